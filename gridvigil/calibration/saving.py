@@ -7,6 +7,7 @@ from typing import Any
 
 import tomli_w
 
+from gridvigil._drafts import replacing
 from gridvigil.calibration.loader import FORMAT, ProfileError, profile_with
 
 
@@ -19,11 +20,9 @@ def save_tables(tables: Mapping[str, Any], path: Path) -> None:
     profile_with(document, origin=str(path))
     _lay_over(document, tables)
     profile_with(document, origin=str(path))
-    # A full disk must not cost the profile that was there.
-    draft = path.with_name(f"{path.name}.part")
     try:
-        draft.write_text(tomli_w.dumps(document), "utf-8", errors="replace")
-        draft.replace(path)
+        with replacing(path) as file:
+            file.write(tomli_w.dumps(document).encode(errors="replace"))
     except OSError as error:
         raise ProfileError(f"{path}: {error.strerror}") from error
 

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from gridvigil._drafts import replacing
 from gridvigil.calibration.lifetimes.study import Study
 from gridvigil.models.wording import as_given, number
 
@@ -24,7 +25,8 @@ def save_plot(study: Study, oldest_age: float, path: Path) -> None:
     _survival(survival, study, oldest_age)
     _weibull_paper(paper, study)
     _failures_by_age(counts, study)
-    figure.savefig(path, dpi=120)
+    with replacing(path) as file:
+        figure.savefig(file, dpi=120, format=path.suffix[1:].lower())
 
 
 def _survival(axes: "Axes", study: Study, oldest_age: float) -> None:

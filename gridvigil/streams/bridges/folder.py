@@ -17,6 +17,7 @@ from tempfile import NamedTemporaryFile
 
 import msgspec
 
+from gridvigil._drafts import replacing
 from gridvigil.streams.bridges.delivery import BridgeError, one_line
 from gridvigil.streams.bridges.patterns import PathPattern, captured_by
 from gridvigil.streams.events.event import Rejection
@@ -192,13 +193,9 @@ class FolderBridge:
         return state if state.settings == settings else _State(settings)
 
     def _save(self) -> None:
-        draft = self._state_file.with_name(f".{self._state_file.name}.new")
         try:
-            with draft.open("wb") as file:
+            with replacing(self._state_file) as file:
                 file.write(msgspec.json.encode(self._state))
-                file.flush()
-                os.fsync(file.fileno())
-            draft.replace(self._state_file)
         except OSError as error:
             raise BridgeError(f"cannot write {self._state_file}: {error.strerror}. Pass --state.") from None
 

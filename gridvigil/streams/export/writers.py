@@ -3,6 +3,7 @@
 import csv
 import io
 import re
+from contextlib import closing
 from datetime import datetime
 from typing import Any
 
@@ -31,23 +32,29 @@ def _disarmed(text: str) -> str:
 
 def as_xlsx(tables: dict[str, Rows]) -> bytes:
     import openpyxl
-    from openpyxl.utils import get_column_letter
 
-    book = openpyxl.Workbook(write_only=True)
-    for name, (header, *rows) in tables.items():
-        sheet = book.create_sheet(name)
-        sheet.freeze_panes = "B2"
-        sheet.auto_filter.ref = f"A1:{get_column_letter(len(header))}{len(rows) + 1}"
-        for number, column in enumerate(zip(header, *rows[:200], strict=True), 1):
-            widest = max(len(cell) if isinstance(cell, str) else 10 for cell in column)
-            sheet.column_dimensions[get_column_letter(number)].width = min(widest + 3, _WIDEST)
-        times = [str(heading).rpartition(".")[2] in _TIME_COLUMNS for heading in header]
-        sheet.append(header)
-        for row in rows:
-            sheet.append([_cell(sheet, value, is_time) for value, is_time in zip(row, times, strict=True)])
-    packed = io.BytesIO()
+    book, packed = openpyxl.Workbook(write_only=True), io.BytesIO()
+    for name, table in tables.items():
+        # Each sheet goes to a temporary file. One left open on a full disk would print a traceback later.
+        with closing(book.create_sheet(name)) as sheet:
+            _write_sheet(sheet, table)
     book.save(packed)
     return packed.getvalue()
+
+
+def _write_sheet(sheet: Any, table: Rows) -> None:
+    from openpyxl.utils import get_column_letter
+
+    header, *rows = table
+    sheet.freeze_panes = "B2"
+    sheet.auto_filter.ref = f"A1:{get_column_letter(len(header))}{len(rows) + 1}"
+    for number, column in enumerate(zip(header, *rows[:200], strict=True), 1):
+        widest = max(len(cell) if isinstance(cell, str) else 10 for cell in column)
+        sheet.column_dimensions[get_column_letter(number)].width = min(widest + 3, _WIDEST)
+    times = [str(heading).rpartition(".")[2] in _TIME_COLUMNS for heading in header]
+    sheet.append(header)
+    for row in rows:
+        sheet.append([_cell(sheet, value, is_time) for value, is_time in zip(row, times, strict=True)])
 
 
 def _cell(sheet: Any, value: str | float | None, is_time: bool) -> Any:

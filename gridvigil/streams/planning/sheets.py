@@ -1,12 +1,14 @@
 """Plans and failure counts as files."""
 
 import csv
+import io
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any, TypeVar
 
 from pydantic import BaseModel, ValidationError
 
+from gridvigil._drafts import replacing
 from gridvigil.calibration.pof import Observed
 from gridvigil.models.nara.pof import MODES
 from gridvigil.streams.files.tables.grid import Unreadable
@@ -47,11 +49,13 @@ def read_observed(path: Path, notation: Notation, notes: list[str]) -> list[Obse
 
 def write_work(path: Path, works: Iterable[Mapping[str, Any]]) -> None:
     """A CSV file that `read_work` reads back."""
+    text = io.StringIO()
+    writer = csv.writer(text)
+    writer.writerow(column.name for column in _WORK)
+    writer.writerows([_cell(work[column.name]) for column in _WORK] for work in works)
     try:
-        with path.open("w", encoding="utf-8-sig", newline="") as file:
-            writer = csv.writer(file)
-            writer.writerow(column.name for column in _WORK)
-            writer.writerows([_cell(work[column.name]) for column in _WORK] for work in works)
+        with replacing(path) as file:
+            file.write(text.getvalue().encode("utf-8-sig"))
     except OSError as error:
         raise Unanswerable(f"{path}: {error.strerror}") from error
 

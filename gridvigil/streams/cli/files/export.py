@@ -6,6 +6,7 @@ from typing import Annotated
 
 import typer
 
+from gridvigil._drafts import replacing
 from gridvigil.streams.cli.fleets import FilesOrService
 from gridvigil.streams.cli.options import grouped
 from gridvigil.streams.cli.output import fail, note, print_json
@@ -42,7 +43,8 @@ def export(
             sys.stdout.buffer.write(content)
             return
         try:
-            output.write_bytes(content)
+            with replacing(output) as file:
+                file.write(content)
         except OSError as error:
             fail(f"{output}: {error.strerror}")
         note(f"Wrote {output}: " + ", ".join(f"{len(rows) - 1} {name} rows" for name, rows in tables.items()))

@@ -16,6 +16,7 @@ from gridvigil.streams.files.tables.objects import is_json, json_grid
 from gridvigil.streams.files.tables.spelling.notation import Notation
 from gridvigil.streams.files.tables.text import TextFile, open_text
 from gridvigil.streams.files.tables.workbook import workbook_format, workbook_grids
+from gridvigil.streams.full_disk import is_full
 
 STANDARD_INPUT = "-"
 _MARKUP = re.compile(r"<(\?xml|!doctype|html|table|meta)\b", re.IGNORECASE)
@@ -65,6 +66,8 @@ def open_file(path: Path, notation: Notation, name: str | None = None) -> Iterat
                     f"{name} is HTML or XML. Open it in a spreadsheet program, and save it as XLSX or CSV."
                 )
         except OSError as error:
+            if is_full(error):
+                raise  # The fault is with the folder for temporary files, not with the input.
             raise Unreadable(f"{name}: {error.strerror}") from None
         except UnicodeError as error:
             raise Unreadable(f"{name} is not in {notation.encoding}: {error}") from None
