@@ -7,7 +7,7 @@ PYTHON ?= $(shell for name in python3 python3.13 python3.12 python3.11 python; d
 	$$name -c '$(NEW_ENOUGH)' 2>/dev/null && echo $$name && break; done)
 PIP_INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint constraints.txt
 
-.PHONY: install demo test test-all lint bench clean
+.PHONY: bytecode install demo test test-all lint bench chaos clean
 
 install: $(VENV)/.product
 
@@ -15,12 +15,16 @@ demo: $(VENV)/.product
 	$(BIN)/gridvigil demo $(ARGS)
 
 # On up to four cores. For one, as when debugging, pass ARGS="--numprocesses 0".
-test: $(VENV)/.test
+test: $(VENV)/.test bytecode
 	$(BIN)/python -m pytest --numprocesses auto --maxprocesses 4 --dist worksteal $(ARGS)
 
 # Also the tests against Apache Kafka and the system's servers. Each is skipped if its program is missing.
-test-all: $(VENV)/.test
+test-all: $(VENV)/.test bytecode
 	$(BIN)/python -m pytest --services -rsfE $(ARGS)
+
+# The tests start the command hundreds of times. With PYTHONDONTWRITEBYTECODE set, each start would compile it.
+bytecode: $(VENV)/.test
+	@$(BIN)/python -m compileall -q gridvigil
 
 lint: $(VENV)/.lint
 	$(BIN)/ruff check .
@@ -30,6 +34,10 @@ lint: $(VENV)/.lint
 
 bench: $(VENV)/.test
 	$(BIN)/python -m benchmarks $(ARGS)
+
+# Mixed faults on a real cluster, as in `make chaos ARGS="--faults 200 --seed 1"`. Needs what .ci/run installs.
+chaos: $(VENV)/.test bytecode
+	$(BIN)/python -m tests.chaos $(ARGS)
 
 # Leaves gridvigil-data, which holds a running service's state.
 clean:

@@ -36,7 +36,7 @@ x-worker: &worker
 services:
   kafka:
     <<: *service
-    image: apache/kafka:4.1.0
+    image: apache/kafka:4.1.2
     environment:
       KAFKA_HEAP_OPTS: -Xms512m -Xmx512m
     volumes:
@@ -52,7 +52,7 @@ services:
 
   redis:
     <<: *service
-    image: redis:7.4.2-alpine
+    image: redis:7.4.12-alpine
     user: redis
     command:
       - sh
@@ -84,7 +84,7 @@ services:
 
   prometheus:
     <<: *service
-    image: prom/prometheus:v3.5.0
+    image: prom/prometheus:v3.13.7
     command:
       - --config.file=/etc/prometheus/prometheus.yml
       - --storage.tsdb.path=/prometheus
@@ -105,7 +105,7 @@ services:
 
   alertmanager:
     <<: *service
-    image: prom/alertmanager:v0.28.1
+    image: prom/alertmanager:v0.35.1
     command:
       - --config.file=/etc/alertmanager/alertmanager.yml
       - --storage.path=/alertmanager
@@ -113,6 +113,7 @@ services:
       - --cluster.listen-address=
     volumes:
       - ./deploy/alertmanager/alertmanager.yml:/etc/alertmanager/alertmanager.yml:ro
+      - ./deploy/alertmanager/gridvigil.tmpl:/etc/alertmanager/gridvigil.tmpl:ro
       - alertmanager:/alertmanager
     ports: ["127.0.0.1:9093:9093"]
     healthcheck:
@@ -122,7 +123,7 @@ services:
 
   grafana:
     <<: *service
-    image: grafana/grafana:12.3.1
+    image: grafana/grafana:12.4.15
     environment:
       GF_SECURITY_ADMIN_PASSWORD__FILE: /run/secrets/grafana_password
       GF_DASHBOARDS_DEFAULT_HOME_DASHBOARD_PATH: /etc/grafana/dashboards/fleet.json

@@ -2,13 +2,17 @@
 
 import os
 import shutil
+import signal
 import subprocess
 import sys
+import time
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 
 from tests.support.services import Prometheus, Redis, wait_until
+from tests.support.workload import DAY_S, avoid_midnight
 
 
 @pytest.mark.services
@@ -46,3 +50,32 @@ def test_a_missing_program_fails_the_run_only_when_services_are_required(tmp_pat
     assert done.returncode == status
     assert summary in done.stdout
     assert "no-such-server is not installed" in done.stdout
+
+
+def test_processes_that_run_together_never_get_the_same_port():
+    script = (
+        "import sys; from tests.support.services import free_port\n"
+        "print(*(free_port() for _ in range(300)), flush=True); sys.stdin.read()"
+    )
+    pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "cwd": Path(__file__).parents[1]}
+    with (
+        subprocess.Popen([sys.executable, "-c", script], **pipes) as first,
+        subprocess.Popen([sys.executable, "-c", script], **pipes) as second,
+    ):
+        ports = {int(port) for process in (first, second) for port in process.stdout.readline().split()}
+    assert len(ports) == 600
+    assert max(ports) < 32768  # Above that, the system gives a stopped server's port to anyone.
+
+
+@pytest.mark.timeout(1, func_only=True)
+def test_waiting_for_midnight_is_not_counted_against_a_tests_time_limit(monkeypatch):
+    real_sleep, slept_s = time.sleep, []
+
+    def sleep(seconds):
+        slept_s.append(seconds)
+        real_sleep(1.2)
+
+    monkeypatch.setattr("tests.support.workload.time", SimpleNamespace(time=lambda: DAY_S - 10, sleep=sleep))
+    avoid_midnight()
+    assert slept_s == [11]
+    assert 0 < signal.getitimer(signal.ITIMER_REAL)[0] <= 1

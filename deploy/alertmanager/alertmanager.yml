@@ -1,7 +1,8 @@
 route:
   receiver: on-call
-  # One message for an asset, whatever else is wrong with it.
-  group_by: [asset]
+  # A group for each alert. A pager makes one incident of a group, so an escalation that joined the group of
+  # an earlier alert would wake nobody. gridvigil has already made one alert of the rules that tripped together.
+  group_by: ["..."]
   group_wait: 10s
   group_interval: 1m
   repeat_interval: 24h
@@ -12,7 +13,6 @@ route:
     # The pipeline's own alerts, from Prometheus.
     - matchers: ['asset=""']
       receiver: platform
-      group_by: [alertname, job]
       repeat_interval: 4h
 
 inhibit_rules:
@@ -20,7 +20,9 @@ inhibit_rules:
     target_matchers: ['alertname=~"GridvigilLagging|GridvigilPartitionStuck"']
     equal: [job]
 
-# As they stand, these send nothing. Add your own email_configs, pagerduty_configs or the like to the first two.
+templates: [gridvigil.tmpl]
+
+# As they stand, these send nothing. The folder `examples` has them filled in for a pager, chat and email.
 receivers:
   - name: on-call
   - name: platform

@@ -19,11 +19,25 @@ groups:
           summary: Workers are alive but not taking events. Their /readyz says why.
 
       - alert: GridvigilWorkerDown
-        expr: (up{job=~"gridvigil.*"} == 0 or gridvigil_ready == 0) and on (job) gridvigil_ready == 1
+        # A container that stops leaves DNS, and all its series end. So the second part counts the workers
+        # that are ready, and those that the first part will name, against the most that were ready for
+        # 5 minutes together. It looks back 3 hours, so that a deliberate scale-down notifies only once.
+        expr: >-
+          (
+            up{job=~"gridvigil.*"} == 0 or gridvigil_ready == 0
+            or count by (job) (
+              gridvigil_ready == 1
+              or count_over_time((up{job=~"gridvigil.*"} == 0 or gridvigil_ready == 0)[3m:15s]) >= 12
+            )
+            < max_over_time(min_over_time((sum by (job) (gridvigil_ready))[5m:1m])[3h:1m])
+          )
+          and on (job) gridvigil_ready == 1
         for: 5m
         labels: { severity: warning }
         annotations:
-          summary: "The worker {{ $labels.instance }} is down or not ready."
+          summary: >-
+            {{ with $labels.instance }}The worker {{ . }} is down or not ready.
+            {{- else }}A worker has gone, leaving {{ $value }}.{{ end }}
 
       - alert: GridvigilLagging
         expr: sum by (job) (max by (job, partition) (gridvigil_consumer_lag_events)) > 10000
@@ -83,6 +97,25 @@ groups:
         labels: { severity: critical }
         annotations:
           summary: Kafka's retention dropped events before they were taken.
+
+      - alert: GridvigilTopicTruncated
+        expr: >-
+          max by (job) (gridvigil_topic_truncations_total)
+          > (
+            max by (job) (last_over_time(gridvigil_topic_truncations_total[30d] offset 1h))
+            or 0 * max by (job) (gridvigil_topic_truncations_total)
+          )
+        labels: { severity: critical }
+        annotations:
+          summary: The events topic was cut short or made anew.
+
+      - alert: GridvigilTopicUnsafe
+        # An account that may not read the settings is a choice, which the log and the status point out.
+        expr: max by (job, topic, check) (gridvigil_topic_warning{check!="unchecked"}) == 1
+        for: 15m
+        labels: { severity: warning }
+        annotations:
+          summary: "The topic {{ $labels.topic }} fails the check {{ $labels.check }}. /api/v1/status says what to set."
 
       - alert: GridvigilProfilesDiffer
         expr: count by (job) (count by (job, profile) (gridvigil_profile_info)) > 1

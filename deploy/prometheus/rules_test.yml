@@ -48,6 +48,69 @@ tests:
           - exp_labels: { severity: critical }
             exp_annotations: { summary: "No worker is alive, so no asset is being watched." }
 
+  - name: a worker that leaves DNS is missed for three hours, as is one that was scaled away
+    interval: 1m
+    input_series:
+      - { series: 'up{job="gridvigil", instance="a"}', values: 1x200 }
+      - { series: 'gridvigil_ready{job="gridvigil", instance="a"}', values: 1x200 }
+      - { series: 'up{job="gridvigil", instance="b"}', values: 1x9 0 stale }
+      - { series: 'gridvigil_ready{job="gridvigil", instance="b"}', values: 1x9 stale }
+    alert_rule_test:
+      - { eval_time: 14m, alertname: GridvigilWorkerDown, exp_alerts: [] }
+      - eval_time: 16m
+        alertname: GridvigilWorkerDown
+        exp_alerts:
+          - exp_labels: { job: gridvigil, severity: warning }
+            exp_annotations: { summary: "A worker has gone, leaving 1." }
+      - eval_time: 185m
+        alertname: GridvigilWorkerDown
+        exp_alerts:
+          - exp_labels: { job: gridvigil, severity: warning }
+            exp_annotations: { summary: "A worker has gone, leaving 1." }
+      - { eval_time: 195m, alertname: GridvigilWorkerDown, exp_alerts: [] }
+
+  - name: a worker that keeps crashing shows in DNS now and then, and is missed throughout
+    interval: 1m
+    input_series:
+      - { series: 'up{job="gridvigil", instance="a"}', values: 1x30 }
+      - { series: 'gridvigil_ready{job="gridvigil", instance="a"}', values: 1x30 }
+      - { series: 'up{job="gridvigil", instance="b"}', values: 1x9 stale _ 0 stale _ 0 stale _ 0 stale _ 0 stale }
+      - { series: 'gridvigil_ready{job="gridvigil", instance="b"}', values: 1x9 stale }
+    alert_rule_test:
+      - eval_time: 19m
+        alertname: GridvigilWorkerDown
+        exp_alerts:
+          - exp_labels: { job: gridvigil, severity: warning }
+            exp_annotations: { summary: "A worker has gone, leaving 1." }
+
+  - name: a worker that fails but stays in DNS is named, and not also missed
+    interval: 1m
+    input_series:
+      - { series: 'up{job="gridvigil", instance="a"}', values: 1x30 }
+      - { series: 'gridvigil_ready{job="gridvigil", instance="a"}', values: 1x30 }
+      - { series: 'up{job="gridvigil", instance="b"}', values: 1x9 0x20 }
+      - { series: 'gridvigil_ready{job="gridvigil", instance="b"}', values: 1x9 stale }
+    alert_rule_test:
+      - eval_time: 20m
+        alertname: GridvigilWorkerDown
+        exp_alerts:
+          - exp_labels: { job: gridvigil, instance: b, severity: warning }
+            exp_annotations: { summary: The worker b is down or not ready. }
+
+  - name: containers that are made anew at other addresses, after a gap or with an overlap, raise nothing
+    interval: 1m
+    input_series:
+      - { series: 'up{job="gridvigil", instance="a"}', values: 1x9 stale }
+      - { series: 'gridvigil_ready{job="gridvigil", instance="a"}', values: 1x9 stale }
+      - { series: 'up{job="gridvigil", instance="b"}', values: 1x19 stale }
+      - { series: 'gridvigil_ready{job="gridvigil", instance="b"}', values: 1x19 stale }
+      - { series: 'up{job="gridvigil", instance="c"}', values: _x12 1x28 }
+      - { series: 'gridvigil_ready{job="gridvigil", instance="c"}', values: _x12 1x28 }
+      - { series: 'up{job="gridvigil", instance="d"}', values: _x17 1x23 }
+      - { series: 'gridvigil_ready{job="gridvigil", instance="d"}', values: _x17 1x23 }
+    promql_expr_test:
+      - { eval_time: 40m, expr: 'count_over_time(ALERTS{alertstate="firing"}[40m])', exp_samples: [] }
+
   - name: the workers are alive but cannot reach Redis
     interval: 1m
     input_series:
@@ -134,6 +197,20 @@ tests:
       - { eval_time: 65m, alertname: GridvigilEventsLost, exp_alerts: [] }
       - { eval_time: 90m, alertname: GridvigilEventsLost, exp_alerts: [] }
 
+  - name: both workers see an unsafe topic, and one that they may not check
+    interval: 1m
+    input_series:
+      - { series: 'gridvigil_topic_warning{job="gridvigil", instance="a", topic="e", check="retention"}', values: 1x20 }
+      - { series: 'gridvigil_topic_warning{job="gridvigil", instance="b", topic="e", check="retention"}', values: 1x20 }
+      - { series: 'gridvigil_topic_warning{job="gridvigil", instance="a", topic="r", check="unchecked"}', values: 1x20 }
+    alert_rule_test:
+      - { eval_time: 10m, alertname: GridvigilTopicUnsafe, exp_alerts: [] }
+      - eval_time: 16m
+        alertname: GridvigilTopicUnsafe
+        exp_alerts:
+          - exp_labels: { job: gridvigil, topic: e, check: retention, severity: warning }
+            exp_annotations: { summary: The topic e fails the check retention. /api/v1/status says what to set. }
+
   - name: a change of profile that stops half-way
     interval: 1m
     input_series:
@@ -146,3 +223,16 @@ tests:
         exp_alerts:
           - exp_labels: { job: gridvigil, severity: warning }
             exp_annotations: { summary: The workers have different calibration profiles. }
+
+  - name: a topic that is cut short fires for an hour
+    interval: 1m
+    input_series:
+      - { series: 'gridvigil_topic_truncations_total{job="gridvigil", instance="a"}', values: 0x69 1x80 }
+    alert_rule_test:
+      - { eval_time: 69m, alertname: GridvigilTopicTruncated, exp_alerts: [] }
+      - eval_time: 71m
+        alertname: GridvigilTopicTruncated
+        exp_alerts:
+          - exp_labels: { job: gridvigil, severity: critical }
+            exp_annotations: { summary: The events topic was cut short or made anew. }
+      - { eval_time: 135m, alertname: GridvigilTopicTruncated, exp_alerts: [] }

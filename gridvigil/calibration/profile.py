@@ -4,6 +4,7 @@ import hashlib
 from functools import cached_property
 
 from gridvigil.models.alerting import Alerting
+from gridvigil.models.causes import Causes
 from gridvigil.models.dga.parameters import Dga
 from gridvigil.models.gis.parameters import Gis
 from gridvigil.models.hvdc.parameters import Hvdc
@@ -28,6 +29,7 @@ class Profile(Parameters):
 
     # Alerts
     alerting: Alerting
+    causes: Causes
 
     # NARA
     nara: Nara

@@ -21,9 +21,9 @@ class OffDelay(Sourced):
 class Notifying(Sourced):
     # A rule tripped this soon after another, by the same evidence, joins its notification.
     grouping_days: NonNegativeFloat
-    # An event older than this is history: its alerts notify only if they still hold.
     grown_times: float = Field(gt=1)
     suddenly_grown_times: float = Field(gt=1)
+    # An event older than this is history: its alerts notify only if they still hold.
     history_after_days: PositiveFloat
     # History is taken to be loaded once none has come for this long.
     history_settles_s: NonNegativeFloat

@@ -17,11 +17,19 @@ class Client:
     def __init__(self, url: str, token: str | None = None, timeout_s: float = 600) -> None:
         import httpx
 
+        from gridvigil.streams.http_client import ClientSetupError, http_client
+
         self._base = (url if "://" in url else f"http://{url}").rstrip("/").removesuffix("/api/v1/events")
         if token and not (token.isascii() and token.isprintable()):
             raise ServiceError("a token may hold only printable ASCII", retry=False)
         headers = {"Authorization": f"Bearer {token}"} if token else {}
-        self._http = httpx.Client(headers=headers, timeout=httpx.Timeout(timeout_s, connect=10))
+        self._shown = self._base.rpartition("@")[2]
+        try:
+            self._http = http_client(
+                self._base, headers=headers, timeout=httpx.Timeout(timeout_s, connect=10)
+            )
+        except ClientSetupError as error:
+            raise ServiceError(f"cannot use {self._shown}: {error}", retry=False) from None
 
     def get(self, path: str, **query: Any) -> Any:
         return self.request("GET", path, None, query)
@@ -36,7 +44,7 @@ class Client:
 
         given = {name: value for name, value in query.items() if value is not None}
         headers = {"Content-Type": "application/json"} if body is not None else {}
-        shown = self._base.rpartition("@")[2]
+        shown = self._shown
         try:
             reply = self._http.request(method, self._base + path, content=body, params=given, headers=headers)
         except (httpx.InvalidURL, httpx.UnsupportedProtocol) as error:

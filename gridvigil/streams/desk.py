@@ -21,7 +21,7 @@ def study(events: Events, as_of: str | date | None = None, profile: Profile | No
     as_of_s = now_s if as_of is None else seconds(as_of if isinstance(as_of, str) else as_of.isoformat())
     entries = ((_raw(event), Place(line=number)) for number, event in enumerate(events, 1))
     result = Study(profile or load_profile(), as_of_s)
-    with Spool(entries, max(now_s, as_of_s), until_s=as_of_s) as spool:
+    with Spool(entries, max(now_s, as_of_s), until_s=None if as_of is None else as_of_s) as spool:
         result.rejected += spool.rejected
         result.warnings += spool.joining.to_check()
         result.run(spool.by_asset())

@@ -33,7 +33,7 @@ def replacements(fleet: Fleet, site: str | None = None) -> Report:
     at_sites: dict[str, LifeCycleCost] = {}
     for substation in _substations(fleet, site):
         context = Context(fleet.profile, fleet.as_of_s, substation.standing.peers)
-        at_sites |= Layout(substation.history, context).life_cycle_costs()
+        at_sites |= Layout(substation.counted, context).life_cycle_costs()
     summaries = list(fleet.summaries("transformer", site))
     by_site: defaultdict[str | None, dict[str, UnitFacts]] = defaultdict(dict)
     for summary in summaries:

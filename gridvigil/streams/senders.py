@@ -39,20 +39,23 @@ class KafkaSender:
     def __init__(self, settings: KafkaSettings) -> None:
         from gridvigil.streams.kafka.producer import Producer
 
-        self._settings, self._producer, self._has_topics = settings, Producer(settings), False
+        self._settings, self._producer, self._has_topic = settings, Producer(settings), False
 
     def send(self, events: Sequence[tuple[str, bytes]]) -> dict[int, str]:
+        from gridvigil.streams.kafka.producer import MessagesRefused
         from gridvigil.streams.kafka.topics import ensure_topics
 
+        topic = self._settings.events_topic
         try:
-            if not self._has_topics:
-                # Or the broker might create the topic itself, with a retention that drops events.
-                ensure_topics(self._settings)
-                self._has_topics = True
-            self._producer.send(
-                (self._settings.events_topic, asset.encode() or None, raw) for asset, raw in events
-            )
+            if not self._has_topic:
+                # The others are the workers' to create, and a feed's account has no right to them.
+                ensure_topics(self._settings, only=topic)
+                self._has_topic = True
+            self._producer.send((topic, asset.encode() or None, raw) for asset, raw in events)
+        except MessagesRefused as refusal:
+            return refusal.reasons
         except KafkaUnavailable as error:
+            self._has_topic = False
             raise ServiceError(str(error), retry=True) from error
         return {}
 

@@ -15,6 +15,7 @@ import yaml
 
 from tests.support.assessing import COMMAND
 from tests.support.dashboards import DASHBOARDS, ROOT
+from tests.support.manual import blocks
 from tests.support.running import Node
 from tests.support.services import program
 from tests.support.stack import COMPOSE, DOCKERFILE
@@ -39,6 +40,34 @@ def test_the_compose_file_fits_the_schema():
     jsonschema.validate(COMPOSE, schema)
     with pytest.raises(jsonschema.ValidationError):
         jsonschema.validate(COMPOSE | {"services": {"redis": SERVICES["redis"] | {"port": 1}}}, schema)
+
+
+def composed(*overrides):
+    """The stack as Compose itself reads it. That needs no Docker engine."""
+    files = [word for path in (ROOT / "docker-compose.yml", *overrides) for word in ("--file", path)]
+    # A warning would not parse, and so fails too.
+    return json.loads(run("docker-compose", *files, "--profile", "demo", "config", "--format", "json"))
+
+
+@pytest.mark.services
+def test_compose_reads_the_file_as_our_tests_do(tmp_path):
+    services = composed()["services"]
+    assert {name: service["command"] or [] for name, service in services.items()} == {
+        name: service.get("command", []) for name, service in SERVICES.items()
+    }
+    assert services["worker"]["environment"] == SERVICES["worker"]["environment"]
+    assert {port["host_ip"] for each in services.values() for port in each.get("ports", ())} == {"127.0.0.1"}
+    (tmp_path / "wrong.yml").write_text("services: {worker: {secrets: [undeclared]}}")
+    with pytest.raises(AssertionError, match="undeclared"):
+        composed(tmp_path / "wrong.yml")
+
+
+@pytest.mark.services
+def test_the_manuals_override_gives_the_pager_example_its_secret(tmp_path):
+    (override,) = blocks(ROOT / "docs/delivery.md", "yaml")
+    (tmp_path / "override.yml").write_text(override)
+    (secret,) = composed(tmp_path / "override.yml")["services"]["alertmanager"]["secrets"]
+    assert f": /run/secrets/{secret['source']}\n" in (DEPLOY / "alertmanager/examples/pager.yml").read_text()
 
 
 @pytest.mark.parametrize("name", SERVICES)

@@ -7,6 +7,7 @@ import pytest
 
 from tests.support.assessing import COMMAND
 from tests.support.dashboards import DASHBOARDS, ROOT, queries, wait_for_every_panel
+from tests.support.grafana import in_query
 from tests.support.running import Node
 from tests.support.services import Prometheus, wait_until
 from tests.support.stack import Stack
@@ -56,7 +57,7 @@ def test_every_panel_and_variable_has_data_from_the_demo():
         for dashboard in DASHBOARDS.values():
             for variable in dashboard["templating"]["list"][1:]:
                 series, label = re.fullmatch(r"label_values\((.*), (\w+)\)", variable["query"]).groups()
-                assert label in prometheus.query(series.replace("$job", "gridvigil"))[0]["metric"]
+                assert label in prometheus.query(in_query(series, {"job": "gridvigil"}))[0]["metric"]
         exported = set(re.findall(r"^# TYPE (gridvigil_\w+)", demo.http.get("/metrics").text, re.M))
         rows = demo.get("assets", view="summary")["items"]
     gauges = {f"gridvigil_asset_{name}" for row in rows for name in row["gauges"]}
@@ -102,7 +103,7 @@ def test_the_stack_runs_from_its_own_files(tmp_path):
         wait_for_every_panel(prometheus)
         wait_until(
             lambda: any(
-                group["labels"] == {"asset": "Ardmore SGT1"} and group["receiver"]["name"] == "on-call"
+                group["labels"].get("asset") == "Ardmore SGT1" and group["receiver"]["name"] == "on-call"
                 for group in get(f"{alertmanager}/alerts/groups")
             )
         )

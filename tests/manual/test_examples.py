@@ -109,6 +109,7 @@ def test_an_example_that_needs_servers_runs_against_ours(
         "GRIDVIGIL_TOPIC_PREFIX": prefix,
         "GRIDVIGIL_PORT": "0",
         "GRIDVIGIL_LISTEN": listen,
+        "XDG_STATE_HOME": str(folder),
     }
     if re.search("gridvigil (backup|restore|rebuild)", example):
         lay_in = f"gridvigil send examples/fleet.jsonl --kafka {kafka.hosts}"

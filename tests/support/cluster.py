@@ -128,6 +128,10 @@ class Cluster(ExitStack):
         self.admin.delete_topics([name])[name].result(60)
         self.admin.create_topics([NewTopic(name, partitions)])[name].result(60)
         wait_until(lambda: len(self.admin.list_topics(name, 60).topics[name].partitions) == partitions)
+        self.renew_producer()
+
+    def renew_producer(self):
+        """The old one's sequence numbers mean nothing to a log that has changed."""
         self._producer = confluent_kafka.Producer(self._producer_options)
 
     def drop_all_events(self):

@@ -1,10 +1,10 @@
 """The queries in the provisioned Grafana dashboards."""
 
 import json
-import re
 from contextlib import suppress
 from pathlib import Path
 
+from tests.support.grafana import ALL, in_query
 from tests.support.services import wait_until
 
 ROOT = Path(__file__).parents[2]
@@ -15,10 +15,10 @@ DASHBOARDS = {
 
 def queries(**variables):
     """By dashboard, panel and target, with Grafana's variables filled in."""
-    values = {"job": "gridvigil", "site": ".*", "__rate_interval": "1m"} | variables
+    values = {"job": "gridvigil", "site": ALL, "__rate_interval": "1m"} | variables
     return {
-        (name, panel["title"], panel["type"], target["refId"]): re.sub(
-            r"\$(\w+)", lambda found: values[found[1]], target["expr"]
+        (name, panel["title"], panel["type"], target["refId"]): in_query(
+            target["expr"], values, dashboard["templating"]["list"]
         )
         for name, dashboard in DASHBOARDS.items()
         for panel in dashboard["panels"]

@@ -9,7 +9,7 @@ from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 class Hook:
     """`answer(body)` gives the status, or the status and headers. `taken` holds the bodies answered 2xx."""
 
-    def __init__(self, answer=lambda body: 200):
+    def __init__(self, answer=lambda body: 200, tls=None, reply=b""):
         self.answer, self.requests, self.taken = answer, [], []
         hook = self
 
@@ -24,15 +24,18 @@ class Hook:
                 if status < 300:
                     hook.taken.append(body)
                 self.send_response(status)
-                for name, value in ({"Content-Length": "0"} | headers).items():
+                for name, value in ({"Content-Length": str(len(reply))} | headers).items():
                     self.send_header(name, value)
                 self.end_headers()
+                self.wfile.write(reply)
 
             def log_message(self, *_):
                 pass
 
         self._server = ThreadingHTTPServer(("127.0.0.1", 0), Handler)
-        self.url = f"http://127.0.0.1:{self._server.server_port}"
+        if tls:
+            self._server.socket = tls.wrap_socket(self._server.socket, server_side=True)
+        self.url = f"{'https' if tls else 'http'}://127.0.0.1:{self._server.server_port}"
 
     def __enter__(self):
         threading.Thread(target=self._server.serve_forever, args=[0.02], daemon=True).start()

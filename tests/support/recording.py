@@ -6,6 +6,7 @@ from collections import defaultdict
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 
+from gridvigil.streams.kafka.offsets.position import Position
 from gridvigil.streams.kafka.worker import consume
 
 
@@ -24,7 +25,7 @@ class RecordingSink:
         return [record.value for records in list(self.taken.values()) for record in records]
 
     def assigned(self, partitions):
-        self.owned = dict(partitions)
+        self.owned = {number: told and told.offset for number, told in partitions.items()}
         return {number: self.offsets.get(number) for number in partitions}
 
     def revoked(self):
@@ -38,14 +39,17 @@ class RecordingSink:
             self.offsets[number] = records[-1].offset + 1
             self.taken[number] += records
 
+    def bookmarks(self):
+        return {}
+
     def rewinds(self):
         return self.to_rewind.pop() if self.to_rewind else {}
 
     def durable(self):
-        return dict(self.offsets)
+        return {number: Position(offset) for number, offset in list(self.offsets.items())}
 
-    def progress(self, lag):
-        self.lag = dict(lag)
+    def progress(self, extents):
+        self.lag = {number: extent.lag for number, extent in extents.items()}
 
     def connected(self, problem):
         self.problems.append(problem)
@@ -55,13 +59,13 @@ class RecordingSink:
 
 
 @contextmanager
-def working(settings, sink):
+def working(settings, sink, membership=None):
     """Run a worker on a loop of its own. On leaving, it must stop and leave no task behind."""
     leave = threading.Event()
 
     async def run():
         stop = asyncio.Event()
-        worker = asyncio.create_task(consume(settings, sink, stop))
+        worker = asyncio.create_task(consume(settings, sink, stop, membership))
         while not (leave.is_set() or worker.done()):
             await asyncio.sleep(0.02)
         stop.set()

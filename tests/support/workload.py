@@ -1,6 +1,7 @@
 """A seeded fleet's events, and the comparison of a live service with what `assess` makes of them."""
 
 import random
+import signal
 import time
 
 import pytest
@@ -55,7 +56,10 @@ def arc(asset):
 def avoid_midnight(needed_s=280):
     """Ages change at midnight UTC, and a live fleet follows over the next hour."""
     if (left_s := DAY_S - time.time() % DAY_S) < needed_s:
+        # The wait must not use up the test's time limit, which pytest-timeout keeps on this timer.
+        limit_s, _ = signal.setitimer(signal.ITIMER_REAL, 0)
         time.sleep(left_s + 1)
+        signal.setitimer(signal.ITIMER_REAL, limit_s)
 
 
 def assert_same_as_assess(node, events, profile=None, alerts=True, timeout_s=90):

@@ -20,6 +20,8 @@ class Outage:
     # Outages that name the same part, such as a pole, take the same capacity.
     part: str | None = None
     cause: str | None = None
+    # No duration has been reported, so `end_s` is only assumed.
+    open_ended: bool = False
 
 
 class Achieved(Struct, frozen=True):

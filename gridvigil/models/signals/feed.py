@@ -48,7 +48,13 @@ class Zeros(Sourced):
     detection_limits: dict[str, PositiveFloat]
 
 
+class Clock(Sourced):
+    # An event may be dated this far ahead, and count at once.
+    tolerance_s: PositiveFloat
+
+
 class Feeds(Parameters):
+    clock: Clock
     silence: Silence
     stuck: Stuck
     zeros: Zeros

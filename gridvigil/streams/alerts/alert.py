@@ -1,5 +1,6 @@
 """An alert as people and programs receive it."""
 
+import hashlib
 from typing import Literal
 
 from msgspec import Struct, json
@@ -47,3 +48,8 @@ class Alert(Struct, frozen=True):
 
 
 alerts_from = json.Decoder(list[Alert]).decode
+
+
+def digest(*parts: str) -> str:
+    """An id that is the same whenever it is worked out again."""
+    return hashlib.blake2b("\0".join(parts).encode(), digest_size=10).hexdigest()

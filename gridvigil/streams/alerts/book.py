@@ -1,65 +1,30 @@
 """One asset's alerts, after ISA-18.2: raising, escalating, off-delay, acknowledging and shelving."""
 
-import hashlib
 import math
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Container, Sequence
+from itertools import groupby
 
 import msgspec
 from msgspec.structs import replace
 
 from gridvigil.models.ages import DAY_S
 from gridvigil.models.alerting import Alerting
-from gridvigil.streams.alerts.alert import Action, Alert, Change
+from gridvigil.streams.alerts.active import Active, Moment, has_grown, let_go
+from gridvigil.streams.alerts.alert import Alert, Change, digest
+from gridvigil.streams.alerts.attention import Attention, Command
 from gridvigil.streams.alerts.finding import RANK, Finding, Severity
+from gridvigil.streams.alerts.notifications import as_one_notification
 from gridvigil.streams.events.event import Event
 from gridvigil.streams.events.quantities import iso, seconds
 
 FEED_RULE = "feed_silent"
 
 
-@dataclass(frozen=True, slots=True)
-class Moment:
-    """The occasion of one look at the rules."""
-
-    asset: str
-    site: str | None
-    # What the rules were evaluated as of, and the time of the event or tick behind it.
-    at_s: float
-    caused_s: float
-    # A person's word: it clears an alert with no off-delay.
-    manual: bool
-    # Without a monitor there is no noise for an off-delay to hide.
-    monitored: bool
-    historic: bool
-    # The asset is retired or gone, so no alert of it stands.
-    retired: bool = False
-    # Why alerts that clear now do so, if evidence was taken away.
-    because: str | None = None
-
-
-class Active(msgspec.Struct):
-    alert: Alert
-    fired_s: float
-    level: Severity
-    origin: str
-    # Each cause reported so far, with when it was last seen to go away.
-    causes: dict[str, float | None]
-    holds: bool = True
-    clear_since_s: float | None = None
-    lower_since_s: float | None = None
-    # Whether a person has been told: of this alert, or of the one it joined.
-    told: bool = False
-    # The size of each cause when it was reported.
-    sizes: dict[str, float] = {}
-
-    def shown(self) -> Alert:
-        return replace(self.alert, severity=self.level)
-
-
 class Pending(msgspec.Struct):
     alert: Alert
     historic: bool
+    # Shared by the changes of one moment, which are one notification.
+    moment: int = 0
 
 
 class Book(msgspec.Struct):
@@ -74,78 +39,117 @@ class Book(msgspec.Struct):
         return any(active.alert.rule == FEED_RULE for active in self.active.values())
 
     def observe(self, findings: Sequence[Finding], moment: Moment, timing: Alerting) -> None:
-        found = {f"{finding.rule}/{finding.subject}": finding for finding in findings}
+        found = {finding_key(finding): finding for finding in findings}
         blind = any(finding.rule == FEED_RULE for finding in findings)
+        earlier = len(self.pending)
         for key, finding in sorted(found.items(), key=lambda item: -RANK[item[1].severity]):
             if change := self._weigh(self.active.get(key), finding, moment, timing):
                 self._fire(key, finding, change, moment, timing)
         for key, active in list(self.active.items()):
-            finding_now = found.get(key)
+            holding = each if (each := found.get(key)) and (each.severity or each.holds) else None
             # What was true before an alert fired cannot clear it.
-            if moment.at_s < active.fired_s and not moment.retired:
-                continue
-            if finding_now is None or not (finding_now.severity or finding_now.holds):
+            if holding is None and (moment.at_s >= active.fired_s or moment.retired):
                 self._clear(key, active, moment, blind, timing)
-            elif active.alert.shelved and seconds(active.alert.shelved.until or "") <= moment.at_s:
-                self._fire(key, finding_now, "unshelved", moment, timing)
+            if key in self.active:
+                self._attend(key, active, holding, moment, timing)
+        for pending in self.pending[earlier:]:
+            pending.moment = earlier
 
     def review_at_s(self, after_s: float, timing: Alerting) -> float:
-        """When an off-delay or a shelve next runs out."""
+        """When an off-delay or a shelve next runs out, or a planned command begins."""
         times_s = [math.inf]
         for active in self.active.values():
             if active.clear_since_s is not None:
                 times_s.append(
                     active.clear_since_s + timing.off_delay.seconds(active.alert.rule, active.level)
                 )
-            if active.alert.shelved:
-                times_s.append(seconds(active.alert.shelved.until or ""))
+            times_s += active.attended().deadlines_s(active.alert.shelved)
         return min(time_s for time_s in times_s if time_s > after_s)
 
-    def obey(self, command: Event, timing: Alerting) -> list[Alert]:
-        """Applies an operator's command, and returns the entries for the asset's history."""
-        fields, entries = command.fields, []
-        action = Action(fields["by"], iso(command.time_s), fields.get("reason"))
+    def obey(
+        self, event: Event, timing: Alerting, past_ids: Container[str] = (), planned: bool = False
+    ) -> list[Alert]:
+        """Applies an operator's command to what its sender could have seen. Gives entries for the history.
+
+        `past_ids` are the asset's known changes. The next `observe` ends a shelve that no longer stands.
+        """
+        command, entries = Command.of(event, timing, planned), []
         for key, active in self.active.items():
-            alert = active.alert
-            if (fields.get("rule", alert.rule), fields.get("subject", alert.subject)) != (
-                alert.rule,
-                alert.subject,
-            ):
+            if not _is_meant(active, event, past_ids):
                 continue
-            change: Change = "acknowledged"
-            if command.kind == "acknowledge":
-                active.alert = replace(alert, acknowledged=action)
-            elif command.kind == "shelve":
-                latest_s = command.time_s + timing.notifying.longest_shelve_days * DAY_S
-                until = iso(min(seconds(fields["until"]), latest_s))
-                active.alert, change = replace(alert, shelved=replace(action, until=until)), "shelved"
-            elif alert.shelved:
-                # Run out now, so that the next look at the rules notifies again.
-                active.alert = replace(alert, shelved=replace(action, until=action.time))
-                change = "shelved"
+            shown, action = active.shown(), command.action
+            active.attended().add(command)
+            acknowledged, shelved = active.attended().in_force()
+            if shelved or not shown.shelved:
+                active.alert = replace(active.alert, acknowledged=acknowledged, shelved=shelved)
+            if event.kind == "acknowledge":
+                shown = replace(shown, change="acknowledged", acknowledged=action)
+            elif event.kind == "shelve" or shown.shelved:
+                until = action.until or action.time
+                shown = replace(shown, change="shelved", shelved=replace(action, until=until))
             else:
                 continue
-            entry_id = _digest(command.asset, key, change, action.time)
-            entries.append(
-                replace(active.shown(), id=entry_id, change=change, time=action.time, notify=False)
-            )
+            entry_id = digest(event.asset, key, shown.change, action.time)
+            entries.append(replace(shown, id=entry_id, time=action.time, notify=False))
         return entries
+
+    def withdraw(self, command: Event) -> None:
+        """It takes effect at the next `observe`."""
+        for active in self.active.values():
+            active.attended().remove(command.kind, iso(command.time_s))
 
     def release(self, muted: bool) -> list[Alert]:
         """The pending changes, each marked with whether it notifies. `muted`: people were told before."""
         current = {active.alert.id: active for active in self.active.values()}
-        released = []
-        for pending in self.pending:
-            alert, active = pending.alert, current.get(pending.alert.id)
-            if alert.state == "firing" and pending.historic:
-                alert = replace(alert, notify=bool(active and active.holds))
-            if active:
-                active.told = active.told or alert.notify or not pending.historic
-                active.alert = replace(active.alert, notify=alert.notify)
-            released.append(replace(alert, notify=False) if muted else alert)
+        released: list[Alert] = []
+        notifying: set[str | None] = set()
+        for _, together in groupby(self.pending, key=lambda pending: pending.moment):
+            alerts = []
+            for pending in together:
+                alert, active = pending.alert, current.get(pending.alert.id)
+                covered = alert.joins in notifying
+                if alert.state == "firing" and pending.historic:
+                    alert = replace(alert, notify=bool(active and active.holds) and not covered)
+                if active:
+                    active.told = active.told or alert.notify or covered or not pending.historic
+                    active.alert = replace(active.alert, notify=alert.notify)
+                if alert.notify:
+                    notifying.add(alert.id)
+                alerts.append(replace(alert, notify=False) if muted else alert)
+            released += as_one_notification(alerts)
         self.pending = []
-        first = next((alert.id for alert in released if alert.notify), None)
-        return [replace(alert, notification=first) if alert.notify else alert for alert in released]
+        return released
+
+    def _attend(
+        self, key: str, active: Active, holding: Finding | None, moment: Moment, timing: Alerting
+    ) -> None:
+        attention, alert = active.attended(), active.alert
+        attention.as_of_s = max(attention.as_of_s, moment.at_s)
+        if not (attention.commands or alert.acknowledged or alert.shelved):
+            return
+        acknowledged, shelved = attention.in_force()
+        active.alert = replace(alert, acknowledged=acknowledged, shelved=shelved)
+        if shelved or not alert.shelved:
+            return
+        if active.holds:
+            # With no finding, the rules were evaluated as of a time before the alert fired.
+            as_told = Finding(
+                alert.rule, alert.subject, active.level, lambda: alert.message, alert.value, alert.threshold
+            )
+            self._fire(key, holding or as_told, "unshelved", moment, timing)
+            return
+        attention.notify_on_return = True
+        ended = replace(
+            active.shown(),
+            id=_next_unshelving_id(attention),
+            change="unshelved",
+            time=iso(max(moment.caused_s, seconds(alert.time))),
+            message=f"{moment.asset}: the shelve of the {alert.rule} alert on {alert.subject} has ended. "
+            "The rule is clear for now, and notifies if it trips again.",
+            notify=False,
+            joins=None,
+        )
+        self.pending.append(Pending(ended, moment.historic))
 
     def _weigh(
         self, active: Active | None, finding: Finding, moment: Moment, timing: Alerting
@@ -157,26 +161,37 @@ class Book(msgspec.Struct):
         holds = max(holds, finding.severity or holds, key=RANK.__getitem__)
         delay_s = timing.off_delay.seconds(finding.rule, active.level) if moment.monitored else 0.0
         if moment.at_s >= active.fired_s:
-            _let_go(active, holds, finding.causes | finding.covers, moment, delay_s)
+            let_go(active, holds, finding.causes | finding.covers | finding.lingering, moment, delay_s)
         was_clear, active.holds, active.clear_since_s = not active.holds, True, None
         if RANK[finding.severity] > RANK[active.level]:
             return "escalated"
         active.causes |= dict.fromkeys(sorted(finding.covers))
+        active.sizes = finding.followed_sizes(active.sizes)
         if finding.severity and (
-            finding.causes - active.causes.keys() or _has_grown(active, finding, moment, timing)
+            finding.causes - active.causes.keys() or has_grown(active, finding, moment, timing)
         ):
             return "new_cause"
         unreleased = any(pending.alert.id == active.alert.id for pending in self.pending)
-        return "recurred" if was_clear and not active.told and not unreleased else None
+        untold = not active.told and not unreleased
+        return "recurred" if was_clear and (untold or active.attended().notify_on_return) else None
 
     def _fire(self, key: str, finding: Finding, change: Change, moment: Moment, timing: Alerting) -> None:
         before = self.active.get(key)
+        if before and change in ("new_cause", "escalated"):
+            times, lead = timing.notifying.grown_times, change == "new_cause"
+            finding = finding.with_news(moment.asset, before.causes, before.sizes, times, lead)
         severity = finding.severity or finding.holds
         assert severity
         if before and RANK[before.level] > RANK[severity]:
             severity = before.level
         time = iso(max(moment.caused_s, seconds(before.alert.time)) if before else moment.caused_s)
-        alert_id = self._next_id(moment.asset, key, time)
+        if before and change == "unshelved":
+            attention = before.attended()
+            alert_id = _next_unshelving_id(attention)
+        else:
+            alert_id = self._next_id(key, moment)
+            news_s = min(max(moment.at_s, moment.caused_s), moment.now_s)
+            attention = Attention(alert_id, max(news_s, before.attended().news_s) if before else news_s)
         leader = (
             self._leader(key, finding, severity, moment, timing)
             if change in ("raised", "escalated")
@@ -200,12 +215,15 @@ class Book(msgspec.Struct):
             threshold=finding.threshold,
             notify=leader is None,
             joins=leader,
+            acknowledged=before.alert.acknowledged if before and change == "unshelved" else None,
         )
         causes = (before.causes if before else {}) | dict.fromkeys(sorted(finding.causes | finding.covers))
         told = not moment.historic or bool(before and before.told)
         sizes = (before.sizes if before else {}) | dict(finding.sizes)
+        origin = finding.origin or (before.origin if before else "")
+        fired_s = max(moment.at_s, before.fired_s) if before and change == "unshelved" else moment.at_s
         self.active[key] = Active(
-            alert, moment.at_s, severity, finding.origin, causes, told=told, sizes=sizes
+            alert, fired_s, severity, origin, causes, told=told, sizes=sizes, attention=attention
         )
         self.pending.append(Pending(alert, moment.historic))
 
@@ -220,9 +238,15 @@ class Book(msgspec.Struct):
                 and other.origin == finding.origin
                 and other.alert.joins is None
                 and (other.told or moment.historic)
-                and not (other.alert.acknowledged or other.alert.shelved)
                 and RANK[other.level] >= RANK[severity]
-                and 0 < moment.at_s - other.fired_s <= timing.notifying.grouping_days * DAY_S
+                and other.fired_s < moment.at_s
+                and (
+                    (finding.echoes and other.holds)
+                    or (
+                        not (other.alert.acknowledged or other.alert.shelved)
+                        and moment.at_s - other.fired_s <= timing.notifying.grouping_days * DAY_S
+                    )
+                )
             ):
                 return other.alert.id
         return None
@@ -244,7 +268,7 @@ class Book(msgspec.Struct):
         why = moment.because or ("the asset was retired" if moment.retired else "it no longer holds")
         resolved = replace(
             alert,
-            id=self._next_id(moment.asset, key, time),
+            id=self._next_id(key, moment),
             site=moment.site,
             state="resolved",
             change="resolved",
@@ -255,45 +279,35 @@ class Book(msgspec.Struct):
         )
         self.pending.append(Pending(resolved, moment.historic))
 
-    def _next_id(self, asset: str, key: str, time: str) -> str:
+    def _next_id(self, key: str, moment: Moment) -> str:
         # The count tells apart changes at one time, as when a sample is corrected twice.
         self.changes[key] = self.changes.get(key, 0) + 1
-        return _digest(asset, key, str(self.changes[key]), time)
+        return digest(moment.asset, key, str(self.changes[key]), iso(moment.stated_s or moment.caused_s))
 
 
-def _has_grown(active: Active, finding: Finding, moment: Moment, timing: Alerting) -> bool:
-    """A fault's first days of growth belong to its notification, so they move the reported size."""
-    notifying, alert = timing.notifying, active.alert
-    unfolding = moment.at_s <= active.fired_s + notifying.grouping_days * DAY_S and not (
-        moment.manual or alert.acknowledged or alert.shelved
-    )
-    times = notifying.suddenly_grown_times if unfolding else notifying.grown_times
-    grown = any(size >= times * active.sizes.get(cause, size) for cause, size in finding.sizes)
-    if unfolding:
-        active.sizes |= {cause: max(size, active.sizes.get(cause, size)) for cause, size in finding.sizes}
-    return grown
+def finding_key(finding: Finding) -> str:
+    return f"{finding.rule}/{finding.subject}"
 
 
-def _let_go(active: Active, holds: Severity, causes: frozenset[str], moment: Moment, delay_s: float) -> None:
-    """Forgets a level or a cause that has been gone for the off-delay, so that its return fires again."""
-    for cause, gone_s in list(active.causes.items()):
-        if gone_s is not None and moment.at_s >= gone_s + delay_s:
-            del active.causes[cause]
-        elif cause in causes:
-            active.causes[cause] = None
-        elif gone_s is None:
-            active.causes[cause] = moment.at_s
-    lower = RANK[holds] < RANK[active.level]
-    if active.lower_since_s is not None and moment.at_s >= active.lower_since_s + delay_s:
-        active.level = holds if lower else "warning" if active.level == "critical" else "info"
-        active.lower_since_s = None
-    elif not lower:
-        active.lower_since_s = None
-    elif active.lower_since_s is None and (moment.manual or not delay_s):
-        active.level = holds
-    elif active.lower_since_s is None:
-        active.lower_since_s = moment.at_s
+def _is_meant(active: Active, command: Event, past_ids: Container[str]) -> bool:
+    fields, alert, attention = command.fields, active.alert, active.attended()
+    if fields.get("rule", alert.rule) != alert.rule or fields.get("subject", alert.subject) != alert.subject:
+        return False
+    if seen := fields.get("alert"):
+        unshelvings = (_unshelving_id(attention, n + 1) for n in range(attention.shelves_ended))
+        if seen == attention.news_id or seen in unshelvings:
+            return True
+        # An id that is not known may be of this same change: a merge, or a replay of a tick, gives new ids.
+        if seen in past_ids or "rule" not in fields:
+            return False
+    return attention.news_s <= command.time_s
 
 
-def _digest(*parts: str) -> str:
-    return hashlib.blake2b("\0".join(parts).encode(), digest_size=10).hexdigest()
+def _next_unshelving_id(attention: Attention) -> str:
+    """Counted apart from the rule's other changes, so that their ids do not depend on any command."""
+    attention.shelves_ended += 1
+    return _unshelving_id(attention, attention.shelves_ended)
+
+
+def _unshelving_id(attention: Attention, number: int) -> str:
+    return digest(attention.news_id, "unshelved", str(number))

@@ -1,7 +1,7 @@
 """What a rule has to say about an asset at one moment."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Collection, Mapping, Sequence
+from dataclasses import dataclass, replace
 from typing import Literal
 
 Severity = Literal["info", "warning", "critical"]
@@ -29,7 +29,54 @@ class Finding:
     causes: frozenset[str] = frozenset()
     # The evidence behind it, such as "main_tank gas". Rules with one origin make one notification.
     origin: str = ""
-    # Causes that another rule speaks for. They count as reported, and fire nothing.
+    # Causes and sizes that another rule speaks for. They count as reported, and fire nothing.
     covers: frozenset[str] = frozenset()
-    # How large some of the causes are, in coarse steps. One that has grown enough fires the alert again.
+    # How large some things are, above zero. One that has grown enough fires the alert again.
     sizes: tuple[tuple[str, float], ...] = ()
+    # Causes inside their deadband. One that was reported stays so, and one that was not is still news.
+    lingering: frozenset[str] = frozenset()
+    # Some of the causes and sizes, by name, in whole sentences.
+    describe: Callable[[Sequence[str]], str] | None = None
+    # Whether the causes are other evidence than `origin`, so that news of them shares no notification.
+    unrelated_causes: bool = False
+    # Whether another rule has reported this `origin`. It then joins that alert, however old or answered.
+    echoes: bool = False
+
+    def essence(self) -> tuple[object, ...]:
+        """All that can change an alert."""
+        known = self.causes, self.covers, self.lingering, self.sizes
+        return self.rule, self.subject, self.severity, self.holds, *known
+
+    def followed_sizes(self, reported: Mapping[str, float]) -> dict[str, float]:
+        """`reported`, with any size that it lacks, and the growth that another rule speaks for."""
+        followed = dict(self.sizes) | dict(reported)
+        return followed | {
+            name: max(size, followed[name]) for name, size in self.sizes if name in self.covers
+        }
+
+    def with_news(
+        self, asset: str, causes: Collection[str], sizes: Mapping[str, float], grown_times: float, lead: bool
+    ) -> "Finding":
+        """For an alert that has reported these causes and sizes. With `lead`, the news opens the message."""
+        new = sorted(self.causes.difference(causes))
+        grown = [name for name, size in self.sizes if size >= grown_times * sizes.get(name, size)]
+        worse = [name for name in grown if name not in new]
+        if not (new or worse):
+            return self
+        describe = self.describe
+
+        def message() -> str:
+            assert describe
+            news = [f"{what}: {describe(names)}" for what, names in (("New", new), ("Worse", worse)) if names]
+            rest = self.message()
+            for prefix in (f"{asset}: ", f"{asset} "):
+                if rest.startswith(prefix):
+                    rest = rest.removeprefix(prefix)
+                    break
+            return f"{asset}: {' '.join(news)} In all: {rest}"
+
+        return replace(
+            self,
+            message=message if lead and describe else self.message,
+            origin=f"{self.rule} causes" if self.unrelated_causes else self.origin,
+        )

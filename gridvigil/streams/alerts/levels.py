@@ -13,11 +13,10 @@ def over_threshold(
     thresholds: Thresholds,
     message: Callable[[], str],
     origin: str = "",
-    causes: frozenset[str] = frozenset(),
 ) -> list[Finding]:
     """One finding, or none when the value is unknown or clear of the deadband."""
     if value is None or (holds := thresholds.held(value)) is None:
         return []
     severity = thresholds.level(value)
     threshold = thresholds.critical if severity == "critical" else thresholds.warning
-    return [Finding(rule, subject, severity, message, value, threshold, holds, causes, origin)]
+    return [Finding(rule, subject, severity, message, value, threshold, holds, origin=origin)]

@@ -73,7 +73,7 @@ class Tracker(Protocol):
     def digest(self) -> Hashable:
         """Takes in the feed's newest reading, if it has not yet, and sums up what depends on the feed.
 
-        While the digest stays equal, so must the figures, and each finding's levels, causes and sizes.
+        While the digest stays equal, so must the figures, and each finding's `essence`.
         """
 
 

@@ -2,7 +2,7 @@
 
 import math
 from array import array
-from collections.abc import Hashable
+from collections.abc import Hashable, Sequence
 from functools import partial
 from itertools import compress, cycle
 
@@ -24,23 +24,29 @@ from gridvigil.streams.alerts.finding import Finding
 from gridvigil.streams.alerts.words import day_and_time, duration
 from gridvigil.streams.assets.evaluation import Context
 from gridvigil.streams.events.event import MAIN_TANK
+from gridvigil.streams.state.ahead import Ahead
 from gridvigil.streams.state.history import History
 from gridvigil.streams.state.series import Series
 
 
-def feed_findings(history: History, context: Context) -> tuple[list[Finding], float | None]:
+def feed_findings(
+    history: History, context: Context, ahead: Sequence[Ahead] = ()
+) -> tuple[list[Finding], float | None]:
     """The feeds that are silent, stuck or zeroed, and when the next would fall silent.
 
     That time may pass without an evaluation while readings keep coming: it is then asked again.
     """
     rules, findings, deadlines_s = context.profile.feeds, [], []
+    heard_s = {each.key: each.heard_s for each in ahead}
     for series in history.feeds():
         if (end_s := ended_s(history, series)) is not None:
             if context.as_of_s >= end_s:
                 continue
             deadlines_s.append(end_s)
-        if context.as_of_s >= (deadline_s := silent_at_s(series.times_s, rules.silence)):
-            findings.append(_finding(history.asset, series, "silent", series.times_s[-1], rules))
+        # A feed whose clock has jumped ahead is still reporting.
+        last_s = max(series.times_s[-1], heard_s.get((series.kind, series.component, "online"), -math.inf))
+        if context.as_of_s >= (deadline_s := last_s + allowed_silence_s(series.times_s, rules.silence)):
+            findings.append(_finding(history.asset, series, "silent", last_s, rules))
             continue
         deadlines_s.append(deadline_s)
         if (since_s := _zeroed_since_s(series, rules)) is not None:
@@ -138,8 +144,12 @@ def _zeroed_since_s(series: Series, rules: Feeds) -> float | None:
     return series.times_s[first] if len(series.times_s) - first >= rules.zeros.fewest_readings else None
 
 
+def feed_subject(kind: str, component: str) -> str:
+    return f"{component} {kind}".strip()
+
+
 def _subject(series: Series) -> str:
-    return f"{series.component} {series.kind}".strip()
+    return feed_subject(series.kind, series.component)
 
 
 def _finding(asset: str, series: Series, state: str, since_s: float, rules: Feeds) -> Finding:

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import UTC, datetime
+from functools import partial
 from typing import Any
 
 from msgspec import structs
@@ -14,6 +15,7 @@ from gridvigil.models.hvdc.achieved import Achieved, Outage, Outlook, achieved, 
 from gridvigil.models.hvdc.parameters import Hvdc
 from gridvigil.models.hvdc.target import Element, Link, Target, capacity_lost, target
 from gridvigil.models.wording import as_given, number
+from gridvigil.streams.alerts.causes import CauseList
 from gridvigil.streams.alerts.finding import Finding, Severity
 from gridvigil.streams.assets.evaluation import Context, Evaluation, Figures, Tracker
 from gridvigil.streams.events.fields.hvdc import HvdcLink
@@ -64,7 +66,7 @@ class HvdcAsset:
             ahead = outlook(record.outages, goal, start_s, max(record.today_s, start_s), end_s)
             gauges["availability_projected_pct"] = ahead.projected_pct
             gauges["outage_allowance_remaining_hours"] = ahead.remaining_hours
-            findings = _findings(history.asset, record, goal, ahead, tables)
+            findings = _findings(history.asset, record, goal, ahead, context.profile)
             badness = min(ahead.committed_hours / max(ahead.allowance_hours, 1e-9), 1.0)
         return Evaluation(
             Figures(badness=badness, gauges=gauges),
@@ -124,7 +126,8 @@ def _record(
             end_s = min(latest_s, next_s.get(record.component, latest_s))
         next_s[record.component] = start_s
         lost, planned = fields.get("capacity_lost", 1.0), fields.get("planned", False)
-        outages.append(Outage(start_s, end_s, lost, planned, record.component or None, fields.get("cause")))
+        part, open_ended = record.component or None, "duration_min" not in fields
+        outages.append(Outage(start_s, end_s, lost, planned, part, fields.get("cause"), open_ended))
     if open_ones:
         missing.append("duration_min")
         assumed.append(
@@ -143,8 +146,8 @@ def _record(
     return _Record(outages[::-1], since_s, today_s, rules.year_starts_month)
 
 
-def _findings(asset: str, record: _Record, goal: Target, ahead: Outlook, tables: Hvdc) -> list[Finding]:
-    used, allowance = ahead.committed_hours, ahead.allowance_hours
+def _findings(asset: str, record: _Record, goal: Target, ahead: Outlook, profile: Profile) -> list[Finding]:
+    tables, used, allowance = profile.hvdc, ahead.committed_hours, ahead.allowance_hours
     spent = used > allowance + 1e-6
     # Any fault in January would tip the projection, so a good part of the allowance must be gone too.
     at_risk = used > tables.allowance.warning_share * allowance and ahead.projected_hours > allowance + 1e-6
@@ -169,7 +172,25 @@ def _findings(asset: str, record: _Record, goal: Target, ahead: Outlook, tables:
         )
 
     severity: Severity = "critical" if spent else "warning"
-    return [Finding("availability", "allowance", severity, message, ahead.projected_pct, goal.target_pct)]
+    finding = Finding("availability", "allowance", severity, message, ahead.projected_pct, goal.target_pct)
+    return [_causes(record, ahead, profile.causes.outages.least_hours).given_to(finding)]
+
+
+def _causes(record: _Record, ahead: Outlook, least_hours: float) -> CauseList:
+    found, year = CauseList(), record.year()
+    for outage in record.outages:
+        hours = lost_hours([outage], *year)
+        if not outage.planned and (hours >= least_hours or (hours and outage.open_ended)):
+            found.add(f"{outage.part or ''} outage {outage.start_s}", partial(_outage, outage, hours))
+    words = f"outages now take {ahead.committed_hours:,.0f} hours of the year"
+    found.follow("hours lost", ahead.committed_hours, lambda: words)
+    return found
+
+
+def _outage(outage: Outage, hours: float) -> str:
+    cause = f" ({outage.cause})" if outage.cause else ""
+    lasting = "has no end yet" if outage.open_ended else f"takes {hours:,.0f} hours"
+    return f"a forced outage began on {iso(outage.start_s)[:10]}{cause} and {lasting}"
 
 
 def _detail(goal: Target | None, record: _Record | None, ahead: Outlook | None) -> dict[str, Any]:

@@ -32,18 +32,23 @@ _STAMP_S = 60
 class Translator:
     def __init__(self, topics: Sequence[str], options: ReadOptions) -> None:
         self.patterns = [PathPattern.of_topics(topic) for topic in topics]
-        self._options = options
+        self.options = options
         self._logged: set[int] = set()
 
     def events(
         self, topic: str, payload: bytes, arrived_s: float | None
     ) -> Iterator[dict[str, Any] | BadCell]:
         """`arrived_s` dates a reading that has no time. It is None for a retained one, of unknown age."""
-        parts = captured_by(self.patterns, topic) or {}
+        parts = captured_by(self.patterns, topic)
+        if parts is None:
+            yield BadCell(
+                "no --topic matches it, so its asset is unknown. An earlier subscription brought it."
+            )
+            return
         options = replace(
-            self._options,
-            asset=parts.get("asset", self._options.asset),
-            component=parts.get("component", self._options.component),
+            self.options,
+            asset=parts.get("asset", self.options.asset),
+            component=parts.get("component", self.options.component),
             date=None if arrived_s is None else iso(arrived_s // _STAMP_S * _STAMP_S),
         )
         if len(payload) > MAX_BODY_BYTES:

@@ -8,7 +8,6 @@ import hashlib
 import json
 import logging
 import queue
-import ssl
 import sys
 import threading
 import time
@@ -24,9 +23,11 @@ from paho.mqtt.reasoncodes import ReasonCode
 
 from gridvigil.streams.bridges.delivery import BridgeError, one_line
 from gridvigil.streams.bridges.messages import Translator
+from gridvigil.streams.bridges.session import Session, Settings, default_file
 from gridvigil.streams.events.event import Refused
 from gridvigil.streams.events.parse import Parser
 from gridvigil.streams.files.tables.grid import BadCell
+from gridvigil.streams.http_client import ClientSetupError, tls_context
 from gridvigil.streams.identity.joining import Mentions, renamed
 from gridvigil.streams.identity.register import Register
 from gridvigil.streams.senders import Sender
@@ -36,6 +37,8 @@ _PORTS = {"mqtt": 1883, "mqtts": 8883}
 _MESSAGES_AT_A_TIME = 500
 # The broker holds back QoS 1 messages that wait for an acknowledgement, but not QoS 0 ones.
 _MOST_WAITING = 100_000
+# Some hosted brokers take no more in one request.
+_FILTERS_AT_A_TIME = 8
 _PAYLOAD_KEPT_BYTES = 32 * 1024
 
 
@@ -62,12 +65,9 @@ class Broker:
             client.username_pw_set(self.username, self.password)
         if secure:
             try:
-                context = ssl.create_default_context(cafile=self.ca_file)
-                if self.cert_file:
-                    context.load_cert_chain(self.cert_file, self.key_file)
-            except OSError as error:
-                raise BridgeError(f"the MQTT CA, certificate or key file cannot be used: {error}") from None
-            client.tls_set_context(context)
+                client.tls_set_context(tls_context(self.ca_file, self.cert_file, self.key_file))
+            except ClientSetupError as error:
+                raise BridgeError(f"TLS to the MQTT broker: {error}") from None
 
 
 class _Arrival(NamedTuple):
@@ -83,11 +83,16 @@ class MqttBridge:
         translator: Translator,
         sender: Sender,
         register: Callable[[], Register] = Register,
+        session_file: Path | None = None,
     ) -> None:
         self._register = register
         self._translator, self._sender, self._url = translator, sender, broker.url
         self._filters = sorted({pattern.topic_filter for pattern in translator.patterns})
         name = broker.client_id or "gridvigil" + hashlib.sha256(repr(self._filters).encode()).hexdigest()[:14]
+        self._name, options = name, translator.options
+        settings = Settings(
+            tuple(each.text for each in translator.patterns), options.asset, options.component
+        )
         self._client = client = Client(
             CallbackAPIVersion.VERSION2, name, clean_session=False, manual_ack=True
         )
@@ -96,10 +101,11 @@ class MqttBridge:
         client.on_message = self._on_message
         client.reconnect_delay_set(1, 15)
         broker.connect(client)
+        self._session = Session(session_file or default_file(client.host, client.port, name), settings)
         self._arrivals: queue.SimpleQueue[_Arrival] = queue.SimpleQueue()
         self._lock = threading.Lock()
         self._connection = self._dropped = 0
-        self._has_connected = False
+        self._has_connected = self._is_subscribed = False
         self._fault: str | None = None
         self._parser = Parser()
 
@@ -109,10 +115,22 @@ class MqttBridge:
             while not stop.is_set():
                 if self._fault:
                     raise BridgeError(self._fault)
-                self._pass_on(self._next_batch())
+                started_s, connection = time.monotonic(), self._connection
+                was_subscribed, batch = self._is_subscribed, self._next_batch()
+                waited_s = time.monotonic() - started_s
+                self._pass_on(batch)
+                if was_subscribed and connection == self._connection:
+                    self._session.note_wait(waited_s, idle=not batch)
+                    self._unsubscribe(self._session.take_stale_filters())
         finally:
             self._client.disconnect()
             self._client.loop_stop()
+
+    def _unsubscribe(self, filters: list[str]) -> None:
+        for start in range(0, len(filters), _FILTERS_AT_A_TIME):
+            self._client.unsubscribe(filters[start : start + _FILTERS_AT_A_TIME])
+        if filters:
+            _log.info("Asked the broker to end any subscription left by an earlier --topic")
 
     def _next_batch(self) -> list[_Arrival]:
         batch: list[_Arrival] = []
@@ -151,7 +169,7 @@ class MqttBridge:
         message, faults = arrival.message, []
         arrived_s = None if message.retain else arrival.time_s
         try:
-            for event in self._translator.events(message.topic, bytes(message.payload), arrived_s):
+            for event in self._read(message, arrived_s):
                 try:
                     if isinstance(event, BadCell):
                         raise Refused(event)
@@ -170,6 +188,14 @@ class MqttBridge:
             payload = message.payload[:_PAYLOAD_KEPT_BYTES].decode("utf-8", "backslashreplace")
             yield "", json.dumps(kept | {"payload": payload}).encode()
 
+    def _read(self, message: MQTTMessage, arrived_s: float | None) -> Iterator[dict[str, Any] | BadCell]:
+        self._session.note_topic(message.topic)
+        change = self._session.reassigned(message.topic, message.retain)
+        if change is None:
+            yield from self._translator.events(message.topic, bytes(message.payload), arrived_s)
+        elif not message.retain:  # A retained message is a copy of one that has come, or is in the queue.
+            yield BadCell(f"it may have been published before {change}. Send it again for the right one.")
+
     def _on_connect(self, client: Client, _: Any, flags: Any, reason: ReasonCode, __: Any) -> None:
         if reason.is_failure:
             _log.warning("%s refused the connection: %s", self._url, reason)
@@ -178,6 +204,9 @@ class MqttBridge:
             return
         if self._has_connected and not flags.session_present:
             _log.warning("The broker forgot this session: messages published meanwhile are lost")
+        elif not flags.session_present:
+            _log.info("%s", one_line(f"The broker had no session {self._name}, so nothing was queued"))
+            self._session.is_new = True
         self._has_connected = True
         client.subscribe([(topic, 1) for topic in self._filters])
 
@@ -187,6 +216,7 @@ class MqttBridge:
                 self._fault = f"{self._url} refused the subscription to {topic}: {reason}"
             else:
                 _log.info("Subscribed to %s at QoS %d", topic, reason.value)
+        self._is_subscribed = True
 
     def _on_connect_fail(self, *_: Any) -> None:
         # Called from within paho's handler for the error, which it does not pass on.
@@ -195,6 +225,7 @@ class MqttBridge:
     def _on_disconnect(self, _: Client, __: Any, ___: Any, reason: ReasonCode, ____: Any) -> None:
         with self._lock:
             self._connection += 1
+            self._is_subscribed = False
         if reason.is_failure:
             _log.warning("Lost %s, and will connect again", self._url)
 

@@ -19,6 +19,8 @@ class PathPattern:
         levels = text.split("/")
         if levels[0] == "$share":  # The group's name is no part of a message's topic.
             levels = levels[2:]
+        elif levels[0] in ("$queue", "$exclusive"):  # Nor are these prefixes of EMQX's.
+            levels = levels[1:]
         whole = all(re.fullmatch(r"[^+#{}]*|\+|\{\w+\}", level) for level in levels[:-1])
         if not text or not levels or not whole or not re.fullmatch(r"[^+#{}]*|[+#]|\{\w+\}", levels[-1]):
             raise BridgeError(f"--topic {text!r}: +, # and {{names}} must be whole levels, and # the last")

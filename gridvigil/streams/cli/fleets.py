@@ -57,7 +57,8 @@ class Desk:
         profile, now_s = profile_from(self.calibration), time.time()
         as_of_s = now_s if self.as_of is None else time_from(self.as_of, "--as-of")
         study = Study(profile, as_of_s)
-        spool, reports = self.reading.spool(files, max(now_s, as_of_s), until_s=as_of_s)
+        until_s = None if self.as_of is None else as_of_s
+        spool, reports = self.reading.spool(files, max(now_s, as_of_s), until_s)
         with spool:
             study.rejected += spool.rejected
             study.warnings += spool.joining.to_check()

@@ -1,7 +1,9 @@
 """The `gridvigil` command."""
 
 import io
+import os
 import sys
+from contextlib import suppress
 from typing import Annotated, Any
 
 import typer
@@ -18,6 +20,7 @@ from gridvigil.streams.cli.methods.gis import COMMANDS as GIS_COMMANDS
 from gridvigil.streams.cli.methods.lifetime import lifetime
 from gridvigil.streams.cli.methods.replace import replace
 from gridvigil.streams.cli.methods.site_risk import site_risk
+from gridvigil.streams.cli.output import NOTHING_USABLE, note
 from gridvigil.streams.cli.planning.forecast import forecast
 from gridvigil.streams.cli.planning.plan import plan
 from gridvigil.streams.cli.planning.pof import pof
@@ -26,6 +29,7 @@ from gridvigil.streams.cli.send import send
 from gridvigil.streams.cli.service.demo import demo, simulate
 from gridvigil.streams.cli.service.recovery import backup, rebuild, restore
 from gridvigil.streams.cli.service.run import run
+from gridvigil.streams.full_disk import explain_full, is_full
 
 
 def _group(help: str) -> typer.Typer:
@@ -131,4 +135,19 @@ def main() -> None:
         sys.stdout.reconfigure(errors="backslashreplace")
     command = typer.main.get_command(app)
     _read_environment(command)
-    command(prog_name="gridvigil")
+    try:
+        try:
+            command(prog_name="gridvigil")
+        finally:
+            # Python would write what is left as it exits, too late to say that the disk is full.
+            if sys.stdout:
+                with suppress(BrokenPipeError):
+                    sys.stdout.flush()
+    except Exception as error:
+        if not is_full(error):
+            raise
+        with suppress(OSError):
+            note(f"gridvigil: {explain_full(error)}")
+        # Or Python would try the write again.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
+        sys.exit(NOTHING_USABLE)

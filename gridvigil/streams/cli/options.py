@@ -95,3 +95,7 @@ def secret_from(value: str | None, path: Path | None) -> str | None:
     except (OSError, UnicodeDecodeError) as error:
         fail(f"{path}: {error.strerror if isinstance(error, OSError) else 'is not text'}")
     return secret or fail(f"{path}: the file is empty")
+
+
+def file_option(help: str) -> object:
+    return typer.Option(metavar="FILE", help=help)

@@ -21,7 +21,7 @@ from gridvigil.streams.cli.fleets import Service
 from gridvigil.streams.cli.options import AsJson, By, grouped, person
 from gridvigil.streams.cli.output import SOME_REJECTED, fail, note, print_json
 from gridvigil.streams.cli.reading import Reading
-from gridvigil.streams.cli.servers import KafkaOptions
+from gridvigil.streams.cli.servers.kafka import KafkaOptions
 from gridvigil.streams.client import ServiceError
 from gridvigil.streams.imports.importing import File, Import
 from gridvigil.streams.senders import HttpSender, KafkaSender

@@ -62,7 +62,10 @@ _GROUPS: list[tuple[str, type[Fields]]] = [
 KINDS = tuple(dict.fromkeys(kind for kind, _ in _GROUPS))
 SERIES_KINDS = frozenset({"dga", "oil", "sf6", "pd", "load", "temperature"})
 REMOVAL_KINDS = frozenset({"delete", "undo"})
-COMMAND_KINDS = frozenset({"acknowledge", "shelve", "unshelve", *REMOVAL_KINDS})
+ALERT_COMMAND_KINDS = frozenset(commands.NEEDED_UNLESS_WITHDRAWN)
+COMMAND_KINDS = ALERT_COMMAND_KINDS | REMOVAL_KINDS
+# Dated ahead, these are plans. Any other kind has a wrong clock behind it.
+PLAN_KINDS = frozenset({"intervention", "restriction", "service"})
 # That these happened is itself the news.
 KINDS_NEEDING_NO_FIELD = frozenset({"asset", "interruption", "defect"})
 

@@ -13,6 +13,10 @@ MAX_AHEAD_S = DAY_S
 MAX_COMPONENTS = 200
 MAX_ALIASES = 100
 MAX_RECORDS = 20_000
+# Past that limit or the one on bytes, so many more registrations may retire the asset.
+SPARE_RETIREMENTS = 100
+# Acknowledgements and shelves are never refused. Past this many, the oldest are forgotten.
+MAX_ALERT_COMMANDS = 2_000
 MAX_SAMPLES = 500_000
 MAX_RECORD_BYTES = 16 * 1024 * 1024
 MAX_CORRECTIONS_OF_ONE_EVENT = 1_000

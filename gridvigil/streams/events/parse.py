@@ -12,6 +12,7 @@ from pydantic_core import ErrorDetails, SchemaValidator
 
 from gridvigil.streams.events import limits
 from gridvigil.streams.events.event import MAIN_TANK, WHOLE, Event, Refused
+from gridvigil.streams.events.fields.commands import NEEDED_UNLESS_WITHDRAWN
 from gridvigil.streams.events.kinds import (
     KINDS,
     KINDS_NEEDING_NO_FIELD,
@@ -83,6 +84,9 @@ class Parser:
                 mode="json", exclude_none=True, exclude=_ENVELOPE | unowned | set(unknown)
             )
             _refuse_future_dates(values, now_s)
+            absent = [name for name in NEEDED_UNLESS_WITHDRAWN.get(kind, ()) if name not in fields]
+            if absent and values["withdrawn"] is None:
+                raise Refused("; ".join(f"{name}: is required" for name in absent))
         if values["withdrawn"]:
             fields |= {f"withdrawn_{name}": values[name] for name in ("by", "reason") if values[name]}
         if not fields and kind not in KINDS_NEEDING_NO_FIELD:

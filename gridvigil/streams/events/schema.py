@@ -5,6 +5,7 @@ from typing import Any
 from pydantic.json_schema import GenerateJsonSchema, JsonSchemaValue
 from pydantic_core import core_schema
 
+from gridvigil.streams.events.fields.commands import NEEDED_UNLESS_WITHDRAWN
 from gridvigil.streams.events.parse import event_adapter
 from gridvigil.streams.events.quantities import seconds
 
@@ -44,6 +45,8 @@ class _Portable(GenerateJsonSchema):
 def event_schema() -> dict[str, Any]:
     schema = event_adapter().json_schema(schema_generator=_Portable)
     del schema["discriminator"]  # OpenAPI's keyword, which strict validators refuse.
+    for kind, names in NEEDED_UNLESS_WITHDRAWN.items():
+        schema["$defs"][f"{kind}_event"]["anyOf"] = [{"required": list(names)}, {"required": ["withdrawn"]}]
     return {
         "$schema": _Portable.schema_dialect,
         "title": "gridvigil event",

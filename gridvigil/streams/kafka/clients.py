@@ -9,17 +9,46 @@ from typing import Any
 
 from kafka import errors
 from kafka.net.compat import KafkaNetClient
+from kafka.net.sasl.oauth import AbstractTokenProvider
 
-from gridvigil.streams.kafka.connection import KafkaSettings
+from gridvigil.streams.kafka.connection import KafkaSettings, KafkaUnavailable
+from gridvigil.streams.kafka.options.tokens import NoToken, Tokens
+
+_CONNECTION_SETUP_S = 10
+
+
+class _TokenProvider(AbstractTokenProvider):  # type: ignore[misc]
+    def __init__(self, tokens: Tokens, extensions: dict[str, str]) -> None:
+        self._tokens, self._extensions = tokens, extensions
+
+    def token(self) -> str:
+        try:
+            return self._tokens.token()
+        except NoToken as error:
+            raise errors.SaslAuthenticationFailedError(str(error)) from None
+
+    def extensions(self) -> dict[str, str]:
+        return self._extensions
 
 
 def open_client(kind: type[Any], settings: KafkaSettings, **options: Any) -> Any:
-    """A connected KafkaProducer or KafkaAdminClient, or the error that stopped it from connecting."""
+    """A connected client, or the error that stopped it. The user's properties outrank `options`."""
     networks: list[Any] = []
     failures: list[BaseException] = []
+    if settings.tokens:
+        options["sasl_oauth_token_provider"] = _TokenProvider(
+            settings.tokens, dict(settings.token_extensions)
+        )
+        try:
+            settings.tokens.token()  # Now, or the client would try until its deadline before saying why.
+        except NoToken as error:
+            raise KafkaUnavailable(str(error)) from None
 
     def network(**config: Any) -> Any:
-        client = KafkaNetClient(**config)
+        setup_ms = settings.timeout_s(_CONNECTION_SETUP_S) * 1000
+        client = KafkaNetClient(**config, socket_connection_setup_timeout_ms=setup_ms)
+        # The option of this name never gets here. A topic that the broker made would drop events in a week.
+        client._manager.cluster.config["allow_auto_create_topics"] = False
         get_connection = client._manager.get_connection
 
         def watched(*arguments: Any, **keywords: Any) -> Any:
@@ -34,7 +63,7 @@ def open_client(kind: type[Any], settings: KafkaSettings, **options: Any) -> Any
         return client
 
     try:
-        client = kind(**settings.client_options(), **options, kafka_client=network)
+        client = kind(**options | settings.client_options(), kafka_client=network)
     except BaseException as error:
         # The last attempt is often cut short by the deadline, which explains nothing.
         causes = [failure for failure in failures if not isinstance(failure, errors.KafkaTimeoutError)]
@@ -55,6 +84,17 @@ def _cause(settings: KafkaSettings, connection: Any, error: BaseException) -> Ba
         error = errors.SaslAuthenticationFailedError(
             f"the broker hung up on {settings.username}'s {settings.sasl_mechanism} login. Check the password"
         )
+    if settings.tokens and isinstance(error, errors.SaslAuthenticationFailedError):
+        settings.tokens.refused()
+        error = errors.SaslAuthenticationFailedError(
+            "the broker refused the OAUTHBEARER token. Check its issuer, audience and expiry"
+        )
+    return error
+
+
+def fatal_error(producer: Any) -> BaseException | None:
+    """What stopped a producer for good. Its messages may each have failed with some other error."""
+    error: BaseException | None = producer._transaction_manager.last_error
     return error
 
 

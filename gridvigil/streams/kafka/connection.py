@@ -4,13 +4,20 @@ import logging
 import re
 import ssl
 from dataclasses import dataclass, field
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-SASL_MECHANISMS = ("PLAIN", "SCRAM-SHA-256", "SCRAM-SHA-512")
+from gridvigil.streams.http_client import ClientSetupError, tls_context
+from gridvigil.streams.kafka.options.properties import ClientProperties
+from gridvigil.streams.kafka.options.tokens import NoToken, TokenEndpoint, TokenFile, Tokens
+
+SASL_MECHANISMS = ("PLAIN", "SCRAM-SHA-256", "SCRAM-SHA-512", "OAUTHBEARER")
 
 _HOST = re.compile(r"(\[[0-9a-fA-F:.]+\]|[\w.-]+)(?::(\d{1,5}))?")
 _TOPIC_PREFIX = re.compile(r"[A-Za-z0-9._-]{1,200}")
+# RFC 7628, section 3.1, where "auth" is the token itself.
+_TOKEN_EXTENSION = re.compile(r"(?!auth=)[A-Za-z]+=[!-~ ]+")
 
 
 class KafkaUnavailable(Exception):
@@ -50,6 +57,12 @@ class KafkaSettings:
     password: str | None = field(default=None, repr=False)
     in_memory: bool = False
     """The demo's cluster. It is also recognised when this is not set."""
+    token_file: Path | None = None
+    token_url: str | None = field(default=None, repr=False)
+    """An OAuth token endpoint, to which `username` and `password` are the client id and secret."""
+    token_scope: str | None = None
+    token_extensions: tuple[tuple[str, str], ...] = ()
+    properties: ClientProperties = field(default_factory=ClientProperties)
 
     def __post_init__(self) -> None:
         _ = self.servers
@@ -61,12 +74,43 @@ class KafkaSettings:
             raise ValueError("Kafka's partitions and replication must be at least 1.")
         if self.sasl_mechanism not in (None, *SASL_MECHANISMS):
             raise ValueError(f"SASL mechanism {self.sasl_mechanism!r} is not {', '.join(SASL_MECHANISMS)}.")
-        login = (self.sasl_mechanism, self.username, self.password)
-        if any(login) and not all(login):
-            raise ValueError("Logging in to Kafka needs a SASL mechanism, a username and a password.")
+        self._check_login()
         if self.key_file and not self.cert_file:
             raise ValueError(f"The Kafka client key {self.key_file} needs its certificate too.")
         self.ssl_context()
+
+    def _check_login(self) -> None:
+        if self.sasl_mechanism != "OAUTHBEARER":
+            login = (self.sasl_mechanism, self.username, self.password)
+            if self.token_file or self.token_url or self.token_scope or self.token_extensions:
+                raise ValueError("Kafka's token options need the SASL mechanism OAUTHBEARER.")
+            if any(login) and not all(login):
+                raise ValueError("Logging in to Kafka needs a SASL mechanism, a username and a password.")
+            return
+        grant = (self.token_url, self.username, self.password)
+        if (any(grant) or self.token_scope) if self.token_file else not all(grant):
+            raise ValueError(
+                "OAUTHBEARER needs either a token file alone, or a token URL with the client id as the "
+                "username and the client secret as the password."
+            )
+        if not all(_TOKEN_EXTENSION.fullmatch("=".join(each)) for each in self.token_extensions):
+            raise ValueError("A token extension must be NAME=VALUE, such as logicalCluster=lkc-1.")
+        if isinstance(self.tokens, TokenFile):
+            try:
+                self.tokens.token()
+            except NoToken as error:
+                raise ValueError(str(error)) from None
+
+    @cached_property
+    def tokens(self) -> Tokens | None:
+        """Shared by all clients, so that they ask the endpoint for one token between them."""
+        if self.token_url and self.username and self.password:
+            return TokenEndpoint(self.token_url, self.username, self.password, self.token_scope)
+        return TokenFile(self.token_file) if self.token_file else None
+
+    def timeout_s(self, usual_s: float) -> float:
+        """One of our own waits for Kafka, made no shorter than the user's request.timeout.ms."""
+        return max(usual_s, (self.properties.request_timeout_ms or 0) / 1000)
 
     @property
     def servers(self) -> list[str]:
@@ -107,34 +151,36 @@ class KafkaSettings:
     def ssl_context(self) -> ssl.SSLContext | None:
         if not self.security_protocol.endswith("SSL"):
             return None
-        reading = f"CA file {self.ca_file}"
         try:
-            context = ssl.create_default_context(cafile=self.ca_file)
-            if self.cert_file:
-                reading = f"client certificate {self.cert_file} and its key"
-                # The empty password stops OpenSSL from prompting for an encrypted key's.
-                context.load_cert_chain(self.cert_file, self.key_file, password="")
-        except OSError as error:
-            raise ValueError(
-                f"Cannot read Kafka's {reading} as unencrypted PEM: {error.strerror}."
-            ) from error
-        return context
+            return tls_context(self.ca_file, self.cert_file, self.key_file)
+        except ClientSetupError as error:
+            raise ValueError(f"For Kafka, {error}") from None
 
     def client_options(self) -> dict[str, Any]:
         """Options that kafka-python and Faust's client, aiokafka, spell alike."""
         options: dict[str, Any] = {
             "bootstrap_servers": self.servers,
-            "client_id": "gridvigil",
             "security_protocol": self.security_protocol,
             "ssl_context": self.ssl_context(),
+            **self.properties.given("client_id", "request_timeout_ms", "metadata_max_age_ms"),
+            **self.properties.given("connections_max_idle_ms", "retry_backoff_ms"),
         }
         if self.sasl_mechanism:
             for logger in ("kafka.net.connection", "kafka.protocol.parser", "aiokafka.conn"):
                 logging.getLogger(logger).addFilter(_above_debug)
             options["sasl_mechanism"] = self.sasl_mechanism
+        if self.sasl_mechanism and not self.tokens:
             options["sasl_plain_username"] = self.username
             options["sasl_plain_password"] = _Password(self.password)
         return options
+
+    def fetch_options(self) -> dict[str, Any]:
+        """More of them, for consumers."""
+        return self.properties.given("fetch_max_bytes", "max_partition_fetch_bytes", "fetch_max_wait_ms") | {
+            "enable_auto_commit": False,
+            "auto_offset_reset": "none",  # Any other policy skips lost records in silence.
+            "isolation_level": "read_committed",
+        }
 
     def explain(self, error: BaseException) -> str:
         """One line on why Kafka is unusable. Clients report a failed handshake as they do a dead broker."""
@@ -143,4 +189,6 @@ class KafkaSettings:
         text = f"Kafka at {self.hosts} ({self.security_protocol}): {cause.rstrip('.')}."
         if "Timeout" in name or "Connection" in name:
             text += " Check that it is running there, and the TLS and login settings."
+        elif "Authorization" in name:
+            text += " Check this account's ACLs."
         return text

@@ -8,6 +8,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 from gridvigil.streams.kafka.connection import KafkaSettings
+from gridvigil.streams.kafka.topic_checks import wanted_configs
 
 API_VERSION = (2, 1)
 """kafka-python must be told this: it cannot work out the cluster's version."""
@@ -15,13 +16,16 @@ API_VERSION = (2, 1)
 
 @contextmanager
 def memory_cluster(prefix: str = "gridvigil") -> Iterator[KafkaSettings]:
-    """Run a cluster, in which a topic appears with four partitions when it is first named."""
+    """Run a cluster, in which each of our topics has four partitions."""
     from confluent_kafka import Producer
 
     owner = Producer({"test.mock.num.brokers": 1, "log_level": 0})
     try:
         broker = next(iter(owner.list_topics(timeout=30).brokers.values()))
-        yield KafkaSettings(f"{broker.host}:{broker.port}", prefix=prefix, partitions=4, in_memory=True)
+        settings = KafkaSettings(f"{broker.host}:{broker.port}", prefix=prefix, partitions=4, in_memory=True)
+        for topic in wanted_configs(settings):
+            owner.list_topics(topic, timeout=30)  # Asking about a topic creates it.
+        yield settings
     finally:
         owner.close()
 
@@ -35,7 +39,8 @@ def is_memory_cluster(settings: KafkaSettings) -> bool:
         return False
     from confluent_kafka import KafkaException, Producer
 
-    probe = Producer({"bootstrap.servers": settings.servers[0], "log_level": 0})
+    options = {"bootstrap.servers": settings.servers[0], "client.id": settings.properties.client_id}
+    probe = Producer({**options, "allow.auto.create.topics": False, "log_level": 0})
     try:
         return str(probe.list_topics(timeout=2).cluster_id).startswith("mockCluster")
     except KafkaException:

@@ -13,7 +13,7 @@ from gridvigil.streams.kafka.clients import open_client
 from gridvigil.streams.kafka.connection import KafkaSettings, KafkaUnavailable
 from gridvigil.streams.kafka.memory_cluster import API_VERSION, is_memory_cluster
 from gridvigil.streams.kafka.sink import Record
-from gridvigil.streams.kafka.topics import administering
+from gridvigil.streams.kafka.topics import administering, is_hidden
 
 _TIMEOUT_S = 20
 _COORDINATOR_STARTING = (
@@ -34,14 +34,14 @@ class Replay:
     def __init__(self, settings: KafkaSettings, consumer: KafkaConsumer) -> None:
         self._settings, self._consumer = settings, consumer
         self._topic = settings.events_topic
+        self._timeout_s = settings.timeout_s(_TIMEOUT_S)
         self._fetched: dict[int, deque[Any]] = {}
 
     def spans(self) -> dict[int, Span]:
         settings = self._settings
-        if not (numbers := self._consumer.partitions_for_topic(settings.events_topic)):
+        if not (partitions := self._partitions(settings.events_topic)):
             raise KafkaUnavailable(f"Kafka at {settings.hosts} has no topic {settings.events_topic}.")
         committed = self._group_offsets()
-        partitions = [self._partition(number) for number in sorted(numbers)]
         firsts, ends = self._consumer.beginning_offsets(partitions), self._consumer.end_offsets(partitions)
         # An offset past the end is of a topic that has since been cut short.
         committed = {key: at for key, at in committed.items() if at <= ends.get(key, -1)}
@@ -50,13 +50,7 @@ class Replay:
     def newest(self, topic: str, most: int | None = None) -> Iterator[Record]:
         """The last `most` records of each partition, or all. A topic that does not exist has none."""
         self._topic = topic
-        exists = topic in self._consumer.topics()
-        partitions = (
-            [self._partition(number) for number in self._consumer.partitions_for_topic(topic)]
-            if exists
-            else []
-        )
-        if not partitions:
+        if not (partitions := self._partitions(topic)):
             return iter(())
         firsts, ends = self._consumer.beginning_offsets(partitions), self._consumer.end_offsets(partitions)
         starts = firsts if most is None else {key: max(firsts[key], ends[key] - most) for key in partitions}
@@ -73,7 +67,7 @@ class Replay:
         return heapq.merge(*runs, key=lambda item: item[1].timestamp)
 
     def _group_offsets(self) -> dict[TopicPartition, int]:
-        group, deadline_s = self._settings.group_id, time.monotonic() + _TIMEOUT_S
+        group, deadline_s = self._settings.group_id, time.monotonic() + self._timeout_s
         with administering(self._settings, _TIMEOUT_S) as admin:
             while True:
                 try:
@@ -86,11 +80,11 @@ class Replay:
 
     def _records(self, number: int, end: int) -> Iterator[tuple[int, Record]]:
         partition, fetched = self._partition(number), self._fetched[number]
-        deadline_s = time.monotonic() + _TIMEOUT_S
+        deadline_s = time.monotonic() + self._timeout_s
         while True:
             while fetched and fetched[0].offset < end:
                 yield number, fetched.popleft()
-                deadline_s = time.monotonic() + _TIMEOUT_S
+                deadline_s = time.monotonic() + self._timeout_s
             if fetched or self._consumer.position(partition) >= end:
                 return
             if time.monotonic() > deadline_s:
@@ -100,6 +94,13 @@ class Replay:
             self._consumer.resume(partition)
             for key, records in self._consumer.poll(timeout_ms=500, max_records=1 << 30).items():
                 self._fetched[key.partition].extend(records)
+
+    def _partitions(self, topic: str) -> list[TopicPartition]:
+        numbers = self._consumer.partitions_for_topic(topic)
+        # The consumer shows a topic that this account may not see as one that does not exist.
+        if not numbers and is_hidden(self._settings, topic):
+            raise errors.TopicAuthorizationFailedError(topic)
+        return [TopicPartition(topic, number) for number in sorted(numbers or ())]
 
     def _partition(self, number: int) -> TopicPartition:
         return TopicPartition(self._topic, number)
@@ -113,13 +114,9 @@ def replaying(settings: KafkaSettings) -> Iterator[Replay]:
             KafkaConsumer,
             settings,
             api_version=API_VERSION if is_memory_cluster(settings) else None,
-            enable_auto_commit=False,
-            auto_offset_reset="none",
-            isolation_level="read_committed",
-            allow_auto_create_topics=False,
-            fetch_max_wait_ms=50,
-            bootstrap_timeout_ms=10_000,
+            bootstrap_timeout_ms=int(settings.timeout_s(10) * 1000),
             metrics_enabled=False,
+            **settings.fetch_options(),
         )
         try:
             yield Replay(settings, consumer)

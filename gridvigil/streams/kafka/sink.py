@@ -5,24 +5,26 @@ import queue
 import threading
 from collections.abc import Callable, Mapping, Sequence
 from concurrent.futures import Future
-from typing import Any, Protocol, TypeVar
+from typing import Any, NamedTuple, Protocol, TypeVar
+
+from gridvigil.streams.kafka.offsets.position import Bookmark, Position, Record
+
+__all__ = ["Extent", "Record", "Sink", "SinkThread"]
 
 T = TypeVar("T")
 
 
-class Record(Protocol):
-    @property
-    def offset(self) -> int: ...
+class Extent(NamedTuple):
+    """How far a partition has been read, and how far it goes."""
+
+    position: int
+    # Where the oldest open transaction begins, or else the high watermark. Nothing beyond can be read yet.
+    stable_offset: int
+    high_watermark: int
 
     @property
-    def timestamp(self) -> int:
-        """Milliseconds since 1970."""
-
-    @property
-    def key(self) -> bytes | None: ...
-
-    @property
-    def value(self) -> bytes | None: ...
+    def lag(self) -> int:
+        return max(self.high_watermark - self.position, 0)
 
 
 class Sink(Protocol):
@@ -31,7 +33,7 @@ class Sink(Protocol):
     An offset is always that of the next record wanted, and None is the beginning.
     """
 
-    def assigned(self, partitions: Mapping[int, int | None]) -> dict[int, int | None]:
+    def assigned(self, partitions: Mapping[int, Position | None]) -> dict[int, int | None]:
         """Given the partitions now owned, with Kafka's committed offsets, say where to resume each."""
 
     def revoked(self) -> None:
@@ -40,14 +42,20 @@ class Sink(Protocol):
     def take(self, fetches: Mapping[int, Sequence[Record]]) -> None:
         """Process one poll: in each partition, the committed records that follow the last ones taken."""
 
+    def bookmarks(self) -> dict[int, Bookmark]:
+        """What must still be on each log for its next records to be taken. Checked after every fetch."""
+
+    def correct(self, partition: int, found: Bookmark) -> None:
+        """The log bears out only this much of the bookmark. To read from its offset, ask for a rewind."""
+
     def rewinds(self) -> dict[int, int | None]:
         """Partitions to read again from an offset. Asked after each `take`, and while idle."""
 
-    def durable(self) -> dict[int, int]:
+    def durable(self) -> dict[int, Position]:
         """Offsets to commit to the consumer group, so that lag tools work. Asked about once a second."""
 
-    def progress(self, lag: Mapping[int, int]) -> None:
-        """How many records each owned partition is behind. Told about once a second."""
+    def progress(self, extents: Mapping[int, Extent]) -> None:
+        """How far behind each owned partition is. Told about once a second."""
 
     def connected(self, problem: str | None) -> None:
         """Why Kafka is unusable, or None. Told when it changes."""

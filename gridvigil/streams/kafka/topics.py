@@ -1,9 +1,10 @@
 """Creates the four topics when they are missing, and describes them. One that exists is never changed."""
 
 import logging
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import closing, contextmanager
-from typing import NamedTuple
+from functools import cache
+from typing import Any, NamedTuple
 from uuid import UUID
 
 from kafka import KafkaAdminClient, errors
@@ -12,10 +13,18 @@ from kafka.admin import ConfigResource
 from gridvigil.streams.kafka.clients import open_client
 from gridvigil.streams.kafka.connection import KafkaSettings, KafkaUnavailable
 from gridvigil.streams.kafka.memory_cluster import is_memory_cluster
+from gridvigil.streams.kafka.topic_checks import (
+    SAFE_REPLICAS,
+    TopicState,
+    TopicWarning,
+    judge,
+    wanted_configs,
+    wanted_replicas,
+)
 
 log = logging.getLogger(__name__)
 
-_NOT_OURS_TO_CREATE = (
+_NOT_ALLOWED = (
     errors.TopicAuthorizationFailedError,
     errors.ClusterAuthorizationFailedError,
     errors.PolicyViolationError,
@@ -30,31 +39,45 @@ class EventsTopic(NamedTuple):
     # A topic that is deleted and made anew has another.
     id: str | None = None
     partitions: int | None = None
-    # A warning, if its settings let events go.
-    drops: str | None = None
 
 
-def _configs(settings: KafkaSettings) -> dict[str, dict[str, str]]:
-    return {
-        # State is rebuilt from the events, so none may expire.
-        settings.events_topic: {"cleanup.policy": "delete", "retention.ms": "-1", "retention.bytes": "-1"},
-        settings.assessments_topic: {"cleanup.policy": "compact"},
-        settings.alerts_topic: {},
-        settings.rejected_topic: {},
-    }
-
-
-def ensure_topics(settings: KafkaSettings, timeout_s: float = 10) -> list[str]:
+def ensure_topics(settings: KafkaSettings, timeout_s: float = 10, only: str | None = None) -> list[str]:
     """Return the topics created. Having no right to create is a warning; KafkaUnavailable is the rest."""
     if is_memory_cluster(settings):
         return []
+    configs = wanted_configs(settings)
+    topics = [only] if only else list(configs)
     with administering(settings, timeout_s) as admin:
-        existing = set(admin.list_topics())
+        existing = _existing(admin, topics)
         return [
             topic
-            for topic, config in _configs(settings).items()
-            if topic not in existing and _create(admin, settings, topic, config)
+            for topic in topics
+            if topic not in existing and _create(admin, settings, topic, configs[topic])
         ]
+
+
+def check_topics(settings: KafkaSettings, timeout_s: float = 5) -> list[TopicWarning]:
+    """What is wrong with the topics as they now are, and what could not be checked."""
+    if is_memory_cluster(settings):
+        return []
+    topics = list(wanted_configs(settings))
+    with administering(settings, timeout_s) as admin:
+        brokers, existing = len(admin.describe_cluster()["brokers"]), _existing(admin, topics)
+        configs = _configs(admin, list(existing))
+    states = {
+        topic: TopicState(min((len(each["replica_nodes"]) for each in partitions), default=0), configs[topic])
+        for topic, partitions in existing.items()
+    }
+    return [warning for topic in topics for warning in judge(settings, brokers, topic, states.get(topic))]
+
+
+def is_hidden(settings: KafkaSettings, topic: str) -> bool:
+    """Whether this account has no right even to know if the topic exists."""
+    if is_memory_cluster(settings):
+        return False
+    with administering(settings, 10) as admin:
+        (found,) = admin.describe_topics([topic])
+    return bool(found["error_code"] == errors.TopicAuthorizationFailedError.errno)
 
 
 def describe_events_topic(settings: KafkaSettings, timeout_s: float = 5) -> EventsTopic:
@@ -66,12 +89,12 @@ def describe_events_topic(settings: KafkaSettings, timeout_s: float = 5) -> Even
             return EventsTopic()
         topic_id = str(topic.get("topic_id") or UUID(int=0))
         known = None if topic_id == str(UUID(int=0)) else topic_id
-        return EventsTopic(known, len(topic["partitions"]), _drops(admin, settings))
+        return EventsTopic(known, len(topic["partitions"]))
 
 
 @contextmanager
 def administering(settings: KafkaSettings, timeout_s: float) -> Iterator[KafkaAdminClient]:
-    timeout_ms = int(timeout_s * 1000)
+    timeout_ms = int(settings.timeout_s(timeout_s) * 1000)
     options = {"bootstrap_timeout_ms": timeout_ms, "request_timeout_ms": timeout_ms}
     try:
         with closing(open_client(KafkaAdminClient, settings, **options)) as admin:
@@ -80,31 +103,43 @@ def administering(settings: KafkaSettings, timeout_s: float) -> Iterator[KafkaAd
         raise KafkaUnavailable(settings.explain(error)) from error
 
 
-def _drops(admin: KafkaAdminClient, settings: KafkaSettings) -> str | None:
-    name = settings.events_topic
+def _existing(admin: KafkaAdminClient, topics: Sequence[str]) -> dict[str, list[dict[str, Any]]]:
+    """The partitions of each of these topics that the broker shows us."""
+    unseen = (errors.UnknownTopicOrPartitionError.errno, errors.TopicAuthorizationFailedError.errno)
+    found = admin.describe_topics(topics)
+    return {topic["name"]: topic["partitions"] for topic in found if topic["error_code"] not in unseen}
+
+
+def _configs(admin: KafkaAdminClient, topics: Sequence[str]) -> dict[str, dict[str, str]]:
+    """Reading a topic's settings takes a right of its own. Without it they are empty."""
     try:
-        found = admin.describe_configs([ConfigResource("topic", name)], config_filter="all")["topic"][name]
-    except (errors.KafkaError, KeyError):
-        return None  # Reading a topic's settings takes a right of its own.
-    wanted = _configs(settings)[name]
-    wrong = [key for key, value in wanted.items() if key in found and found[key]["value"] != value]
-    if not wrong:
-        return None
-    cure = " and ".join(f"{key}={wanted[key]}" for key in wrong)
-    return f"{name} may drop events, and the state could then not be rebuilt. Set {cure} on it."
+        resources = [ConfigResource("topic", topic) for topic in topics]
+        found = admin.describe_configs(resources, config_filter="all").get("topic", {})
+    except _NOT_ALLOWED:
+        found = {}
+    return {
+        topic: {key: each["value"] for key, each in found.get(topic, {}).items() if each["value"] is not None}
+        for topic in topics
+    }
 
 
 def _create(admin: KafkaAdminClient, settings: KafkaSettings, topic: str, config: dict[str, str]) -> bool:
     try:
-        replication = settings.replication or min(3, len(admin.describe_cluster()["brokers"]))
-        if replication >= 3:  # Otherwise acks=all can mean a single copy.
+        replication = wanted_replicas(settings, len(admin.describe_cluster()["brokers"]))
+        if replication >= SAFE_REPLICAS:  # Otherwise acks=all can mean a single copy.
             config = config | {"min.insync.replicas": "2"}
         layout = {"num_partitions": settings.partitions, "replication_factor": replication, "configs": config}
         admin.create_topics({topic: layout}, wait_for_metadata=True)
     except errors.TopicAlreadyExistsError:
         return False
-    except _NOT_OURS_TO_CREATE as error:
+    except _NOT_ALLOWED as error:
         wanted = "".join(f" {name}={value}" for name, value in config.items())
-        log.warning("May not create a topic (%s). Ask for: %s%s", type(error).__name__, topic, wanted)
+        _warn_once(f"May not create a topic ({type(error).__name__}). Ask for: {topic}{wanted}")
         return False
     return True
+
+
+@cache
+def _warn_once(text: str) -> None:
+    """A waiting worker tries again every few seconds."""
+    log.warning("%s", text)

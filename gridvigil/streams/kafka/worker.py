@@ -10,6 +10,7 @@ from aiokafka.errors import KafkaError
 
 from gridvigil.streams.kafka.connection import KafkaSettings, KafkaUnavailable
 from gridvigil.streams.kafka.faust_app import WorkerApp
+from gridvigil.streams.kafka.group.membership import Membership
 from gridvigil.streams.kafka.reader import Poll, Reader
 from gridvigil.streams.kafka.sink import Record, Sink, SinkThread
 from gridvigil.streams.kafka.topics import ensure_topics
@@ -22,14 +23,17 @@ _RETRY_S = 1
 _LAST_COMMIT_S = 2
 
 
-async def consume(settings: KafkaSettings, sink: Sink, stop: asyncio.Event) -> None:
+async def consume(
+    settings: KafkaSettings, sink: Sink, stop: asyncio.Event, membership: Membership | None = None
+) -> None:
     """Run until `stop` is set, then commit and leave the group. Raises what the sink raises.
 
     After `assigned` or a rewind, `take` sees every committed record from that offset on, in order.
     A sink still blocked a few seconds after `stop` is left behind on its daemon thread.
+    With `membership`, the sink is given partitions only if the group admits this worker's deployment.
     """
     thread = SinkThread()
-    working = asyncio.create_task(_Worker(settings, sink, thread).run())
+    working = asyncio.create_task(_Worker(settings, sink, thread, membership).run())
     stopping = asyncio.create_task(stop.wait())
     endings: list[asyncio.Future[Any]] = [working, stopping, thread.failure]
     try:
@@ -46,7 +50,10 @@ async def consume(settings: KafkaSettings, sink: Sink, stop: asyncio.Event) -> N
 
 
 class _Worker:
-    def __init__(self, settings: KafkaSettings, sink: Sink, thread: SinkThread) -> None:
+    def __init__(
+        self, settings: KafkaSettings, sink: Sink, thread: SinkThread, membership: Membership | None
+    ) -> None:
+        self._membership = membership
         self._settings = settings
         self._sink = sink
         self._thread = thread
@@ -70,7 +77,7 @@ class _Worker:
 
     async def _serve(self) -> str:
         """Run one app until it fails, and say why it did."""
-        reader = Reader(self._settings, self._sink, self._thread, self._report)
+        reader = Reader(self._settings, self._sink, self._thread, self._report, self._membership)
         app = WorkerApp(self._settings, reader)
 
         @app.agent(app.polls(), name="events")  # type: ignore[untyped-decorator]

@@ -75,6 +75,10 @@ class FleetCollector(Collector):
                 self._backlog(gauges)
                 lost = "Events that retention dropped before they were taken"
                 yield CounterMetricFamily("gridvigil_events_lost", lost, counts["events_lost"])
+                cut = "Times the events topic was found cut short or made anew"
+                yield CounterMetricFamily(
+                    "gridvigil_topic_truncations", cut, counts["events_topic_truncations"]
+                )
         except StoreUnavailable:
             gauges, speaks = _Gauges(pace), False
         gauges.set("ready", "Whether this worker can take events", not self._health.problems)

@@ -3,7 +3,7 @@
 import logging
 import time
 from collections import Counter as Tally
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 
 from prometheus_client import (
     CollectorRegistry,
@@ -13,13 +13,29 @@ from prometheus_client import (
     ProcessCollector,
     disable_created_metrics,
 )
+from prometheus_client.core import GaugeMetricFamily, Metric
+from prometheus_client.registry import Collector
 
 from gridvigil.streams.alerts.alert import Alert
 from gridvigil.streams.events.kinds import KINDS
+from gridvigil.streams.kafka.topic_checks import TopicWarning
 
 _log = logging.getLogger(__name__)
 _BUCKETS_S = (0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1, 2.5, 10, 60, 600)
 _MOST_UNKNOWN_FIELDS = 200
+
+
+class _TopicWarnings(Collector):
+    def __init__(self) -> None:
+        self.now: Sequence[TopicWarning] = ()
+
+    def collect(self) -> Iterator[Metric]:
+        family = GaugeMetricFamily(
+            "gridvigil_topic_warning", "1 while a topic fails this check", labels=["topic", "check"]
+        )
+        for warning in self.now:
+            family.add_metric([warning.topic, warning.check], 1)
+        yield family
 
 
 class PipelineMetrics:
@@ -48,6 +64,8 @@ class PipelineMetrics:
             buckets=_BUCKETS_S,
             registry=registry,
         )
+        self.topic_warnings = _TopicWarnings()
+        registry.register(self.topic_warnings)
         for kind in KINDS:
             self._events.labels(kind)
         for state in ("firing", "resolved"):

@@ -36,7 +36,7 @@ class ReadingsCollector(Collector):
         except StoreUnavailable:
             return
         for asset in assets:
-            for series in asset.history.series.values():
+            for series in asset.counted.series.values():
                 if series.times_s:
                     component = series.component or (MAIN_TANK if series.kind in ("dga", "oil") else "")
                     labels = [asset.history.asset, series.kind, component, series.source]

@@ -11,6 +11,7 @@ import httpx
 import msgspec
 
 from gridvigil.streams.codec import to_json
+from gridvigil.streams.http_client import http_client
 from gridvigil.streams.notify.receivers import Receiver
 
 REPLY_TIMEOUT_S = 30.0
@@ -36,7 +37,8 @@ class Link:
         for name in ("httpx", "httpcore"):
             logging.getLogger(name).setLevel(logging.WARNING)
         self._url = httpx.URL(receiver.url)
-        self._http = httpx.Client(
+        self._http = http_client(
+            receiver.url,
             headers={"User-Agent": "gridvigil", "Content-Type": "application/json"},
             timeout=httpx.Timeout(REPLY_TIMEOUT_S, connect=5),
         )
@@ -89,6 +91,8 @@ def _reason(error: BaseException) -> str:
         return "connecting to it timed out"
     if isinstance(error, httpx.TimeoutException):
         return f"it did not reply within {REPLY_TIMEOUT_S:g} s"
+    if isinstance(error, httpx.ProxyError):
+        return "the proxy would not connect to it (NO_PROXY can list its host)"
     cause: BaseException | None = error
     while cause:
         if isinstance(cause, ssl.SSLCertVerificationError):

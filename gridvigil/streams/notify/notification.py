@@ -7,10 +7,5 @@ from gridvigil.streams.alerts.alert import Alert
 
 def notified(released: Sequence[Alert]) -> list[Alert]:
     """Those that notify, and the joined rules that came with them. Empty if nobody is to be told."""
-    told = [alert for alert in released if alert.notify]
-    ids, times = {alert.id for alert in told}, {alert.time for alert in told if alert.state == "firing"}
-    return [
-        alert
-        for alert in released
-        if alert.notify or alert.joins in ids or (alert.joins and alert.time in times)
-    ]
+    times = {alert.time for alert in released if alert.notify and alert.state == "firing"}
+    return [alert for alert in released if alert.notify or (alert.joins and alert.time in times)]

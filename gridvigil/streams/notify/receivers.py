@@ -5,7 +5,7 @@ import re
 from dataclasses import dataclass, field
 from typing import Literal
 
-import httpx
+from gridvigil.streams.http_client import usable_url
 
 Kind = Literal["alertmanager", "webhook"]
 _NAMED = re.compile(r"([A-Za-z0-9_-]{1,40})=(.*)", re.DOTALL)
@@ -22,13 +22,8 @@ def receiver_from(kind: Kind, text: str) -> Receiver:
     """Reads `URL` or `NAME=URL`. Raises ValueError, whose message repeats none of the text."""
     named = _NAMED.fullmatch(text := text.strip())
     address = named[2] if named else text
-    try:
-        url = httpx.URL(address)
-        usable = url.scheme in ("http", "https") and url.host and 0 < (url.port or 80) < 65536
-        url.raw_host.decode().encode("idna")
-    except (httpx.InvalidURL, UnicodeError):
-        usable = False
-    if not usable or any(character.isspace() for character in address):
+    url = usable_url(address)
+    if url is None or any(character.isspace() for character in address):
         raise ValueError("must be http://HOST… or https://HOST…, with no spaces, or NAME= and then that")
     if kind == "alertmanager":
         url = url.copy_with(path=url.path.rstrip("/").removesuffix("/api/v2/alerts") or "/")

@@ -1,20 +1,18 @@
 """A plain webhook: one POST for each notification."""
 
-import re
 from collections.abc import Sequence
 from typing import Any
 
 from gridvigil.streams.alerts.alert import Alert, alerts_from
 from gridvigil.streams.alerts.finding import RANK
 from gridvigil.streams.notify.link import Link, Undelivered
+from gridvigil.streams.notify.markup import plain_text
 from gridvigil.streams.notify.notification import notified
 from gridvigil.streams.store.outbox import Entry
 
 _TRIES_IF_REFUSED = 3
 # About an hour. A 500 is usually the receiver's trouble, but can be its way of refusing one message.
 _TRIES_IF_BROKEN = 120
-# Chat tools read <!channel>, <@someone> and <https://link|words> as markup.
-_MARKUP = re.compile(r"<(?=[!@#/A-Za-z])")
 
 
 def notification_of(released: Sequence[Alert]) -> dict[str, Any] | None:
@@ -30,7 +28,7 @@ def notification_of(released: Sequence[Alert]) -> dict[str, Any] | None:
         "state": foremost[0].state,
         "severity": foremost[0].severity,
         "time": foremost[0].time,
-        "text": _MARKUP.sub("‹", "\n".join(lines)),
+        "text": plain_text("\n".join(lines)),
         "alerts": alerts,
     }
 

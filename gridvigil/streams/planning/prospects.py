@@ -32,10 +32,10 @@ class Prospects:
 
     def __init__(self, asset: Asset, horizon: Horizon) -> None:
         assert asset.standing.summary
-        self.summary, self._history, self._horizon = asset.standing.summary, asset.history, horizon
+        self.summary, self._history, self._horizon = asset.standing.summary, asset.counted, horizon
         # The day of the stored figures, so that work which changes nothing removes no risk.
         self._context = Context(horizon.profile, asset.standing.as_of_s)
-        self._inputs = forecast_inputs(asset.history, self._context)
+        self._inputs = forecast_inputs(asset.counted, self._context)
         self._now = self._effect_from(self._inputs, []) if self._inputs else None
         self._effects: dict[tuple[str, str], _Effect | None] = {}
         self.eol, self.figures = (

@@ -118,7 +118,7 @@ def _supposing(asset: Asset, impact: _Impact, horizon: Horizon) -> Standing | No
 
 
 def _standing(asset: Asset, profile: Profile, horizon: Horizon) -> Standing:
-    evaluation = asset.evaluate(max(horizon.as_of_s, asset.history.newest_s() or -math.inf), profile)
+    evaluation = asset.evaluate(max(horizon.as_of_s, asset.counted.newest_s() or -math.inf), profile)
     figures = evaluation.figures
     return {
         "eol": figures.eol,

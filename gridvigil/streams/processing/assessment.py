@@ -18,7 +18,7 @@ _log = logging.getLogger(__name__)
 
 def assessment_of(asset: Asset, profile: Profile | None = None) -> dict[str, Any]:
     """Worked out afresh from the history, as of the moment of the stored figures, so the two agree."""
-    history, profile = asset.history, profile or asset.profile
+    history, profile = asset.counted, profile or asset.profile
     as_of_s = max(asset.standing.as_of_s, history.newest_s() or -math.inf)
     assessment: dict[str, Any] = {
         "asset": history.asset,

@@ -2,51 +2,44 @@
 
 import math
 import zlib
-from collections.abc import Hashable
+from collections.abc import Iterable
 from dataclasses import replace
 
 from gridvigil.calibration.profile import Profile
 from gridvigil.models.ages import DAY_S, HOUR_S, day_start_s
+from gridvigil.streams.alerts.active import Moment
 from gridvigil.streams.alerts.alert import Alert
-from gridvigil.streams.alerts.book import Moment
-from gridvigil.streams.alerts.finding import RANK
-from gridvigil.streams.assets.evaluation import Context, Evaluation, Figures, Tracker
-from gridvigil.streams.assets.feeds import FeedTracker, ended_s, feed_findings
+from gridvigil.streams.alerts.finding import RANK, Finding
+from gridvigil.streams.assets.clocks import clock_findings, worse_of
+from gridvigil.streams.assets.evaluation import Context, Evaluation, Figures
+from gridvigil.streams.assets.feeds import feed_findings
 from gridvigil.streams.assets.registry import class_of
 from gridvigil.streams.events.event import Event
-from gridvigil.streams.events.kinds import COMMAND_KINDS, REMOVAL_KINDS
+from gridvigil.streams.events.kinds import ALERT_COMMAND_KINDS, PLAN_KINDS
+from gridvigil.streams.processing.commands import apply_command, apply_early_commands
+from gridvigil.streams.processing.prefilter import Prefilters, add_prefilter
 from gridvigil.streams.processing.removals import removal_in
+from gridvigil.streams.processing.upgrade import adopt_causes, is_outdated
+from gridvigil.streams.state.ahead import Ahead, still_ahead
 from gridvigil.streams.state.history import History, SeriesKey
 from gridvigil.streams.state.series import Fold
 from gridvigil.streams.state.standing import Standing, Summary
-from gridvigil.streams.state.thinning import thinning_of
 
 # A feed whose clock is merely wrong moves no faster than ours, and must not hold its alerts for ever.
 _HISTORY_STEP_S = 600.0
-
-
-class _Watch:
-    """The trackers of one feed, with what they said after its last reading."""
-
-    __slots__ = ("condition", "digest", "feed")
-
-    def __init__(self, condition: Tracker, feed: Tracker) -> None:
-        self.condition, self.feed = condition, feed
-        self.digest: tuple[Hashable, Hashable] = condition.digest(), feed.digest()
-
-    def moved(self) -> bool:
-        before, self.digest = self.digest, (self.condition.digest(), self.feed.digest())
-        return before != self.digest
 
 
 class Asset:
     """Rules are evaluated in event time, so that history replays as it happened; figures, as of now."""
 
     __slots__ = (
+        "_ahead_prefilters",
+        "_counted",
         "_emptied",
         "_evaluated",
         "_held_from_s",
-        "_watches",
+        "_outdated",
+        "_prefilters",
         "changed",
         "history",
         "noted",
@@ -68,7 +61,11 @@ class Asset:
         self._evaluated: tuple[float, Evaluation] | None = None
         self._held_from_s = -math.inf
         self._emptied = False
-        self._watches: dict[SeriesKey, _Watch | None] = {}
+        self._outdated = is_outdated(standing.book)
+        self._counted: History | None = None
+        # Of `counted`; and of the whole history, for readings that are dated ahead.
+        self._prefilters: Prefilters = {}
+        self._ahead_prefilters: Prefilters = {}
 
     @classmethod
     def new(cls, asset: str, profile: Profile, shard: int = 0) -> "Asset":
@@ -80,6 +77,14 @@ class Asset:
         return self._emptied and not self.history.events
 
     @property
+    def counted(self) -> History:
+        """The history without the events that are dated ahead. Figures come from this."""
+        if not self.standing.ahead:
+            return self.history
+        self._counted = self._counted or self._without(self.standing.ahead)
+        return self._counted
+
+    @property
     def due_s(self) -> float:
         """When it next needs a tick."""
         standing = self.standing
@@ -89,62 +94,41 @@ class Asset:
             return math.inf
         # Ages change at midnight. The fleet follows within the hour, a few assets at a time.
         daily_s = day_start_s(standing.as_of_s) + DAY_S + zlib.crc32(self.history.asset.encode()) % HOUR_S
-        return min(daily_s, standing.review_at_s, standing.feed_review_at_s)
+        counts_s = (each.first_s for each in standing.ahead if each.overtaken_s is None)
+        return min(daily_s, standing.review_at_s, standing.feed_review_at_s, *counts_s)
 
     def evaluate(self, as_of_s: float, profile: Profile | None = None) -> Evaluation:
-        history = self.history
-        if history.registration.get("retired"):
-            return Evaluation(Figures())
-        if (asset_class := class_of(history)) is None:
-            return Evaluation(Figures(), missing=["type"])
-        evaluation = asset_class.evaluate(
-            history, Context(profile or self.profile, as_of_s, self.standing.peers)
-        )
-        if history.type is None and "type" not in evaluation.missing:
-            return replace(evaluation, missing=["type", *evaluation.missing])
-        return evaluation
+        return self._evaluate(self.counted, as_of_s, profile)
 
     def take(self, event: Event, now_s: float) -> None:
         """Raises `Refused` before anything has changed; any other error leaves the asset unusable."""
         standing, time_s = self.standing, event.time_s
-        if time_s > standing.review_at_s or time_s > standing.feed_review_at_s:
+        if self._outdated:
+            self._upgrade()
+        is_ahead = time_s > now_s and time_s > self._timely_s(now_s)
+        if not is_ahead and (time_s > standing.review_at_s or time_s > standing.feed_review_at_s):
             self._catch_up(min(time_s, now_s), now_s)
         key = event.kind, event.component, event.source
-        watch = self._watches.get(key) or self._watch(key)
-        fold = self.history.fold(event)
+        if is_ahead or standing.ahead:
+            fold, moved = self._fold_beside_ahead(event, key, is_ahead)
+        else:
+            made = self._prefilters
+            prefilter = made.get(key) or add_prefilter(made, self.history, key, self.profile)
+            fold = self.history.fold(event)
+            if prefilter and fold is Fold.APPENDED:
+                moved = prefilter.moved()
+            elif moved := fold is Fold.APPENDED or fold is Fold.CHANGED:
+                made.clear()
         if fold is Fold.NOTHING:
             return
         self.taken.append(event)
         if fold is Fold.NOTED:
             self.noted += 1
-            return
-        if watch is None or fold is Fold.CHANGED:
-            self._watches.clear()
         # A deadline that falls on this very reading is met by it, as it would be with no tracker.
-        elif not (
-            watch.moved()
-            or time_s == standing.review_at_s
-            or (standing.book.active and standing.book.feed_down)
-        ):
-            if standing.held_until_s is not None:
-                self._hold(time_s, now_s)
-            return
-        newest_s = self.history.newest_s()
-        at_s = max(min(time_s, now_s), newest_s or -math.inf)
-        if event.kind in COMMAND_KINDS and event.kind not in REMOVAL_KINDS:
-            self._obey(event, at_s, now_s)
-        elif because := removal_in(event):
-            # Alerts may have fired since, on the strength of what is now gone.
-            at_s = max([at_s, *(active.fired_s for active in standing.book.active.values())])
-            self.reassessed, self._emptied = True, not self.history.events
-            self._look(at_s, min(time_s, at_s), now_s, manual=True, because=because)
-            if self.deleted:
-                standing.held_until_s, standing.packed_alerts = None, b""
-                return
-        else:
-            self.reassessed = True
-            self._look(at_s, min(time_s, at_s), now_s, manual=event.source == "manual")
-        self._hold(at_s, now_s)
+        elif moved or time_s == standing.review_at_s or (standing.book.active and standing.book.feed_down):
+            self._react(event, now_s, is_ahead)
+        elif standing.held_until_s is not None:
+            self._hold(time_s, now_s)
 
     def introduce(self, registration: Event) -> None:
         """Takes a registration that is newer than the readings to come, leaving the rules to them."""
@@ -167,67 +151,169 @@ class Asset:
         if standing.held_until_s is not None and now_s < standing.held_until_s:
             return
         standing.held_until_s = None
-        at_s = max(now_s, self.history.newest_s() or now_s)
+        if self._outdated:
+            self._upgrade()
+        self._sort_out_ahead(now_s, find_new=False)
+        at_s = max(now_s, self.counted.newest_s() or now_s)
         self._catch_up(at_s, now_s)
-        self._look(at_s, at_s, now_s, manual=False)
+        self._look(self._moment(at_s, now_s))
         self._conclude(now_s)
 
-    def _watch(self, key: SeriesKey) -> _Watch | None:
-        series = self.history.series.get(key)
-        if key in self._watches or not series or not series.times_s or not thinning_of(key[0], key[2]):
-            return None
-        if ended_s(self.history, series) is not None:
-            return None  # The reading that revives a feed must set its deadline again.
-        asset_class = class_of(self.history)
-        tracker = asset_class.tracker(self.history, key[0], key[1], self.profile) if asset_class else None
-        watch = self._watches[key] = _Watch(tracker, FeedTracker(series, self.profile)) if tracker else None
-        return watch
+    def _evaluate(self, history: History, as_of_s: float, profile: Profile | None = None) -> Evaluation:
+        if history.registration.get("retired"):
+            return Evaluation(Figures())
+        if (asset_class := class_of(history)) is None:
+            return Evaluation(Figures(), missing=["type"])
+        evaluation = asset_class.evaluate(
+            history, Context(profile or self.profile, as_of_s, self.standing.peers)
+        )
+        if history.type is None and "type" not in evaluation.missing:
+            return replace(evaluation, missing=["type", *evaluation.missing])
+        return evaluation
+
+    def _upgrade(self) -> None:
+        standing, self._outdated, self.changed = self.standing, False, True
+        adopt_causes(standing.book, self.history, standing.as_of_s, lambda *at: self._evaluate(*at).findings)
+
+    def _timely_s(self, now_s: float) -> float:
+        """An event dated after this is ahead."""
+        return now_s + self.profile.feeds.clock.tolerance_s
+
+    def _without(self, ahead: Iterable[Ahead]) -> History:
+        from_s = {each.key: each.first_s for each in ahead}
+        return self.history.without(from_s) if from_s else self.history
+
+    def _fold_beside_ahead(self, event: Event, key: SeriesKey, is_ahead: bool) -> tuple[Fold, bool]:
+        """Also says whether the rules must be evaluated. A wrong clock must not make every reading dear."""
+        ahead = next((each for each in self.standing.ahead if each.key == key), None)
+        if is_ahead:
+            history, made, others = self.history, self._ahead_prefilters, self._prefilters
+            as_before = bool(ahead and ahead.overtaken_s is None and event.time_s > ahead.last_s)
+        else:
+            history, made, others = self.counted, self._prefilters, self._ahead_prefilters
+            as_before = not (ahead and ahead.is_changed_by(event.time_s))
+        prefilter = (made.get(key) or add_prefilter(made, history, key, self.profile)) if as_before else None
+        fold = seen = self.history.fold(event)
+        if fold is Fold.NOTHING or fold is Fold.NOTED:
+            return fold, False
+        if prefilter and not is_ahead:
+            others.pop(key, None)
+            history.events += 1
+            if ahead:
+                series, appends = history.series[key], event.time_s not in self.history.series[key].versions
+                seen = series.fold(event.time_s, event.fields, 0) if appends else Fold.CHANGED
+        if prefilter and seen is Fold.APPENDED:
+            return fold, prefilter.moved()
+        self._forget_views()
+        return fold, True
+
+    def _forget_views(self) -> None:
+        self._counted = None
+        self._prefilters.clear()
+        self._ahead_prefilters.clear()
+
+    def _sort_out_ahead(self, now_s: float, find_new: bool, timely: Event | None = None) -> None:
+        known = self.standing.ahead
+        if not known and not (find_new and (self.history.newest_s() or now_s) > self._timely_s(now_s)):
+            return
+        overtaking = ((timely.kind, timely.component, timely.source), timely.time_s) if timely else None
+        tolerance_s = self.profile.feeds.clock.tolerance_s
+        found = self.standing.ahead = still_ahead(
+            self.history, known, now_s, tolerance_s, find_new, overtaking
+        )
+        if [(each.key, each.first_s) for each in found] != [(each.key, each.first_s) for each in known]:
+            self._forget_views()
+            self.reassessed = True
+
+    def _react(self, event: Event, now_s: float, is_ahead: bool) -> None:
+        """Evaluates the rules for an event that has just been folded."""
+        standing, time_s, because = self.standing, event.time_s, removal_in(event)
+        is_reading = not (is_ahead or because or event.kind in PLAN_KINDS)
+        self._sort_out_ahead(now_s, find_new=True, timely=event if is_reading else None)
+        is_command = event.kind in ALERT_COMMAND_KINDS
+        times_s = [] if is_ahead else [min(time_s, now_s)]
+        if (newest_s := self.counted.newest_s()) is not None:
+            times_s.append(newest_s)
+        if is_ahead or (because and not is_command):
+            # Alerts may have fired since the newest event: by the clock, or on the strength of what is gone.
+            times_s += [active.fired_s for active in standing.book.active.values()]
+        at_s = max(times_s, default=now_s)
+        moment = self._moment(at_s, now_s)
+        if is_ahead:
+            moment = replace(moment, caused_s=now_s, stated_s=time_s, historic=False)
+        if is_command:
+            # In a replay, the alert in question may be one that only a tick raises.
+            self._look(moment)
+            apply_command(event, self.history, standing, self.profile.alerting, self._timely_s(now_s))
+            self._look(moment)
+        else:
+            self.reassessed, self._emptied = True, bool(because) and not self.history.events
+            moment = replace(
+                moment,
+                caused_s=now_s if is_ahead else min(time_s, at_s),
+                manual=bool(because) or (event.source == "manual" and not is_ahead),
+                retired=moment.retired or self.deleted,
+                because=because,
+            )
+            self._look(moment)
+        if self.deleted:
+            standing.held_until_s, standing.packed_alerts = None, b""
+        else:
+            self._hold(now_s if is_ahead else at_s, now_s)
 
     def _catch_up(self, until_s: float, now_s: float) -> None:
         """Looks at the rules at each deadline that has passed, in order."""
         standing = self.standing
         while (due_s := min(standing.review_at_s, standing.feed_review_at_s)) < until_s:
-            if due_s < standing.review_at_s and not standing.book.feed_down:
+            if standing.ahead:
+                self._sort_out_ahead(now_s, find_new=False)
+            elif due_s < standing.review_at_s and not standing.book.feed_down:
                 # Usually readings have come since this deadline was set, and it only has to move on.
                 findings, next_s = feed_findings(self.history, Context(self.profile, due_s))
                 if not findings:
                     standing.feed_review_at_s = _after(due_s, next_s)
                     continue
-            self._look(due_s, due_s, now_s, manual=False)
+            self._look(self._moment(due_s, now_s))
 
-    def _look(
-        self, at_s: float, caused_s: float, now_s: float, manual: bool, because: str | None = None
-    ) -> None:
-        history, standing, timing = self.history, self.standing, self.profile.alerting
-        evaluation = self.evaluate(at_s)
-        retired = bool(history.registration.get("retired")) or self.deleted
-        feeds, feed_review_at_s = (
-            ([], None) if retired else feed_findings(history, Context(self.profile, at_s))
-        )
-        moment = Moment(
+    def _moment(self, at_s: float, now_s: float) -> Moment:
+        history = self.history
+        return Moment(
             history.asset,
             history.registration.get("site"),
             at_s,
-            caused_s,
-            manual=manual,
+            at_s,
+            manual=False,
             monitored=bool(history.feeds()),
             historic=self._is_history(at_s, now_s),
-            retired=retired,
-            because=because,
+            retired=bool(history.registration.get("retired")) or self.deleted,
+            now_s=now_s,
         )
-        standing.book.observe([*evaluation.findings, *feeds], moment, timing)
-        standing.review_at_s = min(
-            _after(at_s, evaluation.review_at_s), standing.book.review_at_s(at_s, timing)
-        )
+
+    def _look(self, moment: Moment) -> None:
+        standing, timing, at_s = self.standing, self.profile.alerting, moment.at_s
+        book, evaluation = standing.book, self.evaluate(at_s)
+        findings, feed_review_at_s = list(evaluation.findings), None
+        if not moment.retired:
+            feeds, feed_review_at_s = feed_findings(self.counted, Context(self.profile, at_s), standing.ahead)
+            findings = (self._with_ahead(findings, at_s) if standing.ahead else findings) + feeds
+        earlier = len(book.pending)
+        book.observe(findings, moment, timing)
+        if ids := {pending.alert.id for pending in book.pending[earlier:]}:
+            apply_early_commands(ids, self.history, standing, timing, self._timely_s(moment.now_s))
+        standing.review_at_s = min(_after(at_s, evaluation.review_at_s), book.review_at_s(at_s, timing))
         standing.feed_review_at_s = _after(at_s, feed_review_at_s)
         self._evaluated, self.changed = (at_s, evaluation), True
 
-    def _obey(self, command: Event, at_s: float, now_s: float) -> None:
-        # In a replay, the alert in question may be one that only a tick raises.
-        self._look(at_s, at_s, now_s, manual=False)
-        if not command.fields.get("withdrawn"):
-            self.standing.remember(self.standing.book.obey(command, self.profile.alerting))
-            self._look(at_s, at_s, now_s, manual=False)
+    def _with_ahead(self, findings: list[Finding], at_s: float) -> list[Finding]:
+        """A feed with a wrong clock may be showing a real fault."""
+        ahead = self.standing.ahead
+        left_out = [each for each in ahead if not each.may_raise_alerts]
+        if len(left_out) < len(ahead):
+            history = self._without(left_out)
+            findings = worse_of(
+                findings, self._evaluate(history, max(at_s, history.newest_s() or at_s)).findings
+            )
+        return findings + clock_findings(self.history, ahead)
 
     def _is_history(self, time_s: float, now_s: float) -> bool:
         return time_s < now_s - self.profile.alerting.notifying.history_after_days * DAY_S

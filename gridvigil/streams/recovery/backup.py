@@ -33,7 +33,10 @@ from gridvigil.streams.store.offsets import ASK_THE_GROUP
 
 _CHUNK = 50
 _START = """#!lua flags=no-writes
-return {redis.call('HGETALL', KEYS[1]), redis.call('HGETALL', KEYS[2]), redis.call('LRANGE', KEYS[3], 0, -1)}
+return {
+  redis.call('HGETALL', KEYS[1]), redis.call('HGETALL', KEYS[2]), redis.call('HGETALL', KEYS[3]),
+  redis.call('LRANGE', KEYS[4], 0, -1)
+}
 """
 
 
@@ -102,8 +105,9 @@ def _lines(client: Redis) -> Iterator[Line]:
 
 
 def _header(client: Redis) -> Header:
-    *hashes, rejections = client.eval(_START, 3, keys.META, keys.OFFSETS, keys.RECENT_REJECTIONS)
-    meta, offsets = (
+    names = keys.META, keys.OFFSETS, keys.FINGERPRINTS, keys.RECENT_REJECTIONS
+    *hashes, rejections = client.eval(_START, len(names), *names)
+    meta, offsets, fingerprints = (
         {field.decode(): value.decode() for field, value in zip(flat[::2], flat[1::2], strict=True)}
         for flat in hashes
     )
@@ -117,6 +121,7 @@ def _header(client: Redis) -> Header:
         [row.decode() for row in client.zrange(keys.IMPORTS, 0, -1)],
         _texts(client, keys.MAPPINGS),
         _texts(client, keys.DELETED),
+        fingerprints,
     )
 
 
@@ -161,6 +166,10 @@ def _restore_header(client: Redis, header: Header) -> None:
             client.hset(keys.QUIET_UNTIL, mapping=dict.fromkeys(header.offsets, ASK_THE_GROUP))
         if header.rejections:
             client.rpush(keys.RECENT_REJECTIONS, *header.rejections)
-        for key, texts in ((keys.MAPPINGS, header.mappings), (keys.DELETED, header.deleted)):
+        for key, texts in (
+            (keys.MAPPINGS, header.mappings),
+            (keys.DELETED, header.deleted),
+            (keys.FINGERPRINTS, header.fingerprints),
+        ):
             if texts:
                 client.hset(key, mapping=texts)

@@ -1,14 +1,13 @@
 """The backup file: gzipped JSON Lines, a header first and a count last. It needs no particular server."""
 
 import gzip
-import os
-import tempfile
 import zlib
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 
 import msgspec
 
+from gridvigil._drafts import replacing
 from gridvigil.streams.store.keys import FORMAT
 
 _LONGEST_LINE_BYTES = 256 << 20
@@ -28,9 +27,10 @@ class Header(msgspec.Struct, tag="gridvigil backup"):
     # Newest first.
     rejections: list[str]
     imports: list[str] = []
-    # These two hold the hashes of the same names.
+    # These three hold the hashes of the same names.
     mappings: dict[str, str] = {}
     deleted: dict[str, str] = {}
+    fingerprints: dict[str, str] = {}
 
 
 class SavedAsset(msgspec.Struct, tag="asset"):
@@ -65,17 +65,9 @@ def write_lines(path: Path, lines: Iterable[Line]) -> None:
     if path.exists() and not path.is_file():
         raise BadBackup(f"{path}: is not a regular file. Name the file to write.")
     try:
-        descriptor, partial = tempfile.mkstemp(dir=path.parent, prefix=f".{path.name}.")
-        try:
-            with os.fdopen(descriptor, "wb") as raw:
-                with gzip.GzipFile("", "wb", 3, raw) as file:
-                    count = sum(bool(file.write(msgspec.json.encode(line) + b"\n")) for line in lines)
-                    file.write(msgspec.json.encode(_End(count)) + b"\n")
-                raw.flush()
-                os.fsync(descriptor)
-            Path(partial).replace(path)
-        finally:
-            Path(partial).unlink(missing_ok=True)
+        with replacing(path, private=True) as raw, gzip.GzipFile("", "wb", 3, raw) as file:
+            count = sum(bool(file.write(msgspec.json.encode(line) + b"\n")) for line in lines)
+            file.write(msgspec.json.encode(_End(count)) + b"\n")
     except OSError as error:
         raise BadBackup(f"{path}: {error.strerror}") from error
 

@@ -8,16 +8,18 @@ from itertools import islice
 from gridvigil.calibration.profile import Profile
 from gridvigil.streams.events.parse import Parser
 from gridvigil.streams.kafka.connection import KafkaSettings
-from gridvigil.streams.kafka.replay import Span, replaying
+from gridvigil.streams.kafka.offsets.position import Position, advanced
+from gridvigil.streams.kafka.replay import replaying
 from gridvigil.streams.kafka.sink import Record
 from gridvigil.streams.kafka.topics import describe_events_topic
+from gridvigil.streams.recovery.told import told_until
 from gridvigil.streams.service.batch import Batch
 from gridvigil.streams.service.engine import Engine
 from gridvigil.streams.store import keys
 from gridvigil.streams.store.closure import Closure
 from gridvigil.streams.store.commit import KAFKA, Commit, StaleOffsets
 from gridvigil.streams.store.connection import Redis, StoreUnfit, check_server, reaching
-from gridvigil.streams.store.offsets import adopt_topic, keep_quiet_until, quiet_offsets, stored_offsets
+from gridvigil.streams.store.offsets import adopt_topic
 
 _BATCH = 2000
 
@@ -45,17 +47,17 @@ def rebuild(
         if dropped := {number: span.first for number, span in spans.items() if span.first}:
             _report_loss(client, kafka.events_topic, dropped, replace and not accept_loss, say)
         closure = Closure(client, "rebuild", replace)
-        targets = _processed_before(client, topic.id, spans, say)
+        targets = told_until(client, kafka, topic.id, replay, spans, say)
         closure.wipe()
         adopt_topic(client, kafka.events_topic, topic.id)
         start = Commit(())
         for number, span in spans.items():
-            keep_quiet_until(client, number, targets[number])
+            start.keep_quiet_until(number, targets[number])
             start.move_offset(number, None, span.first)
         start.count({"events_lost": sum(span.first for span in spans.values())})
         start.run(client, closure.holder)
         closure.renew()
-        ranges = {number: (span.first, min(targets[number], span.end)) for number, span in spans.items()}
+        ranges = {number: (span.first, targets[number].offset) for number, span in spans.items()}
         engine = Engine(client, profile, [KAFKA], holder=closure.holder)
         replayed = _take_all(
             engine, _batches(replay.merged(ranges), kafka.events_topic, ranges), closure, say
@@ -74,23 +76,6 @@ def _report_loss(
     with reaching():
         if refuse and client.exists(keys.VERSIONS):
             raise StoreUnfit("the present state may be their only copy. Pass --accept-loss to wipe it.")
-
-
-def _processed_before(
-    client: Redis, topic_id: str | None, spans: Mapping[int, Span], say: Callable[[str], None]
-) -> dict[int, int]:
-    """By partition, the offset below which people have been told, or the outbox will tell them."""
-    witnesses = [{number: span.committed for number, span in spans.items() if span.committed is not None}]
-    with reaching():
-        if client.hget(keys.META, "topic_id") == (topic_id and topic_id.encode()):
-            witnesses += stored_offsets(client), quiet_offsets(client)
-    if not any(witnesses):
-        say("Nothing records how far workers had come, so no event now on the topic will page anyone.")
-        return {number: span.end for number, span in spans.items()}
-    return {
-        number: max(span.first, *(offsets.get(number, 0) for offsets in witnesses))
-        for number, span in spans.items()
-    }
 
 
 def _take_all(
@@ -114,11 +99,15 @@ def _batches(
     records: Iterator[tuple[int, Record]], topic: str, ranges: Mapping[int, tuple[int, int]]
 ) -> Iterator[tuple[int, Batch]]:
     parser, offsets = Parser(), {number: first for number, (first, _) in ranges.items()}
+    positions: dict[int, tuple[Position, ...]] = {}
     while chunk := list(islice(records, _BATCH)):
         batch = Batch(time.time(), muted=True)
         for number, record in chunk:
             batch.read(parser, record.value, (None, None, topic, number, record.offset))
             batch.offsets[number] = offsets[number], record.offset + 1
+        for number, last in dict(chunk).items():
+            positions[number] = advanced(positions.get(number, ()), Position.after(last))
+            batch.positions[number] = positions[number]
         parser.unknown_fields.clear()
         offsets |= {number: offset for number, (_, offset) in batch.offsets.items()}
         yield len(chunk), batch

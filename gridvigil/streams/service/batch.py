@@ -7,6 +7,7 @@ from gridvigil.streams.events.event import Event, Place, Refused, Rejection
 from gridvigil.streams.events.imports import ImportEntry, import_entry_in
 from gridvigil.streams.events.parse import Parser
 from gridvigil.streams.events.quantities import iso
+from gridvigil.streams.kafka.offsets.position import Position
 
 # Where a message came from, as the fields of `Place`. A plain tuple, as there is one for every event.
 Origin = tuple[str | None, int | None, str | None, int | None, int | None]
@@ -21,6 +22,8 @@ class Batch:
     muted: bool = False
     # By partition: the stored offset that the batch follows, and the one it leads to.
     offsets: dict[int, tuple[int | None, int]] = field(default_factory=dict)
+    # By partition: the position that it leads to, and some earlier ones.
+    positions: dict[int, tuple[Position, ...]] = field(default_factory=dict)
     events: dict[str, list[Event]] = field(default_factory=dict)
     messages: dict[str, list[tuple[bytes, Origin]]] = field(default_factory=dict)
     rejections: list[Rejection] = field(default_factory=list)

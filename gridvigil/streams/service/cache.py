@@ -27,6 +27,9 @@ class Cache:
         for series in history.series.values():
             series.pack()
         rows = sum(series.size_bytes + 700 * len(series.versions) for series in history.series.values())
+        if stored.asset.standing.ahead:
+            # The view without them holds a copy of their feed, and has trackers of its own.
+            rows += rows + _OVERHEAD_BYTES
         size = _OVERHEAD_BYTES + rows + 8 * history.record_bytes + 3 * stored.standing_bytes
         size += history.provenance.size_bytes if history.provenance else 0
         self.assets[name], self._sizes[name] = stored, size

@@ -2,19 +2,21 @@
 
 import logging
 import threading
+import time
 from collections.abc import Callable, Sequence
 from contextlib import suppress
-from typing import Any
+from functools import lru_cache
 
 from gridvigil.streams.codec import to_json
 from gridvigil.streams.kafka.connection import KafkaSettings, KafkaUnavailable
-from gridvigil.streams.kafka.producer import MessageRefused, Producer
-from gridvigil.streams.kafka.topics import ensure_topics
+from gridvigil.streams.kafka.producer import Message, MessagesRefused, Producer, Shorten
+from gridvigil.streams.kafka.topics import check_topics, ensure_topics
 from gridvigil.streams.processing.assessment import assessment_of
 from gridvigil.streams.service.engine import Engine
 from gridvigil.streams.service.health import Health
 from gridvigil.streams.service.pace import Pace
 from gridvigil.streams.service.share import Share
+from gridvigil.streams.service.shortening import shorter_alert, shorter_assessment, shorter_rejection
 from gridvigil.streams.store.live import Live
 from gridvigil.streams.store.outbox import Entry, Outbox
 from gridvigil.streams.store.schedule import Schedule
@@ -22,7 +24,7 @@ from gridvigil.streams.store.schedule import Schedule
 _log = logging.getLogger(__name__)
 # Few enough that events never wait long behind them.
 _ASSETS_AT_A_TIME = 8
-_LARGEST_MESSAGE_BYTES = 900_000
+_TOPIC_CHECK_S = 25
 
 
 class Chore(threading.Thread):
@@ -77,33 +79,75 @@ class Ticker:
 
 
 def mend_topics(settings: KafkaSettings, health: Health) -> bool:
-    """To the clients, a topic that has gone is only a timeout, which they would wait out for ever."""
-    if health.problems and not health.stopping.wait(3) and health.problems:
-        with suppress(KafkaUnavailable):  # The consumer reports that.
+    """Checks the topics, and then waits until that is due again or something goes wrong.
+
+    To the clients, a topic that has gone is only a timeout, which they would wait out for ever.
+    """
+    # At start, this leaves the consumer time to create them.
+    if health.problems and health.stopping.wait(3):
+        return False
+    with suppress(KafkaUnavailable):  # The consumer reports that.
+        warnings = check_topics(settings)
+        if any(warning.check == "missing" for warning in warnings):
             for topic in ensure_topics(settings, timeout_s=5):
                 _log.warning("Created %s, which was missing.", topic)
+            warnings = check_topics(settings)
+        health.warn_of(warnings)
+        for _ in range(_TOPIC_CHECK_S):
+            if health.problems or health.stopping.wait(1):
+                break
     return False
 
 
 class Publisher:
     def __init__(self, producer: Producer, settings: KafkaSettings, outbox: Outbox) -> None:
-        self._producer, self._outbox = producer, outbox
-        self._topics = {"alerts": settings.alerts_topic, "rejected": settings.rejected_topic}
+        self._producer, self._settings, self._outbox = producer, settings, outbox
+        # The outbox hands over the same entries until all are through, and these need not go again.
+        self._sent: set[Entry] = set()
 
     def __call__(self) -> bool:
         return self._outbox.drain(self._send) > 0
 
     def _send(self, entries: Sequence[Entry]) -> None:
-        messages = [(self._topics[entry.topic], entry.key or None, entry.value) for entry in entries]
-        while True:
-            try:
-                return self._producer.send(messages)
-            except MessageRefused as refusal:
-                # A rejection too large for this broker must not hold up the alerts behind it.
-                if messages[refusal.index][0] != self._topics["rejected"]:
-                    raise
-                _log.error("%s It stays on the events topic and among the recent rejections.", refusal)
-                del messages[refusal.index]
+        self._sent &= set(entries)
+        alerts = [entry for entry in entries if entry.topic == "alerts" and entry not in self._sent]
+        try:
+            self._producer.send(_messages(self._settings.alerts_topic, alerts), _logged(shorter_alert))
+        except MessagesRefused as refusal:
+            # No alert is ever dropped. A topic that refuses the shortest form takes none, so all wait.
+            self._sent.update(entry for index, entry in enumerate(alerts) if index not in refusal.reasons)
+            raise
+        self._sent.update(alerts)
+        rejections = [entry for entry in entries if entry.topic == "rejected"]
+        try:
+            self._producer.send(
+                _messages(self._settings.rejected_topic, rejections), _logged(shorter_rejection)
+            )
+        except MessagesRefused as refusal:
+            _log.error("%s The rejected events stay on the events topic.", refusal)
+        self._sent.clear()
+
+
+def _messages(topic: str, entries: Sequence[Entry]) -> list[Message]:
+    return [(topic, entry.key or None, entry.value) for entry in entries]
+
+
+def _logged(shorten: Shorten) -> Shorten:
+    def logged(message: Message) -> Message | None:
+        _warn_of_shortening(message[0], int(time.monotonic() // 600))
+        return shorten(message)
+
+    return logged
+
+
+@lru_cache(maxsize=8)
+def _warn_of_shortening(topic: str, period: int) -> None:
+    """The cache makes it once for each topic and period."""
+    _log.warning(
+        "Shortening messages that are too large for %s. The API has them whole. "
+        "Raise the topic's max.message.bytes, or the client property max.request.size.",
+        topic,
+    )
 
 
 class AssessmentPublisher:
@@ -120,17 +164,12 @@ class AssessmentPublisher:
             return False
         versions = self._schedule.some_unpublished(shard, _ASSETS_AT_A_TIME)
         assets = self._live.assets_named(list(versions))
-        assessments = {asset.history.asset: _fitted(assessment_of(asset)) for asset in assets}
+        assessments = {asset.history.asset: to_json(assessment_of(asset)) for asset in assets}
         # A deleted asset has none, which removes it from the compacted topic.
-        self._producer.send((self._topic, name.encode(), assessments.get(name)) for name in versions)
+        messages = [(self._topic, name.encode(), assessments.get(name)) for name in versions]
+        try:
+            self._producer.send(messages, _logged(shorter_assessment))
+        except MessagesRefused as refusal:
+            _log.error("%s The assessment is tried again when it next changes.", refusal)
         self._schedule.published(shard, versions)
         return True
-
-
-def _fitted(assessment: dict[str, Any]) -> bytes:
-    """Drops the largest parts of an assessment that would not fit in a message. The API has them."""
-    while len(encoded := to_json(assessment)) > _LARGEST_MESSAGE_BYTES:
-        largest = max(assessment, key=lambda name: len(to_json(assessment[name])))
-        del assessment[largest]
-        assessment.setdefault("omitted", []).append(largest)
-    return encoded

@@ -136,6 +136,8 @@ class Engine:
         batch.warnings = list(filter(None, idle))
         for partition, (expected, offset) in batch.offsets.items():
             commit.move_offset(partition, expected, offset)
+        for partition, positions in batch.positions.items():
+            commit.keep_fingerprints(partition, positions)
         commit.reject(rejections)
         commit.list_imports(batch.imports)
         commit.count(

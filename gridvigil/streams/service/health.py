@@ -2,9 +2,10 @@
 
 import logging
 import threading
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 
+from gridvigil.streams.kafka.topic_checks import TopicWarning
 from gridvigil.streams.store.connection import StoreUnavailable, StoreUnfit
 
 _log = logging.getLogger(__name__)
@@ -17,6 +18,8 @@ class Health:
         self.stopping = threading.Event()
         # Set when the service stops by itself.
         self.fatal: str | None = None
+        # These do not stop the work, so they do not fail /readyz.
+        self.warnings: Sequence[TopicWarning] = ()
 
     @property
     def problems(self) -> list[str]:
@@ -36,6 +39,16 @@ class Health:
                 _log.info("Ready")
         if problem is not None and problem not in known:
             _log.warning("Waiting: %s", problem)
+
+    def warn_of(self, warnings: Sequence[TopicWarning]) -> None:
+        """Replaces the warnings, and logs what has changed."""
+        before, self.warnings = self.warnings, warnings
+        for warning in warnings:
+            if warning not in before:
+                _log.warning("%s", warning.message)
+        for topic, check, _ in before:
+            if not any((each.topic, each.check) == (topic, check) for each in warnings):
+                _log.info("The warning %r about %s no longer holds.", check, topic)
 
     def give_up(self, reason: str) -> None:
         self.fatal = self.fatal or reason

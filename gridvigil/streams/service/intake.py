@@ -9,7 +9,7 @@ from typing import Protocol
 from gridvigil.streams.events.event import Place, Refused, Rejection
 from gridvigil.streams.events.limits import MAX_EVENT_BYTES
 from gridvigil.streams.events.parse import Parser
-from gridvigil.streams.kafka.producer import Producer
+from gridvigil.streams.kafka.producer import MessagesRefused, Producer
 from gridvigil.streams.metrics.pipeline import PipelineMetrics
 from gridvigil.streams.service.batch import Batch
 from gridvigil.streams.service.engine import Engine
@@ -115,7 +115,13 @@ class TopicInlet:
                     receipt.rejected.append(Rejection.at(place, str(refusal)))
                 # Bad ones go too: the worker counts them and puts them on the rejected topic.
                 outgoing.append((self._topic, key, raw[: MAX_EVENT_BYTES + 1]))
-            self._producer.send(outgoing)
+            try:
+                self._producer.send(outgoing)
+            except MessagesRefused as refusal:
+                for index, reason in refusal.reasons.items():
+                    if outgoing[index][1] is not None:  # One with no key has been rejected already.
+                        receipt.accepted -= 1
+                        receipt.rejected.append(Rejection.at(chunk[index][1], reason))
         return receipt
 
     def catch_up(self) -> bool:

@@ -24,6 +24,7 @@ from gridvigil.streams.notify.channels import courier_for
 from gridvigil.streams.notify.receivers import Receiver
 from gridvigil.streams.service import interpreter
 from gridvigil.streams.service.chores import AssessmentPublisher, Chore, Publisher, Ticker, mend_topics
+from gridvigil.streams.service.deployment import Deployment
 from gridvigil.streams.service.engine import DEFAULT_CACHE_BYTES, Engine
 from gridvigil.streams.service.health import Health
 from gridvigil.streams.service.intake import Inlet, Intake, StoreInlet, TopicInlet
@@ -99,23 +100,29 @@ class Runtime:
             Chore("tick", ticker, self.health, idle_s=0.25, share=share),
             Chore("memory trim", interpreter.return_free_memory, self.health, idle_s=10),
         ]
+        deployment = kafka and Deployment(self._client, kafka)
         for receiver in self._settings.receivers:
-            courier = courier_for(receiver, self._client)
+            courier: Callable[[], bool] = courier_for(receiver, self._client)
+            if deployment:
+                courier = deployment.delivering(courier)
             chores.append(Chore(f"delivery to {receiver.name}", courier, self.health, idle_s=0.5))
             self.on_alerts(chores[-1].wake)
         with ExitStack() as stack:
             inlet: Inlet = StoreInlet(self._intake)
-            if kafka:
-                sink = StoreSink(self._client, self._intake, kafka)
+            if kafka and deployment:
+                sink = StoreSink(self._client, self._intake, kafka, deployment)
                 # Each has its own producer, so that an alert never queues behind an upload or an assessment.
                 events, alerts, assessments = (stack.enter_context(Producer(kafka)) for _ in range(3))
                 inlet = TopicInlet(events, kafka.events_topic, self._client)
-                outbox = Chore("outbox", Publisher(alerts, kafka, self._outboxes[0]), self.health, idle_s=0.2)
+                publish = deployment.publishing(Publisher(alerts, kafka, self._outboxes[0]))
+                outbox = Chore("outbox", publish, self.health, idle_s=0.2)
                 publisher = AssessmentPublisher(
                     assessments, kafka.assessments_topic, self._live, self._schedule, share
                 )
                 chores += (
                     outbox,
+                    Chore("group check", deployment.check_group, self.health, idle_s=1),
+                    Chore("claim to the store", deployment.renew_claim, self.health, idle_s=1),
                     Chore("topic check", partial(mend_topics, kafka, self.health), self.health, idle_s=5),
                     Chore("assessment publisher", publisher, self.health, idle_s=0.25, share=share),
                 )
@@ -135,8 +142,8 @@ class Runtime:
             )
             stack.enter_context(serving(create_app(backend, self._settings.access), listener))
             interpreter.tune()
-            if kafka:
-                asyncio.run(self._consume(kafka, sink))
+            if kafka and deployment:
+                asyncio.run(self._consume(kafka, sink, deployment))
             else:
                 self.health.stopping.wait()
 
@@ -146,11 +153,11 @@ class Runtime:
         check_room(self._client)
         return False
 
-    async def _consume(self, kafka: KafkaSettings, sink: StoreSink) -> None:
+    async def _consume(self, kafka: KafkaSettings, sink: StoreSink, deployment: Deployment) -> None:
         from gridvigil.streams.kafka.worker import consume
 
         stop = asyncio.Event()
-        worker = asyncio.create_task(consume(kafka, sink, stop))
+        worker = asyncio.create_task(consume(kafka, sink, stop, deployment.membership))
         while not (worker.done() or self.health.stopping.is_set()):
             await asyncio.wait([worker], timeout=0.1)
         stop.set()

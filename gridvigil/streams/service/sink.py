@@ -4,73 +4,79 @@ import logging
 import math
 import time
 from bisect import bisect_left
-from collections import deque
 from collections.abc import Callable, Mapping, Sequence
 from typing import TypeVar
 
 from gridvigil.streams.kafka.connection import KafkaSettings, KafkaUnavailable
-from gridvigil.streams.kafka.sink import Record
+from gridvigil.streams.kafka.offsets.position import Bookmark, Position, advanced
+from gridvigil.streams.kafka.sink import Extent, Record
 from gridvigil.streams.kafka.topics import describe_events_topic
 from gridvigil.streams.service.batch import Batch
+from gridvigil.streams.service.deployment import Deployment
 from gridvigil.streams.service.intake import Intake
+from gridvigil.streams.service.progress import Progress
 from gridvigil.streams.service.trail import Trail
 from gridvigil.streams.store.commit import KAFKA, Commit, StaleOffsets
 from gridvigil.streams.store.connection import Redis, StoreUnavailable, check
 from gridvigil.streams.store.offsets import (
     ASK_THE_GROUP,
     adopt_topic,
+    check_topic_name,
     keep_quiet_until,
-    quiet_offsets,
+    quiet_positions,
     standpoint,
     stored_offsets,
+    stored_positions,
 )
 
 _log = logging.getLogger(__name__)
 T = TypeVar("T")
 
-_BEHIND_RECORDS = 2000
 # A commit holds each changed asset in memory several times over.
 _MOST_ASSETS = 1700
+_AFTER_A_LOSS = (
+    "The state keeps what it had taken, but a rebuild would lack it: take a backup. "
+    "Events that were lost before they were taken cannot be counted: send recent ones again."
+)
 
 
 class StoreSink:
-    def __init__(self, client: Redis, intake: Intake, kafka: KafkaSettings) -> None:
+    def __init__(
+        self, client: Redis, intake: Intake, kafka: KafkaSettings, deployment: Deployment | None = None
+    ) -> None:
         self._client, self._intake, self._share = client, intake, intake.share
         self._kafka, self._topic = kafka, kafka.events_topic
-        self._health = intake.health
+        self._deployment = deployment or Deployment(client, kafka)
+        self._health, self._progress = intake.health, Progress(intake, kafka.events_topic)
         # For each owned partition, what Redis held when we last read or wrote it.
-        self._offsets: dict[int, int | None] = {}
-        self._committed: dict[int, int] = {}
-        self._quiet: dict[int, int] = {}
+        self._bookmarks: dict[int, Bookmark] = {}
+        self._committed: dict[int, Position] = {}
         self._rewinds: dict[int, int | None] = {}
         self._checked_s = 0.0
-        self._warned: str | None = None
-        self._told_lag_s: float | None = None
-        self._ends: deque[tuple[float, dict[int, int]]] = deque(maxlen=3600)
         self.revoked()
 
-    def assigned(self, partitions: Mapping[int, int | None]) -> dict[int, int | None]:
+    def assigned(self, partitions: Mapping[int, Position | None]) -> dict[int, int | None]:
         self.revoked()
-        self._committed = {partition: offset for partition, offset in partitions.items() if offset}
-        self._offsets = dict.fromkeys(partitions)
+        self._committed = {partition: position for partition, position in partitions.items() if position}
+        self._bookmarks = dict.fromkeys(partitions, Bookmark())
         self._patiently(self._read_offsets)
         self._share.partitions = frozenset(partitions)
         self._health.report("partitions", None)
-        return dict(self._offsets)
+        return self._offsets()
 
     def revoked(self) -> None:
         self._share.partitions = frozenset()
         self._health.starting("partitions", "no partitions have been assigned yet")
-        self._offsets, self._rewinds = {}, {}
-        self._forget_progress()
-        self._intake.metrics.show_lag({})
+        self._bookmarks, self._rewinds, self._trail = {}, {}, Trail()
+        self._progress.revoked()
 
     def take(self, fetches: Mapping[int, Sequence[Record]]) -> None:
         if self._rewinds:
             return  # These follow a position that has been given up.
         replayed, fresh = {}, {}
         for partition, records in fetches.items():
-            split = bisect_left(records, self._quiet.get(partition, 0), key=lambda record: record.offset)
+            quiet = self._bookmarks[partition].quiet
+            split = bisect_left(records, quiet.offset, key=lambda record: record.offset)
             replayed[partition], fresh[partition] = records[:split], records[split:]
         try:
             self._commit(replayed, muted=True)
@@ -78,39 +84,61 @@ class StoreSink:
         except StaleOffsets:
             self._start_over()
 
+    def bookmarks(self) -> dict[int, Bookmark]:
+        return dict(self._bookmarks)
+
+    def correct(self, partition: int, found: Bookmark) -> None:
+        before = self._bookmarks[partition]
+        if self._rewinds or found == before:
+            return
+        where = f"{self._topic} partition {partition}"
+        cut_short = found.offset < before.offset
+        if cut_short and self._patiently(self._adopt_topic):
+            self._start_over(expected=True)
+            return
+        changed = cut_short or found.quiet.offset < before.quiet.offset
+        if not self._replace(partition, found, {"events_topic_truncations": int(changed)}):
+            return
+        if cut_short:
+            _log.critical(
+                "EVENTS LOST: %s no longer holds the event that was taken at offset %d. It was cut short or "
+                "made anew, and is being read again from offset %d. %s",
+                *(where, before.offset - 1, found.offset, _AFTER_A_LOSS),
+            )
+        elif changed:
+            _log.critical(
+                "EVENTS LOST: %s no longer holds the event at offset %d, where workers had come to. "
+                "It was cut short or made anew. Events from offset %d on page as usual, perhaps again.",
+                *(where, before.quiet.offset - 1, found.offset),
+            )
+        if changed:
+            self._committed[partition] = found.quiet
+            self._rewind()
+
     def rewinds(self) -> dict[int, int | None]:
         # With no new events, nothing else would notice that Redis has gone back.
-        if self._offsets and time.monotonic() > self._checked_s + 1:
+        if self._bookmarks and time.monotonic() > self._checked_s + 1:
             self._checked_s = time.monotonic()
             stored = self._patiently(lambda: stored_offsets(self._client))
-            if any(stored.get(partition) != offset for partition, offset in self._offsets.items()):
+            if any(stored.get(partition) != offset for partition, offset in self._offsets().items()):
                 self._start_over()
         rewinds, self._rewinds = self._rewinds, {}
         return rewinds
 
-    def durable(self) -> dict[int, int]:
-        offsets = {p: offset for p, offset in self._offsets.items() if offset}
+    def durable(self) -> dict[int, Position]:
+        taken = {p: bookmark.taken[0] for p, bookmark in self._bookmarks.items() if bookmark.offset}
         try:
-            told = self._trail.told(offsets, standpoint(self._client, KAFKA), self._health.stopping.is_set())
+            told = self._trail.told(taken, standpoint(self._client, KAFKA), self._health.stopping.is_set())
         except StoreUnavailable:
             return {}
-        # A replay must not move them back: they say what was told before.
-        ahead = {p: offset for p, offset in told.items() if offset >= self._quiet.get(p, 0)}
+        # Never lower the group's offsets during a replay. They mark which alerts people have already had.
+        ahead = {p: at for p, at in told.items() if at.offset >= self._bookmarks[p].quiet.offset}
         self._committed |= ahead
         return ahead
 
-    def progress(self, lag: Mapping[int, int]) -> None:
-        self._intake.metrics.show_lag(lag)
-        self._share.behind = sum(lag.values()) > _BEHIND_RECORDS
-        # This call may have waited long behind a commit. All we know is that it was measured after the last.
-        measured_s, self._told_lag_s = self._told_lag_s, None if self._rewinds else time.time()
-        if measured_s is None or self._offsets.keys() - lag.keys():
-            return
-        self._ends.append((measured_s, {p: (self._offsets.get(p) or 0) + n for p, n in lag.items() if n}))
-        while self._ends and all(
-            not lag.get(p) or (self._offsets.get(p) or 0) >= end for p, end in self._ends[0][1].items()
-        ):
-            self._share.caught_up_s = self._ends.popleft()[0]
+    def progress(self, extents: Mapping[int, Extent]) -> None:
+        if extents.keys() == self._bookmarks.keys():
+            self._progress.note(extents, rewinding=bool(self._rewinds))
 
     def connected(self, problem: str | None) -> None:
         self._health.report("kafka", problem)
@@ -118,33 +146,42 @@ class StoreSink:
     def lost(self, partition: int, wanted: int, earliest: int) -> None:
         if self._rewinds:
             return
-        where = f"{self._topic} partition {partition}"
-        if wanted < earliest:
-            _log.critical(
-                "EVENTS LOST: retention dropped offsets %d to %d of %s, which the state does not hold. "
-                "Send those events again, and set retention.ms=-1 on the topic.",
-                wanted,
-                earliest - 1,
-                where,
-            )
-        else:
-            _log.critical(
-                "%s ends before offset %d: it was cut short or made anew. Reading all of it.", where, wanted
-            )
-            self._quiet[partition] = self._committed[partition] = 0
-            self._patiently(lambda: keep_quiet_until(self._client, partition, 0))
+        if wanted >= earliest:
+            self.correct(partition, Bookmark((Position(earliest),)))
+            return
+        _log.critical(
+            "EVENTS LOST: retention dropped offsets %d to %d of %s partition %d, which the state does not "
+            "hold. Send those events again, and set retention.ms=-1 on the topic.",
+            *(wanted, earliest - 1, self._topic, partition),
+        )
+        found = self._bookmarks[partition]._replace(taken=(Position(earliest),))
+        self._replace(partition, found, {"events_lost": earliest - wanted})
 
-        def record() -> None:
+    def _offsets(self) -> dict[int, int | None]:
+        return {partition: self._offset(partition) for partition in self._bookmarks}
+
+    def _offset(self, partition: int) -> int | None:
+        """None if Redis has none."""
+        bookmark = self._bookmarks[partition]
+        return bookmark.offset if bookmark.taken else None
+
+    def _replace(self, partition: int, bookmark: Bookmark, counts: Mapping[str, int]) -> bool:
+        def write() -> None:
+            self._deployment.require_store()
             commit = Commit(())
-            commit.move_offset(partition, self._offsets[partition], earliest)
-            commit.count({"events_lost": max(earliest - wanted, 0)})
+            commit.move_offset(partition, self._offset(partition), bookmark.offset)
+            commit.keep_fingerprints(partition, bookmark.taken)
+            commit.keep_quiet_until(partition, bookmark.quiet)
+            commit.count(counts)
             commit.run(self._client)
 
         try:
-            self._patiently(record)
-            self._offsets[partition] = earliest
+            self._patiently(write)
         except StaleOffsets:
             self._start_over()
+            return False
+        self._bookmarks[partition] = bookmark._replace(taken=bookmark.taken or (Position(0),))
+        return True
 
     def _commit(self, fetches: Mapping[int, Sequence[Record]], muted: bool) -> None:
         batch, parser, oldest_ms = Batch(time.time(), muted), self._intake.parser, math.inf
@@ -153,7 +190,9 @@ class StoreSink:
                 batch.read(parser, record.value, (None, None, self._topic, partition, record.offset))
                 full = len(batch.events) >= _MOST_ASSETS
                 if full or record is records[-1]:
-                    batch.offsets[partition] = self._offsets[partition], record.offset + 1
+                    batch.offsets[partition] = self._offset(partition), record.offset + 1
+                    taken = self._bookmarks[partition].taken
+                    batch.positions[partition] = advanced(taken, Position.after(record))
                     oldest_ms = min(oldest_ms, records[0].timestamp)
                 if full:
                     self._write(batch, oldest_ms)
@@ -162,48 +201,57 @@ class StoreSink:
             self._write(batch, oldest_ms)
 
     def _write(self, batch: Batch, oldest_ms: float) -> None:
-        # If a commit whose reply was lost did go through, trying it again finds the offsets moved.
-        self._patiently(lambda: self._intake.commit(batch, oldest_ms / 1000))
-        self._offsets |= {partition: offset for partition, (_, offset) in batch.offsets.items()}
+        def write() -> None:
+            self._deployment.require_store()
+            self._intake.commit(batch, oldest_ms / 1000)
 
-    def _start_over(self) -> None:
-        _log.warning(
-            "The offsets in Redis are not the ones this worker last saw. Resuming from those in Redis."
-        )
-        self._forget_progress()
+        # If a commit whose reply was lost did go through, trying it again finds the offsets moved.
+        self._patiently(write)
+        for partition, taken in batch.positions.items():
+            self._bookmarks[partition] = self._bookmarks[partition]._replace(taken=taken)
+
+    def _start_over(self, expected: bool = False) -> None:
+        if not expected:
+            _log.warning(
+                "The offsets in Redis are not the ones this worker last saw. Resuming from those in Redis."
+            )
+        self._progress.forget()
         self._intake.engine.forget()
         self._patiently(self._read_offsets)
-        self._rewinds = dict(self._offsets)
+        self._rewind()
 
-    def _forget_progress(self) -> None:
-        self._share.caught_up_s = -math.inf
-        self._trail = Trail()
-        self._told_lag_s = None
-        self._ends.clear()
+    def _rewind(self) -> None:
+        self._progress.forget()
+        self._trail, self._rewinds = Trail(), self._offsets()
 
     def _read_offsets(self) -> None:
-        check(self._client)
         self._adopt_topic()
-        stored, quiet = stored_offsets(self._client), quiet_offsets(self._client)
-        for partition in self._offsets:
-            committed = self._committed.get(partition, 0)
-            emptied = partition not in stored and committed > quiet.get(partition, 0)
-            if emptied or quiet.get(partition) == ASK_THE_GROUP:
-                if committed > stored.get(partition, 0):
-                    _log.warning("Replaying partition %d, quietly up to offset %d.", partition, committed)
-                keep_quiet_until(self._client, partition, committed)
-                quiet[partition] = committed
-        self._quiet = quiet
-        self._offsets = {partition: stored.get(partition) for partition in self._offsets}
+        stored, quiet = stored_positions(self._client), quiet_positions(self._client)
+        for partition in self._bookmarks:
+            # The group is asked once. Its later offsets may be another deployment's, and must mute nothing.
+            emptied = partition not in stored and partition not in quiet
+            if emptied or quiet.get(partition) == Position(ASK_THE_GROUP):
+                told = quiet[partition] = self._committed.get(partition, Position(0))
+                if told.offset > Bookmark(stored.get(partition, ())).offset:
+                    _log.warning("Replaying partition %d, quietly up to offset %d.", partition, told.offset)
+                keep_quiet_until(self._client, partition, *told)
+        self._bookmarks = {p: Bookmark(stored.get(p, ()), quiet.get(p, Position(0))) for p in self._bookmarks}
 
-    def _adopt_topic(self) -> None:
+    def _adopt_topic(self) -> bool:
+        """True if the topic has been made anew."""
+        check(self._client)
+        check_topic_name(self._client, self._topic)
         topic = describe_events_topic(self._kafka)
+        self._deployment.claim_store(topic.id)
         self._share.partition_count = topic.partitions
-        if topic.drops and topic.drops != self._warned:
-            _log.warning("%s", topic.drops)
-        self._warned = topic.drops
-        if adopt_topic(self._client, self._topic, topic.id):
-            _log.critical("%s is not the topic that the offsets came from. Reading all of it.", self._topic)
+        if made_anew := adopt_topic(self._client, self._topic, topic.id):
+            _log.critical(
+                "EVENTS LOST: %s is not the topic that the offsets came from. Reading all of it. %s",
+                *(self._topic, _AFTER_A_LOSS),
+            )
+            # With no fingerprint, nothing shows which of the two topics an offset is of.
+            self._committed = {p: told for p, told in self._committed.items() if told.fingerprint}
+        return made_anew
 
     def _patiently(self, action: Callable[[], T]) -> T:
         """Waits for Redis or Kafka for as long as it takes. Nothing is skipped."""

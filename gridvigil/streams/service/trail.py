@@ -4,6 +4,7 @@ import time
 from collections import deque
 from collections.abc import Mapping
 
+from gridvigil.streams.kafka.offsets.position import Position
 from gridvigil.streams.store.offsets import Standpoint
 
 # Time for alerts that were held to be let go by a tick, and so to reach the outbox.
@@ -16,12 +17,14 @@ class Trail:
 
     def __init__(self) -> None:
         # Offsets with when they were reached; and, once old enough, with the outbox's newest entry.
-        self._young: deque[tuple[float, Mapping[int, int]]] = deque()
-        self._owing: deque[tuple[tuple[int, ...] | None, Mapping[int, int]]] = deque()
-        self._told: Mapping[int, int] = {}
+        self._young: deque[tuple[float, Mapping[int, Position]]] = deque()
+        self._owing: deque[tuple[tuple[int, ...] | None, Mapping[int, Position]]] = deque()
+        self._told: Mapping[int, Position] = {}
 
-    def told(self, offsets: Mapping[int, int], now: Standpoint, stopping: bool) -> Mapping[int, int]:
-        if any(now.offsets.get(partition) != offset for partition, offset in offsets.items()):
+    def told(
+        self, offsets: Mapping[int, Position], now: Standpoint, stopping: bool
+    ) -> Mapping[int, Position]:
+        if any(now.offsets.get(partition) != at.offset for partition, at in offsets.items()):
             return {}
         if stopping and now.oldest is None:
             return offsets

@@ -12,7 +12,7 @@ from gridvigil.models.evidence import Reading
 from gridvigil.models.samples import Samples
 from gridvigil.streams.events import limits
 from gridvigil.streams.events.event import MAIN_TANK, WHOLE, Event, Identity, Refused
-from gridvigil.streams.events.kinds import COMMAND_KINDS, REMOVAL_KINDS, SERIES_KINDS
+from gridvigil.streams.events.kinds import ALERT_COMMAND_KINDS, COMMAND_KINDS, REMOVAL_KINDS, SERIES_KINDS
 from gridvigil.streams.events.quantities import iso, seconds
 from gridvigil.streams.state.corrections import Versions
 from gridvigil.streams.state.provenance import Provenance, SeriesKey
@@ -25,6 +25,10 @@ __all__ = ["History", "SeriesKey"]
 @lru_cache(maxsize=256)
 def _no_samples(kind: str, component: str, source: str) -> Samples:
     return Series(kind, component, source).samples()
+
+
+def _size_of(fields: dict[str, Any]) -> int:
+    return len(msgspec.msgpack.encode(fields))
 
 
 class History:
@@ -128,12 +132,21 @@ class History:
         """A copy with the registration, and only the other events that came before this time."""
         records = [r for r in self.store.by_identity.values() if r.kind == "asset" or r.time_s < time_s]
         earlier = History(self.asset, records)
-        for key, series in self.series.items():
-            samples = series.samples()
-            if len(kept := samples.rows(samples.times_s < time_s)):
-                earlier.series[key] = Series(*key)
-                earlier.series[key].restore(kept.fields, kept.times_s.tobytes(), kept.values.tobytes())
+        cut = ((key, series.before(time_s)) for key, series in self.series.items())
+        earlier.series = {key: series for key, series in cut if series.times_s}
         return earlier
+
+    def without(self, from_s: Mapping[SeriesKey, float]) -> "History":
+        """A view that leaves out some feeds' events from these times on. It shares the other feeds."""
+        records = self.store.by_identity.values()
+        kept = [r for r in records if r.time_s < from_s.get((r.kind, r.component, r.source), math.inf)]
+        view = History(self.asset, kept)
+        view.events, view.series = self.events - len(records) + len(kept), dict(self.series)
+        for key in from_s.keys() & self.series.keys():
+            view.series[key] = self.series[key].before(from_s[key])
+            view.series[key].pack()
+            view.events -= len(self.series[key].times_s) - len(view.series[key].times_s)
+        return view
 
     def identities(self) -> Iterator[Identity]:
         """Of every event that is held, the withdrawn ones too."""
@@ -214,7 +227,7 @@ class History:
             self.series[key].put(times_s)
         self.series = {key: each for key, each in self.series.items() if each.times_s or each.versions}
         records = self.store.by_identity.values()
-        self.record_bytes = sum(len(msgspec.msgpack.encode(record.fields)) for record in records)
+        self.record_bytes = sum(_size_of(record.fields) for record in records)
         # The count includes readings that were thinned away.
         self.events = max(self.events, 1) if self.series or records else 0
         self._registration = None
@@ -237,19 +250,37 @@ class History:
         return fold
 
     def _fold_record(self, event: Event) -> Fold:
-        size = len(msgspec.msgpack.encode(event.fields))
+        size = _size_of(event.fields)
         if event.identity not in self.store.by_identity:
-            if len(self.store.by_identity) >= limits.MAX_RECORDS:
-                raise Refused(f"the asset already has {limits.MAX_RECORDS} events other than measurements")
-            if self.record_bytes + size > limits.MAX_RECORD_BYTES:
-                raise Refused(f"the asset's events already fill {limits.MAX_RECORD_BYTES} bytes")
+            if event.kind not in ALERT_COMMAND_KINDS:
+                self._check_records(event, size)
             self._check_components(event.component)
         if not self.store.fold(event):
             return Fold.NOTHING
         self.record_bytes += size
         if event.kind == "asset":
             self._registration = None
+        elif event.kind in ALERT_COMMAND_KINDS:
+            self._forget_old_commands(event.identity)
         return Fold.CHANGED
+
+    def _forget_old_commands(self, newcomer: Identity) -> None:
+        if len(commands := self.store.commands) > limits.MAX_ALERT_COMMANDS:
+            oldest = min(set(commands) - {newcomer}, key=lambda identity: (identity[1], identity))
+            self.record_bytes -= _size_of(self.store.by_identity[oldest].fields)
+            self.store.put(oldest, None)
+
+    def _check_records(self, event: Event, size: int) -> None:
+        held, held_bytes = len(self.store.by_identity), self.record_bytes + size
+        if held >= limits.MAX_RECORDS:
+            held -= len(self.store.commands)
+        if event.kind == "asset" and event.fields.get("retired") and not self.registration.get("retired"):
+            held -= limits.SPARE_RETIREMENTS
+            held_bytes -= limits.SPARE_RETIREMENTS * limits.MAX_EVENT_BYTES
+        if held >= limits.MAX_RECORDS:
+            raise Refused(f"the asset already has {limits.MAX_RECORDS} events other than measurements")
+        if held_bytes > limits.MAX_RECORD_BYTES:
+            raise Refused(f"the asset's events already fill {limits.MAX_RECORD_BYTES} bytes")
 
     def _check_components(self, component: str) -> None:
         if component == WHOLE:

@@ -7,6 +7,7 @@ import msgspec
 
 from gridvigil.models.evidence import Reading
 from gridvigil.streams.events.event import Event, Identity
+from gridvigil.streams.events.kinds import ALERT_COMMAND_KINDS
 from gridvigil.streams.events.quantities import Fields
 from gridvigil.streams.state.corrections import Versions
 
@@ -47,6 +48,11 @@ class Records:
         for record in sorted(stored, key=_order):
             if not record.withdrawn:
                 self.by_kind.setdefault(record.kind, []).append(record)
+
+    @property
+    def commands(self) -> list[Identity]:
+        """Of the acknowledgements and shelves, the withdrawn ones too."""
+        return [identity for identity in self.by_identity if identity[0] in ALERT_COMMAND_KINDS]
 
     def fold(self, event: Event) -> bool:
         """False for a repeat."""

@@ -109,6 +109,13 @@ class Series:
         online = np.full(len(self.times_s), self.source == "online")
         return Samples(self.kind, self.component, self.fields, np.array(self.times_s), self._table(), online)
 
+    def before(self, time_s: float) -> "Series":
+        """A copy with only the readings older than this."""
+        rows, copy = bisect_left(self.times_s, time_s), Series(self.kind, self.component, self.source)
+        values = self.every_value()[: 8 * rows * len(self.fields)]
+        copy.restore(self.fields, self.times_s[:rows].tobytes(), values)
+        return copy
+
     def row(self, index: int) -> dict[str, Any]:
         width, booleans = len(self.fields), boolean_fields(self.kind)
         if (from_end := len(self.times_s) - index % len(self.times_s)) * width > len(self.values):

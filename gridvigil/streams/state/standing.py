@@ -10,6 +10,7 @@ from gridvigil.streams.alerts.book import Book
 from gridvigil.streams.alerts.finding import Severity
 from gridvigil.streams.assets.evaluation import Figures
 from gridvigil.streams.codec import compress, decompress, to_msgpack
+from gridvigil.streams.state.ahead import Ahead
 
 ALERT_HISTORY_LENGTH = 200
 
@@ -47,6 +48,7 @@ class Standing(msgspec.Struct):
     muted: bool = False
     peers: dict[str, dict[str, float]] = {}
     packed_alerts: bytes = b""
+    ahead: list[Ahead] = []
 
     def outline(self) -> "Standing":
         """What lists and totals show of it now. Later changes leave this as it is."""

@@ -3,8 +3,8 @@
 import os
 from itertools import islice
 
-from gridvigil.streams.store import keys
-from gridvigil.streams.store.connection import Redis, StoreUnfit, reaching
+from gridvigil.streams.store import keys, rights
+from gridvigil.streams.store.connection import Redis, StoreUnfit, check_rights, follow_primary, reaching
 
 _LAPSE_S = 30
 _CLOSE = """#!lua flags=allow-oom
@@ -27,6 +27,7 @@ class Closure:
     """Only commits made as `holder` pass. A half-replaced store stays closed, even if its holder dies."""
 
     def __init__(self, client: Redis, command: str, replace: bool) -> None:
+        check_rights(client, rights.TO_REPLACE)
         self._client, self._command = client, command
         self.holder = os.urandom(8).hex()
         reason = f"`gridvigil {command}` is replacing the state. If it was cut short, run it with --replace."
@@ -55,6 +56,7 @@ class Closure:
         self._expire(0)
 
     def _expire(self, after_s: int) -> None:
+        follow_primary(self._client)
         with reaching():
             self._held(self._client.eval(_EXPIRE, 1, keys.CLOSED, self.holder, after_s))
 

@@ -6,14 +6,17 @@ import time
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from importlib.resources import files
+from itertools import product
 
 from msgspec.structs import replace
 
 from gridvigil.streams.alerts.alert import Alert
+from gridvigil.streams.alerts.notifications import by_notification
 from gridvigil.streams.codec import to_json, to_msgpack
 from gridvigil.streams.events.event import Rejection
 from gridvigil.streams.events.imports import ImportEntry
 from gridvigil.streams.events.quantities import seconds
+from gridvigil.streams.kafka.offsets.position import Position, text_of
 from gridvigil.streams.processing.assessment import rank_of
 from gridvigil.streams.processing.asset import Asset
 from gridvigil.streams.processing.totals import Group, groups_of, shares_of
@@ -64,6 +67,13 @@ class Commit:
     def move_offset(self, partition: int, expected: int | None, offset: int) -> None:
         self._offsets += partition, "" if expected is None else expected
         self._commands.append(("HSET", keys.OFFSETS, partition, offset))
+
+    def keep_fingerprints(self, partition: int, taken: Sequence[Position]) -> None:
+        self._commands.append(("HSET", keys.FINGERPRINTS, partition, text_of(taken)))
+
+    def keep_quiet_until(self, partition: int, quiet: Position) -> None:
+        self._commands.append(("HSET", keys.QUIET_UNTIL, partition, quiet.offset))
+        self._commands.append(("HSET", keys.QUIET_FINGERPRINTS, partition, text_of([quiet])))
 
     def count(self, counts: Mapping[str, int]) -> None:
         self._commands += [("HINCRBY", keys.META, name, count) for name, count in counts.items() if count]
@@ -215,8 +225,8 @@ class Commit:
         for alert in asset.released if self._kafka else ():
             self._post(KAFKA, "alerts", name, to_json(alert))
         if asset.released or (old != new and asset.standing.held_until_s is None):
-            for receiver in self._receivers:
-                self._post(receiver, "alerts", name, to_json(asset.released))
+            for changes, receiver in product(by_notification(asset.released), self._receivers):
+                self._post(receiver, "alerts", name, to_json(changes))
 
     def _post(self, destination: str, topic: str, key: str, value: bytes) -> None:
         self._commands.append(

@@ -11,7 +11,10 @@ import redis
 from redis.backoff import NoBackoff
 from redis.retry import Retry
 
-from gridvigil.streams.store import keys
+from gridvigil.streams.store import keys, rights
+from gridvigil.streams.store.failover import sentinel
+from gridvigil.streams.store.failover.client import Client, IsASentinel
+from gridvigil.streams.store.faults import explain
 
 # The client's own hints give every reply as "a value or an awaitable", which helps nobody here.
 Redis = Any
@@ -30,55 +33,77 @@ class RedisSettings:
     url: str = field(repr=False)
     password: str | None = field(default=None, repr=False)
     ca_file: Path | None = None
+    sentinel_password: str | None = field(default=None, repr=False)
+    # For a command that must fail, not go on, if Redis restarts or fails over.
+    one_server: bool = False
 
 
 def connect(settings: RedisSettings) -> Redis:
-    options: dict[str, Any] = {"password": settings.password} if settings.password else {}
+    # No retries, which could run a script twice. Callers retry whole batches.
+    options: dict[str, Any] = {
+        "protocol": 2,
+        "retry": Retry(NoBackoff(), 0),
+        "socket_timeout": 20,
+        "socket_connect_timeout": 3,
+    }
+    if settings.password:
+        options["password"] = settings.password
     if settings.ca_file:
-        if not settings.url.startswith("rediss://"):
+        if not settings.url.startswith(("rediss://", "rediss+sentinel://")):
             raise StoreUnfit("a Redis CA file needs a rediss:// URL")
         options["ssl_ca_certs"] = str(settings.ca_file)
+    by_sentinel = settings.url.startswith(sentinel.SCHEMES)
+    if settings.sentinel_password and not by_sentinel:
+        raise StoreUnfit("a Sentinel password needs a redis+sentinel:// URL")
     try:
-        parts = urlsplit(settings.url)
-        # Or part of the password would be taken for a host or a port, and be logged as one.
-        if parts.scheme != "unix" and "@" in parts.path + parts.fragment + parts.query.partition("=")[0]:
-            raise ValueError
-        # No retries, which could run a script twice. Callers retry whole batches.
-        client = redis.Redis.from_url(
-            settings.url,
-            protocol=2,
-            retry=Retry(NoBackoff(), 0),
-            socket_timeout=20,
-            socket_connect_timeout=3,
-            **options,
-        )
-        pool = client.connection_pool
+        if by_sentinel:
+            pool = sentinel.sentinel_pool(settings.url, options, settings.sentinel_password)
+        else:
+            pool = _direct_pool(settings.url, options)
         pool.connection_class(**pool.connection_kwargs)  # Fails on an unknown option in the URL.
     except (ValueError, TypeError, redis.RedisError):
         raise StoreUnfit(
-            "the Redis URL must look like redis://HOST:PORT/DB, rediss://… or unix://…. "
+            "the Redis URL must look like redis://HOST:PORT/DB, rediss://…, unix://… or "
+            "redis+sentinel://HOST:PORT,HOST:PORT/SERVICE/DB. "
             "A password is best passed with --redis-password-file."
         ) from None
-    return client
+    return Client(pool, settings.one_server)
+
+
+def _direct_pool(url: str, options: dict[str, Any]) -> Any:
+    parts = urlsplit(url)
+    # Or part of the password would be taken for a host or a port, and be logged as one.
+    if parts.scheme != "unix" and "@" in parts.path + parts.fragment + parts.query.partition("=")[0]:
+        raise ValueError
+    return redis.ConnectionPool.from_url(url, **options)
 
 
 @contextmanager
 def reaching() -> Iterator[None]:
     try:
         yield
-    except redis.OutOfMemoryError as error:
-        raise StoreUnavailable("Redis is full: raise its maxmemory") from error
-    except redis.AuthenticationError as error:
-        raise StoreUnavailable("Redis refused the user name or password") from error
+    except IsASentinel:
+        raise StoreUnfit("--redis is a Sentinel: name it as redis+sentinel://HOST:PORT/SERVICE") from None
     except redis.RedisError as error:
-        raise StoreUnavailable(f"Redis: {error}") from error
+        raise StoreUnavailable(explain(error)) from error
+
+
+def follow_primary(client: Redis) -> None:
+    """Moves the client's connections if the primary has changed. A service calls this every second."""
+    if isinstance(client, Client):
+        with reaching():
+            client.follow_primary()
 
 
 def check(client: Redis) -> None:
+    follow_primary(client)
     with reaching():
         stored, closed = client.hget(keys.META, "format"), client.hget(keys.CLOSED, "reason")
     check_format(stored)
     check_server(client)
+    # Of the commands that keep to one server, only a backup comes here.
+    backing_up = isinstance(client, Client) and client.one_server
+    check_rights(client, rights.TO_BACK_UP if backing_up else rights.TO_RUN)
     if closed:
         raise StoreUnavailable(closed.decode())
 
@@ -94,6 +119,12 @@ def check_server(client: Redis) -> None:
         raise StoreUnfit(
             f"Redis's maxmemory-policy {info['maxmemory_policy']} can drop state: set it to noeviction"
         )
+
+
+def check_rights(client: Redis, needed: rights.Rights) -> None:
+    with reaching():
+        if lacking := rights.lacking(client, needed):
+            raise StoreUnfit(rights.refusal(lacking))
 
 
 def check_format(stored: bytes | int | None) -> None:

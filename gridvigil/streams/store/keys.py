@@ -14,6 +14,14 @@ TURN = PREFIX + "turn"
 # Hashes by partition: the next offset to take, and the offset below which a replay tells nobody.
 OFFSETS = PREFIX + "offsets"
 QUIET_UNTIL = PREFIX + "quiet_until"
+# Hashes by partition: what ties those offsets to one log, as OFFSET:FINGERPRINT. See kafka/offsets.
+FINGERPRINTS = PREFIX + "fingerprints"
+QUIET_FINGERPRINTS = PREFIX + "quiet_fingerprints"
+# These lapse unless workers renew them. See presence.py.
+STORE_ID = PREFIX + "store_id"
+REFUSED_LATELY = PREFIX + "refused_lately"
+SOURCE = PREFIX + "source"
+SOURCE_CONTESTED = PREFIX + "source_contested"
 # Hash by shard: the profile that its assets were last assessed with.
 PROFILES = PREFIX + "profiles"
 SHARDS = PREFIX + "shards"

@@ -146,7 +146,9 @@ class Live:
         pipeline = self._client.pipeline(transaction=False)
         with reaching():
             meta, assets = pipeline.hgetall(keys.META).hlen(keys.SUMMARIES).execute()
-        names = ("events_processed", "events_repeated", "events_rejected", "events_lost")
+        names = (
+            f"events_{what}" for what in ("processed", "repeated", "rejected", "lost", "topic_truncations")
+        )
         return {name: int(meta.get(name.encode(), 0)) for name in names} | {"assets": assets}
 
     def _names_of(self, type: str | None, site: str | None) -> list[str]:

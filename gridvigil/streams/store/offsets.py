@@ -2,6 +2,7 @@
 
 from typing import NamedTuple
 
+from gridvigil.streams.kafka.offsets.position import Position, positions_from, text_of
 from gridvigil.streams.store import keys
 from gridvigil.streams.store.connection import Redis, StoreUnfit, reaching
 
@@ -16,8 +17,12 @@ if ARGV[2] == '' then return 0 end
 redis.call('HSET', KEYS[1], 'topic_id', ARGV[2])
 if not id or id == ARGV[2] then return 0 end
 for _, partition in ipairs(redis.call('HKEYS', KEYS[2])) do redis.call('HSET', KEYS[2], partition, 0) end
-redis.call('DEL', KEYS[3])
+redis.call('DEL', KEYS[3], KEYS[4], KEYS[5])
+redis.call('HINCRBY', KEYS[1], 'events_topic_truncations', 1)
 return 1
+"""
+_WITH_FINGERPRINTS = """#!lua flags=no-writes
+return {redis.call('HGETALL', KEYS[1]), redis.call('HGETALL', KEYS[2])}
 """
 
 
@@ -38,20 +43,35 @@ def quiet_offsets(client: Redis) -> dict[int, int]:
     return _by_partition(client, keys.QUIET_UNTIL)
 
 
-def keep_quiet_until(client: Redis, partition: int, offset: int) -> None:
+def stored_positions(client: Redis) -> dict[int, tuple[Position, ...]]:
+    """The stored offsets, each followed by the earlier positions that are kept with it."""
+    return _with_fingerprints(client, keys.OFFSETS, keys.FINGERPRINTS)
+
+
+def quiet_positions(client: Redis) -> dict[int, Position]:
+    found = _with_fingerprints(client, keys.QUIET_UNTIL, keys.QUIET_FINGERPRINTS)
+    return {partition: positions[0] for partition, positions in found.items()}
+
+
+def keep_quiet_until(client: Redis, partition: int, offset: int, fingerprint: str = "") -> None:
     with reaching():
+        # The fingerprint first. It names its offset, so alone it does no harm.
+        client.hset(keys.QUIET_FINGERPRINTS, partition, text_of([Position(offset, fingerprint)]))
         client.hset(keys.QUIET_UNTIL, partition, offset)
+
+
+def check_topic_name(client: Redis, name: str) -> None:
+    with reaching():
+        _refuse_other(client.hget(keys.META, "topic"), name)
 
 
 def adopt_topic(client: Redis, name: str, topic_id: str | None) -> bool:
     """Ties the offsets to a topic. True if they were another topic's of that name, and are now zero."""
+    names = keys.META, keys.OFFSETS, keys.QUIET_UNTIL, keys.FINGERPRINTS, keys.QUIET_FINGERPRINTS
     with reaching():
-        outcome = client.eval(_ADOPT, 3, keys.META, keys.OFFSETS, keys.QUIET_UNTIL, name, topic_id or "")
+        outcome = client.eval(_ADOPT, len(names), *names, name, topic_id or "")
     if isinstance(outcome, bytes):
-        raise StoreUnfit(
-            f"this Redis database holds the state of the topic {outcome.decode()}, not of {name}. "
-            "Use another database, or run `gridvigil rebuild --replace`."
-        )
+        _refuse_other(outcome, name)
     return bool(outcome)
 
 
@@ -63,6 +83,21 @@ def standpoint(client: Redis, destination: str) -> Standpoint:
         newest, oldest, offsets = pipeline.hgetall(keys.OFFSETS).execute()
     ids = (tuple(map(int, rows[0][0].split(b"-"))) if rows else None for rows in (oldest, newest))
     return Standpoint(_numbers(offsets), *ids)
+
+
+def _refuse_other(stored: bytes | None, name: str) -> None:
+    if stored and stored.decode() != name:
+        raise StoreUnfit(
+            f"this Redis database holds the state of the topic {stored.decode()}, not of {name}. "
+            "Use another database, or run `gridvigil rebuild --replace`."
+        )
+
+
+def _with_fingerprints(client: Redis, key: str, fingerprints_key: str) -> dict[int, tuple[Position, ...]]:
+    with reaching():
+        both = client.eval(_WITH_FINGERPRINTS, 2, key, fingerprints_key)
+    offsets, texts = (dict(zip(flat[::2], flat[1::2], strict=True)) for flat in both)
+    return {int(p): positions_from(int(at), texts.get(p, b"").decode()) for p, at in offsets.items()}
 
 
 def _by_partition(client: Redis, key: str) -> dict[int, int]:

@@ -1,7 +1,10 @@
 """Puts the routes together."""
 
+import sqlite3
+
 from fastapi import FastAPI, Request, Response
 
+from gridvigil.streams.full_disk import explain_full, is_full
 from gridvigil.streams.kafka.connection import KafkaUnavailable
 from gridvigil.streams.store.connection import StoreUnavailable, StoreUnfit
 from gridvigil.streams.web.access import Access, Guard
@@ -49,8 +52,11 @@ def create_app(backend: Backend, access: Access) -> FastAPI:
     app.add_middleware(Guard, access=access)
     for router in _ROUTERS:
         app.include_router(router)
+    error: type[Exception]
     for error in (StoreUnavailable, StoreUnfit, KafkaUnavailable):
         app.add_exception_handler(error, _unavailable)
+    for error in (OSError, sqlite3.OperationalError):
+        app.add_exception_handler(error, _out_of_room)
     return app
 
 
@@ -58,3 +64,10 @@ def _unavailable(_: Request, error: Exception) -> Response:
     response = reply({"detail": str(error)}, 503)
     response.headers["Retry-After"] = "2"
     return response
+
+
+def _out_of_room(request: Request, error: Exception) -> Response:
+    """Uploads and workbooks pass through temporary files."""
+    if not is_full(error):
+        raise error
+    return _unavailable(request, RuntimeError(explain_full(error)))

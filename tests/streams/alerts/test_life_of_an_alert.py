@@ -3,7 +3,8 @@
 import pytest
 
 from gridvigil.calibration.loader import load_profile, profile_with
-from gridvigil.streams.alerts.book import Book, Moment
+from gridvigil.streams.alerts.active import Moment
+from gridvigil.streams.alerts.book import Book
 from gridvigil.streams.alerts.finding import Finding
 from tests.support.assessing import assess
 from tests.support.fleets import ARCING, HOT_SPOT, QUIET, Bench, at, event, monitor, transformer

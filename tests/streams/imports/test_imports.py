@@ -3,6 +3,7 @@
 import base64
 
 from tests.support.assessing import gridvigil
+from tests.support.running import Node
 from tests.support.services import wait_until
 from tests.support.workload import assert_totals_add_up
 
@@ -181,10 +182,11 @@ def test_one_cause_is_told_once_with_its_count_and_first_lines(send):
     assert status == 1
 
 
-def test_refusals_show_when_and_whose_and_do_not_flood_the_log(node):
+def test_refusals_show_when_and_whose_and_do_not_flood_the_log():
     bad = {"asset": "K1\u2028forged", "kind": "dga", "time": "2024-01-01", "h2_ppm": -1}
-    node.post([bad] * 500 + [bad | {"h2_ppm": 1}])
-    newest = node.get("rejected")["items"][0]
-    assert newest["asset"] == bad["asset"] and newest["arrived"] <= node.get("status")["time"][:19] + "Z"
-    logged = [line for line in node.log().splitlines() if "Refused an event" in line]
+    with Node() as node:  # Its own, as this uses up the minute's log lines.
+        node.wait_ready().post([bad] * 500 + [bad | {"h2_ppm": 1}])
+        newest = node.get("rejected")["items"][0]
+        assert newest["asset"] == bad["asset"] and newest["arrived"] <= node.get("status")["time"][:19] + "Z"
+        logged = [line for line in node.log().splitlines() if "Refused an event" in line]
     assert 0 < len(logged) <= 20 and "h2_ppm" in logged[-1]

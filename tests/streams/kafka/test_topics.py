@@ -5,7 +5,7 @@ from confluent_kafka.admin import AdminClient, ConfigResource
 
 from gridvigil.streams.kafka.connection import KafkaSettings, KafkaUnavailable
 from gridvigil.streams.kafka.topics import ensure_topics
-from tests.support.services import Kafka, free_port, wait_until
+from tests.support.services import free_port, wait_until
 
 
 @pytest.mark.services
@@ -26,18 +26,6 @@ def test_events_are_kept_for_ever_and_assessments_compacted(kafka, settings):
 def test_too_many_replicas_are_explained(kafka, prefix):
     with pytest.raises(KafkaUnavailable, match="InvalidReplicationFactor"):
         ensure_topics(KafkaSettings(kafka.hosts, prefix, replication=3))
-
-
-@pytest.mark.services
-def test_having_no_right_to_create_is_a_warning_that_says_what_to_ask_for(caplog):
-    rules = {
-        "authorizer.class.name": "org.apache.kafka.metadata.authorizer.StandardAuthorizer",
-        "super.users": "User:ANONYMOUS",
-    }
-    with Kafka(secure=True, properties=rules) as kafka:
-        login = {"sasl_mechanism": "PLAIN", "username": kafka.username, "password": kafka.password}
-        assert ensure_topics(KafkaSettings(kafka.sasl_hosts, **login), timeout_s=60) == []
-    assert "gridvigil.events cleanup.policy=delete retention.ms=-1" in caplog.text
 
 
 def test_a_dead_broker_is_named_and_leaves_no_thread():

@@ -201,7 +201,7 @@ def test_the_worker_waits_for_kafka_at_start_and_through_a_crash(kafka, settings
 
 
 def test_a_sink_blocked_so_long_that_it_left_the_group_joins_again(settings, monkeypatch):
-    monkeypatch.setattr(reader, "LONGEST_BLOCK_S", 2)
+    monkeypatch.setattr("gridvigil.streams.kafka.consumer.LONGEST_BLOCK_S", 2)
     produce(settings, numbers(0, 10_000))
     sink = RecordingSink()
     sink.open.clear()

@@ -4,7 +4,7 @@ import pytest
 import redis
 
 from gridvigil.calibration.loader import load_profile
-from gridvigil.streams.alerts.book import Moment
+from gridvigil.streams.alerts.active import Moment
 from gridvigil.streams.alerts.finding import Finding
 from gridvigil.streams.codec import to_json
 from gridvigil.streams.events.parse import Parser
@@ -29,7 +29,9 @@ class Plant:
         self.account = Account(client, self.receiver.name)
         self.courier = courier_for(self.receiver, client)
 
-    def trip(self, asset="T1", *, causes=(), muted=False, historic=False, text="", **severities):
+    def trip(
+        self, asset="T1", *, causes=(), muted=False, historic=False, text="", monitored=False, **severities
+    ):
         """Leaves just these rules firing. All come from the same evidence."""
         findings = [
             Finding(
@@ -39,11 +41,14 @@ class Plant:
                 lambda r=rule: f"{r} is high{text}",
                 causes=frozenset(causes),
                 origin="gas",
+                echoes=rule == "risk",
             )
             for rule, level in severities.items()
         ]
         now_s = time.time()
-        moment = Moment(asset, "Beauly", now_s, now_s, manual=True, monitored=False, historic=historic)
+        moment = Moment(
+            asset, "Beauly", now_s, now_s, manual=not monitored, monitored=monitored, historic=historic
+        )
         return self._change(asset, lambda book: book.observe(findings, moment, self.profile.alerting), muted)
 
     def command(self, kind, asset="T1", **fields):

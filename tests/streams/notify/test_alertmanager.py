@@ -218,3 +218,24 @@ def test_only_one_worker_resends(plant_for, hook, store):
             courier_for(plant.receiver, store)()
         assert len(hook.requests) == before + more
     assert len({(str(body[0]["labels"]), body[0]["startsAt"]) for body in hook.taken}) == 1
+
+
+@pytest.mark.services
+def test_a_shelve_that_ends_in_the_off_delay_pages_only_when_the_rule_trips_again(desk):
+    desk.trip(gas_rate="warning", monitored=True)
+    desk.expect("firing")
+    desk.command("shelve", until=iso(time.time() + 3600))
+    desk.trip(monitored=True)
+    desk.command("unshelve")
+    desk.trip(monitored=True)
+    assert desk.held() == [("warning", "suppressed")]
+    desk.trip(gas_rate="warning", monitored=True)
+    desk.expect("firing", "firing")
+
+
+@pytest.mark.services
+def test_a_rule_that_joins_an_acknowledged_alert_lifts_no_silence(desk):
+    desk.trip(gas_rate="warning")
+    desk.command("acknowledge")
+    desk.trip(gas_rate="warning", risk="warning")
+    assert desk.held() == [("warning", "suppressed")]

@@ -1,6 +1,7 @@
 """Shuffling, repeating and re-batching events change no result."""
 
 import random
+from datetime import datetime, timedelta
 from itertools import pairwise
 
 from hypothesis import HealthCheck, Phase, given, settings
@@ -8,8 +9,8 @@ from hypothesis import strategies as st
 
 from gridvigil.streams.codec import as_json_values
 from gridvigil.streams.processing.totals import NETWORK, describe
-from tests.support.assessing import assess
-from tests.support.fleets import ARCING, HOT_SPOT, QUIET, Bench, at, event, monitor, transformer
+from tests.support.assessing import assess, study
+from tests.support.fleets import ARCING, HOT_SPOT, QUIET, START, Bench, at, event, monitor, transformer
 
 NOW = 500
 quickly = settings(max_examples=15, phases=[Phase.generate], suppress_health_check=list(HealthCheck))
@@ -158,3 +159,62 @@ def test_a_registration_counts_however_late_but_later_readings_do_not():
     result = assess([event("dga", 1, **QUIET), event("dga", 5, **ARCING), transformer(day=9)], at(2))
     assert result["assets"]["T1"]["type"] == "transformer"
     assert result["assets"]["T1"]["latest"]["dga"]["time"] == at(1)
+
+
+def commands_among(events, rng):
+    given = []
+    for place in rng.sample(range(4, len(events)), 12):
+        day, asset = day_of(events[place]) + rng.uniform(0.001, 0.002), rng.choice(["T1", "T2", "T3", "B1"])
+        kind = rng.choice(["acknowledge", "shelve", "shelve", "unshelve"])
+        fields = {"until": at(day + rng.choice([0.5, 30, 360]))} if kind == "shelve" else {}
+        fields |= rng.choice([{}, {}, {"rule": "gas_level"}, {"rule": "eol"}])
+        given.append(event(kind, day, asset, by=f"Shift {place}", **fields))
+        if rng.random() < 0.2:
+            given.append(event(kind, day, asset, withdrawn=True))
+    return given
+
+
+def day_of(each):
+    return (datetime.fromisoformat(each["time"]) - START) / timedelta(days=1)
+
+
+@quickly
+@given(st.integers())
+def test_commands_that_come_late_twice_and_in_any_order_leave_the_alerts_as_assess_does(valkey, seed):
+    rng = random.Random(seed)
+    events = sorted(fleet(rng), key=lambda each: (each["kind"] != "asset", day_of(each)))
+    commands = [each for each in commands_among(events, rng) if day_of(each) < NOW]
+    arrivals = list(events)
+    for command in commands + rng.choices(commands, k=5):
+        sent = max(n for n, each in enumerate(arrivals) if n < 4 or day_of(each) <= day_of(command))
+        arrivals.insert(rng.randint(sent + 1, len(arrivals)), command)
+    bench, _ = live_results(valkey, cut(arrivals, rng), restart_after=rng.sample(range(12), 3))
+
+    def attention(alerts):
+        return {(a.asset, a.rule, a.subject): (a.severity, a.acknowledged, a.shelved) for a in alerts}
+
+    assert attention(bench.live.firing()) == attention(study(events + commands, at(NOW + 0.001)).firing())
+
+
+@quickly
+@given(st.integers())
+def test_batching_changes_no_notification(valkey, seed):
+    rng = random.Random(seed)
+    now = NOW + 0.9
+    readings = [monitor(rng.choice([QUIET, HOT_SPOT, ARCING]), [NOW + n / 24], seed=n)[0] for n in range(12)]
+    others = [event("oil", NOW + n / 24 + 0.01, furan_ppb=rng.randrange(9000)) for n in range(4)]
+    commands = [event("shelve", NOW + 0.2, by="Isla", until=at(NOW + 0.3))]
+    events = sorted(
+        [transformer(), *monitor(QUIET, range(NOW - 6, NOW)), *readings, *others, *commands], key=day_of
+    )
+
+    def notifications(batches):
+        valkey.flushall()
+        bench = Bench(valkey)
+        for batch in batches:
+            bench.take(batch, now)
+            bench.tick(now)
+        bench.tick(now + 0.001)
+        return {alert["id"]: alert["notification"] for alert in bench.notified()}
+
+    assert notifications([events[:7], *cut(events[7:], rng)]) == notifications([events]) != {}

@@ -11,14 +11,18 @@ from gridvigil.calibration.loader import load_profile
 from gridvigil.streams.events.parse import Parser
 from gridvigil.streams.events.quantities import iso
 from gridvigil.streams.kafka.connection import KafkaSettings
+from gridvigil.streams.kafka.offsets.position import Position
+from gridvigil.streams.kafka.sink import Extent
 from gridvigil.streams.metrics.pipeline import PipelineMetrics
 from gridvigil.streams.service.batch import Batch
 from gridvigil.streams.service.chores import Ticker
+from gridvigil.streams.service.deployment import Deployment
 from gridvigil.streams.service.engine import Engine
 from gridvigil.streams.service.health import Health
 from gridvigil.streams.service.intake import Intake
 from gridvigil.streams.service.share import Share
 from gridvigil.streams.service.sink import StoreSink
+from gridvigil.streams.store import keys
 from gridvigil.streams.store.closure import Closure
 from gridvigil.streams.store.commit import KAFKA, StaleOffsets
 from gridvigil.streams.store.connection import StoreUnavailable, StoreUnfit
@@ -96,10 +100,35 @@ def test_records_fetched_before_a_rewind_are_not_taken(store, profile):
 
 def test_a_lag_measured_before_a_long_wait_does_not_move_the_clock_past_it(store, profile):
     sink, share = sink_on(store, profile)
-    sink.progress({0: 0, 1: 0})
+    sink.progress(dict.fromkeys((0, 1), Extent(0, 0, 0)))
     waiting_since_s = time.time()
-    sink.progress({0: 0, 1: 0})
+    sink.progress(dict.fromkeys((0, 1), Extent(0, 0, 0)))
     assert 0 < share.clock_s <= waiting_since_s
+
+
+def test_offsets_that_another_deployment_gave_the_group_mute_nothing(store, profile):
+    sink, _ = sink_on(store, profile)
+    sink.assigned({0: Position(2), 1: None})
+    sink.take({0: records(0, 1)})
+    alerts = [json.loads(entry[b"value"]) for _, entry in store.xrange("gridvigil:outbox:kafka")]
+    assert {alert["asset"] for alert in alerts if alert["notify"]} == {"T0", "T1"}
+
+
+def test_a_store_goes_to_another_kafka_only_once_the_first_has_let_go(store):
+    first, second = (Deployment(store, KafkaSettings(f"127.0.0.1:{port}")) for port in (1, 2))
+    first.claim_store("a topic")
+    second.check_group()
+    with pytest.raises(StoreUnavailable, match=r"another Kafka cluster, at 127\.0\.0\.1:1"):
+        second.claim_store("another topic")
+    assert not second.publishing(lambda: True)() and not second.delivering(lambda: True)()
+
+    first.claim_store("the topic made anew")
+    assert 0 < store.ttl(keys.SOURCE) <= 10
+    store.delete(keys.SOURCE)
+    second.check_group()
+    assert second.delivering(lambda: True)()
+    second.claim_store("another topic")
+    assert second.publishing(lambda: True)()
 
 
 def test_a_long_batch_is_not_starved_by_another_workers_short_ones(store, profile):

@@ -62,7 +62,7 @@ def test_only_its_user_can_reach_it_and_only_data_is_left(tmp_path, name):
         assert directory.stat().st_mode & 0o777 == socket_path.parent.stat().st_mode & 0o777 == 0o700
         assert client.config_get("appendfsync") == {"appendfsync": "always"}
     assert not alive(pid)
-    assert [path.name for path in directory.iterdir()] == ["appendonlydir"]
+    assert sorted(path.name for path in directory.iterdir()) == ["appendonlydir", "server.json"]
     assert socket_path.parent == directory or not socket_path.parent.exists()
     assert stored(directory) == b"kept"
 

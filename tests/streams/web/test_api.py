@@ -26,12 +26,22 @@ FLEET = [
 ]
 
 
-@pytest.fixture(scope="module")
-def node():
+def loaded_node():
     with Node() as node:
         assert node.wait_ready().post(FLEET) == {"accepted": len(FLEET), "rejected": [], "unknown_fields": {}}
         wait_until(lambda: node.get(f"alert-history/{quote(AWKWARD)}")["total"])
         yield node
+
+
+@pytest.fixture(scope="module")
+def node():
+    yield from loaded_node()
+
+
+@pytest.fixture
+def own_node():
+    """For a test that changes what the others read."""
+    yield from loaded_node()
 
 
 def test_an_asset_and_its_site_are_what_assess_gives(node):
@@ -129,7 +139,9 @@ def test_metrics_carry_each_assets_figures_and_its_name_as_text(node):
     assert values["gridvigil_asset_fsi", "B1", "seal"] == 1
 
 
-def test_the_command_line_acknowledges_and_shelves_and_a_restart_keeps_both(node):
+def test_the_command_line_acknowledges_and_shelves_and_a_restart_keeps_both(own_node):
+    node = own_node
+
     def alerts(*arguments):
         return gridvigil("alerts", *arguments, "--url", node.url)
 

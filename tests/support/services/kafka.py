@@ -11,7 +11,8 @@ import confluent_kafka
 from cryptography.hazmat.primitives import serialization
 
 from tests.support.services.certificates import Certificates
-from tests.support.services.server import Server, free_port, program
+from tests.support.services.ports import free_port
+from tests.support.services.server import Server, program
 
 POM = Path(__file__).with_name("pom.xml")
 
@@ -41,13 +42,16 @@ class Kafka(Server):
     """`hosts` is a plain listener. `properties` override the broker's.
 
     `secure` adds `tls_hosts` (client certificate required), `sasl_hosts` and `sasl_tls_hosts`, which take
-    `username` and `password` by PLAIN, SCRAM-SHA-256 and SCRAM-SHA-512.
+    `username` and `password` by PLAIN, SCRAM-SHA-256 and SCRAM-SHA-512. With `issuer`, `sasl_hosts` also
+    takes its tokens by OAUTHBEARER.
+
+    As by default, the broker creates any topic that a client asks about and allows it to.
     """
 
     username = "operator"
     password = "correct-horse-battery"
 
-    def __init__(self, *, secure=False, heap_mb=384, quick_start=True, properties=None):
+    def __init__(self, *, secure=False, heap_mb=384, quick_start=True, properties=None, issuer=None):
         self._java = [program("java"), f"-Xmx{heap_mb}m", "-XX:-UsePerfData", "-cp", f"{jars()}/*"]
         self._java.append("-Dorg.slf4j.simpleLogger.defaultLogLevel=warn")
         if quick_start:  # At the cost of peak speed, so not for benchmarks.
@@ -63,7 +67,7 @@ class Kafka(Server):
             )
             listeners += f",SSL://{self.tls_hosts},SASL_PLAINTEXT://{self.sasl_hosts}"
             listeners += f",SASL_SSL://{self.sasl_tls_hosts}"
-            security = self._security()
+            security = self._security() | (self._trusting(issuer) if issuer else {})
         settings = {
             "process.roles": "broker,controller",
             "node.id": 1,
@@ -72,7 +76,6 @@ class Kafka(Server):
             "listeners": f"{listeners},CONTROLLER://{controller}",
             "advertised.listeners": listeners,
             "log.dirs": self.directory / "data",
-            "auto.create.topics.enable": "false",
             "group.initial.rebalance.delay.ms": 0,
             "offsets.topic.num.partitions": 1,
             "offsets.topic.replication.factor": 1,
@@ -117,6 +120,26 @@ class Kafka(Server):
             for mechanism, module in modules.items():
                 settings[f"listener.name.{listener}.{mechanism}.sasl.jaas.config"] = module
         return settings
+
+    def _trusting(self, issuer):
+        keys = self.directory / "jwks.json"
+        keys.write_text(issuer.public_keys())
+        self._java.append(f"-Dorg.apache.kafka.sasl.oauthbearer.allowed.urls={keys.as_uri()}")
+        package, listener = "org.apache.kafka.common.security.oauthbearer", "listener.name.sasl_plaintext"
+        return {
+            f"{listener}.sasl.enabled.mechanisms": "PLAIN,SCRAM-SHA-256,SCRAM-SHA-512,OAUTHBEARER",
+            f"{listener}.oauthbearer.sasl.jaas.config": f"{package}.OAuthBearerLoginModule required;",
+            f"{listener}.oauthbearer.sasl.server.callback.handler.class": (
+                f"{package}.OAuthBearerValidatorCallbackHandler"
+            ),
+            # With its default validator, this version took a token meant for another audience.
+            "sasl.oauthbearer.jwt.validator.class": f"{package}.BrokerJwtValidator",
+            "sasl.oauthbearer.jwks.endpoint.url": keys.as_uri(),
+            "sasl.oauthbearer.expected.audience": issuer.audience,
+            "sasl.oauthbearer.clock.skew.seconds": 0,
+            # Only with this set does the broker end a session when its token expires.
+            "connections.max.reauth.ms": 3_600_000,
+        }
 
     def command(self):
         if not (self.directory / "data").exists():

@@ -9,6 +9,8 @@ import time
 from abc import ABC, abstractmethod
 from pathlib import Path
 
+from tests.support.services.ports import free_port
+
 
 class MissingProgram(Exception):
     """A test that meets this is skipped, unless services are required."""
@@ -19,19 +21,6 @@ def program(name):
     if found is None:
         raise MissingProgram(f"{name} is not installed")
     return found
-
-
-_handed_out = set()
-
-
-def free_port():
-    while True:
-        with socket.socket() as probe:
-            probe.bind(("127.0.0.1", 0))
-            port = probe.getsockname()[1]
-        if port not in _handed_out:
-            _handed_out.add(port)
-            return port
 
 
 def wait_until(condition, timeout_s=60, what=None, interval_s=0.05):

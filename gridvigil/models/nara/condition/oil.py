@@ -1,5 +1,6 @@
 """The oil condition factor (NARA §4.1.2, Eq 23)."""
 
+import dataclasses
 import math
 
 import numpy as np
@@ -66,6 +67,19 @@ class Oil(Parameters):
 
 def saturation_pct(moisture_ppm: float, oil_temp_c: float, saturation: Saturation) -> float:
     return 100 * moisture_ppm / math.pow(10, saturation.a - saturation.b / (oil_temp_c + _ZERO_CELSIUS_K))
+
+
+def with_saturation(samples: Samples, tests: OilTests) -> Samples:
+    """With `moisture_pct` worked out for each sample that gave only `moisture_ppm`."""
+    if "moisture_ppm" not in samples.fields:
+        return samples
+    others = tuple(field for field in samples.fields if field != "moisture_pct")
+    temps_c = np.nan_to_num(samples.column("oil_temp_c"), nan=tests.sampling.default_temp_c)
+    holds_ppm = 10 ** (tests.saturation.a - tests.saturation.b / (temps_c + _ZERO_CELSIUS_K))
+    pct = samples.column("moisture_pct")
+    pct = np.where(np.isnan(pct), 100 * samples.column("moisture_ppm") / holds_ppm, pct)
+    values = np.column_stack([samples.columns(others), pct])
+    return dataclasses.replace(samples, fields=(*others, "moisture_pct"), values=values)
 
 
 def oil_factor(samples: Samples, as_of_s: float, tables: Oil, tests: OilTests) -> Factor:

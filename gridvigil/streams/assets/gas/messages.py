@@ -108,6 +108,23 @@ def mismatch(evidence: Evidence) -> str:
     )
 
 
+def gases_now(ppm: Ppm, causes: Sequence[str]) -> str:
+    """A cause's name starts with its gas."""
+    gases = dict.fromkeys(cause.partition(" ")[0] for cause in causes)
+    return listed(f"{NAMES[gas]} is {number(ppm[gas])} ppm" for gas in gases) + "."
+
+
+def gaps_now(gaps_ppm: Ppm, gases: Sequence[str]) -> str:
+    return f"the lab and the monitor differ by {_each(gaps_ppm, gases)}."
+
+
+def tap_changer_news(taps: Interpretation, ppm: Ppm, zone: str, causes: Sequence[str]) -> str:
+    if zone in causes:
+        return f"the gases have moved into zone {zone}."
+    heating = listed(NAMES[gas] for gas in taps.rules.heating_gases)
+    return f"{heating} have reached {number(taps.heating_ppm(ppm))} ppm."
+
+
 def _say(evidence: Evidence, words: str) -> str:
     return f"{evidence.asset} {evidence.component.replace('_', ' ')}: {words}"
 

@@ -1,6 +1,7 @@
 """The rules `gas_level`, `gas_rate`, `gas_jump` and `gas_mismatch`."""
 
 import math
+from collections.abc import Collection
 from dataclasses import replace
 from functools import partial
 
@@ -12,11 +13,13 @@ from gridvigil.streams.assets.gas import messages
 from gridvigil.streams.assets.gas.evidence import Evidence
 
 _MOST_TELLING = {ACETYLENE: 4, ETHYLENE: 3, HYDROGEN: 2, METHANE: 1}
+_HEATING = "heating gases"
 
 
 def findings_of(evidence: Evidence) -> list[Finding]:
-    level = _tap_changer_level(evidence, evidence.taps) if evidence.taps else _level(evidence)
-    return [found for found in (_rate(evidence), level, _jump(evidence), _mismatch(evidence)) if found]
+    rate = _rate(evidence)
+    level = _tap_changer_level(evidence, evidence.taps, rate) if evidence.taps else _level(evidence)
+    return [found for found in (rate, level, _jump(evidence), _mismatch(evidence)) if found]
 
 
 def edges_ppm(gas: str, evidence: Evidence) -> list[float]:
@@ -46,6 +49,7 @@ def _level(evidence: Evidence) -> Finding | None:
     over: dict[str, tuple[Severity, int, float, float]] = {}
     causes: set[str] = set()
     covers: set[str] = set()
+    lingering: set[str] = set()
     rising = [gas for gas, rise in evidence.rise_limits.items() if evidence.confirmed[gas] > rise.rise_ppm]
     for gas, ppm in evidence.levels().items():
         for percentile, limit in ((90, limits.percentile_90_ppm[gas]), (95, limits.percentile_95_ppm[gas])):
@@ -53,6 +57,7 @@ def _level(evidence: Evidence) -> Finding | None:
                 break
             level: Severity = "critical" if percentile == 95 and gas in alerts.critical_levels else "warning"
             holds = "critical" if holds == "critical" else level
+            lingering.add(f"{gas} {percentile}")
             if ppm > limit:
                 in_lab = gas in evidence.lab and evidence.lab[gas][0] > limit
                 over[gas] = level, percentile, ppm, limit
@@ -67,10 +72,24 @@ def _level(evidence: Evidence) -> Finding | None:
     ordered = sorted(over, key=lambda gas: (-RANK[over[gas][0]], -_MOST_TELLING.get(gas, 0), gas))
     severity, _, value, threshold = over[ordered[0]] if over else (None, 0, None, None)
     message = partial(messages.level, evidence, {gas: over[gas][1:] for gas in ordered}, severity)
-    return _finding("gas_level", evidence, severity, message, value, threshold, holds, causes, covers)
+    covers.update(gas for gas in over if gas in rising)
+    found = _finding("gas_level", evidence, severity, message, value, threshold, holds, causes, covers)
+    # Under the 95th percentile, a gas that doubles has not gone far.
+    sizes = tuple((gas, _lasting_ppm(gas, evidence, limits.percentile_95_ppm[gas])) for gas in sorted(over))
+    describe = partial(messages.gases_now, {gas: each[2] for gas, each in over.items()})
+    return replace(found, lingering=frozenset(lingering), sizes=sizes, describe=describe)
 
 
-def _tap_changer_level(evidence: Evidence, taps: Interpretation) -> Finding | None:
+def _lasting_ppm(gas: str, evidence: Evidence, least_ppm: float) -> float:
+    """A gas's size. A monitor's is its baseline, which noise does not move, unless it is rising."""
+    ppm, rise = evidence.confirmed.get(gas, 0.0), evidence.rise_limits.get(gas)
+    if rise and ppm <= rise.rise_ppm:
+        ppm = rise.median_ppm
+    lab_ppm = evidence.lab[gas][0] if gas in evidence.lab else 0.0
+    return max(_size(ppm, evidence.dga.alerts), lab_ppm, least_ppm)
+
+
+def _tap_changer_level(evidence: Evidence, taps: Interpretation, rate: Finding | None) -> Finding | None:
     dga, found = evidence.dga, []
     rules = taps.rules
     for ppm in evidence.patterns():
@@ -81,8 +100,31 @@ def _tap_changer_level(evidence: Evidence, taps: Interpretation) -> Finding | No
         if zone and (holds := rules.severities.get(zone)):
             severity = holds if heating > rules.least_heating_ppm else None
             message = partial(messages.tap_changer_level, evidence, taps, ppm)
+            # A milder zone is no news. Nor is anything that a monitor shows while gas_rate speaks for it.
+            covers: set[str] = {
+                other for other, level in rules.severities.items() if RANK[level] < RANK[holds]
+            }
+            if rate and rate.severity and not evidence.lab_rises:
+                covers |= {zone, _HEATING}
+            finding = _finding(
+                "gas_level",
+                evidence,
+                severity,
+                message,
+                heating,
+                rules.least_heating_ppm,
+                holds,
+                {zone},
+                covers,
+            )
+            lasting_ppm = sum(_lasting_ppm(gas, evidence, 0.0) for gas in rules.heating_gases)
             found.append(
-                _finding("gas_level", evidence, severity, message, heating, rules.least_heating_ppm, holds)
+                replace(
+                    finding,
+                    sizes=((_HEATING, max(lasting_ppm, rules.least_heating_ppm)),),
+                    lingering=frozenset(rules.severities),
+                    describe=partial(messages.tap_changer_news, taps, ppm, zone),
+                )
             )
     return max(found, key=lambda finding: (RANK[finding.severity], RANK[finding.holds]), default=None)
 
@@ -121,7 +163,8 @@ def _rate(evidence: Evidence) -> Finding | None:
     sizes = tuple((gas, _size(risen[gas][0], dga.alerts)) for gas in sorted(causes))
     value, threshold = risen[max(risen, key=lambda gas: (_MOST_TELLING.get(gas, 0), gas))]
     found = _finding("gas_rate", evidence, severity, message, value, threshold, holds, causes)
-    return replace(found, sizes=sizes)
+    describe = partial(messages.gases_now, {gas: each[0] for gas, each in risen.items()})
+    return replace(found, sizes=sizes, describe=describe)
 
 
 def _size(ppm: float, alerts: Alerts) -> float:
@@ -141,7 +184,17 @@ def _jump(evidence: Evidence) -> Finding | None:
         return None
     value, threshold = jumped[max(jumped, key=lambda gas: (_MOST_TELLING.get(gas, 0), gas))]
     message = partial(messages.jump, evidence, list(jumped))
-    return Finding("gas_jump", evidence.component, "info", message, value, round(threshold, 2))
+    return Finding(
+        "gas_jump",
+        evidence.component,
+        "info",
+        message,
+        value,
+        round(threshold, 2),
+        causes=frozenset(jumped),
+        sizes=tuple((gas, _size(ppm, evidence.dga.alerts)) for gas, (ppm, _) in jumped.items()),
+        describe=partial(messages.gases_now, {gas: ppm for gas, (ppm, _) in jumped.items()}),
+    )
 
 
 def _mismatch(evidence: Evidence) -> Finding | None:
@@ -149,9 +202,17 @@ def _mismatch(evidence: Evidence) -> Finding | None:
         return None
     worst = max(evidence.mismatches, key=lambda each: _MOST_TELLING.get(each.gas, 0))
     message = partial(messages.mismatch, evidence)
-    causes = frozenset(each.gas for each in evidence.mismatches)
+    gaps_ppm = {each.gas: abs(each.lab_ppm - each.monitor_ppm) for each in evidence.mismatches}
     return Finding(
-        "gas_mismatch", evidence.component, "info", message, worst.lab_ppm, worst.monitor_ppm, causes=causes
+        "gas_mismatch",
+        evidence.component,
+        "info",
+        message,
+        worst.lab_ppm,
+        worst.monitor_ppm,
+        causes=frozenset(gaps_ppm),
+        sizes=tuple(gaps_ppm.items()),
+        describe=partial(messages.gaps_now, gaps_ppm),
     )
 
 
@@ -163,8 +224,8 @@ def _finding(
     value: float | None = None,
     threshold: float | None = None,
     holds: Severity | None = None,
-    causes: set[str] | None = None,
-    covers: set[str] | None = None,
+    causes: Collection[str] = (),
+    covers: Collection[str] = (),
 ) -> Finding:
     return Finding(
         rule,
@@ -174,7 +235,7 @@ def _finding(
         value,
         threshold and round(threshold, 2),
         holds,
-        frozenset(causes or ()),
+        frozenset(causes),
         f"{evidence.component} gas",
-        frozenset(covers or ()),
+        frozenset(covers),
     )

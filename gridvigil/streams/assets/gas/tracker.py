@@ -180,4 +180,4 @@ class GasTracker:
 
 
 def _essence(evidence: Evidence) -> Hashable:
-    return tuple((f.rule, f.severity, f.holds, f.causes, f.covers, f.sizes) for f in findings_of(evidence))
+    return tuple(finding.essence() for finding in findings_of(evidence))

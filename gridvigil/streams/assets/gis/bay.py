@@ -38,12 +38,10 @@ class GisBay:
 
     def tracker(self, history: History, kind: str, component: str, profile: Profile) -> Tracker | None:
         if kind == "pd":
-            return DischargeTracker(history, component, profile.sf6, lambda *_: None)
+            return DischargeTracker(history, component, profile, lambda *_: None)
         if kind == "sf6":
             role = history.registration.get("enclosures", {}).get(component)
-            return GasTracker(
-                history, component, profile.sf6, lambda gas: GasCoding(gas, role, profile).grade
-            )
+            return GasTracker(history, component, profile, lambda gas: GasCoding(gas, role, profile).grade)
         return unscored_tracker(kind)
 
 

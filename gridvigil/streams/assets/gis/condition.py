@@ -1,9 +1,11 @@
 """A bay as its history shows it today: codes, index, flags and what is at stake."""
 
 from dataclasses import dataclass, field
+from typing import Any
 
 from gridvigil.calibration.profile import Profile
 from gridvigil.models.ages import age_years
+from gridvigil.models.evidence import Reading
 from gridvigil.models.gis import bay as model
 from gridvigil.models.gis.bay import Coded, Health
 from gridvigil.models.gis.failure import Stakes, failure_cost
@@ -45,6 +47,7 @@ class Enclosure:
 
 @dataclass(frozen=True, slots=True)
 class Condition:
+    history: History
     bay: Bay
     enclosures: list[Enclosure]
     codes: list[Coded]
@@ -85,7 +88,19 @@ def condition_of(history: History, profile: Profile, as_of_s: float) -> Conditio
     exposure = _exposure(history, bay, common, profile, as_of_s)
     fsi, levels = flags(exposure, gis.fsi), risk_levels(health.index, severities, gis.risk)
     return Condition(
-        bay, enclosures, codes, switching, health, confidence, exposure, fsi, stakes, cost, levels, assumed
+        history,
+        bay,
+        enclosures,
+        codes,
+        switching,
+        health,
+        confidence,
+        exposure,
+        fsi,
+        stakes,
+        cost,
+        levels,
+        assumed,
     )
 
 
@@ -131,16 +146,20 @@ def _enclosure(
     return enclosure
 
 
+def arrester_inspection(history: History, bay: Bay) -> dict[str, Reading[Any]]:
+    """What was seen of the old arrester says nothing of the new one."""
+    return history.latest(
+        "inspection", since_s=-1e18 if bay.arrester_installed is None else bay.arrester_installed
+    )
+
+
 def _exposure(history: History, bay: Bay, common: Registration, profile: Profile, as_of_s: float) -> Exposure:
     tables, kv = profile.gis.fsi, common.voltage_kv
 
     def years_since(time_s: float | None) -> float | None:
         return None if time_s is None else age_years(time_s, as_of_s)
 
-    # What was seen of the old arrester says nothing of the new one.
-    seen = history.latest(
-        "inspection", since_s=-1e18 if bay.arrester_installed is None else bay.arrester_installed
-    )
+    seen = arrester_inspection(history, bay)
     surges, hot_spot = (
         seen[name].value if name in seen else None for name in ("arrester_surges", "arrester_hot_spot")
     )

@@ -1,15 +1,16 @@
 """The `gis_health`, `gis_risk` and `fsi` rules."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from functools import partial
 
 from gridvigil.calibration.profile import Profile
 from gridvigil.models.gis.bay import Coded, health
-from gridvigil.models.gis.indicators import CODES, CONDITIONS
+from gridvigil.models.gis.indicators import CONDITIONS
 from gridvigil.models.gis.parameters import GisAlerts
 from gridvigil.models.gis.risk import RiskLevel, risk_code, risk_levels, worst_level
 from gridvigil.models.gis.susceptibility import LEVELS
 from gridvigil.streams.alerts.finding import Finding, Severity
+from gridvigil.streams.assets.gis.causes import bay_causes, fault_name, flag_causes
 from gridvigil.streams.assets.gis.condition import Condition
 from gridvigil.streams.assets.gis.wording import ADVICE, FLAG_ADVICE, evidence, flag_evidence, spaced
 from gridvigil.streams.assets.sf6.findings import leak_findings, notices
@@ -25,9 +26,10 @@ def findings(condition: Condition, profile: Profile) -> list[Finding]:
     for flag, level in condition.fsi.items():
         if level and LEVELS.index(level) >= LEVELS.index(lowest):
             message = partial(_flag_message, flag, condition)
-            found.append(Finding("fsi", flag, "warning", message, level, lowest, origin="susceptibility"))
+            finding = Finding("fsi", flag, "warning", message, level, lowest, origin="susceptibility")
+            found.append(flag_causes(flag, condition, profile).given_to(finding))
     for each in condition.enclosures:
-        found += leak_findings(each.gas, each.name, profile.sf6, _ORIGIN)
+        found += leak_findings(each.gas, each.name, profile, _ORIGIN)
         found += notices("gis_health", each.name, each.gas, each.discharge)
     return found
 
@@ -43,27 +45,21 @@ def _index_findings(condition: Condition, profile: Profile) -> list[Finding]:
     found = []
     if holds := _index_severity(held_index, alerts):
         severity = _index_severity(index, alerts)
-        causes = _causes(((coded, coded.code) for coded in failing), alerts)
-        covers = _causes(((coded, coded.held) for coded in condition.codes), alerts)
         threshold = alerts.critical_index if severity == "critical" else alerts.warning_index
         message = partial(_health_message, condition, failing)
-        found.append(
-            Finding("gis_health", "bay", severity, message, index, threshold, holds, causes, _ORIGIN, covers)
-        )
+        found.append(Finding("gis_health", "bay", severity, message, index, threshold, holds, origin=_ORIGIN))
     held_levels = risk_levels(held_index, condition.stakes.severities, gis.risk)
     if holds := _risk_severity(worst_level(held_levels.values()), alerts):
         worst = worst_level(condition.risk_levels.values())
         severity = _risk_severity(worst, alerts)
         over = [name for name, level in condition.risk_levels.items() if _risk_severity(level, alerts)]
-        covers = frozenset(name for name, level in held_levels.items() if _risk_severity(level, alerts))
         level = alerts.critical_risk if severity == "critical" else alerts.warning_risk
         message = partial(_risk_message, condition, over, failing)
-        found.append(
-            Finding(
-                "gis_risk", "bay", severity, message, worst, level, holds, frozenset(over), _ORIGIN, covers
-            )
-        )
-    return found
+        found.append(Finding("gis_risk", "bay", severity, message, worst, level, holds, origin=_ORIGIN))
+    if not found:
+        return []
+    causes = bay_causes(condition, profile)
+    return [causes.given_to(finding) for finding in found]
 
 
 def _index_severity(index: int, alerts: GisAlerts) -> Severity | None:
@@ -78,27 +74,11 @@ def _risk_severity(level: RiskLevel | None, alerts: GisAlerts) -> Severity | Non
     return "warning" if level and risk_code(level) >= risk_code(alerts.warning_risk) else None
 
 
-def _causes(codes: Iterable[tuple[Coded, int]], alerts: GisAlerts) -> frozenset[str]:
-    """One for each failing code reached, so that an indicator's worsening is news and its easing is not."""
-    return frozenset(
-        f"{coded.enclosure} {_cause(coded)} {condition}".lstrip()
-        for coded, reached in codes
-        for code, condition in zip(CODES, CONDITIONS, strict=True)
-        if alerts.failing_code <= code <= reached
-    )
-
-
-def _cause(coded: Coded) -> str:
-    """Indicators that see one fault in two ways share a name."""
-    same = {"dew_point": "humidity", "density_leak": "leak", "pressure_leak": "leak"}
-    return spaced(same.get(coded.indicator, coded.indicator))
-
-
 def _distinct(codes: list[Coded]) -> list[Coded]:
     """Worst and newest first, and one for each cause."""
     first: dict[tuple[str, str], Coded] = {}
     for coded in sorted(codes, key=lambda coded: (-coded.code, -coded.reading.time_s)):
-        first.setdefault((coded.enclosure, _cause(coded)), coded)
+        first.setdefault((coded.enclosure, fault_name(coded)), coded)
     return list(first.values())
 
 

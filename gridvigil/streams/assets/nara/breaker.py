@@ -34,6 +34,7 @@ def components(dossier: Dossier) -> list[Component]:
         leak_rate=leak_rate,
         top_ups_kg=_top_ups_kg(dossier),
     )
+    dossier.oil += known.oil
     return [breaker(known, nara.circuit_breaker, nara.oil, nara)]
 
 
@@ -51,10 +52,11 @@ def _read_sf6(dossier: Dossier) -> tuple[list[Facts], Reading[float] | None]:
         if since_filled is not since_sealed:
             gas.levels = read_gas(since_filled, pole, signals).levels
         levels.append(gas.levels)
+        dossier.sf6[pole] = since_filled
         if found := gas.leak():
             source = "online" if found[0].gauge.online else "manual"
             rates.append(Reading(found[1].at_least_pct, found[1].until_s, "sf6", source, pole))
-        dossier.findings += leak_findings(gas, pole, signals, origin=f"{PART} SF6 leaks")
+        dossier.findings += leak_findings(gas, pole, dossier.context.profile, origin=f"{PART} SF6 leaks")
         dossier.notes += remarks(gas, Discharge(), pole, signals)
         poles[pole] = gas
     dossier.detail["sf6"] = lambda: {pole: _shown(gas, signals) for pole, gas in poles.items()}

@@ -1,19 +1,20 @@
 """An asset's history as NARA's models take it, with what was lacking or at odds along the way."""
 
 from collections.abc import Callable, Sequence
-from functools import cache
+from functools import cache, partial
 from typing import Any, Literal, get_args, get_origin
 
-from gridvigil.models.ages import age_years, day_start_s
+from gridvigil.models.ages import YEAR_S, age_years, day_start_s
 from gridvigil.models.evidence import Reading
 from gridvigil.models.nara.condition.demand import demand_ratios
 from gridvigil.models.nara.condition.discharge import MagnitudeBands, latest_pd_result
 from gridvigil.models.nara.condition.service import Service
 from gridvigil.models.nara.interventions import Evidence
+from gridvigil.models.samples import Samples
 from gridvigil.streams.alerts.finding import Finding
 from gridvigil.streams.assets.evaluation import Context
 from gridvigil.streams.assets.nara.interventions import NEVER_S, Resets
-from gridvigil.streams.assets.sf6.signals import read_discharge
+from gridvigil.streams.assets.sf6.signals import read_discharge, trusted_samples
 from gridvigil.streams.events.fields.nara import Inspection
 from gridvigil.streams.events.quantities import iso, seconds
 from gridvigil.streams.state.history import History
@@ -47,6 +48,15 @@ class Dossier:
         # What a class adds to those of every NARA asset.
         self.findings: list[Finding] = []
         self.detail: dict[str, Callable[[], Any]] = {}
+        # All the evidence that was scored, though only the worst of it counts: by part, compartment,
+        # pole and sensor. An alert's causes come from it.
+        self.services: dict[str, tuple[Service, Owns]] = {}
+        self.oil: list[Samples] = []
+        self.sf6: dict[str, History] = {}
+        self.discharge: list[tuple[Reading[int], Callable[[], Samples]]] = []
+
+    def years_ago_s(self, years: float) -> float:
+        return day_start_s(self.as_of_s) - years * YEAR_S
 
     def stated(self, field: str, default: Any = None) -> Any:
         return self.history.registration.get(field, default)
@@ -81,22 +91,29 @@ class Dossier:
         restrictions = [
             r for r in self.resets.records("restriction", "restrictions", part) if owns(r.component)
         ]
-        return Service(self.as_of_s, age, facts, defects, self._in_force(restrictions))
+        service = Service(self.as_of_s, age, facts, defects, self._in_force(restrictions))
+        self.services[part] = service, owns
+        return service
 
     def inspected(self, part: str, owns: Owns = any_component) -> dict[str, Reading[Any]]:
-        """Each component's latest result of each field, and of those the worst."""
+        """Of each field, the worst of the components' latest results."""
+        worst: dict[str, Reading[Any]] = {}
+        for field, found in self.each_inspected(part, owns):
+            worst[field] = worse(field, worst.get(field), found)
+        return worst
+
+    def each_inspected(self, part: str, owns: Owns) -> list[tuple[str, Reading[Any]]]:
+        """Each component's latest result of each field."""
         latest: dict[tuple[str, str], Record] = {}
         for record in self.history.records("inspection"):
             if owns(record.component):
                 latest.update({(field, record.component): record for field in record.fields})
-        worst: dict[str, Reading[Any]] = {}
-        for (field, component), record in latest.items():
-            if field in Inspection.model_fields and record.time_s >= self._counts_from_s(
-                field, component, part
-            ):
-                found = record.reading(field)
-                worst[field] = worse(field, worst.get(field), found)
-        return worst
+        return [
+            (field, record.reading(field))
+            for (field, component), record in latest.items()
+            if field in Inspection.model_fields
+            and record.time_s >= self._counts_from_s(field, component, part)
+        ]
 
     def measured_pd(self, part: str, service: Service, table: MagnitudeBands) -> dict[str, Reading[Any]]:
         """The worse of the inspected `pd_result` and what the latest `pd` events amount to."""
@@ -106,6 +123,7 @@ class Dossier:
             pd = read_discharge(view, component, self.context.profile.sf6)
             if found := latest_pd_result(pd.levels, pd.growth, table):
                 worst = worse("pd_result", worst, found)
+                self.discharge.append((found, partial(trusted_samples, view, "pd", component)))
         return {"pd_result": worst} if worst else {}
 
     def add_measured_demand(self) -> None:

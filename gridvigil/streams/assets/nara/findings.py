@@ -1,38 +1,69 @@
 """The `eol`, `pof` and `risk` rules. They share an origin, so that one cause is one notification."""
 
+import dataclasses
 import math
+from collections.abc import Iterator
 
 from msgspec.structs import replace
 
 from gridvigil.calibration.profile import Profile
 from gridvigil.models.nara.component import AGE
+from gridvigil.models.nara.condition.gas import GASES
 from gridvigil.models.nara.forecast import asset_eol
 from gridvigil.models.nara.pof import relative_pof
 from gridvigil.models.thresholds import Thresholds
 from gridvigil.streams.alerts.finding import Finding
 from gridvigil.streams.alerts.levels import over_threshold
 from gridvigil.streams.assets.nara.appraisal import Appraisal
+from gridvigil.streams.assets.nara.causes import causes_of
 from gridvigil.streams.assets.nara.dossier import Dossier
 from gridvigil.streams.assets.nara.messages.account import Account
 
 
 def findings(dossier: Dossier, appraisal: Appraisal) -> list[Finding]:
-    if (eol := appraisal.eol) is None:
+    tripped = {
+        rule: (value, thresholds)
+        for rule, value, thresholds in _levels(appraisal, dossier.context.profile)
+        if thresholds.held(value)
+    }
+    if not tripped:
         return []
-    profile, worst, account = dossier.context.profile, appraisal.worst, Account(dossier, appraisal)
-    alerts, origin = profile.nara.alerts, f"{worst.name} {worst.driver}"
-    found = over_threshold("eol", "condition", eol, alerts.eol, account.eol, origin)
+    worst, causes = appraisal.worst, causes_of(dossier, appraisal.components)
+    account = Account(dossier, appraisal, causes)
+    # As the gas rules name it, so that what they have just reported does not notify twice.
+    origin = f"{worst.compartment or worst.name} {worst.driver}"
+    echoes = any(_reports_scored_gas(each) for each in dossier.findings if each.origin == origin)
+    messages = {"eol": account.eol, "pof": account.pof, "risk": account.risk}
+    return [
+        dataclasses.replace(causes.given_to(finding), unrelated_causes=True, echoes=echoes)
+        for rule, (value, thresholds) in tripped.items()
+        for finding in over_threshold(rule, "condition", value, thresholds, messages[rule], origin)
+    ]
+
+
+def _reports_scored_gas(finding: Finding) -> bool:
+    """A gas rule's causes start with their gas. One about carbon oxides says nothing of what NARA scores."""
+    return any(name.partition(" ")[0] in GASES for name in finding.causes | finding.covers)
+
+
+def _levels(appraisal: Appraisal, profile: Profile) -> Iterator[tuple[str, float, Thresholds]]:
+    """Each rule that applies, with its figure."""
+    if (eol := appraisal.eol) is None:
+        return
+    alerts = profile.nara.alerts
+    yield "eol", eol, alerts.eol
     if appraisal.pof is None or (alerts.policy.need_evidence and not _worn(appraisal, eol, profile)):
-        return found
+        return
     # A fitted K or a dear asset passes these thresholds in fair condition, which is no emergency.
     urgent = not alerts.policy.need_evidence or bool(alerts.eol.held(eol))
     units, family = appraisal.units or 1.0, appraisal.family
-    thresholds = _scaled(alerts.pof[family], units, urgent)
-    found += over_threshold("pof", "condition", appraisal.pof.total, thresholds, account.pof, origin)
+    yield "pof", appraisal.pof.total, _scaled(alerts.pof[family], units, urgent)
     if appraisal.risk is not None:
-        thresholds = _scaled(alerts.risk[family], units * profile.money.gbp.rate, urgent)
-        found += over_threshold("risk", "condition", appraisal.risk.total, thresholds, account.risk, origin)
-    return found
+        yield (
+            "risk",
+            appraisal.risk.total,
+            _scaled(alerts.risk[family], units * profile.money.gbp.rate, urgent),
+        )
 
 
 def _worn(appraisal: Appraisal, eol: float, profile: Profile) -> bool:

@@ -2,9 +2,11 @@
 
 import math
 from collections.abc import Callable, Hashable
+from functools import partial
 
 from gridvigil.calibration.profile import Profile
 from gridvigil.models.ages import DAY_S
+from gridvigil.models.causes import Causes, DailyPeaks
 from gridvigil.models.nara.condition.discharge import PD_FIELDS, MagnitudeBands
 from gridvigil.models.nara.condition.oil import Oil, OilTests, saturation_pct
 from gridvigil.models.samples import TEST_CONDITIONS
@@ -16,15 +18,16 @@ from gridvigil.streams.events.components import is_tap_changer
 from gridvigil.streams.state.history import History, SeriesKey
 
 Values = dict[str, float]
+Bands = Callable[[Values, DailyPeaks], Hashable]
 
 
 class BandTracker:
     """Sums a feed up by the day, and by the bands that its newest confirmed values fall in."""
 
-    def __init__(
-        self, history: History, kind: str, component: str, bands: Callable[[Values], Hashable]
-    ) -> None:
+    def __init__(self, history: History, kind: str, component: str, causes: Causes, bands: Bands) -> None:
         self._series, self._bands = history.series[kind, component, "online"], bands
+        self._causes, self._peaks = causes, DailyPeaks(causes)
+        self._day: Hashable = None
         manual = history.series.get((kind, component, "manual"))
         work = history.records("intervention")
         # Until three readings have come since a manual sample or an intervention, they may not count.
@@ -52,7 +55,9 @@ class BandTracker:
                 confirmed[field] = sorted(three)[1]
             elif not all(map(math.isnan, three)):
                 return times_s[-1]
-        return times_s[-1] // DAY_S, series.reshapes, self._bands(confirmed)
+        if (day := (times_s[-1] // DAY_S, series.reshapes)) != self._day:
+            self._day, self._peaks = day, DailyPeaks(self._causes)
+        return day, self._bands(confirmed, self._peaks)
 
 
 class DayTracker:
@@ -92,37 +97,44 @@ def tracker_of(history: History, kind: str, component: str, profile: Profile) ->
     tank = nara.tap_changer if is_tap_changer(component) else nara.main_tank
     tables = nara.circuit_breaker if history.type == "circuit_breaker" else tank
     if kind == "oil":
-        return BandTracker(history, kind, component, lambda values: _oil_bands(values, tables.oil, nara.oil))
+        return BandTracker(
+            history, kind, component, profile.causes, partial(_oil_bands, tables.oil, nara.oil)
+        )
     if kind == "pd" and history.type not in ("circuit_breaker", "cable"):
-        return BandTracker(history, kind, component, lambda values: _pd_bands(values, tank.pd_magnitude_pc))
+        return BandTracker(history, kind, component, profile.causes, partial(_pd_bands, tank.pd_magnitude_pc))
     signals, key = profile.sf6, (kind, component, "online")
     if kind == "pd":
         table = nara.cable.pd_magnitude_pc if history.type == "cable" else tables.pd_magnitude_pc
-        discharge = DischargeTracker(history, component, signals, lambda _, pc: table.index(pc))
+        discharge = DischargeTracker(history, component, profile, lambda _, pc: table.index(pc))
         return AfterWork(discharge, history, key, signals.pd_growth.fitting.window_days)
     if kind == "sf6":
         scored = vars(nara.circuit_breaker.sf6_condition)
         gas = GasTracker(
             history,
             component,
-            signals,
+            profile,
             lambda _: lambda name, value: name in scored and scored[name].index(value),
         )
         return AfterWork(gas, history, key, signals.leakage.fitting.window_days)
     return unscored_tracker(kind)
 
 
-def _oil_bands(values: Values, tables: Oil, tests: OilTests) -> Hashable:
+def _oil_bands(tables: Oil, tests: OilTests, values: Values, peaks: DailyPeaks) -> Hashable:
     bands: list[Hashable] = [values.get("furan_ppb")]
     for field, value in values.items():
         if field == "moisture_ppm":
             temp_c = values.get("oil_temp_c", tests.sampling.default_temp_c)
-            bands.append(tables.moisture_pct.index(saturation_pct(value, temp_c, tests.saturation)))
+            pct = saturation_pct(value, temp_c, tests.saturation)
+            bands.append(tables.moisture_pct.index(pct))
+            if "moisture_pct" not in values:
+                bands.append(peaks.take("moisture_pct", pct))
         elif table := vars(tables).get(field):
-            bands.append(table.index(value))
+            bands += table.index(value), peaks.take(field, value)
     return tuple(bands)
 
 
-def _pd_bands(values: Values, table: MagnitudeBands) -> Hashable:
+def _pd_bands(table: MagnitudeBands, values: Values, peaks: DailyPeaks) -> Hashable:
     pattern, growth, magnitude_pc = (values.get(field) for field in PD_FIELDS)
-    return pattern, growth, None if magnitude_pc is None else table.index(magnitude_pc)
+    if magnitude_pc is None:
+        return pattern, growth
+    return pattern, growth, table.index(magnitude_pc), peaks.take("magnitude_pc", magnitude_pc)

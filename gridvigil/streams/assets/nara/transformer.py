@@ -1,6 +1,7 @@
 """Transformers and reactors, from their history to their components."""
 
 from dataclasses import replace
+from functools import partial
 
 from gridvigil.models.nara.classes import transformer as model
 from gridvigil.models.nara.component import Component
@@ -36,6 +37,7 @@ def components(dossier: Dossier) -> list[Component]:
         # Only a tap changer has a motor drive, whichever component the inspection named.
         if drive := dossier.inspected(TAP_CHANGER).get("motor_drive_condition"):
             service = replace(service, facts={"motor_drive_condition": drive, **service.facts})
+            dossier.services[TAP_CHANGER] = service, is_tap_changer
         outcomes = _outcomes(dossier, TAP_CHANGER, service, is_tap_changer, nara.tap_changer)
         taps = {
             name: _compartment(dossier, name, service, outcomes)
@@ -75,6 +77,7 @@ def _compartment(dossier: Dossier, component: str, service: Service, outcomes: O
     oil = furan = resets.samples("oil", "oil", component)
     if resets.since_s("furan", component) != resets.since_s("oil", component):
         furan = resets.samples("oil", "furan", component)
+    dossier.oil.append(oil)
     return model.Compartment(service, resets.samples("dga", "gas", component), oil, furan, outcomes)
 
 
@@ -95,4 +98,5 @@ def _outcomes(
         recent = resets.samples("pd", "tests", sensor, part).since(start_s)
         if result := worst_pd_result(recent, tables.pd_magnitude_pc):
             outcomes["pd"].append(Outcome(result))
+            dossier.discharge.append((result, partial(recent.since, start_s)))
     return outcomes

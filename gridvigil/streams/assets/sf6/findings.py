@@ -1,12 +1,15 @@
 """The `sf6_leak` rule, and the notices about readings that are not yet to be believed."""
 
+from collections.abc import Sequence
 from functools import partial
 
+from gridvigil.calibration.profile import Profile
 from gridvigil.models.signals.monitored import Discrepancy
 from gridvigil.models.signals.sf6 import Tightness
 from gridvigil.models.signals.sf6_leak import Leak
 from gridvigil.models.signals.sf6_parameters import Sf6Signals
 from gridvigil.models.wording import as_given, number
+from gridvigil.streams.alerts.causes import CauseList
 from gridvigil.streams.alerts.finding import RANK, Finding, Severity
 from gridvigil.streams.assets.sf6.signals import Discharge, Gas, moisture_disagreement
 from gridvigil.streams.events.quantities import iso
@@ -31,10 +34,11 @@ _AFTER_LOSS = (
 AFTER_LEAK = "An aged seal or a corroded flange is likely. Find the leak with a detector and plan its repair."
 
 
-def leak_findings(gas: Gas, component: str, signals: Sf6Signals, origin: str) -> list[Finding]:
+def leak_findings(gas: Gas, component: str, profile: Profile, origin: str) -> list[Finding]:
     """At most one, whose subject is the enclosure."""
     if not gas.current and not gas.top_ups:
         return []
+    signals = profile.sf6
     limits, loss, found = signals.leak_alert, gas.sudden_loss(), gas.leak()
     rate_pct = found[1].at_least_pct if found else 0.0
     doubted = [t for t in gas.current if t.gauge.online and t.recent and t.lost_pct(t.recent[-1])]
@@ -59,8 +63,7 @@ def leak_findings(gas: Gas, component: str, signals: Sf6Signals, origin: str) ->
         if found and leaking:
             told.append(_rate(*found))
         if tripped["top-ups"]:
-            kg, first = sum(kg for _, kg in gas.top_ups), iso(gas.top_ups[0][0])[:10]
-            told.append(f"SF6 was topped up {len(gas.top_ups)} times since {first}, {as_given(kg)} kg in all")
+            told.append(_top_ups(gas))
         return at(component, f"{'. '.join(told)}. {_AFTER_LOSS if loss else AFTER_LEAK}")
 
     if loss or severity == "info":
@@ -70,13 +73,31 @@ def leak_findings(gas: Gas, component: str, signals: Sf6Signals, origin: str) ->
         value, threshold = rate_pct, limits.critical if severity == "critical" else limits.warning
     else:
         value, threshold = len(gas.top_ups), signals.top_ups.count
-    causes = frozenset(cause for cause, level in tripped.items() if level)
-    covers = frozenset(["leak rate"] if leaking else [])
-    return [
-        Finding(
-            "sf6_leak", component or "gas", severity, message, value, threshold, holds, causes, origin, covers
-        )
-    ]
+    causes = CauseList()
+    if loss:
+        fall = partial(_fall, loss[0], loss[0].present or 0.0)
+        causes.add("sudden loss", fall, size=profile.causes.following.stepped(loss[1]))
+    if found and tripped["leak rate"]:
+        size = profile.causes.measures.of["leak_pct_per_year"].size(found[1].rate_pct)
+        causes.add("leak rate", partial(_rate, *found), size=size)
+    elif leaking:
+        causes.lingering.add("leak rate")
+    if tripped["top-ups"]:
+        causes.add("top-ups", partial(_top_ups, gas), size=len(gas.top_ups))
+    # A line through a sudden loss only tells of that loss again.
+    covers = frozenset(["leak rate"] if loss and leaking else [])
+    finding = Finding(
+        "sf6_leak",
+        component or "gas",
+        severity,
+        message,
+        value,
+        threshold,
+        holds,
+        origin=origin,
+        covers=covers,
+    )
+    return [causes.given_to(finding)]
 
 
 def notices(rule: str, component: str, *signals: Gas | Discharge) -> list[Finding]:
@@ -90,6 +111,8 @@ def notices(rule: str, component: str, *signals: Gas | Discharge) -> list[Findin
             each.reading.value,
             each.expected,
             origin=f"{component} monitor".lstrip(),
+            sizes=(("difference", abs(each.reading.value - each.expected)),),
+            describe=partial(_difference, each),
         )
         for signal in signals
         for what, found, words in (
@@ -124,6 +147,16 @@ def _often_topped_up(gas: Gas, signals: Sf6Signals) -> bool:
     return not leaks or any(
         leak.from_s < last_s or leak.at_most_pct > signals.leak_alert.warning for leak in leaks
     )
+
+
+def _top_ups(gas: Gas) -> str:
+    kg, first = sum(kg for _, kg in gas.top_ups), iso(gas.top_ups[0][0])[:10]
+    return f"SF6 was topped up {len(gas.top_ups)} times since {first}, {as_given(kg)} kg in all"
+
+
+def _difference(each: Discrepancy, _: Sequence[str]) -> str:
+    name, unit = WORDS[each.field]
+    return f"the difference in {name} is now {number(abs(each.reading.value - each.expected))} {unit}."
 
 
 def _fall(gauge: Tightness, value: float) -> str:

@@ -214,6 +214,12 @@ def _gauge_contradictions(
             yield found
 
 
+def trusted_samples(history: History, kind: str, component: str) -> Samples:
+    """The site tests, and the monitor's confirmed readings."""
+    online = without_dropouts(history.online(kind, component))
+    return online.confirmed().merged(history.manual(kind, component))
+
+
 def without_dropouts(online: Samples) -> Samples:
     if not len(online) or online.kind != "sf6" or not (zeros := online.values == 0).any():
         return online

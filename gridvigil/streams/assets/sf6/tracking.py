@@ -10,10 +10,11 @@ from collections.abc import Callable, Hashable
 
 import numpy as np
 
+from gridvigil.calibration.profile import Profile
 from gridvigil.models.ages import DAY_S
+from gridvigil.models.causes import DailyPeaks
 from gridvigil.models.signals.monitored import CONFIRMING_READINGS, jumped_from
 from gridvigil.models.signals.sf6 import Tightness, pressure_at_20c
-from gridvigil.models.signals.sf6_parameters import Sf6Signals
 from gridvigil.streams.assets.sf6.signals import (
     GAS_LEVELS,
     GAUGES,
@@ -36,8 +37,9 @@ def exactly(_: str, value: float) -> Hashable:
 
 
 class _FeedTracker(ABC):
-    def __init__(self, history: History, kind: str, component: str, signals: Sf6Signals) -> None:
-        self._history, self._component, self._signals = history, component, signals
+    def __init__(self, history: History, kind: str, component: str, profile: Profile) -> None:
+        self._history, self._component, self._signals = history, component, profile.sf6
+        self._causes, self._peaks = profile.causes, DailyPeaks(profile.causes)
         self._series = history.series[kind, component, "online"]
         manual = history.series.get((kind, component, "manual"))
         self._tested_s = manual.times_s[-1] if manual and manual.times_s else -math.inf
@@ -56,6 +58,7 @@ class _FeedTracker(ABC):
             if not (next_today and series.reshapes == self._reshapes and self._take(self._newest())):
                 self._readings += 1
                 self._day, self._recent, self._states = series.times_s[-1] // DAY_S, {}, {}
+                self._peaks = DailyPeaks(self._causes)
                 self._read()
             self._seen, self._reshapes = count, series.reshapes
         return self._readings, *self._states.values()
@@ -95,8 +98,9 @@ class _FeedTracker(ABC):
 
     def _note_level(self, name: str, recent: list[float]) -> None:
         difference = getattr(self._signals.differences, name, None)
-        jumped = difference is not None and jumped_from(recent, difference) is not None
-        self._states[name] = self._grade(name, sorted(recent)[1]), jumped
+        before = None if difference is None else jumped_from(recent, difference)
+        jump, value = None if before is None else (before, recent[2]), sorted(recent)[1]
+        self._states[name] = self._grade(name, value), jump, self._peaks.take(name, value)
 
 
 class GasTracker(_FeedTracker):
@@ -104,10 +108,10 @@ class GasTracker(_FeedTracker):
         self,
         history: History,
         component: str,
-        signals: Sf6Signals,
+        profile: Profile,
         grading: Callable[[Gas], Grade] = lambda _: exactly,
     ) -> None:
-        super().__init__(history, "sf6", component, signals)
+        super().__init__(history, "sf6", component, profile)
         self._grading = grading
         self._gauges: dict[Hashable, Tightness] = {}
 
@@ -140,15 +144,19 @@ class GasTracker(_FeedTracker):
         return True
 
     def _note_gauge(self, key: Hashable, recent: list[float]) -> None:
-        floor = self._gauges[key].floor
-        self._states[key] = floor is not None and (sorted(recent)[1] < floor, recent[2] < floor)
+        gauge, present = self._gauges[key], sorted(recent)[1]
+        if gauge.floor is None or min(present, recent[2]) >= gauge.floor:
+            self._states[key] = None
+        else:
+            lost_pct = gauge.lost_pct(present)
+            self._states[key] = lost_pct and self._causes.following.stepped(lost_pct), recent[2] < gauge.floor
 
 
 class DischargeTracker(_FeedTracker):
     """`grade` is asked about `magnitude_pc` only: pattern and growth are always followed."""
 
-    def __init__(self, history: History, component: str, signals: Sf6Signals, grade: Grade = exactly) -> None:
-        super().__init__(history, "pd", component, signals)
+    def __init__(self, history: History, component: str, profile: Profile, grade: Grade = exactly) -> None:
+        super().__init__(history, "pd", component, profile)
         self._grade = lambda name, value: grade(name, value) if name == "magnitude_pc" else value
 
     def _read(self) -> None:

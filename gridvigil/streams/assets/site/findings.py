@@ -1,7 +1,11 @@
 """The `site_risk` rule."""
 
+from functools import partial
+
 from gridvigil.models.site.risk import SiteRisk
+from gridvigil.models.site.station import Unit
 from gridvigil.models.thresholds import Thresholds
+from gridvigil.streams.alerts.causes import CauseList
 from gridvigil.streams.alerts.finding import Finding
 from gridvigil.streams.alerts.levels import over_threshold
 from gridvigil.streams.assets.site.layout import Layout
@@ -17,10 +21,7 @@ def findings(layout: Layout, risk: SiteRisk, normal: float) -> list[Finding]:
     def account(comparison: str) -> str:
         words = [f"{layout.history.asset}: site risk is {total:,.0f} {currency} a year, {comparison}."]
         words += [f"{name} is out of service." for name in out]
-        words += [
-            f"{unit.name} fails {unit.failure_rate:.2%} a year, against {unit.normal_rate:.2%} for its age."
-            for unit in worse
-        ]
+        words += [f"{_failing(unit)}." for unit in worse]
         for when, state in (("As it stands", 0), ("If one more unit is lost", 1)):
             lost = station.unserved(station.largest(state, station.out_of_service))
             if lost and lost[0] >= 0.5:
@@ -56,8 +57,7 @@ def findings(layout: Layout, risk: SiteRisk, normal: float) -> list[Finding]:
                 total,
                 normal + (critical if severity == "critical" else warning),
                 holds,
-                frozenset([*(f"{name} out" for name in out), *(unit.name for unit in worse)]),
-                "site risk",
+                origin="site risk",
             )
         )
     if limit := layout.stated.risk_limit:
@@ -69,4 +69,29 @@ def findings(layout: Layout, risk: SiteRisk, normal: float) -> list[Finding]:
             lambda: account(f"over its limit of {limit:,.0f}"),
             "site risk",
         )
+    if not found:
+        return []
+    causes = _causes(layout)
+    return [causes.given_to(finding) for finding in found]
+
+
+def _causes(layout: Layout) -> CauseList:
+    """None of them is in money, so that a change of costs is no news."""
+    found, station, profile = CauseList(), layout.station, layout.profile
+    for unit in station.units:
+        if not unit.in_service:
+            found.add(f"{unit.name} out", partial("{} is out of service".format, unit.name))
+        if unit.failure_rate > profile.site.alert.cause_ratio * unit.normal_rate:
+            times_normal = unit.failure_rate / unit.normal_rate if unit.normal_rate else None
+            found.add(unit.name, partial(_failing, unit), size=times_normal)
+        elif unit.failure_rate > unit.normal_rate:
+            found.lingering.add(unit.name)
+    if lost := station.unserved(station.largest(1, station.out_of_service)):
+        size = profile.causes.measures.of["energy_at_risk_mwh"].size(lost[0])
+        words = f"if one more unit is lost, {lost[0]:,.0f} MWh a year cannot be supplied"
+        found.follow("energy at risk", size, lambda: words)
     return found
+
+
+def _failing(unit: Unit) -> str:
+    return f"{unit.name} fails {unit.failure_rate:.2%} a year, against {unit.normal_rate:.2%} for its age"

@@ -61,6 +61,9 @@ def mqtt(
     client_id: Annotated[
         str | None, typer.Option(help="Names the broker's session. Default: made from the topics.")
     ] = None,
+    session_file: Annotated[
+        Path | None, _file("Where to record the session's settings. Default: in ~/.local/state/gridvigil.")
+    ] = None,
     mqtt_username: Annotated[str | None, typer.Option(help="The broker's user.")] = None,
     mqtt_password: Annotated[str | None, typer.Option(help="Its password.")] = None,
     mqtt_password_file: Annotated[Path | None, _file("A file holding that password.")] = None,
@@ -81,7 +84,8 @@ def mqtt(
             broker, client_id, mqtt_username, password, mqtt_ca_file, mqtt_cert_file, mqtt_key_file
         )
         translator = Translator(topic, _of_monitors(reading))
-        MqttBridge(settings, translator, PatientSender(plain, stop), RecentRegister(plain, stop)).run(stop)
+        sender, register = PatientSender(plain, stop), RecentRegister(plain, stop)
+        MqttBridge(settings, translator, sender, register, session_file).run(stop)
 
 
 @grouped

@@ -30,6 +30,7 @@ class ReceiverOptions:
     webhook_file: _InFile = None
 
     def receivers(self) -> tuple["Receiver", ...]:
+        from gridvigil.streams.http_client import http_client
         from gridvigil.streams.notify.receivers import receiver_from
 
         by_name: dict[str, Receiver] = {}
@@ -39,6 +40,8 @@ class ReceiverOptions:
         ):
             try:
                 receiver = receiver_from(kind, text)
+                # A wrong proxy or certificate setting is reported before anything starts.
+                http_client(receiver.url).close()
             except ValueError as error:
                 fail(f"{place}: {error}")
             if by_name.setdefault(receiver.name, receiver) != receiver:

@@ -8,7 +8,8 @@ import typer
 
 from gridvigil.streams.cli.options import Calibration, grouped, profile_from
 from gridvigil.streams.cli.output import SOME_REJECTED, fail, note
-from gridvigil.streams.cli.servers import KafkaOptions, StoreOptions
+from gridvigil.streams.cli.servers.kafka import KafkaOptions
+from gridvigil.streams.cli.servers.store import StoreOptions
 from gridvigil.streams.cli.service.run import start_logging
 from gridvigil.streams.kafka.connection import KafkaUnavailable
 from gridvigil.streams.recovery.backup_file import BadBackup

@@ -11,7 +11,8 @@ import typer
 from gridvigil.streams.cli.fleets import LOCAL_URL
 from gridvigil.streams.cli.options import Calibration, grouped, profile_from, secret_from
 from gridvigil.streams.cli.output import fail
-from gridvigil.streams.cli.servers import KafkaOptions, StoreOptions
+from gridvigil.streams.cli.servers.kafka import KafkaOptions
+from gridvigil.streams.cli.servers.store import StoreOptions
 from gridvigil.streams.cli.service.receivers import ReceiverOptions
 
 _log = logging.getLogger("gridvigil")
@@ -46,6 +47,7 @@ def run(
     Example: gridvigil run --kafka kafka1:9092 --redis redis://redis1:6379/0
     """
     from gridvigil.streams.service.runtime import Runtime, Settings
+    from gridvigil.streams.store.failover.sentinel import SCHEMES as SENTINEL_SCHEMES
     from gridvigil.streams.web.access import Access
 
     start_logging(logging.INFO, verbose)
@@ -57,6 +59,8 @@ def run(
         fail(str(error))
     receivers = delivery.receivers()
     with store.opened() as redis, listening(host, port) as listener:
+        if redis.url.startswith(SENTINEL_SCHEMES) and not kafka_settings:
+            _log.warning("With no Kafka, a Redis failover can lose the last events that were acknowledged.")
         runtime = Runtime(
             Settings(profile, redis, access, kafka_settings, series_cap, cache_mb << 20, receivers)
         )

@@ -2,18 +2,23 @@
 
 from gridvigil.streams.events.quantities import Fields, Name, Text, Time
 
+# A withdrawal needs only the kind and time of the command that it takes back.
+NEEDED_UNLESS_WITHDRAWN = {"acknowledge": ("by",), "shelve": ("by", "until"), "unshelve": ("by",)}
+
 
 class Command(Fields):
-    """With no `rule` or `subject`, it applies to all of the asset's alerts."""
+    """With no `rule`, `subject` or `alert`, it applies to all that the asset had firing at its time."""
 
-    by: Name
+    by: Name | None = None
     reason: Text | None = None
     rule: Name | None = None
     subject: Text | None = None
+    # The id of the change that its sender saw.
+    alert: Name | None = None
 
 
 class Shelve(Command):
-    until: Time
+    until: Time | None = None
 
 
 class Delete(Fields):

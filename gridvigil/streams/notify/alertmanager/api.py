@@ -60,9 +60,12 @@ class Visit:
         renewal = {"id": existing["id"], "startsAt": existing["startsAt"]} if existing else {}
         self._change_silence("POST", "/api/v2/silences", silence | renewal)
 
-    def unsilence(self, incident: Incident) -> None:
-        for silence in self._silences.pop(incident.id, ()):
+    def unsilence(self, incident: Incident) -> bool:
+        """Whether it had a silence."""
+        silences = self._silences.pop(incident.id, ())
+        for silence in silences:
             self._change_silence("DELETE", f"/api/v2/silence/{silence['id']}", None)
+        return bool(silences)
 
     @cached_property
     def _silences(self) -> dict[str, list[dict[str, Any]]]:

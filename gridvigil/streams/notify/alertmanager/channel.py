@@ -4,8 +4,8 @@ import time
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 
+from gridvigil.streams.alerts.active import Active
 from gridvigil.streams.alerts.alert import alerts_from
-from gridvigil.streams.alerts.book import Active
 from gridvigil.streams.notify.account import Account
 from gridvigil.streams.notify.alertmanager.api import Visit
 from gridvigil.streams.notify.alertmanager.incidents import Incident, Incidents
@@ -75,8 +75,11 @@ class Alertmanager:
                 visit.silence(incident)
         refused = _post(visit, incidents)
         for incident in every:
-            if not incident.silence and (incident.id in was_silenced or not incident.firing):
-                visit.unsilence(incident)
+            due = not incident.silence and (incident.id in was_silenced or not incident.firing)
+            if due and visit.unsilence(incident) and incident.labels["asset"] not in refused:
+                # Alertmanager drops a resolved alert that it finds silenced, which leaves a pager's
+                # incident open. It may have looked just now, so it gets the alert again.
+                visit.post([incident])
         taken = [each for each in every if not each.sent and each.labels["asset"] not in refused]
         for incident in taken:
             incident.sent = True
@@ -110,7 +113,7 @@ def _worked_out(
         incidents.adopt(visit.held.get(asset, ()), strays)
     if strays := incidents.uncovered(told):
         incidents.open(strays)
-    incidents.settle([each.alert for each in active])
+    incidents.settle(active)
     return incidents.all
 
 

@@ -10,6 +10,7 @@ from typing import Any
 
 import msgspec
 
+from gridvigil.streams.alerts.active import Active
 from gridvigil.streams.alerts.alert import Alert
 from gridvigil.streams.alerts.finding import RANK
 from gridvigil.streams.events.quantities import iso, seconds
@@ -129,26 +130,36 @@ class Incidents:
         covered = {alert.id for incident in self.all for alert in incident.alerts.values()}
         return [alert for alert in alerts if alert.id not in covered]
 
-    def settle(self, active: Sequence[Alert]) -> None:
+    def settle(self, active: Sequence[Active]) -> None:
         """Brings each incident in line with the asset's alerts as they now stand."""
-        current = {alert.episode: alert for alert in active}
+        current = {each.alert.episode: each for each in active}
         teller = {alert.id: incident for incident in self.all for alert in incident.alerts.values()}
         for incident in self.all:
             incident.resolved = incident.alerts.keys() - current.keys()
-            standing = [current[alert.episode] for alert in incident.firing]
-            reasons = [_attended(alert, teller.get(alert.id, incident) is not incident) for alert in standing]
+            firing = [current[alert.episode] for alert in incident.firing]
+            standing = [each for each in firing if not any(_joined_after(each, lead) for lead in firing)]
+            reasons = [
+                _attended(each, teller.get(each.alert.id, incident) is not incident) for each in standing
+            ]
             incident.silence = (
                 " ".join(sorted(set(filter(None, reasons)))) if reasons and all(reasons) else None
             )
 
 
-def _attended(current: Alert, superseded: bool) -> str | None:
+def _joined_after(joined: Active, lead: Active) -> bool:
+    """A rule that joins an alert after someone has answered it brings no news, and lifts no silence."""
+    answer = lead.alert.shelved or lead.alert.acknowledged
+    return bool(answer and joined.alert.joins == lead.alert.id and seconds(answer.time) <= joined.fired_s)
+
+
+def _attended(active: Active, superseded: bool) -> str | None:
+    current = active.alert
     if superseded:
         return "A later notification has taken over."
     if action := current.shelved or current.acknowledged:
         what = f"Shelved until {action.until}" if current.shelved else "Acknowledged"
         return f"{what} by {action.by}" + (f": {action.reason}" if action.reason else ".")
-    return None
+    return "Its shelve has ended, but the rule is clear." if active.attended().notify_on_return else None
 
 
 def _key(alert: Alert) -> str:

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 
 import msgspec
 
-from gridvigil.streams.alerts.book import Active
+from gridvigil.streams.alerts.active import Active
 from gridvigil.streams.notify.alertmanager.incidents import Incident
 from gridvigil.streams.state.standing import Standing, standing_from
 from gridvigil.streams.store import keys

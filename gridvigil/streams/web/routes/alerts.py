@@ -8,13 +8,21 @@ from fastapi import APIRouter, Depends, HTTPException, Response
 from gridvigil.models.ages import DAY_S
 from gridvigil.streams.codec import to_json
 from gridvigil.streams.events.event import Place
-from gridvigil.streams.events.fields.commands import Command, Shelve
-from gridvigil.streams.events.quantities import iso
+from gridvigil.streams.events.quantities import Fields, Name, Text, Time, iso
 from gridvigil.streams.store.firing import AlertFilter
 from gridvigil.streams.web.replies import Body, LiveFleet, Page, Service, listing, parsed, reply
 from gridvigil.streams.web.routes.assets import found
 
 router = APIRouter(prefix="/api/v1")
+
+
+class Command(Fields):
+    by: Name
+    reason: Text | None = None
+
+
+class Shelve(Command):
+    until: Time
 
 
 @router.get("/alerts")
@@ -50,6 +58,7 @@ def act(
         "time": iso(now_s),
         "rule": alert.rule,
         "subject": alert.subject,
+        "alert": alert.id,
     }
     receipt = service.inlet.submit([(to_json(event), Place())])
     if receipt.rejected:

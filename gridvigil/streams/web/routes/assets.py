@@ -66,7 +66,7 @@ def readings(
     days: Annotated[float | None, Query(gt=0, le=100_000)] = None,
 ) -> Response:
     """The kept measurements, by kind, component and source. A series longer than `most` keeps its peaks."""
-    items = trends(found(live, asset).history, live.profile, most, days)
+    items = trends(found(live, asset).counted, live.profile, most, days)
     return listing(items, len(items))
 
 

@@ -27,6 +27,7 @@ async def readyz(request: Request, service: Service) -> Response:
 @router.get("/metrics")
 def metrics(request: Request, service: Service) -> Response:
     encode, media_type = choose_encoder(request.headers.get("accept", ""))
+    service.metrics.topic_warnings.now = service.health.warnings
     return Response(encode(service.metrics.registry), headers={"Content-Type": media_type})
 
 
@@ -44,6 +45,7 @@ def status(request: Request, service: Service) -> Response:
             "alerts": live.alert_counts(),
             "scales": _scales(live.profile),
             "problems": service.health.problems,
+            "warnings": [warning._asdict() for warning in service.health.warnings],
             "receivers": service.receivers.statuses(),
             "unknown_fields": dict(service.metrics.unknown_fields),
             "may_write": request.app.state.access.rights(request.headers)[1],

@@ -11,7 +11,7 @@ from tests.support.nara import ARCING, CLEAN, event, result
 
 def messages(*arguments, **options):
     alerts = result(*arguments, **options)["alerts"]
-    return {alert["rule"]: alert["message"] for alert in alerts if alert["state"] == "firing"}
+    return {alert["rule"]: alert["message"] for alert in alerts if alert["change"] in ("raised", "escalated")}
 
 
 def test_an_alert_says_what_rose_from_what_and_the_likely_fault():

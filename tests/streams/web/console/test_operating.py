@@ -96,6 +96,13 @@ def test_the_fleet_is_exported(screen, node):
         assert any("T7" in row for row in openpyxl.load_workbook(file).worksheets[0].values)
 
 
+def test_a_monitor_whose_clock_is_ahead_is_listed(screen, node):
+    ahead = (datetime.now(UTC) + timedelta(hours=20)).isoformat()
+    node.post([{"asset": "T9", "kind": "dga", "source": "online", "time": ahead, "h2_ppm": 9}])
+    screen.open(node, "data")
+    expect(screen.panel("Clocks ahead")).to_contain_text(re.compile("T9.*20 hours ahead"))
+
+
 def test_silent_feeds_are_listed(screen, fleet):
     screen.open(fleet, "data")
     expect(screen.panel("Silent feeds")).to_contain_text(re.compile("Gone quiet.*has sent nothing since"))

@@ -9,32 +9,17 @@ from gridvigil.models.evidence import Factor
 from gridvigil.models.nara.component import AGE
 from gridvigil.models.nara.factors import steps
 from gridvigil.models.wording import number
+from gridvigil.streams.alerts.causes import CauseList, shortlist
 from gridvigil.streams.assets.nara.appraisal import Appraisal, appraise
 from gridvigil.streams.assets.nara.dossier import Dossier
-from gridvigil.streams.assets.nara.messages.evidence import described, newest_s
-
-_NEXT_STEP = {
-    "gas": "Confirm with a new lab sample.",
-    "furan": "The paper is ageing: confirm with a second sample, and plan for replacement.",
-    "oil": "Sample the oil again, and plan its treatment.",
-    "sampling": "Plan to replace the conductor.",
-    "tests": "Repeat the test, and locate the fault.",
-    "defects": "Review the defects, and plan their repair.",
-    "restrictions": "Check that the restriction is being kept.",
-    "reliability": "Bring forward the next inspection of this family.",
-    "after-fault wear": "Maintain the contacts.",
-    "SF6 condition": "Test the gas again, and plan its treatment.",
-    "SF6 leaks": "Find and seal the leak.",
-    "leak history": "Find and seal the leak.",
-    "fault history": "Test the section, and review whether to replace it.",
-}
+from gridvigil.streams.assets.nara.messages.evidence import already_told, described, newest_s, next_step
 
 
 class Account:
     """Nothing is worked out until an alert fires."""
 
-    def __init__(self, dossier: Dossier, appraisal: Appraisal) -> None:
-        self._dossier, self._now = dossier, appraisal
+    def __init__(self, dossier: Dossier, appraisal: Appraisal, causes: CauseList) -> None:
+        self._dossier, self._now, self._causes = dossier, appraisal, causes
 
     def eol(self) -> str:
         category = self._dossier.nara.health_category.lookup(self._now.eol or 0.0)
@@ -77,7 +62,8 @@ class Account:
         worst, asset = self._now.worst, self._dossier.history.asset
         part = worst.name.replace("_", " ")
         if self._cause is None:
-            return f"{asset}: {figures}. The cause is the age of the {part}. Arrange an inspection."
+            aged = f"{asset}: {figures}. The cause is the age of the {part}. Arrange an inspection."
+            return aged + self._others()
         earlier = _evidence(self._before, worst.name, worst.driver) if self._before else None
         if worst.compartment and worst.driver in ("gas", "oil"):
             part = worst.compartment.replace("_", " ")
@@ -89,7 +75,13 @@ class Account:
             sentences.append(f"The pattern fits {fault}.")
         if self._before is None and worst.eol_initial is not None:
             sentences.append(f"Its age alone would give EoL {worst.eol_initial:.1f}.")
-        return " ".join([*sentences, _NEXT_STEP.get(worst.driver, "Inspect it again, and plan a repair.")])
+        return " ".join([*sentences, next_step(worst.driver)]) + self._others()
+
+    def _others(self) -> str:
+        """The causes that the main one hides. They count as reported, so the message must name them."""
+        told = already_told(self._cause) if self._cause else set()
+        others = [each for each in self._causes.phrases(sorted(self._causes.causes)) if each not in told]
+        return f" Also found: {shortlist(others)}." if others else ""
 
     def _fault(self) -> str | None:
         diagnosis = self._dossier.detail["diagnosis"]()

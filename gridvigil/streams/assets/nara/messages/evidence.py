@@ -4,12 +4,14 @@ from typing import Any
 
 from gridvigil.models.dga.gases import NAMES
 from gridvigil.models.evidence import Factor, Reading
-from gridvigil.models.nara.condition.oil import SATURATED_PCT
+from gridvigil.models.nara.condition.oil import OIL_TESTS, SATURATED_PCT
+from gridvigil.models.nara.condition.sf6 import SF6_TESTS
 from gridvigil.models.nara.factors import steps
 from gridvigil.models.wording import number
 from gridvigil.streams.alerts.words import day, listed
 
 _MOST_QUOTED = 3
+_COUNTED = ("defects", "fault history")
 # By the name of a step: what was measured, and its unit.
 _MEASURED = {
     **{gas: (name, "ppm") for gas, name in NAMES.items()},
@@ -31,11 +33,15 @@ _MEASURED = {
     "midspan_joints": ("the count of mid-span joints", ""),
     "ductor_change_pct": ("the change in joint resistance", "%"),
     "rusted_area_pct": ("the rusted area", "%"),
+    "magnitude_pc": ("partial discharge", "pC"),
+    "defect_score": ("the sum of the recent defects' severities", ""),
 }
 # `{}` is the grade.
 _GRADED = {
     "reliability": "its family is rated {} of 4 for unreliability",
     "restriction": "a restriction of severity {} is in force",
+    "defect": "a defect of severity {} was reported",
+    "fault": "a {} has faulted",
     "external_wear": "the outside shows {} wear",
     "excavated_rating": "an excavation rated it {} of 5",
     "repair": "its last {} has aged",
@@ -61,6 +67,59 @@ _SPELT = {
 }
 _RESULTS = {1: "passed", 2: "is suspect", 3: "failed"}
 _SAMPLED = {"dga": "lab sample", "oil": "lab sample", "inspection": "inspection"}
+# By the name of a factor.
+_NEXT_STEP = {
+    "gas": "Confirm with a new lab sample.",
+    "furan": "The paper is ageing: confirm with a second sample, and plan for replacement.",
+    "oil": "Sample the oil again, and plan its treatment.",
+    "sampling": "Plan to replace the conductor.",
+    "tests": "Repeat the test, and locate the fault.",
+    "defects": "Review the defects, and plan their repair.",
+    "restrictions": "Check that the restriction is being kept.",
+    "reliability": "Bring forward the next inspection of this family.",
+    "after-fault wear": "Maintain the contacts.",
+    "SF6 condition": "Test the gas again, and plan its treatment.",
+    "SF6 leaks": "Find and seal the leak.",
+    "leak history": "Find and seal the leak.",
+    "fault history": "Test the section, and review whether to replace it.",
+}
+# The factor that a reading belongs to.
+_FACTOR_OF = {
+    **dict.fromkeys(OIL_TESTS, "oil"),
+    **dict.fromkeys(SF6_TESTS, "SF6 condition"),
+    **dict.fromkeys(("conductor_sample", "corrosion_survey"), "sampling"),
+    **dict.fromkeys(("defect", "defect_score"), "defects"),
+    **dict.fromkeys(("leakage", "weighted litres per √km", "poor_leak_history"), "leak history"),
+    "restriction": "restrictions",
+    "fault": "fault history",
+}
+
+
+def next_step(name: str) -> str:
+    """For a factor, or for one of its readings."""
+    factor = (
+        "tests" if name.endswith(("_result", "_classification", "_failed")) else _FACTOR_OF.get(name, name)
+    )
+    return _NEXT_STEP.get(factor, "Inspect it again, and plan a repair.")
+
+
+def quoted(name: str, reading: Reading[Any]) -> str:
+    """One reading, with where and when it was taken."""
+    place = reading.component.replace("_", " ")
+    about = ", ".join(filter(None, (place, "" if reading.kind == "asset" else _origin(reading))))
+    return _phrase(name, reading.value, None) + (f" ({about})" if about else "")
+
+
+def already_told(cause: Factor) -> set[str]:
+    """The readings that `described` gives, as `quoted` would."""
+    if cause.name in _COUNTED:
+        return {quoted(step.name, step.reading) for step in cause.parts if step.reading}
+    return {quoted(name, reading) for name, reading in _highest(cause)}
+
+
+def _origin(reading: Reading[Any]) -> str:
+    origin = "monitor, confirmed" if reading.source == "online" else _SAMPLED.get(reading.kind)
+    return ", ".join(filter(None, (origin, day(reading.time_s))))
 
 
 def newest_s(cause: Factor) -> float | None:
@@ -71,22 +130,19 @@ def newest_s(cause: Factor) -> float | None:
 
 def described(cause: Factor, earlier: Factor | None) -> str:
     """The readings that score highest, and what each was in `earlier`."""
-    if cause.name in ("defects", "fault history"):
+    if cause.name in _COUNTED:
         count, time_s = len(cause.parts), newest_s(cause)
         noun = "defect" if cause.name == "defects" else "fault"
         latest = "" if time_s is None else f" (the latest on {day(time_s)})"
         return f"{count} recent {noun}{'s' * (count != 1)}{latest}"
-    quoted = _highest(cause)
-    if not quoted:
+    highest = _highest(cause)
+    if not highest:
         return f"its {cause.name.replace('_', ' ')}"
     before = steps(earlier) if earlier else []
     was = {(step.name, step.reading.component): step.reading.value for step in before if step.reading}
-    words = listed(dict.fromkeys(_phrase(name, r.value, was.get((name, r.component))) for name, r in quoted))
-    newest = max((r for _, r in quoted if r.kind != "asset"), key=lambda r: r.time_s, default=None)
-    if newest is None:
-        return words
-    origin = "monitor, confirmed" if newest.source == "online" else _SAMPLED.get(newest.kind)
-    return f"{words} ({', '.join(filter(None, (origin, day(newest.time_s))))})"
+    words = listed(dict.fromkeys(_phrase(name, r.value, was.get((name, r.component))) for name, r in highest))
+    newest = max((r for _, r in highest if r.kind != "asset"), key=lambda r: r.time_s, default=None)
+    return words if newest is None else f"{words} ({_origin(newest)})"
 
 
 def _highest(cause: Factor) -> list[tuple[str, Reading[Any]]]:

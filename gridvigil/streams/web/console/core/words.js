@@ -15,6 +15,7 @@ const NAMES = new Map(
     n2: "Nitrogen N₂",
     fsi: "Susceptibility",
     feed_silent: "Feed down",
+    feed_clock: "Clock ahead",
     gis_health: "GIS health",
     gas_temp: "Gas temperature",
     oil_temp: "Oil temperature",

@@ -19,16 +19,17 @@ const EXPORT_PATIENCE_MS = 600_000;
 export const title = () => "Data";
 
 export async function load(query, state) {
-  const [imports, twins, rejected, feeds] = await Promise.all([
+  const [imports, twins, rejected, feeds, clocks] = await Promise.all([
     loadImports(state),
     loadTwins(state),
     get("rejected", { limit: PAGE, offset: offsetOf(query) }),
     get("alerts", { rule: "feed_silent", limit: PAGE }),
+    get("alerts", { rule: "feed_clock", limit: PAGE }),
   ]);
-  return { imports, twins, rejected, feeds };
+  return { imports, twins, rejected, feeds, clocks };
 }
 
-export function view({ imports, twins, rejected, feeds }, context) {
+export function view({ imports, twins, rejected, feeds, clocks }, context) {
   const { status, query } = context;
   return [
     heading(
@@ -49,6 +50,12 @@ export function view({ imports, twins, rejected, feeds }, context) {
           flagged("critical", fixed(status.events_lost)),
           "dropped by Kafka before they were read",
         ),
+      status.events_topic_truncations > 0 &&
+        figure(
+          "Topic cut short",
+          flagged("critical", fixed(status.events_topic_truncations)),
+          "times, so take a backup",
+        ),
       figure(
         "Feeds down",
         flagged(feeds.total > 0 && "warning", fixed(feeds.total)),
@@ -61,7 +68,8 @@ export function view({ imports, twins, rejected, feeds }, context) {
       uploadPanel(context),
       twinsPanel(twins, context),
       importsPanel(imports, context),
-      feedsPanel(feeds, context),
+      feedsPanel("Silent feeds", "feed_silent", feeds, context),
+      clocks.total > 0 && feedsPanel("Clocks ahead", "feed_clock", clocks, context),
       rejectedPanel(rejected, query, status),
       unknownPanel(status.unknown_fields),
     ),
@@ -90,12 +98,10 @@ function exporting({ state, paint }) {
   ];
 }
 
-function feedsPanel({ items, total }, context) {
-  const aside =
-    total > items.length &&
-    h("a", { href: address("alerts", { rule: "feed_silent" }) }, `See all ${fixed(total)}`);
+function feedsPanel(title, rule, { items, total }, context) {
+  const aside = total > items.length && h("a", { href: address("alerts", { rule }) }, `See all ${fixed(total)}`);
   return panel(
-    "Silent feeds",
+    title,
     { aside, class: "whole" },
     total > 0
       ? alertGroups(items, context)

@@ -1,0 +1,43 @@
+# Slack, or any chat tool that takes Slack's incoming webhooks. Copy this over alertmanager.yml: see docs/delivery.md.
+receivers:
+  - name: on-call
+    slack_configs:
+      - &chat
+        api_url_file: /run/secrets/chat_url
+        send_resolved: true
+        username: gridvigil
+        color: '{{ template "gridvigil.chat_colour" . }}'
+        title: '{{ template "gridvigil.title" . }}'
+        text: '{{ template "gridvigil.details" . }}'
+        fallback: '{{ template "gridvigil.headline" . }}'
+        # So that * and _ in a name are not read as emphasis.
+        mrkdwn_in: [pretext]
+  - name: platform
+    slack_configs:
+      # Give this one another api_url_file to keep these out of the control room's channel.
+      - <<: *chat
+  - name: nobody
+
+route:
+  receiver: on-call
+  # A group for each alert. A pager makes one incident of a group, so an escalation that joined the group of
+  # an earlier alert would wake nobody. gridvigil has already made one alert of the rules that tripped together.
+  group_by: ["..."]
+  group_wait: 10s
+  group_interval: 1m
+  repeat_interval: 24h
+  routes:
+    # Notices, such as one unconfirmed reading, are for the console. They wake nobody.
+    - matchers: ['severity="info"']
+      receiver: nobody
+    # The pipeline's own alerts, from Prometheus.
+    - matchers: ['asset=""']
+      receiver: platform
+      repeat_interval: 4h
+
+inhibit_rules:
+  - source_matchers: ['alertname="GridvigilNotReady"']
+    target_matchers: ['alertname=~"GridvigilLagging|GridvigilPartitionStuck"']
+    equal: [job]
+
+templates: [gridvigil.tmpl]

@@ -1,0 +1,48 @@
+# PagerDuty, through its Events API v2. Copy this over alertmanager.yml: see docs/delivery.md.
+global:
+  pagerduty_url: https://events.pagerduty.com/v2/enqueue
+
+receivers:
+  - name: on-call
+    pagerduty_configs:
+      - &pager
+        routing_key_file: /run/secrets/pagerduty_key
+        severity: '{{ template "gridvigil.pager_severity" . }}'
+        description: '{{ template "gridvigil.headline" . }}'
+        source: '{{ template "gridvigil.text" or .CommonLabels.asset .CommonLabels.job "gridvigil" }}'
+        group: '{{ template "gridvigil.text" .CommonLabels.site }}'
+        component: '{{ template "gridvigil.text" .CommonLabels.subject }}'
+        class: "{{ .CommonLabels.alertname }}"
+        # By default these two list the labels as they are, and PagerDuty may pass them on to a chat tool.
+        details:
+          firing: '{{ if .Alerts.Firing }}{{ template "gridvigil.details" . }}{{ end }}'
+          resolved: '{{ if .Alerts.Resolved }}{{ template "gridvigil.details" . }}{{ end }}'
+  - name: platform
+    pagerduty_configs:
+      # Give this one another routing_key_file if another team looks after the servers.
+      - <<: *pager
+  - name: nobody
+
+route:
+  receiver: on-call
+  # A group for each alert. A pager makes one incident of a group, so an escalation that joined the group of
+  # an earlier alert would wake nobody. gridvigil has already made one alert of the rules that tripped together.
+  group_by: ["..."]
+  group_wait: 10s
+  group_interval: 1m
+  repeat_interval: 24h
+  routes:
+    # Notices, such as one unconfirmed reading, are for the console. They wake nobody.
+    - matchers: ['severity="info"']
+      receiver: nobody
+    # The pipeline's own alerts, from Prometheus.
+    - matchers: ['asset=""']
+      receiver: platform
+      repeat_interval: 4h
+
+inhibit_rules:
+  - source_matchers: ['alertname="GridvigilNotReady"']
+    target_matchers: ['alertname=~"GridvigilLagging|GridvigilPartitionStuck"']
+    equal: [job]
+
+templates: [gridvigil.tmpl]

@@ -1,0 +1,89 @@
+"""What operators' commands make of an alert. It depends on their times, not on their order of arrival."""
+
+import math
+from collections.abc import Iterable
+
+import msgspec
+
+from gridvigil.models.ages import DAY_S
+from gridvigil.models.alerting import Alerting
+from gridvigil.streams.alerts.alert import Action, Alert
+from gridvigil.streams.events.event import Event
+from gridvigil.streams.events.quantities import iso, seconds
+
+# The newest are enough to work out what stands, and to withdraw a mistake.
+_COMMANDS_KEPT = 50
+
+
+class Command(msgspec.Struct, frozen=True):
+    kind: str
+    action: Action
+    # Dated ahead, so it waits until its time.
+    planned: bool = False
+
+    @classmethod
+    def of(cls, event: Event, timing: Alerting, planned: bool) -> "Command":
+        fields, until = event.fields, None
+        if event.kind == "shelve":
+            latest_s = event.time_s + timing.notifying.longest_shelve_days * DAY_S
+            until = iso(min(seconds(fields["until"]), latest_s))
+        return cls(event.kind, Action(fields["by"], iso(event.time_s), fields.get("reason"), until), planned)
+
+    @property
+    def time_s(self) -> float:
+        return seconds(self.action.time)
+
+
+class Attention(msgspec.Struct):
+    """The commands given since an alert last had news, which is any change but the end of a shelve."""
+
+    news_id: str
+    # Nobody can have seen that news before this time.
+    news_s: float
+    commands: list[Command] = []
+    # Time never runs back for a shelve, though the rules may be evaluated as of a late event.
+    as_of_s: float = -math.inf
+    shelves_ended: int = 0
+    # A shelve ended while the rule was clear. People are told if it trips again.
+    notify_on_return: bool = False
+
+    @classmethod
+    def shown_by(cls, alert: Alert, now_s: float) -> "Attention":
+        """For an alert stored in format 1, which kept only the commands that stood."""
+        given = (("acknowledge", alert.acknowledged), ("shelve", alert.shelved))
+        commands = [Command(kind, action) for kind, action in given if action]
+        return cls(alert.id, min(seconds(alert.time), now_s), commands)
+
+    def add(self, command: Command) -> None:
+        self.remove(command.kind, command.action.time)
+        self.commands = _in_order([*self.commands, command])[-_COMMANDS_KEPT:]
+
+    def remove(self, kind: str, time: str) -> None:
+        self.commands = [each for each in self.commands if (each.kind, each.action.time) != (kind, time)]
+
+    def in_force(self) -> tuple[Action | None, Action | None]:
+        """The acknowledgement and the shelve. The end of a shelve ends both."""
+        at_s = self.as_of_s
+        acknowledged = shelved = None
+        for command in _in_order(self.commands):
+            if command.planned and command.time_s > at_s:
+                continue
+            if shelved and (command.kind == "unshelve" or _until_s(shelved) <= command.time_s):
+                acknowledged = shelved = None
+            if command.kind == "acknowledge":
+                acknowledged = command.action
+            elif command.kind == "shelve":
+                shelved = command.action
+        return (None, None) if shelved and _until_s(shelved) <= at_s else (acknowledged, shelved)
+
+    def deadlines_s(self, shelved: Action | None) -> list[float]:
+        starts_s = [each.time_s for each in self.commands if each.planned and each.time_s > self.as_of_s]
+        return [*starts_s, _until_s(shelved)] if shelved else starts_s
+
+
+def _in_order(commands: Iterable[Command]) -> list[Command]:
+    return sorted(commands, key=lambda command: (command.time_s, command.kind))
+
+
+def _until_s(shelved: Action) -> float:
+    return seconds(shelved.until or "")

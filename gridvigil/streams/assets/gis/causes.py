@@ -1,0 +1,81 @@
+"""What is wrong with a bay, for its standing alerts. What a failure would cost is no part of it."""
+
+from functools import partial
+
+from gridvigil.calibration.profile import Profile
+from gridvigil.models.causes import Causes, Quantity
+from gridvigil.models.evidence import Reading
+from gridvigil.models.gis.bay import Coded
+from gridvigil.models.gis.indicators import CODES, CONDITIONS
+from gridvigil.models.wording import as_given, number
+from gridvigil.streams.alerts.causes import CauseList
+from gridvigil.streams.assets.gis.condition import Condition, arrester_inspection
+from gridvigil.streams.assets.gis.wording import ADVICE, evidence, flag_evidence, spaced
+from gridvigil.streams.assets.sf6.findings import WORDS
+from gridvigil.streams.assets.sf6.signals import trusted_samples
+
+_SAME_FAULT = {"dew_point": "humidity", "density_leak": "leak", "pressure_leak": "leak"}
+_FIELDS: dict[str, tuple[Quantity, ...]] = {
+    "humidity": ("humidity_ppmv", "dew_point_c"),
+    "purity": ("purity_pct",),
+    "so2": ("so2_ppmv",),
+    "by products": ("air_pct", "cf4_pct", "by_products_ppmv"),
+    "partial discharge": ("magnitude_pc",),
+}
+
+
+def fault_name(coded: Coded) -> str:
+    """Indicators that see one fault in two ways share a name."""
+    return spaced(_SAME_FAULT.get(coded.indicator, coded.indicator))
+
+
+def bay_causes(condition: Condition, profile: Profile) -> CauseList:
+    """One for each failing code reached, so that an indicator's worsening is news and its easing is not."""
+    found, alerts = CauseList(), profile.gis.alerts
+    failing = [
+        (code, name) for code, name in zip(CODES, CONDITIONS, strict=True) if code >= alerts.failing_code
+    ]
+    for coded in condition.codes:
+        name = f"{coded.enclosure} {fault_name(coded)}".lstrip()
+        for code, grade in failing:
+            if code <= coded.code:
+                found.add(f"{name} {grade}", partial(evidence, coded), ADVICE[coded.indicator])
+            elif code <= coded.held:
+                found.lingering.add(f"{name} {grade}")
+        if coded.code >= alerts.failing_code:
+            _follow(found, name, coded, condition, profile.causes)
+    return found
+
+
+def _follow(found: CauseList, name: str, coded: Coded, condition: Condition, tables: Causes) -> None:
+    """The size of a failing indicator, as its code soon stops at 100. `sf6_leak` follows a leak's."""
+    advice, reading = ADVICE[coded.indicator], coded.reading
+    if fields := _FIELDS.get(fault_name(coded)):
+        samples = trusted_samples(condition.history, reading.kind, coded.enclosure)
+        for field in fields:
+            if worst := tables.worst_recent(samples, field):
+                words = partial(_level, coded.enclosure, field, worst)
+                found.follow(f"{name} {field}", tables.size(field, worst), words, advice)
+    elif reading.kind != "sf6" and not isinstance(reading.value, bool | str):
+        found.follow(name, abs(reading.value), partial(evidence, coded), advice)
+
+
+def _level(enclosure: str, field: str, reading: Reading[float]) -> str:
+    what, unit = WORDS[field]
+    return f"{enclosure} {what} {number(reading.value, 4)} {unit}".lstrip()
+
+
+def flag_causes(flag: str, condition: Condition, profile: Profile) -> CauseList:
+    """Only two flags rest on evidence that can worsen. The rest follow from age or the registration."""
+    found, bay = CauseList(), condition.exposure
+    if flag == "interruptions" and bay.interruptions_per_year:
+        found.follow(flag, bay.interruptions_per_year, partial(flag_evidence, flag, bay))
+    if flag == "lightning":
+        seen = arrester_inspection(condition.history, condition.bay)
+        if (hot := seen.get("arrester_hot_spot")) and hot.value:
+            found.add("arrester hot spot", lambda: "the arrester has a hot spot")
+        surges = seen.get("arrester_surges")
+        if surges and profile.gis.fsi.arrester.surges.lookup(surges.value) != "good":
+            words = f"the arrester has counted {as_given(surges.value)} surges"
+            found.add("arrester surges", lambda: words, size=surges.value)
+    return found

@@ -1,0 +1,109 @@
+"""What is wrong with a NARA asset, from its evidence: scores saturate, and the largest hides the rest.
+
+Dissolved gas and SF6 leaks are left out. Their own rules report them, and would be echoed days later.
+"""
+
+from functools import partial
+from typing import Any, cast
+
+from msgspec.structs import replace
+
+from gridvigil.models.causes import Quantity
+from gridvigil.models.evidence import Factor, Reading
+from gridvigil.models.nara.component import Component
+from gridvigil.models.nara.condition.oil import with_saturation
+from gridvigil.models.nara.condition.sf6 import SF6_TESTS
+from gridvigil.models.nara.factors import grade_of, size, steps
+from gridvigil.models.samples import Samples
+from gridvigil.streams.alerts.causes import CauseList
+from gridvigil.streams.assets.nara.dossier import Dossier
+from gridvigil.streams.assets.nara.messages.evidence import next_step, quoted
+from gridvigil.streams.assets.sf6.signals import trusted_samples
+
+_OIL_TESTS: tuple[Quantity, ...] = ("moisture_pct", "acidity_mg_koh_g", "tan_delta", "breakdown_kv")
+# Steps of a score whose reading is a sum over the record.
+_SUMS: dict[str, Quantity] = {
+    "furan": "furan_ppb",
+    "after-fault wear": "contact_wear",
+    "weighted litres per √km": "litres_per_root_km",
+}
+
+
+def causes_of(dossier: Dossier, components: list[Component]) -> CauseList:
+    gathering = _Gathering(dossier)
+    for part in components:
+        gathering.add_record(part)
+    gathering.add_samples()
+    return gathering.found
+
+
+class _Gathering:
+    def __init__(self, dossier: Dossier) -> None:
+        self._dossier, self._tables = dossier, dossier.context.profile.causes
+        self.found = CauseList()
+
+    def add_record(self, part: Component) -> None:
+        """Inspections, defects, restrictions and faults. Of each pole or joint, not just the worst."""
+        scored, (service, owns) = steps(part.explanation), self._dossier.services[part.name]
+        fields = {step.name for step in scored if step.reading}
+        for field, reading in (*service.facts.items(), *self._dossier.each_inspected(part.name, owns)):
+            if self._tables.measure(field) and field in fields:
+                self._measured(field, cast(Quantity, field), reading)
+            elif field in fields:
+                self._graded(field, reading)
+        for step in scored:
+            if step.name in _SUMS and step.reading:
+                whole = cast(Reading[float], step.reading)
+                # A sum is the part's, whichever pole last added to it.
+                self._measured(step.name, _SUMS[step.name], replace(whole, component=""))
+            elif step.name == "restriction" and step.reading:
+                self._graded(step.name, step.reading)
+            elif step.name == "fault" and step.reading:
+                self._add(f"{step.reading.component} fault {step.reading.time_s}", step.name, step.reading)
+            elif step.name == "defects" and step.parts:
+                self._defects(part.name, step)
+
+    def add_samples(self) -> None:
+        dossier, tables = self._dossier, self._tables
+        oil_from_s = dossier.years_ago_s(dossier.nara.oil.sampling.valid_years)
+        for oil in dossier.oil:
+            self._levels(with_saturation(oil.since(oil_from_s), dossier.nara.oil), _OIL_TESTS)
+        gas_from_s = dossier.years_ago_s(dossier.nara.circuit_breaker.sf6_condition.score.period_years)
+        for pole, history in dossier.sf6.items():
+            gas = trusted_samples(history, "sf6", pole).since(gas_from_s)
+            self._levels(gas, cast(tuple[Quantity, ...], SF6_TESTS))
+        for result, samples in dossier.discharge:
+            self._graded("pd_result", result)
+            if result.value > 1 and (peak := tables.worst_recent(samples(), "magnitude_pc")):
+                words, size_now = partial(quoted, "magnitude_pc", peak), tables.size("magnitude_pc", peak)
+                self.found.follow(f"{peak.component} magnitude_pc", size_now, words, next_step("pd_result"))
+
+    def _levels(self, samples: Samples, fields: tuple[Quantity, ...]) -> None:
+        for field in fields:
+            if worst := self._tables.worst_recent(samples, field):
+                self._measured(field, field, worst)
+                if self._tables.lingers(samples, field):
+                    self.found.lingering.add(f"{worst.component} {field}")
+
+    def _defects(self, part: str, defects: Factor) -> None:
+        given = [cast(Reading[float], each.reading) for each in defects.parts if each.reading]
+        for defect in given:
+            if defect.value >= self._tables.grades.defect_severity:
+                self._add(f"{defect.component} defect {defect.time_s}", "defect", defect)
+        total = Reading(sum(map(size, defects.parts)), 0.0, "asset", component=part)
+        self._measured("defect_score", "defect_score", total)
+
+    def _graded(self, field: str, reading: Reading[Any]) -> None:
+        name, grades = f"{reading.component} {field}", self._tables.grades.of_field(field)
+        words = partial(quoted, field, reading)
+        self.found.grade(name, grades, grade_of(reading.value), words, next_step(field))
+
+    def _measured(self, field: str, quantity: Quantity, reading: Reading[float]) -> None:
+        name, share = f"{reading.component} {field}", self._tables.measures.of[quantity].share(reading.value)
+        if share >= 1:
+            self._add(name, field, reading, self._tables.size(quantity, reading))
+        elif share > 1 - self._tables.following.deadband:
+            self.found.lingering.add(name)
+
+    def _add(self, name: str, field: str, reading: Reading[Any], size: float | None = None) -> None:
+        self.found.add(name, partial(quoted, field, reading), next_step(field), size)

@@ -1,0 +1,1 @@
+"""The options that say how to reach Kafka and Redis."""

@@ -1,0 +1,1 @@
+"""Keeps the consumer group to the workers of one deployment."""

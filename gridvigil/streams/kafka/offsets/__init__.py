@@ -1,0 +1,1 @@
+"""Makes sure that a partition is still the log that an offset came from."""

@@ -1,0 +1,67 @@
+"""An offset together with what identifies its log, and the few earlier ones that are kept with it."""
+
+import hashlib
+import re
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple, Protocol
+
+_POSITION = re.compile(r"(\d{1,19}):([0-9a-f]{16})")
+
+
+class Record(Protocol):
+    @property
+    def offset(self) -> int: ...
+
+    @property
+    def timestamp(self) -> int:
+        """Milliseconds since 1970."""
+
+    @property
+    def key(self) -> bytes | None: ...
+
+    @property
+    def value(self) -> bytes | None: ...
+
+
+class Position(NamedTuple):
+    """A log that has the same record just before `offset` is taken to be the same log up to there."""
+
+    offset: int
+    # Of that record. Release 1 kept none, and nor does a tool that sets a group's offsets.
+    fingerprint: str = ""
+
+    @classmethod
+    def after(cls, record: Record) -> "Position":
+        digest = hashlib.blake2b(f"{record.timestamp} {record.key!r} ".encode(), digest_size=8)
+        digest.update(record.value or b"")
+        return cls(record.offset + 1, digest.hexdigest())
+
+
+class Bookmark(NamedTuple):
+    """All that a reader relies on in one partition."""
+
+    # Newest first. The first is where reading goes on; the rest say how far back to go if the log lacks it.
+    taken: tuple[Position, ...] = ()
+    # Events below this have paged people before.
+    quiet: Position = Position(0)
+
+    @property
+    def offset(self) -> int:
+        return self.taken[0].offset if self.taken else 0
+
+
+def advanced(taken: Sequence[Position], newest: Position) -> tuple[Position, ...]:
+    """Keeps one earlier position for each doubling of the distance: about 30 for a billion events."""
+    oldest = {(newest.offset - each.offset).bit_length(): each for each in taken if each.fingerprint}
+    return newest, *oldest.values()
+
+
+def text_of(positions: Iterable[Position]) -> str:
+    return " ".join(f"{each.offset}:{each.fingerprint}" for each in positions if each.fingerprint)
+
+
+def positions_from(offset: int, text: str | None) -> tuple[Position, ...]:
+    """`offset` first, with its fingerprint if the text has it, and then the text's earlier positions."""
+    known = {int(at): fingerprint for at, fingerprint in _POSITION.findall(text or "")}
+    earlier = (Position(at, known[at]) for at in sorted(known, reverse=True) if at < offset)
+    return Position(offset, known.get(offset, "")), *earlier

@@ -1,0 +1,1 @@
+"""What users can tell the Kafka clients, beyond where the brokers are."""

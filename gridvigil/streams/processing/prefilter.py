@@ -1,0 +1,42 @@
+"""Spares most of a monitor's readings an evaluation of the rules."""
+
+from collections.abc import Hashable
+
+from gridvigil.calibration.profile import Profile
+from gridvigil.streams.assets.evaluation import Tracker
+from gridvigil.streams.assets.feeds import FeedTracker, ended_s
+from gridvigil.streams.assets.registry import class_of
+from gridvigil.streams.state.history import History, SeriesKey
+from gridvigil.streams.state.thinning import thinning_of
+
+
+class FeedPrefilter:
+    """The trackers of one feed, with what they said after its last reading."""
+
+    __slots__ = ("condition", "digest", "feed")
+
+    def __init__(self, condition: Tracker, feed: Tracker) -> None:
+        self.condition, self.feed = condition, feed
+        self.digest: tuple[Hashable, Hashable] = condition.digest(), feed.digest()
+
+    def moved(self) -> bool:
+        before, self.digest = self.digest, (self.condition.digest(), self.feed.digest())
+        return before != self.digest
+
+
+Prefilters = dict[SeriesKey, FeedPrefilter | None]
+"""Those made so far for one history. None is a feed whose every reading is evaluated."""
+
+
+def add_prefilter(
+    made: Prefilters, history: History, key: SeriesKey, profile: Profile
+) -> FeedPrefilter | None:
+    series = history.series.get(key)
+    if key in made or not series or not series.times_s or not thinning_of(key[0], key[2]):
+        return None
+    if ended_s(history, series) is not None:
+        return None  # The reading that revives a feed must set its deadline again.
+    asset_class = class_of(history)
+    tracker = asset_class.tracker(history, key[0], key[1], profile) if asset_class else None
+    made[key] = FeedPrefilter(tracker, FeedTracker(series, profile)) if tracker else None
+    return made[key]

@@ -1,0 +1,30 @@
+"""Brings alerts that were stored in format 1 up to date, without telling anyone again what they were told."""
+
+import math
+from collections.abc import Callable, Sequence
+
+from gridvigil.streams.alerts.book import Book, finding_key
+from gridvigil.streams.alerts.finding import Finding
+from gridvigil.streams.events.quantities import seconds
+from gridvigil.streams.state.history import History
+
+
+def is_outdated(book: Book) -> bool:
+    return any(active.attention is None for active in book.active.values())
+
+
+def adopt_causes(
+    book: Book, history: History, as_of_s: float, findings_in: Callable[[History, float], Sequence[Finding]]
+) -> None:
+    """Format 1 kept no causes for some rules. Those since an acknowledgement or a shelve are news."""
+    for key, active in book.active.items():
+        if active.attention is not None:
+            continue
+        known, known_s = history, max(as_of_s, history.newest_s() or -math.inf)
+        if not active.causes and (action := active.alert.shelved or active.alert.acknowledged):
+            known_s = max(seconds(action.time), active.fired_s)
+            known = history.before(known_s + 1)
+        for finding in findings_in(known, known_s):
+            if finding_key(finding) == key:
+                active.count_as_reported(finding)
+        active.attended()

@@ -1,0 +1,73 @@
+"""Smaller forms of the messages that a topic refuses for their size. The API keeps the whole of each."""
+
+from collections.abc import Collection
+from typing import Any
+
+from msgspec import json
+
+from gridvigil.streams.codec import to_json
+from gridvigil.streams.kafka.producer import Message
+
+_SHORTEST_TEXT_CHARACTERS = 60
+# Enough to page someone, and to drop a repeat.
+_ALERT_ESSENTIALS = ("id", "asset", "rule", "severity", "state", "notify")
+_ALERT_TEXTS = ("message", "reason", "value", "threshold")
+
+
+def shorter_alert(message: Message) -> Message | None:
+    """Cuts the texts first, then leaves out all but the essentials, and last cuts the asset's name."""
+    topic, key, value = message
+    alert = json.decode(value or b"{}") | {"shortened": True}
+    longest = max(map(len, _texts(alert)), default=0)
+    if longest > _SHORTEST_TEXT_CHARACTERS:
+        return topic, key, to_json(_with_texts_cut(alert, max(longest // 2, _SHORTEST_TEXT_CHARACTERS)))
+    essentials = {name: alert[name] for name in (*_ALERT_ESSENTIALS, "shortened")}
+    if essentials != alert:
+        return topic, key, to_json(essentials)
+    # The key is the asset's name too. Without it, the alert may pass an earlier one of that asset.
+    asset = _cut(alert["asset"], _SHORTEST_TEXT_CHARACTERS)
+    return (topic, None, to_json(alert | {"asset": asset})) if key else None
+
+
+def shorter_assessment(message: Message) -> Message | None:
+    # Senders read the registration from the topic, to join ids.
+    return _without_largest_parts(message, keep=("asset",), last="registration")
+
+
+def shorter_rejection(message: Message) -> Message | None:
+    return _without_largest_parts(message, keep=("topic", "partition", "offset"), last="reason")
+
+
+def _without_largest_parts(message: Message, keep: Collection[str], last: str) -> Message | None:
+    """Goes down to half the size at once, since each try can cost a new connection."""
+    topic, key, value = message
+    if value is None:
+        return None
+    document = json.decode(value)
+    sizes = {name: len(to_json(part)) for name, part in document.items() if name not in (*keep, "omitted")}
+    encoded = None
+    for name in sorted(sizes, key=lambda name: (name == last, -sizes[name])):
+        if encoded and (len(encoded) <= len(value) // 2 or (name == last and len(encoded) < len(value))):
+            break
+        del document[name]
+        document.setdefault("omitted", []).append(name)
+        encoded = to_json(document)
+    return (topic, key, encoded) if encoded else None
+
+
+def _texts(document: dict[str, Any]) -> list[str]:
+    own = [part for name, part in document.items() if name in _ALERT_TEXTS and isinstance(part, str)]
+    return own + [text for part in document.values() if isinstance(part, dict) for text in _texts(part)]
+
+
+def _with_texts_cut(document: dict[str, Any], most: int) -> dict[str, Any]:
+    def cut(name: str, part: Any) -> Any:
+        if isinstance(part, dict):
+            return _with_texts_cut(part, most)
+        return _cut(part, most) if name in _ALERT_TEXTS and isinstance(part, str) else part
+
+    return {name: cut(name, part) for name, part in document.items()}
+
+
+def _cut(text: str, most: int) -> str:
+    return text if len(text) <= most else text[: most - 1] + "…"

@@ -1,0 +1,1 @@
+"""Staying with the Redis primary when another server takes its place."""

@@ -1,0 +1,72 @@
+"""An acknowledged or shelved alert comes back for a new cause or a marked worsening, and for nothing less."""
+
+import re
+from pathlib import Path
+
+import pytest
+
+from gridvigil.streams.assets import registry
+from tests.support.cause_table import ROWS, on
+from tests.support.live_assets import LiveAssets
+
+ANSWERS = {
+    "acknowledged": on(40, "acknowledge", by="Isla"),
+    "shelved": on(40, "shelve", by="Isla", until="2025-01-31"),
+}
+COVERED = {(row.type, rule) for row in ROWS for rule in row.rules}
+every_row = pytest.mark.parametrize("row", ROWS, ids=lambda row: row.name)
+either_answer = pytest.mark.parametrize("answer", ANSWERS)
+
+
+def answered(row, answer):
+    live, registered = LiveAssets(), row.registered | ({"type": row.type} if row.type else {})
+    raised = live.send([on(0, "asset", **registered)] * bool(registered) + row.raising)
+    assert {(row.type, alert.rule) for alert in raised} <= COVERED, "this class's rule has no row"
+    assert live.send([ANSWERS[answer]]) == []
+    assert {alert.rule for alert in live.standing(row.rules) if getattr(alert, answer)} == set(row.rules)
+    return live
+
+
+@either_answer
+@pytest.mark.parametrize("news", ["new", "worse"])
+@every_row
+def test_news_notifies_once_and_leads_the_message(row, news, answer):
+    live, (events, words) = answered(row, answer), getattr(row, news)
+    subjects = {(alert.rule, alert.subject) for alert in live.standing(row.rules)}
+    fired = live.send(events)
+    again = [alert for alert in fired if alert.rule in row.rules]
+    assert sorted((alert.rule, alert.subject) for alert in again) == sorted(subjects)
+    assert len({alert.notification for alert in fired if alert.notify}) == 1
+    for alert in again:
+        assert (alert.change, alert.notify, alert.acknowledged, alert.shelved) == (
+            "new_cause",
+            True,
+            None,
+            None,
+        )
+        lead = alert.message.partition(" In all: ")[0]
+        assert re.match(r"A: (New|Worse): ", lead)
+        assert words in lead.partition(f"{news.capitalize()}: ")[2]
+
+
+@either_answer
+@every_row
+def test_a_repeat_noise_an_improvement_a_cost_or_ageing_notifies_nobody(row, answer):
+    live = answered(row, answer)
+    assert [alert.message for alert in live.send(row.quiet) if alert.rule in row.rules] == []
+    standing = live.standing(row.rules)
+    assert {alert.rule for alert in standing} == set(row.rules)
+    assert all(getattr(alert, answer) for alert in standing)
+
+
+def test_every_class_has_a_row():
+    assert {kind for kind, _ in COVERED} == {None, *registry._BY_TYPE}
+
+
+def test_every_rule_in_the_manual_or_the_source_has_a_row():
+    manual = (Path(__file__).parents[4] / "docs" / "alerts.md").read_text().partition("## Rules")[2]
+    cells = re.findall(r"^\| ([^|]+) \|", manual.partition("\n#")[0], re.MULTILINE)
+    rules = {rule for cell in cells for rule in re.findall(r"`(\w+)`", cell)}
+    for path in Path(registry.__file__).parent.rglob("*.py"):
+        rules.update(re.findall(r'(?:[Ff]inding|over_threshold|notices)\(\s*"(\w+)"', path.read_text()))
+    assert {rule for rule in rules if not rule.startswith("feed_")} == {rule for _, rule in COVERED}

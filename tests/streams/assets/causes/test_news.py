@@ -1,0 +1,202 @@
+"""What is news to a standing alert, where rules overlap or a monitor is noisy."""
+
+import math
+import random
+from typing import get_args
+
+import pytest
+
+from gridvigil.calibration.loader import ProfileError, load_profile, profile_with
+from gridvigil.models.nara.factors import grade_of
+from gridvigil.streams.assets.evaluation import Context
+from gridvigil.streams.assets.registry import class_of
+from gridvigil.streams.events.fields.nara import INSPECTED
+from gridvigil.streams.state.history import History
+from tests.support.cause_table import (
+    DIVERTER,
+    FURAN,
+    NARA_RULES,
+    OLD,
+    WARM,
+    WORN,
+    gas,
+    gas_monitor,
+    on,
+    readings,
+    seen,
+)
+from tests.support.gas import HEALTHY
+from tests.support.live_assets import LiveAssets, parsed
+from tests.support.nara import ARCING
+
+CONDEMNING = {
+    "transformer": FURAN,
+    "reactor": FURAN,
+    "circuit_breaker": [on(39, "pd", magnitude_pc=900, component="L3")],
+    "cable": [on(39, "interruption", fault_in="joint")],
+    "conductor": [seen(39, conductor_wear="substantial", component="span 9")],
+    "fittings": [seen(39, tower_fittings_wear="substantial", component="span 9")],
+    "tower": [seen(39, legs_wear="substantial", component="leg A")],
+}
+
+
+def acknowledged(kind, *raising, day=40):
+    live = LiveAssets()
+    assert live.send([on(0, "asset", type=kind, length_km=0.5, **OLD), *raising])
+    live.send([on(day, "acknowledge", by="Isla")])
+    return live
+
+
+def notified(alerts):
+    return [alert for alert in alerts if alert.notify and alert.severity != "info"]
+
+
+def worst_value(name, field):
+    annotation = get_args(field.annotation)[0]
+    if annotation is bool:
+        return True
+    if grades := [grade for grade in get_args(annotation) if isinstance(grade, str)]:
+        return grades[-1]
+    return 3 if name.endswith("_result") else 30 if name.endswith(("_c", "_pct")) else 5
+
+
+@pytest.mark.parametrize("kind", [kind for kind in INSPECTED if kind != "reactor"])
+def test_the_worst_result_of_every_inspection_field_is_a_new_cause(kind):
+    live = acknowledged(kind, *CONDEMNING[kind])
+    for day, (name, field) in enumerate(INSPECTED[kind].model_fields.items(), start=50):
+        value = worst_value(name, field)
+        # A class belongs to a test's result.
+        result = {name.replace("_classification", "_result"): 3} if name.endswith("_classification") else {}
+        fired = [alert for alert in live.send([seen(day, **result, **{name: value})]) if alert.rule == "eol"]
+        assert [alert.notify for alert in fired] == [True], f"{name} {grade_of(value)}"
+        assert "_" not in fired[0].message
+
+
+def test_a_worse_grade_is_news_and_so_is_the_same_finding_on_another_pole():
+    live = acknowledged("circuit_breaker", *WORN, seen(39, ir_result=2, component="L1"))
+    assert notified(live.send([seen(41, ir_result=3, component="L1")]))
+    assert not live.send([seen(42 + n, ir_result=grade, component="L1") for n, grade in enumerate((2, 2, 3))])
+    assert "failed (L2, " in notified(live.send([seen(50, ir_result=3, component="L2")]))[0].message
+
+
+def test_a_fault_that_was_mended_is_news_when_it_returns():
+    live = acknowledged("circuit_breaker", *WORN, seen(39.5, trip_test_failed=True))
+    assert not live.send([seen(41, trip_test_failed=False)])
+    assert notified(live.send([seen(90, trip_test_failed=True)]))
+
+
+def test_the_first_message_names_the_causes_that_the_worst_one_hides():
+    events = [on(0, "asset", type="reactor", **OLD), seen(1, ir_result=3), *FURAN]
+    told = [alert.message for alert in LiveAssets().send(events) if alert.rule == "eol"][-1]
+    assert told.endswith("Also found: the insulation resistance test failed (inspection, 2024-01-02).")
+
+
+def test_news_of_the_oil_does_not_hide_an_arc_on_the_next_day():
+    live = acknowledged("reactor", gas(39, **ARCING))
+    assert notified(live.send([on(50, "oil", acidity_mg_koh_g=0.3)]))
+    assert "gas_rate" in {a.rule for a in notified(live.send([gas(51, **ARCING | {"c2h2_ppm": 40})]))}
+
+
+def test_gas_that_gas_rate_reported_is_not_echoed_when_the_baseline_catches_up():
+    live = acknowledged("reactor", *gas_monitor(range(20, 39), c2h6_ppm=400.0), *FURAN)
+    fired = notified(live.send(gas_monitor(range(41, 110), c2h6_ppm=1200.0)))
+    assert [(alert.rule, alert.change) for alert in fired] == [("gas_rate", "raised")]
+
+
+@pytest.mark.parametrize("answer", [[], [on(40, "acknowledge", by="Isla")]], ids=["unanswered", "answered"])
+def test_gas_that_was_reported_does_not_notify_again_when_it_moves_the_score(answer):
+    # NARA Eq 26: 500 + 300 + 300 + 120 is EoL 5.5. Two more bands make it 7.2, times 0.9.
+    gases = {"h2_ppm": 190, "ch4_ppm": 150, "c2h4_ppm": 140, "c2h6_ppm": 50}
+    live = LiveAssets()
+    (first,) = live.send([on(0, "asset", type="reactor", installed="2015-01-01"), gas(39, **gases), *answer])
+    later = live.send([gas(200, **gases | {"ch4_ppm": 151, "c2h6_ppm": 51})])
+    assert [(a.rule, a.notify, a.joins) for a in later] == [(rule, False, first.id) for rule in NARA_RULES]
+    assert [bool(alert.acknowledged) for alert in live.standing(NARA_RULES)] == [False] * 3
+    assert notified(live.send([on(201, "oil", furan_ppb=3000)]))
+
+
+def test_gas_that_creeps_too_slowly_for_gas_rate_still_notifies():
+    live = acknowledged("reactor", *gas_monitor(range(0, 40, 2), c2h6_ppm=400.0))
+    creep = [gas_monitor([40 + 4 * n], c2h6_ppm=400 * 1.012**n)[0] for n in range(1, 70)]
+    (alert,) = notified(live.send(creep))
+    assert (alert.rule, alert.message[:19]) == ("gas_level", "A: Worse: ethane is")
+
+
+def test_a_monitors_creep_through_the_deadband_is_a_new_cause():
+    live = acknowledged("gis_bay", on(39, "sf6", so2_ppmv=20))
+    # The norm is 277 ppmV, and its deadband starts at 249.
+    creep = [readings([41 + n], "sf6", humidity_ppmv=230.0 + 5 * n)[0] for n in range(14)]
+    assert [a.message[:20] for a in notified(live.send(creep)) if a.rule == "gis_health"] == [
+        "A: New: humidity 280"
+    ]
+
+
+FEEDS = [
+    ("transformer", "oil", {"moisture_ppm": 40.0, "oil_temp_c": 20.0}, "moisture_ppm"),
+    ("transformer", "pd", {"magnitude_pc": 2000.0}, "magnitude_pc"),
+    ("circuit_breaker", "sf6", {"so2_ppmv": 20.0, "pressure_20c_bar": 6.0}, "so2_ppmv"),
+    ("cable", "pd", {"magnitude_pc": 2000.0}, "magnitude_pc"),
+    ("gis_bay", "sf6", {"humidity_ppmv": 900.0}, "humidity_ppmv"),
+    ("gis_bay", "pd", {"magnitude_pc": 200.0, "pattern": True}, "magnitude_pc"),
+]
+
+
+def noisy(days, feed, fields, name, times=lambda day: 1.0, noise=0.15):
+    draw = random.Random(1)
+    return [
+        on(
+            day,
+            feed,
+            source="online",
+            **fields | {name: fields[name] * times(day) * math.exp(draw.gauss(0, noise))},
+        )
+        for day in days
+    ]
+
+
+@pytest.mark.parametrize(("kind", "feed", "fields", "name"), FEEDS)
+def test_a_noisy_monitor_is_quiet_until_it_is_markedly_worse(kind, feed, fields, name):
+    events = noisy([35 + n / 4 for n in range(104)], feed, fields, name, lambda day: 8 if day >= 60 else 1)
+    live = acknowledged(kind, *events[:16], *CONDEMNING.get(kind, ()), *events[17:20])
+    assert not notified(live.send(events[21:100]))
+    fired = notified(live.send(events[100:]))
+    assert len({alert.notification for alert in fired}) == 1
+    assert fired[0].time == "2024-03-01T06:00:00Z"
+
+
+@pytest.mark.parametrize(
+    ("kind", "feed", "fields", "name"),
+    [
+        *FEEDS,
+        ("circuit_breaker", "sf6", {"pressure_20c_bar": 6.0}, "pressure_20c_bar"),
+        ("reactor", "dga", HEALTHY | {"c2h6_ppm": 60.0}, "c2h6_ppm"),
+        ("transformer", "dga", WARM | DIVERTER, "ch4_ppm"),
+    ],
+)
+def test_while_a_trackers_digest_stays_so_do_the_causes_and_sizes(kind, feed, fields, name):
+    profile, history, falling = load_profile(), History("A"), name == "pressure_20c_bar"
+    for sent in (on(0, "asset", type=kind, length_km=1, **OLD), *CONDEMNING.get(kind, ())):
+        history.fold(parsed(sent))
+
+    def level(day):
+        return 1 - 0.2 * max(day - 41.2, 0) if falling else 0.3 * 5 ** (day - 40)
+
+    tracker, before, skipped, sizes = None, None, 0, set()
+    for event in map(
+        parsed, noisy([40 + n / 24 for n in range(60)], feed, fields, name, level, 0.002 if falling else 0.1)
+    ):
+        history.fold(event)
+        tracker = tracker or class_of(history).tracker(history, feed, event.component, profile)
+        findings = class_of(history).evaluate(history, Context(profile, event.time_s)).findings
+        now = tracker.digest(), [finding.essence() for finding in findings]
+        if before and before[0] == now[0]:
+            skipped += 1
+            assert before[1] == now[1]
+        before = now
+        sizes.add(tuple(finding.sizes for finding in findings))
+    assert skipped >= 10 and len(sizes) >= 3
+
+
+def test_a_limit_that_equals_the_sound_value_is_refused():
+    with pytest.raises(ProfileError, match=r"causes\.measures\.of\.purity_pct: limit must differ from sound"):
+        profile_with({"causes": {"measures": {"of": {"purity_pct": {"limit": 100}}}}})

@@ -1,0 +1,44 @@
+"""Gives events to assets as they happen, as the service does."""
+
+import json
+
+from gridvigil.calibration.loader import load_profile
+from gridvigil.models.ages import DAY_S
+from gridvigil.streams.events.parse import Parser
+from gridvigil.streams.events.quantities import iso, seconds
+from gridvigil.streams.processing.asset import Asset
+
+START_S = seconds("2024-01-01")
+
+
+def parsed(sent):
+    """An event of asset A, unless it names another. It has a `day` in place of a time."""
+    fields = {"asset": "A", **sent}
+    time_s = START_S + fields.pop("day") * DAY_S
+    event = Parser().parse(json.dumps(fields | {"time": iso(time_s)}).encode(), time_s)
+    assert hasattr(event, "time_s"), event
+    return event
+
+
+class LiveAssets:
+    """Asset A, and any others as the units of its site."""
+
+    def __init__(self):
+        self.main, self._others = Asset.new("A", load_profile()), {}
+
+    def send(self, events):
+        """A's alerts that these events fired."""
+        for event in map(parsed, events):
+            asset = self.main
+            if event.asset != "A":
+                asset = self._others.setdefault(event.asset, Asset.new(event.asset, asset.profile))
+            asset.take(event, event.time_s)
+            asset.settle(event.time_s)
+            if asset is not self.main:
+                self.main.standing.peers[event.asset] = asset.standing.summary.figures.for_site
+                self.main.tick(event.time_s)
+        released, self.main.released = self.main.released, []
+        return [alert for alert in released if alert.state == "firing" and not alert.rule.startswith("feed_")]
+
+    def standing(self, rules):
+        return [each.shown() for each in self.main.standing.book.active.values() if each.alert.rule in rules]
