@@ -18,6 +18,8 @@ from msgspec.structs import replace
 
 from gridvigil.calibration.loader import ProfileError, load_profile
 from gridvigil.calibration.profile import Profile
+from gridvigil.ingest.files.reader import ReadOptions, Unreadable, read_entries
+from gridvigil.ingest.files.spool import Spool
 from gridvigil.models.ages import DAY_S, YEAR_S
 from gridvigil.models.dga.gases import FAULT_GASES, GASES
 from gridvigil.models.dga.guide import level_limits
@@ -25,11 +27,9 @@ from gridvigil.streams.alerts.alert import Alert
 from gridvigil.streams.codec import to_msgpack
 from gridvigil.streams.events.event import WHOLE, Event
 from gridvigil.streams.events.quantities import iso
-from gridvigil.streams.files.reader import ReadOptions, Unreadable, read_entries
-from gridvigil.streams.files.spool import Spool
+from gridvigil.streams.history.snapshot import history_from, snapshot_of
 from gridvigil.streams.processing.asset import Asset
-from gridvigil.streams.state.snapshot import history_from, snapshot_of
-from gridvigil.streams.state.standing import standing_from
+from gridvigil.streams.processing.state import state_from
 
 ARC_PPM = {"h2_ppm": 40.0, "ch4_ppm": 8.0, "c2h2_ppm": 10.0, "c2h4_ppm": 8.0}
 HOT_SPOT_PPM_PER_DAY = {"c2h4_ppm": 6.0}
@@ -104,7 +104,7 @@ def plain_alarms(readings: Sequence[Event], age_years: int | None, profile: Prof
 
 def waking(asset: Asset, event: Event) -> list[Alert]:
     """Gives the asset one event as the live service would, after any ticks that are due."""
-    while asset.standing.summary and asset.due_s < event.time_s:
+    while asset.state.summary and asset.due_s < event.time_s:
         asset.tick(asset.due_s)
     asset.take(event, event.time_s)
     asset.settle(event.time_s)
@@ -141,7 +141,7 @@ def measure(
     saved = {}
     for index, reading in enumerate(readings):
         if index in starts:
-            saved[index] = snapshot_of(asset.history), to_msgpack(asset.standing)
+            saved[index] = snapshot_of(asset.history), to_msgpack(asset.state)
         alerts += waking(asset, reading)
     known = {(alert.time, alert.rule, alert.value) for alert in alerts}
     woken = {alert.time for alert in alerts}
@@ -150,8 +150,8 @@ def measure(
     for fault, results in faults.items():
         if not any(gas in readings[0].fields for gas in FAULTS[fault](1, 1.0)):
             continue
-        for start, (history, standing) in saved.items():
-            trial = Asset(history_from(unit, history), standing_from(standing), profile)
+        for start, (history, state) in saved.items():
+            trial = Asset(history_from(unit, history), state_from(state), profile)
             results.tried += 1
             for number, reading in enumerate(with_fault(fault, readings, start), 1):
                 fired = [a for a in waking(trial, reading) if (a.time, a.rule, a.value) not in known]

@@ -65,7 +65,7 @@ def measure(node: Node, study: str, question: dict[str, Any]) -> Any:
             posts_s.append(post_one_s(node))
             for child in psutil.Process(node.process.pid).children():
                 with suppress(psutil.Error):
-                    if child.cmdline()[-1:] == ["gridvigil.streams.planning.live.child"]:
+                    if child.cmdline()[-1:] == ["gridvigil.studies.planning.live.child"]:
                         peak_bytes = max(peak_bytes, child.memory_info().rss)
             time.sleep(0.05)
     seconds, result = time.perf_counter() - start_s, asked.result().raise_for_status().json()

@@ -12,14 +12,14 @@ __all__ = ["Profile", "ProfileError", "__version__", "assess", "load_profile"]
 if _TYPE_CHECKING:
     from gridvigil.calibration.loader import ProfileError, load_profile
     from gridvigil.calibration.profile import Profile
-    from gridvigil.streams.desk import assess
+    from gridvigil.studies.assess import assess
 
 # Imported on first use, so that importing one model does not load the whole product.
 _HOMES = {
     "Profile": "calibration.profile",
     "ProfileError": "calibration.loader",
     "load_profile": "calibration.loader",
-    "assess": "streams.desk",
+    "assess": "studies.assess",
 }
 
 

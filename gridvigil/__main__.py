@@ -1,3 +1,3 @@
-from gridvigil.streams.cli.main import main
+from gridvigil.cli.main import main
 
 main()

@@ -10,8 +10,9 @@ import uuid
 import pytest
 from hypothesis import HealthCheck, settings
 
-from gridvigil.streams.store.connection import RedisSettings, connect
-from gridvigil.streams.store.embedded import embedded_valkey
+from gridvigil.streams.store.server.connection import RedisSettings, connect
+from gridvigil.streams.store.server.embedded import embedded_valkey
+from tests.support.fleets import Bench
 from tests.support.services import Alertmanager, Kafka, MissingProgram, Mosquitto, Redis
 
 REQUIRED = os.environ.get("GRIDVIGIL_REQUIRE_SERVICES") == "1"
@@ -103,3 +104,15 @@ def store_url():
 def store(store_url):
     with connect(RedisSettings(store_url)) as client:
         yield client
+
+
+@pytest.fixture(scope="session")
+def valkey():
+    with embedded_valkey() as url:
+        yield connect(RedisSettings(url))
+
+
+@pytest.fixture
+def bench(valkey):
+    valkey.flushall()
+    return Bench(valkey)

@@ -4,13 +4,13 @@ import json
 import random
 
 from gridvigil.calibration.loader import load_profile
+from gridvigil.ingest.simulation.register import registrations
 from gridvigil.models.ages import DAY_S, HOUR_S, YEAR_S
 from gridvigil.streams.events.parse import Parser
 from gridvigil.streams.events.quantities import iso
+from gridvigil.streams.history.snapshot import history_from, snapshot_of
 from gridvigil.streams.processing.asset import Asset
-from gridvigil.streams.simulation.register import registrations
-from gridvigil.streams.state.snapshot import history_from, snapshot_of
-from gridvigil.streams.state.standing import Standing
+from gridvigil.streams.processing.state import AssetState
 
 PARTITIONS = 12
 ASSETS_A_SITE = 100
@@ -76,7 +76,7 @@ def seeded_assets(numbers, until_s, years):
             for event in _past(number, until_s, years, *key[:2]):
                 past.fold(parsed(event))
             pasts[key] = snapshot_of(past)
-        asset = Asset(history_from(name, pasts[key]), Standing(shard=number // 10 % PARTITIONS), profile)
+        asset = Asset(history_from(name, pasts[key]), AssetState(shard=number // 10 % PARTITIONS), profile)
         place = {"site": f"Site {number // ASSETS_A_SITE}", "circuit": f"Circuit {number // 20}"}
         asset.introduce(
             parsed({"asset": name, "kind": "asset", "time": iso(until_s - DAY_S), **fields, **place})

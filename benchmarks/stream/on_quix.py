@@ -15,14 +15,14 @@ from benchmarks.stream.fleet import monitored, seeded_assets
 from gridvigil.calibration.loader import load_profile
 from gridvigil.streams.codec import to_json, to_msgpack
 from gridvigil.streams.events.parse import Parser
+from gridvigil.streams.history.snapshot import history_from, log_of, snapshot_of
 from gridvigil.streams.processing.asset import Asset
-from gridvigil.streams.state.snapshot import history_from, log_of, snapshot_of
-from gridvigil.streams.state.standing import standing_from
+from gridvigil.streams.processing.state import state_from
 
 hosts, topic, size, until_s, manner = sys.argv[1:]
 profile, parser, taken, cache = load_profile(), Parser(), 0, {}
 seeds = {
-    asset.history.asset: (snapshot_of(asset.history), to_msgpack(asset.standing))
+    asset.history.asset: (snapshot_of(asset.history), to_msgpack(asset.state))
     for asset in seeded_assets(monitored(int(size)), float(until_s), years=1)
 }
 
@@ -34,7 +34,7 @@ def assess(value, state):
     if (asset := cache.get(event.asset)) is None:
         snapshot, standing = seeds[event.asset]
         history = history_from(event.asset, state.get_bytes("snapshot", snapshot))
-        asset = Asset(history, standing_from(state.get_bytes("standing", standing)), profile)
+        asset = Asset(history, state_from(state.get_bytes("standing", standing)), profile)
     asset.take(event, now_s)
     asset.settle(now_s)
     if manner == "cached":
@@ -43,7 +43,7 @@ def assess(value, state):
     if manner == "plain" or len(log) > 4000:
         state.set_bytes("snapshot", snapshot_of(asset.history))
     if asset.changed:
-        state.set_bytes("standing", to_msgpack(asset.standing))
+        state.set_bytes("standing", to_msgpack(asset.state))
     alerts, asset.released, asset.taken, asset.changed = asset.released, [], [], False
     taken += 1
     if taken % 100 == 0:

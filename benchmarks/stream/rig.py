@@ -15,8 +15,8 @@ from gridvigil.streams.kafka.connection import KafkaSettings
 from gridvigil.streams.kafka.topics import ensure_topics
 from gridvigil.streams.store import keys
 from gridvigil.streams.store.commit import Commit
-from gridvigil.streams.store.connection import RedisSettings, connect
-from gridvigil.streams.store.loading import Stored
+from gridvigil.streams.store.loading import StoredAsset
+from gridvigil.streams.store.server.connection import RedisSettings, connect
 from tests.support.services import Redis, wait_until
 
 
@@ -92,5 +92,5 @@ def _seed(url, numbers, until_s, years):
     while chunk := list(itertools.islice(assets, 200)):
         commit = Commit(())
         for asset in chunk:
-            commit.add(Stored(asset), ticked=True)
+            commit.add(StoredAsset(asset), ticked=True)
         commit.run(client)

@@ -7,8 +7,8 @@ from typing import Any
 
 import tomli_w
 
-from gridvigil._drafts import replacing
 from gridvigil.calibration.loader import FORMAT, ProfileError, profile_with
+from gridvigil.system.atomic_write import replacing
 
 
 def save_tables(tables: Mapping[str, Any], path: Path) -> None:

@@ -1,1 +1,1 @@
-"""The running system: events in; assessments, alerts and metrics out."""
+"""The pipeline: events in; assessments, alerts and metrics out."""

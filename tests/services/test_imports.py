@@ -5,8 +5,8 @@ import json
 import httpx
 import pytest
 
+from gridvigil.ingest.files.reader import ReadOptions, read_entries
 from gridvigil.streams.events.quantities import iso
-from gridvigil.streams.files.reader import ReadOptions, read_entries
 from tests.support.assessing import gridvigil
 from tests.support.cluster import Cluster
 from tests.support.laboratory import Laboratory

@@ -4,7 +4,7 @@ import os
 import subprocess
 import sys
 
-from gridvigil.streams.desk import assess, study
+from gridvigil.studies.assess import assess, study
 
 __all__ = ["COMMAND", "assess", "gridvigil", "study"]
 

@@ -3,11 +3,11 @@
 import json
 from dataclasses import dataclass, fields
 
+from gridvigil.ingest.files.meaning.mapping import checked_mapping
+from gridvigil.ingest.files.reader import ReadOptions, Report, read_entries
+from gridvigil.ingest.files.tables.spelling.notation import Notation
 from gridvigil.streams.events.event import Rejection
 from gridvigil.streams.events.parse import Parser
-from gridvigil.streams.files.meaning.mapping import checked_mapping
-from gridvigil.streams.files.reader import ReadOptions, Report, read_entries
-from gridvigil.streams.files.tables.spelling.notation import Notation
 
 
 @dataclass

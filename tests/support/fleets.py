@@ -8,10 +8,10 @@ from gridvigil.calibration.loader import load_profile
 from gridvigil.streams.codec import as_json_values
 from gridvigil.streams.events.parse import Parser
 from gridvigil.streams.processing.assessment import assessment_of
-from gridvigil.streams.service.batch import Batch
-from gridvigil.streams.service.engine import Engine
-from gridvigil.streams.store.live import Live
+from gridvigil.streams.store.redis_fleet import RedisFleet
 from gridvigil.streams.store.schedule import Schedule
+from gridvigil.streams.worker.batch import Batch
+from gridvigil.streams.worker.engine import Engine
 
 START = datetime(2024, 1, 1, tzinfo=UTC)
 QUIET = {"h2_ppm": 10, "ch4_ppm": 6, "c2h2_ppm": 0.1, "c2h4_ppm": 4, "c2h6_ppm": 5}
@@ -52,7 +52,7 @@ class Bench:
 
     def __init__(self, client, profile=None):
         self.client, self.profile = client, profile or load_profile()
-        self.live, self.alerts = Live(client, self.profile), []
+        self.live, self.alerts = RedisFleet(client, self.profile), []
         self.restart()
 
     def restart(self):

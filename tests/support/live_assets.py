@@ -35,10 +35,10 @@ class LiveAssets:
             asset.take(event, event.time_s)
             asset.settle(event.time_s)
             if asset is not self.main:
-                self.main.standing.peers[event.asset] = asset.standing.summary.figures.for_site
+                self.main.state.peers[event.asset] = asset.state.summary.figures.for_site
                 self.main.tick(event.time_s)
         released, self.main.released = self.main.released, []
         return [alert for alert in released if alert.state == "firing" and not alert.rule.startswith("feed_")]
 
     def standing(self, rules):
-        return [each.shown() for each in self.main.standing.book.active.values() if each.alert.rule in rules]
+        return [each.shown() for each in self.main.state.alerts.active.values() if each.alert.rule in rules]

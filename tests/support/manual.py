@@ -9,10 +9,15 @@ from pathlib import Path
 
 import typer
 
-from gridvigil.streams.cli.main import app
+from gridvigil.cli.main import app
 
 ROOT = Path(__file__).resolve().parents[2]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
+
+
+def page_named(name):
+    (page,) = (page for page in PAGES if page.name == name)
+    return page
 
 
 def blocks(page, language):

@@ -5,7 +5,7 @@ import json
 from gridvigil.calibration.loader import profile_with
 from gridvigil.streams.events.parse import Parser
 from gridvigil.streams.events.quantities import seconds
-from gridvigil.streams.state.history import History
+from gridvigil.streams.history.history import History
 from tests.support.assessing import assess
 
 TODAY = "2024-06-01"

@@ -9,7 +9,7 @@ from typing import Literal
 
 import numpy as np
 
-from gridvigil.calibration.lifetimes.records import NoFit, Records, Z
+from gridvigil.calibration.lifetimes.records import LifetimeData, NoFit, Z
 from gridvigil.models.samples import Floats
 
 Family = Literal["weibull", "lognormal", "exponential"]
@@ -32,7 +32,7 @@ class Distribution:
             hazard: Floats = -log_ndtr(-z) if self.family == "lognormal" else np.exp(z)
         return hazard
 
-    def log_likelihood(self, records: Records) -> float:
+    def log_likelihood(self, records: LifetimeData) -> float:
         log_ages = np.log(records.times[records.failed])
         z = (log_ages - self.location) / self.spread
         with np.errstate(over="ignore", invalid="ignore"):
@@ -79,7 +79,7 @@ def bounded_exp(power: float) -> float:
     return math.exp(min(power, 600.0))
 
 
-def fit(family: Family, records: Records) -> Fit:
+def fit(family: Family, records: LifetimeData) -> Fit:
     """Raises `NoFit`."""
     if not records.failures:
         raise NoFit("no unit failed")
@@ -88,7 +88,7 @@ def fit(family: Family, records: Records) -> Fit:
         return Fit(mean, np.diag([1 / records.failures, 0.0]))
     # A unit that was watched for no time tells nothing.
     watched = records.times > records.entries
-    records = Records(records.times[watched], records.failed[watched], records.entries[watched])
+    records = LifetimeData(records.times[watched], records.failed[watched], records.entries[watched])
     if records.times[records.failed].min() == records.times.max():
         which = "the only failure is" if records.failures == 1 else "every failure is at one age, and that is"
         raise NoFit(f"{which} the longest time on record, so an ever steeper curve fits ever better")
@@ -96,7 +96,7 @@ def fit(family: Family, records: Records) -> Fit:
     return Fit(distribution, _covariance(distribution, records))
 
 
-def _weibull(records: Records) -> Distribution:
+def _weibull(records: LifetimeData) -> Distribution:
     """For any shape the best scale is known, which leaves one concave equation in the shape."""
     from scipy.optimize import brentq
 
@@ -128,7 +128,7 @@ def _weibull(records: Records) -> Distribution:
     return Distribution("weibull", longest + math.log(exposure(shape) / records.failures) / shape, 1 / shape)
 
 
-def _lognormal(records: Records) -> Distribution:
+def _lognormal(records: LifetimeData) -> Distribution:
     from scipy.optimize import minimize
 
     log_failures = np.log(records.times[records.failed])
@@ -156,7 +156,7 @@ def _lognormal(records: Records) -> Distribution:
     return at(best.x)
 
 
-def _covariance(best: Distribution, records: Records) -> Floats:
+def _covariance(best: Distribution, records: LifetimeData) -> Floats:
     """The inverse of the observed information, by central differences."""
     steps = np.array([1e-3 * best.spread, 1e-3])
 

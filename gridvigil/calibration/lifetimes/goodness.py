@@ -8,7 +8,7 @@ from msgspec import Struct
 
 from gridvigil.calibration.lifetimes.distributions import Distribution
 from gridvigil.calibration.lifetimes.kaplan_meier import KaplanMeier
-from gridvigil.calibration.lifetimes.records import Records
+from gridvigil.calibration.lifetimes.records import LifetimeData
 
 MOST_BANDS = 8
 # The usual least count for a chi-square test.
@@ -34,7 +34,7 @@ class Goodness(Struct, frozen=True):
     by_age: tuple[AgeBand, ...]
 
 
-def goodness(distribution: Distribution, records: Records, estimate: KaplanMeier) -> Goodness:
+def goodness(distribution: Distribution, records: LifetimeData, estimate: KaplanMeier) -> Goodness:
     from scipy.special import chdtrc
 
     parameters = 1 if distribution.family == "exponential" else 2
@@ -56,7 +56,7 @@ def goodness(distribution: Distribution, records: Records, estimate: KaplanMeier
     )
 
 
-def expected_next_year(distribution: Distribution, records: Records) -> float:
+def expected_next_year(distribution: Distribution, records: LifetimeData) -> float:
     """Failures among the survivors, if all of them are still in service."""
     ages = records.times[~records.failed]
     return float(
@@ -64,7 +64,7 @@ def expected_next_year(distribution: Distribution, records: Records) -> float:
     )
 
 
-def _by_age(distribution: Distribution, records: Records) -> tuple[AgeBand, ...]:
+def _by_age(distribution: Distribution, records: LifetimeData) -> tuple[AgeBand, ...]:
     """Bands of about equal numbers of failures. Over all ages, a fit's total is right by construction."""
     failures = records.times[records.failed]
     count = max(min(len(failures) // FAILURES_A_BAND, MOST_BANDS), 1)

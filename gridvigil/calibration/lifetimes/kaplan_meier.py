@@ -3,7 +3,7 @@
 import numpy as np
 from msgspec import Struct
 
-from gridvigil.calibration.lifetimes.records import Records, Z
+from gridvigil.calibration.lifetimes.records import LifetimeData, Z
 
 
 class Step(Struct, frozen=True):
@@ -23,7 +23,7 @@ class KaplanMeier(Struct, frozen=True):
     steps: tuple[Step, ...]
 
 
-def kaplan_meier(records: Records) -> KaplanMeier:
+def kaplan_meier(records: LifetimeData) -> KaplanMeier:
     ages, failures = np.unique(records.times[records.failed], return_counts=True)
     at_risk = records.at_risk(ages)
     survival = np.cumprod(1 - failures / at_risk)

@@ -8,7 +8,7 @@ import numpy as np
 from msgspec import Struct
 
 from gridvigil.calibration.lifetimes.distributions import Limits, bounded_exp
-from gridvigil.calibration.lifetimes.records import Lifetime, NoFit, Records, Z
+from gridvigil.calibration.lifetimes.records import Lifetime, LifetimeData, NoFit, Z
 from gridvigil.models.samples import Floats
 from gridvigil.models.wording import as_given
 
@@ -34,7 +34,9 @@ def hazard_modifiers(lifetimes: Sequence[Lifetime], columns: Sequence[str]) -> t
         raise NoFit("no unit failed")
     names, design = _design(lifetimes, columns)
     deviations = design.std(axis=0)
-    coefficients, covariance = _maximise(Records.of(lifetimes), (design - design.mean(axis=0)) / deviations)
+    coefficients, covariance = _maximise(
+        LifetimeData.of(lifetimes), (design - design.mean(axis=0)) / deviations
+    )
     errors = np.sqrt(np.diag(covariance)) / deviations
     return tuple(
         Modifier(
@@ -73,7 +75,7 @@ def _design(
     return names, np.column_stack(terms)
 
 
-def _maximise(records: Records, design: Floats) -> tuple[Floats, Floats]:
+def _maximise(records: LifetimeData, design: Floats) -> tuple[Floats, Floats]:
     """Newton's method, halving any step that overshoots."""
     coefficients = np.zeros(design.shape[1])
     likelihood, score, information = _partial_likelihood(records, design, coefficients)
@@ -96,7 +98,7 @@ def _maximise(records: Records, design: Floats) -> tuple[Floats, Floats]:
 
 
 def _partial_likelihood(
-    records: Records, design: Floats, coefficients: Floats
+    records: LifetimeData, design: Floats, coefficients: Floats
 ) -> tuple[float, Floats, Floats]:
     """The log partial likelihood, its gradient and the information."""
     failed = records.failed

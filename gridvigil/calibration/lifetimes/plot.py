@@ -5,9 +5,9 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from gridvigil._drafts import replacing
-from gridvigil.calibration.lifetimes.study import Study
+from gridvigil.calibration.lifetimes.study import LifetimeStudy
 from gridvigil.models.wording import as_given, number
+from gridvigil.system.atomic_write import replacing
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -16,7 +16,7 @@ FORMATS = (".png", ".svg", ".pdf")
 _STYLES = {"weibull": ("#0072B2", "-"), "lognormal": ("#D55E00", "--"), "exponential": ("#009E73", ":")}
 
 
-def save_plot(study: Study, oldest_age: float, path: Path) -> None:
+def save_plot(study: LifetimeStudy, oldest_age: float, path: Path) -> None:
     from matplotlib.figure import Figure
 
     figure = Figure(figsize=(14, 4.5), layout="constrained")
@@ -29,7 +29,7 @@ def save_plot(study: Study, oldest_age: float, path: Path) -> None:
         figure.savefig(file, dpi=120, format=path.suffix[1:].lower())
 
 
-def _survival(axes: "Axes", study: Study, oldest_age: float) -> None:
+def _survival(axes: "Axes", study: LifetimeStudy, oldest_age: float) -> None:
     start, steps = study.kaplan_meier.from_age, study.kaplan_meier.steps
     rows = [(1.0, 1.0, 1.0), *((step.survival, step.lower or 0.0, step.upper or 0.0) for step in steps)]
     estimate, lower, upper = np.array([*rows, rows[-1]]).T
@@ -46,7 +46,7 @@ def _survival(axes: "Axes", study: Study, oldest_age: float) -> None:
     axes.legend()
 
 
-def _weibull_paper(axes: "Axes", study: Study) -> None:
+def _weibull_paper(axes: "Axes", study: LifetimeStudy) -> None:
     axes.set(title="Weibull plot", xlabel="Age (years)", ylabel="Cumulative hazard")
     steps = [step for step in study.kaplan_meier.steps if step.survival]
     if not steps:
@@ -61,7 +61,7 @@ def _weibull_paper(axes: "Axes", study: Study) -> None:
         axes.plot(ages, hazard[1:] - hazard[0], dashes, color=colour)
 
 
-def _failures_by_age(axes: "Axes", study: Study) -> None:
+def _failures_by_age(axes: "Axes", study: LifetimeStudy) -> None:
     axes.set(title="Failures by age", xlabel="Age (years)", ylabel="Failures")
     if not study.best:
         return

@@ -49,7 +49,7 @@ class Lifetime:
 
 
 @dataclass(frozen=True, slots=True)
-class Records:
+class LifetimeData:
     times: Floats
     failed: Mask
     entries: Floats

@@ -12,7 +12,7 @@ from gridvigil.calibration.lifetimes.goodness import Goodness, expected_next_yea
 from gridvigil.calibration.lifetimes.kaplan_meier import KaplanMeier, kaplan_meier
 from gridvigil.calibration.lifetimes.modifiers import Modifier, hazard_modifiers
 from gridvigil.calibration.lifetimes.rates import Rate, failure_rate
-from gridvigil.calibration.lifetimes.records import CONFIDENCE, Lifetime, NoFit, Records, Z
+from gridvigil.calibration.lifetimes.records import CONFIDENCE, Lifetime, LifetimeData, NoFit, Z
 from gridvigil.models.wording import as_given, p_value
 
 B_PERCENTS = (1, 5, 10, 50)
@@ -50,7 +50,7 @@ class ExponentialCurve(Curve, frozen=True):
     rate: float
 
 
-class Study(Struct, frozen=True):
+class LifetimeStudy(Struct, frozen=True):
     """A curve that is None has its reason in `no_fit`."""
 
     units: int
@@ -84,9 +84,9 @@ class Study(Struct, frozen=True):
         return found
 
 
-def study(lifetimes: Sequence[Lifetime], modifier_columns: Sequence[str] = ()) -> Study:
+def study(lifetimes: Sequence[Lifetime], modifier_columns: Sequence[str] = ()) -> LifetimeStudy:
     """Raises ValueError if no unit was watched for any time."""
-    records = Records.of(lifetimes)
+    records = LifetimeData.of(lifetimes)
     if not records.exposure:
         raise ValueError("no unit was watched for any time")
     estimate = kaplan_meier(records)
@@ -113,7 +113,7 @@ def study(lifetimes: Sequence[Lifetime], modifier_columns: Sequence[str] = ()) -
     modes = Counter(each.mode or "not stated" for each in lifetimes if each.failed)
     named = sorted(modes) if any(each.mode for each in lifetimes if each.failed) else []
     weibull, lognormal, exponential = (curves.get(family) for family in get_args(Family))
-    return Study(
+    return LifetimeStudy(
         units=len(lifetimes),
         failures=records.failures,
         late_entries=int((records.entries > 0).sum()),
@@ -131,7 +131,7 @@ def study(lifetimes: Sequence[Lifetime], modifier_columns: Sequence[str] = ()) -
     )
 
 
-def _curve(fitted: Fit, records: Records, estimate: KaplanMeier) -> Curve:
+def _curve(fitted: Fit, records: LifetimeData, estimate: KaplanMeier) -> Curve:
     life = fitted.distribution
     if abs(life.location) > 500:
         raise NoFit("the scale is beyond any number")
@@ -152,7 +152,7 @@ def _curve(fitted: Fit, records: Records, estimate: KaplanMeier) -> Curve:
     return ExponentialCurve(math.exp(-life.location), **shared)  # type: ignore[arg-type]
 
 
-def _notes(records: Records, estimate: KaplanMeier, best: Curve | None) -> list[str]:
+def _notes(records: LifetimeData, estimate: KaplanMeier, best: Curve | None) -> list[str]:
     notes = []
     oldest = float(records.times.max())
     if estimate.median is None:

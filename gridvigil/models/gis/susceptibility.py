@@ -46,7 +46,7 @@ class ServiceTime(Parameters):
     outdoor_500kv: Range
 
 
-class Records(Sourced):
+class RecordSpan(Sourced):
     least_years: PositiveFloat
     most_years: PositiveFloat
 
@@ -66,7 +66,7 @@ class Susceptibility(Parameters):
     pollution_outdoor: Annotated[Grades[Level], covering(Area)]
     lightning: Bands[ByArrester]
     interruptions: Range
-    records: Records
+    records: RecordSpan
     service_time: ServiceTime
     answer: Answer
     arrester: Arrester
@@ -102,7 +102,7 @@ def arrester_condition(
     return max(known, key=_CONDITIONS.index, default=None)
 
 
-def interruptions_per_year(ages_years: Iterable[float], recorded_years: float, records: Records) -> float:
+def interruptions_per_year(ages_years: Iterable[float], recorded_years: float, records: RecordSpan) -> float:
     """From how long ago each interruption was."""
     years = min(recorded_years, records.most_years)
     return sum(age <= years for age in ages_years) / max(years, records.least_years)

@@ -15,7 +15,7 @@ from gridvigil.models.tables import Bands, Parameters, Sourced
 Rate = Annotated[float, Field(ge=0, lt=1)]
 
 
-class Appraisal(Sourced):
+class CostingTerms(Sourced):
     rate: Rate
     years: float = Field(gt=0, le=200)
     sensitivity_rates: tuple[Rate, Rate]
@@ -24,7 +24,7 @@ class Appraisal(Sourced):
 class Criteria(Parameters):
     cost_usd: Bands[Score]
     duration_months: Bands[Score]
-    appraisal: Appraisal
+    appraisal: CostingTerms
 
 
 @dataclass(frozen=True, slots=True)
@@ -41,7 +41,7 @@ class Option:
     fsi: Mapping[str, Level | None]
 
 
-class Appraised(Struct, frozen=True):
+class RankedTreatment(Struct, frozen=True):
     name: str
     health_index: int | None
     risk_levels: RiskLevels
@@ -64,17 +64,17 @@ def present_cost(payments: Sequence[tuple[float, float]], rate: float, years: fl
 
 def appraise(
     options: Sequence[Option], criteria: Criteria, matrix: RiskMatrix, usd: float
-) -> list[Appraised]:
+) -> list[RankedTreatment]:
     """Best first, by Eq 6.1. As in §6.3.3, a tie goes to the milder flags, and then to the lower cost."""
 
-    def order(option: Appraised) -> tuple[bool, int, int, float, str]:
+    def order(option: RankedTreatment) -> tuple[bool, int, int, float, str]:
         flagged = sum(LEVELS.index(level) for level in option.fsi.values() if level)
         return option.ruled_out is not None, option.total or 0, flagged, option.present_cost, option.name
 
     return sorted((_appraised(option, criteria, matrix, usd) for option in options), key=order)
 
 
-def _appraised(option: Option, criteria: Criteria, matrix: RiskMatrix, usd: float) -> Appraised:
+def _appraised(option: Option, criteria: Criteria, matrix: RiskMatrix, usd: float) -> RankedTreatment:
     appraisal = criteria.appraisal
     cost = present_cost(option.payments, appraisal.rate, appraisal.years)
     low, high = (present_cost(option.payments, rate, appraisal.years) for rate in appraisal.sensitivity_rates)
@@ -89,7 +89,7 @@ def _appraised(option: Option, criteria: Criteria, matrix: RiskMatrix, usd: floa
         ruled_out = f"leaves risk above {matrix.acceptance.level}: {', '.join(left)}"
     else:
         ruled_out = None
-    return Appraised(
+    return RankedTreatment(
         option.name,
         option.health_index,
         option.risk_levels,

@@ -36,7 +36,7 @@ class ReferenceUnit(Sourced):
     lost_load_gbp_per_mwh: NonNegativeFloat
 
 
-class Study(Sourced):
+class LifeCycleHorizon(Sourced):
     horizon_years: int = Field(ge=2, le=500)
     mean_load_share: NonNegativeFloat
 
@@ -48,4 +48,4 @@ class LifeCycle(Parameters):
     outage_days: OutageDays
     costs: Costs
     reference_unit: ReferenceUnit
-    study: Study
+    study: LifeCycleHorizon

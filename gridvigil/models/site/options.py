@@ -27,7 +27,7 @@ class Option:
     demand_response_mw: float = 0.0
 
 
-class Appraised(Struct, frozen=True):
+class CostedOption(Struct, frozen=True):
     """Present values. Capital is net of what is left of it when the period ends."""
 
     name: str
@@ -63,7 +63,7 @@ def usual_options(station: Station, spare_days: float, upkeep_share: float, tabl
 
 def compare(
     station: Station, options: Sequence[Option], growth_pct: float, tables: Tables
-) -> list[Appraised]:
+) -> list[CostedOption]:
     """The status quo and each option, cheapest first. A unit that is out today is taken to come back."""
     station = replace(station, units=tuple(replace(unit, in_service=True) for unit in station.units))
     appraisal, rate = tables.site.appraisal, tables.money.discounting.rate
@@ -78,7 +78,7 @@ def compare(
 
     unchanged = [risk_in(year, STATUS_QUO) for year in range(horizon)]
     baseline = present(unchanged)
-    results = [Appraised(STATUS_QUO.name, 0.0, 0.0, baseline, baseline, 0.0, unchanged[0])]
+    results = [CostedOption(STATUS_QUO.name, 0.0, 0.0, baseline, baseline, 0.0, unchanged[0])]
     for option in options:
         start = min(option.year, horizon)
         risks = unchanged[:start] + [risk_in(year, option) for year in range(start, horizon)]
@@ -87,7 +87,7 @@ def compare(
         opex = present([0.0] * start + [option.opex_per_year] * (horizon - start))
         total = capex + opex + present(risks)
         first = risks[min(start, horizon - 1)]
-        results.append(Appraised(option.name, capex, opex, present(risks), total, baseline - total, first))
+        results.append(CostedOption(option.name, capex, opex, present(risks), total, baseline - total, first))
     return sorted(results, key=lambda result: result.total)
 
 

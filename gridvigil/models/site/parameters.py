@@ -128,7 +128,7 @@ class Unstated(Sourced):
     equipment_cost_gbp: NonNegativeFloat
 
 
-class Appraisal(Sourced):
+class InvestmentTerms(Sourced):
     horizon_years: int = Field(ge=1, le=100)
     asset_life_years: PositiveFloat
     spare_cost_share: NonNegativeFloat
@@ -164,7 +164,7 @@ class Site(Parameters):
     noise_weight_by_excess_db: Bands[Share]
     equipment: dict[EquipmentType, Equipment]
     unstated: Unstated
-    appraisal: Appraisal
+    appraisal: InvestmentTerms
     alert: SiteAlert
 
     @model_validator(mode="after")

@@ -14,7 +14,7 @@ from gridvigil.streams.alerts.finding import RANK, Finding, Severity
 
 
 @dataclass(frozen=True, slots=True)
-class Moment:
+class RuleCheck:
     """The occasion of one look at the rules."""
 
     asset: str
@@ -36,7 +36,7 @@ class Moment:
     now_s: float = math.inf
 
 
-class Active(msgspec.Struct):
+class ActiveAlert(msgspec.Struct):
     alert: Alert
     fired_s: float
     level: Severity
@@ -66,7 +66,7 @@ class Active(msgspec.Struct):
         self.sizes = dict(finding.sizes) | self.sizes
 
 
-def has_grown(active: Active, finding: Finding, moment: Moment, timing: Alerting) -> bool:
+def has_grown(active: ActiveAlert, finding: Finding, moment: RuleCheck, timing: Alerting) -> bool:
     """A fault's first days of growth belong to its notification, so they move the reported size."""
     notifying, alert = timing.notifying, active.alert
     unfolding = moment.at_s <= active.fired_s + notifying.grouping_days * DAY_S and not (
@@ -79,7 +79,9 @@ def has_grown(active: Active, finding: Finding, moment: Moment, timing: Alerting
     return grown
 
 
-def let_go(active: Active, holds: Severity, causes: frozenset[str], moment: Moment, delay_s: float) -> None:
+def let_go(
+    active: ActiveAlert, holds: Severity, causes: frozenset[str], moment: RuleCheck, delay_s: float
+) -> None:
     """Forgets a level or a cause that has been gone for the off-delay, so that its return fires again."""
     for cause, gone_s in list(active.causes.items()):
         if gone_s is not None and moment.at_s >= gone_s + delay_s:

@@ -4,16 +4,16 @@ from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
 
-from gridvigil.streams.alerts.book import finding_key
 from gridvigil.streams.alerts.finding import RANK, Finding, Severity
+from gridvigil.streams.alerts.lifecycle import finding_key
 from gridvigil.streams.alerts.words import day_and_time, duration
 from gridvigil.streams.assets.feeds import ended_s, feed_subject
 from gridvigil.streams.events.kinds import PLAN_KINDS
-from gridvigil.streams.state.ahead import Ahead
-from gridvigil.streams.state.history import History
+from gridvigil.streams.history.ahead import DatedAhead
+from gridvigil.streams.history.history import History
 
 
-def clock_findings(history: History, ahead: Sequence[Ahead]) -> list[Finding]:
+def clock_findings(history: History, ahead: Sequence[DatedAhead]) -> list[Finding]:
     findings = []
     for each in ahead:
         kind, component, source = each.key
@@ -57,7 +57,7 @@ def _described(known: Finding, early: Finding, early_names: set[str], names: Seq
     return " ".join(describe(own) for describe, own in parts if describe and own)
 
 
-def _message(asset: str, subject: str, ahead: Ahead) -> str:
+def _message(asset: str, subject: str, ahead: DatedAhead) -> str:
     lead_s = max(ahead.last_s - ahead.heard_s, 0)
     return (
         f"{asset}: the {subject} feed sent an event dated {day_and_time(ahead.last_s)}, {duration(lead_s)} "

@@ -11,7 +11,7 @@ from gridvigil.models.evidence import Factor
 from gridvigil.models.money import Risk
 from gridvigil.models.network.outlook import Outlook
 from gridvigil.streams.alerts.finding import Finding
-from gridvigil.streams.state.history import History
+from gridvigil.streams.history.history import History
 
 
 class Figures(Struct, frozen=True, omit_defaults=True):

@@ -24,13 +24,13 @@ from gridvigil.streams.alerts.finding import Finding
 from gridvigil.streams.alerts.words import day_and_time, duration
 from gridvigil.streams.assets.evaluation import Context
 from gridvigil.streams.events.event import MAIN_TANK
-from gridvigil.streams.state.ahead import Ahead
-from gridvigil.streams.state.history import History
-from gridvigil.streams.state.series import Series
+from gridvigil.streams.history.ahead import DatedAhead
+from gridvigil.streams.history.history import History
+from gridvigil.streams.history.series import Series
 
 
 def feed_findings(
-    history: History, context: Context, ahead: Sequence[Ahead] = ()
+    history: History, context: Context, ahead: Sequence[DatedAhead] = ()
 ) -> tuple[list[Finding], float | None]:
     """The feeds that are silent, stuck or zeroed, and when the next would fall silent.
 

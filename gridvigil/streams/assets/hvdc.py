@@ -20,7 +20,7 @@ from gridvigil.streams.alerts.finding import Finding, Severity
 from gridvigil.streams.assets.evaluation import Context, Evaluation, Figures, Tracker
 from gridvigil.streams.events.fields.hvdc import HvdcLink
 from gridvigil.streams.events.quantities import iso, seconds
-from gridvigil.streams.state.history import History
+from gridvigil.streams.history.history import History
 
 YEARS_SHOWN = 25
 

@@ -6,7 +6,7 @@ from gridvigil.streams.assets.hvdc import HvdcAsset
 from gridvigil.streams.assets.nara.asset import NARA_TYPES, NaraAsset
 from gridvigil.streams.assets.site.substation import SubstationAsset
 from gridvigil.streams.assets.unregistered import UnregisteredAsset
-from gridvigil.streams.state.history import History
+from gridvigil.streams.history.history import History
 
 _BY_TYPE: dict[str, AssetClass] = {
     # NARA

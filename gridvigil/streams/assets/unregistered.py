@@ -5,7 +5,7 @@ from dataclasses import replace
 from gridvigil.calibration.profile import Profile
 from gridvigil.streams.assets.evaluation import Context, Evaluation, Figures, Tracker
 from gridvigil.streams.assets.gis.bay import UNKNOWN_RATE, GisBay
-from gridvigil.streams.state.history import History
+from gridvigil.streams.history.history import History
 
 _ASSUMED = (
     "The type is not registered. SF6 and discharge readings are held to the norms of GIS, so that a "

@@ -56,7 +56,7 @@ _GROUPS: list[tuple[str, type[Fields]]] = [
     ("asset", hvdc.HvdcLink),
     ("asset", site.Substation),
     ("asset", site.Spare),
-    ("service", site.Service),
+    ("service", site.ServiceChange),
 ]
 
 KINDS = tuple(dict.fromkeys(kind for kind, _ in _GROUPS))

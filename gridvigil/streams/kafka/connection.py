@@ -8,9 +8,9 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-from gridvigil.streams.http_client import ClientSetupError, tls_context
 from gridvigil.streams.kafka.options.properties import ClientProperties
 from gridvigil.streams.kafka.options.tokens import NoToken, TokenEndpoint, TokenFile, Tokens
+from gridvigil.system.http_client import ClientSetupError, tls_context
 
 SASL_MECHANISMS = ("PLAIN", "SCRAM-SHA-256", "SCRAM-SHA-512", "OAUTHBEARER")
 

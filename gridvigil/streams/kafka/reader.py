@@ -14,9 +14,9 @@ from gridvigil.streams.kafka.connection import KafkaSettings
 from gridvigil.streams.kafka.consumer import group_consumer
 from gridvigil.streams.kafka.group.assignor import DeploymentAssignor
 from gridvigil.streams.kafka.group.membership import Membership
-from gridvigil.streams.kafka.offsets.position import Bookmark, Position, text_of
+from gridvigil.streams.kafka.offsets.position import Bookmark, KafkaRecord, Position, text_of
 from gridvigil.streams.kafka.offsets.probe import LogProbe
-from gridvigil.streams.kafka.sink import Extent, Record, Sink, SinkThread
+from gridvigil.streams.kafka.sink import PartitionExtent, Sink, SinkThread
 
 MAX_POLL_RECORDS = 8000
 _IDLE_POLL_MS = 500
@@ -29,7 +29,7 @@ _LONGEST_REBALANCE_S = 20
 class Poll:
     """All that one poll fetched. It is void once its assignment has ended."""
 
-    fetches: Mapping[int, Sequence[Record]]
+    fetches: Mapping[int, Sequence[KafkaRecord]]
     next_offsets: dict[int, int]
     assignment: int
     settled: asyncio.Event = field(default_factory=asyncio.Event)
@@ -295,7 +295,9 @@ class Reader:
         except TimeoutError:
             raise TimeoutError(f"no answer about the topic {self._settings.events_topic}") from None
         if assignment == self._assignment and self._next is not None:
-            extents = {number: Extent(at, stable[number], ends[number]) for number, at in self._next.items()}
+            extents = {
+                number: PartitionExtent(at, stable[number], ends[number]) for number, at in self._next.items()
+            }
             await self._thread.call(self._sink.progress, extents)
 
     async def commit(self) -> None:

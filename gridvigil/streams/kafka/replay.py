@@ -12,7 +12,7 @@ from kafka import KafkaConsumer, TopicPartition, errors
 from gridvigil.streams.kafka.clients import open_client
 from gridvigil.streams.kafka.connection import KafkaSettings, KafkaUnavailable
 from gridvigil.streams.kafka.memory_cluster import API_VERSION, is_memory_cluster
-from gridvigil.streams.kafka.sink import Record
+from gridvigil.streams.kafka.offsets.position import KafkaRecord
 from gridvigil.streams.kafka.topics import administering, is_hidden
 
 _TIMEOUT_S = 20
@@ -47,7 +47,7 @@ class Replay:
         committed = {key: at for key, at in committed.items() if at <= ends.get(key, -1)}
         return {key.partition: Span(firsts[key], ends[key], committed.get(key)) for key in partitions}
 
-    def newest(self, topic: str, most: int | None = None) -> Iterator[Record]:
+    def newest(self, topic: str, most: int | None = None) -> Iterator[KafkaRecord]:
         """The last `most` records of each partition, or all. A topic that does not exist has none."""
         self._topic = topic
         if not (partitions := self._partitions(topic)):
@@ -57,7 +57,7 @@ class Replay:
         ranges = {key.partition: (starts[key], ends[key]) for key in partitions if starts[key] < ends[key]}
         return (record for _, record in self.merged(ranges)) if ranges else iter(())
 
-    def merged(self, ranges: Mapping[int, tuple[int, int]]) -> Iterator[tuple[int, Record]]:
+    def merged(self, ranges: Mapping[int, tuple[int, int]]) -> Iterator[tuple[int, KafkaRecord]]:
         """Partition and record, by timestamp: an acknowledgement must follow the readings it answered."""
         self._fetched = {number: deque() for number in ranges}
         self._consumer.assign([self._partition(number) for number in ranges])
@@ -78,7 +78,7 @@ class Replay:
                         raise
                     time.sleep(0.25)
 
-    def _records(self, number: int, end: int) -> Iterator[tuple[int, Record]]:
+    def _records(self, number: int, end: int) -> Iterator[tuple[int, KafkaRecord]]:
         partition, fetched = self._partition(number), self._fetched[number]
         deadline_s = time.monotonic() + self._timeout_s
         while True:

@@ -7,14 +7,12 @@ from collections.abc import Callable, Mapping, Sequence
 from concurrent.futures import Future
 from typing import Any, NamedTuple, Protocol, TypeVar
 
-from gridvigil.streams.kafka.offsets.position import Bookmark, Position, Record
-
-__all__ = ["Extent", "Record", "Sink", "SinkThread"]
+from gridvigil.streams.kafka.offsets.position import Bookmark, KafkaRecord, Position
 
 T = TypeVar("T")
 
 
-class Extent(NamedTuple):
+class PartitionExtent(NamedTuple):
     """How far a partition has been read, and how far it goes."""
 
     position: int
@@ -39,7 +37,7 @@ class Sink(Protocol):
     def revoked(self) -> None:
         """No partition is owned until `assigned` is next called."""
 
-    def take(self, fetches: Mapping[int, Sequence[Record]]) -> None:
+    def take(self, fetches: Mapping[int, Sequence[KafkaRecord]]) -> None:
         """Process one poll: in each partition, the committed records that follow the last ones taken."""
 
     def bookmarks(self) -> dict[int, Bookmark]:
@@ -54,7 +52,7 @@ class Sink(Protocol):
     def durable(self) -> dict[int, Position]:
         """Offsets to commit to the consumer group, so that lag tools work. Asked about once a second."""
 
-    def progress(self, extents: Mapping[int, Extent]) -> None:
+    def progress(self, extents: Mapping[int, PartitionExtent]) -> None:
         """How far behind each owned partition is. Told about once a second."""
 
     def connected(self, problem: str | None) -> None:

@@ -11,11 +11,12 @@ from aiokafka.errors import KafkaError
 from gridvigil.streams.kafka.connection import KafkaSettings, KafkaUnavailable
 from gridvigil.streams.kafka.faust_app import WorkerApp
 from gridvigil.streams.kafka.group.membership import Membership
+from gridvigil.streams.kafka.offsets.position import KafkaRecord
 from gridvigil.streams.kafka.reader import Poll, Reader
-from gridvigil.streams.kafka.sink import Record, Sink, SinkThread
+from gridvigil.streams.kafka.sink import Sink, SinkThread
 from gridvigil.streams.kafka.topics import ensure_topics
 
-__all__ = ["Record", "Sink", "consume"]
+__all__ = ["KafkaRecord", "Sink", "consume"]
 
 log = logging.getLogger(__name__)
 

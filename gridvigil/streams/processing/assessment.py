@@ -10,16 +10,17 @@ from gridvigil.models.evidence import Factor
 from gridvigil.streams.events.event import MAIN_TANK
 from gridvigil.streams.events.quantities import iso
 from gridvigil.streams.processing.asset import Asset
-from gridvigil.streams.processing.totals import Counters, describe
-from gridvigil.streams.state.standing import Summary
+from gridvigil.streams.processing.state import Summary
+from gridvigil.streams.processing.totals import Counters, totals_of
 
 _log = logging.getLogger(__name__)
+SiteAssessment = dict[str, Any]
 
 
 def assessment_of(asset: Asset, profile: Profile | None = None) -> dict[str, Any]:
     """Worked out afresh from the history, as of the moment of the stored figures, so the two agree."""
     history, profile = asset.counted, profile or asset.profile
-    as_of_s = max(asset.standing.as_of_s, history.newest_s() or -math.inf)
+    as_of_s = max(asset.state.as_of_s, history.newest_s() or -math.inf)
     assessment: dict[str, Any] = {
         "asset": history.asset,
         "type": history.type,
@@ -46,10 +47,10 @@ def assessment_of(asset: Asset, profile: Profile | None = None) -> dict[str, Any
     return assessment
 
 
-def site_of(name: str, counters: Counters, watchers: Iterable[Asset]) -> dict[str, Any]:
+def site_of(name: str, counters: Counters, watchers: Iterable[Asset]) -> SiteAssessment:
     """`watchers` are the site's assets that answer for the site as a whole: its substations."""
     substations = {asset.history.asset: assessment_of(asset) for asset in watchers}
-    return {"site": name, **describe(counters), "substations": substations}
+    return {"site": name, **totals_of(counters), "substations": substations}
 
 
 def row_of(summary: Summary) -> dict[str, Any]:

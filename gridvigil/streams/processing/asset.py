@@ -7,7 +7,7 @@ from dataclasses import replace
 
 from gridvigil.calibration.profile import Profile
 from gridvigil.models.ages import DAY_S, HOUR_S, day_start_s
-from gridvigil.streams.alerts.active import Moment
+from gridvigil.streams.alerts.active import RuleCheck
 from gridvigil.streams.alerts.alert import Alert
 from gridvigil.streams.alerts.finding import RANK, Finding
 from gridvigil.streams.assets.clocks import clock_findings, worse_of
@@ -16,14 +16,14 @@ from gridvigil.streams.assets.feeds import feed_findings
 from gridvigil.streams.assets.registry import class_of
 from gridvigil.streams.events.event import Event
 from gridvigil.streams.events.kinds import ALERT_COMMAND_KINDS, PLAN_KINDS
+from gridvigil.streams.history.ahead import DatedAhead, still_ahead
+from gridvigil.streams.history.history import History, SeriesKey
+from gridvigil.streams.history.series import Fold
 from gridvigil.streams.processing.commands import apply_command, apply_early_commands
 from gridvigil.streams.processing.prefilter import Prefilters, add_prefilter
 from gridvigil.streams.processing.removals import removal_in
+from gridvigil.streams.processing.state import AssetState, Summary
 from gridvigil.streams.processing.upgrade import adopt_causes, is_outdated
-from gridvigil.streams.state.ahead import Ahead, still_ahead
-from gridvigil.streams.state.history import History, SeriesKey
-from gridvigil.streams.state.series import Fold
-from gridvigil.streams.state.standing import Standing, Summary
 
 # A feed whose clock is merely wrong moves no faster than ours, and must not hold its alerts for ever.
 _HISTORY_STEP_S = 600.0
@@ -46,13 +46,13 @@ class Asset:
         "profile",
         "reassessed",
         "released",
-        "standing",
+        "state",
         "taken",
     )
 
-    def __init__(self, history: History, standing: Standing, profile: Profile) -> None:
-        self.history, self.standing, self.profile = history, standing, profile
-        # Since the last commit: events, alerts, and whether `standing` or the assessment changed.
+    def __init__(self, history: History, state: AssetState, profile: Profile) -> None:
+        self.history, self.state, self.profile = history, state, profile
+        # Since the last commit: events, alerts, and whether `state` or the assessment changed.
         self.taken: list[Event] = []
         # How many of those events were repeats, kept only for the import that they came in.
         self.noted = 0
@@ -61,7 +61,7 @@ class Asset:
         self._evaluated: tuple[float, Evaluation] | None = None
         self._held_from_s = -math.inf
         self._emptied = False
-        self._outdated = is_outdated(standing.book)
+        self._outdated = is_outdated(state.alerts)
         self._counted: History | None = None
         # Of `counted`; and of the whole history, for readings that are dated ahead.
         self._prefilters: Prefilters = {}
@@ -69,7 +69,7 @@ class Asset:
 
     @classmethod
     def new(cls, asset: str, profile: Profile, shard: int = 0) -> "Asset":
-        return cls(History(asset), Standing(shard=shard), profile)
+        return cls(History(asset), AssetState(shard=shard), profile)
 
     @property
     def deleted(self) -> bool:
@@ -79,37 +79,37 @@ class Asset:
     @property
     def counted(self) -> History:
         """The history without the events that are dated ahead. Figures come from this."""
-        if not self.standing.ahead:
+        if not self.state.ahead:
             return self.history
-        self._counted = self._counted or self._without(self.standing.ahead)
+        self._counted = self._counted or self._without(self.state.ahead)
         return self._counted
 
     @property
     def due_s(self) -> float:
         """When it next needs a tick."""
-        standing = self.standing
-        if standing.held_until_s is not None:
-            return standing.held_until_s
-        if standing.summary and standing.summary.retired:
+        state = self.state
+        if state.held_until_s is not None:
+            return state.held_until_s
+        if state.summary and state.summary.retired:
             return math.inf
         # Ages change at midnight. The fleet follows within the hour, a few assets at a time.
-        daily_s = day_start_s(standing.as_of_s) + DAY_S + zlib.crc32(self.history.asset.encode()) % HOUR_S
-        counts_s = (each.first_s for each in standing.ahead if each.overtaken_s is None)
-        return min(daily_s, standing.review_at_s, standing.feed_review_at_s, *counts_s)
+        daily_s = day_start_s(state.as_of_s) + DAY_S + zlib.crc32(self.history.asset.encode()) % HOUR_S
+        counts_s = (each.first_s for each in state.ahead if each.overtaken_s is None)
+        return min(daily_s, state.review_at_s, state.feed_review_at_s, *counts_s)
 
     def evaluate(self, as_of_s: float, profile: Profile | None = None) -> Evaluation:
         return self._evaluate(self.counted, as_of_s, profile)
 
     def take(self, event: Event, now_s: float) -> None:
         """Raises `Refused` before anything has changed; any other error leaves the asset unusable."""
-        standing, time_s = self.standing, event.time_s
+        state, time_s = self.state, event.time_s
         if self._outdated:
             self._upgrade()
         is_ahead = time_s > now_s and time_s > self._timely_s(now_s)
-        if not is_ahead and (time_s > standing.review_at_s or time_s > standing.feed_review_at_s):
+        if not is_ahead and (time_s > state.review_at_s or time_s > state.feed_review_at_s):
             self._catch_up(min(time_s, now_s), now_s)
         key = event.kind, event.component, event.source
-        if is_ahead or standing.ahead:
+        if is_ahead or state.ahead:
             fold, moved = self._fold_beside_ahead(event, key, is_ahead)
         else:
             made = self._prefilters
@@ -125,9 +125,9 @@ class Asset:
         if fold is Fold.NOTED:
             self.noted += 1
         # A deadline that falls on this very reading is met by it, as it would be with no tracker.
-        elif moved or time_s == standing.review_at_s or (standing.book.active and standing.book.feed_down):
+        elif moved or time_s == state.review_at_s or (state.alerts.active and state.alerts.feed_down):
             self._react(event, now_s, is_ahead)
-        elif standing.held_until_s is not None:
+        elif state.held_until_s is not None:
             self._hold(time_s, now_s)
 
     def introduce(self, registration: Event) -> None:
@@ -139,18 +139,18 @@ class Asset:
         """Ends a batch: brings the figures up to now and, unless history is loading, lets alerts go."""
         if self._evaluated is None:
             return
-        if self.standing.held_until_s is None and day_start_s(self._evaluated[0]) < day_start_s(now_s):
+        if self.state.held_until_s is None and day_start_s(self._evaluated[0]) < day_start_s(now_s):
             self.tick(now_s)
         else:
             self._conclude(now_s)
 
     def tick(self, now_s: float) -> None:
         """Lets time pass with no event."""
-        standing = self.standing
+        state = self.state
         self.changed = True
-        if standing.held_until_s is not None and now_s < standing.held_until_s:
+        if state.held_until_s is not None and now_s < state.held_until_s:
             return
-        standing.held_until_s = None
+        state.held_until_s = None
         if self._outdated:
             self._upgrade()
         self._sort_out_ahead(now_s, find_new=False)
@@ -165,27 +165,27 @@ class Asset:
         if (asset_class := class_of(history)) is None:
             return Evaluation(Figures(), missing=["type"])
         evaluation = asset_class.evaluate(
-            history, Context(profile or self.profile, as_of_s, self.standing.peers)
+            history, Context(profile or self.profile, as_of_s, self.state.peers)
         )
         if history.type is None and "type" not in evaluation.missing:
             return replace(evaluation, missing=["type", *evaluation.missing])
         return evaluation
 
     def _upgrade(self) -> None:
-        standing, self._outdated, self.changed = self.standing, False, True
-        adopt_causes(standing.book, self.history, standing.as_of_s, lambda *at: self._evaluate(*at).findings)
+        state, self._outdated, self.changed = self.state, False, True
+        adopt_causes(state.alerts, self.history, state.as_of_s, lambda *at: self._evaluate(*at).findings)
 
     def _timely_s(self, now_s: float) -> float:
         """An event dated after this is ahead."""
         return now_s + self.profile.feeds.clock.tolerance_s
 
-    def _without(self, ahead: Iterable[Ahead]) -> History:
+    def _without(self, ahead: Iterable[DatedAhead]) -> History:
         from_s = {each.key: each.first_s for each in ahead}
         return self.history.without(from_s) if from_s else self.history
 
     def _fold_beside_ahead(self, event: Event, key: SeriesKey, is_ahead: bool) -> tuple[Fold, bool]:
         """Also says whether the rules must be evaluated. A wrong clock must not make every reading dear."""
-        ahead = next((each for each in self.standing.ahead if each.key == key), None)
+        ahead = next((each for each in self.state.ahead if each.key == key), None)
         if is_ahead:
             history, made, others = self.history, self._ahead_prefilters, self._prefilters
             as_before = bool(ahead and ahead.overtaken_s is None and event.time_s > ahead.last_s)
@@ -213,21 +213,19 @@ class Asset:
         self._ahead_prefilters.clear()
 
     def _sort_out_ahead(self, now_s: float, find_new: bool, timely: Event | None = None) -> None:
-        known = self.standing.ahead
+        known = self.state.ahead
         if not known and not (find_new and (self.history.newest_s() or now_s) > self._timely_s(now_s)):
             return
         overtaking = ((timely.kind, timely.component, timely.source), timely.time_s) if timely else None
         tolerance_s = self.profile.feeds.clock.tolerance_s
-        found = self.standing.ahead = still_ahead(
-            self.history, known, now_s, tolerance_s, find_new, overtaking
-        )
+        found = self.state.ahead = still_ahead(self.history, known, now_s, tolerance_s, find_new, overtaking)
         if [(each.key, each.first_s) for each in found] != [(each.key, each.first_s) for each in known]:
             self._forget_views()
             self.reassessed = True
 
     def _react(self, event: Event, now_s: float, is_ahead: bool) -> None:
         """Evaluates the rules for an event that has just been folded."""
-        standing, time_s, because = self.standing, event.time_s, removal_in(event)
+        state, time_s, because = self.state, event.time_s, removal_in(event)
         is_reading = not (is_ahead or because or event.kind in PLAN_KINDS)
         self._sort_out_ahead(now_s, find_new=True, timely=event if is_reading else None)
         is_command = event.kind in ALERT_COMMAND_KINDS
@@ -236,7 +234,7 @@ class Asset:
             times_s.append(newest_s)
         if is_ahead or (because and not is_command):
             # Alerts may have fired since the newest event: by the clock, or on the strength of what is gone.
-            times_s += [active.fired_s for active in standing.book.active.values()]
+            times_s += [active.fired_s for active in state.alerts.active.values()]
         at_s = max(times_s, default=now_s)
         moment = self._moment(at_s, now_s)
         if is_ahead:
@@ -244,7 +242,7 @@ class Asset:
         if is_command:
             # In a replay, the alert in question may be one that only a tick raises.
             self._look(moment)
-            apply_command(event, self.history, standing, self.profile.alerting, self._timely_s(now_s))
+            apply_command(event, self.history, state, self.profile.alerting, self._timely_s(now_s))
             self._look(moment)
         else:
             self.reassessed, self._emptied = True, bool(because) and not self.history.events
@@ -257,27 +255,27 @@ class Asset:
             )
             self._look(moment)
         if self.deleted:
-            standing.held_until_s, standing.packed_alerts = None, b""
+            state.held_until_s, state.packed_alerts = None, b""
         else:
             self._hold(now_s if is_ahead else at_s, now_s)
 
     def _catch_up(self, until_s: float, now_s: float) -> None:
         """Looks at the rules at each deadline that has passed, in order."""
-        standing = self.standing
-        while (due_s := min(standing.review_at_s, standing.feed_review_at_s)) < until_s:
-            if standing.ahead:
+        state = self.state
+        while (due_s := min(state.review_at_s, state.feed_review_at_s)) < until_s:
+            if state.ahead:
                 self._sort_out_ahead(now_s, find_new=False)
-            elif due_s < standing.review_at_s and not standing.book.feed_down:
+            elif due_s < state.review_at_s and not state.alerts.feed_down:
                 # Usually readings have come since this deadline was set, and it only has to move on.
                 findings, next_s = feed_findings(self.history, Context(self.profile, due_s))
                 if not findings:
-                    standing.feed_review_at_s = _after(due_s, next_s)
+                    state.feed_review_at_s = _after(due_s, next_s)
                     continue
             self._look(self._moment(due_s, now_s))
 
-    def _moment(self, at_s: float, now_s: float) -> Moment:
+    def _moment(self, at_s: float, now_s: float) -> RuleCheck:
         history = self.history
-        return Moment(
+        return RuleCheck(
             history.asset,
             history.registration.get("site"),
             at_s,
@@ -289,24 +287,24 @@ class Asset:
             now_s=now_s,
         )
 
-    def _look(self, moment: Moment) -> None:
-        standing, timing, at_s = self.standing, self.profile.alerting, moment.at_s
-        book, evaluation = standing.book, self.evaluate(at_s)
+    def _look(self, moment: RuleCheck) -> None:
+        state, timing, at_s = self.state, self.profile.alerting, moment.at_s
+        alerts, evaluation = state.alerts, self.evaluate(at_s)
         findings, feed_review_at_s = list(evaluation.findings), None
         if not moment.retired:
-            feeds, feed_review_at_s = feed_findings(self.counted, Context(self.profile, at_s), standing.ahead)
-            findings = (self._with_ahead(findings, at_s) if standing.ahead else findings) + feeds
-        earlier = len(book.pending)
-        book.observe(findings, moment, timing)
-        if ids := {pending.alert.id for pending in book.pending[earlier:]}:
-            apply_early_commands(ids, self.history, standing, timing, self._timely_s(moment.now_s))
-        standing.review_at_s = min(_after(at_s, evaluation.review_at_s), book.review_at_s(at_s, timing))
-        standing.feed_review_at_s = _after(at_s, feed_review_at_s)
+            feeds, feed_review_at_s = feed_findings(self.counted, Context(self.profile, at_s), state.ahead)
+            findings = (self._with_ahead(findings, at_s) if state.ahead else findings) + feeds
+        earlier = len(alerts.pending)
+        alerts.observe(findings, moment, timing)
+        if ids := {pending.alert.id for pending in alerts.pending[earlier:]}:
+            apply_early_commands(ids, self.history, state, timing, self._timely_s(moment.now_s))
+        state.review_at_s = min(_after(at_s, evaluation.review_at_s), alerts.review_at_s(at_s, timing))
+        state.feed_review_at_s = _after(at_s, feed_review_at_s)
         self._evaluated, self.changed = (at_s, evaluation), True
 
     def _with_ahead(self, findings: list[Finding], at_s: float) -> list[Finding]:
         """A feed with a wrong clock may be showing a real fault."""
-        ahead = self.standing.ahead
+        ahead = self.state.ahead
         left_out = [each for each in ahead if not each.may_raise_alerts]
         if len(left_out) < len(ahead):
             history = self._without(left_out)
@@ -319,24 +317,24 @@ class Asset:
         return time_s < now_s - self.profile.alerting.notifying.history_after_days * DAY_S
 
     def _hold(self, time_s: float, now_s: float) -> None:
-        standing = self.standing
+        state = self.state
         if not self._is_history(time_s, now_s):
             # A live event waits out the last seconds of a load, but never a tick that is running late.
-            if standing.held_until_s is not None and standing.held_until_s <= now_s:
-                standing.held_until_s = None
-        elif standing.held_until_s is None or time_s > self._held_from_s + _HISTORY_STEP_S:
-            standing.held_until_s = now_s + self.profile.alerting.notifying.history_settles_s
+            if state.held_until_s is not None and state.held_until_s <= now_s:
+                state.held_until_s = None
+        elif state.held_until_s is None or time_s > self._held_from_s + _HISTORY_STEP_S:
+            state.held_until_s = now_s + self.profile.alerting.notifying.history_settles_s
             self._held_from_s = time_s
 
     def _conclude(self, now_s: float) -> None:
         assert self._evaluated
-        standing, registration = self.standing, self.history.registration
+        state, registration = self.state, self.history.registration
         (at_s, evaluation), self._evaluated = self._evaluated, None
         if day_start_s(at_s) < day_start_s(now_s):
             evaluation = self.evaluate(now_s)
-        if standing.held_until_s is None:
-            released = standing.book.release(standing.muted)
-            standing.remember(released)
+        if state.held_until_s is None:
+            released = state.alerts.release(state.muted)
+            state.remember(released)
             self.released += released
         asset_class = class_of(self.history)
         summary = Summary(
@@ -347,7 +345,7 @@ class Asset:
             bool(registration.get("retired")),
             evaluation.figures,
             max(
-                (active.level for active in standing.book.active.values()), key=RANK.__getitem__, default=None
+                (active.level for active in state.alerts.active.values()), key=RANK.__getitem__, default=None
             ),
             self.profile.label,
             bool(asset_class and asset_class.watches_site),
@@ -355,8 +353,8 @@ class Asset:
             registration.get("manufacturer"),
             tuple(registration.get("aliases", ())),
         )
-        self.reassessed = self.reassessed or summary != standing.summary
-        standing.summary, standing.as_of_s = summary, max(at_s, now_s)
+        self.reassessed = self.reassessed or summary != state.summary
+        state.summary, state.as_of_s = summary, max(at_s, now_s)
 
 
 def _after(time_s: float, deadline_s: float | None) -> float:

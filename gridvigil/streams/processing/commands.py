@@ -8,35 +8,37 @@ from gridvigil.models.alerting import Alerting
 from gridvigil.streams.events.event import Event
 from gridvigil.streams.events.fields.commands import NEEDED_UNLESS_WITHDRAWN
 from gridvigil.streams.events.kinds import ALERT_COMMAND_KINDS
-from gridvigil.streams.state.history import History
-from gridvigil.streams.state.standing import Standing
+from gridvigil.streams.history.history import History
+from gridvigil.streams.processing.state import AssetState
 
 
 def apply_command(
-    event: Event, history: History, standing: Standing, timing: Alerting, timely_s: float
+    event: Event, history: History, state: AssetState, timing: Alerting, timely_s: float
 ) -> None:
     """The history has just taken `event`. A command dated after `timely_s` waits until its time."""
     record = history.store.by_identity[event.identity]
     # Two commands of one time for different rules are both meant, so only a revision replaces one.
     if "withdrawn" in event.fields or (record.versions and (record.versions.revisions or record.withdrawn)):
-        standing.book.withdraw(event)
+        state.alerts.withdraw(event)
         event = replace(event, fields=record.fields)
     if not record.withdrawn:
-        _obey(event, standing, timing, timely_s)
+        _apply(event, state, timing, timely_s)
 
 
 def apply_early_commands(
-    ids: Collection[str], history: History, standing: Standing, timing: Alerting, timely_s: float
+    ids: Collection[str], history: History, state: AssetState, timing: Alerting, timely_s: float
 ) -> None:
     """A replay can bring a command before the readings behind its alert."""
     early = [r for kind in ALERT_COMMAND_KINDS for r in history.records(kind) if r.fields.get("alert") in ids]
     for r in sorted(early, key=lambda record: (record.time_s, record.kind)):
         event = Event(history.asset, r.kind, r.time_s, r.component, r.source, 0, r.fields)
-        _obey(event, standing, timing, timely_s)
+        _apply(event, state, timing, timely_s)
 
 
-def _obey(command: Event, standing: Standing, timing: Alerting, timely_s: float) -> None:
+def _apply(command: Event, state: AssetState, timing: Alerting, timely_s: float) -> None:
     if all(name in command.fields for name in NEEDED_UNLESS_WITHDRAWN[command.kind]):
-        past = [*standing.alert_history(), *(pending.alert for pending in standing.book.pending)]
-        entries = standing.book.obey(command, timing, {alert.id for alert in past}, command.time_s > timely_s)
-        standing.remember(entries)
+        past = [*state.alert_history(), *(pending.alert for pending in state.alerts.pending)]
+        entries = state.alerts.apply_command(
+            command, timing, {alert.id for alert in past}, command.time_s > timely_s
+        )
+        state.remember(entries)

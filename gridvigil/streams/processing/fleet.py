@@ -1,12 +1,13 @@
 """A fleet to ask questions of, whether it was read from files or is live."""
 
 from collections.abc import Iterator
-from typing import Any, Protocol
+from typing import Protocol
 
 from gridvigil.calibration.profile import Profile
 from gridvigil.streams.alerts.alert import Alert
+from gridvigil.streams.processing.assessment import SiteAssessment
 from gridvigil.streams.processing.asset import Asset
-from gridvigil.streams.state.standing import Summary
+from gridvigil.streams.processing.state import Summary
 
 
 class Fleet(Protocol):
@@ -26,7 +27,7 @@ class Fleet(Protocol):
     def summaries(self, type: str | None = None, site: str | None = None) -> Iterator[Summary]:
         """As `assets`, but far quicker."""
 
-    def site(self, name: str) -> dict[str, Any] | None: ...
+    def site(self, name: str) -> SiteAssessment | None: ...
 
     def firing(self) -> Iterator[Alert]:
         """The alerts now firing."""

@@ -6,8 +6,8 @@ from gridvigil.calibration.profile import Profile
 from gridvigil.streams.assets.evaluation import Tracker
 from gridvigil.streams.assets.feeds import FeedTracker, ended_s
 from gridvigil.streams.assets.registry import class_of
-from gridvigil.streams.state.history import History, SeriesKey
-from gridvigil.streams.state.thinning import thinning_of
+from gridvigil.streams.history.history import History, SeriesKey
+from gridvigil.streams.history.thinning import thinning_of
 
 
 class FeedPrefilter:

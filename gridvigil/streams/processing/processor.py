@@ -50,4 +50,4 @@ def process(
 def _settle(asset: Asset, now_s: float) -> None:
     asset.settle(now_s)
     if asset.changed:
-        shares_of(asset.standing)  # Raises on a figure that no total could take.
+        shares_of(asset.state)  # Raises on a figure that no total could take.

@@ -5,8 +5,8 @@ from typing import Any
 from gridvigil.streams.events.event import Event
 from gridvigil.streams.events.kinds import REMOVAL_KINDS
 from gridvigil.streams.events.quantities import iso
-from gridvigil.streams.state.corrections import Versions
-from gridvigil.streams.state.history import History
+from gridvigil.streams.history.corrections import Versions
+from gridvigil.streams.history.history import History
 
 
 def removal_in(event: Event) -> str | None:

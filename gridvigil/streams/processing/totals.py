@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from gridvigil.models.money import Risk
-from gridvigil.streams.state.standing import Standing
+from gridvigil.streams.processing.state import AssetState
 
 # Sums are kept in millionths.
 _SCALE = 1_000_000
@@ -17,19 +17,19 @@ NETWORK: Group = ("network", "")
 UNREGISTERED = "unregistered"
 
 
-def groups_of(standing: Standing) -> list[Group]:
-    summary = standing.summary
+def groups_of(state: AssetState) -> list[Group]:
+    summary = state.summary
     if summary is None or summary.retired:
         return []
     named = [("type", summary.type or UNREGISTERED), ("site", summary.site), ("circuit", summary.circuit)]
     return [NETWORK, *((scope, name) for scope, name in named if name)]
 
 
-def shares_of(standing: Standing) -> dict[str, int]:
+def shares_of(state: AssetState) -> dict[str, int]:
     """What one asset adds to each of its groups."""
-    if standing.summary is None:
+    if state.summary is None:
         return {}
-    figures, shares = standing.summary.figures, {"assets": 1}
+    figures, shares = state.summary.figures, {"assets": 1}
     if figures.risk:
         shares["assets_with_risk"] = 1
         shares |= {f"risk:{name}": round(getattr(figures.risk, name) * _SCALE) for name in _RISKS}
@@ -41,13 +41,13 @@ def shares_of(standing: Standing) -> dict[str, int]:
         shares[f"matrix:{figures.health_category}:{figures.criticality or 0}"] = 1
     if figures.high_impact_low_probability:
         shares["high_impact_low_probability"] = 1
-    for active in standing.book.active.values():
+    for active in state.alerts.active.values():
         name = f"alerts:{active.alert.rule}:{active.level}"
         shares[name] = shares.get(name, 0) + 1
     return shares
 
 
-def describe(counters: Counters) -> dict[str, Any]:
+def totals_of(counters: Counters) -> dict[str, Any]:
     """A group's totals as the API gives them."""
     parts: dict[str, list[tuple[list[str], int]]] = {"gis": [], "matrix": [], "alerts": []}
     for name, count in sorted(counters.items()):

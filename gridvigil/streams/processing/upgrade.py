@@ -3,21 +3,24 @@
 import math
 from collections.abc import Callable, Sequence
 
-from gridvigil.streams.alerts.book import Book, finding_key
 from gridvigil.streams.alerts.finding import Finding
+from gridvigil.streams.alerts.lifecycle import AlertLifecycle, finding_key
 from gridvigil.streams.events.quantities import seconds
-from gridvigil.streams.state.history import History
+from gridvigil.streams.history.history import History
 
 
-def is_outdated(book: Book) -> bool:
-    return any(active.attention is None for active in book.active.values())
+def is_outdated(alerts: AlertLifecycle) -> bool:
+    return any(active.attention is None for active in alerts.active.values())
 
 
 def adopt_causes(
-    book: Book, history: History, as_of_s: float, findings_in: Callable[[History, float], Sequence[Finding]]
+    alerts: AlertLifecycle,
+    history: History,
+    as_of_s: float,
+    findings_in: Callable[[History, float], Sequence[Finding]],
 ) -> None:
     """Format 1 kept no causes for some rules. Those since an acknowledgement or a shelve are news."""
-    for key, active in book.active.items():
+    for key, active in alerts.active.items():
         if active.attention is not None:
             continue
         known, known_s = history, max(as_of_s, history.newest_s() or -math.inf)

@@ -3,8 +3,15 @@
 import os
 from itertools import islice
 
-from gridvigil.streams.store import keys, rights
-from gridvigil.streams.store.connection import Redis, StoreUnfit, check_rights, follow_primary, reaching
+from gridvigil.streams.store import keys
+from gridvigil.streams.store.server import rights
+from gridvigil.streams.store.server.connection import (
+    Redis,
+    StoreUnfit,
+    check_rights,
+    follow_primary,
+    redis_errors,
+)
 
 _LAPSE_S = 30
 _CLOSE = """#!lua flags=allow-oom
@@ -23,7 +30,7 @@ return redis.call('UNLINK', unpack(ARGV, 2)) + 1
 """
 
 
-class Closure:
+class MaintenanceLock:
     """Only commits made as `holder` pass. A half-replaced store stays closed, even if its holder dies."""
 
     def __init__(self, client: Redis, command: str, replace: bool) -> None:
@@ -32,7 +39,7 @@ class Closure:
         self.holder = os.urandom(8).hex()
         reason = f"`gridvigil {command}` is replacing the state. If it was cut short, run it with --replace."
         in_use = [keys.CLOSED, keys.VERSIONS, keys.OFFSETS]
-        with reaching():
+        with redis_errors():
             closed = client.eval(_CLOSE, 3, *in_use, self.holder, reason, "yes" if replace else "")
         if not closed:
             raise StoreUnfit("the store already holds state. Pass --replace to wipe it.")
@@ -42,7 +49,7 @@ class Closure:
         kept = tuple(
             key.encode() for key in (keys.CLOSED, keys.OUTBOX, keys.LEASE, keys.RECEIVERS, keys.MAPPINGS)
         )
-        with reaching():
+        with redis_errors():
             found = self._client.scan_iter(keys.PREFIX + "*", count=1000)
             doomed = (key for key in found if not key.startswith(kept))
             while chunk := list(islice(doomed, 1000)):
@@ -57,7 +64,7 @@ class Closure:
 
     def _expire(self, after_s: int) -> None:
         follow_primary(self._client)
-        with reaching():
+        with redis_errors():
             self._held(self._client.eval(_EXPIRE, 1, keys.CLOSED, self.holder, after_s))
 
     def _held(self, held: int) -> None:

@@ -16,16 +16,16 @@ from gridvigil.streams.codec import to_json, to_msgpack
 from gridvigil.streams.events.event import Rejection
 from gridvigil.streams.events.imports import ImportEntry
 from gridvigil.streams.events.quantities import seconds
+from gridvigil.streams.history.snapshot import log_of, snapshot_of
 from gridvigil.streams.kafka.offsets.position import Position, text_of
 from gridvigil.streams.processing.assessment import rank_of
 from gridvigil.streams.processing.asset import Asset
+from gridvigil.streams.processing.state import AssetState
 from gridvigil.streams.processing.totals import Group, groups_of, shares_of
-from gridvigil.streams.state.snapshot import log_of, snapshot_of
-from gridvigil.streams.state.standing import Standing
 from gridvigil.streams.store import keys
-from gridvigil.streams.store.connection import Redis, StoreUnavailable, check_format, reaching
 from gridvigil.streams.store.firing import urgency
-from gridvigil.streams.store.loading import Stored
+from gridvigil.streams.store.loading import StoredAsset
+from gridvigil.streams.store.server.connection import Redis, StoreUnavailable, check_format, redis_errors
 
 KAFKA = "kafka"
 RECENT_REJECTIONS = 200
@@ -92,7 +92,7 @@ class Commit:
             self._commands.append(("ZADD", keys.IMPORTS, time_s, entry))
             self._commands.append(("ZREMRANGEBYRANK", keys.IMPORTS, 0, -IMPORTS_LISTED - 1))
 
-    def add(self, stored: Stored, ticked: bool = False) -> None:
+    def add(self, stored: StoredAsset, ticked: bool = False) -> None:
         """Updates `stored` as though the commit had succeeded: drop it if the commit fails."""
         asset = stored.asset
         name = asset.history.asset
@@ -114,11 +114,11 @@ class Commit:
         self._logs.append(log.decode())
         stored.version, asset.taken, asset.noted = self._version, [], 0
         if asset.changed:
-            before, standing = stored.outline, to_msgpack(asset.standing)
-            stored.outline, stored.standing_bytes = asset.standing.outline(), len(standing)
-            self._commands.append(("SET", keys.STANDING + name, standing))
+            before, state = stored.outline, to_msgpack(asset.state)
+            stored.outline, stored.state_bytes = asset.state.outline(), len(state)
+            self._commands.append(("SET", keys.STATE + name, state))
             self._schedule(asset, ticked)
-            self._index(name, before, asset.standing)
+            self._index(name, before, asset.state)
             self._tell(asset, before)
             asset.changed, asset.reassessed, asset.released = False, False, []
 
@@ -141,7 +141,7 @@ class Commit:
             arguments += len(command), *command
         arguments += len(shrunk) // 2, *shrunk, len(self._sites), *self._sites
         script = client.register_script(_SCRIPT)
-        with reaching():
+        with redis_errors():
             while (reply := script(args=arguments)) == [b"turn"]:
                 while client.exists(keys.TURN):
                     time.sleep(0.005)
@@ -155,22 +155,22 @@ class Commit:
         if outcome == b"version":
             raise VersionConflict([name.decode() for name in details])
 
-    def _delete(self, stored: Stored) -> None:
+    def _delete(self, stored: StoredAsset) -> None:
         asset, before = stored.asset, stored.outline
-        name, standing = asset.history.asset, asset.standing
-        self._commands.append(("DEL", keys.SNAPSHOT + name, keys.LOG + name, keys.STANDING + name))
-        self._commands += ("HDEL", keys.VERSIONS, name), ("ZREM", f"{keys.DUE}{standing.shard}", name)
-        if standing.book.changes:
-            self._commands.append(("HSET", keys.DELETED, name, to_json(standing.book.changes)))
+        name, state = asset.history.asset, asset.state
+        self._commands.append(("DEL", keys.SNAPSHOT + name, keys.LOG + name, keys.STATE + name))
+        self._commands += ("HDEL", keys.VERSIONS, name), ("ZREM", f"{keys.DUE}{state.shard}", name)
+        if state.alerts.changes:
+            self._commands.append(("HSET", keys.DELETED, name, to_json(state.alerts.changes)))
         if self._kafka:
-            self._commands.append(("SADD", keys.SHARDS, standing.shard))
-            self._commands.append(("HSET", f"{keys.UNPUBLISHED}{standing.shard}", name, self._version))
-        self._index(name, before, Standing())
+            self._commands.append(("SADD", keys.SHARDS, state.shard))
+            self._commands.append(("HSET", f"{keys.UNPUBLISHED}{state.shard}", name, self._version))
+        self._index(name, before, AssetState())
         self._tell(asset, before)
         stored.version = b""
 
     def _schedule(self, asset: Asset, ticked: bool) -> None:
-        name, shard, due_s = asset.history.asset, asset.standing.shard, asset.due_s
+        name, shard, due_s = asset.history.asset, asset.state.shard, asset.due_s
         due = f"{keys.DUE}{shard}"
         if due_s == math.inf:
             self._commands.append(("ZREM", due, name))
@@ -180,7 +180,7 @@ class Commit:
         if asset.reassessed and self._kafka:
             self._commands.append(("HSET", f"{keys.UNPUBLISHED}{shard}", name, self._version))
 
-    def _index(self, name: str, before: Standing, after: Standing) -> None:
+    def _index(self, name: str, before: AssetState, after: AssetState) -> None:
         old_shares, new_shares = shares_of(before), shares_of(after)
         if before.summary == after.summary and old_shares == new_shares:
             return
@@ -200,7 +200,7 @@ class Commit:
             self._commands.append(("SADD", keys.SHARDS, after.shard))
         self._link_site(name, before, after)
 
-    def _link_site(self, name: str, before: Standing, after: Standing) -> None:
+    def _link_site(self, name: str, before: AssetState, after: AssetState) -> None:
         (old_site, old_key, old_value), (site, key, value) = _site_link(before), _site_link(after)
         if (old_key, old_value) == (key, value):
             return
@@ -211,10 +211,10 @@ class Commit:
             self._commands.append(("HSET", key, name, value))
             self._sites.add(site)
 
-    def _tell(self, asset: Asset, before: Standing) -> None:
+    def _tell(self, asset: Asset, before: AssetState) -> None:
         name = asset.history.asset
-        old = {f"{name}\n{key}": active.shown() for key, active in before.book.active.items()}
-        new = {f"{name}\n{key}": active.shown() for key, active in asset.standing.book.active.items()}
+        old = {f"{name}\n{key}": active.shown() for key, active in before.alerts.active.items()}
+        new = {f"{name}\n{key}": active.shown() for key, active in asset.state.alerts.active.items()}
         for field in old.keys() - new.keys():
             self._commands += ("HDEL", keys.ALERTS, field), ("ZREM", keys.ALERTS_RANKED, field)
         for field, alert in new.items():
@@ -224,7 +224,7 @@ class Commit:
         self.alerts += asset.released
         for alert in asset.released if self._kafka else ():
             self._post(KAFKA, "alerts", name, to_json(alert))
-        if asset.released or (old != new and asset.standing.held_until_s is None):
+        if asset.released or (old != new and asset.state.held_until_s is None):
             for changes, receiver in product(by_notification(asset.released), self._receivers):
                 self._post(receiver, "alerts", name, to_json(changes))
 
@@ -235,10 +235,10 @@ class Commit:
         self.fills_outbox = True
 
 
-def _lists_of(standing: Standing) -> set[Group]:
-    if (summary := standing.summary) is None:
+def _lists_of(state: AssetState) -> set[Group]:
+    if (summary := state.summary) is None:
         return set()
-    lists, figures = {keys.EVERY_ASSET, *groups_of(standing)}, summary.figures
+    lists, figures = {keys.EVERY_ASSET, *groups_of(state)}, summary.figures
     # These two match the matrix, which leaves out retired assets.
     if figures.health_category and not summary.retired:
         lists.add(("health_category", str(figures.health_category)))
@@ -249,11 +249,11 @@ def _lists_of(standing: Standing) -> set[Group]:
     return lists
 
 
-def _site_link(standing: Standing) -> tuple[str, str, Argument]:
+def _site_link(state: AssetState) -> tuple[str, str, Argument]:
     """The site, and the hash and value by which the asset watches it or is a peer in it."""
-    summary = standing.summary
+    summary = state.summary
     if summary and summary.site and summary.watches_site and not summary.retired:
-        return summary.site, keys.WATCHERS + summary.site, standing.shard
+        return summary.site, keys.WATCHERS + summary.site, state.shard
     if summary and summary.site and summary.figures.for_site:
         return summary.site, keys.PEERS + summary.site, to_json(summary.figures.for_site)
     return "", "", ""

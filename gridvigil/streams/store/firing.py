@@ -8,7 +8,7 @@ from gridvigil.streams.alerts.alert import Alert
 from gridvigil.streams.alerts.finding import RANK, Severity
 from gridvigil.streams.events.quantities import seconds
 from gridvigil.streams.store import keys
-from gridvigil.streams.store.connection import Redis, reaching
+from gridvigil.streams.store.server.connection import Redis, redis_errors
 
 Attention = Literal["unacknowledged", "acknowledged", "shelved"]
 
@@ -41,7 +41,7 @@ def alert_counts(client: Redis) -> dict[Attention, dict[Severity, int]]:
     for band in _BANDS:
         pipeline.zcount(keys.ALERTS_RANKED, *_scores(*band))
     counts: dict[Attention, dict[Severity, int]] = {attention: {} for attention in _ATTENTION}
-    with reaching():
+    with redis_errors():
         for (attention, severity), count in zip(_BANDS, pipeline.execute(), strict=True):
             counts[attention][severity] = count
     return counts
@@ -61,7 +61,7 @@ def alert_fields(
     pipeline = client.pipeline(transaction=False)
     for low, high in bands:
         pipeline.zcount(keys.ALERTS_RANKED, low, high).zrangebyscore(keys.ALERTS_RANKED, low, high, 0, most)
-    with reaching():
+    with redis_errors():
         answers = pipeline.execute()
     fields, total = [field for band in answers[1::2] for field in band], sum(answers[::2])
     if by_name:
@@ -79,7 +79,7 @@ def _named(client: Redis, fields: list[bytes], wanted: AlertFilter) -> list[byte
         start = f"{wanted.rule}/".encode()
         fields = [field for field in fields if field.partition(b"\n")[2].startswith(start)]
     if wanted.site is not None:
-        with reaching():
+        with redis_errors():
             assets = set(client.zrange(keys.ranked(("site", wanted.site)), 0, -1))
         fields = [field for field in fields if field.partition(b"\n")[0] in assets]
     return fields

@@ -40,7 +40,7 @@ DELETED = PREFIX + "deleted"
 MAPPINGS = PREFIX + "mappings"
 
 # Followed by an asset's name.
-STANDING = PREFIX + "standing:"
+STATE = PREFIX + "standing:"
 SNAPSHOT = PREFIX + "snapshot:"
 LOG = PREFIX + "log:"
 # Followed by a shard: when each asset needs its tick, and the assessments yet to be published.

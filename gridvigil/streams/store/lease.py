@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 
 from gridvigil.streams.store import keys
-from gridvigil.streams.store.connection import Redis, StoreUnavailable, reaching
+from gridvigil.streams.store.server.connection import Redis, StoreUnavailable, redis_errors
 
 _LASTS_S = 10.0
 # Not the client's own lock, which a full Redis refuses: delivering is what makes room.
@@ -39,11 +39,11 @@ class Lease:
         finally:
             over.set()
             renewing.join()
-            with reaching():
+            with redis_errors():
                 self._client.eval(_GIVE_UP, 1, self._key, self._holder)
 
     def _take(self) -> bool:
-        with reaching():
+        with redis_errors():
             return bool(self._client.eval(_TAKE, 1, self._key, self._holder, round(self._lasts_s * 1000)))
 
     def _renew(self, over: threading.Event) -> None:

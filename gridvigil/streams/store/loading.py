@@ -7,11 +7,11 @@ from typing import NamedTuple
 import msgspec
 
 from gridvigil.calibration.profile import Profile
+from gridvigil.streams.history.snapshot import history_from
 from gridvigil.streams.processing.asset import Asset
-from gridvigil.streams.state.snapshot import history_from
-from gridvigil.streams.state.standing import Standing, standing_from
+from gridvigil.streams.processing.state import AssetState, state_from
 from gridvigil.streams.store import keys
-from gridvigil.streams.store.connection import Redis, StoreUnavailable, reaching
+from gridvigil.streams.store.server.connection import Redis, StoreUnavailable, redis_errors
 
 _CHUNK = 500
 _CURE = "Unless a rebuild or a restore is under way, run one with --replace."
@@ -30,60 +30,60 @@ return rows
 """
 
 
-class Packed(NamedTuple):
+class PackedAsset(NamedTuple):
     name: str
     version: bytes
-    standing: bytes
+    state: bytes
     snapshot: bytes
     log: bytes
 
     def unpack(self, profile: Profile) -> Asset:
-        return Asset(history_from(self.name, self.snapshot, self.log), standing_from(self.standing), profile)
+        return Asset(history_from(self.name, self.snapshot, self.log), state_from(self.state), profile)
 
 
 @dataclass(slots=True)
-class Stored:
+class StoredAsset:
     """An asset, with what the store held of it at the last read or write."""
 
     asset: Asset
     # Empty for an asset that the store has never seen.
     version: bytes = b""
-    outline: Standing = field(default_factory=Standing)
-    standing_bytes: int = 0
+    outline: AssetState = field(default_factory=AssetState)
+    state_bytes: int = 0
     snapshot_bytes: int = 0
     log_bytes: int = 0
 
 
-def read(client: Redis, names: Sequence[str]) -> Iterator[Packed]:
+def read(client: Redis, names: Sequence[str]) -> Iterator[PackedAsset]:
     """Those of the assets that exist, each as of one instant."""
     for start in range(0, len(names), _CHUNK):
-        with reaching():
+        with redis_errors():
             rows = client.eval(
                 _READ,
                 1,
                 keys.VERSIONS,
-                keys.STANDING,
+                keys.STATE,
                 keys.SNAPSHOT,
                 keys.LOG,
                 *names[start : start + _CHUNK],
             )
-        for name, version, standing, snapshot, log in rows:
-            if not (standing and snapshot):
+        for name, version, state, snapshot, log in rows:
+            if not (state and snapshot):
                 raise StoreUnavailable(f"part of the stored state of {name.decode()!r} is missing. {_CURE}")
-            yield Packed(name.decode(), version, standing, snapshot, log or b"")
+            yield PackedAsset(name.decode(), version, state, snapshot, log or b"")
 
 
-def load(client: Redis, names: Sequence[str], profile: Profile) -> dict[str, Stored]:
+def load(client: Redis, names: Sequence[str], profile: Profile) -> dict[str, StoredAsset]:
     return {each.name: _stored(each, profile) for each in read(client, names)}
 
 
 def past_alert_changes(client: Redis, names: Sequence[str]) -> dict[str, dict[str, int]]:
     """For those of the names that a deleted asset had."""
-    with reaching():
+    with redis_errors():
         rows = client.hmget(keys.DELETED, names) if names else []
     return {name: msgspec.json.decode(row) for name, row in zip(names, rows, strict=True) if row}
 
 
-def _stored(packed: Packed, profile: Profile) -> Stored:
-    asset, sizes = packed.unpack(profile), map(len, (packed.standing, packed.snapshot, packed.log))
-    return Stored(asset, packed.version, asset.standing.outline(), *sizes)
+def _stored(packed: PackedAsset, profile: Profile) -> StoredAsset:
+    asset, sizes = packed.unpack(profile), map(len, (packed.state, packed.snapshot, packed.log))
+    return StoredAsset(asset, packed.version, asset.state.outline(), *sizes)

@@ -3,7 +3,7 @@
 import msgspec
 
 from gridvigil.streams.store import keys
-from gridvigil.streams.store.connection import Redis, reaching
+from gridvigil.streams.store.server.connection import Redis, redis_errors
 
 MAX_MAPPINGS = 200
 MAX_MAPPING_BYTES = 64 * 1024
@@ -34,13 +34,13 @@ class Mappings:
         self._client = client
 
     def every(self) -> list[SavedMapping]:
-        with reaching():
+        with redis_errors():
             stored = self._client.hvals(keys.MAPPINGS)
         mappings = [msgspec.json.decode(each, type=SavedMapping) for each in stored]
         return sorted(mappings, key=lambda mapping: (mapping.name.casefold(), mapping.name))
 
     def named(self, name: str) -> SavedMapping | None:
-        with reaching():
+        with redis_errors():
             stored = self._client.hget(keys.MAPPINGS, name)
         return None if stored is None else msgspec.json.decode(stored, type=SavedMapping)
 
@@ -49,12 +49,12 @@ class Mappings:
         stored = msgspec.json.encode(mapping)
         if len(stored) > MAX_MAPPING_BYTES:
             raise MappingRefused(f"the mapping has {len(stored)} bytes, and may have {MAX_MAPPING_BYTES}")
-        with reaching():
+        with redis_errors():
             saved = self._client.eval(_SAVE, 1, keys.MAPPINGS, mapping.name, stored, MAX_MAPPINGS)
         if not saved:
             raise MappingRefused(f"{MAX_MAPPINGS} mappings are saved, which is the most: delete one first")
 
     def delete(self, name: str) -> bool:
         """Gives whether there was one."""
-        with reaching():
+        with redis_errors():
             return bool(self._client.hdel(keys.MAPPINGS, name))

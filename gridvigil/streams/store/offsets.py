@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from gridvigil.streams.kafka.offsets.position import Position, positions_from, text_of
 from gridvigil.streams.store import keys
-from gridvigil.streams.store.connection import Redis, StoreUnfit, reaching
+from gridvigil.streams.store.server.connection import Redis, StoreUnfit, redis_errors
 
 # In place of an offset to be quiet until: wherever the consumer group stands.
 ASK_THE_GROUP = -1
@@ -26,7 +26,7 @@ return {redis.call('HGETALL', KEYS[1]), redis.call('HGETALL', KEYS[2])}
 """
 
 
-class Standpoint(NamedTuple):
+class StorePosition(NamedTuple):
     """The offsets, and the first and last entries of an outbox. Entries are None when it is empty."""
 
     offsets: dict[int, int]
@@ -54,35 +54,35 @@ def quiet_positions(client: Redis) -> dict[int, Position]:
 
 
 def keep_quiet_until(client: Redis, partition: int, offset: int, fingerprint: str = "") -> None:
-    with reaching():
+    with redis_errors():
         # The fingerprint first. It names its offset, so alone it does no harm.
         client.hset(keys.QUIET_FINGERPRINTS, partition, text_of([Position(offset, fingerprint)]))
         client.hset(keys.QUIET_UNTIL, partition, offset)
 
 
 def check_topic_name(client: Redis, name: str) -> None:
-    with reaching():
+    with redis_errors():
         _refuse_other(client.hget(keys.META, "topic"), name)
 
 
 def adopt_topic(client: Redis, name: str, topic_id: str | None) -> bool:
     """Ties the offsets to a topic. True if they were another topic's of that name, and are now zero."""
     names = keys.META, keys.OFFSETS, keys.QUIET_UNTIL, keys.FINGERPRINTS, keys.QUIET_FINGERPRINTS
-    with reaching():
+    with redis_errors():
         outcome = client.eval(_ADOPT, len(names), *names, name, topic_id or "")
     if isinstance(outcome, bytes):
         _refuse_other(outcome, name)
     return bool(outcome)
 
 
-def standpoint(client: Redis, destination: str) -> Standpoint:
+def store_position(client: Redis, destination: str) -> StorePosition:
     outbox = keys.OUTBOX + destination
     # The offsets come last: an outbox that is empty because Redis went back must not pass for delivered.
     pipeline = client.pipeline(transaction=False).xrevrange(outbox, count=1).xrange(outbox, count=1)
-    with reaching():
+    with redis_errors():
         newest, oldest, offsets = pipeline.hgetall(keys.OFFSETS).execute()
     ids = (tuple(map(int, rows[0][0].split(b"-"))) if rows else None for rows in (oldest, newest))
-    return Standpoint(_numbers(offsets), *ids)
+    return StorePosition(_numbers(offsets), *ids)
 
 
 def _refuse_other(stored: bytes | None, name: str) -> None:
@@ -94,14 +94,14 @@ def _refuse_other(stored: bytes | None, name: str) -> None:
 
 
 def _with_fingerprints(client: Redis, key: str, fingerprints_key: str) -> dict[int, tuple[Position, ...]]:
-    with reaching():
+    with redis_errors():
         both = client.eval(_WITH_FINGERPRINTS, 2, key, fingerprints_key)
     offsets, texts = (dict(zip(flat[::2], flat[1::2], strict=True)) for flat in both)
     return {int(p): positions_from(int(at), texts.get(p, b"").decode()) for p, at in offsets.items()}
 
 
 def _by_partition(client: Redis, key: str) -> dict[int, int]:
-    with reaching():
+    with redis_errors():
         return _numbers(client.hgetall(key))
 
 

@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 from gridvigil.streams.store import keys
-from gridvigil.streams.store.connection import Redis, reaching
+from gridvigil.streams.store.server.connection import Redis, redis_errors
 
 # One worker delivers at a time, to keep the order. The lease of a dead one runs out.
 _LEASE_MS = 5000
@@ -39,7 +39,7 @@ class Outbox:
 
     def drain(self, deliver: Callable[[Sequence[Entry]], None], most: int = 500) -> int:
         """Hands the oldest entries to `deliver`, and removes them if it returns. Gives their number."""
-        with reaching():
+        with redis_errors():
             rows = self._take(self._keys, [self._holder, _LEASE_MS, most])
         if not rows:
             return 0
@@ -48,13 +48,13 @@ class Outbox:
             deliver([Entry(fields[1].decode(), fields[3], fields[5]) for _, fields in rows])
             delivered = [entry_id for entry_id, _ in rows]
         finally:
-            with reaching():
+            with redis_errors():
                 self._done(self._keys, [self._holder, *delivered])
         return len(rows)
 
     def depth(self) -> tuple[int, float]:
         """How many entries wait, and the age of the oldest in seconds."""
-        with reaching():
+        with redis_errors():
             length, oldest = (
                 self._client.pipeline(transaction=False)
                 .xlen(self._keys[0])

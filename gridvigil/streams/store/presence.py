@@ -7,9 +7,9 @@ Kafka cluster that has been lost does not keep its successor out.
 import os
 from typing import NamedTuple
 
-from gridvigil.streams.kafka.group.membership import Store
+from gridvigil.streams.kafka.group.membership import StoreIdentity
 from gridvigil.streams.store import keys
-from gridvigil.streams.store.connection import Redis, reaching
+from gridvigil.streams.store.server.connection import Redis, redis_errors
 
 LAPSE_S = 10
 _CONTEST_S = 3
@@ -41,19 +41,19 @@ class Claim(NamedTuple):
     contested: bool
 
 
-def announce(client: Redis, refused: bool) -> tuple[Store, bool]:
+def announce(client: Redis, refused: bool) -> tuple[StoreIdentity, bool]:
     """The store as the group is told of it, and whether some Kafka cluster's workers have claimed it."""
     names = keys.STORE_ID, keys.META, keys.REFUSED_LATELY, keys.SOURCE
-    with reaching():
+    with redis_errors():
         store_id, used, refused_lately, claimed = client.eval(
             _ANNOUNCE, 4, *names, os.urandom(8).hex(), LAPSE_S, _REFUSAL_REMEMBERED_S if refused else ""
         )
-    return Store(store_id.decode(), bool(used), bool(refused_lately)), bool(claimed)
+    return StoreIdentity(store_id.decode(), bool(used), bool(refused_lately)), bool(claimed)
 
 
 def claim(client: Redis, source: str, held: str | None, hosts: str) -> Claim:
     """`held` is the source under which this worker has the store now, which it may exchange."""
-    with reaching():
+    with redis_errors():
         outcome = client.eval(
             _CLAIM, 2, keys.SOURCE, keys.SOURCE_CONTESTED, source, held or "", hosts, LAPSE_S, _CONTEST_S
         )

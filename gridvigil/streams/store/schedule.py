@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from gridvigil.streams.store import keys
-from gridvigil.streams.store.connection import Redis, reaching
+from gridvigil.streams.store.server.connection import Redis, redis_errors
 
 _ALL_DUE = """#!lua
 if redis.call('HGET', KEYS[1], ARGV[1]) == ARGV[2] or redis.call('EXISTS', KEYS[3]) == 1 then return end
@@ -29,12 +29,12 @@ class Schedule:
         self._all_due, self._published = client.register_script(_ALL_DUE), client.register_script(_PUBLISHED)
 
     def shards(self) -> list[int]:
-        with reaching():
+        with redis_errors():
             return sorted(map(int, self._client.smembers(keys.SHARDS)))
 
     def use_profile(self, shards: Sequence[int], label: str) -> None:
         """Makes all of a shard's assets due, if they were assessed with another profile."""
-        with reaching():
+        with redis_errors():
             labels = self._client.hmget(keys.PROFILES, shards) if shards else []
             for shard, stored in zip(shards, labels, strict=True):
                 if stored != label.encode():
@@ -46,7 +46,7 @@ class Schedule:
         for first, last in (("(0", until_s), ("-inf", 0)):
             for shard in shards:
                 pipeline.zrangebyscore(f"{keys.DUE}{shard}", first, last, start=0, num=most, withscores=True)
-        with reaching():
+        with redis_errors():
             rows = [row for rows in pipeline.execute() for row in rows]
         rows.sort(key=lambda row: (row[1] <= 0, row[1]))
         return [name.decode() for name, _ in rows[:most]]
@@ -55,16 +55,16 @@ class Schedule:
         pipeline = self._client.pipeline(transaction=False)
         for shard in shards:
             pipeline.hlen(f"{keys.UNPUBLISHED}{shard}")
-        with reaching():
+        with redis_errors():
             return dict(zip(shards, pipeline.execute(), strict=True))
 
     def some_unpublished(self, shard: int, most: int) -> dict[str, bytes]:
-        with reaching():
+        with redis_errors():
             flat = self._client.hrandfield(f"{keys.UNPUBLISHED}{shard}", most, withvalues=True)
         return {name.decode(): version for name, version in zip(flat[::2], flat[1::2], strict=True)}
 
     def published(self, shard: int, versions: dict[str, bytes]) -> None:
-        with reaching():
+        with redis_errors():
             self._published(
                 [f"{keys.UNPUBLISHED}{shard}"], [part for item in versions.items() for part in item]
             )

@@ -2,7 +2,6 @@
 
 import csv
 import math
-from pathlib import Path
 
 import msgspec
 import numpy as np
@@ -14,6 +13,7 @@ from pytest import approx
 from gridvigil.calibration.lifetimes.rates import failure_rate
 from gridvigil.calibration.lifetimes.records import Lifetime
 from gridvigil.calibration.lifetimes.study import study
+from tests.support.manual import ROOT
 
 
 def lives(failures, survivors=(), **modifiers):
@@ -31,7 +31,7 @@ CONTROL = lives([1, 1, 2, 2, 3, 4, 4, 5, 5, 8, 8, 8, 8, 11, 11, 12, 12, 15, 17, 
 
 @pytest.fixture(scope="module")
 def late_entries():
-    with (Path(__file__).parents[3] / "examples/lifetimes.csv").open() as file:
+    with (ROOT / "examples/lifetimes.csv").open() as file:
         rows = list(csv.DictReader(file))
     records = [
         Lifetime(float(r["time"]), r["event"] == "1", float(r["entry"]), r["mode"], {"at": r["location"]})

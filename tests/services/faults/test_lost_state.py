@@ -7,8 +7,8 @@ import confluent_kafka
 import pytest
 
 from gridvigil.streams.events.quantities import iso
-from gridvigil.streams.recovery.backup_file import Owed, SavedAsset, read_lines
-from gridvigil.streams.state.standing import standing_from
+from gridvigil.streams.processing.state import state_from
+from gridvigil.streams.worker.recovery.backup_file import Owed, SavedAsset, read_lines
 from tests.support.assessing import gridvigil
 from tests.support.cluster import PARTITIONS, wait_problem
 from tests.support.running import Node
@@ -32,7 +32,7 @@ def untold_in(file):
         if isinstance(line, Owed):
             ids.add(json.loads(line.fields["value"])["id"])
         elif isinstance(line, SavedAsset):
-            ids.update(pending.alert.id for pending in standing_from(line.standing).book.pending)
+            ids.update(pending.alert.id for pending in state_from(line.standing).alerts.pending)
     return ids
 
 

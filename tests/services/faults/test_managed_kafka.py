@@ -10,16 +10,16 @@ from dataclasses import replace
 import pytest
 from confluent_kafka import admin as acls
 
-from gridvigil.streams.client import ServiceError
+from gridvigil.ingest.client import ServiceError
+from gridvigil.ingest.senders import KafkaSender
 from gridvigil.streams.kafka.connection import KafkaSettings, KafkaUnavailable
 from gridvigil.streams.kafka.options.properties import entries_of_file, parse_properties
 from gridvigil.streams.kafka.producer import Producer
 from gridvigil.streams.kafka.replay import replaying
 from gridvigil.streams.kafka.topic_checks import wanted_configs
 from gridvigil.streams.kafka.topics import check_topics, ensure_topics
-from gridvigil.streams.senders import KafkaSender
 from tests.support.assessing import COMMAND, gridvigil
-from tests.support.manual import ROOT, blocks
+from tests.support.manual import blocks, page_named
 from tests.support.recording import RecordingSink, working
 from tests.support.running import Node
 from tests.support.services import Kafka, wait_until
@@ -28,7 +28,7 @@ from tests.support.workload import arc
 
 pytestmark = pytest.mark.services
 
-MANUAL = ROOT / "docs/kafka.md"
+MANUAL = page_named("kafka.md")
 (EVENT_HUBS,) = blocks(MANUAL, "properties")
 PROPERTIES = parse_properties(entries_of_file(EVENT_HUBS, "the manual"))
 LEAST_ACLS = [

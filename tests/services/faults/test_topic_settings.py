@@ -9,10 +9,10 @@ import pytest
 
 from gridvigil.streams.codec import to_json
 from gridvigil.streams.kafka.producer import MessagesRefused, Producer
-from gridvigil.streams.service import chores
-from gridvigil.streams.service.health import Health
 from gridvigil.streams.store import keys
 from gridvigil.streams.store.outbox import Outbox
+from gridvigil.streams.worker.background import task as chores
+from gridvigil.streams.worker.health import Health
 from tests.support.assessing import gridvigil
 from tests.support.cluster import PARTITIONS
 from tests.support.services import wait_until
@@ -51,7 +51,9 @@ def test_a_bad_setting_is_shown_and_deleted_topics_come_back_with_good_ones(clus
 def test_a_setting_that_is_changed_later_is_noticed(cluster, monkeypatch):
     monkeypatch.setattr(chores, "_TOPIC_CHECK_S", 0)
     health, settings = Health(), replace(cluster.settings, replication=2)
-    chore = chores.Chore("topic check", partial(chores.mend_topics, settings, health), health, idle_s=0.1)
+    chore = chores.BackgroundTask(
+        "topic check", partial(chores.mend_topics, settings, health), health, idle_s=0.1
+    )
 
     def checks():
         return Counter(warning.check for warning in health.warnings)

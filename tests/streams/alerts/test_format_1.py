@@ -10,20 +10,20 @@ WORSE = event("oil", 3, furan_ppb=30_000)
 
 
 def store_as_format_1(client, alerts):
-    standing = msgspec.msgpack.decode(client.get(keys.STANDING + "T1"))
+    standing = msgspec.msgpack.decode(client.get(keys.STATE + "T1"))
     standing["book"]["active"] = {
         key: {name: part for name, part in active.items() if name != "attention"}
         | {"causes": {}, "sizes": {}}
         for key, active in alerts.items()
     }
-    client.set(keys.STANDING + "T1", msgspec.msgpack.encode(standing))
+    client.set(keys.STATE + "T1", msgspec.msgpack.encode(standing))
 
 
 @pytest.mark.parametrize("worsens", ["never", "before the upgrade", "as the first event after it"])
 def test_an_acknowledged_alert_notifies_only_if_it_has_got_worse(bench, valkey, worsens):
     acknowledge = event("acknowledge", 2, by="Isla")
     bench.take_as_they_happen([transformer(), event("oil", 1, furan_ppb=6000), acknowledge])
-    alerts = msgspec.msgpack.decode(valkey.get(keys.STANDING + "T1"))["book"]["active"]
+    alerts = msgspec.msgpack.decode(valkey.get(keys.STATE + "T1"))["book"]["active"]
     bench.take([WORSE] if worsens == "before the upgrade" else [], 3)
     store_as_format_1(valkey, alerts)
     bench.restart()

@@ -3,9 +3,9 @@
 import pytest
 
 from gridvigil.calibration.loader import load_profile, profile_with
-from gridvigil.streams.alerts.active import Moment
-from gridvigil.streams.alerts.book import Book
+from gridvigil.streams.alerts.active import RuleCheck
 from gridvigil.streams.alerts.finding import Finding
+from gridvigil.streams.alerts.lifecycle import AlertLifecycle
 from tests.support.assessing import assess
 from tests.support.fleets import ARCING, HOT_SPOT, QUIET, Bench, at, event, monitor, transformer
 
@@ -93,11 +93,11 @@ def test_rules_tripped_by_one_event_share_one_notification(bench):
 )
 def test_a_rule_tripped_soon_after_another_by_the_same_evidence_joins_it(day, origin, severity, joins):
     def look(day, *findings):
-        moment = Moment("T1", None, day * 86400, day * 86400, manual=False, monitored=True, historic=False)
+        moment = RuleCheck("T1", None, day * 86400, day * 86400, manual=False, monitored=True, historic=False)
         book.observe(findings, moment, load_profile().alerting)
         return book.release(muted=False)
 
-    book, rise = Book(), Finding("gas_rate", "main_tank", "warning", str, origin="gas")
+    book, rise = AlertLifecycle(), Finding("gas_rate", "main_tank", "warning", str, origin="gas")
     (first,) = look(0, rise)
     (second,) = look(day, rise, Finding("eol", "condition", severity, str, origin=origin))
     assert (second.notify, second.joins) == ((False, first.id) if joins else (True, None))
@@ -128,7 +128,7 @@ def test_an_acknowledgement_keeps_who_and_why_over_a_restart(bench):
     done = {"by": "Isla", "time": at(2), "reason": "sample ordered", "until": None}
     assert bench.firing()["eol"]["acknowledged"] == done
     assert bench.firing()["pof"]["acknowledged"] is None
-    history = bench.live.asset("T1").standing.alert_history()
+    history = bench.live.asset("T1").state.alert_history()
     assert [alert.change for alert in history if alert.rule == "eol"] == ["raised", "acknowledged"]
 
 

@@ -4,8 +4,8 @@ import pytest
 
 from gridvigil.calibration.loader import load_profile
 from gridvigil.streams.assets.nara.asset import NaraAsset
-from gridvigil.streams.state.trust import trusted_readings
-from gridvigil.streams.web.trends import trends
+from gridvigil.streams.history.trust import trusted_readings
+from gridvigil.web.trends import trends
 from tests.support.gas import REGISTRATION, at, fired, monitor, run
 from tests.support.nara import assessed, event, history_of, result, says
 

@@ -6,13 +6,13 @@ import confluent_kafka
 import pytest
 from confluent_kafka.admin import AdminClient
 
+from gridvigil.ingest.senders import KafkaSender
 from gridvigil.streams.kafka.connection import KafkaSettings, KafkaUnavailable
 from gridvigil.streams.kafka.consumer import group_consumer
 from gridvigil.streams.kafka.memory_cluster import is_memory_cluster
 from gridvigil.streams.kafka.producer import Producer
 from gridvigil.streams.kafka.replay import replaying
 from gridvigil.streams.kafka.topics import describe_events_topic
-from gridvigil.streams.senders import KafkaSender
 from tests.support.services import wait_until
 
 pytestmark = pytest.mark.services

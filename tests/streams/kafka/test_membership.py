@@ -2,23 +2,29 @@ import time
 
 import pytest
 
-from gridvigil.streams.kafka.group.membership import Candidate, Membership, Store, Verdict, choose
+from gridvigil.streams.kafka.group.membership import Candidate, Membership, StoreIdentity, Verdict, choose
 from tests.support.recording import RecordingSink, working
 from tests.support.services import wait_until
 
-USED, FRESH = Store("a", used=True), Store("z")
+USED, FRESH = StoreIdentity("a", used=True), StoreIdentity("z")
 
 
 @pytest.mark.parametrize(
     ("candidates", "chosen"),
     [
         pytest.param([Candidate(USED, 5), Candidate(USED), Candidate(FRESH)], "01", id="a newcomer"),
-        pytest.param([Candidate(USED, 5), Candidate(Store("z", True))], "0", id="a newcomer with state"),
-        pytest.param([Candidate(Store("a"), 5), Candidate(Store("z", True))], "0", id="just flushed"),
+        pytest.param(
+            [Candidate(USED, 5), Candidate(StoreIdentity("z", True))], "0", id="a newcomer with state"
+        ),
+        pytest.param(
+            [Candidate(StoreIdentity("a"), 5), Candidate(StoreIdentity("z", True))], "0", id="just flushed"
+        ),
         pytest.param([Candidate(USED), Candidate(FRESH)], "0", id="both starting"),
         pytest.param([Candidate(None, 900), Candidate(FRESH)], "1", id="the old Redis is dead"),
         pytest.param([Candidate(USED, 900), Candidate(FRESH, 5)], "0", id="it comes back"),
-        pytest.param([Candidate(USED), Candidate(Store("z", True, True), 5)], "0", id="in during a restart"),
+        pytest.param(
+            [Candidate(USED), Candidate(StoreIdentity("z", True, True), 5)], "0", id="in during a restart"
+        ),
         pytest.param([None, Candidate(USED)], "01", id="an upgrade"),
         pytest.param([None, Candidate(FRESH)], "0", id="a newcomer beside release 1"),
         pytest.param([Candidate(None)], "", id="no Redis"),
@@ -33,7 +39,7 @@ def test_only_a_lasting_refusal_is_final(monkeypatch):
 
     def join(after_s, store, winner):
         monkeypatch.setattr(time, "monotonic", lambda: start_s + after_s)
-        membership.note_store(Store(store))
+        membership.note_store(StoreIdentity(store))
         membership.candidate()
         membership.hear(Verdict(winner))
         return membership.admitted, membership.refused

@@ -8,13 +8,13 @@ from hypothesis import given
 from hypothesis import settings as hypothesis_settings
 from hypothesis import strategies as st
 
-from gridvigil.streams.cli.servers.kafka import KafkaOptions
+from gridvigil.cli.servers.kafka import KafkaOptions
 from gridvigil.streams.kafka.consumer import group_consumer
 from gridvigil.streams.kafka.options.properties import NAMES, ClientProperties, parse_properties
 from gridvigil.streams.kafka.producer import Producer
 from gridvigil.streams.kafka.replay import replaying
 from gridvigil.streams.kafka.topics import administering
-from tests.support.manual import ROOT
+from tests.support.manual import page_named
 
 
 def parsed(*texts):
@@ -79,7 +79,7 @@ def test_no_error_repeats_a_value(name, text):
 
 
 def test_the_manual_lists_every_property():
-    assert set(NAMES) <= set(re.findall(r"`([a-z.]+)`", (ROOT / "docs/kafka.md").read_text()))
+    assert set(NAMES) <= set(re.findall(r"`([a-z.]+)`", page_named("kafka.md").read_text()))
 
 
 @pytest.mark.services

@@ -4,7 +4,7 @@ import pytest
 
 from gridvigil.streams.kafka.connection import KafkaSettings
 from gridvigil.streams.kafka.topic_checks import TopicState, TopicWarning, judge
-from gridvigil.streams.service.health import Health
+from gridvigil.streams.worker.health import Health
 
 SOUND = {
     "cleanup.policy": "delete",

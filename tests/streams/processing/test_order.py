@@ -8,7 +8,7 @@ from hypothesis import HealthCheck, Phase, given, settings
 from hypothesis import strategies as st
 
 from gridvigil.streams.codec import as_json_values
-from gridvigil.streams.processing.totals import NETWORK, describe
+from gridvigil.streams.processing.totals import NETWORK, totals_of
 from tests.support.assessing import assess, study
 from tests.support.fleets import ARCING, HOT_SPOT, QUIET, START, Bench, at, event, monitor, transformer
 
@@ -89,7 +89,7 @@ def test_any_order_repeats_batches_and_restarts_give_what_assess_gives(valkey, s
     rng.shuffle(arrivals)
     bench, assets = live_results(valkey, cut(arrivals, rng), restart_after=rng.sample(range(12), 3))
     assert undated(assets) == undated(expected["assets"])
-    network = as_json_values(describe(bench.live.totals([NETWORK])[0]))
+    network = as_json_values(totals_of(bench.live.totals([NETWORK])[0]))
     for name in ("assets", "risk", "matrix", "failures_per_year"):
         assert network[name] == expected["network"][name]
     assert {name for name, _ in bench.live.groups("site", 0, None)[0]} == set(expected["sites"])

@@ -10,12 +10,12 @@ import pytest
 
 from gridvigil.calibration.loader import load_profile
 from gridvigil.streams.codec import to_msgpack
-from gridvigil.streams.recovery.backup import restore
-from gridvigil.streams.state.standing import standing_from
+from gridvigil.streams.processing.state import state_from
 from gridvigil.streams.store import keys
-from gridvigil.streams.store.live import Live
 from gridvigil.streams.store.offsets import stored_offsets
 from gridvigil.streams.store.outbox import Outbox
+from gridvigil.streams.store.redis_fleet import RedisFleet
+from gridvigil.streams.worker.recovery.backup import restore
 from tests.support.running import Node
 from tests.support.workload import arc, assert_same_as_assess, avoid_midnight
 
@@ -45,7 +45,7 @@ def from_its_backup(client, number):
 def test_state_of_each_format_is_read_and_carried_on_from(store, store_url, fill, number):
     avoid_midnight(60)
     fill(store, number)
-    events, live, owed = sample(number)["events"], Live(store, load_profile()), []
+    events, live, owed = sample(number)["events"], RedisFleet(store, load_profile()), []
 
     assert stored_offsets(store) == {3: len(events) + 1}
     assert (live.counts()["events_processed"], live.counts()["events_rejected"]) == (len(events), 1)
@@ -57,7 +57,7 @@ def test_state_of_each_format_is_read_and_carried_on_from(store, store_url, fill
         assert {getattr(alert, done).by for alert in live.firing() if alert.asset == command["asset"]} == {
             "Ada"
         }
-        assert done in {alert.change for alert in live.asset(command["asset"]).standing.alert_history()}
+        assert done in {alert.change for alert in live.asset(command["asset"]).state.alert_history()}
 
     with Node("--redis", store_url) as node:
         news = arc(events[-2]["asset"])
@@ -89,7 +89,7 @@ def test_no_stored_field_is_passed_over(number):
     standings = [command[2] for command in commands(number) if command[1].startswith(b"gridvigil:standing:")]
     assert standings
     for stored in standings:
-        again = to_msgpack(standing_from(stored))
+        again = to_msgpack(state_from(stored))
         assert _paths(msgspec.msgpack.decode(stored)) - _paths(msgspec.msgpack.decode(again)) == set()
 
 

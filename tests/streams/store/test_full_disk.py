@@ -9,8 +9,8 @@ from pathlib import Path
 import pytest
 
 from gridvigil.calibration.loader import load_profile
-from gridvigil.streams.recovery.backup import back_up, restore
-from gridvigil.streams.store.connection import RedisSettings, connect
+from gridvigil.streams.store.server.connection import RedisSettings, connect
+from gridvigil.streams.worker.recovery.backup import back_up, restore
 from tests.support.assessing import COMMAND
 from tests.support.cluster import problems, wait_problem
 from tests.support.manual import ROOT
@@ -102,8 +102,8 @@ def test_a_node_on_a_full_disk_says_so_can_be_read_and_goes_on_when_there_is_roo
 
 STORE = """
 import pathlib, sys, redis
-from gridvigil.streams.store.connection import StoreUnavailable, reaching
-from gridvigil.streams.store.embedded import embedded_valkey
+from gridvigil.streams.store.server.connection import StoreUnavailable, reaching
+from gridvigil.streams.store.server.embedded import embedded_valkey
 with embedded_valkey(pathlib.Path(sys.argv[1])) as url:
     client = redis.Redis.from_url(url, retry=None)
     for line in sys.stdin:

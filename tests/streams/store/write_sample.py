@@ -10,17 +10,17 @@ import tempfile
 from pathlib import Path
 
 from gridvigil.calibration.loader import load_profile
+from gridvigil.ingest.simulation.fleet import FAULTY_TRANSFORMER, WET_BAY, SimulatedFleet
 from gridvigil.streams.events.parse import Parser
 from gridvigil.streams.events.quantities import iso, seconds
-from gridvigil.streams.recovery.backup import back_up
-from gridvigil.streams.service.batch import Batch
-from gridvigil.streams.service.engine import Engine
-from gridvigil.streams.simulation.fleet import FAULTY_TRANSFORMER, WET_BAY, SimulatedFleet
 from gridvigil.streams.store import keys
 from gridvigil.streams.store.commit import KAFKA
-from gridvigil.streams.store.connection import RedisSettings, connect
-from gridvigil.streams.store.embedded import embedded_valkey
 from gridvigil.streams.store.schedule import Schedule
+from gridvigil.streams.store.server.connection import RedisSettings, connect
+from gridvigil.streams.store.server.embedded import embedded_valkey
+from gridvigil.streams.worker.batch import Batch
+from gridvigil.streams.worker.engine import Engine
+from gridvigil.streams.worker.recovery.backup import back_up
 
 SAMPLES = Path(__file__).with_name("samples")
 _START_S = seconds("2025-03-10T12:00:00Z")

@@ -11,7 +11,7 @@ from gridvigil.models.evidence import Factor, Reading
 from gridvigil.models.nara.component import Component, Lives, Method, life_of_kind, modified, start_from_age
 from gridvigil.models.nara.condition.discharge import MagnitudeBands
 from gridvigil.models.nara.condition.oil import Oil, OilTests, oil_factor
-from gridvigil.models.nara.condition.service import RecentBands, Service, ServiceTables, service_factors
+from gridvigil.models.nara.condition.service import RecentBands, ServiceRecord, ServiceTables, service_factors
 from gridvigil.models.nara.condition.sf6 import Sf6Condition, Sf6Leaks, sf6_condition_factor, sf6_leak_factor
 from gridvigil.models.nara.factors import (
     ASSUMED,
@@ -49,7 +49,7 @@ Test = Literal["pd_result", "ductor_result", "ir_result", "trip_test_failed"]
 
 @dataclass(frozen=True, slots=True)
 class BreakerRecord:
-    service: Service
+    service: ServiceRecord
     # The fault clearances of its whole life, if any is on record.
     clearances: Reading[int] | None = None
     # The current of each clearance since its contacts were last maintained. None was not recorded.

@@ -12,7 +12,7 @@ from gridvigil.models.ages import age_years
 from gridvigil.models.evidence import Factor, Reading
 from gridvigil.models.nara.component import Component, Lives, Method, life_of_kind, modified, start_from_age
 from gridvigil.models.nara.condition.discharge import MagnitudeBands
-from gridvigil.models.nara.condition.service import RecentBands, Service, ServiceTables, service_factors
+from gridvigil.models.nara.condition.service import RecentBands, ServiceRecord, ServiceTables, service_factors
 from gridvigil.models.nara.factors import (
     ASSUMED,
     NO_DATA,
@@ -41,7 +41,7 @@ _SHORTEST_KM = 0.001
 
 @dataclass(frozen=True, slots=True)
 class CableRecord:
-    service: Service
+    service: ServiceRecord
     # Where each fault was: in the cable, a joint or a termination.
     faults: Sequence[Reading[str]] = ()
     top_ups_l: Sequence[Reading[float]] = ()
@@ -195,5 +195,5 @@ def _kind(facts: Facts) -> str:
     return kind
 
 
-def _length_km(service: Service) -> float:
+def _length_km(service: ServiceRecord) -> float:
     return max(float(service.facts["length_km"].value), _SHORTEST_KM)

@@ -18,7 +18,7 @@ from gridvigil.models.nara.component import (
     settle,
     start_from_age,
 )
-from gridvigil.models.nara.condition.service import Service, ServiceTables, service_factors
+from gridvigil.models.nara.condition.service import ServiceRecord, ServiceTables, service_factors
 from gridvigil.models.nara.factors import (
     FactorBands,
     FactorGrades,
@@ -44,7 +44,7 @@ class Conductor(Parameters):
     sampling: dict[Literal["conductor_sample", "corrosion_survey"], FactorGrades]
 
 
-def conductor(service: Service, tables: Conductor, method: Method) -> Component:
+def conductor(service: ServiceRecord, tables: Conductor, method: Method) -> Component:
     facts, ageing = service.facts, method.ageing
     life = life_of_kind(facts, stated(facts, "conductor_type", "other"), tables.life)
     lse = (lse_factor if method.variant == "SHE-T" else open_air_lse_factor)(facts, tables.location)

@@ -15,7 +15,7 @@ from gridvigil.models.nara.component import (
     start_from_age,
 )
 from gridvigil.models.nara.condition.points import Summing, points_eol
-from gridvigil.models.nara.condition.service import Service
+from gridvigil.models.nara.condition.service import ServiceRecord
 from gridvigil.models.nara.factors import (
     FactorGrades,
     ScoreBands,
@@ -46,7 +46,7 @@ class Fittings(Parameters):
     summing: Summing
 
 
-def fittings(service: Service, tables: Fittings, method: Method) -> Component:
+def fittings(service: ServiceRecord, tables: Fittings, method: Method) -> Component:
     """Eq 45: age and condition are compared, not multiplied."""
     facts = service.facts
     life = life_of_kind(facts, stated(facts, "insulator", "glass"), tables.life)

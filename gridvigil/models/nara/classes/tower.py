@@ -27,7 +27,7 @@ from gridvigil.models.nara.component import (
     start_from_age,
 )
 from gridvigil.models.nara.condition.points import Summing, points_eol
-from gridvigil.models.nara.condition.service import Service, ServiceTables, service_factors
+from gridvigil.models.nara.condition.service import ServiceRecord, ServiceTables, service_factors
 from gridvigil.models.nara.factors import (
     FactorBands,
     FactorGrades,
@@ -52,8 +52,8 @@ _STRUCTURE = ("legs_wear", "bracing_wear", "crossarms_wear")
 
 @dataclass(frozen=True, slots=True)
 class TowerRecord:
-    steelwork: Service
-    foundation: Service
+    steelwork: ServiceRecord
+    foundation: ServiceRecord
     # None if it has never been painted.
     paint_age_years: float | None = None
     foundation_repair: Reading[str] | None = None

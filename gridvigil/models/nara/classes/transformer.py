@@ -23,7 +23,7 @@ from gridvigil.models.nara.condition.discharge import MagnitudeBands
 from gridvigil.models.nara.condition.furan import Furan, furan_eol
 from gridvigil.models.nara.condition.gas import TankGas, TapChangerGas, gas_eol, tap_changer_gas_factor
 from gridvigil.models.nara.condition.oil import Oil, OilTests, oil_factor
-from gridvigil.models.nara.condition.service import Service, ServiceTables, service_factors
+from gridvigil.models.nara.condition.service import ServiceRecord, ServiceTables, service_factors
 from gridvigil.models.nara.condition.standard_tests import (
     Outcome,
     StandardTest,
@@ -60,7 +60,7 @@ VisualPoint = Literal[
 class Compartment:
     """What is known of the main tank, or of one compartment of the tap changer."""
 
-    service: Service
+    service: ServiceRecord
     gas: Samples
     oil: Samples
     # The oil samples again, since the paper was new.

@@ -27,7 +27,7 @@ V = TypeVar("V")
 
 
 @dataclass(frozen=True, slots=True)
-class Service:
+class ServiceRecord:
     """A component's record since the interventions that reset each part of it."""
 
     as_of_s: float
@@ -70,7 +70,7 @@ class ServiceTables(Parameters):
     reliability: FactorGrades
 
 
-def defect_factor(service: Service, table: Defects, unscored: UnscoredDefect) -> Factor:
+def defect_factor(service: ServiceRecord, table: Defects, unscored: UnscoredDefect) -> Factor:
     """From the sum of the recent defects' severities (§12.6.2.5)."""
     parts = [
         Factor("defect", defect.value, cast(Reading[float], defect))
@@ -90,13 +90,13 @@ def defect_factor(service: Service, table: Defects, unscored: UnscoredDefect) ->
     return in_band("defects", score, table, parts=parts, note=f"score {as_given(score)}")
 
 
-def restriction_factor(service: Service, table: FactorGrades) -> Factor:
+def restriction_factor(service: ServiceRecord, table: FactorGrades) -> Factor:
     """From the most severe restriction in force (§12.6.2.3)."""
     parts = [scored("restriction", each, table) for each in service.restrictions]
     return largest("restrictions", parts) if parts else Factor("restrictions", 1.0, note=NO_DATA)
 
 
-def service_factors(service: Service, tables: ServiceTables, unscored: UnscoredDefect) -> list[Factor]:
+def service_factors(service: ServiceRecord, tables: ServiceTables, unscored: UnscoredDefect) -> list[Factor]:
     return [
         defect_factor(service, tables.defects, unscored),
         restriction_factor(service, tables.restrictions),

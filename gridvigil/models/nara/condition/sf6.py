@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from msgspec.structs import replace
 
 from gridvigil.models.evidence import Factor, Reading
-from gridvigil.models.nara.condition.service import RecentBands, Service
+from gridvigil.models.nara.condition.service import RecentBands, ServiceRecord
 from gridvigil.models.nara.factors import (
     NO_DATA,
     FactorBands,
@@ -40,7 +40,7 @@ class Sf6Leaks(Parameters):
     poor_leak_history: FactorGrades
 
 
-def sf6_condition_factor(levels: Facts, service: Service, tables: Sf6Condition) -> Factor:
+def sf6_condition_factor(levels: Facts, service: ServiceRecord, tables: Sf6Condition) -> Factor:
     """From the sum of the latest results' scores. Humidity and dew point are one test: the newer counts."""
     start_s = service.years_ago_s(tables.score.period_years)
     scores = {
@@ -58,7 +58,10 @@ def sf6_condition_factor(levels: Facts, service: Service, tables: Sf6Condition) 
 
 
 def sf6_leak_factor(
-    top_ups_kg: Sequence[Reading[float]], leak_rate: Reading[float] | None, service: Service, tables: Sf6Leaks
+    top_ups_kg: Sequence[Reading[float]],
+    leak_rate: Reading[float] | None,
+    service: ServiceRecord,
+    tables: Sf6Leaks,
 ) -> Factor:
     """Eq 17. A falling pressure shows gas lost before any is replaced, so it is scored as a loss too."""
     parts = [

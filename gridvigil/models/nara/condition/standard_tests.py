@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 from gridvigil.models.evidence import Factor, Reading
-from gridvigil.models.nara.condition.service import RecentBands, Service
+from gridvigil.models.nara.condition.service import RecentBands, ServiceRecord
 from gridvigil.models.nara.factors import NO_DATA, ScoreGrades, in_band, never_lowering, scored, size
 from gridvigil.models.tables import Parameters
 from gridvigil.models.wording import as_given
@@ -28,7 +28,7 @@ class StandardTestTables(Parameters):
 
 
 def standard_test_factor(
-    test: StandardTest, outcomes: Sequence[Outcome], service: Service, tables: StandardTestTables
+    test: StandardTest, outcomes: Sequence[Outcome], service: ServiceRecord, tables: StandardTestTables
 ) -> Factor:
     """From the worst recent result, and of equals the latest."""
     start_s = service.years_ago_s(tables.score.period_years)
@@ -45,7 +45,9 @@ def _rank(outcome: Outcome) -> tuple[int, bool, float]:
     return outcome.result.value, outcome.classification is not None, outcome.result.time_s
 
 
-def _factor(test: StandardTest, outcome: Outcome, service: Service, tables: StandardTestTables) -> Factor:
+def _factor(
+    test: StandardTest, outcome: Outcome, service: ServiceRecord, tables: StandardTestTables
+) -> Factor:
     inputs = {
         f"{test}_result": (outcome.result, tables.result),
         f"{test}_classification": (outcome.classification, tables.classification),

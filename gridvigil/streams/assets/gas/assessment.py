@@ -14,7 +14,7 @@ from gridvigil.streams.assets.gas.messages import FAULTS
 from gridvigil.streams.assets.gas.rules import findings_of
 from gridvigil.streams.events.event import MAIN_TANK
 from gridvigil.streams.events.quantities import iso
-from gridvigil.streams.state.history import History
+from gridvigil.streams.history.history import History
 
 
 class GasAssessment:

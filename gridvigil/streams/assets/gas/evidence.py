@@ -19,8 +19,8 @@ from gridvigil.streams.assets.nara.interventions import NEVER_S, Resets
 from gridvigil.streams.events.components import is_selector, is_tap_changer
 from gridvigil.streams.events.event import MAIN_TANK
 from gridvigil.streams.events.quantities import seconds
-from gridvigil.streams.state.history import History
-from gridvigil.streams.state.trust import live_readings
+from gridvigil.streams.history.history import History
+from gridvigil.streams.history.trust import live_readings
 
 # By gas: the latest value, and its time.
 Latest = dict[str, tuple[float, float]]

@@ -18,19 +18,19 @@ from gridvigil.streams.assets.gas.rules import edges_ppm, findings_of, jump_ppm
 from gridvigil.streams.assets.gas.scores import RunningScore, TankScore, TapChangerScore
 from gridvigil.streams.events.components import is_tap_changer
 from gridvigil.streams.events.event import WHOLE
-from gridvigil.streams.state.history import History
+from gridvigil.streams.history.history import History
 
 
-def gas_tracker(history: History, component: str, profile: Profile) -> "GasTracker | None":
+def dga_tracker(history: History, component: str, profile: Profile) -> "DgaTracker | None":
     nara = profile.nara
     states = (nara.tap_changer if is_tap_changer(component) else nara.main_tank).gas.states
     # A band's own minimum or cap moves the EoL with no change in the score.
     if any(table.minimum or table.cap for table in states.tables):
         return None
-    return GasTracker(history, component, profile)
+    return DgaTracker(history, component, profile)
 
 
-class GasTracker:
+class DgaTracker:
     """The rules themselves judge a reading, but only one that has crossed an edge of theirs."""
 
     __slots__ = (

@@ -12,8 +12,8 @@ from gridvigil.streams.assets.gis.coding import GasCoding
 from gridvigil.streams.assets.gis.condition import Condition, condition_of
 from gridvigil.streams.assets.gis.findings import findings
 from gridvigil.streams.assets.gis.options import treatments
-from gridvigil.streams.assets.sf6.tracking import DischargeTracker, GasTracker
-from gridvigil.streams.state.history import History
+from gridvigil.streams.assets.sf6.tracking import DischargeTracker, Sf6Tracker
+from gridvigil.streams.history.history import History
 
 UNKNOWN_RATE = "indoor or voltage_kv is unknown, so pof uses the highest rate that could apply."
 
@@ -41,7 +41,7 @@ class GisBay:
             return DischargeTracker(history, component, profile, lambda *_: None)
         if kind == "sf6":
             role = history.registration.get("enclosures", {}).get(component)
-            return GasTracker(history, component, profile, lambda gas: GasCoding(gas, role, profile).grade)
+            return Sf6Tracker(history, component, profile, lambda gas: GasCoding(gas, role, profile).grade)
         return unscored_tracker(kind)
 
 

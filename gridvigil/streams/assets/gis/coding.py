@@ -15,7 +15,7 @@ from gridvigil.models.wording import as_given, number
 from gridvigil.streams.assets.sf6.signals import Discharge, Gas
 from gridvigil.streams.events.fields.gis import Bay
 from gridvigil.streams.events.quantities import iso
-from gridvigil.streams.state.history import History
+from gridvigil.streams.history.history import History
 
 _GAS = {
     "purity_pct": "purity",

@@ -30,7 +30,7 @@ from gridvigil.streams.assets.sf6.signals import Discharge, Gas, read_discharge,
 from gridvigil.streams.events.event import WHOLE
 from gridvigil.streams.events.fields.gis import Bay
 from gridvigil.streams.events.fields.registration import Registration
-from gridvigil.streams.state.history import History
+from gridvigil.streams.history.history import History
 
 
 @dataclass(slots=True)

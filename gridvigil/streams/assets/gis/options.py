@@ -7,7 +7,7 @@ from gridvigil.models.gis.bay import Coded, health
 from gridvigil.models.gis.indicators import CODES, SUBSYSTEMS
 from gridvigil.models.gis.risk import risk_levels
 from gridvigil.models.gis.susceptibility import flags
-from gridvigil.models.gis.treatment import Appraised, Option, appraise
+from gridvigil.models.gis.treatment import Option, RankedTreatment, appraise
 from gridvigil.streams.assets.gis.condition import Condition
 from gridvigil.streams.events.fields.gis import Treatment
 
@@ -20,7 +20,7 @@ _TWINS = {
 _TWINS |= {twin: name for name, twin in _TWINS.items()}
 
 
-def treatments(condition: Condition, profile: Profile) -> list[Appraised]:
+def treatments(condition: Condition, profile: Profile) -> list[RankedTreatment]:
     options = [
         _option(name, each, condition, profile) for name, each in (condition.bay.treatments or {}).items()
     ]

@@ -10,9 +10,9 @@ from gridvigil.models.nara.forecast import asset_eol
 from gridvigil.models.nara.pof import Failures, Family, Pof, pof
 from gridvigil.streams.assets.nara import breaker, cable, lines, transformer
 from gridvigil.streams.assets.nara.consequences import Consequences, consequences_of
-from gridvigil.streams.assets.nara.dossier import Dossier
+from gridvigil.streams.assets.nara.inputs import NaraInputs
 
-COMPONENTS: dict[str, Callable[[Dossier], list[Component]]] = {
+COMPONENTS: dict[str, Callable[[NaraInputs], list[Component]]] = {
     "transformer": transformer.components,
     "reactor": transformer.components,
     "circuit_breaker": breaker.components,
@@ -24,7 +24,7 @@ COMPONENTS: dict[str, Callable[[Dossier], list[Component]]] = {
 
 
 @dataclass(frozen=True, slots=True)
-class Appraisal:
+class NaraScores:
     components: list[Component]
     eol: float | None
     family: Family
@@ -42,31 +42,29 @@ class Appraisal:
         return max(self.components, key=lambda part: (part.eol or 0.0) * (part.governs or part.weight))
 
 
-def appraise(dossier: Dossier) -> Appraisal:
-    history, profile = dossier.history, dossier.context.profile
+def appraise(inputs: NaraInputs) -> NaraScores:
+    history, profile = inputs.history, inputs.context.profile
     kind = history.type or "transformer"
-    components = COMPONENTS[kind](dossier)
-    family, subtype = _family(kind, dossier)
-    units = dossier.stated("length_km") if kind in ("cable", "conductor") else 1.0
+    components = COMPONENTS[kind](inputs)
+    family, subtype = _family(kind, inputs)
+    units = inputs.stated("length_km") if kind in ("cable", "conductor") else 1.0
     if units is None:
-        dossier.missing.append("length_km")
+        inputs.missing.append("length_km")
     consequences = None
     if history.type:
-        consequences = consequences_of(
-            history, kind, profile, subtype, dossier.stated("gas_insulated", False)
-        )
+        consequences = consequences_of(history, kind, profile, subtype, inputs.stated("gas_insulated", False))
     eol, failures = asset_eol(components), profile.nara.failures[family]
     if eol and eol <= profile.nara.ageing.eol_expected and any(part.eol is None for part in components):
         eol = None  # The component of unknown age could be worse.
     rates = None if eol is None or units is None else pof(eol, failures, units)
     risk = consequences.risk(rates.by_mode) if consequences and rates else None
-    return Appraisal(components, eol, family, failures, units, consequences, rates, risk)
+    return NaraScores(components, eol, family, failures, units, consequences, rates, risk)
 
 
-def _family(kind: str, dossier: Dossier) -> tuple[Family, str | None]:
+def _family(kind: str, inputs: NaraInputs) -> tuple[Family, str | None]:
     if kind == "cable":
-        construction = dossier.stated("cable_type", "non_pressurised")
+        construction = inputs.stated("cable_type", "non_pressurised")
         return cast(Family, f"cable_{construction}"), construction
     if kind == "circuit_breaker":
-        return "circuit_breaker", dossier.stated("interrupter", "sf6")
+        return "circuit_breaker", inputs.stated("interrupter", "sf6")
     return cast(Family, "transformer" if kind == "reactor" else kind), None

@@ -15,12 +15,12 @@ from gridvigil.models.network.outlook import Outlook, outlook_of
 from gridvigil.models.wording import as_given, number
 from gridvigil.streams.assets.evaluation import Context, Evaluation, Figures, Tracker
 from gridvigil.streams.assets.nara import notes
-from gridvigil.streams.assets.nara.appraisal import COMPONENTS, Appraisal, appraise
-from gridvigil.streams.assets.nara.dossier import Dossier
+from gridvigil.streams.assets.nara.appraisal import COMPONENTS, NaraScores, appraise
 from gridvigil.streams.assets.nara.findings import findings
+from gridvigil.streams.assets.nara.inputs import NaraInputs
 from gridvigil.streams.assets.nara.trackers import tracker_of
 from gridvigil.streams.assets.site.transformer import with_life_cycle
-from gridvigil.streams.state.history import History
+from gridvigil.streams.history.history import History
 
 NARA_TYPES = tuple(COMPONENTS)
 _COMPONENT_FIELDS = (
@@ -42,15 +42,15 @@ class NaraAsset:
     watches_site = False
 
     def evaluate(self, history: History, context: Context) -> Evaluation:
-        dossier = Dossier(history, context)
-        appraisal = appraise(dossier)
-        figures = _figures(appraisal, dossier.nara)
+        inputs = NaraInputs(history, context)
+        appraisal = appraise(inputs)
+        figures = _figures(appraisal, inputs.nara)
         evaluation = Evaluation(
             figures,
-            [*dossier.findings, *findings(dossier, appraisal)],
-            list(dict.fromkeys(dossier.missing)),
-            notes.Assumptions(dossier, appraisal),
-            lambda: _detail(dossier, appraisal, figures),
+            [*inputs.findings, *findings(inputs, appraisal)],
+            list(dict.fromkeys(inputs.missing)),
+            notes.Assumptions(inputs, appraisal),
+            lambda: _detail(inputs, appraisal, figures),
             lambda: _explanation(appraisal),
         )
         return with_life_cycle(evaluation, history, appraisal, context.profile)
@@ -74,24 +74,24 @@ def forecast_inputs(
     """None unless it is a NARA asset with an age and any length it needs. With `action`, just after it."""
     if history.type not in COMPONENTS:
         return None
-    dossier = Dossier(history, context)
+    inputs = NaraInputs(history, context)
     if action:
         after_s = math.nextafter(max(context.as_of_s, history.newest_s() or -math.inf), math.inf)
-        dossier.resets.suppose(action, component, after_s)
-    found = appraise(dossier)
+        inputs.resets.suppose(action, component, after_s)
+    found = appraise(inputs)
     if (outlook := _outlook(found)) is None or found.consequences is None:
         return None
     reference_cost = outlook.units * found.consequences.reference_replacement_cost
     return ForecastInputs(tuple(found.components), outlook, reference_cost)
 
 
-def _outlook(found: Appraisal) -> Outlook | None:
+def _outlook(found: NaraScores) -> Outlook | None:
     if not found.units or not found.consequences:
         return None
     return outlook_of(found.family, found.units, found.components, found.failures, found.consequences.by_mode)
 
 
-def _figures(appraisal: Appraisal, nara: Nara) -> Figures:
+def _figures(appraisal: NaraScores, nara: Nara) -> Figures:
     eol, rates, consequences = appraisal.eol, appraisal.pof, appraisal.consequences
     least, most = nara.ageing.eol_new, nara.ageing.eol_most_today
     at_least = max(part.eol_at_least for part in appraisal.components) if eol is None else eol
@@ -110,12 +110,12 @@ def _figures(appraisal: Appraisal, nara: Nara) -> Figures:
     )
 
 
-def _detail(dossier: Dossier, appraisal: Appraisal, figures: Figures) -> dict[str, Any]:
+def _detail(inputs: NaraInputs, appraisal: NaraScores, figures: Figures) -> dict[str, Any]:
     return {
         "eol": figures.eol,
         "health_category": figures.health_category,
         "years_to_end_of_life": figures.years_to_end_of_life,
-        "variant": dossier.nara.variant,
+        "variant": inputs.nara.variant,
         "components": {
             part.name: {name: getattr(part, name) for name in _COMPONENT_FIELDS}
             | ({"compartment": part.compartment} if part.compartment else {})
@@ -127,13 +127,13 @@ def _detail(dossier: Dossier, appraisal: Appraisal, figures: Figures) -> dict[st
         "criticality": figures.criticality,
         "high_impact_low_probability": figures.high_impact_low_probability,
         "consequences": appraisal.consequences.detail() if appraisal.consequences else None,
-        "forecast": _forecast(appraisal, dossier.nara),
-        "interventions": dossier.resets.shown(),
-        **{name: shown() for name, shown in dossier.detail.items()},
+        "forecast": _forecast(appraisal, inputs.nara),
+        "interventions": inputs.resets.shown(),
+        **{name: shown() for name, shown in inputs.detail.items()},
     }
 
 
-def _forecast(appraisal: Appraisal, nara: Nara) -> list[dict[str, Any]] | None:
+def _forecast(appraisal: NaraScores, nara: Nara) -> list[dict[str, Any]] | None:
     if (eols := eol_by_year(appraisal.components, nara.forecast.years, nara.ageing)) is None:
         return None
     years, curve = [], appraisal.failures.curve
@@ -146,7 +146,7 @@ def _forecast(appraisal: Appraisal, nara: Nara) -> list[dict[str, Any]] | None:
     return years
 
 
-def _explanation(appraisal: Appraisal) -> list[Factor]:
+def _explanation(appraisal: NaraScores) -> list[Factor]:
     weights = [f"{as_given(part.weight)} × {part.name}" for part in appraisal.components if part.weight]
     note = " + ".join(weights) + ", or a part that is found to be bad" if weights else "the worst component"
     tree = [

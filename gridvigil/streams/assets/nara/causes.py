@@ -16,7 +16,7 @@ from gridvigil.models.nara.condition.sf6 import SF6_TESTS
 from gridvigil.models.nara.factors import grade_of, size, steps
 from gridvigil.models.samples import Samples
 from gridvigil.streams.alerts.causes import CauseList
-from gridvigil.streams.assets.nara.dossier import Dossier
+from gridvigil.streams.assets.nara.inputs import NaraInputs
 from gridvigil.streams.assets.nara.messages.evidence import next_step, quoted
 from gridvigil.streams.assets.sf6.signals import trusted_samples
 
@@ -29,8 +29,8 @@ _SUMS: dict[str, Quantity] = {
 }
 
 
-def causes_of(dossier: Dossier, components: list[Component]) -> CauseList:
-    gathering = _Gathering(dossier)
+def causes_of(inputs: NaraInputs, components: list[Component]) -> CauseList:
+    gathering = _Gathering(inputs)
     for part in components:
         gathering.add_record(part)
     gathering.add_samples()
@@ -38,15 +38,15 @@ def causes_of(dossier: Dossier, components: list[Component]) -> CauseList:
 
 
 class _Gathering:
-    def __init__(self, dossier: Dossier) -> None:
-        self._dossier, self._tables = dossier, dossier.context.profile.causes
+    def __init__(self, inputs: NaraInputs) -> None:
+        self._inputs, self._tables = inputs, inputs.context.profile.causes
         self.found = CauseList()
 
     def add_record(self, part: Component) -> None:
         """Inspections, defects, restrictions and faults. Of each pole or joint, not just the worst."""
-        scored, (service, owns) = steps(part.explanation), self._dossier.services[part.name]
+        scored, (service, owns) = steps(part.explanation), self._inputs.services[part.name]
         fields = {step.name for step in scored if step.reading}
-        for field, reading in (*service.facts.items(), *self._dossier.each_inspected(part.name, owns)):
+        for field, reading in (*service.facts.items(), *self._inputs.each_inspected(part.name, owns)):
             if self._tables.measure(field) and field in fields:
                 self._measured(field, cast(Quantity, field), reading)
             elif field in fields:
@@ -64,15 +64,15 @@ class _Gathering:
                 self._defects(part.name, step)
 
     def add_samples(self) -> None:
-        dossier, tables = self._dossier, self._tables
-        oil_from_s = dossier.years_ago_s(dossier.nara.oil.sampling.valid_years)
-        for oil in dossier.oil:
-            self._levels(with_saturation(oil.since(oil_from_s), dossier.nara.oil), _OIL_TESTS)
-        gas_from_s = dossier.years_ago_s(dossier.nara.circuit_breaker.sf6_condition.score.period_years)
-        for pole, history in dossier.sf6.items():
+        inputs, tables = self._inputs, self._tables
+        oil_from_s = inputs.years_ago_s(inputs.nara.oil.sampling.valid_years)
+        for oil in inputs.oil:
+            self._levels(with_saturation(oil.since(oil_from_s), inputs.nara.oil), _OIL_TESTS)
+        gas_from_s = inputs.years_ago_s(inputs.nara.circuit_breaker.sf6_condition.score.period_years)
+        for pole, history in inputs.sf6.items():
             gas = trusted_samples(history, "sf6", pole).since(gas_from_s)
             self._levels(gas, cast(tuple[Quantity, ...], SF6_TESTS))
-        for result, samples in dossier.discharge:
+        for result, samples in inputs.discharge:
             self._graded("pd_result", result)
             if result.value > 1 and (peak := tables.worst_recent(samples(), "magnitude_pc")):
                 words, size_now = partial(quoted, "magnitude_pc", peak), tables.size("magnitude_pc", peak)

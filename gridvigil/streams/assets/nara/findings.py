@@ -14,25 +14,25 @@ from gridvigil.models.nara.pof import relative_pof
 from gridvigil.models.thresholds import Thresholds
 from gridvigil.streams.alerts.finding import Finding
 from gridvigil.streams.alerts.levels import over_threshold
-from gridvigil.streams.assets.nara.appraisal import Appraisal
+from gridvigil.streams.assets.nara.appraisal import NaraScores
 from gridvigil.streams.assets.nara.causes import causes_of
-from gridvigil.streams.assets.nara.dossier import Dossier
+from gridvigil.streams.assets.nara.inputs import NaraInputs
 from gridvigil.streams.assets.nara.messages.account import Account
 
 
-def findings(dossier: Dossier, appraisal: Appraisal) -> list[Finding]:
+def findings(inputs: NaraInputs, appraisal: NaraScores) -> list[Finding]:
     tripped = {
         rule: (value, thresholds)
-        for rule, value, thresholds in _levels(appraisal, dossier.context.profile)
+        for rule, value, thresholds in _levels(appraisal, inputs.context.profile)
         if thresholds.held(value)
     }
     if not tripped:
         return []
-    worst, causes = appraisal.worst, causes_of(dossier, appraisal.components)
-    account = Account(dossier, appraisal, causes)
+    worst, causes = appraisal.worst, causes_of(inputs, appraisal.components)
+    account = Account(inputs, appraisal, causes)
     # As the gas rules name it, so that what they have just reported does not notify twice.
     origin = f"{worst.compartment or worst.name} {worst.driver}"
-    echoes = any(_reports_scored_gas(each) for each in dossier.findings if each.origin == origin)
+    echoes = any(_reports_scored_gas(each) for each in inputs.findings if each.origin == origin)
     messages = {"eol": account.eol, "pof": account.pof, "risk": account.risk}
     return [
         dataclasses.replace(causes.given_to(finding), unrelated_causes=True, echoes=echoes)
@@ -46,7 +46,7 @@ def _reports_scored_gas(finding: Finding) -> bool:
     return any(name.partition(" ")[0] in GASES for name in finding.causes | finding.covers)
 
 
-def _levels(appraisal: Appraisal, profile: Profile) -> Iterator[tuple[str, float, Thresholds]]:
+def _levels(appraisal: NaraScores, profile: Profile) -> Iterator[tuple[str, float, Thresholds]]:
     """Each rule that applies, with its figure."""
     if (eol := appraisal.eol) is None:
         return
@@ -66,7 +66,7 @@ def _levels(appraisal: Appraisal, profile: Profile) -> Iterator[tuple[str, float
         )
 
 
-def _worn(appraisal: Appraisal, eol: float, profile: Profile) -> bool:
+def _worn(appraisal: NaraScores, eol: float, profile: Profile) -> bool:
     """Whether evidence has raised the PoF well above what age alone gives."""
     c, limit = appraisal.failures.curve.c, appraisal.failures.curve.eol_limit
     if appraisal.worst.driver == AGE or eol <= limit:

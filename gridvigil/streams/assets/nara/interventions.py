@@ -10,10 +10,10 @@ from gridvigil.models.samples import Samples
 from gridvigil.streams.events.components import TAP_CHANGER, is_tap_changer
 from gridvigil.streams.events.event import MAIN_TANK, WHOLE
 from gridvigil.streams.events.quantities import iso
-from gridvigil.streams.state.history import History
-from gridvigil.streams.state.records import Record
-from gridvigil.streams.state.series import Series
-from gridvigil.streams.state.trust import trusted_readings
+from gridvigil.streams.history.history import History
+from gridvigil.streams.history.records import EventRecord
+from gridvigil.streams.history.series import Series
+from gridvigil.streams.history.trust import trusted_readings
 
 NEVER_S = -math.inf
 
@@ -28,7 +28,7 @@ class Resets:
 
     def suppose(self, action: str, component: str, time_s: float) -> None:
         """Adds work that is only planned, and later than all the rest."""
-        record = Record("intervention", time_s, component, "manual", {"action": action})
+        record = EventRecord("intervention", time_s, component, "manual", {"action": action})
         self._work.append((record, self._reset_by(record)))
 
     def since_s(self, evidence: Evidence, component: str = WHOLE, part: str | None = None) -> float:
@@ -39,7 +39,7 @@ class Resets:
                 return record.time_s
         return NEVER_S
 
-    def records(self, kind: str, evidence: Evidence, part: str | None = None) -> list[Record]:
+    def records(self, kind: str, evidence: Evidence, part: str | None = None) -> list[EventRecord]:
         """The events of a kind that still count, oldest first."""
         records = self._history.records(kind)
         return [each for each in records if each.time_s >= self.since_s(evidence, each.component, part)]
@@ -73,7 +73,7 @@ class Resets:
         done = [r for r, _ in self._work if r.component == component and r.fields.get("action") in actions]
         return done[-1].reading("action") if done else None
 
-    def _reset_by(self, work: Record) -> list[Evidence]:
+    def _reset_by(self, work: EventRecord) -> list[Evidence]:
         return list(work.fields.get("resets", self._defaults.get(work.fields.get("action", ""), ())))
 
     def shown(self) -> list[dict[str, Any]]:

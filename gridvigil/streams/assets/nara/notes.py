@@ -10,8 +10,8 @@ from gridvigil.models.nara.component import Component
 from gridvigil.models.nara.condition.oil import OIL_TESTS
 from gridvigil.models.nara.factors import ASSUMED, NO_DATA, steps
 from gridvigil.models.wording import as_given
-from gridvigil.streams.assets.nara.appraisal import Appraisal
-from gridvigil.streams.assets.nara.dossier import Dossier, date
+from gridvigil.streams.assets.nara.appraisal import NaraScores
+from gridvigil.streams.assets.nara.inputs import NaraInputs, date
 from gridvigil.streams.assets.nara.transformer import tap_changer_compartments
 from gridvigil.streams.events.event import MAIN_TANK, WHOLE
 from gridvigil.streams.events.fields.nara import INSPECTED
@@ -33,18 +33,18 @@ _UNUSED = {
 class Assumptions(UserList[str]):
     """Worked out when first read, as most evaluations never are."""
 
-    def __init__(self, dossier: Dossier, appraisal: Appraisal) -> None:
-        self._dossier, self._appraisal = dossier, appraisal
+    def __init__(self, inputs: NaraInputs, appraisal: NaraScores) -> None:
+        self._inputs, self._appraisal = inputs, appraisal
 
     @cached_property
     def data(self) -> list[str]:  # type: ignore[override]
         costs = self._appraisal.consequences
-        return [*_assumed(self._dossier, self._appraisal.components), *(costs.assumed if costs else ())]
+        return [*_assumed(self._inputs, self._appraisal.components), *(costs.assumed if costs else ())]
 
 
-def _assumed(dossier: Dossier, components: Sequence[Component]) -> list[str]:
-    notes = [*dossier.notes, *_contradictions(dossier), *_stray_work(dossier, components)]
-    notes += [*_other_variant(dossier), *_old_samples(dossier), *_test_conditions(dossier, components)]
+def _assumed(inputs: NaraInputs, components: Sequence[Component]) -> list[str]:
+    notes = [*inputs.notes, *_contradictions(inputs), *_stray_work(inputs, components)]
+    notes += [*_other_variant(inputs), *_old_samples(inputs), *_test_conditions(inputs, components)]
     for part in components:
         start, *evidence = part.explanation.parts
         neutral = [step.name for step in steps(start.parts[1]) if step.note == NO_DATA and not step.parts]
@@ -54,7 +54,7 @@ def _assumed(dossier: Dossier, components: Sequence[Component]) -> list[str]:
         for step in steps(part.explanation):
             if step.note and step.note.startswith(ASSUMED):
                 notes.append(f"{part.name}: {step.note.removeprefix(ASSUMED)}")
-    if strays := _stray_fields(dossier):
+    if strays := _stray_fields(inputs):
         notes.append(
             f"contradiction: {', '.join(strays)} is not inspected on this class of asset, so not scored"
         )
@@ -66,13 +66,13 @@ def _without_data(group: Factor) -> list[str]:
     return [factor.name for factor in named if factor.note == NO_DATA]
 
 
-def _stray_fields(dossier: Dossier) -> list[str]:
-    sent = {field for record in dossier.history.records("inspection") for field in record.fields}
-    return sorted(sent - INSPECTED[dossier.history.type or "transformer"].model_fields.keys())
+def _stray_fields(inputs: NaraInputs) -> list[str]:
+    sent = {field for record in inputs.history.records("inspection") for field in record.fields}
+    return sorted(sent - INSPECTED[inputs.history.type or "transformer"].model_fields.keys())
 
 
-def _contradictions(dossier: Dossier) -> Iterator[str]:
-    stated, history = dossier.stated, dossier.history
+def _contradictions(inputs: NaraInputs) -> Iterator[str]:
+    stated, history = inputs.stated, inputs.history
     peak, average = stated("max_demand_ratio"), stated("average_demand_ratio")
     if peak is not None and average is not None and average > peak:
         yield (
@@ -92,29 +92,29 @@ def _contradictions(dossier: Dossier) -> Iterator[str]:
         for kind in ("inspection", "defect", "interruption")
         if (records := history.records(kind))
     ]
-    if firsts_s and min(firsts_s) < installed_s and dossier.resets.since_s("age") < min(firsts_s):
+    if firsts_s and min(firsts_s) < installed_s and inputs.resets.since_s("age") < min(firsts_s):
         yield (
             f"contradiction: events from {date(min(firsts_s))} come before installed, {date(installed_s)}. "
             "They count: if they are of an earlier unit, send its replacement as an intervention"
         )
 
 
-def _other_variant(dossier: Dossier) -> Iterator[str]:
-    kind, variant = dossier.history.type or "", dossier.nara.variant
+def _other_variant(inputs: NaraInputs) -> Iterator[str]:
+    kind, variant = inputs.history.type or "", inputs.nara.variant
     fields = _UNUSED.get(("transformer" if kind == "reactor" else kind, variant), ())
-    if unused := [field for field in fields if dossier.stated(field) is not None]:
+    if unused := [field for field in fields if inputs.stated(field) is not None]:
         yield f"{', '.join(unused)}: not used, as the profile's nara.variant is {variant}"
 
 
-def _old_samples(dossier: Dossier) -> Iterator[str]:
+def _old_samples(inputs: NaraInputs) -> Iterator[str]:
     """Where the score rests on, or has let go of, a sample from before the cut-off."""
-    history, years = dossier.history, dossier.nara.oil.sampling.valid_years
+    history, years = inputs.history, inputs.nara.oil.sampling.valid_years
     if history.type not in (None, "transformer", "reactor"):
         return
-    cut_off_s = day_start_s(dossier.as_of_s) - years * YEAR_S
+    cut_off_s = day_start_s(inputs.as_of_s) - years * YEAR_S
     for component in (WHOLE, *tap_changer_compartments(history)):
         part = component or MAIN_TANK
-        gas, oil = (dossier.resets.samples(*each, component) for each in (("dga", "gas"), ("oil", "oil")))
+        gas, oil = (inputs.resets.samples(*each, component) for each in (("dga", "gas"), ("oil", "oil")))
         if len(gas) and gas.times_s[-1] < cut_off_s:
             yield f"{part}: the gas is still as it was on {date(float(gas.times_s[-1]))}, the latest sample"
         latest = {field: oil.latest(field) for field in OIL_TESTS}
@@ -122,7 +122,7 @@ def _old_samples(dossier: Dossier) -> Iterator[str]:
             yield f"{part}: the latest {', '.join(stale)} is over {as_given(years)} years old, so not scored"
 
 
-def _test_conditions(dossier: Dossier, components: Sequence[Component]) -> Iterator[str]:
+def _test_conditions(inputs: NaraInputs, components: Sequence[Component]) -> Iterator[str]:
     """NARA has one table for each oil test, whatever its fluid, method or temperature."""
     scored = {
         (step.name, step.reading.component)
@@ -130,12 +130,10 @@ def _test_conditions(dossier: Dossier, components: Sequence[Component]) -> Itera
         for step in steps(part.explanation)
         if step.reading and step.reading.kind == "oil"
     }
-    if (fluid := dossier.stated("fluid", "mineral")) != "mineral" and dossier.history.components(
-        "dga", "oil"
-    ):
+    if (fluid := inputs.stated("fluid", "mineral")) != "mineral" and inputs.history.components("dga", "oil"):
         yield f"the fluid is {fluid}, but its gas and oil results are judged as mineral oil's"
     for field, component in sorted(scored):
-        oil, part = dossier.resets.samples("oil", "oil", component), component or components[0].name
+        oil, part = inputs.resets.samples("oil", "oil", component), component or components[0].name
         if field == "breakdown_kv" and (index := oil.condition_of_latest("breakdown_method")) is not None:
             method = choice_fields("oil")["breakdown_method"][int(index)]
             if method != "iec60156":
@@ -146,7 +144,7 @@ def _test_conditions(dossier: Dossier, components: Sequence[Component]) -> Itera
         elif field == "tan_delta":
             temp_c, usual_c = (
                 oil.condition_of_latest("tan_delta_temp_c"),
-                dossier.nara.oil.tan_delta_test.temp_c,
+                inputs.nara.oil.tan_delta_test.temp_c,
             )
             if temp_c is not None and temp_c != usual_c:
                 yield (
@@ -156,8 +154,8 @@ def _test_conditions(dossier: Dossier, components: Sequence[Component]) -> Itera
                 )
 
 
-def _stray_work(dossier: Dossier, components: Sequence[Component]) -> Iterator[str]:
-    history = dossier.history
+def _stray_work(inputs: NaraInputs, components: Sequence[Component]) -> Iterator[str]:
+    history = inputs.history
     if not (work := history.records("intervention")):
         return
     known = {"", *(part.name for part in components), *history.components(*(set(KINDS) - {"intervention"}))}

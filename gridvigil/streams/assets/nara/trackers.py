@@ -12,10 +12,10 @@ from gridvigil.models.nara.condition.oil import Oil, OilTests, saturation_pct
 from gridvigil.models.samples import TEST_CONDITIONS
 from gridvigil.streams.assets.evaluation import Tracker, unscored_tracker
 from gridvigil.streams.assets.feeds import recent_results
-from gridvigil.streams.assets.gas.tracker import gas_tracker
-from gridvigil.streams.assets.sf6.tracking import DischargeTracker, GasTracker
+from gridvigil.streams.assets.gas.tracker import dga_tracker
+from gridvigil.streams.assets.sf6.tracking import DischargeTracker, Sf6Tracker
 from gridvigil.streams.events.components import is_tap_changer
-from gridvigil.streams.state.history import History, SeriesKey
+from gridvigil.streams.history.history import History, SeriesKey
 
 Values = dict[str, float]
 Bands = Callable[[Values, DailyPeaks], Hashable]
@@ -86,7 +86,7 @@ class AfterWork:
 def tracker_of(history: History, kind: str, component: str, profile: Profile) -> Tracker | None:
     nara = profile.nara
     if kind == "dga" and history.type in (None, "transformer", "reactor"):
-        return gas_tracker(history, component, profile)
+        return dga_tracker(history, component, profile)
     if kind == "load":
         sources = [
             source
@@ -109,7 +109,7 @@ def tracker_of(history: History, kind: str, component: str, profile: Profile) ->
         return AfterWork(discharge, history, key, signals.pd_growth.fitting.window_days)
     if kind == "sf6":
         scored = vars(nara.circuit_breaker.sf6_condition)
-        gas = GasTracker(
+        gas = Sf6Tracker(
             history,
             component,
             profile,

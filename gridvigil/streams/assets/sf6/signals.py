@@ -17,8 +17,8 @@ from gridvigil.models.signals.sf6_moisture import dew_point_c, humidity_ppmv
 from gridvigil.models.signals.sf6_parameters import Sf6Signals
 from gridvigil.models.wording import as_given
 from gridvigil.streams.events.quantities import iso
-from gridvigil.streams.state.history import History
-from gridvigil.streams.state.series import TOP_UP
+from gridvigil.streams.history.history import History
+from gridvigil.streams.history.series import TOP_UP
 
 GAS_LEVELS = (
     "humidity_ppmv",

@@ -25,8 +25,8 @@ from gridvigil.streams.assets.sf6.signals import (
     read_gas,
     without_dropouts,
 )
-from gridvigil.streams.state.history import History
-from gridvigil.streams.state.series import TOP_UP
+from gridvigil.streams.history.history import History
+from gridvigil.streams.history.series import TOP_UP
 
 # All that the asset's figures and findings take from a field's confirmed value, such as its band.
 Grade = Callable[[str, float], Hashable]
@@ -103,7 +103,7 @@ class _FeedTracker(ABC):
         self._states[name] = self._grade(name, value), jump, self._peaks.take(name, value)
 
 
-class GasTracker(_FeedTracker):
+class Sf6Tracker(_FeedTracker):
     def __init__(
         self,
         history: History,

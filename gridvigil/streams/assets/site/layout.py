@@ -16,7 +16,7 @@ from gridvigil.streams.assets.site.load import load_of
 from gridvigil.streams.assets.site.units import UnitFacts
 from gridvigil.streams.events.fields.site import Substation
 from gridvigil.streams.events.quantities import iso, seconds
-from gridvigil.streams.state.history import History
+from gridvigil.streams.history.history import History
 
 
 class Layout:

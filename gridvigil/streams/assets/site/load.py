@@ -9,8 +9,8 @@ from gridvigil.models.ages import DAY_S, day_start_s
 from gridvigil.models.site.load import LoadCurve, LoadSummary, measured
 from gridvigil.models.site.parameters import LoadRecords
 from gridvigil.streams.events.event import WHOLE
-from gridvigil.streams.state.history import History
-from gridvigil.streams.state.series import Series
+from gridvigil.streams.history.history import History
+from gridvigil.streams.history.series import Series
 
 # A record shorter than this is used to its last reading.
 _YOUNG_S = 7 * DAY_S

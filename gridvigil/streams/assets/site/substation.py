@@ -8,7 +8,7 @@ from gridvigil.calibration.profile import Profile
 from gridvigil.models.evidence import Factor
 from gridvigil.models.money import Risk
 from gridvigil.models.site.common_cause import MOST_UNITS
-from gridvigil.models.site.options import Appraised, Option, compare, usual_options
+from gridvigil.models.site.options import CostedOption, Option, compare, usual_options
 from gridvigil.models.site.risk import SiteRisk, at_its_best, beyond, site_risk, unavailability
 from gridvigil.models.wording import number
 from gridvigil.streams.assets.evaluation import Context, Evaluation, Figures, Tracker, unscored_tracker
@@ -17,7 +17,7 @@ from gridvigil.streams.assets.site.layout import Layout
 from gridvigil.streams.assets.site.load import load_tracker
 from gridvigil.streams.events.event import WHOLE
 from gridvigil.streams.events.quantities import iso
-from gridvigil.streams.state.history import History
+from gridvigil.streams.history.history import History
 
 
 class SubstationAsset:
@@ -82,7 +82,7 @@ def _own_options(layout: Layout) -> list[Option]:
     return options
 
 
-def _compared(layout: Layout, risk: SiteRisk, own: list[Option]) -> list[Appraised] | None:
+def _compared(layout: Layout, risk: SiteRisk, own: list[Option]) -> list[CostedOption] | None:
     # With the risk to supply unknown, doing nothing would win by default.
     if risk.costs.supply is None:
         return None

@@ -6,14 +6,14 @@ from msgspec import structs
 
 from gridvigil.calibration.profile import Profile
 from gridvigil.streams.assets.evaluation import Evaluation
-from gridvigil.streams.assets.nara.appraisal import Appraisal
+from gridvigil.streams.assets.nara.appraisal import NaraScores
 from gridvigil.streams.assets.site.life_cycle import life_cycle_cost
 from gridvigil.streams.assets.site.units import facts_of
-from gridvigil.streams.state.history import History
+from gridvigil.streams.history.history import History
 
 
 def with_life_cycle(
-    evaluation: Evaluation, history: History, appraisal: Appraisal, profile: Profile
+    evaluation: Evaluation, history: History, appraisal: NaraScores, profile: Profile
 ) -> Evaluation:
     """Any other type of asset is left as it is."""
     if history.type != "transformer":

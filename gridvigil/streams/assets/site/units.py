@@ -10,7 +10,7 @@ from gridvigil.models.lifetimes import Wear, wear
 from gridvigil.models.money import Risk
 from gridvigil.models.nara.component import Component
 from gridvigil.models.nara.pof import Pof, pof
-from gridvigil.streams.state.history import History
+from gridvigil.streams.history.history import History
 
 
 class UnitFacts(msgspec.Struct, frozen=True):

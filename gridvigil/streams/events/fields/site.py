@@ -99,6 +99,6 @@ class Substation(Fields):
     risk_limit: Annotated[float, Field(ge=1, le=1e11)] | None = None
 
 
-class Service(Fields):
+class ServiceChange(Fields):
     in_service: bool | None = None
     reason: Text | None = None

@@ -12,7 +12,7 @@ _REJOIN_S = 4.0
 _REFUSED_AFTER_S = 12.0
 
 
-class Store(msgspec.Struct, frozen=True):
+class StoreIdentity(msgspec.Struct, frozen=True):
     """The same for all workers on one Redis."""
 
     id: str
@@ -22,7 +22,7 @@ class Store(msgspec.Struct, frozen=True):
 
 
 class Candidate(msgspec.Struct, frozen=True):
-    store: Store | None
+    store: StoreIdentity | None
     # A duration, as the workers' clocks may differ.
     served_s: float = 0.0
     # A broker starts no rebalance for a member that joins again saying just the same.
@@ -61,12 +61,12 @@ class Membership:
         self.outranked = self.refused = False
         self.cluster_id = ""
         self.cluster_answered_s = self._store_answered_s = self._judged_s = float("-inf")
-        self._store: Store | None = None
+        self._store: StoreIdentity | None = None
         self._candidate = Candidate(None)
         self._serving_since_s: float | None = None
         self._outranked_since_s = 0.0
 
-    def note_store(self, store: Store) -> None:
+    def note_store(self, store: StoreIdentity) -> None:
         self._store, self._store_answered_s = store, time.monotonic()
 
     def note_cluster(self, cluster_id: str) -> None:
@@ -99,9 +99,9 @@ class Membership:
             return False
         return store != self._candidate.store or time.monotonic() > self._judged_s + _REJOIN_S
 
-    def _live_store(self) -> Store | None:
+    def _live_store(self) -> StoreIdentity | None:
         return self._store if time.monotonic() < self._store_answered_s + STORE_SILENT_S else None
 
 
-def _id_of(store: Store | None) -> str | None:
+def _id_of(store: StoreIdentity | None) -> str | None:
     return store.id if store else None

@@ -8,7 +8,7 @@ from typing import NamedTuple, Protocol
 _POSITION = re.compile(r"(\d{1,19}):([0-9a-f]{16})")
 
 
-class Record(Protocol):
+class KafkaRecord(Protocol):
     @property
     def offset(self) -> int: ...
 
@@ -31,7 +31,7 @@ class Position(NamedTuple):
     fingerprint: str = ""
 
     @classmethod
-    def after(cls, record: Record) -> "Position":
+    def after(cls, record: KafkaRecord) -> "Position":
         digest = hashlib.blake2b(f"{record.timestamp} {record.key!r} ".encode(), digest_size=8)
         digest.update(record.value or b"")
         return cls(record.offset + 1, digest.hexdigest())

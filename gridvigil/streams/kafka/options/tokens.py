@@ -102,7 +102,7 @@ class TokenEndpoint:
     def _ask(self) -> _Grant:
         import httpx
 
-        from gridvigil.streams.http_client import ClientSetupError, http_client
+        from gridvigil.system.http_client import ClientSetupError, http_client
 
         form = {"grant_type": "client_credentials"} | ({"scope": self._scope} if self._scope else {})
         try:

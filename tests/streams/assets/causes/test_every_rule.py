@@ -8,6 +8,7 @@ import pytest
 from gridvigil.streams.assets import registry
 from tests.support.cause_table import ROWS, on
 from tests.support.live_assets import LiveAssets
+from tests.support.manual import page_named
 
 ANSWERS = {
     "acknowledged": on(40, "acknowledge", by="Isla"),
@@ -64,7 +65,7 @@ def test_every_class_has_a_row():
 
 
 def test_every_rule_in_the_manual_or_the_source_has_a_row():
-    manual = (Path(__file__).parents[4] / "docs" / "alerts.md").read_text().partition("## Rules")[2]
+    manual = page_named("alerts.md").read_text().partition("## Rules")[2]
     cells = re.findall(r"^\| ([^|]+) \|", manual.partition("\n#")[0], re.MULTILINE)
     rules = {rule for cell in cells for rule in re.findall(r"`(\w+)`", cell)}
     for path in Path(registry.__file__).parent.rglob("*.py"):

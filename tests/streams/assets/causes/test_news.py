@@ -11,7 +11,7 @@ from gridvigil.models.nara.factors import grade_of
 from gridvigil.streams.assets.evaluation import Context
 from gridvigil.streams.assets.registry import class_of
 from gridvigil.streams.events.fields.nara import INSPECTED
-from gridvigil.streams.state.history import History
+from gridvigil.streams.history.history import History
 from tests.support.cause_table import (
     DIVERTER,
     FURAN,

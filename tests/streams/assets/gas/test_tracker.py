@@ -6,7 +6,7 @@ import random
 import pytest
 
 from gridvigil.calibration.loader import load_profile
-from gridvigil.streams.assets.gas.tracker import GasTracker
+from gridvigil.streams.assets.gas.tracker import DgaTracker
 from gridvigil.streams.assets.nara.asset import NaraAsset
 from gridvigil.streams.events.event import Event
 from gridvigil.streams.events.quantities import seconds
@@ -81,7 +81,7 @@ def trace(events):
     for event in map(as_event, events):
         asset.take(event, now_s)
         asset.settle(now_s)
-        steps.append(asset.standing.summary.figures)
+        steps.append(asset.state.summary.figures)
     asset.tick(now_s + 60)
     return steps, [(a.time, a.rule, a.severity, a.change, a.value, a.message) for a in asset.released]
 
@@ -94,7 +94,7 @@ def peak_leaving_the_window_at_midday():
 @pytest.mark.parametrize("seed", [None, *range(14)])
 def test_alerts_and_figures_are_the_same_without_trackers(seed, monkeypatch):
     events = peak_leaving_the_window_at_midday() if seed is None else eventful(seed)
-    monkeypatch.setattr("gridvigil.streams.assets.nara.dossier.age_years", lambda *_: 20.0)
+    monkeypatch.setattr("gridvigil.streams.assets.nara.inputs.age_years", lambda *_: 20.0)
     tracked = trace(events)
     monkeypatch.setattr(NaraAsset, "tracker", lambda *_: None)
     assert tracked == trace(events)
@@ -108,7 +108,7 @@ def test_a_quiet_hourly_monitor_is_seldom_evaluated_and_rebuilt_once_a_day(monke
         monkeypatch.setattr(owner, name, lambda *arguments: (calls.append(name), real(*arguments))[1])
 
     count(NaraAsset, "evaluate")
-    count(GasTracker, "_rebuild")
+    count(DgaTracker, "_rebuild")
     run([REGISTRATION, *monitor(24 * 40, GASSY, per_day=24)])
     assert 0 < calls.count("evaluate") < 15
     assert 40 <= calls.count("_rebuild") < 50
@@ -123,7 +123,7 @@ def test_two_compartments_monitors_are_the_same_without_trackers(seed, monkeypat
         add([reading], HEAT, n)
     work = {"asset": "T1", "kind": "intervention", "action": "oil_treatment", "component": "tap_changer"}
     events = sorted([*diverter, *selector, work | {"time": at(8.52)}], key=lambda each: each["time"])
-    monkeypatch.setattr("gridvigil.streams.assets.nara.dossier.age_years", lambda *_: 20.0)
+    monkeypatch.setattr("gridvigil.streams.assets.nara.inputs.age_years", lambda *_: 20.0)
     tracked = trace([REGISTRATION, *events])
     assert len({figures.years_to_end_of_life for figures in tracked[0]}) > 1
     monkeypatch.setattr(NaraAsset, "tracker", lambda *_: None)

@@ -1,16 +1,16 @@
 import json
-from pathlib import Path
 
 import pytest
 
 from gridvigil.calibration.loader import load_profile
-from gridvigil.streams.assets.gis.fleet import Ranking, substations
+from gridvigil.studies.gis import Ranking, substations
 from tests.support.assessing import gridvigil, study
 from tests.support.gis import CONSEQUENCES, at, bay, event
+from tests.support.manual import ROOT
 from tests.support.running import Node
 from tests.support.services import wait_until
 
-EXAMPLES = Path(__file__).parents[4] / "examples"
+EXAMPLES = ROOT / "examples"
 FLEET, SURVEY = EXAMPLES / "gis.jsonl", EXAMPLES / "gis-survey.jsonl"
 
 

@@ -10,7 +10,7 @@ from gridvigil.calibration.loader import ProfileError, load_profile, profile_wit
 from gridvigil.streams.assets.nara.consequences import consequences_of
 from gridvigil.streams.events.event import Refused
 from gridvigil.streams.events.parse import Parser
-from gridvigil.streams.state.history import History
+from gridvigil.streams.history.history import History
 
 PARSER = Parser()
 DEFECT, MINOR, SIGNIFICANT, MAJOR = range(4)

@@ -1,5 +1,4 @@
 import random
-from pathlib import Path
 
 import pytest
 from pytest import approx
@@ -10,6 +9,7 @@ from gridvigil.streams.assets.nara.asset import NaraAsset
 from gridvigil.streams.events.fields import measurements, nara, registration
 from gridvigil.streams.events.quantities import iso, seconds
 from tests.support.assessing import assess
+from tests.support.manual import ROOT
 from tests.support.nara import ARCING, TODAY, assessed, event, fold, history_of, result, says, spt
 
 TYPES = list(nara.INSPECTED)
@@ -189,7 +189,7 @@ def test_while_a_trackers_digest_stays_so_do_the_figures(kind, feed, values):
 
 
 def test_the_example_fleet_has_every_class_and_no_fault_in_it():
-    lines = (Path(__file__).parents[4] / "examples" / "nara-fleet.jsonl").read_text().splitlines()
+    lines = (ROOT / "examples" / "nara-fleet.jsonl").read_text().splitlines()
     outcome = assess(lines, as_of="2025-01-01")
     assert outcome["rejected"] == []
     assert {asset["type"] for asset in outcome["assets"].values()} == set(TYPES)

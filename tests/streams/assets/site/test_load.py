@@ -6,7 +6,7 @@ from pytest import approx
 from gridvigil.calibration.loader import load_profile
 from gridvigil.streams.assets.site.load import load_of, load_tracker
 from gridvigil.streams.events.event import Event
-from gridvigil.streams.state.history import History
+from gridvigil.streams.history.history import History
 from tests.support.assessing import assess
 from tests.support.substations import AS_OF, load, site_risk, substation
 

@@ -16,7 +16,7 @@ from gridvigil.models.nara.consequences.costs import (
 from gridvigil.models.nara.pof import MODES
 from gridvigil.streams.assets.nara.consequences.circumstances import circumstances_of
 from gridvigil.streams.assets.nara.consequences.explanation import explain
-from gridvigil.streams.state.history import History
+from gridvigil.streams.history.history import History
 
 
 @dataclass(frozen=True, slots=True)

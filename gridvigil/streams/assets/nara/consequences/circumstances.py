@@ -17,7 +17,7 @@ from gridvigil.models.nara.pof import MODES
 from gridvigil.models.wording import as_given
 from gridvigil.streams.assets.nara.consequences.role import role_of
 from gridvigil.streams.events.fields.consequences import Consequences
-from gridvigil.streams.state.history import History
+from gridvigil.streams.history.history import History
 
 
 def circumstances_of(

@@ -10,19 +10,19 @@ from gridvigil.models.nara.component import AGE
 from gridvigil.models.nara.factors import steps
 from gridvigil.models.wording import number
 from gridvigil.streams.alerts.causes import CauseList, shortlist
-from gridvigil.streams.assets.nara.appraisal import Appraisal, appraise
-from gridvigil.streams.assets.nara.dossier import Dossier
+from gridvigil.streams.assets.nara.appraisal import NaraScores, appraise
+from gridvigil.streams.assets.nara.inputs import NaraInputs
 from gridvigil.streams.assets.nara.messages.evidence import already_told, described, newest_s, next_step
 
 
 class Account:
     """Nothing is worked out until an alert fires."""
 
-    def __init__(self, dossier: Dossier, appraisal: Appraisal, causes: CauseList) -> None:
-        self._dossier, self._now, self._causes = dossier, appraisal, causes
+    def __init__(self, inputs: NaraInputs, appraisal: NaraScores, causes: CauseList) -> None:
+        self._inputs, self._now, self._causes = inputs, appraisal, causes
 
     def eol(self) -> str:
-        category = self._dossier.nara.health_category.lookup(self._now.eol or 0.0)
+        category = self._inputs.nara.health_category.lookup(self._now.eol or 0.0)
         return self._told(f"{self._eol()}, health category {category}")
 
     def pof(self) -> str:
@@ -32,7 +32,7 @@ class Account:
 
     def risk(self) -> str:
         money = self._change(lambda found: found.risk.total if found.risk else None, "{:,.0f}".format)
-        currency = self._dossier.context.profile.money.currency
+        currency = self._inputs.context.profile.money.currency
         return self._told(f"risk {money} {currency} a year. {self._eol()}")
 
     @cached_property
@@ -40,15 +40,15 @@ class Account:
         return _evidence(self._now, self._now.worst.name, self._now.worst.driver)
 
     @cached_property
-    def _before(self) -> Appraisal | None:
+    def _before(self) -> NaraScores | None:
         """The asset without its newest events, if they brought the cause. Alerts thus need no memory."""
-        dossier = self._dossier
+        inputs = self._inputs
         time_s = newest_s(self._cause) if self._cause else None
-        if time_s is None or time_s != dossier.history.newest_s() or dossier.as_of_s - time_s >= DAY_S:
+        if time_s is None or time_s != inputs.history.newest_s() or inputs.as_of_s - time_s >= DAY_S:
             return None
-        return appraise(Dossier(dossier.history.before(time_s), dossier.context))
+        return appraise(NaraInputs(inputs.history.before(time_s), inputs.context))
 
-    def _change(self, figure: Callable[[Appraisal], float | None], shown: Callable[[float], str]) -> str:
+    def _change(self, figure: Callable[[NaraScores], float | None], shown: Callable[[float], str]) -> str:
         now, was = figure(self._now) or 0.0, figure(self._before) if self._before else None
         rose = was is not None and was < now and shown(was) != shown(now)
         return f"{shown(was or 0.0)} → {shown(now)}" if rose else shown(now)
@@ -59,7 +59,7 @@ class Account:
         return f"EoL {change}{' or more' if unknown_age else ''}"
 
     def _told(self, figures: str) -> str:
-        worst, asset = self._now.worst, self._dossier.history.asset
+        worst, asset = self._now.worst, self._inputs.history.asset
         part = worst.name.replace("_", " ")
         if self._cause is None:
             aged = f"{asset}: {figures}. The cause is the age of the {part}. Arrange an inspection."
@@ -84,12 +84,12 @@ class Account:
         return f" Also found: {shortlist(others)}." if others else ""
 
     def _fault(self) -> str | None:
-        diagnosis = self._dossier.detail["diagnosis"]()
+        diagnosis = self._inputs.detail["diagnosis"]()
         worst = self._now.worst
         diagnosis = diagnosis["components"].get(worst.compartment or worst.name, diagnosis)
         return f"{diagnosis['description']} ({diagnosis['fault']})" if diagnosis["description"] else None
 
 
-def _evidence(appraisal: Appraisal, part: str, driver: str) -> Factor | None:
+def _evidence(appraisal: NaraScores, part: str, driver: str) -> Factor | None:
     found = (step for each in appraisal.components if each.name == part for step in steps(each.explanation))
     return None if driver == AGE else next((step for step in found if step.name == driver), None)

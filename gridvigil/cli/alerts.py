@@ -1,0 +1,92 @@
+"""`gridvigil alerts`"""
+
+from typing import Annotated, Any
+from urllib.parse import quote
+
+import typer
+
+from gridvigil.cli.fleets import Operator, ServiceOptions
+from gridvigil.cli.options import AsJson, grouped
+from gridvigil.cli.output import print_json, print_table, printable
+
+AlertId = Annotated[str, typer.Argument(metavar="ID", help="From `gridvigil alerts list`.")]
+
+
+def _act(operator: Operator, alert_id: str, action: str, until: str | None = None) -> None:
+    event = operator.post(f"/api/v1/alerts/{quote(alert_id, safe='')}/{action}", until=until)
+    print(printable(f"{action.capitalize()}d {event['rule']} ({event['subject']}) on {event['asset']}."))
+
+
+@grouped
+def list_alerts(service: ServiceOptions, as_json: AsJson = False) -> None:
+    """List the alerts now firing, most urgent first.
+
+    Example: gridvigil alerts list --url http://127.0.0.1:8470
+    """
+    _show(service.ask(lambda client: client.get("/api/v1/alerts", limit=1_000_000)), as_json)
+
+
+@grouped
+def history(
+    asset: Annotated[str, typer.Argument(metavar="ASSET")], service: ServiceOptions, as_json: AsJson = False
+) -> None:
+    """List an asset's past alerts and what was done about them, newest first.
+
+    Example: gridvigil alerts history SGT1
+    """
+    _show(
+        service.ask(lambda client: client.get(f"/api/v1/alert-history/{quote(asset, safe='')}", limit=1000)),
+        as_json,
+    )
+
+
+@grouped
+def acknowledge(alert_id: AlertId, operator: Operator) -> None:
+    """Say that an alert has been seen. An escalation or a new fault still notifies.
+
+    Example: gridvigil alerts acknowledge 5c1f0e7a9b3d2c4e6f80 --reason "sample ordered"
+    """
+    _act(operator, alert_id, "acknowledge")
+
+
+@grouped
+def shelve(
+    alert_id: AlertId,
+    until: Annotated[str, typer.Option(metavar="TIME", help="When it comes back.")],
+    operator: Operator,
+) -> None:
+    """Put an alert aside until a time. An escalation or a new fault still notifies.
+
+    Example: gridvigil alerts shelve 5c1f0e7a9b3d2c4e6f80 --until 2027-03-01 --reason "outage booked"
+    """
+    _act(operator, alert_id, "shelve", until)
+
+
+@grouped
+def unshelve(alert_id: AlertId, operator: Operator) -> None:
+    """Bring a shelved alert back now.
+
+    Example: gridvigil alerts unshelve 5c1f0e7a9b3d2c4e6f80
+    """
+    _act(operator, alert_id, "unshelve")
+
+
+def _show(listing: dict[str, Any], as_json: bool) -> None:
+    if as_json:
+        print_json(listing)
+    elif not listing["items"]:
+        print("No alerts.")
+    else:
+        rows = (
+            (a["id"], a["time"][:16], a["severity"], a["rule"], _status(a), a["message"])
+            for a in listing["items"]
+        )
+        print_table(None, ["Id", "Time", "Severity", "Rule", "Status", "Message"], rows)
+
+
+def _status(alert: dict[str, Any]) -> str:
+    if alert["state"] == "firing" and (shelved := alert["shelved"]):
+        return f"shelved by {shelved['by']} until {shelved['until'][:16]}"
+    if alert["state"] == "firing" and (acknowledged := alert["acknowledged"]):
+        return f"acknowledged by {acknowledged['by']}"
+    return str(alert["change"]).replace("_", " ")

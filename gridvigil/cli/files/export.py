@@ -1,0 +1,64 @@
+"""`gridvigil export` and `gridvigil schema`"""
+
+import sys
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from gridvigil.cli.fleets import FilesOrService
+from gridvigil.cli.options import grouped
+from gridvigil.cli.output import fail, note, print_json
+from gridvigil.streams.events.schema import event_schema
+from gridvigil.studies.export.tables import TABLE_NAMES, Rows, TableName, tables_of
+from gridvigil.studies.export.writers import as_csv, as_xlsx
+from gridvigil.system.atomic_write import replacing
+
+
+@grouped
+def export(
+    source: FilesOrService,
+    output: Annotated[
+        Path | None,
+        typer.Option("--output", "-o", metavar="FILE", help="A .csv or .xlsx file. Default: print CSV."),
+    ] = None,
+    table: Annotated[
+        TableName | None, typer.Option(help="Default: assets for CSV, and all three for XLSX.")
+    ] = None,
+) -> None:
+    """Export assessments and alerts as CSV or XLSX, from files or from a running service.
+
+    Example: gridvigil export examples/fleet.jsonl --output fleet.xlsx
+    """
+    suffix = output.suffix.lower() if output else ".csv"
+    if suffix not in (".csv", ".xlsx"):
+        fail(f"--output {output}: the name must end in .csv or .xlsx")
+    if output and any(output.resolve() == file.resolve() for file in source.files or ()):
+        fail(f"--output {output} is one of the files to read")
+    only = table or ("assets" if suffix == ".csv" else None)
+
+    def write(tables: dict[str, Rows]) -> None:
+        content = as_csv(tables[only]) if only and suffix == ".csv" else as_xlsx(tables)
+        if output is None:
+            sys.stdout.buffer.write(content)
+            return
+        try:
+            with replacing(output) as file:
+                file.write(content)
+        except OSError as error:
+            fail(f"{output}: {error.strerror}")
+        note(f"Wrote {output}: " + ", ".join(f"{len(rows) - 1} {name} rows" for name, rows in tables.items()))
+
+    source.answer(
+        lambda fleet: tables_of(fleet, [only] if only else TABLE_NAMES),
+        lambda client: client.get(f"/api/v1/export/{only or 'fleet'}.json"),
+        write,
+    )
+
+
+def schema() -> None:
+    """Print the JSON Schema of an event.
+
+    Example: gridvigil schema
+    """
+    print_json(event_schema())

@@ -1,0 +1,60 @@
+"""`gridvigil imports`"""
+
+from typing import Annotated
+from urllib.parse import quote
+
+import msgspec
+import typer
+
+from gridvigil.cli.files.preview import counted
+from gridvigil.cli.fleets import Operator, ServiceOptions
+from gridvigil.cli.options import AsJson, grouped
+from gridvigil.cli.output import print_json, print_table, printable
+from gridvigil.ingest.imports.causes import described
+from gridvigil.streams.events.imports import Cause
+
+
+@grouped
+def list_imports(service: ServiceOptions, as_json: AsJson = False) -> None:
+    """List the imports, newest first, with the rows that they refused.
+
+    Example: gridvigil imports list --url http://127.0.0.1:8470
+    """
+    listing = service.ask(lambda client: client.get("/api/v1/imports", limit=1000))
+    if as_json:
+        print_json(listing)
+        return
+    if not listing["items"]:
+        print("No imports.")
+        return
+    rows = (
+        (
+            each["id"],
+            each["time"][:16],
+            each["by"],
+            ", ".join(each["files"]),
+            f"{each['events']:,}",
+            f"{each['rejected_total']:,}",
+            f"undone by {each['undone']['by']}" if each["undone"] else counted(each["counts"] or {}) or None,
+        )
+        for each in listing["items"]
+    )
+    print_table(None, ["Id", "Time", "By", "Files", "Events>", "Rejected>", "Outcome"], rows)
+    for each in listing["items"]:
+        if each["causes"] and not each["undone"]:
+            print(printable(f"\nRejected in {each['id']}:"))
+            for cause in msgspec.convert(each["causes"], list[Cause]):
+                print(printable(f"  {described(cause)}"))
+
+
+@grouped
+def undo(
+    import_id: Annotated[str, typer.Argument(metavar="ID", help="From `gridvigil imports list`.")],
+    operator: Operator,
+) -> None:
+    """Leave every asset as though an import had never been sent.
+
+    Example: gridvigil imports undo 3f9a1c07be52 --reason "filed under the wrong asset"
+    """
+    done = operator.post(f"/api/v1/imports/{quote(import_id, safe='')}/undo")
+    print(printable(f"Undid import {import_id} in {done['assets']:,} asset{'s' * (done['assets'] != 1)}."))

@@ -1,0 +1,153 @@
+"""The `gridvigil` command."""
+
+import io
+import os
+import sys
+from contextlib import suppress
+from typing import Annotated, Any
+
+import typer
+
+from gridvigil import __version__
+from gridvigil.cli import alerts, assets
+from gridvigil.cli.assess import assess
+from gridvigil.cli.files import imports
+from gridvigil.cli.files.bridges import folder, mqtt
+from gridvigil.cli.files.export import export, schema
+from gridvigil.cli.methods.availability import availability
+from gridvigil.cli.methods.calibrate_norms import norms
+from gridvigil.cli.methods.gis import COMMANDS as GIS_COMMANDS
+from gridvigil.cli.methods.lifetime import lifetime
+from gridvigil.cli.methods.replace import replace
+from gridvigil.cli.methods.site_risk import site_risk
+from gridvigil.cli.output import NOTHING_USABLE, note
+from gridvigil.cli.planning.forecast import forecast
+from gridvigil.cli.planning.plan import plan
+from gridvigil.cli.planning.pof import pof
+from gridvigil.cli.planning.what_if import what_if
+from gridvigil.cli.send import send
+from gridvigil.cli.service.demo import demo, simulate
+from gridvigil.cli.service.recovery import backup, rebuild, restore
+from gridvigil.cli.service.run import run
+from gridvigil.system.full_disk import explain_full, is_full
+
+
+def _group(help: str) -> typer.Typer:
+    return typer.Typer(
+        help=help,
+        no_args_is_help=True,
+        add_completion=False,
+        pretty_exceptions_enable=False,
+        rich_markup_mode=None,
+    )
+
+
+app = _group("Streaming condition monitor for transmission assets.\n\nExample: gridvigil demo")
+calibrate = _group(
+    "Fit a profile to your own records.\n\nExample: gridvigil calibrate lifetime examples/lifetimes.csv"
+)
+app.add_typer(calibrate, name="calibrate")
+
+app.command()(demo)
+app.command()(run)
+app.command()(assess)
+app.command()(send)
+app.command()(simulate)
+
+alerts_group = _group("See and act on a running service's alerts.\n\nExample: gridvigil alerts list")
+app.add_typer(alerts_group, name="alerts")
+alerts_group.command("list")(alerts.list_alerts)
+for _command in (alerts.history, alerts.acknowledge, alerts.shelve, alerts.unshelve):
+    alerts_group.command()(_command)
+
+assets_group = _group("Keep one id for each asset.\n\nExample: gridvigil assets twins")
+app.add_typer(assets_group, name="assets")
+for _command in (assets.twins, assets.merge, assets.rename, assets.delete):
+    assets_group.command()(_command)
+
+imports_group = _group("See and undo a running service's imports.\n\nExample: gridvigil imports list")
+app.add_typer(imports_group, name="imports")
+imports_group.command("list")(imports.list_imports)
+imports_group.command()(imports.undo)
+
+# Planning
+app.command()(forecast)
+app.command()(plan)
+app.command()(what_if)
+calibrate.command()(pof)
+#
+# GIS
+gis = _group("Gas-insulated switchgear.\n\nExample: gridvigil gis bays examples/gis.jsonl")
+app.add_typer(gis, name="gis")
+for gis_command in GIS_COMMANDS:
+    gis.command()(gis_command)
+calibrate.command()(norms)
+#
+# Lifetimes, site risk, life cycle and HVDC
+calibrate.command()(lifetime)
+app.command()(site_risk)
+app.command()(replace)
+app.command()(availability)
+#
+# Files and bridges
+app.command()(export)
+app.command()(schema)
+bridge = _group(
+    "Pass a feed on to a service.\n\nExample: gridvigil bridge folder drop --url http://127.0.0.1:8470"
+)
+app.add_typer(bridge, name="bridge")
+bridge.command()(mqtt)
+bridge.command()(folder)
+
+# Operations
+app.command()(backup)
+app.command()(restore)
+app.command()(rebuild)
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        print(__version__)
+        raise typer.Exit
+
+
+@app.callback()
+def _root(
+    _: Annotated[
+        bool, typer.Option("--version", callback=_print_version, is_eager=True, help="Print the version.")
+    ] = False,
+) -> None:
+    pass
+
+
+def _read_environment(command: Any) -> None:
+    """Each option is also the variable GRIDVIGIL_<NAME>."""
+    for subcommand in getattr(command, "commands", {}).values():
+        for parameter in subcommand.params:
+            if parameter.opts[0].startswith("--") and parameter.envvar is None:
+                parameter.envvar = "GRIDVIGIL_" + parameter.opts[0][2:].replace("-", "_").upper()
+        _read_environment(subcommand)
+
+
+def main() -> None:
+    # A terminal or pipe whose encoding lacks a letter of some name must not cost the result.
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")
+    command = typer.main.get_command(app)
+    _read_environment(command)
+    try:
+        try:
+            command(prog_name="gridvigil")
+        finally:
+            # Python would write what is left as it exits, too late to say that the disk is full.
+            if sys.stdout:
+                with suppress(BrokenPipeError):
+                    sys.stdout.flush()
+    except Exception as error:
+        if not is_full(error):
+            raise
+        with suppress(OSError):
+            note(f"gridvigil: {explain_full(error)}")
+        # Or Python would try the write again.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
+        sys.exit(NOTHING_USABLE)

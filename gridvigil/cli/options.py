@@ -1,0 +1,101 @@
+"""Options that several commands share."""
+
+import dataclasses
+import functools
+import getpass
+import inspect
+from collections.abc import Callable
+from pathlib import Path
+from typing import Annotated, Any, get_type_hints
+
+import typer
+
+from gridvigil.calibration.loader import ProfileError, load_profile
+from gridvigil.calibration.profile import Profile
+from gridvigil.cli.output import fail
+from gridvigil.streams.events.quantities import MAX_NAME_CHARACTERS, seconds
+
+AsJson = Annotated[bool, typer.Option("--json", help="Print JSON instead of a table.")]
+By = Annotated[str | None, typer.Option(metavar="NAME", help="Who does this. Default: your login.")]
+Calibration = Annotated[
+    Path | None,
+    typer.Option(metavar="FILE", help="A TOML profile that overrides any part of the bundled one."),
+]
+AsOf = Annotated[
+    str | None,
+    typer.Option(metavar="TIME", help="Assess as of this time, leaving out later events. Default: now."),
+]
+
+
+def grouped(command: Callable[..., None]) -> Callable[..., None]:
+    """Lets a command take a group of options as one dataclass, whose fields are annotated as Typer's are."""
+    hints = get_type_hints(command, include_extras=True)
+    parameters = []
+    for name, parameter in inspect.signature(command).parameters.items():
+        parameters += _flattened(name, hints[name], parameter.default)
+
+    @functools.wraps(command)
+    def call(**values: Any) -> None:
+        command(**{name: _gathered(name, hint, values) for name, hint in hints.items() if name != "return"})
+
+    call.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
+    call.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
+    return call
+
+
+def _flattened(name: str, hint: Any, default: Any) -> list[inspect.Parameter]:
+    if not _is_group(hint):
+        default = inspect.Parameter.empty if default is dataclasses.MISSING else default
+        return [inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=default, annotation=hint)]
+    hints = get_type_hints(hint, include_extras=True)
+    return [p for f in dataclasses.fields(hint) for p in _flattened(f.name, hints[f.name], f.default)]
+
+
+def _gathered(name: str, hint: Any, values: dict[str, Any]) -> Any:
+    if not _is_group(hint):
+        return values[name]
+    hints = get_type_hints(hint, include_extras=True)
+    return hint(**{f.name: _gathered(f.name, hints[f.name], values) for f in dataclasses.fields(hint)})
+
+
+def _is_group(hint: Any) -> bool:
+    return isinstance(hint, type) and dataclasses.is_dataclass(hint)
+
+
+def profile_from(path: Path | None) -> Profile:
+    try:
+        return load_profile(path)
+    except ProfileError as error:
+        fail(str(error))
+
+
+def person(by: str | None) -> str:
+    try:
+        name = (by or getpass.getuser()).strip()
+    except (KeyError, OSError):  # A container's user may have no name.
+        return "unknown"
+    if not (0 < len(name) <= MAX_NAME_CHARACTERS and name.isprintable()):
+        fail(f"--by: must be a name of 1 to {MAX_NAME_CHARACTERS} printable characters")
+    return name
+
+
+def time_from(text: str, flag: str) -> float:
+    try:
+        return seconds(text.strip())
+    except ValueError as error:
+        fail(f"{flag}: {text!r} {error}")
+
+
+def secret_from(value: str | None, path: Path | None) -> str | None:
+    """A secret given directly, or in a file."""
+    if path is None:
+        return value or None
+    try:
+        secret = path.read_text("utf-8-sig").strip()
+    except (OSError, UnicodeDecodeError) as error:
+        fail(f"{path}: {error.strerror if isinstance(error, OSError) else 'is not text'}")
+    return secret or fail(f"{path}: the file is empty")
+
+
+def file_option(help: str) -> object:
+    return typer.Option(metavar="FILE", help=help)

@@ -1,0 +1,99 @@
+"""`gridvigil plan`"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from gridvigil.cli.fleets import FilesOrService
+from gridvigil.cli.options import AsJson, grouped
+from gridvigil.cli.output import figure, print_table
+from gridvigil.cli.planning.asking import Scope, ask, read, request_of
+from gridvigil.studies.planning.plan import plan as study
+from gridvigil.studies.planning.requests import PlanRequest
+from gridvigil.studies.planning.sheets import read_work, write_work
+
+_AIMS = {
+    "most_risk_removed": "the most risk removed within the budget",
+    "least_cost": "the least cost that meets the risk target",
+    "most_net_benefit": "the work that pays for itself",
+}
+
+
+@dataclass(frozen=True)
+class Limits:
+    budget: Annotated[float | None, typer.Option(help="The most to spend in all.")] = None
+    annual_budget: Annotated[float | None, typer.Option(help="The most to spend in one year.")] = None
+    risk_target: Annotated[float | None, typer.Option(help="The most risk a year, in the target year.")] = (
+        None
+    )
+    target_year: Annotated[int | None, typer.Option(help="Default: the end of the horizon.")] = None
+    over_years: Annotated[int, typer.Option(help="Spread the work over this many years.")] = 1
+    least_ratio: Annotated[float, typer.Option(help="Leave out work that removes less per unit of cost.")] = 0
+    years: Annotated[int | None, typer.Option(help="The horizon. Default: the profile's 20.")] = None
+    limit: Annotated[int, typer.Option(help="How many to rank.")] = 20
+    solver_seconds: Annotated[float, typer.Option(help="Then the best plan so far is taken.")] = 20
+
+
+@grouped
+def plan(
+    source: FilesOrService,
+    scope: Scope,
+    limits: Limits,
+    candidates: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="The work to choose from, in place of the profile's.")
+    ] = None,
+    out: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Write the chosen work as CSV, for forecast --plan.")
+    ] = None,
+    as_json: AsJson = False,
+) -> None:
+    """Rank interventions, and pick the best set for a budget or a risk target.
+
+    Example: gridvigil plan examples/network.jsonl --budget 3000000 --as-of 2026-01-01
+    """
+    works = read(read_work, candidates, source) if candidates else None
+    request = request_of(PlanRequest, candidates=works, **vars(scope), **vars(limits))
+    save = (lambda result: write_work(out, result["interventions"])) if out else None
+    ask(source, "plan", study, request, None if as_json else _show, save)
+
+
+def _show(result: dict[str, Any]) -> None:
+    over = f"{result['horizon_years']} years at {result['discount_rate']:.1%}"
+    if result["ranking"]:
+        _show_work(
+            f"Ranked by risk removed per unit of cost, in {result['currency']} over {over}", result["ranking"]
+        )
+    if result["interventions"]:
+        _show_work(f"The plan: {_AIMS[result['objective']]}", result["interventions"])
+    else:
+        print(f"No work is chosen for {_AIMS[result['objective']]}.")
+    then = result["risk_in_target_year"]
+    print(
+        f"Cost {figure(result['cost'])}. Removes {figure(result['discounted_risk_removed'])} "
+        f"of a discounted risk of {figure(result['discounted_risk'])}.\n"
+        f"Risk in {result['target_year']}: {figure(then['with_plan'])} a year, "
+        f"against {figure(then['without_plan'])} with no work."
+    )
+    if result["gap"]:
+        print(f"The best possible plan is at most {max(result['gap'], 1e-5):.3%} better.")
+
+
+def _show_work(title: str, works: Sequence[dict[str, Any]]) -> None:
+    columns = ["Asset", "Site", "Work", "Year", "Cost>", "Risk removed>", "Ratio>"]
+    rows = (
+        [
+            work["asset"],
+            work["site"],
+            work["action"] + (f" of {work['component']}" if work["component"] else ""),
+            work["year"],
+            figure(work["cost"]),
+            figure(work["discounted_risk_removed"]),
+            figure(work["ratio"], 2),
+        ]
+        for work in works
+    )
+    print_table(title, columns, rows)
+    print()

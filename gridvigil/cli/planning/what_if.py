@@ -1,0 +1,145 @@
+"""`gridvigil what-if`"""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Annotated, Any
+
+import msgspec
+import typer
+
+from gridvigil.calibration.loader import ProfileError, read_overrides
+from gridvigil.cli.files.account import report_reading, report_rejections
+from gridvigil.cli.fleets import FilesOrService
+from gridvigil.cli.options import AsJson, grouped
+from gridvigil.cli.output import fail, figure, print_table
+from gridvigil.cli.planning.asking import Scope, ask, request_of
+from gridvigil.cli.reading import ReadingOptions
+from gridvigil.models.ages import YEAR_S
+from gridvigil.studies.planning.requests import WhatIfRequest
+from gridvigil.studies.planning.what_if import what_if as study
+from gridvigil.system import clock
+
+_VERDICTS = {
+    "material": "material",
+    "no_figure_changes": "not material: no figure changes",
+    "no_input_changes": "not material: no input changes",
+}
+
+
+@dataclass(frozen=True)
+class Changes:
+    settings: Annotated[
+        list[str] | None, typer.Option("--set", metavar="FIELD=VALUE", help="Another registered value.")
+    ] = None
+    actions: Annotated[
+        list[str] | None, typer.Option("--action", metavar="ACTION[:COMPONENT]", help="Work done today.")
+    ] = None
+    events: Annotated[list[Path] | None, typer.Option(metavar="FILE", help="Events that might come.")] = None
+    profiles: Annotated[
+        list[Path] | None, typer.Option("--profile", metavar="FILE", help="Other calibration numbers.")
+    ] = None
+
+
+@grouped
+def what_if(
+    source: FilesOrService,
+    changes: Changes,
+    scope: Scope,
+    on: Annotated[str | None, typer.Option(metavar="ID", help="Only this asset.")] = None,
+    years: Annotated[int | None, typer.Option(help="The horizon. Default: the profile's 20.")] = None,
+    limit: Annotated[int, typer.Option(help="How many changed assets to list.")] = 20,
+    as_json: AsJson = False,
+) -> None:
+    """Try changes on a copy of an asset or a fleet, and rank them by how material they are.
+
+    Each of --set, --action, --events and --profile is one change, and may be repeated.
+
+    Example: gridvigil what-if examples/network.jsonl --on SGT1 --set parallel_circuits=3 --action replacement
+    """
+    reading = source.desk.reading
+    listed = [
+        *map(_setting, changes.settings or ()),
+        *map(_action, changes.actions or ()),
+        *(_events(path, replace(reading, asset=on or reading.asset)) for path in changes.events or ()),
+        *map(_profile, changes.profiles or ()),
+    ]
+    if not listed:
+        fail("give a change to try: --set, --action, --events or --profile")
+    request = request_of(WhatIfRequest, asset=on, changes=listed, years=years, limit=limit, **vars(scope))
+    ask(source, "what-if", study, request, None if as_json else _show)
+
+
+def _setting(text: str) -> dict[str, Any]:
+    field, equals, written = text.partition("=")
+    if not equals:
+        fail(f"--set {text}: write it as FIELD=VALUE")
+    try:
+        value = msgspec.json.decode(written)
+    except (msgspec.MsgspecError, UnicodeError):
+        value = written
+    return {"name": text, "fields": {field.strip(): value}}
+
+
+def _action(text: str) -> dict[str, Any]:
+    action, _, component = text.partition(":")
+    return {"name": text, "action": action, "component": component or None}
+
+
+def _events(path: Path, reading: ReadingOptions) -> dict[str, Any]:
+    # Whether an event is in the future is for the study to say, which knows its own as-of time.
+    spool, reports = reading.spool([path], clock.now_s() + 200 * YEAR_S)
+    with spool:
+        report_rejections(spool.rejected)
+        report_reading(spool, reports)
+        if spool.rejected or not spool.accepted:
+            fail(f"{path}: a what-if needs every one of its events, and at least one")
+        return {"name": path.name, "events": [msgspec.json.decode(raw) for _, raw, _ in spool.messages()]}
+
+
+def _profile(path: Path) -> dict[str, Any]:
+    try:
+        return {"name": path.name, "profile": read_overrides(path)}
+    except ProfileError as error:
+        fail(str(error))
+
+
+def _show(result: dict[str, Any]) -> None:
+    together = [result["together"] | {"name": "All together"}] if result["changes"][1:] else []
+    print_table(
+        f"In {result['currency']}, against a risk of {figure(result['risk'])} a year today, and "
+        f"{figure(result['discounted_risk'])} discounted over {result['horizon_years']} years",
+        ["Change", "Assets changed>", "Risk a year>", "Discounted risk>", "Verdict"],
+        (
+            [
+                change["name"],
+                f"{change['assets_changed']:,} of {result['assets_in_scope']:,}",
+                f"{change['risk_change']:+,.0f}",
+                f"{change['discounted_risk_change']:+,.0f}",
+                _VERDICTS[change["verdict"]],
+            ]
+            for change in [*result["changes"], *together]
+        ),
+    )
+    if result["assets"]:
+        print()
+        rows = (
+            [row["asset"], *(_moved(row, shown) for shown in _COLUMNS.values())] for row in result["assets"]
+        )
+        print_table("With every change made" if together else None, ["Asset", *_COLUMNS], rows)
+
+
+_COLUMNS: dict[str, Callable[[dict[str, Any]], Any]] = {
+    "EoL>": lambda side: figure(side["eol"], 2),
+    "Health>": lambda side: side["health_index"] or side["health_category"],
+    "Years left>": lambda side: figure(side["years_to_end_of_life"], 1),
+    "PoF/yr>": lambda side: figure(side["pof"], 4),
+    "Risk/yr>": lambda side: figure(side["risk"] and side["risk"]["total"]),
+    "Criticality>": lambda side: side["criticality"],
+    "Rules tripped": lambda side: ", ".join(sorted({found["rule"] for found in side["tripped"]})),
+}
+
+
+def _moved(row: dict[str, Any], shown: Callable[[dict[str, Any]], Any]) -> str:
+    before, after = (str(shown(row[side]) or "-") for side in ("before", "after"))
+    return before if before == after else f"{before} -> {after}"

@@ -1,0 +1,1 @@
+"""Turns other people's data into events, and sends them."""

@@ -1,0 +1,116 @@
+"""From an MQTT message to events, by the same rules as a row of a table."""
+
+import json
+import logging
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from typing import Any
+
+from gridvigil.ingest.bridges.delivery import one_line
+from gridvigil.ingest.bridges.patterns import PathPattern, captured_by
+from gridvigil.ingest.bridges.payloads import flattened, holds_value
+from gridvigil.ingest.files.columns.deciding import lay_out
+from gridvigil.ingest.files.meaning.headings import role_of
+from gridvigil.ingest.files.meaning.iec61850 import WATER
+from gridvigil.ingest.files.options import ReadOptions
+from gridvigil.ingest.files.reader import completed
+from gridvigil.ingest.files.report import TableReport
+from gridvigil.ingest.files.rows import RowReader
+from gridvigil.ingest.files.tables.grid import BadCell, Cell, Grid, Unreadable
+from gridvigil.ingest.files.tables.header import Table
+from gridvigil.ingest.files.tables.spelling.dates import LocalClock
+from gridvigil.streams.events.limits import MAX_BODY_BYTES
+from gridvigil.streams.events.quantities import iso
+from gridvigil.streams.events.split import split_events
+
+_log = logging.getLogger(__name__)
+_MOST_SHAPES_LOGGED = 1000
+# Gases published one by one, with no time, make one sample if they arrive in the same minute.
+_STAMP_S = 60
+
+
+class Translator:
+    def __init__(self, topics: Sequence[str], options: ReadOptions) -> None:
+        self.patterns = [PathPattern.of_topics(topic) for topic in topics]
+        self.options = options
+        self._logged: set[int] = set()
+
+    def events(
+        self, topic: str, payload: bytes, arrived_s: float | None
+    ) -> Iterator[dict[str, Any] | BadCell]:
+        """`arrived_s` dates a reading that has no time. It is None for a retained one, of unknown age."""
+        parts = captured_by(self.patterns, topic)
+        if parts is None:
+            yield BadCell(
+                "no --topic matches it, so its asset is unknown. An earlier subscription brought it."
+            )
+            return
+        options = replace(
+            self.options,
+            asset=parts.get("asset", self.options.asset),
+            component=parts.get("component", self.options.component),
+            date=None if arrived_s is None else iso(arrived_s // _STAMP_S * _STAMP_S),
+        )
+        if len(payload) > MAX_BODY_BYTES:
+            yield BadCell(f"the payload is longer than {MAX_BODY_BYTES} bytes")
+            return
+        for raw, _ in split_events(payload):
+            try:
+                yield from self._events(topic, _object(raw, parts.get("field")), parts.get("kind"), options)
+            except (BadCell, Unreadable) as error:
+                yield BadCell(str(error))
+
+    def _events(
+        self, topic: str, payload: dict[str, Any], kind: str | None, options: ReadOptions
+    ) -> Iterator[dict[str, Any] | BadCell]:
+        if "kind" in payload:
+            given = {"asset": options.asset, "component": options.component, "time": options.date}
+            defaults = {name: value for name, value in (given | {"source": options.source}).items() if value}
+            zone = options.notation.zone()
+            yield json.loads(completed(json.dumps(payload), defaults, LocalClock(zone) if zone else None))
+            return
+        row = self._row(payload, kind, options)
+        grid = Grid(topic, lambda: iter([(1, list(row.values()))]), headings=list(row))
+        layout = lay_out(Table(grid, list(row), is_tidy=True), options, message=True)
+        described = TableReport(topic, "MQTT", layout.reports, rows=1)
+        self._log_once(described)
+        if layout.question:
+            raise BadCell(layout.question)
+        if "asset" not in layout.roles and not options.asset:
+            raise BadCell("neither the topic nor the payload names the asset. Put {asset} in --topic.")
+        if layout.is_register:
+            raise BadCell("no key is a known measurement with a unit. Name them with --column or --mapping.")
+        if "time" in layout.roles or options.date:
+            reader = RowReader(layout, options, described)
+            yield from reader.events(list(row.values()))
+            yield from (event for _, event in reader.finish())
+
+    def _row(self, payload: dict[str, Any], kind: str | None, options: ReadOptions) -> dict[str, Cell]:
+        row: dict[str, Cell] = {"kind": kind} if kind else {}
+        for name, cell in flattened(payload, options.mapping).items():
+            role = None if options.mapping.names(name) else role_of(name)
+            # A monitor's own id or serial number is not its asset's, and "name" may be anything.
+            if role and role.name == "asset" and role.rank and options.asset:
+                continue
+            row[WATER if name == "H2O" and not options.mapping.names(name) else name] = cell
+        return row
+
+    def _log_once(self, report: TableReport) -> None:
+        shape = hash(tuple(column.heading for column in report.columns))
+        if shape not in self._logged and len(self._logged) < _MOST_SHAPES_LOGGED:
+            self._logged.add(shape)
+            _log.info("%s", one_line("; ".join(" ".join(line.split()) for line in report.lines())))
+
+
+def _object(raw: bytes, field: str | None) -> dict[str, Any]:
+    try:
+        value = json.loads(raw)
+    except (ValueError, RecursionError):
+        if not field or raw.lstrip()[:1] in b"{[":
+            raise BadCell("the payload is not JSON") from None
+        value = raw.decode("utf-8", "replace")
+    if field and (not isinstance(value, dict) or holds_value(value)):
+        return {field: value}
+    if not isinstance(value, dict):
+        raise BadCell("the payload is a bare value. Put {field} in --topic, to say what it is.")
+    return value

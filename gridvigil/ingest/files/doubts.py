@@ -1,0 +1,91 @@
+"""Signs, across rows, that a table was not meant as it was read."""
+
+from datetime import datetime
+from itertools import pairwise
+from statistics import median
+from typing import Any
+
+from gridvigil.ingest.files.tables.grid import shown
+from gridvigil.models.ages import DAY_S
+from gridvigil.streams.events.components import is_tap_changer
+from gridvigil.streams.events.event import MAIN_TANK
+
+# Memory stays flat: rows after these are not compared.
+_MOST_COMPARED = 50_000
+_CADENCE_READINGS = 20
+_EXAMPLES = 3
+
+
+class Doubts:
+    def __init__(self) -> None:
+        self._seen: dict[tuple[Any, ...], tuple[int, dict[str, Any]]] = {}
+        self._sites: dict[str, str] = {}
+        self._times: dict[tuple[str, str], set[str]] = {}
+        self._clashes: list[str] = []
+        self._clash_count = 0
+        self._moved: dict[str, str] = {}
+        self._serials: dict[str, str] = {}
+        self._renumbered: dict[str, str] = {}
+        self.unscored_tanks: set[str] = set()
+
+    def watch(self, line: int, event: dict[str, Any]) -> None:
+        if len(self._seen) >= _MOST_COMPARED:
+            return
+        asset, kind = event["asset"], event["kind"]
+        if kind == "asset":
+            site = event.get("site")
+            if site and self._sites.setdefault(asset, site) != site:
+                self._moved[asset] = f"{shown(asset)} is at {shown(self._sites[asset])} and at {shown(site)}"
+            serial = event.get("serial")
+            if serial and (first_serial := self._serials.setdefault(asset, serial)) != serial:
+                self._renumbered[asset] = (
+                    f"{shown(asset)} has the serial numbers {shown(first_serial)} and {shown(serial)}"
+                )
+            return
+        component = event.get("component")
+        if kind in ("dga", "oil") and component not in (None, MAIN_TANK) and not is_tap_changer(component):
+            self.unscored_tanks.add(component)
+        identity = (asset, kind, event["time"], component, event.get("source"), event.get("revision"))
+        first_line, first = self._seen.setdefault(identity, (line, event))
+        if first is not event and any(first.get(name, value) != value for name, value in event.items()):
+            self._clash_count += 1
+            if len(self._clashes) < _EXAMPLES and f"{first_line} and {line}" not in self._clashes:
+                self._clashes.append(f"{first_line} and {line}")
+        if "source" not in event and kind in ("dga", "sf6", "pd"):
+            times = self._times.setdefault((asset, kind), set())
+            if len(times) < _CADENCE_READINGS:
+                times.add(event["time"])
+
+    def notes(self) -> list[str]:
+        notes = []
+        if self._clash_count:
+            notes.append(
+                f"{self._clash_count:,} events have the asset, part and time of an earlier row but other "
+                f"values, and correct it (lines {'; '.join(self._clashes)})"
+            )
+        if self._renumbered:
+            notes.append(
+                f"{'; '.join(list(self._renumbered.values())[:_EXAMPLES])}. If these are different assets, "
+                "map the serial number's column to the id: --column 'SERIAL=asset'"
+            )
+        if self._moved:
+            notes.append(
+                f"{'; '.join(list(self._moved.values())[:_EXAMPLES])}. If these are different assets, map "
+                "both columns to the id: --column 'SITE=asset' --column 'NAME=asset'"
+            )
+        if self.unscored_tanks:
+            tanks = ", ".join(map(shown, sorted(self.unscored_tanks)[:10]))
+            notes.append(f"not scored, as neither the main tank nor a tap changer: {tanks}. See --mapping.")
+        if any(map(_is_frequent, self._times.values())):
+            notes.append(
+                "the readings come daily or faster, as a monitor's do, but are trusted at once as manual "
+                "samples. If they are a monitor's, pass --source online."
+            )
+        return notes
+
+
+def _is_frequent(times: set[str]) -> bool:
+    if len(times) < _CADENCE_READINGS:
+        return False
+    times_s = sorted(datetime.fromisoformat(time).timestamp() for time in times)
+    return median(later - earlier for earlier, later in pairwise(times_s)) < 1.5 * DAY_S

@@ -1,0 +1,202 @@
+"""What the words in a cell mean: kinds of apparatus, tanks, sources, fluids and grades."""
+
+import json
+import re
+from collections.abc import Callable
+from functools import lru_cache
+from typing import Any
+
+from gridvigil.ingest.files.meaning.components import component_in
+from gridvigil.ingest.files.meaning.fields import content_of
+from gridvigil.ingest.files.meaning.methods import breakdown_method
+from gridvigil.ingest.files.meaning.vocabulary import listed
+from gridvigil.ingest.files.tables.grid import BadCell, Cell, shown
+from gridvigil.ingest.files.tables.spelling.words import is_absent, key, read_flag, read_text, words
+from gridvigil.streams.events.components import TAP_CHANGER, is_tap_changer
+from gridvigil.streams.events.event import MAIN_TANK
+
+# Often filed under its transformer's id, but no model here scores it.
+UNSCORED = "unscored"
+
+
+def _any_of(names: str) -> re.Pattern[str]:
+    return re.compile(rf"\b({'|'.join(listed(names))})s?\b")
+
+
+_APPARATUS = {
+    "transformer": "xfmr, trn, tx, trf, tr, gsu, transformer, autotransformer, transformador, "
+    "autotransformador, transformateur, autotransformateur, transformator, trafo, autotrafo",
+    "reactor": "rea, reac, rct, reactor, reator, reactance, drossel",
+    "circuit_breaker": "cb, ocb, gcb, bkr, breaker, interruptor, disjuntor, disjoncteur, leistungsschalter",
+    "gis_bay": "gis",
+    "cable": "cbl, cable, cabo, kabel",
+}
+_TYPES = {type: _any_of(names) for type, names in _APPARATUS.items()}
+_UNSCORED = _any_of(
+    "bushing, bush, bsh, bucha, boquilla, pasatapas, borna, traversee, durchfuhrung, ct, vt, pt, cvt, ccvt, "
+    "tc, tp, reg, vreg, svr, regulator, regulador, current transformer, voltage transformer, "
+    "potential transformer, instrument transformer, de corriente, de corrente, de potencial, de tension, "
+    "wandler, recloser, reconectador, religador, sectionali[sz]er, switchgear, disconnector, arrester, "
+    "capacitor, rectifier, cable box, drum, barrel, tanker, storage, new oil"
+)
+_SWITCH = _any_of("switch, sw, swi")
+_WITH = re.compile(r"\b(with|without|w|non|con|sin|com|sem|avec|sans|mit|ohne)\b.*")
+_SOURCES = dict.fromkeys(("manual", "lab", "laboratory", "offline"), "manual")
+_SOURCES |= dict.fromkeys(("online", "monitor"), "online")
+_MAIN_TANK_WORDS = frozenset(
+    {"1", "top", "bottom", "middle", "tank", "drain", "valve", "oil", "body", "transformer"}
+    | {"cuba", "tanque", "cuve", "kessel", "inferior", "superior", "fondo", "fundo"}
+)
+_PLACE_WORDS = (_MAIN_TANK_WORDS - {"transformer"}) | {"compartment", "switch", "phase", "ph", "fase"}
+_PLACE_WORDS |= set("abcrstuvwl")
+_PHASE = re.compile(r"(?:(?<![a-z])([abcrstuvw]|l[123])|(?<!\d)(\d))\b")
+
+# The more particular first.
+_FLUIDS = {
+    "silicone": _any_of("silicone?, sil, silicona, silikon.*"),
+    "natural_ester": _any_of("natural, nat, vegetable, vegetal, fr ?3, biotemp, midel ?en, ovi, soy"),
+    "synthetic_ester": _any_of("(synthetic|synth?) ester, ester sint.*, ester synth.*, midel ?7131, midel"),
+    "mineral": _any_of(
+        "mineral[a-z]*, min, naphthenic, paraffinic, naftenico, parafinico, omi, nytro, diala"
+    ),
+}
+_PLAIN_OIL = frozenset({"oil", "transformeroil", "insulatingoil", "aceite", "oleo", "huile", "ol", "mo"})
+_ESTER = frozenset({"ester", "esteroil", "esterfluid"})
+# Each stage by the letters of IEC 60076-2 and by the older American ones, the highest stage first.
+_COOLING = {
+    "OD": _any_of("[okl]d([aw][nf])?, dfo[aw]"),
+    "OF": _any_of("[okl]f([aw][nf])?, fo[aw]"),
+    "ONAF": _any_of("[okl]naf, fa"),
+    "ONAN": _any_of("[okl]nan, oa, oisc"),
+}
+_UNSTATED = frozenset({"other", "others", "otro", "otros", "outro", "outros", "autre", "unk", "tbd", "0"})
+_IN_SERVICE = dict.fromkeys(
+    map(key, listed("in service, energised, energized, en servicio, em servico, em operacao, en service")),
+    True,
+) | dict.fromkeys(
+    map(
+        key,
+        listed(
+            "out of service, not in service, de-energised, de-energized, spare, fuera de servicio, "
+            "fora de servico, fora de operacao, reserva, hors service"
+        ),
+    ),
+    False,
+)
+
+
+class UnknownWord(BadCell):
+    """A word that a mapping could explain."""
+
+
+@lru_cache(maxsize=1024)
+def apparatus(text: str) -> str | None:
+    """An asset type, a tap changer's component or UNSCORED."""
+    own = {key(type): type for type in content_of("asset", "type").choices} | {UNSCORED: UNSCORED}
+    if found := own.get(key(text)):
+        return found
+    if is_tap_changer(part := tank(text)):
+        return part
+    plain = _WITH.sub("", " ".join(re.findall(r"[^\d ]+", " ".join(words(text)))))
+    types = [type for type, pattern in _TYPES.items() if pattern.search(plain)]
+    if is_tap_changer(part := component_in(plain) or ""):
+        # "LTC transformer" may be either. A tap changer's reactor has a tank of its own, and no contacts.
+        return None if "transformer" in types else UNSCORED if types else part
+    # The oil in each of a breaker's tanks is not scored.
+    if _UNSCORED.search(plain) or (types == ["circuit_breaker"] and "tank" in plain.split()):
+        return UNSCORED
+    if len(types) == 1:
+        return types[0]
+    return UNSCORED if _SWITCH.search(plain) else None
+
+
+@lru_cache(maxsize=1024)
+def tank(text: str) -> str:
+    """A tank that is not known keeps its name, and so is never taken for the main one."""
+    if text.startswith(f"{TAP_CHANGER}_"):
+        return text
+    return component_in(text, _PLACE_WORDS) or (
+        MAIN_TANK if _MAIN_TANK_WORDS.issuperset(words(text)) else text
+    )
+
+
+def phase_in(text: str) -> str | None:
+    """The letter or number that tells a compartment from its like, as in "OLTC phase B"."""
+    found = _PHASE.search(" ".join(words(text)))
+    return found[0].upper() if found else None
+
+
+def source(text: str) -> str | None:
+    return _SOURCES.get(key(text))
+
+
+def is_plain_ester(text: str) -> bool:
+    return key(text) in _ESTER
+
+
+def service_status(text: str) -> bool | None:
+    return _IN_SERVICE.get(key(text))
+
+
+def _fluid(text: str) -> str | None:
+    if key(text) in _PLAIN_OIL:
+        return "mineral"
+    return "natural_ester" if is_plain_ester(text) else _first_match(_FLUIDS, " ".join(words(text)))
+
+
+def _cooling(text: str) -> str | None:
+    return _first_match(_COOLING, " ".join(re.findall(r"[^\d ]+", " ".join(words(text)))))
+
+
+def _method(text: str) -> str | None:
+    found = breakdown_method(" ".join(words(text)))
+    return found[0] if found else None
+
+
+def _first_match(patterns: dict[str, re.Pattern[str]], text: str) -> str | None:
+    return next((choice for choice, pattern in patterns.items() if pattern.search(text)), None)
+
+
+_OTHER_WORDS: dict[str, Callable[[str], str | None]] = {
+    "fluid": _fluid,
+    "cooling": _cooling,
+    "breakdown_method": _method,
+}
+
+
+def read_choice(cell: Cell, choices: tuple[str, ...], field: str = "") -> str | None:
+    text = read_text(cell)
+    if text is None or text in choices:
+        return text
+    for choice in choices:
+        if key(choice) == key(text):
+            return choice
+    if is_absent(cell) or (field in _OTHER_WORDS and key(text) in _UNSTATED):
+        return None
+    if field in _OTHER_WORDS and (found := _OTHER_WORDS[field](text)):
+        return found
+    raise UnknownWord(f"{shown(cell)} is not one of {', '.join(choices)}")
+
+
+def read_yes_or_no(cell: Cell, field: str) -> bool | None:
+    if field == "in_service" and (status := service_status(str(cell))) is not None:
+        return status
+    try:
+        return read_flag(cell)
+    except BadCell as error:
+        raise UnknownWord(error) from None
+
+
+def read_nested(cell: Cell, *, is_list: bool) -> Any:
+    """JSON in a cell or, for a list, words with semicolons between."""
+    if isinstance(cell, list | dict):
+        return cell
+    if is_absent(cell):
+        return None
+    text = read_text(cell) or ""
+    if is_list and not text.startswith("["):
+        return [part.strip() for part in re.split("[;|]", text) if part.strip()]
+    try:
+        return json.loads(text)
+    except (ValueError, RecursionError):
+        raise BadCell(f"{shown(cell)} is not JSON") from None

@@ -1,0 +1,60 @@
+"""The register as Kafka alone shows it, for a sender that has no service to ask."""
+
+from contextlib import suppress
+
+import msgspec
+
+from gridvigil.ingest.identity.register import Known, Register
+from gridvigil.streams.events.event import Event, Refused
+from gridvigil.streams.events.parse import Parser
+from gridvigil.streams.kafka.connection import KafkaSettings
+from gridvigil.streams.kafka.replay import Replay
+from gridvigil.system import clock
+
+# Of each partition. These cover what was sent too lately to be among the assessments.
+_NEWEST_EVENTS = 2000
+
+
+class _Registration(msgspec.Struct):
+    serial: str | None = None
+    manufacturer: str | None = None
+    type: str | None = None
+    aliases: tuple[str, ...] = ()
+
+
+class _Assessment(msgspec.Struct):
+    asset: str
+    registration: _Registration = msgspec.field(default_factory=_Registration)
+
+
+def register_on_topics(replay: Replay, settings: KafkaSettings) -> Register:
+    assessed: dict[str, Known] = {}
+    recent: dict[str, list[Event]] = {}
+    parser, now_s = Parser(), clock.now_s()
+    for record in replay.newest(settings.assessments_topic):
+        if record.value is None:
+            assessed.pop((record.key or b"").decode(errors="replace"), None)
+            continue
+        with suppress(msgspec.DecodeError):
+            found = msgspec.json.decode(record.value, type=_Assessment)
+            assessed[found.asset] = Known(found.asset, *msgspec.structs.astuple(found.registration))
+    for record in replay.newest(settings.events_topic, _NEWEST_EVENTS):
+        with suppress(Refused):
+            _follow(parser.parse(record.value, now_s), recent, assessed)
+    register = Register(assessed[name] for name in sorted(assessed))
+    for asset, events in recent.items():
+        for event in sorted(events, key=lambda each: -each.time_s):
+            stated = event.fields if event.kind == "asset" else {}
+            register.add(msgspec.convert(stated | {"asset": asset}, Known))
+    return register
+
+
+def _follow(event: Event, recent: dict[str, list[Event]], assessed: dict[str, Known]) -> None:
+    events = recent.setdefault(event.asset, [])
+    if event.kind == "undo":
+        events[:] = [each for each in events if each.import_id != event.fields["undoes"]]
+    elif event.kind != "delete":
+        events.append(event)
+    elif "moved_to" in event.fields or "through" not in event.fields:
+        events.clear()
+        assessed.pop(event.asset, None)

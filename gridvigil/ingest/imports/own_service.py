@@ -1,0 +1,86 @@
+"""The running service as the destination of its own uploads."""
+
+from collections.abc import Sequence
+from contextlib import suppress
+from typing import Any
+
+from gridvigil.ingest.client import ServiceError
+from gridvigil.ingest.identity.register import Known, Register
+from gridvigil.ingest.imports.comparison import Change, Comparison, compare
+from gridvigil.streams.events.event import Event, Place, Refused
+from gridvigil.streams.events.parse import Parser
+from gridvigil.streams.history.history import History
+from gridvigil.streams.processing.removals import unmatched_withdrawal
+from gridvigil.streams.store.redis_fleet import RedisFleet
+from gridvigil.streams.store.server.connection import StoreUnavailable
+from gridvigil.streams.worker.submitters import EventSubmitter, Messages
+from gridvigil.system import clock
+
+
+class OwnService:
+    def __init__(self, live: RedisFleet, submitter: EventSubmitter) -> None:
+        self._live, self._submitter = live, submitter
+        self.behind = False
+
+    def catch_up(self) -> None:
+        """Waits for the workers, unless that has been in vain already."""
+        try:
+            self.behind = self.behind or not self._submitter.catch_up()
+        except StoreUnavailable:  # Kafka takes events all the same.
+            self.behind = True
+
+    def register(self, up_to_date: bool = False) -> Register:
+        if up_to_date:
+            self.catch_up()
+        try:
+            return Register(map(Known.of, self._live.every_summary()))
+        except StoreUnavailable as error:
+            raise ServiceError(str(error), retry=True) from error
+
+    def compare(self, events: Sequence[bytes]) -> Comparison:
+        return self.compare_placed((raw, Place(line=line)) for line, raw in enumerate(events, 1))
+
+    def compare_placed(self, messages: Messages) -> Comparison:
+        return compare(_by_asset(messages), self._history)
+
+    def idle_withdrawals(self, messages: Messages) -> list[dict[str, Any]]:
+        """The line of each withdrawal that matches nothing, with words that say so."""
+        events = _by_asset(messages)
+        withdrawn = {(each.asset, each.identity) for each, _ in events if each.fields.get("withdrawn")}
+        events = [item for item in events if (item[0].asset, item[0].identity) in withdrawn]
+
+        def idle() -> list[Change]:
+            changes = compare(events, self._history).changes
+            return [each for each in changes if each.outcome == "withdrawn_unmatched"]
+
+        with suppress(StoreUnavailable):
+            # The event that it withdraws may still be on the topic.
+            if idle() and self._submitter.catch_up():
+                return [
+                    {
+                        "line": each.line,
+                        "reason": unmatched_withdrawal(each.asset, each.kind, each.component, each.time),
+                    }
+                    for each in idle()
+                ]
+        return []
+
+    def send(self, events: Sequence[tuple[str, bytes]]) -> dict[int, str]:
+        receipt = self._submitter.submit((raw, Place(line=at)) for at, (_, raw) in enumerate(events))
+        return {each.line or 0: each.reason for each in receipt.rejected}
+
+    def close(self) -> None:
+        """The service goes on."""
+
+    def _history(self, name: str) -> History | None:
+        asset = self._live.asset(name)
+        return asset.history if asset else None
+
+
+def _by_asset(messages: Messages) -> list[tuple[Event, Place]]:
+    """What is no event is passed over."""
+    parser, now_s, events = Parser(), clock.now_s(), []
+    for raw, place in messages:
+        with suppress(Refused):
+            events.append((parser.parse(raw, now_s), place))
+    return sorted(events, key=lambda item: item[0].asset)

@@ -1,0 +1,198 @@
+"""An asset's history as NARA's models take it, with what was lacking or at odds along the way."""
+
+from collections.abc import Callable, Sequence
+from functools import cache, partial
+from typing import Any, Literal, get_args, get_origin
+
+from gridvigil.models.ages import YEAR_S, age_years, day_start_s
+from gridvigil.models.evidence import Reading
+from gridvigil.models.nara.condition.demand import demand_ratios
+from gridvigil.models.nara.condition.discharge import MagnitudeBands, latest_pd_result
+from gridvigil.models.nara.condition.service import ServiceRecord
+from gridvigil.models.nara.interventions import Evidence
+from gridvigil.models.samples import Samples
+from gridvigil.streams.alerts.finding import Finding
+from gridvigil.streams.assets.evaluation import Context
+from gridvigil.streams.assets.nara.interventions import NEVER_S, Resets
+from gridvigil.streams.assets.sf6.signals import read_discharge, trusted_samples
+from gridvigil.streams.events.fields.nara import Inspection
+from gridvigil.streams.events.quantities import iso, seconds
+from gridvigil.streams.history.history import History
+from gridvigil.streams.history.records import EventRecord
+
+Owns = Callable[[str], bool]
+_TEST_ENDINGS = ("_result", "_classification", "_failed", "_change_pct")
+# They tell of the metal along the whole length, which no local repair renews.
+_OF_METAL = ("conductor_sample", "corrosion_survey", "sheath_crystallised")
+
+
+def any_component(_: str) -> bool:
+    return True
+
+
+def date(time_s: float) -> str:
+    return iso(time_s)[:10]
+
+
+class NaraInputs:
+    def __init__(self, history: History, context: Context) -> None:
+        self.history = history
+        self.as_of_s = context.as_of_s
+        self.context = context
+        self.nara = context.profile.nara
+        self.resets = Resets(history, context.profile)
+        self.registration = history.latest("asset")
+        self.missing: list[str] = []
+        # Defaults, contradictions and events that could not be scored, in words.
+        self.notes: list[str] = []
+        # What a class adds to those of every NARA asset.
+        self.findings: list[Finding] = []
+        self.detail: dict[str, Callable[[], Any]] = {}
+        # All the evidence that was scored, though only the worst of it counts: by part, compartment,
+        # pole and sensor. An alert's causes come from it.
+        self.services: dict[str, tuple[ServiceRecord, Owns]] = {}
+        self.oil: list[Samples] = []
+        self.sf6: dict[str, History] = {}
+        self.discharge: list[tuple[Reading[int], Callable[[], Samples]]] = []
+
+    def years_ago_s(self, years: float) -> float:
+        return day_start_s(self.as_of_s) - years * YEAR_S
+
+    def stated(self, field: str, default: Any = None) -> Any:
+        return self.history.registration.get(field, default)
+
+    def kind_of(self, field: str, default: str) -> str:
+        """A registered field that chooses between tables."""
+        if field not in self.registration:
+            self.notes.append(f"{field} {default}, as none is registered")
+        return str(self.stated(field, default))
+
+    def dated_s(self, evidence: Evidence, part: str, *fields: str) -> float | None:
+        """The first of these dates that is registered, or the work that has since renewed the part."""
+        registered_s = next((seconds(self.stated(field)) for field in fields if self.stated(field)), NEVER_S)
+        time_s = max(registered_s, self.resets.since_s(evidence, part))
+        return None if time_s == NEVER_S else time_s
+
+    def age_years(self, part: str, *fields: str) -> float | None:
+        installed_s = self.dated_s("age", part, *(fields or ("installed",)))
+        if installed_s is None:
+            self.missing.append("installed")
+            return None
+        if day_start_s(installed_s) > self.as_of_s:
+            self.notes.append(f"age 0: installed on {date(installed_s)}, after the day assessed")
+        return age_years(installed_s, self.as_of_s)
+
+    def service(self, part: str, age: float | None, owns: Owns = any_component) -> ServiceRecord:
+        """The record of one scored part, from the events of the components that it `owns`."""
+        facts = self.registration | self.inspected(part, owns)
+        defects = [
+            r.reading("severity") for r in self.resets.records("defect", "defects", part) if owns(r.component)
+        ]
+        restrictions = [
+            r for r in self.resets.records("restriction", "restrictions", part) if owns(r.component)
+        ]
+        service = ServiceRecord(self.as_of_s, age, facts, defects, self._in_force(restrictions))
+        self.services[part] = service, owns
+        return service
+
+    def inspected(self, part: str, owns: Owns = any_component) -> dict[str, Reading[Any]]:
+        """Of each field, the worst of the components' latest results."""
+        worst: dict[str, Reading[Any]] = {}
+        for field, found in self.each_inspected(part, owns):
+            worst[field] = worse(field, worst.get(field), found)
+        return worst
+
+    def each_inspected(self, part: str, owns: Owns) -> list[tuple[str, Reading[Any]]]:
+        """Each component's latest result of each field."""
+        latest: dict[tuple[str, str], EventRecord] = {}
+        for record in self.history.records("inspection"):
+            if owns(record.component):
+                latest.update({(field, record.component): record for field in record.fields})
+        return [
+            (field, record.reading(field))
+            for (field, component), record in latest.items()
+            if field in Inspection.model_fields
+            and record.time_s >= self._counts_from_s(field, component, part)
+        ]
+
+    def measured_pd(
+        self, part: str, service: ServiceRecord, table: MagnitudeBands
+    ) -> dict[str, Reading[Any]]:
+        """The worse of the inspected `pd_result` and what the latest `pd` events amount to."""
+        worst = service.facts.get("pd_result")
+        for component in self.history.components("pd"):
+            view = self.resets.view("pd", "tests", component, part)
+            pd = read_discharge(view, component, self.context.profile.sf6)
+            if found := latest_pd_result(pd.levels, pd.growth, table):
+                worst = worse("pd_result", worst, found)
+                self.discharge.append((found, partial(trusted_samples, view, "pd", component)))
+        return {"pd_result": worst} if worst else {}
+
+    def add_measured_demand(self) -> None:
+        """Fills in the demand ratios that were not registered, from `load` events."""
+        if "" not in self.history.components("load"):
+            return
+        if (rating_mva := self.stated("rating_mva")) is None:
+            self.notes.append("load events do not count towards duty, for want of rating_mva")
+            return
+        load = self.history.online("load").merged(self.history.manual("load"))
+        self.registration = demand_ratios(load, rating_mva) | self.registration
+
+    def faults(self, evidence: Evidence, part: str) -> list[EventRecord]:
+        """The interruptions that were faults. One that says nothing either way is taken as one."""
+        faults = []
+        for record in self.resets.records("interruption", evidence, part):
+            fault = record.fields.get("short_circuit", True if "fault_in" in record.fields else None)
+            if fault is None and not record.fields.get("planned"):
+                self.notes.append("an unplanned interruption with no short_circuit field was a fault")
+                fault = True
+            if fault:
+                faults.append(record)
+        return faults
+
+    def not_scored(self, kinds: Sequence[str], owns: Owns, why: str) -> None:
+        for kind in kinds:
+            if any(map(owns, self.history.components(kind))):
+                self.notes.append(f"{kind} events are not scored: {why}")
+
+    def _counts_from_s(self, field: str, component: str, part: str) -> float:
+        if field in _OF_METAL:
+            return self.resets.since_s("metal", component, part)
+        since_s = self.resets.since_s(
+            "tests" if field.endswith(_TEST_ENDINGS) else "inspection", component, part
+        )
+        if field == "rusted_area_pct":
+            return max(since_s, self.dated_s("paint", part, "paint_installed") or NEVER_S)
+        return since_s
+
+    def _in_force(self, records: Sequence[EventRecord]) -> list[Reading[int]]:
+        standing: dict[str | None, list[Reading[int]]] = {}
+        for record in records:
+            reference, day = record.fields.get("reference"), date(record.time_s)
+            if record.fields.get("lifted"):
+                if standing.pop(reference, None) is None:
+                    self.notes.append(
+                        f"the restriction lifted on {day} matches none in force by its reference"
+                    )
+            elif "severity" in record.fields:
+                # With no reference, nothing says that it replaces an earlier one.
+                earlier = standing.get(None, []) if reference is None else []
+                standing[reference] = [*earlier, record.reading("severity")]
+            elif reference not in standing:
+                self.notes.append(f"the restriction of {day} is not scored: it has no severity")
+        return [reading for readings in standing.values() for reading in readings]
+
+
+def worse(field: str, one: Reading[Any] | None, other: Reading[Any]) -> Reading[Any]:
+    if one is None:
+        return other
+    grades = _grades(field)
+    return max(
+        one, other, key=lambda r: (grades.index(r.value) if grades else r.value, r.time_s, r.component)
+    )
+
+
+@cache
+def _grades(field: str) -> tuple[str, ...]:
+    options = get_args(Inspection.model_fields[field].annotation)
+    return next((get_args(option) for option in options if get_origin(option) is Literal), ())

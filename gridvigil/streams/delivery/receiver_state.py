@@ -1,0 +1,138 @@
+"""How delivery to one receiver stands. It is kept in Redis, so that all workers back off together."""
+
+from typing import Any
+
+import msgspec
+
+from gridvigil.streams.alerts.alert import alerts_from
+from gridvigil.streams.store import keys
+from gridvigil.streams.store.lease import Lease
+from gridvigil.streams.store.outbox import Entry, Outbox
+from gridvigil.streams.store.server.connection import Redis, redis_errors
+
+# Writes here are allowed when Redis is full: delivering is what makes room.
+_SAVE = "#!lua flags=allow-oom\nredis.call('SADD', KEYS[1], ARGV[1]) redis.call('SET', KEYS[2], ARGV[2])"
+_COUNT = "#!lua flags=allow-oom\nredis.call('HINCRBY', KEYS[1], ARGV[1], ARGV[2])"
+_SET_ASIDE = """#!lua flags=allow-oom
+redis.call('XADD', KEYS[1], '*', 'key', ARGV[1], 'value', ARGV[2], 'reason', ARGV[3])
+"""
+_DROP = """#!lua flags=allow-oom
+local length = redis.call('XLEN', KEYS[1])
+redis.call('DEL', KEYS[1])
+return length
+"""
+_RETRY = """#!lua
+local rows = redis.call('XRANGE', KEYS[1], '-', '+')
+for _, row in ipairs(rows) do
+  redis.call('XADD', KEYS[2], '*', 'topic', 'alerts', 'key', row[2][2], 'value', row[2][4])
+end
+redis.call('DEL', KEYS[1])
+return #rows
+"""
+
+
+class Attempts(msgspec.Struct, frozen=True):
+    """The outcome of the last try, and how many in a row have failed."""
+
+    problem: str | None = None
+    failures: int = 0
+    # Of those, how many of the last had this same problem.
+    alike: int = 0
+    retry_at_s: float = 0.0
+
+
+class ReceiverState:
+    def __init__(self, client: Redis, name: str) -> None:
+        self._client, self.name = client, name
+        self.outbox = Outbox(client, name)
+        # The outbox's own lease is not renewed, so a slow receiver would outlast it.
+        self.lease = Lease(client, f"{name}:turn")
+        self._aside = keys.SET_ASIDE + name
+
+    def attempts(self) -> Attempts | None:
+        """None until the receiver has been tried."""
+        with redis_errors():
+            stored = self._client.get(keys.ATTEMPTS + self.name)
+        return msgspec.json.decode(stored, type=Attempts) if stored else None
+
+    def note(self, attempts: Attempts) -> None:
+        self._run(
+            _SAVE, [keys.RECEIVERS, keys.ATTEMPTS + self.name], self.name, msgspec.json.encode(attempts)
+        )
+
+    def count_delivered(self, count: int) -> None:
+        if count:
+            self._run(_COUNT, [keys.DELIVERED], self.name, count)
+
+    def set_aside(self, entry: Entry, reason: str) -> None:
+        self._run(_SET_ASIDE, [self._aside], entry.key, entry.value, reason)
+
+    def refused(self, most: int) -> list[dict[str, Any]]:
+        """What was set aside, oldest first."""
+        with redis_errors():
+            rows = self._client.xrange(self._aside, count=most) if most else []
+        return [
+            {
+                "asset": row[b"key"].decode(),
+                "reason": row[b"reason"].decode(),
+                "alerts": alerts_from(row[b"value"]),
+            }
+            for _, row in rows
+        ]
+
+    def retry_refused(self) -> int:
+        return int(self._run(_RETRY, [self._aside, keys.OUTBOX + self.name]))
+
+    def drop_refused(self) -> int:
+        return int(self._run(_DROP, [self._aside]))
+
+    def close(self) -> int:
+        """Gives the number of entries that are dropped."""
+        dropped = self.drop_refused() + int(self._run(_DROP, [keys.OUTBOX + self.name]))
+        with redis_errors():
+            self._client.delete(keys.ATTEMPTS + self.name, keys.INCIDENTS + self.name)
+            self._client.hdel(keys.DELIVERED, self.name)
+            self._client.srem(keys.RECEIVERS, self.name)
+        return dropped
+
+    def status(self) -> dict[str, Any]:
+        attempts, (waiting, oldest_s) = self.attempts(), self.outbox.depth()
+        with redis_errors():
+            delivered, refused = self._client.hget(keys.DELIVERED, self.name), self._client.xlen(self._aside)
+        return {
+            "name": self.name,
+            "up": None if attempts is None else attempts.problem is None,
+            "problem": attempts.problem if attempts else None,
+            "waiting": waiting,
+            "oldest_seconds": round(oldest_s, 3),
+            "delivered": int(delivered or 0),
+            "refused": refused,
+        }
+
+    def _run(self, script: str, names: list[str], *arguments: str | bytes | int) -> Any:
+        with redis_errors():
+            return self._client.eval(script, len(names), *names, *arguments)
+
+
+class ReceiverStates:
+    """This worker's receivers, and any other that is still owed something."""
+
+    def __init__(self, client: Redis, names: list[str]) -> None:
+        self._client, self.names = client, names
+
+    def named(self, name: str) -> ReceiverState | None:
+        return ReceiverState(self._client, name) if name in self._known() else None
+
+    def statuses(self) -> list[dict[str, Any]]:
+        statuses = []
+        for name in self._known():
+            status = ReceiverState(self._client, name).status()
+            if name in self.names:
+                statuses.append(status)
+            elif status["waiting"] or status["refused"]:
+                statuses.append(status | {"up": False, "problem": "this worker was not given it"})
+        return statuses
+
+    def _known(self) -> list[str]:
+        with redis_errors():
+            return sorted({*self.names, *(name.decode() for name in self._client.smembers(keys.RECEIVERS))})

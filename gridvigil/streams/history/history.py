@@ -1,0 +1,315 @@
+"""All that is known of one asset. It depends on the events taken, not on their order or batching."""
+
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from functools import lru_cache, reduce
+from operator import or_
+from typing import Any
+
+import msgspec
+
+from gridvigil.models.evidence import Reading
+from gridvigil.models.samples import Samples
+from gridvigil.streams.events import limits
+from gridvigil.streams.events.event import MAIN_TANK, WHOLE, Event, Identity, Refused
+from gridvigil.streams.events.kinds import ALERT_COMMAND_KINDS, COMMAND_KINDS, REMOVAL_KINDS, SERIES_KINDS
+from gridvigil.streams.events.quantities import iso, seconds
+from gridvigil.streams.history.corrections import Versions
+from gridvigil.streams.history.provenance import Provenance, SeriesKey
+from gridvigil.streams.history.records import EventRecord, F, RecordStore
+from gridvigil.streams.history.series import Fold, Series
+
+__all__ = ["History", "SeriesKey"]
+
+
+@lru_cache(maxsize=256)
+def _no_samples(kind: str, component: str, source: str) -> Samples:
+    return Series(kind, component, source).samples()
+
+
+def _size_of(fields: dict[str, Any]) -> int:
+    return len(msgspec.msgpack.encode(fields))
+
+
+class History:
+    """Asset classes only read it. `WHOLE` ("") is the main tank, and any event that named no component."""
+
+    __slots__ = ("_registration", "asset", "events", "provenance", "record_bytes", "series", "store")
+
+    def __init__(self, asset: str, records: Sequence[EventRecord] = ()) -> None:
+        self.asset = asset
+        self.events = 0
+        self.record_bytes = 0
+        # By kind, component and source.
+        self.series: dict[SeriesKey, Series] = {}
+        self.store = RecordStore(list(records))
+        # None until an import brings an event.
+        self.provenance: Provenance | None = None
+        self._registration: dict[str, Any] | None = None
+
+    @property
+    def registration(self) -> dict[str, Any]:
+        """The registered fields as JSON values, each from the newest registration that carried it.
+
+        Aliases add up, until an empty list clears them.
+        """
+        if self._registration is None:
+            # Most assets have one registration, whose fields then need no copy.
+            self._registration = reduce(or_, [record.fields for record in self.records("asset")] or [{}])
+            if "aliases" in self._registration:
+                self._registration = self._registration | {"aliases": self._aliases()}
+        return self._registration
+
+    def registered(self, group: type[F]) -> F:
+        """One group of the registered fields, typed."""
+        return group.model_validate(self.registration, strict=False)
+
+    @property
+    def type(self) -> str | None:
+        return self.registration.get("type")
+
+    @property
+    def in_service(self) -> bool:
+        """As the newest registration or `service` event that says. With none, it is taken to be."""
+        stated = [self.latest(kind).get("in_service") for kind in ("service", "asset")]
+        newest = max(filter(None, stated), key=lambda reading: reading.time_s, default=None)
+        return newest is None or bool(newest.value)
+
+    def records(self, kind: str, component: str | None = None) -> Sequence[EventRecord]:
+        """The events of a kind that is not a series, oldest first. By default, of every component."""
+        records = self.store.by_kind.get(kind, ())
+        return records if component is None else [r for r in records if r.component == component]
+
+    def latest(
+        self, kind: str, component: str | None = None, since_s: float = -1e18
+    ) -> dict[str, Reading[Any]]:
+        """Field by field, the newest value among `records`, with the event that supplied it."""
+        newest: dict[str, Reading[Any]] = {}
+        for record in reversed(self.records(kind, component)):
+            if record.time_s < since_s:
+                break
+            for field in record.fields:
+                if field not in newest:
+                    newest[field] = record.reading(field)
+        return newest
+
+    def manual(self, kind: str, component: str = WHOLE) -> Samples:
+        return self._samples(kind, component, "manual")
+
+    def online(self, kind: str, component: str = WHOLE) -> Samples:
+        """A monitor's readings as they came (but thinned), unconfirmed."""
+        return self._samples(kind, component, "online")
+
+    def components(self, *kinds: str) -> list[str]:
+        """The components that have events of any of these kinds, sorted."""
+        named = {s.component for s in self.series.values() if s.kind in kinds and s.times_s}
+        named.update(record.component for kind in kinds for record in self.records(kind))
+        return sorted(named)
+
+    def feeds(self) -> list[Series]:
+        return [s for _, s in sorted(self.series.items()) if s.source == "online" and s.times_s]
+
+    def newest_s(self) -> float | None:
+        """The time of the newest event that tells of the asset's condition."""
+        times_s = [series.times_s[-1] for series in self.series.values() if series.times_s]
+        for kind, records in self.store.by_kind.items():
+            if records and kind != "asset" and kind not in COMMAND_KINDS:
+                times_s.append(records[-1].time_s)
+        return max(times_s, default=None)
+
+    def newest_events(self) -> dict[str, dict[str, Any]]:
+        """The newest event of each kind, in the form it was sent."""
+        newest = [r[-1] for kind, r in self.store.by_kind.items() if r and kind not in COMMAND_KINDS]
+        for series in self.series.values():
+            if series.times_s:
+                newest.append(
+                    EventRecord(
+                        series.kind, series.times_s[-1], series.component, series.source, series.row(-1)
+                    )
+                )
+        newest.sort(key=lambda r: (r.kind, r.time_s, r.source == "manual", r.component == WHOLE, r.component))
+        return {record.kind: self._as_sent(record) for record in newest}
+
+    def before(self, time_s: float) -> "History":
+        """A copy with the registration, and only the other events that came before this time."""
+        records = [r for r in self.store.by_identity.values() if r.kind == "asset" or r.time_s < time_s]
+        earlier = History(self.asset, records)
+        cut = ((key, series.before(time_s)) for key, series in self.series.items())
+        earlier.series = {key: series for key, series in cut if series.times_s}
+        return earlier
+
+    def without(self, from_s: Mapping[SeriesKey, float]) -> "History":
+        """A view that leaves out some feeds' events from these times on. It shares the other feeds."""
+        records = self.store.by_identity.values()
+        kept = [r for r in records if r.time_s < from_s.get((r.kind, r.component, r.source), math.inf)]
+        view = History(self.asset, kept)
+        view.events, view.series = self.events - len(records) + len(kept), dict(self.series)
+        for key in from_s.keys() & self.series.keys():
+            view.series[key] = self.series[key].before(from_s[key])
+            view.series[key].pack()
+            view.events -= len(self.series[key].times_s) - len(view.series[key].times_s)
+        return view
+
+    def identities(self) -> Iterator[Identity]:
+        """Of every event that is held, the withdrawn ones too."""
+        yield from self.store.by_identity
+        for (kind, component, source), series in self.series.items():
+            yield from ((kind, time_s, component, source) for time_s in {*series.times_s, *series.versions})
+
+    def versions_of(self, identity: Identity) -> Versions | None:
+        kind, time_s, component, source = identity
+        series = self.series.get((kind, component, source))
+        return series.versions_of(time_s) if series else self.store.versions_of(identity)
+
+    def withdrawals(self) -> Iterator[tuple[Identity, Versions]]:
+        for identity, record in self.store.by_identity.items():
+            if record.versions and record.withdrawn:
+                yield identity, record.versions
+        for (kind, component, source), series in self.series.items():
+            for time_s, versions in series.versions.items():
+                if versions.effective is None:
+                    yield (kind, time_s, component, source), versions
+
+    def fold(self, event: Event) -> Fold:
+        """Raises `Refused`, having changed nothing, if the event would pass one of the asset's limits."""
+        if event.kind in REMOVAL_KINDS:
+            return self._remove(event)
+        provenance = self.provenance
+        if not event.import_id and not (
+            provenance and (event.kind, event.component, event.source) in provenance.keys
+        ):
+            return self._fold(event)
+        provenance, held = provenance or Provenance(), self.versions_of(event.identity)
+        if held and event.import_id and provenance.has(event, held):
+            return Fold.NOTHING
+        fold = self._fold(event)
+        if (held or (event.import_id and fold is not Fold.NOTHING)) and provenance.note(event, held):
+            self.provenance = provenance
+            return Fold.NOTED if fold is Fold.NOTHING else fold
+        return fold
+
+    def trim_provenance(self) -> None:
+        if self.provenance:
+            self.provenance.keep_only(self._times_of)
+
+    def _times_of(self, key: SeriesKey) -> set[float]:
+        if series := self.series.get(key):
+            return {*series.times_s, *series.versions}
+        return {time_s for kind, time_s, *rest in self.store.by_identity if (kind, *rest) == key}
+
+    def _aliases(self) -> list[str]:
+        aliases: list[str] = []
+        for record in self.records("asset"):
+            if (stated := record.fields.get("aliases")) is not None:
+                aliases = stated and aliases + stated
+        return sorted(set(aliases) - {self.asset})
+
+    def _remove(self, command: Event) -> Fold:
+        if command.kind == "undo":
+            if not (self.provenance and self.provenance.holds(command.fields["undoes"])):
+                return Fold.NOTHING
+            self._put(self.provenance.undo(command.fields["undoes"]))
+            return Fold.CHANGED
+        through_s = seconds(command.fields["through"]) if "through" in command.fields else math.inf
+        doomed = [identity for identity in self.identities() if identity[1] <= through_s]
+        self._put(dict.fromkeys(doomed))
+        return Fold.CHANGED if doomed else Fold.NOTHING
+
+    def _put(self, replacements: Mapping[Identity, Versions | None]) -> None:
+        by_series: dict[SeriesKey, dict[float, Versions | None]] = {}
+        for identity, versions in replacements.items():
+            kind, time_s, component, source = identity
+            if held := self.versions_of(identity):
+                self.events += (len(versions.taken) if versions else 0) - len(held.taken)
+                if kind in SERIES_KINDS:
+                    by_series.setdefault((kind, component, source), {})[time_s] = versions
+                else:
+                    self.store.put(identity, versions)
+        for key, times_s in by_series.items():
+            self.series[key].put(times_s)
+        self.series = {key: each for key, each in self.series.items() if each.times_s or each.versions}
+        records = self.store.by_identity.values()
+        self.record_bytes = sum(_size_of(record.fields) for record in records)
+        # The count includes readings that were thinned away.
+        self.events = max(self.events, 1) if self.series or records else 0
+        self._registration = None
+        self.trim_provenance()
+
+    def _fold(self, event: Event) -> Fold:
+        if event.kind in SERIES_KINDS:
+            key = event.kind, event.component, event.source
+            series = self.series.get(key)
+            if series is None:
+                self._check_components(event.component)
+                series = self.series[key] = Series(*key)
+            elif not len(series.times_s) & 1023 or len(series.versions) > limits.MAX_RECORDS:
+                self._check_samples(series, event.time_s)
+            fold = series.fold(event.time_s, event.fields, event.revision, event.overwrite)
+        else:
+            fold = self._fold_record(event)
+        if fold is not Fold.NOTHING:
+            self.events += 1
+        return fold
+
+    def _fold_record(self, event: Event) -> Fold:
+        size = _size_of(event.fields)
+        if event.identity not in self.store.by_identity:
+            if event.kind not in ALERT_COMMAND_KINDS:
+                self._check_records(event, size)
+            self._check_components(event.component)
+        if not self.store.fold(event):
+            return Fold.NOTHING
+        self.record_bytes += size
+        if event.kind == "asset":
+            self._registration = None
+        elif event.kind in ALERT_COMMAND_KINDS:
+            self._forget_old_commands(event.identity)
+        return Fold.CHANGED
+
+    def _forget_old_commands(self, newcomer: Identity) -> None:
+        if len(commands := self.store.commands) > limits.MAX_ALERT_COMMANDS:
+            oldest = min(set(commands) - {newcomer}, key=lambda identity: (identity[1], identity))
+            self.record_bytes -= _size_of(self.store.by_identity[oldest].fields)
+            self.store.put(oldest, None)
+
+    def _check_records(self, event: Event, size: int) -> None:
+        held, held_bytes = len(self.store.by_identity), self.record_bytes + size
+        if held >= limits.MAX_RECORDS:
+            held -= len(self.store.commands)
+        if event.kind == "asset" and event.fields.get("retired") and not self.registration.get("retired"):
+            held -= limits.SPARE_RETIREMENTS
+            held_bytes -= limits.SPARE_RETIREMENTS * limits.MAX_EVENT_BYTES
+        if held >= limits.MAX_RECORDS:
+            raise Refused(f"the asset already has {limits.MAX_RECORDS} events other than measurements")
+        if held_bytes > limits.MAX_RECORD_BYTES:
+            raise Refused(f"the asset's events already fill {limits.MAX_RECORD_BYTES} bytes")
+
+    def _check_components(self, component: str) -> None:
+        if component == WHOLE:
+            return
+        known = {key[1] for key in self.series} | {key[2] for key in self.store.by_identity}
+        if component not in known and len(known - {WHOLE}) >= limits.MAX_COMPONENTS:
+            raise Refused(f"component: the asset already has {limits.MAX_COMPONENTS} components")
+
+    def _check_samples(self, series: Series, time_s: float) -> None:
+        kept = sum(len(each.times_s) + len(each.versions) for each in self.series.values())
+        if kept >= limits.MAX_SAMPLES and time_s not in series.times_s:
+            raise Refused(
+                f"the asset already has {limits.MAX_SAMPLES} samples. "
+                'Send a monitor\'s readings with "source": "online", so that they are thinned.'
+            )
+
+    def _samples(self, kind: str, component: str, source: str) -> Samples:
+        series = self.series.get((kind, component, source))
+        return series.samples() if series else _no_samples(kind, component, source)
+
+    def _as_sent(self, record: EventRecord) -> dict[str, Any]:
+        event = {
+            "asset": self.asset,
+            "kind": record.kind,
+            "time": iso(record.time_s),
+            "source": record.source,
+        }
+        if record.component or record.kind in ("dga", "oil"):
+            event["component"] = record.component or MAIN_TANK
+        return event | record.fields

@@ -1,0 +1,181 @@
+"""Which imports stated which of an asset's events, so that any one import can be undone exactly."""
+
+from array import array
+from bisect import bisect_left, insort
+from collections.abc import Callable, Iterator
+from typing import Any
+
+import msgspec
+
+from gridvigil.streams.events.event import Event, Identity
+from gridvigil.streams.events.limits import MAX_CORRECTIONS_OF_ONE_EVENT, MAX_IMPORTS_OF_ONE_EVENT
+from gridvigil.streams.history.corrections import Versions
+
+# Kind, component and source.
+SeriesKey = tuple[str, str, str]
+_Imports = tuple[str, ...]
+
+
+class Statement(msgspec.Struct, array_like=True, frozen=True):
+    """One version of an event, as it was sent. `import_id` is empty outside an import."""
+
+    import_id: str
+    fields: dict[str, Any]
+    revision: int = 0
+    overwrite: bool = False
+
+
+class _Versioned(msgspec.Struct, array_like=True):
+    """An event whose statements differ. `base` is what was held before any import that can be undone."""
+
+    base: Versions | None
+    statements: list[Statement]
+
+    def replayed(self, count: int | None = None) -> Versions | None:
+        versions = self.base
+        for each in self.statements[:count]:
+            start = versions or Versions.starting_from(None)
+            if len(start.taken) < MAX_CORRECTIONS_OF_ONE_EVENT:
+                versions = start.corrected(each.fields, each.revision, each.overwrite) or versions
+        return versions
+
+
+class StoredProvenance(msgspec.Struct, array_like=True):
+    # The times are little-endian doubles.
+    plain: list[tuple[SeriesKey, _Imports, bytes]]
+    versioned: list[tuple[Identity, _Versioned]]
+
+
+class Provenance:
+    """Most events were stated one way only, and cost just their time. The rest keep every statement."""
+
+    __slots__ = ("_plain", "_versioned", "keys")
+
+    def __init__(self, stored: StoredProvenance | None = None) -> None:
+        self._plain: dict[SeriesKey, dict[_Imports, array[float]]] = {}
+        self._versioned = dict(stored.versioned) if stored else {}
+        for key, imports, times_s in stored.plain if stored else ():
+            self._plain.setdefault(key, {})[imports] = array("d", times_s)
+        # Events of other kinds, components and sources need no look here.
+        self.keys = {*self._plain, *map(_key, self._versioned)}
+
+    @property
+    def size_bytes(self) -> int:
+        plain = sum(200 + 8 * len(times_s) for groups in self._plain.values() for times_s in groups.values())
+        return plain + 700 * sum(len(each.statements) for each in self._versioned.values())
+
+    def stored(self) -> StoredProvenance:
+        plain = [
+            (key, imports, times_s.tobytes())
+            for key, groups in self._plain.items()
+            for imports, times_s in groups.items()
+            if times_s
+        ]
+        return StoredProvenance(plain, list(self._versioned.items()))
+
+    def statements(self, identity: Identity, held: Versions) -> list[Statement]:
+        """What would make the event again, in another asset."""
+        versioned = self._versioned_form(identity, held)
+        if (base := versioned.base) is None:
+            return versioned.statements
+        return [Statement("", base.fields, max(base.revisions.values(), default=0)), *versioned.statements]
+
+    def has(self, event: Event, held: Versions) -> bool:
+        """Whether this import has stated just this before."""
+        return any(
+            (each.import_id, each.fields, each.revision) == (event.import_id, event.fields, event.revision)
+            for each in self._versioned_form(event.identity, held).statements
+        )
+
+    def note(self, event: Event, held: Versions | None) -> bool:
+        """`held` is what there was before the event. False if no undoing could depend on the event."""
+        identity, import_id = event.identity, event.import_id
+        imports = self._plain_imports(identity) if held else ()
+        is_plain = not event.revision and "withdrawn" not in event.fields and identity not in self._versioned
+        if import_id and is_plain and (held is None or (imports and held.fields == event.fields)):
+            self._move(identity, imports, (*imports, import_id))
+            return True
+        if held and imports and is_plain and held.fields == event.fields:
+            self._move(identity, imports, ())  # It came outside any import too, so it stays.
+            return True
+        versioned = self._versioned_form(identity, held)
+        repeats_base = versioned.base and versioned.base.corrected(event.fields, event.revision) is None
+        if not versioned.statements and (not import_id or (repeats_base and not event.overwrite)):
+            return False
+        statement = Statement(import_id, event.fields, event.revision, event.overwrite)
+        if statement in versioned.statements:
+            return False
+        self._move(identity, imports, ())
+        versioned.statements.append(statement)
+        if len(versioned.statements) > MAX_IMPORTS_OF_ONE_EVENT:
+            versioned = _Versioned(versioned.replayed(1), versioned.statements[1:])
+        self._versioned[identity] = versioned
+        self.keys.add(_key(identity))
+        return True
+
+    def holds(self, import_id: str) -> bool:
+        return any(self._plain_of(import_id)) or any(self._versioned_of(import_id))
+
+    def undo(self, import_id: str) -> dict[Identity, Versions | None]:
+        """Forgets an import. Gives what its events are without it: None for those that it alone held."""
+        outcome: dict[Identity, Versions | None] = {}
+        for (kind, component, source), imports in list(self._plain_of(import_id)):
+            groups = self._plain[kind, component, source]
+            times_s = groups.pop(imports)
+            if others := tuple(each for each in imports if each != import_id):
+                groups[others] = array("d", sorted([*groups.get(others, ()), *times_s]))
+            else:
+                outcome |= {(kind, time_s, component, source): None for time_s in times_s}
+        for identity in list(self._versioned_of(import_id)):
+            versioned = self._versioned[identity]
+            versioned.statements = [each for each in versioned.statements if each.import_id != import_id]
+            outcome[identity] = versioned.replayed()
+            if not any(each.import_id for each in versioned.statements):
+                del self._versioned[identity]
+        return outcome
+
+    def keep_only(self, times_of: Callable[[SeriesKey], set[float]]) -> None:
+        """Forgets the events that were thinned away or deleted."""
+        held = {key: times_of(key) for key in self.keys}
+        for key, groups in self._plain.items():
+            kept = {
+                imports: array("d", filter(held[key].__contains__, groups[imports])) for imports in groups
+            }
+            self._plain[key] = {imports: times_s for imports, times_s in kept.items() if times_s}
+        self._versioned = {at: each for at, each in self._versioned.items() if at[1] in held[_key(at)]}
+
+    def _plain_of(self, import_id: str) -> Iterator[tuple[SeriesKey, _Imports]]:
+        for key, groups in self._plain.items():
+            yield from ((key, imports) for imports in groups if import_id in imports and groups[imports])
+
+    def _versioned_of(self, import_id: str) -> Iterator[Identity]:
+        for identity, versioned in self._versioned.items():
+            if any(each.import_id == import_id for each in versioned.statements):
+                yield identity
+
+    def _versioned_form(self, identity: Identity, held: Versions | None) -> _Versioned:
+        if identity in self._versioned:
+            return self._versioned[identity]
+        if held and (imports := self._plain_imports(identity)):
+            return _Versioned(None, [Statement(each, held.fields) for each in imports])
+        return _Versioned(held, [])
+
+    def _plain_imports(self, identity: Identity) -> _Imports:
+        time_s = identity[1]
+        for imports, times_s in self._plain.get(_key(identity), {}).items():
+            if (at := bisect_left(times_s, time_s)) < len(times_s) and times_s[at] == time_s:
+                return imports
+        return ()
+
+    def _move(self, identity: Identity, before: _Imports, after: _Imports) -> None:
+        key, time_s = _key(identity), identity[1]
+        groups = self._plain.setdefault(key, {})
+        if before:
+            del groups[before][bisect_left(groups[before], time_s)]
+        if 0 < len(after) <= MAX_IMPORTS_OF_ONE_EVENT:
+            insort(groups.setdefault(after, array("d")), time_s)
+            self.keys.add(key)
+
+
+def _key(identity: Identity) -> SeriesKey:
+    return identity[0], identity[2], identity[3]

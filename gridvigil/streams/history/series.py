@@ -1,0 +1,250 @@
+"""The measurements of one kind, component and source, as a table in time order."""
+
+import math
+from array import array
+from bisect import bisect_left
+from collections import deque
+from collections.abc import Mapping
+from enum import Enum
+from functools import lru_cache
+from sys import intern
+from typing import Any
+
+import numpy as np
+
+from gridvigil.models.ages import DAY_S, day_start_s
+from gridvigil.models.samples import Floats, Samples
+from gridvigil.models.signals.feed import MOST_RECENT_READINGS
+from gridvigil.streams.codec import compress, decompress
+from gridvigil.streams.events.kinds import boolean_fields, choice_fields, field_names
+from gridvigil.streams.history.corrections import Versions
+from gridvigil.streams.history.thinning import thinning_of
+
+# Something that was done, not something measured: never thinned away, and needs no confirming.
+TOP_UP = "topped_up_kg"
+# The rows last packed or unpacked, in both forms: they are usually read again at once.
+_at_hand: deque[tuple[bytes, bytes]] = deque(maxlen=4)
+
+
+def _unpacked(packed: bytes) -> bytes:
+    for known, rows in tuple(_at_hand):
+        if known is packed:
+            return rows
+    _at_hand.append((packed, rows := decompress(packed)))
+    return rows
+
+
+@lru_cache(maxsize=1024)
+def _shared(fields: tuple[str, ...]) -> tuple[str, ...]:
+    """One copy of the names for the whole fleet."""
+    return tuple(map(intern, fields))
+
+
+class Fold(Enum):
+    NOTHING = "a repeat, or too old to keep"
+    NOTED = "a repeat that one more import now holds"
+    APPENDED = "a new newest row"
+    CHANGED = "anything else"
+
+
+class Series:
+    """One row of `fields` for each of `times_s`; NaN is 'not measured', and a choice is its number.
+
+    `values` ends with the newest rows, at least `MOST_RECENT_READINGS` of them, for trackers to read.
+    Older ones may be in `packed`. `reshapes` counts every change other than an append.
+    """
+
+    __slots__ = (
+        "_choices",
+        "_day_end_s",
+        "_full_from_s",
+        "_thinning",
+        "component",
+        "fields",
+        "kind",
+        "packed",
+        "reshapes",
+        "source",
+        "times_s",
+        "values",
+        "versions",
+    )
+
+    def __init__(self, kind: str, component: str, source: str) -> None:
+        self.kind, self.component, self.source = intern(kind), component, intern(source)
+        self.fields: tuple[str, ...] = ()
+        self.times_s = array("d")
+        self.values = array("d")
+        self.versions: dict[float, Versions] = {}
+        self.reshapes = 0
+        self.packed = b""
+        self._thinning = thinning_of(kind, source)
+        self._choices = choice_fields(kind)
+        self._day_end_s = self._full_from_s = -math.inf
+
+    def restore(self, fields: tuple[str, ...], times_s: bytes, values: bytes, packed: bytes = b"") -> None:
+        self.fields, self.packed = _shared(fields), packed
+        self.times_s.frombytes(times_s)
+        self.values.frombytes(values)
+        if self.times_s:
+            self._mark_window()
+
+    @property
+    def size_bytes(self) -> int:
+        return len(self.packed) + 8 * (len(self.values) + len(self.times_s))
+
+    def pack(self) -> None:
+        """Compresses the older rows, which are read only about once a day."""
+        width = len(self.fields)
+        if len(self.values) > width * max(3 * MOST_RECENT_READINGS, len(self.times_s) // 8):
+            recent = self.values[-MOST_RECENT_READINGS * width :]
+            older = self.every_value()[: -8 * len(recent)]
+            self.packed, self.values = compress(older), recent
+            _at_hand.append((self.packed, older))
+
+    def every_value(self) -> bytes:
+        return _unpacked(self.packed) + self.values.tobytes() if self.packed else self.values.tobytes()
+
+    def samples(self) -> Samples:
+        online = np.full(len(self.times_s), self.source == "online")
+        return Samples(self.kind, self.component, self.fields, np.array(self.times_s), self._table(), online)
+
+    def before(self, time_s: float) -> "Series":
+        """A copy with only the readings older than this."""
+        rows, copy = bisect_left(self.times_s, time_s), Series(self.kind, self.component, self.source)
+        values = self.every_value()[: 8 * rows * len(self.fields)]
+        copy.restore(self.fields, self.times_s[:rows].tobytes(), values)
+        return copy
+
+    def row(self, index: int) -> dict[str, Any]:
+        width, booleans = len(self.fields), boolean_fields(self.kind)
+        if (from_end := len(self.times_s) - index % len(self.times_s)) * width > len(self.values):
+            self._unpack()
+        start = len(self.values) - from_end * width
+        row: dict[str, Any] = {
+            name: bool(value) if name in booleans else value
+            for name, value in zip(self.fields, self.values[start : start + width], strict=True)
+            if not math.isnan(value)
+        }
+        return row | {name: words[int(row[name])] for name, words in self._choices.items() if name in row}
+
+    def fold(self, time_s: float, fields: dict[str, Any], revision: int, overwrite: bool = False) -> Fold:
+        times_s = self.times_s
+        plain = not revision and tuple(fields) == self.fields and time_s not in self.versions
+        if not (plain and times_s and time_s > times_s[-1]):
+            return self._fold_anywhere(time_s, fields, revision, overwrite)
+        times_s.append(time_s)
+        self.values.extend((self._as_numbers(fields) if self._choices else fields).values())
+        if self._thinning and (time_s >= self._day_end_s or len(times_s) > self._thinning.full_readings):
+            self._thin_if_window_moved()
+        return Fold.APPENDED
+
+    def versions_of(self, time_s: float) -> Versions | None:
+        if time_s in self.versions:
+            return self.versions[time_s]
+        index, present = self._find(time_s)
+        return Versions.starting_from(self.row(index)) if present else None
+
+    def put(self, replacements: Mapping[float, Versions | None]) -> None:
+        """Replaces all that is held of the events at some times. None forgets one."""
+        self._unpack()
+        times_s = np.array(self.times_s)
+        kept = ~np.isin(times_s, list(replacements))
+        self.values = array("d", self._table().compress(kept, axis=0).tobytes())
+        self.times_s = array("d", times_s[kept].tobytes())
+        for time_s, versions in replacements.items():
+            self.versions.pop(time_s, None)
+            if versions:
+                self.versions[time_s] = versions
+                if effective := versions.effective:
+                    self._insert(self._find(time_s)[0], time_s, effective)
+        self.reshapes += 1
+        self._day_end_s = self._full_from_s = -math.inf
+        self._thin_if_window_moved()
+
+    def _find(self, time_s: float) -> tuple[int, bool]:
+        index = bisect_left(self.times_s, time_s)
+        return index, index < len(self.times_s) and self.times_s[index] == time_s
+
+    def _fold_anywhere(self, time_s: float, fields: dict[str, Any], revision: int, overwrite: bool) -> Fold:
+        index, present = self._find(time_s)
+        effective: dict[str, Any] | None = fields
+        if present or revision or time_s in self.versions or "withdrawn" in fields:
+            before = self.versions_of(time_s) or Versions.starting_from(None)
+            if (versions := before.corrected(fields, revision, overwrite)) is None:
+                return Fold.NOTHING
+            self.versions[time_s], effective = versions, versions.effective
+        self._unpack()
+        width = len(self.fields)
+        if present:
+            del self.times_s[index], self.values[index * width : (index + 1) * width]
+        if effective:
+            self._insert(index, time_s, effective)
+        if effective and not present and index == len(self.times_s) - 1 and width == len(self.fields):
+            self._thin_if_window_moved()
+            return Fold.APPENDED
+        self.reshapes += 1
+        if time_s < self._full_from_s and self.times_s:
+            self._thin()
+            if effective and not present and time_s not in self.times_s:
+                return Fold.NOTHING
+        self._thin_if_window_moved()
+        return Fold.CHANGED
+
+    def _insert(self, index: int, time_s: float, fields: dict[str, Any]) -> None:
+        if fields.keys() - self.fields:
+            wider = tuple(name for name in field_names(self.kind) if name in fields or name in self.fields)
+            self.values = array("d", self.samples().columns(wider).tobytes())
+            self.fields = wider
+        start, fields = index * len(self.fields), self._as_numbers(fields)
+        self.times_s.insert(index, time_s)
+        self.values[start:start] = array("d", [fields.get(name, math.nan) for name in self.fields])
+
+    def _as_numbers(self, fields: dict[str, Any]) -> dict[str, Any]:
+        chosen = {name: words.index(fields[name]) for name, words in self._choices.items() if name in fields}
+        return fields | chosen
+
+    def _table(self) -> Floats:
+        return np.frombuffer(bytearray(self.every_value())).reshape(len(self.times_s), len(self.fields))
+
+    def _unpack(self) -> None:
+        if self.packed:
+            self.values, self.packed = array("d", self.every_value()), b""
+
+    def _mark_window(self) -> None:
+        if thinning := self._thinning:
+            times_s = self.times_s
+            crowded = len(times_s) > thinning.full_readings
+            nth_newest_s = times_s[-thinning.full_readings] if crowded else None
+            self._full_from_s = thinning.full_from_s(times_s[-1], nth_newest_s)
+            self._day_end_s = day_start_s(times_s[-1]) + DAY_S
+
+    def _thin_if_window_moved(self) -> None:
+        if self._thinning and self.times_s:
+            before = self._full_from_s, self._day_end_s
+            self._mark_window()
+            if before != (self._full_from_s, self._day_end_s):
+                self._thin()
+
+    def _thin(self) -> None:
+        assert self._thinning
+        times_s, table = np.array(self.times_s), self._table()
+        kept = self._thinning.kept(times_s, table, self._full_from_s)
+        if TOP_UP in self.fields:
+            kept |= table[:, self.fields.index(TOP_UP)] > 0
+        # The last readings of a monitor that now sends zeros are still the best word on the asset.
+        if table[-3:, -1].min() > 0:
+            kept[-3:] = True
+        else:
+            kept[np.flatnonzero((np.abs(table) > 0).any(axis=1))[-3:]] = True
+        if kept.all():
+            return
+        if self.versions:
+            for time_s in times_s[~kept].tolist():
+                self.versions.pop(time_s, None)
+        self.times_s = array("d", times_s[kept].tobytes())
+        self.values = array("d", table.compress(kept, axis=0).tobytes())
+        self.reshapes += 1
+        if self.packed:
+            self.packed = b""
+            self.pack()

@@ -1,0 +1,28 @@
+"""Which of a monitor's readings may move a score."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from gridvigil.calibration.profile import Profile
+from gridvigil.models.samples import Samples
+from gridvigil.models.signals.feed import dead_rows
+from gridvigil.streams.history.series import TOP_UP
+
+
+def live_readings(online: Samples, profile: Profile) -> Samples:
+    """Without the zeros that a dead monitor sends."""
+    if not len(online):
+        return online
+    dead = dead_rows(online, profile.feeds.zeros)
+    return online.rows(~dead) if dead.any() else online
+
+
+def trusted_readings(online: Samples, profile: Profile) -> Samples:
+    online = live_readings(online, profile)
+    if TOP_UP not in online.fields:
+        return online.confirmed(profile.dga.alerts.agreement_ratio if online.kind == "dga" else None)
+    is_top_up = np.array([field == TOP_UP for field in online.fields])
+    measured = replace(online, values=np.where(is_top_up, np.nan, online.values))
+    top_ups = replace(online, values=np.where(is_top_up, online.values, np.nan))
+    return top_ups.rows(online.column(TOP_UP) > 0).merged(measured.confirmed())

@@ -1,0 +1,137 @@
+"""A desk study: the live service's processor, run over a set of events in memory."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Iterator
+from functools import partial
+from itertools import groupby, islice
+
+from gridvigil.calibration.profile import Profile
+from gridvigil.streams.alerts.alert import Alert
+from gridvigil.streams.codec import compress, decompress, to_msgpack
+from gridvigil.streams.events.event import Event, Place, Rejection
+from gridvigil.streams.events.quantities import seconds
+from gridvigil.streams.history.snapshot import history_from, snapshot_of
+from gridvigil.streams.processing.assessment import SiteAssessment, rank_of, site_of
+from gridvigil.streams.processing.asset import Asset
+from gridvigil.streams.processing.processor import process
+from gridvigil.streams.processing.removals import unmatched_withdrawal, withdrawals_of
+from gridvigil.streams.processing.state import Summary, state_from
+from gridvigil.streams.processing.totals import Counters, Group, groups_of, shares_of
+
+_BATCH = 20_000
+
+
+class InMemoryFleet:
+    """A `Fleet`. Assets are kept packed, so that a large one fits in memory."""
+
+    def __init__(self, profile: Profile, as_of_s: float) -> None:
+        self.profile, self.as_of_s = profile, as_of_s
+        self.alerts: list[Alert] = []
+        self.rejected: list[Rejection] = []
+        # What to check: doubts about ids, and withdrawals that match nothing.
+        self.warnings: list[str] = []
+        self.taken = 0
+        self._packed: dict[str, tuple[bytes, bytes]] = {}
+        self._summaries: dict[str, Summary] = {}
+        self._totals: defaultdict[Group, Counter[str]] = defaultdict(Counter)
+        self._watchers: defaultdict[str | None, list[str]] = defaultdict(list)
+
+    def run(self, events: Iterable[tuple[Event, Place]]) -> None:
+        """`events` come asset by asset, each asset's first registration first and the rest in time order."""
+        peers: defaultdict[str | None, dict[str, dict[str, float]]] = defaultdict(dict)
+        for name, placed in groupby(events, key=lambda item: item[0].asset):
+            asset = self._replay(name, placed)
+            if not asset.history.events:
+                continue
+            self.warnings += [
+                unmatched_withdrawal(name, each["kind"], each["component"], each["time"])
+                for each in withdrawals_of(asset.history)
+                if not each["matched"]
+            ]
+            summary = self._conclude(asset)
+            if summary.watches_site:
+                self._watchers[summary.site].append(name)
+            elif summary.site and summary.figures.for_site:
+                peers[summary.site][name] = summary.figures.for_site
+        for site, names in self._watchers.items():
+            for name in names:
+                watcher = self._unpack(name)
+                self._count(watcher, -1)
+                watcher.state.peers = peers[site]
+                self._conclude(watcher)
+        self.alerts.sort(key=lambda alert: seconds(alert.time))
+        self._summaries = dict(sorted(self._summaries.items(), key=lambda item: (rank_of(item[1]), item[0])))
+
+    def asset(self, name: str) -> Asset | None:
+        return self._unpack(name) if name in self._summaries else None
+
+    def assets(self, type: str | None = None, site: str | None = None) -> Iterator[Asset]:
+        return (self._unpack(summary.asset) for summary in self.summaries(type, site))
+
+    def summaries(self, type: str | None = None, site: str | None = None) -> Iterator[Summary]:
+        for summary in self._summaries.values():
+            if not summary.retired and type in (None, summary.type) and site in (None, summary.site):
+                yield summary
+
+    def site(self, name: str) -> SiteAssessment | None:
+        if ("site", name) not in self._totals:
+            return None
+        return site_of(name, self._totals["site", name], map(self._unpack, self._watchers.get(name, ())))
+
+    def firing(self) -> Iterator[Alert]:
+        for summary in self.summaries():
+            if summary.alert:
+                yield from (
+                    active.shown() for active in self._unpack(summary.asset).state.alerts.active.values()
+                )
+
+    def every_asset(self) -> Iterator[Asset]:
+        """Worst first, with the retired ones."""
+        return map(self._unpack, self._summaries)
+
+    def group_names(self, scope: str) -> list[str]:
+        return sorted(name for of, name in self._totals if of == scope)
+
+    def counters(self, group: Group) -> Counters:
+        return self._totals.get(group, {})
+
+    def _replay(self, name: str, placed: Iterator[tuple[Event, Place]]) -> Asset:
+        asset = Asset.new(name, self.profile)
+        batch = list(islice(placed, _BATCH))
+        if len(batch) > 1 and batch[0][0].kind == "asset" and batch[0][0].time_s > batch[1][0].time_s:
+            asset.introduce(batch.pop(0)[0])
+            self.taken += 1
+        while batch:
+            self._pack(asset)
+            events = [event for event, _ in batch]
+            asset, refused = process(asset, events, partial(self._unpack, name), self.as_of_s)
+            self.rejected += [
+                Rejection.at(batch[index][1], why, asset=name) for index, why in refused.items()
+            ]
+            self.taken += len(batch) - len(refused)
+            self.alerts += asset.released
+            asset.taken, asset.released = [], []
+            batch = list(islice(placed, _BATCH))
+        return asset
+
+    def _conclude(self, asset: Asset) -> Summary:
+        asset.state.held_until_s = None
+        asset.tick(self.as_of_s)
+        assert asset.state.summary
+        self.alerts += asset.released
+        self._summaries[asset.history.asset] = asset.state.summary
+        self._count(asset, 1)
+        self._pack(asset)
+        return asset.state.summary
+
+    def _count(self, asset: Asset, sign: int) -> None:
+        shares = {name: sign * share for name, share in shares_of(asset.state).items()}
+        for group in groups_of(asset.state):
+            self._totals[group].update(shares)
+
+    def _pack(self, asset: Asset) -> None:
+        self._packed[asset.history.asset] = snapshot_of(asset.history), compress(to_msgpack(asset.state))
+
+    def _unpack(self, name: str) -> Asset:
+        snapshot, state = self._packed[name]
+        return Asset(history_from(name, snapshot), state_from(decompress(state)), self.profile)

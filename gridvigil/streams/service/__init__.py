@@ -1,1 +1,0 @@
-"""The running service: the processor joined to the store, the broker and the clock."""

@@ -1,0 +1,163 @@
+"""Questions put to the live state. Nothing here writes."""
+
+from collections.abc import Iterator, Sequence
+from decimal import Decimal
+
+import msgspec
+
+from gridvigil.calibration.profile import Profile
+from gridvigil.streams.alerts.alert import Alert
+from gridvigil.streams.alerts.finding import Severity
+from gridvigil.streams.codec import decompress, to_json
+from gridvigil.streams.events.imports import ImportEntry, import_entry_from
+from gridvigil.streams.processing.assessment import SiteAssessment, site_of
+from gridvigil.streams.processing.asset import Asset
+from gridvigil.streams.processing.state import Summary, summary_from
+from gridvigil.streams.processing.totals import NETWORK, Counters, Group
+from gridvigil.streams.store import keys
+from gridvigil.streams.store.firing import AlertFilter, Attention, alert_counts, alert_fields
+from gridvigil.streams.store.loading import load, read
+from gridvigil.streams.store.server.connection import Redis, redis_errors
+from gridvigil.system import clock
+
+_CHUNK = 200
+_ANY = AlertFilter()
+_alert_from = msgspec.json.Decoder(Alert).decode
+
+
+class RedisFleet:
+    """A `Fleet`."""
+
+    def __init__(self, client: Redis, profile: Profile) -> None:
+        self._client, self.profile = client, profile
+
+    @property
+    def as_of_s(self) -> float:
+        return clock.now_s()
+
+    def asset(self, name: str) -> Asset | None:
+        return next(self.assets_named([name]), None)
+
+    def assets(self, type: str | None = None, site: str | None = None) -> Iterator[Asset]:
+        return self.assets_named(self._names_of(type, site))
+
+    def summaries(self, type: str | None = None, site: str | None = None) -> Iterator[Summary]:
+        return self.summaries_named(self._names_of(type, site))
+
+    def site(self, name: str) -> SiteAssessment | None:
+        with redis_errors():
+            watchers = sorted(watcher.decode() for watcher in self._client.hkeys(keys.WATCHERS + name))
+        (counters,) = self.totals([("site", name)])
+        return site_of(name, counters, self.assets_named(watchers)) if counters else None
+
+    def firing(self) -> Iterator[Alert]:
+        return iter(self.alerts(0, None)[0])
+
+    def assets_named(self, names: Sequence[str]) -> Iterator[Asset]:
+        for start in range(0, len(names), _CHUNK):
+            yield from (
+                stored.asset
+                for stored in load(self._client, names[start : start + _CHUNK], self.profile).values()
+            )
+
+    def summaries_named(self, names: Sequence[str]) -> Iterator[Summary]:
+        for start in range(0, len(names), 10 * _CHUNK):
+            with redis_errors():
+                rows = self._client.hmget(keys.SUMMARIES, names[start : start + 10 * _CHUNK])
+            yield from (summary_from(row) for row in rows if row)
+
+    def names(
+        self, groups: Sequence[Group], offset: int, limit: int | None, search: str = ""
+    ) -> tuple[list[str], int]:
+        """A page of the assets in all these groups with `search` in their name, and their number."""
+        lists = [keys.ranked(group) for group in groups or [keys.EVERY_ASSET]]
+        if len(lists) == 1 and not search:
+            return self._page(lists[0], offset, limit)
+        with redis_errors():
+            names = (
+                self._client.zinter(lists, aggregate="MIN")
+                if lists[1:]
+                else self._client.zrange(lists[0], 0, -1)
+            )
+        wanted = search.casefold()
+        found = [
+            name for name in b"\n".join(names).decode().split("\n") if name and wanted in name.casefold()
+        ]
+        return found[offset:][:limit], len(found)
+
+    def groups(
+        self, scope: str, offset: int, limit: int | None, search: str = ""
+    ) -> tuple[list[tuple[str, Counters]], int]:
+        """A page of the sites, circuits or types, highest risk first, and their number."""
+        if search:
+            every, _ = self._page(keys.GROUPS + scope, 0, None)
+            found = [name for name in every if search.casefold() in name.casefold()]
+            names, total = found[offset:][:limit], len(found)
+        else:
+            names, total = self._page(keys.GROUPS + scope, offset, limit)
+        return list(zip(names, self.totals([(scope, name) for name in names]), strict=True)), total
+
+    def totals(self, groups: Sequence[Group]) -> list[Counters]:
+        pipeline = self._client.pipeline(transaction=False)
+        for group in groups:
+            pipeline.hgetall(keys.totals(group))
+        with redis_errors():
+            rows = pipeline.execute()
+        return [{name.decode(): int(Decimal(value.decode())) for name, value in row.items()} for row in rows]
+
+    def alerts(self, offset: int, limit: int | None, wanted: AlertFilter = _ANY) -> tuple[list[Alert], int]:
+        """A page of the alerts now firing, most urgent first, and their number."""
+        fields, total = alert_fields(self._client, wanted, offset, limit)
+        with redis_errors():
+            rows = self._client.hmget(keys.ALERTS, fields) if fields else []
+        return [_alert_from(row) for row in rows if row], total
+
+    def alert_counts(self) -> dict[Attention, dict[Severity, int]]:
+        return alert_counts(self._client)
+
+    def rejections(self) -> list[msgspec.Raw]:
+        """The most recent, newest first."""
+        with redis_errors():
+            return [msgspec.Raw(row) for row in self._client.lrange(keys.RECENT_REJECTIONS, 0, -1)]
+
+    def every_summary(self) -> Iterator[Summary]:
+        """By name, with the retired assets."""
+        return self.summaries_named(sorted(self.names([], 0, None)[0]))
+
+    def import_entries(self) -> list[ImportEntry]:
+        """Oldest first."""
+        with redis_errors():
+            return [import_entry_from(row) for row in self._client.zrange(keys.IMPORTS, 0, -1)]
+
+    def assets_in_import(self, import_id: str) -> list[str]:
+        """Those that undoing it could change."""
+        # Looking for the id in the stored bytes is far quicker than unpacking every asset.
+        as_text, as_json = import_id.encode(), to_json(import_id)
+        likely = [
+            packed.name
+            for packed in read(self._client, self.names([], 0, None)[0])
+            if as_json in packed.log or as_text in decompress(packed.snapshot)
+        ]
+        histories = (asset.history for asset in self.assets_named(likely))
+        return [each.asset for each in histories if each.provenance and each.provenance.holds(import_id)]
+
+    def counts(self) -> dict[str, int]:
+        pipeline = self._client.pipeline(transaction=False)
+        with redis_errors():
+            meta, assets = pipeline.hgetall(keys.META).hlen(keys.SUMMARIES).execute()
+        names = (
+            f"events_{what}" for what in ("processed", "repeated", "rejected", "lost", "topic_truncations")
+        )
+        return {name: int(meta.get(name.encode(), 0)) for name in names} | {"assets": assets}
+
+    def _names_of(self, type: str | None, site: str | None) -> list[str]:
+        groups = [(scope, name) for scope, name in (("type", type), ("site", site)) if name is not None]
+        return self.names(groups or [NETWORK], 0, None)[0]
+
+    def _page(self, key: str, offset: int, limit: int | None) -> tuple[list[str], int]:
+        last = -1 if limit is None else offset + max(limit, 1) - 1
+        with redis_errors():
+            names, total = (
+                self._client.pipeline(transaction=False).zrange(key, offset, last).zcard(key).execute()
+            )
+        return [name.decode() for name in names[:limit]], total

@@ -1,0 +1,1 @@
+"""The work that no event starts: ticks, publishing and checks."""

@@ -1,0 +1,101 @@
+"""Publishes alerts and rejections from the outbox, and the assessments that have changed."""
+
+import logging
+import time
+from collections.abc import Sequence
+from functools import lru_cache
+
+from gridvigil.streams.codec import to_json
+from gridvigil.streams.kafka.connection import KafkaSettings
+from gridvigil.streams.kafka.producer import Message, MessagesRefused, Producer, Shorten
+from gridvigil.streams.processing.assessment import assessment_of
+from gridvigil.streams.store.outbox import Entry, Outbox
+from gridvigil.streams.store.redis_fleet import RedisFleet
+from gridvigil.streams.store.schedule import Schedule
+from gridvigil.streams.worker.assignment import Assignment
+from gridvigil.streams.worker.background.shortening import (
+    shorter_alert,
+    shorter_assessment,
+    shorter_rejection,
+)
+from gridvigil.streams.worker.background.task import ASSETS_AT_A_TIME
+
+_log = logging.getLogger(__name__)
+
+
+class OutboxPublisher:
+    def __init__(self, producer: Producer, settings: KafkaSettings, outbox: Outbox) -> None:
+        self._producer, self._settings, self._outbox = producer, settings, outbox
+        # The outbox hands over the same entries until all are through, and these need not go again.
+        self._sent: set[Entry] = set()
+
+    def __call__(self) -> bool:
+        return self._outbox.drain(self._send) > 0
+
+    def _send(self, entries: Sequence[Entry]) -> None:
+        self._sent &= set(entries)
+        alerts = [entry for entry in entries if entry.topic == "alerts" and entry not in self._sent]
+        try:
+            self._producer.send(_messages(self._settings.alerts_topic, alerts), _logged(shorter_alert))
+        except MessagesRefused as refusal:
+            # No alert is ever dropped. A topic that refuses the shortest form takes none, so all wait.
+            self._sent.update(entry for index, entry in enumerate(alerts) if index not in refusal.reasons)
+            raise
+        self._sent.update(alerts)
+        rejections = [entry for entry in entries if entry.topic == "rejected"]
+        try:
+            self._producer.send(
+                _messages(self._settings.rejected_topic, rejections), _logged(shorter_rejection)
+            )
+        except MessagesRefused as refusal:
+            _log.error("%s The rejected events stay on the events topic.", refusal)
+        self._sent.clear()
+
+
+def _messages(topic: str, entries: Sequence[Entry]) -> list[Message]:
+    return [(topic, entry.key or None, entry.value) for entry in entries]
+
+
+def _logged(shorten: Shorten) -> Shorten:
+    def logged(message: Message) -> Message | None:
+        _warn_of_shortening(message[0], int(time.monotonic() // 600))
+        return shorten(message)
+
+    return logged
+
+
+@lru_cache(maxsize=8)
+def _warn_of_shortening(topic: str, period: int) -> None:
+    """The cache makes it once for each topic and period."""
+    _log.warning(
+        "Shortening messages that are too large for %s. The API has them whole. "
+        "Raise the topic's max.message.bytes, or the client property max.request.size.",
+        topic,
+    )
+
+
+class AssessmentPublisher:
+    """Publishes each changed asset's newest assessment. Changes that come faster than this are merged."""
+
+    def __init__(
+        self, producer: Producer, topic: str, live: RedisFleet, schedule: Schedule, assignment: Assignment
+    ) -> None:
+        self._producer, self._topic, self._live = producer, topic, live
+        self._schedule, self._assignment = schedule, assignment
+
+    def __call__(self) -> bool:
+        waiting = self._schedule.unpublished(self._assignment.own(self._schedule.shards()))
+        shard = max(waiting, key=waiting.__getitem__, default=None)
+        if shard is None or not waiting[shard]:
+            return False
+        versions = self._schedule.some_unpublished(shard, ASSETS_AT_A_TIME)
+        assets = self._live.assets_named(list(versions))
+        assessments = {asset.history.asset: to_json(assessment_of(asset)) for asset in assets}
+        # A deleted asset has none, which removes it from the compacted topic.
+        messages = [(self._topic, name.encode(), assessments.get(name)) for name in versions]
+        try:
+            self._producer.send(messages, _logged(shorter_assessment))
+        except MessagesRefused as refusal:
+            _log.error("%s The assessment is tried again when it next changes.", refusal)
+        self._schedule.published(shard, versions)
+        return True

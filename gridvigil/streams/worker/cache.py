@@ -1,0 +1,50 @@
+"""The monitored assets that a worker keeps in memory. It keeps nothing that it cannot reload."""
+
+import random
+
+from gridvigil.streams.store.loading import StoredAsset
+
+# Beyond its series: the objects and the trackers. Measured.
+_OVERHEAD_BYTES = 8_000
+
+
+class Cache:
+    """Past its budget it drops assets at random: monitors report in turn, so the oldest is needed next."""
+
+    def __init__(self, budget_bytes: int) -> None:
+        self.budget_bytes = budget_bytes
+        self.used_bytes = self.evictions = 0
+        self._sizes: dict[str, int] = {}
+        self.assets: dict[str, StoredAsset] = {}
+
+    def keep(self, name: str, stored: StoredAsset) -> None:
+        """Call it when an asset was loaded or may have grown."""
+        self.drop(name)
+        history = stored.asset.history
+        # An asset with no feed hears something a few times a year.
+        if not any(series.source == "online" or series.kind == "load" for series in history.series.values()):
+            return
+        for series in history.series.values():
+            series.pack()
+        rows = sum(series.size_bytes + 700 * len(series.versions) for series in history.series.values())
+        if stored.asset.state.ahead:
+            # The view without them holds a copy of their feed, and has trackers of its own.
+            rows += rows + _OVERHEAD_BYTES
+        size = _OVERHEAD_BYTES + rows + 8 * history.record_bytes + 3 * stored.state_bytes
+        size += history.provenance.size_bytes if history.provenance else 0
+        self.assets[name], self._sizes[name] = stored, size
+        self.used_bytes += size
+        while self.used_bytes > self.budget_bytes:
+            # Many at once, as listing them takes a while.
+            for unlucky in random.sample(list(self._sizes), 1 + len(self._sizes) // 200):
+                self.drop(unlucky)
+                self.evictions += 1
+
+    def drop(self, name: str) -> None:
+        self.assets.pop(name, None)
+        self.used_bytes -= self._sizes.pop(name, 0)
+
+    def clear(self) -> None:
+        self.used_bytes = 0
+        self._sizes.clear()
+        self.assets.clear()

@@ -1,0 +1,174 @@
+"""The fleet's figures, read from the store at each scrape. Only one worker exports them."""
+
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily, Metric
+from prometheus_client.registry import Collector
+
+from gridvigil.streams.alerts.finding import RANK
+from gridvigil.streams.processing.state import Summary
+from gridvigil.streams.processing.totals import NETWORK, Counters, totals_of
+from gridvigil.streams.store.outbox import Outbox
+from gridvigil.streams.store.redis_fleet import RedisFleet
+from gridvigil.streams.store.schedule import Schedule
+from gridvigil.streams.store.server.connection import StoreUnavailable
+from gridvigil.streams.worker.assignment import Assignment
+from gridvigil.streams.worker.health import Health
+from gridvigil.streams.worker.pace import Pace
+from gridvigil.streams.worker.watermark import Watermark
+
+DEFAULT_CAP = 1000
+_FSI = {"low": 1, "moderate": 2, "high": 3}
+_CONSEQUENCES = ("system", "safety", "environment", "financial")
+_ASSET_HELP = {
+    "eol": "End-of-life score, 0.5 (new) to 10",
+    "health_category": "Health category, 1 (good) to 5",
+    "years_to_end_of_life": "Years until the end-of-life score reaches its limit",
+    "pof_per_year": "Failures a year, all modes",
+    "risk_per_year": "Monetised risk a year, in the profile's currency",
+    "criticality": "Consequence of failure, 1 (low) to 4",
+    "health_index": "GIS health index, 1 (very good) to 5",
+    "confidence": "The share of a GIS bay's indicators that have data",
+    "alert_severity": "The most severe alert: 0 none, 1 info, 2 warning, 3 critical",
+    "fsi": "Failure susceptibility: 1 low, 2 moderate, 3 high",
+}
+
+
+class _Gauges:
+    def __init__(self, pace: Pace) -> None:
+        self._pace = pace
+        self.families: dict[str, GaugeMetricFamily] = {}
+
+    def set(self, name: str, help: str, value: float | None, labels: dict[str, str] | None = None) -> None:
+        if value is not None:
+            self._pace.give_way()
+            if name not in self.families:
+                self.families[name] = GaugeMetricFamily(f"gridvigil_{name}", help, labels=list(labels or ()))
+            self.families[name].add_metric(list((labels or {}).values()), value)
+
+
+class FleetCollector(Collector):
+    def __init__(
+        self,
+        live: RedisFleet,
+        schedule: Schedule,
+        outboxes: Sequence[Outbox],
+        assignment: Assignment,
+        watermark: Watermark,
+        health: Health,
+        cap: int,
+    ) -> None:
+        self._live, self._schedule, self._outboxes = live, schedule, outboxes
+        self._assignment, self._watermark = assignment, watermark
+        self._health, self._cap = health, cap
+
+    def totals_of(self) -> Iterator[Metric]:
+        return iter(())
+
+    def collect(self) -> Iterator[Metric]:
+        # However busy the worker, the scrape must end well within Prometheus's 10 seconds.
+        pace = Pace(self._watermark, most=3)
+        gauges, speaks = _Gauges(pace), self._assignment.exports_fleet_metrics
+        try:
+            if speaks:
+                counts = self._live.counts()
+                self._assets(gauges)
+                self._groups(gauges)
+                self._backlog(gauges)
+                lost = "Events that retention dropped before they were taken"
+                yield CounterMetricFamily("gridvigil_events_lost", lost, counts["events_lost"])
+                cut = "Times the events topic was found cut short or made anew"
+                yield CounterMetricFamily(
+                    "gridvigil_topic_truncations", cut, counts["events_topic_truncations"]
+                )
+        except StoreUnavailable:
+            gauges, speaks = _Gauges(pace), False
+        gauges.set("ready", "Whether this worker can take events", not self._health.problems)
+        gauges.set("exports_fleet", "Whether this worker is the one that exports the fleet's figures", speaks)
+        profile = self._live.profile
+        labels = {"profile": profile.label, "currency": profile.money.currency}
+        gauges.set("profile_info", "The calibration profile in use", 1, labels)
+        for family in gauges.families.values():
+            yield family
+            pace.give_way()
+
+    def _assets(self, gauges: _Gauges) -> None:
+        names, total = self._live.names([NETWORK], 0, self._cap)
+        gauges.set(
+            "asset_series_cap", "The most assets, sites or circuits that get series, worst first", self._cap
+        )
+        gauges.set("assets_over_cap", "Assets with no series of their own", total - len(names))
+        for summary in self._live.summaries_named(names):
+            _asset(gauges, summary)
+
+    def _groups(self, gauges: _Gauges) -> None:
+        (network,) = self._live.totals([NETWORK])
+        totals = _group(gauges, "network", network, {})
+        for cell in totals["matrix"]:
+            labels = {
+                "health_category": str(cell["health_category"]),
+                "criticality": str(cell["criticality"] or 0),
+            }
+            gauges.set("network_matrix_assets", "Assets by health and criticality", cell["assets"], labels)
+        for severity in ("info", "warning", "critical"):
+            count = sum(each["count"] for each in totals["alerts"] if each["severity"] == severity)
+            gauges.set("alerts_firing", "Alerts now firing", count, {"severity": severity})
+        for each in totals["alerts"]:
+            labels = {"rule": each["rule"], "severity": each["severity"]}
+            gauges.set("rule_alerts_firing", "Alerts now firing, by rule", each["count"], labels)
+        for scope in ("type", "site", "circuit"):
+            for name, counters in self._live.groups(scope, 0, max(self._cap, 20))[0]:
+                _group(gauges, scope, counters, {scope: name})
+
+    def _backlog(self, gauges: _Gauges) -> None:
+        for outbox in self._outboxes:
+            (depth, age_s), labels = outbox.depth(), {"destination": outbox.destination}
+            gauges.set("outbox_depth", "Messages not yet delivered", depth, labels)
+            gauges.set("outbox_oldest_seconds", "The age of the oldest of them", age_s, labels)
+        unpublished = sum(self._schedule.unpublished(self._schedule.shards()).values())
+        gauges.set("assessments_unpublished", "Changed assessments not yet on their topic", unpublished)
+
+
+def _asset(gauges: _Gauges, summary: Summary) -> None:
+    figures = summary.figures
+    labels = {"asset": summary.asset, "type": summary.type or "", "site": summary.site or ""}
+    values = {
+        "eol": figures.eol,
+        "health_category": figures.health_category,
+        "years_to_end_of_life": figures.years_to_end_of_life,
+        "pof_per_year": figures.pof,
+        "risk_per_year": figures.risk.total if figures.risk else None,
+        "criticality": figures.criticality,
+        "health_index": figures.health_index,
+        "confidence": figures.confidence,
+        "alert_severity": RANK[summary.alert],
+    }
+    for name, value in (values | figures.gauges).items():
+        gauges.set(
+            f"asset_{name}", _ASSET_HELP.get(name) or name.replace("_", " ").capitalize(), value, labels
+        )
+    for flag, level in figures.fsi.items():
+        gauges.set("asset_fsi", _ASSET_HELP["fsi"], _FSI.get(level or ""), labels | {"flag": flag})
+
+
+def _group(gauges: _Gauges, scope: str, counters: Counters, labels: dict[str, str]) -> dict[str, Any]:
+    totals = totals_of(counters)
+    gauges.set(f"{scope}_assets", "Assets in service", totals["assets"], labels)
+    for consequence in _CONSEQUENCES if totals["risk"] else ():
+        risk = getattr(totals["risk"], consequence)
+        gauges.set(
+            f"{scope}_risk_per_year",
+            _ASSET_HELP["risk_per_year"],
+            risk,
+            labels | {"consequence": consequence},
+        )
+    if scope == "site":
+        gauges.set(
+            "site_gis_health_index",
+            "The index of the site's worst GIS bay",
+            totals["gis_health_index"],
+            labels,
+        )
+        gauges.set("site_gis_bays_at_index", "The bays with that index", totals["gis_bays_at_index"], labels)
+    return totals

@@ -1,0 +1,47 @@
+"""The newest readings of the worst assets, so that a dashboard can show what is behind a score."""
+
+from collections.abc import Iterator
+
+from prometheus_client.core import GaugeMetricFamily, Metric
+from prometheus_client.registry import Collector
+
+from gridvigil.models.samples import TEST_CONDITIONS
+from gridvigil.streams.events.event import MAIN_TANK
+from gridvigil.streams.processing.totals import NETWORK
+from gridvigil.streams.store.redis_fleet import RedisFleet
+from gridvigil.streams.store.server.connection import StoreUnavailable
+from gridvigil.streams.worker.assignment import Assignment
+
+# Far below the series cap, as each asset's history is loaded at every scrape.
+READINGS_CAP = 50
+
+
+class ReadingsCollector(Collector):
+    def __init__(self, live: RedisFleet, assignment: Assignment, series_cap: int) -> None:
+        self._live, self._assignment, self._cap = live, assignment, min(series_cap, READINGS_CAP)
+
+    def describe(self) -> Iterator[Metric]:
+        return iter(())
+
+    def collect(self) -> Iterator[Metric]:
+        if not self._assignment.exports_fleet_metrics:
+            return
+        feed = ["asset", "kind", "component", "source"]
+        values = GaugeMetricFamily(
+            "gridvigil_asset_reading", "The newest reading, as sent and unconfirmed", labels=[*feed, "field"]
+        )
+        times = GaugeMetricFamily("gridvigil_asset_reading_time_seconds", "When it was taken", labels=feed)
+        try:
+            assets = list(self._live.assets_named(self._live.names([NETWORK], 0, self._cap)[0]))
+        except StoreUnavailable:
+            return
+        for asset in assets:
+            for series in asset.counted.series.values():
+                if series.times_s:
+                    component = series.component or (MAIN_TANK if series.kind in ("dga", "oil") else "")
+                    labels = [asset.history.asset, series.kind, component, series.source]
+                    times.add_metric(labels, series.times_s[-1])
+                    for field, value in series.row(-1).items():
+                        if field not in TEST_CONDITIONS:
+                            values.add_metric([*labels, field], float(value))
+        yield from (values, times)

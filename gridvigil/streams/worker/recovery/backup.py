@@ -1,0 +1,175 @@
+"""Backup and restore.
+
+A backup stops nobody. It reads the offsets first, each asset at an instant of its own, and the outboxes
+last. So it holds every event below its offsets, and any later one that it holds is a repeat when Kafka
+replays it. Totals and lists are not saved: a restore works them out from the assets.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import islice
+from pathlib import Path
+
+from gridvigil.calibration.profile import Profile
+from gridvigil.streams.events.imports import import_entry_from
+from gridvigil.streams.events.quantities import iso
+from gridvigil.streams.processing.asset import Asset
+from gridvigil.streams.store import keys
+from gridvigil.streams.store.closure import MaintenanceLock
+from gridvigil.streams.store.commit import KAFKA, Commit
+from gridvigil.streams.store.loading import PackedAsset, StoredAsset, read
+from gridvigil.streams.store.offsets import ASK_THE_GROUP
+from gridvigil.streams.store.server.connection import Redis, StoreUnfit, check, check_server, redis_errors
+from gridvigil.streams.worker.recovery.backup_file import (
+    BadBackup,
+    Header,
+    Line,
+    Owed,
+    SavedAsset,
+    read_lines,
+    write_lines,
+)
+from gridvigil.system import clock
+
+_CHUNK = 50
+_START = """#!lua flags=no-writes
+return {
+  redis.call('HGETALL', KEYS[1]), redis.call('HGETALL', KEYS[2]), redis.call('HGETALL', KEYS[3]),
+  redis.call('LRANGE', KEYS[4], 0, -1)
+}
+"""
+
+
+@dataclass
+class Contents:
+    time: str = ""
+    assets: int = 0
+
+    def note(self, line: Line) -> Line:
+        self.assets += isinstance(line, SavedAsset)
+        if isinstance(line, Header):
+            self.time = line.time
+        return line
+
+
+def back_up(client: Redis, path: Path) -> Contents:
+    contents = Contents()
+    with redis_errors():
+        write_lines(path, map(contents.note, _lines(client)))
+    return contents
+
+
+def restore(client: Redis, path: Path, profile: Profile, replace: bool) -> Contents:
+    """Reads the whole file once before it touches the store."""
+    contents = Contents()
+    for line in map(contents.note, read_lines(path)):
+        if isinstance(line, SavedAsset):
+            _unpacked(path, line, profile)
+    check_server(client)
+    lock = MaintenanceLock(client, "restore", replace)
+    lock.wipe()
+    lines = read_lines(path)
+    while chunk := list(islice(lines, _CHUNK)):
+        commit = Commit([KAFKA])
+        for line in chunk:
+            if isinstance(line, SavedAsset):
+                commit.add(StoredAsset(_unpacked(path, line, profile)))
+            elif isinstance(line, Owed):
+                _restore_owed(client, line)
+            else:
+                _restore_header(client, line)
+                commit.list_imports(map(import_entry_from, line.imports))
+        commit.run(client, lock.holder)
+    lock.open()
+    return contents
+
+
+def _lines(client: Redis) -> Iterator[Line]:
+    check(client)
+    yield (header := _header(client))
+    seen: set[bytes] = set()  # A scan may give a name twice.
+    names = (name for name, _ in client.hscan_iter(keys.VERSIONS, count=1000))
+    while chunk := list(islice(names, _CHUNK)):
+        new = set(chunk) - seen
+        seen |= new
+        for asset in read(client, sorted(name.decode() for name in new)):
+            yield SavedAsset(asset.name, asset.state, asset.snapshot, asset.log)
+    if not seen:
+        raise StoreUnfit("the store holds no asset, so no backup was written. Check --redis or --data-dir.")
+    for outbox in sorted(set(client.scan_iter(keys.OUTBOX + "*", count=10_000, _type="stream"))):
+        yield from _owed(client, outbox.decode())
+    check(client)
+    counts = _header(client).counts
+    if any(counts.get(name, 0) < count for name, count in header.counts.items()):
+        raise StoreUnfit("the state was replaced while it was being read. Run the backup again.")
+
+
+def _header(client: Redis) -> Header:
+    names = keys.META, keys.OFFSETS, keys.FINGERPRINTS, keys.RECENT_REJECTIONS
+    *hashes, rejections = client.eval(_START, len(names), *names)
+    meta, offsets, fingerprints = (
+        {field.decode(): value.decode() for field, value in zip(flat[::2], flat[1::2], strict=True)}
+        for flat in hashes
+    )
+    return Header(
+        keys.FORMAT,
+        iso(clock.now_s() // 1),
+        {name: int(count) for name, count in meta.items() if name.startswith("events_")},
+        meta.get("topic_id"),
+        {int(partition): int(offset) for partition, offset in offsets.items()},
+        [row.decode() for row in rejections],
+        [row.decode() for row in client.zrange(keys.IMPORTS, 0, -1)],
+        _texts(client, keys.MAPPINGS),
+        _texts(client, keys.DELETED),
+        fingerprints,
+    )
+
+
+def _texts(client: Redis, key: str) -> dict[str, str]:
+    return {name.decode(): value.decode() for name, value in client.hgetall(key).items()}
+
+
+def _owed(client: Redis, outbox: str) -> Iterator[Owed]:
+    destination, after = outbox.removeprefix(keys.OUTBOX), b"-"
+    for last, _ in client.xrevrange(outbox, count=1):
+        while rows := client.xrange(outbox, after, last, count=_CHUNK):
+            for entry_id, fields in rows:
+                yield Owed(
+                    destination, entry_id.decode(), {name.decode(): each for name, each in fields.items()}
+                )
+            after = b"(" + rows[-1][0]
+
+
+def _unpacked(path: Path, saved: SavedAsset, profile: Profile) -> Asset:
+    try:
+        asset = PackedAsset(saved.name, b"", saved.standing, saved.snapshot, saved.log).unpack(profile)
+    except Exception as error:
+        raise BadBackup(f"{path}: the asset {saved.name!r} is damaged ({error})") from error
+    asset.changed = asset.reassessed = True
+    return asset
+
+
+def _restore_owed(client: Redis, owed: Owed) -> None:
+    outbox = keys.OUTBOX + owed.destination
+    with redis_errors():
+        if not client.xrange(outbox, owed.id, owed.id):
+            client.xadd(outbox, owed.fields)
+
+
+def _restore_header(client: Redis, header: Header) -> None:
+    # Not the topic's name: with only its id, the state may move to another topic, and reads all of that.
+    meta = header.counts | ({"topic_id": header.topic_id} if header.topic_id else {})
+    with redis_errors():
+        client.hset(keys.META, mapping={"format": keys.FORMAT, **meta})
+        if header.offsets:
+            client.hset(keys.OFFSETS, mapping=header.offsets)
+            client.hset(keys.QUIET_UNTIL, mapping=dict.fromkeys(header.offsets, ASK_THE_GROUP))
+        if header.rejections:
+            client.rpush(keys.RECENT_REJECTIONS, *header.rejections)
+        for key, texts in (
+            (keys.MAPPINGS, header.mappings),
+            (keys.DELETED, header.deleted),
+            (keys.FINGERPRINTS, header.fingerprints),
+        ):
+            if texts:
+                client.hset(key, mapping=texts)

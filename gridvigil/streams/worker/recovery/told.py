@@ -1,0 +1,80 @@
+"""How far a rebuild may replay quietly: as far as workers had come, on the log as it now is."""
+
+from collections.abc import Callable, Mapping, Sequence
+
+from gridvigil.streams.kafka.connection import KafkaSettings
+from gridvigil.streams.kafka.offsets.position import Position, positions_from
+from gridvigil.streams.kafka.replay import Replay, Span
+from gridvigil.streams.kafka.topics import administering
+from gridvigil.streams.store import keys
+from gridvigil.streams.store.offsets import quiet_positions, stored_positions
+from gridvigil.streams.store.server.connection import Redis, redis_errors
+
+# By partition: a position that workers reached, and any earlier ones.
+Reached = Mapping[int, Sequence[Position]]
+
+
+def told_until(
+    client: Redis,
+    kafka: KafkaSettings,
+    topic_id: str | None,
+    replay: Replay,
+    spans: Mapping[int, Span],
+    say: Callable[[str], None],
+) -> dict[int, Position]:
+    """By partition, the position below which people have been told, or the outbox will tell them."""
+    with redis_errors():
+        name, stored_id = (text and text.decode() for text in client.hmget(keys.META, "topic", "topic_id"))
+    same_topic = not (stored_id and topic_id) or stored_id == topic_id
+    witnesses: list[tuple[Reached, bool]] = [(_group_positions(kafka), True)]
+    if name in (None, kafka.events_topic):
+        quiet = {number: [position] for number, position in quiet_positions(client).items()}
+        witnesses += (stored_positions(client), same_topic), (quiet, same_topic)
+    if not any(reached for reached, _ in witnesses):
+        say("Nothing records how far workers had come, so no event now on the topic will page anyone.")
+        return {number: Position(span.end) for number, span in spans.items()}
+    targets = {}
+    for number, span in spans.items():
+        found = [
+            _surviving(replay, number, span, reached[number], trusted)
+            for reached, trusted in witnesses
+            if number in reached
+        ]
+        targets[number] = max([Position(span.first), *(position for position, _ in found)])
+        if any(changed for _, changed in found):
+            say(
+                f"EVENTS LOST: {kafka.events_topic} partition {number} was cut short or made anew after "
+                f"workers had read it. The rebuilt state lacks what it lost, and its events from offset "
+                f"{targets[number].offset} on page as usual."
+            )
+    return targets
+
+
+def _surviving(
+    replay: Replay, number: int, span: Span, positions: Sequence[Position], same_topic: bool
+) -> tuple[Position, bool]:
+    """The newest of these that the log bears out, and whether it contradicts any."""
+    changed = False
+    for position in [each for each in positions if each.fingerprint] or positions[:1]:
+        if position.offset <= span.first:
+            break
+        if position.offset > span.end or not (position.fingerprint or same_topic):
+            changed = True
+        elif not position.fingerprint:
+            return position, changed
+        # A transaction's marker is no record, and shows nothing either way.
+        elif last := next(replay.merged({number: (position.offset - 1, position.offset)}), None):
+            if Position.after(last[1]) == position:
+                return position, changed
+            changed = True
+    return Position(span.first), changed
+
+
+def _group_positions(kafka: KafkaSettings) -> Reached:
+    with administering(kafka, 20) as admin:
+        offsets = admin.list_group_offsets(kafka.group_id)[kafka.group_id]
+    return {
+        key.partition: positions_from(at.offset, at.metadata)
+        for key, at in offsets.items()
+        if key.topic == kafka.events_topic and at.offset >= 0
+    }

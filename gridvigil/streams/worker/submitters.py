@@ -1,0 +1,114 @@
+"""How events get in: straight into the store, or by way of the events topic."""
+
+import threading
+import time
+from collections.abc import Iterable
+from itertools import islice
+from typing import Protocol
+
+from gridvigil.streams.events.event import Place, Refused, Rejection
+from gridvigil.streams.events.limits import MAX_EVENT_BYTES
+from gridvigil.streams.events.parse import Parser
+from gridvigil.streams.kafka.producer import MessagesRefused, Producer
+from gridvigil.streams.store.offsets import stored_offsets
+from gridvigil.streams.store.server.connection import Redis
+from gridvigil.streams.worker.batch import Batch
+from gridvigil.streams.worker.committer import BatchCommitter
+from gridvigil.system import clock
+
+_BATCH = 2000
+_CATCH_UP_S = 20
+Messages = Iterable[tuple[bytes, Place]]
+
+
+class Receipt:
+    def __init__(self) -> None:
+        self.accepted = 0
+        self.rejected: list[Rejection] = []
+        self.parser = Parser()
+
+
+class EventSubmitter(Protocol):
+    def submit(self, messages: Messages) -> Receipt:
+        """Returns once the good events are durable. Raises `StoreUnavailable` or `KafkaUnavailable`."""
+
+    def catch_up(self) -> bool:
+        """Waits a little for the state to hold all that was submitted. False if it does not yet."""
+
+
+class StoreSubmitter:
+    def __init__(self, committer: BatchCommitter) -> None:
+        self._committer, self._watermark = committer, committer.watermark
+        self._lock = threading.Lock()
+        self._loading = 0
+
+    def submit(self, messages: Messages) -> Receipt:
+        receipt, pending = Receipt(), iter(messages)
+        while chunk := list(islice(pending, _BATCH)):
+            batch = Batch(clock.now_s())
+            for raw, place in chunk:
+                batch.read(receipt.parser, raw, (place.file, place.line, None, None, None))
+            bulk = len(chunk) >= _BATCH // 4
+            if bulk:
+                self._pause_clock(1)
+            try:
+                rejections = self._committer.commit(batch, batch.now_s)
+            finally:
+                if bulk:
+                    timer = threading.Timer(2, self._pause_clock, [-1])
+                    timer.daemon = True
+                    timer.start()
+            receipt.accepted += len(chunk) - len(rejections)
+            receipt.rejected += rejections
+        self._committer.metrics.note_unknown(receipt.parser.unknown_fields.copy())
+        return receipt
+
+    def catch_up(self) -> bool:
+        return True
+
+    def _pause_clock(self, change: int) -> None:
+        """While history pours in, ticks fall up to ten minutes behind, so none takes a part for the whole."""
+        with self._lock:
+            self._loading += change
+            paused_s = max(self._watermark.time_s, clock.now_s() - 600)
+            self._watermark.caught_up_s, self._watermark.behind = (
+                paused_s if self._loading else None,
+                bool(self._loading),
+            )
+
+
+class TopicSubmitter:
+    def __init__(self, producer: Producer, topic: str, client: Redis) -> None:
+        self._producer, self._topic, self._client = producer, topic, client
+
+    def submit(self, messages: Messages) -> Receipt:
+        receipt, pending = Receipt(), iter(messages)
+        while chunk := list(islice(pending, _BATCH)):
+            now_s, outgoing = clock.now_s(), []
+            for raw, place in chunk:
+                key = None
+                try:
+                    key = receipt.parser.parse(raw, now_s).asset.encode()
+                    receipt.accepted += 1
+                except Refused as refusal:
+                    receipt.rejected.append(Rejection.at(place, str(refusal)))
+                # Bad ones go too: the worker counts them and puts them on the rejected topic.
+                outgoing.append((self._topic, key, raw[: MAX_EVENT_BYTES + 1]))
+            try:
+                self._producer.send(outgoing)
+            except MessagesRefused as refusal:
+                for index, reason in refusal.reasons.items():
+                    if outgoing[index][1] is not None:  # One with no key has been rejected already.
+                        receipt.accepted -= 1
+                        receipt.rejected.append(Rejection.at(chunk[index][1], reason))
+        return receipt
+
+    def catch_up(self) -> bool:
+        ends, deadline_s = dict(self._producer.ends), time.monotonic() + _CATCH_UP_S
+        while True:
+            taken = stored_offsets(self._client)
+            if all(taken.get(partition, 0) >= end for (_, partition), end in ends.items()):
+                return True
+            if time.monotonic() > deadline_s:
+                return False
+            time.sleep(0.02)

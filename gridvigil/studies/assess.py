@@ -1,0 +1,64 @@
+"""`gridvigil.assess`: a desk study from Python."""
+
+from collections.abc import Iterable, Iterator, Mapping
+from datetime import date
+from typing import Any
+
+from gridvigil.calibration.loader import load_profile
+from gridvigil.calibration.profile import Profile
+from gridvigil.ingest.files.spool import Spool
+from gridvigil.streams.codec import as_json_values, to_json
+from gridvigil.streams.events.event import Place
+from gridvigil.streams.events.quantities import iso, seconds
+from gridvigil.streams.processing.assessment import assessment_of
+from gridvigil.streams.processing.in_memory_fleet import InMemoryFleet
+from gridvigil.streams.processing.totals import NETWORK, totals_of
+from gridvigil.system import clock
+
+Events = Iterable[Mapping[str, Any] | str | bytes]
+
+
+def study(events: Events, as_of: str | date | None = None, profile: Profile | None = None) -> InMemoryFleet:
+    now_s = clock.now_s()
+    as_of_s = now_s if as_of is None else seconds(as_of if isinstance(as_of, str) else as_of.isoformat())
+    entries = ((_raw(event), Place(line=number)) for number, event in enumerate(events, 1))
+    result = InMemoryFleet(profile or load_profile(), as_of_s)
+    with Spool(entries, max(now_s, as_of_s), until_s=None if as_of is None else as_of_s) as spool:
+        result.rejected += spool.rejected
+        result.warnings += spool.joining.to_check()
+        result.run(spool.by_asset())
+    return result
+
+
+def assess(events: Events, as_of: str | date | None = None, profile: Profile | None = None) -> dict[str, Any]:
+    """What `gridvigil assess --json` prints, for events given as dictionaries or as JSON text."""
+    done = study(events, as_of, profile)
+    result: dict[str, Any] = as_json_values({"assets": dict(assessments_of(done)), **overview_of(done)})
+    return result
+
+
+def assessments_of(fleet: InMemoryFleet) -> Iterator[tuple[str, dict[str, Any]]]:
+    return ((asset.history.asset, assessment_of(asset)) for asset in fleet.every_asset())
+
+
+def overview_of(fleet: InMemoryFleet) -> dict[str, Any]:
+    """What `assess --json` prints, but for `assets`, which `assessments_of` gives one at a time."""
+    return {
+        "as_of": iso(fleet.as_of_s),
+        "profile": fleet.profile.label,
+        "sites": {name: fleet.site(name) for name in fleet.group_names("site")},
+        "circuits": {
+            name: totals_of(fleet.counters(("circuit", name))) for name in fleet.group_names("circuit")
+        },
+        "types": {name: totals_of(fleet.counters(("type", name))) for name in fleet.group_names("type")},
+        "network": totals_of(fleet.counters(NETWORK)),
+        "alerts": fleet.alerts,
+        "rejected": fleet.rejected,
+        "warnings": fleet.warnings,
+    }
+
+
+def _raw(event: Mapping[str, Any] | str | bytes) -> bytes:
+    if isinstance(event, Mapping):
+        return to_json(dict(event))
+    return event.encode() if isinstance(event, str) else event

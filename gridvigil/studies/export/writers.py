@@ -1,0 +1,71 @@
+"""CSV and XLSX in which users' text stays text."""
+
+import csv
+import io
+import re
+from contextlib import closing
+from datetime import datetime
+from typing import Any
+
+from gridvigil.studies.export.tables import Rows
+
+_FORMULA_START = re.compile(r"\s*[=+\-@＝＋－＠]|[\t\r\n]")
+# Where the list separator is a semicolon, a spreadsheet starts a new cell there, even inside quotes.
+_FORMULA_INSIDE = re.compile(r'([;\t\r\n])(?=[ "]*[=+\-@])')
+_NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
+_TIME_COLUMNS = ("time", "since", "until", "as_of", "installed")
+_WIDEST = 60
+
+
+def as_csv(rows: Rows) -> bytes:
+    """CSV has no types, so an apostrophe goes before text that a spreadsheet would run as a formula."""
+    text = io.StringIO()
+    csv.writer(text).writerows([_disarmed(c) if isinstance(c, str) else c for c in row] for row in rows)
+    # Without the mark, Excel takes UTF-8 for the local code page.
+    return text.getvalue().encode("utf-8-sig")
+
+
+def _disarmed(text: str) -> str:
+    text = _FORMULA_INSIDE.sub(r"\1'", text)
+    return f"'{text}" if _FORMULA_START.match(text) else text
+
+
+def as_xlsx(tables: dict[str, Rows]) -> bytes:
+    import openpyxl
+
+    book, packed = openpyxl.Workbook(write_only=True), io.BytesIO()
+    for name, table in tables.items():
+        # Each sheet goes to a temporary file. One left open on a full disk would print a traceback later.
+        with closing(book.create_sheet(name)) as sheet:
+            _write_sheet(sheet, table)
+    book.save(packed)
+    return packed.getvalue()
+
+
+def _write_sheet(sheet: Any, table: Rows) -> None:
+    from openpyxl.utils import get_column_letter
+
+    header, *rows = table
+    sheet.freeze_panes = "B2"
+    sheet.auto_filter.ref = f"A1:{get_column_letter(len(header))}{len(rows) + 1}"
+    for number, column in enumerate(zip(header, *rows[:200], strict=True), 1):
+        widest = max(len(cell) if isinstance(cell, str) else 10 for cell in column)
+        sheet.column_dimensions[get_column_letter(number)].width = min(widest + 3, _WIDEST)
+    times = [str(heading).rpartition(".")[2] in _TIME_COLUMNS for heading in header]
+    sheet.append(header)
+    for row in rows:
+        sheet.append([_cell(sheet, value, is_time) for value, is_time in zip(row, times, strict=True)])
+
+
+def _cell(sheet: Any, value: str | float | None, is_time: bool) -> Any:
+    from openpyxl.cell import WriteOnlyCell
+
+    if not isinstance(value, str):
+        return value
+    if is_time and value >= "1901":  # A workbook's dates start in 1900, and have no zone: these are UTC.
+        return datetime.fromisoformat(value).replace(tzinfo=None)
+    cell = WriteOnlyCell(sheet, _NOT_IN_XML.sub("\ufffd", value))
+    cell.data_type = "s"
+    if _FORMULA_START.match(value):
+        cell.quotePrefix = True  # It stays text when it is edited, too.
+    return cell

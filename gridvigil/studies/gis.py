@@ -1,0 +1,160 @@
+"""Questions about a fleet's GIS, answered alike from files and from the live store."""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterable
+from enum import StrEnum
+from typing import Any
+
+from msgspec import structs
+
+from gridvigil.calibration.norms import fit_norm
+from gridvigil.models.gis.risk import BUSINESS_VALUES, RISK_LEVELS, risk_code, total_risk_code
+from gridvigil.streams.assets.sf6.signals import read_gas
+from gridvigil.streams.processing.fleet import Fleet
+from gridvigil.streams.processing.state import Summary
+
+_TYPE = "gis_bay"
+Item = dict[str, Any]
+
+
+class View(StrEnum):
+    bays = "bays"
+    fmeca = "fmeca"
+    treatments = "treatments"
+
+
+class Ranking(StrEnum):
+    """The five ways of §5.6."""
+
+    sum = "sum"
+    worst = "worst"
+    importance = "importance"
+    weighted = "weighted"
+    money = "money"
+
+
+_FIELDS = {
+    View.bays: (
+        "health_index_is_lower_bound",
+        "condition_code",
+        "confidence",
+        "subsystems",
+        "fsi",
+        "risk_levels",
+        "risk_level",
+        "pof",
+        "risk",
+    ),
+    View.fmeca: ("fmeca",),
+    View.treatments: ("risk_levels", "risk_level", "unacceptable_risks", "treatments", "best_treatment"),
+}
+
+
+def bays(
+    fleet: Fleet,
+    view: View,
+    site: str | None = None,
+    bay: str | None = None,
+    limit: int | None = None,
+    offset: int = 0,
+) -> Item:
+    """Some of the assessment of each bay, worst first. For treatments, the bays that have or need one."""
+    chosen = [each for each in fleet.summaries(_TYPE, site) if bay in (None, each.asset)]
+    if view is View.treatments and bay is None:
+        accepted = risk_code(fleet.profile.gis.risk.acceptance.level)
+        gauges = (each.figures.gauges for each in chosen)
+        wanted = [
+            bool(g.get("gis_treatment_options")) or g.get("gis_risk_level", 0) > accepted for g in gauges
+        ]
+        chosen = [each for each, keep in zip(chosen, wanted, strict=True) if keep]
+    items = []
+    for summary in chosen[offset:][:limit]:
+        if asset := fleet.asset(summary.asset):
+            detail = asset.evaluate(max(asset.state.as_of_s, fleet.as_of_s)).detail()
+            fields = {name: detail.get(name) for name in ("health_index", *_FIELDS[view])}
+            items.append({"asset": summary.asset, "site": summary.site, **fields})
+    return {"items": items, "total": len(chosen), "currency": fleet.profile.money.currency}
+
+
+def substations(fleet: Fleet, by: Ranking = Ranking.sum, limit: int | None = None, offset: int = 0) -> Item:
+    """Sites by the risk of their GIS, worst first. Bays with no site make up one whose name is null."""
+    sites: defaultdict[str | None, list[Summary]] = defaultdict(list)
+    for summary in fleet.summaries(_TYPE):
+        sites[summary.site].append(summary)
+    rows = [_substation(site, sites[site], fleet) for site in sorted(sites, key=lambda site: site or "")]
+    rows.sort(key=_order(by), reverse=True)
+    return {
+        "items": rows[offset:][:limit],
+        "total": len(rows),
+        "by": by.value,
+        "currency": fleet.profile.money.currency,
+    }
+
+
+def norms(fleet: Fleet, site: str | None = None) -> Item:
+    """Limits fitted to the latest trusted reading of each enclosure."""
+    profile, unlisted = fleet.profile, 0
+    readings: defaultdict[str, list[float]] = defaultdict(list)
+    for summary in fleet.summaries(site=site):
+        if summary.type not in (_TYPE, None) or not (asset := fleet.asset(summary.asset)):
+            continue
+        roles = asset.history.registration.get("enclosures", {})
+        for enclosure in asset.history.components("sf6"):
+            for field, reading in read_gas(asset.history, enclosure, profile.sf6).levels.items():
+                if field != "humidity_ppmv":
+                    readings[field].append(reading.value)
+                elif enclosure in roles:
+                    readings["breaker" if roles[enclosure] == "breaker" else "other"].append(reading.value)
+                else:
+                    unlisted += 1
+    setting, now = profile.gis.norm_setting, profile.gis.norms
+    # What is fitted for purity is its shortfall from 100 %.
+    purity = fit_norm(
+        [100 - pct for pct in readings["purity_pct"]], setting, 100 - min(now.purity_pct.up_to, default=0)
+    )
+    if purity.limits:
+        purity = structs.replace(purity, limits=tuple(round(100 - limit, 6) for limit in purity.limits))
+    return {
+        "breaker_humidity_ppmv": fit_norm(readings["breaker"], setting),
+        "other_humidity_ppmv": fit_norm(readings["other"], setting),
+        "so2_ppmv": fit_norm(readings["so2_ppmv"], setting, max(now.so2_ppmv.up_to, default=None)),
+        "purity_pct": purity,
+        "unlisted_enclosures": unlisted,
+    }
+
+
+def _substation(site: str | None, bays: list[Summary], fleet: Fleet) -> Item:
+    figures = [bay.figures for bay in bays]
+    index = _highest(each.health_index for each in figures)
+    codes = {
+        name: _highest(each.gauges.get(f"gis_risk_level_{name}") for each in figures)
+        for name in BUSINESS_VALUES
+    }
+    levels = {name: RISK_LEVELS[code - 1] if code else None for name, code in codes.items()}
+    risks = [each.risk.total for each in figures if each.risk]
+    return {
+        "site": site,
+        "bays": len(bays),
+        "bays_unassessed": sum(each.health_index is None for each in figures),
+        "gis_health_index": index,
+        "gis_bays_at_index": sum(each.health_index == index for each in figures) if index else None,
+        "risk_levels": levels,
+        "total_risk_code": total_risk_code(levels, fleet.profile.gis.risk.weights.values),
+        "risk": {"total": sum(risks)} if risks else None,
+    }
+
+
+def _highest(values: Iterable[float | None]) -> int | None:
+    return max((int(value) for value in values if value), default=None)
+
+
+def _order(by: Ranking) -> Callable[[Item], tuple[float, ...]]:
+    def key(row: Item) -> tuple[float, ...]:
+        money, code = row["risk"]["total"] if row["risk"] else -1.0, row["total_risk_code"]
+        if by is Ranking.money or code is None:
+            return (money,) if by is Ranking.money else (0, money)
+        if by is Ranking.importance:
+            return code.worst, *map(risk_code, row["risk_levels"].values()), money
+        return getattr(code, by.value), money
+
+    return key

@@ -1,0 +1,92 @@
+"""Changes that are only supposed, made ready to apply to a copy of any asset."""
+
+import difflib
+import math
+from collections.abc import Sequence
+from typing import Any
+
+from msgspec.structs import replace
+
+from gridvigil.calibration.loader import ProfileError, profile_with
+from gridvigil.calibration.profile import Profile
+from gridvigil.streams.codec import to_json
+from gridvigil.streams.events.event import Event, Refused
+from gridvigil.streams.events.kinds import field_names
+from gridvigil.streams.events.parse import Parser
+from gridvigil.streams.events.quantities import iso
+from gridvigil.streams.history.history import History
+from gridvigil.streams.history.series import Fold
+from gridvigil.studies.planning.requests import Change, Unanswerable
+
+
+class Scenario:
+    """Raises `Unanswerable` for a change that could not be made for real."""
+
+    def __init__(self, changes: Sequence[Change], asset: str | None, base: Profile, as_of_s: float) -> None:
+        self.name = " + ".join(change.name for change in changes)
+        self.profile, self._as_of_s, self._parser = base, as_of_s, Parser()
+        # For every asset in scope, and for the assets they name.
+        self._for_all: list[Event] = []
+        self.events: dict[str, list[Event]] = {}
+        for change in changes:
+            try:
+                self._add(change, asset)
+            except (Refused, ProfileError) as error:
+                raise Unanswerable(f"{change.name}: {str(error).removeprefix(f'{change.name}: ')}") from error
+        if self.profile.money.currency != base.money.currency:
+            raise Unanswerable(f"{self.name}: risks in two currencies cannot be compared")
+        self.recalibrates = self.profile is not base and self.profile.label != base.label
+
+    @property
+    def reaches_all(self) -> bool:
+        return self.recalibrates or bool(self._for_all)
+
+    def apply(self, history: History) -> bool:
+        """Changes `history`. False if that told it nothing new."""
+        registered, changed = dict(history.registration), False
+        try:
+            for event in self.events.get(history.asset, ()):
+                changed |= history.fold(event) is not Fold.NOTHING and event.kind != "asset"
+            for event in self._for_all:
+                # Later than all that the asset has had, so that it stands.
+                times_s = [self._as_of_s, *(record.time_s for record in history.records(event.kind)[-1:])]
+                time_s = math.nextafter(max(*times_s, history.newest_s() or -math.inf), math.inf)
+                history.fold(replace(event, asset=history.asset, time_s=time_s))
+                changed |= event.kind != "asset"
+        except Refused as error:
+            raise Unanswerable(f"{self.name}: {history.asset}: {error}") from error
+        return changed or history.registration != registered
+
+    def _add(self, change: Change, asset: str | None) -> None:
+        if change.profile:
+            overrides = change.profile | {"name": self.profile.name}
+            self.profile = profile_with(overrides, change.name, self.profile)
+        if change.fields:
+            self._for_all.append(self._registration(change.fields))
+        if change.action:
+            work = {"kind": "intervention", "action": change.action, "component": change.component}
+            self._for_all.append(self._parse(work, "any"))
+        for number, given in enumerate(change.events or (), 1):
+            try:
+                event = self._parse(given, asset)
+            except Refused as error:
+                raise Refused(f"event {number}: {error}") from error
+            self.events.setdefault(event.asset, []).append(event)
+
+    def _registration(self, fields: dict[str, Any]) -> Event:
+        for name, value in fields.items():
+            if name not in field_names("asset"):
+                close = difflib.get_close_matches(name, field_names("asset"), n=1)
+                hint = f" (did you mean {close[0]}?)" if close else ""
+                raise Refused(f"{name} is not a field of a registration{hint}")
+            if value is None:
+                raise Refused(f"{name} needs a value")
+        return self._parse(fields | {"kind": "asset"}, "any")
+
+    def _parse(self, event: dict[str, Any], asset: str | None) -> Event:
+        defaults = {"time": iso(self._as_of_s)} | ({"asset": asset} if asset else {})
+        parsed = self._parser.parse(to_json(defaults | event), self._as_of_s)
+        for unknown in self._parser.unknown_fields:
+            # Passed over, it would make the change look immaterial.
+            raise Refused(f"{unknown} is not a known field")
+        return parsed

@@ -1,0 +1,1 @@
+"""What gridvigil asks of the machine: its clock, disk and network settings."""

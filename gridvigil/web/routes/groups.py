@@ -1,0 +1,50 @@
+"""Totals by site, circuit, class and network."""
+
+from fastapi import APIRouter, HTTPException, Response
+
+from gridvigil.streams.processing.totals import NETWORK, totals_of
+from gridvigil.streams.store.redis_fleet import RedisFleet
+from gridvigil.web.replies import FleetDependency, Page, listing, reply
+
+router = APIRouter(prefix="/api/v1")
+
+
+def _groups(live: RedisFleet, scope: str, page: Page, search: str = "") -> Response:
+    groups, total = live.groups(scope, page.offset, page.limit, search)
+    return listing([{scope: name, **totals_of(counters)} for name, counters in groups], total)
+
+
+@router.get("/network")
+def network(live: FleetDependency) -> Response:
+    """The whole fleet's totals, with the health-by-criticality matrix."""
+    return reply({"currency": live.profile.money.currency, **totals_of(live.totals([NETWORK])[0])})
+
+
+@router.get("/types")
+def types(live: FleetDependency, page: Page) -> Response:
+    return _groups(live, "type", page)
+
+
+@router.get("/sites")
+def sites(live: FleetDependency, page: Page, search: str = "") -> Response:
+    """Highest risk first. `search` looks in names."""
+    return _groups(live, "site", page, search)
+
+
+@router.get("/circuits")
+def circuits(live: FleetDependency, page: Page) -> Response:
+    return _groups(live, "circuit", page)
+
+
+@router.get("/sites/{site:path}")
+def site(site: str, live: FleetDependency) -> Response:
+    if (assessment := live.site(site)) is None:
+        raise HTTPException(404, f"no asset is registered at a site called {site!r}")
+    return reply(assessment)
+
+
+@router.get("/circuits/{circuit:path}")
+def circuit(circuit: str, live: FleetDependency) -> Response:
+    if not (counters := live.totals([("circuit", circuit)])[0]):
+        raise HTTPException(404, f"no asset is registered on a circuit called {circuit!r}")
+    return reply({"circuit": circuit, **totals_of(counters)})

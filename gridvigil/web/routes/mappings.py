@@ -1,0 +1,124 @@
+"""Saved mappings, and the meanings that a column or a word can be given."""
+
+from collections.abc import Iterator
+from functools import cache
+from typing import Annotated
+from urllib.parse import quote
+
+import tomli_w
+from fastapi import APIRouter, HTTPException, Response
+from msgspec import Struct
+from pydantic import BaseModel, ConfigDict, StringConstraints
+
+from gridvigil.ingest.files.meaning.fields import content_of, kinds_by_field
+from gridvigil.ingest.files.meaning.headings import meanings_of
+from gridvigil.ingest.files.meaning.mapping import checked_mapping
+from gridvigil.ingest.files.tables.grid import Unreadable
+from gridvigil.ingest.files.tables.spelling.units import Unit, suffix_of, units_of
+from gridvigil.streams.events.components import DIVERTER, SELECTOR, TAP_CHANGER
+from gridvigil.streams.events.event import MAIN_TANK
+from gridvigil.streams.events.kinds import COMMAND_KINDS, KINDS
+from gridvigil.streams.events.quantities import Name
+from gridvigil.streams.store.mappings import MappingRefused, SavedMapping
+from gridvigil.web.replies import BackendDependency, Body, listing, parsed, reply
+
+router = APIRouter(prefix="/api/v1")
+_UNKNOWN = "no mapping is saved under this name"
+# An import takes each entry as WRITTEN=MEANING, which is split at its last equals sign.
+_Meaning = Annotated[str, StringConstraints(strip_whitespace=True, min_length=1, pattern="^[^=]*$")]
+
+
+class MappingRequest(BaseModel):
+    model_config = ConfigDict(extra="forbid")
+
+    name: Name
+    columns: dict[str, _Meaning] = {}
+    values: dict[str, _Meaning] = {}
+
+
+class UnitChoice(Struct):
+    unit: str
+    # What to map a column to, for it to be read in this unit.
+    meaning: str
+
+
+class FieldChoice(Struct):
+    field: str
+    kinds: list[str]
+    units: list[UnitChoice]
+    choices: tuple[str, ...]
+
+
+@router.get("/mappings")
+def mappings(service: BackendDependency) -> Response:
+    """In the order of their names."""
+    saved = service.mappings.every()
+    return listing(saved, len(saved))
+
+
+@router.post("/mappings")
+def save(body: Body, service: BackendDependency) -> Response:
+    """The body is `{"name", "columns", "values"}`. It replaces a mapping of the same name."""
+    given = parsed(body, MappingRequest)
+    if given.name in (".", ".."):
+        raise HTTPException(422, f"name: {given.name!r} cannot be part of an address")
+    if not given.columns and not given.values:
+        raise HTTPException(422, "the mapping maps no column and no word")
+    mapping = SavedMapping(given.name, given.columns, given.values)
+    try:
+        checked_mapping(given.columns, given.values)
+        service.mappings.save(mapping)
+    except (Unreadable, MappingRefused) as error:
+        raise HTTPException(422, str(error)) from None
+    return reply(mapping)
+
+
+@router.get("/mappings/{name:path}")
+def download(name: str, service: BackendDependency) -> Response:
+    """The TOML file that `--mapping` reads."""
+    if (mapping := service.mappings.named(name)) is None:
+        raise HTTPException(404, _UNKNOWN)
+    text = tomli_w.dumps({"columns": mapping.columns, "values": mapping.values})
+    headers = {"Content-Disposition": f"attachment; filename*=UTF-8''{quote(name, safe='')}.toml"}
+    return Response(text, headers=headers, media_type="application/toml")
+
+
+@router.delete("/mappings/{name:path}")
+def delete(name: str, service: BackendDependency) -> Response:
+    if not service.mappings.delete(name):
+        raise HTTPException(404, _UNKNOWN)
+    return reply({"deleted": name})
+
+
+@router.get("/meanings")
+def meanings() -> Response:
+    """The `fields` that a column can be mapped to, and `words` for the columns that place a row."""
+    words = {
+        "type": content_of("asset", "type").choices,
+        "component": (MAIN_TANK, TAP_CHANGER, DIVERTER, SELECTOR),
+        "source": ("manual", "online"),
+        "kind": [kind for kind in KINDS if kind not in COMMAND_KINDS],
+    }
+    return reply({"fields": _fields(), "words": words})
+
+
+@cache
+def _fields() -> list[FieldChoice]:
+    return [
+        FieldChoice(field, kinds, list(_units(field)), content_of(kinds[0], field).choices)
+        for field, every_kind in kinds_by_field().items()
+        if (kinds := [kind for kind in every_kind if kind not in COMMAND_KINDS])
+        and any(meaning.field == field for meaning in meanings_of(field))
+    ]
+
+
+def _units(field: str) -> Iterator[UnitChoice]:
+    """The field's own first. The reader is asked, so that only what it understands is offered."""
+    stem = field.removesuffix(f"_{suffix_of(field)}").replace("_", " ")
+    offered: set[Unit] = set()
+    for heading in (field, *(f"{stem} ({spelling})" for spelling in units_of(field))):
+        found = meanings_of(heading)
+        unit = found[0].unit if found and found[0].field == field else None
+        if unit and unit.label and unit not in offered:
+            offered.add(unit)
+            yield UnitChoice(unit.label, heading)

@@ -1,0 +1,101 @@
+"""An asset's measurements, made ready to plot."""
+
+import math
+from typing import Any
+
+import numpy as np
+from msgspec import Struct
+
+from gridvigil.calibration.profile import Profile
+from gridvigil.models.ages import DAY_S
+from gridvigil.models.samples import TEST_CONDITIONS, Samples
+from gridvigil.models.tables import Bands
+from gridvigil.streams.events.components import is_tap_changer
+from gridvigil.streams.events.event import MAIN_TANK
+from gridvigil.streams.events.kinds import choice_fields
+from gridvigil.streams.history.history import History
+
+
+class Limit(Struct, frozen=True):
+    value: float
+    name: str
+    severity: str
+    # Whether it is a low reading that passes it.
+    low: bool
+
+
+def trends(history: History, profile: Profile, most: int, days: float | None) -> list[dict[str, Any]]:
+    """`days` counts back from each kind's latest sample, so that a silent feed still shows how it ended."""
+    kept = {key: samples for key, series in sorted(history.series.items()) if (samples := series.samples())}
+    items = []
+    for (kind, component, source), samples in kept.items():
+        latest_s = max(other.times_s[-1] for key, other in kept.items() if key[:2] == (kind, component))
+        shown = samples if days is None else samples.since(latest_s - days * DAY_S)
+        shown = with_its_peaks(shown, most)
+        tables = _tables(history, kind, component, profile)
+        items.append(
+            {
+                "kind": kind,
+                "component": component or (MAIN_TANK if kind in ("dga", "oil") else None),
+                "source": source,
+                "kept": len(samples),
+                "times_s": shown.times_s,
+                "values": {field: shown.column(field) for field in shown.results().fields},
+                "conditions": _conditions(shown),
+                "limits": {field: _limits(table) for field, table in tables.items()},
+            }
+        )
+    return items
+
+
+def _conditions(samples: Samples) -> dict[str, list[float | str | None]]:
+    """How each row's tests were made. A choice is given as its word."""
+    choices = choice_fields(samples.kind)
+    return {
+        field: [
+            None if math.isnan(value) else choices[field][int(value)] if field in choices else value
+            for value in samples.column(field).tolist()
+        ]
+        for field in samples.fields
+        if field in TEST_CONDITIONS
+    }
+
+
+def with_its_peaks(samples: Samples, most: int) -> Samples:
+    """At most `most` rows: the ends, and each field's highest and lowest in equal stretches of time."""
+    if len(samples) <= most:
+        return samples
+    rows = {0, len(samples) - 1}
+    results = samples.results()
+    stretches = (most - 2) // (2 * max(len(results.fields), 1))
+    edges_s = np.linspace(samples.times_s[0], samples.times_s[-1], stretches + 1)[:-1]
+    starts = np.unique(samples.times_s.searchsorted(edges_s)).tolist()
+    unmeasured = np.isnan(results.values)
+    lows, highs = np.where(unmeasured, np.inf, results.values), np.where(unmeasured, -np.inf, results.values)
+    for start, end in zip(starts, [*starts[1:], len(samples)], strict=False):
+        rows.update((start + lows[start:end].argmin(axis=0)).tolist())
+        rows.update((start + highs[start:end].argmax(axis=0)).tolist())
+    return samples.rows(np.array(sorted(rows), dtype=np.intp))
+
+
+def _tables(history: History, kind: str, component: str, profile: Profile) -> dict[str, Bands[Any]]:
+    """The bands that score these fields. Gas limits depend on the unit, so they are in its diagnosis."""
+    nara, norms = profile.nara, profile.gis.norms
+    if kind == "oil":
+        oil = nara.tap_changer.oil if is_tap_changer(component) else nara.main_tank.oil
+        return {name: table for name, table in oil if name != "score"}
+    if kind == "sf6" and history.type == "circuit_breaker":
+        return {name: table for name, table in nara.circuit_breaker.sf6_condition if name != "score"}
+    if kind == "sf6":
+        role = history.registration.get("enclosures", {}).get(component)
+        fields = ("purity_pct", "so2_ppmv", "air_pct", "cf4_pct", "by_products_ppmv")
+        return {"humidity_ppmv": norms.humidity.bands(role)} | {name: getattr(norms, name) for name in fields}
+    return {}
+
+
+def _limits(table: Bands[Any]) -> list[Limit]:
+    """Where its two worst bands begin, the milder first."""
+    low = table.values[0] > table.values[-1]
+    edges = table.up_to[::-1] if low else table.up_to
+    names = (("bad", "warning"), ("very bad", "critical"))[-len(edges) :]
+    return [Limit(edge, *name, low) for edge, name in zip(edges[-2:], names, strict=False)]

@@ -1,0 +1,103 @@
+import time
+
+import pytest
+import redis
+
+from gridvigil.calibration.loader import load_profile
+from gridvigil.streams.alerts.active import RuleCheck
+from gridvigil.streams.alerts.finding import Finding
+from gridvigil.streams.codec import to_json
+from gridvigil.streams.delivery.channels import delivery_loop_for
+from gridvigil.streams.delivery.receiver_state import ReceiverState
+from gridvigil.streams.delivery.receivers import receiver_from
+from gridvigil.streams.events.parse import Parser
+from gridvigil.streams.events.quantities import iso
+from gridvigil.streams.processing.asset import Asset
+from gridvigil.streams.store.commit import Commit
+from gridvigil.streams.store.loading import StoredAsset, load
+from gridvigil.streams.store.server.embedded import embedded_valkey
+from tests.support.receiving import Hook
+from tests.support.services import wait_until
+
+
+class Plant:
+    """Trips rules by hand, through the real life cycle and commit, for one receiver."""
+
+    def __init__(self, client, kind, url):
+        self.client, self.profile = client, load_profile(None)
+        self.receiver = receiver_from(kind, url)
+        self.account = ReceiverState(client, self.receiver.name)
+        self.courier = delivery_loop_for(self.receiver, client)
+
+    def trip(
+        self, asset="T1", *, causes=(), muted=False, historic=False, text="", monitored=False, **severities
+    ):
+        """Leaves just these rules firing. All come from the same evidence."""
+        findings = [
+            Finding(
+                rule,
+                "main_tank",
+                level,
+                lambda r=rule: f"{r} is high{text}",
+                causes=frozenset(causes),
+                origin="gas",
+                echoes=rule == "risk",
+            )
+            for rule, level in severities.items()
+        ]
+        now_s = time.time()
+        moment = RuleCheck(
+            asset, "Beauly", now_s, now_s, manual=not monitored, monitored=monitored, historic=historic
+        )
+        return self._change(asset, lambda book: book.observe(findings, moment, self.profile.alerting), muted)
+
+    def command(self, kind, asset="T1", **fields):
+        event = {
+            "asset": asset,
+            "kind": kind,
+            "time": iso(time.time()),
+            "by": "Mo",
+            "reason": "outage",
+            **fields,
+        }
+        command = Parser().parse(to_json(event), time.time())
+        self._change(asset, lambda book: book.apply_command(command, self.profile.alerting), False)
+
+    def deliver(self):
+        wait_until(lambda: self.courier() is not None and not self.account.outbox.depth()[0])
+
+    def _change(self, name, change, muted):
+        stored = load(self.client, [name], self.profile).get(name) or StoredAsset(
+            Asset.new(name, self.profile)
+        )
+        asset = stored.asset
+        change(asset.state.alerts)
+        asset.state.muted, asset.state.as_of_s, asset.changed = muted, time.time(), True
+        released = asset.released = asset.state.alerts.release(muted)
+        commit = Commit([self.receiver.name])
+        commit.add(stored)
+        commit.run(self.client)
+        return released
+
+
+@pytest.fixture(scope="module")
+def _store():
+    with embedded_valkey() as url, redis.Redis.from_url(url, protocol=2) as client:
+        yield client
+
+
+@pytest.fixture
+def store(_store):
+    _store.flushall()
+    return _store
+
+
+@pytest.fixture
+def plant_for(store):
+    return lambda kind, url: Plant(store, kind, url)
+
+
+@pytest.fixture
+def hook():
+    with Hook() as server:
+        yield server
