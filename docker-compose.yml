@@ -1,4 +1,4 @@
-# The whole stack on one host. See docs/operations.md.
+# The whole stack on one host. See docs/reference/service/operations.md.
 #   deploy/make-secrets && docker compose up --detach --build
 name: gridvigil
 

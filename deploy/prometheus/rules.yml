@@ -1,5 +1,5 @@
 # The health of the pipeline. Alerts on assets come from gridvigil itself, not from these rules.
-# docs/operations.md has a section on each.
+# docs/reference/service/operations.md has a section on each.
 groups:
   - name: gridvigil
     rules:

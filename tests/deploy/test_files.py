@@ -15,7 +15,7 @@ import yaml
 
 from tests.support.assessing import COMMAND
 from tests.support.dashboards import DASHBOARDS, ROOT
-from tests.support.manual import blocks
+from tests.support.manual import blocks, page_named
 from tests.support.running import Node
 from tests.support.services import program
 from tests.support.stack import COMPOSE, DOCKERFILE
@@ -64,7 +64,7 @@ def test_compose_reads_the_file_as_our_tests_do(tmp_path):
 
 @pytest.mark.services
 def test_the_manuals_override_gives_the_pager_example_its_secret(tmp_path):
-    (override,) = blocks(ROOT / "docs/delivery.md", "yaml")
+    (override,) = blocks(page_named("delivery.md"), "yaml")
     (tmp_path / "override.yml").write_text(override)
     (secret,) = composed(tmp_path / "override.yml")["services"]["alertmanager"]["secrets"]
     assert f": /run/secrets/{secret['source']}\n" in (DEPLOY / "alertmanager/examples/pager.yml").read_text()
@@ -125,7 +125,7 @@ def test_every_rule_has_a_test_and_a_section_in_the_manual():
         r"alertname: (\w+)\n +exp_alerts:\n", (DEPLOY / "prometheus/rules_test.yml").read_text()
     )
     assert set(tested) == set(RULES)
-    assert re.findall(r"^### (Gridvigil\w+)", (ROOT / "docs/operations.md").read_text(), re.M) == RULES
+    assert re.findall(r"^### (Gridvigil\w+)", page_named("operations.md").read_text(), re.M) == RULES
 
 
 @pytest.mark.services

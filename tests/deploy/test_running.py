@@ -8,6 +8,7 @@ import pytest
 from tests.support.assessing import COMMAND
 from tests.support.dashboards import DASHBOARDS, ROOT, queries, wait_for_every_panel
 from tests.support.grafana import in_query
+from tests.support.manual import page_named
 from tests.support.running import Node
 from tests.support.services import Prometheus, wait_until
 from tests.support.stack import Stack
@@ -61,7 +62,7 @@ def test_every_panel_and_variable_has_data_from_the_demo():
         exported = set(re.findall(r"^# TYPE (gridvigil_\w+)", demo.http.get("/metrics").text, re.M))
         rows = demo.get("assets", view="summary")["items"]
     gauges = {f"gridvigil_asset_{name}" for row in rows for name in row["gauges"]}
-    assert exported - gauges <= set(re.findall(r"`(gridvigil_\w+)`", (ROOT / "docs/metrics.md").read_text()))
+    assert exported - gauges <= set(re.findall(r"`(gridvigil_\w+)`", page_named("metrics.md").read_text()))
     assert set(re.findall(r"gridvigil_\w+", RULES)) - exported == {
         "gridvigil_batch_duration_seconds_count",
         # The demo has no receiver. The stack's test sees these.

@@ -1,4 +1,4 @@
-# Slack, or any chat tool that takes Slack's incoming webhooks. Copy this over alertmanager.yml: see docs/delivery.md.
+# Slack, or any chat tool that takes Slack's incoming webhooks. Copy this over alertmanager.yml: see docs/reference/delivery.md.
 receivers:
   - name: on-call
     slack_configs:

@@ -1,4 +1,4 @@
-# Email. Fill in the server and the addresses, and copy this over alertmanager.yml: see docs/delivery.md.
+# Email. Fill in the server and the addresses, and copy this over alertmanager.yml: see docs/reference/delivery.md.
 global:
   smtp_smarthost: mail.example.com:587
   smtp_from: gridvigil@example.com

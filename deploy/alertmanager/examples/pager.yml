@@ -1,4 +1,4 @@
-# PagerDuty, through its Events API v2. Copy this over alertmanager.yml: see docs/delivery.md.
+# PagerDuty, through its Events API v2. Copy this over alertmanager.yml: see docs/reference/delivery.md.
 global:
   pagerduty_url: https://events.pagerduty.com/v2/enqueue
 
