@@ -7,14 +7,14 @@ from collections.abc import Iterator, Mapping
 from functools import cache
 from importlib.resources import files
 from pathlib import Path
-from typing import Any
 
 from pydantic import ValidationError
 
 from gridvigil.calibration.profile import Profile
 
 FORMAT = 1
-Document = dict[str, Any]
+# As `tomllib` gives it, before validation.
+TomlTable = dict[str, object]
 
 
 class ProfileError(ValueError):
@@ -29,7 +29,7 @@ def load_profile(path: Path | str | None = None) -> Profile:
     return profile_with({"name": path.stem, **read_overrides(path)}, origin=str(path))
 
 
-def read_overrides(path: Path) -> Document:
+def read_overrides(path: Path) -> TomlTable:
     try:
         raw = path.read_bytes()
         wide = raw.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
@@ -43,7 +43,7 @@ def read_overrides(path: Path) -> Document:
 
 
 def profile_with(
-    overrides: Mapping[str, Any], origin: str = "overrides", base: Profile | None = None
+    overrides: Mapping[str, object], origin: str = "overrides", base: Profile | None = None
 ) -> Profile:
     """The bundled profile, or `base`, with some of its keys replaced."""
     overrides = dict(overrides)
@@ -65,8 +65,8 @@ def _bundled_profile() -> Profile:
 
 
 @cache
-def _bundled_document() -> Document:
-    document: Document = {}
+def _bundled_document() -> TomlTable:
+    document: TomlTable = {}
     pending = [files("gridvigil.calibration") / "profiles"]
     while pending:
         for entry in sorted(pending.pop().iterdir(), key=lambda entry: entry.name):
@@ -77,11 +77,11 @@ def _bundled_document() -> Document:
     return document
 
 
-def _overlay(under: Mapping[str, Any], over: Mapping[str, Any], origin: str | None) -> Document:
+def _overlay(under: Mapping[str, object], over: Mapping[str, object], origin: str | None) -> TomlTable:
     merged = dict(under)
     for key, value in over.items():
-        if isinstance(value, Mapping) and isinstance(under.get(key), Mapping):
-            merged[key] = _overlay(under[key], value, origin)
+        if isinstance(value, Mapping) and isinstance(table := under.get(key), Mapping):
+            merged[key] = _overlay(table, value, origin)
         else:
             merged[key] = value
     # A changed number may not keep the publication's name.
@@ -91,7 +91,7 @@ def _overlay(under: Mapping[str, Any], over: Mapping[str, Any], origin: str | No
     return merged
 
 
-def _own_numbers(table: Mapping[str, Any]) -> Document:
+def _own_numbers(table: Mapping[str, object]) -> TomlTable:
     return {
         key: value
         for key, value in table.items()
@@ -110,11 +110,12 @@ def _booleans_for_numbers(under: object, over: object, key: str) -> Iterator[str
         yield key
 
 
-def _describe(place: tuple[int | str, ...], fault: str, message: str, under: Any) -> str:
+def _describe(place: tuple[int | str, ...], fault: str, message: str, under: object) -> str:
     key = ".".join(map(str, place))
     if fault != "extra_forbidden":
         return f"{key}: {message.removeprefix('Value error, ')}"
     for step in place[:-1]:
-        under = under.get(step, {}) if isinstance(under, Mapping) else {}
-    close = difflib.get_close_matches(str(place[-1]), list(under), n=1)
+        under = under.get(step) if isinstance(under, Mapping) else None
+    keys = list(under) if isinstance(under, Mapping) else []
+    close = difflib.get_close_matches(str(place[-1]), keys, n=1)
     return f"{key}: no such key" + (f" (did you mean {close[0]}?)" if close else "")

@@ -2,13 +2,16 @@
 
 import math
 from collections.abc import Sequence
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 from msgspec import Struct
 
 from gridvigil.models.gis.norm_setting import NormSetting
 from gridvigil.models.samples import Floats
+
+if TYPE_CHECKING:
+    from scipy.stats import rv_continuous
 
 _DISTRIBUTIONS = {"gamma": "gamma", "lognormal": "lognorm", "weibull": "weibull_min"}
 _STEP = 1e-3
@@ -67,15 +70,15 @@ def fit_norm(readings: Sequence[float], setting: NormSetting, very_bad: float | 
     return Norm(len(values), best, rounded, scores)
 
 
-def _log_likelihood(family: Any, fit: Floats, values: Floats) -> float:
+def _log_likelihood(family: "rv_continuous", fit: Floats, values: Floats) -> float:
     return float(family.logpdf(values, math.exp(fit[0]), scale=math.exp(fit[1])).sum())
 
 
-def _quantile(family: Any, fit: Floats, share: float) -> float:
+def _quantile(family: "rv_continuous", fit: Floats, share: float) -> float:
     return float(family.ppf(share, math.exp(fit[0]), scale=math.exp(fit[1])))
 
 
-def _error_of_log_quantile(family: Any, fit: Floats, share: float, values: Floats) -> float:
+def _error_of_log_quantile(family: "rv_continuous", fit: Floats, share: float, values: Floats) -> float:
     """The delta method, on the observed information."""
     steps = np.eye(2) * _STEP
 

@@ -1,7 +1,7 @@
 """K from a fleet and the failures it has had (NARA §7.5–7.6)."""
 
 from collections.abc import Sequence
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Literal, Self
 
 from msgspec import Struct
 from pydantic import Field, model_validator
@@ -105,7 +105,9 @@ def fit_k(
     return fits
 
 
-def as_tables(observed: Observed, population: Population, fits: Sequence[ModeFit]) -> dict[str, Any]:
+def as_tables(
+    observed: Observed, population: Population, fits: Sequence[ModeFit]
+) -> dict[str, dict[str, str | float]]:
     """What takes the place of `nara.failures.<family>` in a profile."""
     count = observed.failures if observed.failures is not None else sum(fit.observed or 0 for fit in fits)
     source = (
@@ -114,7 +116,7 @@ def as_tables(observed: Observed, population: Population, fits: Sequence[ModeFit
     for rests_on, words in (("blended", "blended with the former value"), ("kept", "unchanged")):
         if modes := [fit.mode for fit in fits if fit.rests_on == rests_on]:
             source += f"; {', '.join(modes)} {words}"
-    origin = {"source": source, "basis": "fitted"}
+    origin: dict[str, str | float] = {"source": source, "basis": "fitted"}
     tables = {"k": origin | {fit.mode: fit.k for fit in fits}}
     if any(fit.non_condition for fit in fits) or any(fit.predicted_rate and not fit.k for fit in fits):
         tables["non_condition"] = origin | {fit.mode: fit.non_condition for fit in fits}

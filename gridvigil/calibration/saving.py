@@ -11,7 +11,7 @@ from gridvigil.calibration.loader import FORMAT, ProfileError, profile_with
 from gridvigil.system.atomic_write import replacing
 
 
-def save_tables(tables: Mapping[str, Any], path: Path) -> None:
+def save_tables(tables: Mapping[str, object], path: Path) -> None:
     """An existing profile keeps its other tables, though not its comments. Raises `ProfileError`."""
     try:
         document = tomllib.loads(path.read_text("utf-8-sig")) if path.exists() else {"format": FORMAT}
@@ -27,7 +27,7 @@ def save_tables(tables: Mapping[str, Any], path: Path) -> None:
         raise ProfileError(f"{path}: {error.strerror}") from error
 
 
-def _lay_over(document: dict[str, Any], tables: Mapping[str, Any]) -> None:
+def _lay_over(document: dict[str, Any], tables: Mapping[str, object]) -> None:
     for key, value in tables.items():
         if isinstance(value, Mapping) and "basis" not in value:
             _lay_over(document.setdefault(key, {}), value)

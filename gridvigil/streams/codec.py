@@ -8,7 +8,7 @@ import numpy as np
 import zstandard
 
 
-def _plain(value: Any) -> Any:
+def _plain(value: object) -> object:
     if isinstance(value, np.generic | np.ndarray):
         return value.tolist()
     raise TypeError(f"{type(value).__name__} is not a JSON value")
@@ -18,7 +18,7 @@ to_json = msgspec.json.Encoder(enc_hook=_plain).encode
 to_msgpack = msgspec.msgpack.Encoder(enc_hook=_plain).encode
 
 
-def as_json_values(value: Any) -> Any:
+def as_json_values(value: object) -> Any:
     return msgspec.json.decode(to_json(value))
 
 

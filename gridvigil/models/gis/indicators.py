@@ -67,7 +67,7 @@ INDICATORS = {
 G = TypeVar("G", bound=Grades[Any])
 
 
-def covering(grades: Any) -> AfterValidator:
+def covering(grades: object) -> AfterValidator:
     """Refuses a table of grades that lacks one of a Literal's values, or has another."""
 
     def check(table: G) -> G:

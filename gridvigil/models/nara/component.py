@@ -6,13 +6,12 @@ from typing import Annotated, Literal
 
 from msgspec import Struct
 from msgspec.structs import replace
-from pydantic import Field
+from pydantic import Field, PositiveFloat
 
 from gridvigil.models import ages
 from gridvigil.models.evidence import Factor, Reading
 from gridvigil.models.nara import ageing as curve
 from gridvigil.models.nara.ageing import Ageing
-from gridvigil.models.nara.condition.service import UnscoredDefect
 from gridvigil.models.nara.factors import ASSUMED, NO_DATA, Combining, Facts, size, steps
 from gridvigil.models.tables import Grades, Parameters, Sourced
 from gridvigil.models.wording import as_given
@@ -25,6 +24,12 @@ NO_DUTY = Factor("duty", 1.0, note="none applies")
 
 class Life(Sourced):
     years: Years
+
+
+class UnscoredDefect(Sourced):
+    """The severity given to a defect that was reported without one."""
+
+    severity: PositiveFloat
 
 
 class Method(Parameters):

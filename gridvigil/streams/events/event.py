@@ -12,7 +12,13 @@ MAIN_TANK = "main_tank"
 
 
 Identity = tuple[str, float, str, str]
-"""What makes two events of an asset versions of one: kind, time, component and source."""
+"""Kind, time, component and source. Two events of an asset that share these are versions of one event."""
+
+FieldValues = dict[str, Any]
+"""An event's own fields by name: JSON values that its kind's model has validated. A time is ISO 8601 text.
+
+The field's name decides the value's type. For typed values, use `EventRecord.read` or `History.registered`.
+"""
 
 
 class Event(Struct, array_like=True, gc=False, omit_defaults=True):
@@ -24,8 +30,8 @@ class Event(Struct, array_like=True, gc=False, omit_defaults=True):
     component: str
     source: str
     revision: int
-    # JSON values, with `withdrawn`, `withdrawn_by` and `withdrawn_reason` if the event stated them.
-    fields: dict[str, Any]
+    # Includes `withdrawn`, `withdrawn_by` and `withdrawn_reason` if the event stated them.
+    fields: FieldValues
     import_id: str = ""
     overwrite: bool = False
 

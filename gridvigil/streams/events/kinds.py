@@ -86,7 +86,7 @@ class Envelope(Fields):
     reason: Text | None = None
     # The import that it came in. One event of each carries the summary, for the list of imports.
     import_id: Name | None = None
-    import_summary: dict[str, Any] | None = None
+    import_summary: dict[str, object] | None = None
     # In an import: it wins over every earlier version of the event, a withdrawal too.
     overwrite: bool | None = None
 

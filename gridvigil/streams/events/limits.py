@@ -1,6 +1,10 @@
-"""Limits on input, all far above real use. The manual's page on events lists them."""
+"""Limits on input, all far above real use. The manual's page on events lists them.
+
+Those that bound the length of a field are defined with the fields' types.
+"""
 
 from gridvigil.models.ages import DAY_S
+from gridvigil.streams.events.quantities import MAX_COMPONENTS as MAX_COMPONENTS
 
 MAX_EVENT_BYTES = 256 * 1024
 MAX_BODY_BYTES = 32 * 1024 * 1024
@@ -10,8 +14,6 @@ MAX_NESTING = 8
 MAX_AHEAD_S = DAY_S
 
 # For one asset.
-MAX_COMPONENTS = 200
-MAX_ALIASES = 100
 MAX_RECORDS = 20_000
 # Past that limit or the one on bytes, so many more registrations may retire the asset.
 SPARE_RETIREMENTS = 100

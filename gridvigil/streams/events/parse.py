@@ -109,7 +109,7 @@ class Parser:
             values["overwrite"] or False,
         )
 
-    def _note_unknown(self, kind: str, unknown: dict[str, Any]) -> None:
+    def _note_unknown(self, kind: str, unknown: dict[str, object]) -> None:
         if _deeper_than(unknown, limits.MAX_NESTING):
             raise Refused(f"the event is nested more than {limits.MAX_NESTING} deep")
         for name in unknown:
@@ -125,14 +125,14 @@ def _deeper_than(value: object, depth: int) -> bool:
     return depth == 0 or any(_deeper_than(item, depth - 1) for item in inner)
 
 
-def _refuse_future_dates(values: dict[str, Any], now_s: float) -> None:
+def _refuse_future_dates(values: dict[str, object], now_s: float) -> None:
     for name, value in values.items():
         past = name.endswith(("installed", "_since"))
         if past and isinstance(value, float) and value > now_s + limits.MAX_AHEAD_S:
             raise Refused(f"{name}: {iso(value)} is in the future")
 
 
-def _unknown_hint(kind: str, unknown: dict[str, Any]) -> str:
+def _unknown_hint(kind: str, unknown: dict[str, object]) -> str:
     for name in list(unknown)[:20]:
         if close := difflib.get_close_matches(name[:60].lower(), field_names(kind), n=1, cutoff=0.45):
             return f": {name[:60]!r} is unknown (did you mean {close[0]}?)"

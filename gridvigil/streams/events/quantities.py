@@ -9,6 +9,10 @@ from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, GetPydanticS
 from pydantic_core import core_schema
 
 MAX_NAME_CHARACTERS = 200
+# For one asset.
+MAX_COMPONENTS = 200
+MAX_ALIASES = 100
+
 EARLIEST_S = datetime(1880, 1, 1, tzinfo=UTC).timestamp()
 _EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 _DATE = re.compile(r"\d{4}-\d\d-\d\d")

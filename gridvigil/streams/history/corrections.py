@@ -1,37 +1,36 @@
 """Several events with one identity: repeats change nothing, and corrections win field by field."""
 
 import hashlib
-from typing import Any
 
 import msgspec
 
-from gridvigil.streams.events.event import Refused
+from gridvigil.streams.events.event import FieldValues, Refused
 from gridvigil.streams.events.limits import MAX_CORRECTIONS_OF_ONE_EVENT
 
 
 class Versions(msgspec.Struct, array_like=True, frozen=True):
     """Kept only for an event that was corrected, withdrawn or given a revision."""
 
-    fields: dict[str, Any]
+    fields: FieldValues
     revisions: dict[str, int]
     # Digests of all that was taken, or a repeat of the first event would undo its correction.
     taken: list[bytes]
 
     @property
-    def values(self) -> dict[str, Any]:
+    def values(self) -> FieldValues:
         """The fields, without those that tell of a withdrawal."""
         return {name: value for name, value in self.fields.items() if not name.startswith("withdrawn")}
 
     @property
-    def effective(self) -> dict[str, Any] | None:
+    def effective(self) -> FieldValues | None:
         """The fields that count: None if the event is withdrawn."""
         return None if self.fields.get("withdrawn") else self.values
 
     @classmethod
-    def starting_from(cls, fields: dict[str, Any] | None) -> "Versions":
+    def starting_from(cls, fields: FieldValues | None) -> "Versions":
         return cls({}, {}, []) if fields is None else cls(fields, {}, [_digest(fields, 0)])
 
-    def corrected(self, fields: dict[str, Any], revision: int, overwrite: bool = False) -> "Versions | None":
+    def corrected(self, fields: FieldValues, revision: int, overwrite: bool = False) -> "Versions | None":
         """None if this very event was taken before, or if overwriting would change nothing."""
         digest = _digest(fields, revision)
         if (self.values | fields == self.fields) if overwrite else (digest in self.taken):
@@ -45,7 +44,7 @@ class Versions(msgspec.Struct, array_like=True, frozen=True):
         return Versions(self.fields | winners, revisions, [*self.taken, digest])
 
 
-def _digest(fields: dict[str, Any], revision: int) -> bytes:
+def _digest(fields: FieldValues, revision: int) -> bytes:
     if "withdrawn_by" in fields:  # The same withdrawal from someone else is a repeat.
         fields = {name: value for name, value in fields.items() if name != "withdrawn_by"}
     return hashlib.blake2b(msgspec.json.encode((fields, revision), order="sorted"), digest_size=8).digest()

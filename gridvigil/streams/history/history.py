@@ -11,7 +11,7 @@ import msgspec
 from gridvigil.models.evidence import Reading
 from gridvigil.models.samples import Samples
 from gridvigil.streams.events import limits
-from gridvigil.streams.events.event import MAIN_TANK, WHOLE, Event, Identity, Refused
+from gridvigil.streams.events.event import MAIN_TANK, WHOLE, Event, FieldValues, Identity, Refused
 from gridvigil.streams.events.kinds import ALERT_COMMAND_KINDS, COMMAND_KINDS, REMOVAL_KINDS, SERIES_KINDS
 from gridvigil.streams.events.quantities import iso, seconds
 from gridvigil.streams.history.corrections import Versions
@@ -27,7 +27,7 @@ def _no_samples(kind: str, component: str, source: str) -> Samples:
     return Series(kind, component, source).samples()
 
 
-def _size_of(fields: dict[str, Any]) -> int:
+def _size_of(fields: FieldValues) -> int:
     return len(msgspec.msgpack.encode(fields))
 
 
@@ -45,10 +45,10 @@ class History:
         self.store = RecordStore(list(records))
         # None until an import brings an event.
         self.provenance: Provenance | None = None
-        self._registration: dict[str, Any] | None = None
+        self._registration: FieldValues | None = None
 
     @property
-    def registration(self) -> dict[str, Any]:
+    def registration(self) -> FieldValues:
         """The registered fields as JSON values, each from the newest registration that carried it.
 
         Aliases add up, until an empty list clears them.
@@ -118,7 +118,7 @@ class History:
         return max(times_s, default=None)
 
     def newest_events(self) -> dict[str, dict[str, Any]]:
-        """The newest event of each kind, in the form it was sent."""
+        """The newest event of each kind, as the JSON object that was sent."""
         newest = [r[-1] for kind, r in self.store.by_kind.items() if r and kind not in COMMAND_KINDS]
         for series in self.series.values():
             if series.times_s:

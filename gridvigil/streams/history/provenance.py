@@ -3,11 +3,10 @@
 from array import array
 from bisect import bisect_left, insort
 from collections.abc import Callable, Iterator
-from typing import Any
 
 import msgspec
 
-from gridvigil.streams.events.event import Event, Identity
+from gridvigil.streams.events.event import Event, FieldValues, Identity
 from gridvigil.streams.events.limits import MAX_CORRECTIONS_OF_ONE_EVENT, MAX_IMPORTS_OF_ONE_EVENT
 from gridvigil.streams.history.corrections import Versions
 
@@ -20,7 +19,7 @@ class Statement(msgspec.Struct, array_like=True, frozen=True):
     """One version of an event, as it was sent. `import_id` is empty outside an import."""
 
     import_id: str
-    fields: dict[str, Any]
+    fields: FieldValues
     revision: int = 0
     overwrite: bool = False
 

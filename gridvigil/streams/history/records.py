@@ -6,7 +6,7 @@ from typing import Any, TypeVar
 import msgspec
 
 from gridvigil.models.evidence import Reading
-from gridvigil.streams.events.event import Event, Identity
+from gridvigil.streams.events.event import Event, FieldValues, Identity
 from gridvigil.streams.events.kinds import ALERT_COMMAND_KINDS
 from gridvigil.streams.events.quantities import Fields
 from gridvigil.streams.history.corrections import Versions
@@ -22,7 +22,7 @@ class EventRecord(msgspec.Struct, array_like=True, frozen=True):
     component: str
     source: str
     # JSON values: a time is still ISO text here, and becomes seconds in `read`.
-    fields: dict[str, Any]
+    fields: FieldValues
     versions: Versions | None = None
 
     @property

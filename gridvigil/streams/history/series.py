@@ -8,7 +8,6 @@ from collections.abc import Mapping
 from enum import Enum
 from functools import lru_cache
 from sys import intern
-from typing import Any
 
 import numpy as np
 
@@ -16,6 +15,7 @@ from gridvigil.models.ages import DAY_S, day_start_s
 from gridvigil.models.samples import Floats, Samples
 from gridvigil.models.signals.feed import MOST_RECENT_READINGS
 from gridvigil.streams.codec import compress, decompress
+from gridvigil.streams.events.event import FieldValues
 from gridvigil.streams.events.kinds import boolean_fields, choice_fields, field_names
 from gridvigil.streams.history.corrections import Versions
 from gridvigil.streams.history.thinning import thinning_of
@@ -116,19 +116,19 @@ class Series:
         copy.restore(self.fields, self.times_s[:rows].tobytes(), values)
         return copy
 
-    def row(self, index: int) -> dict[str, Any]:
+    def row(self, index: int) -> FieldValues:
         width, booleans = len(self.fields), boolean_fields(self.kind)
         if (from_end := len(self.times_s) - index % len(self.times_s)) * width > len(self.values):
             self._unpack()
         start = len(self.values) - from_end * width
-        row: dict[str, Any] = {
+        row: FieldValues = {
             name: bool(value) if name in booleans else value
             for name, value in zip(self.fields, self.values[start : start + width], strict=True)
             if not math.isnan(value)
         }
         return row | {name: words[int(row[name])] for name, words in self._choices.items() if name in row}
 
-    def fold(self, time_s: float, fields: dict[str, Any], revision: int, overwrite: bool = False) -> Fold:
+    def fold(self, time_s: float, fields: FieldValues, revision: int, overwrite: bool = False) -> Fold:
         times_s = self.times_s
         plain = not revision and tuple(fields) == self.fields and time_s not in self.versions
         if not (plain and times_s and time_s > times_s[-1]):
@@ -166,9 +166,9 @@ class Series:
         index = bisect_left(self.times_s, time_s)
         return index, index < len(self.times_s) and self.times_s[index] == time_s
 
-    def _fold_anywhere(self, time_s: float, fields: dict[str, Any], revision: int, overwrite: bool) -> Fold:
+    def _fold_anywhere(self, time_s: float, fields: FieldValues, revision: int, overwrite: bool) -> Fold:
         index, present = self._find(time_s)
-        effective: dict[str, Any] | None = fields
+        effective: FieldValues | None = fields
         if present or revision or time_s in self.versions or "withdrawn" in fields:
             before = self.versions_of(time_s) or Versions.starting_from(None)
             if (versions := before.corrected(fields, revision, overwrite)) is None:
@@ -191,7 +191,7 @@ class Series:
         self._thin_if_window_moved()
         return Fold.CHANGED
 
-    def _insert(self, index: int, time_s: float, fields: dict[str, Any]) -> None:
+    def _insert(self, index: int, time_s: float, fields: FieldValues) -> None:
         if fields.keys() - self.fields:
             wider = tuple(name for name in field_names(self.kind) if name in fields or name in self.fields)
             self.values = array("d", self.samples().columns(wider).tobytes())
@@ -200,7 +200,7 @@ class Series:
         self.times_s.insert(index, time_s)
         self.values[start:start] = array("d", [fields.get(name, math.nan) for name in self.fields])
 
-    def _as_numbers(self, fields: dict[str, Any]) -> dict[str, Any]:
+    def _as_numbers(self, fields: FieldValues) -> FieldValues:
         chosen = {name: words.index(fields[name]) for name, words in self._choices.items() if name in fields}
         return fields | chosen
 

@@ -8,6 +8,7 @@ from pydantic import PositiveFloat
 
 from gridvigil.models.ages import YEAR_S, day_start_s
 from gridvigil.models.evidence import Factor, Reading
+from gridvigil.models.nara.component import UnscoredDefect
 from gridvigil.models.nara.factors import (
     ASSUMED,
     NO_DATA,
@@ -20,7 +21,7 @@ from gridvigil.models.nara.factors import (
     scored,
     size,
 )
-from gridvigil.models.tables import Parameters, Sourced
+from gridvigil.models.tables import Parameters
 from gridvigil.models.wording import as_given
 
 V = TypeVar("V")
@@ -58,10 +59,6 @@ class RecentBands(FactorBands):
 
 class Defects(RecentBands):
     most_score: PositiveFloat
-
-
-class UnscoredDefect(Sourced):
-    severity: PositiveFloat
 
 
 class ServiceTables(Parameters):

@@ -7,8 +7,8 @@ from pydantic import ConfigDict, Field
 from gridvigil.models.gis.indicators import INDICATORS, SUBSYSTEMS, ControlCheck, Dirt, Role, Weathering
 from gridvigil.models.gis.risk import BusinessValue, Severity
 from gridvigil.models.gis.susceptibility import Area
-from gridvigil.streams.events.limits import MAX_COMPONENTS
 from gridvigil.streams.events.quantities import (
+    MAX_COMPONENTS,
     Amount,
     Change,
     Cost,

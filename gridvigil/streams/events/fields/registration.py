@@ -4,8 +4,18 @@ from typing import Annotated, Literal
 
 from pydantic import AfterValidator, BeforeValidator, Field
 
-from gridvigil.streams.events.limits import MAX_ALIASES, MAX_COMPONENTS
-from gridvigil.streams.events.quantities import Amount, Cost, Fields, Name, Positive, Text, Time, Whole
+from gridvigil.streams.events.quantities import (
+    MAX_ALIASES,
+    MAX_COMPONENTS,
+    Amount,
+    Cost,
+    Fields,
+    Name,
+    Positive,
+    Text,
+    Time,
+    Whole,
+)
 
 AssetType = Literal[
     "transformer",
