@@ -5,99 +5,90 @@ import time
 from collections.abc import Sequence
 from typing import Protocol
 
-from gridvigil.streams.delivery.link import Undelivered
-from gridvigil.streams.delivery.receiver_state import Attempts, ReceiverState
+from gridvigil.streams.delivery.receiver_client import DeliveryError
+from gridvigil.streams.delivery.receiver_state import DeliveryAttempts, ReceiverState
 from gridvigil.streams.store.outbox import Entry
 
 _log = logging.getLogger(__name__)
 _FIRST_WAIT_S, _LONGEST_WAIT_S = 0.5, 30.0
 
 
-class Channel(Protocol):
-    """One kind of receiver. Its methods raise `Undelivered`."""
+class Notifier(Protocol):
+    """Sends to one kind of receiver. Its methods raise `DeliveryError`."""
 
-    batch: int
+    batch_size: int
 
     def deliver(self, entries: Sequence[Entry]) -> int:
-        """The number of notifications that the receiver took."""
+        """Returns the number of notifications that the receiver accepted."""
 
-    def gives_up(self, failure: Undelivered, times: int) -> bool:
-        """Whether an entry that has met this failure so many times in a row should be set aside."""
+    def gives_up(self, failure: DeliveryError, failures_in_a_row: int) -> bool:
+        """Whether to set aside an entry that has failed in this same way so many times in a row."""
 
-    def upkeep_due(self) -> bool: ...
+    def sync_due(self) -> bool: ...
 
-    def upkeep(self) -> str | None:
-        """Whatever is needed with no entry to prompt it. Gives any problem that is no reason to back off."""
+    def sync(self) -> str | None:
+        """Periodic work, done even with an empty outbox. Returns any problem that needs no back-off."""
 
 
 class DeliveryLoop:
-    """A chore's step. A receiver's trouble goes in its account, and never makes the service unready."""
+    """A background task's step. A receiver's failures show in its status, and leave the service ready."""
 
-    def __init__(self, account: ReceiverState, channel: Channel) -> None:
-        self._account, self._channel = account, channel
+    def __init__(self, state: ReceiverState, notifier: Notifier) -> None:
+        self._state, self._notifier = state, notifier
 
     def __call__(self) -> bool:
-        outbox = self._account.outbox
-        if self._backing_off() or not (self._channel.upkeep_due() or outbox.depth()[0]):
+        outbox = self._state.outbox
+        if self._backing_off() or not (self._notifier.sync_due() or outbox.depth()[0]):
             return False
-        with self._account.lease.turn() as ours:
+        with self._state.lease.turn() as ours:
             # Another worker may have just failed.
             if not ours or self._backing_off():
                 return False
             try:
-                drained = outbox.drain(self._deliver, self._channel.batch)
-                if self._channel.upkeep_due():
-                    self._succeeded(self._channel.upkeep())
-            except Undelivered as failure:
+                drained = outbox.drain(self._deliver, self._notifier.batch_size)
+                if self._notifier.sync_due():
+                    self._succeeded(self._notifier.sync())
+            except DeliveryError as failure:
                 self._failed(failure)
                 return False
         return drained > 0
 
     def _backing_off(self) -> bool:
-        attempts = self._account.attempts()
+        attempts = self._state.attempts()
         return attempts is not None and time.time() < attempts.retry_at_s
 
     def _deliver(self, entries: Sequence[Entry]) -> None:
         try:
-            taken = self._channel.deliver(entries)
-        except Undelivered as failure:
-            before = self._account.attempts() or Attempts()
-            times = before.alike + 1 if before.problem == str(failure) else 1
-            if not self._channel.gives_up(failure, times):
+            delivered = self._notifier.deliver(entries)
+        except DeliveryError as failure:
+            before = self._state.attempts() or DeliveryAttempts()
+            failures_in_a_row = before.repeats_with(str(failure))
+            if not self._notifier.gives_up(failure, failures_in_a_row):
                 raise
             for entry in entries:
-                set_aside(self._account, entry, failure)
-            self._account.note(Attempts(str(failure)))
+                self._state.set_aside_and_log(entry, str(failure))
+            self._state.save_attempts(DeliveryAttempts(str(failure)))
         else:
-            self._account.count_delivered(taken)
-            if taken:
+            self._state.count_delivered(delivered)
+            if delivered:
                 self._succeeded()
 
     def _succeeded(self, problem: str | None = None) -> None:
-        before = self._account.attempts()
-        if before == Attempts(problem):
+        before = self._state.attempts()
+        if before == DeliveryAttempts(problem):
             return
-        self._account.note(Attempts(problem))
+        self._state.save_attempts(DeliveryAttempts(problem))
         if problem:
-            _log.warning("%s is not taking everything: %s", self._account.name, problem)
+            _log.warning("%s is not taking everything: %s", self._state.name, problem)
         elif before:
-            _log.info("%s is taking alerts again", self._account.name)
+            _log.info("%s is taking alerts again", self._state.name)
 
-    def _failed(self, failure: Undelivered) -> None:
-        before, problem = self._account.attempts() or Attempts(), str(failure)
+    def _failed(self, failure: DeliveryError) -> None:
+        before, problem = self._state.attempts() or DeliveryAttempts(), str(failure)
         if problem != before.problem:
-            _log.warning("Cannot deliver to %s: %s. Trying again.", self._account.name, problem)
+            _log.warning("Cannot deliver to %s: %s. Trying again.", self._state.name, problem)
         wait_s = max(min(_FIRST_WAIT_S * 2 ** min(before.failures, 10), _LONGEST_WAIT_S), failure.wait_s)
-        alike = before.alike + 1 if problem == before.problem else 1
-        self._account.note(Attempts(problem, before.failures + 1, alike, time.time() + wait_s))
-
-
-def set_aside(account: ReceiverState, entry: Entry, failure: Undelivered) -> None:
-    account.set_aside(entry, str(failure))
-    _log.error(
-        "%s would not take a notification for %r: %s. It is kept at /api/v1/receivers/%s/refused.",
-        account.name,
-        entry.key.decode(),
-        failure,
-        account.name,
-    )
+        repeats = before.repeats_with(problem)
+        self._state.save_attempts(
+            DeliveryAttempts(problem, before.failures + 1, repeats, time.time() + wait_s)
+        )

@@ -9,7 +9,7 @@ import re
 _RULES = [
     (re.compile(pattern, re.ASCII), replacement)
     for pattern, replacement in (
-        # These could forge a line.
+        # Control characters and line separators could make a name look like a new line of the message.
         (r"[\x00-\x09\x0b-\x1f\x7f-\x9f\u2028\u2029]", " "),
         # <!channel>, <@someone>, <https://link> and HTML, but not "5 < 7" or "<1 ppm".
         (r"<([!@#/?:A-Za-z])", r"‹\1"),

@@ -1,4 +1,4 @@
-"""Who is told. A URL may hold a secret, so everywhere else a receiver goes by its name."""
+"""A receiver of alerts. Its URL may hold a secret, so logs, metrics and Redis use its name instead."""
 
 import hashlib
 import re
@@ -27,6 +27,6 @@ def receiver_from(kind: ReceiverKind, text: str) -> Receiver:
         raise ValueError("must be http://HOST… or https://HOST…, with no spaces, or NAME= and then that")
     if kind == "alertmanager":
         url = url.copy_with(path=url.path.rstrip("/").removesuffix("/api/v2/alerts") or "/")
-    # Without the password, so that changing it keeps the outbox.
+    # The digest leaves out the login, so that a receiver keeps its outbox when its password changes.
     digest = hashlib.sha256(str(url.copy_with(userinfo=b"")).encode()).hexdigest()[:8]
     return Receiver(kind, f"{kind}-{named[1] if named else digest}", str(url))

@@ -14,7 +14,7 @@ from tests.support.receiving import Hook, paging
 from tests.support.services import Alertmanager, wait_until
 
 
-class Desk:
+class OnCall:
     def __init__(self, plant, server, pager):
         self.plant, self.server, self.pager = plant, server, pager
 
@@ -51,125 +51,125 @@ class Desk:
 
 
 @pytest.fixture
-def desk(plant_for):
+def on_call(plant_for):
     with Hook() as pager, Alertmanager(paging(pager)) as server:
-        yield Desk(plant_for("alertmanager", server.url + "/api/v2/alerts"), server, pager)
+        yield OnCall(plant_for("alertmanager", server.url + "/api/v2/alerts"), server, pager)
 
 
 @pytest.mark.services
-def test_one_cause_pages_once_and_fires_until_its_last_rule_resolves(desk):
-    desk.trip(gas_rate="warning", eol="warning")
-    desk.expect("firing")
-    (alert,) = desk.pages()[0]["alerts"]
+def test_one_cause_pages_once_and_fires_until_its_last_rule_resolves(on_call):
+    on_call.trip(gas_rate="warning", eol="warning")
+    on_call.expect("firing")
+    (alert,) = on_call.pages()[0]["alerts"]
     assert (
         alert["labels"].items() >= {"alertname": "gas_rate", "site": "Beauly", "severity": "warning"}.items()
     )
     assert alert["annotations"]["description"] == "T1: gas_rate is high\nT1: eol is high"
 
-    desk.trip(gas_rate="warning", eol="warning", gas_level="warning")
-    desk.trip(gas_level="warning")
-    desk.resend()
-    desk.expect("firing")
-    assert desk.held() == [("warning", "active")]
+    on_call.trip(gas_rate="warning", eol="warning", gas_level="warning")
+    on_call.trip(gas_level="warning")
+    on_call.resend()
+    on_call.expect("firing")
+    assert on_call.held() == [("warning", "active")]
 
-    desk.trip()
-    desk.expect("firing", "resolved")
-    assert desk.held() == []
+    on_call.trip()
+    on_call.expect("firing", "resolved")
+    assert on_call.held() == []
 
 
 @pytest.mark.services
-def test_news_pages_through_an_acknowledgement_and_a_shelve(desk):
-    desk.trip(gas_rate="warning", causes=["hot spot"])
-    desk.expect("firing")
-    desk.command("acknowledge")
-    assert desk.held() == [("warning", "suppressed")]
+def test_news_pages_through_an_acknowledgement_and_a_shelve(on_call):
+    on_call.trip(gas_rate="warning", causes=["hot spot"])
+    on_call.expect("firing")
+    on_call.command("acknowledge")
+    assert on_call.held() == [("warning", "suppressed")]
 
-    desk.trip(gas_rate="critical", causes=["hot spot"])
-    desk.expect("firing", "firing")
-    assert desk.held() == [("critical", "active"), ("warning", "suppressed")]
+    on_call.trip(gas_rate="critical", causes=["hot spot"])
+    on_call.expect("firing", "firing")
+    assert on_call.held() == [("critical", "active"), ("warning", "suppressed")]
 
     until = iso(time.time() // 1 + 3600)
-    desk.command("shelve", until=until)
-    assert desk.held() == [("critical", "suppressed"), ("warning", "suppressed")]
-    assert f"Shelved until {until} by Mo: outage" in desk.server.get("/api/v2/silences").text
+    on_call.command("shelve", until=until)
+    assert on_call.held() == [("critical", "suppressed"), ("warning", "suppressed")]
+    assert f"Shelved until {until} by Mo: outage" in on_call.server.get("/api/v2/silences").text
 
-    desk.trip(gas_rate="critical", causes=["hot spot", "arc"])
-    desk.expect("firing", "firing", "firing")
-    assert all(alert["status"] == "firing" for page in desk.pages() for alert in page["alerts"])
+    on_call.trip(gas_rate="critical", causes=["hot spot", "arc"])
+    on_call.expect("firing", "firing", "firing")
+    assert all(alert["status"] == "firing" for page in on_call.pages() for alert in page["alerts"])
 
-    desk.trip()
-    wait_until(lambda: desk.pages()[-1]["status"] == "resolved")
-    assert desk.held() == []
-    assert {silence["status"]["state"] for silence in desk.server.get("/api/v2/silences").json()} == {
+    on_call.trip()
+    wait_until(lambda: on_call.pages()[-1]["status"] == "resolved")
+    assert on_call.held() == []
+    assert {silence["status"]["state"] for silence in on_call.server.get("/api/v2/silences").json()} == {
         "expired"
     }
 
 
 @pytest.mark.services
-def test_the_end_of_a_shelve_pages_once(desk):
-    desk.trip(eol="warning")
-    desk.expect("firing")
-    desk.command("shelve", until=iso(time.time() + 3600))
-    desk.command("unshelve")
-    desk.trip(eol="warning")
-    desk.expect("firing", "firing")
-    assert desk.held() == [("warning", "active"), ("warning", "suppressed")]
+def test_the_end_of_a_shelve_pages_once(on_call):
+    on_call.trip(eol="warning")
+    on_call.expect("firing")
+    on_call.command("shelve", until=iso(time.time() + 3600))
+    on_call.command("unshelve")
+    on_call.trip(eol="warning")
+    on_call.expect("firing", "firing")
+    assert on_call.held() == [("warning", "active"), ("warning", "suppressed")]
 
 
 @pytest.mark.services
-def test_a_killed_alertmanager_gets_back_its_alerts_and_silences_and_what_it_missed(desk):
-    desk.trip(eol="warning")
-    desk.command("shelve", until=iso(time.time() + 3600))
-    desk.server.kill()
-    desk.plant.trip("T2", eol="critical")
-    desk.plant.trip("T2")
-    desk.plant.courier()
-    assert desk.plant.account.status()["up"] is False
+def test_a_killed_alertmanager_gets_back_its_alerts_and_silences_and_what_it_missed(on_call):
+    on_call.trip(eol="warning")
+    on_call.command("shelve", until=iso(time.time() + 3600))
+    on_call.server.kill()
+    on_call.plant.trip("T2", eol="critical")
+    on_call.plant.trip("T2")
+    on_call.plant.courier()
+    assert on_call.plant.account.status().up is False
 
-    desk.server.start()
-    wait_until(lambda: desk.plant.courier() is not None and desk.held())
-    assert desk.held() == [("warning", "suppressed")]
+    on_call.server.start()
+    wait_until(lambda: on_call.plant.courier() is not None and on_call.held())
+    assert on_call.held() == [("warning", "suppressed")]
     # It came and went unseen, and somebody should still hear of it.
-    wait_until(lambda: any(body["groupLabels"]["asset"] == "T2" for body in desk.pager.taken))
-    assert desk.plant.account.status()["up"] is True
+    wait_until(lambda: any(body["groupLabels"]["asset"] == "T2" for body in on_call.pager.taken))
+    assert on_call.plant.account.status().up is True
 
 
 @pytest.mark.services
-def test_a_rebuild_keeps_the_labels_and_pages_nobody(desk, store):
-    desk.trip(gas_rate="warning")
-    desk.expect("firing")
+def test_a_rebuild_keeps_the_labels_and_pages_nobody(on_call, store):
+    on_call.trip(gas_rate="warning")
+    on_call.expect("firing")
 
     store.flushall()
     keep_quiet_until(store, 0, 10)
-    desk.trip(eol="critical", muted=True)
-    desk.resend()
-    desk.trip(muted=True)
-    desk.trip(gas_rate="warning", muted=True)
+    on_call.trip(eol="critical", muted=True)
+    on_call.resend()
+    on_call.trip(muted=True)
+    on_call.trip(gas_rate="warning", muted=True)
     store.hset(keys.OFFSETS, 0, 10)
-    desk.resend()
-    desk.expect("firing")
-    assert desk.held() == [("warning", "active")]
+    on_call.resend()
+    on_call.expect("firing")
+    assert on_call.held() == [("warning", "active")]
 
-    desk.trip()
-    desk.expect("firing", "resolved")
+    on_call.trip()
+    on_call.expect("firing", "resolved")
 
 
 @pytest.mark.services
-def test_whatever_the_timing_of_delivery_each_firing_asset_has_a_live_alert(desk):
-    chance, firing = random.Random(4), {}
-    desk.plant.courier._channel.batch = 2  # So that the state runs ahead of the entries.
+def test_whatever_the_timing_of_delivery_each_firing_asset_has_a_live_alert(on_call):
+    rng, firing = random.Random(4), {}
+    on_call.plant.courier._notifier.batch_size = 2  # So that the state runs ahead of the entries.
     for _ in range(150):
-        asset = chance.choice(["T1", "T2", "T3"])
+        asset = rng.choice(["T1", "T2", "T3"])
         levels = {
-            rule: chance.choice([None, "warning", "critical"]) for rule in ("eol", "gas_rate", "gas_level")
+            rule: rng.choice([None, "warning", "critical"]) for rule in ("eol", "gas_rate", "gas_level")
         }
         firing[asset] = {rule: level for rule, level in levels.items() if level}
-        desk.plant.trip(asset, **firing[asset])
-        if chance.random() < 0.15:
-            desk.resend()
-        if chance.random() < 0.2:
-            desk.plant.deliver()
-            live = [alert for alert in desk.server.alerts() if alert["status"]["state"] == "active"]
+        on_call.plant.trip(asset, **firing[asset])
+        if rng.random() < 0.15:
+            on_call.resend()
+        if rng.random() < 0.2:
+            on_call.plant.deliver()
+            live = [alert for alert in on_call.server.alerts() if alert["status"]["state"] == "active"]
             for name, rules in firing.items():
                 covered = "".join(a["annotations"]["firing"] for a in live if a["labels"]["asset"] == name)
                 assert all(f"{rule}/main_tank" in covered for rule in rules)
@@ -183,8 +183,8 @@ def test_one_assets_bad_alert_is_set_aside_and_the_others_go(plant_for, hook):
         plant.trip(asset, eol="warning")
     plant.deliver()
     assert {alert["labels"]["asset"] for body in hook.taken for alert in body} == {"T1", "T3"}
-    assert [kept["asset"] for kept in plant.account.refused(10)] == ["T2"]
-    assert plant.account.status()["problem"] == "it replied 400 Bad Request"
+    assert [kept.asset for kept in plant.account.refused_notifications(10)] == ["T2"]
+    assert plant.account.status().problem == "it replied 400 Bad Request"
 
 
 def test_a_refused_silence_shows_and_delays_no_alert(plant_for, hook):
@@ -193,7 +193,7 @@ def test_a_refused_silence_shows_and_delays_no_alert(plant_for, hook):
     plant.trip(eol="warning")
     plant.command("acknowledge")
     plant.courier()
-    assert plant.account.status()["problem"] == "a silence was not changed: it replied 403 Forbidden"
+    assert plant.account.status().problem == "a silence was not changed: it replied 403 Forbidden"
     plant.trip("T2", eol="warning")
     plant.courier()
     assert [alert["labels"]["asset"] for alert in hook.taken[-1]] == ["T2"]
@@ -203,7 +203,7 @@ def test_a_wrong_address_shows_before_any_alert_fires(plant_for, hook):
     hook.answer = lambda body: 404
     plant = plant_for("alertmanager", hook.url)
     plant.courier()
-    assert plant.account.status()["problem"] == "it replied 404 Not Found"
+    assert plant.account.status().problem == "it replied 404 Not Found"
 
 
 def test_only_one_worker_resends(plant_for, hook, store):
@@ -221,21 +221,21 @@ def test_only_one_worker_resends(plant_for, hook, store):
 
 
 @pytest.mark.services
-def test_a_shelve_that_ends_in_the_off_delay_pages_only_when_the_rule_trips_again(desk):
-    desk.trip(gas_rate="warning", monitored=True)
-    desk.expect("firing")
-    desk.command("shelve", until=iso(time.time() + 3600))
-    desk.trip(monitored=True)
-    desk.command("unshelve")
-    desk.trip(monitored=True)
-    assert desk.held() == [("warning", "suppressed")]
-    desk.trip(gas_rate="warning", monitored=True)
-    desk.expect("firing", "firing")
+def test_a_shelve_that_ends_in_the_off_delay_pages_only_when_the_rule_trips_again(on_call):
+    on_call.trip(gas_rate="warning", monitored=True)
+    on_call.expect("firing")
+    on_call.command("shelve", until=iso(time.time() + 3600))
+    on_call.trip(monitored=True)
+    on_call.command("unshelve")
+    on_call.trip(monitored=True)
+    assert on_call.held() == [("warning", "suppressed")]
+    on_call.trip(gas_rate="warning", monitored=True)
+    on_call.expect("firing", "firing")
 
 
 @pytest.mark.services
-def test_a_rule_that_joins_an_acknowledged_alert_lifts_no_silence(desk):
-    desk.trip(gas_rate="warning")
-    desk.command("acknowledge")
-    desk.trip(gas_rate="warning", risk="warning")
-    assert desk.held() == [("warning", "suppressed")]
+def test_a_rule_that_joins_an_acknowledged_alert_lifts_no_silence(on_call):
+    on_call.trip(gas_rate="warning")
+    on_call.command("acknowledge")
+    on_call.trip(gas_rate="warning", risk="warning")
+    assert on_call.held() == [("warning", "suppressed")]

@@ -145,15 +145,15 @@ def test_an_incident_closes_even_if_alertmanager_looks_before_its_silence_ends(
     receivers.received(1)
     plant.command("acknowledge")
     plant.deliver()
-    link = plant.courier._channel._link
-    send = link.send
+    client = plant.courier._notifier._client
+    send = client.send
 
     def slow_to_delete(method, *arguments):
         if method == "DELETE":
             time.sleep(2.5)  # Over two of the group's intervals.
         send(method, *arguments)
 
-    monkeypatch.setattr(link, "send", slow_to_delete)
+    monkeypatch.setattr(client, "send", slow_to_delete)
     plant.trip()
     plant.deliver()
     events = receivers.received(2).events

@@ -21,14 +21,14 @@ def test_a_replay_in_one_batch_gives_each_alert_the_key_that_it_had(store, hook,
 
     def run(batches):
         store.flushall()
-        bench, courier = Bench(store), delivery_loop_for(receiver, store)
+        bench, delivery_loop = Bench(store), delivery_loop_for(receiver, store)
         bench.engine = Engine(store, bench.profile, [receiver.name])
         bench.take([transformer(ended_feeds=["dga"], day=10.4), *monitor(QUIET, range(11))], now - 0.1)
         for number, batch in enumerate(batches):
             bench.take(batch, now + number / 100)
             bench.tick(now + number / 100 + 0.001)
         wait_until(
-            lambda: courier() is not None and not ReceiverState(store, receiver.name).outbox.depth()[0]
+            lambda: delivery_loop() is not None and not ReceiverState(store, receiver.name).outbox.depth()[0]
         )
 
     run(first_run)

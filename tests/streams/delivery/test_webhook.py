@@ -47,7 +47,7 @@ def test_only_what_should_reach_a_person_is_posted(plant, hook):
         ("firing", "critical"),
         ("resolved", "critical"),
     ]
-    assert plant.account.status()["delivered"] == 3
+    assert plant.account.status().delivered == 3
 
 
 def test_users_text_is_not_chat_markup(plant, hook):
@@ -63,13 +63,13 @@ def test_a_failing_receiver_is_tried_ever_less_often_and_gets_everything_in_orde
     plant.trip(eol="warning")
     plant.trip()
     plant.courier()
-    assert plant.account.status()["problem"] == "it replied 503 Service Unavailable"
+    assert plant.account.status().problem == "it replied 503 Service Unavailable"
     plant.deliver()
     gaps_s = [b["at_s"] - a["at_s"] for a, b in pairwise(hook.requests)]
     assert all(gap_s >= least_s for gap_s, least_s in zip(gaps_s[:3], (0.5, 1, 3), strict=True))
     assert len({request["body"]["id"] for request in hook.requests[:4]}) == 1
     assert [body["state"] for body in hook.taken] == ["firing", "resolved"]
-    assert plant.account.status()["up"] is True
+    assert plant.account.status().up is True
 
 
 def test_a_refused_notification_is_kept_and_holds_up_no_other(plant, hook, caplog):
@@ -78,15 +78,15 @@ def test_a_refused_notification_is_kept_and_holds_up_no_other(plant, hook, caplo
     plant.trip("T2", eol="warning")
     plant.deliver()
     assert [body["asset"] for body in hook.taken] == ["T2"]
-    (kept,) = plant.account.refused(10)
-    assert (kept["asset"], kept["reason"]) == ("T1", "it replied 400 Bad Request")
+    (kept,) = plant.account.refused_notifications(10)
+    assert (kept.asset, kept.reason) == ("T1", "it replied 400 Bad Request")
     assert "would not take a notification for 'T1'" in caplog.text
 
     hook.answer = lambda body: 200
     assert plant.account.retry_refused() == 1
     plant.deliver()
     assert hook.taken[1]["id"] == hook.requests[0]["body"]["id"]
-    assert plant.account.status()["refused"] == 0
+    assert plant.account.status().refused == 0
 
 
 def test_a_second_worker_does_not_repeat_what_a_slow_receiver_is_still_taking(plant, hook, store):
@@ -137,7 +137,7 @@ def test_the_urls_secrets_reach_the_receiver_and_nothing_else(plant_for, hook, s
     assert request["path"] == "/hunter2?key=hunter2"
     assert request["headers"]["Authorization"] == "Basic " + base64.b64encode(b"mo:hunter2").decode()
     statuses = [plant.account.status() for plant in plants]
-    assert [status["problem"] for status in statuses] == [
+    assert [status.problem for status in statuses] == [
         "it replied 302 Found, and redirects are not followed",
         "it refused the connection",
     ]

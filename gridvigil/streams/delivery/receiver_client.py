@@ -1,11 +1,10 @@
-"""HTTP to a receiver. Failures are put in our own words, since others' may quote the URL."""
+"""The HTTP client for one receiver. It rewords httpx's errors, which may quote a secret in the URL."""
 
 import logging
 import socket
 import ssl
 import time
 from http import HTTPStatus
-from typing import Any
 
 import httpx
 import msgspec
@@ -18,7 +17,7 @@ REPLY_TIMEOUT_S = 30.0
 _LONGEST_WAIT_S = 300.0
 
 
-class Undelivered(Exception):
+class DeliveryError(Exception):
     """`status` is None if there was no reply. `wait_s` is the pause that the receiver asked for."""
 
     def __init__(self, reason: str, status: int | None = None, wait_s: float = 0.0) -> None:
@@ -27,13 +26,13 @@ class Undelivered(Exception):
 
     @property
     def refused(self) -> bool:
-        """Whether the receiver said no, as against not now."""
+        """Whether the receiver rejected the request, as opposed to being busy or broken for now."""
         return self.status is not None and self.status < 500 and self.status not in (408, 425, 429)
 
 
-class Link:
+class ReceiverClient:
     def __init__(self, receiver: Receiver) -> None:
-        # They log each request's URL.
+        # These libraries log each request's URL, which may hold a secret.
         for name in ("httpx", "httpcore"):
             logging.getLogger(name).setLevel(logging.WARNING)
         self._url = httpx.URL(receiver.url)
@@ -44,22 +43,22 @@ class Link:
         )
 
     def send(
-        self, method: str, path: str = "", body: Any = None, headers: dict[str, str] | None = None
+        self, method: str, path: str = "", body: object = None, headers: dict[str, str] | None = None
     ) -> None:
-        self._request(method, self._at(path), body, headers, read=False)
+        self._request(method, self._url_of(path), body, headers, read=False)
 
-    def get(self, path: str, **query: str) -> Any:
-        content = self._request("GET", self._at(path).copy_merge_params(query), None, None, read=True)
+    def get(self, path: str, **query: str) -> object:
+        content = self._request("GET", self._url_of(path).copy_merge_params(query), None, None, read=True)
         try:
             return msgspec.json.decode(content)
         except msgspec.DecodeError:
-            raise Undelivered("its reply is not JSON", HTTPStatus.OK) from None
+            raise DeliveryError("its reply is not JSON", HTTPStatus.OK) from None
 
-    def _at(self, path: str) -> httpx.URL:
+    def _url_of(self, path: str) -> httpx.URL:
         return self._url.copy_with(path=self._url.path.rstrip("/") + path) if path else self._url
 
     def _request(
-        self, method: str, url: httpx.URL, body: Any, headers: dict[str, str] | None, read: bool
+        self, method: str, url: httpx.URL, body: object, headers: dict[str, str] | None, read: bool
     ) -> bytes:
         content, deadline_s = bytearray(), time.monotonic() + REPLY_TIMEOUT_S
         try:
@@ -67,23 +66,25 @@ class Link:
                 method, url, content=None if body is None else to_json(body), headers=headers
             ) as reply:
                 if not reply.is_success:
-                    raise _failure(reply)
+                    raise _error_for(reply)
                 for chunk in reply.iter_bytes() if read else ():
                     content += chunk
                     if time.monotonic() > deadline_s:
                         raise httpx.ReadTimeout("")
         except (httpx.HTTPError, OSError) as error:
-            raise Undelivered(_reason(error)) from None
+            raise DeliveryError(_reason(error)) from None
         return bytes(content)
 
 
-def _failure(reply: httpx.Response) -> Undelivered:
-    status, asked = reply.status_code, reply.headers.get("retry-after", "")
+def _error_for(reply: httpx.Response) -> DeliveryError:
+    status, retry_after = reply.status_code, reply.headers.get("retry-after", "")
     reason = f"it replied {status} {httpx.codes.get_reason_phrase(status)}".strip()
     if 300 <= status < 400:
         reason += ", and redirects are not followed"
-    wait_s = min(float(asked), _LONGEST_WAIT_S) if asked.isascii() and asked.isdigit() else 0.0
-    return Undelivered(reason, status, wait_s)
+    wait_s = (
+        min(float(retry_after), _LONGEST_WAIT_S) if retry_after.isascii() and retry_after.isdigit() else 0.0
+    )
+    return DeliveryError(reason, status, wait_s)
 
 
 def _reason(error: BaseException) -> str:
