@@ -1,21 +1,39 @@
-"""`gridvigil.assess`: a desk study from Python."""
+"""`gridvigil.assess`: assesses a set of events from Python, with no service."""
 
 from collections.abc import Iterable, Iterator, Mapping
 from datetime import date
 from typing import Any
 
+from msgspec import Struct
+
 from gridvigil.calibration.loader import load_profile
 from gridvigil.calibration.profile import Profile
 from gridvigil.ingest.files.spool import Spool
+from gridvigil.streams.alerts.alert import Alert
+from gridvigil.streams.assets.assessment import Assessment
 from gridvigil.streams.codec import as_json_values, to_json
-from gridvigil.streams.events.event import Place
+from gridvigil.streams.events.event import Place, Rejection
 from gridvigil.streams.events.quantities import iso, seconds
-from gridvigil.streams.processing.assessment import assessment_of
+from gridvigil.streams.processing.assessment import SiteAssessment, assessment_of
 from gridvigil.streams.processing.in_memory_fleet import InMemoryFleet
-from gridvigil.streams.processing.totals import NETWORK, totals_of
+from gridvigil.streams.processing.totals import NETWORK, GroupTotals, totals_of
 from gridvigil.system import clock
 
 Events = Iterable[Mapping[str, Any] | str | bytes]
+
+
+class FleetOverview(Struct, frozen=True):
+    """What `assess --json` prints after `assets`: totals, alerts and what was wrong with the input."""
+
+    as_of: str
+    profile: str
+    sites: dict[str, SiteAssessment]
+    circuits: dict[str, GroupTotals]
+    types: dict[str, GroupTotals]
+    network: GroupTotals
+    alerts: list[Alert]
+    rejected: list[Rejection]
+    warnings: list[str]
 
 
 def study(events: Events, as_of: str | date | None = None, profile: Profile | None = None) -> InMemoryFleet:
@@ -32,30 +50,29 @@ def study(events: Events, as_of: str | date | None = None, profile: Profile | No
 
 def assess(events: Events, as_of: str | date | None = None, profile: Profile | None = None) -> dict[str, Any]:
     """What `gridvigil assess --json` prints, for events given as dictionaries or as JSON text."""
-    done = study(events, as_of, profile)
-    result: dict[str, Any] = as_json_values({"assets": dict(assessments_of(done)), **overview_of(done)})
-    return result
+    fleet = study(events, as_of, profile)
+    return {"assets": as_json_values(dict(assessments_of(fleet))), **as_json_values(overview_of(fleet))}
 
 
-def assessments_of(fleet: InMemoryFleet) -> Iterator[tuple[str, dict[str, Any]]]:
+def assessments_of(fleet: InMemoryFleet) -> Iterator[tuple[str, Assessment]]:
     return ((asset.history.asset, assessment_of(asset)) for asset in fleet.every_asset())
 
 
-def overview_of(fleet: InMemoryFleet) -> dict[str, Any]:
-    """What `assess --json` prints, but for `assets`, which `assessments_of` gives one at a time."""
-    return {
-        "as_of": iso(fleet.as_of_s),
-        "profile": fleet.profile.label,
-        "sites": {name: fleet.site(name) for name in fleet.group_names("site")},
-        "circuits": {
-            name: totals_of(fleet.counters(("circuit", name))) for name in fleet.group_names("circuit")
-        },
-        "types": {name: totals_of(fleet.counters(("type", name))) for name in fleet.group_names("type")},
-        "network": totals_of(fleet.counters(NETWORK)),
-        "alerts": fleet.alerts,
-        "rejected": fleet.rejected,
-        "warnings": fleet.warnings,
-    }
+def overview_of(fleet: InMemoryFleet) -> FleetOverview:
+    def totals_by(scope: str) -> dict[str, GroupTotals]:
+        return {name: totals_of(fleet.counters((scope, name))) for name in fleet.group_names(scope)}
+
+    return FleetOverview(
+        as_of=iso(fleet.as_of_s),
+        profile=fleet.profile.label,
+        sites={name: site for name in fleet.group_names("site") if (site := fleet.site(name))},
+        circuits=totals_by("circuit"),
+        types=totals_by("type"),
+        network=totals_of(fleet.counters(NETWORK)),
+        alerts=fleet.alerts,
+        rejected=fleet.rejected,
+        warnings=fleet.warnings,
+    )
 
 
 def _raw(event: Mapping[str, Any] | str | bytes) -> bytes:

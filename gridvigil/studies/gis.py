@@ -1,20 +1,35 @@
 """Questions about a fleet's GIS, answered alike from files and from the live store."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from enum import StrEnum
-from typing import Any
 
-from msgspec import structs
+from msgspec import UNSET, Struct, UnsetType, structs
 
-from gridvigil.calibration.norms import fit_norm
-from gridvigil.models.gis.risk import BUSINESS_VALUES, RISK_LEVELS, risk_code, total_risk_code
+from gridvigil.calibration.norms import Norm, fit_norm
+from gridvigil.models.gis.fmeca import RankedMode
+from gridvigil.models.gis.indicators import Subsystem
+from gridvigil.models.gis.risk import (
+    BUSINESS_VALUES,
+    RISK_LEVELS,
+    BusinessValue,
+    RiskLevel,
+    RiskLevels,
+    TotalRiskCode,
+    risk_code,
+    total_risk_code,
+)
+from gridvigil.models.gis.susceptibility import Level
+from gridvigil.models.gis.treatment import RankedTreatment
+from gridvigil.models.money import Risk
+from gridvigil.streams.assets.assessment import TotalPof
+from gridvigil.streams.assets.gis.assessment import GisBayAssessment
 from gridvigil.streams.assets.sf6.signals import read_gas
+from gridvigil.streams.processing.assessment import unexplained_assessment
 from gridvigil.streams.processing.fleet import Fleet
 from gridvigil.streams.processing.state import Summary
 
 _TYPE = "gis_bay"
-Item = dict[str, Any]
 
 
 class View(StrEnum):
@@ -31,6 +46,80 @@ class Ranking(StrEnum):
     importance = "importance"
     weighted = "weighted"
     money = "money"
+
+
+class BayRow(Struct, frozen=True):
+    """The fields of a bay's assessment that one view shows."""
+
+    asset: str
+    site: str | None
+    health_index: int | None
+    health_index_is_lower_bound: bool | UnsetType = UNSET
+    condition_code: float | UnsetType | None = UNSET
+    confidence: float | UnsetType = UNSET
+    subsystems: dict[Subsystem, int | None] | UnsetType = UNSET
+    fsi: Mapping[str, Level | None] | UnsetType = UNSET
+    risk_levels: RiskLevels | UnsetType = UNSET
+    risk_level: RiskLevel | UnsetType | None = UNSET
+    pof: TotalPof | UnsetType | None = UNSET
+    risk: Risk | UnsetType | None = UNSET
+    fmeca: list[RankedMode] | UnsetType | None = UNSET
+    unacceptable_risks: list[BusinessValue] | UnsetType = UNSET
+    treatments: list[RankedTreatment] | UnsetType = UNSET
+    best_treatment: str | UnsetType | None = UNSET
+
+
+class BayReport(Struct, frozen=True):
+    """One page of GIS bays, worst first."""
+
+    items: list[BayRow]
+    total: int
+    currency: str
+
+
+class TotalRisk(Struct, frozen=True):
+    """Monetised risk a year, of all consequences together."""
+
+    total: float
+
+
+class GisSiteRow(Struct, frozen=True):
+    """The GIS of one site: its worst health index, and its worst risk to each business value."""
+
+    site: str | None
+    bays: int
+    bays_unassessed: int
+    gis_health_index: int | None
+    gis_bays_at_index: int | None
+    risk_levels: RiskLevels
+    total_risk_code: TotalRiskCode | None
+    risk: TotalRisk | None
+
+    def __getitem__(self, name: str) -> object:
+        return getattr(self, name)
+
+
+class GisSiteReport(Struct, frozen=True):
+    """One page of sites, by the risk of their GIS."""
+
+    items: list[GisSiteRow]
+    total: int
+    by: Ranking
+    currency: str
+
+    def __getitem__(self, name: str) -> object:
+        return getattr(self, name)
+
+
+class FleetNorms(Struct, frozen=True):
+    """Limits fitted to a fleet's own gas readings."""
+
+    breaker_humidity_ppmv: Norm
+    other_humidity_ppmv: Norm
+    so2_ppmv: Norm
+    purity_pct: Norm
+    # Their humidity is left out, because its limit depends on the enclosure's role.
+    unlisted_enclosures: int
 
 
 _FIELDS = {
@@ -57,7 +146,7 @@ def bays(
     bay: str | None = None,
     limit: int | None = None,
     offset: int = 0,
-) -> Item:
+) -> BayReport:
     """Some of the assessment of each bay, worst first. For treatments, the bays that have or need one."""
     chosen = [each for each in fleet.summaries(_TYPE, site) if bay in (None, each.asset)]
     if view is View.treatments and bay is None:
@@ -70,28 +159,27 @@ def bays(
     items = []
     for summary in chosen[offset:][:limit]:
         if asset := fleet.asset(summary.asset):
-            detail = asset.evaluate(max(asset.state.as_of_s, fleet.as_of_s)).detail()
-            fields = {name: detail.get(name) for name in ("health_index", *_FIELDS[view])}
-            items.append({"asset": summary.asset, "site": summary.site, **fields})
-    return {"items": items, "total": len(chosen), "currency": fleet.profile.money.currency}
+            assessment = unexplained_assessment(asset, max(asset.state.as_of_s, fleet.as_of_s))
+            # In a live fleet, a bay may have been retired or given another type since its summary was read.
+            if isinstance(assessment, GisBayAssessment):
+                fields = {name: getattr(assessment, name) for name in _FIELDS[view]}
+                items.append(BayRow(summary.asset, summary.site, assessment.health_index, **fields))
+    return BayReport(items, len(chosen), fleet.profile.money.currency)
 
 
-def substations(fleet: Fleet, by: Ranking = Ranking.sum, limit: int | None = None, offset: int = 0) -> Item:
+def substations(
+    fleet: Fleet, by: Ranking = Ranking.sum, limit: int | None = None, offset: int = 0
+) -> GisSiteReport:
     """Sites by the risk of their GIS, worst first. Bays with no site make up one whose name is null."""
     sites: defaultdict[str | None, list[Summary]] = defaultdict(list)
     for summary in fleet.summaries(_TYPE):
         sites[summary.site].append(summary)
     rows = [_substation(site, sites[site], fleet) for site in sorted(sites, key=lambda site: site or "")]
     rows.sort(key=_order(by), reverse=True)
-    return {
-        "items": rows[offset:][:limit],
-        "total": len(rows),
-        "by": by.value,
-        "currency": fleet.profile.money.currency,
-    }
+    return GisSiteReport(rows[offset:][:limit], len(rows), by, fleet.profile.money.currency)
 
 
-def norms(fleet: Fleet, site: str | None = None) -> Item:
+def norms(fleet: Fleet, site: str | None = None) -> FleetNorms:
     """Limits fitted to the latest trusted reading of each enclosure."""
     profile, unlisted = fleet.profile, 0
     readings: defaultdict[str, list[float]] = defaultdict(list)
@@ -114,16 +202,16 @@ def norms(fleet: Fleet, site: str | None = None) -> Item:
     )
     if purity.limits:
         purity = structs.replace(purity, limits=tuple(round(100 - limit, 6) for limit in purity.limits))
-    return {
-        "breaker_humidity_ppmv": fit_norm(readings["breaker"], setting),
-        "other_humidity_ppmv": fit_norm(readings["other"], setting),
-        "so2_ppmv": fit_norm(readings["so2_ppmv"], setting, max(now.so2_ppmv.up_to, default=None)),
-        "purity_pct": purity,
-        "unlisted_enclosures": unlisted,
-    }
+    return FleetNorms(
+        breaker_humidity_ppmv=fit_norm(readings["breaker"], setting),
+        other_humidity_ppmv=fit_norm(readings["other"], setting),
+        so2_ppmv=fit_norm(readings["so2_ppmv"], setting, max(now.so2_ppmv.up_to, default=None)),
+        purity_pct=purity,
+        unlisted_enclosures=unlisted,
+    )
 
 
-def _substation(site: str | None, bays: list[Summary], fleet: Fleet) -> Item:
+def _substation(site: str | None, bays: list[Summary], fleet: Fleet) -> GisSiteRow:
     figures = [bay.figures for bay in bays]
     index = _highest(each.health_index for each in figures)
     codes = {
@@ -132,29 +220,29 @@ def _substation(site: str | None, bays: list[Summary], fleet: Fleet) -> Item:
     }
     levels = {name: RISK_LEVELS[code - 1] if code else None for name, code in codes.items()}
     risks = [each.risk.total for each in figures if each.risk]
-    return {
-        "site": site,
-        "bays": len(bays),
-        "bays_unassessed": sum(each.health_index is None for each in figures),
-        "gis_health_index": index,
-        "gis_bays_at_index": sum(each.health_index == index for each in figures) if index else None,
-        "risk_levels": levels,
-        "total_risk_code": total_risk_code(levels, fleet.profile.gis.risk.weights.values),
-        "risk": {"total": sum(risks)} if risks else None,
-    }
+    return GisSiteRow(
+        site=site,
+        bays=len(bays),
+        bays_unassessed=sum(each.health_index is None for each in figures),
+        gis_health_index=index,
+        gis_bays_at_index=sum(each.health_index == index for each in figures) if index else None,
+        risk_levels=levels,
+        total_risk_code=total_risk_code(levels, fleet.profile.gis.risk.weights.values),
+        risk=TotalRisk(sum(risks)) if risks else None,
+    )
 
 
 def _highest(values: Iterable[float | None]) -> int | None:
     return max((int(value) for value in values if value), default=None)
 
 
-def _order(by: Ranking) -> Callable[[Item], tuple[float, ...]]:
-    def key(row: Item) -> tuple[float, ...]:
-        money, code = row["risk"]["total"] if row["risk"] else -1.0, row["total_risk_code"]
+def _order(by: Ranking) -> Callable[[GisSiteRow], tuple[float, ...]]:
+    def key(row: GisSiteRow) -> tuple[float, ...]:
+        money, code = row.risk.total if row.risk else -1.0, row.total_risk_code
         if by is Ranking.money or code is None:
             return (money,) if by is Ranking.money else (0, money)
         if by is Ranking.importance:
-            return code.worst, *map(risk_code, row["risk_levels"].values()), money
+            return code.worst, *map(risk_code, row.risk_levels.values()), money
         return getattr(code, by.value), money
 
     return key

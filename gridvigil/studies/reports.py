@@ -3,33 +3,105 @@
 from collections import defaultdict
 from typing import Any
 
+from msgspec import Struct
+
+from gridvigil.streams.alerts.alert import Alert
+from gridvigil.streams.assets.assessment import BasicAssessment
 from gridvigil.streams.assets.evaluation import Context
+from gridvigil.streams.assets.hvdc.assessment import HvdcLinkAssessment, LinkAvailability
 from gridvigil.streams.assets.registry import class_of
+from gridvigil.streams.assets.site.assessment import LifeCycleSummary, SubstationAssessment, SubstationRisk
 from gridvigil.streams.assets.site.layout import Layout
 from gridvigil.streams.assets.site.life_cycle import LifeCycleCost, life_cycle_cost, others_rates
 from gridvigil.streams.assets.site.substation import SubstationAsset
 from gridvigil.streams.assets.site.units import UnitFacts
 from gridvigil.streams.events.quantities import iso
+from gridvigil.streams.processing.assessment import unexplained_assessment
 from gridvigil.streams.processing.asset import Asset
 from gridvigil.streams.processing.fleet import Fleet
 
-Report = dict[str, Any]
+# For the command line, which is given a report as JSON values.
+Report = Any
 
 
-def availability(fleet: Fleet, site: str | None = None) -> Report:
+class _AssessedItem(Struct, frozen=True):
+    asset: str
+    site: str | None
+    missing: list[str]
+    assumed: list[str]
+    alerts: list[Alert]
+
+
+class AvailabilityItem(_AssessedItem, frozen=True):
+    """One HVDC link's availability, with its alerts."""
+
+    availability: LinkAvailability
+
+
+class SiteRiskItem(_AssessedItem, frozen=True):
+    """One substation's risk, with its alerts."""
+
+    site_risk: SubstationRisk
+
+
+class ReplacementItem(Struct, frozen=True):
+    """Whether to keep or replace one transformer."""
+
+    asset: str
+    site: str | None
+    eol: float | None
+    missing: list[str]
+    life_cycle: LifeCycleSummary | None
+
+
+class _ReportHeading(Struct, frozen=True):
+    as_of: str
+    profile: str
+    currency: str
+
+
+class AvailabilityReport(_ReportHeading, frozen=True):
     """Each HVDC link, the one that has used most of its allowance first."""
-    return _report(fleet, [_item(link, "availability", fleet) for link in fleet.assets("hvdc_link", site)])
+
+    items: list[AvailabilityItem]
+    total: int
 
 
-def site_risks(fleet: Fleet, site: str | None = None) -> Report:
+class SiteRiskReport(_ReportHeading, frozen=True):
     """Each substation, the riskiest first."""
-    items = [_item(substation, "site_risk", fleet) for substation in _substations(fleet, site)]
-    items.sort(key=lambda item: -costs.total if (costs := item["site_risk"]["costs"]) else 0.0)
-    return _report(fleet, items)
+
+    items: list[SiteRiskItem]
+    total: int
 
 
-def replacements(fleet: Fleet, site: str | None = None) -> Report:
-    """Each transformer, the one least worth repairing first. A substation's units are costed at its load."""
+class ReplacementReport(_ReportHeading, frozen=True):
+    """Each transformer, the one least worth repairing first."""
+
+    items: list[ReplacementItem]
+    total: int
+
+
+def availability(fleet: Fleet, site: str | None = None) -> AvailabilityReport:
+    items = []
+    for link in fleet.assets("hvdc_link", site):
+        assessment = unexplained_assessment(link, fleet.as_of_s)
+        assert isinstance(assessment, HvdcLinkAssessment)
+        items.append(AvailabilityItem(*_item_fields(link, assessment), assessment.availability))
+    return AvailabilityReport(*_heading(fleet), items, len(items))
+
+
+def site_risks(fleet: Fleet, site: str | None = None) -> SiteRiskReport:
+    items = []
+    for substation in _substations(fleet, site):
+        assessment = unexplained_assessment(substation, fleet.as_of_s)
+        assert isinstance(assessment, SubstationAssessment)
+        items.append(SiteRiskItem(*_item_fields(substation, assessment), assessment.site_risk))
+    items.sort(key=lambda item: -costs.total if (costs := item.site_risk.costs) else 0.0)
+    return SiteRiskReport(*_heading(fleet), items, len(items))
+
+
+def replacements(fleet: Fleet, site: str | None = None) -> ReplacementReport:
+    """A substation's transformers are costed at its load."""
     at_sites: dict[str, LifeCycleCost] = {}
     for substation in _substations(fleet, site):
         context = Context(fleet.profile, fleet.as_of_s, substation.state.peers)
@@ -49,16 +121,10 @@ def replacements(fleet: Fleet, site: str | None = None) -> Report:
             facts, fleet.profile, None, others.get(summary.asset)
         )
         order[summary.asset] = cost.decision.spend_limit / cost.price if cost else float("inf")
-        items.append(
-            {
-                "asset": summary.asset,
-                "site": summary.site,
-                "eol": summary.figures.eol,
-                "missing": [] if cost else ["installed"],
-                "life_cycle": cost.summary() if cost else None,
-            }
-        )
-    return _report(fleet, sorted(items, key=lambda item: order[str(item["asset"])]))
+        missing, life_cycle = ([], cost.summary()) if cost else (["installed"], None)
+        items.append(ReplacementItem(summary.asset, summary.site, summary.figures.eol, missing, life_cycle))
+    items.sort(key=lambda item: order[item.asset])
+    return ReplacementReport(*_heading(fleet), items, len(items))
 
 
 def _substations(fleet: Fleet, site: str | None) -> list[Asset]:
@@ -67,23 +133,13 @@ def _substations(fleet: Fleet, site: str | None) -> list[Asset]:
     return [asset for asset in found if asset and isinstance(class_of(asset.history), SubstationAsset)]
 
 
-def _item(asset: Asset, field: str, fleet: Fleet) -> dict[str, Any]:
-    evaluation = asset.evaluate(fleet.as_of_s)
-    return {
-        "asset": asset.history.asset,
-        "site": asset.history.registration.get("site"),
-        "missing": list(evaluation.missing),
-        "assumed": list(evaluation.assumed),
-        "alerts": [active.shown() for active in asset.state.alerts.active.values()],
-        field: evaluation.detail()[field],
-    }
+def _item_fields(
+    asset: Asset, assessment: BasicAssessment
+) -> tuple[str, str | None, list[str], list[str], list[Alert]]:
+    alerts = [active.shown() for active in asset.state.alerts.active.values()]
+    site = asset.history.registration.get("site")
+    return assessment.asset, site, assessment.missing, assessment.assumed, alerts
 
 
-def _report(fleet: Fleet, items: list[dict[str, Any]]) -> Report:
-    return {
-        "as_of": iso(fleet.as_of_s),
-        "profile": fleet.profile.label,
-        "currency": fleet.profile.money.currency,
-        "items": items,
-        "total": len(items),
-    }
+def _heading(fleet: Fleet) -> tuple[str, str, str]:
+    return iso(fleet.as_of_s), fleet.profile.label, fleet.profile.money.currency

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any, Protocol
+from typing import Protocol
 
 from msgspec import Struct
 
@@ -11,6 +11,7 @@ from gridvigil.models.evidence import Factor
 from gridvigil.models.money import Risk
 from gridvigil.models.network.outlook import Outlook
 from gridvigil.streams.alerts.finding import Finding
+from gridvigil.streams.assets.assessment import BasicAssessment
 from gridvigil.streams.history.history import History
 
 
@@ -47,6 +48,10 @@ class Context:
     peers: Mapping[str, Mapping[str, float]] = field(default_factory=dict)
 
 
+def _unextended(basic: BasicAssessment) -> BasicAssessment:
+    return basic
+
+
 @dataclass(frozen=True, slots=True)
 class Evaluation:
     """Costly parts are callables, which run only when someone asks for the whole assessment."""
@@ -57,8 +62,8 @@ class Evaluation:
     missing: Sequence[str] = ()
     # The defaults used in place of inputs, and inputs that contradict each other, in words.
     assumed: Sequence[str] = ()
-    # The class's own fields of the assessment, as JSON values or msgspec structs.
-    detail: Callable[[], dict[str, Any]] = dict
+    # Adds the class's own fields to those that every assessment has.
+    extend: Callable[[BasicAssessment], BasicAssessment] = _unextended
     explanation: Callable[[], Sequence[Factor]] = tuple
     # When time alone will next change a finding, other than by daily ageing.
     review_at_s: float | None = None
@@ -90,6 +95,10 @@ def unscored_tracker(kind: str) -> Tracker | None:
 class AssetClass(Protocol):
     # Whether it is evaluated again when the `for_site` figures at its site change.
     watches_site: bool
+
+    @property
+    def assessment_types(self) -> tuple[type[BasicAssessment], ...]:
+        """The types that its evaluations' `extend` can return."""
 
     def evaluate(self, history: History, context: Context) -> Evaluation: ...
 

@@ -1,8 +1,9 @@
 """Which class assesses which asset."""
 
+from gridvigil.streams.assets.assessment import Assessment, BasicAssessment, FailedAssessment
 from gridvigil.streams.assets.evaluation import AssetClass
 from gridvigil.streams.assets.gis.bay import GisBay
-from gridvigil.streams.assets.hvdc import HvdcAsset
+from gridvigil.streams.assets.hvdc.link import HvdcAsset
 from gridvigil.streams.assets.nara.asset import NARA_TYPES, NaraAsset
 from gridvigil.streams.assets.site.substation import SubstationAsset
 from gridvigil.streams.assets.unregistered import UnregisteredAsset
@@ -28,6 +29,15 @@ _BY_KIND: dict[str, AssetClass] = {
     "load": _BY_TYPE["substation"],
     "temperature": UnregisteredAsset(),
 }
+
+# Every type that an assessment can have.
+ASSESSMENT_TYPES: tuple[type[Assessment], ...] = (
+    *dict.fromkeys(
+        each for owner in (*_BY_TYPE.values(), *_BY_KIND.values()) for each in owner.assessment_types
+    ),
+    BasicAssessment,
+    FailedAssessment,
+)
 
 
 def class_of(history: History) -> AssetClass | None:

@@ -2,8 +2,12 @@
 
 from dataclasses import replace
 
+from msgspec.structs import asdict
+
 from gridvigil.calibration.profile import Profile
+from gridvigil.streams.assets.assessment import BasicAssessment
 from gridvigil.streams.assets.evaluation import Context, Evaluation, Figures, Tracker
+from gridvigil.streams.assets.gis.assessment import GisNormsAssessment
 from gridvigil.streams.assets.gis.bay import UNKNOWN_RATE, GisBay
 from gridvigil.streams.history.history import History
 
@@ -13,14 +17,27 @@ _ASSUMED = (
 )
 # These rest on the readings alone. The rest rest on the failure statistics and costs of GIS bays.
 _GAUGES = ("gis_condition_code", "sf6_leak_percent_per_year")
-_UNKNOWN = dict.fromkeys(("pof", "risk", "criticality", "fmeca", "best_treatment", "fsi", "risk_levels"))
+_UNKNOWN = ("fsi", "risk_levels", "criticality", "pof", "risk", "fmeca", "best_treatment")
 _STEPS = ("health_index",)
+
+
+class UnregisteredAssessment(GisNormsAssessment, frozen=True):
+    """The condition of an asset that has SF6 or discharge readings but no type, and so no PoF or risk."""
+
+    fsi: None
+    risk_levels: None
+    criticality: None
+    pof: None
+    risk: None
+    fmeca: None
+    best_treatment: None
 
 
 class UnregisteredAsset:
     """It may be a bay, a breaker, a cable or a transformer, whose risks are orders of magnitude apart."""
 
     watches_site = False
+    assessment_types = (UnregisteredAssessment,)
     _norms = GisBay()
 
     def evaluate(self, history: History, context: Context) -> Evaluation:
@@ -39,9 +56,15 @@ class UnregisteredAsset:
             ),
             missing=["type", *(name for name in as_bay.missing if name == "gas_temp_c")],
             assumed=[_ASSUMED, *(note for note in as_bay.assumed if note != UNKNOWN_RATE)],
-            detail=lambda: as_bay.detail() | _UNKNOWN | {"treatments": []},
+            extend=lambda basic: _without_risk(as_bay.extend(basic)),
             explanation=lambda: [step for step in as_bay.explanation() if step.name in _STEPS],
         )
 
     def tracker(self, history: History, kind: str, component: str, profile: Profile) -> Tracker | None:
         return self._norms.tracker(history, kind, component, profile)
+
+
+def _without_risk(as_bay: BasicAssessment) -> UnregisteredAssessment:
+    fields = asdict(as_bay)
+    fields.update(dict.fromkeys(_UNKNOWN), treatments=[])
+    return UnregisteredAssessment(**fields)

@@ -3,78 +3,112 @@
 import logging
 import math
 from collections.abc import Iterable
-from typing import Any
+
+from msgspec import Struct
+from msgspec.structs import asdict, replace
 
 from gridvigil.calibration.profile import Profile
-from gridvigil.models.evidence import Factor
-from gridvigil.streams.events.event import MAIN_TANK
+from gridvigil.models.money import Risk
+from gridvigil.streams.alerts.finding import Severity
+from gridvigil.streams.assets.assessment import (
+    Assessment,
+    BasicAssessment,
+    FailedAssessment,
+    TotalPof,
+    explanation_step,
+)
+from gridvigil.streams.assets.evaluation import Evaluation
 from gridvigil.streams.events.quantities import iso
+from gridvigil.streams.history.history import History
 from gridvigil.streams.processing.asset import Asset
 from gridvigil.streams.processing.state import Summary
-from gridvigil.streams.processing.totals import Counters, totals_of
+from gridvigil.streams.processing.totals import Counters, SiteTotals, totals_of
 
 _log = logging.getLogger(__name__)
-SiteAssessment = dict[str, Any]
 
 
-def assessment_of(asset: Asset, profile: Profile | None = None) -> dict[str, Any]:
+class SiteAssessment(SiteTotals, frozen=True, kw_only=True):
+    """A site's totals, with the assessment of each of its substations."""
+
+    substations: dict[str, Assessment]
+
+    def __getitem__(self, name: str) -> object:
+        return getattr(self, name)
+
+
+class AssetRow(Struct, frozen=True):
+    """An asset's headline figures, for lists. Null is unknown, or does not apply to its class."""
+
+    asset: str
+    type: str | None
+    site: str | None
+    circuit: str | None
+    retired: bool
+    alert: Severity | None
+    eol: float | None
+    health_category: int | None
+    years_to_end_of_life: float | None
+    health_index: int | None
+    confidence: float | None
+    fsi: dict[str, str | None] | None
+    pof: TotalPof | None
+    risk: Risk | None
+    criticality: int | None
+    high_impact_low_probability: bool
+    gauges: dict[str, float]
+
+
+def assessment_of(asset: Asset, profile: Profile | None = None) -> Assessment:
     """Worked out afresh from the history, as of the moment of the stored figures, so the two agree."""
     history, profile = asset.counted, profile or asset.profile
     as_of_s = max(asset.state.as_of_s, history.newest_s() or -math.inf)
-    assessment: dict[str, Any] = {
-        "asset": history.asset,
-        "type": history.type,
-        "site": history.registration.get("site"),
-        "circuit": history.registration.get("circuit"),
-        "retired": bool(history.registration.get("retired")),
-        "in_service": history.in_service,
-        "as_of": iso(as_of_s),
-        "profile": profile.label,
-        "currency": profile.money.currency,
-        "events": history.events,
-    }
+    common = _common_fields(history, profile, as_of_s)
+    assessment: BasicAssessment | None = None
     try:
         evaluation = asset.evaluate(as_of_s, profile)
-        assessment |= {"missing": list(evaluation.missing), "assumed": list(evaluation.assumed)}
-        assessment |= evaluation.detail()
-        assessment["explanation"] = [_explained(factor) for factor in evaluation.explanation()]
+        # Step by step, so that an error keeps what was worked out before it.
+        assessment = _basic(common, evaluation)
+        assessment = evaluation.extend(assessment)
+        return replace(assessment, explanation=[explanation_step(each) for each in evaluation.explanation()])
     except Exception as error:
-        # One asset's fault must not take down a list of them, nor block the topic.
+        # An error in one asset must not fail a whole list of assets, nor block the topic.
         _log.exception("Could not assess %r in full", history.asset)
-        assessment |= {"missing": assessment.get("missing", []), "error": f"{type(error).__name__}: {error}"}
-    assessment["registration"] = history.registration
-    assessment["latest"] = history.newest_events()
-    return assessment
+        failed = assessment or FailedAssessment(**asdict(common))
+        return replace(failed, error=f"{type(error).__name__}: {error}")
 
 
-def site_of(name: str, counters: Counters, watchers: Iterable[Asset]) -> SiteAssessment:
-    """`watchers` are the site's assets that answer for the site as a whole: its substations."""
-    substations = {asset.history.asset: assessment_of(asset) for asset in watchers}
-    return {"site": name, **totals_of(counters), "substations": substations}
+def unexplained_assessment(asset: Asset, as_of_s: float) -> BasicAssessment:
+    """For reports, which show only a few fields. Unlike `assessment_of`, it raises a model's error."""
+    evaluation = asset.evaluate(as_of_s)
+    return evaluation.extend(_basic(_common_fields(asset.counted, asset.profile, as_of_s), evaluation))
 
 
-def row_of(summary: Summary) -> dict[str, Any]:
-    """The short form, for lists."""
+def site_of(name: str, counters: Counters, substations: Iterable[Asset]) -> SiteAssessment:
+    assessments = {asset.history.asset: assessment_of(asset) for asset in substations}
+    return SiteAssessment(name, **asdict(totals_of(counters)), substations=assessments)
+
+
+def row_of(summary: Summary) -> AssetRow:
     figures = summary.figures
-    return {
-        "asset": summary.asset,
-        "type": summary.type,
-        "site": summary.site,
-        "circuit": summary.circuit,
-        "retired": summary.retired,
-        "alert": summary.alert,
-        "eol": figures.eol,
-        "health_category": figures.health_category,
-        "years_to_end_of_life": figures.years_to_end_of_life,
-        "health_index": figures.health_index,
-        "confidence": figures.confidence,
-        "fsi": figures.fsi or None,
-        "pof": None if figures.pof is None else {"total": figures.pof},
-        "risk": figures.risk,
-        "criticality": figures.criticality,
-        "high_impact_low_probability": figures.high_impact_low_probability,
-        "gauges": figures.gauges,
-    }
+    return AssetRow(
+        asset=summary.asset,
+        type=summary.type,
+        site=summary.site,
+        circuit=summary.circuit,
+        retired=summary.retired,
+        alert=summary.alert,
+        eol=figures.eol,
+        health_category=figures.health_category,
+        years_to_end_of_life=figures.years_to_end_of_life,
+        health_index=figures.health_index,
+        confidence=figures.confidence,
+        fsi=figures.fsi or None,
+        pof=None if figures.pof is None else TotalPof(figures.pof),
+        risk=figures.risk,
+        criticality=figures.criticality,
+        high_impact_low_probability=figures.high_impact_low_probability,
+        gauges=figures.gauges,
+    )
 
 
 def rank_of(summary: Summary) -> float:
@@ -84,16 +118,25 @@ def rank_of(summary: Summary) -> float:
     return 1.0 if summary.figures.badness is None else -float(summary.figures.badness)
 
 
-def _explained(factor: Factor) -> dict[str, Any]:
-    step: dict[str, Any] = {"name": factor.name, "value": factor.value}
-    if reading := factor.reading:
-        step["input"] = reading.value
-        step["event"] = {"kind": reading.kind, "time": iso(reading.time_s), "source": reading.source}
-        if reading.component or reading.kind in ("dga", "oil"):
-            step["event"]["component"] = reading.component or MAIN_TANK
-    for name in ("band", "source", "basis", "minimum", "cap", "note"):
-        if (value := getattr(factor, name)) is not None:
-            step[name] = value
-    if factor.parts:
-        step["parts"] = [_explained(part) for part in factor.parts]
-    return step
+def _common_fields(history: History, profile: Profile, as_of_s: float) -> Assessment:
+    registration = history.registration
+    return Assessment(
+        asset=history.asset,
+        type=history.type,
+        site=registration.get("site"),
+        circuit=registration.get("circuit"),
+        retired=bool(registration.get("retired")),
+        in_service=history.in_service,
+        as_of=iso(as_of_s),
+        profile=profile.label,
+        currency=profile.money.currency,
+        events=history.events,
+        missing=[],
+        registration=registration,
+        latest=history.newest_events(),
+    )
+
+
+def _basic(common: Assessment, evaluation: Evaluation) -> BasicAssessment:
+    fields = asdict(replace(common, missing=list(evaluation.missing)))
+    return BasicAssessment(**fields, assumed=list(evaluation.assumed))

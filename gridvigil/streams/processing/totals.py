@@ -1,20 +1,78 @@
 """Totals by network, site, circuit and class, in whole numbers so that they never drift."""
 
 from collections.abc import Mapping
-from typing import Any
+from typing import cast
+
+from msgspec import Struct
 
 from gridvigil.models.money import Risk
+from gridvigil.streams.alerts.finding import Severity
 from gridvigil.streams.processing.state import AssetState
 
 # Sums are kept in millionths.
 _SCALE = 1_000_000
-_RISKS = ("system", "safety", "environment", "financial")
+RISK_PARTS = ("system", "safety", "environment", "financial")
 
 # A scope and a name within it, such as ("site", "Beauly").
 Group = tuple[str, str]
 Counters = Mapping[str, int]
 NETWORK: Group = ("network", "")
 UNREGISTERED = "unregistered"
+
+
+class MatrixCell(Struct, frozen=True):
+    """How many assets have one health category and one criticality."""
+
+    health_category: int
+    criticality: int | None
+    assets: int
+
+
+class AlertCount(Struct, frozen=True):
+    """How many alerts of one rule and severity are firing."""
+
+    rule: str
+    severity: Severity
+    count: int
+
+
+# The fields are keyword-only so that a subclass's field, which names the group, comes first in the JSON.
+class GroupTotals(Struct, frozen=True, kw_only=True):
+    """The totals of a group of assets, without the retired ones."""
+
+    assets: int
+    assets_with_risk: int
+    risk: Risk | None
+    failures_per_year: float | None
+    gis_health_index: int | None
+    gis_bays_at_index: int | None
+    high_impact_low_probability: int
+    matrix: list[MatrixCell]
+    alerts: list[AlertCount]
+
+
+class NetworkTotals(GroupTotals, frozen=True):
+    """The totals of the whole fleet."""
+
+    currency: str
+
+
+class TypeTotals(GroupTotals, frozen=True):
+    """The totals of one type of asset."""
+
+    type: str
+
+
+class SiteTotals(GroupTotals, frozen=True):
+    """The totals of one site."""
+
+    site: str
+
+
+class CircuitTotals(GroupTotals, frozen=True):
+    """The totals of one circuit."""
+
+    circuit: str
 
 
 def groups_of(state: AssetState) -> list[Group]:
@@ -32,7 +90,7 @@ def shares_of(state: AssetState) -> dict[str, int]:
     figures, shares = state.summary.figures, {"assets": 1}
     if figures.risk:
         shares["assets_with_risk"] = 1
-        shares |= {f"risk:{name}": round(getattr(figures.risk, name) * _SCALE) for name in _RISKS}
+        shares |= {f"risk:{name}": round(getattr(figures.risk, name) * _SCALE) for name in RISK_PARTS}
     if figures.pof is not None:
         shares["pof"] = round(figures.pof * _SCALE)
     if figures.health_index is not None:
@@ -47,8 +105,7 @@ def shares_of(state: AssetState) -> dict[str, int]:
     return shares
 
 
-def totals_of(counters: Counters) -> dict[str, Any]:
-    """A group's totals as the API gives them."""
+def totals_of(counters: Counters) -> GroupTotals:
     parts: dict[str, list[tuple[list[str], int]]] = {"gis": [], "matrix": [], "alerts": []}
     for name, count in sorted(counters.items()):
         family, *labels = name.split(":")
@@ -56,22 +113,20 @@ def totals_of(counters: Counters) -> dict[str, Any]:
             parts[family].append((labels, count))
     index, bays = max(((int(labels[0]), count) for labels, count in parts["gis"]), default=(None, None))
     with_risk = counters.get("assets_with_risk", 0)
-    return {
-        "assets": counters.get("assets", 0),
-        "assets_with_risk": with_risk,
-        "risk": Risk.of(*(counters.get(f"risk:{name}", 0) / _SCALE for name in _RISKS))
-        if with_risk
-        else None,
-        "failures_per_year": counters.get("pof", 0) / _SCALE if with_risk else None,
-        "gis_health_index": index,
-        "gis_bays_at_index": bays,
-        "high_impact_low_probability": counters.get("high_impact_low_probability", 0),
-        "matrix": [
-            {"health_category": int(health), "criticality": int(criticality) or None, "assets": count}
+    risk = Risk.of(*(counters.get(f"risk:{name}", 0) / _SCALE for name in RISK_PARTS))
+    return GroupTotals(
+        assets=counters.get("assets", 0),
+        assets_with_risk=with_risk,
+        risk=risk if with_risk else None,
+        failures_per_year=counters.get("pof", 0) / _SCALE if with_risk else None,
+        gis_health_index=index,
+        gis_bays_at_index=bays,
+        high_impact_low_probability=counters.get("high_impact_low_probability", 0),
+        matrix=[
+            MatrixCell(int(health), int(criticality) or None, count)
             for (health, criticality), count in parts["matrix"]
         ],
-        "alerts": [
-            {"rule": rule, "severity": severity, "count": count}
-            for (rule, severity), count in parts["alerts"]
+        alerts=[
+            AlertCount(rule, cast(Severity, severity), count) for (rule, severity), count in parts["alerts"]
         ],
-    }
+    )

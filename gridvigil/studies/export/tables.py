@@ -3,7 +3,11 @@
 from collections.abc import Iterable, Iterator
 from typing import Any, Literal, get_args
 
+from msgspec import UNSET
+from msgspec.structs import asdict
+
 from gridvigil.streams.alerts.finding import RANK
+from gridvigil.streams.assets.assessment import Assessment
 from gridvigil.streams.codec import as_json_values
 from gridvigil.streams.processing.assessment import assessment_of, row_of
 from gridvigil.streams.processing.fleet import Fleet
@@ -44,10 +48,14 @@ def _table(fleet: Fleet, name: TableName) -> Rows:
     return _rows(_ALERT_COLUMNS, alerts)
 
 
-def _assessments(fleet: Fleet) -> Iterator[dict[str, Any]]:
+def _assessments(fleet: Fleet) -> Iterator[object]:
     for asset in fleet.assets():
         summary = asset.state.summary
-        yield (row_of(summary) if summary else {}) | assessment_of(asset)
+        yield (asdict(row_of(summary)) if summary else {}) | _present_fields(assessment_of(asset))
+
+
+def _present_fields(assessment: Assessment) -> dict[str, object]:
+    return {name: value for name, value in asdict(assessment).items() if value is not UNSET}
 
 
 def _rows(columns: tuple[str, ...], objects: Iterable[object]) -> Rows:

@@ -1,39 +1,53 @@
 """Totals by site, circuit, class and network."""
 
 from fastapi import APIRouter, HTTPException, Response
+from msgspec.structs import asdict
 
-from gridvigil.streams.processing.totals import NETWORK, totals_of
+from gridvigil.streams.processing.totals import (
+    NETWORK,
+    CircuitTotals,
+    NetworkTotals,
+    SiteTotals,
+    TypeTotals,
+    totals_of,
+)
 from gridvigil.streams.store.redis_fleet import RedisFleet
 from gridvigil.web.replies import FleetDependency, Page, listing, reply
 
 router = APIRouter(prefix="/api/v1")
 
 
-def _groups(live: RedisFleet, scope: str, page: Page, search: str = "") -> Response:
+def _groups(
+    live: RedisFleet,
+    scope: str,
+    named: type[TypeTotals | SiteTotals | CircuitTotals],
+    page: Page,
+    search: str = "",
+) -> Response:
     groups, total = live.groups(scope, page.offset, page.limit, search)
-    return listing([{scope: name, **totals_of(counters)} for name, counters in groups], total)
+    return listing([named(name, **asdict(totals_of(counters))) for name, counters in groups], total)
 
 
 @router.get("/network")
 def network(live: FleetDependency) -> Response:
     """The whole fleet's totals, with the health-by-criticality matrix."""
-    return reply({"currency": live.profile.money.currency, **totals_of(live.totals([NETWORK])[0])})
+    return reply(NetworkTotals(live.profile.money.currency, **asdict(totals_of(live.totals([NETWORK])[0]))))
 
 
 @router.get("/types")
 def types(live: FleetDependency, page: Page) -> Response:
-    return _groups(live, "type", page)
+    return _groups(live, "type", TypeTotals, page)
 
 
 @router.get("/sites")
 def sites(live: FleetDependency, page: Page, search: str = "") -> Response:
     """Highest risk first. `search` looks in names."""
-    return _groups(live, "site", page, search)
+    return _groups(live, "site", SiteTotals, page, search)
 
 
 @router.get("/circuits")
 def circuits(live: FleetDependency, page: Page) -> Response:
-    return _groups(live, "circuit", page)
+    return _groups(live, "circuit", CircuitTotals, page)
 
 
 @router.get("/sites/{site:path}")
@@ -47,4 +61,4 @@ def site(site: str, live: FleetDependency) -> Response:
 def circuit(circuit: str, live: FleetDependency) -> Response:
     if not (counters := live.totals([("circuit", circuit)])[0]):
         raise HTTPException(404, f"no asset is registered on a circuit called {circuit!r}")
-    return reply({"circuit": circuit, **totals_of(counters)})
+    return reply(CircuitTotals(circuit, **asdict(totals_of(counters))))

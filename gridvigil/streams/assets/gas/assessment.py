@@ -1,117 +1,77 @@
-"""The gas part of an oil-filled asset's evaluation."""
+"""The `diagnosis` in an oil-filled asset's assessment."""
 
-from typing import Any
+from msgspec import UNSET, Struct, UnsetType
 
-from gridvigil.calibration.profile import Profile
-from gridvigil.models.dga import guide
-from gridvigil.models.dga.diagnosis import Diagnosis, diagnose
-from gridvigil.models.dga.gases import FAULT_GASES, Ppm
-from gridvigil.models.dga.tap_changer import Interpretation
-from gridvigil.models.dga.triangles import Triangle
-from gridvigil.streams.alerts.finding import Finding
-from gridvigil.streams.assets.gas.evidence import Evidence, GasSamples, gather
-from gridvigil.streams.assets.gas.messages import FAULTS
-from gridvigil.streams.assets.gas.rules import findings_of
-from gridvigil.streams.events.event import MAIN_TANK
-from gridvigil.streams.events.quantities import iso
-from gridvigil.streams.history.history import History
+from gridvigil.models.dga.diagnosis import Fault
+from gridvigil.models.dga.triangles import Outline, Point
+from gridvigil.models.dga.zones import Zone
 
 
-class GasAssessment:
-    def __init__(self, history: History, profile: Profile) -> None:
-        gathered = (
-            gather(history, component, GasSamples.of(history, component, profile), profile.dga)
-            for component in history.components("dga")
-        )
-        self._compartments = {evidence.component: evidence for evidence in gathered if evidence}
+class GasLimits(Struct, frozen=True):
+    """One gas's levels in IEEE C57.104, for this asset's age and oxygen."""
 
-    def findings(self) -> list[Finding]:
-        return [finding for evidence in self._compartments.values() for finding in findings_of(evidence)]
-
-    def diagnosis(self) -> dict[str, Any]:
-        """The main tank's, with any other compartment's under `components`."""
-        shown = {
-            name: _tap_changer(evidence, evidence.taps) if evidence.taps else _tank(evidence)
-            for name, evidence in self._compartments.items()
-        }
-        return shown.pop(MAIN_TANK, _verdict(Diagnosis(), {})) | {"components": shown}
+    percentile_90_ppm: float
+    percentile_95_ppm: float
 
 
-def _tank(evidence: Evidence) -> dict[str, Any]:
-    limits, levels, patterns = evidence.limits, evidence.levels(), evidence.patterns()
-    diagnosis, ppm = Diagnosis(), patterns[0]
-    # The last is for a gas that is over its level, though this reading's noise has taken it under.
-    for pattern in (*patterns, levels):
-        if high := {gas for gas, value in pattern.items() if value >= limits.percentile_90_ppm[gas]}:
-            diagnosis, ppm = diagnose(pattern, high | evidence.rising(), evidence.dga.methods), pattern
-            break
-    return _verdict(diagnosis, ppm) | {
-        "status": guide.status(levels, limits, evidence.lab_rises) if levels else None,
-        "o2_n2": evidence.o2_n2,
-        "limits": {
-            gas: {"percentile_90_ppm": limit, "percentile_95_ppm": limits.percentile_95_ppm[gas]}
-            for gas, limit in limits.percentile_90_ppm.items()
-        },
-        **_trends(evidence),
-        "triangle": _drawing(evidence.dga.methods.triangle_1, ppm, diagnosis),
-    }
+class GasBaseline(Struct, frozen=True):
+    """A monitor's usual value of one gas, and the value that counts as a rise."""
+
+    median_ppm: float
+    rise_ppm: float
 
 
-def _tap_changer(evidence: Evidence, taps: Interpretation) -> dict[str, Any]:
-    ppm = evidence.patterns()[0]
-    enough = taps.heating_ppm(ppm) > taps.rules.least_heating_ppm
-    diagnosis = taps.diagnose(ppm) if enough else Diagnosis()
-    drawing = _drawing(taps.triangle, ppm, diagnosis)
-    return _verdict(diagnosis, ppm) | _trends(evidence) | {"triangle": drawing}
+class LabGasRise(Struct, frozen=True, kw_only=True):
+    """A change between lab samples, or a slope through them, that is over its limit."""
+
+    gas: str
+    since: str
+    change_ppm: float | UnsetType = UNSET
+    ppm_per_year: float | UnsetType = UNSET
+    limit: float
 
 
-def _verdict(diagnosis: Diagnosis, ppm: Ppm) -> dict[str, Any]:
-    return {
-        "fault": diagnosis.fault,
-        "description": FAULTS.get(diagnosis.fault or ""),
-        "subtype": diagnosis.subtype,
-        "decided_by": diagnosis.decided_by,
-        "agreement": diagnosis.agreement,
-        "methods": diagnosis.methods,
-        "gases": dict(ppm),
-        "missing": [gas for gas in FAULT_GASES if gas not in ppm],
-    }
+class GasMismatch(Struct, frozen=True):
+    """A lab result that contradicts the monitor."""
+
+    gas: str
+    time: str
+    lab_ppm: float
+    monitor_ppm: float
 
 
-def _trends(evidence: Evidence) -> dict[str, Any]:
-    return {
-        "baseline": {
-            gas: {"median_ppm": limits.median_ppm, "rise_ppm": round(limits.rise_ppm, 2)}
-            for gas, limits in evidence.rise_limits.items()
-        },
-        "lab_rises": [
-            {
-                "gas": rise.gas,
-                "since": iso(rise.from_s),
-                "change_ppm" if rise.table == 3 else "ppm_per_year": rise.value,
-                "limit": rise.limit,
-            }
-            for rise in evidence.lab_rises
-        ],
-        "mismatches": [
-            {
-                "gas": each.gas,
-                "time": iso(each.time_s),
-                "lab_ppm": each.lab_ppm,
-                "monitor_ppm": each.monitor_ppm,
-            }
-            for each in evidence.mismatches
-        ],
-    }
+class TriangleDrawing(Struct, frozen=True):
+    """A Duval triangle's zones, and the point at which the gases lie."""
+
+    gases: list[str]
+    shares_pct: dict[str, float]
+    point: Point
+    zones: list[Outline]
 
 
-def _drawing(triangle: Triangle, ppm: Ppm, diagnosis: Diagnosis) -> dict[str, Any] | None:
-    """None with no diagnosis: a point in a zone would suggest a fault."""
-    if not diagnosis.decided_by or not (shares := triangle.shares_pct(ppm)):
-        return None
-    return {
-        "gases": list(triangle.gases),
-        "shares_pct": {gas: round(share, 2) for gas, share in shares.items()},
-        "point": triangle.point(shares),
-        "zones": triangle.outlines,
-    }
+class CompartmentDiagnosis(Struct, frozen=True):
+    """The fault that one compartment's gases point to, and the evidence."""
+
+    fault: Fault | None
+    description: str | None
+    subtype: str | None
+    decided_by: str | None
+    agreement: float | None
+    methods: dict[str, Zone | None]
+    gases: dict[str, float]
+    missing: list[str]
+    # A tap changer has none of these three.
+    status: int | UnsetType | None = UNSET
+    o2_n2: float | UnsetType | None = UNSET
+    limits: dict[str, GasLimits] | UnsetType = UNSET
+    # A main tank that was never sampled has none of these either.
+    baseline: dict[str, GasBaseline] | UnsetType = UNSET
+    lab_rises: list[LabGasRise] | UnsetType = UNSET
+    mismatches: list[GasMismatch] | UnsetType = UNSET
+    triangle: TriangleDrawing | UnsetType | None = UNSET
+
+
+class GasDiagnosis(CompartmentDiagnosis, frozen=True, kw_only=True):
+    """The main tank's diagnosis, with those of the other compartments under `components`."""
+
+    components: dict[str, CompartmentDiagnosis]

@@ -15,7 +15,7 @@ from gridvigil.models.dga.gases import GASES, NITROGEN, OXYGEN, Ppm
 from gridvigil.models.dga.guide import LabRise, Limits, lab_rises, level_limits
 from gridvigil.models.dga.parameters import Dga, Sources
 from gridvigil.models.samples import Samples, borne_out
-from gridvigil.streams.assets.nara.interventions import NEVER_S, Resets
+from gridvigil.streams.assets.interventions import NEVER_S, Resets
 from gridvigil.streams.events.components import is_selector, is_tap_changer
 from gridvigil.streams.events.event import MAIN_TANK
 from gridvigil.streams.events.quantities import seconds

@@ -8,11 +8,12 @@ from gridvigil.models.gis.indicators import CODES, CONDITIONS, SUBSYSTEMS
 from gridvigil.models.gis.risk import risk_code, total_risk_code
 from gridvigil.streams.assets.evaluation import Context, Evaluation, Figures, Tracker, unscored_tracker
 from gridvigil.streams.assets.gis import report
+from gridvigil.streams.assets.gis.assessment import GisBayAssessment
 from gridvigil.streams.assets.gis.coding import GasCoding
 from gridvigil.streams.assets.gis.condition import Condition, condition_of
 from gridvigil.streams.assets.gis.findings import findings
 from gridvigil.streams.assets.gis.options import treatments
-from gridvigil.streams.assets.sf6.tracking import DischargeTracker, Sf6Tracker
+from gridvigil.streams.assets.sf6.prefilter import DischargeTracker, Sf6Tracker
 from gridvigil.streams.history.history import History
 
 UNKNOWN_RATE = "indoor or voltage_kv is unknown, so pof uses the highest rate that could apply."
@@ -20,6 +21,7 @@ UNKNOWN_RATE = "indoor or voltage_kv is unknown, so pof uses the highest rate th
 
 class GisBay:
     watches_site = False
+    assessment_types = (GisBayAssessment,)
 
     def evaluate(self, history: History, context: Context) -> Evaluation:
         profile = context.profile
@@ -32,7 +34,7 @@ class GisBay:
             findings(condition, profile),
             report.missing(condition, history.registration),
             assumed,
-            partial(report.detail, condition, figures, profile),
+            partial(report.assessment, condition, figures, profile),
             partial(report.explanation, condition, figures, profile),
         )
 

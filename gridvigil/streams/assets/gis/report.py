@@ -1,6 +1,9 @@
 """A bay's fields of the assessment, its explanation, and what it lacks."""
 
+from collections.abc import Collection
 from typing import Any
+
+from msgspec.structs import asdict
 
 from gridvigil.calibration.profile import Profile
 from gridvigil.models.evidence import Factor
@@ -10,11 +13,13 @@ from gridvigil.models.gis.fmeca import RankedMode, rank_modes
 from gridvigil.models.gis.indicators import INDICATORS, SUBSYSTEMS, SWITCHING_SUBSYSTEMS, Role
 from gridvigil.models.gis.risk import BUSINESS_VALUES, total_risk_code, unacceptable, worst_level
 from gridvigil.models.tables import Bands, Sourced
+from gridvigil.streams.assets.assessment import BasicAssessment, TotalPof
 from gridvigil.streams.assets.evaluation import Figures
+from gridvigil.streams.assets.gis.assessment import EnclosureAssessment, GisBayAssessment
 from gridvigil.streams.assets.gis.condition import Condition, Enclosure
 from gridvigil.streams.assets.gis.options import treatments
 from gridvigil.streams.assets.gis.wording import evidence, flag_evidence
-from gridvigil.streams.assets.sf6.signals import described
+from gridvigil.streams.assets.sf6.report import sf6_and_pd_values
 
 _FLAG_NEEDS = {
     "pollution": ("indoor", "area"),
@@ -28,7 +33,7 @@ _FLAG_NEEDS = {
 }
 
 
-def missing(condition: Condition, registration: dict[str, Any]) -> list[str]:
+def missing(condition: Condition, registration: Collection[str]) -> list[str]:
     """Event fields, each once. `enclosures` in the assessment says where each indicator is lacking."""
     needs = [name for name in ("type", "enclosures") if name not in registration]
     known = {coded.indicator for coded in condition.codes}
@@ -59,33 +64,36 @@ def failure_modes(condition: Condition, profile: Profile) -> list[RankedMode] | 
     return None if voltage is None else rank_modes(voltage, present, profile.gis.fmeca)
 
 
-def detail(condition: Condition, figures: Figures, profile: Profile) -> dict[str, Any]:
+def assessment(
+    condition: Condition, figures: Figures, profile: Profile, basic: BasicAssessment
+) -> GisBayAssessment:
     gis, health, exposure, levels = profile.gis, condition.health, condition.exposure, condition.risk_levels
     options = treatments(condition, profile)
-    return {
-        "health_index": health.index,
-        "health_index_is_lower_bound": health.index is not None and bool(health.unmeasured),
-        "health_category": figures.health_category,
-        "condition_code": health.condition_code,
-        "confidence": condition.confidence,
-        "subsystems": health.subsystems,
-        "enclosures": {each.name: _enclosure(each, condition, profile) for each in condition.enclosures},
-        "fsi": condition.fsi,
-        "arrester_condition": exposure.arrester,
-        "service_years": exposure.service_years,
-        "interruptions_per_year": exposure.interruptions_per_year,
-        "consequences": {name: condition.stakes.severities.get(name) for name in BUSINESS_VALUES},
-        "risk_levels": levels,
-        "risk_level": worst_level(levels.values()),
-        "unacceptable_risks": unacceptable(levels, gis.risk),
-        "total_risk_code": total_risk_code(levels, gis.risk.weights.values),
-        "criticality": figures.criticality,
-        "pof": None if figures.pof is None else {"total": figures.pof},
-        "risk": figures.risk,
-        "fmeca": failure_modes(condition, profile),
-        "treatments": options,
-        "best_treatment": next((option.name for option in options if not option.ruled_out), None),
-    }
+    return GisBayAssessment(
+        **asdict(basic),
+        health_index=health.index,
+        health_index_is_lower_bound=health.index is not None and bool(health.unmeasured),
+        health_category=figures.health_category,
+        condition_code=health.condition_code,
+        confidence=condition.confidence,
+        subsystems=health.subsystems,
+        enclosures={each.name: _enclosure(each, condition, profile) for each in condition.enclosures},
+        fsi=condition.fsi,
+        arrester_condition=exposure.arrester,
+        service_years=exposure.service_years,
+        interruptions_per_year=exposure.interruptions_per_year,
+        consequences={name: condition.stakes.severities.get(name) for name in BUSINESS_VALUES},
+        risk_levels=levels,
+        risk_level=worst_level(levels.values()),
+        unacceptable_risks=unacceptable(levels, gis.risk),
+        total_risk_code=total_risk_code(levels, gis.risk.weights.values),
+        criticality=figures.criticality,
+        pof=None if figures.pof is None else TotalPof(figures.pof),
+        risk=figures.risk,
+        fmeca=failure_modes(condition, profile),
+        treatments=options,
+        best_treatment=next((option.name for option in options if not option.ruled_out), None),
+    )
 
 
 def explanation(condition: Condition, figures: Figures, profile: Profile) -> list[Factor]:
@@ -146,18 +154,18 @@ def explanation(condition: Condition, figures: Figures, profile: Profile) -> lis
     return factors
 
 
-def _enclosure(enclosure: Enclosure, condition: Condition, profile: Profile) -> dict[str, Any]:
+def _enclosure(enclosure: Enclosure, condition: Condition, profile: Profile) -> EnclosureAssessment:
     possible = applicable(enclosure.role, condition.bay.drive == "spring") | enclosure.codes.keys()
     codes = enclosure.codes
-    return {
-        "role": enclosure.role,
-        "subsystems": worst_by_subsystem((coded.subsystem, coded.code) for coded in codes.values()),
-        "indicators": {
+    return EnclosureAssessment(
+        role=enclosure.role,
+        subsystems=worst_by_subsystem((coded.subsystem, coded.code) for coded in codes.values()),
+        indicators={
             name: codes[name].code if name in codes else None for name in INDICATORS if name in possible
         },
-        "confidence": len(codes) / len(possible),
-        "signals": described(enclosure.gas, enclosure.discharge, profile.sf6),
-    }
+        confidence=len(codes) / len(possible),
+        signals=sf6_and_pd_values(enclosure.gas, enclosure.discharge, profile.sf6),
+    )
 
 
 def _indicator(coded: Coded) -> Factor:

@@ -1,45 +1,37 @@
 """The asset class that serves all of NARA's lead assets."""
 
 import math
-from typing import Any
+from functools import partial
 
 from msgspec import Struct
 
 from gridvigil.calibration.profile import Profile
-from gridvigil.models.evidence import Factor
 from gridvigil.models.nara.component import Component
-from gridvigil.models.nara.forecast import asset_years_to_end_of_life, eol_by_year
+from gridvigil.models.nara.forecast import asset_years_to_end_of_life
 from gridvigil.models.nara.parameters import Nara
-from gridvigil.models.nara.pof import MODES, pof_at, relative_pof
 from gridvigil.models.network.outlook import Outlook, outlook_of
-from gridvigil.models.wording import as_given, number
 from gridvigil.streams.assets.evaluation import Context, Evaluation, Figures, Tracker
-from gridvigil.streams.assets.nara import notes
-from gridvigil.streams.assets.nara.appraisal import COMPONENTS, NaraScores, appraise
-from gridvigil.streams.assets.nara.findings import findings
+from gridvigil.streams.assets.nara import report
+from gridvigil.streams.assets.nara.alerts.findings import findings
+from gridvigil.streams.assets.nara.assessment import (
+    BreakerAssessment,
+    NaraAssessment,
+    OilFilledAssessment,
+    TransformerAssessment,
+)
+from gridvigil.streams.assets.nara.assumptions import Assumptions
 from gridvigil.streams.assets.nara.inputs import NaraInputs
-from gridvigil.streams.assets.nara.trackers import tracker_of
-from gridvigil.streams.assets.site.transformer import with_life_cycle
+from gridvigil.streams.assets.nara.life_cycle import with_life_cycle
+from gridvigil.streams.assets.nara.prefilter import tracker_of
+from gridvigil.streams.assets.nara.scores import COMPONENTS, NaraScores, appraise
 from gridvigil.streams.history.history import History
 
 NARA_TYPES = tuple(COMPONENTS)
-_COMPONENT_FIELDS = (
-    "eol",
-    "eol_initial",
-    "eol_intermediate",
-    "eol_dga",
-    "eol_furan",
-    "degree_of_polymerisation",
-    "age_years",
-    "expected_life_years",
-    "ageing_rate",
-    "years_to_end_of_life",
-    "driver",
-)
 
 
 class NaraAsset:
     watches_site = False
+    assessment_types = (TransformerAssessment, OilFilledAssessment, BreakerAssessment, NaraAssessment)
 
     def evaluate(self, history: History, context: Context) -> Evaluation:
         inputs = NaraInputs(history, context)
@@ -49,9 +41,9 @@ class NaraAsset:
             figures,
             [*inputs.findings, *findings(inputs, appraisal)],
             list(dict.fromkeys(inputs.missing)),
-            notes.Assumptions(inputs, appraisal),
-            lambda: _detail(inputs, appraisal, figures),
-            lambda: _explanation(appraisal),
+            Assumptions(inputs, appraisal),
+            partial(report.assessment, inputs, appraisal, figures),
+            partial(report.explanation, appraisal),
         )
         return with_life_cycle(evaluation, history, appraisal, context.profile)
 
@@ -108,65 +100,3 @@ def _figures(appraisal: NaraScores, nara: Nara) -> Figures:
             consequences and rates and consequences.high_impact_low_probability(rates.by_mode)
         ),
     )
-
-
-def _detail(inputs: NaraInputs, appraisal: NaraScores, figures: Figures) -> dict[str, Any]:
-    return {
-        "eol": figures.eol,
-        "health_category": figures.health_category,
-        "years_to_end_of_life": figures.years_to_end_of_life,
-        "variant": inputs.nara.variant,
-        "components": {
-            part.name: {name: getattr(part, name) for name in _COMPONENT_FIELDS}
-            | ({"compartment": part.compartment} if part.compartment else {})
-            for part in appraisal.components
-        },
-        "pof": appraisal.pof,
-        "failure_probability": None if figures.pof is None else -math.expm1(-figures.pof),
-        "risk": appraisal.risk,
-        "criticality": figures.criticality,
-        "high_impact_low_probability": figures.high_impact_low_probability,
-        "consequences": appraisal.consequences.detail() if appraisal.consequences else None,
-        "forecast": _forecast(appraisal, inputs.nara),
-        "interventions": inputs.resets.shown(),
-        **{name: shown() for name, shown in inputs.detail.items()},
-    }
-
-
-def _forecast(appraisal: NaraScores, nara: Nara) -> list[dict[str, Any]] | None:
-    if (eols := eol_by_year(appraisal.components, nara.forecast.years, nara.ageing)) is None:
-        return None
-    years, curve = [], appraisal.failures.curve
-    for eol, relative in zip(
-        eols.tolist(), relative_pof(eols, curve.c, curve.eol_limit).tolist(), strict=True
-    ):
-        rates = pof_at(relative, appraisal.failures, appraisal.units) if appraisal.units else None
-        risk = appraisal.consequences.risk(rates.by_mode) if appraisal.consequences and rates else None
-        years.append({"eol": eol, "pof": rates, "risk": risk})
-    return years
-
-
-def _explanation(appraisal: NaraScores) -> list[Factor]:
-    weights = [f"{as_given(part.weight)} × {part.name}" for part in appraisal.components if part.weight]
-    note = " + ".join(weights) + ", or a part that is found to be bad" if weights else "the worst component"
-    tree = [
-        Factor(
-            "EoL", appraisal.eol, note=note, parts=tuple(part.explanation for part in appraisal.components)
-        )
-    ]
-    if rates := appraisal.pof:
-        curve, k = appraisal.failures.curve, appraisal.failures.k
-        modes = tuple(
-            Factor(mode, rate, source=k.source, basis=k.basis, note=f"K is {number(getattr(k, mode), 5)}")
-            for mode, rate in zip(MODES, rates.by_mode, strict=True)
-        )
-        note = (
-            f"failures a year, with c = {as_given(curve.c)}, and constant up "
-            f"to EoL {as_given(curve.eol_limit)}"
-        )
-        tree.append(
-            Factor("PoF", rates.total, source=curve.source, basis=curve.basis, note=note, parts=modes)
-        )
-    if appraisal.consequences:
-        tree.append(appraisal.consequences.explain())
-    return tree

@@ -13,8 +13,9 @@ from gridvigil.models.nara.interventions import Evidence
 from gridvigil.models.samples import Samples
 from gridvigil.streams.alerts.finding import Finding
 from gridvigil.streams.assets.evaluation import Context
-from gridvigil.streams.assets.nara.interventions import NEVER_S, Resets
-from gridvigil.streams.assets.sf6.signals import read_discharge, trusted_samples
+from gridvigil.streams.assets.gas.analysis import GasAnalysis
+from gridvigil.streams.assets.interventions import NEVER_S, Resets
+from gridvigil.streams.assets.sf6.signals import Gas, read_discharge, trusted_samples
 from gridvigil.streams.events.fields.nara import Inspection
 from gridvigil.streams.events.quantities import iso, seconds
 from gridvigil.streams.history.history import History
@@ -47,7 +48,8 @@ class NaraInputs:
         self.notes: list[str] = []
         # What a class adds to those of every NARA asset.
         self.findings: list[Finding] = []
-        self.detail: dict[str, Callable[[], Any]] = {}
+        self.dissolved_gas: GasAnalysis | None = None
+        self.sf6_by_pole: dict[str, Gas] | None = None
         # All the evidence that was scored, though only the worst of it counts: by part, compartment,
         # pole and sensor. An alert's causes come from it.
         self.services: dict[str, tuple[ServiceRecord, Owns]] = {}

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
-from typing import Any
 
 import numpy as np
 
@@ -13,10 +12,9 @@ from gridvigil.models.signals.monitored import Discrepancy, contradiction, level
 from gridvigil.models.signals.pd import Trend, trend
 from gridvigil.models.signals.sf6 import Tightness, pressure_at_20c, tightness
 from gridvigil.models.signals.sf6_leak import Gauge, Leak
-from gridvigil.models.signals.sf6_moisture import dew_point_c, humidity_ppmv
+from gridvigil.models.signals.sf6_moisture import humidity_ppmv
 from gridvigil.models.signals.sf6_parameters import Sf6Signals
 from gridvigil.models.wording import as_given
-from gridvigil.streams.events.quantities import iso
 from gridvigil.streams.history.history import History
 from gridvigil.streams.history.series import TOP_UP
 
@@ -159,25 +157,6 @@ def moisture_disagreement(gas: Gas, signals: Sf6Signals) -> str | None:
         f"reads {as_given(humidity.value)} ppmV. Check that the dew point is at "
         "the gas's pressure, not atmospheric."
     )
-
-
-def described(gas: Gas, pd: Discharge, signals: Sf6Signals) -> dict[str, Any]:
-    """The enclosure's signals, as the assessment shows them."""
-    leak, loss, humidity = gas.leak(), gas.sudden_loss(), gas.levels.get("humidity_ppmv")
-    pressures = (t.present for t in gas.current if t.gauge.field != "density_kg_m3" and t.gauge.corrected)
-    shown: dict[str, Any] = {name: reading.value for name, reading in gas.levels.items()}
-    if humidity and gas.pressure_bar and "dew_point_c" not in shown:
-        shown["dew_point_c"] = dew_point_c(humidity.value, gas.pressure_bar, signals.magnus)
-    return shown | {
-        "pressure_20c_bar": [None, *(bar for bar in pressures if bar is not None)][-1],
-        "leak_pct_per_year": leak[1].rate_pct if leak else None,
-        "leak_at_least_pct_per_year": leak[1].at_least_pct if leak else None,
-        "sudden_loss_pct": loss[1] if loss else None,
-        "top_ups": [{"time": iso(time_s), "topped_up_kg": kg} for time_s, kg in gas.top_ups],
-        "pd_pattern": pd.pattern,
-        "pd_growth": pd.growth,
-        "pd_magnitude_pc": pd.levels["magnitude_pc"].value if "magnitude_pc" in pd.levels else None,
-    }
 
 
 def _measured(history: History, kind: str, component: str) -> bool:

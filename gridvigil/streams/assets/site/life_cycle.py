@@ -2,9 +2,9 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from typing import Any
 
 import numpy as np
+from msgspec.structs import asdict
 
 from gridvigil.calibration.profile import Profile
 from gridvigil.models.lifecycle.economics import Decision, decide
@@ -12,6 +12,12 @@ from gridvigil.models.lifecycle.failure import Exposure, failure_cost
 from gridvigil.models.lifecycle.reliability import Life
 from gridvigil.models.lifetimes import Wear
 from gridvigil.models.wording import as_given
+from gridvigil.streams.assets.site.assessment import (
+    FailureCostBySpare,
+    LifeCycleCurves,
+    LifeCycleSummary,
+    LifeCycleWithCurves,
+)
 from gridvigil.streams.assets.site.units import UnitFacts
 
 CURVE_YEARS = 100
@@ -35,37 +41,36 @@ class LifeCycleCost:
             gauges["years_to_optimum_age"] = float(decision.years_to_optimum)
         return gauges
 
-    def summary(self) -> dict[str, Any]:
+    def summary(self) -> LifeCycleSummary:
         life, decision, years = self.life, self.decision, self.decision.years_to_optimum
-        return {
-            "advice": decision.advice,
-            "age_years": life.age_years,
-            "effective_age_years": life.wear.effective_age_years,
-            "years_to_optimum": years,
-            "optimum_age_years": None if years is None else life.age_years + years,
-            "spend_limit": decision.spend_limit,
-            "eac": decision.eac,
-            "new_eac": decision.new_eac,
-            "new_optimum_age_years": decision.new_optimum_age_years,
-            "replacement_cost": self.price,
-            "failure_rates": life.failure_rates(),
-            "spare_available": self.spare,
-            "from_site": self.from_site,
-            "failure_cost": {
-                "with_spare": failure_cost(self.price, True, self.exposure, life.tables),
-                "without_spare": failure_cost(self.price, False, self.exposure, life.tables),
-            },
-            "assumed": self.assumed,
-        }
+        return LifeCycleSummary(
+            advice=decision.advice,
+            age_years=life.age_years,
+            effective_age_years=life.wear.effective_age_years,
+            years_to_optimum=years,
+            optimum_age_years=None if years is None else life.age_years + years,
+            spend_limit=decision.spend_limit,
+            eac=decision.eac,
+            new_eac=decision.new_eac,
+            new_optimum_age_years=decision.new_optimum_age_years,
+            replacement_cost=self.price,
+            failure_rates=life.failure_rates(),
+            spare_available=self.spare,
+            from_site=self.from_site,
+            failure_cost=FailureCostBySpare(
+                with_spare=failure_cost(self.price, True, self.exposure, life.tables),
+                without_spare=failure_cost(self.price, False, self.exposure, life.tables),
+            ),
+            assumed=self.assumed,
+        )
 
-    def detail(self) -> dict[str, Any]:
-        """Item k - 1 of each curve is for k more years."""
-        curves = {
-            "eac": self.decision.old.eac[:CURVE_YEARS].round().tolist(),
-            "new_eac": self.decision.new.eac[:CURVE_YEARS].round().tolist(),
-            "reliability": self.life.reliability(np.arange(CURVE_YEARS + 1.0))[1:].round(4).tolist(),
-        }
-        return self.summary() | {"curves": curves}
+    def with_curves(self) -> LifeCycleWithCurves:
+        curves = LifeCycleCurves(
+            eac=self.decision.old.eac[:CURVE_YEARS].round().tolist(),
+            new_eac=self.decision.new.eac[:CURVE_YEARS].round().tolist(),
+            reliability=self.life.reliability(np.arange(CURVE_YEARS + 1.0))[1:].round(4).tolist(),
+        )
+        return LifeCycleWithCurves(**asdict(self.summary()), curves=curves)
 
 
 def life_cycle_cost(

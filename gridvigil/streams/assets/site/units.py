@@ -1,16 +1,12 @@
 """What a transformer tells its site: its condition, in the terms of the site and life-cycle models."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 
 import msgspec
 
 from gridvigil.calibration.profile import Profile
 from gridvigil.models.lifecycle.reliability import Life
 from gridvigil.models.lifetimes import Wear, wear
-from gridvigil.models.money import Risk
-from gridvigil.models.nara.component import Component
-from gridvigil.models.nara.pof import Pof, pof
-from gridvigil.streams.history.history import History
 
 
 class UnitFacts(msgspec.Struct, frozen=True):
@@ -55,34 +51,3 @@ class UnitFacts(msgspec.Struct, frozen=True):
         if self.failure_rate is not None and self.normal_rate is not None:
             worn = wear(self.age_years, self.failure_rate - self.normal_rate, ageing, tables.condition)
         return Life(self.age_years, worn, ageing, tables)
-
-
-def facts_of(
-    history: History, components: Sequence[Component], rates: Pof | None, risk: Risk | None, profile: Profile
-) -> UnitFacts:
-    """`components`, of which the main tank is the first, `rates` and `risk` are NARA's."""
-    failures, stated = profile.nara.failures["transformer"], history.registration
-
-    def rate_at(eol: float) -> float:
-        modes = pof(eol, failures)
-        return modes.significant + modes.major
-
-    rate = rates.significant + rates.major if rates else None
-    by_age = max((part.eol_initial for part in components if part.eol_initial is not None), default=None)
-    risk = risk or Risk.of(0.0, 0.0, 0.0, 0.0)
-    return UnitFacts(
-        failure_rate=rate,
-        major_share=rates.major / rate if rates and rate else None,
-        normal_rate=None if by_age is None else rate_at(by_age),
-        new_rate=rate_at(profile.nara.ageing.eol_new),
-        age_years=components[0].age_years,
-        rating_mva=stated.get("rating_mva"),
-        demand_mw=stated.get("demand_mw"),
-        replacement_cost=stated.get("replacement_cost"),
-        in_service=float(history.in_service),
-        spare=float(stated.get("spare_available", False)),
-        risk_system=risk.system,
-        risk_safety=risk.safety,
-        risk_environment=risk.environment,
-        risk_financial=risk.financial,
-    )

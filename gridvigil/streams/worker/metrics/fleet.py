@@ -1,14 +1,13 @@
 """The fleet's figures, read from the store at each scrape. Only one worker exports them."""
 
 from collections.abc import Iterator, Sequence
-from typing import Any
 
 from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily, Metric
 from prometheus_client.registry import Collector
 
 from gridvigil.streams.alerts.finding import RANK
 from gridvigil.streams.processing.state import Summary
-from gridvigil.streams.processing.totals import NETWORK, Counters, totals_of
+from gridvigil.streams.processing.totals import NETWORK, RISK_PARTS, Counters, GroupTotals, totals_of
 from gridvigil.streams.store.outbox import Outbox
 from gridvigil.streams.store.redis_fleet import RedisFleet
 from gridvigil.streams.store.schedule import Schedule
@@ -20,7 +19,6 @@ from gridvigil.streams.worker.watermark import Watermark
 
 DEFAULT_CAP = 1000
 _FSI = {"low": 1, "moderate": 2, "high": 3}
-_CONSEQUENCES = ("system", "safety", "environment", "financial")
 _ASSET_HELP = {
     "eol": "End-of-life score, 0.5 (new) to 10",
     "health_category": "Health category, 1 (good) to 5",
@@ -63,7 +61,7 @@ class FleetCollector(Collector):
         self._assignment, self._watermark = assignment, watermark
         self._health, self._cap = health, cap
 
-    def totals_of(self) -> Iterator[Metric]:
+    def describe(self) -> Iterator[Metric]:
         return iter(())
 
     def collect(self) -> Iterator[Metric]:
@@ -105,18 +103,18 @@ class FleetCollector(Collector):
     def _groups(self, gauges: _Gauges) -> None:
         (network,) = self._live.totals([NETWORK])
         totals = _group(gauges, "network", network, {})
-        for cell in totals["matrix"]:
+        for cell in totals.matrix:
             labels = {
-                "health_category": str(cell["health_category"]),
-                "criticality": str(cell["criticality"] or 0),
+                "health_category": str(cell.health_category),
+                "criticality": str(cell.criticality or 0),
             }
-            gauges.set("network_matrix_assets", "Assets by health and criticality", cell["assets"], labels)
+            gauges.set("network_matrix_assets", "Assets by health and criticality", cell.assets, labels)
         for severity in ("info", "warning", "critical"):
-            count = sum(each["count"] for each in totals["alerts"] if each["severity"] == severity)
+            count = sum(each.count for each in totals.alerts if each.severity == severity)
             gauges.set("alerts_firing", "Alerts now firing", count, {"severity": severity})
-        for each in totals["alerts"]:
-            labels = {"rule": each["rule"], "severity": each["severity"]}
-            gauges.set("rule_alerts_firing", "Alerts now firing, by rule", each["count"], labels)
+        for each in totals.alerts:
+            labels = {"rule": each.rule, "severity": each.severity}
+            gauges.set("rule_alerts_firing", "Alerts now firing, by rule", each.count, labels)
         for scope in ("type", "site", "circuit"):
             for name, counters in self._live.groups(scope, 0, max(self._cap, 20))[0]:
                 _group(gauges, scope, counters, {scope: name})
@@ -152,11 +150,11 @@ def _asset(gauges: _Gauges, summary: Summary) -> None:
         gauges.set("asset_fsi", _ASSET_HELP["fsi"], _FSI.get(level or ""), labels | {"flag": flag})
 
 
-def _group(gauges: _Gauges, scope: str, counters: Counters, labels: dict[str, str]) -> dict[str, Any]:
+def _group(gauges: _Gauges, scope: str, counters: Counters, labels: dict[str, str]) -> GroupTotals:
     totals = totals_of(counters)
-    gauges.set(f"{scope}_assets", "Assets in service", totals["assets"], labels)
-    for consequence in _CONSEQUENCES if totals["risk"] else ():
-        risk = getattr(totals["risk"], consequence)
+    gauges.set(f"{scope}_assets", "Assets in service", totals.assets, labels)
+    for consequence in RISK_PARTS if totals.risk else ():
+        risk = getattr(totals.risk, consequence)
         gauges.set(
             f"{scope}_risk_per_year",
             _ASSET_HELP["risk_per_year"],
@@ -167,8 +165,8 @@ def _group(gauges: _Gauges, scope: str, counters: Counters, labels: dict[str, st
         gauges.set(
             "site_gis_health_index",
             "The index of the site's worst GIS bay",
-            totals["gis_health_index"],
+            totals.gis_health_index,
             labels,
         )
-        gauges.set("site_gis_bays_at_index", "The bays with that index", totals["gis_bays_at_index"], labels)
+        gauges.set("site_gis_bays_at_index", "The bays with that index", totals.gis_bays_at_index, labels)
     return totals

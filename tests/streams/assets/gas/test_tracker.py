@@ -6,7 +6,7 @@ import random
 import pytest
 
 from gridvigil.calibration.loader import load_profile
-from gridvigil.streams.assets.gas.tracker import DgaTracker
+from gridvigil.streams.assets.gas.prefilter import DgaTracker
 from gridvigil.streams.assets.nara.asset import NaraAsset
 from gridvigil.streams.events.event import Event
 from gridvigil.streams.events.quantities import seconds

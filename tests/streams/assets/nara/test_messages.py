@@ -4,7 +4,7 @@ from typing import get_args
 import pytest
 
 from gridvigil.calibration.loader import profile_with
-from gridvigil.streams.assets.nara.messages.evidence import number
+from gridvigil.streams.assets.nara.alerts.wording import number
 from gridvigil.streams.events.fields.nara import INSPECTED
 from tests.support.nara import ARCING, CLEAN, event, result
 

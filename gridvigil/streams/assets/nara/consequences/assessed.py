@@ -42,7 +42,7 @@ class Consequences:
         limits, per_gbp = self._profile.consequences.high_impact, self._profile.money.gbp.rate
         return is_high_impact_low_probability(self.by_mode[-1].total, rates[-1], limits, per_gbp)
 
-    def detail(self) -> dict[str, Risk]:
+    def by_mode_name(self) -> dict[str, Risk]:
         return dict(zip(MODES, self.by_mode, strict=True))
 
     def explain(self) -> Factor:

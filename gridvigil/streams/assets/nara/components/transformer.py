@@ -8,7 +8,7 @@ from gridvigil.models.nara.component import Component
 from gridvigil.models.nara.condition.discharge import worst_pd_result
 from gridvigil.models.nara.condition.service import ServiceRecord
 from gridvigil.models.nara.condition.standard_tests import Outcome, StandardTest
-from gridvigil.streams.assets.gas.assessment import GasAssessment
+from gridvigil.streams.assets.gas.analysis import GasAnalysis
 from gridvigil.streams.assets.nara.inputs import NaraInputs, Owns
 from gridvigil.streams.events.components import TAP_CHANGER, is_tap_changer
 from gridvigil.streams.events.event import MAIN_TANK, WHOLE
@@ -44,9 +44,8 @@ def components(inputs: NaraInputs) -> list[Component]:
             for name in tap_changer_compartments(inputs.history)
         }
         parts.append(model.tap_changer(taps, nara.tap_changer, nara.oil, nara))
-    gas = GasAssessment(inputs.history, inputs.context.profile)
-    inputs.findings += gas.findings()
-    inputs.detail["diagnosis"] = gas.diagnosis
+    inputs.dissolved_gas = GasAnalysis(inputs.history, inputs.context.profile)
+    inputs.findings += inputs.dissolved_gas.findings()
     return parts
 
 

@@ -10,9 +10,9 @@ from gridvigil.models.nara.component import Component
 from gridvigil.models.nara.condition.oil import OIL_TESTS
 from gridvigil.models.nara.factors import ASSUMED, NO_DATA, steps
 from gridvigil.models.wording import as_given
-from gridvigil.streams.assets.nara.appraisal import NaraScores
+from gridvigil.streams.assets.nara.components.transformer import tap_changer_compartments
 from gridvigil.streams.assets.nara.inputs import NaraInputs, date
-from gridvigil.streams.assets.nara.transformer import tap_changer_compartments
+from gridvigil.streams.assets.nara.scores import NaraScores
 from gridvigil.streams.events.event import MAIN_TANK, WHOLE
 from gridvigil.streams.events.fields.nara import INSPECTED
 from gridvigil.streams.events.kinds import KINDS, choice_fields

@@ -16,8 +16,8 @@ from gridvigil.models.nara.condition.sf6 import SF6_TESTS
 from gridvigil.models.nara.factors import grade_of, size, steps
 from gridvigil.models.samples import Samples
 from gridvigil.streams.alerts.causes import CauseList
+from gridvigil.streams.assets.nara.alerts.wording import next_step, quoted
 from gridvigil.streams.assets.nara.inputs import NaraInputs
-from gridvigil.streams.assets.nara.messages.evidence import next_step, quoted
 from gridvigil.streams.assets.sf6.signals import trusted_samples
 
 _OIL_TESTS: tuple[Quantity, ...] = ("moisture_pct", "acidity_mg_koh_g", "tan_delta", "breakdown_kv")

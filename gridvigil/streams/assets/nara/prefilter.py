@@ -12,8 +12,8 @@ from gridvigil.models.nara.condition.oil import Oil, OilTests, saturation_pct
 from gridvigil.models.samples import TEST_CONDITIONS
 from gridvigil.streams.assets.evaluation import Tracker, unscored_tracker
 from gridvigil.streams.assets.feeds import recent_results
-from gridvigil.streams.assets.gas.tracker import dga_tracker
-from gridvigil.streams.assets.sf6.tracking import DischargeTracker, Sf6Tracker
+from gridvigil.streams.assets.nara.gas_prefilter import dga_tracker
+from gridvigil.streams.assets.sf6.prefilter import DischargeTracker, Sf6Tracker
 from gridvigil.streams.events.components import is_tap_changer
 from gridvigil.streams.history.history import History, SeriesKey
 

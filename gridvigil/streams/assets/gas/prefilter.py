@@ -3,31 +3,32 @@
 import math
 from array import array
 from bisect import bisect_left
-from collections.abc import Hashable
+from collections.abc import Callable, Hashable, Sequence
 from itertools import compress, repeat
 from operator import eq, gt
+from typing import Protocol
 
 import numpy as np
 
 from gridvigil.calibration.profile import Profile
 from gridvigil.models.ages import DAY_S, day_start_s
 from gridvigil.models.dga.gases import GASES, NITROGEN
-from gridvigil.models.samples import borne_out
+from gridvigil.models.samples import Samples, borne_out
 from gridvigil.streams.assets.gas.evidence import Evidence, GasSamples, gather
 from gridvigil.streams.assets.gas.rules import edges_ppm, findings_of, jump_ppm
-from gridvigil.streams.assets.gas.scores import RunningScore, TankScore, TapChangerScore
-from gridvigil.streams.events.components import is_tap_changer
-from gridvigil.streams.events.event import WHOLE
 from gridvigil.streams.history.history import History
 
 
-def dga_tracker(history: History, component: str, profile: Profile) -> "DgaTracker | None":
-    nara = profile.nara
-    states = (nara.tap_changer if is_tap_changer(component) else nara.main_tank).gas.states
-    # A band's own minimum or cap moves the EoL with no change in the score.
-    if any(table.minimum or table.cap for table in states.tables):
-        return None
-    return DgaTracker(history, component, profile)
+class RunningScore(Protocol):
+    # A reading after this may change the score in a way that only the whole history shows.
+    valid_to_s: float
+    digest: Hashable
+
+    def take(self, time_s: float, confirmed: Sequence[float]) -> None: ...
+
+
+# Given a component's trusted samples and the gases that its monitor measures. None if it has no score.
+StartScore = Callable[[str, Samples, Sequence[str], Profile], RunningScore | None]
 
 
 class DgaTracker:
@@ -55,10 +56,12 @@ class DgaTracker:
         "_rows",
         "_score",
         "_series",
+        "_start_score",
         "_zero_is_live",
     )
 
-    def __init__(self, history: History, component: str, profile: Profile) -> None:
+    def __init__(self, history: History, component: str, profile: Profile, start_score: StartScore) -> None:
+        self._start_score = start_score
         self._history, self._component, self._profile = history, component, profile
         self._series = history.series["dga", component, "online"]
         self._agreement = repeat(profile.dga.alerts.agreement_ratio)
@@ -137,10 +140,7 @@ class DgaTracker:
         self._has_gaps = not all(self._measured)
         self._gases = [gas for gas in compress(series.fields, self._measured) if gas in GASES]
         trusted = samples.confirmed.merged(samples.lab)
-        if self._component == WHOLE:
-            self._score = TankScore(trusted, self._gases, profile.nara.main_tank.gas)
-        elif is_tap_changer(self._component):
-            self._score = TapChangerScore(trusted, self._gases, profile.nara.tap_changer.gas)
+        self._score = self._start_score(self._component, trusted, self._gases, profile)
         self._rebuild_at_rows, self._rebuild_at_s = 0.0, -math.inf
         if evidence and evidence.monitor_s == series.times_s[-1]:
             self._prepare(evidence, samples)

@@ -1,7 +1,6 @@
 """Circuit breakers, from their history to their one component. Events may name poles or compartments."""
 
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
@@ -9,11 +8,10 @@ from gridvigil.models.evidence import Reading
 from gridvigil.models.nara.classes.breaker import BreakerRecord, breaker
 from gridvigil.models.nara.component import Component
 from gridvigil.models.nara.factors import Facts
-from gridvigil.models.signals.sf6_parameters import Sf6Signals
 from gridvigil.models.wording import as_given
 from gridvigil.streams.assets.nara.inputs import NaraInputs, any_component
 from gridvigil.streams.assets.sf6.findings import leak_findings, remarks
-from gridvigil.streams.assets.sf6.signals import Discharge, Gas, described, read_gas
+from gridvigil.streams.assets.sf6.signals import Discharge, read_gas
 
 PART = "circuit_breaker"
 
@@ -59,16 +57,8 @@ def _read_sf6(inputs: NaraInputs) -> tuple[list[Facts], Reading[float] | None]:
         inputs.findings += leak_findings(gas, pole, inputs.context.profile, origin=f"{PART} SF6 leaks")
         inputs.notes += remarks(gas, Discharge(), pole, signals)
         poles[pole] = gas
-    inputs.detail["sf6"] = lambda: {pole: _shown(gas, signals) for pole, gas in poles.items()}
+    inputs.sf6_by_pole = poles
     return levels, max(rates, key=lambda rate: rate.value, default=None)
-
-
-def _shown(gas: Gas, signals: Sf6Signals) -> dict[str, Any]:
-    return {
-        name: value
-        for name, value in described(gas, Discharge(), signals).items()
-        if not name.startswith("pd_")
-    }
 
 
 def _clearances(inputs: NaraInputs) -> Reading[int] | None:

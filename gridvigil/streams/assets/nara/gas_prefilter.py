@@ -3,10 +3,10 @@
 import math
 from bisect import bisect_left
 from collections.abc import Hashable, Sequence
-from typing import Protocol
 
 import numpy as np
 
+from gridvigil.calibration.profile import Profile
 from gridvigil.models.ages import DAY_S
 from gridvigil.models.nara.condition.gas import (
     ALL_GASES,
@@ -20,16 +20,31 @@ from gridvigil.models.nara.condition.gas import (
 )
 from gridvigil.models.nara.factors import FactorBands
 from gridvigil.models.samples import Samples
+from gridvigil.streams.assets.gas.prefilter import DgaTracker, RunningScore
+from gridvigil.streams.events.components import is_tap_changer
+from gridvigil.streams.events.event import WHOLE
+from gridvigil.streams.history.history import History
 
 _NO_MEANS = math.inf, -math.inf
 
 
-class RunningScore(Protocol):
-    # A reading after this may change the score in a way that only the whole history shows.
-    valid_to_s: float
-    digest: Hashable
+def dga_tracker(history: History, component: str, profile: Profile) -> DgaTracker | None:
+    nara = profile.nara
+    states = (nara.tap_changer if is_tap_changer(component) else nara.main_tank).gas.states
+    # A band's own minimum or cap moves the EoL with no change in the score.
+    if any(table.minimum or table.cap for table in states.tables):
+        return None
+    return DgaTracker(history, component, profile, _start_score)
 
-    def take(self, time_s: float, confirmed: Sequence[float]) -> None: ...
+
+def _start_score(
+    component: str, trusted: Samples, gases: Sequence[str], profile: Profile
+) -> RunningScore | None:
+    if component == WHOLE:
+        return TankScore(trusted, gases, profile.nara.main_tank.gas)
+    if is_tap_changer(component):
+        return TapChangerScore(trusted, gases, profile.nara.tap_changer.gas)
+    return None
 
 
 class _Scorer:

@@ -10,9 +10,9 @@ from gridvigil.models.nara.component import AGE
 from gridvigil.models.nara.factors import steps
 from gridvigil.models.wording import number
 from gridvigil.streams.alerts.causes import CauseList, shortlist
-from gridvigil.streams.assets.nara.appraisal import NaraScores, appraise
+from gridvigil.streams.assets.nara.alerts.wording import already_told, described, newest_s, next_step
 from gridvigil.streams.assets.nara.inputs import NaraInputs
-from gridvigil.streams.assets.nara.messages.evidence import already_told, described, newest_s, next_step
+from gridvigil.streams.assets.nara.scores import NaraScores, appraise
 
 
 class Account:
@@ -84,10 +84,10 @@ class Account:
         return f" Also found: {shortlist(others)}." if others else ""
 
     def _fault(self) -> str | None:
-        diagnosis = self._inputs.detail["diagnosis"]()
-        worst = self._now.worst
-        diagnosis = diagnosis["components"].get(worst.compartment or worst.name, diagnosis)
-        return f"{diagnosis['description']} ({diagnosis['fault']})" if diagnosis["description"] else None
+        assert self._inputs.dissolved_gas
+        main_tank, worst = self._inputs.dissolved_gas.diagnosis(), self._now.worst
+        diagnosis = main_tank.components.get(worst.compartment or worst.name, main_tank)
+        return f"{diagnosis.description} ({diagnosis.fault})" if diagnosis.description else None
 
 
 def _evidence(appraisal: NaraScores, part: str, driver: str) -> Factor | None:

@@ -1,11 +1,11 @@
 """Which of an asset's evidence its interventions have made out of date. Nothing is deleted."""
 
 import math
-from typing import Any
+from typing import NotRequired, TypedDict, cast
 
 from gridvigil.calibration.profile import Profile
 from gridvigil.models.evidence import Reading
-from gridvigil.models.nara.interventions import Evidence
+from gridvigil.models.nara.interventions import Action, Evidence
 from gridvigil.models.samples import Samples
 from gridvigil.streams.events.components import TAP_CHANGER, is_tap_changer
 from gridvigil.streams.events.event import MAIN_TANK, WHOLE
@@ -16,6 +16,18 @@ from gridvigil.streams.history.series import Series
 from gridvigil.streams.history.trust import trusted_readings
 
 NEVER_S = -math.inf
+
+
+# Not a Struct, because its keys keep the order that the event and its corrections gave them.
+class InterventionEntry(TypedDict):
+    """Work that was done on the asset, and the evidence that it made out of date."""
+
+    time: str
+    component: str | None
+    action: NotRequired[Action]
+    cost: NotRequired[float]
+    description: NotRequired[str]
+    resets: list[Evidence]
 
 
 class Resets:
@@ -76,8 +88,8 @@ class Resets:
     def _reset_by(self, work: EventRecord) -> list[Evidence]:
         return list(work.fields.get("resets", self._defaults.get(work.fields.get("action", ""), ())))
 
-    def shown(self) -> list[dict[str, Any]]:
-        return [
+    def entries(self) -> list[InterventionEntry]:
+        entries = [
             {
                 "time": iso(record.time_s),
                 "component": record.component or None,
@@ -86,3 +98,4 @@ class Resets:
             }
             for record, reset in self._work
         ]
+        return cast(list[InterventionEntry], entries)

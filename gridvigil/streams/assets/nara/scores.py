@@ -8,7 +8,7 @@ from gridvigil.models.money import Risk
 from gridvigil.models.nara.component import Component
 from gridvigil.models.nara.forecast import asset_eol
 from gridvigil.models.nara.pof import Failures, Family, Pof, pof
-from gridvigil.streams.assets.nara import breaker, cable, lines, transformer
+from gridvigil.streams.assets.nara.components import breaker, cable, lines, transformer
 from gridvigil.streams.assets.nara.consequences import Consequences, consequences_of
 from gridvigil.streams.assets.nara.inputs import NaraInputs
 

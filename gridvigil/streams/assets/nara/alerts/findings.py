@@ -14,10 +14,10 @@ from gridvigil.models.nara.pof import relative_pof
 from gridvigil.models.thresholds import Thresholds
 from gridvigil.streams.alerts.finding import Finding
 from gridvigil.streams.alerts.levels import over_threshold
-from gridvigil.streams.assets.nara.appraisal import NaraScores
-from gridvigil.streams.assets.nara.causes import causes_of
+from gridvigil.streams.assets.nara.alerts.causes import causes_of
+from gridvigil.streams.assets.nara.alerts.messages import Account
 from gridvigil.streams.assets.nara.inputs import NaraInputs
-from gridvigil.streams.assets.nara.messages.account import Account
+from gridvigil.streams.assets.nara.scores import NaraScores
 
 
 def findings(inputs: NaraInputs, appraisal: NaraScores) -> list[Finding]:

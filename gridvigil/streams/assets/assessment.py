@@ -1,0 +1,104 @@
+"""The fields that every asset's assessment has. Each asset class adds its own in a subclass.
+
+Field order is the JSON's key order. msgspec puts keyword-only fields last, so a subclass's fields go between
+the asset's identity and its explanation.
+"""
+
+from typing import Any
+
+from msgspec import UNSET, Struct, UnsetType
+
+from gridvigil.models.evidence import Factor, Reading
+from gridvigil.models.tables import Basis
+from gridvigil.streams.events.event import MAIN_TANK
+from gridvigil.streams.events.quantities import iso
+
+
+class TotalPof(Struct, frozen=True):
+    """Failures a year, of all modes together."""
+
+    total: float
+
+
+class EventReference(Struct, frozen=True):
+    """The event that supplied an input."""
+
+    kind: str
+    time: str
+    source: str
+    component: str | UnsetType = UNSET
+
+
+class ExplanationStep(Struct, frozen=True):
+    """One step in working out a figure, with its input, its table and the steps beneath it."""
+
+    name: str
+    value: float | str | None
+    input: float | str | bool | UnsetType | None = UNSET
+    event: EventReference | UnsetType = UNSET
+    band: str | UnsetType = UNSET
+    source: str | UnsetType = UNSET
+    basis: Basis | UnsetType = UNSET
+    minimum: float | UnsetType = UNSET
+    cap: float | UnsetType = UNSET
+    note: str | UnsetType = UNSET
+    parts: list["ExplanationStep"] | UnsetType = UNSET
+
+
+class _LeadingFields(Struct, frozen=True):
+    asset: str
+    type: str | None
+    site: str | None
+    circuit: str | None
+    retired: bool
+    in_service: bool
+    as_of: str
+    profile: str
+    currency: str
+    events: int
+    missing: list[str]
+
+
+class Assessment(_LeadingFields, frozen=True, kw_only=True):
+    """The assessment of an asset of any class. It has either an `explanation` or an `error`."""
+
+    explanation: list[ExplanationStep] | UnsetType = UNSET
+    error: str | UnsetType = UNSET
+    # These two hold events' fields as they were sent. The event schema describes them.
+    registration: dict[str, Any]
+    latest: dict[str, dict[str, Any]]
+
+
+# Unknown fields are forbidden so that, in a JSON Schema, one class's assessment cannot pass as another's.
+class FailedAssessment(Assessment, frozen=True, kw_only=True, forbid_unknown_fields=True):
+    """The assessment of an asset whose model raised an error."""
+
+    error: str
+
+
+class BasicAssessment(Assessment, frozen=True, forbid_unknown_fields=True):
+    """An assessment with no figures: the asset is retired, or its events do not show its class."""
+
+    assumed: list[str]
+
+
+def explanation_step(factor: Factor) -> ExplanationStep:
+    reading = factor.reading
+    present = {
+        name: value
+        for name in ("band", "source", "basis", "minimum", "cap", "note")
+        if (value := getattr(factor, name)) is not None
+    }
+    return ExplanationStep(
+        factor.name,
+        factor.value,
+        reading.value if reading else UNSET,
+        _event_of(reading) if reading else UNSET,
+        parts=[explanation_step(part) for part in factor.parts] or UNSET,
+        **present,
+    )
+
+
+def _event_of(reading: Reading[float | str | bool]) -> EventReference:
+    component = reading.component or (MAIN_TANK if reading.kind in ("dga", "oil") else UNSET)
+    return EventReference(reading.kind, iso(reading.time_s), reading.source, component)

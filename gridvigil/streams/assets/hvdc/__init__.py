@@ -1,0 +1,1 @@
+"""The HVDC link: its target availability, and how its interruptions stand against it."""

@@ -1,0 +1,60 @@
+"""The `availability` rule."""
+
+from functools import partial
+
+from gridvigil.calibration.profile import Profile
+from gridvigil.models.hvdc.achieved import Outage, Outlook, lost_hours
+from gridvigil.models.hvdc.target import Target
+from gridvigil.streams.alerts.causes import CauseList
+from gridvigil.streams.alerts.finding import Finding, Severity
+from gridvigil.streams.assets.hvdc.outages import OutageLog
+from gridvigil.streams.events.quantities import iso
+
+
+def availability_findings(
+    asset: str, log: OutageLog, goal: Target, ahead: Outlook, profile: Profile
+) -> list[Finding]:
+    tables, used, allowance = profile.hvdc, ahead.committed_hours, ahead.allowance_hours
+    spent = used > allowance + 1e-6
+    # Any fault in January would tip the projection, so a good part of the allowance must be gone too.
+    at_risk = used > tables.allowance.warning_share * allowance and ahead.projected_hours > allowance + 1e-6
+    if not (spent or at_risk):
+        return []
+
+    def message() -> str:
+        start_s, end_s = log.year()
+        worst = max(log.outages, key=lambda outage: lost_hours([outage], start_s, end_s))
+        cause = f" ({worst.cause})" if worst.cause else ""
+        outcome, step = (
+            ("can no longer be met", "Record which outages may be excluded, and tell whoever reports on it.")
+            if spent
+            else ("is at risk", "Shorten the repairs under way, and review the planned outages.")
+        )
+        return (
+            f"{asset}: the {goal.target_pct:.2f} % availability target {outcome}. "
+            f"Outages take {used:,.0f} of the year's {allowance:,.0f} hours, "
+            f"and it is heading for {ahead.projected_pct:.2f} %. "
+            f"The largest began on {iso(worst.start_s)[:10]}{cause} "
+            f"and takes {lost_hours([worst], start_s, end_s):,.0f} hours. {step}"
+        )
+
+    severity: Severity = "critical" if spent else "warning"
+    finding = Finding("availability", "allowance", severity, message, ahead.projected_pct, goal.target_pct)
+    return [_causes(log, ahead, profile.causes.outages.least_hours).given_to(finding)]
+
+
+def _causes(log: OutageLog, ahead: Outlook, least_hours: float) -> CauseList:
+    found, year = CauseList(), log.year()
+    for outage in log.outages:
+        hours = lost_hours([outage], *year)
+        if not outage.planned and (hours >= least_hours or (hours and outage.open_ended)):
+            found.add(f"{outage.part or ''} outage {outage.start_s}", partial(_outage, outage, hours))
+    words = f"outages now take {ahead.committed_hours:,.0f} hours of the year"
+    found.follow("hours lost", ahead.committed_hours, lambda: words)
+    return found
+
+
+def _outage(outage: Outage, hours: float) -> str:
+    cause = f" ({outage.cause})" if outage.cause else ""
+    lasting = "has no end yet" if outage.open_ended else f"takes {hours:,.0f} hours"
+    return f"a forced outage began on {iso(outage.start_s)[:10]}{cause} and {lasting}"

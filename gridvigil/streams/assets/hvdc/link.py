@@ -1,0 +1,75 @@
+"""The HVDC link as a class of asset."""
+
+from msgspec.structs import asdict
+
+from gridvigil.calibration.profile import Profile
+from gridvigil.models.hvdc.achieved import outlook
+from gridvigil.models.hvdc.parameters import Hvdc
+from gridvigil.models.hvdc.target import Element, Link, Target, capacity_lost, target
+from gridvigil.models.wording import as_given
+from gridvigil.streams.assets.evaluation import Context, Evaluation, Figures, Tracker
+from gridvigil.streams.assets.hvdc.assessment import HvdcLinkAssessment
+from gridvigil.streams.assets.hvdc.findings import availability_findings
+from gridvigil.streams.assets.hvdc.outages import read_outages
+from gridvigil.streams.assets.hvdc.report import availability, explanation
+from gridvigil.streams.events.fields.hvdc import HvdcLink
+from gridvigil.streams.history.history import History
+
+
+class HvdcAsset:
+    watches_site = False
+    assessment_types = (HvdcLinkAssessment,)
+
+    def evaluate(self, history: History, context: Context) -> Evaluation:
+        tables, stated = context.profile.hvdc, history.registered(HvdcLink)
+        missing: list[str] = []
+        assumed: list[str] = []
+        goal = _target(stated, tables, missing, assumed)
+        log = read_outages(history, stated, context, missing, assumed)
+        gauges = {"availability_target_pct": goal.target_pct} if goal else {}
+        so_far = log.achieved_in(*log.year()) if log else None
+        if so_far and so_far.availability_pct is not None:
+            gauges["availability_achieved_pct"] = so_far.availability_pct
+
+        ahead, findings, badness = None, [], None
+        if log and goal:
+            start_s, end_s = log.year()
+            ahead = outlook(log.outages, goal, start_s, max(log.today_s, start_s), end_s)
+            gauges["availability_projected_pct"] = ahead.projected_pct
+            gauges["outage_allowance_remaining_hours"] = ahead.remaining_hours
+            findings = availability_findings(history.asset, log, goal, ahead, context.profile)
+            badness = min(ahead.committed_hours / max(ahead.allowance_hours, 1e-9), 1.0)
+        return Evaluation(
+            Figures(badness=badness, gauges=gauges),
+            findings,
+            missing,
+            assumed,
+            lambda basic: HvdcLinkAssessment(**asdict(basic), availability=availability(goal, log, ahead)),
+            lambda: explanation(goal),
+        )
+
+    def tracker(self, history: History, kind: str, component: str, profile: Profile) -> Tracker | None:
+        return _Unread()
+
+
+class _Unread:
+    """No measurement bears on availability."""
+
+    def digest(self) -> None:
+        return None
+
+
+def _target(stated: HvdcLink, tables: Hvdc, missing: list[str], assumed: list[str]) -> Target | None:
+    if not stated.elements:
+        missing.append("elements")
+        return None
+    elements = tuple(Element(**each.model_dump(exclude_none=True)) for each in stated.elements)
+    link = Link(elements, stated.arrangement, stated.capacity_mw, stated.maintenance_hours)
+    if unsettled := [
+        each.name or each.type for each in elements if capacity_lost(each, link, tables) is None
+    ]:
+        names = ", ".join(dict.fromkeys(unsettled))
+        assumed.append(f"a fault takes the whole link, as nothing gives the capacity_lost of {names}")
+    if stated.maintenance_hours is None:
+        assumed.append(f"{as_given(tables.maintenance.hours)} hours of maintenance a year")
+    return target(link, tables)

@@ -1,0 +1,1 @@
+"""The `eol`, `pof` and `risk` rules: when they trip, their causes and their messages."""

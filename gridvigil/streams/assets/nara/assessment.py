@@ -1,0 +1,74 @@
+"""The assessments of NARA's lead assets."""
+
+from msgspec import UNSET, Struct, UnsetType
+
+from gridvigil.models.money import Risk
+from gridvigil.models.nara.pof import Pof
+from gridvigil.streams.assets.assessment import BasicAssessment
+from gridvigil.streams.assets.gas.assessment import GasDiagnosis
+from gridvigil.streams.assets.interventions import InterventionEntry
+from gridvigil.streams.assets.sf6.report import Sf6Values
+from gridvigil.streams.assets.site.assessment import LifeCycleWithCurves
+
+
+class ComponentAssessment(Struct, frozen=True):
+    """One component's end-of-life score, and the stages in working it out."""
+
+    eol: float | None
+    eol_initial: float | None
+    eol_intermediate: float | None
+    eol_dga: float | None
+    eol_furan: float | None
+    degree_of_polymerisation: float | None
+    age_years: float | None
+    expected_life_years: float
+    ageing_rate: float | None
+    years_to_end_of_life: float | None
+    driver: str
+    # The compartment that sets a tap changer's score, if events name its compartments.
+    compartment: str | UnsetType = UNSET
+
+
+class AssetForecastYear(Struct, frozen=True):
+    """An asset's figures in one year, if no work is done on it. The first year is today."""
+
+    eol: float
+    pof: Pof | None
+    risk: Risk | None
+
+
+class NaraAssessment(BasicAssessment, frozen=True):
+    """The end-of-life score, PoF and risk of a cable, a conductor, fittings or a tower."""
+
+    eol: float | None
+    health_category: int | None
+    years_to_end_of_life: float | None
+    variant: str
+    components: dict[str, ComponentAssessment]
+    pof: Pof | None
+    failure_probability: float | None
+    risk: Risk | None
+    criticality: int | None
+    high_impact_low_probability: bool
+    # The cost of one failure, by mode.
+    consequences: dict[str, Risk] | None
+    forecast: list[AssetForecastYear] | None
+    interventions: list[InterventionEntry]
+
+
+class BreakerAssessment(NaraAssessment, frozen=True):
+    """A circuit breaker's NARA figures, with the SF6 of each pole."""
+
+    sf6: dict[str, Sf6Values]
+
+
+class OilFilledAssessment(NaraAssessment, frozen=True):
+    """The NARA figures and gas diagnosis of a reactor, or of an asset with oil samples but no type."""
+
+    diagnosis: GasDiagnosis
+
+
+class TransformerAssessment(OilFilledAssessment, frozen=True):
+    """A transformer's NARA figures, gas diagnosis and life-cycle cost."""
+
+    life_cycle: LifeCycleWithCurves | None

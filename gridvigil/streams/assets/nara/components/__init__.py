@@ -1,0 +1,1 @@
+"""Each NARA type's history, turned into the components that NARA scores."""

@@ -1,0 +1,62 @@
+"""What the site and life-cycle models add to a transformer's evaluation."""
+
+from dataclasses import replace
+
+from msgspec import structs
+
+from gridvigil.calibration.profile import Profile
+from gridvigil.models.money import Risk
+from gridvigil.models.nara.pof import pof
+from gridvigil.streams.assets.evaluation import Evaluation
+from gridvigil.streams.assets.nara.assessment import TransformerAssessment
+from gridvigil.streams.assets.nara.scores import NaraScores
+from gridvigil.streams.assets.site.life_cycle import life_cycle_cost
+from gridvigil.streams.assets.site.units import UnitFacts
+from gridvigil.streams.history.history import History
+
+
+def with_life_cycle(
+    evaluation: Evaluation, history: History, appraisal: NaraScores, profile: Profile
+) -> Evaluation:
+    """Any other type of asset is left as it is."""
+    if history.type != "transformer":
+        return evaluation
+    facts = _unit_facts(history, appraisal, profile)
+    cost = life_cycle_cost(facts, profile)
+    gauges = evaluation.figures.gauges | {"in_service": facts.in_service} | (cost.gauges() if cost else {})
+    return replace(
+        evaluation,
+        figures=structs.replace(evaluation.figures, gauges=gauges, for_site=facts.for_site()),
+        extend=lambda basic: TransformerAssessment(
+            **structs.asdict(evaluation.extend(basic)), life_cycle=cost.with_curves() if cost else None
+        ),
+    )
+
+
+def _unit_facts(history: History, appraisal: NaraScores, profile: Profile) -> UnitFacts:
+    components, rates = appraisal.components, appraisal.pof
+    failures, stated = profile.nara.failures["transformer"], history.registration
+
+    def rate_at(eol: float) -> float:
+        modes = pof(eol, failures)
+        return modes.significant + modes.major
+
+    rate = rates.significant + rates.major if rates else None
+    by_age = max((part.eol_initial for part in components if part.eol_initial is not None), default=None)
+    risk = appraisal.risk or Risk.of(0.0, 0.0, 0.0, 0.0)
+    return UnitFacts(
+        failure_rate=rate,
+        major_share=rates.major / rate if rates and rate else None,
+        normal_rate=None if by_age is None else rate_at(by_age),
+        new_rate=rate_at(profile.nara.ageing.eol_new),
+        age_years=components[0].age_years,  # The main tank is first.
+        rating_mva=stated.get("rating_mva"),
+        demand_mw=stated.get("demand_mw"),
+        replacement_cost=stated.get("replacement_cost"),
+        in_service=float(history.in_service),
+        spare=float(stated.get("spare_available", False)),
+        risk_system=risk.system,
+        risk_safety=risk.safety,
+        risk_environment=risk.environment,
+        risk_financial=risk.financial,
+    )

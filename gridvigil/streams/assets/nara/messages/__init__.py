@@ -1,1 +1,0 @@
-"""What the `eol`, `pof` and `risk` alerts say."""

@@ -1,0 +1,98 @@
+"""Fills in a NARA asset's assessment and its explanation."""
+
+import math
+
+from msgspec import UNSET
+from msgspec.structs import asdict
+
+from gridvigil.models.evidence import Factor
+from gridvigil.models.nara.component import Component
+from gridvigil.models.nara.forecast import eol_by_year
+from gridvigil.models.nara.parameters import Nara
+from gridvigil.models.nara.pof import MODES, pof_at, relative_pof
+from gridvigil.models.wording import as_given, number
+from gridvigil.streams.assets.assessment import BasicAssessment
+from gridvigil.streams.assets.evaluation import Figures
+from gridvigil.streams.assets.nara.assessment import (
+    AssetForecastYear,
+    BreakerAssessment,
+    ComponentAssessment,
+    NaraAssessment,
+    OilFilledAssessment,
+)
+from gridvigil.streams.assets.nara.inputs import NaraInputs
+from gridvigil.streams.assets.nara.scores import NaraScores
+from gridvigil.streams.assets.sf6.report import sf6_values
+
+
+def assessment(
+    inputs: NaraInputs, appraisal: NaraScores, figures: Figures, basic: BasicAssessment
+) -> NaraAssessment:
+    nara = NaraAssessment(
+        **asdict(basic),
+        eol=figures.eol,
+        health_category=figures.health_category,
+        years_to_end_of_life=figures.years_to_end_of_life,
+        variant=inputs.nara.variant,
+        components={part.name: _component(part) for part in appraisal.components},
+        pof=appraisal.pof,
+        failure_probability=None if figures.pof is None else -math.expm1(-figures.pof),
+        risk=appraisal.risk,
+        criticality=figures.criticality,
+        high_impact_low_probability=figures.high_impact_low_probability,
+        consequences=appraisal.consequences.by_mode_name() if appraisal.consequences else None,
+        forecast=_forecast(appraisal, inputs.nara),
+        interventions=inputs.resets.entries(),
+    )
+    if inputs.dissolved_gas:
+        return OilFilledAssessment(**asdict(nara), diagnosis=inputs.dissolved_gas.diagnosis())
+    if inputs.sf6_by_pole is not None:
+        signals = inputs.context.profile.sf6
+        poles = {pole: sf6_values(gas, signals) for pole, gas in inputs.sf6_by_pole.items()}
+        return BreakerAssessment(**asdict(nara), sf6=poles)
+    return nara
+
+
+def _component(part: Component) -> ComponentAssessment:
+    fields = {name: getattr(part, name) for name in ComponentAssessment.__struct_fields__}
+    fields["compartment"] = part.compartment or UNSET
+    return ComponentAssessment(**fields)
+
+
+def _forecast(appraisal: NaraScores, nara: Nara) -> list[AssetForecastYear] | None:
+    if (eols := eol_by_year(appraisal.components, nara.forecast.years, nara.ageing)) is None:
+        return None
+    years, curve = [], appraisal.failures.curve
+    for eol, relative in zip(
+        eols.tolist(), relative_pof(eols, curve.c, curve.eol_limit).tolist(), strict=True
+    ):
+        rates = pof_at(relative, appraisal.failures, appraisal.units) if appraisal.units else None
+        risk = appraisal.consequences.risk(rates.by_mode) if appraisal.consequences and rates else None
+        years.append(AssetForecastYear(eol, rates, risk))
+    return years
+
+
+def explanation(appraisal: NaraScores) -> list[Factor]:
+    weights = [f"{as_given(part.weight)} × {part.name}" for part in appraisal.components if part.weight]
+    note = " + ".join(weights) + ", or a part that is found to be bad" if weights else "the worst component"
+    tree = [
+        Factor(
+            "EoL", appraisal.eol, note=note, parts=tuple(part.explanation for part in appraisal.components)
+        )
+    ]
+    if rates := appraisal.pof:
+        curve, k = appraisal.failures.curve, appraisal.failures.k
+        modes = tuple(
+            Factor(mode, rate, source=k.source, basis=k.basis, note=f"K is {number(getattr(k, mode), 5)}")
+            for mode, rate in zip(MODES, rates.by_mode, strict=True)
+        )
+        note = (
+            f"failures a year, with c = {as_given(curve.c)}, and constant up "
+            f"to EoL {as_given(curve.eol_limit)}"
+        )
+        tree.append(
+            Factor("PoF", rates.total, source=curve.source, basis=curve.basis, note=note, parts=modes)
+        )
+    if appraisal.consequences:
+        tree.append(appraisal.consequences.explain())
+    return tree

@@ -1,0 +1,108 @@
+"""Fills in a substation's assessment and its explanation."""
+
+from msgspec.structs import asdict
+
+from gridvigil.models.evidence import Factor
+from gridvigil.models.money import Risk
+from gridvigil.models.site.load import LoadSummary
+from gridvigil.models.site.options import CostedOption, Option, compare, usual_options
+from gridvigil.models.site.risk import SiteRisk, unavailability
+from gridvigil.models.wording import number
+from gridvigil.streams.assets.assessment import BasicAssessment
+from gridvigil.streams.assets.site.assessment import (
+    SubstationAssessment,
+    SubstationLoad,
+    SubstationRisk,
+    SubstationUnit,
+)
+from gridvigil.streams.assets.site.layout import Layout
+from gridvigil.streams.events.quantities import iso
+
+
+def assessment(
+    layout: Layout,
+    risk: SiteRisk,
+    normal: float,
+    added: Risk | None,
+    options: list[Option],
+    basic: BasicAssessment,
+) -> SubstationAssessment:
+    site_risk = SubstationRisk(
+        costs=risk.costs if added else None,
+        expected_unserved_mwh=risk.expected_unserved_mwh,
+        common_cause=risk.common_cause,
+        contingencies=risk.contingencies,
+        feeders=risk.feeders,
+        equipment=risk.equipment,
+        normal_total=normal if added else None,
+        vcr_per_mwh=layout.station.value_per_mwh,
+        load=_load(layout.load) if layout.load else None,
+        units=_units(layout),
+        horizon_years=layout.profile.site.appraisal.horizon_years,
+        options=_compared(layout, risk, options),
+    )
+    return SubstationAssessment(**asdict(basic), risk=added, site_risk=site_risk)
+
+
+def _load(summary: LoadSummary) -> SubstationLoad:
+    fields = asdict(summary)
+    first, last = iso(fields.pop("first_s")), iso(fields.pop("last_s"))
+    return SubstationLoad(**fields, first=first, last=last)
+
+
+def _units(layout: Layout) -> list[SubstationUnit]:
+    costs = layout.life_cycle_costs()
+    return [
+        SubstationUnit(
+            asset=unit.name,
+            in_service=unit.in_service,
+            rating_mw=unit.rating_mw,
+            failure_rate=unit.failure_rate,
+            normal_failure_rate=unit.normal_rate,
+            unavailability=unavailability(unit, layout.station, layout.tables),
+            life_cycle=costs[unit.name].summary() if unit.name in costs else None,
+        )
+        for unit in layout.station.units
+    ]
+
+
+def _compared(layout: Layout, risk: SiteRisk, own: list[Option]) -> list[CostedOption] | None:
+    # With the risk to supply unknown, doing nothing would win by default.
+    if risk.costs.supply is None:
+        return None
+    station, tables = layout.station, layout.profile.life_cycle
+    usual = usual_options(station, tables.outage_days.with_spare, tables.costs.routine_share, layout.tables)
+    named = {option.name: option for option in (*usual, *own)}
+    return compare(station, list(named.values()), layout.stated.demand_growth_pct or 0.0, layout.tables)
+
+
+def explanation(layout: Layout, risk: SiteRisk) -> list[Factor]:
+    tables, costs, value = layout.profile.site, risk.costs, layout.station.value_per_mwh
+    dependence = tables.common_cause.dependence
+    supply = [
+        Factor("value of customer reliability, a MWh", value),
+        Factor("common-cause β", risk.common_cause.beta, source=dependence.source, basis=dependence.basis),
+    ]
+    for each in risk.contingencies:
+        lost = None if each.expected_unserved_mwh is None else each.expected_unserved_mwh * value
+        at_risk = (
+            "unknown energy" if each.energy_at_risk_mwh is None else f"{each.energy_at_risk_mwh:,.0f} MWh"
+        )
+        supply.append(
+            Factor(each.name, lost, note=f"{number(each.probability)} of the time, with {at_risk} at risk")
+        )
+    sourced = (
+        ("repair", costs.repair, tables.transformer),
+        ("safety", costs.safety, tables.safety),
+        ("fire", costs.fire, tables.release),
+        ("oil", costs.oil, tables.oil),
+        ("noise", costs.noise, tables.noise),
+        ("feeders", costs.feeders, tables.utilisation),
+    )
+    parts = (
+        Factor("supply", costs.supply, parts=tuple(supply)),
+        *(Factor(name, cost, source=table.source, basis=table.basis) for name, cost, table in sourced),
+        Factor("equipment", costs.equipment),
+    )
+    note = f"its transformers' own risk, {layout.counted.total:,.0f}, is not added to the site's total again"
+    return [Factor("site risk a year", costs.total, note=note, parts=parts)]
