@@ -1,11 +1,11 @@
-"""Knows a full disk or a spent quota by its errors."""
+"""Recognises the errors of a full disk or an exceeded quota."""
 
 import errno
 import os
 import sqlite3
 import tempfile
 
-_NUMBERS = (errno.ENOSPC, errno.EDQUOT)
+_ERRNOS = (errno.ENOSPC, errno.EDQUOT)
 
 
 def is_full(error: BaseException) -> bool:
@@ -13,18 +13,18 @@ def is_full(error: BaseException) -> bool:
         return getattr(error, "sqlite_errorcode", None) == sqlite3.SQLITE_FULL
     if not isinstance(error, OSError):
         return False
-    # Python tries a write in each folder that might serve, and hides why they all failed.
-    return error.errno in _NUMBERS or str(error.strerror).startswith("No usable temporary directory")
+    # `tempfile` tries a write in each possible folder, and hides why they all failed.
+    return error.errno in _ERRNOS or str(error.strerror).startswith("No usable temporary directory")
 
 
-def says_full(text: str) -> bool:
-    """For another program's message."""
-    return any(os.strerror(number) in text for number in _NUMBERS)
+def mentions_full_disk(text: str) -> bool:
+    """Whether another program's message blames a full disk."""
+    return any(os.strerror(number) in text for number in _ERRNOS)
 
 
 def explain_full(error: BaseException) -> str:
-    """For an error that the code which wrote did not put in its own words."""
-    if isinstance(error, OSError) and error.errno not in _NUMBERS:
+    """The message for a full-disk error that reached the top without a message of our own."""
+    if isinstance(error, OSError) and error.errno not in _ERRNOS:
         return "every disk for temporary files is full or read-only: make room, or set TMPDIR"
     if isinstance(error, OSError) and error.filename:
         return f"the disk that holds {error.filename} is full: make room on it"

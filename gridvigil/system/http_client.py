@@ -45,11 +45,11 @@ def tls_context(
 ) -> ssl.SSLContext:
     """Trusts `ca_file`, or else the system's authorities, which SSL_CERT_FILE and SSL_CERT_DIR can change."""
     if ca_file:
-        context = _trusting(f"the CA file {ca_file}", cafile=ca_file)
+        context = _context_trusting(f"the CA file {ca_file}", cafile=ca_file)
     else:
-        # OpenSSL passes over a wrong variable in silence, and then blames the server's certificate.
-        _from_variables()
-        context = _trusting("the system's CA file")
+        # Check the variables first. OpenSSL ignores a wrong one, and then blames the server's certificate.
+        _context_from_variables()
+        context = _context_trusting("the system's CA file")
     if cert_file:
         try:
             # The empty password stops OpenSSL from prompting for an encrypted key's.
@@ -75,12 +75,12 @@ def usable_url(text: str, schemes: tuple[str, ...] = ("http", "https")) -> httpx
 def _https_context(ca_file: Path | str | None) -> ssl.SSLContext:
     if ca_file:
         return tls_context(ca_file)
-    return _from_variables() or _trusting("certifi's CA file", cafile=certifi.where())
+    return _context_from_variables() or _context_trusting("certifi's CA file", cafile=certifi.where())
 
 
-def _from_variables() -> ssl.SSLContext | None:
+def _context_from_variables() -> ssl.SSLContext | None:
     if file := os.environ.get("SSL_CERT_FILE"):
-        return _trusting(f"SSL_CERT_FILE ({file})", cafile=file)
+        return _context_trusting(f"SSL_CERT_FILE ({file})", cafile=file)
     if folders := os.environ.get("SSL_CERT_DIR"):
         # OpenSSL finds a certificate there only under its hashed name.
         if not any(_holds_hashed_names(Path(folder)) for folder in folders.split(os.pathsep) if folder):
@@ -88,7 +88,7 @@ def _from_variables() -> ssl.SSLContext | None:
                 f"SSL_CERT_DIR ({folders}) is not a folder of certificates with hashed names. "
                 "Run `openssl rehash` on it, or unset the variable."
             )
-        return _trusting(f"SSL_CERT_DIR ({folders})", capath=folders)
+        return _context_trusting(f"SSL_CERT_DIR ({folders})", capath=folders)
     return None
 
 
@@ -99,7 +99,9 @@ def _holds_hashed_names(folder: Path) -> bool:
         return False
 
 
-def _trusting(place: str, cafile: Path | str | None = None, capath: str | None = None) -> ssl.SSLContext:
+def _context_trusting(
+    place: str, cafile: Path | str | None = None, capath: str | None = None
+) -> ssl.SSLContext:
     try:
         return ssl.create_default_context(cafile=cafile, capath=capath)
     except OSError as error:
@@ -118,9 +120,9 @@ def _proxy_for(url: httpx.URL) -> tuple[str, httpx.Proxy] | None:
     """The proxy, and the name of the variable that gave it."""
     settings = getproxies()
     scheme = next((scheme for scheme in (url.scheme, "all") if settings.get(scheme)), None)
-    # A proxy's loopback is not ours.
+    # Never use a proxy for loopback, as it would connect to its own machine.
     direct = ["localhost", "127.0.0.0/8", "::1", *settings.get("no", "").lower().split(",")]
-    if scheme is None or any(_covers(entry.strip(), url) for entry in direct):
+    if scheme is None or any(_no_proxy_covers(entry.strip(), url) for entry in direct):
         return None
     variable = f"{scheme}_proxy" if os.environ.get(f"{scheme}_proxy") else f"{scheme.upper()}_PROXY"
     text = settings[scheme]
@@ -135,7 +137,7 @@ def _proxy_for(url: httpx.URL) -> tuple[str, httpx.Proxy] | None:
     )
 
 
-def _covers(entry: str, url: httpx.URL) -> bool:
+def _no_proxy_covers(entry: str, url: httpx.URL) -> bool:
     """Whether an entry of NO_PROXY covers the URL: `*`, a network, or a domain with or without a port."""
     entry = entry.removeprefix(f"{url.scheme}://").removeprefix("all://")
     try:

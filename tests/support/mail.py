@@ -4,17 +4,16 @@ import base64
 import email
 import email.policy
 import socketserver
-import ssl
-import threading
+
+from tests.support.services.threaded import ThreadedServer
 
 
-class MailServer:
+class MailServer(ThreadedServer):
     """`taken` holds each message with its recipients. `logins` holds each user and password."""
 
     def __init__(self, certificates):
         self.taken, self.logins = [], set()
-        context = ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
-        context.load_cert_chain(certificates.server_cert, certificates.server_key)
+        context = certificates.server_context()
         mail = self
 
         class Handler(socketserver.BaseRequestHandler):
@@ -28,9 +27,7 @@ class MailServer:
                 with context.wrap_socket(self.request, server_side=True) as secure:
                     mail._converse(secure)
 
-        self._server = socketserver.ThreadingTCPServer(("127.0.0.1", 0), Handler)
-        self._server.daemon_threads = True
-        self.address = f"127.0.0.1:{self._server.server_address[1]}"
+        super().__init__(Handler)
 
     def _converse(self, connection):
         recipients = []
@@ -48,11 +45,3 @@ class MailServer:
                         (recipients, email.message_from_bytes(raw, policy=email.policy.default))
                     )
                 connection.sendall(replies.get(line[:4], b"250 done") + b"\r\n")
-
-    def __enter__(self):
-        threading.Thread(target=self._server.serve_forever, args=[0.02], daemon=True).start()
-        return self
-
-    def __exit__(self, *_):
-        self._server.shutdown()
-        self._server.server_close()

@@ -29,8 +29,8 @@ _MARKDOWN = MarkdownIt("commonmark")
 
 
 def random_names(count):
-    chance = random.Random(5)
-    return ["".join(chance.choices(_PIECES, k=chance.randint(1, 12))) for _ in range(count)]
+    rng = random.Random(5)
+    return ["".join(rng.choices(_PIECES, k=rng.randint(1, 12))) for _ in range(count)]
 
 
 def markup_in(text):

@@ -1,21 +1,22 @@
 """A web server on loopback that records what is posted to it."""
 
 import json
-import threading
 import time
-from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+from http.server import ThreadingHTTPServer
+
+from tests.support.services.threaded import QuietHandler, ThreadedServer
 
 
-class Hook:
+class Hook(ThreadedServer):
     """`answer(body)` gives the status, or the status and headers. `taken` holds the bodies answered 2xx."""
 
     def __init__(self, answer=lambda body: 200, tls=None, reply=b""):
         self.answer, self.requests, self.taken = answer, [], []
         hook = self
 
-        class Handler(BaseHTTPRequestHandler):
+        class Handler(QuietHandler):
             def do_POST(self):
-                body = json.loads(self.rfile.read(int(self.headers["Content-Length"])))
+                body = json.loads(self.read_body())
                 hook.requests.append(
                     {"path": self.path, "headers": self.headers, "body": body, "at_s": time.time()}
                 )
@@ -29,21 +30,10 @@ class Hook:
                 self.end_headers()
                 self.wfile.write(reply)
 
-            def log_message(self, *_):
-                pass
-
-        self._server = ThreadingHTTPServer(("127.0.0.1", 0), Handler)
+        super().__init__(Handler, ThreadingHTTPServer)
         if tls:
             self._server.socket = tls.wrap_socket(self._server.socket, server_side=True)
-        self.url = f"{'https' if tls else 'http'}://127.0.0.1:{self._server.server_port}"
-
-    def __enter__(self):
-        threading.Thread(target=self._server.serve_forever, args=[0.02], daemon=True).start()
-        return self
-
-    def __exit__(self, *_):
-        self._server.shutdown()
-        self._server.server_close()
+        self.url = f"{'https' if tls else 'http'}://{self.address}"
 
 
 def paging(hook):

@@ -1,7 +1,6 @@
 """Proxy and certificate variables, for each kind of client that we make."""
 
 import os
-import ssl
 import subprocess
 import sys
 
@@ -53,9 +52,7 @@ def _plain_environment(monkeypatch, certificates):
 
 @pytest.fixture
 def secure_hook(certificates):
-    context = ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
-    context.load_cert_chain(certificates.server_cert, certificates.server_key)
-    with Hook(tls=context) as hook:
+    with Hook(tls=certificates.server_context()) as hook:
         yield hook
 
 

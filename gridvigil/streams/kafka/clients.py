@@ -1,7 +1,8 @@
-"""Opens and abandons kafka-python's clients. Every use of that library's private parts is in this module.
+"""Opens and closes kafka-python's clients. Every use of that library's private parts is in this module.
 
-A client that cannot connect reports only a timeout, whether the broker is down, the certificate is wrong
-or the password is, and it leaves its thread running. We retry for ever, so both matter.
+A client that cannot connect reports only a timeout, whether the broker is down, the certificate is wrong or
+the password is. It also leaves its thread running. We retry for ever, so this module finds the real cause and
+stops the thread.
 """
 
 from contextlib import suppress
@@ -12,19 +13,19 @@ from kafka.net.compat import KafkaNetClient
 from kafka.net.sasl.oauth import AbstractTokenProvider
 
 from gridvigil.streams.kafka.connection import KafkaSettings, KafkaUnavailable
-from gridvigil.streams.kafka.options.tokens import NoToken, Tokens
+from gridvigil.streams.kafka.options.tokens import TokenSource, TokenUnavailable
 
 _CONNECTION_SETUP_S = 10
 
 
 class _TokenProvider(AbstractTokenProvider):  # type: ignore[misc]
-    def __init__(self, tokens: Tokens, extensions: dict[str, str]) -> None:
+    def __init__(self, tokens: TokenSource, extensions: dict[str, str]) -> None:
         self._tokens, self._extensions = tokens, extensions
 
     def token(self) -> str:
         try:
             return self._tokens.token()
-        except NoToken as error:
+        except TokenUnavailable as error:
             raise errors.SaslAuthenticationFailedError(str(error)) from None
 
     def extensions(self) -> dict[str, str]:
@@ -32,7 +33,7 @@ class _TokenProvider(AbstractTokenProvider):  # type: ignore[misc]
 
 
 def open_client(kind: type[Any], settings: KafkaSettings, **options: Any) -> Any:
-    """A connected client, or the error that stopped it. The user's properties outrank `options`."""
+    """Returns a connected client, or raises the real cause. The user's properties override `options`."""
     networks: list[Any] = []
     failures: list[BaseException] = []
     if settings.tokens:
@@ -40,25 +41,26 @@ def open_client(kind: type[Any], settings: KafkaSettings, **options: Any) -> Any
             settings.tokens, dict(settings.token_extensions)
         )
         try:
-            settings.tokens.token()  # Now, or the client would try until its deadline before saying why.
-        except NoToken as error:
+            # Ask now. If the client met the error, it would retry until its deadline before reporting it.
+            settings.tokens.token()
+        except TokenUnavailable as error:
             raise KafkaUnavailable(str(error)) from None
 
     def network(**config: Any) -> Any:
         setup_ms = settings.timeout_s(_CONNECTION_SETUP_S) * 1000
         client = KafkaNetClient(**config, socket_connection_setup_timeout_ms=setup_ms)
-        # The option of this name never gets here. A topic that the broker made would drop events in a week.
+        # The client does not pass this option on. A topic made by the broker would drop events in a week.
         client._manager.cluster.config["allow_auto_create_topics"] = False
         get_connection = client._manager.get_connection
 
-        def watched(*arguments: Any, **keywords: Any) -> Any:
+        def get_watched_connection(*arguments: Any, **keywords: Any) -> Any:
             connection = get_connection(*arguments, **keywords)
             connection.init_future.add_errback(
                 lambda error: failures.append(_cause(settings, connection, error))
             )
             return connection
 
-        client._manager.get_connection = watched
+        client._manager.get_connection = get_watched_connection
         networks.append(client)
         return client
 
@@ -78,9 +80,9 @@ def open_client(kind: type[Any], settings: KafkaSettings, **options: Any) -> Any
 
 
 def _cause(settings: KafkaSettings, connection: Any, error: BaseException) -> BaseException:
-    # The client loses a refusal that arrives together with the broker's hanging up.
-    greeted = connection.broker_version_data is not None
-    if settings.sasl_mechanism and greeted and isinstance(error, errors.KafkaConnectionError):
+    # The client misses a refused login if the broker closes the connection at the same moment.
+    handshake_done = connection.broker_version_data is not None
+    if settings.sasl_mechanism and handshake_done and isinstance(error, errors.KafkaConnectionError):
         error = errors.SaslAuthenticationFailedError(
             f"the broker hung up on {settings.username}'s {settings.sasl_mechanism} login. Check the password"
         )
@@ -98,7 +100,7 @@ def fatal_error(producer: Any) -> BaseException | None:
     return error
 
 
-def abandon(producer: Any) -> None:
+def close_now(producer: Any) -> None:
     """Close a producer at once, dropping whatever it has not delivered."""
     with suppress(errors.KafkaTimeoutError):
         producer.close(timeout=0)

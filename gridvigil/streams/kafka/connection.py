@@ -6,10 +6,9 @@ import ssl
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
-from typing import Any
 
 from gridvigil.streams.kafka.options.properties import ClientProperties
-from gridvigil.streams.kafka.options.tokens import NoToken, TokenEndpoint, TokenFile, Tokens
+from gridvigil.streams.kafka.options.tokens import TokenEndpoint, TokenFile, TokenSource, TokenUnavailable
 from gridvigil.system.http_client import ClientSetupError, tls_context
 
 SASL_MECHANISMS = ("PLAIN", "SCRAM-SHA-256", "SCRAM-SHA-512", "OAUTHBEARER")
@@ -25,14 +24,14 @@ class KafkaUnavailable(Exception):
 
 
 class _Password(str):
-    """kafka-python logs the repr of its whole configuration at debug level."""
+    """Hides its value from repr, because kafka-python logs its whole configuration at debug level."""
 
     def __repr__(self) -> str:
         return "'***'"
 
 
 def _above_debug(record: logging.LogRecord) -> bool:
-    """Both clients log the bytes they send at debug level, and a PLAIN login is the password as it is."""
+    """Both clients log the bytes they send at debug level, and a PLAIN login holds the bare password."""
     return record.levelno > logging.DEBUG
 
 
@@ -98,18 +97,18 @@ class KafkaSettings:
         if isinstance(self.tokens, TokenFile):
             try:
                 self.tokens.token()
-            except NoToken as error:
+            except TokenUnavailable as error:
                 raise ValueError(str(error)) from None
 
     @cached_property
-    def tokens(self) -> Tokens | None:
+    def tokens(self) -> TokenSource | None:
         """Shared by all clients, so that they ask the endpoint for one token between them."""
         if self.token_url and self.username and self.password:
             return TokenEndpoint(self.token_url, self.username, self.password, self.token_scope)
         return TokenFile(self.token_file) if self.token_file else None
 
     def timeout_s(self, usual_s: float) -> float:
-        """One of our own waits for Kafka, made no shorter than the user's request.timeout.ms."""
+        """A timeout of our own, raised to the user's request.timeout.ms if that is longer."""
         return max(usual_s, (self.properties.request_timeout_ms or 0) / 1000)
 
     @property
@@ -156,9 +155,9 @@ class KafkaSettings:
         except ClientSetupError as error:
             raise ValueError(f"For Kafka, {error}") from None
 
-    def client_options(self) -> dict[str, Any]:
+    def client_options(self) -> dict[str, object]:
         """Options that kafka-python and Faust's client, aiokafka, spell alike."""
-        options: dict[str, Any] = {
+        options: dict[str, object] = {
             "bootstrap_servers": self.servers,
             "security_protocol": self.security_protocol,
             "ssl_context": self.ssl_context(),
@@ -174,9 +173,10 @@ class KafkaSettings:
             options["sasl_plain_password"] = _Password(self.password)
         return options
 
-    def fetch_options(self) -> dict[str, Any]:
-        """More of them, for consumers."""
-        return self.properties.given("fetch_max_bytes", "max_partition_fetch_bytes", "fetch_max_wait_ms") | {
+    def fetch_options(self) -> dict[str, object]:
+        """The options that consumers need as well as `client_options`."""
+        return {
+            **self.properties.given("fetch_max_bytes", "max_partition_fetch_bytes", "fetch_max_wait_ms"),
             "enable_auto_commit": False,
             "auto_offset_reset": "none",  # Any other policy skips lost records in silence.
             "isolation_level": "read_committed",

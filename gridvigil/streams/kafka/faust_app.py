@@ -19,13 +19,13 @@ from faust.types import TP
 from faust.types.tuples import ConsumerMessage
 
 from gridvigil.streams.kafka.connection import KafkaSettings
-from gridvigil.streams.kafka.reader import Reader
+from gridvigil.streams.kafka.consumer.reader import GroupReader
 
 _LEAVE_TIMEOUT_S = 2
 
 
-class _Client(driver.AIOKafkaConsumerThread):
-    """Runs on the app's own loop. Faust's thread blocks that loop when it stops with the broker down."""
+class _ConsumerOnAppLoop(driver.AIOKafkaConsumerThread):
+    """Replaces Faust's consumer thread, which blocks the app's loop if it stops while the broker is down."""
 
     async def start(self) -> None:
         self._consumer = self.app.reader.client
@@ -46,9 +46,9 @@ class _Client(driver.AIOKafkaConsumerThread):
         self.app.on_rebalance_end()
 
 
-class _WholePolls(driver.Consumer):
-    def _new_consumer_thread(self) -> _Client:
-        return _Client(self, loop=self.loop, thread_loop=self.loop, beacon=self.beacon)
+class _WholePollConsumer(driver.Consumer):
+    def _new_consumer_thread(self) -> _ConsumerOnAppLoop:
+        return _ConsumerOnAppLoop(self, loop=self.loop, thread_loop=self.loop, beacon=self.beacon)
 
     async def getmany(self, timeout: float) -> AsyncIterator[tuple[TP, ConsumerMessage]]:
         try:
@@ -58,25 +58,25 @@ class _WholePolls(driver.Consumer):
             await asyncio.Future()  # Until the app is closed.
         if poll is not None:
             tp = TP(self.app.events_topic, next(iter(poll.fetches)))
-            # Every carrier has offset 0, so Faust never takes one for a record it has already read.
-            carrier = ConsumerMessage(
+            # Faust drops a message below its own read offset. Giving every message offset 0 prevents that.
+            message = ConsumerMessage(
                 *(tp.topic, tp.partition, 0, 0.0, 0, None, None, poll, None, 0, 0, tp),
                 generation_id=self.app.consumer_generation_id,
             )
-            yield tp, carrier
+            yield tp, message
 
     async def verify_all_partitions_active(self) -> None:
         """The reader reports stalls. Faust's check fails when there is no assignment."""
 
 
-class _Undecoded(faust.Schema):
+class _RawSchema(faust.Schema):
     def loads_value(self, app: Any, message: Any, **options: Any) -> Any:
         return message.value
 
 
 class _NoTables(TableManager):
     async def wait_until_tables_registered(self) -> None:
-        """State is the sink's, so there is no table to wait for."""
+        """The sink keeps the state, so there is no table to wait for."""
 
 
 class _ConsumeOnly(faust.App.BootStrategy):
@@ -85,11 +85,11 @@ class _ConsumeOnly(faust.App.BootStrategy):
 
 
 class WorkerApp(faust.App):
-    """An app with no producer, tables, web server or data directory. `failure` holds what ended it."""
+    """An app with no producer, tables, web server or data directory. `failure` holds its fatal error."""
 
     BootStrategy = _ConsumeOnly
 
-    def __init__(self, settings: KafkaSettings, reader: Reader) -> None:
+    def __init__(self, settings: KafkaSettings, reader: GroupReader) -> None:
         loop = asyncio.get_running_loop()
         self.reader = reader
         self.events_topic = settings.events_topic
@@ -105,11 +105,11 @@ class WorkerApp(faust.App):
             stream_wait_empty=False,
             TableManager=_NoTables,
         )
-        self.transport.Consumer = _WholePolls
+        self.transport.Consumer = _WholePollConsumer
 
     def polls(self) -> Any:
         """The events topic, as a stream of `Poll`."""
-        return self.topic(self.events_topic, schema=_Undecoded(key_serializer="raw"), acks=False)
+        return self.topic(self.events_topic, schema=_RawSchema(key_serializer="raw"), acks=False)
 
     async def on_first_start(self) -> None:
         await self.reader.client.start()

@@ -31,7 +31,7 @@ def memory_cluster(prefix: str = "gridvigil") -> Iterator[KafkaSettings]:
 
 
 def is_memory_cluster(settings: KafkaSettings) -> bool:
-    """Asks the broker when it could be one, as when `send` is pointed at a running demo."""
+    """Asks the broker if it might be the in-memory cluster, as when `send` is pointed at a running demo."""
     if settings.in_memory:
         return True
     host = settings.servers[0].rpartition(":")[0]

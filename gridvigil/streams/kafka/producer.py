@@ -10,21 +10,21 @@ from typing import Self
 
 from kafka import KafkaProducer, errors
 
-from gridvigil.streams.kafka.clients import abandon, fatal_error, open_client
+from gridvigil.streams.kafka.clients import close_now, fatal_error, open_client
 from gridvigil.streams.kafka.connection import KafkaSettings, KafkaUnavailable
 from gridvigil.streams.kafka.memory_cluster import API_VERSION, is_memory_cluster
 
 Message = tuple[str, bytes | None, bytes | None]
 """Topic, key and value. A key with no value deletes that key from a compacted topic."""
 Shorten = Callable[[Message], Message | None]
-"""Gives the message to try in place of one that is too large. Applied again and again, it ends in None."""
+"""Returns a smaller message to try in place of one that is too large. Repeated calls must end in None."""
 
 _TOO_LARGE = (errors.MessageSizeTooLargeError, errors.RecordListTooLargeError)
 _REFUSALS = (*_TOO_LARGE, errors.InvalidRecordError)
 
 
 class MessagesRefused(KafkaUnavailable):
-    """Kafka will not take the messages at the indexes in `reasons`. It has taken all the others."""
+    """Kafka refused the messages at the indexes in `reasons`. It has accepted all the others."""
 
     def __init__(self, reasons: dict[int, str]) -> None:
         super().__init__(reasons[min(reasons)])
@@ -58,7 +58,7 @@ class Producer:
         # nobody shares can tell which message was refused.
         with Producer(self._settings, self._timeout_s) as unshared:
             unshared.ends = self.ends
-            reasons = unshared._send_singling_out(unsent, shorten)
+            reasons = unshared._send_isolating_refusals(unsent, shorten)
         if reasons:
             raise MessagesRefused(reasons)
 
@@ -71,27 +71,27 @@ class Producer:
     def __exit__(self, *_: object) -> None:
         self.close()
 
-    def _send_singling_out(self, unsent: dict[int, Message], shorten: Shorten | None) -> dict[int, str]:
-        """Sends alone each message larger than any that its topic has taken. Gives the refusals."""
+    def _send_isolating_refusals(self, unsent: dict[int, Message], shorten: Shorten | None) -> dict[int, str]:
+        """Returns the refusals. A message larger than any that its topic has accepted is sent alone."""
         reasons = {}
-        largest_taken: dict[str, int] = {}
+        largest_accepted: dict[str, int] = {}
         # Each refusal by the broker costs a new connection, so no size is tried twice.
         smallest_refused: dict[str, float] = {}
 
         def fits(index: int) -> bool:
-            return _size(unsent[index]) <= largest_taken.get(unsent[index][0], -1)
+            return _size(unsent[index]) <= largest_accepted.get(unsent[index][0], -1)
 
         while unsent:
             if run := list(takewhile(fits, unsent)):
                 if self._attempt(unsent, run):
-                    largest_taken.clear()
+                    largest_accepted.clear()
                 continue
             index, message = next(iter(unsent.items()))
             topic, size = message[0], _size(message)
             if size < smallest_refused.get(topic, math.inf):
                 refusal = self._attempt(unsent, [index])
                 if refusal is None:
-                    largest_taken[topic] = size
+                    largest_accepted[topic] = size
                     continue
                 if not isinstance(refusal, _TOO_LARGE):
                     reasons[index] = f"{topic} refused a message. {self._settings.explain(refusal)}"
@@ -109,9 +109,9 @@ class Producer:
         return reasons
 
     def _attempt(self, unsent: dict[int, Message], indexes: Sequence[int]) -> BaseException | None:
-        """Sends those messages, and takes each that arrived out of `unsent`. Gives a refusal, if any."""
+        """Sends `unsent` at `indexes`, and removes those that arrive. Returns any refusal."""
         pending, refusal = {}, None
-        with self._explained(unsent[indexes[0]][0]):
+        with self._kafka_errors(unsent[indexes[0]][0]):
             client = self._connected()
             try:
                 for index in indexes:
@@ -136,7 +136,7 @@ class Producer:
         return refusal
 
     @contextmanager
-    def _explained(self, topic: str) -> Iterator[None]:
+    def _kafka_errors(self, topic: str) -> Iterator[None]:
         try:
             yield
         except (errors.KafkaError, OSError) as error:
@@ -163,7 +163,7 @@ class Producer:
                     bootstrap_timeout_ms=max(500, int((deadline - time.monotonic()) * 1000)),
                     max_block_ms=self._block_ms,
                     request_timeout_ms=int(self._timeout_s * 1000),
-                    # We give up by ourselves, and a long upload may queue for longer than one wait.
+                    # We apply our own timeout to each acknowledgement. A long upload may queue for longer.
                     delivery_timeout_ms=max(120_000, self._delivery_ms),
                     reconnect_backoff_max_ms=1000,
                     metrics_enabled=False,
@@ -178,7 +178,7 @@ class Producer:
             return
         if client is self._client:
             self._client = None
-        abandon(client)
+        close_now(client)
 
 
 def _size(message: Message) -> int:

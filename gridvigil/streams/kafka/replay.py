@@ -26,7 +26,7 @@ _COORDINATOR_STARTING = (
 class Span(NamedTuple):
     first: int
     end: int
-    # Where the workers' group stands, if it has been there.
+    # The consumer group's committed offset, if it has one.
     committed: int | None
 
 
@@ -43,7 +43,7 @@ class Replay:
             raise KafkaUnavailable(f"Kafka at {settings.hosts} has no topic {settings.events_topic}.")
         committed = self._group_offsets()
         firsts, ends = self._consumer.beginning_offsets(partitions), self._consumer.end_offsets(partitions)
-        # An offset past the end is of a topic that has since been cut short.
+        # An offset past the end was committed before the topic was truncated.
         committed = {key: at for key, at in committed.items() if at <= ends.get(key, -1)}
         return {key.partition: Span(firsts[key], ends[key], committed.get(key)) for key in partitions}
 
@@ -58,11 +58,11 @@ class Replay:
         return (record for _, record in self.merged(ranges)) if ranges else iter(())
 
     def merged(self, ranges: Mapping[int, tuple[int, int]]) -> Iterator[tuple[int, KafkaRecord]]:
-        """Partition and record, by timestamp: an acknowledgement must follow the readings it answered."""
+        """Each partition and record by timestamp, so an acknowledgement follows the readings before it."""
         self._fetched = {number: deque() for number in ranges}
-        self._consumer.assign([self._partition(number) for number in ranges])
+        self._consumer.assign([self._topic_partition(number) for number in ranges])
         for number, (first, _) in ranges.items():
-            self._consumer.seek(self._partition(number), first)
+            self._consumer.seek(self._topic_partition(number), first)
         runs = [self._records(number, end) for number, (_, end) in ranges.items()]
         return heapq.merge(*runs, key=lambda item: item[1].timestamp)
 
@@ -79,19 +79,19 @@ class Replay:
                     time.sleep(0.25)
 
     def _records(self, number: int, end: int) -> Iterator[tuple[int, KafkaRecord]]:
-        partition, fetched = self._partition(number), self._fetched[number]
+        topic_partition, fetched = self._topic_partition(number), self._fetched[number]
         deadline_s = time.monotonic() + self._timeout_s
         while True:
             while fetched and fetched[0].offset < end:
                 yield number, fetched.popleft()
                 deadline_s = time.monotonic() + self._timeout_s
-            if fetched or self._consumer.position(partition) >= end:
+            if fetched or self._consumer.position(topic_partition) >= end:
                 return
             if time.monotonic() > deadline_s:
                 raise errors.KafkaTimeoutError(f"no record from partition {number}")
             # Only this partition is fetched, so memory holds about one fetch of each.
             self._consumer.pause(*self._consumer.assignment())
-            self._consumer.resume(partition)
+            self._consumer.resume(topic_partition)
             for key, records in self._consumer.poll(timeout_ms=500, max_records=1 << 30).items():
                 self._fetched[key.partition].extend(records)
 
@@ -102,7 +102,7 @@ class Replay:
             raise errors.TopicAuthorizationFailedError(topic)
         return [TopicPartition(topic, number) for number in sorted(numbers or ())]
 
-    def _partition(self, number: int) -> TopicPartition:
+    def _topic_partition(self, number: int) -> TopicPartition:
         return TopicPartition(self._topic, number)
 
 

@@ -1,4 +1,4 @@
-"""What the worker asks of whoever processes the records, and the thread on which it asks."""
+"""The interface to whatever processes the records, and the thread on which it is called."""
 
 import asyncio
 import queue
@@ -41,28 +41,28 @@ class Sink(Protocol):
         """Process one poll: in each partition, the committed records that follow the last ones taken."""
 
     def bookmarks(self) -> dict[int, Bookmark]:
-        """What must still be on each log for its next records to be taken. Checked after every fetch."""
+        """The positions that each log must still match. They are checked after every fetch."""
 
     def correct(self, partition: int, found: Bookmark) -> None:
-        """The log bears out only this much of the bookmark. To read from its offset, ask for a rewind."""
+        """The log matches only `found`. To resume from its offset, the sink must also ask for a rewind."""
 
     def rewinds(self) -> dict[int, int | None]:
-        """Partitions to read again from an offset. Asked after each `take`, and while idle."""
+        """Partitions to read again from an offset. Called after each `take`, and while idle."""
 
     def durable(self) -> dict[int, Position]:
-        """Offsets to commit to the consumer group, so that lag tools work. Asked about once a second."""
+        """Offsets to commit to the consumer group, so that lag tools work. Called about once a second."""
 
     def progress(self, extents: Mapping[int, PartitionExtent]) -> None:
-        """How far behind each owned partition is. Told about once a second."""
+        """How far behind each owned partition is. Called about once a second."""
 
     def connected(self, problem: str | None) -> None:
-        """Why Kafka is unusable, or None. Told when it changes."""
+        """Called when the connection's state changes, with the reason that Kafka is unusable, or None."""
 
     def lost(self, partition: int, wanted: int, earliest: int) -> None:
         """Offset `wanted` is not in the log, and reading goes on from `earliest`.
 
-        If it is lower, retention dropped records that were never taken. If it is higher, it lies past the
-        end: the topic was truncated or made anew.
+        If `wanted` is lower, retention dropped records that were never read. If it is higher, it is past the
+        end: the topic was truncated or recreated.
         """
 
 

@@ -1,4 +1,4 @@
-"""Judges whether the topics' settings keep what is written to them."""
+"""Checks the topics' settings for anything that could lose messages."""
 
 from collections.abc import Iterator, Mapping
 from typing import NamedTuple
@@ -16,9 +16,9 @@ class TopicWarning(NamedTuple):
 
 
 class TopicState(NamedTuple):
-    # Of the partition that has fewest. Zero if the broker does not tell.
+    # The fewest replicas that any partition has. Zero if the broker does not say.
     replicas: int
-    # Empty if we may not read it.
+    # Empty if this account may not read the topic's settings.
     config: Mapping[str, str]
 
 
@@ -36,7 +36,9 @@ def wanted_replicas(settings: KafkaSettings, brokers: int) -> int:
     return settings.replication or min(SAFE_REPLICAS, brokers)
 
 
-def judge(settings: KafkaSettings, brokers: int, topic: str, state: TopicState | None) -> list[TopicWarning]:
+def topic_warnings(
+    settings: KafkaSettings, brokers: int, topic: str, state: TopicState | None
+) -> list[TopicWarning]:
     """`state` is None for a topic that the broker does not show."""
     return [
         TopicWarning(topic, check, f"{topic} {text}")

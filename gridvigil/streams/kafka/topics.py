@@ -4,7 +4,7 @@ import logging
 from collections.abc import Iterator, Sequence
 from contextlib import closing, contextmanager
 from functools import cache
-from typing import Any, NamedTuple
+from typing import NamedTuple
 from uuid import UUID
 
 from kafka import KafkaAdminClient, errors
@@ -17,7 +17,7 @@ from gridvigil.streams.kafka.topic_checks import (
     SAFE_REPLICAS,
     TopicState,
     TopicWarning,
-    judge,
+    topic_warnings,
     wanted_configs,
     wanted_replicas,
 )
@@ -34,21 +34,21 @@ _NOT_ALLOWED = (
 
 
 class EventsTopic(NamedTuple):
-    """None is what the broker does not tell."""
+    """A field is None if the broker does not report it."""
 
-    # A topic that is deleted and made anew has another.
+    # The id changes when a topic is deleted and recreated.
     id: str | None = None
     partitions: int | None = None
 
 
 def ensure_topics(settings: KafkaSettings, timeout_s: float = 10, only: str | None = None) -> list[str]:
-    """Return the topics created. Having no right to create is a warning; KafkaUnavailable is the rest."""
+    """Returns the topics created. Lacking permission is a warning. Other failures raise KafkaUnavailable."""
     if is_memory_cluster(settings):
         return []
     configs = wanted_configs(settings)
     topics = [only] if only else list(configs)
     with administering(settings, timeout_s) as admin:
-        existing = _existing(admin, topics)
+        existing = _replicas_of_existing(admin, topics)
         return [
             topic
             for topic in topics
@@ -62,13 +62,12 @@ def check_topics(settings: KafkaSettings, timeout_s: float = 5) -> list[TopicWar
         return []
     topics = list(wanted_configs(settings))
     with administering(settings, timeout_s) as admin:
-        brokers, existing = len(admin.describe_cluster()["brokers"]), _existing(admin, topics)
+        brokers, existing = len(admin.describe_cluster()["brokers"]), _replicas_of_existing(admin, topics)
         configs = _configs(admin, list(existing))
-    states = {
-        topic: TopicState(min((len(each["replica_nodes"]) for each in partitions), default=0), configs[topic])
-        for topic, partitions in existing.items()
-    }
-    return [warning for topic in topics for warning in judge(settings, brokers, topic, states.get(topic))]
+    states = {topic: TopicState(replicas, configs[topic]) for topic, replicas in existing.items()}
+    return [
+        warning for topic in topics for warning in topic_warnings(settings, brokers, topic, states.get(topic))
+    ]
 
 
 def is_hidden(settings: KafkaSettings, topic: str) -> bool:
@@ -103,11 +102,15 @@ def administering(settings: KafkaSettings, timeout_s: float) -> Iterator[KafkaAd
         raise KafkaUnavailable(settings.explain(error)) from error
 
 
-def _existing(admin: KafkaAdminClient, topics: Sequence[str]) -> dict[str, list[dict[str, Any]]]:
-    """The partitions of each of these topics that the broker shows us."""
+def _replicas_of_existing(admin: KafkaAdminClient, topics: Sequence[str]) -> dict[str, int]:
+    """Those of the topics that the broker shows us, each with the fewest replicas of any partition."""
     unseen = (errors.UnknownTopicOrPartitionError.errno, errors.TopicAuthorizationFailedError.errno)
     found = admin.describe_topics(topics)
-    return {topic["name"]: topic["partitions"] for topic in found if topic["error_code"] not in unseen}
+    return {
+        topic["name"]: min((len(each["replica_nodes"]) for each in topic["partitions"]), default=0)
+        for topic in found
+        if topic["error_code"] not in unseen
+    }
 
 
 def _configs(admin: KafkaAdminClient, topics: Sequence[str]) -> dict[str, dict[str, str]]:

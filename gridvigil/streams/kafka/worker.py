@@ -1,4 +1,4 @@
-"""The Faust worker: feeds the events topic to a sink, and outlasts any trouble with Kafka."""
+"""The Faust worker. It feeds the events topic to a sink, and reconnects after any Kafka failure."""
 
 import asyncio
 import logging
@@ -9,10 +9,10 @@ from typing import Any
 from aiokafka.errors import KafkaError
 
 from gridvigil.streams.kafka.connection import KafkaSettings, KafkaUnavailable
+from gridvigil.streams.kafka.consumer.reader import GroupReader, Poll
 from gridvigil.streams.kafka.faust_app import WorkerApp
 from gridvigil.streams.kafka.group.membership import Membership
 from gridvigil.streams.kafka.offsets.position import KafkaRecord
-from gridvigil.streams.kafka.reader import Poll, Reader
 from gridvigil.streams.kafka.sink import Sink, SinkThread
 from gridvigil.streams.kafka.topics import ensure_topics
 
@@ -62,7 +62,7 @@ class _Worker:
 
     async def run(self) -> None:
         self._report(f"Connecting to Kafka at {self._settings.hosts}.")
-        # One task at a time is cancelled to stop us, and a library may swallow that: so look as well.
+        # We are stopped by cancellation, which a library may swallow. So also check for it in each round.
         task = asyncio.current_task()
         while task and not task.cancelling():
             problem = await self._thread.call(self._create_topics)
@@ -78,7 +78,7 @@ class _Worker:
 
     async def _serve(self) -> str:
         """Run one app until it fails, and say why it did."""
-        reader = Reader(self._settings, self._sink, self._thread, self._report, self._membership)
+        reader = GroupReader(self._settings, self._sink, self._thread, self._report, self._membership)
         app = WorkerApp(self._settings, reader)
 
         @app.agent(app.polls(), name="events")  # type: ignore[untyped-decorator]
@@ -89,18 +89,18 @@ class _Worker:
                 except Exception as error:  # Faust would restart the agent and go on without this poll.
                     await app.crash(error)
 
-        async def watch() -> None:
+        async def start_and_check() -> None:
             try:
                 await app.start()
-                await reader.keep_watch()
+                await reader.run_periodic_checks()
             except Exception as error:
                 await app.crash(error)
 
-        watching = asyncio.create_task(watch())
+        checking = asyncio.create_task(start_and_check())
         try:
             error = await asyncio.shield(app.failure)
         finally:
-            watching.cancel()
+            checking.cancel()
             if not self._thread.failure.done():
                 with suppress(KafkaError, TimeoutError):
                     await asyncio.wait_for(reader.commit(), _LAST_COMMIT_S)

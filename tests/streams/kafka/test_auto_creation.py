@@ -8,7 +8,7 @@ from confluent_kafka.admin import AdminClient
 
 from gridvigil.ingest.senders import KafkaSender
 from gridvigil.streams.kafka.connection import KafkaSettings, KafkaUnavailable
-from gridvigil.streams.kafka.consumer import group_consumer
+from gridvigil.streams.kafka.consumer.client import group_consumer
 from gridvigil.streams.kafka.memory_cluster import is_memory_cluster
 from gridvigil.streams.kafka.producer import Producer
 from gridvigil.streams.kafka.replay import replaying

@@ -3,7 +3,7 @@ import logging
 import pytest
 
 from gridvigil.streams.kafka.connection import KafkaSettings
-from gridvigil.streams.kafka.topic_checks import TopicState, TopicWarning, judge
+from gridvigil.streams.kafka.topic_checks import TopicState, TopicWarning, topic_warnings
 from gridvigil.streams.worker.health import Health
 
 SOUND = {
@@ -32,17 +32,19 @@ SOUND = {
     ],
 )
 def test_the_events_topic_is_judged(brokers, replicas, changes, checks):
-    found = judge(KafkaSettings("a"), brokers, "gridvigil.events", TopicState(replicas, SOUND | changes))
+    found = topic_warnings(
+        KafkaSettings("a"), brokers, "gridvigil.events", TopicState(replicas, SOUND | changes)
+    )
     assert [warning.check for warning in found] == checks
 
 
 def test_fewer_replicas_can_be_accepted_and_alerts_may_expire():
     state = TopicState(2, SOUND | {"retention.ms": "604800000"})
-    assert judge(KafkaSettings("a", replication=2), 3, "gridvigil.alerts", state) == []
+    assert topic_warnings(KafkaSettings("a", replication=2), 3, "gridvigil.alerts", state) == []
 
 
 def test_replicas_are_checked_even_when_the_settings_cannot_be_read():
-    found = judge(KafkaSettings("a"), 3, "gridvigil.events", TopicState(1, {}))
+    found = topic_warnings(KafkaSettings("a"), 3, "gridvigil.events", TopicState(1, {}))
     assert [warning.check for warning in found] == ["replication", "unchecked"]
 
 

@@ -1,5 +1,7 @@
 """A throwaway certificate authority, with a certificate for loopback and one for a client."""
 
+import ssl
+
 import trustme
 
 
@@ -12,6 +14,11 @@ class Certificates:
         authority.cert_pem.write_to_path(self.ca)
         self.server_cert, self.server_key = _issue(authority, directory / "server", "127.0.0.1", "localhost")
         self.client_cert, self.client_key = _issue(authority, directory / "client", "client.test")
+
+    def server_context(self):
+        context = ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
+        context.load_cert_chain(self.server_cert, self.server_key)
+        return context
 
 
 def _issue(authority, stem, *names):

@@ -67,29 +67,36 @@ class Kafka(Server):
             )
             listeners += f",SSL://{self.tls_hosts},SASL_PLAINTEXT://{self.sasl_hosts}"
             listeners += f",SASL_SSL://{self.sasl_tls_hosts}"
-            security = self._security() | (self._trusting(issuer) if issuer else {})
+            security = self._security_settings() | (self._oauth_settings(issuer) if issuer else {})
         settings = {
-            "process.roles": "broker,controller",
-            "node.id": 1,
-            "controller.quorum.voters": f"1@{controller}",
-            "controller.listener.names": "CONTROLLER",
-            "listeners": f"{listeners},CONTROLLER://{controller}",
-            "advertised.listeners": listeners,
-            "log.dirs": self.directory / "data",
             "group.initial.rebalance.delay.ms": 0,
             "offsets.topic.num.partitions": 1,
             "offsets.topic.replication.factor": 1,
             "transaction.state.log.num.partitions": 1,
             "transaction.state.log.replication.factor": 1,
             "transaction.state.log.min.isr": 1,
-            "log.cleaner.dedupe.buffer.size": 8 << 20,
             **security,
             **(properties or {}),
         }
         self._properties = self.directory / "server.properties"
+        self._write_properties(1, {1: controller}, listeners, settings)
+
+    def _write_properties(self, node_id, controllers, listeners, overrides):
+        settings = {
+            "process.roles": "broker,controller",
+            "node.id": node_id,
+            "controller.quorum.voters": ",".join(f"{each}@{at}" for each, at in controllers.items()),
+            "controller.listener.names": "CONTROLLER",
+            "listeners": f"{listeners},CONTROLLER://{controllers[node_id]}",
+            "advertised.listeners": listeners,
+            "log.dirs": self.directory / "data",
+            # The default of 128 MiB would take much of the small heap.
+            "log.cleaner.dedupe.buffer.size": 8 << 20,
+            **overrides,
+        }
         self._properties.write_text("".join(f"{name}={value}\n" for name, value in settings.items()))
 
-    def _security(self):
+    def _security_settings(self):
         self.certificates = Certificates(self.directory)
         key = serialization.load_pem_private_key(self.certificates.server_key.read_bytes(), None)
         pkcs8 = key.private_bytes(
@@ -121,7 +128,7 @@ class Kafka(Server):
                 settings[f"listener.name.{listener}.{mechanism}.sasl.jaas.config"] = module
         return settings
 
-    def _trusting(self, issuer):
+    def _oauth_settings(self, issuer):
         keys = self.directory / "jwks.json"
         keys.write_text(issuer.public_keys())
         self._java.append(f"-Dorg.apache.kafka.sasl.oauthbearer.allowed.urls={keys.as_uri()}")

@@ -7,7 +7,7 @@ from confluent_kafka.admin import AdminClient
 
 from tests.support.services.kafka import Kafka
 from tests.support.services.ports import free_port
-from tests.support.services.server import wait_until
+from tests.support.services.server import Startable, wait_until
 
 
 class Broker(Kafka):
@@ -16,21 +16,10 @@ class Broker(Kafka):
     def __init__(self, node_id, controllers):
         super().__init__(heap_mb=320)
         self.node_id = node_id
-        settings = {
-            "process.roles": "broker,controller",
-            "node.id": node_id,
-            "controller.quorum.voters": ",".join(f"{each}@{at}" for each, at in controllers.items()),
-            "controller.listener.names": "CONTROLLER",
-            "listeners": f"PLAINTEXT://{self.address},CONTROLLER://{controllers[node_id]}",
-            "advertised.listeners": f"PLAINTEXT://{self.address}",
-            "log.dirs": self.directory / "data",
-            # The default of 128 MiB would take much of the small heap.
-            "log.cleaner.dedupe.buffer.size": 8 << 20,
-        }
-        self._properties.write_text("".join(f"{name}={value}\n" for name, value in settings.items()))
+        self._write_properties(node_id, controllers, f"PLAINTEXT://{self.address}", {})
 
 
-class KafkaCluster:
+class KafkaCluster(Startable):
     """`hosts` names every broker. Each of `brokers` can be stopped, killed and started by itself."""
 
     def __init__(self, brokers=3):
@@ -39,7 +28,7 @@ class KafkaCluster:
         self.hosts = ",".join(broker.hosts for broker in self.brokers)
 
     def start(self):
-        """Starts those that are down. Together, as none is ready until most of the controllers are up."""
+        """Starts the stopped brokers in parallel, as none is ready until most of the controllers are up."""
         with ThreadPoolExecutor(len(self.brokers)) as pool:
             list(pool.map(Broker.start, self.brokers))
         self.wait_in_sync()
@@ -65,16 +54,6 @@ class KafkaCluster:
     def close(self):
         for broker in self.brokers:
             broker.close()
-
-    def __enter__(self):
-        try:
-            return self.start()
-        except BaseException:
-            self.close()
-            raise
-
-    def __exit__(self, *_):
-        self.close()
 
     def _in_sync(self, admin):
         try:

@@ -8,10 +8,15 @@ from tests.support.services.server import MissingProgram, Server, program
 
 
 class _Monitor(Server):
-    def __init__(self, config):
+    def __init__(self, path, options, config):
         super().__init__()
+        self._program, self._options = path, options
         self.url = f"http://{self.address}"
         (self.directory / "config.yml").write_text(config if isinstance(config, str) else json.dumps(config))
+
+    def command(self):
+        listen = f"--web.listen-address={self.address}"
+        return [self._program, "--config.file=config.yml", listen, *self._options]
 
     def get(self, path, **params):
         # Plain HTTP, so there is no need to load the CA bundle at each call.
@@ -23,16 +28,7 @@ class _Monitor(Server):
 
 class Prometheus(_Monitor):
     def __init__(self, config):
-        self._program = program("prometheus")
-        super().__init__(config)
-
-    def command(self):
-        return [
-            self._program,
-            "--config.file=config.yml",
-            "--storage.tsdb.path=data",
-            f"--web.listen-address={self.address}",
-        ]
+        super().__init__(program("prometheus"), ["--storage.tsdb.path=data"], config)
 
     def query(self, expression):
         return self.get("/api/v1/query", query=expression).raise_for_status().json()["data"]["result"]
@@ -41,19 +37,11 @@ class Prometheus(_Monitor):
 class Alertmanager(_Monitor):
     def __init__(self, config=None):
         try:
-            self._program = program("alertmanager")
+            path = program("alertmanager")
         except MissingProgram:
-            self._program = program("prometheus-alertmanager")  # Debian's name for it.
-        super().__init__(config or {"route": {"receiver": "nobody"}, "receivers": [{"name": "nobody"}]})
-
-    def command(self):
-        return [
-            self._program,
-            "--config.file=config.yml",
-            "--storage.path=data",
-            f"--web.listen-address={self.address}",
-            "--cluster.listen-address=",
-        ]
+            path = program("prometheus-alertmanager")  # Debian's name for it.
+        config = config or {"route": {"receiver": "nobody"}, "receivers": [{"name": "nobody"}]}
+        super().__init__(path, ["--storage.path=data", "--cluster.listen-address="], config)
 
     def alerts(self):
         return self.get("/api/v2/alerts").raise_for_status().json()

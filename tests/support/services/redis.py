@@ -6,6 +6,14 @@ from tests.support.services.certificates import Certificates
 from tests.support.services.server import Server, program
 
 
+def tls_options(certificates):
+    return {
+        "tls_cert_file": certificates.server_cert,
+        "tls_key_file": certificates.server_key,
+        "tls_auth_clients": "no",
+    }
+
+
 class Redis(Server):
     """Keyword options are redis.conf's, with `_` for `-`. With `tls`, `url` names the CA to trust."""
 
@@ -18,13 +26,7 @@ class Redis(Server):
         if password:
             self.options["requirepass"] = password
         if tls:
-            self.options |= {
-                "port": 0,
-                "tls_port": self.port,
-                "tls_cert_file": self.certificates.server_cert,
-                "tls_key_file": self.certificates.server_key,
-                "tls_auth_clients": "no",
-            }
+            self.options |= {"port": 0, "tls_port": self.port, **tls_options(self.certificates)}
         self.options |= options
 
     @property

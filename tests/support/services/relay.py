@@ -3,10 +3,12 @@
 import socket
 import threading
 from contextlib import suppress
-from socketserver import BaseRequestHandler, ThreadingTCPServer
+from socketserver import BaseRequestHandler
+
+from tests.support.services.threaded import ThreadedServer
 
 
-class Relay:
+class Relay(ThreadedServer):
     """New connections go to `target`. Those already open stay where they are, as they do behind a name."""
 
     def __init__(self, target):
@@ -19,17 +21,7 @@ class Relay:
                     threading.Thread(target=_copy, args=[far, self.request], daemon=True).start()
                     _copy(self.request, far)
 
-        self._server = ThreadingTCPServer(("127.0.0.1", 0), Handler)
-        self._server.daemon_threads = True
-        self.address = f"127.0.0.1:{self._server.server_address[1]}"
-
-    def __enter__(self):
-        threading.Thread(target=self._server.serve_forever, args=[0.02], daemon=True).start()
-        return self
-
-    def __exit__(self, *_):
-        self._server.shutdown()
-        self._server.server_close()
+        super().__init__(Handler)
 
 
 def _copy(source, sink):

@@ -4,8 +4,8 @@ from contextlib import ExitStack, suppress
 
 import redis
 
-from tests.support.services.redis import Redis
-from tests.support.services.server import Server, program, wait_until
+from tests.support.services.redis import Redis, tls_options
+from tests.support.services.server import Server, Startable, program, wait_until
 
 SERVICE = "gridvigil"
 
@@ -35,14 +35,14 @@ class Sentinel(Server):
             return _text(client.execute_command("SENTINEL", *words))
 
     def view(self):
-        """What it holds of the service, or None if it does not answer."""
+        """This Sentinel's record of the service, or None if it does not answer."""
         try:
             return _fields(self.ask("MASTER", SERVICE))
         except redis.RedisError:
             return None
 
 
-class RedisWithSentinel:
+class RedisWithSentinel(Startable):
     """Other keyword options are those of `Redis`. A server that is started again rejoins as a replica."""
 
     def __init__(self, replicas=1, sentinels=3, *, sentinel_password=None, down_after_ms=2000, **options):
@@ -61,7 +61,7 @@ class RedisWithSentinel:
         return f"redis+sentinel://{login}{hosts}/{SERVICE}/0"
 
     def primary(self):
-        """By the Sentinel with the newest configuration. During a failover it may be down."""
+        """The primary that the Sentinel with the newest configuration names. In a failover it may be down."""
         views = wait_until(lambda: list(filter(None, (each.view() for each in self.sentinels))))
         port = int(max(views, key=lambda view: int(view["config-epoch"]))["port"])
         return next(server for server in self.servers if server.port == port)
@@ -100,18 +100,10 @@ class RedisWithSentinel:
 
         wait_until(settled, 120, "the replicas to be in step")
 
-    def __enter__(self):
-        try:
-            self._start()
-        except BaseException:
-            self._stack.close()
-            raise
-        return self
-
-    def __exit__(self, *_):
+    def close(self):
         self._stack.close()
 
-    def _start(self):
+    def start(self):
         replicas, sentinels = self._counts
         for _ in range(1 + replicas):
             server = _Member(**{"repl_diskless_sync_delay": 0} | self._options)
@@ -132,12 +124,12 @@ class RedisWithSentinel:
             sentinel = Sentinel(lines, self._sentinel_password, first.certificates)
             self.sentinels.append(self._stack.enter_context(sentinel))
 
-        def acquainted():
+        def found_each_other():
             views = [sentinel.view() or {} for sentinel in self.sentinels]
             seen = {(view.get("num-slaves"), view.get("num-other-sentinels")) for view in views}
             return seen == {(str(replicas), str(sentinels - 1))}
 
-        wait_until(acquainted, what="the Sentinels to find each other")
+        wait_until(found_each_other, what="the Sentinels to find each other")
 
 
 class _Member(Redis):
@@ -158,13 +150,7 @@ class _Member(Redis):
 
 
 def _tls(certificates):
-    return {
-        "tls_cert_file": certificates.server_cert,
-        "tls_key_file": certificates.server_key,
-        "tls_ca_cert_file": certificates.ca,
-        "tls_auth_clients": "no",
-        "tls_replication": "yes",
-    }
+    return tls_options(certificates) | {"tls_ca_cert_file": certificates.ca, "tls_replication": "yes"}
 
 
 def _text(reply):

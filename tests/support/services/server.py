@@ -39,8 +39,29 @@ def wait_until(condition, timeout_s=60, what=None, interval_s=0.05):
         time.sleep(interval_s)
 
 
-class Server(ABC):
-    """Keeps its port and data over restarts. As a context manager it starts, and leaves nothing behind."""
+class Startable(ABC):
+    """As a context manager it starts, and leaves nothing behind even if starting fails."""
+
+    @abstractmethod
+    def start(self): ...
+
+    @abstractmethod
+    def close(self): ...
+
+    def __enter__(self):
+        try:
+            self.start()
+        except BaseException:
+            self.close()
+            raise
+        return self
+
+    def __exit__(self, *_):
+        self.close()
+
+
+class Server(Startable):
+    """Keeps its port and data over restarts."""
 
     def __init__(self):
         self.port = free_port()
@@ -98,13 +119,3 @@ class Server(ABC):
     def close(self):
         self.kill()
         self._folder.cleanup()
-
-    def __enter__(self):
-        try:
-            return self.start()
-        except BaseException:
-            self.close()
-            raise
-
-    def __exit__(self, *_):
-        self.close()

@@ -2,20 +2,21 @@
 
 import base64
 import json
-import threading
 import time
-from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+from http.server import ThreadingHTTPServer
 from urllib.parse import parse_qs, unquote_plus
 
 from cryptography.hazmat.primitives import hashes
 from cryptography.hazmat.primitives.asymmetric import padding, rsa
+
+from tests.support.services.threaded import QuietHandler, ThreadedServer
 
 
 def _base64(raw):
     return base64.urlsafe_b64encode(raw).decode().rstrip("=")
 
 
-class TokenIssuer:
+class TokenIssuer(ThreadedServer):
     """Any client id is granted a token in its own name, given `secret`. `reply` overrides the answer."""
 
     audience = "kafka"
@@ -27,19 +28,16 @@ class TokenIssuer:
         self._key = rsa.generate_private_key(65537, 2048)
         issuer = self
 
-        class Handler(BaseHTTPRequestHandler):
+        class Handler(QuietHandler):
             def do_POST(self):
-                form = parse_qs(self.rfile.read(int(self.headers["Content-Length"])).decode())
+                form = parse_qs(self.read_body().decode())
                 status, body = issuer._answer(self.headers["Authorization"], form)
                 self.send_response(status)
                 self.end_headers()
                 self.wfile.write(body if isinstance(body, bytes) else json.dumps(body).encode())
 
-            def log_message(self, *_):
-                pass
-
-        self._server = ThreadingHTTPServer(("127.0.0.1", 0), Handler)
-        self.url = f"http://127.0.0.1:{self._server.server_port}/token"
+        super().__init__(Handler, ThreadingHTTPServer)
+        self.url = f"http://{self.address}/token"
 
     def public_keys(self):
         modulus = self._key.public_key().public_numbers().n.to_bytes(256, "big")
@@ -63,11 +61,3 @@ class TokenIssuer:
             return 401, {"error": "invalid_client", "error_description": f"{secret} is wrong"}
         # A token's times are whole seconds, so it can be almost a second older than it seems.
         return 200, {"access_token": self.sign(client), "token_type": "Bearer", "expires_in": self.life_s - 1}
-
-    def __enter__(self):
-        threading.Thread(target=self._server.serve_forever, args=[0.01], daemon=True).start()
-        return self
-
-    def __exit__(self, *_):
-        self._server.shutdown()
-        self._server.server_close()

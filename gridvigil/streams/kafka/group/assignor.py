@@ -1,20 +1,29 @@
-"""Round robin among one deployment's workers. It rides on joining the group, so needs no other right."""
+"""Assigns partitions round robin among one deployment's workers.
+
+The workers' data travels in the group's join messages, so it needs no extra Kafka permission.
+"""
 
 from collections.abc import Iterable, Mapping
-from typing import Any, TypeVar
+from typing import TypeVar
 
 import msgspec
 from aiokafka import AIOKafkaConsumer
+from aiokafka.cluster import ClusterMetadata
 from aiokafka.coordinator.assignors.roundrobin import RoundRobinPartitionAssignor as RoundRobin
 from aiokafka.coordinator.protocol import ConsumerProtocolMemberAssignment, ConsumerProtocolMemberMetadata
 
-from gridvigil.streams.kafka.group.membership import Candidate, Membership, Verdict, choose
+from gridvigil.streams.kafka.group.membership import (
+    JoinMetadata,
+    LeaderDecision,
+    Membership,
+    choose_deployment,
+)
 
 T = TypeVar("T")
 
 
 class DeploymentAssignor:
-    # The name that release 1 joins under. A broker refuses members that have none in common.
+    # Release 1 joins under this name. A broker refuses members that have no assignor name in common.
     name = RoundRobin.name
 
     def __init__(self, consumer: AIOKafkaConsumer, membership: Membership) -> None:
@@ -25,27 +34,31 @@ class DeploymentAssignor:
     def rejoin(self) -> None:
         self._consumer._coordinator.request_rejoin()
 
-    def metadata(self, topics: Iterable[str]) -> Any:
-        said = msgspec.json.encode(self._membership.candidate())
-        return ConsumerProtocolMemberMetadata(RoundRobin.version, list(topics), said)
+    def metadata(self, topics: Iterable[str]) -> ConsumerProtocolMemberMetadata:
+        user_data = msgspec.json.encode(self._membership.join_metadata())
+        return ConsumerProtocolMemberMetadata(RoundRobin.version, list(topics), user_data)
 
-    def assign(self, cluster: Any, members: Mapping[str, Any]) -> dict[str, Any]:
-        verdict, chosen = choose({name: _read(each.user_data, Candidate) for name, each in members.items()})
-        shares = RoundRobin.assign(cluster, {name: members[name] for name in chosen})
+    def assign(
+        self, cluster: ClusterMetadata, members: Mapping[str, ConsumerProtocolMemberMetadata]
+    ) -> dict[str, ConsumerProtocolMemberAssignment]:
+        decision, chosen = choose_deployment(
+            {name: _decoded(each.user_data, JoinMetadata) for name, each in members.items()}
+        )
+        assignments = RoundRobin.assign(cluster, {name: members[name] for name in chosen})
         return {
             name: ConsumerProtocolMemberAssignment(
                 RoundRobin.version,
-                shares[name].assignment if name in shares else [],
-                msgspec.json.encode(verdict),
+                assignments[name].assignment if name in assignments else [],
+                msgspec.json.encode(decision),
             )
             for name in members
         }
 
-    def on_assignment(self, assignment: Any) -> None:
-        self._membership.hear(_read(assignment.user_data, Verdict))
+    def on_assignment(self, assignment: ConsumerProtocolMemberAssignment) -> None:
+        self._membership.note_decision(_decoded(assignment.user_data, LeaderDecision))
 
 
-def _read(user_data: bytes | None, kind: type[T]) -> T | None:
+def _decoded(user_data: bytes | None, kind: type[T]) -> T | None:
     try:
         return msgspec.json.decode(user_data or b"", type=kind)
     except msgspec.DecodeError:

@@ -1,1 +1,1 @@
-"""Makes sure that a partition is still the log that an offset came from."""
+"""Detects a partition that was truncated or recreated, so that a stored offset no longer applies."""

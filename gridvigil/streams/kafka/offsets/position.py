@@ -1,4 +1,4 @@
-"""An offset together with what identifies its log, and the few earlier ones that are kept with it."""
+"""An offset with a fingerprint of the record before it, which ties the offset to one log."""
 
 import hashlib
 import re
@@ -24,10 +24,10 @@ class KafkaRecord(Protocol):
 
 
 class Position(NamedTuple):
-    """A log that has the same record just before `offset` is taken to be the same log up to there."""
+    """If a log has the same record just before `offset`, it is taken to be the same log up to there."""
 
     offset: int
-    # Of that record. Release 1 kept none, and nor does a tool that sets a group's offsets.
+    # A hash of that record. Empty for offsets from release 1, or from a tool that sets a group's offsets.
     fingerprint: str = ""
 
     @classmethod
@@ -38,11 +38,11 @@ class Position(NamedTuple):
 
 
 class Bookmark(NamedTuple):
-    """All that a reader relies on in one partition."""
+    """The stored positions in one partition, which must still match its log."""
 
-    # Newest first. The first is where reading goes on; the rest say how far back to go if the log lacks it.
+    # Newest first. Reading resumes at the first. If the log has lost that, it resumes at an earlier one.
     taken: tuple[Position, ...] = ()
-    # Events below this have paged people before.
+    # Events below this position have notified people before, so replaying them notifies nobody.
     quiet: Position = Position(0)
 
     @property
@@ -51,7 +51,7 @@ class Bookmark(NamedTuple):
 
 
 def advanced(taken: Sequence[Position], newest: Position) -> tuple[Position, ...]:
-    """Keeps one earlier position for each doubling of the distance: about 30 for a billion events."""
+    """Adds `newest`. Keeps one older position per doubling of distance: about 30 for a billion events."""
     oldest = {(newest.offset - each.offset).bit_length(): each for each in taken if each.fingerprint}
     return newest, *oldest.values()
 

@@ -1,4 +1,4 @@
-"""Questions about the events topic that the consumer has no method for, asked through its client."""
+"""Requests about the events topic for which aiokafka's consumer has no method."""
 
 import asyncio
 from collections import defaultdict
@@ -15,7 +15,7 @@ from aiokafka.record.memory_records import MemoryRecords
 from gridvigil.streams.kafka.offsets.position import Bookmark, Position, positions_from
 
 T = TypeVar("T")
-# A connection of its own to each broker. On the consumer's, a question would wait behind an idle fetch.
+# A separate connection to each broker. On the consumer's own, a request would wait behind an idle fetch.
 _CONNECTION = "probe"
 _EARLIEST, _LATEST = -2, -1
 _RETRY_S = 0.1
@@ -24,29 +24,33 @@ _LARGE_BATCH_BYTES = 2 << 20
 
 
 class LogProbe:
-    """Each method waits out a change of leader, so the caller sets a time limit."""
+    """Each method retries for as long as a change of leader takes, so the caller must set a timeout."""
 
     def __init__(self, consumer: AIOKafkaConsumer, topic: str) -> None:
         self._consumer, self._client, self._topic = consumer, consumer._client, topic
 
-    async def confirmed(self, partition: int, bookmark: Bookmark) -> Bookmark:
-        """The bookmark as far as the log bears it out, with any missing fingerprint filled in."""
-        taken = await self._surviving(partition, bookmark.taken, same_log=True)
-        if bookmark.taken and not taken:
+    async def verify(self, partition: int, checkpoint: Bookmark) -> Bookmark:
+        """The part of the checkpoint that the log still matches, with any missing fingerprint filled in."""
+        taken = await self._surviving(partition, checkpoint.taken, same_log=True)
+        if checkpoint.taken and not taken:
             taken = (Position(await self.earliest(partition)),)
-        found = bookmark._replace(taken=taken)
-        if bookmark.quiet.offset <= found.offset:
+        found = checkpoint._replace(taken=taken)
+        if checkpoint.quiet.offset <= found.offset:
             return found
-        quiet = await self._surviving(partition, [bookmark.quiet], same_log=found.offset == bookmark.offset)
+        quiet = await self._surviving(
+            partition, [checkpoint.quiet], same_log=found.offset == checkpoint.offset
+        )
         return found._replace(quiet=quiet[0] if quiet else Position(0))
 
-    async def has_events(self, partition: int, start: int, end: int, reply_timeout_s: float) -> bool:
-        """Whether a stretch that was passed as markers and aborted records now holds a committed one."""
+    async def has_committed_records(
+        self, partition: int, start: int, end: int, reply_timeout_s: float
+    ) -> bool:
+        """Whether a range that was skipped as markers and aborted records now holds a committed record."""
         while start < end:
             async with asyncio.timeout(reply_timeout_s):
                 fetched = await self._fetch(partition, start, READ_COMMITTED, _GAP_FETCH_BYTES)
             if fetched is None:
-                return False  # The consumer finds that for itself.
+                return False  # The offset is out of range, which the consumer will notice itself.
             batches, aborted = fetched
             key = TopicPartition(self._topic, partition)
             records = PartitionRecords(key, batches, aborted, start, None, None, False, READ_COMMITTED)
@@ -84,24 +88,24 @@ class LogProbe:
     async def _surviving(
         self, partition: int, positions: Sequence[Position], same_log: bool
     ) -> tuple[Position, ...]:
-        """Once the log is known to have changed, only a matching fingerprint counts."""
-        unproven: list[Position] = []
+        """The positions that the log still has. If it is known to have changed, fingerprints must match."""
+        without_fingerprint: list[Position] = []
         for index, position in enumerate(positions):
             found = await self._fingerprint(partition, position.offset - 1) if position.offset else ""
             if position.fingerprint and (found == position.fingerprint or (same_log and found == "")):
-                return *unproven, *positions[index:]
+                return *without_fingerprint, *positions[index:]
             if same_log and found is not None and not position.fingerprint:
-                unproven.append(Position(position.offset, found))
+                without_fingerprint.append(Position(position.offset, found))
             else:
-                unproven, same_log = [], False
-        return tuple(unproven)
+                without_fingerprint, same_log = [], False
+        return tuple(without_fingerprint)
 
     async def _fingerprint(self, partition: int, offset: int) -> str | None:
         """Empty if retention or compaction has dropped the record. None if the log ends before it."""
         # Kafka sends one whole batch however little is asked for. Another kind of broker may not.
-        most_bytes = 1
+        max_bytes = 1
         while True:
-            if (fetched := await self._fetch(partition, offset, READ_UNCOMMITTED, most_bytes)) is None:
+            if (fetched := await self._fetch(partition, offset, READ_UNCOMMITTED, max_bytes)) is None:
                 return "" if offset < await self.earliest(partition) else None
             if fetched[0].has_next():
                 record = next((each for each in fetched[0].next_batch() if each.offset == offset), None)
@@ -109,17 +113,17 @@ class LogProbe:
             # The log ends just here, or a new leader does not yet show its last records.
             if await self._fetch(partition, offset + 1, READ_UNCOMMITTED, 1) is None:
                 return None
-            most_bytes = _LARGE_BATCH_BYTES
+            max_bytes = _LARGE_BATCH_BYTES
             await asyncio.sleep(_RETRY_S)
 
     async def _fetch(
-        self, partition: int, offset: int, isolation: int, most_bytes: int
+        self, partition: int, offset: int, isolation: int, max_bytes: int
     ) -> tuple[MemoryRecords, Any] | None:
         """The batches from an offset, and their aborted transactions. None if it is out of range."""
 
         async def ask() -> tuple[MemoryRecords, Any] | None:
-            wanted = [(self._topic, [(partition, offset, most_bytes)])]
-            request = FetchRequest(0, 0, most_bytes, isolation, wanted)
+            wanted = [(self._topic, [(partition, offset, max_bytes)])]
+            request = FetchRequest(0, 0, max_bytes, isolation, wanted)
             reply = await self._client.send(self._leader(partition), request, group=_CONNECTION)
             ((_, ((_, code, *fields),)),) = reply.topics
             if code == errors.OffsetOutOfRangeError.errno:

@@ -7,7 +7,7 @@ from dataclasses import dataclass, fields
 from typing import Any
 
 _LARGEST_INT = 2**31 - 1
-_LEAST_REQUEST_BYTES = 1024
+_MIN_REQUEST_BYTES = 1024
 _ENTRY = re.compile(r"\s*([a-z][a-z0-9._-]{0,79})\s*[=:]\s*(.*?)\s*")
 _CLIENT_ID = re.compile(r"[A-Za-z0-9._-]{1,200}")
 
@@ -21,8 +21,8 @@ _FIXED = {
     "allow.auto.create.topics": (("false",), "a topic that the broker makes by itself drops events"),
     "compression.type": (("none",), "sizes are checked uncompressed. Set it on the topic instead"),
 }
-# By the start of the name, as there are dozens under sasl and ssl.
-_NOT_HERE = {
+# Properties that cannot be set, and why. Keys are prefixes, as there are dozens under sasl and ssl.
+_UNSUPPORTED = {
     "bootstrap.servers": "use --kafka",
     "group.id": "use --topic-prefix",
     "security.protocol": "use --kafka-tls and --kafka-sasl-mechanism",
@@ -38,9 +38,9 @@ _NOT_HERE = {
 
 @dataclass(frozen=True)
 class ClientProperties:
-    """Both client libraries spell these as the fields do. None leaves each client its own value.
+    """The fields have the names that both client libraries use. None keeps each client's own value.
 
-    Raises ValueError if they cannot work together.
+    Raises ValueError if the values cannot work together.
     """
 
     client_id: str = "gridvigil"
@@ -78,11 +78,12 @@ class ClientProperties:
             if high is not None and low >= high:
                 raise ValueError(f"Kafka's {lower} ({low}) must be less than {higher} ({high}).")
 
-    def given(self, *names: str) -> dict[str, Any]:
+    def given(self, *names: str) -> dict[str, str | int]:
+        """Those of the named properties that have a value."""
         return {name: value for name in names if (value := getattr(self, name)) is not None}
 
 
-NAMES = tuple(each.name.replace("_", ".") for each in fields(ClientProperties))
+PROPERTY_NAMES = tuple(each.name.replace("_", ".") for each in fields(ClientProperties))
 
 
 def entries_of_file(text: str, name: str) -> Iterator[tuple[str, str]]:
@@ -93,7 +94,7 @@ def entries_of_file(text: str, name: str) -> Iterator[tuple[str, str]]:
 
 
 def parse_properties(entries: Iterable[tuple[str, str]]) -> ClientProperties:
-    """Takes each entry's place and its `name=value`, and the last of a name wins. Raises ValueError.
+    """Each entry is a place and a `name=value`. A later entry overrides an earlier. Raises ValueError.
 
     No message repeats a value, as a file written for another client may hold a password.
     """
@@ -106,7 +107,7 @@ def parse_properties(entries: Iterable[tuple[str, str]]) -> ClientProperties:
             allowed, reason = _FIXED[name]
             if value.lower() not in allowed:
                 raise ValueError(f"{place}: {name} must stay {allowed[0]}: {reason}.")
-        elif name in NAMES:
+        elif name in PROPERTY_NAMES:
             values[name.replace(".", "_")] = _value(place, name, value)
         else:
             raise ValueError(f"{place}: {_why_not(name)}")
@@ -118,16 +119,16 @@ def _value(place: str, name: str, text: str) -> str | int:
         if not _CLIENT_ID.fullmatch(text):
             raise ValueError(f"{place}: client.id needs 1 to 200 letters, digits, '.', '_' or '-'.")
         return text
-    least = {"linger.ms": 0, "max.request.size": _LEAST_REQUEST_BYTES}.get(name, 1)
+    least = {"linger.ms": 0, "max.request.size": _MIN_REQUEST_BYTES}.get(name, 1)
     if not (re.fullmatch(r"[0-9]{1,10}", text) and least <= int(text) <= _LARGEST_INT):
         raise ValueError(f"{place}: {name} must be a whole number from {least} to {_LARGEST_INT}.")
     return int(text)
 
 
 def _why_not(name: str) -> str:
-    for start, reason in _NOT_HERE.items():
-        if name.startswith(start):
+    for prefix, reason in _UNSUPPORTED.items():
+        if name.startswith(prefix):
             return f"{name} cannot be set as a property: {reason}."
-    if close := difflib.get_close_matches(name, NAMES, n=1, cutoff=0.8):
+    if close := difflib.get_close_matches(name, PROPERTY_NAMES, n=1, cutoff=0.8):
         return f"{name} is not a property that can be set. Did you mean {close[0]}?"
-    return f"{name} is not a property that can be set. These are: {', '.join(NAMES)}."
+    return f"{name} is not a property that can be set. These are: {', '.join(PROPERTY_NAMES)}."

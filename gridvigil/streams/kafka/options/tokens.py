@@ -16,20 +16,20 @@ _BEARER_TOKEN = re.compile(r"[A-Za-z0-9._~+/-]+=*")
 _REPLY_TIMEOUT_S = 10
 _RENEW_AT_SHARE_OF_LIFE = 0.8
 _UNSTATED_LIFE_S = 60
-# Clients retry a failed login many times a second, and the endpoint must not feel that.
-_LEAST_GAP_S = 1
+# Clients retry a failed login many times a second. This keeps them from flooding the endpoint.
+_MIN_REQUEST_GAP_S = 1
 
 
-class NoToken(Exception):
+class TokenUnavailable(Exception):
     """The message names the source and the cause, and holds no secret."""
 
 
-class Tokens(Protocol):
+class TokenSource(Protocol):
     def token(self) -> str:
-        """Asked at each login, from any thread. Raises `NoToken`."""
+        """Asked at each login, from any thread. Raises `TokenUnavailable`."""
 
     def refused(self) -> None:
-        """The broker did not take the last token."""
+        """Called when the broker has refused the last token."""
 
 
 class TokenFile:
@@ -42,9 +42,11 @@ class TokenFile:
         try:
             token = self._path.read_text("utf-8-sig", "replace").strip()
         except OSError as error:
-            raise NoToken(f"Cannot read Kafka's token file {self._path}: {error.strerror}.") from None
+            raise TokenUnavailable(
+                f"Cannot read Kafka's token file {self._path}: {error.strerror}."
+            ) from None
         if not _BEARER_TOKEN.fullmatch(token):
-            raise NoToken(f"Kafka's token file {self._path} must hold one token and nothing else.")
+            raise TokenUnavailable(f"Kafka's token file {self._path} must hold one token and nothing else.")
         return token
 
     def refused(self) -> None:
@@ -67,7 +69,7 @@ class TokenEndpoint:
         scope: str | None = None,
         clock: Callable[[], float] = time.monotonic,
     ) -> None:
-        self._url, self._shown = url, _without_query(url)
+        self._url, self._loggable_url = url, _without_query(url)
         self._scope, self._clock = scope, clock
         # Section 2.3.1 has both form-encoded before they go into the header.
         self._login = quote_plus(client_id), quote_plus(secret)
@@ -77,11 +79,11 @@ class TokenEndpoint:
 
     def token(self) -> str:
         with self._lock:
-            if self._clock() >= max(self._renew_s, self._asked_s + _LEAST_GAP_S):
+            if self._clock() >= max(self._renew_s, self._asked_s + _MIN_REQUEST_GAP_S):
                 self._renew()
             # While the endpoint is down, the old token serves for as long as it is valid.
             if self._problem and self._clock() >= self._expires_s:
-                raise NoToken(f"No token for Kafka from {self._shown}: {self._problem}.")
+                raise TokenUnavailable(f"No token for Kafka from {self._loggable_url}: {self._problem}.")
             return self._token
 
     def refused(self) -> None:
@@ -90,8 +92,8 @@ class TokenEndpoint:
     def _renew(self) -> None:
         started_s = self._clock()
         try:
-            grant = self._ask()
-        except NoToken as error:
+            grant = self._request_grant()
+        except TokenUnavailable as error:
             self._problem = str(error)
         else:
             life_s = grant.expires_in or _UNSTATED_LIFE_S
@@ -99,7 +101,7 @@ class TokenEndpoint:
             self._renew_s, self._expires_s = started_s + _RENEW_AT_SHARE_OF_LIFE * life_s, started_s + life_s
         self._asked_s = self._clock()
 
-    def _ask(self) -> _Grant:
+    def _request_grant(self) -> _Grant:
         import httpx
 
         from gridvigil.system.http_client import ClientSetupError, http_client
@@ -109,23 +111,23 @@ class TokenEndpoint:
             with http_client(self._url, timeout=_REPLY_TIMEOUT_S) as client:
                 reply = client.post(self._url, data=form, auth=self._login)
         except ClientSetupError as error:
-            raise NoToken(str(error).rstrip(".")) from None
+            raise TokenUnavailable(str(error).rstrip(".")) from None
         except (httpx.HTTPError, httpx.InvalidURL) as error:
-            raise NoToken(f"{type(error).__name__}: {error}".rstrip(". :")) from None
+            raise TokenUnavailable(f"{type(error).__name__}: {error}".rstrip(". :")) from None
         if not reply.is_success:
             # Only the error's code is shown, as its description may quote what was sent.
             code = re.search(r'"error"\s*:\s*"((?:invalid|unauthorized|unsupported)_[a-z_]+)"', reply.text)
             cure = (
                 ". Check the client id, the secret and the scope" if reply.status_code in (400, 401) else ""
             )
-            raise NoToken(f"it answered {reply.status_code}{f' {code[1]}' if code else ''}{cure}")
+            raise TokenUnavailable(f"it answered {reply.status_code}{f' {code[1]}' if code else ''}{cure}")
         try:
             # Not strict, since some endpoints send expires_in as text.
             grant = msgspec.json.decode(reply.content, type=_Grant, strict=False)
         except (msgspec.DecodeError, UnicodeDecodeError):
             grant = _Grant("")
         if not _BEARER_TOKEN.fullmatch(grant.access_token):
-            raise NoToken("its reply holds no access_token. Check the URL")
+            raise TokenUnavailable("its reply holds no access_token. Check the URL")
         return grant
 
 

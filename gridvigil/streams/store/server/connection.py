@@ -1,4 +1,4 @@
-"""Reaching Redis, and making sure that it is fit to hold the state."""
+"""Connects to Redis, and checks that it can safely hold the state."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -17,7 +17,7 @@ from gridvigil.streams.store.server.errors import explain
 from gridvigil.streams.store.server.failover import sentinel
 from gridvigil.streams.store.server.failover.client import FailoverClient, IsASentinel
 
-# The client's own hints give every reply as "a value or an awaitable", which helps nobody here.
+# redis-py types every reply as "a value or an awaitable", so its own type would need a cast at every call.
 Redis = Any
 
 
@@ -26,7 +26,7 @@ class StoreUnavailable(RuntimeError):
 
 
 class StoreUnfit(RuntimeError):
-    """Redis is set up in a way, or holds a format, that waiting will not mend."""
+    """Redis is misconfigured or holds the wrong data. Unlike `StoreUnavailable`, retrying will not help."""
 
 
 @dataclass(frozen=True)
@@ -60,7 +60,8 @@ def connect(settings: RedisSettings) -> Redis:
         if by_sentinel:
             pool = sentinel.sentinel_pool(settings.url, options, settings.sentinel_password)
         else:
-            pool = _direct_pool(settings.url, options)
+            _check_password_is_escaped(settings.url)
+            pool = redis.ConnectionPool.from_url(settings.url, **options)
         pool.connection_class(**pool.connection_kwargs)  # Fails on an unknown option in the URL.
     except (ValueError, TypeError, redis.RedisError):
         raise StoreUnfit(
@@ -71,12 +72,11 @@ def connect(settings: RedisSettings) -> Redis:
     return FailoverClient(pool, settings.one_server)
 
 
-def _direct_pool(url: str, options: dict[str, Any]) -> Any:
+def _check_password_is_escaped(url: str) -> None:
     parts = urlsplit(url)
-    # Or part of the password would be taken for a host or a port, and be logged as one.
+    # An unescaped password would be split, and part of it would be logged as a host or a port.
     if parts.scheme != "unix" and "@" in parts.path + parts.fragment + parts.query.partition("=")[0]:
         raise ValueError
-    return redis.ConnectionPool.from_url(url, **options)
 
 
 @contextmanager
@@ -102,7 +102,7 @@ def check(client: Redis) -> None:
         stored, closed = client.hget(keys.META, "format"), client.hget(keys.CLOSED, "reason")
     check_format(stored)
     check_server(client)
-    # Of the commands that keep to one server, only a backup comes here.
+    # Backup is the only command that both sets `one_server` and calls this.
     backing_up = isinstance(client, FailoverClient) and client.one_server
     check_rights(client, rights.TO_BACK_UP if backing_up else rights.TO_RUN)
     if closed:
@@ -124,8 +124,8 @@ def check_server(client: Redis) -> None:
 
 def check_rights(client: Redis, needed: rights.Rights) -> None:
     with redis_errors():
-        if lacking := rights.lacking(client, needed):
-            raise StoreUnfit(rights.refusal(lacking))
+        if missing := rights.missing_commands(client, needed):
+            raise StoreUnfit(rights.missing_rights_message(missing))
 
 
 def check_format(stored: bytes | int | None) -> None:

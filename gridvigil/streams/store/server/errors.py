@@ -9,33 +9,33 @@ import redis
 from gridvigil.streams.store import keys
 from gridvigil.streams.store.server import rights
 from gridvigil.streams.store.server.failover.client import NotThePrimary, ServerChanged
-from gridvigil.system.full_disk import says_full
+from gridvigil.system.full_disk import mentions_full_disk
 
-Cause = Callable[[redis.RedisError], str | None]
-_causes: list[Cause] = []
+ErrorExplainer = Callable[[redis.RedisError], str | None]
+_explainers: list[ErrorExplainer] = []
 
 
 @contextmanager
-def explained_by(cause: Cause) -> Iterator[None]:
-    """For a process that runs the server, and so knows more than the error says."""
-    _causes.append(cause)
+def explained_by(explainer: ErrorExplainer) -> Iterator[None]:
+    """Adds an explainer. A process that runs the server itself knows more than the error says."""
+    _explainers.append(explainer)
     try:
         yield
     finally:
-        _causes.remove(cause)
+        _explainers.remove(explainer)
 
 
 def explain(error: redis.RedisError) -> str:
     text = str(error)
-    for cause in list(_causes):
-        if known := cause(error):
+    for explainer in list(_explainers):
+        if known := explainer(error):
             return known
     if isinstance(error, redis.OutOfMemoryError):
         return "Redis is full: raise its maxmemory"
     if isinstance(error, redis.AuthenticationError):
         return "Redis refused the user name or password"
     if refused := re.search(r"no permissions to run the '([\w|-]+)' command", text):
-        return rights.refusal([refused[1]])
+        return rights.missing_rights_message([refused[1]])
     if isinstance(error, redis.exceptions.NoPermissionError) and "key" in text:
         return f"the Redis user may not use our keys: add ~{keys.PREFIX}* to its ACL"
     if isinstance(error, NotThePrimary | redis.ReadOnlyError) or "is now a slave" in text:
@@ -44,7 +44,7 @@ def explain(error: redis.RedisError) -> str:
         return "Redis restarted or failed over meanwhile. Run the command again."
     if is_short_of_replicas(error):
         return "Redis has fewer replicas in step than its min-replicas-to-write, and takes no writes"
-    if "MISCONF" in text and says_full(text):
+    if "MISCONF" in text and mentions_full_disk(text):
         return "Redis's disk is full: make room on it"
     if "MISCONF" in text and "snapshot" in text:
         return "Redis cannot save its snapshot, most likely as its disk is full: make room, or see its log"

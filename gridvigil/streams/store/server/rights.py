@@ -9,7 +9,7 @@ from typing import Any
 
 from gridvigil.streams.store import keys
 
-# Each with arguments that make it a whole command. K stands for a key.
+# Each command has dummy arguments, since Redis only checks a complete call. K stands for a key.
 _READ = "EVAL s 0, HGET K f, HGETALL K, MGET K, XRANGE K - +"
 _COMMIT = (
     "EVALSHA s 0, SCRIPT LOAD s, APPEND K v, DEL K, EXISTS K, EXPIRE K 1, GET K, HDEL K f, HINCRBY K f 1, "
@@ -28,7 +28,7 @@ Rights = dict[str, list[str]]
 
 
 def _rights(*lists: str) -> Rights:
-    """By the name that an ACL rule gives the command."""
+    """The calls, keyed by the name that an ACL rule gives the command."""
     calls = (call.split() for call in ", ".join(lists).split(", "))
     return {
         "|".join(words[: 2 if words[0] == "SCRIPT" else 1]).lower(): [
@@ -42,8 +42,8 @@ TO_RUN = _rights(_READ, _COMMIT, _RUN)
 TO_BACK_UP = _rights(_READ, _BACK_UP)
 TO_REPLACE = _rights(_READ, _COMMIT, _REPLACE)
 
-# Some services that speak the protocol have no way to ask.
-_REFUSED = """#!lua flags=no-writes
+# The check is in a pcall because some Redis-compatible services lack acl_check_cmd.
+_FIND_MISSING = """#!lua flags=no-writes
 local refused = {}
 for name, call in pairs(cjson.decode(ARGV[1])) do
   local asked, allowed = pcall(function() return redis.acl_check_cmd(unpack(call)) end)
@@ -53,10 +53,10 @@ return refused
 """
 
 
-def lacking(client: Any, needed: Rights) -> list[str]:
-    return sorted(name.decode() for name in client.eval(_REFUSED, 0, json.dumps(needed)))
+def missing_commands(client: Any, needed: Rights) -> list[str]:
+    return sorted(name.decode() for name in client.eval(_FIND_MISSING, 0, json.dumps(needed)))
 
 
-def refusal(names: Sequence[str]) -> str:
+def missing_rights_message(names: Sequence[str]) -> str:
     rules = " ".join(f"+{name}" for name in names)
     return f"the Redis user lacks rights on {keys.PREFIX}* keys: add {rules} to its ACL"

@@ -13,9 +13,9 @@ from urllib.parse import quote
 
 import redis
 
+from gridvigil.streams.store.server.embedded.disk_space import full_disk_message, is_nearly_full
 from gridvigil.streams.store.server.embedded.program import EmbeddedStoreError, program_for
-from gridvigil.streams.store.server.embedded.room import full_disk_message, is_short_of_room
-from gridvigil.streams.store.server.embedded.server import STOP_TIMEOUT_S, Server, ask
+from gridvigil.streams.store.server.embedded.supervisor import STOP_TIMEOUT_S, ServerSupervisor, send_command
 from gridvigil.streams.store.server.errors import explained_by, is_short_of_replicas
 from gridvigil.system.full_disk import explain_full, is_full
 
@@ -36,7 +36,7 @@ def embedded_valkey(data_dir: Path | None = None) -> Iterator[str]:
             directory = directory.resolve()
             directory.mkdir(mode=0o700, parents=True, exist_ok=True)
             directory.chmod(0o700)
-            stack.enter_context(_sole_use(directory))
+            stack.enter_context(_locked(directory))
             socket_path = stack.enter_context(_socket_path(directory))
             program = program_for(directory, persistent=data_dir is not None)
         except OSError as error:
@@ -48,11 +48,11 @@ def embedded_valkey(data_dir: Path | None = None) -> Iterator[str]:
                 f"Cannot keep data in {error.filename or data_dir}: {error.strerror}. "
                 "Pass --data-dir a folder of your own."
             ) from error
-        _clear_orphan(socket_path)
-        server = Server(program.path, directory, socket_path, persistent=data_dir is not None)
-        stack.callback(server.stop)
-        server.start()
-        stack.enter_context(_naming_a_full_disk(directory, server.is_out_of_room))
+        _stop_orphan(socket_path)
+        supervisor = ServerSupervisor(program.path, directory, socket_path, persistent=data_dir is not None)
+        stack.callback(supervisor.stop)
+        supervisor.start()
+        stack.enter_context(_explaining_full_disk(directory, supervisor.is_disk_full))
         yield f"unix://{quote(str(socket_path))}"
 
 
@@ -65,23 +65,23 @@ def shared_valkey(data_dir: Path) -> Iterator[str]:
         ours = path.lstat().st_uid == directory.stat().st_uid
     except OSError:
         ours = False
-    if ours and ask(path, b"PING"):
-        with _naming_a_full_disk(directory, lambda: is_short_of_room(directory)):
+    if ours and send_command(path, b"PING"):
+        with _explaining_full_disk(directory, lambda: is_nearly_full(directory)):
             yield f"unix://{quote(str(path))}"
     else:
         with embedded_valkey(data_dir) as url:
             yield url
 
 
-def _naming_a_full_disk(directory: Path, is_out_of_room: Callable[[], bool]) -> AbstractContextManager[None]:
-    """To a client, a full disk looks like a server that has died or is short of replicas."""
+def _explaining_full_disk(directory: Path, is_disk_full: Callable[[], bool]) -> AbstractContextManager[None]:
+    """Names a full disk as the cause. To a client it looks like a dead server, or too few replicas."""
 
-    def cause(error: redis.RedisError) -> str | None:
+    def explain(error: redis.RedisError) -> str | None:
         refused = is_short_of_replicas(error) or "MISCONF" in str(error)
-        full = refused or (isinstance(error, redis.ConnectionError) and is_out_of_room())
+        full = refused or (isinstance(error, redis.ConnectionError) and is_disk_full())
         return full_disk_message(directory) if full else None
 
-    return explained_by(cause)
+    return explained_by(explain)
 
 
 def _socket_of(directory: Path) -> Path:
@@ -92,7 +92,7 @@ def _socket_of(directory: Path) -> Path:
 
 
 @contextmanager
-def _sole_use(directory: Path) -> Iterator[None]:
+def _locked(directory: Path) -> Iterator[None]:
     # The lock is on the folder itself, so there is no lock file to go stale.
     descriptor = os.open(directory, os.O_RDONLY)
     try:
@@ -109,7 +109,7 @@ def _sole_use(directory: Path) -> Iterator[None]:
 
 @contextmanager
 def _socket_path(directory: Path) -> Iterator[Path]:
-    """The same path at every start, so that an orphan can be found, in a folder only this user can enter."""
+    """The path is the same at each start, so that an orphaned server can be found. Its folder is private."""
     with ExitStack() as stack:
         path = _socket_of(directory)
         if (folder := path.parent) != directory:
@@ -122,10 +122,10 @@ def _socket_path(directory: Path) -> Iterator[Path]:
         yield path
 
 
-def _clear_orphan(socket_path: Path) -> None:
+def _stop_orphan(socket_path: Path) -> None:
     """We hold the lock, so a server that answers has outlived its parent, as it can outside Linux."""
     deadline = time.monotonic() + STOP_TIMEOUT_S
-    while ask(socket_path, b"SHUTDOWN NOSAVE") is not None:
+    while send_command(socket_path, b"SHUTDOWN NOSAVE") is not None:
         if time.monotonic() > deadline:
             raise EmbeddedStoreError(f"An earlier server on {socket_path} will not stop. End it first.")
         time.sleep(0.05)

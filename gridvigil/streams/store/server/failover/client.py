@@ -1,6 +1,7 @@
-"""A client whose connections all lead to one server, and move together."""
+"""A Redis client whose connections all go to one server, and all reconnect after a failover."""
 
 import weakref
+from collections.abc import Mapping
 from typing import Any
 
 import redis
@@ -22,7 +23,7 @@ class ServerChanged(redis.ConnectionError):
 class FailoverClient(redis.Redis):
     """Follows the primary and uses no replica, whose state may be old or empty.
 
-    With `one_server` it takes any server and refuses a second: a backup, restore or rebuild that went on
+    With `one_server` it accepts a replica, but no change of server. A backup, restore or rebuild that went on
     after a failover would lack whatever the new primary had missed.
     """
 
@@ -30,7 +31,7 @@ class FailoverClient(redis.Redis):
         super().__init__(connection_pool=pool)
         self.auto_close_connection_pool = True
         self.one_server = one_server
-        pool.connection_kwargs["redis_connect_func"] = _Greeter(pool, one_server)
+        pool.connection_kwargs["redis_connect_func"] = _ConnectionCheck(pool, one_server)
 
     def follow_primary(self) -> None:
         """After a planned failover the old primary takes writes for some seconds, and then loses them."""
@@ -39,13 +40,13 @@ class FailoverClient(redis.Redis):
         try:
             _check_role(self.info("replication"), self.one_server)
         except (redis.ConnectionError, redis.TimeoutError):
-            # The name or the proxy may lead elsewhere by now.
+            # The host name or proxy may point to another server by now.
             _reconnect(pool)
             raise
 
 
-class _Greeter:
-    """Runs on each new connection. A server's `run_id` is new at each start."""
+class _ConnectionCheck:
+    """Checks each new connection's role, and detects a restart or failover by the server's `run_id`."""
 
     def __init__(self, pool: Any, one_server: bool) -> None:
         self._pool, self._one_server = weakref.proxy(pool), one_server
@@ -66,8 +67,8 @@ class _Greeter:
         self._run_id = info.get("run_id")
 
 
-def _check_role(info: Any, replica_will_do: bool) -> None:
-    if info.get("role", "master") != "master" and not replica_will_do:
+def _check_role(info: Mapping[str, object], allow_replica: bool) -> None:
+    if info.get("role", "master") != "master" and not allow_replica:
         raise NotThePrimary
 
 

@@ -20,12 +20,16 @@ _TIMEOUT_S = 1
 Address = tuple[str, int]
 
 
+class _UnknownService(redis.ResponseError):
+    """The Sentinel does not monitor the service."""
+
+
 @dataclass(frozen=True)
 class SentinelUrl:
     sentinels: list[Address]
     service: str
     # For the client of the primary: the login, the database and whatever the query sets.
-    options: dict[str, Any] = field(repr=False)
+    options: dict[str, object] = field(repr=False)
 
     @classmethod
     def parse(cls, url: str) -> "SentinelUrl":
@@ -35,7 +39,7 @@ class SentinelUrl:
         authority, _, path = rest.partition("/")
         login, _, hosts = authority.rpartition("@")
         service, _, database = path.removesuffix("/").partition("/")
-        # With an @ further on, part of the password would be taken for a name, and be logged as one.
+        # An @ further on means an unescaped password, part of which would be logged as a name.
         if not service or "@" in path + query.partition("=")[0] or "#" in url:
             raise ValueError
         options = parse_url(f"{scheme}://{login}@primary/{int(database or 0)}?{query}")  # type: ignore[no-untyped-call]
@@ -51,25 +55,26 @@ def _address(text: str) -> Address:
     return parts.hostname, parts.port or _DEFAULT_PORT
 
 
-def sentinel_pool(url: str, options: Mapping[str, Any], sentinel_password: str | None) -> Any:
+def sentinel_pool(url: str, options: Mapping[str, object], sentinel_password: str | None) -> Any:
     """Each new connection of the pool goes to the primary that the Sentinels name."""
     parsed = SentinelUrl.parse(url)
     merged = {**options, **parsed.options}
-    own = {name: value for name, value in merged.items() if name.startswith("ssl")}
-    own["username"] = merged.pop("sentinel_username", None)
-    own["password"] = merged.pop("sentinel_password", sentinel_password)
-    sentinels = _Sentinels(parsed.sentinels, own)
+    sentinel_options = {name: value for name, value in merged.items() if name.startswith("ssl")}
+    sentinel_options["username"] = merged.pop("sentinel_username", None)
+    sentinel_options["password"] = merged.pop("sentinel_password", sentinel_password)
+    sentinels = _Sentinels(parsed.sentinels, sentinel_options)
     return SentinelConnectionPool(parsed.service, sentinels, **merged)  # type: ignore[no-untyped-call]
 
 
 class _Sentinels:
-    """Stands in for the client's own class, which believes the first Sentinel that answers.
+    """Replaces redis-py's Sentinel class. This one asks every Sentinel, and uses the newest answer.
 
-    That one may have missed a failover. The client's also names the old primary until a failover is over.
+    redis-py believes the first Sentinel that answers, which may have missed a failover. It also names the old
+    primary until a failover is over.
     """
 
-    def __init__(self, addresses: list[Address], options: Mapping[str, Any]) -> None:
-        self._clients: dict[str, Any] = {
+    def __init__(self, addresses: list[Address], options: dict[str, Any]) -> None:
+        self._clients = {
             f"{host}:{port}": redis.Redis(
                 host,
                 port,
@@ -88,9 +93,9 @@ class _Sentinels:
         answers, failures = [], []
         for name, client in self._clients.items():
             try:
-                answers.append(_ask(client, service))
+                answers.append(_epoch_and_primary(client, service))
             except redis.RedisError as error:
-                failures.append(f"{name} {_fault(error)}")
+                failures.append(f"{name} {_failure_reason(error)}")
         if answers:
             _, primary = max(answers, key=lambda answer: answer[0])
             if self._primary not in (None, primary):
@@ -107,20 +112,20 @@ class _Sentinels:
         return self._primary
 
 
-def _ask(client: Any, service: str) -> tuple[int, Address]:
-    """Each failover raises the epoch. It is read first, so that the address is never the older of the two."""
+def _epoch_and_primary(client: Any, service: str) -> tuple[int, Address]:
+    """Each failover raises the epoch. Read it first, so that the address is at least as new as it."""
     epoch = client.sentinel_master(service, return_responses=True)["config-epoch"]
     address = client.sentinel_get_master_addr_by_name(service, return_responses=True)
     if address is None:
-        raise redis.ResponseError("No such master")
+        raise _UnknownService
     host, port = address
     return int(epoch), (host.decode() if isinstance(host, bytes) else host, port)
 
 
-def _fault(error: redis.RedisError) -> str:
+def _failure_reason(error: redis.RedisError) -> str:
     if isinstance(error, redis.AuthenticationError):
         return "refused the login (see --redis-sentinel-password-file)"
-    if "No such master" in str(error):
+    if isinstance(error, _UnknownService) or "No such master" in str(error):
         return "does not monitor a service of that name"
     if "unknown command" in str(error):
         return "is not a Sentinel"

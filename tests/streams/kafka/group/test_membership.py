@@ -2,7 +2,13 @@ import time
 
 import pytest
 
-from gridvigil.streams.kafka.group.membership import Candidate, Membership, StoreIdentity, Verdict, choose
+from gridvigil.streams.kafka.group.membership import (
+    JoinMetadata,
+    LeaderDecision,
+    Membership,
+    StoreIdentity,
+    choose_deployment,
+)
 from tests.support.recording import RecordingSink, working
 from tests.support.services import wait_until
 
@@ -10,28 +16,32 @@ USED, FRESH = StoreIdentity("a", used=True), StoreIdentity("z")
 
 
 @pytest.mark.parametrize(
-    ("candidates", "chosen"),
+    ("members", "chosen"),
     [
-        pytest.param([Candidate(USED, 5), Candidate(USED), Candidate(FRESH)], "01", id="a newcomer"),
+        pytest.param([JoinMetadata(USED, 5), JoinMetadata(USED), JoinMetadata(FRESH)], "01", id="a newcomer"),
         pytest.param(
-            [Candidate(USED, 5), Candidate(StoreIdentity("z", True))], "0", id="a newcomer with state"
+            [JoinMetadata(USED, 5), JoinMetadata(StoreIdentity("z", True))], "0", id="a newcomer with state"
         ),
         pytest.param(
-            [Candidate(StoreIdentity("a"), 5), Candidate(StoreIdentity("z", True))], "0", id="just flushed"
+            [JoinMetadata(StoreIdentity("a"), 5), JoinMetadata(StoreIdentity("z", True))],
+            "0",
+            id="just flushed",
         ),
-        pytest.param([Candidate(USED), Candidate(FRESH)], "0", id="both starting"),
-        pytest.param([Candidate(None, 900), Candidate(FRESH)], "1", id="the old Redis is dead"),
-        pytest.param([Candidate(USED, 900), Candidate(FRESH, 5)], "0", id="it comes back"),
+        pytest.param([JoinMetadata(USED), JoinMetadata(FRESH)], "0", id="both starting"),
+        pytest.param([JoinMetadata(None, 900), JoinMetadata(FRESH)], "1", id="the old Redis is dead"),
+        pytest.param([JoinMetadata(USED, 900), JoinMetadata(FRESH, 5)], "0", id="it comes back"),
         pytest.param(
-            [Candidate(USED), Candidate(StoreIdentity("z", True, True), 5)], "0", id="in during a restart"
+            [JoinMetadata(USED), JoinMetadata(StoreIdentity("z", True, True), 5)],
+            "0",
+            id="in during a restart",
         ),
-        pytest.param([None, Candidate(USED)], "01", id="an upgrade"),
-        pytest.param([None, Candidate(FRESH)], "0", id="a newcomer beside release 1"),
-        pytest.param([Candidate(None)], "", id="no Redis"),
+        pytest.param([None, JoinMetadata(USED)], "01", id="an upgrade"),
+        pytest.param([None, JoinMetadata(FRESH)], "0", id="a newcomer beside release 1"),
+        pytest.param([JoinMetadata(None)], "", id="no Redis"),
     ],
 )
-def test_the_partitions_go_to_one_deployment(candidates, chosen):
-    assert choose({str(number): each for number, each in enumerate(candidates)})[1] == list(chosen)
+def test_the_partitions_go_to_one_deployment(members, chosen):
+    assert choose_deployment({str(number): each for number, each in enumerate(members)})[1] == list(chosen)
 
 
 def test_only_a_lasting_refusal_is_final(monkeypatch):
@@ -40,8 +50,8 @@ def test_only_a_lasting_refusal_is_final(monkeypatch):
     def join(after_s, store, winner):
         monkeypatch.setattr(time, "monotonic", lambda: start_s + after_s)
         membership.note_store(StoreIdentity(store))
-        membership.candidate()
-        membership.hear(Verdict(winner))
+        membership.join_metadata()
+        membership.note_decision(LeaderDecision(winner))
         return membership.admitted, membership.refused
 
     assert join(0, "a", "z") == (False, False)

@@ -9,7 +9,7 @@ import pytest
 from aiokafka import AIOKafkaConsumer, errors
 from confluent_kafka.admin import AdminClient
 
-from gridvigil.streams.kafka import reader
+from gridvigil.streams.kafka.consumer import reader
 from tests.support.recording import RecordingSink, working
 from tests.support.services import wait_until
 
@@ -46,7 +46,7 @@ def test_the_store_decides_where_to_resume_and_kafkas_offsets_follow(settings):
 
 
 def test_after_each_rewind_the_next_record_is_the_one_asked_for(settings):
-    chance = random.Random(1)
+    rng = random.Random(1)
 
     class Rewinding(RecordingSink):
         wanted, left = 0, 25
@@ -59,7 +59,7 @@ def test_after_each_rewind_the_next_record_is_the_one_asked_for(settings):
         def rewinds(self):
             if self.left and self.wanted:
                 self.left -= 1
-                self.wanted = chance.choice([0, self.wanted - 1, chance.randrange(self.wanted)])
+                self.wanted = rng.choice([0, self.wanted - 1, rng.randrange(self.wanted)])
                 return {0: self.wanted or None}
             return {}
 
@@ -201,7 +201,7 @@ def test_the_worker_waits_for_kafka_at_start_and_through_a_crash(kafka, settings
 
 
 def test_a_sink_blocked_so_long_that_it_left_the_group_joins_again(settings, monkeypatch):
-    monkeypatch.setattr("gridvigil.streams.kafka.consumer.LONGEST_BLOCK_S", 2)
+    monkeypatch.setattr("gridvigil.streams.kafka.consumer.client.MAX_POLL_INTERVAL_S", 2)
     produce(settings, numbers(0, 10_000))
     sink = RecordingSink()
     sink.open.clear()

@@ -9,8 +9,8 @@ from hypothesis import settings as hypothesis_settings
 from hypothesis import strategies as st
 
 from gridvigil.cli.servers.kafka import KafkaOptions
-from gridvigil.streams.kafka.consumer import group_consumer
-from gridvigil.streams.kafka.options.properties import NAMES, ClientProperties, parse_properties
+from gridvigil.streams.kafka.consumer.client import group_consumer
+from gridvigil.streams.kafka.options.properties import PROPERTY_NAMES, ClientProperties, parse_properties
 from gridvigil.streams.kafka.producer import Producer
 from gridvigil.streams.kafka.replay import replaying
 from gridvigil.streams.kafka.topics import administering
@@ -69,7 +69,7 @@ def test_a_property_that_cannot_work_or_would_lose_events_is_refused(text, reaso
 
 @hypothesis_settings(max_examples=40)
 @given(
-    st.sampled_from([*NAMES, "acks", "ssl.key.password", "sasl.password", "other"]),
+    st.sampled_from([*PROPERTY_NAMES, "acks", "ssl.key.password", "sasl.password", "other"]),
     st.text('a1 =:"\n', max_size=8),
 )
 def test_no_error_repeats_a_value(name, text):
@@ -79,7 +79,7 @@ def test_no_error_repeats_a_value(name, text):
 
 
 def test_the_manual_lists_every_property():
-    assert set(NAMES) <= set(re.findall(r"`([a-z.]+)`", page_named("kafka.md").read_text()))
+    assert set(PROPERTY_NAMES) <= set(re.findall(r"`([a-z.]+)`", page_named("kafka.md").read_text()))
 
 
 @pytest.mark.services
@@ -91,7 +91,7 @@ def test_every_client_takes_the_properties(settings):
     fetching = {"fetch_max_bytes": 70_000, "max_partition_fetch_bytes": 60_000, "fetch_max_wait_ms": 77}
     group = {"session_timeout_ms": 30_000, "heartbeat_interval_ms": 3000, "max_poll_interval_ms": 200_000}
     everything = common | sending | fetching | group
-    assert len(everything) == len(NAMES)
+    assert len(everything) == len(PROPERTY_NAMES)
     settings = replace(settings, properties=ClientProperties(**everything))
 
     with Producer(settings) as producer, administering(settings, 5) as admin, replaying(settings) as replay:

@@ -4,7 +4,7 @@ from types import SimpleNamespace
 import pytest
 
 from gridvigil.streams.kafka.connection import KafkaSettings
-from gridvigil.streams.kafka.options.tokens import NoToken, TokenEndpoint, TokenFile
+from gridvigil.streams.kafka.options.tokens import TokenEndpoint, TokenFile, TokenUnavailable
 from tests.support.services import free_port
 from tests.support.services.token_issuer import TokenIssuer
 
@@ -46,7 +46,7 @@ def test_the_old_token_serves_until_it_expires_while_the_endpoint_fails(issuer, 
     assert [endpoint.token() for _ in range(5)] == [first] * 5
     assert len(issuer.forms) == 2
     clock.now_s = 101
-    with pytest.raises(NoToken, match=f"{issuer.url}: it answered 503"):
+    with pytest.raises(TokenUnavailable, match=f"{issuer.url}: it answered 503"):
         endpoint.token()
     clock.now_s, issuer.reply = 103, None
     assert endpoint.token() == issuer.issued[-1] != first
@@ -69,13 +69,13 @@ def test_a_life_given_as_text_is_understood(issuer, endpoint, clock):
 @pytest.mark.parametrize("body", [b"<html>", b"\xff", {}, {"access_token": 1}, {"access_token": "a\x01b"}])
 def test_a_reply_with_no_token_is_explained(issuer, endpoint, body):
     issuer.reply = 200, body
-    with pytest.raises(NoToken, match="holds no access_token"):
+    with pytest.raises(TokenUnavailable, match="holds no access_token"):
         endpoint.token()
 
 
 def test_failures_name_the_endpoint_and_no_secret(issuer):
     for url, cause in ((issuer.url, "401 invalid_client"), (f"http://127.0.0.1:{free_port()}/t", "refused")):
-        with pytest.raises(NoToken, match=f"{url}: .*{cause}") as failure:
+        with pytest.raises(TokenUnavailable, match=f"{url}: .*{cause}") as failure:
             TokenEndpoint(f"{url}?key=hunter2", "worker", "hunter2").token()
         assert "hunter2" not in str(failure.value)
 
@@ -86,7 +86,7 @@ def test_a_token_file_is_read_each_time(tmp_path):
         path.write_text(f"{token}\n")
         assert tokens.token() == token
     path.write_text('{"access_token": "hunter2"}')
-    with pytest.raises(NoToken, match="token must hold one token and nothing else"):
+    with pytest.raises(TokenUnavailable, match="token must hold one token and nothing else"):
         tokens.token()
 
 

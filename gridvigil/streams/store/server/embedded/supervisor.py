@@ -9,11 +9,15 @@ import threading
 import time
 from contextlib import suppress
 from pathlib import Path
-from typing import IO
+from typing import IO, NamedTuple
 
+from gridvigil.streams.store.server.embedded.disk_space import (
+    full_disk_message,
+    is_nearly_full,
+    refuses_writes,
+)
 from gridvigil.streams.store.server.embedded.program import EmbeddedStoreError
-from gridvigil.streams.store.server.embedded.room import full_disk_message, is_short_of_room, refuses_writes
-from gridvigil.system.full_disk import says_full
+from gridvigil.system.full_disk import is_full, mentions_full_disk
 
 log = logging.getLogger(__name__)
 
@@ -30,13 +34,14 @@ if os.getppid() == int(sys.argv[1]):
     os.execv(sys.argv[2], sys.argv[2:])
 """
 
-# A server that wants a replica refuses every write. Expiry still writes, and under `always` a write that
-# fails ends the server. Each step waits for the one before, so no write is acknowledged without a sync.
+# Requiring a replica makes the server refuse every client's write. Key expiry still writes, and under
+# `appendfsync always` a failed write ends the server, so that is turned off too. The order of the commands
+# ensures that no write is acknowledged without a sync.
 _REFUSE_WRITES = (b"CONFIG SET min-replicas-to-write 1", b"CONFIG SET appendfsync no")
-_TAKE_WRITES = (b"CONFIG SET appendfsync always", b"CONFIG SET min-replicas-to-write 0")
+_ACCEPT_WRITES = (b"CONFIG SET appendfsync always", b"CONFIG SET min-replicas-to-write 0")
 
 
-def ask(socket_path: Path, command: bytes) -> bytes | None:
+def send_command(socket_path: Path, command: bytes) -> bytes | None:
     """The start of the reply: empty if the server hung up, and None if there is no server."""
     with socket.socket(socket.AF_UNIX) as connection:
         connection.settimeout(STOP_TIMEOUT_S)
@@ -50,24 +55,31 @@ def ask(socket_path: Path, command: bytes) -> bytes | None:
         return b""
 
 
-class Server:
+class _Exit(NamedTuple):
+    """Why the server stopped, or could not be started."""
+
+    reason: str
+    disk_full: bool
+
+
+class ServerSupervisor:
     """One thread starts and restarts the process: Linux ties the death signal to the starting thread."""
 
     def __init__(self, program: str, directory: Path, socket_path: Path, *, persistent: bool) -> None:
         self._program, self._directory, self._socket_path = program, directory, socket_path
         self._persistent = persistent
-        self._full = persistent and is_short_of_room(directory)
-        self._output: _Output | None = None
+        self._full = persistent and is_nearly_full(directory)
+        self._output: _OutputTail | None = None
         self._stopping = threading.Event()
-        self._settled = threading.Event()
-        self._failure: str | None = None
+        self._start_finished = threading.Event()
+        self._failure: _Exit | None = None
         self._thread = threading.Thread(target=self._supervise, name="embedded-valkey", daemon=True)
 
     def start(self) -> None:
         self._thread.start()
-        self._settled.wait()
+        self._start_finished.wait()
         if self._failure is not None:
-            reason = full_disk_message(self._directory) if _blames_the_disk(self._failure) else self._failure
+            reason = full_disk_message(self._directory) if self._failure.disk_full else self._failure.reason
             raise EmbeddedStoreError(f"The store in {self._directory} did not open: {reason}")
 
     def stop(self) -> None:
@@ -75,9 +87,9 @@ class Server:
         if self._thread.is_alive():
             self._thread.join()
 
-    def is_out_of_room(self) -> bool:
-        """A client learns of the server's death before the supervising thread does."""
-        return self._full or (self._output is not None and _blames_the_disk(self._output.last_words()))
+    def is_disk_full(self) -> bool:
+        """Also reads the server's output, as a client can see it die before the supervising thread does."""
+        return self._full or (self._output is not None and _reports_full_disk(self._output.last_lines()))
 
     def _command(self) -> list[str]:
         options = {
@@ -100,21 +112,21 @@ class Server:
     def _supervise(self) -> None:
         while True:
             try:
-                reason = self._run()
+                ended = self._run()
             except OSError as error:
-                reason = str(error)
-            if not self._settled.is_set():
-                self._failure = reason
-                self._settled.set()
+                ended = _Exit(str(error), is_full(error))
+            if not self._start_finished.is_set():
+                self._failure = ended
+                self._start_finished.set()
                 return
             if self._stopping.is_set():
                 return
-            log.error("The embedded store stopped, and is being started again: %s", reason)
+            log.error("The embedded store stopped, and is being started again: %s", ended.reason)
             if self._stopping.wait(0.5):
                 return
 
-    def _run(self) -> str:
-        """Run the server until it dies or is no longer wanted, and return its last words."""
+    def _run(self) -> _Exit:
+        """Runs the server until it dies or is stopped."""
         process = subprocess.Popen(
             self._command(),
             cwd=self._directory,
@@ -125,55 +137,60 @@ class Server:
             start_new_session=True,  # Ctrl-C must not reach it before our last write has.
         )
         assert process.stdout
-        self._output = output = _Output(process.stdout)
+        self._output = output = _OutputTail(process.stdout)
         refusing: bool | None = self._full
-        looked_s = time.monotonic()
-        while process.poll() is None and not self._stopping.wait(0.2 if self._settled.is_set() else 0.01):
-            output.last_words()  # Or the pipe would fill.
-            if not self._settled.is_set():
-                if (ask(self._socket_path, b"PING") or b"").startswith((b"+PONG", b"-MISCONF")):
-                    self._settled.set()
-            elif self._persistent and time.monotonic() > looked_s + 1:
-                refusing, looked_s = self._follow_the_disk(refusing), time.monotonic()
+        checked_s = time.monotonic()
+        while process.poll() is None and not self._stopping.wait(
+            0.2 if self._start_finished.is_set() else 0.01
+        ):
+            output.last_lines()  # Or the pipe would fill.
+            if not self._start_finished.is_set():
+                if (send_command(self._socket_path, b"PING") or b"").startswith((b"+PONG", b"-MISCONF")):
+                    self._start_finished.set()
+            elif self._persistent and time.monotonic() > checked_s + 1:
+                refusing, checked_s = self._refuse_writes_if_full(refusing), time.monotonic()
         process.terminate()
         try:
             process.wait(STOP_TIMEOUT_S)
         except subprocess.TimeoutExpired:
             process.kill()
             process.wait()
-        last_words = output.close()
-        self._full = self._full or (self._persistent and _blames_the_disk(last_words))
-        return f"exit status {process.returncode}. {last_words}"
+        last_lines = output.close()
+        ended = _Exit(f"exit status {process.returncode}. {last_lines}", _reports_full_disk(last_lines))
+        self._full = self._full or (self._persistent and ended.disk_full)
+        return ended
 
-    def _follow_the_disk(self, refusing: bool | None) -> bool | None:
-        """Whether the server now refuses writes. None if it did not take a step, which is tried again."""
-        self._full = is_short_of_room(self._directory) or (self._full and refuses_writes(self._directory))
+    def _refuse_writes_if_full(self, refusing: bool | None) -> bool | None:
+        """Returns whether the server now refuses writes. None if a command failed, so must be tried again."""
+        self._full = is_nearly_full(self._directory) or (self._full and refuses_writes(self._directory))
         if refusing == self._full:
             return refusing
-        steps = _REFUSE_WRITES if self._full else _TAKE_WRITES
-        return self._full if all(ask(self._socket_path, step) == b"+OK\r\n" for step in steps) else None
+        steps = _REFUSE_WRITES if self._full else _ACCEPT_WRITES
+        return (
+            self._full if all(send_command(self._socket_path, step) == b"+OK\r\n" for step in steps) else None
+        )
 
 
-def _blames_the_disk(last_words: str) -> bool:
+def _reports_full_disk(last_lines: str) -> bool:
     """The server gives no reason for a write that fitted only in part."""
-    return says_full(last_words) or "Short write while writing to the AOF" in last_words
+    return mentions_full_disk(last_lines) or "Short write while writing to the AOF" in last_lines
 
 
-class _Output:
+class _OutputTail:
     """The end of what the server has printed. It comes by a pipe, as a file might be on the full disk."""
 
     def __init__(self, pipe: IO[bytes]) -> None:
         os.set_blocking(pipe.fileno(), False)
-        self._pipe, self._end, self._lock = pipe, b"", threading.Lock()
+        self._pipe, self._tail, self._lock = pipe, b"", threading.Lock()
 
-    def last_words(self) -> str:
+    def last_lines(self) -> str:
         with self._lock, suppress(BlockingIOError):
             while not self._pipe.closed and (more := os.read(self._pipe.fileno(), 65536)):
-                self._end = (self._end + more)[-_KEPT_OUTPUT_BYTES:]
-        return " ".join(self._end.decode(errors="replace").splitlines()[-3:])
+                self._tail = (self._tail + more)[-_KEPT_OUTPUT_BYTES:]
+        return " ".join(self._tail.decode(errors="replace").splitlines()[-3:])
 
     def close(self) -> str:
-        last_words = self.last_words()
+        last_lines = self.last_lines()
         with self._lock:
             self._pipe.close()
-        return last_words
+        return last_lines

@@ -1,4 +1,4 @@
-"""Whether the disk under a data directory can take more."""
+"""Whether the disk under a data directory is full."""
 
 import os
 import tempfile
@@ -6,29 +6,29 @@ from pathlib import Path
 
 from gridvigil.system.full_disk import is_full
 
-# Writes stop short of the last byte, where the server would exit and have to load its files again.
-_LEAST_FREE_BYTES = 4 << 20
+# Writes are refused below this much free space. On a full disk the server would exit and have to reload.
+_MIN_FREE_BYTES = 4 << 20
 
 
 def full_disk_message(directory: Path) -> str:
     return f"the disk that holds {directory} is full: make room on it"
 
 
-def is_short_of_room(directory: Path) -> bool:
+def is_nearly_full(directory: Path) -> bool:
     try:
         disk = os.statvfs(directory)
     except OSError:
         return False
     free_blocks = disk.f_bavail if os.geteuid() else disk.f_bfree
     # Some network file systems report no size at all.
-    return disk.f_blocks > 0 and free_blocks * disk.f_frsize < _LEAST_FREE_BYTES
+    return disk.f_blocks > 0 and free_blocks * disk.f_frsize < _MIN_FREE_BYTES
 
 
 def refuses_writes(directory: Path) -> bool:
-    """Tries one, as a quota does not show in the free space."""
+    """Tries a write, because a quota does not show in the free space."""
     try:
         with tempfile.TemporaryFile(dir=directory) as trial:
-            trial.write(os.urandom(_LEAST_FREE_BYTES))  # A disk may compress zeros away.
+            trial.write(os.urandom(_MIN_FREE_BYTES))  # A disk may compress zeros away.
             trial.flush()
             os.fsync(trial.fileno())
     except OSError as error:

@@ -11,7 +11,7 @@ from aiokafka import TopicPartition, errors
 from aiokafka.structs import OffsetAndMetadata
 
 from gridvigil.streams.kafka.connection import KafkaSettings
-from gridvigil.streams.kafka.consumer import group_consumer
+from gridvigil.streams.kafka.consumer.client import group_consumer
 from gridvigil.streams.kafka.group.assignor import DeploymentAssignor
 from gridvigil.streams.kafka.group.membership import Membership
 from gridvigil.streams.kafka.offsets.position import Bookmark, KafkaRecord, Position, text_of
@@ -21,22 +21,22 @@ from gridvigil.streams.kafka.sink import PartitionExtent, Sink, SinkThread
 MAX_POLL_RECORDS = 8000
 _IDLE_POLL_MS = 500
 _REPLY_TIMEOUT_S = 5
-_HANDOVER_S = 2
+_REVOKE_TIMEOUT_S = 2
 _LONGEST_REBALANCE_S = 20
 
 
 @dataclass
 class Poll:
-    """All that one poll fetched. It is void once its assignment has ended."""
+    """The records that one poll fetched. They are discarded if their assignment has ended."""
 
     fetches: Mapping[int, Sequence[KafkaRecord]]
     next_offsets: dict[int, int]
     assignment: int
-    settled: asyncio.Event = field(default_factory=asyncio.Event)
+    handled: asyncio.Event = field(default_factory=asyncio.Event)
 
 
-class Reader:
-    """One poll is in hand at a time: a blocked sink holds that and the client's one prefetch, no more."""
+class GroupReader:
+    """Fetches one poll at a time, so a blocked sink holds only that poll and the client's one prefetch."""
 
     def __init__(
         self,
@@ -57,48 +57,49 @@ class Reader:
         properties = settings.properties
         self._reply_timeout_s = max(_REPLY_TIMEOUT_S, (properties.request_timeout_ms or 0) / 1000)
         self._longest_rebalance_s = max(_LONGEST_REBALANCE_S, 2 * properties.session_timeout_ms / 1000)
+        # Goes up at each revocation and assignment, so that work begun under an earlier one is dropped.
         self._assignment = 0
         self._owned: list[int] | None = None
         self._unowned_since = time.monotonic()
-        self._next: dict[int, int] | None = None
-        """Where the sink has got to. None until it has been told of this assignment."""
-        self._bookmarks: dict[int, Bookmark] = {}
-        self._doubted: set[int] = set()
+        self._next_offsets: dict[int, int] | None = None
+        """The next offset that the sink wants in each partition. None until it knows of this assignment."""
+        self._checkpoints: dict[int, Bookmark] = {}
+        self._to_recheck: set[int] = set()
         """Partitions to check with the next poll, even if it has none of their records."""
         self._committed: dict[int, Position] = {}
-        self._in_hand: Poll | None = None
+        self._current_poll: Poll | None = None
         self._fetch_problem: str | None = None
         self._failures = 0
 
     async def on_revoked(self) -> None:
-        told = self._owned is not None
+        was_assigned = self._owned is not None
         self._assignment += 1
-        self._owned, self._next, self._committed = None, None, {}
+        self._owned, self._next_offsets, self._committed = None, None, {}
         self._unowned_since = time.monotonic()
-        if self._in_hand:
-            self._in_hand.settled.set()
-        if told:
+        if self._current_poll:
+            self._current_poll.handled.set()
+        if was_assigned:
             # Let a batch finish, but never hold up the group for a sink that is blocked.
-            await asyncio.wait([self._thread.call(self._sink.revoked)], timeout=_HANDOVER_S)
+            await asyncio.wait([self._thread.call(self._sink.revoked)], timeout=_REVOKE_TIMEOUT_S)
 
     def on_assigned(self, partitions: Iterable[int]) -> None:
         self._assignment += 1
         self._owned = sorted(partitions)
-        for partition in map(self._partition, self._owned):
-            self.client.seek(partition, 0)  # Keeps the client from choosing a position itself.
-            self.client.pause(partition)
+        for key in map(self._topic_partition, self._owned):
+            self.client.seek(key, 0)  # Keeps the client from choosing a position itself.
+            self.client.pause(key)
 
     async def poll(self) -> Poll | None:
-        """Wait for the last poll to be taken, and fetch the next. None when there is nothing yet."""
-        if self._in_hand:
-            await self._in_hand.settled.wait()
-            self._in_hand = None
+        """Waits until the sink has handled the last poll, and fetches the next. None if there is nothing."""
+        if self._current_poll:
+            await self._current_poll.handled.wait()
+            self._current_poll = None
         assignment = self._assignment
         try:
             try:
-                self._in_hand = await self._fetch(assignment)
+                self._current_poll = await self._fetch(assignment)
             except errors.OffsetOutOfRangeError as error:
-                await self._recover_range(assignment, [key.partition for key in error.args[0]])
+                await self._recover_from_out_of_range(assignment, [key.partition for key in error.args[0]])
             self._fetch_problem, self._failures = None, 0
         except (errors.KafkaError, TimeoutError) as error:
             if assignment == self._assignment:
@@ -107,72 +108,76 @@ class Reader:
                 if self._failures >= 10:  # Some errors end the client's own tasks for good.
                     raise
                 # A poll that fails midway has moved past records that it never returned.
-                self._seek(self._next or {})
+                self._seek(self._next_offsets or {})
                 await asyncio.sleep(0.5)
-        return self._in_hand
+        return self._current_poll
 
     async def _fetch(self, assignment: int) -> Poll | None:
-        if self._owned is not None and self._next is None and self._admitted:
+        if self._owned is not None and self._next_offsets is None and self._admitted:
             await self._resume(assignment, self._owned)
             return None
-        # Polling with no partitions too is what lets the client rejoin after a long block.
+        # Poll even with no partitions, because the client only rejoins after a long block when polled.
         fetched = await self.client.getmany(timeout_ms=_IDLE_POLL_MS, max_records=MAX_POLL_RECORDS // 2)
         if sum(map(len, fetched.values())) == MAX_POLL_RECORDS // 2:
-            # The rest of the last partition's fetch is about the same assets, and each is written once.
+            # Finish the last partition's fetch. It is about the same assets, so each is written only once.
             last = next(reversed(fetched))
             rest = await self.client.getmany(last, max_records=MAX_POLL_RECORDS // 2)
             fetched[last] += rest.get(last, ())
-        if assignment != self._assignment or self._next is None:
+        if assignment != self._assignment or self._next_offsets is None:
             return None
         # Positions, unlike the records' offsets, pass transaction markers and aborted records.
-        positions = {number: await self.client.position(self._partition(number)) for number in self._next}
+        positions = {
+            partition: await self.client.position(self._topic_partition(partition))
+            for partition in self._next_offsets
+        }
         poll = Poll({key.partition: records for key, records in fetched.items()}, positions, assignment)
-        doubted, self._doubted = self._doubted, set()
-        if not await self._confirm(assignment, poll.fetches.keys() | doubted):
+        to_recheck, self._to_recheck = self._to_recheck, set()
+        if not await self._verify_logs(assignment, poll.fetches.keys() | to_recheck):
             return None
         if fetched:
             return poll
         await self.deliver(poll)
         return None
 
-    async def _confirm(self, assignment: int, numbers: Iterable[int]) -> bool:
-        """Whether these partitions are still the logs that the sink left off in. If not, seeks afresh.
+    async def _verify_logs(self, assignment: int, partitions: Iterable[int]) -> bool:
+        """Whether these partitions' logs still match the sink's checkpoints. If not, corrects and seeks.
 
-        It comes after the fetch: a log that has the last record taken now, had it when the next were read.
+        Call it after the fetch. If a log still has the last processed record now, it also had it when the new
+        records were read.
         """
-        # Each is a question to a broker, so they are asked together.
-        checks = {number: asyncio.ensure_future(self._check(number)) for number in numbers}
+        # Each check is a request to a broker, so they run concurrently.
+        checks = {partition: asyncio.ensure_future(self._verify_log(partition)) for partition in partitions}
         try:
             outcomes = dict(zip(checks, await asyncio.gather(*checks.values()), strict=True))
         finally:
             for check in checks.values():
                 check.cancel()
-        if assignment != self._assignment or self._next is None:
+        if assignment != self._assignment or self._next_offsets is None:
             return False
-        if not (changed := {number: found for number, found in outcomes.items() if found is not None}):
+        if not (changed := {partition: found for partition, found in outcomes.items() if found is not None}):
             return True
 
         def correct() -> None:
-            for number, found in changed.items():
-                self._sink.correct(number, found)
+            for partition, found in changed.items():
+                self._sink.correct(partition, found)
 
         await self._thread.call(correct)
         if assignment == self._assignment:
             # Other partitions' records of this poll are fetched again.
-            self._seek(self._next | {number: found.offset for number, found in changed.items()})
-            await self.deliver(Poll({}, self._next, assignment))
+            self._seek(self._next_offsets | {partition: found.offset for partition, found in changed.items()})
+            await self.deliver(Poll({}, self._next_offsets, assignment))
         return False
 
-    async def _check(self, number: int, thorough: bool = True) -> Bookmark | None:
-        """What the log has in place of the sink's bookmark. None if reading can go on as it is."""
-        bookmark, position = self._bookmarks.get(number), (self._next or {}).get(number)
-        if bookmark is None or position is None:
+    async def _verify_log(self, partition: int, thorough: bool = True) -> Bookmark | None:
+        """The corrected checkpoint, or None if the log matches the sink's and reading can go on."""
+        checkpoint, position = self._checkpoints.get(partition), (self._next_offsets or {}).get(partition)
+        if checkpoint is None or position is None:
             return None
         async with asyncio.timeout(self._reply_timeout_s):
-            found = await self._probe.confirmed(number, bookmark)
-        end = position if thorough else min(position, bookmark.offset + 1)
-        if found != bookmark or await self._probe.has_events(
-            number, found.offset, end, self._reply_timeout_s
+            found = await self._probe.verify(partition, checkpoint)
+        end = position if thorough else min(position, checkpoint.offset + 1)
+        if found != checkpoint or await self._probe.has_committed_records(
+            partition, found.offset, end, self._reply_timeout_s
         ):
             return found
         return None
@@ -188,13 +193,13 @@ class Reader:
                 self._membership.note_cluster(await self._probe.cluster_id())
         if assignment != self._assignment:
             return
-        wanted, bookmarks = await self._thread.call(
+        wanted, checkpoints = await self._thread.call(
             lambda: (self._sink.assigned(committed), self._sink.bookmarks())
         )
         if assignment == self._assignment:
-            self._next, self._bookmarks = dict.fromkeys(owned, 0), bookmarks
-            self._seek({number: wanted.get(number) for number in owned})
-            self.client.resume(*map(self._partition, owned))
+            self._next_offsets, self._checkpoints = dict.fromkeys(owned, 0), checkpoints
+            self._seek({partition: wanted.get(partition) for partition in owned})
+            self.client.resume(*map(self._topic_partition, owned))
 
     async def deliver(self, poll: Poll) -> None:
         """Hand a poll to the sink, and move to where it wants to go on."""
@@ -205,38 +210,38 @@ class Reader:
             return self._sink.rewinds(), self._sink.bookmarks()
 
         if poll.assignment == self._assignment:
-            rewinds, bookmarks = await self._thread.call(take)
+            rewinds, checkpoints = await self._thread.call(take)
             if poll.assignment == self._assignment:
-                self._next, self._bookmarks = poll.next_offsets, bookmarks
+                self._next_offsets, self._checkpoints = poll.next_offsets, checkpoints
                 self._seek(rewinds)
-        poll.settled.set()
+        poll.handled.set()
 
     def _seek(self, offsets: Mapping[int, int | None]) -> None:
-        for number, offset in offsets.items():
-            if self._next is not None and number in self._next:
-                self._next[number] = offset or 0
-                self.client.seek(self._partition(number), offset or 0)
+        for partition, offset in offsets.items():
+            if self._next_offsets is not None and partition in self._next_offsets:
+                self._next_offsets[partition] = offset or 0
+                self.client.seek(self._topic_partition(partition), offset or 0)
 
-    async def _recover_range(self, assignment: int, numbers: list[int]) -> None:
-        if not await self._confirm(assignment, numbers):
+    async def _recover_from_out_of_range(self, assignment: int, partitions: list[int]) -> None:
+        if not await self._verify_logs(assignment, partitions):
             return
-        wanted = dict(self._next or {})
-        for number in wanted.keys() & numbers:
+        wanted = dict(self._next_offsets or {})
+        for partition in wanted.keys() & partitions:
             async with asyncio.timeout(self._reply_timeout_s):
-                earliest = await self._probe.earliest(number)
-                end = (await self._probe.high_watermarks([number]))[number]
-            if wanted[number] > end and number in self._bookmarks:
-                wanted[number] = self._bookmarks[number].offset  # Only markers have gone.
-            elif assignment == self._assignment and not earliest <= wanted[number] <= end:
-                await self._thread.call(self._sink.lost, number, wanted[number], earliest)
-                wanted[number] = earliest
+                earliest = await self._probe.earliest(partition)
+                end = (await self._probe.high_watermarks([partition]))[partition]
+            if wanted[partition] > end and partition in self._checkpoints:
+                wanted[partition] = self._checkpoints[partition].offset  # Only transaction markers were lost.
+            elif assignment == self._assignment and not earliest <= wanted[partition] <= end:
+                await self._thread.call(self._sink.lost, partition, wanted[partition], earliest)
+                wanted[partition] = earliest
         if assignment == self._assignment:
             self._seek(wanted)
             await self.deliver(Poll({}, wanted, assignment))
 
-    async def keep_watch(self) -> None:
-        """All that no poll sets off. The parts run apart, as a blocked sink holds up only the first."""
-        parts = [self._keep_reporting(), self._keep_checking(), self._keep_membership()]
+    async def run_periodic_checks(self) -> None:
+        """Runs the work that no poll triggers, as separate tasks, since a blocked sink blocks the first."""
+        parts = [self._report_and_commit(), self._verify_logs_in_turn(), self._refresh_membership()]
         tasks = [asyncio.ensure_future(part) for part in parts]
         try:
             await asyncio.gather(*tasks)
@@ -244,17 +249,17 @@ class Reader:
             for task in tasks:
                 task.cancel()
 
-    async def _keep_checking(self) -> None:
-        """One partition a second. A log that is refilled to just our offset gives no record to check by."""
+    async def _verify_logs_in_turn(self) -> None:
+        """Checks one partition a second. A log refilled to exactly our offset yields no poll to check."""
         for turn in itertools.count():
             await asyncio.sleep(1)
-            if numbers := sorted(self._next or ()):
-                number = numbers[turn % len(numbers)]
+            if partitions := sorted(self._next_offsets or ()):
+                partition = partitions[turn % len(partitions)]
                 with suppress(errors.KafkaError, TimeoutError):  # Measuring the lag reports that.
-                    if await self._check(number, thorough=False) is not None:
-                        self._doubted.add(number)
+                    if await self._verify_log(partition, thorough=False) is not None:
+                        self._to_recheck.add(partition)
 
-    async def _keep_membership(self) -> None:
+    async def _refresh_membership(self) -> None:
         while self._membership and self._assignor:
             if self._owned is not None and self._membership.should_rejoin():
                 self._assignor.rejoin()
@@ -263,7 +268,7 @@ class Reader:
                     self._membership.note_cluster(await self._probe.cluster_id())
             await asyncio.sleep(1)
 
-    async def _keep_reporting(self) -> None:
+    async def _report_and_commit(self) -> None:
         """Each second, report the lag and the state of the connection, and commit what is durable."""
         while True:
             try:
@@ -274,7 +279,7 @@ class Reader:
             else:
                 if (
                     self._fetch_problem
-                    or self._next is not None
+                    or self._next_offsets is not None
                     or (self._owned is not None and not self._admitted)
                 ):
                     self._report(self._fetch_problem)
@@ -282,41 +287,45 @@ class Reader:
                     self._owned is None and time.monotonic() - self._unowned_since > self._longest_rebalance_s
                 ):
                     self._report(f"Waiting to join Kafka's consumer group {self._settings.group_id}.")
-            await asyncio.sleep(1 if self._next is not None else 0.2)
+            await asyncio.sleep(1 if self._next_offsets is not None else 0.2)
 
     async def _measure_lag(self) -> None:
         assignment = self._assignment
         # A worker with no partition still asks, to learn whether the brokers and the topic are there.
-        numbers = self._owned or [0]
+        partitions = self._owned or [0]
         try:
             async with asyncio.timeout(self._reply_timeout_s):
-                stable = await self._probe.stable_offsets(numbers)
-                ends = await self._probe.high_watermarks(numbers)
+                stable = await self._probe.stable_offsets(partitions)
+                ends = await self._probe.high_watermarks(partitions)
         except TimeoutError:
             raise TimeoutError(f"no answer about the topic {self._settings.events_topic}") from None
-        if assignment == self._assignment and self._next is not None:
+        if assignment == self._assignment and self._next_offsets is not None:
             extents = {
-                number: PartitionExtent(at, stable[number], ends[number]) for number, at in self._next.items()
+                partition: PartitionExtent(at, stable[partition], ends[partition])
+                for partition, at in self._next_offsets.items()
             }
             await self._thread.call(self._sink.progress, extents)
 
     async def commit(self) -> None:
-        if self._next is None:
+        if self._next_offsets is None:
             return
         assignment = self._assignment
         durable = await self._thread.call(self._sink.durable)
         if assignment != self._assignment:
             return
-        moved = {n: at for n, at in durable.items() if n in self._next and self._committed.get(n) != at}
+        moved = {
+            n: at for n, at in durable.items() if n in self._next_offsets and self._committed.get(n) != at
+        }
         if moved:
             with suppress(errors.CommitFailedError):  # A rebalance: the next owner commits instead.
-                # With fingerprints, so that they mute nothing on another log.
+                # The fingerprints keep these offsets from muting alerts if the topic is recreated.
                 offsets = {
-                    self._partition(n): OffsetAndMetadata(at.offset, text_of([at])) for n, at in moved.items()
+                    self._topic_partition(n): OffsetAndMetadata(at.offset, text_of([at]))
+                    for n, at in moved.items()
                 }
                 async with asyncio.timeout(self._reply_timeout_s):
                     await self.client.commit(offsets)
                 self._committed |= moved
 
-    def _partition(self, number: int) -> TopicPartition:
-        return TopicPartition(self._settings.events_topic, number)
+    def _topic_partition(self, partition: int) -> TopicPartition:
+        return TopicPartition(self._settings.events_topic, partition)

@@ -8,20 +8,20 @@ from aiokafka.abc import AbstractTokenProvider
 from aiokafka.protocol.metadata import MetadataRequest
 
 from gridvigil.streams.kafka.connection import KafkaSettings
-from gridvigil.streams.kafka.options.tokens import NoToken, Tokens
+from gridvigil.streams.kafka.options.tokens import TokenSource, TokenUnavailable
 
-LONGEST_BLOCK_S = 300
-"""A sink blocked for longer gives up its partitions, and gets a share again when it is free."""
+MAX_POLL_INTERVAL_S = 300
+"""A worker whose sink blocks for longer than this loses its partitions. It rejoins when the sink is free."""
 
 
-class _TokenProvider(AbstractTokenProvider):  # type: ignore[misc]
-    def __init__(self, tokens: Tokens, extensions: dict[str, str]) -> None:
+class _AsyncTokenProvider(AbstractTokenProvider):  # type: ignore[misc]
+    def __init__(self, tokens: TokenSource, extensions: dict[str, str]) -> None:
         self._tokens, self._extensions = tokens, extensions
 
     async def token(self) -> str:
         try:
             return await asyncio.to_thread(self._tokens.token)
-        except NoToken as error:  # Any but its own errors would end the client's tasks.
+        except TokenUnavailable as error:  # An error that is not aiokafka's own would end its tasks.
             raise errors.KafkaConnectionError(str(error)) from None
 
     def extensions(self) -> dict[str, str]:
@@ -31,17 +31,17 @@ class _TokenProvider(AbstractTokenProvider):  # type: ignore[misc]
 def group_consumer(settings: KafkaSettings) -> AIOKafkaConsumer:
     properties = settings.properties
     rebalance_ms = max(10_000, properties.session_timeout_ms)
-    options = {"metadata_max_age_ms": 10_000} | settings.client_options() | settings.fetch_options()
+    options = {"metadata_max_age_ms": 10_000, **settings.client_options(), **settings.fetch_options()}
     # The reply to a join comes only when the rebalance ends.
     options["request_timeout_ms"] = max(properties.request_timeout_ms or 0, rebalance_ms + 5000)
     if settings.tokens:
-        options["sasl_oauth_token_provider"] = _TokenProvider(
+        options["sasl_oauth_token_provider"] = _AsyncTokenProvider(
             settings.tokens, dict(settings.token_extensions)
         )
     consumer = AIOKafkaConsumer(
         **options,
         **properties.given("session_timeout_ms", "heartbeat_interval_ms"),
-        max_poll_interval_ms=properties.max_poll_interval_ms or LONGEST_BLOCK_S * 1000,
+        max_poll_interval_ms=properties.max_poll_interval_ms or MAX_POLL_INTERVAL_S * 1000,
         group_id=settings.group_id,
         rebalance_timeout_ms=rebalance_ms,
     )
