@@ -1,1 +1,1 @@
-"""The numbers: bundled profiles, their loader, and fitting from a utility's records."""
+"""Calibration: the bundled profile, its loader, and the fitting of its numbers to a utility's records."""

@@ -84,7 +84,7 @@ def _overlay(under: Mapping[str, object], over: Mapping[str, object], origin: st
             merged[key] = _overlay(table, value, origin)
         else:
             merged[key] = value
-    # A changed number may not keep the publication's name.
+    # A table whose numbers the user changed must not go on citing the publication as its source.
     if origin and "basis" in under and _own_numbers(merged) != _own_numbers(under):
         merged["basis"] = over.get("basis", "assumed")
         merged["source"] = over.get("source", f"{origin}, in place of: {under['source']}")

@@ -18,6 +18,8 @@ _STEP = 1e-3
 
 
 class Norm(Struct, frozen=True):
+    """The limits of the condition codes, as fitted to a fleet's readings of one quantity."""
+
     enclosures: int
     distribution: str | None = None
     # Where codes 1, 10 and 30 end.
@@ -29,8 +31,9 @@ class Norm(Struct, frozen=True):
 
 
 def fit_norm(readings: Sequence[float], setting: NormSetting, very_bad: float | None = None) -> Norm:
-    """From one reading an enclosure, higher being worse. Zeros are a share of the fleet outside the fit.
+    """Fits limits to one reading per enclosure, where higher is worse.
 
+    Zeros are left out of the fit, and counted as a share of the fleet below every limit.
     The last limit is `very_bad` where a standard sets one, and else the upper confidence bound of the second.
     """
     from scipy import stats
@@ -43,7 +46,7 @@ def fit_norm(readings: Sequence[float], setting: NormSetting, very_bad: float | 
         )
     if np.log(above).std() < 0.01:
         return Norm(len(values), no_fit="the readings are all but identical")
-    # In units of the median, where the optimisers are at ease.
+    # Scaled by the median, because the optimisers converge best near 1.
     unit, zeros = float(np.median(above)), 1 - len(above) / len(values)
     above = above / unit
     families = {name: getattr(stats, family) for name, family in _DISTRIBUTIONS.items()}

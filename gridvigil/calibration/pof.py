@@ -1,4 +1,4 @@
-"""K from a fleet and the failures it has had (NARA §7.5–7.6)."""
+"""Fits K, the scale of the PoF curve, to a fleet and the failures it has had (NARA §7.5–7.6)."""
 
 from collections.abc import Sequence
 from typing import Annotated, Literal, Self
@@ -48,7 +48,7 @@ class Population(Struct):
 
 
 class ModeFit(Struct, frozen=True):
-    """Rates are failures a year across the family."""
+    """The fit of K for one failure mode. Rates are failures a year across the family."""
 
     mode: str
     observed: int | None
@@ -57,12 +57,12 @@ class ModeFit(Struct, frozen=True):
     k_before: float
     k: float
     non_condition: float
-    # "blended" leans on the profile, for want of failures; "kept" had no count.
+    # "blended": too few failures, so the profile's rate is mixed in. "kept": no count was given.
     rests_on: Literal["observed", "blended", "kept"]
 
 
 def expected_rate(failures: int, years: float, benchmark_rate: float, enough: float) -> float:
-    """§7.6. Too few failures are made up to `enough`, with the years the benchmark would need."""
+    """§7.6. A count below `enough` is raised to it, adding the years that takes at the benchmark rate."""
     borrowed = max(enough - failures, 0.0)
     if not borrowed or not benchmark_rate:
         return failures / years

@@ -11,5 +11,5 @@ def day_start_s(time_s: float) -> float:
 
 
 def age_years(since_s: float, as_of_s: float) -> float:
-    """Whole days over 365.25, so that a figure holds for a day whenever in it one asks."""
+    """Whole days over 365.25, so that an age is the same at any time of one day."""
     return max(as_of_s // DAY_S - since_s // DAY_S, 0.0) / YEAR_DAYS

@@ -1,4 +1,4 @@
-"""The timing of an alert's life."""
+"""When alerts notify and resolve: the profile's `alerting` table."""
 
 from pydantic import Field, NonNegativeFloat, PositiveFloat
 
@@ -21,11 +21,13 @@ class OffDelay(Sourced):
 class Notifying(Sourced):
     # A rule tripped this soon after another, by the same evidence, joins its notification.
     grouping_days: NonNegativeFloat
+    # A cause notifies again once it has grown by `grown_times`. Within `grouping_days` of an unanswered
+    # notification, it must grow by `suddenly_grown_times` in one step.
     grown_times: float = Field(gt=1)
     suddenly_grown_times: float = Field(gt=1)
     # An event older than this is history: its alerts notify only if they still hold.
     history_after_days: PositiveFloat
-    # History is taken to be loaded once none has come for this long.
+    # A load of history counts as finished once no old event has arrived for this long.
     history_settles_s: NonNegativeFloat
     longest_shelve_days: PositiveFloat
 

@@ -1,4 +1,4 @@
-"""What a standing alert counts as a cause, and how large a cause is: the profile's `causes` table."""
+"""What a firing alert counts as a cause, and how large a cause is: the profile's `causes` table."""
 
 import math
 from collections.abc import Hashable
@@ -39,17 +39,21 @@ Quantity = Literal[
 
 
 class Following(Sourced):
+    """How a reported cause is tracked from reading to reading, and when it clears."""
+
     peak_days: int = Field(ge=0, le=6)
     step_ratio: float = Field(ge=1.01)
     deadband: float = Field(ge=0, lt=1)
     clearing_results: int = Field(ge=1, le=100)
 
     def stepped(self, size: float) -> float:
-        """Rounded down to a step, so that most of a monitor's readings leave it as it is. At least 1."""
+        """The size rounded down to a step, and at least 1, so that a monitor's noise seldom changes it."""
         return self.step_ratio ** int(math.log(max(size, 1.0), self.step_ratio))
 
 
 class Measure(Parameters):
+    """The limit at which one quantity becomes a cause, and its value in a healthy asset (`sound`)."""
+
     limit: float
     sound: float = 0.0
     power: float = Field(default=1.0, gt=0, le=4)
@@ -65,7 +69,7 @@ class Measure(Parameters):
         return (value - self.sound) / (self.limit - self.sound)
 
     def size(self, value: float) -> float:
-        """Never below the limit's, since a small result can double by chance."""
+        """The size of a cause. It is at least 1, the limit's, since a small result can double by chance."""
         return math.pow(min(max(self.share(value), 1.0), 1e30), self.power)
 
 
@@ -95,7 +99,7 @@ class Causes(Parameters):
         return self.measures.of.get(field)  # type: ignore[call-overload, no-any-return]
 
     def worst_recent(self, samples: Samples, field: Quantity) -> Reading[float] | None:
-        """Of the last few days that measured it. A monitor's peak is steadier than its newest reading."""
+        """The worst reading of the field's last few days. A monitor's peak is steadier than its newest."""
         values, measure = samples.column(field), self.measures.of[field]
         if not len(rows := np.flatnonzero(~np.isnan(values))):
             return None
@@ -116,7 +120,7 @@ class Causes(Parameters):
 
 
 class DailyPeaks:
-    """For a tracker: all that causes and sizes take from one day of a monitor's confirmed readings.
+    """The worst of one day's confirmed readings, so that a prefilter can tell when a cause may change.
 
     `worst_recent` changes within a day only at a reading that is the worst of that day.
     """
@@ -128,6 +132,7 @@ class DailyPeaks:
         self._peaks: dict[str, tuple[float, Hashable]] = {}
 
     def take(self, field: str, value: float) -> Hashable:
+        """Adds a reading. The result changes whenever the field's cause, or its size, might."""
         if (measure := self._causes.measure(field)) is None:
             return None
         share, peak = measure.share(value), self._peaks.get(field)

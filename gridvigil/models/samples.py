@@ -11,7 +11,7 @@ from gridvigil.models.evidence import Reading
 
 Floats = NDArray[np.float64]
 Mask = NDArray[np.bool_]
-# They say how a result was measured, and are no result themselves. By field, the result it belongs to.
+# The fields that say how a result was measured, each with the field of that result.
 TEST_CONDITIONS = {"breakdown_method": "breakdown_kv", "tan_delta_temp_c": "tan_delta"}
 
 
@@ -61,7 +61,7 @@ class Samples:
         return replace(self, fields=fields, values=self.columns(fields))
 
     def condition_of_latest(self, condition: str) -> float | None:
-        """As given with the newest result that it belongs to, and never with an older one."""
+        """A test condition as given with the newest result that it belongs to, never with an older one."""
         measured = np.flatnonzero(~np.isnan(self.column(TEST_CONDITIONS[condition])))
         value = float(self.column(condition)[measured[-1]]) if len(measured) else math.nan
         return None if math.isnan(value) else value
@@ -85,9 +85,9 @@ class Samples:
         return self.reading(field, int(measured[-1])) if len(measured) else None
 
     def confirmed(self, agreement_ratio: float | None = None) -> Self:
-        """Each value as the median of itself and the two before it, so that one wild reading is lost.
+        """Each value as the median of itself and the two before it, which removes a lone outlier.
 
-        The first two values of a field have nothing to confirm them. With a ratio, it is as `borne_out`.
+        The first two values of a field have nothing to confirm them. With a ratio, see `borne_out`.
         """
         if not len(self):
             return self
@@ -95,12 +95,12 @@ class Samples:
             return self._with_own_conditions(results.confirmed(agreement_ratio))
         if not np.isnan(self.values).any():
             kept = self.rows(slice(2, None))
-            medians = _of_three(self.values, agreement_ratio)
+            medians = _confirmed_levels(self.values, agreement_ratio)
             return type(self)(self.kind, self.component, self.fields, kept.times_s, medians, kept.online)
         medians = np.full_like(self.values, np.nan)
         for place in range(len(self.fields)):
             measured = np.flatnonzero(~np.isnan(self.values[:, place]))
-            medians[measured[2:], place] = _of_three(self.values[measured, place], agreement_ratio)
+            medians[measured[2:], place] = _confirmed_levels(self.values[measured, place], agreement_ratio)
         whole = type(self)(self.kind, self.component, self.fields, self.times_s, medians, self.online)
         return whole.rows(np.flatnonzero(~np.isnan(medians).all(axis=1)))
 
@@ -126,9 +126,9 @@ class Samples:
 
 
 def borne_out(first: float, second: float, third: float, agreement_ratio: float) -> float:
-    """The level that three readings bear out: the median if the two highest agree, else the lowest.
+    """The level that three readings confirm: the median if the two highest agree, else the lowest.
 
-    A wild reading beside an ordinary high one would make that one the median.
+    Otherwise an outlier beside one noisy high reading would make that reading the median.
     """
     if first > second:
         first, second = second, first
@@ -139,7 +139,7 @@ def borne_out(first: float, second: float, third: float, agreement_ratio: float)
     return second if third <= second * agreement_ratio else first
 
 
-def _of_three(values: Floats, agreement_ratio: float | None) -> Floats:
+def _confirmed_levels(values: Floats, agreement_ratio: float | None) -> Floats:
     first, second, third = values[:-2], values[1:-1], values[2:]
     low, high = np.minimum(first, second), np.maximum(first, second)
     median = np.maximum(low, np.minimum(high, third))

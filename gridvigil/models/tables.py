@@ -1,10 +1,10 @@
-"""The shapes that calibration numbers take, and the one band lookup."""
+"""The kinds of table that a profile is made of, and how a number is looked up in bands."""
 
 from bisect import bisect_left, bisect_right
 from functools import lru_cache
 from itertools import pairwise
 from math import inf, nextafter
-from typing import Generic, Literal, Self, TypeVar
+from typing import Annotated, Generic, Literal, Self, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,6 +13,7 @@ from pydantic import BaseModel, ConfigDict, Field, model_validator
 from gridvigil.models.wording import as_given
 
 Basis = Literal["published", "borrowed", "assumed", "fitted"]
+Share = Annotated[float, Field(ge=0, le=1)]
 T = TypeVar("T")
 
 

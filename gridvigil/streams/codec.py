@@ -8,14 +8,14 @@ import numpy as np
 import zstandard
 
 
-def _plain(value: object) -> object:
+def _from_numpy(value: object) -> object:
     if isinstance(value, np.generic | np.ndarray):
         return value.tolist()
     raise TypeError(f"{type(value).__name__} is not a JSON value")
 
 
-to_json = msgspec.json.Encoder(enc_hook=_plain).encode
-to_msgpack = msgspec.msgpack.Encoder(enc_hook=_plain).encode
+to_json = msgspec.json.Encoder(enc_hook=_from_numpy).encode
+to_msgpack = msgspec.msgpack.Encoder(enc_hook=_from_numpy).encode
 
 
 def as_json_values(value: object) -> Any:
@@ -23,7 +23,7 @@ def as_json_values(value: object) -> Any:
 
 
 class _Zstandard(threading.local):
-    """A context takes longer to make than a history does to compress, and serves one thread at a time."""
+    """One context per thread: making one costs more than compressing a history, and it is not thread-safe."""
 
     def __init__(self) -> None:
         self.compress = zstandard.ZstdCompressor(level=1).compress
@@ -34,7 +34,7 @@ _zstandard = _Zstandard()
 
 
 def compress(raw: bytes) -> bytes:
-    # Copied, as the library's result keeps all the room that the worst case would have needed.
+    # Copied, because the library's result holds on to a buffer sized for the worst case.
     return bytes(memoryview(_zstandard.compress(raw)))
 
 

@@ -14,8 +14,8 @@ from gridvigil.models.samples import Floats
 
 Family = Literal["weibull", "lognormal", "exponential"]
 Limits = tuple[float, float]
-# A shape or a spread beyond this factor from 1 is a likelihood running off to its limit.
-WIDEST = 1e6
+# A shape or a spread beyond this factor from 1 means that the likelihood has no finite maximum.
+MOST_SHAPE_FACTOR = 1e6
 
 
 @dataclass(frozen=True, slots=True)
@@ -75,7 +75,7 @@ class Fit:
 
 
 def bounded_exp(power: float) -> float:
-    """JSON has no infinity."""
+    """Capped so that it stays finite, because JSON has no infinity."""
     return math.exp(min(power, 600.0))
 
 
@@ -86,7 +86,7 @@ def fit(family: Family, records: LifetimeData) -> Fit:
     if family == "exponential":
         mean = Distribution(family, math.log(records.exposure / records.failures), 1.0)
         return Fit(mean, np.diag([1 / records.failures, 0.0]))
-    # A unit that was watched for no time tells nothing.
+    # A unit that was observed for no time adds nothing to the likelihood.
     watched = records.times > records.entries
     records = LifetimeData(records.times[watched], records.failed[watched], records.entries[watched])
     if records.times[records.failed].min() == records.times.max():
@@ -117,7 +117,7 @@ def _weibull(records: LifetimeData) -> Distribution:
         ).sum()
         return 1 / shape + mean_log_failure - float(weighted) / exposure(shape)
 
-    low, high = math.log(1e-3), math.log(WIDEST)
+    low, high = math.log(1e-3), math.log(MOST_SHAPE_FACTOR)
     if slope(low) <= 0:
         raise NoFit("failures come so soon after entry that an ever flatter curve fits ever better")
     if slope(high) >= 0:
@@ -133,7 +133,7 @@ def _lognormal(records: LifetimeData) -> Distribution:
 
     log_failures = np.log(records.times[records.failed])
     centre = float(log_failures.mean())
-    width = max(float(log_failures.std()), math.log(records.times.max()) - centre, 1 / WIDEST)
+    width = max(float(log_failures.std()), math.log(records.times.max()) - centre, 1 / MOST_SHAPE_FACTOR)
 
     def at(point: Floats) -> Distribution:
         return Distribution("lognormal", centre + width * float(point[0]), width * math.exp(point[1]))
@@ -142,7 +142,7 @@ def _lognormal(records: LifetimeData) -> Distribution:
         value = -at(point).log_likelihood(records) / records.failures
         return value if math.isfinite(value) else math.inf
 
-    bounds = [(-1e3, 1e3), (-math.log(WIDEST), math.log(WIDEST))]
+    bounds = [(-1e3, 1e3), (-math.log(MOST_SHAPE_FACTOR), math.log(MOST_SHAPE_FACTOR))]
     simplex = np.array([[0.0, 0.0], [0.5, 0.0], [0.0, -0.5]])
     best = minimize(
         loss,

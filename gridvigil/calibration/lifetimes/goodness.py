@@ -12,10 +12,12 @@ from gridvigil.calibration.lifetimes.records import LifetimeData
 
 MOST_BANDS = 8
 # The usual least count for a chi-square test.
-FAILURES_A_BAND = 5
+FAILURES_PER_BAND = 5
 
 
 class AgeBand(Struct, frozen=True):
+    """The observed and the expected failures between two ages."""
+
     from_age: float
     to_age: float
     unit_years: float
@@ -24,6 +26,8 @@ class AgeBand(Struct, frozen=True):
 
 
 class Goodness(Struct, frozen=True):
+    """How well one fitted life curve matches the records."""
+
     log_likelihood: float
     aic: float
     bic: float
@@ -65,9 +69,9 @@ def expected_next_year(distribution: Distribution, records: LifetimeData) -> flo
 
 
 def _by_age(distribution: Distribution, records: LifetimeData) -> tuple[AgeBand, ...]:
-    """Bands of about equal numbers of failures. Over all ages, a fit's total is right by construction."""
+    """Bands of about equal failures. One band would test nothing, as a fit always gets the total right."""
     failures = records.times[records.failed]
-    count = max(min(len(failures) // FAILURES_A_BAND, MOST_BANDS), 1)
+    count = max(min(len(failures) // FAILURES_PER_BAND, MOST_BANDS), 1)
     inner = np.quantile(failures, np.arange(1, count) / count, method="inverted_cdf")
     bands = []
     for low, high in pairwise(np.unique(np.r_[records.entries.min(), inner, records.times.max()]).tolist()):

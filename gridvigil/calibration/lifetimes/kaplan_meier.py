@@ -7,6 +7,8 @@ from gridvigil.calibration.lifetimes.records import LifetimeData, Z
 
 
 class Step(Struct, frozen=True):
+    """Survival just after an age at which units failed."""
+
     age: float
     at_risk: int
     failures: int
@@ -17,7 +19,9 @@ class Step(Struct, frozen=True):
 
 
 class KaplanMeier(Struct, frozen=True):
-    # Survival is of units that reached this age: nothing younger was watched.
+    """The Kaplan-Meier estimate of survival by age."""
+
+    # Survival is conditional on reaching this age, because no younger unit was observed.
     from_age: float
     median: float | None
     steps: tuple[Step, ...]

@@ -13,8 +13,8 @@ from gridvigil.models.samples import Floats
 from gridvigil.models.wording import as_given
 
 MOST_TERMS = 30
-# A log hazard ratio this large, for one standard deviation of a column, is on its way to infinity.
-RUNAWAY = 8.0
+# A larger log hazard ratio, for one standard deviation of a column, means that the fit is diverging.
+MOST_LOG_RATIO = 8.0
 
 
 class Modifier(Struct, frozen=True):
@@ -92,7 +92,7 @@ def _maximise(records: LifetimeData, design: Floats) -> tuple[Floats, Floats]:
             step /= 2
         coefficients = coefficients + step
         likelihood, score, information = trial
-        if np.abs(coefficients).max() > RUNAWAY or not np.linalg.eigvalsh(information).min() > 1e-7:
+        if np.abs(coefficients).max() > MOST_LOG_RATIO or not np.linalg.eigvalsh(information).min() > 1e-7:
             break
     raise NoFit("a column separates the failures from the survivors, so its hazard ratio is 0 or infinite")
 

@@ -6,7 +6,7 @@ from gridvigil.calibration.lifetimes.records import CONFIDENCE
 
 
 class Rate(Struct, frozen=True):
-    """Failures a unit-year."""
+    """Failures per unit-year, with confidence limits."""
 
     failures: int
     unit_years: float

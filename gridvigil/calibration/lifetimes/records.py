@@ -13,7 +13,7 @@ from gridvigil.models.wording import as_given
 CONFIDENCE = 0.95
 # The normal quantile of two-sided limits at that confidence.
 Z = 1.959963984540054
-OLDEST = 1e9
+MOST_AGE = 1e9
 
 
 class NoFit(ValueError):
@@ -22,7 +22,7 @@ class NoFit(ValueError):
 
 @dataclass(frozen=True, slots=True)
 class Lifetime:
-    """One unit, watched from the age `entry` to the age `time`. Raises ValueError if that cannot be."""
+    """One unit, observed from the age `entry` to the age `time`. Raises ValueError for impossible ages."""
 
     time: float
     failed: bool
@@ -31,9 +31,9 @@ class Lifetime:
     modifiers: Mapping[str, float | str] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
-        if not (math.isfinite(self.time) and 0 < self.time <= OLDEST):
+        if not (math.isfinite(self.time) and 0 < self.time <= MOST_AGE):
             raise ValueError(
-                f"time: an age must be above 0 and at most {as_given(OLDEST)}, not {as_given(self.time)}"
+                f"time: an age must be above 0 and at most {as_given(MOST_AGE)}, not {as_given(self.time)}"
             )
         if not (math.isfinite(self.entry) and self.entry >= 0):
             raise ValueError(f"entry: an age must be 0 or more, not {as_given(self.entry)}")
@@ -50,6 +50,8 @@ class Lifetime:
 
 @dataclass(frozen=True, slots=True)
 class LifetimeData:
+    """Many `Lifetime` records as arrays."""
+
     times: Floats
     failed: Mask
     entries: Floats
@@ -71,7 +73,7 @@ class LifetimeData:
         return float((self.times - self.entries).sum())
 
     def at_risk(self, ages: Floats) -> Floats:
-        """How many units were being watched as they reached each age."""
+        """How many units were under observation as they reached each age."""
         entered = np.sort(self.entries).searchsorted(ages)
         counts: Floats = (entered - np.sort(self.times).searchsorted(ages)).astype(float)
         return counts

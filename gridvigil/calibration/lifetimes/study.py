@@ -20,11 +20,15 @@ FEW_FAILURES = 10
 
 
 class BLife(Struct, frozen=True):
+    """The age by which a given percentage of units has failed, with its confidence limits."""
+
     age: float
     limits: Limits
 
 
 class Curve(Struct, frozen=True, kw_only=True):
+    """The figures that every fitted life curve has."""
+
     mean_life: float
     # B10 is the age by which a tenth have failed.
     b_lives: dict[str, BLife]
@@ -33,6 +37,8 @@ class Curve(Struct, frozen=True, kw_only=True):
 
 
 class WeibullCurve(Curve, frozen=True):
+    """A fitted Weibull life curve."""
+
     shape: float
     scale: float
     shape_limits: Limits
@@ -40,6 +46,8 @@ class WeibullCurve(Curve, frozen=True):
 
 
 class LognormalCurve(Curve, frozen=True):
+    """A fitted lognormal life curve."""
+
     mu: float
     sigma: float
     mu_limits: Limits
@@ -47,11 +55,13 @@ class LognormalCurve(Curve, frozen=True):
 
 
 class ExponentialCurve(Curve, frozen=True):
+    """A fitted life curve with a constant failure rate."""
+
     rate: float
 
 
 class LifetimeStudy(Struct, frozen=True):
-    """A curve that is None has its reason in `no_fit`."""
+    """What was fitted to a set of lifetime records. A curve that is None has its reason in `no_fit`."""
 
     units: int
     failures: int
@@ -85,7 +95,7 @@ class LifetimeStudy(Struct, frozen=True):
 
 
 def study(lifetimes: Sequence[Lifetime], modifier_columns: Sequence[str] = ()) -> LifetimeStudy:
-    """Raises ValueError if no unit was watched for any time."""
+    """Raises ValueError if no unit was observed for any time."""
     records = LifetimeData.of(lifetimes)
     if not records.exposure:
         raise ValueError("no unit was watched for any time")

@@ -48,31 +48,38 @@ class RiseLimits(NamedTuple):
     median_ppm: float
     # How far from the median the monitor's noise reaches.
     noise_ppm: float
+    # A rise trips above `rise_ppm`, and holds above `holds_ppm`. One reading above `jump_ppm` is a jump.
     holds_ppm: float
     rise_ppm: float
     jump_ppm: float
 
     def level_ppm(self, confirmed_ppm: float) -> float:
-        """A value within the noise says nothing new, so the median stands for it."""
+        """The level to score: the median, unless the value is further from it than the noise."""
         inside = self.median_ppm - self.noise_ppm < confirmed_ppm <= self.median_ppm + self.noise_ppm
         return self.median_ppm if inside else confirmed_ppm
 
 
 def baselines(readings: Samples, window: Window) -> dict[str, Baseline]:
-    """For each field with enough readings. Once it has them, it changes only with the day."""
+    """The baseline of each field that has enough readings. It then changes only once a day."""
     if len(readings) < window.fewest_readings:
         return {}
     today_s = day_start_s(float(readings.times_s[-1]))
     absent = np.isnan(readings.values)
     if not absent.any():
         return dict(
-            zip(readings.fields, _of(readings.times_s, readings.values, today_s, window), strict=True)
+            zip(
+                readings.fields,
+                _baselines_of(readings.times_s, readings.values, today_s, window),
+                strict=True,
+            )
         )
     found = {}
     for place, name in enumerate(readings.fields):
         rows = np.flatnonzero(~absent[:, place])
         if len(rows) >= window.fewest_readings:
-            (found[name],) = _of(readings.times_s[rows], readings.values[rows, place, None], today_s, window)
+            (found[name],) = _baselines_of(
+                readings.times_s[rows], readings.values[rows, place, None], today_s, window
+            )
     return found
 
 
@@ -85,13 +92,13 @@ def rise_limits(gas: str, baseline: Baseline, margins: Margins) -> RiseLimits:
     return RiseLimits(median, noise, holds, rise, median + margins.jump_times * (rise - median))
 
 
-def _of(times_s: Floats, values: Floats, today_s: float, window: Window) -> list[Baseline]:
+def _baselines_of(times_s: Floats, values: Floats, today_s: float, window: Window) -> list[Baseline]:
     edges_s = today_s - window.from_days * DAY_S, today_s - window.to_days * DAY_S
     start, end = times_s.searchsorted(edges_s).tolist()
-    # A new monitor takes its first readings, and one back from an outage its last before it.
+    # With too few readings in the window, use a new monitor's first ones, or the last before an outage.
     end = max(end, window.fewest_readings)
     values = values[min(start, end - window.fewest_readings) : end]
-    # Steps, not distances from the median: a trend is not noise.
+    # Noise is measured by the steps between readings, so that a trend does not count as noise.
     steps = np.abs(values[1:] - values[:-1])
     steps.sort(axis=0)
     ordered, last = np.sort(values, axis=0), len(values) - 1

@@ -16,15 +16,16 @@ from gridvigil.models.tables import Parameters, Sourced
 Fault = Literal["PD", "D1", "D2", "T1", "T2", "T3", "DT"]
 _FAULTS: dict[Zone | None, Fault] = {fault: fault for fault in ("PD", "D1", "D2", "T1", "T2", "T3", "DT")}
 
-# Triangle 1 does not see hydrogen, so it can confuse partial discharge and heat; and DT is no verdict.
-_MAY_YIELD_TO: dict[Fault, tuple[Fault, ...]] = {
+# The faults that may overrule triangle 1. It ignores hydrogen, so it can confuse partial discharge and
+# heat, and its zone DT is a mixture that names no one fault.
+_MAY_BE_OVERRULED_BY: dict[Fault, tuple[Fault, ...]] = {
     "PD": ("T1",),
     "T1": ("PD",),
     "T2": ("PD",),
     "T3": ("PD",),
     "DT": ("D1", "D2"),
 }
-_FINER: dict[Zone | None, str] = {"S": "stray_gassing", "O": "mild_overheating", "C": "carbonised_paper"}
+_SUBTYPES: dict[Zone | None, str] = {"S": "stray_gassing", "O": "mild_overheating", "C": "carbonised_paper"}
 
 
 class KeyGases(Sourced):
@@ -47,6 +48,8 @@ class Methods(Parameters):
 
 @dataclass(frozen=True, slots=True)
 class Diagnosis:
+    """The fault that dissolved gas points to, and the zone that each method gave."""
+
     fault: Fault | None = None
     subtype: str | None = None
     decided_by: str | None = None
@@ -75,7 +78,7 @@ def diagnose(ppm: Ppm, raised: Collection[str], methods: Methods) -> Diagnosis:
     elif not any(_agrees(method, zones[method], fault) for method in ("pentagon_1", "iec_60599", "rogers")):
         for method in ("iec_60599", "rogers"):
             other = _FAULTS.get(zones[method])
-            open_to_doubt = fault is None or other in _MAY_YIELD_TO.get(fault, ())
+            open_to_doubt = fault is None or other in _MAY_BE_OVERRULED_BY.get(fault, ())
             if open_to_doubt and _agrees("pentagon_1", zones["pentagon_1"], other):
                 fault, decided_by = other, f"pentagon_1 and {method}"
                 break
@@ -87,7 +90,7 @@ def diagnose(ppm: Ppm, raised: Collection[str], methods: Methods) -> Diagnosis:
     votes = [_agrees(method, zone, fault) for method, zone in zones.items() if zone]
     zones["triangle_4"] = methods.triangle_4.diagnose(ppm) if fault in ("PD", "T1", "T2") else None
     zones["triangle_5"] = methods.triangle_5.diagnose(ppm) if fault in ("T2", "T3") else None
-    subtype = _FINER.get(zones["triangle_5" if fault in ("T2", "T3") else "triangle_4"])
+    subtype = _SUBTYPES.get(zones["triangle_5" if fault in ("T2", "T3") else "triangle_4"])
     if not any(gas in raised for gas in FAULT_GASES):
         subtype = "ageing_paper"
     return Diagnosis(fault, subtype, decided_by, sum(votes) / len(votes) if votes else None, zones)
@@ -109,7 +112,7 @@ def diagnose_tap_changer(ppm: Ppm, methods: Methods) -> Diagnosis:
 
 
 def diagnose_selector(ppm: Ppm, methods: Methods) -> Diagnosis:
-    """By triangle 1 alone: the other methods lean on hydrogen, which a breathing compartment loses."""
+    """By triangle 1 alone: the other methods rely on hydrogen, which a breathing compartment loses."""
     zone = methods.triangle_1.diagnose(ppm)
     fault = _FAULTS.get(zone)
     subtypes = {
@@ -129,7 +132,7 @@ def _hydrogen_alone(ppm: Ppm, raised: Collection[str], key_gases: KeyGases) -> b
 
 
 def _mostly_ethane(ppm: Ppm, raised: Collection[str]) -> bool:
-    """Triangle 1 does not see ethane, and can read a high temperature into ordinary ethylene."""
+    """Triangle 1 ignores ethane, so it can mistake a normal level of ethylene for a high temperature."""
     if ETHANE not in raised or ETHYLENE in raised or ACETYLENE in raised:
         return False
     return ppm.get(ETHANE, 0.0) > ppm.get(METHANE, 0.0) + ppm.get(ETHYLENE, 0.0)

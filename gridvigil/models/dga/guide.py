@@ -41,7 +41,7 @@ class Levels(Sourced):
 
 
 class Rises(Sourced):
-    """0 is the guide's 'any rise'."""
+    """The limits of Tables 3 and 4. A limit of 0 is the guide's 'any rise'."""
 
     change_ppm: ByGas[float]
     short_ppm_per_year: ByGas[float]
@@ -99,7 +99,7 @@ def level_limits(age_years: float | None, o2_n2: float | None, guide: Guide) -> 
 
 
 def lab_rises(lab: Samples, o2_n2: float | None, guide: Guide) -> list[LabRise]:
-    """Gas by gas, up to the latest sample that measured it."""
+    """The rises over the limits. Each gas is judged up to the latest sample that measured it."""
     if len(lab) < 2:
         return []
     rises, found = guide.tables(o2_n2).rises, []

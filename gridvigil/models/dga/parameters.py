@@ -28,7 +28,7 @@ class Companions(Sourced):
     most_per_ppm: dict[Gas, dict[Gas, PositiveFloat]]
 
     @model_validator(mode="after")
-    def _has_no_circle(self) -> Self:
+    def _has_no_cycle(self) -> Self:
         try:
             TopologicalSorter(self.most_per_ppm).prepare()
         except CycleError as error:

@@ -27,7 +27,7 @@ class Pentagon(Sourced):
 
 
 def centroid(ppm: Ppm) -> Point | None:
-    """Of the area that the five shares span. There is none unless two neighbouring gases are present."""
+    """The centre of the area that the five shares span. None unless two neighbouring gases are present."""
     if not _AXES.keys() <= ppm.keys() or not (total := sum(ppm[gas] for gas in _AXES)):
         return None
     shares = [(100 * ppm[gas] / total, angle) for gas, angle in _AXES.items()]

@@ -22,7 +22,7 @@ class RatioMethod(Zones):
 
 
 def ratios(ppm: Ppm) -> dict[str, float]:
-    """Those whose gases were measured. A gas that is absent gives 0, and one over an absent gas, infinity."""
+    """The ratios whose gases were both measured. 0 over anything is 0, and anything else over 0 infinity."""
     found = {
         name: 0.0 if not ppm[over] else exact(ppm[over] / ppm[under]) if ppm[under] else math.inf
         for name, (over, under) in RATIOS.items()

@@ -1,4 +1,4 @@
-"""A tap changer's gas. Its diverter arcs at every operation; its selector moves off load, and should not."""
+"""A tap changer's gas. Arcing is normal in its diverter, but not in its selector, which moves off load."""
 
 from dataclasses import dataclass
 
@@ -24,7 +24,7 @@ class Interpretation:
 
     @property
     def triangle_number(self) -> int:
-        """Triangle 2 takes arcing for normal, which would hide it in a selector."""
+        """A selector uses triangle 1, because triangle 2 treats arcing as normal."""
         return 2 if self.switches_load else 1
 
     @property
@@ -33,7 +33,7 @@ class Interpretation:
 
     @property
     def watched_gases(self) -> tuple[Gas, ...]:
-        """Those whose rise is an alert."""
+        """The gases whose rise is an alert."""
         return self.rules.heating_gases + self.rules.arcing_gases
 
     def diagnose(self, ppm: Ppm) -> Diagnosis:

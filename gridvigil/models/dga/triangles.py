@@ -15,6 +15,8 @@ Point = tuple[float, float]
 
 
 class Outline(Struct, frozen=True):
+    """The polygon of one zone of a Duval triangle, for drawing."""
+
     zone: Zone
     points: list[Point]
 

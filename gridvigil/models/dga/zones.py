@@ -46,5 +46,5 @@ class Zones(Sourced):
 
 
 def exact(number: float) -> float:
-    """Drops the error of binary fractions, so that 0.3 / 3 falls on an edge at 0.1."""
+    """Rounds away floating-point error, so that 0.3 / 3 falls on an edge at 0.1."""
     return round(number, 9)

@@ -20,14 +20,14 @@ Index = Literal[1, 2, 3, 4, 5]
 
 @dataclass(slots=True)
 class Coded:
-    """One indicator of one enclosure, with what gave its code."""
+    """One indicator of one enclosure, with its condition code and the reading that gave it."""
 
     enclosure: str
     indicator: str
     code: int
     reading: Reading[float | str | bool]
     table: Sourced
-    # The place of the reading in `table`, when that is a table of bands.
+    # The index of the reading's band, when `table` has bands.
     band: int | None = None
     note: str | None = None
     # The code allowing for the deadband of a monitor's reading, when that is higher.
@@ -40,10 +40,12 @@ class Coded:
 
 @dataclass(frozen=True, slots=True)
 class Health:
+    """A bay's health index, and the worst condition code of each subsystem."""
+
     subsystems: dict[Subsystem, int | None]
     condition_code: float | None
     index: int | None
-    # The subsystems that the bay has and nothing was measured of. With any, the index is a lower bound.
+    # The bay's subsystems that have no measurement. If there are any, the index is a lower bound.
     unmeasured: tuple[Subsystem, ...]
 
 

@@ -36,7 +36,7 @@ class Failure(Parameters):
     rates: FailureRates
     index_factor: Scale[PositiveFloat]
     reference: ReferenceCosts
-    # What stands for each severity when no amount is registered.
+    # The amount assumed for each severity when none is registered.
     safety_gbp: Scale[NonNegativeFloat]
     environment_gbp: Scale[NonNegativeFloat]
     extra_fuel_cost_usd: Scale[NonNegativeFloat]

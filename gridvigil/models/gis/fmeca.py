@@ -34,6 +34,8 @@ class Fmeca(Parameters):
 
 
 class RankedMode(Struct, frozen=True):
+    """One failure mode of a bay, with its FMECA scores."""
+
     mode: str
     description: str
     subsystem: Subsystem

@@ -50,7 +50,7 @@ class RiskMatrix(Parameters):
 
 
 class TotalRiskCode(Struct, frozen=True):
-    """Eq 5.2-5.4. With a business value unrated, each is a lower bound."""
+    """Totals of the risk codes (Eq 5.2-5.4). If a business value is unrated, they are lower bounds."""
 
     sum: int
     worst: int
@@ -66,7 +66,7 @@ def risk_code(level: RiskLevel | None) -> int:
 def classed(
     extra_fuel_usd: float | None, energy_mwh: float | None, equipment_usd: float | None, matrix: RiskMatrix
 ) -> dict[BusinessValue, Severity]:
-    """The three consequences that Table 5.2 measures in numbers."""
+    """The severities of the three consequences that Table 5.2 measures in numbers."""
     amounts: dict[BusinessValue, tuple[float | None, Bands[Severity]]] = {
         "extra_fuel_cost": (extra_fuel_usd, matrix.extra_fuel_cost_usd),
         "energy_not_served": (energy_mwh, matrix.energy_not_served_mwh),

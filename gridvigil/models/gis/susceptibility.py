@@ -52,6 +52,8 @@ class RecordSpan(Sourced):
 
 
 class Answer(Sourced):
+    """The level of a flag that rests on a yes or a no."""
+
     sound: Level
     weak: Level
 
@@ -74,7 +76,7 @@ class Susceptibility(Parameters):
 
 @dataclass(frozen=True, slots=True)
 class Exposure:
-    """What the flags are raised from. None is unknown."""
+    """The facts about a bay that its susceptibility flags come from. None means unknown."""
 
     indoor: bool | None
     area: Area | None
@@ -93,7 +95,7 @@ class Exposure:
 def arrester_condition(
     age_years: float | None, surges: int | None, hot_spot: bool | None, norms: Arrester
 ) -> ArresterCondition | None:
-    """The worst of the three indicators. That no hot spot was seen is not enough to call it good."""
+    """The worst of the three indicators. Having no hot spot is not enough to count as good."""
     known: list[ArresterCondition] = ["bad"] if hot_spot else []
     if age_years is not None:
         known.append(norms.age_years.lookup(age_years))
@@ -103,13 +105,13 @@ def arrester_condition(
 
 
 def interruptions_per_year(ages_years: Iterable[float], recorded_years: float, records: RecordSpan) -> float:
-    """From how long ago each interruption was."""
+    """The yearly rate, given how many years ago each interruption was."""
     years = min(recorded_years, records.most_years)
     return sum(age <= years for age in ages_years) / max(years, records.least_years)
 
 
 def flags(bay: Exposure, tables: Susceptibility) -> dict[str, Level | None]:
-    """All eight. A flag is None unless every value that its unknown inputs could take gives one level."""
+    """All eight flags. One is None if its level depends on an input that is unknown."""
     indoor = _possible(bay.indoor, (True, False))
     pollution = [tables.pollution_indoor if inside else tables.pollution_outdoor for inside in indoor]
     service: list[Range] = [

@@ -42,6 +42,8 @@ class Option:
 
 
 class RankedTreatment(Struct, frozen=True):
+    """One treatment of a bay, with its residual risk, its cost and the codes that rank it."""
+
     name: str
     health_index: int | None
     risk_levels: RiskLevels

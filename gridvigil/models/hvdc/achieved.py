@@ -25,7 +25,7 @@ class Outage:
 
 
 class Achieved(Struct, frozen=True):
-    """Hours are equivalent hours at full capacity: two hours at half capacity count as one."""
+    """A link's availability over a period. Two hours lost at half capacity count as one."""
 
     hours: float
     availability_pct: float | None
@@ -34,11 +34,13 @@ class Achieved(Struct, frozen=True):
 
 
 class Outlook(Struct, frozen=True):
+    """How much of the year's allowance of lost hours is used, and where the year is heading."""
+
     allowance_hours: float
     # Lost so far, and still to be lost by outages that have begun.
     committed_hours: float
     remaining_hours: float
-    # The year's result if the rest of it brings the model's share of faults and the maintenance still due.
+    # The whole year, if the rest of it has the modelled rate of faults and the maintenance still due.
     projected_hours: float
     projected_pct: float
 
@@ -67,7 +69,7 @@ def _share_lost(running: Sequence[Outage]) -> float:
 
 
 def achieved(outages: Sequence[Outage], start_s: float, end_s: float) -> Achieved:
-    """Capacity that was both planned out and forced out counts as planned: it was gone anyway."""
+    """Capacity that was both planned out and forced out counts as planned: it was unavailable anyway."""
     hours = max(end_s - start_s, 0.0) / HOUR_S
     lost = lost_hours(outages, start_s, end_s)
     planned = lost_hours((outage for outage in outages if outage.planned), start_s, end_s)

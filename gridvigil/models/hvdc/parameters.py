@@ -1,10 +1,10 @@
 """The tables of GHD's availability model for HVDC interconnectors."""
 
-from typing import Annotated, Literal, Self, get_args
+from typing import Literal, Self, get_args
 
 from pydantic import Field, NonNegativeFloat, PositiveFloat, model_validator
 
-from gridvigil.models.tables import Parameters, Sourced
+from gridvigil.models.tables import Parameters, Share, Sourced
 
 Arrangement = Literal["monopole", "symmetrical_monopole", "bipole_metallic_return", "bipole_no_return"]
 PlantType = Literal["vsc_transformer", "lcc_transformer", "dc_breaker"]
@@ -19,7 +19,6 @@ CableType = Literal[
 ElementType = Literal["converter", PlantType, CableType, "other"]
 Level = Literal["low", "average", "high"]
 Burial = Literal["unburied", "standard", "deep"]
-Share = Annotated[float, Field(ge=0, le=1)]
 
 
 class Plant(Sourced):

@@ -22,7 +22,7 @@ YEAR_HOURS = 8760.0
 
 @dataclass(frozen=True, slots=True)
 class Element:
-    """Like items, each of whose faults costs the link the same capacity. None takes the table's value."""
+    """Identical items, each of whose faults costs the same capacity. None means the table's value."""
 
     type: ElementType
     name: str | None = None
@@ -50,6 +50,8 @@ class Link:
 
 
 class Contribution(Struct, frozen=True):
+    """One element's share of a link's unavailability."""
+
     name: str
     type: ElementType
     failures_per_year: float
@@ -61,6 +63,8 @@ class Contribution(Struct, frozen=True):
 
 
 class Sensitivities(Struct, frozen=True):
+    """The target availability, in percent, under better and worse assumptions."""
+
     converters_worst: float
     converters_best: float
     cable_repair_worst: float
@@ -69,6 +73,8 @@ class Sensitivities(Struct, frozen=True):
 
 
 class Target(Struct, frozen=True):
+    """A link's target availability, and what makes it up."""
+
     target_pct: float
     forced_pct: float
     maintenance_pct: float
@@ -112,7 +118,7 @@ def capacity_lost(element: Element, link: Link, tables: Hvdc) -> float | None:
         return element.capacity_lost
     if element.circuit_mw is not None and link.capacity_mw:
         return max(1 - (element.count - 1) * element.circuit_mw / link.capacity_mw, 0.0)
-    # The poles say nothing of the AC side, or of an item that the tables do not know.
+    # The arrangement of poles does not apply to the AC side, or to an item that is in no table.
     if link.arrangement is None or element.type in ("other", "onshore_ac_cable", "subsea_ac_cable"):
         return None
     lost = tables.arrangements[link.arrangement]

@@ -10,13 +10,13 @@ from gridvigil.models.lifetimes import Wear
 from gridvigil.models.samples import Floats
 
 Advice = Literal["replace now", "keep", "run to failure"]
-# Years that weigh less than this, after survival and discounting, cannot move a sum.
+# A year is left out of the sums if its weight, survival times discount, is below this.
 NEGLIGIBLE = 1e-9
 
 
 @dataclass(frozen=True, slots=True)
 class Keeping:
-    """Item k - 1 is for keeping a unit k more years, or until it fails."""
+    """The cost of keeping a unit. Item k - 1 is for keeping it k more years, or until it fails."""
 
     # The present value of its cash flows and risk of failure, and of its years of service.
     cost: Floats

@@ -1,4 +1,4 @@
-"""What a transformer's failure costs, with the chance of a second one before it is made good."""
+"""What a transformer's failure costs, with the chance of a second one before it is repaired."""
 
 import math
 from dataclasses import dataclass
@@ -11,7 +11,7 @@ from gridvigil.models.lifecycle.parameters import LifeCycle
 
 @dataclass(frozen=True, slots=True)
 class Exposure:
-    """What stands behind a unit at its site."""
+    """The load that a unit's failure puts at risk, and how likely another at its site is to fail."""
 
     # The other units' hazards, summed.
     others_failure_rate: float
@@ -22,6 +22,8 @@ class Exposure:
 
 
 class FailureCost(Struct, frozen=True):
+    """The cost of a transformer's failure, by part."""
+
     outage_days: float
     restoration: float
     first_lost_load: float

@@ -29,7 +29,7 @@ class Costs(Sourced):
 
 
 class ReferenceUnit(Sourced):
-    """Stands in for what a registration leaves out."""
+    """The defaults for what a registration leaves out."""
 
     replacement_cost_gbp: PositiveFloat
     rating_mva: PositiveFloat

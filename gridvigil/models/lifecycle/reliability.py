@@ -11,7 +11,7 @@ from gridvigil.models.samples import Floats
 
 @dataclass(frozen=True, slots=True)
 class Life:
-    """One unit's prospects. Condition moves it along the ageing curve, but not past its infancy."""
+    """One unit's life distribution. Its condition shifts its ageing, but not its infant mortality."""
 
     age_years: float
     wear: Wear

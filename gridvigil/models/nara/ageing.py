@@ -1,4 +1,4 @@
-"""The one ageing curve (NARA §2.1.3, §7–7.2). Each function takes numbers or numpy arrays."""
+"""The ageing curve of every class (NARA §2.1.3, §7–7.2). Each function takes numbers or numpy arrays."""
 
 import math
 from typing import Self, TypeVar

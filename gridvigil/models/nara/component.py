@@ -33,7 +33,7 @@ class UnscoredDefect(Sourced):
 
 
 class Method(Parameters):
-    """What all classes share."""
+    """The tables that all classes share."""
 
     # Whose equations to use where the two licensees differ.
     variant: Literal["SHE-T", "SPT"]
@@ -43,10 +43,12 @@ class Method(Parameters):
 
 
 class Component(Struct, frozen=True):
+    """The EoL of one component of an asset, such as a main tank, and how it was reached."""
+
     name: str
     # None when the age is unknown, unless the evidence alone scores more than any age could.
     eol: float | None
-    # What the evidence shows whatever the age.
+    # The least EoL that the evidence shows, whatever the age.
     eol_at_least: float
     eol_initial: float | None
     age_years: float | None
@@ -70,7 +72,7 @@ class Component(Struct, frozen=True):
 
 @dataclass(frozen=True, slots=True)
 class Start:
-    """What a component's age and surroundings say, before any evidence of wear."""
+    """A component's initial EoL: from its age, location and duty, before any evidence of wear."""
 
     age_years: float | None
     expected_life_years: float
@@ -102,7 +104,7 @@ def life_of_kind(facts: Facts, kind: str, lives: Grades[float]) -> Factor:
 
 
 def aged_to_today(found: Factor, as_of_s: float, rate: float, ageing: Ageing) -> Factor:
-    """An EoL found at an inspection, carried from that day to this one (§6.3.1.2)."""
+    """An EoL found at an inspection, aged from that day to the as-of day (§6.3.1.2)."""
     if found.reading is None:
         return found
     years = ages.age_years(found.reading.time_s, as_of_s)

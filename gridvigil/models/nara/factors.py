@@ -39,7 +39,7 @@ def stated(facts: Facts, field: str, default: V) -> V:
 
 
 def grade_of(value: object) -> str:
-    """An event's value as a table names it."""
+    """A field's value as the key of a table of grades."""
     return ("yes" if value else "no") if isinstance(value, bool) else str(value)
 
 
@@ -95,6 +95,7 @@ def look_up_each(tables: Mapping[Any, Table], facts: Facts) -> list[Factor]:
 
 
 def size(factor: Factor) -> float:
+    """The factor's value, which must be a number."""
     value = factor.value
     assert value is not None and not isinstance(value, str), factor.name
     return value
@@ -140,7 +141,7 @@ def product(name: str, parts: Sequence[Factor]) -> Factor:
 
 
 def never_lowering(factor: Factor, lacking: str) -> Factor:
-    """A partial test may raise a score, but cannot show that all is well."""
+    """Holds a factor at 1 or more: an incomplete test may raise a score, but must not lower it."""
     if size(factor) >= 1 and factor.cap is None:
         return factor
     return replace(factor, value=max(size(factor), 1.0), cap=None, note=f"held at 1 for want of {lacking}")

@@ -1,4 +1,4 @@
-"""What work on an asset makes out of date (NARA §10.1)."""
+"""Which evidence each kind of work on an asset makes out of date (NARA §10.1)."""
 
 from typing import Literal
 

@@ -29,7 +29,7 @@ class RiskAlerts(Sourced):
 
 
 class Alerts(Parameters):
-    """PoF and risk are a year, and per km for cables and conductors."""
+    """The alert thresholds. PoF and risk are yearly, and per km for cables and conductors."""
 
     eol: Thresholds
     pof: dict[Family, Thresholds]

@@ -14,7 +14,7 @@ from gridvigil.models.nara.forecast import recombined
 from gridvigil.models.nara.pof import Failures, Family, relative_pof
 from gridvigil.models.samples import Floats
 
-# What an asset yields in a year: its failures, then its system, safety, environmental and financial risk.
+# An asset's figures for one year: its failures, then its system, safety, environmental and financial risk.
 Yearly = tuple[float, float, float, float, float]
 FAILURES, RISKS = 0, slice(1, 5)
 # A component's EoL, ageing rate and weight, and whether it governs (1 or 0).
@@ -108,5 +108,5 @@ def discount_factors(rate: float, years: int) -> Floats:
 
 
 def present_value(by_year: Floats, factors: Floats) -> float:
-    """The last item is where the horizon ends, so it starts no year that counts."""
+    """The last item is left out, because its year starts where the horizon ends."""
     return float(by_year[:-1] @ factors[:-1])

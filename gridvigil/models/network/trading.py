@@ -1,4 +1,4 @@
-"""The choice at the heart of the risk trading model (NARA §9.1): at most one option for each asset."""
+"""The optimisation in the risk trading model (NARA §9.1): at most one option for each asset."""
 
 from contextlib import suppress
 from dataclasses import dataclass
@@ -11,7 +11,7 @@ from gridvigil.models.samples import Floats
 from gridvigil.models.wording import as_given
 
 Indexes = NDArray[np.intp]
-# With more assets than this, those that the linear relaxation is surest of keep its choice.
+# At most this many assets are solved exactly. The clearest cases beyond them keep the relaxation's choice.
 CORE_ASSETS = 400
 # A plan that may be further than this from the best is solved whole, unless it has too many options.
 _CLOSE_ENOUGH = 1e-3
@@ -19,7 +19,7 @@ MOST_OPTIONS = 10_000
 # HiGHS takes a variable this close to 0 or 1 as whole, so a limit can be passed by as much of an option.
 _TOLERANCE = 1e-6
 _ROUNDING = 1e-12
-# Beyond this many options, proving the last thousandth of a percent takes all the time there is.
+# With more options than this, proving the last 0.001 % would use up the time limit, so it is not tried.
 _FEW_OPTIONS = 200
 _INFEASIBLE = 2
 
@@ -57,7 +57,8 @@ def choose(
     problem: Problem, seconds: float, core_assets: int = CORE_ASSETS, most_options: int = MOST_OPTIONS
 ) -> Choice | None:
     """None if no set meets the limits. Raises `Undecided`."""
-    # The relaxation would buy a fraction of work that no budget can hold whole, and mislead the rest.
+    # Drop options that exceed a budget on their own. The relaxation would buy a fraction of one, and
+    # so misjudge the others.
     budgets = (problem.uses >= 0).all(axis=1)
     most = problem.limits[budgets] * (1 + _ROUNDING)
     fits = np.flatnonzero((problem.uses[budgets] <= most[:, np.newaxis]).all(axis=0))
@@ -96,7 +97,10 @@ def _best_of_each(asset: Indexes, value: Floats) -> Indexes:
 
 
 def _scaled(problem: Problem) -> tuple[Floats, Any, Floats, float]:
-    """Money spans many orders of magnitude, and the solver's tolerances are absolute."""
+    """The costs, sparse rows and limits for the solver, and the factor that the costs were divided by.
+
+    They are scaled because money spans many orders of magnitude, and the solver's tolerances are absolute.
+    """
     from scipy import sparse
 
     count = len(problem.value)

@@ -1,4 +1,4 @@
-"""A straight line through one reading a day, with a margin that allows for weather-like noise."""
+"""A straight line through one reading a day, with a margin that allows for autocorrelated noise."""
 
 import math
 from collections.abc import Sequence
@@ -33,7 +33,7 @@ class Line:
 
 
 def last_of_each_day(times_s: Floats) -> NDArray[np.intp]:
-    """The rows that thinning will keep: a trend through them does not move when the others go."""
+    """Each day's last row. Thinning keeps these, so it does not change a trend through them."""
     days = times_s // DAY_S
     return np.flatnonzero(np.append(days[:-1] != days[1:], len(days) > 0))
 
@@ -44,7 +44,7 @@ def median(values: Floats) -> float:
 
 
 def scatter(values: Floats) -> float:
-    """The noise of a run as a standard deviation, unmoved by a trend, a step or a wild value."""
+    """The noise of a run as a standard deviation, robust to a trend, a step or an outlier."""
     if len(values) < 4:
         return 0.0
     steps = np.diff(values)
@@ -52,7 +52,7 @@ def scatter(values: Floats) -> float:
 
 
 def borne_out(values: Floats, deviations: float) -> Mask:
-    """The values that a neighbour supports. The two ends have only one, and never are."""
+    """Marks the values that lie between their two neighbours, give or take the noise. The ends never do."""
     kept = np.zeros(len(values), dtype=bool)
     low, high = np.minimum(values[:-2], values[2:]), np.maximum(values[:-2], values[2:])
     slack = deviations * scatter(values)
@@ -89,8 +89,10 @@ def fit_line(
     solved, _, rank, _ = np.linalg.lstsq(design, values, rcond=1e-9)
     residuals, freedom = values - design @ solved, max(len(days) - int(rank), 1)
     squares = max(float(residuals @ residuals), 1e-12)
-    carried = min(max(float(residuals[1:] @ residuals[:-1]) / squares, 0.0), fitting.most_autocorrelation)
-    variance = squares / freedom * (1 + carried) / (1 - carried)
+    autocorrelation = min(
+        max(float(residuals[1:] @ residuals[:-1]) / squares, 0.0), fitting.most_autocorrelation
+    )
+    variance = squares / freedom * (1 + autocorrelation) / (1 - autocorrelation)
     inverse = np.linalg.pinv(design.T @ design + variance * np.diag([0, 0] + [1] * len(disturbances)))
     mean, slope = (inverse @ design.T @ values)[:2].tolist()
     z = fitting.deviations

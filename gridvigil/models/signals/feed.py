@@ -30,14 +30,14 @@ class Silence(Sourced):
 class Stuck(Sourced):
     # Fields that a working monitor does not repeat exactly for long.
     restless_fields: tuple[str, ...]
-    # Those of them for which that holds of zero too.
+    # The restless fields that count as stuck even at zero.
     restless_at_zero: tuple[str, ...]
     fewest_readings: int = Field(ge=2, le=MOST_RECENT_READINGS)
     least_hours: PositiveFloat
     compared_readings: int = Field(ge=2)
     most_repeat_share: float = Field(gt=0, lt=1)
     chance: float = Field(gt=0, lt=1)
-    # With this many restless fields frozen at once, the feed need never have varied.
+    # With this many restless fields frozen at once, a feed is stuck even if it has never varied.
     conclusive_fields: int = Field(ge=1)
 
 
@@ -79,7 +79,7 @@ class Run:
 
 
 def cadence_s(times_s: Sequence[float], silence: Silence) -> float | None:
-    """The second longest recent gap: readings may come in bursts, and one outage is not a habit."""
+    """The second longest recent gap: readings may come in bursts, and the longest may be an outage."""
     recent = times_s[-silence.recent_gaps - 1 :]
     return float(sorted(map(sub, recent[1:], recent))[-2]) if len(recent) > 2 else None
 
@@ -120,7 +120,7 @@ def dead_rows(readings: Samples, zeros: Zeros) -> Mask:
     readings = readings.results()
     values = readings.values
     dead = np.zeros(len(values), dtype=bool)
-    # One column usually settles it, and is much quicker to look down than every row is to look along.
+    # A shortcut: a column with no zero rules out every row, and is much quicker to check.
     if not values.size or values[:, -1].min() > 0:
         return dead
     zero = np.asarray(~(np.abs(values) > 0).any(axis=1))
@@ -136,7 +136,10 @@ def dead_rows(readings: Samples, zeros: Zeros) -> Mask:
 
 
 def _was_detected(values: Floats, zero_row: Mask, limit: float) -> Mask:
-    """Whether the last two live readings in a row to agree on it were above the limit, or below it."""
+    """For each row, whether the quantity was last known to be above the detection limit.
+
+    It becomes known, one way or the other, when two non-zero rows in succession agree.
+    """
     above = values > limit
     settled = ~zero_row
     settled[1:] &= ~zero_row[:-1] & (above[1:] == above[:-1])

@@ -29,7 +29,7 @@ class Difference(Parameters):
 
 
 class Comparison(Sourced):
-    """When a site test is held against the monitor."""
+    """How close in time a site test and a monitor's reading must be to be compared, and for how long."""
 
     within_days: PositiveFloat
     stands_days: PositiveFloat
@@ -57,7 +57,7 @@ def confirmed(recent: Sequence[float]) -> float | None:
 
 
 def jumped_from(recent: Sequence[float], difference: Difference) -> float | None:
-    """The level that the newest reading left, if it is far worse and still alone."""
+    """The level before the newest reading, if that reading is far worse and not yet confirmed."""
     if len(recent) < 2:
         return None
     before = sorted(recent)[1] if len(recent) == CONFIRMING_READINGS else recent[0]
@@ -67,7 +67,7 @@ def jumped_from(recent: Sequence[float], difference: Difference) -> float | None
 def level(
     manual: Samples, online: Samples, field: str, difference: Difference | None, comparison: Comparison
 ) -> Level:
-    """The newer of the test and the confirmed reading, but a test that the monitor understated stands."""
+    """Trusts the newer of the test and the confirmed reading, or the test if the monitor understated it."""
     test = manual.latest(field)
     if field not in online.fields or not len(rows := np.flatnonzero(~np.isnan(online.column(field)))):
         return Level(test)
@@ -95,7 +95,7 @@ def contradiction(
     difference: Difference,
     comparison: Comparison,
 ) -> Discrepancy | None:
-    """Holds a recent site test against the monitor's confirmed reading just before it."""
+    """Compares a recent site test with the monitor's confirmed reading just before it."""
     if times_s[-1] // DAY_S - test.time_s // DAY_S > comparison.stands_days:
         return None
     end = int(times_s.searchsorted(test.time_s, side="right"))

@@ -56,7 +56,7 @@ def trend(times_s: Floats, magnitudes_pc: Floats, online: bool, growth: Growth) 
     daily = last_of_each_day(times_s)
     present_pc = confirmed(magnitudes_pc[-3:].tolist()) if online else float(magnitudes_pc[-1])
     earlier, rising = daily[:-1], None
-    # A few daily readings can look quiet by chance. The last week's, kept in full, say more.
+    # A few daily readings can look quiet by chance. So the noise comes from all of the last week's.
     noise = scatter(logs[earlier[-8:][0] : earlier[-1] + 1]) if len(earlier) else 0.0
     rows = earlier[borne_out(logs[earlier], fitting.deviations)] if online else daily
     if len(rows):
@@ -64,13 +64,13 @@ def trend(times_s: Floats, magnitudes_pc: Floats, online: bool, growth: Growth) 
         if line := fit_line(times_s[rows], logs[rows], fitting):
             rise = line.slope_per_day * line.span_days
             sloped = line.slope_per_day > line.margin_per_day and rise >= math.log(growth.trend_factor)
-            audible = line.start + rise >= math.log(growth.floor_pc)
-            rising = (sloped and audible) or _stepped_up(logs[rows], noise, growth)
+            above_floor = line.start + rise >= math.log(growth.floor_pc)
+            rising = (sloped and above_floor) or _stepped_up(logs[rows], noise, growth)
         if not online and _climbed(logs[rows], growth):
             rising = True
 
     if online and len(earlier) <= CONFIRMING_READINGS:
-        # Neither the noise nor the daily cycle is known yet, so it takes far more.
+        # Neither the noise nor the daily cycle is known yet, so the limit is much higher.
         usual_pc = confirmed(magnitudes_pc[:CONFIRMING_READINGS].tolist())
         limit_pc = None if usual_pc is None else max(usual_pc, growth.floor_pc) * growth.surge_factor**2
         return Trend(rising, usual_pc, limit_pc, present_pc)
@@ -88,7 +88,7 @@ def trend(times_s: Floats, magnitudes_pc: Floats, online: bool, growth: Growth) 
 
 
 def _climbed(logs: Floats, growth: Growth) -> bool:
-    """Surveys that each exceed the last pull their own median up, so they are held against the first."""
+    """Surveys that each exceed the last pull their own median up, so they are compared with the first."""
     first = int(np.flatnonzero(np.diff(logs, prepend=np.inf) <= 0)[-1])
     step = max(math.log(growth.test_factor), growth.fitting.deviations * scatter(logs))
     climbing = len(logs) - first >= CONFIRMING_READINGS
@@ -96,7 +96,7 @@ def _climbed(logs: Floats, growth: Growth) -> bool:
 
 
 def _stepped_up(logs: Floats, noise: float, growth: Growth) -> bool:
-    """A line fits a step badly, so the last days are also held against the first third of the window."""
+    """A line fits a step badly, so the last days are also compared with the first third of the window."""
     now, before = median(logs[-CONFIRMING_READINGS:]), median(logs[: len(logs) // 3 + 1])
     step = max(math.log(growth.test_factor), growth.fitting.deviations * max(noise, scatter(logs)))
     return now - before > step and now >= math.log(growth.floor_pc)

@@ -80,7 +80,7 @@ def tightness(gauge: Gauge, top_ups_s: Sequence[float], leakage: Leakage) -> Tig
 
 
 def _reference(gauge: Gauge, earlier: Rows, first: int) -> float | None:
-    """The median of the earlier days or, for want of them, of the readings from row `first`."""
+    """The median of the earlier days or, with too few, of the readings from row `first`."""
     times_s, values = gauge.times_s, gauge.values
     young = gauge.online and len(earlier) < CONFIRMING_READINGS
     if len(earlier) and not (young and times_s[earlier[0]] - times_s[first] < CONFIRMING_READINGS * DAY_S):
@@ -92,7 +92,7 @@ def _reference(gauge: Gauge, earlier: Rows, first: int) -> float | None:
 
 
 def _before_loss(gauge: Gauge, rows: Rows, now_s: float, loss_pct: float, leakage: Leakage) -> Rows | None:
-    """The days before a recent sudden loss, if there was one: the lower level must not become normal."""
+    """The days before a recent sudden loss, if any: the lower level must not be the reference."""
     times_s, values = gauge.times_s[rows], gauge.values[rows]
     apart = CONFIRMING_READINGS if gauge.online else 1
     fall = np.maximum(values[:-apart] * loss_pct / 100, 2 * leakage.fitting.deviations * scatter(values))
@@ -103,7 +103,7 @@ def _before_loss(gauge: Gauge, rows: Rows, now_s: float, loss_pct: float, leakag
 
 
 def _daily_swing(gauge: Gauge, daily: Rows, leakage: Leakage) -> tuple[float, bool]:
-    """The usual range within a day, in percent, and whether there is plainly none."""
+    """The usual range within a day, in percent, and whether uncorrected pressures show no swing."""
     days = [gauge.values[start + 1 : end + 1] for start, end in pairwise(daily[-9:-1].tolist())]
     days = [day for day in days if day.min() > 0]
     if len(days) < leakage.swing_days:
@@ -129,6 +129,6 @@ def _between_fillings(gauge: Gauge, rows: Rows, top_ups_s: Sequence[float], leak
 
 
 def _overrules(newer: Leak, older: Leak, leakage: Leakage) -> bool:
-    """A top-up mends nothing: the rate before it stands until the readings since then rule it out."""
+    """A top-up does not repair a leak, so the rate before it counts until later readings rule it out."""
     aged = newer.until_s - older.until_s > leakage.fitting.window_days * DAY_S
     return aged or newer.at_least_pct >= older.at_least_pct or newer.at_most_pct < older.at_least_pct

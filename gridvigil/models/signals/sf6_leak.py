@@ -33,7 +33,7 @@ class Leakage(Sourced):
     uncorrected_swing_pct: NonNegativeFloat
     residual_pct_per_k: NonNegativeFloat
     thermometer_error_k: NonNegativeFloat
-    # The share of `residual_pct_per_k` allowed while it warms, when a real gas cannot feign a leak.
+    # The share of `residual_pct_per_k` allowed while it warms, when temperature cannot mimic a leak.
     warming_share: float = Field(ge=0, le=1)
     # The share of the margin that is still taken off a rate well clear of it.
     clear_margin_share: float = Field(gt=0, le=1)
@@ -60,7 +60,7 @@ class Gauge:
 
 @dataclass(frozen=True, slots=True)
 class Leak:
-    """Percent of the gas a year. Scores and alerts use `at_least`, which noise does not reach."""
+    """Percent of the gas a year. Scores and alerts use `at_least_pct`, which allows for noise."""
 
     rate_pct: float
     at_least_pct: float
@@ -72,10 +72,10 @@ class Leak:
 
 @dataclass(frozen=True, slots=True)
 class Week:
-    """What the completed days that are still kept in full add to one reading a day."""
+    """What the last week's completed days show beyond one reading a day. They are not yet thinned."""
 
     residual_pct_per_k: float
-    # The part of the readings that follows the clock, as a standard deviation.
+    # The part of the readings that follows the time of day, as a standard deviation.
     cycle_pct: float
     # Each day's mean time, median and weight, by its last row. Only where noise outweighs the cycle.
     days: dict[int, tuple[float, float, float]]
@@ -87,7 +87,7 @@ def leak_rate_pct(before: float, after: float, days: float) -> float:
 
 
 def last_week(gauge: Gauge, daily: Rows, leakage: Leakage) -> Week:
-    """A gauge that ignores the day's warming and cooling needs no allowance for the season's."""
+    """Measures the daily cycle. A gauge that shows none needs no allowance for the seasons either."""
     days = [slice(start + 1, end + 1) for start, end in pairwise(daily[-9:-1].tolist())]
     days = [day for day in days if day.stop - day.start > 1 and gauge.values[day].min() > 0]
     if len(days) < leakage.swing_days:
@@ -96,7 +96,7 @@ def last_week(gauge: Gauge, daily: Rows, leakage: Leakage) -> Week:
     def within_days(values: Floats) -> Floats:
         return np.concatenate([values[day] - values[day].mean() for day in days])
 
-    clock = np.column_stack([within_days(wave) for wave in _clock(gauge.times_s)])
+    clock = np.column_stack([within_days(wave) for wave in _time_of_day_waves(gauge.times_s)])
 
     def daily_cycle(values: Floats) -> Floats:
         return clock @ np.linalg.lstsq(clock, values, rcond=1e-6)[0]
@@ -122,18 +122,18 @@ def last_week(gauge: Gauge, daily: Rows, leakage: Leakage) -> Week:
 
 
 def leak_of(gauge: Gauge, rows: Rows, week: Week, allowance_pct: float, leakage: Leakage) -> Leak | None:
-    """From one reading a day between two fillings: the surest of the estimates that they allow."""
+    """The leak between two fillings, from one reading a day: the estimate with the highest lower bound."""
     fitted = rows[window(gauge.times_s[rows], leakage.fitting)]
     if gauge.values[fitted].max() <= 0:
         return None
-    whole = _line(gauge, fitted, week, leakage)
+    whole = _estimate_by_line(gauge, fitted, week, leakage)
     if whole is None:
-        estimates = [None if gauge.online else _pair(gauge, rows, leakage)]
+        estimates = [None if gauge.online else _estimate_by_pair(gauge, rows, leakage)]
     else:
-        estimates = [whole, _step(gauge, rows, week, leakage)]
+        estimates = [whole, _estimate_by_step(gauge, rows, week, leakage)]
         recent = rows[gauge.times_s[rows] >= gauge.times_s[rows[-1]] - leakage.recent_days * DAY_S]
         if len(recent) < len(rows):
-            estimates.append(_line(gauge, recent, week, leakage))
+            estimates.append(_estimate_by_line(gauge, recent, week, leakage))
     leaks = [
         (max(each.rate_pct - each.margin_pct, 0), leak)
         for each in estimates
@@ -155,18 +155,19 @@ class _Estimate:
         weather = allowance_pct * _YEAR_DAYS * DAY_S / (self.until_s - self.from_s)
         if allowance_pct and rate <= margin + weather:
             return None  # Temperature could explain it, so nothing is known.
-        # The whole margin decides whether there is a leak. Taken off a plain one, it would understate it.
+        # The whole margin decides whether there is a leak. A clear leak loses only a share of it, so that
+        # it is not understated.
         least = min(rate - weather - share * margin, (rate - weather - margin) / share)
         rate, least, most = (round(max(pct, 0.0), 4) for pct in (rate, least, rate + margin + weather))
         return Leak(rate, least, most, self.from_s, self.until_s, self.fitted)
 
 
-def _line(gauge: Gauge, rows: Rows, week: Week, leakage: Leakage) -> _Estimate | None:
+def _estimate_by_line(gauge: Gauge, rows: Rows, week: Week, leakage: Leakage) -> _Estimate | None:
     times_s, values, weights = gauge.times_s[rows], gauge.values[rows], np.ones(len(rows))
     from_s, until_s, scale = float(times_s[0]), float(times_s[-1]), float(values.max())
     if scale <= 0:
         return None
-    disturbances = [wave * leakage.daily_swing_pct / 2 for wave in _clock(times_s)]
+    disturbances = [wave * leakage.daily_swing_pct / 2 for wave in _time_of_day_waves(times_s)]
     if gauge.temperatures_c is not None:
         celsius = _without_jitter(gauge.temperatures_c[rows], leakage.thermometer_error_k)
         warming = (times_s - times_s.mean()) @ celsius > 0
@@ -185,8 +186,8 @@ def _line(gauge: Gauge, rows: Rows, week: Week, leakage: Leakage) -> _Estimate |
     return _Estimate(-line.slope_per_day * yearly, line.margin_per_day * yearly, from_s, until_s, True)
 
 
-def _pair(gauge: Gauge, rows: Rows, leakage: Leakage) -> _Estimate | None:
-    older = _older(gauge, rows, leakage)
+def _estimate_by_pair(gauge: Gauge, rows: Rows, leakage: Leakage) -> _Estimate | None:
+    older = _older_rows(gauge, rows, leakage)
     if not len(older) or gauge.values[older[-1]] < gauge.values[rows].max() * 1e-6:
         return None
     (before, after), (from_s, until_s) = (
@@ -195,10 +196,10 @@ def _pair(gauge: Gauge, rows: Rows, leakage: Leakage) -> _Estimate | None:
     return _Estimate(leak_rate_pct(before, after, (until_s - from_s) / DAY_S), 0.0, from_s, until_s, False)
 
 
-def _step(gauge: Gauge, rows: Rows, week: Week, leakage: Leakage) -> _Estimate | None:
-    """Eq 4.8, for a fall far outside the earlier readings: a long tight past must not hide it."""
-    older = _older(gauge, rows, leakage)
-    if len(older) < leakage.fitting.least_days - 1 or not (pair := _pair(gauge, rows, leakage)):
+def _estimate_by_step(gauge: Gauge, rows: Rows, week: Week, leakage: Leakage) -> _Estimate | None:
+    """Eq 4.8, for a fall far outside the earlier readings: a long leak-free past must not hide it."""
+    older = _older_rows(gauge, rows, leakage)
+    if len(older) < leakage.fitting.least_days - 1 or not (pair := _estimate_by_pair(gauge, rows, leakage)):
         return None
     before = gauge.values[older[window(gauge.times_s[older], leakage.fitting)]]
     doubt_pct = math.sqrt(2) * float(before.std(ddof=1) / before.mean()) * 100
@@ -212,18 +213,18 @@ def _step(gauge: Gauge, rows: Rows, week: Week, leakage: Leakage) -> _Estimate |
     return _Estimate(pair.rate_pct, margin_pct / years, pair.from_s, pair.until_s, False)
 
 
-def _older(gauge: Gauge, rows: Rows, leakage: Leakage) -> Rows:
+def _older_rows(gauge: Gauge, rows: Rows, leakage: Leakage) -> Rows:
     times_s = gauge.times_s[rows]
     return rows[: int(times_s.searchsorted(times_s[-1] - leakage.pair_days * DAY_S, side="right"))]
 
 
 def _without_jitter(celsius: Floats, error_k: float) -> Floats:
-    """A thermometer's error is in the corrected pressure too, and would pass for an effect of warmth."""
+    """Smooths a thermometer's error. It is in the corrected pressure too, and would bias the fit."""
     padded = np.pad(celsius, 1, mode="reflect")
     neighbours = (padded[:-2] + padded[2:]) / 2
     return np.where(np.abs(celsius - neighbours) < error_k, neighbours, celsius)
 
 
-def _clock(times_s: Floats) -> list[Floats]:
+def _time_of_day_waves(times_s: Floats) -> list[Floats]:
     angle = times_s % DAY_S / DAY_S * 2 * math.pi
     return [np.sin(angle), np.cos(angle)]

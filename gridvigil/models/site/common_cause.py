@@ -41,8 +41,8 @@ def state_probabilities(
 ) -> dict[int, float]:
     """The chance of each set of units being out, as a bit mask in which unit i is bit i.
 
-    For like units, Table 5's expressions are the leading terms of this. A cause that unlike units
-    share comes at the mean of their rates.
+    For identical units, Table 5's expressions are the leading terms of this. A cause that different
+    units share occurs at the mean of their rates.
     """
     states = {out_of_service: 1.0}
     for size, share in enumerate(q_values(len(unavailabilities), letters), start=1):

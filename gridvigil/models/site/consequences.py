@@ -35,7 +35,7 @@ def feeder_mean_mw(feeder: Feeder, tables: Tables) -> float:
 
 
 def safety_cost(tables: Tables) -> float:
-    """Of one failure."""
+    """The safety cost of one failure."""
     safety = tables.site.safety
     harm = (
         safety.injury_probability * safety.injury_cost_gbp + safety.death_probability * safety.death_cost_gbp
@@ -44,7 +44,7 @@ def safety_cost(tables: Tables) -> float:
 
 
 def fire_cost(major_share: float, place: Surroundings, tables: Tables) -> float:
-    """Of one transformer failure. The guide wants a site's own figures where there are any."""
+    """The fire cost of one transformer failure. The guide wants a site's own figures where there are any."""
     release = tables.site.release
     probability = place.fire_probability
     if probability is None:

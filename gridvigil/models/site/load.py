@@ -65,6 +65,8 @@ class Demand:
 
 
 class LoadSummary(Struct, frozen=True):
+    """The load readings that a load-duration curve was made from."""
+
     readings: int
     first_s: float
     last_s: float
@@ -90,7 +92,7 @@ def measured(times_s: Floats, demands_mw: Floats, rules: LoadRecords) -> tuple[L
     held_s = max(rules.longest_hold_hours * HOUR_S, 1.5 * usual_s)
     weights = np.append(np.where(steps_s > held_s, usual_s, steps_s), usual_s)
 
-    # A meter's glitch stands alone; real load is also seen in a reading next to it.
+    # A meter's glitch lasts one reading, while real load also shows in the reading next to it.
     sizes = np.abs(demands_mw)
     sustained = float(np.minimum(sizes[:-1], sizes[1:]).max())
     kept = weights > 0

@@ -28,7 +28,7 @@ class Option:
 
 
 class CostedOption(Struct, frozen=True):
-    """Present values. Capital is net of what is left of it when the period ends."""
+    """An option's costs as present values. Capital is net of its residual value at the horizon."""
 
     name: str
     capex: float

@@ -1,12 +1,11 @@
 """The tables of the Asset Risk Quantification Guide. A cost names the currency it was published in."""
 
-from typing import Annotated, Literal, Self, get_args
+from typing import Literal, Self, get_args
 
 from pydantic import Field, NonNegativeFloat, PositiveFloat, model_validator
 
-from gridvigil.models.tables import Bands, Parameters, Sourced
+from gridvigil.models.tables import Bands, Parameters, Share, Sourced
 
-Share = Annotated[float, Field(ge=0, le=1)]
 Sector = Literal["residential", "commercial", "agricultural", "industrial"]
 Control = Literal["separated", "staggered_maintenance", "different_design", "different_rating"]
 Containment = Literal["full", "horizontal", "none"]

@@ -30,7 +30,7 @@ class Contingency(Struct, frozen=True):
 
 
 class Line(Struct, frozen=True):
-    """The yearly risk of a feeder, or of like pieces of equipment."""
+    """The yearly risk of a feeder, or of identical pieces of equipment."""
 
     name: str
     failures_per_year: float
@@ -40,8 +40,9 @@ class Line(Struct, frozen=True):
 
 
 class Costs(Struct, frozen=True):
-    """Risk a year; the first five are the transformers'. An unknown `supply` is left out of the total."""
+    """A station's yearly risk by source. The first five are its transformers'."""
 
+    # If unknown, it is left out of the total.
     supply: float | None
     repair: float
     safety: float
@@ -54,6 +55,8 @@ class Costs(Struct, frozen=True):
 
 
 class SiteRisk(Struct, frozen=True):
+    """A station's yearly risk, and the contingencies, feeders and equipment behind it."""
+
     costs: Costs
     expected_unserved_mwh: float | None
     common_cause: Greeks

@@ -44,7 +44,7 @@ class Feeder:
 
 @dataclass(frozen=True, slots=True)
 class Item:
-    """Like pieces of equipment other than transformers."""
+    """Identical pieces of equipment, other than transformers."""
 
     type: EquipmentType
     name: str

@@ -1,4 +1,4 @@
-"""An event that has been read and found sound, and one that has not."""
+"""A validated event, and the rejection of an invalid one."""
 
 from typing import Any
 
@@ -22,7 +22,7 @@ The field's name decides the value's type. For typed values, use `EventRecord.re
 
 
 class Event(Struct, array_like=True, gc=False, omit_defaults=True):
-    """The order of these fields is part of the stored format."""
+    """A validated event. The order of these fields is part of the stored format."""
 
     asset: str
     kind: str
@@ -51,6 +51,8 @@ class Place(Struct, frozen=True, omit_defaults=True):
 
 
 class Rejection(Struct, omit_defaults=True):
+    """An event or a cell that was refused: why, where it came from, and what it held."""
+
     reason: str
     file: str | None = None
     line: int | None = None
@@ -63,7 +65,7 @@ class Rejection(Struct, omit_defaults=True):
     original_base64: bytes | None = None
     # The heading of the one cell that was lost, if the rest of its row was kept.
     column: str | None = None
-    # When a service refused it.
+    # The time at which a service refused it.
     arrived: str | None = None
 
     @classmethod
@@ -87,4 +89,4 @@ def _asset_named_in(raw: bytes) -> str | None:
 
 
 class Refused(ValueError):
-    """An event that cannot be taken. The message says why."""
+    """An event that cannot be accepted. The message says why."""

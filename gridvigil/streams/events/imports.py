@@ -1,4 +1,4 @@
-"""What the list of imports holds. It travels in events, so that a rebuild keeps it."""
+"""The entries of the list of imports. They travel in events, so that a rebuild keeps them."""
 
 from collections.abc import Callable
 
@@ -12,6 +12,8 @@ MAX_SUMMARY_BYTES = 64 * 1024
 
 
 class RefusedRow(Struct):
+    """One row of an imported file that was refused."""
+
     line: int | None
     asset: str | None
     reason: str
@@ -25,11 +27,13 @@ class Cause(Struct):
     count: int
     # Whether only a cell was lost, and the rest of its row kept.
     cells: bool
-    # The first few.
+    # The first few of the refused rows.
     rows: list[RefusedRow]
 
 
 class ImportSummary(Struct, tag="import"):
+    """What one import sent, and what it refused."""
+
     id: str
     time: str
     by: str | None
@@ -43,6 +47,8 @@ class ImportSummary(Struct, tag="import"):
 
 
 class ImportUndone(Struct, tag="undo"):
+    """The undoing of the import with this id."""
+
     id: str
     time: str
     by: str
@@ -53,7 +59,7 @@ ImportEntry = ImportSummary | ImportUndone
 import_entry_from: Callable[[bytes | str], ImportEntry] = msgspec.json.Decoder(ImportEntry).decode
 
 
-class _Carrier(Struct):
+class _EventWithSummary(Struct):
     import_summary: ImportSummary | None = None
 
 
@@ -65,7 +71,7 @@ def import_entry_in(event: Event, raw: bytes) -> ImportEntry | None:
     if b'"import_summary"' not in raw:
         return None
     try:
-        summary = msgspec.json.decode(raw, type=_Carrier).import_summary
+        summary = msgspec.json.decode(raw, type=_EventWithSummary).import_summary
         if summary:
             seconds(summary.time)
     except (msgspec.DecodeError, ValueError) as error:

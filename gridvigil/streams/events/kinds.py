@@ -64,14 +64,14 @@ SERIES_KINDS = frozenset({"dga", "oil", "sf6", "pd", "load", "temperature"})
 REMOVAL_KINDS = frozenset({"delete", "undo"})
 ALERT_COMMAND_KINDS = frozenset(commands.NEEDED_UNLESS_WITHDRAWN)
 COMMAND_KINDS = ALERT_COMMAND_KINDS | REMOVAL_KINDS
-# Dated ahead, these are plans. Any other kind has a wrong clock behind it.
+# An event of these kinds that is dated ahead is a plan. For any other kind, the sender's clock is wrong.
 PLAN_KINDS = frozenset({"intervention", "restriction", "service"})
-# That these happened is itself the news.
+# An event of these kinds means something even with no fields.
 KINDS_NEEDING_NO_FIELD = frozenset({"asset", "interruption", "defect"})
 
 
 class Envelope(Fields):
-    """What identifies an event, and how it stands to an earlier one with the same identity."""
+    """What identifies an event, and how it relates to an earlier one with the same identity."""
 
     model_config = ConfigDict(extra="allow")
 
@@ -84,7 +84,7 @@ class Envelope(Fields):
     # Who withdrew it, and why. Without `withdrawn`, they count only in the kinds that have these fields.
     by: Name | None = None
     reason: Text | None = None
-    # The import that it came in. One event of each carries the summary, for the list of imports.
+    # The import that it came in. One event of each import carries that import's summary.
     import_id: Name | None = None
     import_summary: dict[str, object] | None = None
     # In an import: it wins over every earlier version of the event, a withdrawal too.

@@ -15,12 +15,12 @@ MAX_AHEAD_S = DAY_S
 
 # For one asset.
 MAX_RECORDS = 20_000
-# Past that limit or the one on bytes, so many more registrations may retire the asset.
+# An asset at `MAX_RECORDS` or `MAX_RECORD_BYTES` can still be retired, by this many more registrations.
 SPARE_RETIREMENTS = 100
 # Acknowledgements and shelves are never refused. Past this many, the oldest are forgotten.
 MAX_ALERT_COMMANDS = 2_000
 MAX_SAMPLES = 500_000
 MAX_RECORD_BYTES = 16 * 1024 * 1024
 MAX_CORRECTIONS_OF_ONE_EVENT = 1_000
-# Of the imports that hold one event, so many can be undone. In an older one, it is there to stay.
+# How many imports of one event can be undone. Past this, the earlier ones become permanent.
 MAX_IMPORTS_OF_ONE_EVENT = 20

@@ -1,4 +1,4 @@
-"""From bytes to an event, or to the reason there is none."""
+"""Parses bytes into an event, or says why they are not one."""
 
 import codecs
 import difflib
@@ -45,7 +45,7 @@ def event_adapter() -> TypeAdapter[Envelope]:
 
 
 class Parser:
-    """Reads events, and counts the unknown fields it passed over as 'kind.field'."""
+    """Reads events, and counts the unknown fields it ignored as 'kind.field'."""
 
     def __init__(self) -> None:
         self.unknown_fields: Counter[str] = Counter()

@@ -40,7 +40,7 @@ def iso(time_s: float) -> str:
 
 
 class Fields(BaseModel):
-    """Some of an event's fields. All are optional: an absent one is unknown, not zero."""
+    """A group of an event's fields. Most are optional: an absent one is unknown, not zero."""
 
     model_config = ConfigDict(strict=True, allow_inf_nan=False, extra="ignore", defer_build=True)
 

@@ -1,4 +1,4 @@
-"""Cuts a request's body into its events, so that a broken one costs no other."""
+"""Splits a request's body into its events, so that one broken event does not lose the others."""
 
 import codecs
 import re
@@ -52,5 +52,5 @@ def _elements(body: bytes) -> Iterator[tuple[int, int]]:
             start = token.end()
             if mark == b"]":
                 break
-    # Whatever is left is no event, and is rejected as one rather than passed over.
+    # Yield any trailing text too, so that it is rejected and not silently dropped.
     yield start, len(body)

@@ -1,1 +1,1 @@
-"""What is kept about one asset."""
+"""The stored events of one asset: its measurements, its records and their corrections."""

@@ -1,4 +1,4 @@
-"""Events that are dated ahead. They are kept like any other, and count from their time."""
+"""Events that are dated in the future. They are stored like any other, but count only from their time."""
 
 import math
 from bisect import bisect_right
@@ -19,18 +19,21 @@ class DatedAhead(msgspec.Struct, frozen=True):
     last_s: float
     # By our clock, when `last_s` was first seen. The feed was alive then.
     heard_s: float
-    # The time of a rightly dated event from after they were heard, which is therefore newer than they are.
-    # They then wait for the feed to pass their time, not for the clock to: or they would hide it.
+    # The time of a correctly dated event that the feed sent after these, and so is really the newer.
+    # These then wait until the feed passes their time. If they went by our clock, they would hide that event.
     overtaken_s: float | None = None
 
     @property
     def may_raise_alerts(self) -> bool:
-        """A monitor's next reading supersedes its last. A laboratory's may be of other tests altogether."""
+        """False for plans, and for a monitor's readings once a correctly dated one has superseded them.
+
+        A laboratory's next sample supersedes nothing, as it may be of other tests.
+        """
         kind, _, source = self.key
         return kind not in PLAN_KINDS and (self.overtaken_s is None or source == "manual")
 
     def is_changed_by(self, timely_s: float) -> bool:
-        """Whether a rightly dated event of this time overtakes them, or passes the first."""
+        """Whether a correctly dated event at this time overtakes these events, or passes the first."""
         return timely_s >= self.first_s or (self.overtaken_s is None and timely_s >= self.heard_s)
 
 
@@ -42,7 +45,11 @@ def still_ahead(
     find_new: bool,
     overtaking: tuple[SeriesKey, float] | None = None,
 ) -> list[DatedAhead]:
-    """Only an arrival may `find_new`. `overtaking` is its feed and time, if it is rightly dated."""
+    """The feeds that still have events dated ahead, given those `known` so far.
+
+    Set `find_new` only when an event has just arrived. `overtaking` is that event's feed and time, if it is
+    correctly dated.
+    """
     priors, timely_s = {each.key: each for each in known}, now_s + tolerance_s
     earliest_s = min([timely_s, *(each.first_s - 1 for each in known)])
     found = []
@@ -57,7 +64,7 @@ def still_ahead(
             overtaken_s = max(overtaking[1], overtaken_s or -math.inf)
         counted_s = timely_s if overtaken_s is None else overtaken_s
         if prior:
-            # What counted before still does, though a tick's clock may be behind the events taken.
+            # Events that already count must go on counting, even if a tick's clock is behind their time.
             before_s = math.nextafter(prior.first_s, -math.inf)
             counted_s = max(counted_s, min(before_s, timely_s) if find_new else before_s)
         if waiting_s := times_s[bisect_right(times_s, counted_s) :]:

@@ -9,16 +9,16 @@ from gridvigil.streams.events.limits import MAX_CORRECTIONS_OF_ONE_EVENT
 
 
 class Versions(msgspec.Struct, array_like=True, frozen=True):
-    """Kept only for an event that was corrected, withdrawn or given a revision."""
+    """An event's versions, merged. Stored only if it was corrected, withdrawn or given a revision."""
 
     fields: FieldValues
     revisions: dict[str, int]
-    # Digests of all that was taken, or a repeat of the first event would undo its correction.
+    # A digest of every version accepted. Without them, a repeat of the original would undo its correction.
     taken: list[bytes]
 
     @property
     def values(self) -> FieldValues:
-        """The fields, without those that tell of a withdrawal."""
+        """The fields, without those that describe a withdrawal."""
         return {name: value for name, value in self.fields.items() if not name.startswith("withdrawn")}
 
     @property
@@ -31,7 +31,7 @@ class Versions(msgspec.Struct, array_like=True, frozen=True):
         return cls({}, {}, []) if fields is None else cls(fields, {}, [_digest(fields, 0)])
 
     def corrected(self, fields: FieldValues, revision: int, overwrite: bool = False) -> "Versions | None":
-        """None if this very event was taken before, or if overwriting would change nothing."""
+        """Merges in a version. None if it is a repeat, or if overwriting would change nothing."""
         digest = _digest(fields, revision)
         if (self.values | fields == self.fields) if overwrite else (digest in self.taken):
             return None

@@ -1,4 +1,4 @@
-"""All that is known of one asset. It depends on the events taken, not on their order or batching."""
+"""All that is known of one asset. It depends on its events, but not on their order or batching."""
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
@@ -32,7 +32,10 @@ def _size_of(fields: FieldValues) -> int:
 
 
 class History:
-    """Asset classes only read it. `WHOLE` ("") is the main tank, and any event that named no component."""
+    """One asset's events. `fold` adds to it, and the asset classes only read it.
+
+    The component `WHOLE` ("") is the main tank, and also that of any event that named no component.
+    """
 
     __slots__ = ("_registration", "asset", "events", "provenance", "record_bytes", "series", "store")
 
@@ -70,7 +73,7 @@ class History:
 
     @property
     def in_service(self) -> bool:
-        """As the newest registration or `service` event that says. With none, it is taken to be."""
+        """From the newest registration or `service` event that states it. True if none does."""
         stated = [self.latest(kind).get("in_service") for kind in ("service", "asset")]
         newest = max(filter(None, stated), key=lambda reading: reading.time_s, default=None)
         return newest is None or bool(newest.value)
@@ -110,7 +113,7 @@ class History:
         return [s for _, s in sorted(self.series.items()) if s.source == "online" and s.times_s]
 
     def newest_s(self) -> float | None:
-        """The time of the newest event that tells of the asset's condition."""
+        """The time of the newest event that reports on the asset's condition."""
         times_s = [series.times_s[-1] for series in self.series.values() if series.times_s]
         for kind, records in self.store.by_kind.items():
             if records and kind != "asset" and kind not in COMMAND_KINDS:
@@ -151,7 +154,7 @@ class History:
         return view
 
     def identities(self) -> Iterator[Identity]:
-        """Of every event that is held, the withdrawn ones too."""
+        """The identity of every stored event, including the withdrawn ones."""
         yield from self.store.by_identity
         for (kind, component, source), series in self.series.items():
             yield from ((kind, time_s, component, source) for time_s in {*series.times_s, *series.versions})
@@ -171,7 +174,7 @@ class History:
                     yield (kind, time_s, component, source), versions
 
     def fold(self, event: Event) -> Fold:
-        """Raises `Refused`, having changed nothing, if the event would pass one of the asset's limits."""
+        """Adds an event. Raises `Refused`, and changes nothing, if it would exceed a limit of the asset."""
         if event.kind in REMOVAL_KINDS:
             return self._remove(event)
         provenance = self.provenance
@@ -211,9 +214,9 @@ class History:
             self._put(self.provenance.undo(command.fields["undoes"]))
             return Fold.CHANGED
         through_s = seconds(command.fields["through"]) if "through" in command.fields else math.inf
-        doomed = [identity for identity in self.identities() if identity[1] <= through_s]
-        self._put(dict.fromkeys(doomed))
-        return Fold.CHANGED if doomed else Fold.NOTHING
+        deleted = [identity for identity in self.identities() if identity[1] <= through_s]
+        self._put(dict.fromkeys(deleted))
+        return Fold.CHANGED if deleted else Fold.NOTHING
 
     def _put(self, replacements: Mapping[Identity, Versions | None]) -> None:
         by_series: dict[SeriesKey, dict[float, Versions | None]] = {}
@@ -266,9 +269,9 @@ class History:
             self._forget_old_commands(event.identity)
         return Fold.CHANGED
 
-    def _forget_old_commands(self, newcomer: Identity) -> None:
+    def _forget_old_commands(self, just_added: Identity) -> None:
         if len(commands := self.store.commands) > limits.MAX_ALERT_COMMANDS:
-            oldest = min(set(commands) - {newcomer}, key=lambda identity: (identity[1], identity))
+            oldest = min(set(commands) - {just_added}, key=lambda identity: (identity[1], identity))
             self.record_bytes -= _size_of(self.store.by_identity[oldest].fields)
             self.store.put(oldest, None)
 

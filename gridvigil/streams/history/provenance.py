@@ -46,7 +46,11 @@ class StoredProvenance(msgspec.Struct, array_like=True):
 
 
 class Provenance:
-    """Most events were stated one way only, and cost just their time. The rest keep every statement."""
+    """The imports behind each event.
+
+    Most events are plain: every import sent the same values, so only the event's time is stored. The rest are
+    versioned, and keep every statement.
+    """
 
     __slots__ = ("_plain", "_versioned", "keys")
 
@@ -55,7 +59,7 @@ class Provenance:
         self._versioned = dict(stored.versioned) if stored else {}
         for key, imports, times_s in stored.plain if stored else ():
             self._plain.setdefault(key, {})[imports] = array("d", times_s)
-        # Events of other kinds, components and sources need no look here.
+        # The feeds that imports have touched. An event of any other feed needs no lookup here.
         self.keys = {*self._plain, *map(_key, self._versioned)}
 
     @property
@@ -73,21 +77,21 @@ class Provenance:
         return StoredProvenance(plain, list(self._versioned.items()))
 
     def statements(self, identity: Identity, held: Versions) -> list[Statement]:
-        """What would make the event again, in another asset."""
+        """The statements that would recreate the event in another asset."""
         versioned = self._versioned_form(identity, held)
         if (base := versioned.base) is None:
             return versioned.statements
         return [Statement("", base.fields, max(base.revisions.values(), default=0)), *versioned.statements]
 
     def has(self, event: Event, held: Versions) -> bool:
-        """Whether this import has stated just this before."""
+        """Whether the event's import has already sent exactly this version."""
         return any(
             (each.import_id, each.fields, each.revision) == (event.import_id, event.fields, event.revision)
             for each in self._versioned_form(event.identity, held).statements
         )
 
     def note(self, event: Event, held: Versions | None) -> bool:
-        """`held` is what there was before the event. False if no undoing could depend on the event."""
+        """Records the event, given what was `held` before it. False if no undo could depend on it."""
         identity, import_id = event.identity, event.import_id
         imports = self._plain_imports(identity) if held else ()
         is_plain = not event.revision and "withdrawn" not in event.fields and identity not in self._versioned
@@ -116,7 +120,7 @@ class Provenance:
         return any(self._plain_of(import_id)) or any(self._versioned_of(import_id))
 
     def undo(self, import_id: str) -> dict[Identity, Versions | None]:
-        """Forgets an import. Gives what its events are without it: None for those that it alone held."""
+        """Forgets an import. Returns its events as they are without it: None where it was the only source."""
         outcome: dict[Identity, Versions | None] = {}
         for (kind, component, source), imports in list(self._plain_of(import_id)):
             groups = self._plain[kind, component, source]

@@ -15,13 +15,13 @@ F = TypeVar("F", bound=Fields)
 
 
 class EventRecord(msgspec.Struct, array_like=True, frozen=True):
-    """The order of these fields is part of the stored format."""
+    """A stored event. The order of these fields is part of the stored format."""
 
     kind: str
     time_s: float
     component: str
     source: str
-    # JSON values: a time is still ISO text here, and becomes seconds in `read`.
+    # A time is still ISO text here, and becomes seconds in `read`.
     fields: FieldValues
     versions: Versions | None = None
 
@@ -43,7 +43,7 @@ def _order(record: EventRecord) -> tuple[float, bool, str]:
 class RecordStore:
     def __init__(self, stored: list[EventRecord]) -> None:
         self.by_identity = {(r.kind, r.time_s, r.component, r.source): r for r in stored}
-        # What stands, by kind, oldest first.
+        # The records that are not withdrawn, by kind, oldest first.
         self.by_kind: dict[str, list[EventRecord]] = {}
         for record in sorted(stored, key=_order):
             if not record.withdrawn:
@@ -51,11 +51,11 @@ class RecordStore:
 
     @property
     def commands(self) -> list[Identity]:
-        """Of the acknowledgements and shelves, the withdrawn ones too."""
+        """The identities of the acknowledgements and shelves, including the withdrawn ones."""
         return [identity for identity in self.by_identity if identity[0] in ALERT_COMMAND_KINDS]
 
     def fold(self, event: Event) -> bool:
-        """False for a repeat."""
+        """Adds an event. Returns False for a repeat."""
         identity = event.identity
         if identity in self.by_identity or event.revision or "withdrawn" in event.fields:
             versions = self.versions_of(identity) or Versions.starting_from(None)

@@ -20,27 +20,29 @@ from gridvigil.streams.events.kinds import boolean_fields, choice_fields, field_
 from gridvigil.streams.history.corrections import Versions
 from gridvigil.streams.history.thinning import thinning_of
 
-# Something that was done, not something measured: never thinned away, and needs no confirming.
+# A top-up is work done, not a measurement, so it is never thinned away and needs no confirming.
 TOP_UP = "topped_up_kg"
 # The rows last packed or unpacked, in both forms: they are usually read again at once.
-_at_hand: deque[tuple[bytes, bytes]] = deque(maxlen=4)
+_recent_rows: deque[tuple[bytes, bytes]] = deque(maxlen=4)
 
 
 def _unpacked(packed: bytes) -> bytes:
-    for known, rows in tuple(_at_hand):
+    for known, rows in tuple(_recent_rows):
         if known is packed:
             return rows
-    _at_hand.append((packed, rows := decompress(packed)))
+    _recent_rows.append((packed, rows := decompress(packed)))
     return rows
 
 
 @lru_cache(maxsize=1024)
-def _shared(fields: tuple[str, ...]) -> tuple[str, ...]:
+def _interned(fields: tuple[str, ...]) -> tuple[str, ...]:
     """One copy of the names for the whole fleet."""
     return tuple(map(intern, fields))
 
 
 class Fold(Enum):
+    """What adding an event did to a history."""
+
     NOTHING = "a repeat, or too old to keep"
     NOTED = "a repeat that one more import now holds"
     APPENDED = "a new newest row"
@@ -50,7 +52,7 @@ class Fold(Enum):
 class Series:
     """One row of `fields` for each of `times_s`; NaN is 'not measured', and a choice is its number.
 
-    `values` ends with the newest rows, at least `MOST_RECENT_READINGS` of them, for trackers to read.
+    `values` ends with the newest rows, at least `MOST_RECENT_READINGS` of them, for prefilters to read.
     Older ones may be in `packed`. `reshapes` counts every change other than an append.
     """
 
@@ -83,7 +85,7 @@ class Series:
         self._day_end_s = self._full_from_s = -math.inf
 
     def restore(self, fields: tuple[str, ...], times_s: bytes, values: bytes, packed: bytes = b"") -> None:
-        self.fields, self.packed = _shared(fields), packed
+        self.fields, self.packed = _interned(fields), packed
         self.times_s.frombytes(times_s)
         self.values.frombytes(values)
         if self.times_s:
@@ -100,7 +102,7 @@ class Series:
             recent = self.values[-MOST_RECENT_READINGS * width :]
             older = self.every_value()[: -8 * len(recent)]
             self.packed, self.values = compress(older), recent
-            _at_hand.append((self.packed, older))
+            _recent_rows.append((self.packed, older))
 
     def every_value(self) -> bytes:
         return _unpacked(self.packed) + self.values.tobytes() if self.packed else self.values.tobytes()
@@ -232,7 +234,7 @@ class Series:
         kept = self._thinning.kept(times_s, table, self._full_from_s)
         if TOP_UP in self.fields:
             kept |= table[:, self.fields.index(TOP_UP)] > 0
-        # The last readings of a monitor that now sends zeros are still the best word on the asset.
+        # Keep the last three non-zero readings. If the monitor now sends zeros, they are the best evidence.
         if table[-3:, -1].min() > 0:
             kept[-3:] = True
         else:

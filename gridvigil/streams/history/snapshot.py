@@ -1,4 +1,4 @@
-"""A history as bytes: a snapshot, and a log of the events taken since, so that most writes are small."""
+"""A history as bytes: a snapshot, and a log of the events added since, so that most writes are small."""
 
 from collections.abc import Iterable
 
@@ -13,7 +13,7 @@ from gridvigil.streams.history.records import EventRecord
 from gridvigil.streams.history.series import Series
 
 
-class _Series(msgspec.Struct):
+class _StoredSeries(msgspec.Struct):
     kind: str
     component: str
     source: str
@@ -29,7 +29,7 @@ class _Series(msgspec.Struct):
 class _Snapshot(msgspec.Struct):
     events: int
     record_bytes: int
-    series: list[_Series]
+    series: list[_StoredSeries]
     records: list[EventRecord]
     provenance: StoredProvenance | None = None
 
@@ -41,7 +41,9 @@ _encode_log = msgspec.json.Encoder().encode_lines
 
 def snapshot_of(history: History) -> bytes:
     series = [
-        _Series(*key, s.fields, s.times_s.tobytes(), s.values.tobytes(), list(s.versions.items()), s.packed)
+        _StoredSeries(
+            *key, s.fields, s.times_s.tobytes(), s.values.tobytes(), list(s.versions.items()), s.packed
+        )
         for key, s in history.series.items()
     ]
     records = list(history.store.by_identity.values())

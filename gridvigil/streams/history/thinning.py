@@ -30,7 +30,7 @@ class Thinning:
         old_s = times_s[: times_s.searchsorted(full_from_s)]
         edges_s = (today_s - self.daily_days * DAY_S, today_s - self.full_days * DAY_S)
         daily, hourly = old_s.searchsorted(edges_s)
-        # The fractions keep slots of different lengths apart.
+        # The added fractions stop a month, a day and an hour from sharing a slot number.
         slots = np.concatenate(
             [old_s[:daily] // _MONTH_S, old_s[daily:hourly] // DAY_S + 0.25, old_s[hourly:] // HOUR_S + 0.5]
         )

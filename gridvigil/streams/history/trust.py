@@ -19,6 +19,7 @@ def live_readings(online: Samples, profile: Profile) -> Samples:
 
 
 def trusted_readings(online: Samples, profile: Profile) -> Samples:
+    """The live readings, each confirmed by those before it. Top-ups need no confirming."""
     online = live_readings(online, profile)
     if TOP_UP not in online.fields:
         return online.confirmed(profile.dga.alerts.agreement_ratio if online.kind == "dga" else None)

@@ -52,7 +52,7 @@ class BreakerRecord:
     service: ServiceRecord
     # The fault clearances of its whole life, if any is on record.
     clearances: Reading[int] | None = None
-    # The current of each clearance since its contacts were last maintained. None was not recorded.
+    # The current of each clearance since its contacts were last maintained. None means not recorded.
     cleared_ka: Sequence[Reading[float | None]] = ()
     # One for each pole or compartment.
     oil: Sequence[Samples] = ()

@@ -186,7 +186,7 @@ def cable(known: CableRecord, tables: Cable, method: Method) -> Component:
 
 
 def _kind(facts: Facts) -> str:
-    """An unknown sheath or conductor is taken as the shorter lived."""
+    """The key of the cable's average life. An unknown sheath or conductor counts as the shorter lived."""
     kind = construction(facts)
     if kind in PRESSURISED:
         kind += f"_{stated(facts, 'sheath', 'aluminium')}_sheath"

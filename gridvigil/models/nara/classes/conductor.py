@@ -59,7 +59,7 @@ def conductor(service: ServiceRecord, tables: Conductor, method: Method) -> Comp
     results = [result for result in look_up_each(tables.sampling, facts) if result.reading]
     if not results:
         return modified("conductor", start, condition, ageing)
-    # §6.1.3: a sample stands in for the EoL, though it cannot unsay a finding that sets a minimum.
+    # §6.1.3: a sample's score replaces the EoL, but any minimum that a finding sets still applies.
     sampling = largest(
         "sampling", [aged_to_today(each, service.as_of_s, start.rate, ageing) for each in results]
     )

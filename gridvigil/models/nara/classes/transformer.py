@@ -131,7 +131,7 @@ def main_tank(tank: Compartment, tables: MainTank, oil: OilTests, method: Method
     eol_furan = furan.eol if furan else None
     second = from_age = intermediate(start, condition)
     chemical = [eol for eol in (gas.eol_complete if gas else None, eol_furan) if eol is not None]
-    # No gas result scores under `eol_new`, so neither may the want of one.
+    # A gas result never scores below `eol_new`, so a missing one must not either.
     if second and chemical and second.eol > (shown := max(ageing.eol_new, *chemical)):
         from_age = Score((second.eol + shown) / 2, second.driver)  # Eq 24
     tested = [result for result in (gas, furan) if result]
@@ -152,7 +152,7 @@ def tap_changer(
 ) -> Component:
     """NARA has one oil for a tap changer. Where there are several, each is scored and the worst counts."""
     scored = {name: _tap_compartment(taps, tables, oil, method) for name, taps in compartments.items()}
-    name = max(scored, key=lambda name: _badness(scored[name]))
+    name = max(scored, key=lambda name: _severity_order(scored[name]))
     worst = scored[name]
     if list(scored) == [worst.name]:
         return worst
@@ -162,8 +162,8 @@ def tap_changer(
     return replace(worst, compartment=name, explanation=replace(worst.explanation, note=note))
 
 
-def _badness(part: Component) -> tuple[float, float, float, str, float]:
-    """The EoL may be unknown or capped, and a factor's top band is soon reached: the scores break ties."""
+def _severity_order(part: Component) -> tuple[float, float, float, str, float]:
+    """A sort key. EoLs may be unknown or capped and factors saturate, so the raw scores break ties."""
     condition = part.explanation.parts[-1]
     scores = [each for factor in condition.parts if factor.name in ("oil", "gas") for each in factor.parts]
     total = sum(size(each) for each in scores if each.value is not None)

@@ -12,7 +12,10 @@ _CONFIRMING = 3
 
 
 def demand_ratios(load: Samples, rating_mva: float) -> dict[str, Reading[float]]:
-    """Over the last year of whole days. A shorter record may have missed the peak: it only shows overload."""
+    """Demand over rating in the last year of whole days.
+
+    A shorter record may have missed the peak, so it counts only if it shows an overload.
+    """
     if not len(load):
         return {}
     end_s = day_start_s(float(load.times_s[-1]))

@@ -26,7 +26,7 @@ def latest_pd_result(levels: Facts, growing: bool | None, table: MagnitudeBands)
 
 
 def worst_pd_result(samples: Samples, table: MagnitudeBands) -> Reading[int] | None:
-    """The worst of any sample, and of equals the latest."""
+    """The worst result of any sample. Among equals, the latest."""
     if not len(samples):
         return None
     pattern, growth, magnitude_pc = samples.columns(PD_FIELDS).T

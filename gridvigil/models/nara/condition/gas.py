@@ -113,7 +113,7 @@ def principal_rows(
     """For each set of gases measured, the row that scores highest in its window (the newest of equals).
 
     A window ends at the latest sample that measured at least those gases, so that a sample of
-    hydrogen alone cannot retire one that showed acetylene.
+    hydrogen alone cannot supersede one that showed acetylene.
     """
     rows, sets = {}, set(measured.tolist())
     if len(sets) == 1 and 0 not in sets:

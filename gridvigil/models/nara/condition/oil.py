@@ -50,7 +50,7 @@ class TanDeltaTest(Sourced):
 
 
 class OilTests(Parameters):
-    """What holds for any oil."""
+    """The tables that apply to the oil of any component."""
 
     saturation: Saturation
     sampling: Sampling

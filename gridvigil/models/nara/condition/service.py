@@ -44,7 +44,7 @@ class ServiceRecord:
         return [reading for reading in readings if reading.time_s >= start_s]
 
     def span_years(self, years: float) -> float:
-        """How much of a period the component has served: at least a year, so that a rate stays sane."""
+        """The years of a period that the component served: at least one, so that rates are not inflated."""
         return years if self.age_years is None else min(years, max(self.age_years, 1.0))
 
     def years_ago_s(self, years: float) -> float:

@@ -30,7 +30,7 @@ class StandardTestTables(Parameters):
 def standard_test_factor(
     test: StandardTest, outcomes: Sequence[Outcome], service: ServiceRecord, tables: StandardTestTables
 ) -> Factor:
-    """From the worst recent result, and of equals the latest."""
+    """From the worst recent result. Among equals, the latest."""
     start_s = service.years_ago_s(tables.score.period_years)
     recent = [outcome for outcome in outcomes if outcome.result.time_s >= start_s]
     if not recent:

@@ -22,7 +22,7 @@ class HighImpact(Sourced):
 
 
 class ConsequenceTables(Parameters):
-    """Money is in pounds, and converted at `money.gbp`."""
+    """The profile's `consequences` table. Money is in pounds, and converted at `money.gbp`."""
 
     system: System
     safety: Safety

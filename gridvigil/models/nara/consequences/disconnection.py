@@ -11,7 +11,7 @@ from gridvigil.models.tables import Parameters, Sourced
 
 
 class Coincidences(Sourced):
-    """Tables 5 and 6: what may take out a circuit that is left, and for how long."""
+    """Tables 5 and 6: what may take out a remaining circuit, and for how long."""
 
     outage_probability: Probability
     maloperation_probability: Probability

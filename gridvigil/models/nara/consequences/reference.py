@@ -1,4 +1,4 @@
-"""What a failure of a typical asset of each class involves. It stands in for data that an asset lacks."""
+"""What a failure of a typical asset of each class involves: the defaults for data that an asset lacks."""
 
 from typing import Annotated, Literal, Self, get_args
 
@@ -34,7 +34,7 @@ class Tripping(Sourced):
 
 
 class Reference(Sourced):
-    """Money is in pounds."""
+    """The failure of a typical asset of one class. Money is in pounds."""
 
     # The class's mean cost of a failure, and the mix of modes that it is the mean of.
     mean_cost: PositiveFloat

@@ -1,4 +1,4 @@
-"""What an operator does. These travel as events, so that a rebuild keeps them."""
+"""The commands of an operator. They travel as events, so that a rebuild keeps them."""
 
 from gridvigil.streams.events.quantities import Fields, Name, Text, Time
 
@@ -13,7 +13,7 @@ class Command(Fields):
     reason: Text | None = None
     rule: Name | None = None
     subject: Text | None = None
-    # The id of the change that its sender saw.
+    # The id of the alert change that the operator was looking at.
     alert: Name | None = None
 
 

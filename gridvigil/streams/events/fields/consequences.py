@@ -30,7 +30,7 @@ class Supply(Fields):
 
 
 class CustomerSite(Supply):
-    # Nothing would report a misspelt key this deep, and it would lower the risk.
+    # Unknown keys are reported only at the top level. Here a misspelt one would silently lower the risk.
     model_config = ConfigDict(extra="forbid")
 
     name: Name | None = None

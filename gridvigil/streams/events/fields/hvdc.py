@@ -9,7 +9,7 @@ from gridvigil.streams.events.quantities import Fields, Fraction, Name, Positive
 
 
 class LinkElement(Fields):
-    # Nothing would report a misspelt key this deep, and it would move the target.
+    # Unknown keys are reported only at the top level. Here a misspelt one would silently move the target.
     model_config = ConfigDict(extra="forbid")
 
     type: ElementType
@@ -27,7 +27,7 @@ class LinkElement(Fields):
     repair_days: Annotated[float, Field(ge=0, le=3660)] | None = None
 
     @model_validator(mode="after")
-    def _enough(self) -> Self:
+    def _complete(self) -> Self:
         if self.type.endswith("_cable") and self.length_km is None and self.failures_per_year is None:
             raise ValueError(f"a {self.type} needs length_km")
         if self.type == "other" and None in (self.failures_per_year, self.repair_days):

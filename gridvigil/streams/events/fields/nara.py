@@ -207,7 +207,7 @@ class Restriction(Fields):
 
 
 class Intervention(Fields):
-    """With no component, it is of the whole asset."""
+    """Work on an asset. With no component, it applies to the whole asset."""
 
     action: Action | None = None
     # In place of what the profile says that the action resets.

@@ -32,17 +32,17 @@ AssetType = Literal[
 _FEED_KINDS = ("dga", "oil", "sf6", "pd", "load", "temperature")
 
 
-def _feed(subject: str) -> str:
+def _check_feed(subject: str) -> str:
     if subject.rpartition(" ")[2] not in _FEED_KINDS:
         raise ValueError('must be the subject of a feed_silent alert, such as "dga" or "G0 sf6"')
     return subject
 
 
-def _digits(serial: object) -> object:
+def _number_as_text(serial: object) -> object:
     return str(serial) if type(serial) is int else serial
 
 
-Feed = Annotated[Text, AfterValidator(_feed)]
+Feed = Annotated[Text, AfterValidator(_check_feed)]
 
 
 class Registration(Fields):
@@ -64,7 +64,7 @@ class Registration(Fields):
     replacement_cost: Cost | None = None
     length_km: Annotated[float, Field(gt=0, le=20000)] | None = None
     rating_mva: Positive | None = None
-    serial: Annotated[Name, BeforeValidator(_digits)] | None = None
+    serial: Annotated[Name, BeforeValidator(_number_as_text)] | None = None
     manufacturer: Name | None = None
     # Other ids of the same asset.
     aliases: Annotated[list[Name], Field(max_length=MAX_ALIASES)] | None = None

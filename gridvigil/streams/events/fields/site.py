@@ -12,12 +12,12 @@ Megawatts = Annotated[float, Field(ge=0, le=1e5)]
 Days = Annotated[float, Field(ge=0, le=3660)]
 
 
-class _Part(Fields):
-    # Nothing would report a misspelt key this deep, and it would move the risk.
+class _NestedFields(Fields):
+    # Unknown keys are reported only at the top level. Here a misspelt one would silently change the risk.
     model_config = ConfigDict(extra="forbid")
 
 
-class SiteFeeder(_Part):
+class SiteFeeder(_NestedFields):
     name: Name
     failures_per_year: Annotated[float, Field(ge=0, le=1000)]
     outage_hours: Annotated[float, Field(ge=0, le=8760)]
@@ -26,13 +26,13 @@ class SiteFeeder(_Part):
     capacity_mw: Megawatts | None = None
 
     @model_validator(mode="after")
-    def _loaded(self) -> Self:
+    def _has_load(self) -> Self:
         if self.mean_mw is None and self.peak_mw is None and self.capacity_mw is None:
             raise ValueError("a feeder needs mean_mw, peak_mw or capacity_mw")
         return self
 
 
-class SiteEquipment(_Part):
+class SiteEquipment(_NestedFields):
     type: EquipmentType
     name: Name | None = None
     count: Annotated[Whole, Field(ge=1, le=10000)] | None = None
@@ -40,7 +40,7 @@ class SiteEquipment(_Part):
     replacement_cost: Cost | None = None
 
 
-class SiteOption(_Part):
+class SiteOption(_NestedFields):
     name: Name
     capex: Cost | None = None
     opex_per_year: Annotated[float, Field(ge=-1e11, le=1e11)] | None = None
@@ -54,7 +54,7 @@ class SiteOption(_Part):
 
 
 class Spare(Fields):
-    """Of a transformer, or of all those at a substation."""
+    """Whether there is a spare for a transformer, or for all those at a substation."""
 
     spare_available: bool | None = None
 
