@@ -10,7 +10,7 @@ from gridvigil.models.nara.pof import MODES, Failures, Family, pof
 from gridvigil.models.tables import Parameters
 from gridvigil.models.wording import as_given
 
-Tally = Annotated[int, Field(ge=0, le=10**7)]
+FailureCount = Annotated[int, Field(ge=0, le=10**7)]
 
 
 class Observed(Parameters):
@@ -18,11 +18,11 @@ class Observed(Parameters):
 
     family: Family
     years: float = Field(ge=0.01, le=200)
-    defect: Tally | None = None
-    minor: Tally | None = None
-    significant: Tally | None = None
-    major: Tally | None = None
-    failures: Tally | None = None
+    defect: FailureCount | None = None
+    minor: FailureCount | None = None
+    significant: FailureCount | None = None
+    major: FailureCount | None = None
+    failures: FailureCount | None = None
     # Assets, or km, taken out for their condition before they could fail, and their EoL at the time.
     replaced: float = Field(0, ge=0, le=1e7)
     replaced_eol: float | None = Field(None, gt=0, le=15)

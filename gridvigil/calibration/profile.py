@@ -6,17 +6,17 @@ from functools import cached_property
 from gridvigil.models.alerting import Alerting
 from gridvigil.models.causes import Causes
 from gridvigil.models.dga.parameters import Dga
-from gridvigil.models.gis.parameters import Gis
+from gridvigil.models.gis.parameters import GisTables
 from gridvigil.models.hvdc.parameters import Hvdc
-from gridvigil.models.lifecycle.parameters import LifeCycle
+from gridvigil.models.lifecycle.parameters import LifeCycleTables
 from gridvigil.models.lifetimes import Population, Weibull
 from gridvigil.models.money import Money
 from gridvigil.models.nara.consequences.costs import ConsequenceTables
 from gridvigil.models.nara.parameters import Nara
-from gridvigil.models.network.parameters import Planning
+from gridvigil.models.network.parameters import PlanningTables
 from gridvigil.models.signals.feed import Feeds
 from gridvigil.models.signals.sf6_parameters import Sf6Signals
-from gridvigil.models.site.parameters import Site
+from gridvigil.models.site.parameters import SiteTables
 from gridvigil.models.tables import Parameters
 
 
@@ -36,14 +36,14 @@ class Profile(Parameters):
 
     # Consequences and planning
     consequences: ConsequenceTables
-    planning: Planning
+    planning: PlanningTables
 
     # Dissolved gas and feeds
     dga: Dga
     feeds: Feeds
 
     # GIS and SF6
-    gis: Gis
+    gis: GisTables
     sf6: Sf6Signals
 
     # Lifetimes and HVDC
@@ -51,8 +51,8 @@ class Profile(Parameters):
     hvdc: Hvdc
 
     # Site risk and life-cycle cost
-    site: Site
-    life_cycle: LifeCycle
+    site: SiteTables
+    life_cycle: LifeCycleTables
 
     @cached_property
     def label(self) -> str:

@@ -18,7 +18,7 @@ class OffDelay(Sourced):
         return (min(days, self.info_days) if severity == "info" else days) * DAY_S
 
 
-class Notifying(Sourced):
+class NotificationRules(Sourced):
     # A rule tripped this soon after another, by the same evidence, joins its notification.
     grouping_days: NonNegativeFloat
     # A cause notifies again once it has grown by `grown_times`. Within `grouping_days` of an unanswered
@@ -34,4 +34,4 @@ class Notifying(Sourced):
 
 class Alerting(Parameters):
     off_delay: OffDelay
-    notifying: Notifying
+    notifying: NotificationRules

@@ -38,7 +38,7 @@ Quantity = Literal[
 ]
 
 
-class Following(Sourced):
+class CauseTracking(Sourced):
     """How a reported cause is tracked from reading to reading, and when it clears."""
 
     peak_days: int = Field(ge=0, le=6)
@@ -51,7 +51,7 @@ class Following(Sourced):
         return self.step_ratio ** int(math.log(max(size, 1.0), self.step_ratio))
 
 
-class Measure(Parameters):
+class CauseLimit(Parameters):
     """The limit at which one quantity becomes a cause, and its value in a healthy asset (`sound`)."""
 
     limit: float
@@ -73,8 +73,8 @@ class Measure(Parameters):
         return math.pow(min(max(self.share(value), 1.0), 1e30), self.power)
 
 
-class Measures(Sourced):
-    of: dict[Quantity, Measure]
+class CauseLimits(Sourced):
+    of: dict[Quantity, CauseLimit]
 
 
 class AdverseGrades(Sourced):
@@ -85,17 +85,17 @@ class AdverseGrades(Sourced):
         return self.of.get(field, self.of.get(field.rpartition("_")[2], ()))
 
 
-class Outages(Sourced):
+class OutageCauseLimit(Sourced):
     least_hours: PositiveFloat
 
 
 class Causes(Parameters):
-    following: Following
-    measures: Measures
+    following: CauseTracking
+    measures: CauseLimits
     grades: AdverseGrades
-    outages: Outages
+    outages: OutageCauseLimit
 
-    def measure(self, field: str) -> Measure | None:
+    def measure(self, field: str) -> CauseLimit | None:
         return self.measures.of.get(field)  # type: ignore[call-overload, no-any-return]
 
     def worst_recent(self, samples: Samples, field: Quantity) -> Reading[float] | None:

@@ -4,7 +4,7 @@ from typing import Generic, TypeVar
 
 from msgspec import Struct
 
-from gridvigil.models.tables import Bands, Basis, Grades
+from gridvigil.models.tables import Basis
 
 V = TypeVar("V", covariant=True)
 
@@ -32,18 +32,3 @@ class Factor(Struct, frozen=True):
     cap: float | None = None
     note: str | None = None
     parts: tuple["Factor", ...] = ()
-
-
-def banded(name: str, reading: Reading[float], table: Bands[float]) -> Factor:
-    index = table.index(reading.value)
-    minimum = table.minimum[index] if table.minimum else None
-    cap = table.cap[index] if table.cap else None
-    return Factor(
-        name, table.values[index], reading, table.describe(index), table.source, table.basis, minimum, cap
-    )
-
-
-def graded(name: str, reading: Reading[str], table: Grades[float]) -> Factor:
-    grade = reading.value
-    minimum, cap = table.minimum.get(grade), table.cap.get(grade)
-    return Factor(name, table.values[grade], reading, grade, table.source, table.basis, minimum, cap)

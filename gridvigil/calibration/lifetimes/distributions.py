@@ -19,7 +19,7 @@ MOST_SHAPE_FACTOR = 1e6
 
 
 @dataclass(frozen=True, slots=True)
-class Distribution:
+class LifeDistribution:
     family: Family
     location: float
     spread: float
@@ -56,8 +56,8 @@ class Distribution:
 
 
 @dataclass(frozen=True, slots=True)
-class Fit:
-    distribution: Distribution
+class DistributionFit:
+    distribution: LifeDistribution
     # Of the location and the log of the spread.
     covariance: Floats
 
@@ -79,13 +79,13 @@ def bounded_exp(power: float) -> float:
     return math.exp(min(power, 600.0))
 
 
-def fit(family: Family, records: LifetimeData) -> Fit:
+def fit(family: Family, records: LifetimeData) -> DistributionFit:
     """Raises `NoFit`."""
     if not records.failures:
         raise NoFit("no unit failed")
     if family == "exponential":
-        mean = Distribution(family, math.log(records.exposure / records.failures), 1.0)
-        return Fit(mean, np.diag([1 / records.failures, 0.0]))
+        mean = LifeDistribution(family, math.log(records.exposure / records.failures), 1.0)
+        return DistributionFit(mean, np.diag([1 / records.failures, 0.0]))
     # A unit that was observed for no time adds nothing to the likelihood.
     watched = records.times > records.entries
     records = LifetimeData(records.times[watched], records.failed[watched], records.entries[watched])
@@ -93,10 +93,10 @@ def fit(family: Family, records: LifetimeData) -> Fit:
         which = "the only failure is" if records.failures == 1 else "every failure is at one age, and that is"
         raise NoFit(f"{which} the longest time on record, so an ever steeper curve fits ever better")
     distribution = _weibull(records) if family == "weibull" else _lognormal(records)
-    return Fit(distribution, _covariance(distribution, records))
+    return DistributionFit(distribution, _covariance(distribution, records))
 
 
-def _weibull(records: LifetimeData) -> Distribution:
+def _weibull(records: LifetimeData) -> LifeDistribution:
     """For any shape the best scale is known, which leaves one concave equation in the shape."""
     from scipy.optimize import brentq
 
@@ -125,18 +125,20 @@ def _weibull(records: LifetimeData) -> Distribution:
             "the failures are so close to the longest time that an ever steeper curve fits ever better"
         )
     shape = math.exp(brentq(slope, low, high, xtol=1e-12))
-    return Distribution("weibull", longest + math.log(exposure(shape) / records.failures) / shape, 1 / shape)
+    return LifeDistribution(
+        "weibull", longest + math.log(exposure(shape) / records.failures) / shape, 1 / shape
+    )
 
 
-def _lognormal(records: LifetimeData) -> Distribution:
+def _lognormal(records: LifetimeData) -> LifeDistribution:
     from scipy.optimize import minimize
 
     log_failures = np.log(records.times[records.failed])
     centre = float(log_failures.mean())
     width = max(float(log_failures.std()), math.log(records.times.max()) - centre, 1 / MOST_SHAPE_FACTOR)
 
-    def at(point: Floats) -> Distribution:
-        return Distribution("lognormal", centre + width * float(point[0]), width * math.exp(point[1]))
+    def at(point: Floats) -> LifeDistribution:
+        return LifeDistribution("lognormal", centre + width * float(point[0]), width * math.exp(point[1]))
 
     def loss(point: Floats) -> float:
         value = -at(point).log_likelihood(records) / records.failures
@@ -156,12 +158,12 @@ def _lognormal(records: LifetimeData) -> Distribution:
     return at(best.x)
 
 
-def _covariance(best: Distribution, records: LifetimeData) -> Floats:
+def _covariance(best: LifeDistribution, records: LifetimeData) -> Floats:
     """The inverse of the observed information, by central differences."""
     steps = np.array([1e-3 * best.spread, 1e-3])
 
     def at(along: int, across: int) -> float:
-        moved = Distribution(
+        moved = LifeDistribution(
             best.family, best.location + along * steps[0], best.spread * math.exp(across * steps[1])
         )
         return moved.log_likelihood(records)

@@ -6,7 +6,7 @@ from itertools import pairwise
 import numpy as np
 from msgspec import Struct
 
-from gridvigil.calibration.lifetimes.distributions import Distribution
+from gridvigil.calibration.lifetimes.distributions import LifeDistribution
 from gridvigil.calibration.lifetimes.kaplan_meier import KaplanMeier
 from gridvigil.calibration.lifetimes.records import LifetimeData
 
@@ -38,7 +38,7 @@ class Goodness(Struct, frozen=True):
     by_age: tuple[AgeBand, ...]
 
 
-def goodness(distribution: Distribution, records: LifetimeData, estimate: KaplanMeier) -> Goodness:
+def goodness(distribution: LifeDistribution, records: LifetimeData, estimate: KaplanMeier) -> Goodness:
     from scipy.special import chdtrc
 
     parameters = 1 if distribution.family == "exponential" else 2
@@ -60,7 +60,7 @@ def goodness(distribution: Distribution, records: LifetimeData, estimate: Kaplan
     )
 
 
-def expected_next_year(distribution: Distribution, records: LifetimeData) -> float:
+def expected_next_year(distribution: LifeDistribution, records: LifetimeData) -> float:
     """Failures among the survivors, if all of them are still in service."""
     ages = records.times[~records.failed]
     return float(
@@ -68,7 +68,7 @@ def expected_next_year(distribution: Distribution, records: LifetimeData) -> flo
     )
 
 
-def _by_age(distribution: Distribution, records: LifetimeData) -> tuple[AgeBand, ...]:
+def _by_age(distribution: LifeDistribution, records: LifetimeData) -> tuple[AgeBand, ...]:
     """Bands of about equal failures. One band would test nothing, as a fit always gets the total right."""
     failures = records.times[records.failed]
     count = max(min(len(failures) // FAILURES_PER_BAND, MOST_BANDS), 1)

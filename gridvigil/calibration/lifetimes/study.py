@@ -7,7 +7,13 @@ from typing import get_args
 
 from msgspec import Struct
 
-from gridvigil.calibration.lifetimes.distributions import Distribution, Family, Fit, Limits, fit
+from gridvigil.calibration.lifetimes.distributions import (
+    DistributionFit,
+    Family,
+    LifeDistribution,
+    Limits,
+    fit,
+)
 from gridvigil.calibration.lifetimes.goodness import Goodness, expected_next_year, goodness
 from gridvigil.calibration.lifetimes.kaplan_meier import KaplanMeier, kaplan_meier
 from gridvigil.calibration.lifetimes.modifiers import Modifier, hazard_modifiers
@@ -83,14 +89,14 @@ class LifetimeStudy(Struct, frozen=True):
     def curves(self) -> dict[Family, Curve]:
         return {family: curve for family in get_args(Family) if (curve := getattr(self, family))}
 
-    def distributions(self) -> list[Distribution]:
+    def distributions(self) -> list[LifeDistribution]:
         found = []
         if self.weibull:
-            found.append(Distribution("weibull", math.log(self.weibull.scale), 1 / self.weibull.shape))
+            found.append(LifeDistribution("weibull", math.log(self.weibull.scale), 1 / self.weibull.shape))
         if self.lognormal:
-            found.append(Distribution("lognormal", self.lognormal.mu, self.lognormal.sigma))
+            found.append(LifeDistribution("lognormal", self.lognormal.mu, self.lognormal.sigma))
         if self.exponential:
-            found.append(Distribution("exponential", -math.log(self.exponential.rate), 1.0))
+            found.append(LifeDistribution("exponential", -math.log(self.exponential.rate), 1.0))
         return found
 
 
@@ -141,7 +147,7 @@ def study(lifetimes: Sequence[Lifetime], modifier_columns: Sequence[str] = ()) -
     )
 
 
-def _curve(fitted: Fit, records: LifetimeData, estimate: KaplanMeier) -> Curve:
+def _curve(fitted: DistributionFit, records: LifetimeData, estimate: KaplanMeier) -> Curve:
     life = fitted.distribution
     if abs(life.location) > 500:
         raise NoFit("the scale is beyond any number")

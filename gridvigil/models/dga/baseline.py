@@ -15,7 +15,7 @@ from gridvigil.models.tables import Sourced
 _MEDIAN_STEP = NormalDist(sigma=2**0.5).inv_cdf(0.75)
 
 
-class Window(Sourced):
+class BaselineWindow(Sourced):
     from_days: int = Field(gt=0)
     # The last days are left out, so that a fault does not raise its own baseline.
     to_days: int = Field(ge=0)
@@ -29,7 +29,7 @@ class Window(Sourced):
         return self
 
 
-class Margins(Sourced):
+class RiseMargins(Sourced):
     floor_ppm: ByGas[PositiveFloat]
     share: NonNegativeFloat
     deviations: NonNegativeFloat
@@ -59,7 +59,7 @@ class RiseLimits(NamedTuple):
         return self.median_ppm if inside else confirmed_ppm
 
 
-def baselines(readings: Samples, window: Window) -> dict[str, Baseline]:
+def baselines(readings: Samples, window: BaselineWindow) -> dict[str, Baseline]:
     """The baseline of each field that has enough readings. It then changes only once a day."""
     if len(readings) < window.fewest_readings:
         return {}
@@ -83,7 +83,7 @@ def baselines(readings: Samples, window: Window) -> dict[str, Baseline]:
     return found
 
 
-def rise_limits(gas: str, baseline: Baseline, margins: Margins) -> RiseLimits:
+def rise_limits(gas: str, baseline: Baseline, margins: RiseMargins) -> RiseLimits:
     median, ceiling, deviation = baseline
     floor, share = margins.floor_ppm[gas], margins.share
     noise = margins.deviations * deviation
@@ -92,7 +92,7 @@ def rise_limits(gas: str, baseline: Baseline, margins: Margins) -> RiseLimits:
     return RiseLimits(median, noise, holds, rise, median + margins.jump_times * (rise - median))
 
 
-def _baselines_of(times_s: Floats, values: Floats, today_s: float, window: Window) -> list[Baseline]:
+def _baselines_of(times_s: Floats, values: Floats, today_s: float, window: BaselineWindow) -> list[Baseline]:
     edges_s = today_s - window.from_days * DAY_S, today_s - window.to_days * DAY_S
     start, end = times_s.searchsorted(edges_s).tolist()
     # With too few readings in the window, use a new monitor's first ones, or the last before an outage.

@@ -35,7 +35,7 @@ class KeyGases(Sourced):
     trace_share: float = Field(ge=0, le=1)
 
 
-class Methods(Parameters):
+class DiagnosisMethods(Parameters):
     triangle_1: Triangle
     triangle_2: Triangle
     triangle_4: Triangle
@@ -58,7 +58,7 @@ class Diagnosis:
     methods: dict[str, Zone | None] = field(default_factory=dict)
 
 
-def diagnose(ppm: Ppm, raised: Collection[str], methods: Methods) -> Diagnosis:
+def diagnose(ppm: Ppm, raised: Collection[str], methods: DiagnosisMethods) -> Diagnosis:
     """A triangle names a zone for any oil, so there is a diagnosis only if some gas is `raised`.
 
     Triangle 1 decides. Where it is known to be weak, the pentagon and a ratio method may outvote it.
@@ -96,7 +96,7 @@ def diagnose(ppm: Ppm, raised: Collection[str], methods: Methods) -> Diagnosis:
     return Diagnosis(fault, subtype, decided_by, sum(votes) / len(votes) if votes else None, zones)
 
 
-def diagnose_tap_changer(ppm: Ppm, methods: Methods) -> Diagnosis:
+def diagnose_tap_changer(ppm: Ppm, methods: DiagnosisMethods) -> Diagnosis:
     """By triangle 2 alone. Normal switching is no fault."""
     zone = methods.triangle_2.diagnose(ppm)
     meanings: dict[Zone | None, tuple[Fault | None, str | None]] = {
@@ -111,7 +111,7 @@ def diagnose_tap_changer(ppm: Ppm, methods: Methods) -> Diagnosis:
     return Diagnosis(fault, subtype, zone and "triangle_2", None, {"triangle_2": zone})
 
 
-def diagnose_selector(ppm: Ppm, methods: Methods) -> Diagnosis:
+def diagnose_selector(ppm: Ppm, methods: DiagnosisMethods) -> Diagnosis:
     """By triangle 1 alone: the other methods rely on hydrogen, which a breathing compartment loses."""
     zone = methods.triangle_1.diagnose(ppm)
     fault = _FAULTS.get(zone)

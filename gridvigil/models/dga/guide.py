@@ -17,7 +17,7 @@ from gridvigil.models.tables import Parameters, Sourced
 ByAge = tuple[PositiveFloat, PositiveFloat, PositiveFloat, PositiveFloat]
 
 
-class Columns(Sourced):
+class GuideColumns(Sourced):
     low_oxygen_up_to: PositiveFloat
     ages_from_years: tuple[PositiveFloat, PositiveFloat]
     fewest_samples: int = Field(ge=2)
@@ -27,7 +27,7 @@ class Columns(Sourced):
     longest_months: PositiveFloat
 
 
-class Levels(Sourced):
+class GasLevelTable(Sourced):
     percentile_90_ppm: ByGas[ByAge]
     percentile_95_ppm: ByGas[ByAge]
 
@@ -40,7 +40,7 @@ class Levels(Sourced):
         return self
 
 
-class Rises(Sourced):
+class GasRiseTable(Sourced):
     """The limits of Tables 3 and 4. A limit of 0 is the guide's 'any rise'."""
 
     change_ppm: ByGas[float]
@@ -48,22 +48,22 @@ class Rises(Sourced):
     long_ppm_per_year: ByGas[float]
 
 
-class Resolution(Sourced):
+class LabResolution(Sourced):
     least_rise_ppm: PositiveFloat
 
 
-class Tables(Parameters):
-    levels: Levels
-    rises: Rises
+class OxygenClassTables(Parameters):
+    levels: GasLevelTable
+    rises: GasRiseTable
 
 
-class Guide(Parameters):
-    columns: Columns
-    resolution: Resolution
-    low_oxygen: Tables
-    high_oxygen: Tables
+class DgaGuide(Parameters):
+    columns: GuideColumns
+    resolution: LabResolution
+    low_oxygen: OxygenClassTables
+    high_oxygen: OxygenClassTables
 
-    def tables(self, o2_n2: float | None) -> Tables:
+    def tables(self, o2_n2: float | None) -> OxygenClassTables:
         low = o2_n2 is not None and exact(o2_n2) <= self.columns.low_oxygen_up_to
         return self.low_oxygen if low else self.high_oxygen
 
@@ -89,7 +89,7 @@ class LabRise:
     limit: float
 
 
-def level_limits(age_years: float | None, o2_n2: float | None, guide: Guide) -> Limits:
+def level_limits(age_years: float | None, o2_n2: float | None, guide: DgaGuide) -> Limits:
     levels = guide.tables(o2_n2).levels
     column = 0 if age_years is None else 1 + bisect_right(guide.columns.ages_from_years, age_years)
     return Limits(
@@ -98,7 +98,7 @@ def level_limits(age_years: float | None, o2_n2: float | None, guide: Guide) -> 
     )
 
 
-def lab_rises(lab: Samples, o2_n2: float | None, guide: Guide) -> list[LabRise]:
+def lab_rises(lab: Samples, o2_n2: float | None, guide: DgaGuide) -> list[LabRise]:
     """The rises over the limits. Each gas is judged up to the latest sample that measured it."""
     if len(lab) < 2:
         return []
@@ -124,7 +124,7 @@ def status(ppm: Ppm, limits: Limits, rises: list[LabRise]) -> int:
     return 2 if rises or any(ppm[gas] > limits.percentile_90_ppm[gas] for gas in ppm) else 1
 
 
-def _slope(gas: str, times_s: Floats, ppm: Floats, rises: Rises, guide: Guide) -> LabRise | None:
+def _slope(gas: str, times_s: Floats, ppm: Floats, rises: GasRiseTable, guide: DgaGuide) -> LabRise | None:
     columns = guide.columns
     years = (times_s - times_s[-1]) / YEAR_S
     # To the nearest month, as the table's periods are whole months.

@@ -6,10 +6,10 @@ from typing import Literal, Self
 
 from pydantic import Field, NonNegativeFloat, PositiveFloat, model_validator
 
-from gridvigil.models.dga.baseline import Margins, Window
-from gridvigil.models.dga.diagnosis import Methods
+from gridvigil.models.dga.baseline import BaselineWindow, RiseMargins
+from gridvigil.models.dga.diagnosis import DiagnosisMethods
 from gridvigil.models.dga.gases import ByGas, Gas, Ppm
-from gridvigil.models.dga.guide import Guide
+from gridvigil.models.dga.guide import DgaGuide
 from gridvigil.models.dga.zones import Zone
 from gridvigil.models.tables import Parameters, Sourced
 
@@ -22,7 +22,7 @@ class Alerts(Sourced):
     size_step_ratio: float = Field(ge=1.01)
 
 
-class Companions(Sourced):
+class CompanionGases(Sourced):
     """The most of each other gas that a fault makes, for each ppm of its leading gas."""
 
     most_per_ppm: dict[Gas, dict[Gas, PositiveFloat]]
@@ -63,18 +63,18 @@ class TapChangerRules(Sourced):
     severities: dict[Zone, Literal["info", "warning", "critical"]]
 
 
-class TapChanger(Parameters):
+class TapChangerDgaTables(Parameters):
     rules: TapChangerRules
-    margins: Margins
+    margins: RiseMargins
 
 
 class Dga(Parameters):
-    methods: Methods
-    guide: Guide
-    baseline: Window
-    margins: Margins
+    methods: DiagnosisMethods
+    guide: DgaGuide
+    baseline: BaselineWindow
+    margins: RiseMargins
     alerts: Alerts
-    companions: Companions
+    companions: CompanionGases
     sources: Sources
-    tap_changer: TapChanger
-    selector: TapChanger
+    tap_changer: TapChangerDgaTables
+    selector: TapChangerDgaTables

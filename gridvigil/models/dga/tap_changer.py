@@ -4,8 +4,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from gridvigil.models.dga.baseline import Baseline, Margins, rise_limits
-from gridvigil.models.dga.diagnosis import Diagnosis, Methods, diagnose_selector, diagnose_tap_changer
+from gridvigil.models.dga.baseline import Baseline, RiseMargins, rise_limits
+from gridvigil.models.dga.diagnosis import (
+    Diagnosis,
+    DiagnosisMethods,
+    diagnose_selector,
+    diagnose_tap_changer,
+)
 from gridvigil.models.dga.gases import Gas, Ppm
 from gridvigil.models.dga.guide import LabRise
 from gridvigil.models.dga.parameters import Dga, TapChangerRules
@@ -19,8 +24,8 @@ class Interpretation:
 
     switches_load: bool
     rules: TapChangerRules
-    margins: Margins
-    methods: Methods
+    margins: RiseMargins
+    methods: DiagnosisMethods
 
     @property
     def triangle_number(self) -> int:

@@ -10,7 +10,7 @@ from pydantic import model_validator
 from gridvigil.models.dga.gases import Gas, Ppm
 from gridvigil.models.dga.zones import Region, Zone, Zones, exact
 
-Shares = dict[str, float]
+GasShares = dict[str, float]
 Point = tuple[float, float]
 
 
@@ -30,7 +30,7 @@ class Triangle(Zones):
         self.check_axes(self.gases)
         return self
 
-    def shares_pct(self, ppm: Ppm) -> Shares | None:
+    def shares_pct(self, ppm: Ppm) -> GasShares | None:
         """None unless all three gases were measured, and one is present."""
         if not all(gas in ppm for gas in self.gases) or not (total := sum(ppm[gas] for gas in self.gases)):
             return None
@@ -40,7 +40,7 @@ class Triangle(Zones):
         shares = self.shares_pct(ppm)
         return self.zone(shares) if shares else None
 
-    def point(self, shares_pct: Shares) -> Point:
+    def point(self, shares_pct: GasShares) -> Point:
         """On a triangle with sides of 100, its left corner at the origin and y upwards."""
         apex, right = shares_pct[self.gases[0]], shares_pct[self.gases[1]]
         return round(right + apex / 2, 2), round(apex * math.sqrt(3) / 2, 2)
@@ -53,15 +53,15 @@ class Triangle(Zones):
             for region in reversed(self.regions)
         ]
 
-    def _corners(self, region: Region) -> list[Shares]:
-        corners: list[Shares] = [{gas: 100.0 * (gas == pure) for gas in self.gases} for pure in self.gases]
+    def _corners(self, region: Region) -> list[GasShares]:
+        corners: list[GasShares] = [{gas: 100.0 * (gas == pure) for gas in self.gases} for pure in self.gases]
         for sign, bounds in ((1, region.at_least | region.above), (-1, region.up_to | region.below)):
             for gas, bound in bounds.items():
                 corners = _clipped(corners, gas, bound, sign)
         return corners
 
 
-def _clipped(corners: list[Shares], gas: str, bound: float, sign: int) -> list[Shares]:
+def _clipped(corners: list[GasShares], gas: str, bound: float, sign: int) -> list[GasShares]:
     kept = []
     for start, end in zip(corners, corners[1:] + corners[:1], strict=True):
         from_inside, to_inside = sign * (start[gas] - bound), sign * (end[gas] - bound)

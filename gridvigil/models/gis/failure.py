@@ -6,7 +6,7 @@ from typing import Literal
 from pydantic import NonNegativeFloat, PositiveFloat
 
 from gridvigil.models.gis.bay import Health
-from gridvigil.models.gis.risk import SEVERITIES, BusinessValue, Scale, Severities
+from gridvigil.models.gis.risk import SEVERITIES, BusinessValue, FiveStepScale, Severities
 from gridvigil.models.money import Money, Risk
 from gridvigil.models.tables import Bands, Parameters, Sourced
 
@@ -22,7 +22,7 @@ class FailureRates(Sourced):
     outdoor_500kv: PositiveFloat
 
 
-class ReferenceCosts(Sourced):
+class BayReferenceCosts(Sourced):
     """One failure of a bay whose consequences are not registered."""
 
     system_gbp: NonNegativeFloat
@@ -31,18 +31,18 @@ class ReferenceCosts(Sourced):
     financial_gbp: NonNegativeFloat
 
 
-class Failure(Parameters):
+class BayFailureTables(Parameters):
     voltage_class: Bands[VoltageClass]
     rates: FailureRates
-    index_factor: Scale[PositiveFloat]
-    reference: ReferenceCosts
+    index_factor: FiveStepScale[PositiveFloat]
+    reference: BayReferenceCosts
     # The amount assumed for each severity when none is registered.
-    safety_gbp: Scale[NonNegativeFloat]
-    environment_gbp: Scale[NonNegativeFloat]
-    extra_fuel_cost_usd: Scale[NonNegativeFloat]
-    energy_not_served_mwh: Scale[NonNegativeFloat]
-    equipment_cost_usd: Scale[NonNegativeFloat]
-    criticality: Scale[Literal[1, 2, 3, 4]]
+    safety_gbp: FiveStepScale[NonNegativeFloat]
+    environment_gbp: FiveStepScale[NonNegativeFloat]
+    extra_fuel_cost_usd: FiveStepScale[NonNegativeFloat]
+    energy_not_served_mwh: FiveStepScale[NonNegativeFloat]
+    equipment_cost_usd: FiveStepScale[NonNegativeFloat]
+    criticality: FiveStepScale[Literal[1, 2, 3, 4]]
 
 
 @dataclass(frozen=True, slots=True)
@@ -62,7 +62,7 @@ def population_rate(voltage: VoltageClass | None, indoor: bool | None, rates: Fa
     return float(max(getattr(rates, f"{place}_{kv}") for place in places for kv in voltages)) / 100
 
 
-def condition_factor(health: Health, factors: Scale[float]) -> float | None:
+def condition_factor(health: Health, factors: FiveStepScale[float]) -> float | None:
     """A bay with an unmeasured subsystem is never credited with being better than its population."""
     if health.index is None:
         return None
@@ -70,11 +70,13 @@ def condition_factor(health: Health, factors: Scale[float]) -> float | None:
     return max(factor, 1.0) if health.unmeasured else factor
 
 
-def failure_cost(stakes: Stakes, tables: Failure, money: Money, lost_load_per_mwh: float) -> Risk:
+def failure_cost(stakes: Stakes, tables: BayFailureTables, money: Money, lost_load_per_mwh: float) -> Risk:
     """The cost of one failure: from amounts where given, else from severities, else the reference costs."""
     gbp, usd, reference = money.gbp.rate, money.usd.rate, tables.reference
 
-    def amount(given: float | None, name: BusinessValue, scale: Scale[float], rate: float) -> float | None:
+    def amount(
+        given: float | None, name: BusinessValue, scale: FiveStepScale[float], rate: float
+    ) -> float | None:
         if given is None and name in stakes.severities:
             return scale.values[SEVERITIES.index(stakes.severities[name])] * rate
         return given
@@ -98,5 +100,5 @@ def yearly_risk(pof: float, cost: Risk) -> Risk:
     return Risk.of(pof * cost.system, pof * cost.safety, pof * cost.environment, pof * cost.financial)
 
 
-def criticality(severities: Severities, scale: Scale[Literal[1, 2, 3, 4]]) -> int | None:
+def criticality(severities: Severities, scale: FiveStepScale[Literal[1, 2, 3, 4]]) -> int | None:
     return max((scale.values[SEVERITIES.index(each)] for each in severities.values()), default=None)

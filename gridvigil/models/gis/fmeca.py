@@ -10,18 +10,18 @@ from gridvigil.models.gis.failure import VoltageClass
 from gridvigil.models.gis.indicators import CODES, Subsystem
 from gridvigil.models.tables import Bands, Parameters, Sourced
 
-Score = Annotated[int, Field(ge=1, le=5)]
+FmecaScore = Annotated[int, Field(ge=1, le=5)]
 
 
 class ModeScores(Sourced):
     # In the whole population, not per bay.
     failures_per_year: NonNegativeFloat
-    detection: Score
+    detection: FmecaScore
     # Safety, extra fuel, equipment, energy not served, customers, leadership, environment.
-    consequences: tuple[Score, Score, Score, Score, Score, Score, Score]
+    consequences: tuple[FmecaScore, FmecaScore, FmecaScore, FmecaScore, FmecaScore, FmecaScore, FmecaScore]
 
 
-class Mode(Parameters):
+class FmecaMode(Parameters):
     description: str
     subsystem: Subsystem
     at_150kv: ModeScores
@@ -29,8 +29,8 @@ class Mode(Parameters):
 
 
 class Fmeca(Parameters):
-    occurrence: Bands[Score]
-    modes: dict[str, Mode]
+    occurrence: Bands[FmecaScore]
+    modes: dict[str, FmecaMode]
 
 
 class RankedMode(Struct, frozen=True):

@@ -67,7 +67,7 @@ INDICATORS = {
 G = TypeVar("G", bound=Grades[Any])
 
 
-def covering(grades: object) -> AfterValidator:
+def requiring_grades(grades: object) -> AfterValidator:
     """Refuses a table of grades that lacks one of a Literal's values, or has another."""
 
     def check(table: G) -> G:
@@ -78,20 +78,20 @@ def covering(grades: object) -> AfterValidator:
     return AfterValidator(check)
 
 
-class Verdict(Sourced):
+class PassFailCodes(Sourced):
     """The codes of a check that is passed or failed."""
 
     passed: Code
     failed: Code
 
 
-class Discharge(Sourced):
+class DischargeCodes(Sourced):
     neither: Code
     pattern: Code
     pattern_and_growth: Code
 
 
-class GrowthAlone(Sourced):
+class GrowthAloneCodes(Sourced):
     pattern_unknown: Code
     no_pattern: Code
 
@@ -101,7 +101,7 @@ class HumidityNorm(Parameters):
     other: Bands[Code]
 
 
-class Humidity(Parameters):
+class HumidityNorms(Parameters):
     approach: HumidityApproach
     approaches: dict[HumidityApproach, HumidityNorm]
 
@@ -117,7 +117,7 @@ class Humidity(Parameters):
         return norm.breaker if role in ("breaker", None) else norm.other
 
 
-class Defaults(Sourced):
+class NormDefaults(Sourced):
     operations_limit: PositiveInt
     breaker_pressure_bar: PositiveFloat
     other_pressure_bar: PositiveFloat
@@ -134,18 +134,18 @@ class Norms(Parameters):
     air_pct: Bands[Code]
     cf4_pct: Bands[Code]
     by_products_ppmv: Bands[Code]
-    discharge: Discharge
-    growth_alone: GrowthAlone
-    humidity: Humidity
+    discharge: DischargeCodes
+    growth_alone: GrowthAloneCodes
+    humidity: HumidityNorms
     operations_pct: Bands[Code]
     replenishments_per_year: Bands[Code]
     contact_timing_change_pct: Bands[Code]
     motor_current_change_pct: Bands[Code]
-    cubicle: Annotated[Grades[Code], covering(Dirt)]
-    control_check: Annotated[Grades[Code], covering(ControlCheck)]
-    weathering: Annotated[Grades[Code], covering(Weathering)]
-    verdict: Verdict
-    defaults: Defaults
+    cubicle: Annotated[Grades[Code], requiring_grades(Dirt)]
+    control_check: Annotated[Grades[Code], requiring_grades(ControlCheck)]
+    weathering: Annotated[Grades[Code], requiring_grades(Weathering)]
+    verdict: PassFailCodes
+    defaults: NormDefaults
 
 
 def discharge_code(pattern: bool | None, growth: bool | None, norms: Norms) -> tuple[int, Sourced] | None:

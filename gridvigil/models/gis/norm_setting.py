@@ -8,10 +8,10 @@ from pydantic import Field, PositiveFloat, model_validator
 from gridvigil.models.signals.sf6_moisture import Magnus, humidity_ppmv
 from gridvigil.models.tables import Parameters, Sourced
 
-Share = Annotated[float, Field(gt=0, lt=1)]
+ProperShare = Annotated[float, Field(gt=0, lt=1)]
 
 
-class Deterministic(Sourced):
+class DeterministicNorms(Sourced):
     correction: float = Field(gt=0, le=1)
     multiples: tuple[PositiveFloat, PositiveFloat, PositiveFloat, PositiveFloat]
 
@@ -22,12 +22,12 @@ class Deterministic(Sourced):
         return self
 
 
-class Statistical(Sourced):
+class StatisticalNorms(Sourced):
     """The shares of the fleet within the first and the second limit."""
 
-    very_good_share: Share
-    moderate_share: Share
-    confidence: Share
+    very_good_share: ProperShare
+    moderate_share: ProperShare
+    confidence: ProperShare
 
     @model_validator(mode="after")
     def _rising(self) -> Self:
@@ -36,18 +36,18 @@ class Statistical(Sourced):
         return self
 
 
-class Sampling(Sourced):
+class NormSampleSize(Sourced):
     least_enclosures: int = Field(ge=5)
 
 
 class NormSetting(Parameters):
-    deterministic: Deterministic
-    statistical: Statistical
-    sampling: Sampling
+    deterministic: DeterministicNorms
+    statistical: StatisticalNorms
+    sampling: NormSampleSize
 
 
 def magnus_limits_ppmv(
-    coldest_c: float, pressure_bar: float, magnus: Magnus, setting: Deterministic
+    coldest_c: float, pressure_bar: float, magnus: Magnus, setting: DeterministicNorms
 ) -> tuple[float, tuple[float, ...]]:
     """The humidity that condenses on the coldest night (Eq 4.1-4.2), and the limits of codes 1 to 30."""
     condensing_ppmv = humidity_ppmv(coldest_c, pressure_bar, magnus)

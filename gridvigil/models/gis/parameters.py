@@ -1,13 +1,13 @@
 """The profile's `gis` table."""
 
 from gridvigil.models.gis.bay import Index
-from gridvigil.models.gis.failure import Failure
+from gridvigil.models.gis.failure import BayFailureTables
 from gridvigil.models.gis.fmeca import Fmeca
 from gridvigil.models.gis.indicators import Code, Norms
 from gridvigil.models.gis.norm_setting import NormSetting
 from gridvigil.models.gis.risk import RiskLevel, RiskMatrix
-from gridvigil.models.gis.susceptibility import Level, Susceptibility
-from gridvigil.models.gis.treatment import Criteria
+from gridvigil.models.gis.susceptibility import Level, SusceptibilityTables
+from gridvigil.models.gis.treatment import TreatmentCriteria
 from gridvigil.models.tables import Bands, Parameters, Sourced
 
 
@@ -23,13 +23,13 @@ class GisAlerts(Sourced):
     warning_fsi: Level
 
 
-class Gis(Parameters):
+class GisTables(Parameters):
     norms: Norms
     bay_index: Bands[Index]
-    fsi: Susceptibility
+    fsi: SusceptibilityTables
     risk: RiskMatrix
-    failure: Failure
+    failure: BayFailureTables
     fmeca: Fmeca
-    treatment: Criteria
+    treatment: TreatmentCriteria
     norm_setting: NormSetting
     alerts: GisAlerts

@@ -6,7 +6,7 @@ from typing import Annotated, Generic, Literal, TypeVar, get_args
 from msgspec import Struct
 from pydantic import NonNegativeFloat
 
-from gridvigil.models.gis.indicators import covering
+from gridvigil.models.gis.indicators import requiring_grades
 from gridvigil.models.tables import Bands, Grades, Parameters, Sourced
 
 # In the order of their importance (Table 5.2).
@@ -29,24 +29,24 @@ RiskLevels = Mapping[BusinessValue, RiskLevel | None]
 T = TypeVar("T")
 
 
-class Scale(Sourced, Generic[T]):
+class FiveStepScale(Sourced, Generic[T]):
     """A value for each step of a five-step scale, mildest first."""
 
     values: tuple[T, T, T, T, T]
 
 
-class Acceptance(Sourced):
+class RiskAcceptance(Sourced):
     level: RiskLevel
 
 
 class RiskMatrix(Parameters):
     # By health index, then by severity.
-    levels: Scale[tuple[RiskLevel, RiskLevel, RiskLevel, RiskLevel, RiskLevel]]
-    acceptance: Acceptance
+    levels: FiveStepScale[tuple[RiskLevel, RiskLevel, RiskLevel, RiskLevel, RiskLevel]]
+    acceptance: RiskAcceptance
     extra_fuel_cost_usd: Bands[Severity]
     energy_not_served_mwh: Bands[Severity]
     equipment_cost_usd: Bands[Severity]
-    weights: Annotated[Grades[NonNegativeFloat], covering(BusinessValue)]
+    weights: Annotated[Grades[NonNegativeFloat], requiring_grades(BusinessValue)]
 
 
 class TotalRiskCode(Struct, frozen=True):

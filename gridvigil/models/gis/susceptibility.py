@@ -6,7 +6,7 @@ from typing import Annotated, Literal, Self, TypeVar, get_args
 
 from pydantic import NonNegativeFloat, PositiveFloat, model_validator
 
-from gridvigil.models.gis.indicators import covering
+from gridvigil.models.gis.indicators import requiring_grades
 from gridvigil.models.tables import Bands, Grades, Parameters, Sourced
 
 Level = Literal["low", "moderate", "high"]
@@ -17,7 +17,7 @@ _CONDITIONS: tuple[ArresterCondition, ...] = get_args(ArresterCondition)
 T = TypeVar("T")
 
 
-class Range(Sourced):
+class FsiThresholds(Sourced):
     """Moderate from the first number to the second, both included."""
 
     moderate_from: NonNegativeFloat
@@ -40,10 +40,10 @@ class ByArrester(Parameters):
 
 
 class ServiceTime(Parameters):
-    indoor_150kv: Range
-    outdoor_150kv: Range
-    indoor_500kv: Range
-    outdoor_500kv: Range
+    indoor_150kv: FsiThresholds
+    outdoor_150kv: FsiThresholds
+    indoor_500kv: FsiThresholds
+    outdoor_500kv: FsiThresholds
 
 
 class RecordSpan(Sourced):
@@ -51,27 +51,27 @@ class RecordSpan(Sourced):
     most_years: PositiveFloat
 
 
-class Answer(Sourced):
+class YesNoFsiLevels(Sourced):
     """The level of a flag that rests on a yes or a no."""
 
     sound: Level
     weak: Level
 
 
-class Arrester(Parameters):
+class ArresterNorms(Parameters):
     surges: Bands[ArresterCondition]
     age_years: Bands[ArresterCondition]
 
 
-class Susceptibility(Parameters):
-    pollution_indoor: Annotated[Grades[Level], covering(Area)]
-    pollution_outdoor: Annotated[Grades[Level], covering(Area)]
+class SusceptibilityTables(Parameters):
+    pollution_indoor: Annotated[Grades[Level], requiring_grades(Area)]
+    pollution_outdoor: Annotated[Grades[Level], requiring_grades(Area)]
     lightning: Bands[ByArrester]
-    interruptions: Range
+    interruptions: FsiThresholds
     records: RecordSpan
     service_time: ServiceTime
-    answer: Answer
-    arrester: Arrester
+    answer: YesNoFsiLevels
+    arrester: ArresterNorms
 
 
 @dataclass(frozen=True, slots=True)
@@ -93,7 +93,7 @@ class Exposure:
 
 
 def arrester_condition(
-    age_years: float | None, surges: int | None, hot_spot: bool | None, norms: Arrester
+    age_years: float | None, surges: int | None, hot_spot: bool | None, norms: ArresterNorms
 ) -> ArresterCondition | None:
     """The worst of the three indicators. Having no hot spot is not enough to count as good."""
     known: list[ArresterCondition] = ["bad"] if hot_spot else []
@@ -110,11 +110,11 @@ def interruptions_per_year(ages_years: Iterable[float], recorded_years: float, r
     return sum(age <= years for age in ages_years) / max(years, records.least_years)
 
 
-def flags(bay: Exposure, tables: Susceptibility) -> dict[str, Level | None]:
+def flags(bay: Exposure, tables: SusceptibilityTables) -> dict[str, Level | None]:
     """All eight flags. One is None if its level depends on an input that is unknown."""
     indoor = _possible(bay.indoor, (True, False))
     pollution = [tables.pollution_indoor if inside else tables.pollution_outdoor for inside in indoor]
-    service: list[Range] = [
+    service: list[FsiThresholds] = [
         getattr(tables.service_time, f"{'indoor' if inside else 'outdoor'}_{voltage}")
         for inside in indoor
         for voltage in _possible(bay.voltage_class, ("150kv", "500kv"))

@@ -7,23 +7,23 @@ from typing import Annotated
 from msgspec import Struct
 from pydantic import Field
 
-from gridvigil.models.gis.fmeca import Score
+from gridvigil.models.gis.fmeca import FmecaScore
 from gridvigil.models.gis.risk import RiskLevels, RiskMatrix, risk_code, unacceptable, worst_level
 from gridvigil.models.gis.susceptibility import LEVELS, Level
 from gridvigil.models.tables import Bands, Parameters, Sourced
 
-Rate = Annotated[float, Field(ge=0, lt=1)]
+DiscountRate = Annotated[float, Field(ge=0, lt=1)]
 
 
 class CostingTerms(Sourced):
-    rate: Rate
+    rate: DiscountRate
     years: float = Field(gt=0, le=200)
-    sensitivity_rates: tuple[Rate, Rate]
+    sensitivity_rates: tuple[DiscountRate, DiscountRate]
 
 
-class Criteria(Parameters):
-    cost_usd: Bands[Score]
-    duration_months: Bands[Score]
+class TreatmentCriteria(Parameters):
+    cost_usd: Bands[FmecaScore]
+    duration_months: Bands[FmecaScore]
     appraisal: CostingTerms
 
 
@@ -65,7 +65,7 @@ def present_cost(payments: Sequence[tuple[float, float]], rate: float, years: fl
 
 
 def appraise(
-    options: Sequence[Option], criteria: Criteria, matrix: RiskMatrix, usd: float
+    options: Sequence[Option], criteria: TreatmentCriteria, matrix: RiskMatrix, usd: float
 ) -> list[RankedTreatment]:
     """Best first, by Eq 6.1. As in §6.3.3, a tie goes to the milder flags, and then to the lower cost."""
 
@@ -76,7 +76,9 @@ def appraise(
     return sorted((_appraised(option, criteria, matrix, usd) for option in options), key=order)
 
 
-def _appraised(option: Option, criteria: Criteria, matrix: RiskMatrix, usd: float) -> RankedTreatment:
+def _appraised(
+    option: Option, criteria: TreatmentCriteria, matrix: RiskMatrix, usd: float
+) -> RankedTreatment:
     appraisal = criteria.appraisal
     cost = present_cost(option.payments, appraisal.rate, appraisal.years)
     low, high = (present_cost(option.payments, rate, appraisal.years) for rate in appraisal.sensitivity_rates)

@@ -21,19 +21,19 @@ Level = Literal["low", "average", "high"]
 Burial = Literal["unburied", "standard", "deep"]
 
 
-class Plant(Sourced):
+class PlantReliability(Sourced):
     failures_per_year: NonNegativeFloat
     repair_days: NonNegativeFloat
 
 
-class Converter(Sourced):
+class ConverterReliability(Sourced):
     failures_per_year: PositiveFloat
     best_failures_per_year: NonNegativeFloat
     worst_failures_per_year: NonNegativeFloat
     repair_hours: NonNegativeFloat
 
 
-class Range(Parameters):
+class FailureRateRange(Parameters):
     low: NonNegativeFloat
     average: NonNegativeFloat
     high: NonNegativeFloat
@@ -42,9 +42,9 @@ class Range(Parameters):
         return {"low": self.low, "average": self.average, "high": self.high}[level]
 
 
-class Cable(Sourced):
-    external_per_km_year: Range
-    internal_per_km_year: Range
+class CableReliability(Sourced):
+    external_per_km_year: FailureRateRange
+    internal_per_km_year: FailureRateRange
     repair_days: PositiveFloat
     high_repair_days: PositiveFloat
 
@@ -68,26 +68,26 @@ class CapacityLost(Sourced):
     bundled_cable: Share
 
 
-class Maintenance(Sourced):
+class LinkMaintenance(Sourced):
     hours: PositiveFloat
     least_hours: NonNegativeFloat
     most_hours: NonNegativeFloat
 
 
-class Allowance(Sourced):
+class OutageAllowance(Sourced):
     year_starts_month: int = Field(ge=1, le=12)
     warning_share: Share
     open_outage_days: PositiveFloat = Field(le=3660)
 
 
 class Hvdc(Parameters):
-    converter: Converter
-    plant: dict[PlantType, Plant]
-    cables: dict[CableType, Cable]
+    converter: ConverterReliability
+    plant: dict[PlantType, PlantReliability]
+    cables: dict[CableType, CableReliability]
     burial: BurialFactors
     arrangements: dict[Arrangement, CapacityLost]
-    maintenance: Maintenance
-    allowance: Allowance
+    maintenance: LinkMaintenance
+    allowance: OutageAllowance
 
     @model_validator(mode="after")
     def _complete(self) -> Self:

@@ -15,7 +15,7 @@ NEGLIGIBLE = 1e-9
 
 
 @dataclass(frozen=True, slots=True)
-class Keeping:
+class KeepingCosts:
     """The cost of keeping a unit. Item k - 1 is for keeping it k more years, or until it fails."""
 
     # The present value of its cash flows and risk of failure, and of its years of service.
@@ -37,11 +37,13 @@ class Decision:
     # The EAC of the unit in service over its years to the optimum (at least one), and a new unit's least.
     eac: float
     new_eac: float
-    old: Keeping
-    new: Keeping
+    old: KeepingCosts
+    new: KeepingCosts
 
 
-def keeping(life: Life, outlay: float, price: float, failure_cost: float, discount_rate: float) -> Keeping:
+def keeping_costs(
+    life: Life, outlay: float, price: float, failure_cost: float, discount_rate: float
+) -> KeepingCosts:
     """`outlay` is spent now. Each year's costs fall at its end, on the units that began it."""
     costs = life.tables.costs
     years = np.arange(life.tables.study.horizon_years + 1.0)
@@ -60,19 +62,21 @@ def keeping(life: Life, outlay: float, price: float, failure_cost: float, discou
 
     failing = (reliability[:count] - reliability[1 : count + 1]) * discount[:count]
     yearly = price * shares * weights[:count] + failure_cost * failing
-    return Keeping(outlay + yearly.cumsum(), weights[:count].cumsum())
+    return KeepingCosts(outlay + yearly.cumsum(), weights[:count].cumsum())
 
 
 def decide(life: Life, price: float, failure_cost: float, discount_rate: float) -> Decision:
     """Keep the unit or buy a new one at `price`, and the most that is worth spending to keep it."""
-    new = keeping(replace(life, age_years=0.0, wear=Wear(0.0)), price, price, failure_cost, discount_rate)
+    new = keeping_costs(
+        replace(life, age_years=0.0, wear=Wear(0.0)), price, price, failure_cost, discount_rate
+    )
     new_eacs = new.eac
     best = int(new_eacs.argmin())
     new_eac = float(new_eacs[best])
     new_optimum = best + 1 if best + 1 < len(new_eacs) else None
 
     # A repair costing S brings the old unit's least EAC up to the new one's when S is the largest of these.
-    old = keeping(life, 0.0, price, failure_cost, discount_rate)
+    old = keeping_costs(life, 0.0, price, failure_cost, discount_rate)
     savings = new_eac * old.service_years - old.cost
     last = int(savings.argmax())
     limit = max(float(savings[last]), 0.0)

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from msgspec import Struct
 
 from gridvigil.models.ages import YEAR_DAYS
-from gridvigil.models.lifecycle.parameters import LifeCycle
+from gridvigil.models.lifecycle.parameters import LifeCycleTables
 
 
 @dataclass(frozen=True, slots=True)
@@ -32,7 +32,9 @@ class FailureCost(Struct, frozen=True):
     total: float
 
 
-def failure_cost(replacement_cost: float, spare: bool, exposure: Exposure, tables: LifeCycle) -> FailureCost:
+def failure_cost(
+    replacement_cost: float, spare: bool, exposure: Exposure, tables: LifeCycleTables
+) -> FailureCost:
     days = tables.outage_days.with_spare if spare else tables.outage_days.without_spare
     repair = replacement_cost * tables.costs.repair_share
     restoration = replacement_cost * tables.costs.install_spare_share if spare else repair

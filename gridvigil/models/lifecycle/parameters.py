@@ -15,7 +15,7 @@ class OutageDays(Sourced):
     without_spare: NonNegativeFloat
 
 
-class Costs(Sourced):
+class LifeCycleCostShares(Sourced):
     install_spare_share: NonNegativeFloat
     repair_share: NonNegativeFloat
     routine_share: NonNegativeFloat
@@ -41,11 +41,11 @@ class LifeCycleHorizon(Sourced):
     mean_load_share: NonNegativeFloat
 
 
-class LifeCycle(Parameters):
+class LifeCycleTables(Parameters):
     infant_mortality: Weibull
     useful_life: UsefulLife
     condition: ConditionLimits
     outage_days: OutageDays
-    costs: Costs
+    costs: LifeCycleCostShares
     reference_unit: ReferenceUnit
     study: LifeCycleHorizon

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from gridvigil.models.lifecycle.parameters import LifeCycle
+from gridvigil.models.lifecycle.parameters import LifeCycleTables
 from gridvigil.models.lifetimes import Wear, Weibull
 from gridvigil.models.samples import Floats
 
@@ -16,7 +16,7 @@ class Life:
     age_years: float
     wear: Wear
     ageing: Weibull
-    tables: LifeCycle
+    tables: LifeCycleTables
 
     def reliability(self, years: Floats) -> Floats:
         """R(k): the chance of lasting each of `years` more, which must start at 0."""

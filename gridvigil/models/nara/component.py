@@ -17,13 +17,13 @@ from gridvigil.models.tables import Grades, Parameters, Sourced
 from gridvigil.models.wording import as_given
 
 AGE = "age"
-Years = Annotated[float, Field(ge=1, le=500)]
-Lives = Grades[Years]
+LifeYears = Annotated[float, Field(ge=1, le=500)]
+AverageLives = Grades[LifeYears]
 NO_DUTY = Factor("duty", 1.0, note="none applies")
 
 
-class Life(Sourced):
-    years: Years
+class AverageLife(Sourced):
+    years: LifeYears
 
 
 class UnscoredDefect(Sourced):
@@ -32,7 +32,7 @@ class UnscoredDefect(Sourced):
     severity: PositiveFloat
 
 
-class Method(Parameters):
+class MethodTables(Parameters):
     """The tables that all classes share."""
 
     # Whose equations to use where the two licensees differ.
@@ -71,7 +71,7 @@ class Component(Struct, frozen=True):
 
 
 @dataclass(frozen=True, slots=True)
-class Start:
+class InitialEol:
     """A component's initial EoL: from its age, location and duty, before any evidence of wear."""
 
     age_years: float | None
@@ -82,7 +82,7 @@ class Start:
 
 
 @dataclass(frozen=True, slots=True)
-class Score:
+class EolScore:
     """An EoL, with the evidence behind it."""
 
     eol: float
@@ -112,7 +112,9 @@ def aged_to_today(found: Factor, as_of_s: float, rate: float, ageing: Ageing) ->
     return replace(found, value=eol, note=f"{as_given(size(found))} when found, aged by {years:.1f} years")
 
 
-def start_from_age(age_years: float | None, life: Factor, lse: Factor, duty: Factor, ageing: Ageing) -> Start:
+def start_from_age(
+    age_years: float | None, life: Factor, lse: Factor, duty: Factor, ageing: Ageing
+) -> InitialEol:
     """Eq 6, 8 and 9."""
     years = size(life) / (size(lse) * size(duty))
     rate = curve.initial_rate(years, ageing)
@@ -122,33 +124,33 @@ def start_from_age(age_years: float | None, life: Factor, lse: Factor, duty: Fac
         Factor("expected life in years", years, source="NARA Issue 18, Eq 6", parts=(life, lse, duty)),
     )
     explanation = Factor("initial EoL", eol, source=ageing.source, basis=ageing.basis, parts=parts)
-    return Start(age_years, years, rate, eol, explanation)
+    return InitialEol(age_years, years, rate, eol, explanation)
 
 
-def intermediate(start: Start, condition: Factor) -> Score | None:
+def intermediate(start: InitialEol, condition: Factor) -> EolScore | None:
     """Eq 10, held under the lowest cap that a good finding sets."""
     if start.eol is None:
         return None
     eol = min([start.eol * size(condition), *(s.cap for s in steps(condition) if s.cap is not None)])
     strongest = max(condition.parts, key=size)
-    return Score(eol, strongest.name if eol > start.eol else AGE)
+    return EolScore(eol, strongest.name if eol > start.eol else AGE)
 
 
-def minimums(evidence: Sequence[Factor]) -> list[Score]:
+def minimums(evidence: Sequence[Factor]) -> list[EolScore]:
     """The least EoL that each finding allows (§2.1.5.1)."""
-    return [Score(step.minimum, group.name) for group in evidence for step in steps(group) if step.minimum]
+    return [EolScore(step.minimum, group.name) for group in evidence for step in steps(group) if step.minimum]
 
 
-def settle(
+def scored_component(
     name: str,
-    start: Start,
-    from_age: Score | None,
-    floors: Sequence[Score],
+    start: InitialEol,
+    from_age: EolScore | None,
+    floors: Sequence[EolScore],
     evidence: Sequence[Factor],
     ageing: Ageing,
 ) -> Component:
     """The EoL today (§2.1.5): the largest of the score that rests on age and those that do not."""
-    floor = max([Score(ageing.eol_new, AGE), *floors], key=lambda score: score.eol)
+    floor = max([EolScore(ageing.eol_new, AGE), *floors], key=lambda score: score.eol)
     at_least = min(floor.eol, ageing.eol_most_today)
     worst = from_age if from_age and from_age.eol > floor.eol else floor
     eol = min(worst.eol, ageing.eol_most_today) if from_age or at_least > ageing.eol_expected else None
@@ -175,10 +177,12 @@ def settle(
     )
 
 
-def modified(
-    name: str, start: Start, condition: Factor, ageing: Ageing, floors: Sequence[Score] = ()
+def age_times_condition(
+    name: str, start: InitialEol, condition: Factor, ageing: Ageing, floors: Sequence[EolScore] = ()
 ) -> Component:
     """Age times condition, and at least every minimum (Eq 18, 33 and 37)."""
     second = intermediate(start, condition)
-    component = settle(name, start, second, [*minimums(condition.parts), *floors], [condition], ageing)
+    component = scored_component(
+        name, start, second, [*minimums(condition.parts), *floors], [condition], ageing
+    )
     return replace(component, eol_intermediate=second.eol if second else None)

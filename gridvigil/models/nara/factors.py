@@ -17,7 +17,7 @@ FactorBands = Bands[PositiveFloat]
 FactorGrades = Grades[PositiveFloat]
 ScoreBands = Bands[NonNegativeFloat]
 ScoreGrades = Grades[NonNegativeFloat]
-Table = Bands[float] | Grades[float]
+FactorTable = Bands[float] | Grades[float]
 
 NO_DATA = "no data"
 # Starts the note of a step that put a default in place of an input.
@@ -43,7 +43,9 @@ def grade_of(value: object) -> str:
     return ("yes" if value else "no") if isinstance(value, bool) else str(value)
 
 
-def scored(name: str, reading: Reading[Any] | None, table: Table, number: float | None = None) -> Factor:
+def scored(
+    name: str, reading: Reading[Any] | None, table: FactorTable, number: float | None = None
+) -> Factor:
     """The table's entry for a reading, or for a `number` derived from it. With no reading it is 1."""
     if reading is None:
         return Factor(name, 1.0, note=NO_DATA)
@@ -86,11 +88,11 @@ def weighted(name: str, reading: Reading[float], table: WeightedBands) -> Factor
     return in_band(name, reading.value, table, reading, multiplier=table.multiplier)
 
 
-def look_up(field: str, facts: Facts, table: Table) -> Factor:
+def look_up(field: str, facts: Facts, table: FactorTable) -> Factor:
     return scored(field, facts.get(field), table)
 
 
-def look_up_each(tables: Mapping[Any, Table], facts: Facts) -> list[Factor]:
+def look_up_each(tables: Mapping[Any, FactorTable], facts: Facts) -> list[Factor]:
     return [scored(field, facts.get(field), table) for field, table in tables.items()]
 
 

@@ -23,5 +23,5 @@ Evidence = Literal[
 ]
 
 
-class Interventions(Sourced):
+class InterventionResets(Sourced):
     resets: dict[Action, tuple[Evidence, ...]]

@@ -4,21 +4,21 @@ from typing import Annotated
 
 from pydantic import Field
 
-from gridvigil.models.nara.classes.breaker import Breaker
-from gridvigil.models.nara.classes.cable import Cable
-from gridvigil.models.nara.classes.conductor import Conductor
-from gridvigil.models.nara.classes.fittings import Fittings
-from gridvigil.models.nara.classes.tower import Tower
-from gridvigil.models.nara.classes.transformer import MainTank, TapChanger
-from gridvigil.models.nara.component import Method
+from gridvigil.models.nara.classes.breaker import BreakerTables
+from gridvigil.models.nara.classes.cable import CableTables
+from gridvigil.models.nara.classes.conductor import ConductorTables
+from gridvigil.models.nara.classes.fittings import FittingsTables
+from gridvigil.models.nara.classes.tower import TowerTables
+from gridvigil.models.nara.classes.transformer import MainTankTables, TapChangerTables
+from gridvigil.models.nara.component import MethodTables
 from gridvigil.models.nara.condition.oil import OilTests
-from gridvigil.models.nara.interventions import Interventions
+from gridvigil.models.nara.interventions import InterventionResets
 from gridvigil.models.nara.pof import Failures, Family
 from gridvigil.models.tables import Bands, Parameters, Sourced
 from gridvigil.models.thresholds import Thresholds
 
 
-class Horizon(Sourced):
+class NaraForecastYears(Sourced):
     years: int = Field(ge=1, le=200)
 
 
@@ -28,7 +28,7 @@ class RiskAlerts(Sourced):
     pof_rise: float = Field(ge=1)
 
 
-class Alerts(Parameters):
+class NaraAlertTables(Parameters):
     """The alert thresholds. PoF and risk are yearly, and per km for cables and conductors."""
 
     eol: Thresholds
@@ -37,17 +37,17 @@ class Alerts(Parameters):
     policy: RiskAlerts
 
 
-class Nara(Method):
+class Nara(MethodTables):
     health_category: Bands[Annotated[int, Field(ge=1, le=5)]]
-    forecast: Horizon
+    forecast: NaraForecastYears
     failures: dict[Family, Failures]
     oil: OilTests
-    main_tank: MainTank
-    tap_changer: TapChanger
-    circuit_breaker: Breaker
-    cable: Cable
-    conductor: Conductor
-    fittings: Fittings
-    tower: Tower
-    interventions: Interventions
-    alerts: Alerts
+    main_tank: MainTankTables
+    tap_changer: TapChangerTables
+    circuit_breaker: BreakerTables
+    cable: CableTables
+    conductor: ConductorTables
+    fittings: FittingsTables
+    tower: TowerTables
+    interventions: InterventionResets
+    alerts: NaraAlertTables

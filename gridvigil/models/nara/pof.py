@@ -11,7 +11,7 @@ from gridvigil.models.tables import Parameters, Sourced
 
 Mode = Literal["defect", "minor", "significant", "major"]
 MODES: tuple[Mode, ...] = get_args(Mode)
-ByMode = tuple[float, float, float, float]
+RateByMode = tuple[float, float, float, float]
 
 # The groups of assets that share a failure curve.
 Family = Literal[
@@ -27,28 +27,28 @@ Family = Literal[
 ]
 
 
-class Curve(Sourced):
+class PofCurve(Sourced):
     c: PositiveFloat
     # Up to this EoL, failures are random and their rate is constant.
     eol_limit: NonNegativeFloat
 
 
-class Rates(Sourced):
+class ModeRates(Sourced):
     defect: NonNegativeFloat
     minor: NonNegativeFloat
     significant: NonNegativeFloat
     major: NonNegativeFloat
 
-    def times(self, units: float) -> ByMode:
+    def times(self, units: float) -> RateByMode:
         return self.defect * units, self.minor * units, self.significant * units, self.major * units
 
 
 class Failures(Parameters):
     """A family's failures a year: per km for cables and conductors, otherwise per asset."""
 
-    curve: Curve
-    k: Rates
-    non_condition: Rates
+    curve: PofCurve
+    k: ModeRates
+    non_condition: ModeRates
 
 
 class Pof(Struct, frozen=True):
@@ -62,7 +62,7 @@ class Pof(Struct, frozen=True):
     total: float
 
     @property
-    def by_mode(self) -> ByMode:
+    def by_mode(self) -> RateByMode:
         return self.defect, self.minor, self.significant, self.major
 
 

@@ -18,8 +18,8 @@ from gridvigil.models.samples import Floats
 Yearly = tuple[float, float, float, float, float]
 FAILURES, RISKS = 0, slice(1, 5)
 # A component's EoL, ageing rate and weight, and whether it governs (1 or 0).
-Part = tuple[float, float, float, float]
-_NO_PART: Part = (0.0, 0.0, 0.0, 0.0)
+ComponentAgeing = tuple[float, float, float, float]
+_NO_PART: ComponentAgeing = (0.0, 0.0, 0.0, 0.0)
 
 
 class Outlook(Struct, frozen=True, array_like=True, gc=False):
@@ -28,7 +28,7 @@ class Outlook(Struct, frozen=True, array_like=True, gc=False):
     family: Family
     # The length in km of a cable or conductor, and otherwise 1.
     units: float
-    parts: tuple[Part, ...]
+    parts: tuple[ComponentAgeing, ...]
     c: float
     eol_limit: float
     # To be multiplied by the relative PoF.

@@ -18,19 +18,19 @@ class Option(Parameters):
     share_of_replacement_cost: PositiveFloat
 
 
-class Options(Sourced):
+class InterventionOptions(Sourced):
     by_type: dict[LeadAsset, tuple[Option, ...]]
 
 
-class Horizon(Sourced):
+class DefaultHorizon(Sourced):
     years: Years
 
 
-class Evidence(Sourced):
+class PofFitting(Sourced):
     enough_failures: NonNegativeFloat
 
 
-class Planning(Parameters):
-    horizon: Horizon
-    options: Options
-    evidence: Evidence
+class PlanningTables(Parameters):
+    horizon: DefaultHorizon
+    options: InterventionOptions
+    evidence: PofFitting

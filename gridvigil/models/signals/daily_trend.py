@@ -15,7 +15,7 @@ from gridvigil.models.tables import Sourced
 _MAD_TO_DEVIATION = 1.4826
 
 
-class Fitting(Sourced):
+class TrendFitting(Sourced):
     window_days: PositiveFloat
     least_span_days: PositiveFloat
     least_days: int = Field(ge=5)
@@ -25,7 +25,7 @@ class Fitting(Sourced):
 
 
 @dataclass(frozen=True, slots=True)
-class Line:
+class TrendLine:
     start: float
     slope_per_day: float
     margin_per_day: float
@@ -51,7 +51,7 @@ def scatter(values: Floats) -> float:
     return _MAD_TO_DEVIATION * median(np.abs(steps - median(steps))) / math.sqrt(2)
 
 
-def borne_out(values: Floats, deviations: float) -> Mask:
+def between_neighbours(values: Floats, deviations: float) -> Mask:
     """Marks the values that lie between their two neighbours, give or take the noise. The ends never do."""
     kept = np.zeros(len(values), dtype=bool)
     low, high = np.minimum(values[:-2], values[2:]), np.maximum(values[:-2], values[2:])
@@ -60,7 +60,7 @@ def borne_out(values: Floats, deviations: float) -> Mask:
     return kept
 
 
-def window(times_s: Floats, fitting: Fitting) -> slice:
+def window(times_s: Floats, fitting: TrendFitting) -> slice:
     """The last `window_days`, stretched for a slow feed to take in `least_days` readings."""
     start = int(times_s.searchsorted(times_s[-1] - fitting.window_days * DAY_S))
     return slice(max(min(start, len(times_s) - fitting.least_days), 0), None)
@@ -69,10 +69,10 @@ def window(times_s: Floats, fitting: Fitting) -> slice:
 def fit_line(
     times_s: Floats,
     values: Floats,
-    fitting: Fitting,
+    fitting: TrendFitting,
     disturbances: Sequence[Floats] = (),
     weights: Floats | None = None,
-) -> Line | None:
+) -> TrendLine | None:
     """Least squares. None with too few readings or too short a span.
 
     Each disturbance is something else that may move the values, scaled to its likely effect. It
@@ -98,4 +98,4 @@ def fit_line(
     z = fitting.deviations
     student = z + (z**3 + z) / (4 * freedom) + (5 * z**5 + 16 * z**3 + 3 * z) / (96 * freedom**2)
     margin = student * math.sqrt(variance * max(float(inverse[1, 1]), 0.0))
-    return Line(mean - slope * float(centre[1]), slope, margin, float(days[-1]))
+    return TrendLine(mean - slope * float(centre[1]), slope, margin, float(days[-1]))

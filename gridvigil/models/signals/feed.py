@@ -17,7 +17,7 @@ from gridvigil.models.tables import Parameters, Sourced
 MOST_RECENT_READINGS = 16
 
 
-class Silence(Sourced):
+class SilenceRules(Sourced):
     missed_readings: float = Field(gt=1)
     # A fast feed may miss this many instead, up to `patience_hours`.
     patience_readings: PositiveFloat
@@ -27,7 +27,7 @@ class Silence(Sourced):
     unknown_cadence_days: PositiveFloat
 
 
-class Stuck(Sourced):
+class StuckRules(Sourced):
     # Fields that a working monitor does not repeat exactly for long.
     restless_fields: tuple[str, ...]
     # The restless fields that count as stuck even at zero.
@@ -41,23 +41,23 @@ class Stuck(Sourced):
     conclusive_fields: int = Field(ge=1)
 
 
-class Zeros(Sourced):
+class ZeroRules(Sourced):
     fewest_readings: int = Field(ge=1)
     never_zero_fields: tuple[str, ...]
     # By field, in its own unit.
     detection_limits: dict[str, PositiveFloat]
 
 
-class Clock(Sourced):
+class ClockTolerance(Sourced):
     # An event may be dated this far ahead, and count at once.
     tolerance_s: PositiveFloat
 
 
 class Feeds(Parameters):
-    clock: Clock
-    silence: Silence
-    stuck: Stuck
-    zeros: Zeros
+    clock: ClockTolerance
+    silence: SilenceRules
+    stuck: StuckRules
+    zeros: ZeroRules
 
     @model_validator(mode="after")
     def _zeros_first(self) -> Self:
@@ -78,24 +78,24 @@ class Run:
         return rows >= self.stuck_from_rows and newest_s >= self.stuck_from_s
 
 
-def cadence_s(times_s: Sequence[float], silence: Silence) -> float | None:
+def cadence_s(times_s: Sequence[float], silence: SilenceRules) -> float | None:
     """The second longest recent gap: readings may come in bursts, and the longest may be an outage."""
     recent = times_s[-silence.recent_gaps - 1 :]
     return float(sorted(map(sub, recent[1:], recent))[-2]) if len(recent) > 2 else None
 
 
-def silent_at_s(times_s: Sequence[float], silence: Silence) -> float:
+def silent_at_s(times_s: Sequence[float], silence: SilenceRules) -> float:
     return times_s[-1] + allowed_silence_s(times_s, silence)
 
 
-def allowed_silence_s(times_s: Sequence[float], silence: Silence) -> float:
+def allowed_silence_s(times_s: Sequence[float], silence: SilenceRules) -> float:
     if (cadence := cadence_s(times_s, silence)) is None:
         return silence.unknown_cadence_days * DAY_S
     patience_s = min(silence.patience_readings * cadence, silence.patience_hours * HOUR_S)
     return max(silence.missed_readings * cadence, patience_s, silence.least_hours * HOUR_S)
 
 
-def closing_run(readings: Samples, stuck: Stuck) -> Run:
+def closing_run(readings: Samples, stuck: StuckRules) -> Run:
     """A run is stuck once it is too long to be chance, for a feed that seldom repeated itself before."""
     readings = readings.results()
     repeats = _repeats(readings.values)
@@ -115,7 +115,7 @@ def closing_run(readings: Samples, stuck: Stuck) -> Run:
     return Run(since_s, first + needed, since_s + stuck.least_hours * HOUR_S)
 
 
-def dead_rows(readings: Samples, zeros: Zeros) -> Mask:
+def dead_rows(readings: Samples, zeros: ZeroRules) -> Mask:
     """The readings that are zero throughout, where the monitor's past shows that they cannot be true."""
     readings = readings.results()
     values = readings.values

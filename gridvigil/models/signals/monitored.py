@@ -14,7 +14,7 @@ from gridvigil.models.tables import Parameters, Sourced
 CONFIRMING_READINGS = 3
 
 
-class Difference(Parameters):
+class DifferenceThreshold(Parameters):
     """Two values differ when they are further apart than `floor` and than `share` of the smaller."""
 
     floor: PositiveFloat
@@ -28,7 +28,7 @@ class Difference(Parameters):
         return abs(one - other) > max(self.floor, self.share * min(abs(one), abs(other)))
 
 
-class Comparison(Sourced):
+class SiteTestComparison(Sourced):
     """How close in time a site test and a monitor's reading must be to be compared, and for how long."""
 
     within_days: PositiveFloat
@@ -43,7 +43,7 @@ class Discrepancy:
 
 
 @dataclass(frozen=True, slots=True)
-class Level:
+class MonitoredLevel:
     trusted: Reading[float] | None
     # The monitor's newest reading, far worse than those before it and not yet confirmed.
     jump: Discrepancy | None = None
@@ -56,7 +56,7 @@ def confirmed(recent: Sequence[float]) -> float | None:
     return sorted(recent)[1] if len(recent) == CONFIRMING_READINGS else None
 
 
-def jumped_from(recent: Sequence[float], difference: Difference) -> float | None:
+def jumped_from(recent: Sequence[float], difference: DifferenceThreshold) -> float | None:
     """The level before the newest reading, if that reading is far worse and not yet confirmed."""
     if len(recent) < 2:
         return None
@@ -65,26 +65,30 @@ def jumped_from(recent: Sequence[float], difference: Difference) -> float | None
 
 
 def level(
-    manual: Samples, online: Samples, field: str, difference: Difference | None, comparison: Comparison
-) -> Level:
+    manual: Samples,
+    online: Samples,
+    field: str,
+    difference: DifferenceThreshold | None,
+    comparison: SiteTestComparison,
+) -> MonitoredLevel:
     """Trusts the newer of the test and the confirmed reading, or the test if the monitor understated it."""
     test = manual.latest(field)
     if field not in online.fields or not len(rows := np.flatnonzero(~np.isnan(online.column(field)))):
-        return Level(test)
+        return MonitoredLevel(test)
     values, times_s = online.column(field)[rows], online.times_s[rows]
     recent, newest = values[-CONFIRMING_READINGS:].tolist(), online.reading(field, int(rows[-1]))
     trusted, jump = test, None
     if (middle := confirmed(recent)) is not None and (test is None or test.time_s < newest.time_s):
         trusted = Reading(middle, newest.time_s, newest.kind, "online", newest.component)
     if difference is None:
-        return Level(trusted)
+        return MonitoredLevel(trusted)
     if (before := jumped_from(recent, difference)) is not None:
         jump = Discrepancy(field, newest, before)
     if test and (found := contradiction(field, test, times_s, values, difference, comparison)):
         understated = difference.worse(test.value, found.expected)
         stands = understated and trusted is not None and difference.worse(test.value, trusted.value)
-        return Level(test if stands else trusted, jump, found)
-    return Level(trusted, jump)
+        return MonitoredLevel(test if stands else trusted, jump, found)
+    return MonitoredLevel(trusted, jump)
 
 
 def contradiction(
@@ -92,8 +96,8 @@ def contradiction(
     test: Reading[float],
     times_s: Floats,
     values: Floats,
-    difference: Difference,
-    comparison: Comparison,
+    difference: DifferenceThreshold,
+    comparison: SiteTestComparison,
 ) -> Discrepancy | None:
     """Compares a recent site test with the monitor's confirmed reading just before it."""
     if times_s[-1] // DAY_S - test.time_s // DAY_S > comparison.stands_days:

@@ -9,8 +9,8 @@ from pydantic import Field, PositiveFloat
 
 from gridvigil.models.samples import Floats
 from gridvigil.models.signals.daily_trend import (
-    Fitting,
-    borne_out,
+    TrendFitting,
+    between_neighbours,
     fit_line,
     last_of_each_day,
     median,
@@ -21,8 +21,8 @@ from gridvigil.models.signals.monitored import CONFIRMING_READINGS, confirmed
 from gridvigil.models.tables import Sourced
 
 
-class Growth(Sourced):
-    fitting: Fitting
+class PdGrowthRules(Sourced):
+    fitting: TrendFitting
     # Below this, a magnitude is background noise however it moves.
     floor_pc: PositiveFloat
     trend_factor: float = Field(gt=1)
@@ -49,7 +49,7 @@ class Trend:
         return bool(self.rising) or self.surging(self.present_pc)
 
 
-def trend(times_s: Floats, magnitudes_pc: Floats, online: bool, growth: Growth) -> Trend:
+def trend(times_s: Floats, magnitudes_pc: Floats, online: bool, growth: PdGrowthRules) -> Trend:
     """Growth is by factors, so logarithms are fitted. Online, only completed days set the line and limit."""
     fitting = growth.fitting
     logs = np.log(np.maximum(magnitudes_pc, growth.floor_pc / growth.surge_factor))
@@ -58,7 +58,7 @@ def trend(times_s: Floats, magnitudes_pc: Floats, online: bool, growth: Growth) 
     earlier, rising = daily[:-1], None
     # A few daily readings can look quiet by chance. So the noise comes from all of the last week's.
     noise = scatter(logs[earlier[-8:][0] : earlier[-1] + 1]) if len(earlier) else 0.0
-    rows = earlier[borne_out(logs[earlier], fitting.deviations)] if online else daily
+    rows = earlier[between_neighbours(logs[earlier], fitting.deviations)] if online else daily
     if len(rows):
         rows = rows[window(times_s[rows], fitting)]
         if line := fit_line(times_s[rows], logs[rows], fitting):
@@ -87,7 +87,7 @@ def trend(times_s: Floats, magnitudes_pc: Floats, online: bool, growth: Growth) 
     return Trend(rising, math.exp(middle), max(math.exp(limit), growth.floor_pc), present_pc)
 
 
-def _climbed(logs: Floats, growth: Growth) -> bool:
+def _climbed(logs: Floats, growth: PdGrowthRules) -> bool:
     """Surveys that each exceed the last pull their own median up, so they are compared with the first."""
     first = int(np.flatnonzero(np.diff(logs, prepend=np.inf) <= 0)[-1])
     step = max(math.log(growth.test_factor), growth.fitting.deviations * scatter(logs))
@@ -95,7 +95,7 @@ def _climbed(logs: Floats, growth: Growth) -> bool:
     return bool(climbing and logs[-1] - logs[first] >= step and logs[-1] >= math.log(growth.floor_pc))
 
 
-def _stepped_up(logs: Floats, noise: float, growth: Growth) -> bool:
+def _stepped_up(logs: Floats, noise: float, growth: PdGrowthRules) -> bool:
     """A line fits a step badly, so the last days are also compared with the first third of the window."""
     now, before = median(logs[-CONFIRMING_READINGS:]), median(logs[: len(logs) // 3 + 1])
     step = max(math.log(growth.test_factor), growth.fitting.deviations * max(noise, scatter(logs)))

@@ -9,9 +9,9 @@ import numpy as np
 
 from gridvigil.models.ages import DAY_S
 from gridvigil.models.samples import Floats
-from gridvigil.models.signals.daily_trend import borne_out, last_of_each_day, median, scatter
+from gridvigil.models.signals.daily_trend import between_neighbours, last_of_each_day, median, scatter
 from gridvigil.models.signals.monitored import CONFIRMING_READINGS, confirmed
-from gridvigil.models.signals.sf6_leak import Gauge, Leak, Leakage, Rows, last_week, leak_of
+from gridvigil.models.signals.sf6_leak import Gauge, Leak, LeakRules, RowIndexes, last_week, leak_of
 
 # As Eq 4.7 rounds them.
 _ZERO_C_K, _TWENTY_C_K = 273.0, 293.0
@@ -47,7 +47,7 @@ def pressure_at_20c(pressure_bar: N, gas_temp_c: N) -> N:
     return pressure_bar * _TWENTY_C_K / (_ZERO_C_K + gas_temp_c)
 
 
-def tightness(gauge: Gauge, top_ups_s: Sequence[float], leakage: Leakage) -> Tightness:
+def tightness(gauge: Gauge, top_ups_s: Sequence[float], leakage: LeakRules) -> Tightness:
     """Online, the leak and the floor come from completed days, so they hold until the next day begins."""
     times_s, values = gauge.times_s, gauge.values
     daily = last_of_each_day(times_s)
@@ -79,7 +79,7 @@ def tightness(gauge: Gauge, top_ups_s: Sequence[float], leakage: Leakage) -> Tig
     return Tightness(gauge, leak, reference, floor, recent, steady and not gauge.corrected)
 
 
-def _reference(gauge: Gauge, earlier: Rows, first: int) -> float | None:
+def _reference(gauge: Gauge, earlier: RowIndexes, first: int) -> float | None:
     """The median of the earlier days or, with too few, of the readings from row `first`."""
     times_s, values = gauge.times_s, gauge.values
     young = gauge.online and len(earlier) < CONFIRMING_READINGS
@@ -91,7 +91,9 @@ def _reference(gauge: Gauge, earlier: Rows, first: int) -> float | None:
     return median(today) if len(today) else None
 
 
-def _before_loss(gauge: Gauge, rows: Rows, now_s: float, loss_pct: float, leakage: Leakage) -> Rows | None:
+def _before_loss(
+    gauge: Gauge, rows: RowIndexes, now_s: float, loss_pct: float, leakage: LeakRules
+) -> RowIndexes | None:
     """The days before a recent sudden loss, if any: the lower level must not be the reference."""
     times_s, values = gauge.times_s[rows], gauge.values[rows]
     apart = CONFIRMING_READINGS if gauge.online else 1
@@ -102,7 +104,7 @@ def _before_loss(gauge: Gauge, rows: Rows, now_s: float, loss_pct: float, leakag
     return rows[: losses[0] + apart] if len(losses) else None
 
 
-def _daily_swing(gauge: Gauge, daily: Rows, leakage: Leakage) -> tuple[float, bool]:
+def _daily_swing(gauge: Gauge, daily: RowIndexes, leakage: LeakRules) -> tuple[float, bool]:
     """The usual range within a day, in percent, and whether uncorrected pressures show no swing."""
     days = [gauge.values[start + 1 : end + 1] for start, end in pairwise(daily[-9:-1].tolist())]
     days = [day for day in days if day.min() > 0]
@@ -114,12 +116,14 @@ def _daily_swing(gauge: Gauge, daily: Rows, leakage: Leakage) -> tuple[float, bo
     return swing_pct, len(full) >= leakage.swing_days and median(np.array(full)) * 100 < leakage.steady_pct
 
 
-def _between_fillings(gauge: Gauge, rows: Rows, top_ups_s: Sequence[float], leakage: Leakage) -> list[Rows]:
+def _between_fillings(
+    gauge: Gauge, rows: RowIndexes, top_ups_s: Sequence[float], leakage: LeakRules
+) -> list[RowIndexes]:
     """Splits the rows at each reported top-up, and at each rise that can only be an unreported one."""
     segments = []
     for part in np.split(rows, gauge.times_s[rows].searchsorted(top_ups_s[-_SEGMENTS:])):
         if gauge.online and len(part) >= CONFIRMING_READINGS:
-            part = part[borne_out(gauge.values[part], leakage.fitting.deviations)]
+            part = part[between_neighbours(gauge.values[part], leakage.fitting.deviations)]
         if len(part):
             values = gauge.values[part]
             noise = 2 * leakage.fitting.deviations * scatter(values)
@@ -128,7 +132,7 @@ def _between_fillings(gauge: Gauge, rows: Rows, top_ups_s: Sequence[float], leak
     return segments
 
 
-def _overrules(newer: Leak, older: Leak, leakage: Leakage) -> bool:
+def _overrules(newer: Leak, older: Leak, leakage: LeakRules) -> bool:
     """A top-up does not repair a leak, so the rate before it counts until later readings rule it out."""
     aged = newer.until_s - older.until_s > leakage.fitting.window_days * DAY_S
     return aged or newer.at_least_pct >= older.at_least_pct or newer.at_most_pct < older.at_least_pct

@@ -10,17 +10,17 @@ from pydantic import Field, NonNegativeFloat, PositiveFloat
 
 from gridvigil.models.ages import DAY_S
 from gridvigil.models.samples import Floats
-from gridvigil.models.signals.daily_trend import Fitting, fit_line, median, window
+from gridvigil.models.signals.daily_trend import TrendFitting, fit_line, median, window
 from gridvigil.models.tables import Sourced
 
 _YEAR_DAYS = 365.0
 # The variance of a median, over that of a mean.
 _MEDIAN_VARIANCE = math.pi / 2
-Rows = NDArray[np.intp]
+RowIndexes = NDArray[np.intp]
 
 
-class Leakage(Sourced):
-    fitting: Fitting
+class LeakRules(Sourced):
+    fitting: TrendFitting
     # A second, shorter fit finds a leak that began lately.
     recent_days: PositiveFloat
     pair_days: PositiveFloat
@@ -71,7 +71,7 @@ class Leak:
 
 
 @dataclass(frozen=True, slots=True)
-class Week:
+class DailyCycle:
     """What the last week's completed days show beyond one reading a day. They are not yet thinned."""
 
     residual_pct_per_k: float
@@ -86,12 +86,12 @@ def leak_rate_pct(before: float, after: float, days: float) -> float:
     return (1 - after / before) * _YEAR_DAYS / days * 100
 
 
-def last_week(gauge: Gauge, daily: Rows, leakage: Leakage) -> Week:
+def last_week(gauge: Gauge, daily: RowIndexes, leakage: LeakRules) -> DailyCycle:
     """Measures the daily cycle. A gauge that shows none needs no allowance for the seasons either."""
     days = [slice(start + 1, end + 1) for start, end in pairwise(daily[-9:-1].tolist())]
     days = [day for day in days if day.stop - day.start > 1 and gauge.values[day].min() > 0]
     if len(days) < leakage.swing_days:
-        return Week(leakage.residual_pct_per_k, math.inf, {})
+        return DailyCycle(leakage.residual_pct_per_k, math.inf, {})
 
     def within_days(values: Floats) -> Floats:
         return np.concatenate([values[day] - values[day].mean() for day in days])
@@ -118,10 +118,12 @@ def last_week(gauge: Gauge, daily: Rows, leakage: Leakage) -> Week:
         for day in days
         if 2 * cycle_pct < noise_pct
     }
-    return Week(residual, cycle_pct, medians)
+    return DailyCycle(residual, cycle_pct, medians)
 
 
-def leak_of(gauge: Gauge, rows: Rows, week: Week, allowance_pct: float, leakage: Leakage) -> Leak | None:
+def leak_of(
+    gauge: Gauge, rows: RowIndexes, week: DailyCycle, allowance_pct: float, leakage: LeakRules
+) -> Leak | None:
     """The leak between two fillings, from one reading a day: the estimate with the highest lower bound."""
     fitted = rows[window(gauge.times_s[rows], leakage.fitting)]
     if gauge.values[fitted].max() <= 0:
@@ -143,14 +145,14 @@ def leak_of(gauge: Gauge, rows: Rows, week: Week, allowance_pct: float, leakage:
 
 
 @dataclass(frozen=True, slots=True)
-class _Estimate:
+class _LeakEstimate:
     rate_pct: float
     margin_pct: float
     from_s: float
     until_s: float
     fitted: bool
 
-    def bounded(self, allowance_pct: float, leakage: Leakage) -> Leak | None:
+    def bounded(self, allowance_pct: float, leakage: LeakRules) -> Leak | None:
         rate, margin, share = self.rate_pct, self.margin_pct, leakage.clear_margin_share
         weather = allowance_pct * _YEAR_DAYS * DAY_S / (self.until_s - self.from_s)
         if allowance_pct and rate <= margin + weather:
@@ -162,7 +164,9 @@ class _Estimate:
         return Leak(rate, least, most, self.from_s, self.until_s, self.fitted)
 
 
-def _estimate_by_line(gauge: Gauge, rows: Rows, week: Week, leakage: Leakage) -> _Estimate | None:
+def _estimate_by_line(
+    gauge: Gauge, rows: RowIndexes, week: DailyCycle, leakage: LeakRules
+) -> _LeakEstimate | None:
     times_s, values, weights = gauge.times_s[rows], gauge.values[rows], np.ones(len(rows))
     from_s, until_s, scale = float(times_s[0]), float(times_s[-1]), float(values.max())
     if scale <= 0:
@@ -183,20 +187,24 @@ def _estimate_by_line(gauge: Gauge, rows: Rows, week: Week, leakage: Leakage) ->
     if line is None or line.start <= 0:
         return None
     yearly = _YEAR_DAYS * 100 / line.start
-    return _Estimate(-line.slope_per_day * yearly, line.margin_per_day * yearly, from_s, until_s, True)
+    return _LeakEstimate(-line.slope_per_day * yearly, line.margin_per_day * yearly, from_s, until_s, True)
 
 
-def _estimate_by_pair(gauge: Gauge, rows: Rows, leakage: Leakage) -> _Estimate | None:
+def _estimate_by_pair(gauge: Gauge, rows: RowIndexes, leakage: LeakRules) -> _LeakEstimate | None:
     older = _older_rows(gauge, rows, leakage)
     if not len(older) or gauge.values[older[-1]] < gauge.values[rows].max() * 1e-6:
         return None
     (before, after), (from_s, until_s) = (
         column[[older[-1], rows[-1]]].tolist() for column in (gauge.values, gauge.times_s)
     )
-    return _Estimate(leak_rate_pct(before, after, (until_s - from_s) / DAY_S), 0.0, from_s, until_s, False)
+    return _LeakEstimate(
+        leak_rate_pct(before, after, (until_s - from_s) / DAY_S), 0.0, from_s, until_s, False
+    )
 
 
-def _estimate_by_step(gauge: Gauge, rows: Rows, week: Week, leakage: Leakage) -> _Estimate | None:
+def _estimate_by_step(
+    gauge: Gauge, rows: RowIndexes, week: DailyCycle, leakage: LeakRules
+) -> _LeakEstimate | None:
     """Eq 4.8, for a fall far outside the earlier readings: a long leak-free past must not hide it."""
     older = _older_rows(gauge, rows, leakage)
     if len(older) < leakage.fitting.least_days - 1 or not (pair := _estimate_by_pair(gauge, rows, leakage)):
@@ -210,10 +218,10 @@ def _estimate_by_step(gauge: Gauge, rows: Rows, week: Week, leakage: Leakage) ->
     margin_pct = leakage.fitting.deviations * doubt_pct
     if pair.rate_pct * years < leakage.step_pct + margin_pct:
         return None
-    return _Estimate(pair.rate_pct, margin_pct / years, pair.from_s, pair.until_s, False)
+    return _LeakEstimate(pair.rate_pct, margin_pct / years, pair.from_s, pair.until_s, False)
 
 
-def _older_rows(gauge: Gauge, rows: Rows, leakage: Leakage) -> Rows:
+def _older_rows(gauge: Gauge, rows: RowIndexes, leakage: LeakRules) -> RowIndexes:
     times_s = gauge.times_s[rows]
     return rows[: int(times_s.searchsorted(times_s[-1] - leakage.pair_days * DAY_S, side="right"))]
 

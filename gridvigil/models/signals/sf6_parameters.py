@@ -2,25 +2,25 @@
 
 from pydantic import Field, PositiveFloat
 
-from gridvigil.models.signals.monitored import Comparison, Difference
-from gridvigil.models.signals.pd import Growth
-from gridvigil.models.signals.sf6_leak import Leakage
+from gridvigil.models.signals.monitored import DifferenceThreshold, SiteTestComparison
+from gridvigil.models.signals.pd import PdGrowthRules
+from gridvigil.models.signals.sf6_leak import LeakRules
 from gridvigil.models.signals.sf6_moisture import Magnus
 from gridvigil.models.tables import Parameters, Sourced
 from gridvigil.models.thresholds import Thresholds
 
 
-class Differences(Sourced):
-    humidity_ppmv: Difference
-    dew_point_c: Difference
-    purity_pct: Difference
-    so2_ppmv: Difference
-    magnitude_pc: Difference
+class DifferenceThresholds(Sourced):
+    humidity_ppmv: DifferenceThreshold
+    dew_point_c: DifferenceThreshold
+    purity_pct: DifferenceThreshold
+    so2_ppmv: DifferenceThreshold
+    magnitude_pc: DifferenceThreshold
     # Pressure or density.
-    gauge: Difference
+    gauge: DifferenceThreshold
 
 
-class TopUps(Sourced):
+class TopUpRule(Sourced):
     """This many within this long mean a leak, whatever the pressures say."""
 
     count: int = Field(ge=1)
@@ -28,10 +28,10 @@ class TopUps(Sourced):
 
 
 class Sf6Signals(Parameters):
-    leakage: Leakage
+    leakage: LeakRules
     leak_alert: Thresholds
-    top_ups: TopUps
+    top_ups: TopUpRule
     magnus: Magnus
-    pd_growth: Growth
-    comparison: Comparison
-    differences: Differences
+    pd_growth: PdGrowthRules
+    comparison: SiteTestComparison
+    differences: DifferenceThresholds

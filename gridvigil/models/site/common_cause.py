@@ -6,7 +6,7 @@ from itertools import combinations
 
 from msgspec import Struct
 
-from gridvigil.models.site.parameters import CommonCause, Control
+from gridvigil.models.site.parameters import CommonCause, CommonCauseControl
 
 # The states double with each unit.
 MOST_UNITS = 8
@@ -20,7 +20,9 @@ class Greeks(Struct, frozen=True):
     delta: float
 
 
-def greeks(lead_days: float, identical: bool, controls: Iterable[Control], tables: CommonCause) -> Greeks:
+def greeks(
+    lead_days: float, identical: bool, controls: Iterable[CommonCauseControl], tables: CommonCause
+) -> Greeks:
     """Tables 13 and 14. Units that are not identical have already had their credit for being different."""
     dependence = tables.dependence
     beta = tables.beta_by_lead_days.lookup(lead_days) if identical else dependence.different_units_beta

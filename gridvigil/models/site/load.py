@@ -8,7 +8,7 @@ from msgspec import Struct
 
 from gridvigil.models.ages import DAY_S, HOUR_S
 from gridvigil.models.samples import Floats
-from gridvigil.models.site.parameters import LoadRecords, Site
+from gridvigil.models.site.parameters import LoadRecords, SiteTables
 
 YEAR_HOURS = 8760.0
 
@@ -117,7 +117,7 @@ def measured(times_s: Floats, demands_mw: Floats, rules: LoadRecords) -> tuple[L
 
 
 def demand(
-    curve: LoadCurve | None, poe50_mw: float | None, poe10_mw: float | None, tables: Site
+    curve: LoadCurve | None, poe50_mw: float | None, poe10_mw: float | None, tables: SiteTables
 ) -> Demand | None:
     """Measured load, scaled to the forecasts if there are any. Forecasts alone take Table 9's shape."""
     if poe50_mw is None and poe10_mw is None:

@@ -7,7 +7,7 @@ from pydantic import Field, NonNegativeFloat, PositiveFloat, model_validator
 from gridvigil.models.tables import Bands, Parameters, Share, Sourced
 
 Sector = Literal["residential", "commercial", "agricultural", "industrial"]
-Control = Literal["separated", "staggered_maintenance", "different_design", "different_rating"]
+CommonCauseControl = Literal["separated", "staggered_maintenance", "different_design", "different_rating"]
 Containment = Literal["full", "horizontal", "none"]
 EquipmentType = Literal[
     "circuit_breaker",
@@ -20,7 +20,7 @@ EquipmentType = Literal[
 ]
 
 
-class Transformer(Sourced):
+class TransformerFailureTable(Sourced):
     failures_per_year: NonNegativeFloat
     major_share: Share
     significant_days: NonNegativeFloat
@@ -32,7 +32,7 @@ class Transformer(Sourced):
 class Dependence(Sourced):
     different_units_beta: Share
     gamma: Share
-    reductions: dict[Control, Share]
+    reductions: dict[CommonCauseControl, Share]
 
 
 class FourthUnit(Sourced):
@@ -45,7 +45,7 @@ class CommonCause(Parameters):
     fourth_unit: FourthUnit
 
 
-class Forecasts(Sourced):
+class DemandForecastWeights(Sourced):
     poe10_weight: Share
 
 
@@ -72,7 +72,7 @@ class ZoneSubstations(Sourced):
     aud_per_kwh: dict[str, NonNegativeFloat]
 
 
-class Safety(Sourced):
+class SiteSafetyTable(Sourced):
     injury_probability: Share
     death_probability: Share
     injury_cost_gbp: NonNegativeFloat
@@ -80,7 +80,7 @@ class Safety(Sourced):
     disproportion: NonNegativeFloat
 
 
-class Release(Sourced):
+class FailureReleaseTable(Sourced):
     """What escapes from a transformer when it fails."""
 
     significant_fire_probability: Share
@@ -90,20 +90,20 @@ class Release(Sourced):
     major_oil_litres: NonNegativeFloat
 
 
-class Oil(Sourced):
+class OilSpillTable(Sourced):
     litre_aud: NonNegativeFloat
     containment: dict[Containment, NonNegativeFloat]
     shallow_groundwater: NonNegativeFloat
     pcb: NonNegativeFloat
 
 
-class Noise(Sourced):
+class NoiseCostTable(Sourced):
     life_year_aud: NonNegativeFloat
     disproportion: NonNegativeFloat
     occupants_per_home: NonNegativeFloat
 
 
-class Mode(Parameters):
+class EquipmentFailureMode(Parameters):
     """One way in which an item's failure can turn out."""
 
     share: Share
@@ -115,14 +115,14 @@ class Mode(Parameters):
     replacement_multiple: NonNegativeFloat = 0.0
 
 
-class Equipment(Sourced):
-    modes: tuple[Mode, ...]
+class EquipmentFailureTable(Sourced):
+    modes: tuple[EquipmentFailureMode, ...]
     endangers_people: bool = False
     # Left out, the rate is the hazard of the life curve of the same name.
     failures_per_year_by_age: Bands[NonNegativeFloat] | None = None
 
 
-class Unstated(Sourced):
+class EquipmentDefaults(Sourced):
     age_years: NonNegativeFloat
     equipment_cost_gbp: NonNegativeFloat
 
@@ -133,7 +133,7 @@ class InvestmentTerms(Sourced):
     spare_cost_share: NonNegativeFloat
 
 
-class SiteAlert(Sourced):
+class SiteAlertRules(Sourced):
     warning_ratio: float = Field(gt=1)
     critical_ratio: float = Field(ge=1)
     least_rise_gbp: PositiveFloat
@@ -147,28 +147,32 @@ class SiteAlert(Sourced):
         return self
 
 
-class Site(Parameters):
-    transformer: Transformer
+class SiteTables(Parameters):
+    transformer: TransformerFailureTable
     common_cause: CommonCause
-    forecasts: Forecasts
+    forecasts: DemandForecastWeights
     utilisation: Utilisation
     load: LoadRecords
     customers: CustomerValues
     zone_substations: dict[str, ZoneSubstations]
-    safety: Safety
-    release: Release
-    oil: Oil
+    safety: SiteSafetyTable
+    release: FailureReleaseTable
+    oil: OilSpillTable
     oil_by_water_distance_m: Bands[NonNegativeFloat]
-    noise: Noise
+    noise: NoiseCostTable
     noise_weight_by_excess_db: Bands[Share]
-    equipment: dict[EquipmentType, Equipment]
-    unstated: Unstated
+    equipment: dict[EquipmentType, EquipmentFailureTable]
+    unstated: EquipmentDefaults
     appraisal: InvestmentTerms
-    alert: SiteAlert
+    alert: SiteAlertRules
 
     @model_validator(mode="after")
     def _complete(self) -> Self:
-        wanted = {name for names in (Sector, Control, Containment, EquipmentType) for name in get_args(names)}
+        wanted = {
+            name
+            for names in (Sector, CommonCauseControl, Containment, EquipmentType)
+            for name in get_args(names)
+        }
         given = {*self.customers.aud_per_kwh, *self.common_cause.dependence.reductions}
         if lacking := wanted - given - {*self.oil.containment, *self.equipment}:
             raise ValueError(f"no value for {', '.join(sorted(lacking))}")

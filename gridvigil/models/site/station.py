@@ -6,12 +6,12 @@ from dataclasses import dataclass, field
 from gridvigil.models.lifetimes import Population, Weibull
 from gridvigil.models.money import Money
 from gridvigil.models.site.load import Demand
-from gridvigil.models.site.parameters import Containment, Control, EquipmentType, Site
+from gridvigil.models.site.parameters import CommonCauseControl, Containment, EquipmentType, SiteTables
 
 
 @dataclass(frozen=True, slots=True)
 class Tables:
-    site: Site
+    site: SiteTables
     lifetimes: Mapping[Population, Weibull]
     money: Money
 
@@ -80,7 +80,7 @@ class Station:
     # Days to put a spare in the place of a lost unit; None where there is no spare.
     spare_days: float | None = None
     identical_units: bool = True
-    controls: tuple[Control, ...] = ()
+    controls: tuple[CommonCauseControl, ...] = ()
     beta: float | None = None
     gamma: float | None = None
     feeders: tuple[Feeder, ...] = ()

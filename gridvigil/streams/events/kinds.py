@@ -5,64 +5,85 @@ from typing import Annotated, Any, Literal, cast, get_args, get_origin
 
 from pydantic import ConfigDict, Field, create_model
 
-from gridvigil.streams.events.fields import (
-    commands,
-    consequences,
-    gis,
-    hvdc,
-    measurements,
-    nara,
-    registration,
-    site,
+from gridvigil.streams.events.fields.commands import (
+    NEEDED_UNLESS_WITHDRAWN,
+    AlertCommandFields,
+    DeleteFields,
+    ShelveFields,
+    UndoFields,
 )
+from gridvigil.streams.events.fields.consequences import Consequences
+from gridvigil.streams.events.fields.gis import Bay, BayInspectionFields, GasTestFields
+from gridvigil.streams.events.fields.hvdc import HvdcLink
+from gridvigil.streams.events.fields.measurements import (
+    Dga,
+    Interruption,
+    Load,
+    Oil,
+    Pd,
+    Sf6,
+    TemperatureFields,
+)
+from gridvigil.streams.events.fields.nara import (
+    Breaker,
+    Cable,
+    CableFault,
+    Defect,
+    Duty,
+    Inspection,
+    Intervention,
+    OverheadLine,
+    Restriction,
+    TopUp,
+    Transformer,
+)
+from gridvigil.streams.events.fields.registration import Registration
+from gridvigil.streams.events.fields.site import ServiceChangeFields, SpareFields, Substation
 from gridvigil.streams.events.quantities import Count, Fields, Name, Text, Time
 
 _GROUPS: list[tuple[str, type[Fields]]] = [
-    ("asset", registration.Registration),
-    ("dga", measurements.Dga),
-    ("oil", measurements.Oil),
-    ("sf6", measurements.Sf6),
-    ("pd", measurements.Pd),
-    ("load", measurements.Load),
-    ("temperature", measurements.Temperature),
-    ("interruption", measurements.Interruption),
-    ("acknowledge", commands.Command),
-    ("shelve", commands.Shelve),
-    ("unshelve", commands.Command),
-    ("delete", commands.Delete),
-    ("undo", commands.Undo),
+    ("asset", Registration),
+    ("dga", Dga),
+    ("oil", Oil),
+    ("sf6", Sf6),
+    ("pd", Pd),
+    ("load", Load),
+    ("temperature", TemperatureFields),
+    ("interruption", Interruption),
+    ("acknowledge", AlertCommandFields),
+    ("shelve", ShelveFields),
+    ("unshelve", AlertCommandFields),
+    ("delete", DeleteFields),
+    ("undo", UndoFields),
     # NARA
-    ("asset", nara.Duty),
-    ("asset", nara.Transformer),
-    ("asset", nara.Breaker),
-    ("asset", nara.Cable),
-    ("asset", nara.OverheadLine),
-    ("inspection", nara.Inspection),
-    ("interruption", nara.CableFault),
-    ("defect", nara.Defect),
-    ("restriction", nara.Restriction),
-    ("intervention", nara.Intervention),
-    ("top_up", nara.TopUp),
-    #
+    ("asset", Duty),
+    ("asset", Transformer),
+    ("asset", Breaker),
+    ("asset", Cable),
+    ("asset", OverheadLine),
+    ("inspection", Inspection),
+    ("interruption", CableFault),
+    ("defect", Defect),
+    ("restriction", Restriction),
+    ("intervention", Intervention),
+    ("top_up", TopUp),
     # Consequences
-    ("asset", consequences.Consequences),
-    #
+    ("asset", Consequences),
     # GIS
-    ("asset", gis.Bay),
-    ("inspection", gis.Inspection),
-    ("sf6", gis.GasTests),
-    #
+    ("asset", Bay),
+    ("inspection", BayInspectionFields),
+    ("sf6", GasTestFields),
     # HVDC and site risk
-    ("asset", hvdc.HvdcLink),
-    ("asset", site.Substation),
-    ("asset", site.Spare),
-    ("service", site.ServiceChange),
+    ("asset", HvdcLink),
+    ("asset", Substation),
+    ("asset", SpareFields),
+    ("service", ServiceChangeFields),
 ]
 
 KINDS = tuple(dict.fromkeys(kind for kind, _ in _GROUPS))
 SERIES_KINDS = frozenset({"dga", "oil", "sf6", "pd", "load", "temperature"})
 REMOVAL_KINDS = frozenset({"delete", "undo"})
-ALERT_COMMAND_KINDS = frozenset(commands.NEEDED_UNLESS_WITHDRAWN)
+ALERT_COMMAND_KINDS = frozenset(NEEDED_UNLESS_WITHDRAWN)
 COMMAND_KINDS = ALERT_COMMAND_KINDS | REMOVAL_KINDS
 # An event of these kinds that is dated ahead is a plan. For any other kind, the sender's clock is wrong.
 PLAN_KINDS = frozenset({"intervention", "restriction", "service"})

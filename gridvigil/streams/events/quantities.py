@@ -58,7 +58,7 @@ def _whole(number: object) -> object:
 
 
 # Spreadsheets and data frames write 2 as 2.0.
-Whole = Annotated[int, BeforeValidator(_whole)]
+WholeNumber = Annotated[int, BeforeValidator(_whole)]
 # ISO 8601 text in an event, and seconds since 1970 in the program.
 Time = Annotated[float, GetPydanticSchema(_time_schema)]
 Name = Annotated[
@@ -70,7 +70,7 @@ Name = Annotated[
 Text = Annotated[str, StringConstraints(max_length=2000)]
 Amount = Annotated[float, Field(ge=0, le=1e9)]
 Positive = Annotated[float, Field(gt=0, le=1e9)]
-Change = Annotated[float, Field(ge=-1e9, le=1e9)]
+SignedAmount = Annotated[float, Field(ge=-1e9, le=1e9)]
 Count = Annotated[int, Field(ge=0, le=10**9), BeforeValidator(_whole)]
 Cost = Annotated[float, Field(ge=0, le=1e11)]
 Fraction = Annotated[float, Field(ge=0, le=1)]

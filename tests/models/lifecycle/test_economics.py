@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from pytest import approx
 
 from gridvigil.calibration.loader import load_profile, profile_with
-from gridvigil.models.lifecycle.economics import decide, keeping
+from gridvigil.models.lifecycle.economics import decide, keeping_costs
 from gridvigil.models.lifecycle.failure import Exposure, failure_cost
 from gridvigil.models.lifecycle.reliability import Life
 from gridvigil.models.lifetimes import Wear, wear
@@ -109,7 +109,7 @@ def test_worse_condition_never_raises_the_spend_limit(age, excess, more):
         decide(worse, PRICE, FAILURE, RATE).spend_limit
         <= decide(better, PRICE, FAILURE, RATE).spend_limit + 1e-3
     )
-    assert np.isfinite(keeping(worse, 0, PRICE, FAILURE, RATE).eac).all()
+    assert np.isfinite(keeping_costs(worse, 0, PRICE, FAILURE, RATE).eac).all()
 
 
 def test_condition_moves_a_unit_to_the_age_with_that_much_more_hazard():

@@ -8,7 +8,14 @@ from typing import Literal
 from pydantic import PositiveFloat
 
 from gridvigil.models.evidence import Factor, Reading
-from gridvigil.models.nara.component import Component, Lives, Method, life_of_kind, modified, start_from_age
+from gridvigil.models.nara.component import (
+    AverageLives,
+    Component,
+    MethodTables,
+    age_times_condition,
+    life_of_kind,
+    start_from_age,
+)
 from gridvigil.models.nara.condition.discharge import MagnitudeBands
 from gridvigil.models.nara.condition.oil import Oil, OilTests, oil_factor
 from gridvigil.models.nara.condition.service import RecentBands, ServiceRecord, ServiceTables, service_factors
@@ -34,7 +41,7 @@ from gridvigil.models.samples import Samples
 from gridvigil.models.tables import Parameters
 from gridvigil.models.wording import as_given, number
 
-VisualPoint = Literal[
+BreakerVisualPoint = Literal[
     "external_wear",
     "mechanism_wear",
     "seal_wear",
@@ -44,7 +51,7 @@ VisualPoint = Literal[
     "thermography",
     "indoor_environment",
 ]
-Test = Literal["pd_result", "ductor_result", "ir_result", "trip_test_failed"]
+BreakerTest = Literal["pd_result", "ductor_result", "ir_result", "trip_test_failed"]
 
 
 @dataclass(frozen=True, slots=True)
@@ -70,7 +77,7 @@ class BreakerDuty(Parameters):
     fault_clearances: FactorBands
 
 
-class AfterFault(RecentBands):
+class AfterFaultBands(RecentBands):
     """Bands of the years left until the contacts are due for maintenance."""
 
     # In clearances at the rated current.
@@ -78,21 +85,21 @@ class AfterFault(RecentBands):
     default_rating_ka: PositiveFloat
 
 
-class Breaker(Parameters):
-    life: Lives
+class BreakerTables(Parameters):
+    life: AverageLives
     location: Location
     duty: BreakerDuty
-    visual: dict[VisualPoint, FactorGrades]
-    tests: dict[Test, FactorGrades]
+    visual: dict[BreakerVisualPoint, FactorGrades]
+    tests: dict[BreakerTest, FactorGrades]
     pd_magnitude_pc: MagnitudeBands
     service: ServiceTables
     oil: Oil
-    after_fault: AfterFault
+    after_fault: AfterFaultBands
     sf6_condition: Sf6Condition
     sf6_leaks: Sf6Leaks
 
 
-def breaker_duty(known: BreakerRecord, tables: BreakerDuty, method: Method) -> Factor:
+def breaker_duty(known: BreakerRecord, tables: BreakerDuty, method: MethodTables) -> Factor:
     """Eq 13 (SHE-T) or 14 (SPT)."""
     facts = known.service.facts
     if method.variant == "SHE-T":
@@ -107,7 +114,7 @@ def breaker_duty(known: BreakerRecord, tables: BreakerDuty, method: Method) -> F
     return product("duty", (fault, scored("fault_clearances", known.clearances, tables.fault_clearances)))
 
 
-def after_fault_factor(known: BreakerRecord, table: AfterFault) -> Factor:
+def after_fault_factor(known: BreakerRecord, table: AfterFaultBands) -> Factor:
     """From the life that the contacts have left at their recent rate of wear (§3.2).
 
     A clearance wears them by the square of its share of the rated current.
@@ -142,7 +149,7 @@ def after_fault_factor(known: BreakerRecord, table: AfterFault) -> Factor:
     return in_band("after-fault wear", years, table, reading, parts, note)
 
 
-def breaker(known: BreakerRecord, tables: Breaker, oil: OilTests, method: Method) -> Component:
+def breaker(known: BreakerRecord, tables: BreakerTables, oil: OilTests, method: MethodTables) -> Component:
     service, facts, combining = known.service, known.service.facts, method.combining
     busbars = "gis" if stated(facts, "gas_insulated", False) else "ais"
     kind = f"{busbars}_{'indoor' if stated(facts, 'indoor', False) else 'outdoor'}"
@@ -167,4 +174,6 @@ def breaker(known: BreakerRecord, tables: Breaker, oil: OilTests, method: Method
         by_pole = [sf6_condition_factor(each, service, tables.sf6_condition) for each in known.sf6]
         factors.append(worst("SF6 condition", by_pole))
         factors.append(sf6_leak_factor(known.top_ups_kg, known.leak_rate, service, tables.sf6_leaks))
-    return modified("circuit_breaker", start, combined("condition", factors, combining), method.ageing)
+    return age_times_condition(
+        "circuit_breaker", start, combined("condition", factors, combining), method.ageing
+    )

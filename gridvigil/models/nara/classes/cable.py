@@ -10,7 +10,14 @@ from pydantic import Field, NonNegativeFloat
 
 from gridvigil.models.ages import age_years
 from gridvigil.models.evidence import Factor, Reading
-from gridvigil.models.nara.component import Component, Lives, Method, life_of_kind, modified, start_from_age
+from gridvigil.models.nara.component import (
+    AverageLives,
+    Component,
+    MethodTables,
+    age_times_condition,
+    life_of_kind,
+    start_from_age,
+)
 from gridvigil.models.nara.condition.discharge import MagnitudeBands
 from gridvigil.models.nara.condition.service import RecentBands, ServiceRecord, ServiceTables, service_factors
 from gridvigil.models.nara.factors import (
@@ -85,8 +92,8 @@ class LeakHistory(Parameters):
     leakage: FactorGrades
 
 
-class Cable(Parameters):
-    life: Lives
+class CableTables(Parameters):
+    life: AverageLives
     duty: CableDuty
     land: LandRoute
     submarine: SubmarineRoute
@@ -102,7 +109,7 @@ def construction(facts: Facts) -> str:
     return stated(facts, "cable_type", "non_pressurised")
 
 
-def cable_duty(facts: Facts, tables: CableDuty, method: Method) -> Factor:
+def cable_duty(facts: Facts, tables: CableDuty, method: MethodTables) -> Factor:
     """§5.1.1.1 (SHE-T) or Eq 34 (SPT)."""
     peak = look_up("max_demand_ratio", facts, tables.max_demand_ratio)
     if method.variant == "SHE-T":
@@ -119,7 +126,7 @@ def cable_duty(facts: Facts, tables: CableDuty, method: Method) -> Factor:
     )
 
 
-def route_factor(facts: Facts, tables: Cable) -> Factor:
+def route_factor(facts: Facts, tables: CableTables) -> Factor:
     """§5.1.2 on land, and Eq 35 under water."""
     if construction(facts) != "submarine":
         return largest("LSE", look_up_each(vars(tables.land), facts))
@@ -167,7 +174,7 @@ def leak_history_factor(known: CableRecord, tables: LeakHistory) -> Factor:
     return largest("leak history", parts)
 
 
-def cable(known: CableRecord, tables: Cable, method: Method) -> Component:
+def cable(known: CableRecord, tables: CableTables, method: MethodTables) -> Component:
     service, facts, combining = known.service, known.service.facts, method.combining
     life = life_of_kind(facts, _kind(facts), tables.life)
     lse, duty = route_factor(facts, tables), cable_duty(facts, tables.duty, method)
@@ -182,7 +189,7 @@ def cable(known: CableRecord, tables: Cable, method: Method) -> Component:
         factors.append(fault_history_factor(known, tables.faults))
     if pressurised or known.top_ups_l or "leakage" in facts:
         factors.append(leak_history_factor(known, tables.leaks))
-    return modified("cable", start, combined("condition", factors, combining), method.ageing)
+    return age_times_condition("cable", start, combined("condition", factors, combining), method.ageing)
 
 
 def _kind(facts: Facts) -> str:

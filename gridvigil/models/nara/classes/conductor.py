@@ -6,16 +6,16 @@ from msgspec.structs import replace
 
 from gridvigil.models.nara.component import (
     NO_DUTY,
+    AverageLives,
     Component,
-    Lives,
-    Method,
-    Score,
+    EolScore,
+    MethodTables,
+    age_times_condition,
     aged_to_today,
     intermediate,
     life_of_kind,
     minimums,
-    modified,
-    settle,
+    scored_component,
     start_from_age,
 )
 from gridvigil.models.nara.condition.service import ServiceRecord, ServiceTables, service_factors
@@ -33,8 +33,8 @@ from gridvigil.models.nara.location import Location, lse_factor, open_air_lse_fa
 from gridvigil.models.tables import Parameters
 
 
-class Conductor(Parameters):
-    life: Lives
+class ConductorTables(Parameters):
+    life: AverageLives
     location: Location
     conductor_wear: FactorGrades
     joints: dict[Literal["hot_joint_rise_c", "midspan_joints"], FactorBands]
@@ -44,7 +44,7 @@ class Conductor(Parameters):
     sampling: dict[Literal["conductor_sample", "corrosion_survey"], FactorGrades]
 
 
-def conductor(service: ServiceRecord, tables: Conductor, method: Method) -> Component:
+def conductor(service: ServiceRecord, tables: ConductorTables, method: MethodTables) -> Component:
     facts, ageing = service.facts, method.ageing
     life = life_of_kind(facts, stated(facts, "conductor_type", "other"), tables.life)
     lse = (lse_factor if method.variant == "SHE-T" else open_air_lse_factor)(facts, tables.location)
@@ -58,12 +58,12 @@ def conductor(service: ServiceRecord, tables: Conductor, method: Method) -> Comp
     condition = combined("condition", factors, method.combining)
     results = [result for result in look_up_each(tables.sampling, facts) if result.reading]
     if not results:
-        return modified("conductor", start, condition, ageing)
+        return age_times_condition("conductor", start, condition, ageing)
     # §6.1.3: a sample's score replaces the EoL, but any minimum that a finding sets still applies.
     sampling = largest(
         "sampling", [aged_to_today(each, service.as_of_s, start.rate, ageing) for each in results]
     )
-    floors = [Score(size(sampling), sampling.name), *minimums([*factors, sampling])]
+    floors = [EolScore(size(sampling), sampling.name), *minimums([*factors, sampling])]
     second = intermediate(start, condition)
-    component = settle("conductor", start, floors[0], floors, [condition, sampling], ageing)
+    component = scored_component("conductor", start, floors[0], floors, [condition, sampling], ageing)
     return replace(component, eol_intermediate=second.eol if second else None)

@@ -5,16 +5,16 @@ from typing import Literal
 from gridvigil.models.nara.component import (
     AGE,
     NO_DUTY,
+    AverageLives,
     Component,
-    Lives,
-    Method,
-    Score,
+    EolScore,
+    MethodTables,
     life_of_kind,
     minimums,
-    settle,
+    scored_component,
     start_from_age,
 )
-from gridvigil.models.nara.condition.points import Summing, points_eol
+from gridvigil.models.nara.condition.points import PointSumming, points_eol
 from gridvigil.models.nara.condition.service import ServiceRecord
 from gridvigil.models.nara.factors import (
     FactorGrades,
@@ -37,16 +37,16 @@ GradedPoint = Literal[
 ]
 
 
-class Fittings(Parameters):
-    life: Lives
+class FittingsTables(Parameters):
+    life: AverageLives
     location: OpenAir
     high_damper_replacement: FactorGrades
     graded: dict[GradedPoint, ScoreGrades]
     measured: dict[Literal["hot_joint_rise_c", "ductor_change_pct"], ScoreBands]
-    summing: Summing
+    summing: PointSumming
 
 
-def fittings(service: ServiceRecord, tables: Fittings, method: Method) -> Component:
+def fittings(service: ServiceRecord, tables: FittingsTables, method: MethodTables) -> Component:
     """Eq 45: age and condition are compared, not multiplied."""
     facts = service.facts
     life = life_of_kind(facts, stated(facts, "insulator", "glass"), tables.life)
@@ -59,6 +59,6 @@ def fittings(service: ServiceRecord, tables: Fittings, method: Method) -> Compon
     seen = points_eol(
         [*look_up_each(tables.graded, facts), *look_up_each(tables.measured, facts)], tables.summing
     )
-    floors = [Score(size(seen), seen.name), *minimums([seen])] if seen.parts else []
-    from_age = None if start.eol is None else Score(start.eol, AGE)
-    return settle("fittings", start, from_age, floors, [seen], method.ageing)
+    floors = [EolScore(size(seen), seen.name), *minimums([seen])] if seen.parts else []
+    from_age = None if start.eol is None else EolScore(start.eol, AGE)
+    return scored_component("fittings", start, from_age, floors, [seen], method.ageing)

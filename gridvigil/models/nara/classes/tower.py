@@ -12,21 +12,21 @@ from gridvigil.models.nara.ageing import initial_rate
 from gridvigil.models.nara.component import (
     AGE,
     NO_DUTY,
+    AverageLife,
+    AverageLives,
     Component,
-    Life,
-    Lives,
-    Method,
-    Score,
+    EolScore,
+    MethodTables,
+    age_times_condition,
     aged_to_today,
     average_life,
     intermediate,
     life_of_kind,
     minimums,
-    modified,
-    settle,
+    scored_component,
     start_from_age,
 )
-from gridvigil.models.nara.condition.points import Summing, points_eol
+from gridvigil.models.nara.condition.points import PointSumming, points_eol
 from gridvigil.models.nara.condition.service import ServiceRecord, ServiceTables, service_factors
 from gridvigil.models.nara.factors import (
     FactorBands,
@@ -59,23 +59,23 @@ class TowerRecord:
     foundation_repair: Reading[str] | None = None
 
 
-class Limit(Sourced):
+class EolLimit(Sourced):
     eol: PositiveFloat
 
 
-class Steelwork(Parameters):
-    coating_life: Lives
-    steel_life: Life
+class SteelworkTables(Parameters):
+    coating_life: AverageLives
+    steel_life: AverageLife
     location: OpenAir
     graded: dict[SteelPoint, ScoreGrades]
     rusted_area_pct: ScoreBands
-    summing: Summing
+    summing: PointSumming
     # The most that age may score once an inspection has found nothing worse.
-    as_new: Limit
+    as_new: EolLimit
 
 
-class Foundation(Parameters):
-    life: Lives
+class FoundationTables(Parameters):
+    life: AverageLives
     soil: FactorGrades
     soil_tests: dict[SoilTest, ScoreBands]
     soil_score: FactorBands
@@ -83,22 +83,22 @@ class Foundation(Parameters):
     service: ServiceTables
     # The EoL that each rating stands for.
     excavated_rating: FactorGrades
-    repaired: Limit
+    repaired: EolLimit
 
 
-class Weighting(Sourced):
+class TowerWeighting(Sourced):
     steelwork_share: float = Field(ge=0, le=1)
 
 
-class Tower(Parameters):
-    steelwork: Steelwork
-    foundation: Foundation
-    weighting: Weighting
+class TowerTables(Parameters):
+    steelwork: SteelworkTables
+    foundation: FoundationTables
+    weighting: TowerWeighting
     # A part that evidence puts at this EoL or above is not averaged away.
-    override: Limit
+    override: EolLimit
 
 
-def steelwork(known: TowerRecord, tables: Steelwork, method: Method) -> Component:
+def steelwork(known: TowerRecord, tables: SteelworkTables, method: MethodTables) -> Component:
     service, facts, ageing = known.steelwork, known.steelwork.facts, method.ageing
     painted = known.paint_age_years is not None
     coating = "paint" if painted else "galvanising"
@@ -114,14 +114,14 @@ def steelwork(known: TowerRecord, tables: Steelwork, method: Method) -> Componen
     seen = points_eol(
         [aged_to_today(point, service.as_of_s, steel_rate, ageing) for point in points], tables.summing
     )
-    from_age = None if start.eol is None else Score(start.eol, AGE)
+    from_age = None if start.eol is None else EolScore(start.eol, AGE)
     if from_age and all(point in facts for point in _STRUCTURE):
-        from_age = Score(min(from_age.eol, tables.as_new.eol), AGE)
-    floors = [Score(size(seen), seen.name), *minimums([seen])] if seen.parts else []
-    return settle("steelwork", start, from_age, floors, [seen], ageing)
+        from_age = EolScore(min(from_age.eol, tables.as_new.eol), AGE)
+    floors = [EolScore(size(seen), seen.name), *minimums([seen])] if seen.parts else []
+    return scored_component("steelwork", start, from_age, floors, [seen], ageing)
 
 
-def soil_factor(facts: Facts, tables: Foundation) -> Factor:
+def soil_factor(facts: Facts, tables: FoundationTables) -> Factor:
     """§6.3.2.1: from the soil's tests, or else its type."""
     tests = look_up_each(tables.soil_tests, facts)
     by_type = look_up("soil", facts, tables.soil)
@@ -132,7 +132,7 @@ def soil_factor(facts: Facts, tables: Foundation) -> Factor:
     return by_tests if len(done) == len(tests) else max(by_tests, by_type, key=size)
 
 
-def foundation(known: TowerRecord, tables: Foundation, method: Method) -> Component:
+def foundation(known: TowerRecord, tables: FoundationTables, method: MethodTables) -> Component:
     service, facts, ageing = known.foundation, known.foundation.facts, method.ageing
     life = life_of_kind(facts, stated(facts, "foundation_type", "concrete"), tables.life)
     start = start_from_age(service.age_years, life, soil_factor(facts, tables), NO_DUTY, ageing)
@@ -157,17 +157,17 @@ def foundation(known: TowerRecord, tables: Foundation, method: Method) -> Compon
     overrides = [(each.reading.time_s, each) for each in (dug, repaired) if each.reading]
     latest_s, latest = max(overrides, key=lambda pair: pair[0], default=(-math.inf, dug))
     if latest_s < routine_s or not overrides or (latest is repaired and latest_s == routine_s):
-        return modified("foundation", start, condition, ageing)
+        return age_times_condition("foundation", start, condition, ageing)
     today = aged_to_today(latest, service.as_of_s, start.rate, ageing)
-    score = Score(size(today), today.name)
+    score = EolScore(size(today), today.name)
     second = intermediate(start, condition)
     if latest is repaired and second and second.eol < score.eol:
         score = second  # A repair does not make a young foundation older.
-    component = settle("foundation", start, score, minimums([today]), [condition, today], ageing)
+    component = scored_component("foundation", start, score, minimums([today]), [condition, today], ageing)
     return replace(component, eol_intermediate=second.eol if second else None)
 
 
-def tower(known: TowerRecord, tables: Tower, method: Method) -> tuple[Component, ...]:
+def tower(known: TowerRecord, tables: TowerTables, method: MethodTables) -> tuple[Component, ...]:
     """Both parts, with their weights in Eq 46."""
     share = tables.weighting.steelwork_share
     parts = (

@@ -8,19 +8,19 @@ from msgspec.structs import replace
 
 from gridvigil.models.evidence import Factor
 from gridvigil.models.nara.component import (
+    AverageLife,
     Component,
-    Life,
-    Method,
-    Score,
+    EolScore,
+    MethodTables,
+    age_times_condition,
     average_life,
     intermediate,
     minimums,
-    modified,
-    settle,
+    scored_component,
     start_from_age,
 )
 from gridvigil.models.nara.condition.discharge import MagnitudeBands
-from gridvigil.models.nara.condition.furan import Furan, furan_eol
+from gridvigil.models.nara.condition.furan import FuranCurve, furan_eol
 from gridvigil.models.nara.condition.gas import TankGas, TapChangerGas, gas_eol, tap_changer_gas_factor
 from gridvigil.models.nara.condition.oil import Oil, OilTests, oil_factor
 from gridvigil.models.nara.condition.service import ServiceRecord, ServiceTables, service_factors
@@ -46,7 +46,7 @@ from gridvigil.models.nara.location import Location, lse_factor
 from gridvigil.models.samples import Samples
 from gridvigil.models.tables import Parameters
 
-VisualPoint = Literal[
+TransformerVisualPoint = Literal[
     "tank_condition",
     "motor_drive_condition",
     "hv_connections_condition",
@@ -69,13 +69,13 @@ class Compartment:
 
 
 class CompartmentTables(Parameters):
-    life: Life
+    life: AverageLife
     pd_magnitude_pc: MagnitudeBands
     location: Location
     oil: Oil
     service: ServiceTables
     tests: dict[StandardTest, StandardTestTables]
-    visual: dict[VisualPoint, FactorGrades]
+    visual: dict[TransformerVisualPoint, FactorGrades]
 
 
 class TankDuty(Parameters):
@@ -85,10 +85,10 @@ class TankDuty(Parameters):
     through_faults: FactorGrades
 
 
-class MainTank(CompartmentTables):
+class MainTankTables(CompartmentTables):
     duty: TankDuty
     gas: TankGas
-    furan: Furan
+    furan: FuranCurve
 
 
 class TapDuty(Parameters):
@@ -97,12 +97,12 @@ class TapDuty(Parameters):
     tap_wear: FactorGrades
 
 
-class TapChanger(CompartmentTables):
+class TapChangerTables(CompartmentTables):
     duty: TapDuty
     gas: TapChangerGas
 
 
-def tank_duty(facts: Facts, tables: TankDuty, method: Method) -> Factor:
+def tank_duty(facts: Facts, tables: TankDuty, method: MethodTables) -> Factor:
     """Eq 20 (SHE-T) or 21 (SPT)."""
     peak = look_up("max_demand_ratio", facts, tables.max_demand_ratio)
     if method.variant == "SPT":
@@ -120,7 +120,7 @@ def tap_duty(facts: Facts, tables: TapDuty) -> Factor:
     return largest("duty", (count, look_up("tap_wear", facts, tables.tap_wear)))
 
 
-def main_tank(tank: Compartment, tables: MainTank, oil: OilTests, method: Method) -> Component:
+def main_tank(tank: Compartment, tables: MainTankTables, oil: OilTests, method: MethodTables) -> Component:
     facts, ageing = tank.service.facts, method.ageing
     life = average_life(facts.get("average_life_years"), tables.life.years, tables.life)
     lse, duty = lse_factor(facts, tables.location), tank_duty(facts, tables.duty, method)
@@ -133,13 +133,13 @@ def main_tank(tank: Compartment, tables: MainTank, oil: OilTests, method: Method
     chemical = [eol for eol in (gas.eol_complete if gas else None, eol_furan) if eol is not None]
     # A gas result never scores below `eol_new`, so a missing one must not either.
     if second and chemical and second.eol > (shown := max(ageing.eol_new, *chemical)):
-        from_age = Score((second.eol + shown) / 2, second.driver)  # Eq 24
+        from_age = EolScore((second.eol + shown) / 2, second.driver)  # Eq 24
     tested = [result for result in (gas, furan) if result]
-    floors = [Score(result.eol, result.explanation.name) for result in tested]  # Eq 25
+    floors = [EolScore(result.eol, result.explanation.name) for result in tested]  # Eq 25
     evidence = [condition, *(result.explanation for result in tested)]
     floors += minimums([*condition.parts, *evidence[1:]])
     return replace(
-        settle("main_tank", start, from_age, floors, evidence, ageing),
+        scored_component("main_tank", start, from_age, floors, evidence, ageing),
         eol_intermediate=second and second.eol,
         eol_dga=gas and gas.eol,
         eol_furan=eol_furan,
@@ -148,7 +148,7 @@ def main_tank(tank: Compartment, tables: MainTank, oil: OilTests, method: Method
 
 
 def tap_changer(
-    compartments: Mapping[str, Compartment], tables: TapChanger, oil: OilTests, method: Method
+    compartments: Mapping[str, Compartment], tables: TapChangerTables, oil: OilTests, method: MethodTables
 ) -> Component:
     """NARA has one oil for a tap changer. Where there are several, each is scored and the worst counts."""
     scored = {name: _tap_compartment(taps, tables, oil, method) for name, taps in compartments.items()}
@@ -174,17 +174,23 @@ def _summary(name: str, part: Component) -> str:
     return name if part.eol is None else f"EoL {part.eol:.1f} for {name}"
 
 
-def _tap_compartment(taps: Compartment, tables: TapChanger, oil: OilTests, method: Method) -> Component:
+def _tap_compartment(
+    taps: Compartment, tables: TapChangerTables, oil: OilTests, method: MethodTables
+) -> Component:
     facts = taps.service.facts
     stated = facts.get("tap_changer_life_years") or facts.get("average_life_years")
     life = average_life(stated, tables.life.years, tables.life)
     lse, duty = lse_factor(facts, tables.location), tap_duty(facts, tables.duty)
     start = start_from_age(taps.service.age_years, life, lse, duty, method.ageing)
     factors = [*_condition(taps, tables, oil, method), tap_changer_gas_factor(taps.gas, tables.gas)]
-    return modified("tap_changer", start, combined("condition", factors, method.combining), method.ageing)
+    return age_times_condition(
+        "tap_changer", start, combined("condition", factors, method.combining), method.ageing
+    )
 
 
-def _condition(known: Compartment, tables: CompartmentTables, oil: OilTests, method: Method) -> list[Factor]:
+def _condition(
+    known: Compartment, tables: CompartmentTables, oil: OilTests, method: MethodTables
+) -> list[Factor]:
     service = known.service
     tests = [
         standard_test_factor(test, known.outcomes.get(test, ()), service, of_test)

@@ -11,7 +11,7 @@ from gridvigil.models.samples import Samples
 from gridvigil.models.tables import Sourced
 
 
-class Furan(Sourced):
+class FuranCurve(Sourced):
     multiplier: PositiveFloat
     power: float = Field(gt=0, le=10)
     eol_most: PositiveFloat
@@ -26,7 +26,7 @@ class FuranEol:
     explanation: Factor
 
 
-def furan_eol(oil: Samples, table: Furan) -> FuranEol | None:
+def furan_eol(oil: Samples, table: FuranCurve) -> FuranEol | None:
     """Eq 30, on the highest result: paper does not recover, though its furan may leave the oil."""
     if "furan_ppb" not in oil.fields or not len(oil):
         return None

@@ -38,7 +38,7 @@ class Saturation(Sourced):
     b: float = Field(gt=0, le=10_000)
 
 
-class Sampling(Sourced):
+class OilSampling(Sourced):
     valid_years: PositiveFloat
     default_temp_c: float = Field(ge=-100, le=400)
 
@@ -53,7 +53,7 @@ class OilTests(Parameters):
     """The tables that apply to the oil of any component."""
 
     saturation: Saturation
-    sampling: Sampling
+    sampling: OilSampling
     tan_delta_test: TanDeltaTest
 
 

@@ -10,11 +10,11 @@ from gridvigil.models.tables import Sourced
 from gridvigil.models.wording import as_given, number
 
 
-class Summing(Sourced):
+class PointSumming(Sourced):
     divider: float = Field(ge=1)
 
 
-def points_eol(points: Sequence[Factor], summing: Summing) -> Factor:
+def points_eol(points: Sequence[Factor], summing: PointSumming) -> Factor:
     """The larger of EoL_A, for one bad point, and EoL_B, for several middling ones."""
     seen = tuple(point for point in points if point.reading)
     if not seen:

@@ -57,17 +57,17 @@ class RecentBands(FactorBands):
     period_years: PositiveFloat
 
 
-class Defects(RecentBands):
+class DefectBands(RecentBands):
     most_score: PositiveFloat
 
 
 class ServiceTables(Parameters):
-    defects: Defects
+    defects: DefectBands
     restrictions: FactorGrades
     reliability: FactorGrades
 
 
-def defect_factor(service: ServiceRecord, table: Defects, unscored: UnscoredDefect) -> Factor:
+def defect_factor(service: ServiceRecord, table: DefectBands, unscored: UnscoredDefect) -> Factor:
     """From the sum of the recent defects' severities (§12.6.2.5)."""
     parts = [
         Factor("defect", defect.value, cast(Reading[float], defect))

@@ -8,7 +8,7 @@ from pydantic import Field, NonNegativeFloat, model_validator
 
 from gridvigil.models.money import Risk
 from gridvigil.models.nara.consequences.environment import Environment, Releases, environment_cost
-from gridvigil.models.nara.consequences.financial import Access, Financial, financial_cost
+from gridvigil.models.nara.consequences.financial import Access, FinancialCostTables, financial_cost
 from gridvigil.models.nara.consequences.reference import Reference, ReferenceClass
 from gridvigil.models.nara.consequences.safety import Safety, safety_cost
 from gridvigil.models.nara.consequences.system import Role, System, system_cost
@@ -27,7 +27,7 @@ class ConsequenceTables(Parameters):
     system: System
     safety: Safety
     environment: Environment
-    financial: Financial
+    financial: FinancialCostTables
     criticality: Bands[Annotated[int, Field(ge=1, le=4)]]
     high_impact: HighImpact
     reference: dict[ReferenceClass, Reference]

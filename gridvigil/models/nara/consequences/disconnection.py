@@ -24,7 +24,7 @@ class Coincidences(Sourced):
     overload_hours: NonNegativeFloat
 
 
-class Rules(Sourced):
+class DisconnectionRules(Sourced):
     step_down_kv: PositiveFloat
     cascade_kv: PositiveFloat
     generation_load_factor: Probability
@@ -38,7 +38,7 @@ class LostLoad(Sourced):
     cost_per_mwh: NonNegativeFloat
 
 
-class Prices(Sourced):
+class DisconnectionPrices(Sourced):
     system_buy_per_mwh: NonNegativeFloat
     system_marginal_per_mwh: NonNegativeFloat
     use_of_system_per_mwh: NonNegativeFloat
@@ -47,16 +47,16 @@ class Prices(Sourced):
     comah_site_per_event: NonNegativeFloat
 
 
-class Security(Sourced):
+class DefaultSecurity(Sourced):
     parallel_circuits: PositiveInt
 
 
-class Disconnection(Parameters):
+class DisconnectionTables(Parameters):
     coincidences: Coincidences
-    rules: Rules
+    rules: DisconnectionRules
     lost_load: LostLoad
-    prices: Prices
-    default_security: Security
+    prices: DisconnectionPrices
+    default_security: DefaultSecurity
 
 
 class Customers(Struct, frozen=True):
@@ -118,7 +118,9 @@ def most_at_risk(sites: Sequence[Customers]) -> Customers:
     )
 
 
-def circuits_left(parallel: int, tripped: int, steps_down: bool, voltage_kv: float, rules: Rules) -> int:
+def circuits_left(
+    parallel: int, tripped: int, steps_down: bool, voltage_kv: float, rules: DisconnectionRules
+) -> int:
     """Eq 56, with §8.1.2's allowance for cascade tripping."""
     left = max(parallel - tripped, 0)
     if left > DEEPEST and (steps_down or (left == DEEPEST + 1 and voltage_kv <= rules.cascade_kv)):
@@ -169,7 +171,9 @@ def probability_and_hours(
     return probability, weighted / probability if probability else 0.0
 
 
-def generation_compensation(generation_mw: float, hours: float, rules: Rules, prices: Prices) -> float:
+def generation_compensation(
+    generation_mw: float, hours: float, rules: DisconnectionRules, prices: DisconnectionPrices
+) -> float:
     """Eq 69-71."""
     at_buy_price = min(hours, rules.buy_price_hours)
     at_marginal_price = max(min(hours, rules.marginal_price_hours) - at_buy_price, 0.0)
@@ -180,14 +184,16 @@ def generation_compensation(generation_mw: float, hours: float, rules: Rules, pr
     )
 
 
-def generation_replacement(group: Customers, hours: float, rules: Rules, prices: Prices) -> float:
+def generation_replacement(
+    group: Customers, hours: float, rules: DisconnectionRules, prices: DisconnectionPrices
+) -> float:
     """Eq 72-75."""
     generation_mw = rules.generation_load_factor * group.weighted_generation_mw
     shortfall_mw = max(generation_mw - rules.demand_factor * group.demand_mw, 0.0)
     return min(hours, rules.replacement_hours) * prices.system_marginal_per_mwh * shortfall_mw
 
 
-def vital_infrastructure(group: Customers, hours: float, prices: Prices) -> float:
+def vital_infrastructure(group: Customers, hours: float, prices: DisconnectionPrices) -> float:
     """Eq 76."""
     per_hour = (
         prices.transport_hub_per_hour * group.transport_hubs
@@ -197,7 +203,7 @@ def vital_infrastructure(group: Customers, hours: float, prices: Prices) -> floa
 
 
 def customer_loss(
-    group: Customers, left: int, failure_hours: float, damage_probability: float, tables: Disconnection
+    group: Customers, left: int, failure_hours: float, damage_probability: float, tables: DisconnectionTables
 ) -> Loss:
     rules, prices = tables.rules, tables.prices
     probability, hours = probability_and_hours(left, failure_hours, damage_probability, tables.coincidences)

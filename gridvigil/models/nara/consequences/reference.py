@@ -8,7 +8,7 @@ from gridvigil.models.tables import Grades, Sourced
 
 Probability = Annotated[float, Field(ge=0, le=1)]
 # One number for each of MODES, in that order.
-ByMode = tuple[NonNegativeFloat, NonNegativeFloat, NonNegativeFloat, NonNegativeFloat]
+AmountByMode = tuple[NonNegativeFloat, NonNegativeFloat, NonNegativeFloat, NonNegativeFloat]
 ProbabilityByMode = tuple[Probability, Probability, Probability, Probability]
 
 ReferenceClass = Literal[
@@ -39,16 +39,16 @@ class Reference(Sourced):
     # The class's mean cost of a failure, and the mix of modes that it is the mean of.
     mean_cost: PositiveFloat
     mode_share: ProbabilityByMode
-    repair_cost: ByMode
+    repair_cost: AmountByMode
     demand_mw: NonNegativeFloat
     switching_hours: NonNegativeFloat
-    outage_hours: ByMode
+    outage_hours: AmountByMode
     lost_time_probability: Probability
     serious_injury_probability: Probability
-    oil_litres: ByMode
-    sf6_kg: ByMode
+    oil_litres: AmountByMode
+    sf6_kg: AmountByMode
     fire_probability: ProbabilityByMode
-    waste_tonnes: ByMode
+    waste_tonnes: AmountByMode
     # Whether a water course or a bund makes a difference.
     may_spill: bool
     tripping: Tripping

@@ -4,7 +4,7 @@ from typing import Literal, Self
 
 from pydantic import NonNegativeFloat, model_validator
 
-from gridvigil.models.nara.consequences.reference import ByMode, Reference, require_grades
+from gridvigil.models.nara.consequences.reference import AmountByMode, Reference, require_grades
 from gridvigil.models.tables import Grades, Parameters, Sourced
 
 Rating = Literal["low", "medium", "high"]
@@ -15,7 +15,7 @@ class Injuries(Sourced):
     serious_injury_cost: NonNegativeFloat
     disproportion_factor: NonNegativeFloat
     # Scales a class's probabilities of injury for each mode.
-    mode_weight: ByMode
+    mode_weight: AmountByMode
     exposed_cable_factor: NonNegativeFloat
 
 

@@ -7,7 +7,7 @@ from pydantic import NonNegativeFloat
 
 from gridvigil.models.nara.consequences.disconnection import (
     Customers,
-    Disconnection,
+    DisconnectionTables,
     Loss,
     circuits_left,
     customer_loss,
@@ -26,20 +26,20 @@ class SecondFault(Sourced):
     load_at_risk_during_repair: Probability
 
 
-class Boundary(Sourced):
+class BoundaryTransfer(Sourced):
     further_depletion_share: Probability
 
 
-class Reactive(Sourced):
+class ReactiveCompensation(Sourced):
     cost_per_mvarh: NonNegativeFloat
     default_requirement: Probability
 
 
 class System(Parameters):
-    disconnection: Disconnection
+    disconnection: DisconnectionTables
     second_fault: SecondFault
-    boundary: Boundary
-    reactive: Reactive
+    boundary: BoundaryTransfer
+    reactive: ReactiveCompensation
 
 
 class Role(Struct, frozen=True):
@@ -68,7 +68,9 @@ class SystemCost(Struct, frozen=True):
         return self.customers + self.boundary + self.reactive
 
 
-def boundary_cost(annual_costs: Sequence[float], tripped: int, hours: float, boundary: Boundary) -> float:
+def boundary_cost(
+    annual_costs: Sequence[float], tripped: int, hours: float, boundary: BoundaryTransfer
+) -> float:
     """Eq 78-81. A depletion deeper than the costs go takes the last of them."""
 
     def per_hour(out: int) -> float:
@@ -78,7 +80,7 @@ def boundary_cost(annual_costs: Sequence[float], tripped: int, hours: float, bou
     return hours * (per_hour(tripped) * (1 - further) + per_hour(tripped + 1) * further)
 
 
-def reactive_cost(requirement: float, hours: float, mvar: float, reactive: Reactive) -> float:
+def reactive_cost(requirement: float, hours: float, mvar: float, reactive: ReactiveCompensation) -> float:
     """Eq 82."""
     return requirement * hours * mvar * reactive.cost_per_mvarh
 

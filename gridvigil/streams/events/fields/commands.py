@@ -6,7 +6,7 @@ from gridvigil.streams.events.quantities import Fields, Name, Text, Time
 NEEDED_UNLESS_WITHDRAWN = {"acknowledge": ("by",), "shelve": ("by", "until"), "unshelve": ("by",)}
 
 
-class Command(Fields):
+class AlertCommandFields(Fields):
     """With no `rule`, `subject` or `alert`, it applies to all that the asset had firing at its time."""
 
     by: Name | None = None
@@ -17,11 +17,11 @@ class Command(Fields):
     alert: Name | None = None
 
 
-class Shelve(Command):
+class ShelveFields(AlertCommandFields):
     until: Time | None = None
 
 
-class Delete(Fields):
+class DeleteFields(Fields):
     """Removes the asset's events: all of them, or with `through`, those up to that time."""
 
     by: Name
@@ -31,7 +31,7 @@ class Delete(Fields):
     moved_to: Name | None = None
 
 
-class Undo(Fields):
+class UndoFields(Fields):
     """Leaves the asset as though an import had never been sent."""
 
     by: Name

@@ -7,13 +7,13 @@ from pydantic import ConfigDict, Field
 from gridvigil.models.nara.consequences.financial import Access
 from gridvigil.models.nara.consequences.safety import Rating
 from gridvigil.models.nara.pof import Mode
-from gridvigil.streams.events.quantities import Amount, Cost, Fields, Fraction, Name, Whole
+from gridvigil.streams.events.quantities import Amount, Cost, Fields, Fraction, Name, WholeNumber
 
-Circuits = Annotated[Whole, Field(ge=1, le=100)]
+Circuits = Annotated[WholeNumber, Field(ge=1, le=100)]
 # Beyond these, a number is in the wrong unit, and would swamp every total that it joins.
 Power = Annotated[float, Field(ge=0, le=1e5)]
-Release = Annotated[float, Field(ge=0, le=1e7)]
-VitalSites = Annotated[Whole, Field(ge=0, le=1000)]
+ReleasedAmount = Annotated[float, Field(ge=0, le=1e7)]
+VitalSites = Annotated[WholeNumber, Field(ge=0, le=1000)]
 OutageHours = Annotated[float, Field(ge=0, le=1e5)]
 
 
@@ -37,7 +37,7 @@ class CustomerSite(Supply):
 
 
 class Consequences(Supply):
-    sites_at_risk: Annotated[Whole, Field(ge=1, le=1000)] | None = None
+    sites_at_risk: Annotated[WholeNumber, Field(ge=1, le=1000)] | None = None
     customer_sites: Annotated[list[CustomerSite], Field(max_length=100)] | None = None
     circuits_tripped: Circuits | None = None
     steps_down_to_kv: Annotated[float, Field(gt=0, le=2000)] | None = None
@@ -53,10 +53,10 @@ class Consequences(Supply):
     type_risk: Rating | None = None
     cable_exposed: bool | None = None
 
-    oil_loss_litres: Release | None = None
-    sf6_loss_kg: Release | None = None
+    oil_loss_litres: ReleasedAmount | None = None
+    sf6_loss_kg: ReleasedAmount | None = None
     fire_probability: Fraction | None = None
-    waste_tonnes: Release | None = None
+    waste_tonnes: ReleasedAmount | None = None
     water_course_m: Amount | None = None
     bunded: bool | None = None
     protected_site: bool | None = None

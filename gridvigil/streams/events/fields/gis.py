@@ -10,20 +10,20 @@ from gridvigil.models.gis.susceptibility import Area
 from gridvigil.streams.events.quantities import (
     MAX_COMPONENTS,
     Amount,
-    Change,
     Cost,
     Count,
     Fields,
     Name,
     Percent,
     Ppm,
+    SignedAmount,
     Text,
     Time,
-    Whole,
+    WholeNumber,
 )
 
 Restorable = Annotated[Name, Field(pattern=f"^({'|'.join(('all', *SUBSYSTEMS, *INDICATORS))})$")]
-Limit = Annotated[Whole, Field(ge=1, le=10**9)]
+DesignLimit = Annotated[WholeNumber, Field(ge=1, le=10**9)]
 
 
 class Payment(Fields):
@@ -57,13 +57,13 @@ class Bay(Fields):
     lightning_per_km2_year: Amount | None = None
     arrester_installed: Time | None = None
     overhauled: Time | None = None
-    seals: Annotated[Whole, Field(ge=1, le=2)] | None = None
+    seals: Annotated[WholeNumber, Field(ge=1, le=2)] | None = None
     absorbent: bool | None = None
     unsolved_maintenance: bool | None = None
     early_failures: bool | None = None
     drive: Literal["spring", "hydraulic", "pneumatic"] | None = None
-    operations_limit: Limit | None = None
-    short_circuit_limit: Limit | None = None
+    operations_limit: DesignLimit | None = None
+    short_circuit_limit: DesignLimit | None = None
     short_circuit_limit_ka: Annotated[float, Field(ge=1, le=1e9)] | None = None
     records_since: Time | None = None
     consequences: dict[BusinessValue, Severity] | None = None
@@ -72,16 +72,16 @@ class Bay(Fields):
     treatments: Annotated[dict[Name, Treatment], Field(max_length=20)] | None = None
 
 
-class Inspection(Fields):
+class BayInspectionFields(Fields):
     short_circuits: Count | None = None
     short_circuit_total_ka: Amount | None = None
-    contact_resistance_change_pct: Change | None = None
+    contact_resistance_change_pct: SignedAmount | None = None
     hot_spot: bool | None = None
     operations: Count | None = None
     replenishments_per_year: Amount | None = None
-    contact_timing_change_pct: Change | None = None
+    contact_timing_change_pct: SignedAmount | None = None
     travel_ok: bool | None = None
-    motor_current_change_pct: Change | None = None
+    motor_current_change_pct: SignedAmount | None = None
     motor_ok: bool | None = None
     cubicle_corrosion: Dirt | None = None
     cubicle_dust: Dirt | None = None
@@ -94,7 +94,7 @@ class Inspection(Fields):
     arrester_hot_spot: bool | None = None
 
 
-class GasTests(Fields):
+class GasTestFields(Fields):
     # From a sensor that corrects for temperature itself. Absolute.
     pressure_20c_bar: Annotated[float, Field(ge=0, le=1000)] | None = None
     density_kg_m3: Annotated[float, Field(ge=0, le=2000)] | None = None

@@ -5,7 +5,7 @@ from typing import Annotated, Self
 from pydantic import ConfigDict, Field, model_validator
 
 from gridvigil.models.hvdc.parameters import Arrangement, Burial, ElementType, Level
-from gridvigil.streams.events.quantities import Fields, Fraction, Name, Positive, Time, Whole
+from gridvigil.streams.events.quantities import Fields, Fraction, Name, Positive, Time, WholeNumber
 
 
 class LinkElement(Fields):
@@ -14,7 +14,7 @@ class LinkElement(Fields):
 
     type: ElementType
     name: Name | None = None
-    count: Annotated[Whole, Field(ge=1, le=10000)] | None = None
+    count: Annotated[WholeNumber, Field(ge=1, le=10000)] | None = None
     length_km: Annotated[float, Field(gt=0, le=20000)] | None = None
     capacity_lost: Fraction | None = None
     circuit_mw: Positive | None = None

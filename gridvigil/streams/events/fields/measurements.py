@@ -4,7 +4,16 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from gridvigil.streams.events.quantities import Amount, Celsius, Change, Fields, Fraction, Percent, Ppm, Text
+from gridvigil.streams.events.quantities import (
+    Amount,
+    Celsius,
+    Fields,
+    Fraction,
+    Percent,
+    Ppm,
+    SignedAmount,
+    Text,
+)
 
 _FluidCelsius = Annotated[float, Field(ge=-100, le=400)]
 
@@ -36,7 +45,7 @@ class Oil(Fields):
     tan_delta_temp_c: _FluidCelsius | None = None
 
 
-class Temperature(Fields):
+class TemperatureFields(Fields):
     top_oil_c: _FluidCelsius | None = None
     hot_spot_c: _FluidCelsius | None = None
     ambient_temp_c: Celsius | None = None
@@ -59,8 +68,8 @@ class Pd(Fields):
 
 
 class Load(Fields):
-    demand_mw: Change | None = None
-    demand_mva: Change | None = None
+    demand_mw: SignedAmount | None = None
+    demand_mva: SignedAmount | None = None
     ambient_temp_c: Celsius | None = None
 
 

@@ -8,27 +8,27 @@ from gridvigil.models.nara.interventions import Action, Evidence
 from gridvigil.streams.events.quantities import (
     Amount,
     Celsius,
-    Change,
     Cost,
     Count,
     Fields,
     Name,
     Percent,
     Positive,
+    SignedAmount,
     Text,
     Time,
-    Whole,
+    WholeNumber,
 )
 
-OneToThree = Annotated[Whole, Field(ge=1, le=3)]
-OneToFour = Annotated[Whole, Field(ge=1, le=4)]
-OneToFive = Annotated[Whole, Field(ge=1, le=5)]
+OneToThree = Annotated[WholeNumber, Field(ge=1, le=3)]
+OneToFour = Annotated[WholeNumber, Field(ge=1, le=4)]
+OneToFive = Annotated[WholeNumber, Field(ge=1, le=5)]
 # Of the rating. The limit catches a percentage sent as a ratio.
 Ratio = Annotated[float, Field(ge=0, le=5)]
 Kiloamps = Annotated[float, Field(gt=0.001, le=1000)]
-Level = Literal["normal", "high", "very_high"]
-Wear = Literal["none", "superficial", "some", "substantial"]
-Sample = Literal["low", "normal", "end_of_life"]
+DutyLevel = Literal["normal", "high", "very_high"]
+WearGrade = Literal["none", "superficial", "some", "substantial"]
+SampleGrade = Literal["low", "normal", "end_of_life"]
 
 
 class Duty(Fields):
@@ -39,7 +39,7 @@ class Duty(Fields):
 
 class Transformer(Fields):
     max_temp_c: Celsius | None = None
-    through_faults: Level | None = None
+    through_faults: DutyLevel | None = None
     pd_rating: OneToFour | None = None
     ductor_rating: OneToFour | None = None
     ir_rating: OneToFour | None = None
@@ -48,7 +48,7 @@ class Transformer(Fields):
     tap_changer_installed: Time | None = None
     tap_changer_life_years: Annotated[float, Field(ge=1, le=500)] | None = None
     taps_per_year: Amount | None = None
-    tap_wear: Level | None = None
+    tap_wear: DutyLevel | None = None
 
 
 class Breaker(Fields):
@@ -93,7 +93,7 @@ class OverheadLine(Fields):
     soil: Literal["benign", "normal", "aggressive"] | None = None
     soil_ph: Annotated[float, Field(ge=0, le=14)] | None = None
     soil_resistivity_ohm_m: Amount | None = None
-    soil_redox_mv: Change | None = None
+    soil_redox_mv: SignedAmount | None = None
 
 
 # In an inspection, grades are listed best first; a larger number is worse, and so is true.
@@ -120,12 +120,12 @@ class TransformerInspection(ElectricalTests):
 
 
 class BreakerInspection(ElectricalTests):
-    external_wear: Wear | None = None
-    mechanism_wear: Wear | None = None
-    seal_wear: Wear | None = None
-    support_wear: Wear | None = None
-    air_system_wear: Wear | None = None
-    cable_box_wear: Wear | None = None
+    external_wear: WearGrade | None = None
+    mechanism_wear: WearGrade | None = None
+    seal_wear: WearGrade | None = None
+    support_wear: WearGrade | None = None
+    air_system_wear: WearGrade | None = None
+    cable_box_wear: WearGrade | None = None
     thermography: Literal["ambient", "above_ambient", "over_limit"] | None = None
     indoor_environment: Literal["air_conditioned", "as_expected", "deteriorated", "severe"] | None = None
     trip_test_failed: bool | None = None
@@ -139,33 +139,33 @@ class CableInspection(PdTest):
 
 
 class LineInspection(Fields):
-    hot_joint_rise_c: Change | None = None
+    hot_joint_rise_c: SignedAmount | None = None
     flashover_marks: bool | None = None
 
 
 class ConductorInspection(LineInspection):
-    conductor_wear: Wear | None = None
-    conductor_sample: Sample | None = None
-    corrosion_survey: Sample | None = None
+    conductor_wear: WearGrade | None = None
+    conductor_sample: SampleGrade | None = None
+    corrosion_survey: SampleGrade | None = None
     midspan_joints: Count | None = None
 
 
 class FittingsInspection(LineInspection):
-    tower_fittings_wear: Wear | None = None
-    conductor_fittings_wear: Wear | None = None
-    insulator_electrical_wear: Wear | None = None
-    insulator_mechanical_wear: Wear | None = None
-    ductor_change_pct: Change | None = None
+    tower_fittings_wear: WearGrade | None = None
+    conductor_fittings_wear: WearGrade | None = None
+    insulator_electrical_wear: WearGrade | None = None
+    insulator_mechanical_wear: WearGrade | None = None
+    ductor_change_pct: SignedAmount | None = None
 
 
 class TowerInspection(Fields):
-    legs_wear: Wear | None = None
-    bracing_wear: Wear | None = None
-    crossarms_wear: Wear | None = None
-    peak_wear: Wear | None = None
-    step_bolts_wear: Wear | None = None
+    legs_wear: WearGrade | None = None
+    bracing_wear: WearGrade | None = None
+    crossarms_wear: WearGrade | None = None
+    peak_wear: WearGrade | None = None
+    step_bolts_wear: WearGrade | None = None
     rusted_area_pct: Percent | None = None
-    foundation_wear: Wear | None = None
+    foundation_wear: WearGrade | None = None
     excavated_rating: OneToFive | None = None
     foundation_result: OneToThree | None = None
 

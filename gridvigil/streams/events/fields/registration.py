@@ -14,7 +14,7 @@ from gridvigil.streams.events.quantities import (
     Positive,
     Text,
     Time,
-    Whole,
+    WholeNumber,
 )
 
 AssetType = Literal[
@@ -42,7 +42,7 @@ def _number_as_text(serial: object) -> object:
     return str(serial) if type(serial) is int else serial
 
 
-Feed = Annotated[Text, AfterValidator(_check_feed)]
+FeedName = Annotated[Text, AfterValidator(_check_feed)]
 
 
 class Registration(Fields):
@@ -51,16 +51,16 @@ class Registration(Fields):
     circuit: Name | None = None
     installed: Time | None = None
     retired: bool | None = None
-    ended_feeds: Annotated[list[Feed], Field(max_length=len(_FEED_KINDS) * MAX_COMPONENTS)] | None = None
+    ended_feeds: Annotated[list[FeedName], Field(max_length=len(_FEED_KINDS) * MAX_COMPONENTS)] | None = None
     voltage_kv: Annotated[float, Field(gt=0, le=2000)] | None = None
     indoor: bool | None = None
     average_life_years: Annotated[float, Field(ge=1, le=500)] | None = None
     coast_km: Amount | None = None
     altitude_m: Annotated[float, Field(ge=-11000, le=9000)] | None = None
     # NARA's zone 0 is 'not known'.
-    corrosion_zone: Annotated[Whole, Field(ge=0, le=5)] | None = None
+    corrosion_zone: Annotated[WholeNumber, Field(ge=0, le=5)] | None = None
     environment: Literal["normal", "poor", "bad"] | None = None
-    reliability: Annotated[Whole, Field(ge=1, le=4)] | None = None
+    reliability: Annotated[WholeNumber, Field(ge=1, le=4)] | None = None
     replacement_cost: Cost | None = None
     length_km: Annotated[float, Field(gt=0, le=20000)] | None = None
     rating_mva: Positive | None = None

@@ -5,8 +5,8 @@ from typing import Annotated, Self
 from pydantic import ConfigDict, Field, model_validator
 
 from gridvigil.models.site.common_cause import MOST_UNITS
-from gridvigil.models.site.parameters import Containment, Control, EquipmentType, Sector
-from gridvigil.streams.events.quantities import Amount, Cost, Fields, Fraction, Name, Text, Time, Whole
+from gridvigil.models.site.parameters import CommonCauseControl, Containment, EquipmentType, Sector
+from gridvigil.streams.events.quantities import Amount, Cost, Fields, Fraction, Name, Text, Time, WholeNumber
 
 Megawatts = Annotated[float, Field(ge=0, le=1e5)]
 Days = Annotated[float, Field(ge=0, le=3660)]
@@ -35,7 +35,7 @@ class SiteFeeder(_NestedFields):
 class SiteEquipment(_NestedFields):
     type: EquipmentType
     name: Name | None = None
-    count: Annotated[Whole, Field(ge=1, le=10000)] | None = None
+    count: Annotated[WholeNumber, Field(ge=1, le=10000)] | None = None
     installed: Time | None = None
     replacement_cost: Cost | None = None
 
@@ -44,7 +44,7 @@ class SiteOption(_NestedFields):
     name: Name
     capex: Cost | None = None
     opex_per_year: Annotated[float, Field(ge=-1e11, le=1e11)] | None = None
-    year: Annotated[Whole, Field(ge=0, le=100)] | None = None
+    year: Annotated[WholeNumber, Field(ge=0, le=100)] | None = None
     replace: Annotated[list[Name], Field(max_length=MOST_UNITS)] | None = None
     failure_rate_factor: Annotated[float, Field(ge=0, le=100)] | None = None
     add_unit_mw: Annotated[float, Field(gt=0, le=1e5)] | None = None
@@ -53,7 +53,7 @@ class SiteOption(_NestedFields):
     demand_response_mw: Megawatts | None = None
 
 
-class Spare(Fields):
+class SpareFields(Fields):
     """Whether there is a spare for a transformer, or for all those at a substation."""
 
     spare_available: bool | None = None
@@ -61,7 +61,7 @@ class Spare(Fields):
 
 class Substation(Fields):
     parallel_units: Annotated[list[Name], Field(max_length=MOST_UNITS)] | None = None
-    transformer_count: Annotated[Whole, Field(ge=1, le=MOST_UNITS)] | None = None
+    transformer_count: Annotated[WholeNumber, Field(ge=1, le=MOST_UNITS)] | None = None
     transformer_rating_mva: Megawatts | None = None
     power_factor: Annotated[float, Field(gt=0, le=1)] | None = None
     n_rating_mw: Megawatts | None = None
@@ -80,7 +80,7 @@ class Substation(Fields):
 
     spare_days: Days | None = None
     identical_units: bool | None = None
-    common_cause_controls: Annotated[list[Control], Field(max_length=4)] | None = None
+    common_cause_controls: Annotated[list[CommonCauseControl], Field(max_length=4)] | None = None
     common_cause_beta: Fraction | None = None
     common_cause_gamma: Fraction | None = None
 
@@ -91,7 +91,7 @@ class Substation(Fields):
     fire_probability: Fraction | None = None
     fire_cost: Cost | None = None
     noise_excess_db: Annotated[float, Field(ge=-200, le=200)] | None = None
-    noise_homes: Annotated[Whole, Field(ge=0, le=10**6)] | None = None
+    noise_homes: Annotated[WholeNumber, Field(ge=0, le=10**6)] | None = None
 
     feeders: Annotated[list[SiteFeeder], Field(max_length=100)] | None = None
     equipment: Annotated[list[SiteEquipment], Field(max_length=100)] | None = None
@@ -99,6 +99,6 @@ class Substation(Fields):
     risk_limit: Annotated[float, Field(ge=1, le=1e11)] | None = None
 
 
-class ServiceChange(Fields):
+class ServiceChangeFields(Fields):
     in_service: bool | None = None
     reason: Text | None = None
