@@ -1,6 +1,6 @@
-import random
-
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 
 from gridvigil.models.wording import as_given, number
 from tests.support.gas import HEALTHY, fired, lab, run
@@ -14,12 +14,13 @@ def test_a_number_has_three_figures_or_is_whole(value, words):
     assert number(value) == words
 
 
-def test_no_size_of_number_gets_an_exponent_or_loses_its_value():
-    chance = random.Random(1)
-    for value in (chance.choice([-1, 1]) * 10 ** chance.uniform(-4, 14) for _ in range(500)):
-        assert "e" not in number(value) + as_given(value)
-        assert float(number(value).replace(",", "")) == pytest.approx(value, rel=0.005)
-        assert float(as_given(value)) == pytest.approx(value, rel=5e-6)
+@settings(max_examples=200)
+@given(st.sampled_from([1, -1]), st.floats(1, 10), st.integers(-4, 13))
+def test_no_size_of_number_gets_an_exponent_or_loses_its_value(sign, figures, power):
+    value = sign * figures * 10**power
+    assert "e" not in number(value) + as_given(value)
+    assert float(number(value).replace(",", "")) == pytest.approx(value, rel=0.005)
+    assert float(as_given(value)) == pytest.approx(value, rel=5e-6)
 
 
 def test_an_alert_writes_a_large_limit_in_full():

@@ -2,7 +2,7 @@ import math
 
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 from pytest import approx
 
@@ -62,8 +62,10 @@ def test_a_forecast_stops_at_15_and_years_left_at_0():
     assert ageing.years_to_end_of_life(9, 0.05, CURVE) == 0
 
 
-def test_arrays_give_what_numbers_give():
-    eols, ages = np.random.default_rng(1).uniform([0.5, 0], [10, 80], (200, 2)).T
+@settings(max_examples=50)
+@given(st.lists(st.tuples(st.floats(0.5, 10), st.floats(0, 80)), min_size=1))
+def test_arrays_give_what_numbers_give(assets):
+    eols, ages = np.array(assets).T
 
     def chain(eol, age, life):
         initial = ageing.initial_rate(life, CURVE)
@@ -71,7 +73,7 @@ def test_arrays_give_what_numbers_give():
         return relative_pof(later, 1.086, 4) + ageing.initial_eol(age, initial, CURVE)
 
     one_by_one = [chain(eol, age, 50) for eol, age in zip(eols.tolist(), ages.tolist(), strict=True)]
-    assert chain(eols, ages, np.full(200, 50)).tolist() == approx(one_by_one)
+    assert chain(eols, ages, np.full(len(assets), 50)).tolist() == approx(one_by_one)
 
 
 @pytest.mark.parametrize(

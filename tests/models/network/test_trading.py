@@ -2,16 +2,35 @@ from itertools import product
 
 import numpy as np
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 
 from gridvigil.models.network.trading import Problem, choose
 
+# An option's cost, the risk that it removes overall and in the target year for each pound, and its year.
+OPTIONS = st.tuples(
+    st.builds(lambda figures, power: figures * 10**power, st.integers(100, 999), st.integers(1, 4)),
+    st.floats(0.1, 10),
+    st.floats(0.1, 10),
+    st.integers(0, 1),
+)
 
-def problem_of(seed, assets, kind):
-    random = np.random.default_rng(seed)
-    asset = np.repeat(np.arange(assets), random.integers(1, 4, assets))
-    cost = np.round(10 ** random.uniform(3, 7, len(asset)))
-    removed, then = (cost * 10 ** random.uniform(-1, 1, len(asset)) for _ in range(2))
-    budget, target, year = cost.sum() / 5, then.sum() / 4, random.integers(0, 2, len(asset))
+
+def large_fleet():
+    """The options of 60 assets: too many for a failure to be worth shrinking."""
+    random = np.random.default_rng(1)
+    counts = random.integers(1, 4, 60)
+    cost = np.round(10 ** random.uniform(3, 7, counts.sum()))
+    removed, then = (10 ** random.uniform(-1, 1, len(cost)) for _ in range(2))
+    options = np.column_stack([cost, removed, then, random.integers(0, 2, len(cost))])
+    return np.split(options, counts.cumsum()[:-1])
+
+
+def problem_of(options_by_asset, kind):
+    asset = np.repeat(np.arange(len(options_by_asset)), [len(options) for options in options_by_asset])
+    cost, removed_share, then_share, year = np.concatenate(options_by_asset, dtype=float).T
+    removed, then = cost * removed_share, cost * then_share
+    budget, target = cost.sum() / 5, then.sum() / 4
     value, uses, limits = {
         "budget": (removed, [cost], [budget]),
         "target": (-cost, [-then], [-target]),
@@ -38,19 +57,20 @@ KINDS = ["budget", "target", "both", "annual"]
 
 
 @pytest.mark.parametrize("kind", KINDS)
-def test_the_solver_finds_what_brute_force_finds(kind):
-    for seed in range(15):
-        problem = problem_of(seed, 6, kind)
-        best, choice = brute_force(problem), choose(problem, 10)
-        if best is None:
-            assert choice is None
-        else:
-            assert (value_of(problem, choice), choice.gap) == (pytest.approx(best, rel=1e-9), 0)
+@settings(max_examples=15)
+@given(st.lists(st.lists(OPTIONS, min_size=1, max_size=3), min_size=6, max_size=6))
+def test_the_solver_finds_what_brute_force_finds(kind, options_by_asset):
+    problem = problem_of(options_by_asset, kind)
+    best, choice = brute_force(problem), choose(problem, 10)
+    if best is None:
+        assert choice is None
+    else:
+        assert (value_of(problem, choice), choice.gap) == (pytest.approx(best, rel=1e-9), 0)
 
 
 @pytest.mark.parametrize("kind", KINDS)
 def test_a_large_fleets_plan_is_within_its_stated_gap_of_the_best(kind):
-    problem = problem_of(1, 60, kind)
+    problem = problem_of(large_fleet(), kind)
     best = value_of(problem, choose(problem, 30))
     core = choose(problem, 30, core_assets=15, most_options=0)
     assert -1e-9 <= (best - value_of(problem, core)) / abs(best) <= core.gap + 1e-9

@@ -1,4 +1,4 @@
-"""A bad event is set aside with its reason, and costs no other."""
+"""A bad event is set aside with its reason, and does not affect the others."""
 
 import json
 

@@ -1,4 +1,7 @@
-import random
+from itertools import count
+
+from hypothesis import example, given, settings
+from hypothesis import strategies as st
 
 from gridvigil.streams.history.series import Series
 
@@ -46,14 +49,34 @@ def test_thinning_keeps_the_last_three_readings_that_are_not_zero():
     assert list(series.times_s) == [2, 3, 4, 5, 200 * DAY]
 
 
-def test_packing_the_older_rows_changes_nothing():
-    chance = random.Random(1)
+# A run of readings: the hours from the newest so far to its first (late if negative), how many follow
+# hourly, and the gases that they measure.
+RUNS = st.tuples(
+    st.sampled_from([1, 30, 200]) | st.integers(-300, 0),
+    st.sampled_from([1, 2, 20, 60]),
+    st.sampled_from([("h2_ppm",), ("h2_ppm", "co_ppm"), ("co_ppm",)]),
+)
+# Long enough to be packed.
+LONG_RUN = (1, 60, ("h2_ppm",))
+
+
+def readings_of(runs):
+    newest_hour, ppm = 0, count(1)
+    for gap_hours, length, gases in runs:
+        first_hour = newest_hour + gap_hours
+        for hour in range(first_hour, first_hour + length):
+            yield float(hour * HOUR), {gas: float(next(ppm)) for gas in gases}
+            newest_hour = max(newest_hour, hour)
+
+
+@settings(max_examples=50)
+@given(st.lists(RUNS, max_size=8))
+@example([(1, 500, ("h2_ppm",)), (-299, 1, ("h2_ppm",)), (1, 1, ("h2_ppm", "co_ppm")), (1, 300, ("h2_ppm",))])
+def test_packing_the_older_rows_changes_nothing(runs):
     plain, packed = Series("dga", "", "online"), Series("dga", "", "online")
-    for hour in range(900):
-        late = chance.randrange(300) if chance.random() < 0.05 else 0
-        fields = {"h2_ppm": chance.random()} | ({"co_ppm": 1.0} if hour == 500 else {})
+    for time_s, fields in readings_of([LONG_RUN, *runs, LONG_RUN]):
         packed.pack()
-        assert packed.fold((hour - late) * 3600.0, fields, 0) == plain.fold((hour - late) * 3600.0, fields, 0)
+        assert packed.fold(time_s, fields, 0) == plain.fold(time_s, fields, 0)
         assert (packed.every_value(), packed.row(-1)) == (plain.every_value(), plain.row(-1))
     packed.pack()
     assert packed.size_bytes < plain.size_bytes

@@ -1,5 +1,7 @@
 """Undoing an import leaves a history as though that import had never been sent."""
 
+from itertools import permutations, product
+
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from msgspec.structs import replace
@@ -13,17 +15,29 @@ DAY_S = 86400.0
 FIELDS = {"dga": ("h2_ppm", "ch4_ppm"), "asset": ("voltage_kv", "rating_mva")}
 
 
-@st.composite
-def events(draw):
-    kind = draw(st.sampled_from(list(FIELDS)))
-    fields = draw(st.dictionaries(st.sampled_from(FIELDS[kind]), st.sampled_from([1.0, 2.0]), min_size=1))
-    fields |= draw(st.sampled_from([{}, {}, {}, {}, {"withdrawn": True}, {"withdrawn": False}]))
-    revision = draw(st.sampled_from([0, 0, 0, 1]))
-    return Event("T1", kind, DAY_S * draw(st.integers(1, 2)), "", "manual", revision, fields)
+def field_values(kind):
+    """Each way to give one or both of the kind's fields, in either order."""
+    orders = [names for length in (1, 2) for names in permutations(FIELDS[kind], length)]
+    return [
+        dict(zip(names, values, strict=True))
+        for names in orders
+        for values in product([1.0, 2.0], repeat=len(names))
+    ]
 
 
-sendings = st.tuples(
-    st.sampled_from(["import", "import", "overwrite", "feed"]), st.lists(events(), min_size=1, max_size=3)
+# Listed in full, as one draw for an event is much quicker than one for each of its parts. The plainest
+# come first, for Hypothesis to shrink to, and are repeated to make them the likeliest.
+EVENTS = [
+    Event("T1", kind, day * DAY_S, "", "manual", revision, fields | withdrawal)
+    for revision in (0, 0, 0, 1)
+    for withdrawal in ({}, {}, {}, {}, {"withdrawn": True}, {"withdrawn": False})
+    for kind in FIELDS
+    for day in (1, 2)
+    for fields in field_values(kind)
+]
+BATCHES = st.tuples(
+    st.sampled_from(["import", "import", "overwrite", "feed"]),
+    st.lists(st.sampled_from(EVENTS), min_size=1, max_size=3),
 )
 
 
@@ -43,11 +57,11 @@ def folded(events, history=None):
     return history
 
 
-def seen(history):
-    standing = {identity: history.versions_of(identity).effective for identity in history.identities()}
+def visible_state(history):
+    effective = {identity: history.versions_of(identity).effective for identity in history.identities()}
     samples = history.manual("dga")
     return (
-        standing,
+        effective,
         history.registration,
         samples.times_s.tolist(),
         history.newest_events(),
@@ -56,7 +70,7 @@ def seen(history):
 
 
 @settings(max_examples=600)
-@given(st.lists(sendings, min_size=1, max_size=5), st.data())
+@given(st.lists(BATCHES, min_size=1, max_size=5), st.data())
 def test_any_imports_undone_in_any_order_are_as_if_never_sent(sent, data):
     batches = [marked(number, *each) for number, each in enumerate(sent)]
     imports = [number for number, (how, _) in enumerate(sent) if how != "feed"]
@@ -66,7 +80,7 @@ def test_any_imports_undone_in_any_order_are_as_if_never_sent(sent, data):
     history = history_from("T1", stored, log_of(undo(f"i{number}") for number in undone))
 
     never_sent = folded(e for number, batch in enumerate(batches) if number not in undone for e in batch)
-    assert seen(history) == seen(never_sent)
+    assert visible_state(history) == visible_state(never_sent)
 
 
 def sample(h2_ppm, import_id, day=1, source="manual", **more):
