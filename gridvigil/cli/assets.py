@@ -1,16 +1,18 @@
 """`gridvigil assets`"""
 
 import sys
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
 
-from gridvigil.cli.files.preview import shown_value, subject
 from gridvigil.cli.fleets import Operator, ServiceOptions
+from gridvigil.cli.import_preview import event_label, shown_value
 from gridvigil.cli.options import AsJson, grouped
 from gridvigil.cli.output import fail, print_json, print_table, printable
+from gridvigil.cli.replies import decoded_or_fail
+from gridvigil.ingest.identity.results import MoveResult, TwinsList
 
-Asset = Annotated[str, typer.Argument(metavar="ASSET")]
+AssetArgument = Annotated[str, typer.Argument(metavar="ASSET")]
 KeepAlias = Annotated[
     bool,
     typer.Option(
@@ -25,19 +27,20 @@ def twins(service: ServiceOptions, as_json: AsJson = False) -> None:
 
     Example: gridvigil assets twins --url http://127.0.0.1:8470
     """
-    listing = service.ask(lambda client: client.get("/api/v1/twins", limit=1_000_000))
+    answer = service.ask(lambda client: client.get("/api/v1/twins", limit=1_000_000))
+    listing = decoded_or_fail(answer, TwinsList)
     if as_json:
         print_json(listing)
-    elif listing["items"]:
-        rows = ((each["asset"], each["other"], each["why"]) for each in listing["items"])
-        print_table(None, ["Asset", "Likely twin", "Why"], rows)
+    elif listing.items:
+        rows = ((each.asset, each.other, each.why) for each in listing.items)
+        print_table(None, ["AssetArgument", "Likely twin", "Why"], rows)
     else:
         print("No likely twins.")
 
 
 @grouped
 def merge(
-    asset: Asset,
+    asset: AssetArgument,
     into: Annotated[str, typer.Argument(metavar="INTO", help="The asset that stays. Its values win.")],
     operator: Operator,
     alias: KeepAlias = True,
@@ -47,17 +50,13 @@ def merge(
 
     Example: gridvigil assets merge SGT07 SGT7 --reason "one unit, spelt two ways"
     """
-    _show(
-        operator.post("/api/v1/register/merge", asset=asset, into=into, keep_alias=alias),
-        "Merged",
-        "into",
-        as_json,
-    )
+    answer = operator.post("/api/v1/register/merge", asset=asset, into=into, keep_alias=alias)
+    _show(decoded_or_fail(answer, MoveResult), "Merged", "into", as_json)
 
 
 @grouped
 def rename(
-    asset: Asset,
+    asset: AssetArgument,
     to: Annotated[str, typer.Argument(metavar="NEW_ID")],
     operator: Operator,
     alias: KeepAlias = True,
@@ -67,17 +66,13 @@ def rename(
 
     Example: gridvigil assets rename SGT8 ARDMORE-SGT8
     """
-    _show(
-        operator.post("/api/v1/register/rename", asset=asset, into=to, keep_alias=alias),
-        "Renamed",
-        "to",
-        as_json,
-    )
+    answer = operator.post("/api/v1/register/rename", asset=asset, into=to, keep_alias=alias)
+    _show(decoded_or_fail(answer, MoveResult), "Renamed", "to", as_json)
 
 
 @grouped
 def delete(
-    asset: Asset,
+    asset: AssetArgument,
     operator: Operator,
     yes: Annotated[bool, typer.Option("--yes", help="Do not ask first.")] = False,
 ) -> None:
@@ -95,24 +90,20 @@ def delete(
     print(printable(f"Deleted {asset!r}."))
 
 
-def _show(moved: dict[str, Any], verb: str, preposition: str, as_json: bool) -> None:
+def _show(moved: MoveResult, verb: str, preposition: str, as_json: bool) -> None:
     if as_json:
         print_json(moved)
         return
-    print(
-        printable(
-            f"{verb} {moved['asset']!r} {preposition} {moved['into']!r}, with {moved['events']:,} events."
-        )
-    )
+    print(printable(f"{verb} {moved.asset!r} {preposition} {moved.into!r}, with {moved.events:,} events."))
     rows = [
         (
-            subject(each["kind"], each["component"], each["time"]),
+            event_label(each.kind, each.component, each.time),
             name,
             shown_value(kept),
             shown_value(dropped),
         )
-        for each in moved["differences"]
-        for name, (kept, dropped) in each["values"].items()
+        for each in moved.differences
+        for name, (kept, dropped) in each.values.items()
     ]
     if rows:
         print_table("Where the two differed", ["Event", "Field", "Kept", "Dropped"], rows)

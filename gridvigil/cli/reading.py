@@ -11,7 +11,7 @@ import typer
 from gridvigil.cli.files.account import show_progress
 from gridvigil.cli.output import fail
 from gridvigil.ingest.files.meaning.mapping import load_mapping
-from gridvigil.ingest.files.reader import ReadOptions, Report, Unreadable, entries_or_rejection
+from gridvigil.ingest.files.reader import FileReport, ReadOptions, Unreadable, entries_or_rejection
 from gridvigil.ingest.files.spool import Spool
 from gridvigil.ingest.files.tables.spelling.notation import Notation
 
@@ -85,10 +85,10 @@ class ReadingOptions(Written):
 
     def spool(
         self, files: Sequence[Path], now_s: float, until_s: float | None = None
-    ) -> tuple[Spool, list[Report]]:
+    ) -> tuple[Spool, list[FileReport]]:
         options, reports = (
             replace(self.options(), now_s=now_s),
-            [Report(on_progress=show_progress) for _ in files],
+            [FileReport(on_progress=show_progress) for _ in files],
         )
         entries = (
             entry

@@ -15,15 +15,15 @@ from gridvigil.cli.files.account import (
     report_warnings,
     show_progress,
 )
-from gridvigil.cli.files.preview import show_changes, show_rows
 from gridvigil.cli.fleets import ServiceOptions
+from gridvigil.cli.import_preview import show_changes, show_rows
 from gridvigil.cli.options import AsJson, By, grouped, person
 from gridvigil.cli.output import SOME_REJECTED, fail, note, print_json
 from gridvigil.cli.reading import ReadingOptions
 from gridvigil.cli.servers.kafka import KafkaOptions
 from gridvigil.ingest import senders
 from gridvigil.ingest.client import ServiceError
-from gridvigil.ingest.imports.importing import File, Import
+from gridvigil.ingest.imports.file_import import FileImport, InputFile
 from gridvigil.ingest.senders import HttpSender, KafkaSender
 
 _PROGRESS_S = 2
@@ -77,39 +77,39 @@ def send(
     with ExitStack() as stack:
         wanted = destination.is_given or not dry_run
         sender = stack.enter_context(closing(destination.sender())) if wanted else None
-        given = [File(path, str(path), options) for path in files]
-        started = stack.enter_context(Import(given, sender, person(by), overwrite, show_progress))
+        given = [InputFile(path, str(path), options) for path in files]
+        file_import = stack.enter_context(FileImport(given, sender, person(by), overwrite, show_progress))
         if not dry_run:
-            _send(started)
-        result = started.result(dry_run)
-    not_taken = started.comparison.counts["not_taken"] if started.comparison else 0
+            _send(file_import)
+        result = file_import.result(dry_run)
+    not_taken = result.counts["not_taken"] if result.counts else 0
     if as_json:
         print_json(result)
-    elif started.accepted:
-        outcome = f"{started.accepted} events; {started.rejected_total} rejected"
+    elif result.accepted:
+        outcome = f"{result.accepted} events; {result.rejected_total} rejected"
         outcome += f"; {not_taken} not taken" if not_taken else ""
         print(f"{'Would send' if dry_run else 'Sent'} {outcome}.", flush=True)
-    if started.accepted:
-        show_changes(started, dry_run)
-    report_rejections(started.rejected)
-    report_warnings([*started.warnings, *(twins.described() for twins in started.spool.joining.twins)])
+    if result.accepted:
+        show_changes(result)
+    report_rejections(file_import.rejected)
+    report_warnings([*result.warnings, *(twins.described() for twins in result.twins)])
     if dry_run:
-        show_rows(result["rows"])
-    report_reading(started.spool, started.reports)
-    if not started.accepted:
+        show_rows(result.rows)
+    report_reading(file_import.spool, file_import.reports)
+    if not result.accepted:
         fail("no usable event")
-    if started.rejected_total or not_taken:
+    if result.rejected_total or not_taken:
         raise typer.Exit(SOME_REJECTED)
 
 
-def _send(started: Import) -> None:
+def _send(file_import: FileImport) -> None:
     done, shown_s = 0, time.monotonic()
     try:
-        for count in started.send():
+        for count in file_import.send():
             done += count
             if time.monotonic() - shown_s > _PROGRESS_S:
-                note(f"Sent {done:,} of {started.spool.accepted:,} events")
+                note(f"Sent {done:,} of {file_import.spool.accepted:,} events")
                 shown_s = time.monotonic()
     except ServiceError as error:
-        report_rejections(started.rejected)
+        report_rejections(file_import.rejected)
         fail(f"{error} ({done} events were sent before this; sending them again is harmless)")

@@ -1,8 +1,12 @@
 """A client of a running service's HTTP API."""
 
-from typing import Any
+from typing import Any, TypeVar
+
+import msgspec
 
 from gridvigil.streams.codec import to_json
+
+T = TypeVar("T")
 
 
 class ServiceError(RuntimeError):
@@ -11,6 +15,14 @@ class ServiceError(RuntimeError):
     def __init__(self, message: str, retry: bool) -> None:
         super().__init__(message)
         self.retry = retry
+
+
+def decoded(reply: object, shape: type[T]) -> T:
+    """A reply's JSON as its type. Raises `ServiceError` if it has another shape."""
+    try:
+        return msgspec.convert(reply, shape)
+    except msgspec.ValidationError:
+        raise ServiceError("the reply is not gridvigil's: check the URL", retry=False) from None
 
 
 class ServiceClient:

@@ -1,23 +1,23 @@
 """Sends events to a service, by Kafka or by HTTP, and returns only when they are durable."""
 
 from collections.abc import Iterable, Sequence
-from typing import Protocol, TypeVar
+from typing import Protocol
 
 import msgspec
 
-from gridvigil.ingest.client import ServiceClient, ServiceError
-from gridvigil.ingest.identity.register import Known, Register
-from gridvigil.ingest.imports.comparison import Comparison
+from gridvigil.ingest.client import ServiceClient, ServiceError, decoded
+from gridvigil.ingest.comparison import ImportComparison
+from gridvigil.ingest.identity.register import Register
+from gridvigil.ingest.identity.results import RegisterList
+from gridvigil.streams.events.event import Rejection
 from gridvigil.streams.kafka.connection import KafkaSettings, KafkaUnavailable
 
 _BODY_BYTES = 4 * 1024 * 1024
-_NOT_OURS = "the reply is not gridvigil's: check the URL"
-T = TypeVar("T")
 
 
 class Sender(Protocol):
     def send(self, events: Sequence[tuple[str, bytes]]) -> dict[int, str]:
-        """Takes each event's asset and JSON. Gives the reason for any that was refused, by its place.
+        """Takes each event's asset and JSON. Gives the reason for any that was refused, by its index.
 
         Raises `ServiceError`, after which sending the same events again is harmless.
         """
@@ -26,13 +26,13 @@ class Sender(Protocol):
 
 
 class Destination(Sender, Protocol):
-    """A sender that can also tell what the service holds. Both questions raise `ServiceError`."""
+    """A sender that can also tell what the service holds. Both methods may raise `ServiceError`."""
 
     def register(self, up_to_date: bool = False) -> Register:
         """`up_to_date` waits a little for the workers to take what was sent just before."""
 
-    def compare(self, events: Sequence[bytes]) -> Comparison | None:
-        """A change's line is its event's place in `events`, from 1. None if there is no way to tell."""
+    def compare(self, events: Sequence[bytes]) -> ImportComparison | None:
+        """A change's line is its event's position in `events`, from 1. None if this sender cannot compare."""
 
 
 class KafkaSender:
@@ -48,7 +48,7 @@ class KafkaSender:
         topic = self._settings.events_topic
         try:
             if not self._has_topic:
-                # The others are the workers' to create, and a feed's account has no right to them.
+                # The workers create the other topics. A feed's account has no right to them.
                 ensure_topics(self._settings, only=topic)
                 self._has_topic = True
             self._producer.send((topic, asset.encode() or None, raw) for asset, raw in events)
@@ -72,7 +72,7 @@ class KafkaSender:
             # A feed's account may have no right to read, and waiting would not give it one.
             raise ServiceError(str(error), retry=not connected) from error
 
-    def compare(self, events: Sequence[bytes]) -> Comparison | None:
+    def compare(self, events: Sequence[bytes]) -> ImportComparison | None:
         return None
 
     def close(self) -> None:
@@ -88,32 +88,25 @@ class HttpSender:
             half = len(events) // 2
             return self.send(events[:half]) | {half + at: why for at, why in self.send(events[half:]).items()}
         answer = self._client.post("/api/v1/events", _lines(raw for _, raw in events))
-        if not isinstance(answer, dict) or "rejected" not in answer:
-            raise ServiceError(_NOT_OURS, retry=False)
-        return {each.get("line", 1) - 1: each["reason"] for each in answer["rejected"]}
+        return {(each.line or 1) - 1: each.reason for each in decoded(answer, _RejectedEvents).rejected}
 
     def register(self, up_to_date: bool = False) -> Register:
         answer = self._client.get("/api/v1/register", up_to_date=up_to_date)
-        return Register(_understood(answer, _Assets).items)
+        return Register(decoded(answer, RegisterList).items)
 
-    def compare(self, events: Sequence[bytes]) -> Comparison | None:
-        return _understood(self._client.post("/api/v1/imports/compare", _lines(events)), Comparison)
+    def compare(self, events: Sequence[bytes]) -> ImportComparison | None:
+        return decoded(self._client.post("/api/v1/imports/compare", _lines(events)), ImportComparison)
 
     def close(self) -> None:
         self._client.close()
 
 
-class _Assets(msgspec.Struct):
-    items: list[Known]
+class _RejectedEvents(msgspec.Struct):
+    """The part of the reply to `POST /events` that a sender needs."""
+
+    rejected: list[Rejection]
 
 
 def _lines(events: Iterable[bytes]) -> bytes:
     # In JSON a line break is only ever white space.
     return b"\n".join(raw.replace(b"\n", b" ").replace(b"\r", b" ") for raw in events)
-
-
-def _understood(answer: object, shape: type[T]) -> T:
-    try:
-        return msgspec.convert(answer, shape)
-    except msgspec.ValidationError:
-        raise ServiceError(_NOT_OURS, retry=False) from None

@@ -4,7 +4,7 @@ import json
 from dataclasses import dataclass, fields
 
 from gridvigil.ingest.files.meaning.mapping import checked_mapping
-from gridvigil.ingest.files.reader import ReadOptions, Report, read_entries
+from gridvigil.ingest.files.reader import FileReport, ReadOptions, read_entries
 from gridvigil.ingest.files.tables.spelling.notation import Notation
 from gridvigil.streams.events.event import Rejection
 from gridvigil.streams.events.parse import Parser
@@ -25,7 +25,7 @@ def read_file(path, columns=None, values=None, **options):
     """Every event is checked to be one that the service takes."""
     notation = Notation(**{f.name: options.pop(f.name) for f in fields(Notation) if f.name in options})
     options = ReadOptions(**options, notation=notation, mapping=checked_mapping(columns or {}, values or {}))
-    report, read = Report(), Read([], [], {}, "")
+    report, read = FileReport(), Read([], [], {}, "")
     for entry in read_entries(path, options, report, path.name):
         if isinstance(entry, Rejection):
             read.rejected[entry.line] = entry.reason

@@ -1,12 +1,12 @@
-"""Tells what came of reading some files: first what was lost or is in doubt, then how each was read."""
+"""Reports on files that were read: first the rejections and warnings, then how each file was read."""
 
 from collections import Counter
 from collections.abc import Iterable, Sequence
 
 from gridvigil.cli.output import note
-from gridvigil.ingest.files.reader import Report
+from gridvigil.ingest.files.reader import FileReport
 from gridvigil.ingest.files.spool import Spool
-from gridvigil.ingest.imports.causes import causes_of, described
+from gridvigil.ingest.imports.causes import causes_of, describe_cause
 from gridvigil.streams.events.event import Rejection
 
 _CAUSES_SHOWN = 30
@@ -20,7 +20,7 @@ def show_progress(name: str, rows: int, total: int | None) -> None:
 def report_rejections(rejected: Iterable[Rejection]) -> None:
     causes = causes_of(rejected)
     for cause in causes[:_CAUSES_SHOWN]:
-        note(described(cause))
+        note(describe_cause(cause))
     if rest := causes[_CAUSES_SHOWN:]:
         note(f"... and {sum(cause.count for cause in rest):,} more were rejected, for other causes.")
 
@@ -32,7 +32,7 @@ def report_warnings(warnings: Sequence[str]) -> None:
         note(f"... and {len(warnings) - _WARNINGS_SHOWN:,} more to check, which --json lists.")
 
 
-def report_reading(spool: Spool, reports: Sequence[Report]) -> None:
+def report_reading(spool: Spool, reports: Sequence[FileReport]) -> None:
     for option in reports[0].unmatched if reports else ():
         if all(option in report.unmatched for report in reports):
             note(f"Check: {option} matched nothing.")

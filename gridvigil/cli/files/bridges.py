@@ -11,20 +11,16 @@ from typing import Annotated
 
 import typer
 
-from gridvigil.cli.options import grouped, secret_from
+from gridvigil.cli.options import file_option, grouped, secret_from
 from gridvigil.cli.output import SOME_REJECTED, fail, note
 from gridvigil.cli.reading import ReadingOptions
 from gridvigil.cli.send import DestinationOptions
 from gridvigil.cli.service.run import start_logging
-from gridvigil.ingest.bridges.delivery import BridgeError, RecentRegister, RetryingSender, Stopped
+from gridvigil.ingest.bridges.delivery import BridgeError, BridgeStopped, CachedRegister, RetryingSender
 from gridvigil.ingest.bridges.folder import FolderBridge
 from gridvigil.ingest.bridges.patterns import PathPattern
 from gridvigil.ingest.client import ServiceError
-from gridvigil.ingest.files.options import ReadOptions
-
-
-def _file(help: str) -> object:
-    return typer.Option(metavar="FILE", help=help)
+from gridvigil.ingest.files.meaning.options import ReadOptions
 
 
 @contextmanager
@@ -35,13 +31,13 @@ def _running() -> Iterator[threading.Event]:
         signal.signal(number, lambda *_: stop.set())
     try:
         yield stop
-    except Stopped:
+    except BridgeStopped:
         pass
     except (BridgeError, ServiceError) as error:
         fail(str(error))
 
 
-def _of_monitors(reading: ReadingOptions) -> ReadOptions:
+def _online_by_default(reading: ReadingOptions) -> ReadOptions:
     options = reading.options()
     return replace(options, source=options.source or "online")
 
@@ -62,20 +58,21 @@ def mqtt(
         str | None, typer.Option(help="Names the broker's session. Default: made from the topics.")
     ] = None,
     session_file: Annotated[
-        Path | None, _file("Where to record the session's settings. Default: in ~/.local/state/gridvigil.")
+        Path | None,
+        file_option("Where to record the session's settings. Default: in ~/.local/state/gridvigil."),
     ] = None,
     mqtt_username: Annotated[str | None, typer.Option(help="The broker's user.")] = None,
     mqtt_password: Annotated[str | None, typer.Option(help="Its password.")] = None,
-    mqtt_password_file: Annotated[Path | None, _file("A file holding that password.")] = None,
-    mqtt_ca_file: Annotated[Path | None, _file("The CA that signed the broker's certificate.")] = None,
-    mqtt_cert_file: Annotated[Path | None, _file("A client certificate.")] = None,
-    mqtt_key_file: Annotated[Path | None, _file("Its key.")] = None,
+    mqtt_password_file: Annotated[Path | None, file_option("A file holding that password.")] = None,
+    mqtt_ca_file: Annotated[Path | None, file_option("The CA that signed the broker's certificate.")] = None,
+    mqtt_cert_file: Annotated[Path | None, file_option("A client certificate.")] = None,
+    mqtt_key_file: Annotated[Path | None, file_option("Its key.")] = None,
 ) -> None:
     """Pass MQTT messages on as events, acknowledging each once it is durable. They are online by default.
 
     Example: gridvigil bridge mqtt --broker mqtt://127.0.0.1 --topic 'dga/{asset}' --url http://127.0.0.1:8470
     """
-    from gridvigil.ingest.bridges.messages import Translator
+    from gridvigil.ingest.bridges.messages import MessageTranslator
     from gridvigil.ingest.bridges.mqtt import Broker, MqttBridge
 
     password = secret_from(mqtt_password, mqtt_password_file)
@@ -83,8 +80,8 @@ def mqtt(
         settings = Broker(
             broker, client_id, mqtt_username, password, mqtt_ca_file, mqtt_cert_file, mqtt_key_file
         )
-        translator = Translator(topic, _of_monitors(reading))
-        sender, register = RetryingSender(plain, stop), RecentRegister(plain, stop)
+        translator = MessageTranslator(topic, _online_by_default(reading))
+        sender, register = RetryingSender(plain, stop), CachedRegister(plain, stop)
         MqttBridge(settings, translator, sender, register, session_file).run(stop)
 
 
@@ -100,7 +97,9 @@ def folder(
             help="Which files, such as '{asset}/*.csv'. May be repeated. Default: all of a known type.",
         ),
     ] = None,
-    state: Annotated[Path | None, _file("Where to record what was sent. Default: in the folder.")] = None,
+    state: Annotated[
+        Path | None, file_option("Where to record what was sent. Default: in the folder.")
+    ] = None,
     poll_s: Annotated[float, typer.Option(min=0.05, max=86_400, help="Seconds between looks.")] = 5,
     settle_s: Annotated[
         float, typer.Option(min=0, help="A workbook, or an unfinished last line, must rest this long.")
@@ -115,14 +114,14 @@ def folder(
         patterns = [PathPattern.of_files(text) for text in pattern or ()]
         sender = plain if once else RetryingSender(plain, stop)
         target = f"{destination.service.url} {destination.kafka.kafka} {destination.kafka.topic_prefix}"
-        register = RecentRegister(plain, None if once else stop)
+        register = CachedRegister(plain, None if once else stop)
         bridge = FolderBridge(
-            path, patterns, _of_monitors(reading), sender, target, state, settle_s, register
+            path, patterns, _online_by_default(reading), sender, target, state, settle_s, register
         )
         if once:
-            bridge.look_once(stop)
+            bridge.poll_once(stop)
             raise typer.Exit(SOME_REJECTED if bridge.rejected else 0)
         note(f"Watching {path}")
         while not stop.is_set():
-            bridge.look(stop)
+            bridge.poll(stop)
             stop.wait(poll_s)

@@ -3,15 +3,15 @@
 from typing import Annotated
 from urllib.parse import quote
 
-import msgspec
 import typer
 
-from gridvigil.cli.files.preview import counted
 from gridvigil.cli.fleets import Operator, ServiceOptions
+from gridvigil.cli.import_preview import counted
 from gridvigil.cli.options import AsJson, grouped
 from gridvigil.cli.output import print_json, print_table, printable
-from gridvigil.ingest.imports.causes import described
-from gridvigil.streams.events.imports import Cause
+from gridvigil.cli.replies import decoded_or_fail
+from gridvigil.ingest.imports.causes import describe_cause
+from gridvigil.ingest.imports.results import ImportList, UndoResult
 
 
 @grouped
@@ -20,31 +20,32 @@ def list_imports(service: ServiceOptions, as_json: AsJson = False) -> None:
 
     Example: gridvigil imports list --url http://127.0.0.1:8470
     """
-    listing = service.ask(lambda client: client.get("/api/v1/imports", limit=1000))
+    answer = service.ask(lambda client: client.get("/api/v1/imports", limit=1000))
+    listing = decoded_or_fail(answer, ImportList)
     if as_json:
         print_json(listing)
         return
-    if not listing["items"]:
+    if not listing.items:
         print("No imports.")
         return
     rows = (
         (
-            each["id"],
-            each["time"][:16],
-            each["by"],
-            ", ".join(each["files"]),
-            f"{each['events']:,}",
-            f"{each['rejected_total']:,}",
-            f"undone by {each['undone']['by']}" if each["undone"] else counted(each["counts"] or {}) or None,
+            each.id,
+            each.time[:16],
+            each.by,
+            ", ".join(each.files),
+            f"{each.events:,}",
+            f"{each.rejected_total:,}",
+            f"undone by {each.undone.by}" if each.undone else counted(each.counts or {}) or None,
         )
-        for each in listing["items"]
+        for each in listing.items
     )
     print_table(None, ["Id", "Time", "By", "Files", "Events>", "Rejected>", "Outcome"], rows)
-    for each in listing["items"]:
-        if each["causes"] and not each["undone"]:
-            print(printable(f"\nRejected in {each['id']}:"))
-            for cause in msgspec.convert(each["causes"], list[Cause]):
-                print(printable(f"  {described(cause)}"))
+    for each in listing.items:
+        if each.causes and not each.undone:
+            print(printable(f"\nRejected in {each.id}:"))
+            for cause in each.causes:
+                print(printable(f"  {describe_cause(cause)}"))
 
 
 @grouped
@@ -56,5 +57,5 @@ def undo(
 
     Example: gridvigil imports undo 3f9a1c07be52 --reason "filed under the wrong asset"
     """
-    done = operator.post(f"/api/v1/imports/{quote(import_id, safe='')}/undo")
-    print(printable(f"Undid import {import_id} in {done['assets']:,} asset{'s' * (done['assets'] != 1)}."))
+    done = decoded_or_fail(operator.post(f"/api/v1/imports/{quote(import_id, safe='')}/undo"), UndoResult)
+    print(printable(f"Undid import {import_id} in {done.assets:,} asset{'s' * (done.assets != 1)}."))

@@ -21,7 +21,7 @@ class BridgeError(RuntimeError):
     """A fault that waiting will not cure. The message says what to change."""
 
 
-class Stopped(Exception):
+class BridgeStopped(Exception):
     """The bridge was told to stop before some events were durable. Their source still has them."""
 
 
@@ -36,8 +36,8 @@ class RetryingSender:
         self._sender.close()
 
 
-class RecentRegister:
-    """The service's register, read again now and then. With `stop`, the first reading waits for it."""
+class CachedRegister:
+    """The service's register, read again now and then. With `stop`, the first read retries until it works."""
 
     def __init__(self, destination: Destination, stop: threading.Event | None) -> None:
         self._destination, self._stop = destination, stop
@@ -49,7 +49,7 @@ class RecentRegister:
         if self._register is None or time.monotonic() >= self._due_s:
             started_s = time.monotonic()
             self._register = self._read()
-            # A large fleet's takes a while to read, and must not take most of the bridge's time.
+            # A large register is slow to read, and must not take most of the bridge's time.
             took_s = time.monotonic() - started_s
             self._due_s = time.monotonic() + min(max(_LEAST_AGE_S, 20 * took_s), _MOST_AGE_S)
         return self._register
@@ -77,10 +77,10 @@ def _retry_until_available(action: Callable[[], T], held: str, stop: threading.E
                 raise
             _log.warning("Holding %s, to try again in %g s: %s", held, wait_s, error)
         if stop.wait(wait_s):
-            raise Stopped
+            raise BridgeStopped
         wait_s = min(2 * wait_s, _LONGEST_WAIT_S)
 
 
 def one_line(text: str) -> str:
-    """A feed's text, made unable to forge a line of the log."""
+    """Escapes control characters, so that a feed's text cannot forge a line of the log."""
     return "".join(c if c.isprintable() else repr(c)[1:-1] for c in text[:4000])

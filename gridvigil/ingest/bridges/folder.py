@@ -19,11 +19,12 @@ import msgspec
 
 from gridvigil.ingest.bridges.delivery import BridgeError, one_line
 from gridvigil.ingest.bridges.patterns import PathPattern, captured_by
-from gridvigil.ingest.files.reader import ReadOptions, Report, Unreadable, read_entries
-from gridvigil.ingest.files.spool import Entry, Spool, send_spool
-from gridvigil.ingest.files.tables.limits import MEGABYTE
+from gridvigil.ingest.files.formats.limits import MEGABYTE
+from gridvigil.ingest.files.reader import FileReport, ReadOptions, Unreadable, read_entries
+from gridvigil.ingest.files.spool import FileEntry, Spool
 from gridvigil.ingest.identity.register import Register
-from gridvigil.ingest.imports.causes import causes_of, described
+from gridvigil.ingest.imports.batches import send_spool
+from gridvigil.ingest.imports.causes import causes_of, describe_cause
 from gridvigil.ingest.senders import Sender
 from gridvigil.streams.events.event import Rejection
 from gridvigil.system import clock
@@ -40,7 +41,7 @@ _CAUSES_LOGGED = 20
 _Version = tuple[int, int]
 
 
-class _Sent(msgspec.Struct):
+class _SentFile(msgspec.Struct):
     # None while an unfinished last line is held back.
     version: _Version | None = None
     # The finished lines: their length and digest, and the line of the last good row among them.
@@ -49,10 +50,10 @@ class _Sent(msgspec.Struct):
     line: int = 0
 
 
-class _State(msgspec.Struct):
-    # Other options may read the files differently, and another service has none of them.
+class _StateFile(msgspec.Struct):
+    # A digest of the options and the destination. If either changes, every file is sent again.
     settings: str
-    files: dict[str, _Sent] = {}
+    files: dict[str, _SentFile] = {}
 
 
 class FolderBridge:
@@ -74,13 +75,14 @@ class FolderBridge:
         self._register = register
         self._state = self._load(_digest(repr((options, [p.text for p in patterns], destination)).encode()))
         self._save()
-        # Each file's version and since when it has had it; and the version last read, and if it had rested.
+        # By file: its version, and the time since which it has not changed.
         self._seen: dict[str, tuple[_Version, float]] = {}
+        # By file: the version that was last read, and whether it had settled by then.
         self._tried: dict[str, tuple[_Version, bool]] = {}
-        self._described: set[str] = set()
+        self._logged_layouts: set[str] = set()
         self.rejected = 0
 
-    def look(self, stop: threading.Event) -> None:
+    def poll(self, stop: threading.Event) -> None:
         present, saved_s, changed = set(), time.monotonic(), False
         for path, name, parts in self._files():
             if stop.is_set():
@@ -89,7 +91,7 @@ class FolderBridge:
             given = self._options
             asset, component = parts.get("asset", given.asset), parts.get("component", given.component)
             try:
-                changed |= self._look_at(path, name, replace(given, asset=asset, component=component))
+                changed |= self._poll_file(path, name, replace(given, asset=asset, component=component))
             except OSError as error:
                 self.rejected += 1
                 _log.warning("%s", one_line(f"{name}: {error.strerror}"))
@@ -103,15 +105,15 @@ class FolderBridge:
         if changed:
             self._save()
 
-    def look_once(self, stop: threading.Event) -> None:
-        """A file that may be unfinished is given its time to rest, not left for the next run."""
-        self.look(stop)
+    def poll_once(self, stop: threading.Event) -> None:
+        """Waits for files that may be unfinished to settle, so that they are not left for the next run."""
+        self.poll(stop)
         sent = {name: record.version for name, record in self._state.files.items()}
-        restless = [name for name, (version, _) in self._seen.items() if sent.get(name) != version]
-        if any(self._tried.get(name) != (self._seen[name][0], True) for name in restless):
+        unsent = [name for name, (version, _) in self._seen.items() if sent.get(name) != version]
+        if any(self._tried.get(name) != (self._seen[name][0], True) for name in unsent):
             _log.info("Waiting %g s for files that may be unfinished", self._settle_s)
             if not stop.wait(self._settle_s):
-                self.look(stop)
+                self.poll(stop)
 
     def _files(self) -> Iterator[tuple[Path, str, dict[str, str]]]:
         def complain(error: OSError) -> None:
@@ -128,70 +130,78 @@ class FolderBridge:
                 if path.absolute() != self._state_file.absolute():
                     yield path, name, parts
 
-    def _look_at(self, path: Path, name: str, options: ReadOptions) -> bool:
+    def _poll_file(self, path: Path, name: str, options: ReadOptions) -> bool:
         status = path.stat()
-        version, sent = (status.st_size, status.st_mtime_ns), self._state.files.get(name, _Sent())
+        version, sent = (status.st_size, status.st_mtime_ns), self._state.files.get(name, _SentFile())
         if sent.version == version:
             return False
         if name not in self._seen or self._seen[name][0] != version:
-            # A file met for the first time is as old as it says. After that, trust no other machine's clock.
+            # The file's own time comes from another machine's clock, so it is used only on first sight.
             since_s = time.time() if name in self._seen else min(status.st_mtime, time.time())
             self._seen[name] = version, since_s
-        rested = time.time() - self._seen[name][1] >= self._settle_s
-        if self._tried.get(name) == (version, rested) or (not rested and name.lower().endswith(_WHOLE)):
+        settled = time.time() - self._seen[name][1] >= self._settle_s
+        if self._tried.get(name) == (version, settled) or (not settled and name.lower().endswith(_WHOLE)):
             return False
         try:
             if status.st_size > _MAX_BYTES:
-                raise Unreadable(f"{name} is over {_MAX_BYTES // MEGABYTE} MB. Use `gridvigil send`.")
-            self._state.files[name] = self._send(name, path.read_bytes(), version, rested, sent, options)
+                raise Unreadable.about(name, f"is over {_MAX_BYTES // MEGABYTE} MB. Use `gridvigil send`.")
+            self._state.files[name] = self._send(name, path.read_bytes(), version, settled, sent, options)
         except Unreadable as error:
-            if rested:  # Until then it may only be unfinished.
+            if settled:  # Until then it may only be unfinished.
                 self.rejected += 1
                 _log.warning("%s", one_line(f"{error} (It is read again when it changes.)"))
-        self._tried[name] = version, rested
+        self._tried[name] = version, settled
         return True
 
     def _send(
-        self, name: str, content: bytes, version: _Version, rested: bool, sent: _Sent, options: ReadOptions
-    ) -> _Sent:
+        self,
+        name: str,
+        content: bytes,
+        version: _Version,
+        settled: bool,
+        sent: _SentFile,
+        options: ReadOptions,
+    ) -> _SentFile:
         finished = 0 if name.lower().endswith(_WHOLE) else _end_of_lines(content)
         unfinished = finished < len(content)
         after = sent.line if _digest(content[: sent.length]) == sent.digest else 0
-        report, lines = Report(), [after, after]
+        report, lines = FileReport(), [after, after]
         with NamedTemporaryFile(prefix="gridvigil-") as copy:
-            copy.write(content if rested else content[:finished])
+            copy.write(content if settled else content[:finished])
             copy.flush()
-            entries = _later(read_entries(Path(copy.name), options, report, name), after, lines)
+            entries = _entries_after(read_entries(Path(copy.name), options, report, name), after, lines)
             with Spool(entries, clock.now_s(), register=self._register) as spool:
                 refused = [each for _, batch in send_spool(spool, self._sender) for each in batch]
         for warning in spool.joining.to_check()[:_CAUSES_LOGGED]:
             _log.warning("%s", one_line(f"{name}: {warning}"))
-        self._tell(name, report, spool.accepted - len(refused), spool.rejected + refused)
+        self._log_outcome(name, report, spool.accepted - len(refused), spool.rejected + refused)
         # A last line that was taken unfinished may yet grow, and is then sent again as a correction.
-        line = lines[0] if unfinished and rested else lines[1]
-        held_back = unfinished and not rested
-        return _Sent(None if held_back else version, finished, _digest(content[:finished]), finished and line)
+        line = lines[0] if unfinished and settled else lines[1]
+        held_back = unfinished and not settled
+        return _SentFile(
+            None if held_back else version, finished, _digest(content[:finished]), finished and line
+        )
 
-    def _tell(self, name: str, report: Report, sent: int, rejected: list[Rejection]) -> None:
+    def _log_outcome(self, name: str, report: FileReport, sent: int, rejected: list[Rejection]) -> None:
         layout = repr([(each.heading, each.describe()) for table in report.tables for each in table.columns])
-        for line in report.lines() if layout not in self._described else report.notes():
+        for line in report.lines() if layout not in self._logged_layouts else report.notes():
             _log.info("%s", one_line(line))
-        self._described.add(layout)
+        self._logged_layouts.add(layout)
         for cause in causes_of(rejected)[:_CAUSES_LOGGED]:
-            _log.warning("%s", one_line(described(cause)))
+            _log.warning("%s", one_line(describe_cause(cause)))
         _log.info("%s", one_line(f"{name}: sent {sent} events; {len(rejected)} rejected"))
         self.rejected += len(rejected)
 
-    def _load(self, settings: str) -> _State:
+    def _load(self, settings: str) -> _StateFile:
         try:
-            state = msgspec.json.decode(self._state_file.read_bytes(), type=_State)
+            state = msgspec.json.decode(self._state_file.read_bytes(), type=_StateFile)
         except FileNotFoundError:
-            return _State(settings)
+            return _StateFile(settings)
         except (OSError, msgspec.DecodeError) as error:
             raise BridgeError(
                 f"{self._state_file} is not a bridge's record ({error}). Remove it to send all again."
             ) from None
-        return state if state.settings == settings else _State(settings)
+        return state if state.settings == settings else _StateFile(settings)
 
     def _save(self) -> None:
         try:
@@ -211,7 +221,7 @@ def _end_of_lines(content: bytes) -> int:
     return 0 if at < 0 else at + len(newline)
 
 
-def _later(entries: Iterable[Entry], after: int, last_two: list[int]) -> Iterator[Entry]:
+def _entries_after(entries: Iterable[FileEntry], after: int, last_two: list[int]) -> Iterator[FileEntry]:
     """The entries past a line. `last_two` is left holding the lines of the last two good rows."""
     for entry in entries:
         line = (entry if isinstance(entry, Rejection) else entry[1]).line or 0

@@ -6,18 +6,21 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import Any
 
+from pydantic import JsonValue
+
 from gridvigil.ingest.bridges.delivery import one_line
 from gridvigil.ingest.bridges.patterns import PathPattern, captured_by
 from gridvigil.ingest.bridges.payloads import flattened, holds_value
-from gridvigil.ingest.files.columns.deciding import lay_out
+from gridvigil.ingest.files.columns.classify import classify_columns
+from gridvigil.ingest.files.columns.report import TableReport
+from gridvigil.ingest.files.json_events import with_defaults
 from gridvigil.ingest.files.meaning.headings import role_of
 from gridvigil.ingest.files.meaning.iec61850 import WATER
-from gridvigil.ingest.files.options import ReadOptions
-from gridvigil.ingest.files.reader import completed
-from gridvigil.ingest.files.report import TableReport
-from gridvigil.ingest.files.rows import RowReader
+from gridvigil.ingest.files.meaning.options import ReadOptions
+from gridvigil.ingest.files.rows.events import RowEvent
+from gridvigil.ingest.files.rows.row_reader import RowReader
 from gridvigil.ingest.files.tables.grid import BadCell, Cell, Grid, Unreadable
-from gridvigil.ingest.files.tables.header import Table
+from gridvigil.ingest.files.tables.header import DataTable
 from gridvigil.ingest.files.tables.spelling.dates import LocalClock
 from gridvigil.streams.events.limits import MAX_BODY_BYTES
 from gridvigil.streams.events.quantities import iso
@@ -29,7 +32,7 @@ _MOST_SHAPES_LOGGED = 1000
 _STAMP_S = 60
 
 
-class Translator:
+class MessageTranslator:
     def __init__(self, topics: Sequence[str], options: ReadOptions) -> None:
         self.patterns = [PathPattern.of_topics(topic) for topic in topics]
         self.options = options
@@ -37,7 +40,7 @@ class Translator:
 
     def events(
         self, topic: str, payload: bytes, arrived_s: float | None
-    ) -> Iterator[dict[str, Any] | BadCell]:
+    ) -> Iterator[dict[str, JsonValue] | BadCell]:
         """`arrived_s` dates a reading that has no time. It is None for a retained one, of unknown age."""
         parts = captured_by(self.patterns, topic)
         if parts is None:
@@ -62,18 +65,18 @@ class Translator:
 
     def _events(
         self, topic: str, payload: dict[str, Any], kind: str | None, options: ReadOptions
-    ) -> Iterator[dict[str, Any] | BadCell]:
+    ) -> Iterator[dict[str, JsonValue] | BadCell]:
         if "kind" in payload:
             given = {"asset": options.asset, "component": options.component, "time": options.date}
             defaults = {name: value for name, value in (given | {"source": options.source}).items() if value}
             zone = options.notation.zone()
-            yield json.loads(completed(json.dumps(payload), defaults, LocalClock(zone) if zone else None))
+            yield json.loads(with_defaults(json.dumps(payload), defaults, LocalClock(zone) if zone else None))
             return
         row = self._row(payload, kind, options)
         grid = Grid(topic, lambda: iter([(1, list(row.values()))]), headings=list(row))
-        layout = lay_out(Table(grid, list(row), is_tidy=True), options, message=True)
-        described = TableReport(topic, "MQTT", layout.reports, rows=1)
-        self._log_once(described)
+        layout = classify_columns(DataTable(grid, list(row), is_tidy=True), options, message=True)
+        report = TableReport(topic, "MQTT", layout.reports, rows=1)
+        self._log_once(report)
         if layout.question:
             raise BadCell(layout.question)
         if "asset" not in layout.roles and not options.asset:
@@ -81,9 +84,9 @@ class Translator:
         if layout.is_register:
             raise BadCell("no key is a known measurement with a unit. Name them with --column or --mapping.")
         if "time" in layout.roles or options.date:
-            reader = RowReader(layout, options, described)
-            yield from reader.events(list(row.values()))
-            yield from (event for _, event in reader.finish())
+            reader = RowReader(layout, options, report)
+            for each in [*reader.events(list(row.values())), *(event for _, event in reader.finish())]:
+                yield each.as_json() if isinstance(each, RowEvent) else each
 
     def _row(self, payload: dict[str, Any], kind: str | None, options: ReadOptions) -> dict[str, Cell]:
         row: dict[str, Cell] = {"kind": kind} if kind else {}

@@ -20,12 +20,13 @@ from urllib.parse import urlsplit
 from paho.mqtt.client import Client, MQTTMessage
 from paho.mqtt.enums import CallbackAPIVersion
 from paho.mqtt.reasoncodes import ReasonCode
+from pydantic import JsonValue
 
 from gridvigil.ingest.bridges.delivery import BridgeError, one_line
-from gridvigil.ingest.bridges.messages import Translator
-from gridvigil.ingest.bridges.session import Session, Settings, default_file
+from gridvigil.ingest.bridges.messages import MessageTranslator
+from gridvigil.ingest.bridges.session import MqttSession, SubscriptionSettings, default_file
 from gridvigil.ingest.files.tables.grid import BadCell
-from gridvigil.ingest.identity.joining import Mentions, renamed
+from gridvigil.ingest.identity.joining import IdJoiner, with_asset_id
 from gridvigil.ingest.identity.register import Register
 from gridvigil.ingest.senders import Sender
 from gridvigil.streams.events.event import Refused
@@ -41,6 +42,8 @@ _MOST_WAITING = 100_000
 # Some hosted brokers take no more in one request.
 _FILTERS_AT_A_TIME = 8
 _PAYLOAD_KEPT_BYTES = 32 * 1024
+# MQTT 5.0, section 3.2.2.2 (Connect Reason Code). paho gives it for version 3.1.1's code too.
+_SERVER_UNAVAILABLE = 0x88
 
 
 @dataclass(frozen=True)
@@ -81,7 +84,7 @@ class MqttBridge:
     def __init__(
         self,
         broker: Broker,
-        translator: Translator,
+        translator: MessageTranslator,
         sender: Sender,
         register: Callable[[], Register] = Register,
         session_file: Path | None = None,
@@ -91,7 +94,7 @@ class MqttBridge:
         self._filters = sorted({pattern.topic_filter for pattern in translator.patterns})
         name = broker.client_id or "gridvigil" + hashlib.sha256(repr(self._filters).encode()).hexdigest()[:14]
         self._name, options = name, translator.options
-        settings = Settings(
+        settings = SubscriptionSettings(
             tuple(each.text for each in translator.patterns), options.asset, options.component
         )
         self._client = client = Client(
@@ -102,7 +105,7 @@ class MqttBridge:
         client.on_message = self._on_message
         client.reconnect_delay_set(1, 15)
         broker.connect(client)
-        self._session = Session(session_file or default_file(client.host, client.port, name), settings)
+        self._session = MqttSession(session_file or default_file(client.host, client.port, name), settings)
         self._arrivals: queue.SimpleQueue[_Arrival] = queue.SimpleQueue()
         self._lock = threading.Lock()
         self._connection = self._dropped = 0
@@ -119,7 +122,7 @@ class MqttBridge:
                 started_s, connection = time.monotonic(), self._connection
                 was_subscribed, batch = self._is_subscribed, self._next_batch()
                 waited_s = time.monotonic() - started_s
-                self._pass_on(batch)
+                self._send_and_acknowledge(batch)
                 if was_subscribed and connection == self._connection:
                     self._session.note_wait(waited_s, idle=not batch)
                     self._unsubscribe(self._session.take_stale_filters())
@@ -142,31 +145,33 @@ class MqttBridge:
             pass
         return batch
 
-    def _pass_on(self, batch: list[_Arrival]) -> None:
-        mentions = Mentions()
-        events = [event for arrival in batch for event in self._events(arrival, mentions)]
-        events = self._joined(events, mentions) if mentions.ids() else events
+    def _send_and_acknowledge(self, batch: list[_Arrival]) -> None:
+        joiner = IdJoiner()
+        events = [event for arrival in batch for event in self._events(arrival, joiner)]
+        events = self._joined(events, joiner) if joiner.ids() else events
         for at, reason in (self._sender.send(events) if events else {}).items():
             if asset := events[at][0]:
                 _log.warning("%s", one_line(f"The service refused an event of {asset}: {reason}"))
         with self._lock:
             for message, connection, _ in batch:
-                # On a later connection its number may be another message's. The broker sends it again.
+                # After a reconnection this id may be another message's. The broker sends this one again.
                 if connection == self._connection:
                     self._client.ack(message.mid, message.qos)
 
-    def _joined(self, events: list[tuple[str, bytes]], mentions: Mentions) -> list[tuple[str, bytes]]:
-        joining = mentions.join(self._register())
+    def _joined(self, events: list[tuple[str, bytes]], joiner: IdJoiner) -> list[tuple[str, bytes]]:
+        joining = joiner.join(self._register())
         for twins in joining.twins:
             if twins.asset in joining.new_assets:
                 _log.warning("%s", one_line(twins.described()))
-        survivors = {each.alias: each.asset for each in joining.joined}
+        joined_ids = {each.alias: each.asset for each in joining.joined}
         return [*zip(joining.aliases, joining.registrations(), strict=True)] + [
-            (survivors[asset], renamed(raw, survivors[asset])) if asset in survivors else (asset, raw)
+            (joined_ids[asset], with_asset_id(raw, joined_ids[asset]))
+            if asset in joined_ids
+            else (asset, raw)
             for asset, raw in events
         ]
 
-    def _events(self, arrival: _Arrival, mentions: Mentions) -> Iterator[tuple[str, bytes]]:
+    def _events(self, arrival: _Arrival, joiner: IdJoiner) -> Iterator[tuple[str, bytes]]:
         message, faults = arrival.message, []
         arrived_s = None if message.retain else arrival.time_s
         try:
@@ -175,11 +180,11 @@ class MqttBridge:
                     if isinstance(event, BadCell):
                         raise Refused(event)
                     raw = json.dumps(event).encode()
-                    mentions.note(parsed := self._parser.parse(raw, clock.now_s()))
+                    joiner.add(parsed := self._parser.parse(raw, clock.now_s()))
                     yield parsed.asset, raw
                 except Refused as refusal:
                     faults.append(str(refusal))
-        except Exception as error:  # Or this message would come back, and stop the bridge, at every start.
+        except Exception as error:  # Otherwise this message would stop the bridge again at every start.
             _log.exception("Could not read a message")
             faults.append(repr(error))
         if faults:
@@ -189,7 +194,9 @@ class MqttBridge:
             payload = message.payload[:_PAYLOAD_KEPT_BYTES].decode("utf-8", "backslashreplace")
             yield "", json.dumps(kept | {"payload": payload}).encode()
 
-    def _read(self, message: MQTTMessage, arrived_s: float | None) -> Iterator[dict[str, Any] | BadCell]:
+    def _read(
+        self, message: MQTTMessage, arrived_s: float | None
+    ) -> Iterator[dict[str, JsonValue] | BadCell]:
         self._session.note_topic(message.topic)
         change = self._session.reassigned(message.topic, message.retain)
         if change is None:
@@ -200,7 +207,7 @@ class MqttBridge:
     def _on_connect(self, client: Client, _: Any, flags: Any, reason: ReasonCode, __: Any) -> None:
         if reason.is_failure:
             _log.warning("%s refused the connection: %s", self._url, reason)
-            if not self._has_connected and reason != "Server unavailable":
+            if not self._has_connected and reason.value != _SERVER_UNAVAILABLE:
                 self._fault = f"{self._url} refused the connection: {reason}"
             return
         if self._has_connected and not flags.session_present:

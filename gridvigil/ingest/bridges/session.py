@@ -18,7 +18,8 @@ from gridvigil.ingest.bridges.patterns import PathPattern, captured_by
 from gridvigil.system.atomic_write import replacing
 
 _log = logging.getLogger(__name__)
-# The queue counts as read after this long a pause, or, on a feed that never pauses, this much waiting in all.
+# The broker's queue counts as drained after a pause this long, or after this much waiting in all, for a
+# feed that never pauses.
 _PAUSE_S, _WAITING_S = 1.0, 60.0
 _MOST_SETTINGS = 20
 _MOST_STRAY_TOPICS = 20
@@ -26,7 +27,7 @@ _MOST_STRAY_TOPICS = 20
 _MOST_FILTERS_A_TOPIC = 800
 
 
-class Settings(msgspec.Struct, frozen=True):
+class SubscriptionSettings(msgspec.Struct, frozen=True):
     """The options that decide whose reading a message is."""
 
     topics: tuple[str, ...]
@@ -34,14 +35,15 @@ class Settings(msgspec.Struct, frozen=True):
     component: str | None
 
 
-class _Record(msgspec.Struct, forbid_unknown_fields=True):
-    # Those that the broker may still hold a queue for, and those that it can hold only retained messages for.
-    queued: list[Settings] = []
-    earlier: list[Settings] = []
+class _SessionFile(msgspec.Struct, forbid_unknown_fields=True):
+    # Settings for which the broker may still have queued messages.
+    queued: list[SubscriptionSettings] = []
+    # Older settings, for which it can have only retained messages.
+    earlier: list[SubscriptionSettings] = []
 
 
-class Session:
-    def __init__(self, path: Path, settings: Settings) -> None:
+class MqttSession:
+    def __init__(self, path: Path, settings: SubscriptionSettings) -> None:
         self._path, self._settings = path, settings
         self._record = record = _load(path)
         self._patterns = {
@@ -59,7 +61,7 @@ class Session:
             self._save()
 
     def reassigned(self, topic: str, retained: bool) -> str | None:
-        """The change of option, if there is one, that puts in doubt whose reading this is."""
+        """Describes a change of option that makes this message's asset or component uncertain, if any."""
         if self.is_new and not retained:
             return None
         for before in self._record.queued + (self._record.earlier if retained else []):
@@ -91,12 +93,12 @@ class Session:
         record = self._record
         if self._is_caught_up and record.queued != [self._settings]:
             past = [each for each in dict.fromkeys(record.earlier + record.queued) if each != self._settings]
-            self._record = _Record([self._settings], past[-_MOST_SETTINGS:])
+            self._record = _SessionFile([self._settings], past[-_MOST_SETTINGS:])
             self._save()
             _log.info("Read all that was queued under the earlier settings")
 
     def take_stale_filters(self) -> list[str]:
-        """Those to unsubscribe from, once the queue is read: a broker may drop what it queued for them."""
+        """The filters to unsubscribe from. They wait for the queue to drain, or the broker may drop it."""
         if not self._is_caught_up or not (self._stale or self._strays):
             return []
         # With no record, a stray message's subscription is one of the filters that match its topic.
@@ -137,12 +139,12 @@ def filters_of(topic: str) -> Iterator[str]:
                 yield "/".join(["+" if at in wild else level for at, level in enumerate(kept)] + tail)
 
 
-def _load(path: Path) -> _Record:
+def _load(path: Path) -> _SessionFile:
     try:
-        return msgspec.json.decode(path.read_bytes(), type=_Record)
+        return msgspec.json.decode(path.read_bytes(), type=_SessionFile)
     except OSError:
-        # Saving meets the same fault, if it is one, and reports it.
-        return _Record()
+        # The file may not exist yet. Any other fault is reported when the file is saved.
+        return _SessionFile()
     except msgspec.DecodeError:
         raise BridgeError(
             f"{path} is not the record of an MQTT session. Remove it, or give another --session-file."

@@ -8,7 +8,7 @@ from pathlib import Path
 from unicodedata import normalize
 
 from gridvigil.calibration.lifetimes.records import Lifetime
-from gridvigil.ingest.files.outcomes import Outcomes, Sense, code_key, read_outcomes
+from gridvigil.ingest.files.failure_codes import FailureCodes, YesMeans, code_key, read_failure_codes
 from gridvigil.ingest.files.tables.grid import Unreadable, shown
 from gridvigil.ingest.files.tables.plain import IGNORE, ParsedRow, ParsedRows, Wanted, read_columns
 from gridvigil.ingest.files.tables.spelling.notation import Notation
@@ -44,7 +44,7 @@ _COUNT = Wanted(
     required=False,
 )
 
-Place = tuple[str, int]
+_FileAndLine = tuple[str, int]
 
 
 @dataclass(frozen=True)
@@ -79,7 +79,7 @@ def read_lifetimes(
     read = read_columns(
         path, [*wanted, *(Wanted(m, "text", required=False) for m in modifiers)], notation, named
     )
-    outcomes = _outcomes(read, stated, meanings)
+    failure_codes = _failure_codes(read, stated, meanings)
     counted = _counted_tables(read, stated) if _COUNT in wanted else set()
     columns = {name: _modifier(path, name, read, notation, named) for name in modifiers}
     modes = _spellings(row.values["mode"] for row in read.rows)
@@ -89,7 +89,7 @@ def read_lifetimes(
         values, place = row.values, (row.file, row.line)
         known = {name: column[place] for name, column in columns.items() if place in column}
         try:
-            if (failed := outcomes[row.file].failed.get(values["event"])) is None:
+            if (failed := failure_codes[row.file].failed.get(values["event"])) is None:
                 heading = read.headings[row.file]["event"]
                 raise ValueError(f"{heading}: {shown(values['event'])} is neither a failure nor a suspension")
             count = _count(row) if row.file in counted else 1
@@ -104,7 +104,7 @@ def read_lifetimes(
             )
         lifetimes += [unit] * count
     read.rejected.sort(key=lambda rejection: (rejection.file or "", rejection.line or 0))
-    notes = [*read.notes, *(note for each in outcomes.values() for note in each.notes)]
+    notes = [*read.notes, *(note for each in failure_codes.values() for note in each.notes)]
     return LifetimeFile(lifetimes, read.rejected, notes)
 
 
@@ -120,8 +120,8 @@ def _stated_columns(pairs: Sequence[str], fields: Sequence[str]) -> dict[str, st
     return stated
 
 
-def _outcomes(read: ParsedRows, stated: dict[str, str], meanings: Meanings) -> dict[str, Outcomes]:
-    """By table."""
+def _failure_codes(read: ParsedRows, stated: dict[str, str], meanings: Meanings) -> dict[str, FailureCodes]:
+    """For each table, by its name."""
     given = {code_key(code): True for code in meanings.failed}
     if both := [code for code in meanings.suspended if given.setdefault(code_key(code), False)]:
         raise Unreadable(f"{shown(both[0])} is given as both --failed and --suspended")
@@ -134,12 +134,12 @@ def _outcomes(read: ParsedRows, stated: dict[str, str], meanings: Meanings) -> d
             raise Unreadable(f"{option} {shown(absent[0])}: no row has that code")
     headings = {file: read.headings[file]["event"] for file in codes}
     return {
-        file: read_outcomes(codes[file], _sense(heading, stated), given, f"{file}: {shown(heading)}")
+        file: read_failure_codes(codes[file], _yes_means(heading, stated), given, f"{file}: {shown(heading)}")
         for file, heading in headings.items()
     }
 
 
-def _sense(heading: str, stated: dict[str, str]) -> Sense:
+def _yes_means(heading: str, stated: dict[str, str]) -> YesMeans:
     if name := next((name for given, name in stated.items() if key(given) == key(heading)), None):
         return "suspended" if name == CENSORED else "failed"
     if key(heading) in map(key, _YES_IS_SUSPENDED):
@@ -148,7 +148,7 @@ def _sense(heading: str, stated: dict[str, str]) -> Sense:
 
 
 def _counted_tables(read: ParsedRows, stated: dict[str, str]) -> set[str]:
-    """Those with a column of counts. A column called n may only number the rows."""
+    """The tables that have a column of counts. Raises `Unreadable` if it may only number the rows."""
     counted = {file: found["count"] for file, found in read.headings.items() if "count" in found}
     for file, heading in counted.items():
         counts = [
@@ -176,7 +176,7 @@ def _count(row: ParsedRow) -> int:
 
 def _modifier(
     path: Path, name: str, read: ParsedRows, notation: Notation, named: dict[str, str]
-) -> dict[Place, float | str]:
+) -> dict[_FileAndLine, float | str]:
     """Numbers if every value is one, and otherwise labels."""
     cells = {(row.file, row.line): row.values[name] for row in read.rows if row.values[name] is not None}
     if read.rows and not cells:
@@ -200,7 +200,7 @@ def _spellings(labels: Iterable[str | None]) -> dict[str, str]:
     }
 
 
-def _numbers(path: Path, column: str, notation: Notation, named: dict[str, str]) -> dict[Place, float]:
+def _numbers(path: Path, column: str, notation: Notation, named: dict[str, str]) -> dict[_FileAndLine, float]:
     """The cells of a column that read as numbers."""
     wanted = [_TIME, _EVENT, Wanted(column)]
     kept = {heading: name if name in ("time", "event", column) else IGNORE for heading, name in named.items()}

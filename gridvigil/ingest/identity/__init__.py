@@ -1,1 +1,1 @@
-"""One asset, one id: joining ids to the register, and merging, renaming and deleting assets."""
+"""Gives each asset one id: joins ids to the register, and merges, renames and deletes assets."""

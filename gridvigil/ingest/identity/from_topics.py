@@ -4,31 +4,31 @@ from contextlib import suppress
 
 import msgspec
 
-from gridvigil.ingest.identity.register import Known, Register
+from gridvigil.ingest.identity.register import Register, RegisterEntry
 from gridvigil.streams.events.event import Event, Refused
 from gridvigil.streams.events.parse import Parser
 from gridvigil.streams.kafka.connection import KafkaSettings
 from gridvigil.streams.kafka.replay import Replay
 from gridvigil.system import clock
 
-# Of each partition. These cover what was sent too lately to be among the assessments.
+# This many are read from each partition, to find assets that are too new to have been assessed.
 _NEWEST_EVENTS = 2000
 
 
-class _Registration(msgspec.Struct):
+class _Nameplate(msgspec.Struct):
     serial: str | None = None
     manufacturer: str | None = None
     type: str | None = None
     aliases: tuple[str, ...] = ()
 
 
-class _Assessment(msgspec.Struct):
+class _AssessedAsset(msgspec.Struct):
     asset: str
-    registration: _Registration = msgspec.field(default_factory=_Registration)
+    registration: _Nameplate = msgspec.field(default_factory=_Nameplate)
 
 
 def register_on_topics(replay: Replay, settings: KafkaSettings) -> Register:
-    assessed: dict[str, Known] = {}
+    assessed: dict[str, RegisterEntry] = {}
     recent: dict[str, list[Event]] = {}
     parser, now_s = Parser(), clock.now_s()
     for record in replay.newest(settings.assessments_topic):
@@ -36,20 +36,20 @@ def register_on_topics(replay: Replay, settings: KafkaSettings) -> Register:
             assessed.pop((record.key or b"").decode(errors="replace"), None)
             continue
         with suppress(msgspec.DecodeError):
-            found = msgspec.json.decode(record.value, type=_Assessment)
-            assessed[found.asset] = Known(found.asset, *msgspec.structs.astuple(found.registration))
+            found = msgspec.json.decode(record.value, type=_AssessedAsset)
+            assessed[found.asset] = RegisterEntry(found.asset, *msgspec.structs.astuple(found.registration))
     for record in replay.newest(settings.events_topic, _NEWEST_EVENTS):
         with suppress(Refused):
-            _follow(parser.parse(record.value, now_s), recent, assessed)
+            _apply_event(parser.parse(record.value, now_s), recent, assessed)
     register = Register(assessed[name] for name in sorted(assessed))
     for asset, events in recent.items():
         for event in sorted(events, key=lambda each: -each.time_s):
             stated = event.fields if event.kind == "asset" else {}
-            register.add(msgspec.convert(stated | {"asset": asset}, Known))
+            register.add(msgspec.convert(stated | {"asset": asset}, RegisterEntry))
     return register
 
 
-def _follow(event: Event, recent: dict[str, list[Event]], assessed: dict[str, Known]) -> None:
+def _apply_event(event: Event, recent: dict[str, list[Event]], assessed: dict[str, RegisterEntry]) -> None:
     events = recent.setdefault(event.asset, [])
     if event.kind == "undo":
         events[:] = [each for each in events if each.import_id != event.fields["undoes"]]

@@ -1,4 +1,7 @@
-"""Groups refusals by their cause, so that one fault in many rows is told once."""
+"""Groups rejections by their cause, so that one fault in many rows is reported once.
+
+A service's rejections arrive only as text, so they are grouped by wording. The groups are for display alone.
+"""
 
 import re
 from collections.abc import Iterable
@@ -9,14 +12,14 @@ from gridvigil.streams.events.imports import Cause, RefusedRow
 _ROWS_LISTED = 20
 _LINES_SHOWN = 5
 # Quoted text and numbers, in which rows with one cause differ.
-_PARTICULARS = re.compile(r"""(?<!\w)(?:'(?:[^'\\]|\\.)*'?|"(?:[^"\\]|\\.)*"?|-?\d[\d.,:TZe+-]*)""")
+_QUOTES_AND_NUMBERS = re.compile(r"""(?<!\w)(?:'(?:[^'\\]|\\.)*'?|"(?:[^"\\]|\\.)*"?|-?\d[\d.,:TZe+-]*)""")
 
 
 def causes_of(rejections: Iterable[Rejection]) -> list[Cause]:
     """Whole files first, then rows, then cells, and within those the commonest."""
     causes: dict[tuple[str | None, str | None, str], Cause] = {}
     for each in rejections:
-        key = each.file, each.column, _PARTICULARS.sub("", each.reason) if each.line else each.reason
+        key = each.file, each.column, _QUOTES_AND_NUMBERS.sub("", each.reason) if each.line else each.reason
         if (cause := causes.get(key)) is None:
             cause = causes[key] = Cause(each.reason, each.file, 0, each.column is not None, [])
         cause.count += 1
@@ -25,7 +28,7 @@ def causes_of(rejections: Iterable[Rejection]) -> list[Cause]:
     return sorted(causes.values(), key=lambda cause: (bool(cause.rows[0].line), cause.cells, -cause.count))
 
 
-def described(cause: Cause) -> str:
+def describe_cause(cause: Cause) -> str:
     first, *others = (row.line for row in cause.rows)
     place = " ".join(filter(None, (cause.file, f"line {first}" if first else None)))
     text = f"{place}: {cause.reason}" if place else cause.reason

@@ -2,11 +2,11 @@
 
 from collections.abc import Sequence
 from contextlib import suppress
-from typing import Any
 
 from gridvigil.ingest.client import ServiceError
-from gridvigil.ingest.identity.register import Known, Register
-from gridvigil.ingest.imports.comparison import Change, Comparison, compare
+from gridvigil.ingest.comparison import EventChange, ImportComparison, compare
+from gridvigil.ingest.identity.register import Register, RegisterEntry
+from gridvigil.ingest.imports.results import WithdrawalWarning
 from gridvigil.streams.events.event import Event, Place, Refused
 from gridvigil.streams.events.parse import Parser
 from gridvigil.streams.history.history import History
@@ -18,12 +18,14 @@ from gridvigil.system import clock
 
 
 class OwnService:
-    def __init__(self, live: RedisFleet, submitter: EventSubmitter) -> None:
-        self._live, self._submitter = live, submitter
+    """A `Destination` that reads the store and submits events directly, with no HTTP."""
+
+    def __init__(self, fleet: RedisFleet, submitter: EventSubmitter) -> None:
+        self._fleet, self._submitter = fleet, submitter
         self.behind = False
 
     def catch_up(self) -> None:
-        """Waits for the workers, unless that has been in vain already."""
+        """Waits for the workers, unless an earlier wait has already timed out."""
         try:
             self.behind = self.behind or not self._submitter.catch_up()
         except StoreUnavailable:  # Kafka takes events all the same.
@@ -33,35 +35,34 @@ class OwnService:
         if up_to_date:
             self.catch_up()
         try:
-            return Register(map(Known.of, self._live.every_summary()))
+            return Register(map(RegisterEntry.of, self._fleet.every_summary()))
         except StoreUnavailable as error:
             raise ServiceError(str(error), retry=True) from error
 
-    def compare(self, events: Sequence[bytes]) -> Comparison:
+    def compare(self, events: Sequence[bytes]) -> ImportComparison:
         return self.compare_placed((raw, Place(line=line)) for line, raw in enumerate(events, 1))
 
-    def compare_placed(self, messages: Messages) -> Comparison:
+    def compare_placed(self, messages: Messages) -> ImportComparison:
         return compare(_by_asset(messages), self._history)
 
-    def idle_withdrawals(self, messages: Messages) -> list[dict[str, Any]]:
-        """The line of each withdrawal that matches nothing, with words that say so."""
+    def idle_withdrawals(self, messages: Messages) -> list[WithdrawalWarning]:
+        """A warning for each withdrawal that matches no event."""
         events = _by_asset(messages)
         withdrawn = {(each.asset, each.identity) for each, _ in events if each.fields.get("withdrawn")}
         events = [item for item in events if (item[0].asset, item[0].identity) in withdrawn]
 
-        def idle() -> list[Change]:
+        def unmatched() -> list[EventChange]:
             changes = compare(events, self._history).changes
             return [each for each in changes if each.outcome == "withdrawn_unmatched"]
 
         with suppress(StoreUnavailable):
             # The event that it withdraws may still be on the topic.
-            if idle() and self._submitter.catch_up():
+            if unmatched() and self._submitter.catch_up():
                 return [
-                    {
-                        "line": each.line,
-                        "reason": unmatched_withdrawal(each.asset, each.kind, each.component, each.time),
-                    }
-                    for each in idle()
+                    WithdrawalWarning(
+                        each.line, unmatched_withdrawal(each.asset, each.kind, each.component, each.time)
+                    )
+                    for each in unmatched()
                 ]
         return []
 
@@ -70,15 +71,15 @@ class OwnService:
         return {each.line or 0: each.reason for each in receipt.rejected}
 
     def close(self) -> None:
-        """The service goes on."""
+        """There is nothing to close: the service owns the connections."""
 
     def _history(self, name: str) -> History | None:
-        asset = self._live.asset(name)
+        asset = self._fleet.asset(name)
         return asset.history if asset else None
 
 
 def _by_asset(messages: Messages) -> list[tuple[Event, Place]]:
-    """What is no event is passed over."""
+    """Messages that are not valid events are left out."""
     parser, now_s, events = Parser(), clock.now_s(), []
     for raw, place in messages:
         with suppress(Refused):

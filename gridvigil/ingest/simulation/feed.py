@@ -6,7 +6,7 @@ from collections.abc import Iterable
 
 from gridvigil.ingest.client import ServiceError
 from gridvigil.ingest.senders import Sender
-from gridvigil.ingest.simulation.fleet import Event, SimulatedFleet
+from gridvigil.ingest.simulation.fleet import SimulatedFleet
 from gridvigil.streams.codec import to_json
 from gridvigil.system import clock
 
@@ -14,7 +14,7 @@ _log = logging.getLogger(__name__)
 
 
 def feed(sender: Sender, stopping: threading.Event, seed: int, seconds: float | None = None) -> None:
-    """Until `stopping` is set or `seconds` have passed. Raises `ServiceError` if waiting cannot help."""
+    """Runs until `stopping` is set or `seconds` have passed. Raises `ServiceError` if waiting cannot help."""
     start_s = clock.now_s() // 1
     fleet = SimulatedFleet(start_s, seed)
     _deliver(sender, fleet.past(), stopping)
@@ -22,8 +22,8 @@ def feed(sender: Sender, stopping: threading.Event, seed: int, seconds: float | 
         _deliver(sender, fleet.present(clock.now_s() // 1), stopping)
 
 
-def _deliver(sender: Sender, events: Iterable[Event], stopping: threading.Event) -> None:
-    messages = [(event["asset"], to_json(event)) for event in events]
+def _deliver(sender: Sender, events: Iterable[dict[str, object]], stopping: threading.Event) -> None:
+    messages = [(str(event["asset"]), to_json(event)) for event in events]
     while not stopping.is_set():
         try:
             sender.send(messages)

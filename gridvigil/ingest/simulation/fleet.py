@@ -2,8 +2,7 @@
 
 import math
 import random
-from collections.abc import Iterator
-from typing import Any
+from collections.abc import Iterator, Mapping
 
 from gridvigil.ingest.simulation.register import (
     BAYS,
@@ -15,8 +14,6 @@ from gridvigil.ingest.simulation.register import (
 )
 from gridvigil.models.ages import DAY_S, HOUR_S, YEAR_S, day_start_s
 from gridvigil.streams.events.quantities import iso
-
-Event = dict[str, Any]
 
 FAULTY_TRANSFORMER, WET_BAY, TRIPPING_BAY = "Ardmore SGT1", "Corran Line 1", "Corran Line 2"
 # Seconds after the start.
@@ -50,7 +47,7 @@ class SimulatedFleet:
         self._random = random.Random(seed)
         self._trips = 0
 
-    def past(self) -> Iterator[Event]:
+    def past(self) -> Iterator[dict[str, object]]:
         for name, fields in registrations(self._today_s):
             yield _event(name, "asset", self._today_s - 5 * YEAR_S, fields)
         for name, (_, years, _) in TRANSFORMERS.items():
@@ -63,33 +60,33 @@ class SimulatedFleet:
         for hour in range(60 * 24, 0, -1):
             yield self._load(self._start_s // HOUR_S * HOUR_S - hour * HOUR_S)
 
-    def present(self, time_s: float) -> Iterator[Event]:
+    def present(self, time_s: float) -> Iterator[dict[str, object]]:
         """One round of readings."""
         elapsed_s = time_s - self._start_s
         yield from self._monitors(time_s, elapsed_s)
         if elapsed_s >= _TRIPS_FROM_S and self._trips < _TRIPS:
             self._trips += 1
-            fields = {"short_circuit": True, "current_ka": self._near(14, 0.2), "cause": "lightning"}
+            fields = {"short_circuit": True, "current_ka": self._noisy(14, 0.2), "cause": "lightning"}
             yield _event(TRIPPING_BAY, "interruption", time_s, fields | {"duration_min": 4})
 
-    def _laboratory(self, name: str, age_years: int) -> Iterator[Event]:
+    def _laboratory(self, name: str, age_years: int) -> Iterator[dict[str, object]]:
         for years_ago in (4.4, 3.4, 2.4, 1.4, 0.4):
             time_s, wear = day_start_s(self._today_s - years_ago * YEAR_S), (age_years - years_ago) / 50
             yield _event(name, "dga", time_s, self._gases(0))
             oil = {
-                "moisture_pct": self._near(4 + 12 * wear, 0.1),
+                "moisture_pct": self._noisy(4 + 12 * wear, 0.1),
                 "acidity_mg_koh_g": round(0.01 + 0.1 * wear**2, 3),
-                "breakdown_kv": self._near(78 - 22 * wear, 0.03),
-                "furan_ppb": self._near(30 + 1500 * wear**3, 0.05),
+                "breakdown_kv": self._noisy(78 - 22 * wear, 0.03),
+                "furan_ppb": self._noisy(30 + 1500 * wear**3, 0.05),
             }
             yield _event(name, "oil", time_s, oil)
 
-    def _site_visits(self) -> Iterator[Event]:
+    def _site_visits(self) -> Iterator[dict[str, object]]:
         visit_s = self._today_s - 75 * DAY_S
         for bay in BAYS:
             yield _event(bay, "inspection", visit_s, _SOUND_BAY | {"component": "G0"})
             for enclosure in ENCLOSURES:
-                gas = {"purity_pct": 99.6, "so2_ppmv": 0, "humidity_ppmv": self._near(100, 0.05)}
+                gas = {"purity_pct": 99.6, "so2_ppmv": 0, "humidity_ppmv": self._noisy(100, 0.05)}
                 yield _event(bay, "sf6", visit_s, gas | {"component": enclosure})
                 yield _event(bay, "pd", visit_s, {"component": enclosure, "pattern": False, "growth": False})
         for years_ago in (2.2, 0.9):
@@ -102,35 +99,35 @@ class SimulatedFleet:
         yield _event("Corran cable 2", "inspection", visit_s, {"sheath_result": 2, "pd_result": 1})
         yield _event("AB tower 12", "inspection", visit_s, {"legs_wear": "superficial", "rusted_area_pct": 4})
 
-    def _monitors(self, time_s: float, elapsed_s: float) -> Iterator[Event]:
+    def _monitors(self, time_s: float, elapsed_s: float) -> Iterator[dict[str, object]]:
         online = {"source": "online"}
         for name, (_, _, monitored) in TRANSFORMERS.items():
             if monitored:
                 arc = _growth(elapsed_s - _FAULT_FROM_S, 12) if name == FAULTY_TRANSFORMER else 0
                 yield _event(name, "dga", time_s, online | self._gases(arc))
-        moisture = {"moisture_ppm": self._near(13, 0.04), "oil_temp_c": self._near(46, 0.02)}
+        moisture = {"moisture_ppm": self._noisy(13, 0.04), "oil_temp_c": self._noisy(46, 0.02)}
         yield _event(FAULTY_TRANSFORMER, "oil", time_s, online | moisture)
         for bay in (WET_BAY, TRIPPING_BAY):
             wet = _growth(elapsed_s - _WET_FROM_S, 4) if bay == WET_BAY else 0
             gas_temp_c = round(18 + 4 * math.sin(time_s / DAY_S * math.tau), 1)
             gas = {
-                "humidity_ppmv": self._near(100 + 420 * wet, 0.02),
+                "humidity_ppmv": self._noisy(100 + 420 * wet, 0.02),
                 "pressure_bar": round(self._random.gauss(6.5 * (273.15 + gas_temp_c) / 293.15, 0.002), 3),
                 "gas_temp_c": gas_temp_c,
             }
             yield _event(bay, "sf6", time_s, online | gas | {"component": "G0"})
-        yield _event(WET_BAY, "pd", time_s, online | {"component": "G1", "magnitude_pc": self._near(2, 0.1)})
+        yield _event(WET_BAY, "pd", time_s, online | {"component": "G1", "magnitude_pc": self._noisy(2, 0.1)})
 
-    def _load(self, time_s: float) -> Event:
+    def _load(self, time_s: float) -> dict[str, object]:
         daily = math.sin((time_s % DAY_S / DAY_S - 0.45) * math.tau)
-        return _event(SUBSTATION, "load", time_s, {"demand_mw": self._near(85 + 35 * daily, 0.05)})
+        return _event(SUBSTATION, "load", time_s, {"demand_mw": self._noisy(85 + 35 * daily, 0.05)})
 
-    def _gases(self, arc: float) -> dict[str, Any]:
+    def _gases(self, arc: float) -> dict[str, float]:
         return {
-            f"{gas}_ppm": self._near(ppm + arc * _ARC_PPM.get(gas, 0), 0.04) for gas, ppm in _GAS_PPM.items()
+            f"{gas}_ppm": self._noisy(ppm + arc * _ARC_PPM.get(gas, 0), 0.04) for gas, ppm in _GAS_PPM.items()
         }
 
-    def _near(self, value: float, spread: float) -> float:
+    def _noisy(self, value: float, spread: float) -> float:
         return round(max(self._random.gauss(value, value * spread), 0), 2)
 
 
@@ -138,5 +135,5 @@ def _growth(elapsed_s: float, over_s: float) -> float:
     return min(max(elapsed_s / over_s, 0), 1)
 
 
-def _event(asset: str, kind: str, time_s: float, fields: dict[str, Any]) -> Event:
+def _event(asset: str, kind: str, time_s: float, fields: Mapping[str, object]) -> dict[str, object]:
     return {"asset": asset, "kind": kind, "time": iso(time_s), **fields}

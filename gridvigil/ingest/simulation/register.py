@@ -1,12 +1,9 @@
 """The simulated fleet's assets."""
 
 from collections.abc import Iterator
-from typing import Any
 
 from gridvigil.models.ages import YEAR_S
 from gridvigil.streams.events.quantities import iso
-
-Fields = dict[str, Any]
 
 # Site, years in service, and whether it has a gas monitor.
 TRANSFORMERS = {
@@ -24,14 +21,14 @@ ENCLOSURES = {"G0": "breaker", "G1": "switch", "G2": "switch", "G9": "passive"}
 SUBSTATION = "Ardmore supply"
 LINK = "Dunlin Link"
 
-_SITES: dict[str, Fields] = {
+_SITES: dict[str, dict[str, int]] = {
     "Ardmore": {"coast_km": 14, "altitude_m": 45, "corrosion_zone": 3, "voltage_kv": 275},
     "Brackley": {"coast_km": 60, "altitude_m": 180, "corrosion_zone": 2, "voltage_kv": 275},
     "Corran": {"coast_km": 25, "altitude_m": 20, "corrosion_zone": 2, "voltage_kv": 132},
     "Dunlin": {"coast_km": 6, "altitude_m": 10, "corrosion_zone": 3, "voltage_kv": 132},
 }
 _NORTH, _COAST = {"circuit": "Ardmore-Brackley"}, {"circuit": "Corran-Dunlin"}
-_OTHERS: list[tuple[str, str, str, int, Fields]] = [
+_OTHERS: list[tuple[str, str, str, int, dict[str, object]]] = [
     ("Brackley R1", "reactor", "Brackley", 19, {"replacement_cost": 1_400_000}),
     ("Ardmore L105", "circuit_breaker", "Ardmore", 27, _NORTH | {"interrupter": "sf6", "sf6_mass_kg": 28}),
     ("Brackley L205", "circuit_breaker", "Brackley", 46, _NORTH | {"interrupter": "air_blast"}),
@@ -54,11 +51,11 @@ _OTHERS: list[tuple[str, str, str, int, Fields]] = [
 ]
 
 
-def registrations(now_s: float) -> Iterator[tuple[str, Fields]]:
+def registrations(now_s: float) -> Iterator[tuple[str, dict[str, object]]]:
     def ago(years: float) -> str:
         return iso(now_s - years * YEAR_S)[:10]
 
-    def at(site: str, type: str, years: float) -> Fields:
+    def at(site: str, type: str, years: float) -> dict[str, object]:
         return {"type": type, "site": site, "installed": ago(years), **_SITES[site]}
 
     for name, (site, years, _) in TRANSFORMERS.items():
@@ -75,7 +72,7 @@ def registrations(now_s: float) -> Iterator[tuple[str, Fields]]:
     yield LINK, at("Dunlin", "hvdc_link", 5) | _link() | {"records_since": ago(2)}
 
 
-def _bay(arrester_installed: str, records_since: str) -> Fields:
+def _bay(arrester_installed: str, records_since: str) -> dict[str, object]:
     severities = {"safety": "moderate", "energy_not_served": "serious", "equipment_cost": "moderate"}
     slight = dict.fromkeys(("extra_fuel_cost", "customer_satisfaction", "leadership", "environment"), "low")
     return {
@@ -95,7 +92,7 @@ def _bay(arrester_installed: str, records_since: str) -> Fields:
     }
 
 
-def _link() -> Fields:
+def _link() -> dict[str, object]:
     elements = [
         {"type": "converter", "count": 2},
         {"type": "vsc_transformer", "count": 4},

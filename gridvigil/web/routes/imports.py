@@ -1,4 +1,4 @@
-"""Files in: previewed, sent, listed and undone."""
+"""Imports of files: preview, send, list and undo."""
 
 import threading
 from collections.abc import Sequence
@@ -11,12 +11,14 @@ from fastapi import APIRouter, HTTPException, Query, Request, Response
 from fastapi.concurrency import run_in_threadpool
 from pydantic import Base64Bytes, BaseModel, ConfigDict, Field
 
+from gridvigil.ingest.comparison import ImportComparison
 from gridvigil.ingest.files.meaning.mapping import load_mapping
 from gridvigil.ingest.files.reader import ReadOptions, Unreadable
 from gridvigil.ingest.files.tables.spelling.notation import Notation
-from gridvigil.ingest.imports.importing import File, Import
-from gridvigil.ingest.imports.listing import CannotUndo, imports_of, undo
+from gridvigil.ingest.imports.file_import import FileImport, InputFile
+from gridvigil.ingest.imports.listing import CannotUndo, NoSuchImport, imports_of, undo
 from gridvigil.ingest.imports.own_service import OwnService
+from gridvigil.ingest.imports.results import ImportList, ImportResult, UndoResult
 from gridvigil.streams.events.event import Place
 from gridvigil.streams.events.limits import MAX_BODY_BYTES
 from gridvigil.streams.events.quantities import Name
@@ -29,7 +31,6 @@ from gridvigil.web.replies import (
     Page,
     SignedRequest,
     body_of,
-    listing,
     parsed,
     reply,
 )
@@ -41,7 +42,7 @@ _uploads = threading.BoundedSemaphore(2)
 _MAX_IMPORT_BYTES = MAX_BODY_BYTES * 3 // 2
 
 
-class Reading(BaseModel):
+class FileReadingRequest(BaseModel):
     """The command line's options for reading a file. A misspelt one is refused: it might be `dry_run`."""
 
     model_config = ConfigDict(extra="forbid")
@@ -70,7 +71,9 @@ class Reading(BaseModel):
             raise HTTPException(422, str(error)) from None
 
 
-class Sending(BaseModel):
+class SendingRequest(BaseModel):
+    """How an import is sent, and by whom."""
+
     model_config = ConfigDict(extra="forbid")
 
     dry_run: bool = False
@@ -78,20 +81,24 @@ class Sending(BaseModel):
     by: Name | None = None
 
 
-class Upload(Reading, Sending):
-    pass
+class UploadQuery(FileReadingRequest, SendingRequest):
+    """The options of a file that is uploaded as the request's body."""
 
 
-class _FileWithContent(Reading):
+class UploadedFile(FileReadingRequest):
+    """A file's content, with the options for reading it."""
+
     content: Base64Bytes
 
 
-class _Files(Sending):
-    files: Annotated[list[_FileWithContent], Field(min_length=1, max_length=200)]
+class ImportRequest(SendingRequest):
+    """Files to import together."""
+
+    files: Annotated[list[UploadedFile], Field(min_length=1, max_length=200)]
 
 
 @router.post("/files")
-def upload(body: Body, service: BackendDependency, given: Annotated[Upload, Query()]) -> Response:
+def upload(body: Body, service: BackendDependency, given: Annotated[UploadQuery, Query()]) -> Response:
     """Imports one file, which is the body. The reply says how it was read, and what it changes."""
     return _import(service, [(given, body)], given)
 
@@ -99,11 +106,13 @@ def upload(body: Body, service: BackendDependency, given: Annotated[Upload, Quer
 @router.post("/imports")
 async def import_files(request: Request, service: BackendDependency) -> Response:
     """Imports several files together. Each has a `name`, its `content` in base64, and its own options."""
-    given = await run_in_threadpool(parsed, await body_of(request, _MAX_IMPORT_BYTES), _Files)
+    given = await run_in_threadpool(parsed, await body_of(request, _MAX_IMPORT_BYTES), ImportRequest)
     return await run_in_threadpool(_import, service, [(file, file.content) for file in given.files], given)
 
 
-def _import(service: Backend, uploads: Sequence[tuple[Reading, bytes]], sending: Sending) -> Response:
+def _import(
+    service: Backend, uploads: Sequence[tuple[FileReadingRequest, bytes]], sending: SendingRequest
+) -> Response:
     options = [reading.options() for reading, _ in uploads]
     if not _uploads.acquire(blocking=False):
         raise HTTPException(503, "other files are being read: try again shortly", {"Retry-After": "5"})
@@ -114,30 +123,33 @@ def _import(service: Backend, uploads: Sequence[tuple[Reading, bytes]], sending:
             copy = stack.enter_context(NamedTemporaryFile(prefix="gridvigil-"))
             copy.write(content)
             copy.flush()
-            files.append(File(Path(copy.name), reading.name or "-", chosen))
+            files.append(InputFile(Path(copy.name), reading.name or "-", chosen))
         destination = OwnService(service.live, service.submitter)
-        started = stack.enter_context(Import(files, destination, sending.by, sending.overwrite))
-        if not sending.dry_run and list(started.send()):
+        file_import = stack.enter_context(FileImport(files, destination, sending.by, sending.overwrite))
+        if not sending.dry_run and list(file_import.send()):
             destination.catch_up()
         if destination.behind:
-            started.warnings.append("The workers are behind, so this may not yet agree with what is held.")
-        answer = started.result(sending.dry_run)
+            file_import.warnings.append(
+                "The workers are behind, so this may not yet agree with what is held."
+            )
+        result: ImportResult = file_import.result(sending.dry_run)
     taken = 202 if service.kafka_hosts and not sending.dry_run else 200
-    return reply(answer, taken if answer["accepted"] else 422)
+    return reply(result, taken if result.accepted else 422)
 
 
 @router.post("/imports/compare")
 def compare_events(body: Body, service: BackendDependency) -> Response:
     """What these events would change. The body is as for `/events`, and nothing is taken."""
     messages = [(raw, Place(line=line)) for raw, line in split_events(body)]
-    return reply(OwnService(service.live, service.submitter).compare_placed(messages))
+    comparison: ImportComparison = OwnService(service.live, service.submitter).compare_placed(messages)
+    return reply(comparison)
 
 
 @router.get("/imports")
-def imports(live: FleetDependency, page: Page) -> Response:
+def imports(fleet: FleetDependency, page: Page) -> Response:
     """Newest first."""
-    listed = imports_of(live)
-    return listing(listed[page.offset :][: page.limit], len(listed))
+    listed = imports_of(fleet)
+    return reply(ImportList(listed[page.offset :][: page.limit], len(listed)))
 
 
 @router.post("/imports/{import_id}/undo")
@@ -145,9 +157,9 @@ def undo_import(import_id: str, body: Body, service: BackendDependency) -> Respo
     """The body is `{"by", "reason"}`."""
     signed = parsed(body, SignedRequest)
     try:
-        assets = undo(service.live, service.submitter, import_id, signed.by, signed.reason)
-    except LookupError as error:
+        undone: UndoResult = undo(service.live, service.submitter, import_id, signed.by, signed.reason)
+    except NoSuchImport as error:
         raise HTTPException(404, str(error)) from None
     except CannotUndo as error:
         raise HTTPException(409, str(error)) from None
-    return reply({"id": import_id, "assets": assets}, 202 if service.kafka_hosts else 200)
+    return reply(undone, 202 if service.kafka_hosts else 200)

@@ -14,13 +14,13 @@ from gridvigil.ingest.files.meaning.fields import content_of, kinds_by_field
 from gridvigil.ingest.files.meaning.headings import meanings_of
 from gridvigil.ingest.files.meaning.mapping import checked_mapping
 from gridvigil.ingest.files.tables.grid import Unreadable
-from gridvigil.ingest.files.tables.spelling.units import Unit, suffix_of, units_of
+from gridvigil.ingest.files.tables.spelling.units import UnitConversion, suffix_of, units_of
 from gridvigil.streams.events.components import DIVERTER, SELECTOR, TAP_CHANGER
 from gridvigil.streams.events.event import MAIN_TANK
 from gridvigil.streams.events.kinds import COMMAND_KINDS, KINDS
 from gridvigil.streams.events.quantities import Name
 from gridvigil.streams.store.mappings import MappingRefused, SavedMapping
-from gridvigil.web.replies import BackendDependency, Body, listing, parsed, reply
+from gridvigil.web.replies import BackendDependency, Body, parsed, reply
 
 router = APIRouter(prefix="/api/v1")
 _UNKNOWN = "no mapping is saved under this name"
@@ -29,6 +29,8 @@ _Meaning = Annotated[str, StringConstraints(strip_whitespace=True, min_length=1,
 
 
 class MappingRequest(BaseModel):
+    """A mapping to save."""
+
     model_config = ConfigDict(extra="forbid")
 
     name: Name
@@ -36,24 +38,57 @@ class MappingRequest(BaseModel):
     values: dict[str, _Meaning] = {}
 
 
-class UnitChoice(Struct):
+class MappingList(Struct, frozen=True):
+    """Every saved mapping, in the order of their names."""
+
+    items: list[SavedMapping]
+    total: int
+
+
+class DeletedMapping(Struct, frozen=True):
+    """The name of a mapping that was deleted."""
+
+    deleted: str
+
+
+class UnitChoice(Struct, frozen=True):
+    """A unit that a field's column may be written in."""
+
     unit: str
     # What to map a column to, for it to be read in this unit.
     meaning: str
 
 
-class FieldChoice(Struct):
+class FieldChoice(Struct, frozen=True):
+    """An event field that a column can be mapped to."""
+
     field: str
     kinds: list[str]
     units: list[UnitChoice]
     choices: tuple[str, ...]
 
 
+class WordChoices(Struct, frozen=True):
+    """The words that cells can be mapped to, for each column of a row's envelope."""
+
+    type: tuple[str, ...]
+    component: tuple[str, ...]
+    source: tuple[str, ...]
+    kind: tuple[str, ...]
+
+
+class MeaningChoices(Struct, frozen=True):
+    """All that a mapping can map columns and words to."""
+
+    fields: list[FieldChoice]
+    words: WordChoices
+
+
 @router.get("/mappings")
 def mappings(service: BackendDependency) -> Response:
     """In the order of their names."""
     saved = service.mappings.every()
-    return listing(saved, len(saved))
+    return reply(MappingList(saved, len(saved)))
 
 
 @router.post("/mappings")
@@ -87,19 +122,19 @@ def download(name: str, service: BackendDependency) -> Response:
 def delete(name: str, service: BackendDependency) -> Response:
     if not service.mappings.delete(name):
         raise HTTPException(404, _UNKNOWN)
-    return reply({"deleted": name})
+    return reply(DeletedMapping(name))
 
 
 @router.get("/meanings")
 def meanings() -> Response:
     """The `fields` that a column can be mapped to, and `words` for the columns that place a row."""
-    words = {
-        "type": content_of("asset", "type").choices,
-        "component": (MAIN_TANK, TAP_CHANGER, DIVERTER, SELECTOR),
-        "source": ("manual", "online"),
-        "kind": [kind for kind in KINDS if kind not in COMMAND_KINDS],
-    }
-    return reply({"fields": _fields(), "words": words})
+    words = WordChoices(
+        type=content_of("asset", "type").choices,
+        component=(MAIN_TANK, TAP_CHANGER, DIVERTER, SELECTOR),
+        source=("manual", "online"),
+        kind=tuple(kind for kind in KINDS if kind not in COMMAND_KINDS),
+    )
+    return reply(MeaningChoices(_fields(), words))
 
 
 @cache
@@ -113,9 +148,9 @@ def _fields() -> list[FieldChoice]:
 
 
 def _units(field: str) -> Iterator[UnitChoice]:
-    """The field's own first. The reader is asked, so that only what it understands is offered."""
+    """The field's own unit comes first. Only units that the reader of headings understands are offered."""
     stem = field.removesuffix(f"_{suffix_of(field)}").replace("_", " ")
-    offered: set[Unit] = set()
+    offered: set[UnitConversion] = set()
     for heading in (field, *(f"{stem} ({spelling})" for spelling in units_of(field))):
         found = meanings_of(heading)
         unit = found[0].unit if found and found[0].field == field else None

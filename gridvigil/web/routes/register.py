@@ -6,8 +6,9 @@ from typing import Literal
 
 from fastapi import APIRouter, HTTPException, Response
 
-from gridvigil.ingest.identity.moving import CannotMove, Mover, NoSuchAsset
-from gridvigil.ingest.identity.register import Known, Register
+from gridvigil.ingest.identity.editing import CannotMove, NoSuchAsset, RegisterEditor
+from gridvigil.ingest.identity.register import Register, RegisterEntry
+from gridvigil.ingest.identity.results import DeletedAsset, MoveResult, RegisterList, TwinsList
 from gridvigil.streams.events.quantities import Name
 from gridvigil.web.replies import (
     Backend,
@@ -16,7 +17,6 @@ from gridvigil.web.replies import (
     FleetDependency,
     Page,
     SignedRequest,
-    listing,
     parsed,
     reply,
 )
@@ -24,11 +24,15 @@ from gridvigil.web.replies import (
 router = APIRouter(prefix="/api/v1")
 
 
-class _Deletion(SignedRequest):
+class DeleteAssetRequest(SignedRequest):
+    """The asset to delete."""
+
     asset: Name
 
 
-class _Move(_Deletion):
+class MoveAssetRequest(DeleteAssetRequest):
+    """The asset to merge or rename, and the id that takes its history."""
+
     into: Name
     keep_alias: bool = True
 
@@ -38,44 +42,45 @@ def register(service: BackendDependency, up_to_date: bool = False) -> Response:
     """Every asset's id, serial number and aliases. `up_to_date` first waits a little for the workers."""
     if up_to_date:
         service.submitter.catch_up()
-    assets = [Known.of(summary) for summary in service.live.every_summary()]
-    return listing(assets, len(assets))
+    assets = [RegisterEntry.of(summary) for summary in service.live.every_summary()]
+    return reply(RegisterList(assets, len(assets)))
 
 
 @router.get("/twins")
-def twins(live: FleetDependency, page: Page) -> Response:
+def twins(fleet: FleetDependency, page: Page) -> Response:
     """Pairs of assets that are likely one. `other` is the better registered."""
-    known = sorted(
-        map(Known.of, live.every_summary()),
+    entries = sorted(
+        map(RegisterEntry.of, fleet.every_summary()),
         key=lambda each: (not each.type, not each.manufacturer, len(each.asset)),
     )
-    found = Register(known).twins(each.asset for each in known)
-    return listing(found[page.offset :][: page.limit], len(found))
+    found = Register(entries).twins(each.asset for each in entries)
+    return reply(TwinsList(found[page.offset :][: page.limit], len(found)))
 
 
 @router.post("/register/delete")
 def delete(body: Body, service: BackendDependency) -> Response:
     """The body is `{"asset", "by", "reason"}`."""
-    asked = parsed(body, _Deletion)
-    with _mover(service, asked) as mover:
-        mover.delete(asked.asset)
-    return reply({"asset": asked.asset})
+    asked = parsed(body, DeleteAssetRequest)
+    with _register_editor(service, asked) as editor:
+        editor.delete(asked.asset)
+    return reply(DeletedAsset(asked.asset))
 
 
 @router.post("/register/{action}")
 def move(action: Literal["merge", "rename"], body: Body, service: BackendDependency) -> Response:
     """The body is `{"asset", "into", "by", "reason", "keep_alias"}`."""
-    asked = parsed(body, _Move)
-    with _mover(service, asked) as mover:
-        return reply(
-            mover.move(asked.asset, asked.into, merges=action == "merge", keeps_alias=asked.keep_alias)
+    asked = parsed(body, MoveAssetRequest)
+    with _register_editor(service, asked) as editor:
+        moved: MoveResult = editor.move(
+            asked.asset, asked.into, merges=action == "merge", keeps_alias=asked.keep_alias
         )
+    return reply(moved)
 
 
 @contextmanager
-def _mover(service: Backend, signed: SignedRequest) -> Iterator[Mover]:
+def _register_editor(service: Backend, signed: SignedRequest) -> Iterator[RegisterEditor]:
     try:
-        yield Mover(service.live, service.submitter, signed.by, signed.reason)
+        yield RegisterEditor(service.live, service.submitter, signed.by, signed.reason)
     except NoSuchAsset as error:
         raise HTTPException(404, str(error)) from None
     except CannotMove as error:

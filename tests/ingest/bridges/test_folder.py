@@ -8,7 +8,7 @@ from gridvigil.ingest.bridges.folder import FolderBridge
 from gridvigil.ingest.bridges.patterns import PathPattern
 from gridvigil.ingest.client import ServiceError
 from gridvigil.ingest.files.meaning.mapping import load_mapping
-from gridvigil.ingest.files.options import ReadOptions
+from gridvigil.ingest.files.meaning.options import ReadOptions
 from tests.support.assessing import gridvigil
 from tests.support.running import Node
 
@@ -26,12 +26,12 @@ class Receiver:
         return {}
 
 
-def look(folder, *, settle_s=3600, patterns=(), down=False):
+def poll(folder, *, settle_s=3600, patterns=(), down=False):
     """A new bridge each time, so that only what it saved carries over."""
     receiver = Receiver()
     receiver.down = down
     patterns = [PathPattern.of_files(text) for text in patterns]
-    FolderBridge(folder, patterns, ReadOptions(), receiver, "", None, settle_s).look(threading.Event())
+    FolderBridge(folder, patterns, ReadOptions(), receiver, "", None, settle_s).poll(threading.Event())
     return [(event["asset"], event["h2_ppm"]) for event in receiver.events]
 
 
@@ -39,54 +39,54 @@ def look(folder, *, settle_s=3600, patterns=(), down=False):
 def test_only_new_and_finished_rows_are_sent(tmp_path, encoding):
     def grow(text):
         (tmp_path / "T1.csv").write_text(HEADER + text, encoding)
-        return look(tmp_path)
+        return poll(tmp_path)
 
     assert grow("2024-01-01,1\n2024-01-02,2") == [("T1", 1)]
     assert grow("2024-01-01,1\n2024-01-02,25\n2024-01-03,3\n") == [("T1", 25), ("T1", 3)]
-    assert look(tmp_path) == []
+    assert poll(tmp_path) == []
 
 
 def test_a_last_line_that_rests_is_sent_and_corrected_if_it_grows(tmp_path):
     (tmp_path / "T1.csv").write_text(HEADER + "2024-01-01,1\n2024-01-02,2")
-    assert look(tmp_path, settle_s=0) == [("T1", 1), ("T1", 2)]
+    assert poll(tmp_path, settle_s=0) == [("T1", 1), ("T1", 2)]
     (tmp_path / "T1.csv").write_text(HEADER + "2024-01-01,1\n2024-01-02,25\n")
-    assert look(tmp_path) == [("T1", 25)]
+    assert poll(tmp_path) == [("T1", 25)]
 
 
 def test_a_file_that_is_replaced_is_read_from_its_start(tmp_path):
     (tmp_path / "T1.csv").write_text(HEADER + "2024-01-01,1\n2024-01-02,2\n")
-    look(tmp_path)
+    poll(tmp_path)
     (tmp_path / "T1.csv").write_text(HEADER + "2024-02-01,7\n2024-02-02,8\n2024-02-03,9\n")
-    assert look(tmp_path) == [("T1", 7), ("T1", 8), ("T1", 9)]
+    assert poll(tmp_path) == [("T1", 7), ("T1", 8), ("T1", 9)]
 
 
 def test_rows_count_as_sent_only_once_they_are_durable(tmp_path):
     (tmp_path / "T1.csv").write_text(HEADER + "2024-01-01,1\n")
     with pytest.raises(ServiceError):
-        look(tmp_path, down=True)
-    assert look(tmp_path) == [("T1", 1)]
+        poll(tmp_path, down=True)
+    assert poll(tmp_path) == [("T1", 1)]
 
 
 def test_ambiguous_dates_wait_for_the_row_that_settles_them(tmp_path, caplog):
     (tmp_path / "T1.csv").write_text(HEADER + "12/01/2024,1\n")
-    assert look(tmp_path, settle_s=0) == []
+    assert poll(tmp_path, settle_s=0) == []
     assert "--day-first" in caplog.text
     (tmp_path / "T1.csv").write_text(HEADER + "12/01/2024,1\n13/01/2024,2\n")
-    assert look(tmp_path) == [("T1", 1), ("T1", 2)]
+    assert poll(tmp_path) == [("T1", 1), ("T1", 2)]
 
 
 def test_a_pattern_or_a_dated_name_gives_the_asset(tmp_path):
     (tmp_path / "SGT2").mkdir()
     for name in ("SGT2/gas.csv", "T1_2024-01-01.csv", ".hidden.csv", "notes.docx"):
         (tmp_path / name).write_text(HEADER + "2024-01-01,1\n")
-    assert look(tmp_path, patterns=["{asset}/*.csv"]) == [("SGT2", 1)]
-    assert look(tmp_path, patterns=["*.csv"]) == [("T1", 1)]
+    assert poll(tmp_path, patterns=["{asset}/*.csv"]) == [("SGT2", 1)]
+    assert poll(tmp_path, patterns=["*.csv"]) == [("T1", 1)]
 
 
 def test_a_single_look_waits_for_a_file_that_has_only_just_arrived(tmp_path):
     (tmp_path / "T1.json").write_text('[{"date": "2024-01-01", "H2": 4}]')
     receiver = Receiver()
-    FolderBridge(tmp_path, [], ReadOptions(), receiver, "", None, 0.3).look_once(threading.Event())
+    FolderBridge(tmp_path, [], ReadOptions(), receiver, "", None, 0.3).poll_once(threading.Event())
     assert [event["h2_ppm"] for event in receiver.events] == [4]
 
 
@@ -138,5 +138,5 @@ def test_a_record_that_release_1_wrote_is_still_followed(tmp_path):
     (tmp_path / ".gridvigil-sent.json").write_text(json.dumps(record))
     (tmp_path / "T2.csv").write_text("date,G1\n2024-01-01,2\n")
     receiver, options = Receiver(), ReadOptions(mapping=load_mapping(None, ["G1=h2_ppm"]))
-    FolderBridge(tmp_path, [], options, receiver, "", None, 0).look(threading.Event())
+    FolderBridge(tmp_path, [], options, receiver, "", None, 0).poll(threading.Event())
     assert [event["asset"] for event in receiver.events] == ["T2"]

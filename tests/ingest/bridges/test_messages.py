@@ -3,9 +3,9 @@ import json
 import pytest
 
 from gridvigil.ingest.bridges.delivery import BridgeError
-from gridvigil.ingest.bridges.messages import Translator
+from gridvigil.ingest.bridges.messages import MessageTranslator
 from gridvigil.ingest.files.meaning.mapping import checked_mapping
-from gridvigil.ingest.files.options import ReadOptions
+from gridvigil.ingest.files.meaning.options import ReadOptions
 
 TIME = "2024-01-31T00:00:00Z"
 ARRIVED_S = 1706659200 + 42.5
@@ -14,7 +14,7 @@ ARRIVED_S = 1706659200 + 42.5
 def events(payload, topic="dga/T1", pattern="dga/{asset}", arrived_s=ARRIVED_S, columns=None):
     options = ReadOptions(mapping=checked_mapping(columns or {}, {}))
     raw = payload if isinstance(payload, bytes) else json.dumps(payload).encode()
-    return list(Translator([pattern], options).events(topic, raw, arrived_s))
+    return list(MessageTranslator([pattern], options).events(topic, raw, arrived_s))
 
 
 def event(kind, **fields):
@@ -74,4 +74,4 @@ def test_an_unreadable_payload_says_why(payload, reason):
 @pytest.mark.parametrize("pattern", ["a/{unit}", "a/x{asset}", "#/a", "{asset}/{asset}", ""])
 def test_a_bad_topic_pattern_is_refused(pattern):
     with pytest.raises(BridgeError):
-        Translator([pattern], ReadOptions())
+        MessageTranslator([pattern], ReadOptions())

@@ -11,10 +11,10 @@ import pytest
 from paho.mqtt.client import topic_matches_sub
 
 from gridvigil.ingest.bridges.delivery import BridgeError
-from gridvigil.ingest.bridges.messages import Translator
+from gridvigil.ingest.bridges.messages import MessageTranslator
 from gridvigil.ingest.bridges.mqtt import Broker, MqttBridge
-from gridvigil.ingest.bridges.session import Session, Settings, filters_of
-from gridvigil.ingest.files.options import ReadOptions
+from gridvigil.ingest.bridges.session import MqttSession, SubscriptionSettings, filters_of
+from gridvigil.ingest.files.meaning.options import ReadOptions
 from tests.support.services import Mosquitto, program, wait_until
 
 
@@ -30,7 +30,7 @@ class Feed:
 
     @contextmanager
     def bridge(self, *topics, **options):
-        translator, stop = Translator(topics, ReadOptions(**options)), threading.Event()
+        translator, stop = MessageTranslator(topics, ReadOptions(**options)), threading.Event()
         bridge = MqttBridge(
             Broker(self.broker.address, "feed"), translator, self, session_file=self.session_file
         )
@@ -140,13 +140,13 @@ def test_what_was_published_before_a_monitor_moved_is_not_stored_on_its_new_asse
 def test_a_queued_message_is_in_doubt_only_if_an_option_would_move_it(before, after, change, tmp_path):
     # The doubt outlasts a bridge that dies before it has read the queue.
     for topic, *options in (before, after, after):
-        session = Session(tmp_path / "session", Settings((topic,), *options))
+        session = MqttSession(tmp_path / "session", SubscriptionSettings((topic,), *options))
     assert session.reassigned("a/b", retained=False) == change
 
 
 def test_the_doubt_ends_on_a_feed_that_never_pauses(tmp_path):
-    Session(tmp_path / "session", Settings(("a", "b"), "T1", None))
-    session = Session(tmp_path / "session", Settings(("a",), "T2", None))
+    MqttSession(tmp_path / "session", SubscriptionSettings(("a", "b"), "T1", None))
+    session = MqttSession(tmp_path / "session", SubscriptionSettings(("a",), "T2", None))
     for _ in range(60):
         assert session.reassigned("a", retained=False)
         assert session.take_stale_filters() == []
@@ -167,10 +167,10 @@ def test_the_filters_of_a_topic_are_all_that_match_it():
 
 
 def test_a_session_file_that_cannot_be_used_is_named(tmp_path, caplog):
-    path, settings = tmp_path / "other", Settings(("a",), None, None)
+    path, settings = tmp_path / "other", SubscriptionSettings(("a",), None, None)
     path.write_text("not ours")
     with pytest.raises(BridgeError, match="other is not the record"):
-        Session(path, settings)
-    Session(path / "beneath", settings)
+        MqttSession(path, settings)
+    MqttSession(path / "beneath", settings)
     assert "Give --session-file" in caplog.text
     assert path.read_text() == "not ours"

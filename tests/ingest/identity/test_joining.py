@@ -3,10 +3,10 @@
 import json
 
 import pytest
+from gridvigil.ingest.identity.registrations import BESIDE_RESULTS, UNDATED
 
-from gridvigil.ingest.files.rows import BESIDE_RESULTS, UNDATED
 from gridvigil.ingest.files.spool import Spool
-from gridvigil.ingest.identity.register import Known, Register
+from gridvigil.ingest.identity.register import Register, RegisterEntry
 from gridvigil.streams.events.event import Place
 from tests.support.assessing import assess
 
@@ -46,11 +46,11 @@ def test_the_registers_id_survives_in_either_order(register, result, order):
 
 def test_an_alias_in_the_register_joins_with_no_serial_number():
     assert joined([sampled("old-7"), registered("T7", aliases=["old-7"])]) == ({"T7"}, {}, [])
-    assert joined([sampled("old-7")], [Known("T7", aliases=("old-7",))]) == ({"T7"}, {}, [])
+    assert joined([sampled("old-7")], [RegisterEntry("T7", aliases=("old-7",))]) == ({"T7"}, {}, [])
 
 
 def test_a_stored_id_survives_even_a_register_file():
-    stored = [Known("007", serial="SN-41")]
+    stored = [RegisterEntry("007", serial="SN-41")]
     assert joined([registered("7", serial="SN-41")], stored) == ({"007"}, {"007": ("7",)}, [])
 
 
@@ -92,17 +92,17 @@ def test_other_assets_are_left_alone(rows):
 
 
 def test_an_alias_does_not_claim_another_units_serial_number():
-    stored = [Known("T1-old", serial="SN-41", aliases=("T1",))]
+    stored = [RegisterEntry("T1-old", serial="SN-41", aliases=("T1",))]
     assert joined([registered("T1", serial="SN-77")], stored)[0] == {"T1"}
 
 
 def test_the_phases_of_a_bank_are_not_merged_by_a_shared_serial_number():
     rows = [sampled(f"Bank {phase}", serial="SN-41") for phase in "ABC"]
-    assert joined(rows, [Known("Bank", serial="SN-41")])[0] == {"Bank A", "Bank B", "Bank C"}
+    assert joined(rows, [RegisterEntry("Bank", serial="SN-41")])[0] == {"Bank A", "Bank B", "Bank C"}
 
 
 def test_stored_assets_are_never_merged_unasked():
-    stored = [Known("7", serial="SN-41"), Known("007", serial="SN-41")]
+    stored = [RegisterEntry("7", serial="SN-41"), RegisterEntry("007", serial="SN-41")]
     assert joined([sampled("007", serial="SN-41"), sampled("7")], stored) == (
         {"7", "007"},
         {},

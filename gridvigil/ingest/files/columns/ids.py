@@ -1,4 +1,7 @@
-"""Keeps a fleet from becoming one asset, where no heading names the id or one name stands at many sites."""
+"""Finds the asset's id where no heading names it, or where one name is used at many sites.
+
+Otherwise a whole fleet's rows would be filed under one asset.
+"""
 
 import re
 from contextlib import suppress
@@ -7,10 +10,10 @@ from itertools import accumulate, pairwise
 from statistics import median
 from typing import NamedTuple
 
-from gridvigil.ingest.files.layout import Candidates, Layout
+from gridvigil.ingest.files.columns.layout import Candidates, TableLayout
 from gridvigil.ingest.files.meaning import values
 from gridvigil.ingest.files.meaning.fields import kinds_by_field
-from gridvigil.ingest.files.options import ReadOptions
+from gridvigil.ingest.files.meaning.options import ReadOptions
 from gridvigil.ingest.files.tables.grid import BadCell, Cell, Unreadable, shown
 from gridvigil.ingest.files.tables.spelling.dates import CLOCK, YEAR_LAST, read_moment
 from gridvigil.ingest.files.tables.spelling.units import SPELLINGS
@@ -37,32 +40,36 @@ _FAULT_CODES = frozenset({"pd", "d1", "d2", "t1", "t2", "t3", "dt"})
 _FLAGS = frozenset({"0", "1", "yes", "no", "true", "false"})
 _LONGEST_ID = 60
 _SHORTEST_SERIAL = 4
-_MOST_WEIGHED = 40
+_MOST_COLUMNS_JUDGED = 40
 _SHARE_FILLED = 0.9
 # A clock put back, or a sample entered twice, makes fewer rows than this share a time.
 _SHARE_CLASHING = 0.1
 _SHARE_TOLD_APART = 0.9
 _SHARE_OF_A_FLEET = 0.3
 _LOG_ROWS = 20
-# Fewer ids than this at two sites are spares that were moved, and fewer rows a misspelt site.
+# Below this share, ids at two sites are spares that were moved, and rows at a second site are misspelt.
 _SHARE_AT_TWO_SITES = 0.2
 
 
-class _Signs(NamedTuple):
-    """That a column holds ids. They are ordered, so that the best column has the greatest."""
+class _IdEvidence(NamedTuple):
+    """Signs that a column holds ids, the strongest first, so that the best column compares greatest."""
 
     # It is filled in, and its heading does not speak against it.
     usable: bool
-    # It parts rows that share a time, or the dates begin again wherever it changes.
-    parts_rows: bool
+    # It separates rows that share a time, or the dates begin again wherever it changes.
+    separates_rows: bool
+    # Its heading has a word such as "transformer" or "serial".
     named: bool
     repeats: bool
+    # Its values look like codes, such as T1 or 70011.
     coded: bool
+    # Most of its values are not plain numbers.
     worded: bool
+    # It stands before the measurements.
     leads: bool
 
 
-def find(layout: Layout, candidates: Candidates, options: ReadOptions) -> None:
+def find(layout: TableLayout, candidates: Candidates, options: ReadOptions) -> None:
     if layout.survey.rows < 1 or not candidates or "kind" in layout.roles:
         return
     places = [i for i, found in candidates.items() if found[0].field in ("site", "circuit")]
@@ -71,7 +78,7 @@ def find(layout: Layout, candidates: Candidates, options: ReadOptions) -> None:
             _join_site(layout, [i for i in places if candidates[i][0].field == "site"], candidates)
         return
     layout.shares_times = _share_times(layout, candidates)
-    signs = _transition(layout, candidates, places)
+    signs = _id_evidence(layout, candidates, places)
     if not signs:
         return
     index = max(
@@ -86,7 +93,7 @@ def find(layout: Layout, candidates: Candidates, options: ReadOptions) -> None:
         _join_site(layout, [i for i in places if i != index and candidates[i][0].field == "site"], candidates)
     elif _is_likely(signs[index]) and not options.asset:
         layout.possible_id = index
-    elif signs[index].parts_rows or (signs[index].worded and signs[index].repeats and not options.asset):
+    elif signs[index].separates_rows or (signs[index].worded and signs[index].repeats and not options.asset):
         layout.warnings.append(f"if {layout.shown(index)} holds ids, pass {layout.option(index, 'asset')}")
 
 
@@ -94,7 +101,7 @@ def _measured(candidates: Candidates) -> list[int]:
     return [index for index, found in candidates.items() if "asset" not in kinds_by_field()[found[0].field]]
 
 
-def _share_times(layout: Layout, candidates: Candidates) -> bool:
+def _share_times(layout: TableLayout, candidates: Candidates) -> bool:
     """Whether many rows give different results for one time, as a fleet's do."""
     measured = [index for index in _measured(candidates) if candidates[index][0].field.endswith("_ppm")]
     measured = measured or _measured(candidates)
@@ -108,26 +115,26 @@ def _share_times(layout: Layout, candidates: Candidates) -> bool:
     )
 
 
-def _is_sure(signs: _Signs) -> bool:
+def _is_sure(signs: _IdEvidence) -> bool:
     if not signs.usable:
         return False
-    if signs.parts_rows:
+    if signs.separates_rows:
         return signs.named or signs.repeats or (signs.leads and (signs.worded or signs.coded))
     if signs.named:
         return signs.worded or signs.coded
     return signs.leads and signs.coded and signs.worded and signs.repeats
 
 
-def _is_likely(signs: _Signs) -> bool:
-    return signs.parts_rows or signs.coded or (signs.leads and (signs.worded or signs.named))
+def _is_likely(signs: _IdEvidence) -> bool:
+    return signs.separates_rows or signs.coded or (signs.leads and (signs.worded or signs.named))
 
 
-def _transition(layout: Layout, candidates: Candidates, places: list[int]) -> dict[int, _Signs]:
+def _id_evidence(layout: TableLayout, candidates: Candidates, places: list[int]) -> dict[int, _IdEvidence]:
     known = {*candidates, *layout.mapped, *(index for indexes in layout.roles.values() for index in indexes)}
     unread = [i for i, report in enumerate(layout.reports) if i not in known and not report.note]
     measured = _measured(candidates)
     indexes = [i for i in (*(places if measured else ()), *unread) if _may_hold_ids(layout, i)][
-        :_MOST_WEIGHED
+        :_MOST_COLUMNS_JUDGED
     ]
     if not indexes:
         return {}
@@ -140,7 +147,7 @@ def _transition(layout: Layout, candidates: Candidates, places: list[int]) -> di
         return {}
     signs = {}
     for index, written in zip(indexes, columns, strict=True):
-        # An id may stand only on the first of its rows, as merged cells leave it.
+        # Merged cells leave an id on only the first of its rows.
         names = list(accumulate(written, _or_above))
         different = set(names) - {""}
         if len(different) < 2 or names.count("") > (1 - _SHARE_FILLED) * len(names):
@@ -154,11 +161,11 @@ def _transition(layout: Layout, candidates: Candidates, places: list[int]) -> di
         heading = layout.headings[index]
         if _names_something_else(heading) or all(map(_GROUPED.fullmatch, different)):
             if parts and repeats:
-                signs[index] = _Signs(False, True, False, True, False, False, False)
+                signs[index] = _IdEvidence(False, True, False, True, False, False, False)
             continue
-        signs[index] = _Signs(
+        signs[index] = _IdEvidence(
             usable=written.count("") <= (1 - _SHARE_FILLED) * len(names),
-            parts_rows=parts or _dates_begin_again(names, times_s),
+            separates_rows=parts or _dates_begin_again(names, times_s),
             named=bool(_NAMES_AN_ASSET.search(" ".join(words(heading)))),
             repeats=repeats,
             coded=coded and (worded or repeats or min(map(len, different)) > _SHORTEST_SERIAL),
@@ -176,7 +183,7 @@ def _names_something_else(heading: str) -> bool:
     return names_no_result(" ".join(part for part in parts if not part.startswith(("code", "ref"))))
 
 
-def _may_hold_ids(layout: Layout, index: int) -> bool:
+def _may_hold_ids(layout: TableLayout, index: int) -> bool:
     texts = [_name(cell) for cell in layout.survey.distinct(index)]
     keys = set(map(key, texts))
     if len(texts) < 2 or (keys <= _FAULT_CODES and keys - {"t1", "t2", "t3"}) or keys <= _FLAGS:
@@ -214,20 +221,20 @@ def _are_codes(names: set[str], worded: bool) -> bool:
     ) * len(names)
 
 
-def _rows(layout: Layout, indexes: list[int]) -> tuple[list[float | None], list[str], list[list[str]]]:
-    """Each row's time, all that tells its sample from another but the id, and some columns as text."""
-    placing = [
+def _rows(layout: TableLayout, indexes: list[int]) -> tuple[list[float | None], list[str], list[list[str]]]:
+    """Each row's time, a key for its sample that leaves out the id, and the given columns as text."""
+    envelope = [
         layout.roles[r][0] for r in ("time", "clock", "apparatus", "component", "source") if r in layout.roles
     ]
     day_first: bool | None = True
     if "time" in layout.roles:
-        with suppress(Unreadable):  # The reader of the dates says so.
-            day_first = layout.survey.day_first(placing[0])
+        with suppress(Unreadable):  # It is raised again when the dates are read.
+            day_first = layout.survey.day_first(envelope[0])
     times_s, samples, columns = [], [], [list[str]() for _ in indexes]
-    for cells in layout.first_rows([*placing, *indexes]):
+    for cells in layout.first_rows([*envelope, *indexes]):
         times_s.append(_time_s(cells[0], day_first) if "time" in layout.roles else None)
-        samples.append(str(cells[: len(placing)]))
-        for column, cell in zip(columns, cells[len(placing) :], strict=True):
+        samples.append(str(cells[: len(envelope)]))
+        for column, cell in zip(columns, cells[len(envelope) :], strict=True):
             column.append(_name(cell))
     return times_s, samples, columns
 
@@ -257,8 +264,8 @@ def _dates_begin_again(names: list[str], times_s: list[float | None]) -> bool:
     return in_runs and len(within) == 1 and bool(set(between) - within)
 
 
-def _replace_row_numbers(layout: Layout, candidates: Candidates) -> bool:
-    """A bare "ID" that counts the rows is no asset's, if another column is plainly that."""
+def _replace_row_numbers(layout: TableLayout, candidates: Candidates) -> bool:
+    """Replaces a bare "ID" column that only numbers the rows, if another column clearly holds the id."""
     index = layout.roles["asset"][0]
     numbers = [as_text(cell) for cell in layout.survey.examples(index)]
     if (
@@ -267,20 +274,20 @@ def _replace_row_numbers(layout: Layout, candidates: Candidates) -> bool:
         or len(set(numbers)) < max(2, len(numbers))
     ):
         return False
-    signs = _transition(layout, candidates, [])
+    signs = _id_evidence(layout, candidates, [])
     better = [other for other in signs if signs[other].named and signs[other].repeats]
     # A second column of the role is a serial number.
     better = better or [i for i in layout.roles["asset"][1:] if len(layout.survey.distinct(i)) < len(numbers)]
     if len(better) != 1:
         return False
     layout.roles["asset"] = better
-    layout.pass_over(
+    layout.ignore_column(
         index, f"it differs in every row, so {layout.shown(better[0])} is taken for the id", warn=True
     )
     return True
 
 
-def _join_site(layout: Layout, sites: list[int], candidates: Candidates) -> None:
+def _join_site(layout: TableLayout, sites: list[int], candidates: Candidates) -> None:
     """Where every site has a T1, the site is part of the id."""
     index = layout.roles["asset"][0]
     serials = [i for i, found in candidates.items() if found[0].field == "serial"]
@@ -300,7 +307,9 @@ def _join_site(layout: Layout, sites: list[int], candidates: Candidates) -> None
             unit = (name, *rest[: len(parts)])
             stays.setdefault(unit, {}).setdefault(key(place), []).append(time_s or 0)
             numbers.setdefault(unit, set()).update(filter(None, rest[len(parts) :]))
-    shared = sorted({unit[0] for unit, at in stays.items() if len(numbers[unit]) != 1 and _at_once(at)})
+    shared = sorted(
+        {unit[0] for unit, at in stays.items() if len(numbers[unit]) != 1 and _is_at_two_sites_at_once(at)}
+    )
     if shared and len(shared) >= _SHARE_AT_TWO_SITES * len({unit[0] for unit in stays}):
         layout.roles["asset"], layout.joined_id = [sites[0], index], True
         layout.warnings.append(
@@ -309,7 +318,7 @@ def _join_site(layout: Layout, sites: list[int], candidates: Candidates) -> None
         )
 
 
-def _at_once(times_s_by_site: dict[str, list[float]]) -> bool:
+def _is_at_two_sites_at_once(times_s_by_site: dict[str, list[float]]) -> bool:
     rows = sum(map(len, times_s_by_site.values()))
     if rows - max(map(len, times_s_by_site.values())) < _SHARE_AT_TWO_SITES * rows:
         return False

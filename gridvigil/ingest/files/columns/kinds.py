@@ -1,8 +1,8 @@
 """Gives each column one kind of event, going by what the table as a whole is about."""
 
-from gridvigil.ingest.files.layout import OIL_KINDS, Candidates, Column, Layout
+from gridvigil.ingest.files.columns.layout import OIL_KINDS, Candidates, Column, TableLayout
 from gridvigil.ingest.files.meaning.fields import kinds_by_field
-from gridvigil.ingest.files.options import ReadOptions
+from gridvigil.ingest.files.meaning.options import ReadOptions
 from gridvigil.ingest.files.tables.spelling.words import key
 from gridvigil.streams.events.fields.registration import Registration
 from gridvigil.streams.events.kinds import COMMAND_KINDS
@@ -11,10 +11,10 @@ _QUALIFIERS = frozenset({"breakdown_method", "tan_delta_temp_c"})
 _LOADS = frozenset({"demand_mw", "demand_mva"})
 
 
-def choose(layout: Layout, candidates: Candidates, options: ReadOptions, *, message: bool) -> None:
+def choose(layout: TableLayout, candidates: Candidates, options: ReadOptions, *, message: bool) -> None:
     stated = "kind" in layout.roles
     if not stated:
-        _settle_oil_temperature(layout, candidates, message=message)
+        _resolve_oil_temperature(layout, candidates, message=message)
     choices = [
         [
             Column(index, kind, meaning._replace(weak=False, rank=-1) if index in layout.mapped else meaning)
@@ -27,31 +27,31 @@ def choose(layout: Layout, candidates: Candidates, options: ReadOptions, *, mess
     if stated:  # Each row takes the columns of its own kind.
         layout.columns = [column for found in choices for column in found]
         return
-    about = _subject(layout, choices, options)
+    about = _main_kinds(layout, choices, options)
     for found in sorted(filter(None, choices), key=lambda found: found[0].meaning.weak):
         meaning = found[0].meaning
         own_name = key(meaning.field) == key(layout.table.headings[found[0].at])
         # A site or circuit may stand beside any measurement. Other common words need a table of their kind.
-        welcome = meaning.field in Registration.model_fields or not about - {"asset"}
+        allowed_anywhere = meaning.field in Registration.model_fields or not about - {"asset"}
         fitting = [column for column in found if column.kind in about]
-        if meaning.field == "in_service" and about & OIL_KINDS:  # It is the asset's now, not the sample's.
+        if meaning.field == "in_service" and about & OIL_KINDS:  # It describes the asset, not the sample.
             fitting = [column for column in found if column.kind == "asset"]
-        if fitting or not meaning.weak or (own_name and welcome):
+        if fitting or not meaning.weak or (own_name and allowed_anywhere):
             layout.columns.append((fitting or found)[0]._replace(qualifies=meaning.field in _QUALIFIERS))
             about |= {layout.columns[-1].kind} - {"asset"}
     # Among oil results a "power factor" is the oil's, but beside load it is cos φ.
     oil = [column for column in layout.columns if column.kind == "oil"]
     if layout.kinds - {"asset", "temperature"} == {"load", "oil"} and _fields(oil) == ["tan_delta"]:
         layout.columns.remove(oil[0])
-    _lend_top_oil(layout)
+    _use_top_oil_for_moisture(layout)
 
 
 def _fields(columns: list[Column]) -> list[str]:
     return [column.meaning.field for column in columns]
 
 
-def _settle_oil_temperature(layout: Layout, candidates: Candidates, *, message: bool) -> None:
-    """Among a laboratory's results it is the sample's. Beside a load, or alone, it is the top oil's."""
+def _resolve_oil_temperature(layout: TableLayout, candidates: Candidates, *, message: bool) -> None:
+    """An oil temperature is the sample's among lab results, and the top oil's beside a load or alone."""
     fields = {found[0].field for found in candidates.values() if not found[0].weak}
     tested = any(kinds_by_field()[field][0] in OIL_KINDS for field in fields - {"oil_temp_c", "tan_delta"})
     loaded = bool(fields & _LOADS)
@@ -68,7 +68,7 @@ def _settle_oil_temperature(layout: Layout, candidates: Candidates, *, message: 
             del candidates[index]  # On a laboratory's sheet, OT is as likely a work order.
 
 
-def _lend_top_oil(layout: Layout) -> None:
+def _use_top_oil_for_moisture(layout: TableLayout) -> None:
     """Water in ppm needs a temperature, and the top oil's is the next best to the sample's."""
     if "moisture_ppm" in _fields(layout.columns):
         layout.columns += [
@@ -78,7 +78,7 @@ def _lend_top_oil(layout: Layout) -> None:
         ]
 
 
-def _subject(layout: Layout, choices: list[list[Column]], options: ReadOptions) -> set[str]:
+def _main_kinds(layout: TableLayout, choices: list[list[Column]], options: ReadOptions) -> set[str]:
     """The kinds that a table is about, as shown by the columns that fit one kind only."""
     about = {found[0].kind for found in choices if len(found) == 1 and not found[0].meaning.weak}
     about.discard("asset")

@@ -2,19 +2,19 @@
 
 import re
 
-from gridvigil.ingest.files.layout import OIL_KINDS, Candidates, Layout
+from gridvigil.ingest.files.columns.layout import OIL_KINDS, Candidates, TableLayout
 from gridvigil.ingest.files.meaning.fields import kinds_by_field
+from gridvigil.ingest.files.meaning.options import ReadOptions
 from gridvigil.ingest.files.meaning.vocabulary import POWER, listed
-from gridvigil.ingest.files.options import ReadOptions
 from gridvigil.ingest.files.tables.spelling.words import as_text, is_absent, words
 
-# An asset may be replaced by a larger one under the same id.
+# The share of assets whose rating must be constant. Some are replaced by a larger one under the same id.
 _SHARE_CONSTANT = 0.8
 
 
-def tell_from_loads(layout: Layout, candidates: Candidates, options: ReadOptions) -> None:
+def tell_from_loads(layout: TableLayout, candidates: Candidates, options: ReadOptions) -> None:
     fields = {found[0].field for found in candidates.values() if not found[0].weak}
-    # Tables that record what an asset is, or a sample of its oil, more often than what it carries.
+    # In a register or a table of oil samples, a power is more often a rating than a load.
     static = "installed" in fields or any(kinds_by_field()[field][0] in OIL_KINDS for field in fields)
     undated = "time" not in layout.roles and not options.date
     for index in candidates.keys() - layout.mapped:
@@ -31,11 +31,13 @@ def tell_from_loads(layout: Layout, candidates: Candidates, options: ReadOptions
             candidates[index] = [meaning._replace(field="rating_mva", rank=2, weak=False, remark=remark)]
         else:
             option = layout.option(index, f"load ({meaning.unit.label if meaning.unit else 'MW'})")
-            layout.pass_over(index, f"it does not vary like a load. If it is one, pass {option}", warn=True)
+            layout.ignore_column(
+                index, f"it does not vary like a load. If it is one, pass {option}", warn=True
+            )
             del candidates[index]
 
 
-def _is_constant(layout: Layout, index: int) -> bool:
+def _is_constant(layout: TableLayout, index: int) -> bool:
     seen: dict[str, set[str]] = {}
     for cell, *names in layout.first_rows([index, *layout.roles.get("asset", ())]):
         if not is_absent(cell):

@@ -1,14 +1,14 @@
-"""The columns that place a row: its asset, time, part and standing."""
+"""Finds the columns that give a row's envelope: its asset, time, component, source and so on."""
 
 import re
 from contextlib import suppress
 from datetime import datetime
 
-from gridvigil.ingest.files.layout import OIL_KINDS, Candidates, Layout
+from gridvigil.ingest.files.columns.layout import OIL_KINDS, Candidates, TableLayout
 from gridvigil.ingest.files.meaning import values, vocabulary
 from gridvigil.ingest.files.meaning.fields import kinds_by_field
 from gridvigil.ingest.files.meaning.headings import Meaning, is_serial_number, meanings_of, role_of
-from gridvigil.ingest.files.options import ReadOptions
+from gridvigil.ingest.files.meaning.options import ReadOptions
 from gridvigil.ingest.files.tables.grid import BadCell, Cell
 from gridvigil.ingest.files.tables.spelling.dates import read_moment
 from gridvigil.ingest.files.tables.spelling.numbers import AS_WRITTEN
@@ -16,22 +16,22 @@ from gridvigil.ingest.files.tables.spelling.units import SPELLINGS
 from gridvigil.ingest.files.tables.spelling.words import as_text, key, words
 from gridvigil.streams.events.kinds import KINDS
 
-OTHER_CELLS = "its cells do not fit the field of this name"
-# These headings mean a role only if their cells bear it out: a "type" may be "routine", a "source" a lab,
+CELLS_DO_NOT_FIT = "its cells do not fit the field of this name"
+# These headings mean a role only if their cells agree: a "type" may be "routine", a "source" a lab,
 # a "unit" ppm and "Sn" tin.
-_DOUBTFUL = frozenset({"type", "tipo", "typ", "source", "kind", "unit", "sn", "serie"})
+_AMBIGUOUS_HEADINGS = frozenset({"type", "tipo", "typ", "source", "kind", "unit", "sn", "serie"})
 _SHORTEST_SERIAL = 4
 _OTHER_DATE = re.compile(
     r"\b(next|due|retest|prox\w*|naechst\w*|nachst\w*|prochain\w*|last|prev\w*|expir\w*|venc\w*|print\w*|export\w*"
     r"|updat\w*|modif\w*|calibr\w*|inst\w*|manuf\w*|fab\w*)\b|retest|下次|出厂|投运|生产"
 )
-# In a register, with no other date, this is the nameplate's.
+# In a register with no other date, these headings mean the year of manufacture.
 _YEAR = frozenset({"year", "ano", "annee", "jahr"})
 _STATUS = frozenset({"status", "servicestatus", "estado", "situacao", "situacion", "etat"})
 
 
-def named_by_values(layout: Layout, options: ReadOptions) -> dict[int, str]:
-    """Better headings for the columns whose cells say more than their own."""
+def named_by_values(layout: TableLayout, options: ReadOptions) -> dict[int, str]:
+    """New headings for the columns whose cells show that they mean something other than their heading."""
     renamed: dict[int, str] = {}
     statuses = []
     fields = {i: found[0].field for i, h in enumerate(layout.headings) if (found := meanings_of(h))}
@@ -71,7 +71,7 @@ def _says_in_service(cells: list[Cell]) -> bool:
     return all(values.service_status(as_text(cell)) is not None for cell in cells)
 
 
-def _only_dates(layout: Layout) -> int | None:
+def _only_dates(layout: TableLayout) -> int | None:
     found = [
         index
         for index, heading in enumerate(layout.headings)
@@ -93,7 +93,7 @@ def _is_date(cell: Cell, *, years: bool = False) -> bool:
     return False
 
 
-def assign(layout: Layout, candidates: Candidates, options: ReadOptions, *, message: bool) -> None:
+def assign(layout: TableLayout, candidates: Candidates, options: ReadOptions, *, message: bool) -> None:
     survey, mapped = layout.survey, layout.mapped
     roles = {i: known for i, heading in enumerate(layout.headings) if (known := role_of(heading))}
     for index in roles.keys() & candidates.keys():  # "Equipment" is an id, or a site's list of it.
@@ -103,16 +103,16 @@ def assign(layout: Layout, candidates: Candidates, options: ReadOptions, *, mess
         role = roles[index].name
         if role in ("time", "end") and survey.holds_clocks(index):
             role = "clock" if role == "time" else "end_clock"
-        if index in mapped or _borne_out(role, index, layout, options):
+        if index in mapped or _cells_fit_role(role, index, layout, options):
             layout.roles.setdefault(role, []).append(index)
         else:
-            layout.reports[index].note = OTHER_CELLS
+            layout.reports[index].note = CELLS_DO_NOT_FIT
     if "clock" in layout.roles and not any(map(survey.examples, layout.roles.get("time", ()))):
         layout.roles.pop("time", None)
     serials = [index for index in layout.roles.get("asset", ()) if is_serial_number(roles[index])]
     by_user = sorted(index for index in layout.roles.get("asset", ()) if index in mapped - set(serials))
     layout.joined_id = len(by_user) > 1
-    # A column that the user maps to `serial` is that alone, if another gives the id.
+    # A column that the user maps to `serial` is not used as the id, if another column gives one.
     if len(layout.roles.get("asset", ())) > len(serials):
         layout.roles["asset"].sort(key=lambda index: index in serials and index in mapped)
     for role, indexes in layout.roles.items():
@@ -128,9 +128,9 @@ def assign(layout: Layout, candidates: Candidates, options: ReadOptions, *, mess
                 layout.roles.setdefault(name, [index])
 
 
-def _borne_out(role: str, index: int, layout: Layout, options: ReadOptions) -> bool:
+def _cells_fit_role(role: str, index: int, layout: TableLayout, options: ReadOptions) -> bool:
     name = "".join(word for word in words(layout.headings[index]) if word not in vocabulary.FILLERS)
-    if name not in _DOUBTFUL:
+    if name not in _AMBIGUOUS_HEADINGS:
         return True
     texts = [options.mapping.value(as_text(cell)) for cell in layout.survey.distinct(index)]
     if name == "unit":  # A generating unit may be called A, C or G.
@@ -142,7 +142,7 @@ def _borne_out(role: str, index: int, layout: Layout, options: ReadOptions) -> b
     return any(map(values.apparatus if role == "apparatus" else values.source, texts))
 
 
-def settle(layout: Layout) -> None:
+def finalise(layout: TableLayout) -> None:
     if layout.kinds - {"asset", "interruption"} or not {"time", "end"} <= layout.roles.keys():
         layout.roles.pop("end", None)
     if "end" not in layout.roles:

@@ -1,4 +1,4 @@
-"""What each event field holds, asked of the events' own definitions."""
+"""What each event field holds, derived from the events' own definitions."""
 
 import json
 import re
@@ -17,7 +17,7 @@ Holds = Literal["number", "flag", "time", "choice", "text", "list", "object"]
 _NEVER_ZERO = frozenset({"breakdown_kv", "tan_delta", "moisture_ppm", "moisture_pct", "n2_ppm", "co2_ppm"})
 
 
-class Content(NamedTuple):
+class FieldContent(NamedTuple):
     holds: Holds
     choices: tuple[str, ...] = ()
 
@@ -33,25 +33,25 @@ def kinds_by_field() -> dict[str, tuple[str, ...]]:
 
 
 @cache
-def content_of(kind: str, field: str) -> Content:
+def content_of(kind: str, field: str) -> FieldContent:
     return _content(event_model(kind).model_fields[field].annotation)
 
 
-def first_content(field: str) -> Content:
+def first_content(field: str) -> FieldContent:
     """What a field holds in the likeliest of its kinds."""
     return content_of(kinds_by_field()[field][0], field)
 
 
-def _content(annotation: Any) -> Content:
+def _content(annotation: Any) -> FieldContent:
     origin, arguments = get_origin(annotation), get_args(annotation)
     if annotation == Time:
-        return Content("time")
+        return FieldContent("time")
     if origin in (Annotated, Union, types.UnionType):
         return _content(arguments[0])
     if origin is Literal:
-        return Content("choice", arguments) if isinstance(arguments[0], str) else Content("number")
+        return FieldContent("choice", arguments) if isinstance(arguments[0], str) else FieldContent("number")
     simple: dict[Any, Holds] = {bool: "flag", int: "number", float: "number", str: "text", list: "list"}
-    return Content(simple.get(origin or annotation, "object"))
+    return FieldContent(simple.get(origin or annotation, "object"))
 
 
 def is_trace(field: str) -> bool:

@@ -10,16 +10,16 @@ from functools import cache, lru_cache
 from itertools import product
 from typing import Generic, NamedTuple, TypeVar
 
-from gridvigil.ingest.files.meaning import methods, vocabulary
+from gridvigil.ingest.files.meaning import breakdown_methods, vocabulary
 from gridvigil.ingest.files.meaning.components import split_component
 from gridvigil.ingest.files.meaning.fields import kinds_by_field
-from gridvigil.ingest.files.meaning.vocabulary import FAULT_GASES, GASES, Names, listed
+from gridvigil.ingest.files.meaning.vocabulary import FAULT_GASES, GASES, Synonyms, listed
 from gridvigil.ingest.files.tables.spelling.numbers import AS_WRITTEN
-from gridvigil.ingest.files.tables.spelling.units import SPELLINGS, Unit, suffix_of, units_of
+from gridvigil.ingest.files.tables.spelling.units import SPELLINGS, UnitConversion, suffix_of, units_of
 from gridvigil.ingest.files.tables.spelling.words import key, names_no_result, words
 
-# A fault gas under a bare "%" may be by volume, or a share of the gases. Its values must settle which.
-BARE_PERCENT = Unit("%, taken to be by volume", 1e4)
+# A fault gas under a bare "%" may be by volume, or a share of the gases. Its values decide which.
+BARE_PERCENT = UnitConversion("%, taken to be by volume", 1e4)
 _LONGEST = 120
 _TEST_TEMPERATURE = re.compile(r"(?:\b(?:at|a|bei) )?(?<!\d)(20|23|25|70|90|100)(?: ?(?:deg ?)?c| deg)?\b")
 _RANK_BY_TEST_TEMPERATURE_C = {90: 0, 100: 1, 70: 2, 25: 3, 23: 4, 20: 5}
@@ -43,9 +43,11 @@ _Meant = TypeVar("_Meant")
 
 
 class Meaning(NamedTuple):
+    """A field that a heading may mean. `Synonyms` explains `rank`, `weak` and `between`."""
+
     field: str
     # None: the heading states no unit, and none is safe to assume.
-    unit: Unit | None
+    unit: UnitConversion | None
     assumed: bool = False
     component: str | None = None
     rank: int = 0
@@ -58,7 +60,7 @@ class Meaning(NamedTuple):
     vague: bool = False
 
 
-class Role(NamedTuple):
+class ColumnRole(NamedTuple):
     name: str
     rank: int
 
@@ -86,23 +88,23 @@ class _Abbreviations(Generic[_Meant]):
         return tuple(word[:_SHORTEST_ABBREVIATION] for word in parts)
 
 
-def _bare(parts: list[str]) -> str:
+def _without_fillers(parts: list[str]) -> str:
     return "".join(word for word in parts if word not in vocabulary.FILLERS)
 
 
 @cache
-def _names() -> dict[str, list[Names]]:
-    found: dict[str, list[Names]] = {}
+def _names() -> dict[str, list[Synonyms]]:
+    found: dict[str, list[Synonyms]] = {}
     stems = [
-        Names(field, field.removesuffix(f"_{suffix}"), weak=field.count("_") == 1)
+        Synonyms(field, field.removesuffix(f"_{suffix}"), weak=field.count("_") == 1)
         for field in kinds_by_field()
         if (suffix := suffix_of(field))
     ]
     for entry in (*vocabulary.FIELDS, *stems):
         for name in listed(entry.names) if entry.field in kinds_by_field() else ():
-            # "Gas temp", "top oil" and "oil type" rest on words that are otherwise fillers.
+            # "Gas temp", "top oil" and "oil type" need words that are otherwise dropped as fillers.
             whole = entry.field in ("fluid", "top_oil_c") or entry.field.endswith("temp_c")
-            for spelling in {key(name), "" if whole else _bare(words(name))} - {""}:
+            for spelling in {key(name), "" if whole else _without_fillers(words(name))} - {""}:
                 entries = found.setdefault(spelling, [])
                 if all(other.field != entry.field for other in entries):
                     entries.append(entry)
@@ -110,7 +112,7 @@ def _names() -> dict[str, list[Names]]:
 
 
 @cache
-def _short_names() -> _Abbreviations[Names]:
+def _short_names() -> _Abbreviations[Synonyms]:
     return _Abbreviations((name, entry) for entry in vocabulary.FIELDS for name in listed(entry.names))
 
 
@@ -119,16 +121,16 @@ def _own_names() -> dict[str, str]:
     return {key(field): field for field in kinds_by_field()}
 
 
-def _role_names() -> Iterator[tuple[str, Role]]:
+def _role_names() -> Iterator[tuple[str, ColumnRole]]:
     for role, names in vocabulary.ROLES.items():
-        yield from ((name, Role(role, rank)) for rank, name in enumerate(listed(names)))
+        yield from ((name, ColumnRole(role, rank)) for rank, name in enumerate(listed(names)))
 
 
 @cache
-def _roles() -> dict[str, Role]:
-    found: dict[str, Role] = {}
+def _roles() -> dict[str, ColumnRole]:
+    found: dict[str, ColumnRole] = {}
     for name, role in _role_names():
-        for spelling in (key(name), _bare(words(name))):
+        for spelling in (key(name), _without_fillers(words(name))):
             found.setdefault(spelling, role)
     for thing, label in product(listed(vocabulary.THINGS), map(key, listed(vocabulary.LABELS))):
         for spelling in (thing + label, label + thing):
@@ -137,12 +139,12 @@ def _roles() -> dict[str, Role]:
 
 
 @cache
-def _short_roles() -> _Abbreviations[Role]:
+def _short_roles() -> _Abbreviations[ColumnRole]:
     return _Abbreviations(_role_names())
 
 
 @lru_cache(maxsize=4096)
-def role_of(heading: str) -> Role | None:
+def role_of(heading: str) -> ColumnRole | None:
     parts = _DATE_FORMAT.sub("", " ".join(words(heading[:_LONGEST]))).split()
     if role := _roles().get("".join(parts)):
         return role
@@ -150,15 +152,15 @@ def role_of(heading: str) -> Role | None:
         return None
     if parts[:1] == ["dt"]:
         parts[0] = "data"
-    return _roles().get(_bare(parts)) or next(iter(_short_roles().find(parts)), None)
+    return _roles().get(_without_fillers(parts)) or next(iter(_short_roles().find(parts)), None)
 
 
 @cache
-def _serial_roles() -> frozenset[Role | None]:
+def _serial_roles() -> frozenset[ColumnRole | None]:
     return frozenset(map(role_of, listed(vocabulary.SERIAL_NUMBERS)))
 
 
-def is_serial_number(role: Role) -> bool:
+def is_serial_number(role: ColumnRole) -> bool:
     return role in _serial_roles()
 
 
@@ -169,7 +171,7 @@ def meanings_of(heading: str) -> tuple[Meaning, ...]:
     if len(heading) > _LONGEST or (role_of(heading) and field in (None, "type")):
         return ()
     text = " ".join(words(heading))
-    # Of power factors at two temperatures, unless brackets show it to be the unit.
+    # "PF ratio" compares power factors at two temperatures, unless brackets show that "ratio" is the unit.
     if re.fullmatch(r"(pf|fp|powerfactor)\d*ratio", key(heading)) and not _RATIO_AS_UNIT.search(heading):
         return ()
     found = list(_named(text))
@@ -193,9 +195,11 @@ def meanings_of(heading: str) -> tuple[Meaning, ...]:
 
 def _qualified(text: str) -> Iterator[Meaning]:
     """Headings that also name a test method, a test temperature or gauge pressure."""
-    if standard := methods.STANDARD.search(text):
-        rest = " ".join(re.sub(r"\b[12] ?mm( gap)?\b", " ", methods.STANDARD.sub(" ", text)).split())
-        method = methods.breakdown_method(text)
+    if standard := breakdown_methods.STANDARD.search(text):
+        rest = " ".join(
+            re.sub(r"\b[12] ?mm( gap)?\b", " ", breakdown_methods.STANDARD.sub(" ", text)).split()
+        )
+        method = breakdown_methods.breakdown_method(text)
         if method and (not rest or rest in units_of("breakdown_kv")):
             rest = f"breakdown {rest}"
         elif not rest and "971" in standard[0]:
@@ -214,7 +218,7 @@ def _qualified(text: str) -> Iterator[Meaning]:
 
 def _by_method(meaning: Meaning, method: str, gap_assumed: bool) -> Meaning:
     return meaning._replace(
-        rank=methods.BEST_FIRST.index(method),
+        rank=breakdown_methods.BEST_FIRST.index(method),
         weak=False,
         remark=f"by {method}" + (", its gap assumed" if gap_assumed else ""),
         implies=("breakdown_method", method),
@@ -243,7 +247,7 @@ def _by_formula(heading: str) -> Iterator[Meaning]:
     parts = words(name)
     if len(parts) > _MOST_WORDS_OF_A_NAME or names_no_result(name) or SPELLINGS & (set(parts) - {"e", "d"}):
         return
-    # A known word beside the formula was given its chance, and says something else: "Total gas (CO)".
+    # A known word beside the formula shows that the heading means something else: "Total gas (CO)".
     if any(_entries([word]) or split_component(word)[0] or word in _OTHER_THINGS for word in parts):
         return
     weak = formula.lower() in _COMMON_FORMULAS and not re.search(_OTHER_SCRIPT, name)
@@ -262,7 +266,7 @@ def _named(text: str) -> Iterator[Meaning]:
         if spelling and spelling not in SPELLINGS:
             continue
         found = [m for entry in _entries(name) if (m := _in_unit(entry, spelling))]
-        # Run together, one letter is a unit only after a temperature: "pc" is no pressure in °C.
+        # Within one word, a last letter is a unit only after a temperature: "pc" is not a pressure in °C.
         if len(parts) == 1 and len(spelling) == 1:
             found = [m for m in found if suffix_of(m.field) == "c" and not m.between]
         if found:
@@ -270,27 +274,27 @@ def _named(text: str) -> Iterator[Meaning]:
             return
 
 
-def _entries(parts: list[str]) -> list[Names]:
+def _entries(parts: list[str]) -> list[Synonyms]:
     names = _names()
     if entries := names.get("".join(parts)):
         return entries
     # "Oil temp avg" is the oil's, though its bare name is any temperature.
     plain = [word for word in parts if word not in ("avg", "value", "reading")]
-    entries = names.get("".join(plain)) or _short_names().find(plain) or names.get(_bare(parts))
+    entries = names.get("".join(plain)) or _short_names().find(plain) or names.get(_without_fillers(parts))
     if entries:
         return list({entry.field: entry for entry in reversed(entries)}.values())[::-1]
     for cut in range(1, len(parts)):  # Two names for one thing: "Hydrogen (H2)".
-        others = {entry.field: entry for entry in _either(parts[cut:])}
-        if both := [entry for entry in _either(parts[:cut]) if entry.field in others]:
+        others = {entry.field: entry for entry in _exact_entries(parts[cut:])}
+        if both := [entry for entry in _exact_entries(parts[:cut]) if entry.field in others]:
             return [min(entry, others[entry.field], key=lambda e: (e.weak, e.rank)) for entry in both]
     return []
 
 
-def _either(parts: list[str]) -> list[Names]:
-    return _names().get("".join(parts)) or _names().get(_bare(parts), [])
+def _exact_entries(parts: list[str]) -> list[Synonyms]:
+    return _names().get("".join(parts)) or _names().get(_without_fillers(parts), [])
 
 
-def _in_unit(entry: Names, spelling: str) -> Meaning | None:
+def _in_unit(entry: Synonyms, spelling: str) -> Meaning | None:
     units = units_of(entry.field)
     if entry.field in FAULT_GASES:
         units = units | {"pct": BARE_PERCENT}
@@ -298,6 +302,6 @@ def _in_unit(entry: Names, spelling: str) -> Meaning | None:
         return None
     stated = spelling or entry.assume
     unit = None if stated is None else units.get(stated, AS_WRITTEN)
-    # A unit bears an abbreviation out.
+    # A stated unit confirms an abbreviation, so its values need no check.
     weak, between = (False, None) if spelling and entry.between else (entry.weak, entry.between)
     return Meaning(entry.field, unit, not spelling, None, entry.rank, weak, entry.remark, None, between)

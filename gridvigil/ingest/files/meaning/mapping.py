@@ -17,7 +17,7 @@ IGNORE = "ignore"
 
 @dataclass(frozen=True)
 class Mapping:
-    """Each maps to what the reader would have understood. The keys have been through `words.key`."""
+    """From the user's headings and words, normalised by `words.key`, to ones that the reader knows."""
 
     columns: dict[str, str] = field(default_factory=dict)
     values: dict[str, str] = field(default_factory=dict)

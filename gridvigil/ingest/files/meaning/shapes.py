@@ -4,11 +4,11 @@ from collections.abc import Callable, Iterator
 from dataclasses import replace
 from itertools import islice, pairwise
 
+from gridvigil.ingest.files.formats import limits
 from gridvigil.ingest.files.meaning.headings import meanings_of, role_of
 from gridvigil.ingest.files.meaning.mapping import Mapping
-from gridvigil.ingest.files.tables import limits
 from gridvigil.ingest.files.tables.grid import BadCell, Cell, Grid, Row, Unreadable
-from gridvigil.ingest.files.tables.header import Table
+from gridvigil.ingest.files.tables.header import DataTable
 from gridvigil.ingest.files.tables.spelling.words import key
 
 _PARTS = {
@@ -25,7 +25,7 @@ def header_test(mapping: Mapping) -> Callable[[str], bool]:
     return lambda heading: mapping.recognises(heading) or key(heading) in _PART_OF
 
 
-def widened(table: Table, mapping: Mapping) -> Table:
+def widened(table: DataTable, mapping: Mapping) -> DataTable:
     """A table with one result to a row, as historians export, gets a column for each parameter."""
     at = {
         _PART_OF[key(h)]: i
@@ -39,7 +39,7 @@ def widened(table: Table, mapping: Mapping) -> Table:
     ]
     roles = {role.name for i in kept if (role := role_of(mapping.heading(table.headings[i])))}
     if "asset" not in roles:
-        kept = sorted({*kept, *_of_whole_samples(table, {*kept, *at.values()}, at["parameter"])})
+        kept = sorted({*kept, *_possible_id_columns(table, {*kept, *at.values()}, at["parameter"])})
 
     def heading_of(cells: list[Cell]) -> str:
         name, unit = str(cells[at["parameter"]] or "").strip(), cells[at["unit"]] if "unit" in at else None
@@ -49,7 +49,7 @@ def widened(table: Table, mapping: Mapping) -> Table:
     if not any(meanings_of(mapping.heading(name)) for name in names[: limits.MAX_COLUMNS]):
         return table
     if len(names) > limits.MAX_COLUMNS:
-        raise Unreadable(f"{table.grid.name} has more than {limits.MAX_COLUMNS} different parameters")
+        raise Unreadable.about(table.grid.place, f"has more than {limits.MAX_COLUMNS} different parameters")
     places = {name: len(kept) + number for number, name in enumerate(names)}
 
     def rows() -> Iterator[Row]:
@@ -73,11 +73,11 @@ def widened(table: Table, mapping: Mapping) -> Table:
         "it has one result to a row: neighbouring rows of a sample are joined, and known by the first's line"
         + (f". Ignored: {', '.join(unused)}" if unused else "")
     )
-    return Table(replace(table.grid, rows=rows), headings, titles=table.titles, is_tidy=True)
+    return DataTable(replace(table.grid, rows=rows), headings, titles=table.titles, is_tidy=True)
 
 
-def _of_whole_samples(table: Table, known: set[int], parameter: int) -> list[int]:
-    """Unrecognised columns that may hold the id: unlike a limit or a method, they outlast a parameter."""
+def _possible_id_columns(table: DataTable, known: set[int], parameter: int) -> list[int]:
+    """Unrecognised columns that, unlike a limit or a method, stay the same when the parameter changes."""
     rows = [cells for _, cells in islice(table.rows(), _ROWS_COMPARED) if isinstance(cells, list)]
     steps = [(above, below) for above, below in pairwise(rows) if above[parameter] != below[parameter]]
     return [
@@ -87,7 +87,7 @@ def _of_whole_samples(table: Table, known: set[int], parameter: int) -> list[int
     ]
 
 
-def is_on_its_side(grid: Grid, headings: list[str]) -> bool:
+def is_transposed(grid: Grid, headings: list[str]) -> bool:
     """Whether the quantities run down a column, as in a printed report."""
     head = [cells for _, cells in islice(grid.rows(), limits.HEAD_ROWS) if isinstance(cells, list)]
     if sum(bool(meanings_of(heading)) for heading in headings) > 1:

@@ -6,16 +6,16 @@ from collections.abc import Callable
 from functools import lru_cache
 from typing import Any
 
+from gridvigil.ingest.files.meaning.breakdown_methods import breakdown_method
 from gridvigil.ingest.files.meaning.components import component_in
 from gridvigil.ingest.files.meaning.fields import content_of
-from gridvigil.ingest.files.meaning.methods import breakdown_method
 from gridvigil.ingest.files.meaning.vocabulary import listed
 from gridvigil.ingest.files.tables.grid import BadCell, Cell, shown
 from gridvigil.ingest.files.tables.spelling.words import is_absent, key, read_flag, read_text, words
 from gridvigil.streams.events.components import TAP_CHANGER, is_tap_changer
 from gridvigil.streams.events.event import MAIN_TANK
 
-# Often filed under its transformer's id, but no model here scores it.
+# Apparatus that no model scores, such as a bushing. Its rows often have its transformer's id.
 UNSCORED = "unscored"
 
 
@@ -121,7 +121,7 @@ def tank(text: str) -> str:
 
 
 def phase_in(text: str) -> str | None:
-    """The letter or number that tells a compartment from its like, as in "OLTC phase B"."""
+    """The letter or number that tells similar compartments apart, as in "OLTC phase B"."""
     found = _PHASE.search(" ".join(words(text)))
     return found[0].upper() if found else None
 

@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 
-class Names(NamedTuple):
+class Synonyms(NamedTuple):
     field: str
     names: str
     # The unit of a heading that states none. None: such a heading is not read.
@@ -28,29 +28,29 @@ _FURFURAL = "fal furfural furaldehyde furfuraldehyde furaldehido furfuraldehido 
 POWER = "power, potencia, puissance, leistung, mva"
 
 FIELDS = (
-    Names("h2_ppm", "h2, hydrogen, hidrogeno, hidrogenio, hydrogene, wasserstoff", "ppm"),
-    Names("ch4_ppm", "ch4, methane, metano, methan", "ppm"),
-    Names(
+    Synonyms("h2_ppm", "h2, hydrogen, hidrogeno, hidrogenio, hydrogene, wasserstoff", "ppm"),
+    Synonyms("ch4_ppm", "ch4, methane, metano, methan", "ppm"),
+    Synonyms(
         "c2h2_ppm", "c2h2, acetylene, acethylene, ethyne, acetileno, etino, acetylen, azetylen, ethin", "ppm"
     ),
-    Names("c2h4_ppm", "c2h4, ethylene, ethene, etileno, eteno, ethylen, ethen, athylen", "ppm"),
-    Names("c2h6_ppm", "c2h6, ethane, etano, ethan, athan", "ppm"),
-    Names(
+    Synonyms("c2h4_ppm", "c2h4, ethylene, ethene, etileno, eteno, ethylen, ethen, athylen", "ppm"),
+    Synonyms("c2h6_ppm", "c2h6, ethane, etano, ethan, athan", "ppm"),
+    Synonyms(
         "co_ppm",
         "co, carbon monoxide, monoxido de carbono, monoxyde de carbone, oxyde de carbone, kohlenmonoxid, "
         "kohlenstoffmonoxid, kohlenmonoxyd, monoxido",
         "ppm",
     ),
-    Names(
+    Synonyms(
         "co2_ppm",
         "co2, c02, carbon dioxide, dioxido de carbono, anhidrido carbonico, gas carbonico, "
         "dioxyde de carbone, gaz carbonique, kohlendioxid, kohlenstoffdioxid, kohlendioxyd",
         "ppm",
     ),
-    Names("o2_ppm", "o2, oxygen, oxigen, oxigeno, oxigenio, oxygene, sauerstoff", "ppm"),
-    Names("n2_ppm", "n2, nitrogen, nitrogeno, nitrogenio, azoto, azote, stickstoff", "ppm"),
+    Synonyms("o2_ppm", "o2, oxygen, oxigen, oxigeno, oxigenio, oxygene, sauerstoff", "ppm"),
+    Synonyms("n2_ppm", "n2, nitrogen, nitrogeno, nitrogenio, azoto, azote, stickstoff", "ppm"),
     *(
-        Names(
+        Synonyms(
             field,
             "water, h2o, moisture, agua, humedad, umidade, humidade, eau, humidite, wasser, wassergehalt, "
             "feuchte, feuchtigkeit",
@@ -58,23 +58,23 @@ FIELDS = (
         )
         for field, assume in (("moisture_ppm", "ppm"), ("moisture_pct", None), ("humidity_ppmv", None))
     ),
-    Names(
+    Synonyms(
         "moisture_pct",
         "rs, pct rs, relative saturation, rel saturation, relsat, saturation, water saturation, "
         "moisture saturation, saturacion relativa, saturacao relativa, saturation relative, "
         "relative sattigung, saturacion, saturacao, pct sat",
         "pct",
     ),
-    Names(
+    Synonyms(
         "oil_temp_c",
         "sample temp, sample temperature, sampling temperature, oil sample temperature, h2otmp, "
         "temperatura da amostra, temperatura de la muestra, temperatura de muestreo, temperatura da coleta, "
         "temperature de prelevement, probentemperatur",
         "c",
     ),
-    # A sample's among a laboratory's results, and the transformer's own elsewhere.
+    # These mean the sample's temperature among a laboratory's results, and the top oil's elsewhere.
     *(
-        Names(
+        Synonyms(
             field,
             "oil temp, oil temperature, fluid temp, fluid temperature, temperatura del aceite, "
             "temperatura do oleo, t aceite, t oleo, temperature de l'huile, oltemperatur, "
@@ -83,15 +83,15 @@ FIELDS = (
         )
         for field in ("oil_temp_c", "top_oil_c")
     ),
-    Names(
+    Synonyms(
         "top_oil_c",
         "top oil temp, top oil temperature, top oil, fluid temp top, oil temperature top, "
         "temperatura superior del aceite, temperatura del aceite superior, temperatura do topo do oleo, "
         "oil temperature indicator, 顶层油温",
         "c",
     ),
-    Names("top_oil_c", "ot, oti", "c", rank=1, between=(-40, 150)),
-    Names(
+    Synonyms("top_oil_c", "ot, oti", "c", rank=1, between=(-40, 150)),
+    Synonyms(
         "hot_spot_c",
         "hot spot, hot spot temperature, hottest spot temperature, winding hot spot, "
         "hotspot temperature, winding hot spot temperature, "
@@ -99,7 +99,7 @@ FIELDS = (
         "temperatura do ponto quente, point chaud, heisspunkttemperatur",
         "c",
     ),
-    Names(
+    Synonyms(
         "hot_spot_c",
         "winding temperature, wti, hst, temperatura del devanado, temperatura do enrolamento, "
         "wicklungstemperatur",
@@ -108,13 +108,13 @@ FIELDS = (
         remark="a winding temperature indicator shows the hot spot",
         between=(-40, 200),
     ),
-    Names("moisture_ppm", "siml h2o"),
-    Names("moisture_pct", "siml h2o"),
+    Synonyms("moisture_ppm", "siml h2o"),
+    Synonyms("moisture_pct", "siml h2o"),
     *(
-        Names(field, "temp, tmp, temperature, temperatura, temperatur", "c", rank=1, weak=True)
+        Synonyms(field, "temp, tmp, temperature, temperatura, temperatur", "c", rank=1, weak=True)
         for field in ("oil_temp_c", "gas_temp_c", "ambient_temp_c")
     ),
-    Names(
+    Synonyms(
         "acidity_mg_koh_g",
         "acidity, acid, acidnum, acid number, acid no, total acid number, total acidity, tan, "
         "neutralization number, neutralisation number, neutralization, neutralisation, acidez, "
@@ -123,16 +123,16 @@ FIELDS = (
         "neutralisationszahl, numero acido, numero de acidez, neutralizacion, neutralizacao, 酸值",
         "mgkohg",
     ),
-    Names("acidity_mg_koh_g", "in, nn, ia", "mgkohg", weak=True, between=(0, 0.99)),
-    Names(
+    Synonyms("acidity_mg_koh_g", "in, nn, ia", "mgkohg", weak=True, between=(0, 0.99)),
+    Synonyms(
         "ift_mn_m",
         "ift, interfacial tension, interfacial, tension interfacial, tensao interfacial, "
         "tension interfaciale, grenzflachenspannung",
         "mnm",
     ),
-    Names("ift_mn_m", "ti, tif", "mnm", weak=True, between=(8, 60)),
-    Names("moisture_ppm", "微水, 水分", "ppm"),
-    Names(
+    Synonyms("ift_mn_m", "ti, tif", "mnm", weak=True, between=(8, 60)),
+    Synonyms("moisture_ppm", "微水, 水分", "ppm"),
+    Synonyms(
         "breakdown_kv",
         "breakdown, breakdown voltage, bdv, dielectric, dielectric strength, dielectric breakdown, "
         "dielectric breakdown voltage, electric strength, rigidez, 击穿电压, rigidez dielectrica, "
@@ -140,8 +140,8 @@ FIELDS = (
         "dielectric rigidity, rigidite dielectrique, durchschlagspannung, durchschlagsspannung",
         "kv",
     ),
-    Names("breakdown_kv", "rd", "kv", weak=True, between=(5, 110)),
-    Names(
+    Synonyms("breakdown_kv", "rd", "kv", weak=True, between=(5, 110)),
+    Synonyms(
         "tan_delta",
         "tan delta, tand, tg delta, tangente delta, dissipation factor, dielectric dissipation factor, ddf, "
         "factor de disipacion, fator de dissipacao, fator de perdas, facteur de dissipation, "
@@ -149,93 +149,95 @@ FIELDS = (
         "factor de perdidas, fator de perdas dieletricas, perdas dieletricas",
         "ratio",
     ),
-    Names("tan_delta", POWER_FACTOR),
-    *(Names("furan_ppb", f"{name}, 2 {name}") for name in _FURFURAL.split()),
-    Names("furan_ppb", "furan, furans, furano, furanos, furane, furanes, furanne, furannes", rank=1),
-    Names("humidity_ppmv", "humidity", "ppmv", weak=True),
-    Names(
+    Synonyms("tan_delta", POWER_FACTOR),
+    *(Synonyms("furan_ppb", f"{name}, 2 {name}") for name in _FURFURAL.split()),
+    Synonyms("furan_ppb", "furan, furans, furano, furanos, furane, furanes, furanne, furannes", rank=1),
+    Synonyms("humidity_ppmv", "humidity", "ppmv", weak=True),
+    Synonyms(
         "dew_point_c",
         "dew point, frost point, punto de rocio, ponto de orvalho, point de rosee, taupunkt",
         "c",
     ),
-    Names("purity_pct", "purity, pureza, purete, reinheit", "pct"),
-    Names(
+    Synonyms("purity_pct", "purity, pureza, purete, reinheit", "pct"),
+    Synonyms(
         "so2_ppmv",
         "so2, sulphur dioxide, sulfur dioxide, dioxido de azufre, dioxido de enxofre, dioxyde de soufre, "
         "schwefeldioxid",
         "ppmv",
     ),
-    Names("pressure_bar", "pressure, pres, presion, pressao, pression, druck, gasdruck"),
-    Names("pressure_20c_bar", "p20, pressure 20c, pressure at 20c, pressure 20 deg c, pressure at 20 deg c"),
-    Names("density_kg_m3", "density, densidad, densidade, densite, dichte", weak=True),
-    Names("density_kg_m3", "den"),
-    Names("gas_temp_c", "gas temp, gas temperature, temperatura del gas, gastemperatur", "c"),
-    Names("topped_up_kg", "topped up, top up, refill, added"),
-    Names("magnitude_pc", "apppadsch, apparent charge, pd, partial discharge, pd magnitude"),
+    Synonyms("pressure_bar", "pressure, pres, presion, pressao, pression, druck, gasdruck"),
+    Synonyms(
+        "pressure_20c_bar", "p20, pressure 20c, pressure at 20c, pressure 20 deg c, pressure at 20 deg c"
+    ),
+    Synonyms("density_kg_m3", "density, densidad, densidade, densite, dichte", weak=True),
+    Synonyms("density_kg_m3", "den"),
+    Synonyms("gas_temp_c", "gas temp, gas temperature, temperatura del gas, gastemperatur", "c"),
+    Synonyms("topped_up_kg", "topped up, top up, refill, added"),
+    Synonyms("magnitude_pc", "apppadsch, apparent charge, pd, partial discharge, pd magnitude"),
     *(
-        Names(field, "demand, load, power, demanda, carga, potencia, charge, puissance, last, leistung")
+        Synonyms(field, "demand, load, power, demanda, carga, potencia, charge, puissance, last, leistung")
         for field in ("demand_mw", "demand_mva")
     ),
-    Names("demand_mw", "active power, real power, p, potencia activa, puissance active, wirkleistung"),
-    Names("demand_mva", "apparent power, s, potencia aparente, puissance apparente, scheinleistung"),
-    Names("demand_mw", "mw", "mw"),
-    Names("demand_mva", "mva", "mva", weak=True),
-    Names(
+    Synonyms("demand_mw", "active power, real power, p, potencia activa, puissance active, wirkleistung"),
+    Synonyms("demand_mva", "apparent power, s, potencia aparente, puissance apparente, scheinleistung"),
+    Synonyms("demand_mw", "mw", "mw"),
+    Synonyms("demand_mva", "mva", "mva", weak=True),
+    Synonyms(
         "ambient_temp_c",
         "ambient, ambient temp, ambient temperature, air temp, air temperature, temperatura ambiente, "
         "temperature ambiante, umgebungstemperatur",
         "c",
         weak=True,
     ),
-    Names("duration_min", "duration, outage duration, downtime, duracion, duracao, duree, dauer"),
-    Names("current_ka", "fault current, short circuit current, interrupted current, swa"),
-    Names("cause", "outage cause, reason, causa, ursache", "", weak=True),
-    Names("operations", "opcnt, opcntrs, operation count, operations count", ""),
-    Names(
+    Synonyms("duration_min", "duration, outage duration, downtime, duracion, duracao, duree, dauer"),
+    Synonyms("current_ka", "fault current, short circuit current, interrupted current, swa"),
+    Synonyms("cause", "outage cause, reason, causa, ursache", "", weak=True),
+    Synonyms("operations", "opcnt, opcntrs, operation count, operations count", ""),
+    Synonyms(
         "site",
         "substation, substation name, substn name, station, site name, subestacion, subestacao, poste, "
         "umspannwerk, standort",
         "",
     ),
-    Names("site", "se, subest, 变电站", "", rank=1, weak=True),
-    Names(
+    Synonyms("site", "se, subest, 变电站", "", rank=1, weak=True),
+    Synonyms(
         "manufacturer",
         "mfr, mfgr, maker, make, manufacturer name, fabricante, marca, fabricant, constructeur, hersteller",
         "",
     ),
-    Names(
+    Synonyms(
         "aliases",
         "alias, other ids, other id, other names, former id, former name, old id, old name, previous id, "
         "legacy id, also known as",
         "",
     ),
-    Names(
+    Synonyms(
         "fluid",
         "fluid type, oil type, type of oil, liquid, liquid type, insulating fluid, insulating liquid, "
         "tipo de aceite, tipo de oleo, tipo de fluido, fluido, liquido aislante, liquido isolante, "
         "type d'huile, olsorte, isolierflussigkeit",
         "",
     ),
-    Names(
+    Synonyms(
         "cooling",
         "cooling type, cooling class, cooling method, type of cooling, refrigeracion, refrigeracao, "
         "tipo de refrigeracion, tipo de refrigeracao, enfriamiento, resfriamento, refroidissement, kuhlart",
         "",
     ),
-    Names("in_service", "en servicio, em servico, em operacao, en service, in betrieb", ""),
-    Names(
+    Synonyms("in_service", "en servicio, em servico, em operacao, en service, in betrieb", ""),
+    Synonyms(
         "breakdown_method",
         "breakdown method, bdv method, breakdown test method, breakdown voltage method, dielectric method, "
         "dielectric test method, metodo de rigidez, norma de rigidez",
         "",
     ),
-    Names("breakdown_method", "method, test method, standard, metodo, norma", "", rank=1, weak=True),
-    Names(
+    Synonyms("breakdown_method", "method, test method, standard, metodo, norma", "", rank=1, weak=True),
+    Synonyms(
         "tan_delta_temp_c",
         "tan delta temp, tan delta temperature, ddf temp, ddf temperature, pf temp, power factor temperature",
         "c",
     ),
-    Names(
+    Synonyms(
         "installed",
         "installation, install, install date, installed date, date installed, installation date, "
         "date in service, year in service, "
@@ -246,7 +248,7 @@ FIELDS = (
         "inbetriebnahme",
         "",
     ),
-    Names(
+    Synonyms(
         "installed",
         "year mfg, mfg year, year of manufacture, manufacture year, manufactured, manufacture date, "
         "year built, year manufactured, date of manufacture, manufacturing year, mfg date, "
@@ -256,23 +258,23 @@ FIELDS = (
         rank=1,
         remark="the date of manufacture stands in for it",
     ),
-    Names("site", "location", "", rank=1, weak=True),
-    Names(
+    Synonyms("site", "location", "", rank=1, weak=True),
+    Synonyms(
         "voltage_kv",
         "rated voltage, rated kv, primary kv, nennspannung, tension nominal, tensao nominal",
         "kv",
     ),
-    Names("voltage_kv", "kv ratings, kv rating, kv, hv kv, hv voltage, primary voltage", "kv", rank=1),
-    Names("voltage_kv", "voltage, tension, tensao, spannung", "kv", rank=2, weak=True),
-    Names("rating_mva", "mva ratings, mva rating, rated mva", "mva"),
-    Names("rating_mva", "mva", "mva", rank=1, weak=True),
-    Names(
+    Synonyms("voltage_kv", "kv ratings, kv rating, kv, hv kv, hv voltage, primary voltage", "kv", rank=1),
+    Synonyms("voltage_kv", "voltage, tension, tensao, spannung", "kv", rank=2, weak=True),
+    Synonyms("rating_mva", "mva ratings, mva rating, rated mva", "mva"),
+    Synonyms("rating_mva", "mva", "mva", rank=1, weak=True),
+    Synonyms(
         "rating_mva",
         "rated power, rating, power rating, nameplate rating, capacity, rated capacity, potencia nominal, "
         "capacidad, puissance nominale, nennleistung",
     ),
-    Names("rating_mva", "kva ratings, kva rating, rated kva", "kva", rank=1),
-    Names("average_life_years", "average life, expected life", "years"),
+    Synonyms("rating_mva", "kva ratings, kva rating, rated kva", "kva", rank=1),
+    Synonyms("average_life_years", "average life, expected life", "years"),
 )
 
 _PLAIN_SERIALS = "serialnum, serial number, serial no, serial, numero de serie, no de serie, seriennummer"
@@ -282,7 +284,7 @@ _OTHER_SERIALS = (
     "nro de serie, serie, serien nr, fabriknummer, 出厂编号"
 )
 SERIAL_NUMBERS = f"{_PLAIN_SERIALS}, {_OTHER_SERIALS}"
-# The columns that place a row. Within each, an earlier name outranks a later one.
+# The columns of a row's envelope. Within each role, an earlier name outranks a later one.
 ROLES = {
     "asset": "asset, asset id, equipnum, equipment id, equipment number, equipment no, equip no, "
     "asset number, asset no, asset name, transformer id, transformer no, transformer number, transformer, "
@@ -312,7 +314,7 @@ ROLES = {
     "withdrawn": "withdrawn",
     "exclude": "exclude, excluded, bad sample, excluir, excluido, excluida",
 }
-# One of each, in either order, also heads an id: "Transformer tag", "ID del equipo".
+# A word of THINGS with one of LABELS, in either order, also heads an id: "Transformer tag", "ID del equipo".
 THINGS = (
     "asset, equipment, transformer, xfmr, tx, trafo, unit, reactor, breaker, bay, equipo, equipamento, "
     "equipement, transformador, transformateur, transformator, equip, transf, activo, ativo"

@@ -1,1 +1,1 @@
-"""Tables as people save them: encodings, separators, title rows and sheets."""
+"""Finds the tables among rows of cells, and surveys how their columns are written."""

@@ -4,15 +4,58 @@ import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from datetime import datetime, time
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Self
+
+
+class TablePlace(NamedTuple):
+    """A file, or one sheet of it."""
+
+    file: str
+    sheet: str | None = None
+
+    @property
+    def name(self) -> str:
+        return self.file if self.sheet is None else f"{self.file} [{self.sheet}]"
 
 
 class Unreadable(ValueError):
-    """A file that cannot be read at all, or not without guessing. The message names the place and cure."""
+    """A file or an option that cannot be read without guessing. The message names the place and the cure.
+
+    `place` is a file's name or a sheet. The message is like "oil.csv line 14: REASON".
+    """
+
+    def __init__(
+        self,
+        reason: str,
+        place: TablePlace | str | None = None,
+        line: int | None = None,
+        *,
+        separator: str = ": ",
+    ) -> None:
+        self.reason, self.line, self._separator = reason, line, separator
+        self.place = TablePlace(place) if isinstance(place, str) else place
+        super().__init__(self._message(self.place.name if self.place else None))
+
+    @classmethod
+    def about(cls, place: TablePlace | str, predicate: str) -> Self:
+        """For a message whose subject is the place, such as "oil.csv is empty"."""
+        return cls(predicate, place, separator=" ")
+
+    def message_within(self, known: TablePlace) -> str:
+        """The message for a report that has already named a file or sheet."""
+        if self.place == known:
+            return self._message(None)
+        if self.place and TablePlace(self.place.file) == known:
+            return self._message(f"[{self.place.sheet}]")
+        return str(self)
+
+    def _message(self, name: str | None) -> str:
+        where = " ".join(filter(None, (name, f"line {self.line}" if self.line else None)))
+        return f"{where}{self._separator}{self.reason}" if where else self.reason
 
 
 class BadCell(ValueError):
-    """A cell that costs its row."""
+    """A cell or a row that cannot be read. The rest of the file can be."""
 
 
 class Figure(NamedTuple):
@@ -49,11 +92,16 @@ class Grid:
     notes: list[str] = field(default_factory=list)
 
     @property
+    def place(self) -> TablePlace:
+        return TablePlace(self.file, self.sheet)
+
+    @property
     def name(self) -> str:
-        return self.file if self.sheet is None else f"{self.file} [{self.sheet}]"
+        return self.place.name
 
 
 def shown(cell: object) -> str:
+    """A cell as a message quotes it: shortened, and with control characters escaped."""
     if isinstance(cell, UnsavedFormula):
         return str(cell)
     text = str(cell).strip()

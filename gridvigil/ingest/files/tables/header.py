@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from itertools import islice, zip_longest
 
-from gridvigil.ingest.files.tables import limits
+from gridvigil.ingest.files.formats import limits
 from gridvigil.ingest.files.tables.grid import BadCell, Cell, Grid, Row, Unreadable
 from gridvigil.ingest.files.tables.spelling.units import SPELLINGS
 from gridvigil.ingest.files.tables.spelling.words import key, names_no_result
@@ -21,7 +21,7 @@ _NOT_DATA_STARTS = frozenset("#`-=_*/TtGgSsAaMmPpLl")
 
 
 @dataclass
-class Table:
+class DataTable:
     grid: Grid
     headings: list[str]
     # The last line of the header.
@@ -72,27 +72,27 @@ class Table:
         return cells[:width] + [None] * (width - len(cells))
 
 
-def find_table(grid: Grid, recognised: Callable[[str], bool]) -> Table | None:
+def find_table(grid: Grid, recognised: Callable[[str], bool]) -> DataTable | None:
     """The header is the first row with the most known headings. None if there are no rows."""
     if grid.headings is not None:
-        return Table(grid, grid.headings, is_tidy=True)
+        return DataTable(grid, grid.headings, is_tidy=True)
     head = [(line, cells) for line, cells in islice(grid.rows(), limits.HEAD_ROWS) if isinstance(cells, list)]
     if not head:
         return None
     if max(len(cells) for _, cells in head) > limits.MAX_COLUMNS and grid.separator:
         head = [(line, cells) for line, cells in head if len(cells) <= limits.MAX_COLUMNS]
         if not head:
-            raise Unreadable(f"{grid.name} has more than {limits.MAX_COLUMNS} columns")
+            raise Unreadable.about(grid.place, f"has more than {limits.MAX_COLUMNS} columns")
     texts = [texts_of(cells[: limits.MAX_COLUMNS]) for _, cells in head]
 
     def known(row: list[str]) -> int:
         return len({text for text in row if recognised(text)})
 
-    def promise(index: int) -> tuple[int, bool]:
+    def header_score(index: int) -> tuple[int, bool]:
         row = texts[index]
         return known(row), sum(map(bool, row)) > 1
 
-    first = last = max(range(len(head)), key=promise)
+    first = last = max(range(len(head)), key=header_score)
     headings = texts[first]
     if first and head[first - 1][0] == head[first][0] - 1:
         headings = _under_groups(texts[first - 1], headings, recognised)
@@ -111,7 +111,7 @@ def find_table(grid: Grid, recognised: Callable[[str], bool]) -> Table | None:
     short = sum(width < named for width in widths)
     drops_empty_ends = short >= 3 and short > len(widths) / 5
     repeated = [cells for _, cells in head[first : last + 1]]
-    return Table(grid, headings, head[last][0], texts[:first], repeated, 2 if drops_empty_ends else named)
+    return DataTable(grid, headings, head[last][0], texts[:first], repeated, 2 if drops_empty_ends else named)
 
 
 def texts_of(cells: list[Cell]) -> list[str]:

@@ -5,16 +5,16 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, Literal, NamedTuple
 
+from gridvigil.ingest.files.formats.opening import open_file
 from gridvigil.ingest.files.tables.grid import BadCell, Cell, Unreadable, shown
-from gridvigil.ingest.files.tables.header import Table
-from gridvigil.ingest.files.tables.opening import open_file
+from gridvigil.ingest.files.tables.header import DataTable
 from gridvigil.ingest.files.tables.sections import find_tables
 from gridvigil.ingest.files.tables.spelling.dates import LocalClock, read_moment
 from gridvigil.ingest.files.tables.spelling.notation import Notation
 from gridvigil.ingest.files.tables.spelling.numbers import AS_WRITTEN, number_reader
-from gridvigil.ingest.files.tables.spelling.units import Unit, Units, units_of
+from gridvigil.ingest.files.tables.spelling.units import UnitConversion, Units, units_of
 from gridvigil.ingest.files.tables.spelling.words import key, read_flag, read_text, words
-from gridvigil.ingest.files.tables.survey import Survey
+from gridvigil.ingest.files.tables.survey import ColumnSurvey
 from gridvigil.streams.events.event import Rejection
 
 IGNORE = "ignore"
@@ -51,14 +51,14 @@ class ParsedRows:
     rejected: list[Rejection] = field(default_factory=list)
     # How each column was understood, for standard error.
     notes: list[str] = field(default_factory=list)
-    # By `Record.file`, the heading of each wanted column that it has.
+    # By `ParsedRow.file`, the heading of each wanted column that it has.
     headings: dict[str, dict[str, str]] = field(default_factory=dict)
 
 
 class _Match(NamedTuple):
     wanted: Wanted
-    unit: Unit
-    # Of two columns that could be the same thing, the lower rank is.
+    unit: UnitConversion
+    # Of two columns that match one `Wanted`, the one with the lower rank is used.
     rank: int
 
 
@@ -70,17 +70,17 @@ def read_columns(
 ) -> ParsedRows:
     """Reads every sheet that has the required columns. Raises `Unreadable` if none does.
 
-    `named` is the user's word on some headings: each is a `Wanted.name`, or `IGNORE`.
+    `named` maps the headings that the user explained to a `Wanted.name`, or to `IGNORE`.
     """
     known = _known_headings(wanted, named or {})
 
     def recognised(heading: str) -> bool:
         return key(heading) in known
 
-    records, lacks = ParsedRows(), []
+    parsed, skipped = ParsedRows(), []
     with open_file(path, notation or Notation()) as file:
         if file.text and file.notation.sheet is not None:
-            records.notes.append(f"{path}: --sheet matches nothing, as this is not a workbook")
+            parsed.notes.append(f"{path}: --sheet matches nothing, as this is not a workbook")
         tables = [table for grid in file.grids(recognised) for table in find_tables(grid, recognised)]
         _check_named(path, named or {}, [heading for table in tables for heading in table.headings])
         for table in tables:
@@ -89,17 +89,17 @@ def read_columns(
             present = {match.wanted.name for match in matches.values()}
             missing = [column.name for column in wanted if column.required and column.name not in present]
             if matches and not missing:
-                _read(table, _one_each(table, matches), wanted, file.notation, records)
+                _read(table, _one_each(table, matches), wanted, file.notation, parsed)
             else:
                 cure = "" if named is None else " Name one with --column HEADING=FIELD."
-                lacks.append(
+                skipped.append(
                     f"{table.grid.name} has no column {', '.join(missing)}. "
                     f"Its columns are: {_listed(headings)}.{cure}"
                 )
-    if len(lacks) == len(tables):
-        raise Unreadable(" ".join(lacks) or f"{path} has no rows")
-    records.notes += lacks
-    return records
+    if len(skipped) == len(tables):
+        raise Unreadable(" ".join(skipped) or f"{path} has no rows")
+    parsed.notes += skipped
+    return parsed
 
 
 def _known_headings(wanted: Sequence[Wanted], named: Mapping[str, str]) -> dict[str, _Match]:
@@ -119,7 +119,7 @@ def _known_headings(wanted: Sequence[Wanted], named: Mapping[str, str]) -> dict[
     return known
 
 
-def _unit_in(heading: str, units: Units) -> Unit:
+def _unit_in(heading: str, units: Units) -> UnitConversion:
     """As in "Run time (hours)" or "months_in_service"."""
     *first, last = words(heading) or [""]
     # A lone letter is a unit only after a name: "d" of "d_age" is none.
@@ -139,17 +139,17 @@ def _listed(headings: list[str]) -> str:
     return ", ".join(map(shown, headings[:12])) or "none"
 
 
-def _one_each(table: Table, matches: dict[int, _Match]) -> dict[int, _Match]:
+def _one_each(table: DataTable, matches: dict[int, _Match]) -> dict[int, _Match]:
     chosen: dict[str, int] = {}
     for index, match in sorted(matches.items(), key=lambda item: item[1].rank):
-        rival = chosen.setdefault(match.wanted.name, index)
-        if rival != index and matches[rival].rank == match.rank:
-            both = f"{shown(table.headings[rival])} and {shown(table.headings[index])}"
-            raise Unreadable(f"{table.grid.name}: {both} could each be {match.wanted.name}. Rename one.")
+        other = chosen.setdefault(match.wanted.name, index)
+        if other != index and matches[other].rank == match.rank:
+            both = f"{shown(table.headings[other])} and {shown(table.headings[index])}"
+            raise Unreadable(f"{both} could each be {match.wanted.name}. Rename one.", table.grid.place)
     return {index: matches[index] for index in sorted(chosen.values())}
 
 
-def _reader(index: int, match: _Match, survey: Survey, notation: Notation) -> Callable[[Cell], object]:
+def _reader(index: int, match: _Match, survey: ColumnSurvey, notation: Notation) -> Callable[[Cell], object]:
     if match.wanted.holds == "number":
         return number_reader(survey.decimal_mark(index), match.unit, match.wanted.units)
     if match.wanted.holds != "time":
@@ -164,35 +164,35 @@ def _reader(index: int, match: _Match, survey: Survey, notation: Notation) -> Ca
 
 
 def _read(
-    table: Table,
+    table: DataTable,
     matches: dict[int, _Match],
     wanted: Sequence[Wanted],
     notation: Notation,
-    records: ParsedRows,
+    parsed: ParsedRows,
 ) -> None:
     name = table.grid.name
     headings = {match.wanted.name: table.headings[index] for index, match in matches.items()}
     # A second table on the sheet may have other headings, whose codes mean other things.
-    if records.headings.setdefault(name, headings) != headings:
+    if parsed.headings.setdefault(name, headings) != headings:
         name += f" (the table under line {table.header_line})"
-        records.headings[name] = headings
+        parsed.headings[name] = headings
     numbers, times = ([i for i, m in matches.items() if m.wanted.holds == h] for h in ("number", "time"))
-    survey = Survey(table, notation, numbers, times)
+    survey = ColumnSurvey(table, notation, numbers, times)
     readers = {index: _reader(index, match, survey, notation) for index, match in matches.items()}
     for line, cells in table.rows():
         if isinstance(cells, BadCell):
-            records.rejected.append(Rejection(str(cells), name, line))
+            parsed.rejected.append(Rejection(str(cells), name, line))
             continue
-        values: dict[str, Any] = dict.fromkeys(column.name for column in wanted)
+        values: dict[str, object] = dict.fromkeys(column.name for column in wanted)
         try:
             for index, read in readers.items():
                 column = matches[index].wanted
                 values[column.name] = read(cells[index])
                 if column.required and values[column.name] is None:
                     raise BadCell("a value is required")
-            records.rows.append(ParsedRow(name, line, values))
+            parsed.rows.append(ParsedRow(name, line, values))
         except BadCell as error:
-            records.rejected.append(Rejection(f"{table.headings[index]}: {error}", name, line))
+            parsed.rejected.append(Rejection(f"{table.headings[index]}: {error}", name, line))
     understood = [
         f"{shown(table.headings[i])} as {m.wanted.name}" + (f" in {m.unit.label}" if m.unit.label else "")
         for i, m in matches.items()
@@ -201,4 +201,4 @@ def _read(
     if ignored := [shown(h) for index, h in enumerate(table.headings) if h and index not in matches]:
         notes.append(f"ignored {', '.join(ignored)}")
     notes += [f"line {line} is a total, and is left out" for line in table.totals[:5]]
-    records.notes += [f"{name}: {note}" for note in notes]
+    parsed.notes += [f"{name}: {note}" for note in notes]

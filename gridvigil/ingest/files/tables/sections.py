@@ -1,17 +1,17 @@
-"""Several tables, one under another. Read as one, the later would get the first's columns or asset."""
+"""Splits tables that stand one under another, or the later ones would get the first's columns or asset."""
 
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import partial
 
-from gridvigil.ingest.files.tables import limits
+from gridvigil.ingest.files.formats import limits
 from gridvigil.ingest.files.tables.grid import Grid, Row, Unreadable
-from gridvigil.ingest.files.tables.header import VALUE, Table, find_table, texts_of
+from gridvigil.ingest.files.tables.header import VALUE, DataTable, find_table, texts_of
 
 _TITLE_ROWS = 10
 
 
-def find_tables(grid: Grid, recognised: Callable[[str], bool]) -> list[Table]:
+def find_tables(grid: Grid, recognised: Callable[[str], bool]) -> list[DataTable]:
     main = find_table(grid, recognised)
     starts = [] if main is None or main.is_tidy else _later_starts(main, recognised)
     if not starts:
@@ -21,7 +21,7 @@ def find_tables(grid: Grid, recognised: Callable[[str], bool]) -> list[Table]:
     return [table for part in parts if (table := find_table(part, recognised))]
 
 
-def _later_starts(main: Table, recognised: Callable[[str], bool]) -> list[int]:
+def _later_starts(main: DataTable, recognised: Callable[[str], bool]) -> list[int]:
     """A header starts a table if it differs from the last one, or is under a title such as "Unit: 2"."""
     names = {cell for row in main.repeated for cell in row if isinstance(cell, str) and recognised(cell)}
     starts: list[int] = []
@@ -43,7 +43,9 @@ def _later_starts(main: Table, recognised: Callable[[str], bool]) -> list[int]:
             starts.append(titles[-1][0] if titles else line)
         header, above = texts, []
         if len(starts) >= limits.MAX_TABLES_OF_A_SHEET:
-            raise Unreadable(f"{main.grid.name} holds over {len(starts)} tables. Make them one, or split it.")
+            raise Unreadable.about(
+                main.grid.place, f"holds over {len(starts)} tables. Make them one, or split it."
+            )
     return starts
 
 

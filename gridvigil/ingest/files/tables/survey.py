@@ -10,7 +10,7 @@ from datetime import time
 from itertools import islice
 
 from gridvigil.ingest.files.tables.grid import BadCell, Cell, Figure, Unreadable, shown
-from gridvigil.ingest.files.tables.header import Table
+from gridvigil.ingest.files.tables.header import DataTable
 from gridvigil.ingest.files.tables.spelling import dates, numbers
 from gridvigil.ingest.files.tables.spelling.notation import Notation
 from gridvigil.ingest.files.tables.spelling.numbers import Mark
@@ -18,7 +18,7 @@ from gridvigil.ingest.files.tables.spelling.words import is_absent, key
 
 _EXAMPLES = 50
 _DISTINCT = 500
-_Witness = tuple[int, str]
+_LineAndText = tuple[int, str]
 
 
 @dataclass
@@ -27,13 +27,13 @@ class _Evidence:
     # Its first different cells that are not absent, each with the line on which it first stands.
     distinct: dict[Cell, int] = field(default_factory=dict)
     # The first cell, with its line, that shows each thing: "point", "day", "ambiguous" and so on.
-    seen: dict[str, _Witness] = field(default_factory=dict)
+    seen: dict[str, _LineAndText] = field(default_factory=dict)
 
 
-class Survey:
+class ColumnSurvey:
     def __init__(
         self,
-        table: Table,
+        table: DataTable,
         notation: Notation,
         number_columns: Collection[int],
         time_columns: Collection[int],
@@ -47,9 +47,9 @@ class Survey:
         source = table.rows()
         while batch := list(islice(source, max(50, 50_000 // max(1, len(table.headings))))):
             self.rows += len(batch)
-            self._look([(line, cells) for line, cells in batch if isinstance(cells, list)])
+            self._add_rows([(line, cells) for line, cells in batch if isinstance(cells, list)])
 
-    def _look(self, rows: list[tuple[int, list[Cell]]]) -> None:
+    def _add_rows(self, rows: list[tuple[int, list[Cell]]]) -> None:
         for index, evidence in self._columns.items():
             column = [cells[index] for _, cells in rows]
             if len(evidence.distinct) < _DISTINCT:
@@ -134,8 +134,10 @@ class Survey:
             )
             return "point"
         raise Unreadable(
-            f"{grid.name} line {line}: {shown(text)} may have a decimal mark or a thousands separator, and "
-            "no other number settles it. Pass --decimal point or --decimal comma."
+            f"{shown(text)} may have a decimal mark or a thousands separator, and "
+            "no other number settles it. Pass --decimal point or --decimal comma.",
+            grid.place,
+            line,
         )
 
     def _marks(self, indexes: Iterable[int]) -> set[Mark]:
@@ -147,21 +149,23 @@ class Survey:
 
     def day_first(self, index: int) -> bool | None:
         """None if the column has no date that needs an order."""
-        seen, name = self._columns[index].seen, self._table.grid.name
+        seen, place = self._columns[index].seen, self._table.grid.place
         if not seen:
             return None
         if self._notation.day_first is not None:
             contrary = seen.get("month" if self._notation.day_first else "day")
             if contrary and ("day" in seen) != ("month" in seen):
                 flag = "--day-first" if self._notation.day_first else "--month-first"
-                raise Unreadable(f"{name} line {contrary[0]}: {shown(contrary[1])} contradicts {flag}")
+                raise Unreadable(f"{shown(contrary[1])} contradicts {flag}", place, contrary[0])
             return self._notation.day_first
         if "day" in seen and "month" in seen:
             (line, text), (other_line, other) = seen["day"], seen["month"]
             raise Unreadable(
-                f"{name} line {line}: {shown(text)} has the day first, but {shown(other)} on line "
+                f"{shown(text)} has the day first, but {shown(other)} on line "
                 f"{other_line} has the month first. Pass --day-first or --month-first, and the rows that "
-                "differ are reported."
+                "differ are reported.",
+                place,
+                line,
             )
         if "day" in seen or "month" in seen:
             return "day" in seen
@@ -174,8 +178,10 @@ class Survey:
             return True
         first, second = (int(part) for part in re.findall(r"\d+", text)[:2])
         raise Unreadable(
-            f"{name} line {line}: {shown(text)} may be {first} {dates.month_name(second)} or {second} "
-            f"{dates.month_name(first)}, and no other row settles it. Pass --day-first or --month-first."
+            f"{shown(text)} may be {first} {dates.month_name(second)} or {second} "
+            f"{dates.month_name(first)}, and no other row settles it. Pass --day-first or --month-first.",
+            place,
+            line,
         )
 
 

@@ -1,1 +1,1 @@
-"""What a cell says: words, numbers, units and dates."""
+"""Cells, and the words, numbers, units and dates in them."""

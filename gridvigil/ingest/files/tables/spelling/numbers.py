@@ -7,12 +7,12 @@ from collections.abc import Callable
 from typing import Literal
 
 from gridvigil.ingest.files.tables.grid import BadCell, Cell, Figure, shown
-from gridvigil.ingest.files.tables.spelling.units import Unit, Units
+from gridvigil.ingest.files.tables.spelling.units import UnitConversion, Units
 from gridvigil.ingest.files.tables.spelling.words import is_absent, key
 
 # "either": each cell must show its own mark.
 Mark = Literal["point", "comma", "either"]
-AS_WRITTEN = Unit("")
+AS_WRITTEN = UnitConversion("")
 
 _NOT_DETECTED = re.compile(
     r"n\.? ?[dn]\.?|bdl|(not|none) detected|no detectado|n[aã]o detectado|non d[ée]tect[ée]"
@@ -80,14 +80,14 @@ def read_figure(cell: Cell, mark: Mark) -> Figure | None:
 
 
 def number_reader(
-    mark: Mark, unit: Unit | None, units: Units, *, trace: bool = False
+    mark: Mark, unit: UnitConversion | None, units: Units, *, trace: bool = False
 ) -> Callable[[Cell], float | None]:
     """Reads a column written in `unit`, unless a cell names another of `units`.
 
     With no `unit`, each cell must name its own. A `trace` substance below its detection limit is zero.
     """
 
-    def in_full(cell: Cell) -> float | None:
+    def read_any_spelling(cell: Cell) -> float | None:
         figure = read_figure(cell, mark)
         if figure is None:
             return None
@@ -103,21 +103,21 @@ def number_reader(
         return written.convert(figure.value)
 
     if unit is None or mark == "either":
-        return in_full
+        return read_any_spelling
     convert = None if unit[1:] == AS_WRITTEN[1:] else unit.convert
     point = mark == "point"
 
-    def quickly(cell: Cell) -> float | None:
+    def read_plain_first(cell: Cell) -> float | None:
         if type(cell) is not str or "_" in cell or not (point or "." not in cell):
-            return in_full(cell)
+            return read_any_spelling(cell)
         if not cell:
             return None
         try:
             value = float(cell if point else cell.replace(",", "."))
         except ValueError:
-            return in_full(cell)
+            return read_any_spelling(cell)
         if value - value:  # Not finite.
-            return in_full(cell)
+            return read_any_spelling(cell)
         return convert(value) if convert else value
 
-    return quickly
+    return read_plain_first

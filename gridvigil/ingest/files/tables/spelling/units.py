@@ -6,7 +6,7 @@ ATMOSPHERE_BAR = 1.01325
 _PSI_BAR = 0.0689475729
 
 
-class Unit(NamedTuple):
+class UnitConversion(NamedTuple):
     """A value in this unit, times `scale`, plus `offset`, is in the field's own."""
 
     label: str
@@ -21,10 +21,10 @@ class Unit(NamedTuple):
 
 
 # By their spelling after `words.key`.
-Units = dict[str, Unit]
+Units = dict[str, UnitConversion]
 
 
-def _units(*rows: tuple[str, Unit]) -> Units:
+def _units(*rows: tuple[str, UnitConversion]) -> Units:
     return {spelling: unit for spellings, unit in rows for spelling in spellings.split()}
 
 
@@ -33,11 +33,11 @@ def _pressures() -> Units:
     found: Units = {}
     for label, scale in (scales | {"kgf/cm2": 0.980665, "kg/cm2": 0.980665}).items():
         spelling = label.lower().replace("/", "")
-        found[spelling] = Unit(f"{label}, taken as absolute", scale)
+        found[spelling] = UnitConversion(f"{label}, taken as absolute", scale)
         for mark in ("a", "abs", "absolute", "absolut", "absolu", "absoluta"):
-            found[spelling + mark] = Unit(f"{label} absolute", scale)
+            found[spelling + mark] = UnitConversion(f"{label} absolute", scale)
         for mark in ("g", "gauge", "rel", "u", "e"):
-            found[spelling + mark] = Unit(f"{label} gauge", scale, ATMOSPHERE_BAR)
+            found[spelling + mark] = UnitConversion(f"{label} gauge", scale, ATMOSPHERE_BAR)
     return found
 
 
@@ -47,56 +47,71 @@ _BY_VOLUME = "ppm ppmv ppmvv ppmvol ull umolmol мклл"
 _PERCENT_BY_VOLUME = (
     "pctvol volpct pctvv pctv pctbyvol pctbyvolume pctvolume percentbyvolume pctenvolumen pctоб обpct"
 )
-PERCENT_BY_VOLUME = Unit("% by volume", 1e4)
+PERCENT_BY_VOLUME = UnitConversion("% by volume", 1e4)
 _SATURATION = "pct percent pctrs rspct rs pctsat pctsaturation pctrh"
 
 # By the suffix of a field's name.
 _BY_SUFFIX: dict[str, Units] = {
-    "mg_koh_g": _units(("mgkohg mgkoh mgg mgkohgr", Unit("mg KOH/g"))),
-    "kg_m3": _units(("kgm3 gl", Unit("kg/m3"))),
+    "mg_koh_g": _units(("mgkohg mgkoh mgg mgkohgr", UnitConversion("mg KOH/g"))),
+    "kg_m3": _units(("kgm3 gl", UnitConversion("kg/m3"))),
     "mn_m": _units(
-        ("mnm dyncm dynecm dynescm dinacm dinascm dynes", Unit("mN/m")), ("nm", Unit("N/m", 1000))
+        ("mnm dyncm dynecm dynescm dinacm dinascm dynes", UnitConversion("mN/m")),
+        ("nm", UnitConversion("N/m", 1000)),
     ),
-    "ppm": _units((_BY_VOLUME, Unit("ppm")), (_PERCENT_BY_VOLUME, PERCENT_BY_VOLUME)),
-    "ppmv": _units((_BY_VOLUME, Unit("ppmv"))),
-    "ppb": _units(("ppb ppbw ugkg ugl", Unit("ppb")), (f"{_BY_MASS} mgl", Unit("ppm", 1000))),
-    "pct": _units((f"{_PERCENT} pctvol volpct", Unit("%"))),
+    "ppm": _units((_BY_VOLUME, UnitConversion("ppm")), (_PERCENT_BY_VOLUME, PERCENT_BY_VOLUME)),
+    "ppmv": _units((_BY_VOLUME, UnitConversion("ppmv"))),
+    "ppb": _units(
+        ("ppb ppbw ugkg ugl", UnitConversion("ppb")), (f"{_BY_MASS} mgl", UnitConversion("ppm", 1000))
+    ),
+    "pct": _units((f"{_PERCENT} pctvol volpct", UnitConversion("%"))),
     "c": _units(
-        ("c degc celsius degcelsius oc gradc", Unit("°C")),
-        ("f degf fahrenheit degfahrenheit", Unit("°F", 5 / 9, -160 / 9)),
-        ("k kelvin", Unit("K", 1, -273.15)),
+        ("c degc celsius degcelsius oc gradc", UnitConversion("°C")),
+        ("f degf fahrenheit degfahrenheit", UnitConversion("°F", 5 / 9, -160 / 9)),
+        ("k kelvin", UnitConversion("K", 1, -273.15)),
     ),
     "bar": _pressures(),
-    "kv": _units(("kv kv25mm kv2mm", Unit("kV")), ("v", Unit("V", 1e-3))),
-    "ka": _units(("ka", Unit("kA")), ("a", Unit("A", 1e-3))),
-    "mw": _units(("mw", Unit("MW")), ("kw", Unit("kW", 1e-3)), ("gw", Unit("GW", 1e3))),
-    "mva": _units(("mva", Unit("MVA")), ("kva", Unit("kVA", 1e-3))),
-    "kg": _units(("kg", Unit("kg")), ("g", Unit("g", 1e-3)), ("lb lbs", Unit("lb", 0.45359237))),
-    "km": _units(("km", Unit("km")), ("m", Unit("m", 1e-3)), ("mi mile miles", Unit("miles", 1.609344))),
-    "m": _units(("m", Unit("m")), ("ft feet", Unit("ft", 0.3048))),
-    "pc": _units(("pc", Unit("pC")), ("nc", Unit("nC", 1e3))),
+    "kv": _units(("kv kv25mm kv2mm", UnitConversion("kV")), ("v", UnitConversion("V", 1e-3))),
+    "ka": _units(("ka", UnitConversion("kA")), ("a", UnitConversion("A", 1e-3))),
+    "mw": _units(
+        ("mw", UnitConversion("MW")), ("kw", UnitConversion("kW", 1e-3)), ("gw", UnitConversion("GW", 1e3))
+    ),
+    "mva": _units(("mva", UnitConversion("MVA")), ("kva", UnitConversion("kVA", 1e-3))),
+    "kg": _units(
+        ("kg", UnitConversion("kg")),
+        ("g", UnitConversion("g", 1e-3)),
+        ("lb lbs", UnitConversion("lb", 0.45359237)),
+    ),
+    "km": _units(
+        ("km", UnitConversion("km")),
+        ("m", UnitConversion("m", 1e-3)),
+        ("mi mile miles", UnitConversion("miles", 1.609344)),
+    ),
+    "m": _units(("m", UnitConversion("m")), ("ft feet", UnitConversion("ft", 0.3048))),
+    "pc": _units(("pc", UnitConversion("pC")), ("nc", UnitConversion("nC", 1e3))),
     "min": _units(
-        ("min mins minutes minutos minuten", Unit("minutes")),
-        ("s sec seconds", Unit("seconds", 1 / 60)),
-        ("h hr hrs hours horas heures stunden", Unit("hours", 60)),
-        ("d days dias jours tage", Unit("days", 1440)),
+        ("min mins minutes minutos minuten", UnitConversion("minutes")),
+        ("s sec seconds", UnitConversion("seconds", 1 / 60)),
+        ("h hr hrs hours horas heures stunden", UnitConversion("hours", 60)),
+        ("d days dias jours tage", UnitConversion("days", 1440)),
     ),
     "years": _units(
-        ("y yr yrs year years anos ans jahre", Unit("years")),
-        ("months", Unit("months", 1 / 12)),
-        ("d days", Unit("days", 1 / 365.25)),
-        ("h hours", Unit("hours", 1 / 8766)),
+        ("y yr yrs year years anos ans jahre", UnitConversion("years")),
+        ("months", UnitConversion("months", 1 / 12)),
+        ("d days", UnitConversion("days", 1 / 365.25)),
+        ("h hours", UnitConversion("hours", 1 / 8766)),
     ),
 }
-_RATIO = _units(("abs absolute pu ratio fraction", Unit("a ratio")), (_PERCENT, Unit("%", 0.01)))
+_RATIO = _units(
+    ("abs absolute pu ratio fraction", UnitConversion("a ratio")), (_PERCENT, UnitConversion("%", 0.01))
+)
 _BY_NAME: dict[str, Units] = {
     # Water in percent is of saturation, which no factor turns into ppm.
-    "moisture_ppm": _units((_BY_MASS, Unit("ppm"))),
-    "moisture_pct": _units((_SATURATION, Unit("% of saturation"))),
+    "moisture_ppm": _units((_BY_MASS, UnitConversion("ppm"))),
+    "moisture_pct": _units((_SATURATION, UnitConversion("% of saturation"))),
     # Of a fault gas, a bare percentage is more often its share in Duval's triangle.
     **dict.fromkeys(
         ("o2_ppm", "n2_ppm"),
-        _units((_BY_VOLUME, Unit("ppm")), (f"{_PERCENT} {_PERCENT_BY_VOLUME}", PERCENT_BY_VOLUME)),
+        _units((_BY_VOLUME, UnitConversion("ppm")), (f"{_PERCENT} {_PERCENT_BY_VOLUME}", PERCENT_BY_VOLUME)),
     ),
     "tan_delta": _RATIO,
     "capacity_lost": _RATIO,

@@ -46,7 +46,7 @@ def is_absent(cell: Cell) -> bool:
 
 
 def as_text(cell: Cell) -> str:
-    """Any cell, much as it was written. For judging and quoting, so it never fails."""
+    """Any cell as text, close to how it was written. It never raises, so it suits guesses and messages."""
     if type(cell) is Figure:
         return f"{cell.bound}{cell.value:.15g} {cell.unit.replace('pct', '%')}".strip()
     if isinstance(cell, float):

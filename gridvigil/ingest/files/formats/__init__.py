@@ -1,0 +1,1 @@
+"""Opens files, and reads text, JSON and workbooks as rows of cells."""

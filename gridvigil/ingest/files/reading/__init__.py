@@ -1,1 +1,0 @@
-"""The parts of turning a row into events."""

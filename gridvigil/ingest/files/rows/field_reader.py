@@ -1,0 +1,125 @@
+"""Groups a table's columns by the event that they fill, and reads that event's fields from a row."""
+
+from collections import Counter
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from pydantic import JsonValue
+
+from gridvigil.ingest.files.columns.layout import TableLayout
+from gridvigil.ingest.files.columns.non_results import FEWEST_CELLS
+from gridvigil.ingest.files.columns.report import TableReport
+from gridvigil.ingest.files.meaning.options import ReadOptions
+from gridvigil.ingest.files.meaning.values import UnknownWord
+from gridvigil.ingest.files.rows.cell_readers import UNTESTED, CellReader, cell_reader
+from gridvigil.ingest.files.rows.events import RejectedInput
+from gridvigil.ingest.files.tables.grid import BadCell, Cell, shown
+from gridvigil.ingest.files.tables.spelling.words import as_text
+from gridvigil.streams.events.components import is_tap_changer
+from gridvigil.streams.events.limits import MAX_AHEAD_S
+from gridvigil.streams.events.quantities import seconds
+from gridvigil.system import clock
+
+# For each field that only describes a result, the field of that result.
+_QUALIFIED = {
+    "breakdown_method": "breakdown_kv",
+    "tan_delta_temp_c": "tan_delta",
+    "oil_temp_c": "moisture_ppm",
+}
+
+
+class _FieldColumn(NamedTuple):
+    field: str
+    at: int
+    read: CellReader
+    implies: tuple[str, str | float] | None
+    # The field that this one describes. It is read only if that has a value.
+    qualifies: str | None
+    must_be_past: bool
+
+
+@dataclass
+class EventColumns:
+    """The columns that fill one event of each row."""
+
+    kind: str
+    component: str | None
+    # Of several columns for one field, the preferred one comes first.
+    columns: list[_FieldColumn] = field(default_factory=list)
+
+
+class FieldReader:
+    def __init__(self, layout: TableLayout, options: ReadOptions, report: TableReport) -> None:
+        self._layout, self._report, self._headings = layout, report, layout.table.headings
+        self._now_s = clock.now_s() if options.now_s is None else options.now_s
+        # By heading, the zeros that were taken for "not tested".
+        self.untested: Counter[str] = Counter()
+        self.zeros = 0
+        # The columns in which no cell can be read, each with its first line.
+        self.rejected_columns: list[tuple[int, RejectedInput]] = []
+        kinds = sorted({*layout.kinds, *(["asset"] if "apparatus" in layout.roles else [])})
+        groups = {(kind, ""): EventColumns(kind, None) for kind in kinds}
+        # A test's method or temperature is read after its result, whose heading may already have given it.
+        for column in sorted(layout.columns, key=lambda column: column.qualifies):
+            meaning, read = column.meaning, cell_reader(column, layout, options)
+            if "kind" not in layout.roles and self._reject_if_unreadable(column.at, read):
+                continue
+            part = meaning.component if is_tap_changer(meaning.component) else None
+            qualifies = _QUALIFIED[meaning.field] if column.qualifies else None
+            must_be_past = meaning.field.endswith(("installed", "_since"))
+            groups.setdefault((column.kind, part or ""), EventColumns(column.kind, part)).columns.append(
+                _FieldColumn(meaning.field, column.at, read, meaning.implies, qualifies, must_be_past)
+            )
+        self.all = list(groups.values())
+
+    def of(self, kind: str) -> list[EventColumns]:
+        return [group for group in self.all if group.kind == kind] or [EventColumns(kind, None)]
+
+    def _reject_if_unreadable(self, index: int, read: CellReader) -> bool:
+        """A column with no readable cell is rejected once, not once for each row."""
+        survey, faults = self._layout.survey, []
+        if len(survey.examples(index)) < FEWEST_CELLS or not survey.is_complete(index):
+            return False
+        for cell, line in survey.distinct(index).items():
+            try:
+                read(cell)
+            except BadCell as error:
+                faults.append((line, cell, error))
+            else:
+                return False
+        heading = self._headings[index]
+        for _, cell, fault in faults:
+            if isinstance(fault, UnknownWord):
+                self._report.add_unknown_word(heading, as_text(cell))
+        reason = f"{heading}: no cell of this column can be read. The first: {faults[0][2]}"
+        self.rejected_columns.append((faults[0][0], RejectedInput(reason, column=heading)))
+        return True
+
+    def fields(
+        self, group: EventColumns, cells: list[Cell], asset: str, time: str, rejected: list[RejectedInput]
+    ) -> dict[str, JsonValue]:
+        """A bad cell is added to `rejected`, and the next column for its field is tried."""
+        fields: dict[str, JsonValue] = {}
+        for name, index, read, implies, qualifies, must_be_past in group.columns:
+            if name in fields or (qualifies and qualifies not in fields):
+                continue
+            try:
+                value = read(cells[index])
+                if value is None:
+                    continue
+                if value is UNTESTED:
+                    self.untested[self._headings[index]] += 1
+                    self.zeros += 1
+                    continue
+                if must_be_past and seconds(value) > max(self._now_s, seconds(time)) + MAX_AHEAD_S:
+                    raise BadCell(f"{shown(as_text(cells[index]))} is in the future")
+            except BadCell as error:
+                heading = self._headings[index]
+                if isinstance(error, UnknownWord):
+                    self._report.add_unknown_word(heading, as_text(cells[index]))
+                rejected.append(RejectedInput(f"{heading}: {error}", asset, heading))
+                continue
+            fields[name] = value
+            if implies:
+                fields[implies[0]] = implies[1]
+        return fields

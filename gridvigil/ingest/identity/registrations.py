@@ -1,0 +1,16 @@
+"""The fixed times of registrations that have no date, and the registration that stores aliases."""
+
+from collections.abc import Sequence
+
+from gridvigil.streams.codec import to_json
+
+# The time of a register's row that has no date. It is fixed, so a register that is sent again is a repeat
+# and an edited one is a correction. It is early, so any dated registration overrides it.
+UNDATED = "1970-01-01T00:00:00Z"
+# The time of what a file of results says about an asset. It is earlier still, so it only fills the gaps
+# that a register leaves.
+BESIDE_RESULTS = "1969-12-31T00:00:00Z"
+
+
+def alias_registration(asset: str, aliases: Sequence[str]) -> bytes:
+    return to_json({"asset": asset, "kind": "asset", "time": BESIDE_RESULTS, "aliases": aliases})
