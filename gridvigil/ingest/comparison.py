@@ -9,7 +9,7 @@ import msgspec
 from msgspec.structs import replace
 
 from gridvigil.ingest.identity.registrations import BESIDE_RESULTS, UNDATED
-from gridvigil.streams.events.event import Event, Identity, Place, Refused
+from gridvigil.streams.events.event import Event, FieldValues, Identity, Place, Refused
 from gridvigil.streams.events.kinds import REMOVAL_KINDS
 from gridvigil.streams.events.quantities import iso, seconds
 from gridvigil.streams.history.corrections import Versions
@@ -116,7 +116,7 @@ def _outcome_if_not_held(events: Sequence[Event], given: Versions) -> ChangeOutc
 
 
 def _outcome(
-    events: Sequence[Event], given: Versions, history: History, registered: dict[str, object]
+    events: Sequence[Event], given: Versions, history: History, registered: FieldValues
 ) -> tuple[ChangeOutcome, HeldAndGiven]:
     kind, time_s, *_ = identity = events[0].identity
     before = history.versions_of(identity)
@@ -152,5 +152,5 @@ def _outcome(
     return "new" if changed or (before is None and time_s > _UNDATED_S) else "held", {}
 
 
-def _differing(held: dict[str, object], given: dict[str, object]) -> HeldAndGiven:
+def _differing(held: FieldValues, given: FieldValues) -> HeldAndGiven:
     return {name: (held.get(name), value) for name, value in given.items() if held.get(name) != value}

@@ -13,7 +13,9 @@ from gridvigil.ingest.files.table_events import table_entries
 from gridvigil.ingest.files.tables.grid import TablePlace, Unreadable
 from gridvigil.streams.events.event import Rejection
 
-__all__ = ["FileReport", "ReadOptions", "Unreadable", "entries_or_rejection", "read_entries"]
+__all__ = ["FileReport", "ReadOptions", "Report", "Unreadable", "entries_or_rejection", "read_entries"]
+
+Report = FileReport
 
 
 def read_entries(

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from gridvigil.ingest.identity.registrations import UNDATED, alias_registration
 from gridvigil.ingest.identity.results import MergeDifference, MoveResult
 from gridvigil.streams.codec import to_json
-from gridvigil.streams.events.event import Identity, Place
+from gridvigil.streams.events.event import FieldValues, Identity, Place
 from gridvigil.streams.events.quantities import EARLIEST_S, iso, seconds
 from gridvigil.streams.history.corrections import Versions
 from gridvigil.streams.history.history import History
@@ -100,7 +100,7 @@ class _HistoryCopier:
     def __init__(self, target: History) -> None:
         self._target = target
         self.aliases: list[str] = target.registration.get("aliases", [])
-        self.copied: dict[Identity, dict[str, object]] = {}
+        self.copied: dict[Identity, FieldValues] = {}
         self.differences: list[MergeDifference] = []
 
     def new_events(self, source: History) -> list[bytes]:
@@ -152,7 +152,7 @@ class _HistoryCopier:
                 }
                 yield to_json(envelope | {name: value for name, value in stated.items() if value} | fields)
 
-    def _registered(self, time_s: float) -> dict[str, object]:
+    def _registered(self, time_s: float) -> FieldValues:
         """The target's fields that a copied registration of this time must not change.
 
         A field that the target has only from a file of results may be changed by a register.
@@ -160,7 +160,7 @@ class _HistoryCopier:
         if not self._target.events:
             return {}
         # A duplicate may have been retired to hide it. Merging it must not retire the target.
-        kept: dict[str, object] = {"retired": False}
+        kept: FieldValues = {"retired": False}
         for record in self._target.records("asset"):
             if record.time_s >= min(time_s, seconds(UNDATED)):
                 kept |= record.fields

@@ -1,14 +1,12 @@
 """What the API and `--json` report about imports."""
 
-from typing import Any
-
 from msgspec import Raw, Struct
 
 from gridvigil.ingest.comparison import ChangeOutcome, EventChange
 from gridvigil.ingest.files.columns.report import TableReport
 from gridvigil.ingest.identity.joining import JoinedId
 from gridvigil.ingest.identity.register import LikelyTwins
-from gridvigil.streams.events.event import Rejection
+from gridvigil.streams.events.event import FieldValues, Rejection
 from gridvigil.streams.events.imports import Cause, ImportSummary
 
 
@@ -21,8 +19,7 @@ class PreviewRow(Struct, frozen=True):
     kind: str
     component: str | None
     time: str | None
-    # The event's own fields, which depend on its kind.
-    values: dict[str, Any]
+    values: FieldValues
 
 
 class ImportResult(Struct, frozen=True):

@@ -3,10 +3,10 @@
 import json
 
 import pytest
-from gridvigil.ingest.identity.registrations import BESIDE_RESULTS, UNDATED
 
 from gridvigil.ingest.files.spool import Spool
 from gridvigil.ingest.identity.register import Register, RegisterEntry
+from gridvigil.ingest.identity.registrations import BESIDE_RESULTS, UNDATED
 from gridvigil.streams.events.event import Place
 from tests.support.assessing import assess
 
