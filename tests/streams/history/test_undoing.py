@@ -2,7 +2,7 @@
 
 from itertools import permutations, product
 
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 from msgspec.structs import replace
 
@@ -69,12 +69,20 @@ def visible_state(history):
     )
 
 
+def batch_of(how, h2_ppm, days=(1,), revision=0):
+    return how, [Event("T1", "dga", day * DAY_S, "", "manual", revision, {"h2_ppm": h2_ppm}) for day in days]
+
+
 @settings(max_examples=600)
-@given(st.lists(BATCHES, min_size=1, max_size=5), st.data())
-def test_any_imports_undone_in_any_order_are_as_if_never_sent(sent, data):
+@given(st.lists(BATCHES, min_size=1, max_size=5), st.permutations(range(5)), st.integers(0, 4))
+# Cases that are seldom drawn: a revision, an overwrite with an earlier value, and overlapping imports.
+@example([batch_of("import", 1.0, revision=1), batch_of("import", 2.0), batch_of("import", 3.0)], [2], 0)
+@example([batch_of("feed", 1.0), batch_of("feed", 2.0), batch_of("overwrite", 1.0)], [2], 0)
+@example([batch_of("import", 1.0, days=(1, 2)), batch_of("import", 1.0)], [1, 0], 0)
+def test_any_imports_undone_in_any_order_are_as_if_never_sent(sent, order, kept):
     batches = [marked(number, *each) for number, each in enumerate(sent)]
     imports = [number for number, (how, _) in enumerate(sent) if how != "feed"]
-    undone = data.draw(st.permutations(imports))[: data.draw(st.integers(0, len(imports)))]
+    undone = [number for number in order if number in imports][kept % (len(imports) + 1) :]
     stored = snapshot_of(folded(event for batch in batches for event in batch))
 
     history = history_from("T1", stored, log_of(undo(f"i{number}") for number in undone))

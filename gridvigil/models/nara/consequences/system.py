@@ -58,6 +58,8 @@ class Role(Struct, frozen=True):
 
 
 class SystemCost(Struct, frozen=True):
+    """The system cost of one failure, by part."""
+
     customers: float = 0.0
     boundary: float = 0.0
     reactive: float = 0.0
