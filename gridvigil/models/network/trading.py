@@ -2,7 +2,7 @@
 
 from contextlib import suppress
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -38,8 +38,8 @@ class Problem:
     uses: Floats
     limits: Floats
 
-    def among(self, options: Indexes, limits: Floats) -> "Problem":
-        return Problem(self.asset[options], self.value[options], self.uses[:, options], limits)
+    def among(self, options: Indexes, limits: Floats) -> Self:
+        return type(self)(self.asset[options], self.value[options], self.uses[:, options], limits)
 
     def allows(self, chosen: Indexes) -> bool:
         rounding = _ROUNDING * np.abs(self.limits)

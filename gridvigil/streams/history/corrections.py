@@ -1,6 +1,7 @@
 """Several events with one identity: repeats change nothing, and corrections win field by field."""
 
 import hashlib
+from typing import Self
 
 import msgspec
 
@@ -27,7 +28,7 @@ class Versions(msgspec.Struct, array_like=True, frozen=True):
         return None if self.fields.get("withdrawn") else self.values
 
     @classmethod
-    def starting_from(cls, fields: FieldValues | None) -> "Versions":
+    def starting_from(cls, fields: FieldValues | None) -> Self:
         return cls({}, {}, []) if fields is None else cls(fields, {}, [_digest(fields, 0)])
 
     def corrected(self, fields: FieldValues, revision: int, overwrite: bool = False) -> "Versions | None":

@@ -1,4 +1,4 @@
-"""The measurements. All but `Interruption` hold only numbers, flags and choices, and are kept as series."""
+"""The measurements. All but interruptions hold only numbers, flags and choices, and are kept as series."""
 
 from typing import Annotated, Literal
 
