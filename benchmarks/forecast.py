@@ -57,20 +57,20 @@ def post_one_s(node: Node) -> float:
     return time.perf_counter() - start_s
 
 
-def measure(node: Node, study: str, question: dict[str, Any]) -> Any:
+def measure(node: Node, name: str, question: dict[str, Any]) -> Any:
     peak_bytes, posts_s, start_s = 0, [], time.perf_counter()
     with ThreadPoolExecutor(1) as pool:
-        asked = pool.submit(node.http.post, f"/api/v1/studies/{study}", json=question, timeout=None)
+        asked = pool.submit(node.http.post, f"/api/v1/studies/{name}", json=question, timeout=None)
         while not asked.done():
             posts_s.append(post_one_s(node))
             for child in psutil.Process(node.process.pid).children():
                 with suppress(psutil.Error):
-                    if child.cmdline()[-1:] == ["gridvigil.studies.planning.live.child"]:
+                    if child.cmdline()[-1:] == ["gridvigil.studies.own_process.child"]:
                         peak_bytes = max(peak_bytes, child.memory_info().rss)
             time.sleep(0.05)
     seconds, result = time.perf_counter() - start_s, asked.result().raise_for_status().json()
     print(
-        f"{study}: {seconds:.1f} s and {peak_bytes / 1e6:.0f} MB for {result['assets']['ageing']:,} assets "
+        f"{name}: {seconds:.1f} s and {peak_bytes / 1e6:.0f} MB for {result['assets']['ageing']:,} assets "
         f"over {result['horizon_years']} years. "
         f"An event meanwhile: {1000 * statistics.median(posts_s):.0f} ms."
     )

@@ -3,16 +3,18 @@
 from typing import Annotated, Any
 from urllib.parse import quote
 
+import msgspec
 import typer
 
 from gridvigil.cli.fleets import Operator, ServiceOptions
 from gridvigil.cli.options import AsJson, grouped
 from gridvigil.cli.output import print_json, print_table, printable
+from gridvigil.streams.alerts.alert import Alert
 
 AlertId = Annotated[str, typer.Argument(metavar="ID", help="From `gridvigil alerts list`.")]
 
 
-def _act(operator: Operator, alert_id: str, action: str, until: str | None = None) -> None:
+def _send_command(operator: Operator, alert_id: str, action: str, until: str | None = None) -> None:
     event = operator.post(f"/api/v1/alerts/{quote(alert_id, safe='')}/{action}", until=until)
     print(printable(f"{action.capitalize()}d {event['rule']} ({event['subject']}) on {event['asset']}."))
 
@@ -23,7 +25,7 @@ def list_alerts(service: ServiceOptions, as_json: AsJson = False) -> None:
 
     Example: gridvigil alerts list --url http://127.0.0.1:8470
     """
-    _show(service.ask(lambda client: client.get("/api/v1/alerts", limit=1_000_000)), as_json)
+    _print_alerts(service.ask(lambda client: client.get("/api/v1/alerts", limit=1_000_000)), as_json)
 
 
 @grouped
@@ -34,7 +36,7 @@ def history(
 
     Example: gridvigil alerts history SGT1
     """
-    _show(
+    _print_alerts(
         service.ask(lambda client: client.get(f"/api/v1/alert-history/{quote(asset, safe='')}", limit=1000)),
         as_json,
     )
@@ -46,7 +48,7 @@ def acknowledge(alert_id: AlertId, operator: Operator) -> None:
 
     Example: gridvigil alerts acknowledge 5c1f0e7a9b3d2c4e6f80 --reason "sample ordered"
     """
-    _act(operator, alert_id, "acknowledge")
+    _send_command(operator, alert_id, "acknowledge")
 
 
 @grouped
@@ -59,7 +61,7 @@ def shelve(
 
     Example: gridvigil alerts shelve 5c1f0e7a9b3d2c4e6f80 --until 2027-03-01 --reason "outage booked"
     """
-    _act(operator, alert_id, "shelve", until)
+    _send_command(operator, alert_id, "shelve", until)
 
 
 @grouped
@@ -68,25 +70,22 @@ def unshelve(alert_id: AlertId, operator: Operator) -> None:
 
     Example: gridvigil alerts unshelve 5c1f0e7a9b3d2c4e6f80
     """
-    _act(operator, alert_id, "unshelve")
+    _send_command(operator, alert_id, "unshelve")
 
 
-def _show(listing: dict[str, Any], as_json: bool) -> None:
+def _print_alerts(reply: dict[str, Any], as_json: bool) -> None:
     if as_json:
-        print_json(listing)
-    elif not listing["items"]:
-        print("No alerts.")
-    else:
-        rows = (
-            (a["id"], a["time"][:16], a["severity"], a["rule"], _status(a), a["message"])
-            for a in listing["items"]
-        )
+        print_json(reply)
+    elif alerts := msgspec.convert(reply["items"], list[Alert]):
+        rows = ((a.id, a.time[:16], a.severity, a.rule, _status(a), a.message) for a in alerts)
         print_table(None, ["Id", "Time", "Severity", "Rule", "Status", "Message"], rows)
+    else:
+        print("No alerts.")
 
 
-def _status(alert: dict[str, Any]) -> str:
-    if alert["state"] == "firing" and (shelved := alert["shelved"]):
-        return f"shelved by {shelved['by']} until {shelved['until'][:16]}"
-    if alert["state"] == "firing" and (acknowledged := alert["acknowledged"]):
-        return f"acknowledged by {acknowledged['by']}"
-    return str(alert["change"]).replace("_", " ")
+def _status(alert: Alert) -> str:
+    if alert.state == "firing" and alert.shelved:
+        return f"shelved by {alert.shelved.by} until {(alert.shelved.until or '')[:16]}"
+    if alert.state == "firing" and alert.acknowledged:
+        return f"acknowledged by {alert.acknowledged.by}"
+    return alert.change.replace("_", " ")

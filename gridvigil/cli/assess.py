@@ -2,13 +2,13 @@
 
 import sys
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
 
-from gridvigil.cli.fleets import FileOptions
 from gridvigil.cli.options import AsJson, grouped
 from gridvigil.cli.output import SOME_REJECTED, fail, figure, print_table, printable
+from gridvigil.cli.questions import FileOptions
 from gridvigil.streams.alerts.finding import RANK
 from gridvigil.streams.codec import to_json
 from gridvigil.streams.events.quantities import iso
@@ -20,44 +20,44 @@ from gridvigil.studies.assess import assessments_of, overview_of
 @grouped
 def assess(
     files: Annotated[list[Path], typer.Argument(metavar="FILE...", help="Files of events or measurements.")],
-    desk: FileOptions,
+    file_options: FileOptions,
     as_json: AsJson = False,
 ) -> None:
     """Assess the assets in some files, with no service running.
 
     Example: gridvigil assess examples/fleet.jsonl --as-of 2026-01-01
     """
-    study = desk.study(files)
+    fleet = file_options.load_fleet(files)
     if as_json:
-        _print_json(study)
-    elif study.taken:
-        _print_fleet(study)
-    if not study.taken:
+        _print_json(fleet)
+    elif fleet.taken:
+        _print_fleet(fleet)
+    if not fleet.taken:
         fail("no usable event")
-    if study.rejected:
+    if fleet.rejected:
         raise typer.Exit(SOME_REJECTED)
 
 
-def _print_json(study: InMemoryFleet) -> None:
-    # An asset at a time: a national fleet's assessments would not fit in memory together.
+def _print_json(fleet: InMemoryFleet) -> None:
+    # Write one asset at a time, as a national fleet's assessments would not fit in memory together.
     write = sys.stdout.buffer.write
     write(b'{"assets": {')
-    for number, (name, assessment) in enumerate(assessments_of(study)):
+    for number, (name, assessment) in enumerate(assessments_of(fleet)):
         write((b",\n" if number else b"\n") + to_json(name) + b": " + to_json(assessment))
-    write(b"\n},\n" + to_json(overview_of(study))[1:] + b"\n")
+    write(b"\n},\n" + to_json(overview_of(fleet))[1:] + b"\n")
 
 
-def _print_fleet(study: InMemoryFleet) -> None:
-    risk = f"Risk {study.profile.money.currency}/yr>"
+def _print_fleet(fleet: InMemoryFleet) -> None:
+    risk = f"Risk {fleet.profile.money.currency}/yr>"
     columns = ["Asset", "Type", "Site", "EoL>", "Health>", "Years left>", "PoF/yr>", risk, "Alert", "Missing"]
-    print_table(f"As of {iso(study.as_of_s)[:10]}, worst first", columns, map(_row, study.assets()))
-    if firing := sorted(study.firing(), key=lambda alert: -RANK[alert.severity]):
+    print_table(f"As of {iso(fleet.as_of_s)[:10]}, worst first", columns, map(_row, fleet.assets()))
+    if firing := sorted(fleet.firing(), key=lambda alert: -RANK[alert.severity]):
         print(f"\n{len(firing)} firing:")
     for alert in firing:
         print(printable(f"  {alert.severity:<8}  {alert.time[:10]}  {alert.message}"))
 
 
-def _row(asset: Asset) -> list[Any]:
+def _row(asset: Asset) -> list[object]:
     summary = asset.state.summary
     assert summary
     figures, missing = summary.figures, asset.evaluate(asset.state.as_of_s).missing

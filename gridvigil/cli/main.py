@@ -75,20 +75,20 @@ app.command()(forecast)
 app.command()(plan)
 app.command()(what_if)
 calibrate.command()(pof)
-#
+
 # GIS
 gis = _group("Gas-insulated switchgear.\n\nExample: gridvigil gis bays examples/gis.jsonl")
 app.add_typer(gis, name="gis")
 for gis_command in GIS_COMMANDS:
     gis.command()(gis_command)
 calibrate.command()(norms)
-#
+
 # Lifetimes, site risk, life cycle and HVDC
 calibrate.command()(lifetime)
 app.command()(site_risk)
 app.command()(replace)
 app.command()(availability)
-#
+
 # Files and bridges
 app.command()(export)
 app.command()(schema)
@@ -120,26 +120,26 @@ def _root(
     pass
 
 
-def _read_environment(command: Any) -> None:
-    """Each option is also the variable GRIDVIGIL_<NAME>."""
+def _add_environment_variables(command: Any) -> None:
+    """Lets each option be set by the variable GRIDVIGIL_<NAME> too."""
     for subcommand in getattr(command, "commands", {}).values():
         for parameter in subcommand.params:
             if parameter.opts[0].startswith("--") and parameter.envvar is None:
                 parameter.envvar = "GRIDVIGIL_" + parameter.opts[0][2:].replace("-", "_").upper()
-        _read_environment(subcommand)
+        _add_environment_variables(subcommand)
 
 
 def main() -> None:
-    # A terminal or pipe whose encoding lacks a letter of some name must not cost the result.
+    # Escape any letter that the output's encoding lacks, rather than fail to print the result.
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
     command = typer.main.get_command(app)
-    _read_environment(command)
+    _add_environment_variables(command)
     try:
         try:
             command(prog_name="gridvigil")
         finally:
-            # Python would write what is left as it exits, too late to say that the disk is full.
+            # Flush now. Python's own flush at exit comes too late to report a full disk.
             if sys.stdout:
                 with suppress(BrokenPipeError):
                     sys.stdout.flush()
@@ -148,6 +148,6 @@ def main() -> None:
             raise
         with suppress(OSError):
             note(f"gridvigil: {explain_full(error)}")
-        # Or Python would try the write again.
+        # Discard the unwritten output, which Python would try to write again at exit.
         os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
         sys.exit(NOTHING_USABLE)

@@ -32,30 +32,32 @@ def grouped(command: Callable[..., None]) -> Callable[..., None]:
     hints = get_type_hints(command, include_extras=True)
     parameters = []
     for name, parameter in inspect.signature(command).parameters.items():
-        parameters += _flattened(name, hints[name], parameter.default)
+        parameters += _parameters_of(name, hints[name], parameter.default)
 
     @functools.wraps(command)
-    def call(**values: Any) -> None:
-        command(**{name: _gathered(name, hint, values) for name, hint in hints.items() if name != "return"})
+    def call(**values: object) -> None:
+        command(
+            **{name: _argument_from(name, hint, values) for name, hint in hints.items() if name != "return"}
+        )
 
     call.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
     call.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
     return call
 
 
-def _flattened(name: str, hint: Any, default: Any) -> list[inspect.Parameter]:
+def _parameters_of(name: str, hint: Any, default: Any) -> list[inspect.Parameter]:
     if not _is_group(hint):
         default = inspect.Parameter.empty if default is dataclasses.MISSING else default
         return [inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=default, annotation=hint)]
     hints = get_type_hints(hint, include_extras=True)
-    return [p for f in dataclasses.fields(hint) for p in _flattened(f.name, hints[f.name], f.default)]
+    return [p for f in dataclasses.fields(hint) for p in _parameters_of(f.name, hints[f.name], f.default)]
 
 
-def _gathered(name: str, hint: Any, values: dict[str, Any]) -> Any:
+def _argument_from(name: str, hint: Any, values: dict[str, object]) -> Any:
     if not _is_group(hint):
         return values[name]
     hints = get_type_hints(hint, include_extras=True)
-    return hint(**{f.name: _gathered(f.name, hints[f.name], values) for f in dataclasses.fields(hint)})
+    return hint(**{f.name: _argument_from(f.name, hints[f.name], values) for f in dataclasses.fields(hint)})
 
 
 def _is_group(hint: Any) -> bool:

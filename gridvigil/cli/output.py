@@ -3,7 +3,7 @@
 import re
 import sys
 from collections.abc import Iterable, Sequence
-from typing import Any, NoReturn
+from typing import NoReturn
 
 import msgspec
 import typer
@@ -13,6 +13,7 @@ from rich.text import Text
 
 from gridvigil.streams.codec import to_json
 
+# Exit statuses.
 SOME_REJECTED = 1
 NOTHING_USABLE = 2
 _CONTROL = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]")
@@ -26,18 +27,23 @@ def note(message: str) -> None:
     print(printable(message), file=sys.stderr, flush=True)
 
 
+def note_each(messages: Iterable[str]) -> None:
+    for message in messages:
+        note(message)
+
+
 def fail(message: str) -> NoReturn:
     note(f"gridvigil: {message}")
     raise typer.Exit(NOTHING_USABLE)
 
 
-def print_json(value: Any) -> None:
+def print_json(value: object) -> None:
     sys.stdout.flush()
     sys.stdout.buffer.write(msgspec.json.format(to_json(value)) + b"\n")
 
 
-def print_table(title: str | None, columns: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
-    """None is shown as '-'. A column whose name ends in '>' is set to the right."""
+def print_table(title: str | None, columns: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
+    """None is shown as '-'. A column whose name ends in '>' is aligned to the right."""
     table = Table(
         title=Text(printable(title)) if title else None, title_justify="left", box=None, pad_edge=False
     )

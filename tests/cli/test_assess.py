@@ -2,7 +2,7 @@ import json
 
 import pytest
 
-from tests.support.assessing import gridvigil
+from tests.support import assessing
 from tests.support.fleets import ARCING, QUIET, event, transformer
 
 
@@ -15,28 +15,28 @@ def events(tmp_path):
 
 
 def test_the_table_is_worst_first_and_keeps_names_as_text(events):
-    done = gridvigil("assess", events)
+    done = assessing.gridvigil("assess", events)
     assert done.returncode == 0
     assert [line.split()[0] for line in done.stdout.splitlines()[2:4]] == ["[red]arcing", "sound"]
 
 
 def test_with_some_input_rejected_the_rest_is_still_printed(events):
     events.write_text(events.read_text() + "{oops\n")
-    done = gridvigil("assess", events, "--json")
+    done = assessing.gridvigil("assess", events, "--json")
     result = json.loads(done.stdout)
     assert (done.returncode, len(result["assets"])) == (1, 2)
     assert (result["rejected"][0]["file"], result["rejected"][0]["line"]) == (str(events), 4)
     assert f"{events} line 4: not JSON" in done.stderr
 
 
-def test_flags_and_variables_fill_in_rows_that_name_no_asset_or_source(tmp_path):
+def test_flags_and_variables_fill_in_rows_that_name_no_asset_or_source(gridvigil, tmp_path):
     path = tmp_path / "bare.jsonl"
     path.write_text(json.dumps({"kind": "dga", "time": "2024-01-01", **QUIET}))
     done = gridvigil("assess", path, "--asset", "T7", "--json", env={"GRIDVIGIL_SOURCE": "online"})
     assert json.loads(done.stdout)["assets"]["T7"]["latest"]["dga"]["source"] == "online"
 
 
-def test_a_profile_overrides_one_number_and_is_named_in_the_assessment(events, tmp_path):
+def test_a_profile_overrides_one_number_and_is_named_in_the_assessment(gridvigil, events, tmp_path):
     (tmp_path / "ours.toml").write_text("[money.gbp]\nrate = 2.0\n")
     plain, ours = (
         json.loads(gridvigil("assess", events, "--json", "--as-of", "2024-06-01", *more).stdout)["assets"][
@@ -61,6 +61,6 @@ def test_a_profile_overrides_one_number_and_is_named_in_the_assessment(events, t
 )
 def test_bad_usage_exits_with_2_and_says_why(events, tmp_path, arguments, why):
     (bad := tmp_path / "bad.toml").write_text("[money.gbp]\nrate = 0\n")
-    done = gridvigil(*(argument.format(events=events, bad=bad) for argument in arguments))
+    done = assessing.gridvigil(*(argument.format(events=events, bad=bad) for argument in arguments))
     assert (done.returncode, done.stdout) == (2, "")
     assert why in done.stderr

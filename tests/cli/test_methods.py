@@ -3,13 +3,12 @@ import json
 from pytest import approx
 
 from gridvigil.calibration.loader import load_profile
-from tests.support.assessing import gridvigil
 from tests.support.manual import ROOT
 
 EXAMPLES = ROOT / "examples"
 
 
-def test_a_bad_age_is_named_by_its_row_and_the_rest_is_fitted(tmp_path):
+def test_a_bad_age_is_named_by_its_row_and_the_rest_is_fitted(gridvigil, tmp_path):
     file = tmp_path / "lives.csv"
     file.write_text("time,event\n1,1\n0,1\n2,1\n-3,0\n3,1\n4,1\n5,1\n" + "6,0\n" * 100)
     run = gridvigil("calibrate", "lifetime", file, "--json")
@@ -19,7 +18,7 @@ def test_a_bad_age_is_named_by_its_row_and_the_rest_is_fitted(tmp_path):
     assert result["weibull"]["shape"] == approx(1.2155, abs=1e-4)
 
 
-def test_a_fit_is_drawn_and_saved_into_a_profile_that_keeps_its_other_tables(tmp_path):
+def test_a_fit_is_drawn_and_saved_into_a_profile_that_keeps_its_other_tables(gridvigil, tmp_path):
     profile, plot = tmp_path / "ours.toml", tmp_path / "fit.png"
     profile.write_text("[money.discounting]\nrate = 0.06\n")
     run = gridvigil(
@@ -44,7 +43,7 @@ def test_a_fit_is_drawn_and_saved_into_a_profile_that_keeps_its_other_tables(tmp
     )
 
 
-def test_no_finite_fit_is_said_and_not_saved(tmp_path):
+def test_no_finite_fit_is_said_and_not_saved(gridvigil, tmp_path):
     file = tmp_path / "lives.csv"
     file.write_text("time,event\n4,0\n9,1\n")
     run = gridvigil("calibrate", "lifetime", file, "--save", tmp_path / "ours.toml")
@@ -52,7 +51,7 @@ def test_no_finite_fit_is_said_and_not_saved(tmp_path):
     assert not (tmp_path / "ours.toml").exists()
 
 
-def test_replace_says_run_to_failure_when_the_hazard_is_constant(tmp_path):
+def test_replace_says_run_to_failure_when_the_hazard_is_constant(gridvigil, tmp_path):
     profile = tmp_path / "flat.toml"
     profile.write_text("[lifetimes.transformer]\nshape = 1\n")
     run = gridvigil(
@@ -61,6 +60,6 @@ def test_replace_says_run_to_failure_when_the_hazard_is_constant(tmp_path):
     assert run.stdout.count("run to failure") == 2
 
 
-def test_a_report_with_nothing_to_list_says_so():
+def test_a_report_with_nothing_to_list_says_so(gridvigil):
     run = gridvigil("availability", EXAMPLES / "substation.jsonl")
     assert (run.returncode, "no hvdc_link was found" in run.stderr) == (2, True)

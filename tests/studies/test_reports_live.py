@@ -28,13 +28,13 @@ def test_a_running_service_follows_a_site_and_a_link_as_events_arrive():
             return [alert for alert in node.get("alerts")["items"] if alert["rule"] == "site_risk"]
 
         node.wait_ready().post(events)
-        at_a_desk = assess(events)["sites"]["S"]["risk"]["total"]
-        wait_until(lambda: node.get("sites/S")["risk"]["total"] == approx(at_a_desk))
+        from_files = assess(events)["sites"]["S"]["risk"]["total"]
+        wait_until(lambda: node.get("sites/S")["risk"]["total"] == approx(from_files))
         assert site_alerts() == []
 
         node.post([service("A", False, ago(minutes=3))])
         assert "A is out of service" in wait_until(site_alerts)[0]["message"]
-        assert node.get("sites/S")["risk"]["total"] > 2 * at_a_desk
+        assert node.get("sites/S")["risk"]["total"] > 2 * from_files
         node.post([service("A", True, ago(minutes=2))])
         wait_until(lambda: not site_alerts())
 

@@ -58,7 +58,7 @@ def discounted(by_year):
     return sum(value / 1.035**year for year, value in enumerate(by_year))
 
 
-def ask(question, model, events, as_of=TODAY, **request):
+def ask(answer, request_type, events, as_of=TODAY, **request):
     fleet = study(events, as_of)
     assert fleet.rejected == []
-    return as_json_values(question(fleet, model(**request)))
+    return as_json_values(answer(fleet, request_type(**request)))

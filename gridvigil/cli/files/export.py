@@ -6,11 +6,12 @@ from typing import Annotated
 
 import typer
 
-from gridvigil.cli.fleets import FilesOrService
 from gridvigil.cli.options import grouped
 from gridvigil.cli.output import fail, note, print_json
+from gridvigil.cli.questions import FilesOrService, ask
 from gridvigil.streams.events.schema import event_schema
-from gridvigil.studies.export.tables import TABLE_NAMES, Rows, TableName, tables_of
+from gridvigil.studies import questions
+from gridvigil.studies.export.tables import Rows, TableName
 from gridvigil.studies.export.writers import as_csv, as_xlsx
 from gridvigil.system.atomic_write import replacing
 
@@ -49,11 +50,9 @@ def export(
             fail(f"{output}: {error.strerror}")
         note(f"Wrote {output}: " + ", ".join(f"{len(rows) - 1} {name} rows" for name, rows in tables.items()))
 
-    source.answer(
-        lambda fleet: tables_of(fleet, [only] if only else TABLE_NAMES),
-        lambda client: client.get(f"/api/v1/export/{only or 'fleet'}.json"),
-        write,
-    )
+    request = questions.ExportRequest(table=only or "fleet", format="json")
+    with ask(source, questions.EXPORT, request) as answer:
+        write(answer.result)
 
 
 def schema() -> None:

@@ -1,1 +1,1 @@
-"""The commands for lifetimes, site risk, repair or replace and HVDC availability."""
+"""The commands for GIS, lifetimes, site risk, repair or replace, and HVDC availability."""

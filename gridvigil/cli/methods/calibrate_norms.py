@@ -1,21 +1,25 @@
 """`gridvigil calibrate norms`."""
 
+from collections.abc import Sequence
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
+from msgspec import Struct
 
 from gridvigil.calibration.loader import ProfileError
+from gridvigil.calibration.norms import Norm
 from gridvigil.calibration.profile import Profile
 from gridvigil.calibration.saving import save_tables
-from gridvigil.cli.fleets import FilesOrService
 from gridvigil.cli.methods.gis import Site
 from gridvigil.cli.options import AsJson, grouped, profile_from
 from gridvigil.cli.output import fail, note, print_json, print_table
+from gridvigil.cli.questions import FilesOrService, ask, request_of
 from gridvigil.models.gis.indicators import CODES
 from gridvigil.models.gis.norm_setting import magnus_limits_ppmv
 from gridvigil.models.wording import as_given
-from gridvigil.studies import gis
+from gridvigil.studies import questions
+from gridvigil.studies.gis import FleetNorms
 
 _FITTED = {
     "breaker_humidity_ppmv": "Humidity in breakers, ppmV",
@@ -25,6 +29,15 @@ _FITTED = {
 }
 # A fitted norm has no code 3.
 _FITTED_CODES = [CODES[0], *CODES[2:]]
+
+
+class MagnusLimits(Struct, frozen=True):
+    """The humidity at which water condenses in an enclosure, and the limits that follow from it."""
+
+    pressure_bar: float
+    coldest_c: float
+    condensation_ppmv: float
+    limits_ppmv: Sequence[float]
 
 
 @grouped
@@ -48,16 +61,16 @@ def norms(
     """
     magnus = None
     if pressure_bar is not None or coldest_c is not None:
-        magnus = _magnus(pressure_bar, coldest_c, profile_from(source.desk.calibration))
+        magnus = _magnus_limits(pressure_bar, coldest_c, profile_from(source.file_options.calibration))
 
-    def show(fitted: Any) -> None:
+    def print_and_save(fitted: FleetNorms | None, fitted_json: object) -> None:
         if as_json:
-            print_json({"fleet": fitted, "magnus": magnus})
+            print_json({"fleet": fitted_json, "magnus": magnus})
         else:
             _print(fitted, magnus)
-        if fitted and fitted["unlisted_enclosures"]:
-            note(f"Left out the humidity of {fitted['unlisted_enclosures']} unregistered enclosures.")
-        if not (tables := _tables(fitted, magnus)):
+        if fitted and fitted.unlisted_enclosures:
+            note(f"Left out the humidity of {fitted.unlisted_enclosures} unregistered enclosures.")
+        if not (tables := _profile_tables(fitted, magnus)):
             fail(
                 "no limit could be fitted. Give more enclosures' readings, or --pressure-bar and --coldest-c."
             )
@@ -69,18 +82,17 @@ def norms(
             note(f"Saved. Use it with --calibration {save}")
 
     if source.files or source.service.url:
-        source.answer(
-            lambda fleet: gis.norms(fleet, site),
-            lambda client: client.get("/api/v1/gis/norms", site=site),
-            show,
-        )
+        with ask(source, questions.GIS_NORMS, request_of(questions.SiteRequest, site=site)) as answer:
+            if magnus and source.file_options.calibration and not source.files:
+                note("Only the Magnus limits use --calibration, as they are worked out here.")
+            print_and_save(answer.result, answer.json)
     elif magnus:
-        show(None)
+        print_and_save(None, None)
     else:
         fail("give a fleet (files of events, or --url), or --pressure-bar and --coldest-c")
 
 
-def _magnus(pressure_bar: float | None, coldest_c: float | None, profile: Profile) -> dict[str, Any]:
+def _magnus_limits(pressure_bar: float | None, coldest_c: float | None, profile: Profile) -> MagnusLimits:
     if pressure_bar is None or coldest_c is None:
         fail("the Magnus limits need both --pressure-bar and --coldest-c")
     if not 1 <= pressure_bar <= 100:
@@ -90,15 +102,14 @@ def _magnus(pressure_bar: float | None, coldest_c: float | None, profile: Profil
     condensing, limits = magnus_limits_ppmv(
         coldest_c, pressure_bar, profile.sf6.magnus, profile.gis.norm_setting.deterministic
     )
-    return {
-        "pressure_bar": pressure_bar,
-        "coldest_c": coldest_c,
-        "condensation_ppmv": condensing,
-        "limits_ppmv": limits,
-    }
+    return MagnusLimits(pressure_bar, coldest_c, condensing, limits)
 
 
-def _print(fitted: Any, magnus: Any) -> None:
+def _by_name(fitted: FleetNorms) -> dict[str, Norm]:
+    return {name: getattr(fitted, name) for name in _FITTED}
+
+
+def _print(fitted: FleetNorms | None, magnus: MagnusLimits | None) -> None:
     if fitted:
         columns = [
             "Quantity",
@@ -110,33 +121,33 @@ def _print(fitted: Any, magnus: Any) -> None:
         rows = (
             [
                 title,
-                norm["enclosures"],
-                norm["distribution"],
-                *(norm["limits"] or [None] * 3),
-                norm["no_fit"] or "",
+                norm.enclosures,
+                norm.distribution,
+                *(norm.limits or [None] * 3),
+                norm.no_fit or "",
             ]
-            for title, norm in ((title, fitted[name]) for name, title in _FITTED.items())
+            for title, norm in zip(_FITTED.values(), _by_name(fitted).values(), strict=True)
         )
         print_table(None, columns, rows)
     if magnus:
         columns = ["Magnus", "Condenses at, ppmV>", *(f"Code {code} up to>" for code in CODES[:-1])]
-        amounts = (magnus["condensation_ppmv"], *magnus["limits_ppmv"])
-        conditions = f"{as_given(magnus['pressure_bar'])} bar, {as_given(magnus['coldest_c'])} °C"
+        amounts = (magnus.condensation_ppmv, *magnus.limits_ppmv)
+        conditions = f"{as_given(magnus.pressure_bar)} bar, {as_given(magnus.coldest_c)} °C"
         print_table(None, columns, [[conditions, *(f"{ppmv:,.{int(ppmv < 100)}f}" for ppmv in amounts)]])
 
 
-def _tables(fitted: Any, magnus: Any) -> dict[str, Any]:
-    """The limits as part of a profile. Humidity follows the fleet's where there are any, else Magnus's."""
-    tables: dict[str, Any] = {}
-    approaches: dict[str, dict[str, Any]] = {}
-    for name in _FITTED:
-        if not fitted or not (norm := fitted[name])["limits"]:
+def _profile_tables(fitted: FleetNorms | None, magnus: MagnusLimits | None) -> dict[str, object]:
+    """The limits as tables of a profile. It uses the fitted humidity limits if any, or else Magnus's."""
+    tables: dict[str, object] = {}
+    approaches: dict[str, dict[str, object]] = {}
+    for name, norm in (_by_name(fitted) if fitted else {}).items():
+        if not norm.limits:
             continue
         order = -1 if name == "purity_pct" else 1
         table = {
-            "source": f"A {norm['distribution']} fit to {norm['enclosures']} enclosures",
+            "source": f"A {norm.distribution} fit to {norm.enclosures} enclosures",
             "basis": "fitted",
-            "up_to": norm["limits"][::order],
+            "up_to": norm.limits[::order],
             "values": _FITTED_CODES[::order],
         }
         if name.endswith("humidity_ppmv"):
@@ -145,10 +156,9 @@ def _tables(fitted: Any, magnus: Any) -> dict[str, Any]:
             tables[name] = table
     if magnus:
         source = (
-            f"The Magnus formula at {as_given(magnus['pressure_bar'])} bar and "
-            f"{as_given(magnus['coldest_c'])} °C"
+            f"The Magnus formula at {as_given(magnus.pressure_bar)} bar and {as_given(magnus.coldest_c)} °C"
         )
-        limits = [float(f"{ppmv:.4g}") for ppmv in magnus["limits_ppmv"]]
+        limits = [float(f"{ppmv:.4g}") for ppmv in magnus.limits_ppmv]
         approaches["deterministic"] = {
             "other": {"source": source, "basis": "fitted", "up_to": limits, "values": list(CODES)}
         }

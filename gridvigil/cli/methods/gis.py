@@ -2,69 +2,65 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Annotated, Any
+from typing import Annotated, TypeVar
 
 import typer
+from msgspec import UnsetType
 
-from gridvigil.cli.fleets import FilesOrService
 from gridvigil.cli.options import AsJson, grouped
-from gridvigil.cli.output import fail, figure, note, print_json, print_table
-from gridvigil.ingest.client import ServiceClient
+from gridvigil.cli.output import fail, figure, note, print_table
+from gridvigil.cli.questions import FilesOrService, ask, request_of
 from gridvigil.models.gis.indicators import SUBSYSTEMS
 from gridvigil.models.wording import as_given
 from gridvigil.streams.assets.gis.wording import spaced
-from gridvigil.studies import gis
+from gridvigil.studies import gis, questions
 
+T = TypeVar("T")
 Site = Annotated[str | None, typer.Option(metavar="NAME", help="Only this site's bays.")]
-_PAGE = 200
 
 
 @dataclass(frozen=True)
-class Bays:
+class BayOptions:
     source: FilesOrService
     site: Site = None
     bay: Annotated[str | None, typer.Option(metavar="ID", help="Only this bay.")] = None
     as_json: AsJson = False
 
-    def show(self, view: gis.View, table: Callable[[Any], None]) -> None:
-        def shown(answer: Any) -> None:
-            if not answer["total"] and (self.bay or view is not gis.View.treatments):
+    def ask_and_print(self, view: gis.View, print_text: Callable[[gis.BayReport], None]) -> None:
+        request = request_of(questions.BaysRequest, view=view, site=self.site, bay=self.bay)
+        with ask(self.source, questions.GIS_BAYS, request) as answer:
+            # The treatments view lists only some bays, so it may be empty in a fleet that has bays.
+            if not answer.result.total and (self.bay or view is not gis.View.treatments):
                 named = f" named {self.bay!r}" if self.bay else ""
                 fail(f"no gis_bay{named} is registered" + (f" at {self.site!r}" if self.site else ""))
-            (print_json if self.as_json else table)(answer)
-
-        self.source.answer(
-            lambda fleet: gis.bays(fleet, view, self.site, self.bay),
-            lambda client: _every_page(client, view.value, site=self.site, bay=self.bay),
-            shown,
-        )
+            answer.print(print_text, self.as_json)
 
 
 @grouped
-def bays(chosen: Bays) -> None:
+def bays(options: BayOptions) -> None:
     """Each bay's condition codes, health index, flags and risk, worst first.
 
     Example: gridvigil gis bays examples/gis.jsonl --as-of 2019-01-01
     """
-    chosen.show(gis.View.bays, _print_bays)
+    options.ask_and_print(gis.View.bays, _print_bays)
 
 
 @grouped
-def fmeca(chosen: Bays) -> None:
+def fmeca(options: BayOptions) -> None:
     """Each bay's failure modes, ranked at its present condition.
 
     Example: gridvigil gis fmeca examples/gis.jsonl --bay Line1A
     """
-    chosen.show(gis.View.fmeca, _print_modes)
+    options.ask_and_print(gis.View.fmeca, _print_modes)
 
 
 @grouped
-def treat(chosen: Bays) -> None:
+def treat(options: BayOptions) -> None:
     """Each bay's registered treatments by residual risk, time and present cost, best first.
 
     Example: gridvigil gis treat examples/gis.jsonl --bay Line1A
     """
-    chosen.show(gis.View.treatments, _print_treatments)
+    options.ask_and_print(gis.View.treatments, _print_treatments)
 
 
 @grouped
@@ -77,36 +73,26 @@ def compare(
 
     Example: gridvigil gis compare examples/gis.jsonl --by weighted
     """
-
-    def shown(answer: Any) -> None:
-        if not answer["total"]:
+    with ask(source, questions.GIS_SUBSTATIONS, questions.GisSubstationsRequest(by=by)) as answer:
+        if not answer.result.total:
             fail("no gis_bay is registered")
-        (print_json if as_json else _print_substations)(answer)
-
-    source.answer(
-        lambda fleet: gis.substations(fleet, by),
-        lambda client: _every_page(client, "substations", by=by.value),
-        shown,
-    )
+        answer.print(_print_substations, as_json)
 
 
 COMMANDS = (bays, fmeca, compare, treat)
 
 
-def _every_page(client: ServiceClient, name: str, **query: Any) -> Any:
-    items: list[Any] = []
-    while True:
-        page = client.get(f"/api/v1/gis/{name}", limit=_PAGE, offset=len(items), **query)
-        items += page["items"]
-        if not page["items"] or len(items) >= page["total"]:
-            return page | {"items": items}
+def _in_view(value: T | UnsetType) -> T:
+    """A field of a `BayRow` that the view being printed always has."""
+    assert not isinstance(value, UnsetType)
+    return value
 
 
 def _words(name: str | None) -> str | None:
     return name and spaced(name)
 
 
-def _print_bays(answer: Any) -> None:
+def _print_bays(report: gis.BayReport) -> None:
     columns = [
         "Bay",
         "Site",
@@ -117,31 +103,22 @@ def _print_bays(answer: Any) -> None:
     ]
     rows = (
         [
-            bay["asset"],
-            bay["site"],
-            *bay["subsystems"].values(),
-            figure(bay["condition_code"]),
-            f"≥{bay['health_index']}" if bay["health_index_is_lower_bound"] else bay["health_index"],
-            f"{bay['confidence']:.0%}",
-            _words(bay["risk_level"]),
-            figure(bay["risk"] and bay["risk"]["total"]),
-            ", ".join(spaced(flag) for flag, level in bay["fsi"].items() if level == "high") or None,
+            bay.asset,
+            bay.site,
+            *_in_view(bay.subsystems).values(),
+            figure(_in_view(bay.condition_code)),
+            f"≥{bay.health_index}" if bay.health_index_is_lower_bound else bay.health_index,
+            f"{bay.confidence:.0%}",
+            _words(_in_view(bay.risk_level)),
+            figure(bay.risk.total if bay.risk else None),
+            ", ".join(spaced(flag) for flag, level in _in_view(bay.fsi).items() if level == "high") or None,
         ]
-        for bay in answer["items"]
+        for bay in report.items
     )
-    print_table(None, [*columns, "Risk", f"{answer['currency']} a year>", "High flags"], rows)
+    print_table(None, [*columns, "Risk", f"{report.currency} a year>", "High flags"], rows)
 
 
-def _print_modes(answer: Any) -> None:
-    fields = (
-        "description",
-        "occurrence",
-        "detection",
-        "consequences",
-        "score",
-        "condition_code",
-        "score_today",
-    )
+def _print_modes(report: gis.BayReport) -> None:
     columns = [
         "Bay",
         "Failure mode",
@@ -152,42 +129,58 @@ def _print_modes(answer: Any) -> None:
         "Code>",
         "Today>",
     ]
-    rows = ([bay["asset"], *map(mode.get, fields)] for bay in answer["items"] for mode in bay["fmeca"] or ())
+    rows = (
+        [
+            bay.asset,
+            mode.description,
+            mode.occurrence,
+            mode.detection,
+            mode.consequences,
+            mode.score,
+            mode.condition_code,
+            mode.score_today,
+        ]
+        for bay in report.items
+        for mode in bay.fmeca or ()
+    )
     print_table(None, columns, rows)
-    for bay in answer["items"]:
-        if bay["fmeca"] is None:
-            note(f"{bay['asset']}: register voltage_kv to rank its failure modes.")
+    for bay in report.items:
+        if bay.fmeca is None:
+            note(f"{bay.asset}: register voltage_kv to rank its failure modes.")
 
 
-def _print_treatments(answer: Any) -> None:
-    columns = ["Option", "Index after>", f"Present cost, {answer['currency']}>", "Range>", "Months>"]
+def _print_treatments(report: gis.BayReport) -> None:
+    columns = ["Option", "Index after>", f"Present cost, {report.currency}>", "Range>", "Months>"]
     columns += ["Risk code>", "Time code>", "Cost code>", "Total>", "Verdict"]
-    if not answer["items"]:
+    if not report.items:
         note("No bay has treatments registered, or a risk that needs one.")
-    for bay in answer["items"]:
-        index, level = bay["health_index"] or "unknown", _words(bay["risk_level"]) or "unknown"
-        title = f"{bay['asset']}: health index {index}, risk {level}"
-        if not bay["treatments"]:
+    for bay in report.items:
+        index, level = bay.health_index or "unknown", _words(_in_view(bay.risk_level)) or "unknown"
+        title = f"{bay.asset}: health index {index}, risk {level}"
+        if not bay.treatments:
             note(f"{title}. Register treatments to compare them.")
             continue
-        if bay["risk_level"] and not bay["unacceptable_risks"]:
+        if bay.risk_level and not bay.unacceptable_risks:
             title += ", which is acceptable with no treatment"
         rows = (
             [
-                option["name"],
-                option["health_index"],
-                figure(option["present_cost"]),
-                " to ".join(dict.fromkeys(f"{cost:,.0f}" for cost in sorted(option["present_cost_range"]))),
-                as_given(option["duration_months"]),
-                *map(option.get, ("risk_code", "time_code", "cost_code", "total")),
-                "best" if option["name"] == bay["best_treatment"] else option["ruled_out"] or "",
+                option.name,
+                option.health_index,
+                figure(option.present_cost),
+                " to ".join(dict.fromkeys(f"{cost:,.0f}" for cost in sorted(option.present_cost_range))),
+                as_given(option.duration_months),
+                option.risk_code,
+                option.time_code,
+                option.cost_code,
+                option.total,
+                "best" if option.name == bay.best_treatment else option.ruled_out or "",
             ]
-            for option in bay["treatments"]
+            for option in bay.treatments
         )
         print_table(title, columns, rows)
 
 
-def _print_substations(answer: Any) -> None:
+def _print_substations(report: gis.GisSiteReport) -> None:
     columns = [
         "Site",
         "Bays>",
@@ -195,19 +188,19 @@ def _print_substations(answer: Any) -> None:
         "Sum>",
         "Worst>",
         "Weighted>",
-        f"{answer['currency']} a year>",
+        f"{report.currency} a year>",
     ]
     rows = []
-    for site in answer["items"]:
-        code = site["total_risk_code"]
-        sign = "≥" if code and code["lower_bound"] else ""
+    for site in report.items:
+        code = site.total_risk_code
+        sign = "≥" if code and code.lower_bound else ""
         rows.append(
             [
-                site["site"],
-                site["bays"],
-                site["gis_health_index"] and f"{site['gis_health_index']} ({site['gis_bays_at_index']})",
-                *(code and f"{sign}{as_given(code[name])}" for name in ("sum", "worst", "weighted")),
-                figure(site["risk"] and site["risk"]["total"]),
+                site.site,
+                site.bays,
+                site.gis_health_index and f"{site.gis_health_index} ({site.gis_bays_at_index})",
+                *(code and f"{sign}{as_given(getattr(code, name))}" for name in ("sum", "worst", "weighted")),
+                figure(site.risk.total if site.risk else None),
             ]
         )
     print_table(None, columns, rows)

@@ -1,7 +1,7 @@
 """`gridvigil calibrate lifetime`"""
 
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
 from msgspec import structs
@@ -13,7 +13,16 @@ from gridvigil.calibration.lifetimes.study import LifetimeStudy, study
 from gridvigil.calibration.loader import ProfileError
 from gridvigil.cli.files.account import report_rejections
 from gridvigil.cli.options import AsJson, grouped
-from gridvigil.cli.output import SOME_REJECTED, fail, figure, note, print_json, print_table, printable
+from gridvigil.cli.output import (
+    SOME_REJECTED,
+    fail,
+    figure,
+    note,
+    note_each,
+    print_json,
+    print_table,
+    printable,
+)
 from gridvigil.cli.reading import Written
 from gridvigil.ingest.files.lifetimes import Meanings, read_lifetimes
 from gridvigil.ingest.files.tables.grid import Unreadable
@@ -73,8 +82,7 @@ def lifetime(
         )
     except Unreadable as error:
         fail(str(error))
-    for line in read.notes:
-        note(line)
+    note_each(read.notes)
     report_rejections(read.rejected)
     if not read.lifetimes:
         fail(f"{file}: no usable row")
@@ -85,10 +93,9 @@ def lifetime(
 
     if as_json:
         print_json(structs.asdict(result) | {"rejected": read.rejected})
-        for line in _caveats(result):
-            note(line)
+        note_each(_caveats(result))
     else:
-        _show(result)
+        _print_fits(result)
     if not result.failures:
         fail(f"{file}: no unit failed, so there is no fit. If a code means failed, pass --failed CODE.")
     try:
@@ -110,35 +117,38 @@ def _caveats(result: LifetimeStudy) -> list[str]:
     return [*(f"{name.capitalize()}: {why}." for name, why in result.no_fit.items()), *result.notes]
 
 
-def _within(value: float, limits: Limits) -> str:
+def _with_limits(value: float, limits: Limits) -> str:
     return f"{number(value, 4)} ({number(limits[0], 4)} to {number(limits[1], 4)})"
 
 
-def _table(columns: list[str], rows: list[list[Any]]) -> None:
+def _print_rows(columns: list[str], rows: list[list[object]]) -> None:
     if rows:
         print()
         print_table(None, columns, rows)
 
 
-def _show(result: LifetimeStudy) -> None:
+def _print_fits(result: LifetimeStudy) -> None:
     print(
         f"{result.units:,} units, {result.failures:,} failures, {result.late_entries:,} late entries, "
         f"{result.failure_rate.unit_years:,.0f} unit-years. Limits are at {result.confidence:.0%}."
     )
     rates = [("all", result.failure_rate), *result.failure_rate_by_mode.items()]
-    _table(
+    _print_rows(
         ["Mode", "Failures>", "Per 1,000 units a year"],
-        [[mode, r.failures, _within(1000 * r.rate, (1000 * r.lower, 1000 * r.upper))] for mode, r in rates],
+        [
+            [mode, r.failures, _with_limits(1000 * r.rate, (1000 * r.lower, 1000 * r.upper))]
+            for mode, r in rates
+        ],
     )
-    _show_curves(result)
-    _table(
+    _print_curves(result)
+    _print_rows(
         ["Modifier", "Hazard ratio", "p>"],
         [
             [
                 f"{each.column}: {each.value} against {each.against}"
                 if each.value
                 else f"{each.column}: one more",
-                _within(each.hazard_ratio, each.limits),
+                _with_limits(each.hazard_ratio, each.limits),
                 p_value(each.p_value),
             ]
             for each in result.modifiers
@@ -146,13 +156,13 @@ def _show(result: LifetimeStudy) -> None:
     )
     estimate = result.kaplan_meier
     every = -(-len(estimate.steps) // _STEPS_SHOWN) or 1
-    _table(
+    _print_rows(
         ["Age>", "At risk>", "Kaplan-Meier survival"],
         [
             [
                 as_given(step.age),
                 step.at_risk,
-                _within(step.survival, (step.lower, step.upper)) if step.lower and step.upper else 0,
+                _with_limits(step.survival, (step.lower, step.upper)) if step.lower and step.upper else 0,
             ]
             for step in estimate.steps[::-every][::-1]
         ],
@@ -164,24 +174,24 @@ def _show(result: LifetimeStudy) -> None:
         print(printable(line))
 
 
-def _show_curves(result: LifetimeStudy) -> None:
+def _print_curves(result: LifetimeStudy) -> None:
     parameters = {}
     if weibull := result.weibull:
         shape, scale = (
-            _within(weibull.shape, weibull.shape_limits),
-            _within(weibull.scale, weibull.scale_limits),
+            _with_limits(weibull.shape, weibull.shape_limits),
+            _with_limits(weibull.scale, weibull.scale_limits),
         )
         parameters["weibull"] = f"shape {shape}, scale {scale}"
     if lognormal := result.lognormal:
         mu, sigma = (
-            _within(lognormal.mu, lognormal.mu_limits),
-            _within(lognormal.sigma, lognormal.sigma_limits),
+            _with_limits(lognormal.mu, lognormal.mu_limits),
+            _with_limits(lognormal.sigma, lognormal.sigma_limits),
         )
         parameters["lognormal"] = f"mu {mu}, sigma {sigma}"
     if result.exponential:
         parameters["exponential"] = f"rate {number(result.exponential.rate, 4)}"
     curves = result.curves
-    _table(
+    _print_rows(
         ["Curve", "Parameters", "AIC>", "Gap to Kaplan-Meier>", "p>"],
         [
             [
@@ -197,14 +207,14 @@ def _show_curves(result: LifetimeStudy) -> None:
     if not result.best:
         return
     best = curves[result.best]
-    _table(
+    _print_rows(
         ["Life", *curves],
         [
-            [name, *(_within(c.b_lives[name].age, c.b_lives[name].limits) for c in curves.values())]
+            [name, *(_with_limits(c.b_lives[name].age, c.b_lives[name].limits) for c in curves.values())]
             for name in best.b_lives
         ],
     )
-    _table(
+    _print_rows(
         ["Ages", "Failures>", *(f"Expected, {family}>" for family in curves)],
         [
             [

@@ -1,12 +1,10 @@
 """`gridvigil replace`"""
 
-from typing import Any
-
-from gridvigil.cli.fleets import FilesOrService
-from gridvigil.cli.methods.reporting import OnlySite, answer
+from gridvigil.cli.methods.site_reports import OnlySite, print_report
 from gridvigil.cli.options import AsJson, grouped
 from gridvigil.cli.output import figure, print_table
-from gridvigil.studies import reports
+from gridvigil.cli.questions import FilesOrService, ask, request_of
+from gridvigil.studies import questions, reports
 
 
 @grouped
@@ -15,12 +13,11 @@ def replace(source: FilesOrService, site: OnlySite = None, as_json: AsJson = Fal
 
     Example: gridvigil replace examples/substation.jsonl --as-of 2025-07-01
     """
-    answer(
-        source, reports.replacements, "/api/v1/replacements", site, None if as_json else _show, "transformer"
-    )
+    with ask(source, questions.REPLACEMENTS, request_of(questions.SiteRequest, site=site)) as answer:
+        print_report(answer, _print_text, as_json, "transformer", site)
 
 
-def _show(report: reports.Report) -> None:
+def _print_text(report: reports.ReplacementReport) -> None:
     columns = [
         "Asset",
         "Site",
@@ -34,7 +31,7 @@ def _show(report: reports.Report) -> None:
         "EAC new>",
     ]
     columns += ["Failure, spare>", "Failure, no spare>", "Site load"]
-    print_table(f"As of {report['as_of'][:10]}, in {report['currency']}", columns, map(_row, report["items"]))
+    print_table(f"As of {report.as_of[:10]}, in {report.currency}", columns, map(_row, report.items))
     print(
         "\nA repair that costs more than the spend limit is not worth making."
         "\nEAC is the equivalent annual cost."
@@ -42,16 +39,17 @@ def _show(report: reports.Report) -> None:
     )
 
 
-def _row(item: dict[str, Any]) -> list[Any]:
-    known = [item["asset"], item["site"], figure(item["eol"], 1)]
-    if (cost := item["life_cycle"]) is None:
-        return [*known, None, None, f"needs {', '.join(item['missing'])}", *[None] * 7]
+def _row(item: reports.ReplacementItem) -> list[object]:
+    known = [item.asset, item.site, figure(item.eol, 1)]
+    if (cost := item.life_cycle) is None:
+        return [*known, None, None, f"needs {', '.join(item.missing)}", *[None] * 7]
     return [
         *known,
-        figure(cost["age_years"]),
-        figure(cost["effective_age_years"]),
-        cost["advice"],
-        *(figure(cost[name]) for name in ("optimum_age_years", "spend_limit", "eac", "new_eac")),
-        *(figure(cost["failure_cost"][case]["total"]) for case in ("with_spare", "without_spare")),
-        "own" if cost["from_site"] else "assumed",
+        figure(cost.age_years),
+        figure(cost.effective_age_years),
+        cost.advice,
+        *map(figure, (cost.optimum_age_years, cost.spend_limit, cost.eac, cost.new_eac)),
+        figure(cost.failure_cost.with_spare.total),
+        figure(cost.failure_cost.without_spare.total),
+        "own" if cost.from_site else "assumed",
     ]

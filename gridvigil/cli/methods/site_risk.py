@@ -1,14 +1,16 @@
 """`gridvigil site-risk`"""
 
 from collections.abc import Sequence
-from typing import Any
 
-from gridvigil.cli.fleets import FilesOrService
-from gridvigil.cli.methods.reporting import OnlySite, answer, print_caveats
+from msgspec.structs import asdict
+
+from gridvigil.cli.methods.site_reports import OnlySite, print_caveats, print_report
 from gridvigil.cli.options import AsJson, grouped
 from gridvigil.cli.output import figure, print_table, printable
+from gridvigil.cli.questions import FilesOrService, ask, request_of
 from gridvigil.models.wording import number
-from gridvigil.studies import reports
+from gridvigil.streams.assets.site.assessment import SubstationRisk
+from gridvigil.studies import questions, reports
 
 
 @grouped
@@ -17,39 +19,33 @@ def site_risk(source: FilesOrService, site: OnlySite = None, as_json: AsJson = F
 
     Example: gridvigil site-risk examples/substation.jsonl --as-of 2025-07-01
     """
-    answer(
-        source,
-        reports.site_risks,
-        "/api/v1/site-risk",
-        site,
-        None if as_json else _show,
-        "substation or load",
-    )
+    with ask(source, questions.SITE_RISK, request_of(questions.SiteRequest, site=site)) as answer:
+        print_report(answer, _print_text, as_json, "substation or load", site)
 
 
-def _show(report: reports.Report) -> None:
-    for item in report["items"]:
-        risk, currency = item["site_risk"], report["currency"]
-        costs = risk["costs"]
+def _print_text(report: reports.SiteRiskReport) -> None:
+    for item in report.items:
+        risk, currency = item.site_risk, report.currency
+        costs = risk.costs
         total = "not known"
         if costs:
-            least = "at least " if costs["supply"] is None else ""
-            total = f"{least}{costs['total']:,.0f} {currency} a year (normally {risk['normal_total']:,.0f})"
-        print(printable(f"{item['asset']}, as of {report['as_of'][:10]}: site risk {total}"))
-        if load := risk["load"]:
+            least = "at least " if costs.supply is None else ""
+            total = f"{least}{costs.total:,.0f} {currency} a year (normally {risk.normal_total:,.0f})"
+        print(printable(f"{item.asset}, as of {report.as_of[:10]}: site risk {total}"))
+        if load := risk.load:
             print(
-                f"Load from {load['first'][:10]} to {load['last'][:10]} ({load['coverage']:.0%} of a year): "
-                f"peak {load['peak_mw']:,.2f} MW, mean {load['mean_mw']:,.2f} MW, "
-                f"reverse flow {load['reverse_flow_share']:.1%} of the time"
+                f"Load from {load.first[:10]} to {load.last[:10]} ({load.coverage:.0%} of a year): "
+                f"peak {load.peak_mw:,.2f} MW, mean {load.mean_mw:,.2f} MW, "
+                f"reverse flow {load.reverse_flow_share:.1%} of the time"
             )
-        _show_tables(risk, currency)
+        _print_tables(risk, currency)
         print()
         print_caveats(item)
         print()
 
 
-def _show_tables(risk: dict[str, Any], currency: str) -> None:
-    def table(columns: Sequence[str], rows: list[list[Any]]) -> None:
+def _print_tables(risk: SubstationRisk, currency: str) -> None:
+    def table(columns: Sequence[str], rows: list[list[object]]) -> None:
         if rows:
             print()
             print_table(None, columns, rows)
@@ -58,51 +54,55 @@ def _show_tables(risk: dict[str, Any], currency: str) -> None:
         ["Unit", "In service", "Rating MW>", "Failures/yr>", "Normal for age>"],
         [
             [
-                unit["asset"],
-                "yes" if unit["in_service"] else "NO",
-                figure(unit["rating_mw"], 1),
-                figure(unit["failure_rate"], 4),
-                figure(unit["normal_failure_rate"], 4),
+                unit.asset,
+                "yes" if unit.in_service else "NO",
+                figure(unit.rating_mw, 1),
+                figure(unit.failure_rate, 4),
+                figure(unit.normal_failure_rate, 4),
             ]
-            for unit in risk["units"]
+            for unit in risk.units
         ],
     )
     table(
         ["State", "Share of time>", "Rating MW>", "Energy at risk MWh>", "Hours>", "Expected unserved MWh>"],
         [
             [
-                state["name"],
-                number(state["probability"]),
-                figure(state["rating_mw"], 1),
-                figure(state["energy_at_risk_mwh"]),
-                figure(state["hours_at_risk"]),
-                figure(state["expected_unserved_mwh"], 2),
+                state.name,
+                number(state.probability),
+                figure(state.rating_mw, 1),
+                figure(state.energy_at_risk_mwh),
+                figure(state.hours_at_risk),
+                figure(state.expected_unserved_mwh, 2),
             ]
-            for state in risk["contingencies"]
+            for state in risk.contingencies
         ],
     )
     table(
         ["Feeder or equipment", "Failures/yr>", "Expected unserved MWh>", f"Repair {currency}/yr>"],
         [
             [
-                line["name"],
-                figure(line["failures_per_year"], 4),
-                figure(line["expected_unserved_mwh"], 2),
-                figure(line["repair"]),
+                line.name,
+                figure(line.failures_per_year, 4),
+                figure(line.expected_unserved_mwh, 2),
+                figure(line.repair),
             ]
-            for line in risk["feeders"] + risk["equipment"]
+            for line in risk.feeders + risk.equipment
         ],
     )
-    table(["Risk", f"{currency}/yr>"], [[name, figure(cost)] for name, cost in (risk["costs"] or {}).items()])
+    costs = asdict(risk.costs) if risk.costs else {}
+    table(["Risk", f"{currency}/yr>"], [[name, figure(cost)] for name, cost in costs.items()])
     amounts = ("capex", "opex", "risk", "total", "net_benefit")
     table(
         [
-            f"Present value over {risk['horizon_years']} years",
+            f"Present value over {risk.horizon_years} years",
             "Capital>",
             "Running>",
             "Risk>",
             "Total>",
             "Net benefit>",
         ],
-        [[option["name"], *(figure(option[name]) for name in amounts)] for option in risk["options"] or ()],
+        [
+            [option.name, *(figure(getattr(option, name)) for name in amounts)]
+            for option in risk.options or ()
+        ],
     )

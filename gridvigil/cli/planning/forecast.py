@@ -1,26 +1,27 @@
 """`gridvigil forecast`"""
 
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
 
-from gridvigil.cli.fleets import FilesOrService
 from gridvigil.cli.options import AsJson, grouped
-from gridvigil.cli.output import figure, print_table
-from gridvigil.cli.planning.asking import Scope, ask, read, request_of
-from gridvigil.studies.planning.forecast import forecast as study
+from gridvigil.cli.output import figure, note_each, print_table
+from gridvigil.cli.planning.options import NOTATION_OPTIONS, ScopeOptions, read_table
+from gridvigil.cli.questions import FilesOrService, ask, request_of
+from gridvigil.studies import questions
+from gridvigil.studies.planning.forecast import ForecastResult
 from gridvigil.studies.planning.requests import ForecastRequest
-from gridvigil.studies.planning.sheets import read_work
+from gridvigil.studies.planning.table_files import read_work
 
-_KINDS = ("system", "safety", "environment", "financial", "total")
+_RISK_KINDS = ("system", "safety", "environment", "financial", "total")
 _GROUPS_SHOWN = 20
 
 
 @grouped
 def forecast(
     source: FilesOrService,
-    scope: Scope,
+    scope: ScopeOptions,
     plan: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Planned work: asset, action, year, cost.")
     ] = None,
@@ -34,48 +35,50 @@ def forecast(
 
     Example: gridvigil forecast examples/network.jsonl --plan examples/plan.csv --as-of 2026-01-01
     """
-    works = read(read_work, plan, source) if plan else None
+    works = read_table(read_work, plan, source) if plan else None
     request = request_of(ForecastRequest, years=years, by=by, plan=works, **vars(scope))
-    ask(source, "forecast", study, request, None if as_json else _show)
+    with ask(source, questions.FORECAST, request, NOTATION_OPTIONS if plan else ()) as answer:
+        answer.print(_print_forecast, as_json)
+        note_each(answer.result.notes)
 
 
-def _show(result: dict[str, Any]) -> None:
-    planned, currency = result["with_plan"], result["currency"]
-    columns = ["Year", *(f"{kind.title()}>" for kind in _KINDS), "Failures>", "At end of life>"]
-    rows = [
+def _print_forecast(result: ForecastResult) -> None:
+    planned, currency = result.with_plan, result.currency
+    columns = ["Year", *(f"{kind.title()}>" for kind in _RISK_KINDS), "Failures>", "At end of life>"]
+    rows: list[list[object]] = [
         [
-            year["year"],
-            *(figure(year["risk"][kind]) for kind in _KINDS),
-            figure(year["failures"], 2),
-            year["assets_at_end_of_life"],
+            year.year,
+            *(figure(getattr(year.risk, kind)) for kind in _RISK_KINDS),
+            figure(year.failures, 2),
+            year.assets_at_end_of_life,
         ]
-        for year in result["years"]
+        for year in result.years
     ]
     if planned:
         columns += ["Total with plan>", "At end of life>", "Spend>"]
-        for row, year in zip(rows, planned["years"], strict=True):
+        for row, year in zip(rows, planned.years, strict=True):
             row += [
-                figure(year["risk"]["total"]),
-                year["assets_at_end_of_life"],
-                figure(year["cost"] or None),
+                figure(year.risk.total),
+                year.assets_at_end_of_life,
+                figure(year.cost or None),
             ]
-    print_table(f"Risk in {currency} a year, from {result['as_of'][:10]}", columns, rows)
+    print_table(f"Risk in {currency} a year, from {result.as_of[:10]}", columns, rows)
     print()
-    _show_groups(result)
-    over = f"{result['horizon_years']} years at {result['discount_rate']:.1%}"
-    print(f"\nDiscounted risk over {over}: {figure(result['discounted_risk'])}.")
+    _print_groups(result)
+    over = f"{result.horizon_years} years at {result.discount_rate:.1%}"
+    print(f"\nDiscounted risk over {over}: {figure(result.discounted_risk)}.")
     if planned:
-        removed, cost = figure(planned["discounted_risk_removed"]), figure(planned["discounted_cost"])
+        removed, cost = figure(planned.discounted_risk_removed), figure(planned.discounted_cost)
         print(f"The plan removes {removed} of it, for a discounted cost of {cost}.")
 
 
-def _show_groups(result: dict[str, Any]) -> None:
-    groups, planned, last = result["groups"], result["with_plan"], result["years"][-1]["year"]
-    columns = [result["by"].title(), f"{result['years'][0]['year']}>", f"{last}>"]
-    rows = [[g["name"], figure(g["risk"][0]), figure(g["risk"][-1])] for g in groups[:_GROUPS_SHOWN]]
+def _print_groups(result: ForecastResult) -> None:
+    groups, planned, last = result.groups, result.with_plan, result.years[-1].year
+    columns = [result.by.title(), f"{result.years[0].year}>", f"{last}>"]
+    rows = [[g.name, figure(g.risk[0]), figure(g.risk[-1])] for g in groups[:_GROUPS_SHOWN]]
     if planned:
         columns.append(f"{last} with plan>")
-        after = {group["name"]: group["risk"][-1] for group in planned["groups"]}
+        after = {group.name: group.risk[-1] for group in planned.groups}
         rows = [[*row, figure(after[row[0]])] for row in rows]
     print_table(None, columns, rows)
     if len(groups) > _GROUPS_SHOWN:

@@ -3,19 +3,21 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
 
-from gridvigil.cli.fleets import FilesOrService
 from gridvigil.cli.options import AsJson, grouped
-from gridvigil.cli.output import figure, print_table
-from gridvigil.cli.planning.asking import Scope, ask, read, request_of
-from gridvigil.studies.planning.plan import plan as study
+from gridvigil.cli.output import fail, figure, note_each, print_table
+from gridvigil.cli.planning.options import NOTATION_OPTIONS, ScopeOptions, read_table
+from gridvigil.cli.questions import FilesOrService, ask, request_of
+from gridvigil.studies import questions
+from gridvigil.studies.planning.plan import AppraisedWork, PlanResult
 from gridvigil.studies.planning.requests import PlanRequest
-from gridvigil.studies.planning.sheets import read_work, write_work
+from gridvigil.studies.planning.table_files import read_work, write_work
+from gridvigil.studies.request import QuestionError
 
-_AIMS = {
+_OBJECTIVES = {
     "most_risk_removed": "the most risk removed within the budget",
     "least_cost": "the least cost that meets the risk target",
     "most_net_benefit": "the work that pays for itself",
@@ -23,7 +25,7 @@ _AIMS = {
 
 
 @dataclass(frozen=True)
-class Limits:
+class PlanOptions:
     budget: Annotated[float | None, typer.Option(help="The most to spend in all.")] = None
     annual_budget: Annotated[float | None, typer.Option(help="The most to spend in one year.")] = None
     risk_target: Annotated[float | None, typer.Option(help="The most risk a year, in the target year.")] = (
@@ -40,8 +42,8 @@ class Limits:
 @grouped
 def plan(
     source: FilesOrService,
-    scope: Scope,
-    limits: Limits,
+    scope: ScopeOptions,
+    options: PlanOptions,
     candidates: Annotated[
         Path | None, typer.Option(metavar="FILE", help="The work to choose from, in place of the profile's.")
     ] = None,
@@ -54,44 +56,50 @@ def plan(
 
     Example: gridvigil plan examples/network.jsonl --budget 3000000 --as-of 2026-01-01
     """
-    works = read(read_work, candidates, source) if candidates else None
-    request = request_of(PlanRequest, candidates=works, **vars(scope), **vars(limits))
-    save = (lambda result: write_work(out, result["interventions"])) if out else None
-    ask(source, "plan", study, request, None if as_json else _show, save)
+    works = read_table(read_work, candidates, source) if candidates else None
+    request = request_of(PlanRequest, candidates=works, **vars(scope), **vars(options))
+    with ask(source, questions.PLAN, request, NOTATION_OPTIONS if candidates else ()) as answer:
+        answer.print(_print_plan, as_json)
+        note_each(answer.result.notes)
+        if out:
+            try:
+                write_work(out, answer.result.interventions)
+            except QuestionError as error:
+                fail(str(error))
 
 
-def _show(result: dict[str, Any]) -> None:
-    over = f"{result['horizon_years']} years at {result['discount_rate']:.1%}"
-    if result["ranking"]:
-        _show_work(
-            f"Ranked by risk removed per unit of cost, in {result['currency']} over {over}", result["ranking"]
+def _print_plan(result: PlanResult) -> None:
+    over = f"{result.horizon_years} years at {result.discount_rate:.1%}"
+    if result.ranking:
+        _print_work(
+            f"Ranked by risk removed per unit of cost, in {result.currency} over {over}", result.ranking
         )
-    if result["interventions"]:
-        _show_work(f"The plan: {_AIMS[result['objective']]}", result["interventions"])
+    if result.interventions:
+        _print_work(f"The plan: {_OBJECTIVES[result.objective]}", result.interventions)
     else:
-        print(f"No work is chosen for {_AIMS[result['objective']]}.")
-    then = result["risk_in_target_year"]
+        print(f"No work is chosen for {_OBJECTIVES[result.objective]}.")
+    in_target_year = result.risk_in_target_year
     print(
-        f"Cost {figure(result['cost'])}. Removes {figure(result['discounted_risk_removed'])} "
-        f"of a discounted risk of {figure(result['discounted_risk'])}.\n"
-        f"Risk in {result['target_year']}: {figure(then['with_plan'])} a year, "
-        f"against {figure(then['without_plan'])} with no work."
+        f"Cost {figure(result.cost)}. Removes {figure(result.discounted_risk_removed)} "
+        f"of a discounted risk of {figure(result.discounted_risk)}.\n"
+        f"Risk in {result.target_year}: {figure(in_target_year.with_plan)} a year, "
+        f"against {figure(in_target_year.without_plan)} with no work."
     )
-    if result["gap"]:
-        print(f"The best possible plan is at most {max(result['gap'], 1e-5):.3%} better.")
+    if result.gap:
+        print(f"The best possible plan is at most {max(result.gap, 1e-5):.3%} better.")
 
 
-def _show_work(title: str, works: Sequence[dict[str, Any]]) -> None:
+def _print_work(title: str, works: Sequence[AppraisedWork]) -> None:
     columns = ["Asset", "Site", "Work", "Year", "Cost>", "Risk removed>", "Ratio>"]
     rows = (
         [
-            work["asset"],
-            work["site"],
-            work["action"] + (f" of {work['component']}" if work["component"] else ""),
-            work["year"],
-            figure(work["cost"]),
-            figure(work["discounted_risk_removed"]),
-            figure(work["ratio"], 2),
+            work.asset,
+            work.site,
+            work.action + (f" of {work.component}" if work.component else ""),
+            work.year,
+            figure(work.cost),
+            figure(work.discounted_risk_removed),
+            figure(work.ratio, 2),
         ]
         for work in works
     )

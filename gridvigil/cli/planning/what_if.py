@@ -1,23 +1,24 @@
 """`gridvigil what-if`"""
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields, replace
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated, TypedDict
 
 import msgspec
 import typer
 
 from gridvigil.calibration.loader import ProfileError, read_overrides
 from gridvigil.cli.files.account import report_reading, report_rejections
-from gridvigil.cli.fleets import FilesOrService
 from gridvigil.cli.options import AsJson, grouped
-from gridvigil.cli.output import fail, figure, print_table
-from gridvigil.cli.planning.asking import Scope, ask, request_of
+from gridvigil.cli.output import fail, figure, note_each, print_table
+from gridvigil.cli.planning.options import ScopeOptions
+from gridvigil.cli.questions import FilesOrService, ask, request_of
 from gridvigil.cli.reading import ReadingOptions
 from gridvigil.models.ages import YEAR_S
+from gridvigil.studies import questions
 from gridvigil.studies.planning.requests import WhatIfRequest
-from gridvigil.studies.planning.what_if import what_if as study
+from gridvigil.studies.planning.what_if import AssetBeforeAndAfter, ComparedFigures, WhatIfResult
 from gridvigil.system import clock
 
 _VERDICTS = {
@@ -27,8 +28,19 @@ _VERDICTS = {
 }
 
 
+class _UncheckedChange(TypedDict, total=False):
+    """A `Change` as the options give it. It is checked as part of the request, so errors name its place."""
+
+    name: str
+    fields: dict[str, object]
+    action: str
+    component: str | None
+    events: list[object]
+    profile: dict[str, object]
+
+
 @dataclass(frozen=True)
-class Changes:
+class ChangeOptions:
     settings: Annotated[
         list[str] | None, typer.Option("--set", metavar="FIELD=VALUE", help="Another registered value.")
     ] = None
@@ -44,8 +56,8 @@ class Changes:
 @grouped
 def what_if(
     source: FilesOrService,
-    changes: Changes,
-    scope: Scope,
+    changes: ChangeOptions,
+    scope: ScopeOptions,
     on: Annotated[str | None, typer.Option(metavar="ID", help="Only this asset.")] = None,
     years: Annotated[int | None, typer.Option(help="The horizon. Default: the profile's 20.")] = None,
     limit: Annotated[int, typer.Option(help="How many changed assets to list.")] = 20,
@@ -57,7 +69,7 @@ def what_if(
 
     Example: gridvigil what-if examples/network.jsonl --on SGT1 --set parallel_circuits=3 --action replacement
     """
-    reading = source.desk.reading
+    reading = source.file_options.reading
     listed = [
         *map(_setting, changes.settings or ()),
         *map(_action, changes.actions or ()),
@@ -67,10 +79,13 @@ def what_if(
     if not listed:
         fail("give a change to try: --set, --action, --events or --profile")
     request = request_of(WhatIfRequest, asset=on, changes=listed, years=years, limit=limit, **vars(scope))
-    ask(source, "what-if", study, request, None if as_json else _show)
+    options_used = [option.name for option in fields(reading)] if changes.events else []
+    with ask(source, questions.WHAT_IF, request, options_used) as answer:
+        answer.print(_print_what_if, as_json)
+        note_each(answer.result.notes)
 
 
-def _setting(text: str) -> dict[str, Any]:
+def _setting(text: str) -> _UncheckedChange:
     field, equals, written = text.partition("=")
     if not equals:
         fail(f"--set {text}: write it as FIELD=VALUE")
@@ -81,13 +96,13 @@ def _setting(text: str) -> dict[str, Any]:
     return {"name": text, "fields": {field.strip(): value}}
 
 
-def _action(text: str) -> dict[str, Any]:
+def _action(text: str) -> _UncheckedChange:
     action, _, component = text.partition(":")
     return {"name": text, "action": action, "component": component or None}
 
 
-def _events(path: Path, reading: ReadingOptions) -> dict[str, Any]:
-    # Whether an event is in the future is for the study to say, which knows its own as-of time.
+def _events(path: Path, reading: ReadingOptions) -> _UncheckedChange:
+    # Accept any date here. The what-if checks for future events against its own as-of time.
     spool, reports = reading.spool([path], clock.now_s() + 200 * YEAR_S)
     with spool:
         report_rejections(spool.rejected)
@@ -97,49 +112,50 @@ def _events(path: Path, reading: ReadingOptions) -> dict[str, Any]:
         return {"name": path.name, "events": [msgspec.json.decode(raw) for _, raw, _ in spool.messages()]}
 
 
-def _profile(path: Path) -> dict[str, Any]:
+def _profile(path: Path) -> _UncheckedChange:
     try:
         return {"name": path.name, "profile": read_overrides(path)}
     except ProfileError as error:
         fail(str(error))
 
 
-def _show(result: dict[str, Any]) -> None:
-    together = [result["together"] | {"name": "All together"}] if result["changes"][1:] else []
+def _print_what_if(result: WhatIfResult) -> None:
+    together = [msgspec.structs.replace(result.together, name="All together")] if result.changes[1:] else []
     print_table(
-        f"In {result['currency']}, against a risk of {figure(result['risk'])} a year today, and "
-        f"{figure(result['discounted_risk'])} discounted over {result['horizon_years']} years",
+        f"In {result.currency}, against a risk of {figure(result.risk)} a year today, and "
+        f"{figure(result.discounted_risk)} discounted over {result.horizon_years} years",
         ["Change", "Assets changed>", "Risk a year>", "Discounted risk>", "Verdict"],
         (
             [
-                change["name"],
-                f"{change['assets_changed']:,} of {result['assets_in_scope']:,}",
-                f"{change['risk_change']:+,.0f}",
-                f"{change['discounted_risk_change']:+,.0f}",
-                _VERDICTS[change["verdict"]],
+                change.name,
+                f"{change.assets_changed:,} of {result.assets_in_scope:,}",
+                f"{change.risk_change:+,.0f}",
+                f"{change.discounted_risk_change:+,.0f}",
+                _VERDICTS[change.verdict],
             ]
-            for change in [*result["changes"], *together]
+            for change in [*result.changes, *together]
         ),
     )
-    if result["assets"]:
+    if result.assets:
         print()
         rows = (
-            [row["asset"], *(_moved(row, shown) for shown in _COLUMNS.values())] for row in result["assets"]
+            [row.asset, *(_before_and_after(row, cell) for cell in _COLUMNS.values())]
+            for row in result.assets
         )
         print_table("With every change made" if together else None, ["Asset", *_COLUMNS], rows)
 
 
-_COLUMNS: dict[str, Callable[[dict[str, Any]], Any]] = {
-    "EoL>": lambda side: figure(side["eol"], 2),
-    "Health>": lambda side: side["health_index"] or side["health_category"],
-    "Years left>": lambda side: figure(side["years_to_end_of_life"], 1),
-    "PoF/yr>": lambda side: figure(side["pof"], 4),
-    "Risk/yr>": lambda side: figure(side["risk"] and side["risk"]["total"]),
-    "Criticality>": lambda side: side["criticality"],
-    "Rules tripped": lambda side: ", ".join(sorted({found["rule"] for found in side["tripped"]})),
+_COLUMNS: dict[str, Callable[[ComparedFigures], object]] = {
+    "EoL>": lambda figures: figure(figures.eol, 2),
+    "Health>": lambda figures: figures.health_index or figures.health_category,
+    "Years left>": lambda figures: figure(figures.years_to_end_of_life, 1),
+    "PoF/yr>": lambda figures: figure(figures.pof, 4),
+    "Risk/yr>": lambda figures: figure(figures.risk.total if figures.risk else None),
+    "Criticality>": lambda figures: figures.criticality,
+    "Rules tripped": lambda figures: ", ".join(sorted({found.rule for found in figures.tripped})),
 }
 
 
-def _moved(row: dict[str, Any], shown: Callable[[dict[str, Any]], Any]) -> str:
-    before, after = (str(shown(row[side]) or "-") for side in ("before", "after"))
+def _before_and_after(row: AssetBeforeAndAfter, cell: Callable[[ComparedFigures], object]) -> str:
+    before, after = (str(cell(figures) or "-") for figures in (row.before, row.after))
     return before if before == after else f"{before} -> {after}"

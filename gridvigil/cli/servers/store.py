@@ -36,10 +36,10 @@ class StoreOptions:
 
     @contextmanager
     def opened(self, share: bool = False) -> Iterator["RedisSettings"]:
-        """The Redis that was named, or else the embedded one, running for as long as this lasts.
+        """The Redis that was named, or else the embedded one, which runs until the block ends.
 
-        `share` is for a command that works beside the service. An embedded store that a service is running
-        will do, and the command fails if the server changes under it.
+        `share` is for a command that may run while the service does. It uses the service's embedded store if
+        that is running, and fails if the server restarts or fails over meanwhile.
         """
         from gridvigil.streams.store.server.connection import RedisSettings, StoreUnavailable, StoreUnfit
         from gridvigil.streams.store.server.embedded import EmbeddedStoreError, embedded_valkey, shared_valkey

@@ -46,17 +46,17 @@ def demo(
     from gridvigil.web.access import Access
 
     start_logging(logging.ERROR)
-    # Until the service takes over the signals, these unwind the start as Ctrl-C does.
+    # Until the service installs its own handlers, treat these signals as Ctrl-C, so that start-up cleans up.
     for number in (signal.SIGTERM, signal.SIGHUP):
         signal.signal(number, signal.default_int_handler)
     try:
         with _listener(port) as listener, embedded_valkey() as redis_url, memory_cluster() as kafka:
-            runtime = App(AppSettings(profile_from(None), RedisSettings(redis_url), Access(_HOST), kafka))
-            runtime.on_alerts(_print_alerts)
-            stopping = runtime.health.stopping
+            app = App(AppSettings(profile_from(None), RedisSettings(redis_url), Access(_HOST), kafka))
+            app.on_alerts(_print_alerts)
+            stopping = app.health.stopping
 
             def simulate_when_ready() -> None:
-                while not stopping.wait(0.2) and runtime.health.problems:
+                while not stopping.wait(0.2) and app.health.problems:
                     pass
                 with closing(KafkaSender(kafka)) as sender:
                     feed(sender, stopping, seed)
@@ -72,14 +72,14 @@ def demo(
                 timer = threading.Timer(seconds, stopping.set)
                 timer.daemon = True
                 timer.start()
-            runtime.run(listener)
+            app.run(listener)
             simulation.join(2)
     except EmbeddedStoreError as error:
         fail(str(error))
     except KeyboardInterrupt:
         return
-    if runtime.health.fatal:
-        fail(runtime.health.fatal)
+    if app.health.fatal:
+        fail(app.health.fatal)
 
 
 @grouped

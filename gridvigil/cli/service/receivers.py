@@ -13,7 +13,7 @@ from gridvigil.cli.output import fail
 if TYPE_CHECKING:
     from gridvigil.streams.delivery.receivers import Receiver, ReceiverKind
 
-_InFile = Annotated[Path | None, typer.Option(metavar="FILE", help="A file of such URLs, one a line.")]
+_UrlFile = Annotated[Path | None, typer.Option(metavar="FILE", help="A file of such URLs, one a line.")]
 
 
 @dataclass(frozen=True)
@@ -22,12 +22,12 @@ class ReceiverOptions:
         list[str] | None,
         typer.Option(metavar="URL", help="An Alertmanager for the alerts. Repeat it for each instance."),
     ] = None
-    alertmanager_file: _InFile = None
+    alertmanager_file: _UrlFile = None
     webhook: Annotated[
         list[str] | None,
         typer.Option(metavar="URL", help="Gets a POST for each notification. Repeatable. NAME=URL names it."),
     ] = None
-    webhook_file: _InFile = None
+    webhook_file: _UrlFile = None
 
     def receivers(self) -> tuple["Receiver", ...]:
         from gridvigil.streams.delivery.receivers import receiver_from
@@ -35,8 +35,8 @@ class ReceiverOptions:
 
         by_name: dict[str, Receiver] = {}
         for kind, place, text in (
-            *_given("alertmanager", self.alertmanager, self.alertmanager_file),
-            *_given("webhook", self.webhook, self.webhook_file),
+            *_urls_given("alertmanager", self.alertmanager, self.alertmanager_file),
+            *_urls_given("webhook", self.webhook, self.webhook_file),
         ):
             try:
                 receiver = receiver_from(kind, text)
@@ -51,10 +51,10 @@ class ReceiverOptions:
         return tuple(by_name.values())
 
 
-def _given(
+def _urls_given(
     kind: "ReceiverKind", texts: list[str] | None, path: Path | None
 ) -> Iterator[tuple["ReceiverKind", str, str]]:
-    """Each URL with its place, as an error may not quote it."""
+    """Each URL with where it was given. An error names that place, as the URL may hold a secret."""
     for number, text in enumerate(texts or (), 1):
         yield kind, f"--{kind} number {number}", text
     if path and secret_from(None, path):

@@ -61,22 +61,20 @@ def run(
     with store.opened() as redis, listening(host, port) as listener:
         if redis.url.startswith(SENTINEL_SCHEMES) and not kafka_settings:
             _log.warning("With no Kafka, a Redis failover can lose the last events that were acknowledged.")
-        runtime = App(
-            AppSettings(profile, redis, access, kafka_settings, series_cap, cache_mb << 20, receivers)
-        )
+        app = App(AppSettings(profile, redis, access, kafka_settings, series_cap, cache_mb << 20, receivers))
         _log.info("Serving %s with the profile %s", url_of(listener), profile.label)
         if receivers:
             _log.info("Delivering alerts to %s", ", ".join(receiver.name for receiver in receivers))
-        runtime.run(listener)
-    if runtime.health.fatal:
-        fail(runtime.health.fatal)
+        app.run(listener)
+    if app.health.fatal:
+        fail(app.health.fatal)
 
 
 def start_logging(level: int, verbose: bool = False) -> None:
     logging.Formatter.converter = time.gmtime
     logging.basicConfig(format="%(asctime)sZ %(levelname)s %(message)s", datefmt="%Y-%m-%dT%H:%M:%S")
     _log.setLevel(level)
-    # The clients report every retry. We say once why we are waiting.
+    # The Kafka clients log every retry. Silence them, as the service logs once why it is waiting.
     for name in ("faust", "mode", "aiokafka", "kafka", "gridvigil.streams.kafka.faust_app"):
         logging.getLogger(name).setLevel(logging.INFO if verbose else logging.CRITICAL + 1)
 

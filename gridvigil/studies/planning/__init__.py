@@ -1,1 +1,1 @@
-"""Questions about the future of a fleet, from files or live. None of them changes it."""
+"""Questions about the future of a fleet: forecast, plan, what-if, and the fitting of K."""

@@ -1,78 +1,133 @@
 """Network risk year by year, with and without a plan of interventions (NARA §9)."""
 
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
+from msgspec import Struct
+from msgspec.structs import asdict
 
+from gridvigil.models.money import Risk
 from gridvigil.models.network.outlook import FAILURES
-from gridvigil.models.samples import Floats
 from gridvigil.streams.processing.fleet import Fleet
-from gridvigil.studies.planning.baseline import Baseline, baseline_of
-from gridvigil.studies.planning.horizon import Horizon, risk_in, total_risk
-from gridvigil.studies.planning.prospects import by_asset
-from gridvigil.studies.planning.requests import ForecastRequest, Work
+from gridvigil.studies.planning.baseline import AssetCoverage, RiskTotals, baseline_of
+from gridvigil.studies.planning.horizon import Horizon, StudyHeading, risk_in, total_risk
+from gridvigil.studies.planning.projection import PricedWork, work_by_asset
+from gridvigil.studies.planning.requests import Breakdown, ForecastRequest, Work
 
 
-def forecast(fleet: Fleet, request: ForecastRequest) -> dict[str, Any]:
-    """Raises `Unanswerable`."""
+class ForecastYear(Struct, frozen=True):
+    """The network in one calendar year."""
+
+    year: int
+    risk: Risk
+    failures: float
+    assets_at_end_of_life: int
+
+
+class PlannedYear(ForecastYear, frozen=True):
+    """The network in one calendar year of a plan, with what is spent in it."""
+
+    cost: float
+
+
+class GroupForecast(Struct, frozen=True):
+    """The total risk in each year of one type, site or circuit. The name is null for assets in none."""
+
+    name: str | None
+    risk: list[float]
+
+
+class ForecastWithPlan(Struct, frozen=True):
+    """The forecast if the planned work is done."""
+
+    discounted_risk: float
+    years: list[PlannedYear]
+    groups: list[GroupForecast]
+    cost: float
+    discounted_cost: float
+    discounted_risk_removed: float
+    interventions: list[PricedWork]
+
+
+class ForecastResult(StudyHeading, frozen=True):
+    """Network risk year by year if nothing is done, and with a plan if one was given."""
+
+    assets: AssetCoverage
+    by: Breakdown
+    discounted_risk: float
+    years: list[ForecastYear]
+    groups: list[GroupForecast]
+    with_plan: ForecastWithPlan | None
+    notes: list[str]
+
+
+def forecast(fleet: Fleet, request: ForecastRequest) -> ForecastResult:
+    """Raises `QuestionError`."""
     horizon = Horizon(fleet, request.years or fleet.profile.nara.forecast.years)
     base = baseline_of(fleet.summaries(request.type, request.site), horizon, request.by)
-    result: dict[str, Any] = horizon.heading() | {
-        "assets": base.coverage(),
-        "by": request.by,
-        **_course(base, horizon),
-        "with_plan": None,
-        "notes": base.notes(),
-    }
-    if request.plan is not None:
-        result["with_plan"] = _with_plan(request.plan, base, fleet, request, horizon, result["notes"])
-    return result
+    notes = base.notes()
+    with_plan = (
+        None if request.plan is None else _with_plan(request.plan, base, fleet, request, horizon, notes)
+    )
+    return ForecastResult(
+        **asdict(horizon.heading()),
+        assets=base.coverage(),
+        by=request.by,
+        discounted_risk=_discounted_risk(base, horizon),
+        years=_years(base, horizon),
+        groups=_groups(base),
+        with_plan=with_plan,
+        notes=notes,
+    )
 
 
 def _with_plan(
     plan: Sequence[Work],
-    base: Baseline,
+    base: RiskTotals,
     fleet: Fleet,
     request: ForecastRequest,
     horizon: Horizon,
     notes: list[str],
-) -> dict[str, Any]:
-    planned = Baseline(base.figures.copy(), base.at_end_of_life.copy(), dict(base.groups))
+) -> ForecastWithPlan:
+    """Adds to `notes`."""
+    planned = RiskTotals(base.figures.copy(), base.at_end_of_life.copy(), dict(base.groups))
     end_of_life = horizon.profile.nara.ageing.eol_end_of_life
     spend, done = np.zeros(horizon.years + 1), []
     within = [work for work in plan if (work.year or 0) <= horizon.last_year]
-    for prospects, works in by_asset(within, fleet, request, horizon):
+    for projection, works in work_by_asset(within, fleet, request, horizon):
         _refuse_repeats(works, horizon)
-        eol, figures = prospects.after(works)
-        planned.figures += figures - prospects.figures
-        planned.at_end_of_life += (eol >= end_of_life).astype(float) - (prospects.eol >= end_of_life)
-        group = getattr(prospects.summary, request.by)
-        planned.groups[group] = planned.groups.get(group, 0.0) + total_risk(figures - prospects.figures)
+        eol, figures = projection.with_work(works)
+        planned.figures += figures - projection.figures
+        planned.at_end_of_life += (eol >= end_of_life).astype(float) - (projection.eol >= end_of_life)
+        group = getattr(projection.summary, request.by)
+        planned.groups[group] = planned.groups.get(group, 0.0) + total_risk(figures - projection.figures)
         for work in works:
-            done.append(prospects.shown(work))
-            spend[prospects.year_of(work)] += done[-1]["cost"] or 0.0
+            done.append(projection.priced(work))
+            spend[projection.year_index(work)] += done[-1].cost or 0.0
     if skipped := len(plan) - len(done):
         notes.append(f"Work outside the years or the assets asked for is left out: {skipped} of {len(plan)}.")
     notes += cost_notes(done)
-    course = _course(planned, horizon)
-    for year, cost in zip(course["years"], spend.tolist(), strict=True):
-        year["cost"] = cost
-    return course | {
-        "cost": float(spend.sum()),
-        "discounted_cost": float(spend @ horizon.discount),
-        "discounted_risk_removed": horizon.present_value(total_risk(base.figures - planned.figures)),
-        "interventions": sorted(done, key=lambda work: work["year"]),
-    }
+    return ForecastWithPlan(
+        discounted_risk=_discounted_risk(planned, horizon),
+        years=[
+            PlannedYear(**asdict(year), cost=cost)
+            for year, cost in zip(_years(planned, horizon), spend.tolist(), strict=True)
+        ],
+        groups=_groups(planned),
+        cost=float(spend.sum()),
+        discounted_cost=float(spend @ horizon.discount),
+        discounted_risk_removed=horizon.present_value(total_risk(base.figures - planned.figures)),
+        interventions=sorted(done, key=lambda work: work.year),
+    )
 
 
-def cost_notes(works: Sequence[dict[str, Any]]) -> list[str]:
+def cost_notes(works: Sequence[PricedWork]) -> list[str]:
     notes = []
     for basis, words in (
         (None, "No cost is known, and none is counted, for"),
         ("reference", "With no replacement_cost, the class's reference cost is used for"),
     ):
-        if names := list(dict.fromkeys(work["asset"] for work in works if work["cost_basis"] == basis)):
+        if names := list(dict.fromkeys(work.asset for work in works if work.cost_basis == basis)):
             more = f" and {len(names) - 5:,} more" if len(names) > 5 else ""
             notes.append(f"{words} work on {', '.join(names[:5])}{more}.")
     return notes
@@ -82,26 +137,27 @@ def _refuse_repeats(works: Sequence[Work], horizon: Horizon) -> None:
     seen = set()
     for work in works:
         if (same := (work.action, work.component, work.year or horizon.first_year)) in seen:
-            raise work.refusal("it is listed twice for that year")
+            raise work.error("it is listed twice for that year")
         seen.add(same)
 
 
-def _course(totals: Baseline, horizon: Horizon) -> dict[str, Any]:
-    def risks(by_year: Floats) -> list[float]:
-        listed: list[float] = np.maximum(by_year, 0.0).tolist()
-        return listed
+def _discounted_risk(totals: RiskTotals, horizon: Horizon) -> float:
+    return max(horizon.present_value(total_risk(totals.figures)), 0.0)
 
+
+def _years(totals: RiskTotals, horizon: Horizon) -> list[ForecastYear]:
+    return [
+        ForecastYear(
+            year=horizon.first_year + year,
+            risk=risk_in(totals.figures, year),
+            failures=max(float(totals.figures[FAILURES, year]), 0.0),
+            assets_at_end_of_life=round(totals.at_end_of_life[year]),
+        )
+        for year in range(horizon.years + 1)
+    ]
+
+
+def _groups(totals: RiskTotals) -> list[GroupForecast]:
+    """The highest risk in the last year first."""
     groups = sorted(totals.groups.items(), key=lambda item: (-item[1][-1], item[0] or ""))
-    return {
-        "discounted_risk": max(horizon.present_value(total_risk(totals.figures)), 0.0),
-        "years": [
-            {
-                "year": horizon.first_year + year,
-                "risk": risk_in(totals.figures, year),
-                "failures": max(float(totals.figures[FAILURES, year]), 0.0),
-                "assets_at_end_of_life": round(totals.at_end_of_life[year]),
-            }
-            for year in range(horizon.years + 1)
-        ],
-        "groups": [{"name": name, "risk": risks(by_year)} for name, by_year in groups],
-    }
+    return [GroupForecast(name, np.maximum(by_year, 0.0).tolist()) for name, by_year in groups]

@@ -1,9 +1,9 @@
 """The years that a study covers."""
 
 from datetime import UTC, datetime
-from typing import Any
 
 import numpy as np
+from msgspec import Struct
 
 from gridvigil.models.money import Risk
 from gridvigil.models.network.outlook import RISKS, discount_factors, present_value, project, yearly
@@ -11,6 +11,16 @@ from gridvigil.models.samples import Floats
 from gridvigil.streams.assets.evaluation import Figures
 from gridvigil.streams.events.quantities import iso
 from gridvigil.streams.processing.fleet import Fleet
+
+
+class StudyHeading(Struct, frozen=True):
+    """The fields that a forecast, a plan and a what-if all begin with."""
+
+    as_of: str
+    profile: str
+    currency: str
+    discount_rate: float
+    horizon_years: int
 
 
 class Horizon:
@@ -22,34 +32,30 @@ class Horizon:
         self.last_year = self.first_year + years
         self.discount = discount_factors(self.profile.money.discounting.rate, years)
 
-    def heading(self) -> dict[str, Any]:
+    def heading(self) -> StudyHeading:
         money = self.profile.money
-        return {
-            "as_of": iso(self.as_of_s),
-            "profile": self.profile.label,
-            "currency": money.currency,
-            "discount_rate": money.discounting.rate,
-            "horizon_years": self.years,
-        }
+        return StudyHeading(
+            iso(self.as_of_s), self.profile.label, money.currency, money.discounting.rate, self.years
+        )
 
     def present_value(self, by_year: Floats) -> float:
         return present_value(by_year, self.discount)
 
-    def held(self, figures: Figures) -> Floats:
+    def held_constant(self, figures: Figures) -> Floats:
         """Today's figures in every year, for an asset with a risk and no ageing curve."""
         assert figures.risk
         return np.repeat(np.array(yearly(figures.pof, figures.risk))[:, np.newaxis], self.years + 1, axis=1)
 
-    def untouched(self, figures: Figures) -> tuple[Floats, Floats]:
+    def without_work(self, figures: Figures) -> tuple[Floats, Floats]:
         """One asset's EoL by year (0 if it has none), and its figures by year."""
         if figures.outlook is None:
-            return np.full(self.years + 1, figures.eol or 0.0), self.held(figures)
+            return np.full(self.years + 1, figures.eol or 0.0), self.held_constant(figures)
         eol, by_year = project([figures.outlook], self.years, self.profile.nara.ageing)
         return eol[0], by_year[0]
 
 
 def total_risk(figures: Floats) -> Floats:
-    """By year, from an array whose last axes are figure and year."""
+    """The total risk in each year, from an array whose last axes are figure and year."""
     total: Floats = figures[..., RISKS, :].sum(axis=-2)
     return total
 

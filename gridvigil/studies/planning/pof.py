@@ -1,17 +1,69 @@
 """Fits K for each family whose failures are given, to the fleet as it stands (NARA §7.5)."""
 
 from collections import Counter, defaultdict
-from typing import Any
+from typing import Literal
 
-from gridvigil.calibration.pof import Population, as_tables, fit_k
+from msgspec import UNSET, Struct, UnsetType, convert
+
+from gridvigil.calibration.pof import ModeFit, Population, as_tables, fit_k
 from gridvigil.models.nara.pof import relative_pof
+from gridvigil.streams.codec import as_json_values
 from gridvigil.streams.events.quantities import iso
 from gridvigil.streams.processing.fleet import Fleet
-from gridvigil.studies.planning.requests import PofRequest, Unanswerable
+from gridvigil.studies.planning.requests import PofRequest
+from gridvigil.studies.request import QuestionError
 
 
-def calibrate_pof(fleet: Fleet, request: PofRequest) -> dict[str, Any]:
-    """`overrides` in the result is a profile. Raises `Unanswerable`."""
+class FamilyFit(Struct, frozen=True):
+    """One family's size, and the fit of each of its failure modes."""
+
+    assets: int
+    units: float
+    modes: list[ModeFit]
+
+
+class FittedByMode(Struct, frozen=True):
+    """A profile's table with one fitted number for each failure mode."""
+
+    source: str
+    basis: Literal["fitted"]
+    defect: float
+    minor: float
+    significant: float
+    major: float
+
+
+class FittedFailures(Struct, frozen=True):
+    """What takes the place of `nara.failures.<family>` in a profile."""
+
+    k: FittedByMode
+    non_condition: FittedByMode | UnsetType = UNSET
+
+
+class FittedNara(Struct, frozen=True):
+    """The fitted tables, by family."""
+
+    failures: dict[str, FittedFailures]
+
+
+class PofOverrides(Struct, frozen=True):
+    """The fit as a profile, which `--calibration` loads."""
+
+    nara: FittedNara
+
+
+class PofResult(Struct, frozen=True):
+    """K for each family whose failures were given."""
+
+    as_of: str
+    profile: str
+    families: dict[str, FamilyFit]
+    overrides: PofOverrides
+    notes: list[str]
+
+
+def calibrate_pof(fleet: Fleet, request: PofRequest) -> PofResult:
+    """Raises `QuestionError`."""
     profile = fleet.profile
     populations: defaultdict[str, Population] = defaultdict(Population)
     left_out: Counter[str] = Counter()
@@ -25,28 +77,31 @@ def calibrate_pof(fleet: Fleet, request: PofRequest) -> dict[str, Any]:
         elif summary.type:
             left_out["transformer" if summary.type == "reactor" else summary.type] += 1
 
-    families, tables = {}, {}
+    families: dict[str, FamilyFit] = {}
+    tables: dict[str, FittedFailures] = {}
     for observed in request.observed:
         family = observed.family
         if family in families:
-            raise Unanswerable(f"{family} is listed twice: add its failures up in one row")
+            raise QuestionError(f"{family} is listed twice: add its failures up in one row")
         if family not in populations:
             there = ", ".join(sorted(populations)) or "none"
-            raise Unanswerable(f"the fleet has no {family} with an age and an EoL. Its families are: {there}")
+            raise QuestionError(
+                f"the fleet has no {family} with an age and an EoL. Its families are: {there}"
+            )
         population, before = populations[family], profile.nara.failures[family]
         enough = profile.planning.evidence.enough_failures
         fits = fit_k(observed, population, before, profile.nara.ageing.eol_end_of_life, enough)
-        families[family] = {"assets": population.assets, "units": population.units, "modes": fits}
-        tables[family] = as_tables(observed, population, fits)
-    return {
-        "as_of": iso(fleet.as_of_s),
-        "profile": profile.label,
-        "families": families,
-        "overrides": {"nara": {"failures": tables}},
-        "notes": [
+        families[family] = FamilyFit(population.assets, population.units, fits)
+        tables[family] = convert(as_json_values(as_tables(observed, population, fits)), FittedFailures)
+    return PofResult(
+        as_of=iso(fleet.as_of_s),
+        profile=profile.label,
+        families=families,
+        overrides=PofOverrides(FittedNara(tables)),
+        notes=[
             f"Left out for want of an age or a length: {count:,} of type {kind}. "
             "If their failures were counted, K is too high."
             for kind, count in sorted(left_out.items())
             if any(family.startswith(kind) for family in families)
         ],
-    }
+    )

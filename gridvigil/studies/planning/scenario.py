@@ -1,4 +1,4 @@
-"""Changes that are only supposed, made ready to apply to a copy of any asset."""
+"""A what-if's changes, checked and parsed so that they can be applied to a copy of any asset."""
 
 import difflib
 import math
@@ -16,45 +16,48 @@ from gridvigil.streams.events.parse import Parser
 from gridvigil.streams.events.quantities import iso
 from gridvigil.streams.history.history import History
 from gridvigil.streams.history.series import Fold
-from gridvigil.studies.planning.requests import Change, Unanswerable
+from gridvigil.studies.planning.requests import Change
+from gridvigil.studies.request import QuestionError
 
 
 class Scenario:
-    """Raises `Unanswerable` for a change that could not be made for real."""
+    """Raises `QuestionError` for a change that could not be made for real."""
 
     def __init__(self, changes: Sequence[Change], asset: str | None, base: Profile, as_of_s: float) -> None:
         self.name = " + ".join(change.name for change in changes)
         self.profile, self._as_of_s, self._parser = base, as_of_s, Parser()
-        # For every asset in scope, and for the assets they name.
-        self._for_all: list[Event] = []
+        self._for_every_asset: list[Event] = []
+        # The events for single assets, by asset.
         self.events: dict[str, list[Event]] = {}
         for change in changes:
             try:
                 self._add(change, asset)
             except (Refused, ProfileError) as error:
-                raise Unanswerable(f"{change.name}: {str(error).removeprefix(f'{change.name}: ')}") from error
+                raise QuestionError(
+                    f"{change.name}: {str(error).removeprefix(f'{change.name}: ')}"
+                ) from error
         if self.profile.money.currency != base.money.currency:
-            raise Unanswerable(f"{self.name}: risks in two currencies cannot be compared")
+            raise QuestionError(f"{self.name}: risks in two currencies cannot be compared")
         self.recalibrates = self.profile is not base and self.profile.label != base.label
 
     @property
-    def reaches_all(self) -> bool:
-        return self.recalibrates or bool(self._for_all)
+    def affects_every_asset(self) -> bool:
+        return self.recalibrates or bool(self._for_every_asset)
 
     def apply(self, history: History) -> bool:
-        """Changes `history`. False if that told it nothing new."""
+        """Adds the scenario's events to `history`. Returns whether that changed any of its inputs."""
         registered, changed = dict(history.registration), False
         try:
             for event in self.events.get(history.asset, ()):
                 changed |= history.fold(event) is not Fold.NOTHING and event.kind != "asset"
-            for event in self._for_all:
-                # Later than all that the asset has had, so that it stands.
+            for event in self._for_every_asset:
+                # Date it after all of the asset's events, so that none of them overrides it.
                 times_s = [self._as_of_s, *(record.time_s for record in history.records(event.kind)[-1:])]
                 time_s = math.nextafter(max(*times_s, history.newest_s() or -math.inf), math.inf)
                 history.fold(replace(event, asset=history.asset, time_s=time_s))
                 changed |= event.kind != "asset"
         except Refused as error:
-            raise Unanswerable(f"{self.name}: {history.asset}: {error}") from error
+            raise QuestionError(f"{self.name}: {history.asset}: {error}") from error
         return changed or history.registration != registered
 
     def _add(self, change: Change, asset: str | None) -> None:
@@ -62,10 +65,10 @@ class Scenario:
             overrides = change.profile | {"name": self.profile.name}
             self.profile = profile_with(overrides, change.name, self.profile)
         if change.fields:
-            self._for_all.append(self._registration(change.fields))
+            self._for_every_asset.append(self._registration(change.fields))
         if change.action:
             work = {"kind": "intervention", "action": change.action, "component": change.component}
-            self._for_all.append(self._parse(work, "any"))
+            self._for_every_asset.append(self._parse(work, "any"))
         for number, given in enumerate(change.events or (), 1):
             try:
                 event = self._parse(given, asset)
@@ -87,6 +90,6 @@ class Scenario:
         defaults = {"time": iso(self._as_of_s)} | ({"asset": asset} if asset else {})
         parsed = self._parser.parse(to_json(defaults | event), self._as_of_s)
         for unknown in self._parser.unknown_fields:
-            # Passed over, it would make the change look immaterial.
+            # Ignoring the field would make the change look immaterial.
             raise Refused(f"{unknown} is not a known field")
         return parsed

@@ -1,26 +1,28 @@
 """Spreadsheets out, and the events' schema."""
 
-from typing import Literal
+from typing import Annotated
 
-from fastapi import APIRouter, HTTPException, Response
+from fastapi import APIRouter, Depends, HTTPException, Response
 
 from gridvigil.streams.events.schema import event_schema
-from gridvigil.studies.export.tables import TABLE_NAMES, TableName, tables_of
+from gridvigil.studies.export.tables import TABLE_NAMES
 from gridvigil.studies.export.writers import as_csv, as_xlsx
+from gridvigil.studies.questions import EXPORT, ExportRequest
 from gridvigil.web.replies import FleetDependency, reply
+from gridvigil.web.routes.questions import request_from_url
 
-router = APIRouter(prefix="/api/v1")
+router = APIRouter()
 _XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
 
 
-@router.get("/export/{table}.{format}")
+@router.get(EXPORT.route, name=EXPORT.name, description=EXPORT.description)
 def export(
-    table: TableName | Literal["fleet"], format: Literal["csv", "xlsx", "json"], fleet: FleetDependency
+    request: Annotated[ExportRequest, Depends(request_from_url(ExportRequest))], fleet: FleetDependency
 ) -> Response:
-    """`fleet` is all three tables, so it has no CSV."""
+    table, format = request.table, request.format
     if (table, format) == ("fleet", "csv"):
         raise HTTPException(422, f"a CSV file holds one table: ask for {', '.join(TABLE_NAMES)}")
-    tables = tables_of(fleet, TABLE_NAMES if table == "fleet" else [table])
+    tables = EXPORT.answer(fleet, request)
     if format == "json":
         return reply(tables)
     content, media = (as_csv(tables[table]), "text/csv") if format == "csv" else (as_xlsx(tables), _XLSX)
@@ -28,7 +30,7 @@ def export(
     return Response(content, headers=headers, media_type=media)
 
 
-@router.get("/schema")
+@router.get("/api/v1/schema")
 def schema() -> Response:
     """The JSON Schema of an event."""
     return reply(event_schema())

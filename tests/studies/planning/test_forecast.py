@@ -6,7 +6,8 @@ import pytest
 from pytest import approx
 
 from gridvigil.studies.planning.forecast import forecast
-from gridvigil.studies.planning.requests import ForecastRequest, Unanswerable
+from gridvigil.studies.planning.requests import ForecastRequest
+from gridvigil.studies.request import QuestionError
 from tests.support import planning
 from tests.support.assessing import assess
 from tests.support.nara import ARCING
@@ -15,8 +16,8 @@ from tests.support.planning import TODAY, discounted, eol_at, financial_risk, ra
 ask = partial(planning.ask, forecast, ForecastRequest)
 
 
-def totals(course):
-    return [year["risk"]["total"] for year in course["years"]]
+def totals(result):
+    return [year["risk"]["total"] for year in result["years"]]
 
 
 def example(name):
@@ -56,7 +57,7 @@ def test_an_asset_with_no_risk_is_named_and_a_retired_one_is_gone():
     assert totals(result)[0] == approx(total_risk(eol_at(20)))
     assert result["assets"]["examples_without_risk"] == ["B"]
     assert "(B)" in result["notes"][0]
-    with pytest.raises(Unanswerable, match="what B is missing"):
+    with pytest.raises(QuestionError, match="what B is missing"):
         ask([reactor("B", None)])
 
 
@@ -128,5 +129,5 @@ def test_retirement_and_a_stated_risk_take_effect_from_their_year():
 )
 def test_a_plan_that_cannot_be_carried_out_is_refused(plan, words):
     works = [{"asset": "A", "action": "replacement", **work} for work in plan]
-    with pytest.raises(Unanswerable, match=words):
+    with pytest.raises(QuestionError, match=words):
         ask([reactor("A"), reactor("B", None), *example("gis.jsonl")], plan=works)

@@ -5,7 +5,8 @@ import pytest
 from pytest import approx
 
 from gridvigil.studies.planning.plan import plan
-from gridvigil.studies.planning.requests import PlanRequest, Unanswerable
+from gridvigil.studies.planning.requests import PlanRequest
+from gridvigil.studies.request import QuestionError
 from tests.support import planning
 from tests.support.planning import discounted, eol_at, reactor, total_risk
 
@@ -84,7 +85,7 @@ def test_a_risk_target_is_met_at_the_least_cost():
 
 def test_a_target_out_of_reach_says_how_near_one_can_get():
     least = sum(risks(name, 0)[40] for name in FLEET)
-    with pytest.raises(Unanswerable, match=f"and {int(least) + 1:,} with the nearest plan"):
+    with pytest.raises(QuestionError, match=f"and {int(least) + 1:,} with the nearest plan"):
         ask(risk_target=1000)
 
 
@@ -96,7 +97,7 @@ def test_given_candidates_take_the_place_of_the_profiles():
     result = ask(budget=10, candidates=candidates)
     assert chosen(result) == {"A": 0, "E": 6}
     assert result["discounted_risk_removed"] == approx(removed("E", 6) + discounted(risks("A")[:40]))
-    with pytest.raises(Unanswerable, match="give its cost"):
+    with pytest.raises(QuestionError, match="give its cost"):
         ask(candidates=[{"asset": "A", "action": "painting"}])
 
 

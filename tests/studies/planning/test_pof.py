@@ -5,7 +5,8 @@ from pytest import approx
 
 from gridvigil.calibration.loader import profile_with
 from gridvigil.studies.planning.pof import calibrate_pof
-from gridvigil.studies.planning.requests import PofRequest, Unanswerable
+from gridvigil.studies.planning.requests import PofRequest
+from gridvigil.studies.request import QuestionError
 from tests.support import planning
 from tests.support.assessing import assess
 from tests.support.planning import TODAY, K, cubic, rates, reactor
@@ -66,7 +67,7 @@ def test_assets_that_could_not_be_counted_are_named():
 
 
 def test_records_that_do_not_fit_the_fleet_are_refused():
-    with pytest.raises(Unanswerable, match="has no tower"):
+    with pytest.raises(QuestionError, match="has no tower"):
         modes(family="tower", years=1, failures=1)
     with pytest.raises(ValueError, match="sum of all four modes"):
         modes(family="transformer", years=1, failures=1, defect=2)

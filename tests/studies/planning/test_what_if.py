@@ -3,8 +3,9 @@ from functools import partial
 import pytest
 from pytest import approx
 
-from gridvigil.studies.planning.requests import Unanswerable, WhatIfRequest
+from gridvigil.studies.planning.requests import WhatIfRequest
 from gridvigil.studies.planning.what_if import what_if
+from gridvigil.studies.request import QuestionError
 from tests.support import planning
 from tests.support.nara import ARCING
 from tests.support.planning import discounted, eol_at, financial_risk, reactor, total_risk
@@ -71,10 +72,10 @@ def test_a_new_asset_adds_its_risk():
     ],
 )
 def test_a_change_that_could_not_be_made_is_refused(change, words):
-    with pytest.raises(Unanswerable, match=words):
+    with pytest.raises(QuestionError, match=words):
         ask(asset="A", changes=[{"name": "x", **change}])
 
 
 def test_an_unknown_asset_is_refused():
-    with pytest.raises(Unanswerable, match="there is no asset Z"):
+    with pytest.raises(QuestionError, match="there is no asset Z"):
         ask(asset="Z", changes=[DEARER])

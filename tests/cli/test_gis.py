@@ -4,7 +4,7 @@ import pytest
 
 from gridvigil.calibration.loader import load_profile
 from gridvigil.studies.gis import Ranking, substations
-from tests.support.assessing import gridvigil, study
+from tests.support.assessing import study
 from tests.support.gis import CONSEQUENCES, at, bay, event
 from tests.support.manual import ROOT
 from tests.support.running import Node
@@ -12,12 +12,6 @@ from tests.support.services import wait_until
 
 EXAMPLES = ROOT / "examples"
 FLEET, SURVEY = EXAMPLES / "gis.jsonl", EXAMPLES / "gis-survey.jsonl"
-
-
-def answer(*arguments):
-    run = gridvigil(*arguments, "--json")
-    assert run.returncode == 0, run.stderr
-    return json.loads(run.stdout)
 
 
 @pytest.mark.parametrize(
@@ -41,13 +35,13 @@ def test_each_way_of_comparing_substations(by, first):
         for site, consequences in sites.items()
         for each in (bay(site=site, consequences=consequences), event("sf6", humidity_ppmv=900))
     ]
-    rows = substations(study(events, as_of=at(1)), Ranking(by))["items"]
-    assert (rows[0]["site"], rows[-1]["site"]) == (first, "unrated")
+    rows = substations(study(events, as_of=at(1)), Ranking(by)).items
+    assert (rows[0].site, rows[-1].site) == (first, "unrated")
     # Table 5.3 at index 5: seven high risks, or one very high and six moderate.
-    assert {row["site"]: row["total_risk_code"].sum for row in rows[:2]} == {"broad": 28, "deadly": 23}
+    assert {row.site: row.total_risk_code.sum for row in rows[:2]} == {"broad": 28, "deadly": 23}
 
 
-def test_the_treatment_table_names_the_best_option():
+def test_the_treatment_table_names_the_best_option(gridvigil):
     lines = gridvigil("gis", "treat", FLEET, "--bay", "Line1A").stdout.splitlines()
     assert lines[2].startswith("overhaul and arresters")
     assert lines[2].split()[-5:] == ["3", "3", "5", "11", "best"]
@@ -61,13 +55,13 @@ def test_the_treatment_table_names_the_best_option():
         (("calibrate", "norms", FLEET), "no limit could be fitted"),
     ],
 )
-def test_a_question_with_no_answer_says_why(arguments, told):
+def test_a_question_with_no_answer_says_why(gridvigil, arguments, told):
     run = gridvigil(*arguments)
     assert run.returncode == 2
     assert told in run.stderr
 
 
-def test_norms_are_saved_into_a_profile_that_keeps_its_other_tables(tmp_path):
+def test_norms_are_saved_into_a_profile_that_keeps_its_other_tables(answer, tmp_path):
     path = tmp_path / "ours.toml"
     path.write_text("[gis.alerts]\nwarning_index = 3\n")
     found = answer("calibrate", "norms", SURVEY, "--pressure-bar", 4.8, "--coldest-c", 20, "--save", path)
@@ -83,7 +77,7 @@ def test_norms_are_saved_into_a_profile_that_keeps_its_other_tables(tmp_path):
     assert gis.alerts.warning_index == 3
 
 
-def test_the_service_answers_as_the_files_do_and_follows_the_stream():
+def test_the_service_answers_as_the_files_do_and_follows_the_stream(answer):
     events = [json.loads(line) for path in (FLEET, SURVEY) for line in path.read_text().splitlines()]
     with Node() as node:
         node.wait_ready().post(events)

@@ -11,29 +11,30 @@ import msgspec
 from gridvigil.streams.store.server.connection import RedisSettings
 
 
-class Job(msgspec.Struct, frozen=True):
-    study: str
-    # Both as JSON.
-    request: bytes
-    profile: str
+class StudyJob(msgspec.Struct, frozen=True):
+    # Says which question it is.
+    route: str
+    request_json: bytes
+    profile_json: str
     redis: RedisSettings
 
     def encode(self) -> bytes:
         return msgspec.json.encode(self, enc_hook=os.fspath) + b"\n"
 
     @classmethod
-    def decode(cls, line: bytes) -> "Job":
+    def decode(cls, line: bytes) -> "StudyJob":
         return msgspec.json.decode(line, type=cls, dec_hook=lambda _, text: Path(text))
 
 
-async def run(job: Job) -> tuple[int, bytes]:
+async def run_in_child(job: StudyJob) -> tuple[int, bytes]:
     """An HTTP status and a JSON body. Cancelling this ends the child."""
     child = await asyncio.create_subprocess_exec(
-        *(sys.executable, "-P", "-m", "gridvigil.studies.planning.live.child"),
+        *(sys.executable, "-P", "-m", "gridvigil.studies.own_process.child"),
         stdin=asyncio.subprocess.PIPE,
         stdout=asyncio.subprocess.PIPE,
         env=os.environ | {"PYTHONPATH": os.pathsep.join(sys.path), "OPENBLAS_NUM_THREADS": "1"},
-        # Ctrl-C is the service's to handle. In a session of its own, Linux would ignore its niceness.
+        # A separate group keeps Ctrl-C from the child. A separate session would too, but Linux schedules
+        # sessions equally, which would undo the child's low priority.
         process_group=0,
     )
     assert child.stdin and child.stdout

@@ -1,0 +1,1 @@
+"""Answers a slow question about the live fleet in a child process, so that ingestion keeps its speed."""

@@ -1,1 +1,0 @@
-"""Studies of the live state, kept apart from ingestion."""

@@ -1,0 +1,179 @@
+"""Every question that can be asked of a fleet. The command line and the API both work from these.
+
+To add one, declare it here and list it in `JSON_QUESTIONS`, which gives it a route. Its command calls
+`gridvigil.cli.questions.ask`, and prints the result.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any, Generic, Literal, TypeVar
+
+from gridvigil.streams.processing.fleet import Fleet
+from gridvigil.studies import gis, reports
+from gridvigil.studies.export.tables import TABLE_NAMES, TableName, tables_of
+from gridvigil.studies.planning.forecast import ForecastResult, forecast
+from gridvigil.studies.planning.plan import PlanResult, plan
+from gridvigil.studies.planning.pof import PofResult, calibrate_pof
+from gridvigil.studies.planning.requests import ForecastRequest, PlanRequest, PofRequest, WhatIfRequest
+from gridvigil.studies.planning.what_if import WhatIfResult, what_if
+from gridvigil.studies.request import PagedRequest, RequestModel
+
+RequestT = TypeVar("RequestT", bound=RequestModel)
+ResultT = TypeVar("ResultT")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Question(Generic[RequestT, ResultT]):
+    # For the OpenAPI document, whose operation id is made from the name and the route.
+    name: str
+    description: str
+    tag: str | None = None
+    # A part in braces is a field of the request.
+    route: str
+    request_type: type[RequestT]
+    result_type: type[ResultT]
+    # May raise `QuestionError`.
+    answer: Callable[[Fleet, RequestT], ResultT]
+    # For a question that can compute for minutes. It is a POST with the request as its body, and its route
+    # is under /api/v1/studies/, where the read token may post. Any other question is a GET.
+    own_process: bool = False
+
+
+class SiteRequest(RequestModel):
+    site: str | None = None
+
+
+class BaysRequest(PagedRequest):
+    view: gis.View
+    site: str | None = None
+    bay: str | None = None
+
+
+class GisSubstationsRequest(PagedRequest):
+    by: gis.Ranking = gis.Ranking.sum
+
+
+class ExportRequest(RequestModel):
+    table: TableName | Literal["fleet"]
+    format: Literal["csv", "xlsx", "json"]
+
+
+FORECAST = Question(
+    name="study",
+    description="Network risk year by year, with and without a plan.",
+    tag="planning",
+    route="/api/v1/studies/forecast",
+    request_type=ForecastRequest,
+    result_type=ForecastResult,
+    answer=forecast,
+    own_process=True,
+)
+PLAN = Question(
+    name="study",
+    description="Interventions ranked, and the best set for a budget or a risk target.",
+    tag="planning",
+    route="/api/v1/studies/plan",
+    request_type=PlanRequest,
+    result_type=PlanResult,
+    answer=plan,
+    own_process=True,
+)
+WHAT_IF = Question(
+    name="study",
+    description="What some changes would do, and whether each is material.",
+    tag="planning",
+    route="/api/v1/studies/what-if",
+    request_type=WhatIfRequest,
+    result_type=WhatIfResult,
+    answer=what_if,
+    own_process=True,
+)
+POF = Question(
+    name="study",
+    description="NARA's K, fitted to the failures that were seen.",
+    tag="planning",
+    route="/api/v1/studies/pof",
+    request_type=PofRequest,
+    result_type=PofResult,
+    answer=calibrate_pof,
+    own_process=True,
+)
+GIS_SUBSTATIONS = Question(
+    name="substations",
+    description="Sites by the risk of their GIS, worst first.",
+    tag="gis",
+    route="/api/v1/gis/substations",
+    request_type=GisSubstationsRequest,
+    result_type=gis.GisSiteReport,
+    answer=lambda fleet, request: gis.substations(fleet, request.by, request.limit, request.offset),
+)
+GIS_NORMS = Question(
+    name="norms",
+    description="Limits fitted to the fleet's own gas readings.",
+    tag="gis",
+    route="/api/v1/gis/norms",
+    request_type=SiteRequest,
+    result_type=gis.FleetNorms,
+    answer=lambda fleet, request: gis.norms(fleet, request.site),
+)
+GIS_BAYS = Question(
+    name="bays",
+    description="Each bay's condition, failure modes or treatments, worst bay first.",
+    tag="gis",
+    route="/api/v1/gis/{view}",
+    request_type=BaysRequest,
+    result_type=gis.BayReport,
+    answer=lambda fleet, request: gis.bays(
+        fleet, request.view, request.site, request.bay, request.limit, request.offset
+    ),
+)
+AVAILABILITY = Question(
+    name="availability",
+    description="Each HVDC link's target and achieved availability.",
+    route="/api/v1/availability",
+    request_type=SiteRequest,
+    result_type=reports.AvailabilityReport,
+    answer=lambda fleet, request: reports.availability(fleet, request.site),
+)
+SITE_RISK = Question(
+    name="site_risk",
+    description="Each substation's energy at risk, yearly risk and options.",
+    route="/api/v1/site-risk",
+    request_type=SiteRequest,
+    result_type=reports.SiteRiskReport,
+    answer=lambda fleet, request: reports.site_risks(fleet, request.site),
+)
+REPLACEMENTS = Question(
+    name="replacements",
+    description="Each transformer's optimum age and spend limit.",
+    route="/api/v1/replacements",
+    request_type=SiteRequest,
+    result_type=reports.ReplacementReport,
+    answer=lambda fleet, request: reports.replacements(fleet, request.site),
+)
+# Its route also serves CSV and XLSX, so it is written out in web/routes/files.py.
+EXPORT = Question(
+    name="export",
+    description="`fleet` is all three tables, so it has no CSV.",
+    route="/api/v1/export/{table}.{format}",
+    request_type=ExportRequest,
+    # With `int`, a count in a service's reply is not turned into a float and written as 5.0.
+    result_type=dict[str, list[list[str | int | float | bool | None]]],
+    answer=lambda fleet, request: tables_of(
+        fleet, TABLE_NAMES if request.table == "fleet" else [request.table]
+    ),
+)
+
+# Routes are tried in this order, so /gis/{view} comes after the other routes under /gis.
+JSON_QUESTIONS: tuple[Question[Any, Any], ...] = (
+    FORECAST,
+    PLAN,
+    WHAT_IF,
+    POF,
+    GIS_SUBSTATIONS,
+    GIS_NORMS,
+    GIS_BAYS,
+    AVAILABILITY,
+    SITE_RISK,
+    REPLACEMENTS,
+)

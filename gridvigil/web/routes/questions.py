@@ -1,0 +1,115 @@
+"""A route for each question in `gridvigil.studies.questions`. None of them changes the fleet."""
+
+import asyncio
+import inspect
+from collections.abc import Awaitable, Callable
+from typing import Annotated
+
+from fastapi import APIRouter, Depends, HTTPException, Request, Response
+from pydantic import ValidationError
+
+from gridvigil.streams.codec import to_json
+from gridvigil.studies.own_process.job import StudyJob, run_in_child
+from gridvigil.studies.questions import FORECAST, JSON_QUESTIONS, Question, RequestT, ResultT
+from gridvigil.studies.request import describe_faults
+from gridvigil.web.replies import Backend, BackendDependency, Body, FleetDependency, reply
+
+router = APIRouter()
+_MOST_RUNNING = 2
+_MOST_WAITING = 8
+
+
+class StudyQueue:
+    """Limits how many child processes run at once, and how many questions wait for one."""
+
+    def __init__(self) -> None:
+        self._running = asyncio.Semaphore(_MOST_RUNNING)
+        self._running_or_waiting = 0
+
+    async def answer(self, job: StudyJob, caller: Request) -> Response:
+        """The job is cancelled if the caller disconnects."""
+        if self._running_or_waiting >= _MOST_RUNNING + _MOST_WAITING:
+            raise HTTPException(503, "too many studies are waiting: try again shortly", {"Retry-After": "10"})
+        self._running_or_waiting += 1
+        task = asyncio.create_task(self._run(job))
+        try:
+            while not task.done():
+                await asyncio.wait([task], timeout=0.5)
+                if await caller.is_disconnected():
+                    return Response(status_code=499)
+            status, body = task.result()
+            return Response(body, status, media_type="application/json")
+        finally:
+            self._running_or_waiting -= 1
+            task.cancel()
+
+    async def _run(self, job: StudyJob) -> tuple[int, bytes]:
+        async with self._running:
+            return await run_in_child(job)
+
+
+def request_from_url(request_type: type[RequestT]) -> Callable[..., Awaitable[RequestT]]:
+    """A dependency that has a path or query parameter for each of the request's fields."""
+
+    async def build(**values: object) -> RequestT:
+        try:
+            return request_type(**values)
+        except ValidationError as error:
+            # FastAPI has checked each field, but not the rules between fields.
+            raise HTTPException(422, describe_faults(error)) from None
+
+    # A model has no signature until it is built, and ours put that off until first use.
+    request_type.model_rebuild()
+    build.__signature__ = inspect.signature(request_type)  # type: ignore[attr-defined]
+    return build
+
+
+async def _in_own_process(route: str, body: bytes, caller: Request, backend: Backend) -> Response:
+    queue: StudyQueue = caller.app.state.study_queue
+    job = StudyJob(route, body, backend.live.profile.model_dump_json(), backend.redis)
+    return await queue.answer(job, caller)
+
+
+def _post_endpoint(route: str) -> Callable[..., Awaitable[Response]]:
+    async def post(caller: Request, backend: BackendDependency, body: Body) -> Response:
+        return await _in_own_process(route, body, caller, backend)
+
+    return post
+
+
+def _get_endpoint(question: Question[RequestT, ResultT]) -> Callable[..., Response]:
+    def get(
+        request: Annotated[RequestT, Depends(request_from_url(question.request_type))], fleet: FleetDependency
+    ) -> Response:
+        return reply(question.answer(fleet, request))
+
+    return get
+
+
+def _add_route(question: Question[RequestT, ResultT]) -> None:
+    router.add_api_route(
+        question.route,
+        _post_endpoint(question.route) if question.own_process else _get_endpoint(question),
+        methods=["POST" if question.own_process else "GET"],
+        name=question.name,
+        description=question.description,
+        tags=[question.tag] if question.tag else None,
+    )
+
+
+@router.get("/api/v1/forecast", tags=["planning"])
+async def forecast(
+    caller: Request,
+    backend: BackendDependency,
+    years: int | None = None,
+    by: str = "type",
+    type: str | None = None,
+    site: str | None = None,
+) -> Response:
+    """Network risk year by year, if nothing is done."""
+    body = to_json({"years": years, "by": by, "type": type, "site": site})
+    return await _in_own_process(FORECAST.route, body, caller, backend)
+
+
+for _question in JSON_QUESTIONS:
+    _add_route(_question)
