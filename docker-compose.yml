@@ -16,7 +16,7 @@ x-gridvigil: &gridvigil
   read_only: true
   tmpfs: [/tmp]
 
-# The image has the health check.
+# The workers' health check is in the Dockerfile.
 x-worker: &worker
   <<: *gridvigil
   command: [run]

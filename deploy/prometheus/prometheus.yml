@@ -10,7 +10,7 @@ alerting:
         - targets: ["alertmanager:9093"]
 
 scrape_configs:
-  # One job for all the workers that share a store. Name any other "gridvigil-SOMETHING".
+  # One job for all the workers that share a Redis. Name the job of any other deployment "gridvigil-SOMETHING".
   - job_name: gridvigil
     authorization:
       credentials_file: /run/secrets/read_token

@@ -1,5 +1,5 @@
 # The health of the pipeline. Alerts on assets come from gridvigil itself, not from these rules.
-# docs/reference/service/operations.md has a section on each.
+# docs/reference/service/pipeline-alerts.md has a section on each.
 groups:
   - name: gridvigil
     rules:
@@ -19,9 +19,10 @@ groups:
           summary: Workers are alive but not taking events. Their /readyz says why.
 
       - alert: GridvigilWorkerDown
-        # A container that stops leaves DNS, and all its series end. So the second part counts the workers
-        # that are ready, and those that the first part will name, against the most that were ready for
-        # 5 minutes together. It looks back 3 hours, so that a deliberate scale-down notifies only once.
+        # The first line finds a worker that is down or not ready. A stopped container leaves DNS and has
+        # no series at all, so the rest finds it by counting. It adds up the workers that are ready or that
+        # the first line already reports, and compares that with the most that were ready for 5 minutes
+        # together. It looks back only 3 hours, so that a deliberate scale-down notifies only once.
         expr: >-
           (
             up{job=~"gridvigil.*"} == 0 or gridvigil_ready == 0
@@ -47,7 +48,7 @@ groups:
           summary: "{{ $value | humanize }} events are waiting, so alerts will be late."
 
       - alert: GridvigilPartitionStuck
-        # A few waiting events are no lag to speak of, but on a quiet fleet they may be all there is.
+        # A quiet fleet may never queue enough events to fire GridvigilLagging, so any waiting event counts.
         expr: >-
           sum by (job, instance) (gridvigil_consumer_lag_events) > 0
           and on (job, instance) increase(gridvigil_batch_duration_seconds_count[5m]) == 0
@@ -87,7 +88,8 @@ groups:
           summary: More than one event in twenty is being rejected.
 
       - alert: GridvigilEventsLost
-        # Against the hour before, or zero: the loss is often found at the start, before the first scrape.
+        # Compares the count with that of an hour ago, or with zero if there was none. increase() would
+        # miss a loss that a worker finds at its start, before the first scrape.
         expr: >-
           max by (job) (gridvigil_events_lost_total)
           > (
@@ -110,7 +112,8 @@ groups:
           summary: The events topic was cut short or made anew.
 
       - alert: GridvigilTopicUnsafe
-        # An account that may not read the settings is a choice, which the log and the status point out.
+        # Leaves out `unchecked`: an administrator may deny the right to read a topic's settings on purpose.
+        # The log and the status still report it.
         expr: max by (job, topic, check) (gridvigil_topic_warning{check!="unchecked"}) == 1
         for: 15m
         labels: { severity: warning }

@@ -125,7 +125,7 @@ def test_every_rule_has_a_test_and_a_section_in_the_manual():
         r"alertname: (\w+)\n +exp_alerts:\n", (DEPLOY / "prometheus/rules_test.yml").read_text()
     )
     assert set(tested) == set(RULES)
-    assert re.findall(r"^### (Gridvigil\w+)", page_named("operations.md").read_text(), re.M) == RULES
+    assert re.findall(r"^## (Gridvigil\w+)", page_named("pipeline-alerts.md").read_text(), re.M) == RULES
 
 
 @pytest.mark.services

@@ -12,11 +12,25 @@ import httpx
 import pytest
 
 from tests.support.assessing import gridvigil
-from tests.support.manual import PAGES, ROOT, blocks, commands, example_of, scratch_copy, shell, succeeds
+from tests.support.manual import (
+    PAGES,
+    ROOT,
+    blocks,
+    commands,
+    example_of,
+    name_of,
+    scratch_copy,
+    shell,
+    succeeds,
+)
 from tests.support.running import Node
 from tests.support.services import Alertmanager, Mosquitto, Redis, free_port, wait_until
 
-HELP = sorted({example_of(command) for command in commands().values()})
+IN_THE_MANUAL = {
+    text.strip() for page in PAGES for kind in ("sh", "sh service") for text in blocks(page, kind)
+}
+# An example in `--help` that is also a whole block of the manual runs only once, as that block.
+HELP = sorted({example_of(command) for command in commands().values()} - IN_THE_MANUAL)
 NEEDS_SERVERS = re.compile(r"://|--kafka|gridvigil (demo|alerts|assets|imports|restore)")
 RUNS_UNTIL_STOPPED = re.compile(r"gridvigil (run|bridge|demo(?!.*--seconds))")
 SERVICE_EXAMPLES = [
@@ -26,9 +40,7 @@ SERVICE_EXAMPLES = [
 
 
 def pages_with(language):
-    return pytest.mark.parametrize(
-        "page", [p for p in PAGES if blocks(p, language)], ids=lambda page: page.name
-    )
+    return pytest.mark.parametrize("page", [p for p in PAGES if blocks(p, language)], ids=name_of)
 
 
 @pages_with("sh")
@@ -70,7 +82,7 @@ def servers():
 
 @pytest.mark.services
 @pytest.mark.parametrize("example", SERVICE_EXAMPLES, ids=lambda text: text[:50])
-def test_an_example_that_needs_servers_runs_against_ours(
+def test_an_example_that_needs_servers_runs_against_local_ones(
     example, tmp_path, node, kafka, prefix, redis_server, servers
 ):
     (secure_redis, mqtt, alertmanager), folder, listen = (
@@ -78,7 +90,7 @@ def test_an_example_that_needs_servers_runs_against_ours(
         scratch_copy(tmp_path),
         f"127.0.0.1:{free_port()}",
     )
-    ours = {
+    local = {
         "http://127.0.0.1:8470": node.url,
         "0.0.0.0:8470": listen,
         "kafka1:9092": kafka.hosts,
@@ -95,12 +107,14 @@ def test_an_example_that_needs_servers_runs_against_ours(
     }
     if re.search("gridvigil (assets|imports undo)", example):
         units = "".join(f"{name},2024-01-01,5\n" for name in ("SGT07", "SGT7", "SGT8", "TEST-1", prefix))
-        ours["3f9a1c07be52"] = node.http.post("/api/v1/files", content=f"asset,date,h2\n{units}").json()["id"]
-    theirs = re.compile("|".join(map(re.escape, ours)))
-    assert not re.search(r"://|\w:\d{4}\b| /\w|docker|systemctl", theirs.sub("ours", example)), (
+        local["3f9a1c07be52"] = node.http.post("/api/v1/files", content=f"asset,date,h2\n{units}").json()[
+            "id"
+        ]
+    placeholders = re.compile("|".join(map(re.escape, local)))
+    assert not re.search(r"://|\w:\d{4}\b| /\w|docker|systemctl", placeholders.sub("local", example)), (
         "reaches outside the test"
     )
-    example = theirs.sub(lambda found: ours[found[0]], example)
+    example = placeholders.sub(lambda found: local[found[0]], example)
     (folder / "drop").mkdir()
     (folder / "webhooks").write_text(f"{node.url}/api/v1/events")
     (folder / "redis-password").write_text("a password")
@@ -112,10 +126,10 @@ def test_an_example_that_needs_servers_runs_against_ours(
         "XDG_STATE_HOME": str(folder),
     }
     if re.search("gridvigil (backup|restore|rebuild)", example):
-        lay_in = f"gridvigil send examples/fleet.jsonl --kafka {kafka.hosts}"
-        lay_in += f"; gridvigil backup state.gz --data-dir {node.directory / 'data'}"
-        lay_in += f"; gridvigil restore state.gz --redis {redis_server.url}" * ("backup" in example)
-        succeeds(shell(lay_in, folder, env))
+        preparation = f"gridvigil send examples/fleet.jsonl --kafka {kafka.hosts}"
+        preparation += f"; gridvigil backup state.gz --data-dir {node.directory / 'data'}"
+        preparation += f"; gridvigil restore state.gz --redis {redis_server.url}" * ("backup" in example)
+        succeeds(shell(preparation, folder, env))
     if RUNS_UNTIL_STOPPED.search(example):
         _starts_and_stops(shell(example, folder, env), listen if "gridvigil run" in example else None)
     else:
@@ -124,7 +138,7 @@ def test_an_example_that_needs_servers_runs_against_ours(
 
 def _starts_and_stops(process, address):
     try:
-        # Each says something once it has read its options and started.
+        # Each of these commands prints a line once it has read its options and started.
         first = process.stdout.readline()
         if address:
             wait_until(lambda: process.poll() is not None or _is_ready(address), what="/readyz")

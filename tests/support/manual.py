@@ -20,6 +20,10 @@ def page_named(name):
     return page
 
 
+def name_of(page):
+    return str(page.relative_to(ROOT))
+
+
 def blocks(page, language):
     """`sh` needs nothing, `sh service` needs servers, and `sh setup` installs, deploys or measures."""
     found = re.findall(r"^```([^\n]*)\n(.*?)^```", page.read_text(), re.DOTALL | re.MULTILINE)
@@ -42,7 +46,6 @@ def example_of(command):
 def scratch_copy(folder):
     """As much of a checkout as the examples use."""
     shutil.copytree(ROOT / "examples", folder / "examples")
-    (folder / "docs").mkdir()
     for name in ("benchmarks", "deploy", "tests"):
         (folder / name).symlink_to(ROOT / name)
     return folder

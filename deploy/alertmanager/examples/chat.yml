@@ -10,18 +10,18 @@ receivers:
         title: '{{ template "gridvigil.title" . }}'
         text: '{{ template "gridvigil.details" . }}'
         fallback: '{{ template "gridvigil.headline" . }}'
-        # So that * and _ in a name are not read as emphasis.
+        # Keeps * and _ in a name from being read as emphasis.
         mrkdwn_in: [pretext]
   - name: platform
     slack_configs:
-      # Give this one another api_url_file to keep these out of the control room's channel.
+      # Give this receiver another api_url_file to keep the pipeline's alerts out of the control room's channel.
       - <<: *chat
   - name: nobody
 
 route:
   receiver: on-call
-  # A group for each alert. A pager makes one incident of a group, so an escalation that joined the group of
-  # an earlier alert would wake nobody. gridvigil has already made one alert of the rules that tripped together.
+  # Gives each alert its own group. A pager makes one incident of a group, so an escalation that joined an earlier
+  # alert's group would wake nobody. gridvigil already sends the rules that tripped together as one alert.
   group_by: ["..."]
   group_wait: 10s
   group_interval: 1m

@@ -25,8 +25,8 @@ receivers:
 
 route:
   receiver: on-call
-  # A group for each alert. A pager makes one incident of a group, so an escalation that joined the group of
-  # an earlier alert would wake nobody. gridvigil has already made one alert of the rules that tripped together.
+  # Gives each alert its own group. A pager makes one incident of a group, so an escalation that joined an earlier
+  # alert's group would wake nobody. gridvigil already sends the rules that tripped together as one alert.
   group_by: ["..."]
   group_wait: 10s
   group_interval: 1m

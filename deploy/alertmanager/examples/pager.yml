@@ -13,20 +13,20 @@ receivers:
         group: '{{ template "gridvigil.text" .CommonLabels.site }}'
         component: '{{ template "gridvigil.text" .CommonLabels.subject }}'
         class: "{{ .CommonLabels.alertname }}"
-        # By default these two list the labels as they are, and PagerDuty may pass them on to a chat tool.
+        # By default these two fields list the labels unescaped, and PagerDuty may pass them on to a chat tool.
         details:
           firing: '{{ if .Alerts.Firing }}{{ template "gridvigil.details" . }}{{ end }}'
           resolved: '{{ if .Alerts.Resolved }}{{ template "gridvigil.details" . }}{{ end }}'
   - name: platform
     pagerduty_configs:
-      # Give this one another routing_key_file if another team looks after the servers.
+      # Give this receiver another routing_key_file if another team looks after the servers.
       - <<: *pager
   - name: nobody
 
 route:
   receiver: on-call
-  # A group for each alert. A pager makes one incident of a group, so an escalation that joined the group of
-  # an earlier alert would wake nobody. gridvigil has already made one alert of the rules that tripped together.
+  # Gives each alert its own group. A pager makes one incident of a group, so an escalation that joined an earlier
+  # alert's group would wake nobody. gridvigil already sends the rules that tripped together as one alert.
   group_by: ["..."]
   group_wait: 10s
   group_interval: 1m
