@@ -1,6 +1,6 @@
 """What an asset class is given, and what it gives back."""
 
-from collections.abc import Callable, Hashable, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Protocol
 
@@ -12,6 +12,7 @@ from gridvigil.models.money import Risk
 from gridvigil.models.network.outlook import Outlook
 from gridvigil.streams.alerts.finding import Finding
 from gridvigil.streams.assets.assessment import BasicAssessment
+from gridvigil.streams.assets.prefilter import Prefilter
 from gridvigil.streams.history.history import History
 
 
@@ -69,29 +70,6 @@ class Evaluation:
     review_at_s: float | None = None
 
 
-class Tracker(Protocol):
-    """Follows one online feed cheaply, so that most readings need no evaluation.
-
-    It is built from the history as it stands, and dropped when anything else changes that history.
-    """
-
-    def digest(self) -> Hashable:
-        """Takes in the feed's newest reading, if it has not yet, and sums up what depends on the feed.
-
-        While the digest stays equal, so must the figures, and each finding's `essence`.
-        """
-
-
-class _Unscored:
-    def digest(self) -> Hashable:
-        return None
-
-
-def unscored_tracker(kind: str) -> Tracker | None:
-    """For a feed that is kept and watched for silence, but moves no figure of any class."""
-    return _Unscored() if kind == "temperature" else None
-
-
 class AssetClass(Protocol):
     # Whether it is evaluated again when the `for_site` figures at its site change.
     watches_site: bool
@@ -102,5 +80,5 @@ class AssetClass(Protocol):
 
     def evaluate(self, history: History, context: Context) -> Evaluation: ...
 
-    def tracker(self, history: History, kind: str, component: str, profile: Profile) -> Tracker | None:
+    def tracker(self, history: History, kind: str, component: str, profile: Profile) -> Prefilter | None:
         """None has every reading of that feed evaluated: always right, but slow."""

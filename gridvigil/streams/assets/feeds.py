@@ -67,8 +67,8 @@ def ended_s(history: History, series: Series) -> float | None:
     return time_s if series.times_s[-1] <= time_s else None
 
 
-class FeedTracker:
-    """A `Tracker` for `feed_findings`."""
+class FeedHealthPrefilter:
+    """A `Prefilter` for `feed_findings`."""
 
     __slots__ = (
         "_allowed_s",

@@ -6,9 +6,10 @@ from msgspec.structs import asdict
 
 from gridvigil.calibration.profile import Profile
 from gridvigil.streams.assets.assessment import BasicAssessment
-from gridvigil.streams.assets.evaluation import Context, Evaluation, Figures, Tracker
+from gridvigil.streams.assets.evaluation import Context, Evaluation, Figures
 from gridvigil.streams.assets.gis.assessment import GisNormsAssessment
 from gridvigil.streams.assets.gis.bay import UNKNOWN_RATE, GisBay
+from gridvigil.streams.assets.prefilter import Prefilter
 from gridvigil.streams.history.history import History
 
 _ASSUMED = (
@@ -60,7 +61,7 @@ class UnregisteredAsset:
             explanation=lambda: [step for step in as_bay.explanation() if step.name in _STEPS],
         )
 
-    def tracker(self, history: History, kind: str, component: str, profile: Profile) -> Tracker | None:
+    def tracker(self, history: History, kind: str, component: str, profile: Profile) -> Prefilter | None:
         return self._norms.tracker(history, kind, component, profile)
 
 

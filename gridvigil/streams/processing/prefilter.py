@@ -3,8 +3,8 @@
 from collections.abc import Hashable
 
 from gridvigil.calibration.profile import Profile
-from gridvigil.streams.assets.evaluation import Tracker
-from gridvigil.streams.assets.feeds import FeedTracker, ended_s
+from gridvigil.streams.assets.feeds import FeedHealthPrefilter, ended_s
+from gridvigil.streams.assets.prefilter import Prefilter
 from gridvigil.streams.assets.registry import class_of
 from gridvigil.streams.history.history import History, SeriesKey
 from gridvigil.streams.history.thinning import thinning_of
@@ -15,7 +15,7 @@ class FeedPrefilter:
 
     __slots__ = ("condition", "digest", "feed")
 
-    def __init__(self, condition: Tracker, feed: Tracker) -> None:
+    def __init__(self, condition: Prefilter, feed: Prefilter) -> None:
         self.condition, self.feed = condition, feed
         self.digest: tuple[Hashable, Hashable] = condition.digest(), feed.digest()
 
@@ -37,6 +37,6 @@ def add_prefilter(
     if ended_s(history, series) is not None:
         return None  # The reading that revives a feed must set its deadline again.
     asset_class = class_of(history)
-    tracker = asset_class.tracker(history, key[0], key[1], profile) if asset_class else None
-    made[key] = FeedPrefilter(tracker, FeedTracker(series, profile)) if tracker else None
+    condition = asset_class.tracker(history, key[0], key[1], profile) if asset_class else None
+    made[key] = FeedPrefilter(condition, FeedHealthPrefilter(series, profile)) if condition else None
     return made[key]

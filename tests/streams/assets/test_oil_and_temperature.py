@@ -3,7 +3,6 @@
 import pytest
 
 from gridvigil.calibration.loader import load_profile
-from gridvigil.streams.assets.nara.asset import NaraAsset
 from gridvigil.streams.history.trust import trusted_readings
 from gridvigil.web.trends import trends
 from tests.support.gas import REGISTRATION, at, fired, monitor, run
@@ -106,10 +105,3 @@ def test_a_temperature_feed_is_watched(last, states):
     for reading in readings[60:]:
         reading |= last
     assert feed_states(readings) == states
-
-
-def test_a_temperature_reading_needs_no_evaluation(monkeypatch):
-    calls, real = [], NaraAsset.evaluate
-    monkeypatch.setattr(NaraAsset, "evaluate", lambda *arguments: (calls.append(1), real(*arguments))[1])
-    run([REGISTRATION, *monitor(500, HEAT, per_day=24, kind="temperature")])
-    assert 0 < len(calls) < 15

@@ -31,7 +31,7 @@ class RunningScore(Protocol):
 StartScore = Callable[[str, Samples, Sequence[str], Profile], RunningScore | None]
 
 
-class DgaTracker:
+class DgaPrefilter:
     """The rules themselves judge a reading, but only one that has crossed an edge of theirs."""
 
     __slots__ = (

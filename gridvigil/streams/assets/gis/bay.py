@@ -6,14 +6,15 @@ from gridvigil.calibration.profile import Profile
 from gridvigil.models.gis import failure
 from gridvigil.models.gis.indicators import CODES, CONDITIONS, SUBSYSTEMS
 from gridvigil.models.gis.risk import risk_code, total_risk_code
-from gridvigil.streams.assets.evaluation import Context, Evaluation, Figures, Tracker, unscored_tracker
+from gridvigil.streams.assets.evaluation import Context, Evaluation, Figures
 from gridvigil.streams.assets.gis import report
 from gridvigil.streams.assets.gis.assessment import GisBayAssessment
 from gridvigil.streams.assets.gis.coding import GasCoding
 from gridvigil.streams.assets.gis.condition import Condition, condition_of
 from gridvigil.streams.assets.gis.findings import findings
 from gridvigil.streams.assets.gis.options import treatments
-from gridvigil.streams.assets.sf6.prefilter import DischargeTracker, Sf6Tracker
+from gridvigil.streams.assets.prefilter import Prefilter, unscored_prefilter
+from gridvigil.streams.assets.sf6.prefilter import DischargePrefilter, Sf6Prefilter
 from gridvigil.streams.history.history import History
 
 UNKNOWN_RATE = "indoor or voltage_kv is unknown, so pof uses the highest rate that could apply."
@@ -38,13 +39,13 @@ class GisBay:
             partial(report.explanation, condition, figures, profile),
         )
 
-    def tracker(self, history: History, kind: str, component: str, profile: Profile) -> Tracker | None:
+    def tracker(self, history: History, kind: str, component: str, profile: Profile) -> Prefilter | None:
         if kind == "pd":
-            return DischargeTracker(history, component, profile, lambda *_: None)
+            return DischargePrefilter(history, component, profile, lambda *_: None)
         if kind == "sf6":
             role = history.registration.get("enclosures", {}).get(component)
-            return Sf6Tracker(history, component, profile, lambda gas: GasCoding(gas, role, profile).grade)
-        return unscored_tracker(kind)
+            return Sf6Prefilter(history, component, profile, lambda gas: GasCoding(gas, role, profile).grade)
+        return unscored_prefilter(kind)
 
 
 def _figures(condition: Condition, profile: Profile) -> Figures:

@@ -7,11 +7,12 @@ from gridvigil.models.hvdc.achieved import outlook
 from gridvigil.models.hvdc.parameters import Hvdc
 from gridvigil.models.hvdc.target import Element, Link, Target, capacity_lost, target
 from gridvigil.models.wording import as_given
-from gridvigil.streams.assets.evaluation import Context, Evaluation, Figures, Tracker
+from gridvigil.streams.assets.evaluation import Context, Evaluation, Figures
 from gridvigil.streams.assets.hvdc.assessment import HvdcLinkAssessment
 from gridvigil.streams.assets.hvdc.findings import availability_findings
 from gridvigil.streams.assets.hvdc.outages import read_outages
 from gridvigil.streams.assets.hvdc.report import availability, explanation
+from gridvigil.streams.assets.prefilter import ConstantPrefilter, Prefilter
 from gridvigil.streams.events.fields.hvdc import HvdcLink
 from gridvigil.streams.history.history import History
 
@@ -48,15 +49,8 @@ class HvdcAsset:
             lambda: explanation(goal),
         )
 
-    def tracker(self, history: History, kind: str, component: str, profile: Profile) -> Tracker | None:
-        return _Unread()
-
-
-class _Unread:
-    """No measurement bears on availability."""
-
-    def digest(self) -> None:
-        return None
+    def tracker(self, history: History, kind: str, component: str, profile: Profile) -> Prefilter | None:
+        return ConstantPrefilter()  # No measurement bears on availability.
 
 
 def _target(stated: HvdcLink, tables: Hvdc, missing: list[str], assumed: list[str]) -> Target | None:

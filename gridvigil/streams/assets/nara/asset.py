@@ -10,7 +10,7 @@ from gridvigil.models.nara.component import Component
 from gridvigil.models.nara.forecast import asset_years_to_end_of_life
 from gridvigil.models.nara.parameters import Nara
 from gridvigil.models.network.outlook import Outlook, outlook_of
-from gridvigil.streams.assets.evaluation import Context, Evaluation, Figures, Tracker
+from gridvigil.streams.assets.evaluation import Context, Evaluation, Figures
 from gridvigil.streams.assets.nara import report
 from gridvigil.streams.assets.nara.alerts.findings import findings
 from gridvigil.streams.assets.nara.assessment import (
@@ -22,8 +22,9 @@ from gridvigil.streams.assets.nara.assessment import (
 from gridvigil.streams.assets.nara.assumptions import Assumptions
 from gridvigil.streams.assets.nara.inputs import NaraInputs
 from gridvigil.streams.assets.nara.life_cycle import with_life_cycle
-from gridvigil.streams.assets.nara.prefilter import tracker_of
+from gridvigil.streams.assets.nara.prefilter import prefilter_of
 from gridvigil.streams.assets.nara.scores import COMPONENTS, NaraScores, appraise
+from gridvigil.streams.assets.prefilter import Prefilter
 from gridvigil.streams.history.history import History
 
 NARA_TYPES = tuple(COMPONENTS)
@@ -47,8 +48,8 @@ class NaraAsset:
         )
         return with_life_cycle(evaluation, history, appraisal, context.profile)
 
-    def tracker(self, history: History, kind: str, component: str, profile: Profile) -> Tracker | None:
-        return tracker_of(history, kind, component, profile)
+    def tracker(self, history: History, kind: str, component: str, profile: Profile) -> Prefilter | None:
+        return prefilter_of(history, kind, component, profile)
 
 
 class ForecastInputs(Struct, frozen=True):

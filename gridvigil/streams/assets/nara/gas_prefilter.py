@@ -20,7 +20,7 @@ from gridvigil.models.nara.condition.gas import (
 )
 from gridvigil.models.nara.factors import FactorBands
 from gridvigil.models.samples import Samples
-from gridvigil.streams.assets.gas.prefilter import DgaTracker, RunningScore
+from gridvigil.streams.assets.gas.prefilter import DgaPrefilter, RunningScore
 from gridvigil.streams.events.components import is_tap_changer
 from gridvigil.streams.events.event import WHOLE
 from gridvigil.streams.history.history import History
@@ -28,13 +28,13 @@ from gridvigil.streams.history.history import History
 _NO_MEANS = math.inf, -math.inf
 
 
-def dga_tracker(history: History, component: str, profile: Profile) -> DgaTracker | None:
+def dga_prefilter(history: History, component: str, profile: Profile) -> DgaPrefilter | None:
     nara = profile.nara
     states = (nara.tap_changer if is_tap_changer(component) else nara.main_tank).gas.states
     # A band's own minimum or cap moves the EoL with no change in the score.
     if any(table.minimum or table.cap for table in states.tables):
         return None
-    return DgaTracker(history, component, profile, _start_score)
+    return DgaPrefilter(history, component, profile, _start_score)
 
 
 def _start_score(

@@ -10,10 +10,10 @@ from gridvigil.models.causes import Causes, DailyPeaks
 from gridvigil.models.nara.condition.discharge import PD_FIELDS, MagnitudeBands
 from gridvigil.models.nara.condition.oil import Oil, OilTests, saturation_pct
 from gridvigil.models.samples import TEST_CONDITIONS
-from gridvigil.streams.assets.evaluation import Tracker, unscored_tracker
 from gridvigil.streams.assets.feeds import recent_results
-from gridvigil.streams.assets.nara.gas_prefilter import dga_tracker
-from gridvigil.streams.assets.sf6.prefilter import DischargeTracker, Sf6Tracker
+from gridvigil.streams.assets.nara.gas_prefilter import dga_prefilter
+from gridvigil.streams.assets.prefilter import Prefilter, unscored_prefilter
+from gridvigil.streams.assets.sf6.prefilter import DischargePrefilter, Sf6Prefilter
 from gridvigil.streams.events.components import is_tap_changer
 from gridvigil.streams.history.history import History, SeriesKey
 
@@ -21,7 +21,7 @@ Values = dict[str, float]
 Bands = Callable[[Values, DailyPeaks], Hashable]
 
 
-class BandTracker:
+class BandPrefilter:
     """Sums a feed up by the day, and by the bands that its newest confirmed values fall in."""
 
     def __init__(self, history: History, kind: str, component: str, causes: Causes, bands: Bands) -> None:
@@ -60,7 +60,7 @@ class BandTracker:
         return day, self._bands(confirmed, self._peaks)
 
 
-class DayTracker:
+class WholeDayPrefilter:
     """For a feed of which only whole days count."""
 
     def __init__(self, history: History, kind: str, component: str, source: str) -> None:
@@ -70,53 +70,55 @@ class DayTracker:
         return self._series.times_s[-1] // DAY_S, self._series.reshapes
 
 
-class AfterWork:
+class AfterInterventionPrefilter:
     """Another tracker, but for the days after an intervention: it would draw on readings from before."""
 
-    def __init__(self, tracker: Tracker, history: History, key: SeriesKey, days: float) -> None:
-        self._tracker, self._series = tracker, history.series[key]
+    def __init__(self, inner: Prefilter, history: History, key: SeriesKey, days: float) -> None:
+        self._inner, self._series = inner, history.series[key]
         work = history.records("intervention")
         self._from_s = work[-1].time_s + days * DAY_S if work else -math.inf
 
     def digest(self) -> Hashable:
         newest_s = self._series.times_s[-1]
-        return self._tracker.digest() if newest_s > self._from_s else newest_s
+        return self._inner.digest() if newest_s > self._from_s else newest_s
 
 
-def tracker_of(history: History, kind: str, component: str, profile: Profile) -> Tracker | None:
+def prefilter_of(history: History, kind: str, component: str, profile: Profile) -> Prefilter | None:
     nara = profile.nara
     if kind == "dga" and history.type in (None, "transformer", "reactor"):
-        return dga_tracker(history, component, profile)
+        return dga_prefilter(history, component, profile)
     if kind == "load":
         sources = [
             source
             for source in ("manual", "online")
             if (series := history.series.get((kind, component, source))) and series.times_s
         ]
-        return DayTracker(history, kind, component, sources[0]) if len(sources) == 1 else None
+        return WholeDayPrefilter(history, kind, component, sources[0]) if len(sources) == 1 else None
     tank = nara.tap_changer if is_tap_changer(component) else nara.main_tank
     tables = nara.circuit_breaker if history.type == "circuit_breaker" else tank
     if kind == "oil":
-        return BandTracker(
+        return BandPrefilter(
             history, kind, component, profile.causes, partial(_oil_bands, tables.oil, nara.oil)
         )
     if kind == "pd" and history.type not in ("circuit_breaker", "cable"):
-        return BandTracker(history, kind, component, profile.causes, partial(_pd_bands, tank.pd_magnitude_pc))
+        return BandPrefilter(
+            history, kind, component, profile.causes, partial(_pd_bands, tank.pd_magnitude_pc)
+        )
     signals, key = profile.sf6, (kind, component, "online")
     if kind == "pd":
         table = nara.cable.pd_magnitude_pc if history.type == "cable" else tables.pd_magnitude_pc
-        discharge = DischargeTracker(history, component, profile, lambda _, pc: table.index(pc))
-        return AfterWork(discharge, history, key, signals.pd_growth.fitting.window_days)
+        discharge = DischargePrefilter(history, component, profile, lambda _, pc: table.index(pc))
+        return AfterInterventionPrefilter(discharge, history, key, signals.pd_growth.fitting.window_days)
     if kind == "sf6":
         scored = vars(nara.circuit_breaker.sf6_condition)
-        gas = Sf6Tracker(
+        gas = Sf6Prefilter(
             history,
             component,
             profile,
             lambda _: lambda name, value: name in scored and scored[name].index(value),
         )
-        return AfterWork(gas, history, key, signals.leakage.fitting.window_days)
-    return unscored_tracker(kind)
+        return AfterInterventionPrefilter(gas, history, key, signals.leakage.fitting.window_days)
+    return unscored_prefilter(kind)
 
 
 def _oil_bands(tables: Oil, tests: OilTests, values: Values, peaks: DailyPeaks) -> Hashable:

@@ -36,7 +36,7 @@ def exactly(_: str, value: float) -> Hashable:
     return value
 
 
-class _FeedTracker(ABC):
+class _EnclosurePrefilter(ABC):
     def __init__(self, history: History, kind: str, component: str, profile: Profile) -> None:
         self._history, self._component, self._signals = history, component, profile.sf6
         self._causes, self._peaks = profile.causes, DailyPeaks(profile.causes)
@@ -103,7 +103,7 @@ class _FeedTracker(ABC):
         self._states[name] = self._grade(name, value), jump, self._peaks.take(name, value)
 
 
-class Sf6Tracker(_FeedTracker):
+class Sf6Prefilter(_EnclosurePrefilter):
     def __init__(
         self,
         history: History,
@@ -152,7 +152,7 @@ class Sf6Tracker(_FeedTracker):
             self._states[key] = lost_pct and self._causes.following.stepped(lost_pct), recent[2] < gauge.floor
 
 
-class DischargeTracker(_FeedTracker):
+class DischargePrefilter(_EnclosurePrefilter):
     """`grade` is asked about `magnitude_pc` only: pattern and growth are always followed."""
 
     def __init__(self, history: History, component: str, profile: Profile, grade: Grade = exactly) -> None:

@@ -47,7 +47,7 @@ def load_of(
     return measured(samples.times_s[known], demands_mw[known], rules)
 
 
-class LoadTracker:
+class LoadPrefilter:
     def __init__(self, series: Series, rules: LoadRecords) -> None:
         self._series, self._window_s = series, rules.window_days * DAY_S
 
@@ -59,6 +59,6 @@ class LoadTracker:
         return last_s, count - bisect_right(times_s, last_s - self._window_s)
 
 
-def load_tracker(history: History, rules: LoadRecords) -> LoadTracker | None:
+def load_prefilter(history: History, rules: LoadRecords) -> LoadPrefilter | None:
     feeds = _feeds(history)
-    return LoadTracker(feeds[0], rules) if len(feeds) == 1 else None
+    return LoadPrefilter(feeds[0], rules) if len(feeds) == 1 else None

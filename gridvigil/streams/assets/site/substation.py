@@ -6,12 +6,13 @@ from gridvigil.calibration.profile import Profile
 from gridvigil.models.site.common_cause import MOST_UNITS
 from gridvigil.models.site.options import Option
 from gridvigil.models.site.risk import SiteRisk, at_its_best, beyond, site_risk
-from gridvigil.streams.assets.evaluation import Context, Evaluation, Figures, Tracker, unscored_tracker
+from gridvigil.streams.assets.evaluation import Context, Evaluation, Figures
+from gridvigil.streams.assets.prefilter import Prefilter, unscored_prefilter
 from gridvigil.streams.assets.site import report
 from gridvigil.streams.assets.site.assessment import SubstationAssessment
 from gridvigil.streams.assets.site.findings import findings
 from gridvigil.streams.assets.site.layout import Layout
-from gridvigil.streams.assets.site.load import load_tracker
+from gridvigil.streams.assets.site.load import load_prefilter
 from gridvigil.streams.events.event import WHOLE
 from gridvigil.streams.history.history import History
 
@@ -39,11 +40,11 @@ class SubstationAsset:
             lambda: report.explanation(layout, risk) if known else [],
         )
 
-    def tracker(self, history: History, kind: str, component: str, profile: Profile) -> Tracker | None:
+    def tracker(self, history: History, kind: str, component: str, profile: Profile) -> Prefilter | None:
         return (
-            load_tracker(history, profile.site.load)
+            load_prefilter(history, profile.site.load)
             if (kind, component) == ("load", WHOLE)
-            else unscored_tracker(kind)
+            else unscored_prefilter(kind)
         )
 
 

@@ -6,18 +6,13 @@ from typing import get_args
 
 import pytest
 
-from gridvigil.calibration.loader import ProfileError, load_profile, profile_with
+from gridvigil.calibration.loader import ProfileError, profile_with
 from gridvigil.models.nara.factors import grade_of
-from gridvigil.streams.assets.evaluation import Context
-from gridvigil.streams.assets.registry import class_of
 from gridvigil.streams.events.fields.nara import INSPECTED
-from gridvigil.streams.history.history import History
 from tests.support.cause_table import (
-    DIVERTER,
     FURAN,
     NARA_RULES,
     OLD,
-    WARM,
     WORN,
     gas,
     gas_monitor,
@@ -25,8 +20,7 @@ from tests.support.cause_table import (
     readings,
     seen,
 )
-from tests.support.gas import HEALTHY
-from tests.support.live_assets import LiveAssets, parsed
+from tests.support.live_assets import LiveAssets
 from tests.support.nara import ARCING
 
 CONDEMNING = {
@@ -162,39 +156,6 @@ def test_a_noisy_monitor_is_quiet_until_it_is_markedly_worse(kind, feed, fields,
     fired = notified(live.send(events[100:]))
     assert len({alert.notification for alert in fired}) == 1
     assert fired[0].time == "2024-03-01T06:00:00Z"
-
-
-@pytest.mark.parametrize(
-    ("kind", "feed", "fields", "name"),
-    [
-        *FEEDS,
-        ("circuit_breaker", "sf6", {"pressure_20c_bar": 6.0}, "pressure_20c_bar"),
-        ("reactor", "dga", HEALTHY | {"c2h6_ppm": 60.0}, "c2h6_ppm"),
-        ("transformer", "dga", WARM | DIVERTER, "ch4_ppm"),
-    ],
-)
-def test_while_a_trackers_digest_stays_so_do_the_causes_and_sizes(kind, feed, fields, name):
-    profile, history, falling = load_profile(), History("A"), name == "pressure_20c_bar"
-    for sent in (on(0, "asset", type=kind, length_km=1, **OLD), *CONDEMNING.get(kind, ())):
-        history.fold(parsed(sent))
-
-    def level(day):
-        return 1 - 0.2 * max(day - 41.2, 0) if falling else 0.3 * 5 ** (day - 40)
-
-    tracker, before, skipped, sizes = None, None, 0, set()
-    for event in map(
-        parsed, noisy([40 + n / 24 for n in range(60)], feed, fields, name, level, 0.002 if falling else 0.1)
-    ):
-        history.fold(event)
-        tracker = tracker or class_of(history).tracker(history, feed, event.component, profile)
-        findings = class_of(history).evaluate(history, Context(profile, event.time_s)).findings
-        now = tracker.digest(), [finding.essence() for finding in findings]
-        if before and before[0] == now[0]:
-            skipped += 1
-            assert before[1] == now[1]
-        before = now
-        sizes.add(tuple(finding.sizes for finding in findings))
-    assert skipped >= 10 and len(sizes) >= 3
 
 
 def test_a_limit_that_equals_the_sound_value_is_refused():

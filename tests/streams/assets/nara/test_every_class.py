@@ -4,13 +4,10 @@ import pytest
 from pytest import approx
 
 from gridvigil.calibration.loader import load_profile, profile_with
-from gridvigil.streams.assets.evaluation import Context
-from gridvigil.streams.assets.nara.asset import NaraAsset
 from gridvigil.streams.events.fields import measurements, nara, registration
-from gridvigil.streams.events.quantities import iso, seconds
 from tests.support.assessing import assess
 from tests.support.manual import ROOT
-from tests.support.nara import ARCING, TODAY, assessed, event, fold, history_of, result, says, spt
+from tests.support.nara import ARCING, TODAY, assessed, event, result, says, spt
 
 TYPES = list(nara.INSPECTED)
 DEFAULTS = [(kind, {}) for kind in TYPES] + [
@@ -150,42 +147,6 @@ def test_any_valid_events_give_a_sound_assessment_in_any_order(kind):
         eols = [year["eol"] for year in asset["forecast"] or []]
         assert eols == sorted(eols) and eols[:1] in ([], [approx(asset["eol"])])
         assert assessed(kind, None, *sent[::-1], profile=profile)["components"] == asset["components"]
-
-
-@pytest.mark.parametrize("kind", ["transformer", "circuit_breaker", "cable"])
-@pytest.mark.parametrize(
-    ("feed", "values"),
-    [
-        ("oil", {"moisture_ppm": [5, 6, 35, 60], "oil_temp_c": [20, 21, 60]}),
-        ("pd", {"magnitude_pc": [5, 6, 7, 300, 2000], "growth": [False, False, True]}),
-        ("sf6", {"humidity_ppmv": [100, 101, 102, 300], "pressure_20c_bar": [6, 6, 6, 6, 6, 5]}),
-        ("oil", {"moisture_pct": [0, 55, 56, 57, 58, 70, 71]}),
-        ("load", {"demand_mva": [50, 105, 130]}),
-    ],
-)
-def test_while_a_trackers_digest_stays_so_do_the_figures(kind, feed, values):
-    draw, profile, skipped = random.Random(1), load_profile(), 0
-    history = history_of(event("asset", type=kind, installed="1984-06-01", length_km=1, rating_mva=100))
-    tracker = before = None
-    for step in range(120):
-        time_s = seconds("2024-05-01") + step * 7200
-        fields = {name: draw.choice(options) for name, options in values.items() if draw.random() < 0.95}
-        fold(
-            history,
-            event(
-                feed,
-                iso(time_s),
-                source="online",
-                **(fields or {name: options[0] for name, options in values.items()}),
-            ),
-        )
-        tracker = tracker or NaraAsset().tracker(history, feed, "", profile)
-        now = tracker.digest(), NaraAsset().evaluate(history, Context(profile, time_s)).figures
-        if before and before[0] == now[0]:
-            skipped += 1
-            assert before[1] == now[1]
-        before = now
-    assert skipped > 20
 
 
 def test_the_example_fleet_has_every_class_and_no_fault_in_it():

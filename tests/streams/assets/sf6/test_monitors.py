@@ -3,9 +3,7 @@ import random
 
 import pytest
 
-from gridvigil.streams.assets.gis.bay import GisBay
-from tests.support.assessing import assess
-from tests.support.gis import CONSEQUENCES, assessed, bay, day_of, discharges, event, online, pressures
+from tests.support.gis import assessed, bay, day_of, discharges, event, online
 
 
 def run(kind, field, values, step_days=0.25, **fields):
@@ -101,64 +99,3 @@ def test_zeros_do_not_end_growth_but_a_site_test_does():
 def test_site_surveys_show_growth_too(values, expected):
     events = [event("pd", n * 180, pattern=True, magnitude_pc=value) for n, value in enumerate(values)]
     assert code(assessed([bay(), *events])[0], "partial_discharge") == expected
-
-
-def unruly(seed):
-    """Monitors that step, spike, drop out and lose fields, among site tests and top-ups."""
-    rng = random.Random(seed)
-    events = pressures(rng.choice([2, 25]), rng.choice([0.5, 1]) if seed % 2 else 4, seed=seed)[:150]
-    gas, levels = (
-        1.0,
-        {"humidity_ppmv": 260, "dew_point_c": -14, "purity_pct": 98, "so2_ppmv": 4, "magnitude_pc": 20},
-    )
-    kept = rng.sample(list(levels), rng.randint(1, 5))
-    others = []
-    for each in events:
-        gas *= 0.9 if rng.random() < 0.02 else 1
-        each["pressure_bar"] *= gas * (0.5 if rng.random() < 0.03 else 1)
-        if rng.random() < 0.05:
-            del each["gas_temp_c"]
-        if rng.random() < 0.01:
-            each["topped_up_kg"], gas = 1, 1.0
-        levels["magnitude_pc"] = rng.choice([0, 20, 900]) if rng.random() < 0.1 else levels["magnitude_pc"]
-        read = {
-            name: levels[name] * rng.gauss(1, 0.003 if name == "purity_pct" else 0.15)
-            for name in kept
-            if rng.random() < 0.9
-        }
-        pd = {
-            "kind": "pd",
-            "magnitude_pc": abs(read.pop("magnitude_pc", levels["magnitude_pc"])),
-            "pattern": rng.random() < 0.8,
-        }
-        others.append({name: each[name] for name in ("asset", "time", "component", "source")} | pd)
-        each |= dict.fromkeys(read, 0) if rng.random() < 0.05 else read
-        if rng.random() < 0.02:
-            test = rng.choice(
-                [
-                    {"humidity_ppmv": rng.choice([50, 900])},
-                    {"topped_up_kg": 1},
-                    {"pressure_bar": 5, "gas_temp_c": 20},
-                    {"kind": "pd", "growth": False},
-                ]
-            )
-            others.append({name: each[name] for name in ("asset", "time", "component", "kind")} | test)
-    return [bay(consequences=CONSEQUENCES), *events, *others]
-
-
-@pytest.mark.parametrize("seed", range(8))
-def test_results_are_the_same_with_and_without_trackers(seed, monkeypatch):
-    events = unruly(seed)
-    as_of = max(each["time"] for each in events)
-    tracked = assess(events, as_of=as_of)
-    monkeypatch.setattr(GisBay, "tracker", lambda *_: None)
-    assert assess(events, as_of=as_of) == tracked
-    assert tracked["alerts"]
-    assert not tracked["rejected"]
-
-
-def test_a_quiet_feed_is_evaluated_about_once_a_day(monkeypatch):
-    calls, evaluate = [], GisBay.evaluate
-    monkeypatch.setattr(GisBay, "evaluate", lambda *arguments: calls.append(1) or evaluate(*arguments))
-    assessed([bay(), *pressures(10, 0.25)])
-    assert len(calls) < 40

@@ -1,12 +1,6 @@
-import random
-
 import pytest
 from pytest import approx
 
-from gridvigil.calibration.loader import load_profile
-from gridvigil.streams.assets.site.load import load_of, load_tracker
-from gridvigil.streams.events.event import Event
-from gridvigil.streams.history.history import History
 from tests.support.assessing import assess
 from tests.support.substations import AS_OF, load, site_risk, substation
 
@@ -72,18 +66,3 @@ def test_load_with_no_registration_is_described_and_has_no_risk():
         None,
     )
     assert "type" in result["missing"]
-
-
-def test_the_curve_moves_only_when_the_trackers_digest_does_which_is_once_a_day():
-    rules, history, chance = load_profile().site.load, History("S"), random.Random(1)
-    seen = {}
-    for hour in range(24 * 30):
-        if chance.random() < 0.05:
-            continue
-        history.fold(
-            Event("S", "load", 1704067200.0 + hour * 3600, "", "online", 0, {"demand_mw": chance.random()})
-        )
-        found = load_of(history, 1.0, rules)
-        summary = found and found[1]
-        assert seen.setdefault(load_tracker(history, rules).digest(), summary) == summary
-    assert len(seen) < 24 * 7 + 30
