@@ -104,11 +104,11 @@ def plain_alarms(readings: Sequence[Event], age_years: int | None, profile: Prof
 
 def waking(asset: Asset, event: Event) -> list[Alert]:
     """Gives the asset one event as the live service would, after any ticks that are due."""
+    released = []
     while asset.state.summary and asset.due_s < event.time_s:
-        asset.tick(asset.due_s)
+        released += asset.tick(asset.due_s).alerts
     asset.take(event, event.time_s)
-    asset.settle(event.time_s)
-    released, asset.released, asset.taken = asset.released, [], []
+    released += asset.settle(event.time_s).alerts
     return [a for a in released if a.state == "firing" and a.severity != "info" and a.rule != "feed_silent"]
 
 
@@ -130,7 +130,7 @@ def measure(
     asset = Asset.new(unit, profile)
     if age_years is not None:
         fields = {"type": "transformer", "installed": iso(first_s - age_years * YEAR_S)}
-        asset.introduce(Event(unit, "asset", first_s, WHOLE, "manual", 0, fields))
+        asset.register_first(Event(unit, "asset", first_s, WHOLE, "manual", 0, fields))
     usable = [
         index
         for index, reading in enumerate(readings[:-FOLLOWED_DAYS])

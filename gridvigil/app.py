@@ -1,4 +1,4 @@
-"""Starts the parts of the service, and stops them in the opposite order."""
+"""Puts a running service together. It starts the parts, and stops them in the opposite order."""
 
 import asyncio
 import logging
@@ -134,7 +134,7 @@ class App:
                 # Each has its own producer, so that an alert never queues behind an upload or an assessment.
                 events, alerts, assessments = (stack.enter_context(Producer(kafka)) for _ in range(3))
                 submitter = TopicSubmitter(events, kafka.events_topic, self._client)
-                publish = deployment.publishing(OutboxPublisher(alerts, kafka, self._outboxes[0]))
+                publish = deployment.publishing(OutboxPublisher(alerts, kafka, self._client))
                 outbox = BackgroundTask("outbox", publish, self.health, idle_s=0.2)
                 publisher = AssessmentPublisher(
                     assessments, kafka.assessments_topic, self._fleet, self._schedule, assignment

@@ -32,23 +32,22 @@ def assess(value, state):
     now_s = time.time()
     event = parser.parse(value, now_s)
     if (asset := cache.get(event.asset)) is None:
-        snapshot, standing = seeds[event.asset]
+        snapshot, asset_state = seeds[event.asset]
         history = history_from(event.asset, state.get_bytes("snapshot", snapshot))
-        asset = Asset(history, state_from(state.get_bytes("standing", standing)), profile)
+        asset = Asset(history, state_from(state.get_bytes("asset_state", asset_state)), profile)
     asset.take(event, now_s)
-    asset.settle(now_s)
+    changes = asset.settle(now_s)
     if manner == "cached":
-        cache[event.asset], log = asset, state.get_bytes("log", b"") + log_of(asset.taken)
+        cache[event.asset], log = asset, state.get_bytes("log", b"") + log_of(changes.events)
         state.set_bytes("log", log if len(log) <= 4000 else b"")
     if manner == "plain" or len(log) > 4000:
         state.set_bytes("snapshot", snapshot_of(asset.history))
-    if asset.changed:
-        state.set_bytes("standing", to_msgpack(asset.state))
-    alerts, asset.released, asset.taken, asset.changed = asset.released, [], [], False
+    if changes.state_changed:
+        state.set_bytes("asset_state", to_msgpack(asset.state))
     taken += 1
     if taken % 100 == 0:
         print(taken, flush=True)
-    return [to_json(alert) for alert in alerts]
+    return [to_json(alert) for alert in changes.alerts]
 
 
 app = Application(

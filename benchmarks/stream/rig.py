@@ -13,6 +13,7 @@ from gridvigil.calibration.loader import load_profile
 from gridvigil.models.ages import HOUR_S
 from gridvigil.streams.kafka.connection import KafkaSettings
 from gridvigil.streams.kafka.topics import ensure_topics
+from gridvigil.streams.processing.changes import Changes
 from gridvigil.streams.store import keys
 from gridvigil.streams.store.commit import Commit
 from gridvigil.streams.store.loading import StoredAsset
@@ -92,5 +93,5 @@ def _seed(url, numbers, until_s, years):
     while chunk := list(itertools.islice(assets, 200)):
         commit = Commit(())
         for asset in chunk:
-            commit.add(StoredAsset(asset), ticked=True)
+            commit.add(StoredAsset(asset), Changes(state_changed=True), ticked=True)
         commit.run(client)

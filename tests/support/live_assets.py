@@ -28,16 +28,17 @@ class LiveAssets:
 
     def send(self, events):
         """A's alerts that these events fired."""
+        released = []
         for event in map(parsed, events):
             asset = self.main
             if event.asset != "A":
                 asset = self._others.setdefault(event.asset, Asset.new(event.asset, asset.profile))
             asset.take(event, event.time_s)
-            asset.settle(event.time_s)
+            changes = asset.settle(event.time_s)
             if asset is not self.main:
-                self.main.state.peers[event.asset] = asset.state.summary.figures.for_site
-                self.main.tick(event.time_s)
-        released, self.main.released = self.main.released, []
+                peers = self.main.state.peers | {event.asset: asset.state.summary.figures.for_site}
+                changes = self.main.tick(event.time_s, peers)
+            released += changes.alerts
         return [alert for alert in released if alert.state == "firing" and not alert.rule.startswith("feed_")]
 
     def standing(self, rules):

@@ -1,4 +1,4 @@
-"""An alert that is firing: what it has reported, and whether a finding adds to that."""
+"""An alert that has not been resolved: what it has reported, and whether a finding adds to that."""
 
 import math
 from dataclasses import dataclass
@@ -11,34 +11,40 @@ from gridvigil.models.alerting import Alerting
 from gridvigil.streams.alerts.alert import Alert
 from gridvigil.streams.alerts.attention import Attention
 from gridvigil.streams.alerts.finding import RANK, Finding, Severity
+from gridvigil.streams.alerts.transitions import Status
 
 
 @dataclass(frozen=True, slots=True)
 class RuleCheck:
-    """The occasion of one look at the rules."""
+    """The circumstances of one evaluation of an asset's rules."""
 
     asset: str
     site: str | None
     # What the rules were evaluated as of, and the time of the event or tick behind it.
     at_s: float
     caused_s: float
-    # A person's word: it clears an alert with no off-delay.
+    # Caused by a manual event, which clears an alert with no off-delay.
     manual: bool
     # Without a monitor there is no noise for an off-delay to hide.
     monitored: bool
+    # Caused by loaded history, rather than by news.
     historic: bool
-    # The asset is retired or gone, so no alert of it stands.
+    # The asset is retired or deleted, so all its alerts resolve.
     retired: bool = False
-    # Why alerts that clear now do so, if evidence was taken away.
-    because: str | None = None
+    # If an event was withdrawn or deleted, the reason to give for the alerts that now resolve.
+    removal: str | None = None
     # The time that the event itself stated, if that is ahead of `caused_s`. A replay gets the same ids by it.
     stated_s: float | None = None
     now_s: float = math.inf
 
 
 class ActiveAlert(msgspec.Struct):
+    """Fields are stored by name."""
+
+    # Its newest change.
     alert: Alert
     fired_s: float
+    # Its severity now, which may have fallen since that change.
     level: Severity
     origin: str
     # Each cause reported so far, with when it was last seen to go away.
@@ -46,57 +52,84 @@ class ActiveAlert(msgspec.Struct):
     holds: bool = True
     clear_since_s: float | None = None
     lower_since_s: float | None = None
-    # Whether a person has been told: of this alert, or of the one it joined.
+    # Whether a person has been notified: of this alert, or of the one that it joined.
     told: bool = False
     # The size of each cause when it was reported.
     sizes: dict[str, float] = {}
     # None in format 1, until the asset is next written.
     attention: Attention | None = None
 
+    @property
+    def status(self) -> Status:
+        return Status.FIRING if self.holds else Status.CLEARING
+
     def shown(self) -> Alert:
         return replace(self.alert, severity=self.level)
 
     def attended(self) -> Attention:
         if self.attention is None:
-            self.attention = Attention.shown_by(self.alert, self.fired_s)
+            self.attention = Attention.of_format_1(self.alert, self.fired_s)
         return self.attention
+
+    def off_delay_s(self, alerting: Alerting) -> float:
+        return alerting.off_delay.seconds(self.alert.rule, self.level)
 
     def count_as_reported(self, finding: Finding) -> None:
         self.causes |= dict.fromkeys(sorted((finding.causes | finding.covers) - self.causes.keys()))
         self.sizes = dict(finding.sizes) | self.sizes
 
+    def note_new_causes(self, finding: Finding, check: RuleCheck, alerting: Alerting) -> bool:
+        """Whether the finding has a cause that was not reported, or one that has grown since it was."""
+        self.causes |= dict.fromkeys(sorted(finding.covers))
+        self.sizes = finding.followed_sizes(self.sizes)
+        if not finding.severity:
+            return False
+        return bool(finding.causes - self.causes.keys()) or self._has_grown(finding, check, alerting)
 
-def has_grown(active: ActiveAlert, finding: Finding, moment: RuleCheck, timing: Alerting) -> bool:
-    """A fault's first days of growth belong to its notification, so they move the reported size."""
-    notifying, alert = timing.notifying, active.alert
-    unfolding = moment.at_s <= active.fired_s + notifying.grouping_days * DAY_S and not (
-        moment.manual or alert.acknowledged or alert.shelved
-    )
-    times = notifying.suddenly_grown_times if unfolding else notifying.grown_times
-    grown = any(size >= times * active.sizes.get(cause, size) for cause, size in finding.sizes)
-    if unfolding and not grown:
-        active.sizes |= {cause: max(size, active.sizes.get(cause, size)) for cause, size in finding.sizes}
-    return grown
+    def forget_what_has_gone(self, finding: Finding, check: RuleCheck, alerting: Alerting) -> None:
+        """Forgets a cause or a severity that has been gone for the off-delay, so that its return is news."""
+        delay_s = self.off_delay_s(alerting) if check.monitored else 0.0
+        present = finding.causes | finding.covers | finding.lingering
+        for cause, gone_s in list(self.causes.items()):
+            if gone_s is not None and check.at_s >= gone_s + delay_s:
+                del self.causes[cause]
+            elif cause in present:
+                self.causes[cause] = None
+            elif gone_s is None:
+                self.causes[cause] = check.at_s
+        held = max(finding.holds, finding.severity, key=RANK.__getitem__)
+        assert held
+        is_lower = RANK[held] < RANK[self.level]
+        if self.lower_since_s is not None and check.at_s >= self.lower_since_s + delay_s:
+            # The off-delay ran out before this finding, even if it is as severe as the alert was.
+            one_lower: Severity = "warning" if self.level == "critical" else "info"
+            self.level, self.lower_since_s = held if is_lower else one_lower, None
+        elif not is_lower:
+            self.lower_since_s = None
+        elif self.lower_since_s is None and (check.manual or not delay_s):
+            self.level = held
+        elif self.lower_since_s is None:
+            self.lower_since_s = check.at_s
 
+    def run_off_delay(self, check: RuleCheck, paused: bool, alerting: Alerting) -> bool:
+        """For a rule that is clear. Says whether the alert may now resolve."""
+        if check.retired or not check.monitored or (check.manual and self.clear_since_s is None):
+            return True
+        if paused:
+            self.clear_since_s = None
+            return False
+        if self.clear_since_s is None:
+            self.clear_since_s = check.at_s
+        return check.at_s >= self.clear_since_s + self.off_delay_s(alerting)
 
-def let_go(
-    active: ActiveAlert, holds: Severity, causes: frozenset[str], moment: RuleCheck, delay_s: float
-) -> None:
-    """Forgets a level or a cause that has been gone for the off-delay, so that its return fires again."""
-    for cause, gone_s in list(active.causes.items()):
-        if gone_s is not None and moment.at_s >= gone_s + delay_s:
-            del active.causes[cause]
-        elif cause in causes:
-            active.causes[cause] = None
-        elif gone_s is None:
-            active.causes[cause] = moment.at_s
-    lower = RANK[holds] < RANK[active.level]
-    if active.lower_since_s is not None and moment.at_s >= active.lower_since_s + delay_s:
-        active.level = holds if lower else "warning" if active.level == "critical" else "info"
-        active.lower_since_s = None
-    elif not lower:
-        active.lower_since_s = None
-    elif active.lower_since_s is None and (moment.manual or not delay_s):
-        active.level = holds
-    elif active.lower_since_s is None:
-        active.lower_since_s = moment.at_s
+    def _has_grown(self, finding: Finding, check: RuleCheck, alerting: Alerting) -> bool:
+        """A fault's first days of growth belong to its notification, so they raise the reported size."""
+        notifying, alert = alerting.notifying, self.alert
+        is_recent = check.at_s <= self.fired_s + notifying.grouping_days * DAY_S and not (
+            check.manual or alert.acknowledged or alert.shelved
+        )
+        times = notifying.suddenly_grown_times if is_recent else notifying.grown_times
+        grown = any(size >= times * self.sizes.get(cause, size) for cause, size in finding.sizes)
+        if is_recent and not grown:
+            self.sizes |= {cause: max(size, self.sizes.get(cause, size)) for cause, size in finding.sizes}
+        return grown

@@ -1,31 +1,31 @@
-"""What operators' commands make of an alert. It depends on their times, not on their order of arrival."""
+"""Whether an alert is acknowledged or shelved. That depends on the commands' times, not their order."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Container, Iterable
 
 import msgspec
 
 from gridvigil.models.ages import DAY_S
 from gridvigil.models.alerting import Alerting
-from gridvigil.streams.alerts.alert import Action, Alert
+from gridvigil.streams.alerts.alert import Action, Alert, digest
 from gridvigil.streams.events.event import Event
 from gridvigil.streams.events.quantities import iso, seconds
 
-# The newest are enough to work out what stands, and to withdraw a mistake.
+# The newest are enough to work out which are in force, and to withdraw a mistake.
 _COMMANDS_KEPT = 50
 
 
-class Command(msgspec.Struct, frozen=True):
+class OperatorCommand(msgspec.Struct, frozen=True):
     kind: str
     action: Action
     # Dated ahead, so it waits until its time.
     planned: bool = False
 
     @classmethod
-    def of(cls, event: Event, timing: Alerting, planned: bool) -> "Command":
+    def of(cls, event: Event, alerting: Alerting, planned: bool) -> "OperatorCommand":
         fields, until = event.fields, None
         if event.kind == "shelve":
-            latest_s = event.time_s + timing.notifying.longest_shelve_days * DAY_S
+            latest_s = event.time_s + alerting.notifying.longest_shelve_days * DAY_S
             until = iso(min(seconds(fields["until"]), latest_s))
         return cls(event.kind, Action(fields["by"], iso(event.time_s), fields.get("reason"), until), planned)
 
@@ -35,12 +35,12 @@ class Command(msgspec.Struct, frozen=True):
 
 
 class Attention(msgspec.Struct):
-    """The commands given since an alert last had news, which is any change but the end of a shelve."""
+    """The commands given since an alert's last news: any change except the end of a shelve."""
 
     news_id: str
-    # Nobody can have seen that news before this time.
+    # Nobody can have seen that change before this time, so an earlier command is not about it.
     news_s: float
-    commands: list[Command] = []
+    commands: list[OperatorCommand] = []
     # Time never runs back for a shelve, though the rules may be evaluated as of a late event.
     as_of_s: float = -math.inf
     shelves_ended: int = 0
@@ -48,13 +48,34 @@ class Attention(msgspec.Struct):
     notify_on_return: bool = False
 
     @classmethod
-    def shown_by(cls, alert: Alert, now_s: float) -> "Attention":
-        """For an alert stored in format 1, which kept only the commands that stood."""
+    def of_format_1(cls, alert: Alert, now_s: float) -> "Attention":
+        """For an alert stored in format 1, which kept only the commands in force."""
         given = (("acknowledge", alert.acknowledged), ("shelve", alert.shelved))
-        commands = [Command(kind, action) for kind, action in given if action]
+        commands = [OperatorCommand(kind, action) for kind, action in given if action]
         return cls(alert.id, min(seconds(alert.time), now_s), commands)
 
-    def add(self, command: Command) -> None:
+    def is_meant_by(self, command: Event, alert: Alert, past_ids: Container[str]) -> bool:
+        """Whether the command's sender meant this alert as it now is. `past_ids` are the asset's changes."""
+        fields = command.fields
+        if (
+            fields.get("rule", alert.rule) != alert.rule
+            or fields.get("subject", alert.subject) != alert.subject
+        ):
+            return False
+        if seen := fields.get("alert"):
+            if seen == self.news_id or seen in map(self._unshelving_id, range(1, self.shelves_ended + 1)):
+                return True
+            # An unknown id may be of this same change: a merge, or a replay of a tick, gives new ids.
+            if seen in past_ids or "rule" not in fields:
+                return False
+        return self.news_s <= command.time_s
+
+    def next_unshelving_id(self) -> str:
+        """Counted apart from the rule's other changes, so that their ids do not depend on any command."""
+        self.shelves_ended += 1
+        return self._unshelving_id(self.shelves_ended)
+
+    def add(self, command: OperatorCommand) -> None:
         self.remove(command.kind, command.action.time)
         self.commands = _in_order([*self.commands, command])[-_COMMANDS_KEPT:]
 
@@ -80,8 +101,11 @@ class Attention(msgspec.Struct):
         starts_s = [each.time_s for each in self.commands if each.planned and each.time_s > self.as_of_s]
         return [*starts_s, _until_s(shelved)] if shelved else starts_s
 
+    def _unshelving_id(self, number: int) -> str:
+        return digest(self.news_id, "unshelved", str(number))
 
-def _in_order(commands: Iterable[Command]) -> list[Command]:
+
+def _in_order(commands: Iterable[OperatorCommand]) -> list[OperatorCommand]:
     return sorted(commands, key=lambda command: (command.time_s, command.kind))
 
 

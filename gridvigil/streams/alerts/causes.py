@@ -1,4 +1,4 @@
-"""Gathers a finding's causes and sizes, each with its words."""
+"""Gathers a finding's causes and sizes, each with its description."""
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
@@ -10,7 +10,7 @@ _MOST_NAMED = 5
 
 
 class CauseList:
-    """Words are made only if an alert fires."""
+    """Descriptions are built only if an alert fires."""
 
     def __init__(self) -> None:
         self.causes: set[str] = set()
@@ -25,12 +25,12 @@ class CauseList:
             self.follow(name, size, words, advice)
 
     def follow(self, name: str, size: float, words: Words, advice: str = "") -> None:
-        """A size, which need not be a cause. Of two with one name, the larger counts."""
+        """Records a size, which need not be a cause. Of two with one name, the larger counts."""
         if size > self.sizes.get(name, 0.0):
             self.sizes[name], self._words[name] = size, (words, advice)
 
     def grade(self, name: str, grades: Sequence[str], grade: str, words: Words, advice: str = "") -> None:
-        """A cause for each of `grades` (mildest first) that is reached: a worse one is news, a milder not."""
+        """Adds a cause for each of `grades` (mildest first) up to `grade`, so only a worse one is new."""
         if grade in grades:
             for reached in grades[: grades.index(grade) + 1]:
                 self.add(f"{name} {reached}", words, advice)

@@ -29,26 +29,26 @@ class Finding:
     causes: frozenset[str] = frozenset()
     # The evidence behind it, such as "main_tank gas". Rules with one origin make one notification.
     origin: str = ""
-    # Causes and sizes that another rule speaks for. They count as reported, and fire nothing.
+    # Causes and sizes that another rule reports. They count as reported, and fire nothing.
     covers: frozenset[str] = frozenset()
     # How large some things are, above zero. One that has grown enough fires the alert again.
     sizes: tuple[tuple[str, float], ...] = ()
     # Causes inside their deadband. One that was reported stays so, and one that was not is still news.
     lingering: frozenset[str] = frozenset()
-    # Some of the causes and sizes, by name, in whole sentences.
+    # Describes the named causes and sizes, in whole sentences.
     describe: Callable[[Sequence[str]], str] | None = None
     # Whether the causes are other evidence than `origin`, so that news of them shares no notification.
     unrelated_causes: bool = False
-    # Whether another rule has reported this `origin`. It then joins that alert, however old or answered.
+    # Whether another rule has reported this `origin`. It joins that alert, even an old or answered one.
     echoes: bool = False
 
     def essence(self) -> tuple[object, ...]:
-        """All that can change an alert."""
+        """The parts of the finding that can change an alert."""
         known = self.causes, self.covers, self.lingering, self.sizes
         return self.rule, self.subject, self.severity, self.holds, *known
 
     def followed_sizes(self, reported: Mapping[str, float]) -> dict[str, float]:
-        """`reported`, with any size that it lacks, and the growth that another rule speaks for."""
+        """`reported`, with any size that it lacks, and the growth that another rule reports."""
         followed = dict(self.sizes) | dict(reported)
         return followed | {
             name: max(size, followed[name]) for name, size in self.sizes if name in self.covers

@@ -1,4 +1,4 @@
-"""A desk study: the live service's processor, run over a set of events in memory."""
+"""A fleet read from files: the live service's processor, run over their events in memory."""
 
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
@@ -15,7 +15,7 @@ from gridvigil.streams.processing.assessment import SiteAssessment, rank_of, sit
 from gridvigil.streams.processing.asset import Asset
 from gridvigil.streams.processing.processor import process
 from gridvigil.streams.processing.removals import unmatched_withdrawal, withdrawals_of
-from gridvigil.streams.processing.state import Summary, state_from
+from gridvigil.streams.processing.state import Peers, Summary, state_from
 from gridvigil.streams.processing.totals import Counters, Group, groups_of, shares_of
 
 _BATCH = 20_000
@@ -38,9 +38,9 @@ class InMemoryFleet:
 
     def run(self, events: Iterable[tuple[Event, Place]]) -> None:
         """`events` come asset by asset, each asset's first registration first and the rest in time order."""
-        peers: defaultdict[str | None, dict[str, dict[str, float]]] = defaultdict(dict)
+        peers: defaultdict[str | None, Peers] = defaultdict(dict)
         for name, placed in groupby(events, key=lambda item: item[0].asset):
-            asset = self._replay(name, placed)
+            asset = self._process(name, placed)
             if not asset.history.events:
                 continue
             self.warnings += [
@@ -48,7 +48,7 @@ class InMemoryFleet:
                 for each in withdrawals_of(asset.history)
                 if not each["matched"]
             ]
-            summary = self._conclude(asset)
+            summary = self._finish(asset)
             if summary.watches_site:
                 self._watchers[summary.site].append(name)
             elif summary.site and summary.figures.for_site:
@@ -56,9 +56,8 @@ class InMemoryFleet:
         for site, names in self._watchers.items():
             for name in names:
                 watcher = self._unpack(name)
-                self._count(watcher, -1)
-                watcher.state.peers = peers[site]
-                self._conclude(watcher)
+                self._add_to_totals(watcher, -1)
+                self._finish(watcher, peers[site])
         self.alerts.sort(key=lambda alert: seconds(alert.time))
         self._summaries = dict(sorted(self._summaries.items(), key=lambda item: (rank_of(item[1]), item[0])))
 
@@ -95,36 +94,33 @@ class InMemoryFleet:
     def counters(self, group: Group) -> Counters:
         return self._totals.get(group, {})
 
-    def _replay(self, name: str, placed: Iterator[tuple[Event, Place]]) -> Asset:
+    def _process(self, name: str, placed: Iterator[tuple[Event, Place]]) -> Asset:
         asset = Asset.new(name, self.profile)
         batch = list(islice(placed, _BATCH))
         if len(batch) > 1 and batch[0][0].kind == "asset" and batch[0][0].time_s > batch[1][0].time_s:
-            asset.introduce(batch.pop(0)[0])
+            asset.register_first(batch.pop(0)[0])
             self.taken += 1
         while batch:
             self._pack(asset)
             events = [event for event, _ in batch]
-            asset, refused = process(asset, events, partial(self._unpack, name), self.as_of_s)
+            asset, changes, refused = process(asset, events, partial(self._unpack, name), self.as_of_s)
             self.rejected += [
                 Rejection.at(batch[index][1], why, asset=name) for index, why in refused.items()
             ]
             self.taken += len(batch) - len(refused)
-            self.alerts += asset.released
-            asset.taken, asset.released = [], []
+            self.alerts += changes.alerts
             batch = list(islice(placed, _BATCH))
         return asset
 
-    def _conclude(self, asset: Asset) -> Summary:
-        asset.state.held_until_s = None
-        asset.tick(self.as_of_s)
+    def _finish(self, asset: Asset, peers: Peers | None = None) -> Summary:
+        self.alerts += asset.finish_loading(self.as_of_s, peers).alerts
         assert asset.state.summary
-        self.alerts += asset.released
         self._summaries[asset.history.asset] = asset.state.summary
-        self._count(asset, 1)
+        self._add_to_totals(asset, 1)
         self._pack(asset)
         return asset.state.summary
 
-    def _count(self, asset: Asset, sign: int) -> None:
+    def _add_to_totals(self, asset: Asset, sign: int) -> None:
         shares = {name: sign * share for name, share in shares_of(asset.state).items()}
         for group in groups_of(asset.state):
             self._totals[group].update(shares)

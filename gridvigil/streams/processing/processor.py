@@ -5,15 +5,17 @@ from collections.abc import Callable, Sequence
 
 from gridvigil.streams.events.event import Event, Refused
 from gridvigil.streams.processing.asset import Asset
+from gridvigil.streams.processing.changes import Changes
+from gridvigil.streams.processing.modes import Mode
 from gridvigil.streams.processing.totals import shares_of
 
 _log = logging.getLogger(__name__)
 
 
 def process(
-    asset: Asset, events: Sequence[Event], reload: Callable[[], Asset], now_s: float
-) -> tuple[Asset, dict[int, str]]:
-    """The asset after its events, and the reason for each that was set aside, by its place in `events`.
+    asset: Asset, events: Sequence[Event], reload: Callable[[], Asset], now_s: float, mode: Mode = Mode.LIVE
+) -> tuple[Asset, Changes, dict[int, str]]:
+    """The asset after its events, what they changed, and why any was refused, by its place in `events`.
 
     A model that raises may leave the asset half changed, so the work starts again from `reload()`,
     without that event.
@@ -23,6 +25,7 @@ def process(
     while True:
         blamed: int | None = None
         try:
+            asset.begin(mode)
             for index, event in enumerate(events):
                 if index not in refused:
                     blamed = index
@@ -31,10 +34,13 @@ def process(
                     except Refused as refusal:
                         refused[index] = str(refusal)
                     if one_by_one:
-                        _settle(asset, now_s)
+                        asset.update_figures(now_s)
+                        check_figures(asset)
             blamed = None
-            _settle(asset, now_s)
-            return asset, refused
+            changes = asset.settle(now_s)
+            if changes.state_changed:
+                check_figures(asset)
+            return asset, changes, refused
         except Exception as error:
             if blamed is not None:
                 _log.warning("An event of %r could not be assessed", asset.history.asset, exc_info=True)
@@ -47,7 +53,6 @@ def process(
             asset = reload()
 
 
-def _settle(asset: Asset, now_s: float) -> None:
-    asset.settle(now_s)
-    if asset.changed:
-        shares_of(asset.state)  # Raises on a figure that no total could take.
+def check_figures(asset: Asset) -> None:
+    """Raises on a figure that cannot be added to a total, such as an infinite risk."""
+    shares_of(asset.state)

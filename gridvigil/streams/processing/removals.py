@@ -1,4 +1,4 @@
-"""Accounts of evidence that was taken away: withdrawn, undone or deleted."""
+"""Describes events that were withdrawn, undone or deleted."""
 
 from typing import Any
 
@@ -9,7 +9,7 @@ from gridvigil.streams.history.corrections import Versions
 from gridvigil.streams.history.history import History
 
 
-def removal_in(event: Event) -> str | None:
+def removal_reason(event: Event) -> str | None:
     """Words that follow "resolved, as". None for an event that takes nothing away."""
     fields = event.fields
     if event.kind in REMOVAL_KINDS:
@@ -52,8 +52,8 @@ def withdrawals_of(history: History) -> list[dict[str, Any]]:
     ]
 
 
-def idle_withdrawal(event: Event, history: History) -> str | None:
-    """Words for a withdrawal that was taken, if it matches nothing."""
+def warning_for_withdrawal(event: Event, history: History) -> str | None:
+    """A warning if the withdrawal, which was taken, matches no event."""
     versions = history.versions_of(event.identity)
     if versions is None or _is_matched(versions):
         return None

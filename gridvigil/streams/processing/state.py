@@ -1,4 +1,7 @@
-"""Where an asset stands: what was last worked out from its history, and its alerts."""
+"""An asset's stored state: what was last worked out from its history, and its alerts.
+
+Only `Asset` changes it. Everything outside this package reads it.
+"""
 
 import math
 from copy import copy
@@ -14,6 +17,9 @@ from gridvigil.streams.history.ahead import DatedAhead
 
 ALERT_HISTORY_LENGTH = 200
 
+# The `for_site` figures of a site's other assets, by asset.
+Peers = dict[str, dict[str, float]]
+
 
 class Summary(msgspec.Struct, frozen=True):
     """What lists, totals and metrics need, without loading the asset."""
@@ -28,30 +34,32 @@ class Summary(msgspec.Struct, frozen=True):
     alert: Severity | None
     profile: str
     watches_site: bool
-    # What files are joined to it by.
+    # The ids in files are matched to the asset by these.
     serial: str | None = None
     manufacturer: str | None = None
     aliases: tuple[str, ...] = ()
 
 
 class AssetState(msgspec.Struct):
+    """Fields are stored by name. `name=` keeps the name that format 1 used."""
+
     # The partition whose worker ticks this asset.
     shard: int = 0
     summary: Summary | None = None
     as_of_s: float = -math.inf
     alerts: AlertLifecycle = msgspec.field(default_factory=AlertLifecycle, name="book")
+    # When time alone may next change a rule, and when a feed next counts as silent.
     review_at_s: float = math.inf
     feed_review_at_s: float = math.inf
-    # Set while history is being loaded: alerts wait until then.
+    # These two hold the asset's `Mode`.
     held_until_s: float | None = None
-    # Set while events that were processed once before are replayed.
-    muted: bool = False
-    peers: dict[str, dict[str, float]] = {}
+    replaying: bool = msgspec.field(default=False, name="muted")
+    peers: Peers = {}
     packed_alerts: bytes = b""
     ahead: list[DatedAhead] = []
 
-    def outline(self) -> "AssetState":
-        """What lists and totals show of it now. Later changes leave this as it is."""
+    def listed_copy(self) -> "AssetState":
+        """A copy of just what lists and totals show. Later changes do not reach it."""
         active = {key: copy(each) for key, each in self.alerts.active.items()}
         return AssetState(self.shard, self.summary, alerts=AlertLifecycle(active))
 
@@ -59,7 +67,7 @@ class AssetState(msgspec.Struct):
         """Oldest first."""
         return _decode_alerts(decompress(self.packed_alerts)) if self.packed_alerts else []
 
-    def remember(self, alerts: list[Alert]) -> None:
+    def add_to_alert_history(self, alerts: list[Alert]) -> None:
         if alerts:
             self.packed_alerts = compress(to_msgpack((self.alert_history() + alerts)[-ALERT_HISTORY_LENGTH:]))
 

@@ -1,4 +1,4 @@
-"""Brings alerts that were stored in format 1 up to date, without telling anyone again what they were told."""
+"""Brings alerts that were stored in format 1 up to date, without notifying anyone a second time."""
 
 import math
 from collections.abc import Callable, Sequence
@@ -9,17 +9,20 @@ from gridvigil.streams.events.quantities import seconds
 from gridvigil.streams.history.history import History
 
 
-def is_outdated(alerts: AlertLifecycle) -> bool:
+def is_format_1(alerts: AlertLifecycle) -> bool:
     return any(active.attention is None for active in alerts.active.values())
 
 
-def adopt_causes(
+def upgrade_alerts(
     alerts: AlertLifecycle,
     history: History,
     as_of_s: float,
     findings_in: Callable[[History, float], Sequence[Finding]],
 ) -> None:
-    """Format 1 kept no causes for some rules. Those since an acknowledgement or a shelve are news."""
+    """Format 1 kept no causes for some rules, so they are worked out from the history.
+
+    Causes that came after an acknowledgement or a shelve are left unreported, and so notify.
+    """
     for key, active in alerts.active.items():
         if active.attention is not None:
             continue

@@ -31,7 +31,7 @@ return redis.call('UNLINK', unpack(ARGV, 2)) + 1
 
 
 class MaintenanceLock:
-    """Only commits made as `holder` pass. A half-replaced store stays closed, even if its holder dies."""
+    """Only commits made as `holder` pass. A half-replaced store stays locked, even if its holder dies."""
 
     def __init__(self, client: Redis, command: str, replace: bool) -> None:
         check_rights(client, rights.TO_REPLACE)
@@ -45,18 +45,18 @@ class MaintenanceLock:
             raise StoreUnfit("the store already holds state. Pass --replace to wipe it.")
 
     def wipe(self) -> None:
-        """All but the outboxes, as what they hold is still owed, and the mappings, which no event holds."""
+        """Keeps the outboxes, which have yet to be delivered, and the mappings, which no event holds."""
         kept = tuple(
             key.encode() for key in (keys.CLOSED, keys.OUTBOX, keys.LEASE, keys.RECEIVERS, keys.MAPPINGS)
         )
         with redis_errors():
             found = self._client.scan_iter(keys.PREFIX + "*", count=1000)
-            doomed = (key for key in found if not key.startswith(kept))
-            while chunk := list(islice(doomed, 1000)):
+            to_delete = (key for key in found if not key.startswith(kept))
+            while chunk := list(islice(to_delete, 1000)):
                 self._held(self._client.eval(_WIPE, 1, keys.CLOSED, self.holder, *chunk))
 
     def renew(self) -> None:
-        """From now on the state is sound, so the store opens by itself if this is not called again."""
+        """Call it once the state is sound. From then on the lock expires unless this is called again."""
         self._expire(_LAPSE_S)
 
     def open(self) -> None:

@@ -13,17 +13,19 @@ from msgspec.structs import replace
 from gridvigil.streams.alerts.alert import Alert
 from gridvigil.streams.alerts.notifications import by_notification
 from gridvigil.streams.codec import to_json, to_msgpack
-from gridvigil.streams.events.event import Rejection
+from gridvigil.streams.events.event import Event, Rejection
 from gridvigil.streams.events.imports import ImportEntry
 from gridvigil.streams.events.quantities import seconds
 from gridvigil.streams.history.snapshot import log_of, snapshot_of
 from gridvigil.streams.kafka.offsets.position import Position, text_of
 from gridvigil.streams.processing.assessment import rank_of
 from gridvigil.streams.processing.asset import Asset
+from gridvigil.streams.processing.changes import Changes
+from gridvigil.streams.processing.modes import Mode, mode_of
 from gridvigil.streams.processing.state import AssetState
 from gridvigil.streams.processing.totals import Group, groups_of, shares_of
 from gridvigil.streams.store import keys
-from gridvigil.streams.store.firing import urgency
+from gridvigil.streams.store.firing import alert_rank
 from gridvigil.streams.store.loading import StoredAsset
 from gridvigil.streams.store.server.connection import Redis, StoreUnavailable, check_format, redis_errors
 
@@ -31,7 +33,7 @@ KAFKA = "kafka"
 RECENT_REJECTIONS = 200
 IMPORTS_LISTED = 500
 _SCRIPT = (files("gridvigil.streams.store") / "commit.lua").read_bytes()
-# The log is folded into the snapshot once it is this long, or a quarter as long as the snapshot.
+# The log is merged into the snapshot once it is both this long and a quarter as long as the snapshot.
 _LOG_BYTES = 4000
 
 Argument = str | bytes | int | float
@@ -42,8 +44,7 @@ class StaleOffsets(Exception):
 
 
 class VersionConflict(Exception):
-    def __init__(self, assets: list[str]) -> None:
-        self.assets = assets
+    """Another worker has written one of the assets since it was loaded."""
 
 
 class Commit:
@@ -85,48 +86,44 @@ class Commit:
         if rejections:
             self._commands.append(("LTRIM", keys.RECENT_REJECTIONS, 0, RECENT_REJECTIONS - 1))
         for rejection in rejections if self._kafka else ():
-            self._post(KAFKA, "rejected", rejection.asset or "", to_json(rejection))
+            self._add_to_outbox(KAFKA, "rejected", rejection.asset or "", to_json(rejection))
 
     def list_imports(self, entries: Iterable[ImportEntry]) -> None:
         for entry, time_s in {to_json(entry): seconds(entry.time) for entry in entries}.items():
             self._commands.append(("ZADD", keys.IMPORTS, time_s, entry))
             self._commands.append(("ZREMRANGEBYRANK", keys.IMPORTS, 0, -IMPORTS_LISTED - 1))
 
-    def add(self, stored: StoredAsset, ticked: bool = False) -> None:
+    def add(self, stored: StoredAsset, changes: Changes, ticked: bool = False) -> None:
         """Updates `stored` as though the commit had succeeded: drop it if the commit fails."""
-        asset = stored.asset
+        asset, before = stored.asset, stored.listed
         name = asset.history.asset
         # Checked even with nothing to write: what looks like a repeat to a stale copy may be news.
         self._read.append(name)
         self._versions.append(stored.version.decode())
-        if not (asset.taken or asset.changed):
+        if not (changes.events or changes.state_changed):
             return
         if asset.deleted:
             self._delete(stored)
+            self._update_lists(name, before, AssetState())
+            self._update_alerts(name, before, asset.state, changes.alerts)
             return
-        log = log_of(asset.taken)
-        stored.log_bytes += len(log)
-        if not stored.version or _LOG_BYTES < stored.log_bytes > stored.snapshot_bytes // 4:
-            snapshot = snapshot_of(asset.history)
-            self._commands += ("SET", keys.SNAPSHOT + name, snapshot), ("DEL", keys.LOG + name)
-            stored.snapshot_bytes, stored.log_bytes, log = len(snapshot), 0, b""
-        self._written.append(name)
-        self._logs.append(log.decode())
-        stored.version, asset.taken, asset.noted = self._version, [], 0
-        if asset.changed:
-            before, state = stored.outline, to_msgpack(asset.state)
-            stored.outline, stored.state_bytes = asset.state.outline(), len(state)
-            self._commands.append(("SET", keys.STATE + name, state))
-            self._schedule(asset, ticked)
-            self._index(name, before, asset.state)
-            self._tell(asset, before)
-            asset.changed, asset.reassessed, asset.released = False, False, []
+        self._write_history(stored, changes.events)
+        if changes.state_changed:
+            self._write_state(stored)
+            self._schedule_tick(asset, ticked)
+            if changes.assessment_changed:
+                self._mark_unpublished(name, asset.state.shard)
+            self._update_lists(name, before, asset.state)
+            self._update_alerts(name, before, asset.state, changes.alerts)
 
     def run(self, client: Redis, holder: str = "", turn_s: float = 0) -> None:
-        """With `turn_s`, a conflict makes all but `holder` wait for its next commit, for at most so long."""
+        """Writes it all, by commit.lua. `holder` is the caller's id, for the maintenance lock and the turn.
+
+        With `turn_s`, a version conflict makes other workers wait up to that long for the next try.
+        """
         shrunk = [part for group, change in self._totals.items() if change["assets"] < 0 for part in group]
         for group, change in self._totals.items():
-            # Whole numbers all the same; but this form cannot overflow, and so cannot fail midway.
+            # The totals are whole numbers, but HINCRBY could overflow and fail the script midway.
             self._commands += [
                 ("HINCRBYFLOAT", keys.totals(group), *item) for item in change.items() if item[1]
             ]
@@ -153,34 +150,49 @@ class Commit:
         if outcome == b"offset":
             raise StaleOffsets
         if outcome == b"version":
-            raise VersionConflict([name.decode() for name in details])
+            raise VersionConflict
+
+    def _write_history(self, stored: StoredAsset, events: Sequence[Event]) -> None:
+        name, log = stored.asset.history.asset, log_of(events)
+        stored.log_bytes += len(log)
+        if not stored.version or _LOG_BYTES < stored.log_bytes > stored.snapshot_bytes // 4:
+            snapshot = snapshot_of(stored.asset.history)
+            self._commands += ("SET", keys.SNAPSHOT + name, snapshot), ("DEL", keys.LOG + name)
+            stored.snapshot_bytes, stored.log_bytes, log = len(snapshot), 0, b""
+        self._written.append(name)
+        self._logs.append(log.decode())
+        stored.version = self._version
+
+    def _write_state(self, stored: StoredAsset) -> None:
+        asset = stored.asset
+        packed = to_msgpack(asset.state)
+        self._commands.append(("SET", keys.STATE + asset.history.asset, packed))
+        stored.listed, stored.state_bytes = asset.state.listed_copy(), len(packed)
 
     def _delete(self, stored: StoredAsset) -> None:
-        asset, before = stored.asset, stored.outline
-        name, state = asset.history.asset, asset.state
+        name, state = stored.asset.history.asset, stored.asset.state
         self._commands.append(("DEL", keys.SNAPSHOT + name, keys.LOG + name, keys.STATE + name))
         self._commands += ("HDEL", keys.VERSIONS, name), ("ZREM", f"{keys.DUE}{state.shard}", name)
-        if state.alerts.changes:
-            self._commands.append(("HSET", keys.DELETED, name, to_json(state.alerts.changes)))
+        if state.alerts.change_counts:
+            self._commands.append(("HSET", keys.DELETED, name, to_json(state.alerts.change_counts)))
         if self._kafka:
             self._commands.append(("SADD", keys.SHARDS, state.shard))
-            self._commands.append(("HSET", f"{keys.UNPUBLISHED}{state.shard}", name, self._version))
-        self._index(name, before, AssetState())
-        self._tell(asset, before)
+        self._mark_unpublished(name, state.shard)
         stored.version = b""
 
-    def _schedule(self, asset: Asset, ticked: bool) -> None:
-        name, shard, due_s = asset.history.asset, asset.state.shard, asset.due_s
-        due = f"{keys.DUE}{shard}"
+    def _schedule_tick(self, asset: Asset, ticked: bool) -> None:
+        name, due, due_s = asset.history.asset, f"{keys.DUE}{asset.state.shard}", asset.due_s
         if due_s == math.inf:
             self._commands.append(("ZREM", due, name))
         else:
-            # Only a tick may put a tick off: another asset may have asked for this one.
+            # Only a tick may postpone the next: a change at the asset's site may have made it due now.
             self._commands.append(("ZADD", due, due_s, name) if ticked else ("ZADD", due, "LT", due_s, name))
-        if asset.reassessed and self._kafka:
+
+    def _mark_unpublished(self, name: str, shard: int) -> None:
+        if self._kafka:
             self._commands.append(("HSET", f"{keys.UNPUBLISHED}{shard}", name, self._version))
 
-    def _index(self, name: str, before: AssetState, after: AssetState) -> None:
+    def _update_lists(self, name: str, before: AssetState, after: AssetState) -> None:
         old_shares, new_shares = shares_of(before), shares_of(after)
         if before.summary == after.summary and old_shares == new_shares:
             return
@@ -211,24 +223,24 @@ class Commit:
             self._commands.append(("HSET", key, name, value))
             self._sites.add(site)
 
-    def _tell(self, asset: Asset, before: AssetState) -> None:
-        name = asset.history.asset
+    def _update_alerts(self, name: str, before: AssetState, after: AssetState, released: list[Alert]) -> None:
         old = {f"{name}\n{key}": active.shown() for key, active in before.alerts.active.items()}
-        new = {f"{name}\n{key}": active.shown() for key, active in asset.state.alerts.active.items()}
+        new = {f"{name}\n{key}": active.shown() for key, active in after.alerts.active.items()}
         for field in old.keys() - new.keys():
             self._commands += ("HDEL", keys.ALERTS, field), ("ZREM", keys.ALERTS_RANKED, field)
         for field, alert in new.items():
             if old.get(field) != alert:
                 self._commands.append(("HSET", keys.ALERTS, field, to_json(alert)))
-                self._commands.append(("ZADD", keys.ALERTS_RANKED, -urgency(alert), field))
-        self.alerts += asset.released
-        for alert in asset.released if self._kafka else ():
-            self._post(KAFKA, "alerts", name, to_json(alert))
-        if asset.released or (old != new and asset.state.held_until_s is None):
-            for changes, receiver in product(by_notification(asset.released), self._receivers):
-                self._post(receiver, "alerts", name, to_json(changes))
+                self._commands.append(("ZADD", keys.ALERTS_RANKED, -alert_rank(alert), field))
+        self.alerts += released
+        for alert in released if self._kafka else ():
+            self._add_to_outbox(KAFKA, "alerts", name, to_json(alert))
+        # With nothing released, an empty entry has the receiver look again, as after an acknowledgement.
+        if released or (old != new and Mode.HOLD not in mode_of(after)):
+            for changes, receiver in product(by_notification(released), self._receivers):
+                self._add_to_outbox(receiver, "alerts", name, to_json(changes))
 
-    def _post(self, destination: str, topic: str, key: str, value: bytes) -> None:
+    def _add_to_outbox(self, destination: str, topic: str, key: str, value: bytes) -> None:
         self._commands.append(
             ("XADD", keys.OUTBOX + destination, "*", "topic", topic, "key", key, "value", value)
         )

@@ -28,7 +28,7 @@ class AlertFilter:
     attention: Attention | None = None
 
 
-def urgency(alert: Alert) -> float:
+def alert_rank(alert: Alert) -> float:
     """Unattended before acknowledged before shelved; then by severity; then newest first."""
     attention: Attention = (
         "shelved" if alert.shelved else "acknowledged" if alert.acknowledged else "unacknowledged"
@@ -90,6 +90,6 @@ def _band_start(attention: Attention, severity: Severity) -> float:
 
 
 def _scores(attention: Attention, severity: Severity) -> tuple[float, float]:
-    """Scores are urgencies negated. Half a band either way takes in times before 1970."""
+    """Scores are ranks negated. Half a band either way takes in times before 1970."""
     start = _band_start(attention, severity)
     return -(start + _BAND_S / 2), -(start - _BAND_S / 2) - 1

@@ -9,9 +9,9 @@ PREFIX = "gridvigil:"
 META = PREFIX + "meta"
 # Hash: who is replacing the state, and what to tell the workers that wait for it.
 CLOSED = PREFIX + "closed"
-# The one worker that may commit just now, as it has been losing to others.
+# The one worker that may commit just now, because its commits keep conflicting with those of others.
 TURN = PREFIX + "turn"
-# Hashes by partition: the next offset to take, and the offset below which a replay tells nobody.
+# Hashes by partition: the next offset to take, and the offset below which a replay notifies nobody.
 OFFSETS = PREFIX + "offsets"
 QUIET_UNTIL = PREFIX + "quiet_until"
 # Hashes by partition: what ties those offsets to one log, as OFFSET:FINGERPRINT. See kafka/offsets.
@@ -46,10 +46,10 @@ LOG = PREFIX + "log:"
 # Followed by a shard: when each asset needs its tick, and the assessments yet to be published.
 DUE = PREFIX + "due:"
 UNPUBLISHED = PREFIX + "unpublished:"
-# Followed by a site: the assets that answer for it, with their shards, and their peers' figures.
+# Followed by a site: the assets that assess it as a whole, with their shards, and their peers' figures.
 WATCHERS = PREFIX + "watchers:"
 PEERS = PREFIX + "peers:"
-# Followed by a destination: what it is owed, and which worker is delivering it.
+# Followed by a destination: its undelivered messages, and which worker is delivering them.
 OUTBOX = PREFIX + "outbox:"
 LEASE = PREFIX + "lease:"
 # The receivers of alerts: a set of their names, and a hash of how many notifications each has taken.

@@ -9,11 +9,12 @@ import msgspec
 from gridvigil.calibration.profile import Profile
 from gridvigil.streams.history.snapshot import history_from
 from gridvigil.streams.processing.asset import Asset
-from gridvigil.streams.processing.state import AssetState, state_from
+from gridvigil.streams.processing.state import AssetState, Peers, state_from
 from gridvigil.streams.store import keys
 from gridvigil.streams.store.server.connection import Redis, StoreUnavailable, redis_errors
 
 _CHUNK = 500
+_peer_from = msgspec.json.Decoder(dict[str, float]).decode
 _CURE = "Unless a rebuild or a restore is under way, run one with --replace."
 # A script, as a Redis that is full refuses even a transaction that only reads.
 _READ = """#!lua flags=no-writes
@@ -48,7 +49,8 @@ class StoredAsset:
     asset: Asset
     # Empty for an asset that the store has never seen.
     version: bytes = b""
-    outline: AssetState = field(default_factory=AssetState)
+    # The state as the lists and totals in Redis show it.
+    listed: AssetState = field(default_factory=AssetState)
     state_bytes: int = 0
     snapshot_bytes: int = 0
     log_bytes: int = 0
@@ -77,13 +79,19 @@ def load(client: Redis, names: Sequence[str], profile: Profile) -> dict[str, Sto
     return {each.name: _stored(each, profile) for each in read(client, names)}
 
 
-def past_alert_changes(client: Redis, names: Sequence[str]) -> dict[str, dict[str, int]]:
-    """For those of the names that a deleted asset had."""
+def change_counts_of_deleted(client: Redis, names: Sequence[str]) -> dict[str, dict[str, int]]:
+    """For each of these names that a deleted asset had: how often each of its alerts had changed."""
     with redis_errors():
         rows = client.hmget(keys.DELETED, names) if names else []
     return {name: msgspec.json.decode(row) for name, row in zip(names, rows, strict=True) if row}
 
 
+def peers_at(client: Redis, site: str) -> Peers:
+    with redis_errors():
+        rows = client.hgetall(keys.PEERS + site)
+    return {name.decode(): _peer_from(figures) for name, figures in sorted(rows.items())}
+
+
 def _stored(packed: PackedAsset, profile: Profile) -> StoredAsset:
     asset, sizes = packed.unpack(profile), map(len, (packed.state, packed.snapshot, packed.log))
-    return StoredAsset(asset, packed.version, asset.state.outline(), *sizes)
+    return StoredAsset(asset, packed.version, asset.state.listed_copy(), *sizes)

@@ -6,7 +6,7 @@ from gridvigil.streams.kafka.offsets.position import Position, positions_from, t
 from gridvigil.streams.store import keys
 from gridvigil.streams.store.server.connection import Redis, StoreUnfit, redis_errors
 
-# In place of an offset to be quiet until: wherever the consumer group stands.
+# In place of the offset at which a replay ends: use the consumer group's offset.
 ASK_THE_GROUP = -1
 
 _ADOPT = """#!lua flags=allow-oom
@@ -55,7 +55,7 @@ def quiet_positions(client: Redis) -> dict[int, Position]:
 
 def keep_quiet_until(client: Redis, partition: int, offset: int, fingerprint: str = "") -> None:
     with redis_errors():
-        # The fingerprint first. It names its offset, so alone it does no harm.
+        # The fingerprint is written first. It names its offset, so a crash between the two does no harm.
         client.hset(keys.QUIET_FINGERPRINTS, partition, text_of([Position(offset, fingerprint)]))
         client.hset(keys.QUIET_UNTIL, partition, offset)
 

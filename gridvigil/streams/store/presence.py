@@ -1,6 +1,6 @@
-"""What running workers keep saying in Redis: which Redis this is, and which Kafka it is fed from.
+"""The keys that running workers keep renewing: which Redis this is, and which Kafka it is fed from.
 
-All of it lapses soon after they stop. So a copy of the database is not taken for the original, and a
+They expire soon after the workers stop. So a copy of the database is not taken for the original, and a
 Kafka cluster that has been lost does not keep its successor out.
 """
 
@@ -42,7 +42,7 @@ class Claim(NamedTuple):
 
 
 def announce(client: Redis, refused: bool) -> tuple[StoreIdentity, bool]:
-    """The store as the group is told of it, and whether some Kafka cluster's workers have claimed it."""
+    """The store's identity for the consumer group, and whether any Kafka cluster's workers claim it."""
     names = keys.STORE_ID, keys.META, keys.REFUSED_LATELY, keys.SOURCE
     with redis_errors():
         store_id, used, refused_lately, claimed = client.eval(

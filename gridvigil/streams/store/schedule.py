@@ -41,7 +41,7 @@ class Schedule:
                     self._all_due([keys.PROFILES, f"{keys.DUE}{shard}", keys.CLOSED], [shard, label])
 
     def due(self, shards: Sequence[int], until_s: float, most: int) -> list[str]:
-        """The longest overdue, but ticks set for a time before those that a profile or a peer asked for."""
+        """The longest overdue first. Ticks asked for by a new profile or a peer score 0, and go last."""
         pipeline = self._client.pipeline(transaction=False)
         for first, last in (("(0", until_s), ("-inf", 0)):
             for shard in shards:
@@ -50,6 +50,10 @@ class Schedule:
             rows = [row for rows in pipeline.execute() for row in rows]
         rows.sort(key=lambda row: (row[1] <= 0, row[1]))
         return [name.decode() for name, _ in rows[:most]]
+
+    def postpone(self, name: str, shard: int, until_s: float) -> None:
+        with redis_errors():
+            self._client.zadd(f"{keys.DUE}{shard}", {name: until_s})
 
     def unpublished(self, shards: Sequence[int]) -> dict[int, int]:
         pipeline = self._client.pipeline(transaction=False)

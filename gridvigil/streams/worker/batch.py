@@ -8,18 +8,18 @@ from gridvigil.streams.events.imports import ImportEntry, import_entry_in
 from gridvigil.streams.events.parse import Parser
 from gridvigil.streams.events.quantities import iso
 from gridvigil.streams.kafka.offsets.position import Position
+from gridvigil.streams.processing.modes import Mode
 
 # Where a message came from, as the fields of `Place`. A plain tuple, as there is one for every event.
 Origin = tuple[str | None, int | None, str | None, int | None, int | None]
-# A rejection with more would not fit in a Kafka message. Its offset still finds the whole.
+# A longer original would not fit in the rejection's Kafka message. Its offset still finds all of it.
 _ORIGINAL_BYTES = 512 * 1024
 
 
 @dataclass
 class Batch:
     now_s: float
-    # Events that were processed once before, whose alerts people have had.
-    muted: bool = False
+    mode: Mode = Mode.LIVE
     # By partition: the stored offset that the batch follows, and the one it leads to.
     offsets: dict[int, tuple[int | None, int]] = field(default_factory=dict)
     # By partition: the position that it leads to, and some earlier ones.

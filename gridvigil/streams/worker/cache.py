@@ -4,12 +4,12 @@ import random
 
 from gridvigil.streams.store.loading import StoredAsset
 
-# Beyond its series: the objects and the trackers. Measured.
+# The measured memory of an asset apart from its series: its objects and prefilters.
 _OVERHEAD_BYTES = 8_000
 
 
 class Cache:
-    """Past its budget it drops assets at random: monitors report in turn, so the oldest is needed next."""
+    """Over budget, it drops assets at random. Monitors report in turn, so the oldest is needed next."""
 
     def __init__(self, budget_bytes: int) -> None:
         self.budget_bytes = budget_bytes
@@ -21,14 +21,14 @@ class Cache:
         """Call it when an asset was loaded or may have grown."""
         self.drop(name)
         history = stored.asset.history
-        # An asset with no feed hears something a few times a year.
+        # An asset with no feed gets a few events a year, so it is not worth caching.
         if not any(series.source == "online" or series.kind == "load" for series in history.series.values()):
             return
         for series in history.series.values():
             series.pack()
         rows = sum(series.size_bytes + 700 * len(series.versions) for series in history.series.values())
         if stored.asset.state.ahead:
-            # The view without them holds a copy of their feed, and has trackers of its own.
+            # The view without the events dated ahead holds a copy of their feed, and its own prefilters.
             rows += rows + _OVERHEAD_BYTES
         size = _OVERHEAD_BYTES + rows + 8 * history.record_bytes + 3 * stored.state_bytes
         size += history.provenance.size_bytes if history.provenance else 0
@@ -36,8 +36,8 @@ class Cache:
         self.used_bytes += size
         while self.used_bytes > self.budget_bytes:
             # Many at once, as listing them takes a while.
-            for unlucky in random.sample(list(self._sizes), 1 + len(self._sizes) // 200):
-                self.drop(unlucky)
+            for evicted in random.sample(list(self._sizes), 1 + len(self._sizes) // 200):
+                self.drop(evicted)
                 self.evictions += 1
 
     def drop(self, name: str) -> None:

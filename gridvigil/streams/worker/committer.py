@@ -4,6 +4,7 @@ import time
 
 from gridvigil.streams.events.event import Rejection
 from gridvigil.streams.events.parse import Parser
+from gridvigil.streams.processing.modes import Mode
 from gridvigil.streams.worker.assignment import Assignment
 from gridvigil.streams.worker.batch import Batch
 from gridvigil.streams.worker.engine import Engine
@@ -29,7 +30,7 @@ class BatchCommitter:
     def commit(self, batch: Batch, sent_s: float) -> list[Rejection]:
         started_s = time.monotonic()
         rejections = self.engine.take(batch)
-        if (rejections or batch.warnings) and not batch.muted:
+        if (rejections or batch.warnings) and batch.mode is Mode.LIVE:
             self.refusals.note(rejections, batch.warnings)
         self.watermark.busy_s += time.monotonic() - started_s
         self.metrics.committed(batch.kinds(), len(rejections), batch.now_s, sent_s)

@@ -1,38 +1,34 @@
-"""Runs batches and ticks against the store: load, process, commit, and redo on a conflict."""
+"""Runs batches and ticks against the store. `Engine._commit` has the steps of a commit, in order."""
 
 import logging
 import os
 import threading
 import time
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Collection, Sequence
 from functools import partial
 from typing import TypeVar
-
-import msgspec
 
 from gridvigil.calibration.profile import Profile
 from gridvigil.models.ages import HOUR_S
 from gridvigil.streams.alerts.alert import Alert
 from gridvigil.streams.events.event import Rejection
 from gridvigil.streams.processing.asset import Asset
-from gridvigil.streams.processing.processor import process
-from gridvigil.streams.processing.removals import idle_withdrawal
-from gridvigil.streams.processing.totals import shares_of
-from gridvigil.streams.store import keys
+from gridvigil.streams.processing.processor import check_figures, process
+from gridvigil.streams.processing.removals import warning_for_withdrawal
 from gridvigil.streams.store.commit import Commit, VersionConflict
-from gridvigil.streams.store.loading import StoredAsset, load, past_alert_changes
-from gridvigil.streams.store.server.connection import Redis, redis_errors
+from gridvigil.streams.store.loading import StoredAsset, change_counts_of_deleted, load, peers_at
+from gridvigil.streams.store.schedule import Schedule
+from gridvigil.streams.store.server.connection import Redis
 from gridvigil.streams.worker.batch import Batch
 from gridvigil.streams.worker.cache import Cache
 from gridvigil.system import clock
 
 _log = logging.getLogger(__name__)
-_peer_from = msgspec.json.Decoder(dict[str, float]).decode
 DEFAULT_CACHE_BYTES = 245 * 1024 * 1024
 # The longest that other workers wait for one that has asked for a turn, and then died.
 _LONGEST_TURN_S = 30
 T = TypeVar("T")
+_Assets = dict[str, StoredAsset]
 
 
 class Engine:
@@ -45,7 +41,6 @@ class Engine:
         holder: str | None = None,
     ) -> None:
         self._holder = holder or os.urandom(8).hex()
-        self._turn_s = 0.0
         self._client, self._profile, self._destinations = client, profile, destinations
         self.cache = Cache(cache_bytes)
         self._lock = threading.Lock()
@@ -54,87 +49,83 @@ class Engine:
 
     def take(self, batch: Batch) -> list[Rejection]:
         """Commits the batch and returns its rejections. Raises `StaleOffsets` or `StoreUnavailable`."""
-        return self._until_won(batch.events, partial(self._take, batch))
+        return self._commit(batch.events, partial(self._process_batch, batch))
 
     def tick(self, names: Sequence[str], now_s: float) -> None:
-        def tick_all(held: dict[str, StoredAsset]) -> None:
-            commit = Commit(self._destinations)
-            for name, stored in list(held.items()):
-                if self._tick(stored.asset, now_s):
-                    commit.add(stored, ticked=True)
-                else:
-                    del held[name]
-            self._run(commit)
+        self._commit(names, partial(self._process_ticks, now_s))
 
-        self._until_won(names, tick_all)
-
-    def forget(self) -> None:
+    def clear_cache(self) -> None:
         with self._lock:
             self.cache.clear()
 
-    def _until_won(self, names: Iterable[str], work: Callable[[dict[str, StoredAsset]], T]) -> T:
-        """A first conflict is usually a stale copy. At a second, the other workers are made to wait."""
+    def _commit(self, names: Collection[str], process_assets: Callable[[_Assets, Commit], T]) -> T:
+        """Nothing leaves the worker before step 3, so a crash until then has no effect.
+
+        After it, background tasks publish the outboxes, and only then is Kafka given the offsets.
+        """
         with self._lock:
-            self._turn_s = 0
+            turn_s = 0.0
             while True:
-                started_s = time.monotonic()
+                started_s, commit = time.monotonic(), Commit(self._destinations)
                 try:
-                    with self._holding(names) as held:
-                        return work(held)
-                except VersionConflict:
-                    self._turn_s = min(2 + 3 * (time.monotonic() - started_s), _LONGEST_TURN_S)
+                    # 1. Load the assets, from the cache where it has them.
+                    assets = self._load(names)
+                    # 2. Process them, and gather what changed.
+                    result = process_assets(assets, commit)
+                    # 3. Write states, totals, outboxes and offsets at once, if offsets and versions match.
+                    commit.run(self._client, self._holder, turn_s)
+                    # 4. Wake whoever publishes the outboxes.
+                    self._call_listeners(commit)
+                except BaseException as error:
+                    # Step 2 changed the cached copies, so they may no longer match the store.
+                    for name in names:
+                        self.cache.drop(name)
+                    if not isinstance(error, VersionConflict):
+                        raise
+                    # A first conflict is usually a stale copy. At a second, other workers are made to wait.
+                    turn_s = min(2 + 3 * (time.monotonic() - started_s), _LONGEST_TURN_S)
+                else:
+                    # 5. Keep the assets for the next batch.
+                    self._update_cache(assets)
+                    return result
 
-    @contextmanager
-    def _holding(self, names: Iterable[str]) -> Iterator[dict[str, StoredAsset]]:
-        """The assets, to change and commit. If that fails, the changed copies are thrown away."""
+    def _load(self, names: Collection[str]) -> _Assets:
+        """Those that exist."""
         cached = self.cache.assets
-        held = {name: cached[name] for name in names if name in cached}
-        if absent := [name for name in names if name not in held]:
-            held |= load(self._client, absent, self._profile)
-        try:
-            yield held
-        except BaseException:
-            for name in names:
-                self.cache.drop(name)
-            raise
-        for name, stored in held.items():
-            if not stored.version:
-                self.cache.drop(name)
-            # An empty log means a fresh snapshot, which is as often as an asset needs weighing.
-            elif not stored.log_bytes or cached.get(name) is not stored:
-                self.cache.keep(name, stored)
+        assets = {name: cached[name] for name in names if name in cached}
+        if absent := [name for name in names if name not in assets]:
+            assets |= load(self._client, absent, self._profile)
+        return assets
 
-    def _take(self, batch: Batch, held: dict[str, StoredAsset]) -> list[Rejection]:
-        commit, rejections = Commit(self._destinations), list(batch.rejections)
-        processed = taken = 0
-        deleted = past_alert_changes(self._client, [name for name in batch.events if name not in held])
+    def _process_batch(self, batch: Batch, assets: _Assets, commit: Commit) -> list[Rejection]:
+        rejections, processed, new_events = list(batch.rejections), 0, 0
+        deleted = change_counts_of_deleted(
+            self._client, [name for name in batch.events if name not in assets]
+        )
 
         def new(name: str) -> StoredAsset:
-            asset = Asset.new(name, self._profile, batch.shard_of(name))
-            asset.state.alerts.changes |= deleted.get(name, {})
-            return StoredAsset(asset)
+            return StoredAsset(Asset.new(name, self._profile, batch.shard_of(name), deleted.get(name)))
 
         def reload(name: str) -> Asset:
             self.cache.drop(name)
-            held[name] = load(self._client, [name], self._profile).get(name) or new(name)
-            _mute(held[name].asset, batch.muted)
-            return held[name].asset
+            assets[name] = load(self._client, [name], self._profile).get(name) or new(name)
+            return assets[name].asset
 
         for name, events in batch.events.items():
-            if (stored := held.get(name)) is None:
-                stored = held[name] = new(name)
-            _mute(stored.asset, batch.muted)
-            asset, refused = process(stored.asset, events, partial(reload, name), batch.now_s)
-            if batch.muted and asset.state.summary and asset.state.held_until_s is None:
-                # So that a tick follows the replay at once, and ends the quiet.
-                asset.state.held_until_s, asset.changed = batch.now_s, True
+            if (stored := assets.get(name)) is None:
+                stored = assets[name] = new(name)
+            _, changes, refused = process(
+                stored.asset, events, partial(reload, name), batch.now_s, batch.mode
+            )
+            commit.add(assets[name], changes)
             if refused:
                 rejections += [batch.rejection(name, index, reason) for index, reason in refused.items()]
             processed += len(events) - len(refused)
-            taken += len(asset.taken) - asset.noted
-            commit.add(held[name])
-        idle = (idle_withdrawal(each, held[each.asset].asset.history) for each in batch.withdrawals)
-        batch.warnings = list(filter(None, idle))
+            new_events += len(changes.events) - changes.repeats
+        warnings = (
+            warning_for_withdrawal(each, assets[each.asset].asset.history) for each in batch.withdrawals
+        )
+        batch.warnings = list(filter(None, warnings))
         for partition, (expected, offset) in batch.offsets.items():
             commit.move_offset(partition, expected, offset)
         for partition, positions in batch.positions.items():
@@ -144,45 +135,39 @@ class Engine:
         commit.count(
             {
                 "events_processed": processed,
-                "events_repeated": processed - taken,
+                "events_repeated": processed - new_events,
                 "events_rejected": len(rejections),
             }
         )
-        self._run(commit)
         return rejections
 
-    def _tick(self, asset: Asset, now_s: float) -> bool:
-        state = asset.state
-        if state.summary and state.summary.watches_site:
-            with redis_errors():
-                peers = self._client.hgetall(keys.PEERS + (state.summary.site or ""))
-            state.peers = {name.decode(): _peer_from(figures) for name, figures in sorted(peers.items())}
-        try:
-            asset.tick(max(now_s, min(state.as_of_s, clock.now_s())))
-            shares_of(state)
-        except Exception:
-            name = asset.history.asset
-            _log.exception("Could not assess %r; its figures stand, and it is tried again in an hour", name)
-            self.cache.drop(name)
-            with redis_errors():
-                self._client.zadd(f"{keys.DUE}{state.shard}", {name: clock.now_s() + HOUR_S})
-            return False
-        state.muted = state.muted and state.held_until_s is not None
-        return True
+    def _process_ticks(self, now_s: float, assets: _Assets, commit: Commit) -> None:
+        for name, stored in list(assets.items()):
+            asset, summary = stored.asset, stored.asset.state.summary
+            peers = peers_at(self._client, summary.site or "") if summary and summary.watches_site else None
+            try:
+                # The watermark may be behind the asset's last batch. Its figures must not go back in time.
+                changes = asset.tick(max(now_s, min(asset.state.as_of_s, clock.now_s())), peers)
+                check_figures(asset)
+            except Exception:
+                _log.exception(
+                    "Could not assess %r; its figures stand, and it is tried again in an hour", name
+                )
+                self.cache.drop(name)
+                del assets[name]
+                Schedule(self._client).postpone(name, asset.state.shard, clock.now_s() + HOUR_S)
+            else:
+                commit.add(stored, changes, ticked=True)
 
-    def _run(self, commit: Commit) -> None:
-        commit.run(self._client, self._holder, self._turn_s)
+    def _call_listeners(self, commit: Commit) -> None:
         if commit.fills_outbox or commit.alerts:
             for listener in self.listeners:
                 listener(commit.alerts)
 
-
-def _mute(asset: Asset, muted: bool) -> None:
-    """Alerts that are being held belong to the events before this change: a replay's page nobody."""
-    state = asset.state
-    if state.muted != muted and state.summary:
-        released = state.alerts.release(state.muted)
-        state.remember(released)
-        asset.released += released
-        asset.changed = True
-    state.muted = muted
+    def _update_cache(self, assets: _Assets) -> None:
+        for name, stored in assets.items():
+            if not stored.version:
+                self.cache.drop(name)
+            # An empty log means a new snapshot. That is often enough to measure an asset's size again.
+            elif not stored.log_bytes or self.cache.assets.get(name) is not stored:
+                self.cache.keep(name, stored)

@@ -19,7 +19,7 @@ class RefusalLog:
         self._count = 0
 
     def note(self, rejections: Sequence[Rejection] = (), warnings: Sequence[str] = ()) -> None:
-        """Call it now and then with none, so that the last minute's count is told."""
+        """Call it regularly with no arguments too, so that the last minute's count is logged."""
         with self._lock:
             if self._clock_s() >= self._minute_ends_s:
                 if (unlogged := self._count - LINES_A_MINUTE) > 0:
@@ -36,7 +36,7 @@ class RefusalLog:
 
 
 def _described(rejection: Rejection) -> str:
-    # As literals, a sender's words cannot forge a line.
+    # The sender's text is logged as a literal, so that it cannot forge a log line.
     asset = f" of {rejection.asset!r}" if rejection.asset else ""
     offset = (
         ""

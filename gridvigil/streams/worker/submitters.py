@@ -50,12 +50,12 @@ class StoreSubmitter:
                 batch.read(receipt.parser, raw, (place.file, place.line, None, None, None))
             bulk = len(chunk) >= _BATCH // 4
             if bulk:
-                self._pause_clock(1)
+                self._pause_watermark(1)
             try:
                 rejections = self._committer.commit(batch, batch.now_s)
             finally:
                 if bulk:
-                    timer = threading.Timer(2, self._pause_clock, [-1])
+                    timer = threading.Timer(2, self._pause_watermark, [-1])
                     timer.daemon = True
                     timer.start()
             receipt.accepted += len(chunk) - len(rejections)
@@ -66,8 +66,8 @@ class StoreSubmitter:
     def catch_up(self) -> bool:
         return True
 
-    def _pause_clock(self, change: int) -> None:
-        """While history pours in, ticks fall up to ten minutes behind, so none takes a part for the whole."""
+    def _pause_watermark(self, change: int) -> None:
+        """During a bulk load, ticks lag by up to ten minutes, so that none assesses half a history."""
         with self._lock:
             self._loading += change
             paused_s = max(self._watermark.time_s, clock.now_s() - 600)

@@ -8,7 +8,7 @@ import pytest
 
 from gridvigil.streams.events.quantities import iso
 from gridvigil.streams.processing.state import state_from
-from gridvigil.streams.worker.recovery.backup_file import Owed, SavedAsset, read_lines
+from gridvigil.streams.worker.recovery.backup_file import SavedAsset, SavedOutboxEntry, read_lines
 from tests.support.assessing import gridvigil
 from tests.support.cluster import PARTITIONS, wait_problem
 from tests.support.running import Node
@@ -29,10 +29,10 @@ def untold_in(file):
     """The alerts that a backup caught held or in the outbox. Only these may page again."""
     ids = set()
     for line in read_lines(file):
-        if isinstance(line, Owed):
+        if isinstance(line, SavedOutboxEntry):
             ids.add(json.loads(line.fields["value"])["id"])
         elif isinstance(line, SavedAsset):
-            ids.update(pending.alert.id for pending in state_from(line.standing).alerts.pending)
+            ids.update(pending.alert.id for pending in state_from(line.state).alerts.pending)
     return ids
 
 

@@ -10,8 +10,9 @@ import pytest
 from gridvigil.streams.codec import to_json
 from gridvigil.streams.kafka.producer import MessagesRefused, Producer
 from gridvigil.streams.store import keys
-from gridvigil.streams.store.outbox import Outbox
-from gridvigil.streams.worker.background import task as chores
+from gridvigil.streams.worker.background import topics
+from gridvigil.streams.worker.background.publishers import OutboxPublisher
+from gridvigil.streams.worker.background.task import BackgroundTask
 from gridvigil.streams.worker.health import Health
 from tests.support.assessing import gridvigil
 from tests.support.cluster import PARTITIONS
@@ -49,16 +50,14 @@ def test_a_bad_setting_is_shown_and_deleted_topics_come_back_with_good_ones(clus
 
 
 def test_a_setting_that_is_changed_later_is_noticed(cluster, monkeypatch):
-    monkeypatch.setattr(chores, "_TOPIC_CHECK_S", 0)
+    monkeypatch.setattr(topics, "_TOPIC_CHECK_S", 0)
     health, settings = Health(), replace(cluster.settings, replication=2)
-    chore = chores.BackgroundTask(
-        "topic check", partial(chores.mend_topics, settings, health), health, idle_s=0.1
-    )
+    task = BackgroundTask("topic check", partial(topics.mend_topics, settings, health), health, idle_s=0.1)
 
     def checks():
         return Counter(warning.check for warning in health.warnings)
 
-    chore.start()
+    task.start()
     try:
         wait_until(lambda: checks() == {"replication": 4})
         cluster.configure(settings.events_topic, "retention.bytes", 10**9)
@@ -70,7 +69,7 @@ def test_a_setting_that_is_changed_later_is_noticed(cluster, monkeypatch):
         assert not health.problems
     finally:
         health.stopping.set()
-        chore.join()
+        task.join()
 
 
 def test_what_is_too_large_for_its_topic_arrives_shortened(cluster):
@@ -106,7 +105,7 @@ def test_an_alert_that_fits_in_no_form_waits_and_those_around_it_go_once(cluster
         client.xadd(keys.OUTBOX + "kafka", {"topic": "alerts", "key": "T1", "value": alert})
 
     with Producer(settings, timeout_s=60) as producer:
-        publish = chores.Publisher(producer, settings, Outbox(client, "kafka"))
+        publish = OutboxPublisher(producer, settings, client)
         for _ in range(2):
             with pytest.raises(MessagesRefused, match=settings.alerts_topic):
                 publish()

@@ -10,13 +10,13 @@ WORSE = event("oil", 3, furan_ppb=30_000)
 
 
 def store_as_format_1(client, alerts):
-    standing = msgspec.msgpack.decode(client.get(keys.STATE + "T1"))
-    standing["book"]["active"] = {
+    state = msgspec.msgpack.decode(client.get(keys.STATE + "T1"))
+    state["book"]["active"] = {
         key: {name: part for name, part in active.items() if name != "attention"}
         | {"causes": {}, "sizes": {}}
         for key, active in alerts.items()
     }
-    client.set(keys.STATE + "T1", msgspec.msgpack.encode(standing))
+    client.set(keys.STATE + "T1", msgspec.msgpack.encode(state))
 
 
 @pytest.mark.parametrize("worsens", ["never", "before the upgrade", "as the first event after it"])

@@ -92,14 +92,14 @@ def test_rules_tripped_by_one_event_share_one_notification(bench):
     ids=["same cause", "too late", "other evidence", "more severe"],
 )
 def test_a_rule_tripped_soon_after_another_by_the_same_evidence_joins_it(day, origin, severity, joins):
-    def look(day, *findings):
-        moment = RuleCheck("T1", None, day * 86400, day * 86400, manual=False, monitored=True, historic=False)
-        book.observe(findings, moment, load_profile().alerting)
-        return book.release(muted=False)
+    def evaluate(day, *findings):
+        check = RuleCheck("T1", None, day * 86400, day * 86400, manual=False, monitored=True, historic=False)
+        alerts.observe(findings, check, load_profile().alerting)
+        return alerts.release(muted=False)
 
-    book, rise = AlertLifecycle(), Finding("gas_rate", "main_tank", "warning", str, origin="gas")
-    (first,) = look(0, rise)
-    (second,) = look(day, rise, Finding("eol", "condition", severity, str, origin=origin))
+    alerts, rise = AlertLifecycle(), Finding("gas_rate", "main_tank", "warning", str, origin="gas")
+    (first,) = evaluate(0, rise)
+    (second,) = evaluate(day, rise, Finding("eol", "condition", severity, str, origin=origin))
     assert (second.notify, second.joins) == ((False, first.id) if joins else (True, None))
 
 

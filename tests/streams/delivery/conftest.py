@@ -13,6 +13,7 @@ from gridvigil.streams.delivery.receivers import receiver_from
 from gridvigil.streams.events.parse import Parser
 from gridvigil.streams.events.quantities import iso
 from gridvigil.streams.processing.asset import Asset
+from gridvigil.streams.processing.changes import Changes
 from gridvigil.streams.store.commit import Commit
 from gridvigil.streams.store.loading import StoredAsset, load
 from gridvigil.streams.store.server.embedded import embedded_valkey
@@ -46,10 +47,12 @@ class Plant:
             for rule, level in severities.items()
         ]
         now_s = time.time()
-        moment = RuleCheck(
+        check = RuleCheck(
             asset, "Beauly", now_s, now_s, manual=not monitored, monitored=monitored, historic=historic
         )
-        return self._change(asset, lambda book: book.observe(findings, moment, self.profile.alerting), muted)
+        return self._change(
+            asset, lambda alerts: alerts.observe(findings, check, self.profile.alerting), muted
+        )
 
     def command(self, kind, asset="T1", **fields):
         event = {
@@ -61,7 +64,7 @@ class Plant:
             **fields,
         }
         command = Parser().parse(to_json(event), time.time())
-        self._change(asset, lambda book: book.apply_command(command, self.profile.alerting), False)
+        self._change(asset, lambda alerts: alerts.apply_command(command, self.profile.alerting), False)
 
     def deliver(self):
         wait_until(lambda: self.courier() is not None and not self.account.outbox.depth()[0])
@@ -72,10 +75,10 @@ class Plant:
         )
         asset = stored.asset
         change(asset.state.alerts)
-        asset.state.muted, asset.state.as_of_s, asset.changed = muted, time.time(), True
-        released = asset.released = asset.state.alerts.release(muted)
+        asset.state.replaying, asset.state.as_of_s = muted, time.time()
+        released = asset.state.alerts.release(muted)
         commit = Commit([self.receiver.name])
-        commit.add(stored)
+        commit.add(stored, Changes(alerts=released, state_changed=True))
         commit.run(self.client)
         return released
 

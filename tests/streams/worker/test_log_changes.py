@@ -39,7 +39,7 @@ class Bench:
         self.committer = BatchCommitter(engine, PipelineMetrics(), Health(), Assignment(), Watermark())
 
     def running(self):
-        self.committer.engine.forget()
+        self.committer.engine.clear_cache()
         return working(self.cluster.settings, StoreSink(self.store, self.committer, self.cluster.settings))
 
     def producer(self, transactional=False):

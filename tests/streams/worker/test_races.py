@@ -13,6 +13,7 @@ from gridvigil.streams.events.quantities import iso
 from gridvigil.streams.kafka.connection import KafkaSettings
 from gridvigil.streams.kafka.offsets.position import Position
 from gridvigil.streams.kafka.sink import PartitionExtent
+from gridvigil.streams.processing.modes import Mode
 from gridvigil.streams.store import keys
 from gridvigil.streams.store.closure import MaintenanceLock
 from gridvigil.streams.store.commit import KAFKA, StaleOffsets
@@ -158,7 +159,7 @@ def test_a_long_batch_is_not_starved_by_another_workers_short_ones(store, profil
 def test_a_replays_quiet_ends_with_the_replay(store, profile):
     engine, schedule, told = Engine(store, profile), Schedule(store), []
     engine.listeners.append(told.extend)
-    engine.take(batch_of(workload(assets=1)[1:], muted=True))
+    engine.take(batch_of(workload(assets=1)[1:], mode=Mode.REPLAY))
     assert told and not any(alert.notify for alert in told)
 
     for now_s in (time.time() + 1, time.time() + 20 * DAY_S):

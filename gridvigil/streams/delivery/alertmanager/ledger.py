@@ -6,6 +6,7 @@ import msgspec
 
 from gridvigil.streams.alerts.active import ActiveAlert
 from gridvigil.streams.delivery.alertmanager.incidents import Incident
+from gridvigil.streams.processing.modes import Mode, mode_of
 from gridvigil.streams.processing.state import AssetState, state_from
 from gridvigil.streams.store import keys
 from gridvigil.streams.store.offsets import quiet_offsets, stored_offsets
@@ -43,13 +44,12 @@ class Ledger:
             deleted = self._client.hmget(keys.DELETED, assets)
         # An asset that is absent and was not deleted may yet come back in a replay.
         states = [
-            state_from(row) if row else AssetState(muted=True) if gone else None
+            state_from(row) if row else AssetState(replaying=True) if gone else None
             for row, gone in zip(rows, deleted, strict=True)
         ]
+        unsettled = Mode.HOLD | Mode.REPLAY if rebuilding else Mode.HOLD
         return [
-            list(state.alerts.active.values())
-            if state and state.held_until_s is None and not (rebuilding and state.muted)
-            else None
+            list(state.alerts.active.values()) if state and not mode_of(state) & unsettled else None
             for state in states
         ]
 

@@ -9,9 +9,12 @@ from gridvigil.streams.codec import to_json
 from gridvigil.streams.kafka.connection import KafkaSettings
 from gridvigil.streams.kafka.producer import Message, MessagesRefused, Producer, Shorten
 from gridvigil.streams.processing.assessment import assessment_of
+from gridvigil.streams.store.commit import KAFKA
+from gridvigil.streams.store.lease import Lease
 from gridvigil.streams.store.outbox import Entry, Outbox
 from gridvigil.streams.store.redis_fleet import RedisFleet
 from gridvigil.streams.store.schedule import Schedule
+from gridvigil.streams.store.server.connection import Redis
 from gridvigil.streams.worker.assignment import Assignment
 from gridvigil.streams.worker.background.shortening import (
     shorter_alert,
@@ -24,13 +27,18 @@ _log = logging.getLogger(__name__)
 
 
 class OutboxPublisher:
-    def __init__(self, producer: Producer, settings: KafkaSettings, outbox: Outbox) -> None:
-        self._producer, self._settings, self._outbox = producer, settings, outbox
-        # The outbox hands over the same entries until all are through, and these need not go again.
+    def __init__(self, producer: Producer, settings: KafkaSettings, client: Redis) -> None:
+        self._producer, self._settings, self._outbox = producer, settings, Outbox(client, KAFKA)
+        # Not renewed, so that another worker takes over from one that cannot reach Kafka.
+        self._lease = Lease(client, KAFKA, lasts_s=5, renewed=False)
+        # The outbox hands over the same entries until all are delivered. These need not be sent again.
         self._sent: set[Entry] = set()
 
     def __call__(self) -> bool:
-        return self._outbox.drain(self._send) > 0
+        if not self._outbox.depth()[0]:
+            return False
+        with self._lease.turn() as ours:
+            return ours and self._outbox.drain(self._send) > 0
 
     def _send(self, entries: Sequence[Entry]) -> None:
         self._sent &= set(entries)
@@ -78,9 +86,9 @@ class AssessmentPublisher:
     """Publishes each changed asset's newest assessment. Changes that come faster than this are merged."""
 
     def __init__(
-        self, producer: Producer, topic: str, live: RedisFleet, schedule: Schedule, assignment: Assignment
+        self, producer: Producer, topic: str, fleet: RedisFleet, schedule: Schedule, assignment: Assignment
     ) -> None:
-        self._producer, self._topic, self._live = producer, topic, live
+        self._producer, self._topic, self._fleet = producer, topic, fleet
         self._schedule, self._assignment = schedule, assignment
 
     def __call__(self) -> bool:
@@ -89,7 +97,7 @@ class AssessmentPublisher:
         if shard is None or not waiting[shard]:
             return False
         versions = self._schedule.some_unpublished(shard, ASSETS_AT_A_TIME)
-        assets = self._live.assets_named(list(versions))
+        assets = self._fleet.assets_named(list(versions))
         assessments = {asset.history.asset: to_json(assessment_of(asset)) for asset in assets}
         # A deleted asset has none, which removes it from the compacted topic.
         messages = [(self._topic, name.encode(), assessments.get(name)) for name in versions]

@@ -14,7 +14,7 @@ _TOPIC_CHECK_S = 25
 def mend_topics(settings: KafkaSettings, health: Health) -> bool:
     """Checks the topics, and then waits until that is due again or something goes wrong.
 
-    To the clients, a topic that has gone is only a timeout, which they would wait out for ever.
+    To the clients, a topic that has gone is only a timeout, which they would retry for ever.
     """
     # At start, this leaves the consumer time to create them.
     if health.problems and health.stopping.wait(3):

@@ -1,4 +1,4 @@
-"""One deployment is one Redis and one consumer group. A worker that would join half of another is refused."""
+"""One deployment is one Redis and one consumer group. A worker that would mix two deployments is refused."""
 
 import threading
 import time
@@ -28,7 +28,7 @@ class Deployment:
         self._claimed_s = self._rival_since_s = 0.0
 
     def check_group(self) -> bool:
-        """A chore's step: keeps the store's id alive, and says if the group has gone to another's workers."""
+        """Keeps the store's id alive, and says if the group has gone to another's workers."""
         refused = self.membership.refused
         store, self._store_claimed = announce(self._client, refused)
         self.membership.note_store(store)
@@ -56,7 +56,7 @@ class Deployment:
         self.require_store()
 
     def renew_claim(self) -> bool:
-        """A chore's step. In a contest the topic is looked up again, as it may only have been made anew."""
+        """If the claim is contested, the topic is looked up again, as it may only have been made anew."""
         if self._claim and time.monotonic() < self.membership.cluster_answered_s + _KAFKA_SILENT_S:
             contested = self._claim.contested
             self.claim_store(describe_events_topic(self._kafka).id if contested else self._topic_id)
@@ -71,7 +71,7 @@ class Deployment:
             )
 
     def publishing(self, step: Callable[[], bool]) -> Callable[[], bool]:
-        """A chore's step that runs only while the store is ours, so no alert goes to the wrong cluster."""
+        """Runs `step` only while the store is ours, so no alert goes to the wrong cluster."""
         return lambda: self._holds_store() and step()
 
     def delivering(self, step: Callable[[], bool]) -> Callable[[], bool]:

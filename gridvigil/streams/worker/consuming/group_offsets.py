@@ -7,37 +7,37 @@ from collections.abc import Mapping
 from gridvigil.streams.kafka.offsets.position import Position
 from gridvigil.streams.store.offsets import StorePosition
 
-# Time for alerts that were held to be let go by a tick, and so to reach the outbox.
-_TRAIL_S = 8.0
-_MOST_MARKS = 100
+# Time for alerts that were held to be released by a tick, and so to reach the outbox.
+_DELAY_S = 8.0
+_MOST_WAITING = 100
 
 
 class GroupOffsetGate:
-    """An offset is told once it is `_TRAIL_S` old, and all that the outbox held by then has left it."""
+    """An offset passes once it is `_DELAY_S` old, and all that the outbox held by then has been published."""
 
     def __init__(self) -> None:
         # Offsets with when they were reached; and, once old enough, with the outbox's newest entry.
-        self._young: deque[tuple[float, Mapping[int, Position]]] = deque()
-        self._owing: deque[tuple[tuple[int, ...] | None, Mapping[int, Position]]] = deque()
-        self._told: Mapping[int, Position] = {}
+        self._recent: deque[tuple[float, Mapping[int, Position]]] = deque()
+        self._waiting_for_outbox: deque[tuple[tuple[int, ...] | None, Mapping[int, Position]]] = deque()
+        self._passed: Mapping[int, Position] = {}
 
-    def told(
-        self, offsets: Mapping[int, Position], now: StorePosition, stopping: bool
+    def passed(
+        self, offsets: Mapping[int, Position], store: StorePosition, stopping: bool
     ) -> Mapping[int, Position]:
-        if any(now.offsets.get(partition) != at.offset for partition, at in offsets.items()):
+        if any(store.offsets.get(partition) != at.offset for partition, at in offsets.items()):
             return {}
-        if stopping and now.oldest is None:
+        if stopping and store.oldest is None:
             return offsets
         now_s = time.monotonic()
-        self._young.append((now_s, offsets))
-        while self._young[0][0] < now_s - _TRAIL_S:
-            _, aged = self._young.popleft()
-            if len(self._owing) < _MOST_MARKS:
-                self._owing.append((now.newest, aged))
-        while self._owing:
-            newest, aged = self._owing[0]
-            if newest and now.oldest and now.oldest <= newest:
+        self._recent.append((now_s, offsets))
+        while self._recent[0][0] < now_s - _DELAY_S:
+            _, aged = self._recent.popleft()
+            if len(self._waiting_for_outbox) < _MOST_WAITING:
+                self._waiting_for_outbox.append((store.newest, aged))
+        while self._waiting_for_outbox:
+            newest, aged = self._waiting_for_outbox[0]
+            if newest and store.oldest and store.oldest <= newest:
                 break
-            self._told = aged
-            self._owing.popleft()
-        return self._told
+            self._passed = aged
+            self._waiting_for_outbox.popleft()
+        return self._passed

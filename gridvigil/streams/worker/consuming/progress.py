@@ -1,4 +1,4 @@
-"""Turns the reader's measurements into lag, the tick's clock, and word of a transaction that stays open."""
+"""Turns the reader's measurements into lag, the watermark, and a report of a stuck transaction."""
 
 import math
 import time
@@ -13,7 +13,7 @@ _BEHIND_RECORDS = 2000
 _LONGEST_TRANSACTION_S = 30
 
 
-class Progress:
+class ConsumerProgress:
     def __init__(self, committer: BatchCommitter, topic: str) -> None:
         self._metrics, self._watermark, self._health = (
             committer.metrics,
@@ -34,22 +34,22 @@ class Progress:
         self._watermark.behind = readable > _BEHIND_RECORDS
         self._note_transactions(extents)
         if rewinding:
-            self.forget()
+            self.reset()
             return
-        # This call may have waited long behind a commit. All we know is that it was measured after the last.
+        # This call may have waited behind a commit, so the ends are only known to follow the last call.
         measured_s, self._noted_s = self._noted_s, clock.now_s()
         if measured_s is not None:
             self._ends.append((measured_s, {p: each.high_watermark for p, each in extents.items()}))
         while self._ends and all(extents[p].position >= end for p, end in self._ends[0][1].items()):
             self._watermark.caught_up_s = self._ends.popleft()[0]
 
-    def forget(self) -> None:
+    def reset(self) -> None:
         self._watermark.caught_up_s = -math.inf
         self._noted_s = None
         self._ends.clear()
 
     def revoked(self) -> None:
-        self.forget()
+        self.reset()
         self._metrics.show_lag({})
         self._health.report("transactions", None)
 

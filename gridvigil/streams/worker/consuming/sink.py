@@ -1,4 +1,4 @@
-"""Takes Kafka's fetches into the store. Redis says where each partition stands; Kafka only follows."""
+"""Takes Kafka's fetches into the store. Redis holds the true offsets. The consumer group's follow them."""
 
 import logging
 import math
@@ -11,6 +11,7 @@ from gridvigil.streams.kafka.connection import KafkaSettings, KafkaUnavailable
 from gridvigil.streams.kafka.offsets.position import Bookmark, KafkaRecord, Position, advanced
 from gridvigil.streams.kafka.sink import PartitionExtent
 from gridvigil.streams.kafka.topics import describe_events_topic
+from gridvigil.streams.processing.modes import Mode
 from gridvigil.streams.store.commit import KAFKA, Commit, StaleOffsets
 from gridvigil.streams.store.offsets import (
     ASK_THE_GROUP,
@@ -27,7 +28,7 @@ from gridvigil.streams.worker.batch import Batch
 from gridvigil.streams.worker.committer import BatchCommitter
 from gridvigil.streams.worker.consuming.deployment import Deployment
 from gridvigil.streams.worker.consuming.group_offsets import GroupOffsetGate
-from gridvigil.streams.worker.consuming.progress import Progress
+from gridvigil.streams.worker.consuming.progress import ConsumerProgress
 from gridvigil.system import clock
 
 _log = logging.getLogger(__name__)
@@ -52,7 +53,7 @@ class StoreSink:
         self._client, self._committer, self._assignment = client, committer, committer.assignment
         self._kafka, self._topic = kafka, kafka.events_topic
         self._deployment = deployment or Deployment(client, kafka)
-        self._health, self._progress = committer.health, Progress(committer, kafka.events_topic)
+        self._health, self._progress = committer.health, ConsumerProgress(committer, kafka.events_topic)
         # For each owned partition, what Redis held when we last read or wrote it.
         self._bookmarks: dict[int, Bookmark] = {}
         self._committed: dict[int, Position] = {}
@@ -72,20 +73,20 @@ class StoreSink:
     def revoked(self) -> None:
         self._assignment.partitions = frozenset()
         self._health.starting("partitions", "no partitions have been assigned yet")
-        self._bookmarks, self._rewinds, self._trail = {}, {}, GroupOffsetGate()
+        self._bookmarks, self._rewinds, self._gate = {}, {}, GroupOffsetGate()
         self._progress.revoked()
 
     def take(self, fetches: Mapping[int, Sequence[KafkaRecord]]) -> None:
         if self._rewinds:
-            return  # These follow a position that has been given up.
+            return  # These were fetched before the rewind.
         replayed, fresh = {}, {}
         for partition, records in fetches.items():
             quiet = self._bookmarks[partition].quiet
             split = bisect_left(records, quiet.offset, key=lambda record: record.offset)
             replayed[partition], fresh[partition] = records[:split], records[split:]
         try:
-            self._commit(replayed, muted=True)
-            self._commit(fresh, muted=False)
+            self._commit(replayed, Mode.REPLAY)
+            self._commit(fresh, Mode.LIVE)
         except StaleOffsets:
             self._start_over()
 
@@ -133,13 +134,13 @@ class StoreSink:
     def durable(self) -> dict[int, Position]:
         taken = {p: bookmark.taken[0] for p, bookmark in self._bookmarks.items() if bookmark.offset}
         try:
-            told = self._trail.told(
+            passed = self._gate.passed(
                 taken, store_position(self._client, KAFKA), self._health.stopping.is_set()
             )
         except StoreUnavailable:
             return {}
         # Never lower the group's offsets during a replay. They mark which alerts people have already had.
-        ahead = {p: at for p, at in told.items() if at.offset >= self._bookmarks[p].quiet.offset}
+        ahead = {p: at for p, at in passed.items() if at.offset >= self._bookmarks[p].quiet.offset}
         self._committed |= ahead
         return ahead
 
@@ -190,8 +191,8 @@ class StoreSink:
         self._bookmarks[partition] = bookmark._replace(taken=bookmark.taken or (Position(0),))
         return True
 
-    def _commit(self, fetches: Mapping[int, Sequence[KafkaRecord]], muted: bool) -> None:
-        batch, parser, oldest_ms = Batch(clock.now_s(), muted), self._committer.parser, math.inf
+    def _commit(self, fetches: Mapping[int, Sequence[KafkaRecord]], mode: Mode) -> None:
+        batch, parser, oldest_ms = Batch(clock.now_s(), mode), self._committer.parser, math.inf
         for partition, records in fetches.items():
             for record in records:
                 batch.read(parser, record.value, (None, None, self._topic, partition, record.offset))
@@ -203,7 +204,7 @@ class StoreSink:
                     oldest_ms = min(oldest_ms, records[0].timestamp)
                 if full:
                     self._write(batch, oldest_ms)
-                    batch, oldest_ms = Batch(clock.now_s(), muted), math.inf
+                    batch, oldest_ms = Batch(clock.now_s(), mode), math.inf
         if batch.offsets:
             self._write(batch, oldest_ms)
 
@@ -222,26 +223,28 @@ class StoreSink:
             _log.warning(
                 "The offsets in Redis are not the ones this worker last saw. Resuming from those in Redis."
             )
-        self._progress.forget()
-        self._committer.engine.forget()
+        self._progress.reset()
+        self._committer.engine.clear_cache()
         self._retry_until_available(self._read_offsets)
         self._rewind()
 
     def _rewind(self) -> None:
-        self._progress.forget()
-        self._trail, self._rewinds = GroupOffsetGate(), self._offsets()
+        self._progress.reset()
+        self._gate, self._rewinds = GroupOffsetGate(), self._offsets()
 
     def _read_offsets(self) -> None:
         self._adopt_topic()
         stored, quiet = stored_positions(self._client), quiet_positions(self._client)
         for partition in self._bookmarks:
-            # The group is asked once. Its later offsets may be another deployment's, and must mute nothing.
+            # Use the group's offset once. A later one may be another deployment's, and must mute nothing.
             emptied = partition not in stored and partition not in quiet
             if emptied or quiet.get(partition) == Position(ASK_THE_GROUP):
-                told = quiet[partition] = self._committed.get(partition, Position(0))
-                if told.offset > Bookmark(stored.get(partition, ())).offset:
-                    _log.warning("Replaying partition %d, quietly up to offset %d.", partition, told.offset)
-                keep_quiet_until(self._client, partition, *told)
+                committed = quiet[partition] = self._committed.get(partition, Position(0))
+                if committed.offset > Bookmark(stored.get(partition, ())).offset:
+                    _log.warning(
+                        "Replaying partition %d, quietly up to offset %d.", partition, committed.offset
+                    )
+                keep_quiet_until(self._client, partition, *committed)
         self._bookmarks = {p: Bookmark(stored.get(p, ()), quiet.get(p, Position(0))) for p in self._bookmarks}
 
     def _adopt_topic(self) -> bool:
@@ -257,7 +260,9 @@ class StoreSink:
                 *(self._topic, _AFTER_A_LOSS),
             )
             # With no fingerprint, nothing shows which of the two topics an offset is of.
-            self._committed = {p: told for p, told in self._committed.items() if told.fingerprint}
+            self._committed = {
+                p: committed for p, committed in self._committed.items() if committed.fingerprint
+            }
         return made_anew
 
     def _retry_until_available(self, action: Callable[[], T]) -> T:

@@ -1,8 +1,8 @@
 """Backup and restore.
 
-A backup stops nobody. It reads the offsets first, each asset at an instant of its own, and the outboxes
-last. So it holds every event below its offsets, and any later one that it holds is a repeat when Kafka
-replays it. Totals and lists are not saved: a restore works them out from the assets.
+Workers keep running during a backup. It reads the offsets first, then each asset, and the outboxes last.
+So it holds every event below its offsets, and any later one that it holds is a repeat when Kafka replays
+it. Totals and lists are not saved: a restore works them out from the assets.
 """
 
 from collections.abc import Iterator
@@ -14,6 +14,7 @@ from gridvigil.calibration.profile import Profile
 from gridvigil.streams.events.imports import import_entry_from
 from gridvigil.streams.events.quantities import iso
 from gridvigil.streams.processing.asset import Asset
+from gridvigil.streams.processing.changes import Changes
 from gridvigil.streams.store import keys
 from gridvigil.streams.store.closure import MaintenanceLock
 from gridvigil.streams.store.commit import KAFKA, Commit
@@ -24,8 +25,8 @@ from gridvigil.streams.worker.recovery.backup_file import (
     BadBackup,
     Header,
     Line,
-    Owed,
     SavedAsset,
+    SavedOutboxEntry,
     read_lines,
     write_lines,
 )
@@ -41,7 +42,7 @@ return {
 
 
 @dataclass
-class Contents:
+class BackupContents:
     time: str = ""
     assets: int = 0
 
@@ -52,16 +53,16 @@ class Contents:
         return line
 
 
-def back_up(client: Redis, path: Path) -> Contents:
-    contents = Contents()
+def back_up(client: Redis, path: Path) -> BackupContents:
+    contents = BackupContents()
     with redis_errors():
         write_lines(path, map(contents.note, _lines(client)))
     return contents
 
 
-def restore(client: Redis, path: Path, profile: Profile, replace: bool) -> Contents:
+def restore(client: Redis, path: Path, profile: Profile, replace: bool) -> BackupContents:
     """Reads the whole file once before it touches the store."""
-    contents = Contents()
+    contents = BackupContents()
     for line in map(contents.note, read_lines(path)):
         if isinstance(line, SavedAsset):
             _unpacked(path, line, profile)
@@ -73,9 +74,10 @@ def restore(client: Redis, path: Path, profile: Profile, replace: bool) -> Conte
         commit = Commit([KAFKA])
         for line in chunk:
             if isinstance(line, SavedAsset):
-                commit.add(StoredAsset(_unpacked(path, line, profile)))
-            elif isinstance(line, Owed):
-                _restore_owed(client, line)
+                everything = Changes(state_changed=True, assessment_changed=True)
+                commit.add(StoredAsset(_unpacked(path, line, profile)), everything)
+            elif isinstance(line, SavedOutboxEntry):
+                _restore_outbox_entry(client, line)
             else:
                 _restore_header(client, line)
                 commit.list_imports(map(import_entry_from, line.imports))
@@ -97,7 +99,7 @@ def _lines(client: Redis) -> Iterator[Line]:
     if not seen:
         raise StoreUnfit("the store holds no asset, so no backup was written. Check --redis or --data-dir.")
     for outbox in sorted(set(client.scan_iter(keys.OUTBOX + "*", count=10_000, _type="stream"))):
-        yield from _owed(client, outbox.decode())
+        yield from _outbox_entries(client, outbox.decode())
     check(client)
     counts = _header(client).counts
     if any(counts.get(name, 0) < count for name, count in header.counts.items()):
@@ -129,12 +131,12 @@ def _texts(client: Redis, key: str) -> dict[str, str]:
     return {name.decode(): value.decode() for name, value in client.hgetall(key).items()}
 
 
-def _owed(client: Redis, outbox: str) -> Iterator[Owed]:
+def _outbox_entries(client: Redis, outbox: str) -> Iterator[SavedOutboxEntry]:
     destination, after = outbox.removeprefix(keys.OUTBOX), b"-"
     for last, _ in client.xrevrange(outbox, count=1):
         while rows := client.xrange(outbox, after, last, count=_CHUNK):
             for entry_id, fields in rows:
-                yield Owed(
+                yield SavedOutboxEntry(
                     destination, entry_id.decode(), {name.decode(): each for name, each in fields.items()}
                 )
             after = b"(" + rows[-1][0]
@@ -142,22 +144,20 @@ def _owed(client: Redis, outbox: str) -> Iterator[Owed]:
 
 def _unpacked(path: Path, saved: SavedAsset, profile: Profile) -> Asset:
     try:
-        asset = PackedAsset(saved.name, b"", saved.standing, saved.snapshot, saved.log).unpack(profile)
+        return PackedAsset(saved.name, b"", saved.state, saved.snapshot, saved.log).unpack(profile)
     except Exception as error:
         raise BadBackup(f"{path}: the asset {saved.name!r} is damaged ({error})") from error
-    asset.changed = asset.reassessed = True
-    return asset
 
 
-def _restore_owed(client: Redis, owed: Owed) -> None:
-    outbox = keys.OUTBOX + owed.destination
+def _restore_outbox_entry(client: Redis, entry: SavedOutboxEntry) -> None:
+    outbox = keys.OUTBOX + entry.destination
     with redis_errors():
-        if not client.xrange(outbox, owed.id, owed.id):
-            client.xadd(outbox, owed.fields)
+        if not client.xrange(outbox, entry.id, entry.id):
+            client.xadd(outbox, entry.fields)
 
 
 def _restore_header(client: Redis, header: Header) -> None:
-    # Not the topic's name: with only its id, the state may move to another topic, and reads all of that.
+    # The topic's name is left out, so that the state can move to another topic. Workers then read all of it.
     meta = header.counts | ({"topic_id": header.topic_id} if header.topic_id else {})
     with redis_errors():
         client.hset(keys.META, mapping={"format": keys.FORMAT, **meta})

@@ -18,7 +18,7 @@ class BadBackup(Exception):
 
 
 class Header(msgspec.Struct, tag="gridvigil backup"):
-    # Of the file and of the assets' parts alike.
+    # The format of the file, and of the assets in it.
     format: int
     time: str
     counts: dict[str, int]
@@ -35,14 +35,12 @@ class Header(msgspec.Struct, tag="gridvigil backup"):
 
 class SavedAsset(msgspec.Struct, tag="asset"):
     name: str
-    standing: bytes
+    state: bytes = msgspec.field(name="standing")
     snapshot: bytes
     log: bytes
 
 
-class Owed(msgspec.Struct, tag="owed"):
-    """An entry of an outbox."""
-
+class SavedOutboxEntry(msgspec.Struct, tag="owed"):
     destination: str
     id: str
     fields: dict[str, bytes]
@@ -56,7 +54,7 @@ class _Version(msgspec.Struct, tag="gridvigil backup"):
     format: int
 
 
-Line = Header | SavedAsset | Owed
+Line = Header | SavedAsset | SavedOutboxEntry
 _decode = msgspec.json.Decoder(Line | _End).decode
 
 
@@ -84,7 +82,7 @@ def read_lines(path: Path) -> Iterator[Line]:
                     )
                 line = _decode(raw)
                 if isinstance(line, _End):
-                    # Reading on is what checks the checksum.
+                    # gzip checks its checksum only on reading past the end.
                     if line.lines == number and not file.read(1):
                         return
                     break

@@ -1,4 +1,4 @@
-"""Works the state out again from the events topic, as far as workers had come. They do the rest."""
+"""Works the state out again from the events topic, as far as workers had come. Workers take the rest."""
 
 import time
 from collections.abc import Callable, Iterator, Mapping
@@ -11,6 +11,7 @@ from gridvigil.streams.kafka.connection import KafkaSettings
 from gridvigil.streams.kafka.offsets.position import KafkaRecord, Position, advanced
 from gridvigil.streams.kafka.replay import replaying
 from gridvigil.streams.kafka.topics import describe_events_topic
+from gridvigil.streams.processing.modes import Mode
 from gridvigil.streams.store import keys
 from gridvigil.streams.store.closure import MaintenanceLock
 from gridvigil.streams.store.commit import KAFKA, Commit, StaleOffsets
@@ -18,7 +19,7 @@ from gridvigil.streams.store.offsets import adopt_topic
 from gridvigil.streams.store.server.connection import Redis, StoreUnfit, check_server, redis_errors
 from gridvigil.streams.worker.batch import Batch
 from gridvigil.streams.worker.engine import Engine
-from gridvigil.streams.worker.recovery.told import told_until
+from gridvigil.streams.worker.recovery.replay_limit import replay_limits
 from gridvigil.system import clock
 
 _BATCH = 2000
@@ -47,7 +48,7 @@ def rebuild(
         if dropped := {number: span.first for number, span in spans.items() if span.first}:
             _report_loss(client, kafka.events_topic, dropped, replace and not accept_loss, say)
         lock = MaintenanceLock(client, "rebuild", replace)
-        targets = told_until(client, kafka, topic.id, replay, spans, say)
+        targets = replay_limits(client, kafka, topic.id, replay, spans, say)
         lock.wipe()
         adopt_topic(client, kafka.events_topic, topic.id)
         start = Commit(())
@@ -99,7 +100,7 @@ def _batches(
     parser, offsets = Parser(), {number: first for number, (first, _) in ranges.items()}
     positions: dict[int, tuple[Position, ...]] = {}
     while chunk := list(islice(records, _BATCH)):
-        batch = Batch(clock.now_s(), muted=True)
+        batch = Batch(clock.now_s(), Mode.REPLAY)
         for number, record in chunk:
             batch.read(parser, record.value, (None, None, topic, number, record.offset))
             batch.offsets[number] = offsets[number], record.offset + 1

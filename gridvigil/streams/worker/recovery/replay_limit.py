@@ -1,4 +1,4 @@
-"""How far a rebuild may replay quietly: as far as workers had come, on the log as it now is."""
+"""How far a rebuild replays without notifying: as far as workers had come, on the log as it now is."""
 
 from collections.abc import Callable, Mapping, Sequence
 
@@ -14,7 +14,7 @@ from gridvigil.streams.store.server.connection import Redis, redis_errors
 Reached = Mapping[int, Sequence[Position]]
 
 
-def told_until(
+def replay_limits(
     client: Redis,
     kafka: KafkaSettings,
     topic_id: str | None,
@@ -22,22 +22,22 @@ def told_until(
     spans: Mapping[int, Span],
     say: Callable[[str], None],
 ) -> dict[int, Position]:
-    """By partition, the position below which people have been told, or the outbox will tell them."""
+    """By partition, the position below which every alert has been delivered, or is in an outbox."""
     with redis_errors():
         name, stored_id = (text and text.decode() for text in client.hmget(keys.META, "topic", "topic_id"))
     same_topic = not (stored_id and topic_id) or stored_id == topic_id
-    witnesses: list[tuple[Reached, bool]] = [(_group_positions(kafka), True)]
+    sources: list[tuple[Reached, bool]] = [(_group_positions(kafka), True)]
     if name in (None, kafka.events_topic):
         quiet = {number: [position] for number, position in quiet_positions(client).items()}
-        witnesses += (stored_positions(client), same_topic), (quiet, same_topic)
-    if not any(reached for reached, _ in witnesses):
+        sources += (stored_positions(client), same_topic), (quiet, same_topic)
+    if not any(reached for reached, _ in sources):
         say("Nothing records how far workers had come, so no event now on the topic will page anyone.")
         return {number: Position(span.end) for number, span in spans.items()}
     targets = {}
     for number, span in spans.items():
         found = [
             _surviving(replay, number, span, reached[number], trusted)
-            for reached, trusted in witnesses
+            for reached, trusted in sources
             if number in reached
         ]
         targets[number] = max([Position(span.first), *(position for position, _ in found)])
@@ -53,7 +53,7 @@ def told_until(
 def _surviving(
     replay: Replay, number: int, span: Span, positions: Sequence[Position], same_topic: bool
 ) -> tuple[Position, bool]:
-    """The newest of these that the log bears out, and whether it contradicts any."""
+    """The newest of these positions that the log still holds, and whether it has lost any."""
     changed = False
     for position in [each for each in positions if each.fingerprint] or positions[:1]:
         if position.offset <= span.first:
@@ -62,7 +62,7 @@ def _surviving(
             changed = True
         elif not position.fingerprint:
             return position, changed
-        # A transaction's marker is no record, and shows nothing either way.
+        # A transaction's marker is not a record, so it neither confirms nor disproves a position.
         elif last := next(replay.merged({number: (position.offset - 1, position.offset)}), None):
             if Position.after(last[1]) == position:
                 return position, changed

@@ -1,0 +1,19 @@
+"""What processing gives back, so that the caller can store it without looking into the asset."""
+
+import msgspec
+
+from gridvigil.streams.alerts.alert import Alert
+from gridvigil.streams.events.event import Event
+
+
+class Changes(msgspec.Struct):
+    """What one batch or tick did to an asset."""
+
+    # The events to add to its log.
+    events: list[Event] = []
+    # How many of those are repeats, kept only to record the import that they came in.
+    repeats: int = 0
+    # The changes of its alerts that may now be published.
+    alerts: list[Alert] = []
+    state_changed: bool = False
+    assessment_changed: bool = False

@@ -1,0 +1,40 @@
+"""From a history to its figures and findings, by the asset's class."""
+
+from dataclasses import replace
+
+from gridvigil.calibration.profile import Profile
+from gridvigil.streams.alerts.finding import RANK
+from gridvigil.streams.alerts.lifecycle import AlertLifecycle
+from gridvigil.streams.assets.evaluation import Context, Evaluation, Figures
+from gridvigil.streams.assets.registry import class_of
+from gridvigil.streams.history.history import History
+from gridvigil.streams.processing.state import Summary
+
+
+def evaluate(history: History, context: Context) -> Evaluation:
+    if history.registration.get("retired"):
+        return Evaluation(Figures())
+    if (asset_class := class_of(history)) is None:
+        return Evaluation(Figures(), missing=["type"])
+    evaluation = asset_class.evaluate(history, context)
+    if history.type is None and "type" not in evaluation.missing:
+        return replace(evaluation, missing=["type", *evaluation.missing])
+    return evaluation
+
+
+def summary_of(history: History, figures: Figures, alerts: AlertLifecycle, profile: Profile) -> Summary:
+    registration, asset_class = history.registration, class_of(history)
+    return Summary(
+        history.asset,
+        history.type,
+        registration.get("site"),
+        registration.get("circuit"),
+        bool(registration.get("retired")),
+        figures,
+        max((active.level for active in alerts.active.values()), key=RANK.__getitem__, default=None),
+        profile.label,
+        bool(asset_class and asset_class.watches_site),
+        registration.get("serial"),
+        registration.get("manufacturer"),
+        tuple(registration.get("aliases", ())),
+    )

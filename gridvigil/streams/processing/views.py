@@ -1,0 +1,101 @@
+"""An asset's history with and without the events that are dated ahead, and the prefilters of both."""
+
+from collections.abc import Iterable
+
+from gridvigil.calibration.profile import Profile
+from gridvigil.streams.events.event import Event
+from gridvigil.streams.history.ahead import DatedAhead, still_ahead
+from gridvigil.streams.history.history import History, SeriesKey
+from gridvigil.streams.history.series import Fold
+from gridvigil.streams.processing.prefilter import Prefilters, add_prefilter
+from gridvigil.streams.processing.state import AssetState
+
+
+class HistoryViews:
+    __slots__ = ("_ahead_prefilters", "_counted", "_history", "_prefilters", "_profile", "_state")
+
+    def __init__(self, history: History, state: AssetState, profile: Profile) -> None:
+        self._history, self._state, self._profile = history, state, profile
+        self._counted: History | None = None
+        # The first follow `counted`. The second follow the whole history, for readings dated ahead.
+        self._prefilters: Prefilters = {}
+        self._ahead_prefilters: Prefilters = {}
+
+    @property
+    def counted(self) -> History:
+        """The history without the events that are dated ahead."""
+        if not self._state.ahead:
+            return self._history
+        self._counted = self._counted or self.without(self._state.ahead)
+        return self._counted
+
+    def without(self, ahead: Iterable[DatedAhead]) -> History:
+        from_s = {each.key: each.first_s for each in ahead}
+        return self._history.without(from_s) if from_s else self._history
+
+    def latest_timely_s(self, now_s: float) -> float:
+        """An event dated after this is ahead."""
+        return now_s + self._profile.feeds.clock.tolerance_s
+
+    def fold(self, event: Event, is_ahead: bool) -> tuple[Fold, bool]:
+        """Adds the event to the history. Also says whether the rules must be evaluated."""
+        key = event.kind, event.component, event.source
+        if is_ahead or self._state.ahead:
+            return self._fold_into_both(event, key, is_ahead)
+        prefilters = self._prefilters
+        prefilter = prefilters.get(key) or add_prefilter(prefilters, self._history, key, self._profile)
+        fold = self._history.fold(event)
+        if prefilter and fold is Fold.APPENDED:
+            return fold, prefilter.moved()
+        if changed := fold is Fold.APPENDED or fold is Fold.CHANGED:
+            prefilters.clear()
+        return fold, changed
+
+    def update_ahead(self, now_s: float, find_new: bool, timely: Event | None = None) -> bool:
+        """Works out which events are still ahead, and says if that changes which of them count.
+
+        `timely` is a rightly dated reading that has just come.
+        """
+        known, history = self._state.ahead, self._history
+        if not known and not (find_new and (history.newest_s() or now_s) > self.latest_timely_s(now_s)):
+            return False
+        overtaking = ((timely.kind, timely.component, timely.source), timely.time_s) if timely else None
+        tolerance_s = self._profile.feeds.clock.tolerance_s
+        found = self._state.ahead = still_ahead(history, known, now_s, tolerance_s, find_new, overtaking)
+        changed = [(each.key, each.first_s) for each in found] != [(each.key, each.first_s) for each in known]
+        if changed:
+            self._reset()
+        return changed
+
+    def _fold_into_both(self, event: Event, key: SeriesKey, is_ahead: bool) -> tuple[Fold, bool]:
+        """Keeps the views and prefilters where it can, or one wrong clock would make every reading slow."""
+        ahead = next((each for each in self._state.ahead if each.key == key), None)
+        if is_ahead:
+            view, prefilters = self._history, self._ahead_prefilters
+            views_stand = bool(ahead and ahead.overtaken_s is None and event.time_s > ahead.last_s)
+        else:
+            view, prefilters = self.counted, self._prefilters
+            views_stand = not (ahead and ahead.is_changed_by(event.time_s))
+        prefilter = None
+        if views_stand:
+            prefilter = prefilters.get(key) or add_prefilter(prefilters, view, key, self._profile)
+        fold = fold_in_view = self._history.fold(event)
+        if fold is Fold.NOTHING or fold is Fold.NOTED:
+            return fold, False
+        if prefilter and not is_ahead:
+            self._ahead_prefilters.pop(key, None)
+            view.events += 1
+            # The view shares its series with the history, except for those of the feeds that are ahead.
+            if ahead and event.time_s in self._history.series[key].versions:
+                fold_in_view = Fold.CHANGED
+            elif ahead:
+                fold_in_view = view.series[key].fold(event.time_s, event.fields, 0)
+        if prefilter and fold_in_view is Fold.APPENDED:
+            return fold, prefilter.moved()
+        self._reset()
+        return fold, True
+
+    def _reset(self) -> None:
+        self._counted = None
+        self._prefilters.clear()
+        self._ahead_prefilters.clear()
