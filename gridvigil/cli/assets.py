@@ -33,7 +33,7 @@ def twins(service: ServiceOptions, as_json: AsJson = False) -> None:
         print_json(listing)
     elif listing.items:
         rows = ((each.asset, each.other, each.why) for each in listing.items)
-        print_table(None, ["AssetArgument", "Likely twin", "Why"], rows)
+        print_table(None, ["Asset", "Likely twin", "Why"], rows)
     else:
         print("No likely twins.")
 

@@ -18,7 +18,8 @@ SIGNED = {"by": "Ada", "reason": "a test"}
 
 
 def test_real_replies_fit_their_schemas_and_decode_with_nothing_lost():
-    with Node() as node, httpx.Client(base_url=f"{node.wait_ready().url}/api/v1", timeout=60) as api:
+    with Node() as node:
+        api = node.wait_ready().http
 
         def checked(reply, shape):
             assert reply.status_code == 200, reply.text
@@ -28,22 +29,22 @@ def test_real_replies_fit_their_schemas_and_decode_with_nothing_lost():
             return value
 
         files = [{"name": "oil.csv", "content": base64.b64encode(TABLE).decode()}]
-        sent = checked(api.post("/imports", json={"files": files}), ImportResult)
+        sent = checked(api.post("/api/v1/imports", json={"files": files}), ImportResult)
         assert (sent.accepted, len(sent.rejected), len(sent.twins)) == (3, 1, 1)
         event = {"asset": "T7", "kind": "dga", "time": "2024-01-01", "h2_ppm": 9}
-        (change,) = checked(api.post("/imports/compare", json=event), ImportComparison).changes
+        (change,) = checked(api.post("/api/v1/imports/compare", json=event), ImportComparison).changes
         assert change.values == {"h2_ppm": (5, 9)}
-        assert checked(api.get("/register"), RegisterList).total == 3
-        assert checked(api.get("/twins"), TwinsList).total == 1
+        assert checked(api.get("/api/v1/register"), RegisterList).total == 3
+        assert checked(api.get("/api/v1/twins"), TwinsList).total == 1
         merged = checked(
-            api.post("/register/merge", json=SIGNED | {"asset": "T07", "into": "T7"}), MoveResult
+            api.post("/api/v1/register/merge", json=SIGNED | {"asset": "T07", "into": "T7"}), MoveResult
         )
         assert [each.values for each in merged.differences] == [{"h2_ppm": (5, 6)}]
         assert (
-            checked(api.post("/register/delete", json=SIGNED | {"asset": "T8"}), DeletedAsset).asset == "T8"
+            checked(api.post("/api/v1/register/delete", json=SIGNED | {"asset": "T8"}), DeletedAsset).asset == "T8"
         )
-        assert checked(api.post(f"/imports/{sent.id}/undo", json=SIGNED), UndoResult).id == sent.id
-        (listed,) = checked(api.get("/imports"), ImportList).items
+        assert checked(api.post(f"/api/v1/imports/{sent.id}/undo", json=SIGNED), UndoResult).id == sent.id
+        (listed,) = checked(api.get("/api/v1/imports"), ImportList).items
         assert listed.undone.by == "Ada"
 
 
