@@ -2,7 +2,6 @@
 
 import base64
 
-import httpx
 import jsonschema
 import msgspec
 import pytest
@@ -41,7 +40,8 @@ def test_real_replies_fit_their_schemas_and_decode_with_nothing_lost():
         )
         assert [each.values for each in merged.differences] == [{"h2_ppm": (5, 6)}]
         assert (
-            checked(api.post("/api/v1/register/delete", json=SIGNED | {"asset": "T8"}), DeletedAsset).asset == "T8"
+            checked(api.post("/api/v1/register/delete", json=SIGNED | {"asset": "T8"}), DeletedAsset).asset
+            == "T8"
         )
         assert checked(api.post(f"/api/v1/imports/{sent.id}/undo", json=SIGNED), UndoResult).id == sent.id
         (listed,) = checked(api.get("/api/v1/imports"), ImportList).items

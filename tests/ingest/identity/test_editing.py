@@ -143,3 +143,10 @@ def test_a_move_that_cannot_be_made_changes_nothing(node, action, asset, into, s
     before = node.get("register")
     reply = node.http.post(f"/api/v1/register/{action}", json={"asset": asset, "into": into, "by": "Ada"})
     assert (reply.status_code, node.get("register")) == (status, before)
+
+
+def test_likely_twins_are_listed_by_the_command(node):
+    node.post({"asset": asset, "kind": "dga", "time": "2024-01-01", "h2_ppm": 5} for asset in ("W7", "W007"))
+    heading, *rows = gridvigil("assets", "twins", "--url", node.url).stdout.splitlines()
+    assert heading.split() == ["Asset", "Likely", "twin", "Why"]
+    assert ["W007", "W7"] in [row.split()[:2] for row in rows]

@@ -1,8 +1,9 @@
 import json
 
 import pytest
+from typer.testing import CliRunner
 
-from tests.support.assessing import gridvigil
+from gridvigil.cli.main import app
 from tests.support.running import Node
 
 
@@ -13,14 +14,16 @@ def node():
 
 
 @pytest.fixture
-def send(node, tmp_path):
-    """Sends tables, given by name, with the real command. Gives its status, its JSON and its report."""
+def send(node, tmp_path, monkeypatch):
+    """Runs `gridvigil send` in this process, on tables given by name. Gives its status, JSON and report."""
+    monkeypatch.chdir(tmp_path)
 
     def send(*options, **tables):
         for name, text in tables.items():
             (tmp_path / f"{name}.csv").write_text(text)
         files = [f"{name}.csv" for name in tables]
-        done = gridvigil("send", *files, "--url", node.url, "--json", "--by", "Ada", *options, cwd=tmp_path)
-        return done.returncode, json.loads(done.stdout), done.stderr
+        arguments = ["send", *files, "--url", node.url, "--json", "--by", "Ada", *options]
+        done = CliRunner().invoke(app, arguments, catch_exceptions=False)
+        return done.exit_code, json.loads(done.stdout), done.stderr
 
     return send

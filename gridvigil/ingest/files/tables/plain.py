@@ -41,7 +41,7 @@ class Wanted:
 class ParsedRow(NamedTuple):
     file: str
     line: int
-    # By `Wanted.name`. None where an optional column or its cell is absent.
+    # By the wanted column's name. None where an optional column or its cell is absent.
     values: dict[str, Any]
 
 
@@ -70,7 +70,7 @@ def read_columns(
 ) -> ParsedRows:
     """Reads every sheet that has the required columns. Raises `Unreadable` if none does.
 
-    `named` maps the headings that the user explained to a `Wanted.name`, or to `IGNORE`.
+    `named` maps the headings that the user explained to a wanted column's name, or to `IGNORE`.
     """
     known = _known_headings(wanted, named or {})
 
