@@ -12,7 +12,7 @@ const flipped = ([x, y]) => [x, Number((HEIGHT - y).toFixed(2))];
 const pointsOf = (corners) => corners.map(flipped).join(" ");
 
 /** `amounts` are of the apex's gas, the right corner's and the left corner's. */
-export function placeOf(amounts) {
+export function trianglePoint(amounts) {
   const total = amounts[0] + amounts[1] + amounts[2];
   return [(100 * (amounts[1] + amounts[0] / 2)) / total, (HEIGHT * amounts[0]) / total];
 }
@@ -35,7 +35,7 @@ export function duvalTriangle({ gases, zones, point, shares_pct }, path, severit
       role: "img",
       "aria-label": `Duval triangle: zone ${current}, at ${shares}`,
     },
-    runsOf(zones).map(({ zone, outlines }) => [
+    outlinesByZone(zones).map(({ zone, outlines }) => [
       // A zone may be several polygons. Filling over their outlines leaves only its outer edge.
       outlines.map((corners) => h("polygon.edge", { points: pointsOf(corners) })),
       outlines.map((corners) =>
@@ -86,7 +86,7 @@ function axes([apex, right, left]) {
   ];
 }
 
-function runsOf(zones) {
+function outlinesByZone(zones) {
   const runs = [];
   for (const { zone, points } of zones) {
     if (runs.at(-1)?.zone !== zone) runs.push({ zone, outlines: [] });
@@ -95,9 +95,9 @@ function runsOf(zones) {
   return runs;
 }
 
-/** The last zone painted there. Each polygon is convex, so a point inside is on one side of every edge. */
+/** The topmost zone at a point. Polygons are convex, so an inner point is on one side of every edge. */
 function zoneAt(zones, [x, y]) {
-  const holds = ({ points }) => {
+  const contains = ({ points }) => {
     const sides = points.map(([x1, y1], place) => {
       const [x2, y2] = points[(place + 1) % points.length];
       return ((x2 - x1) * (y - y1) - (y2 - y1) * (x - x1)) / Math.hypot(x2 - x1, y2 - y1);
@@ -105,10 +105,10 @@ function zoneAt(zones, [x, y]) {
     // Corners are rounded to a hundredth.
     return sides.every((side) => side >= -0.015) || sides.every((side) => side <= 0.015);
   };
-  return zones.findLast(holds)?.zone;
+  return zones.findLast(contains)?.zone;
 }
 
-/** The middle of what shows of each zone. One too small for its name has it above. */
+/** Each label goes in the middle of its zone's visible part, or above a zone that is too small. */
 function zoneLabels(zones) {
   const key = JSON.stringify(zones);
   if (labelPlaces.has(key)) return labelPlaces.get(key);

@@ -2,10 +2,10 @@
 // and its text keeps its size.
 
 import { h, render } from "../core/dom.js";
-import { compact, moment, number } from "../core/format.js";
+import { compact, dateTime, number } from "../core/format.js";
 import { roundTicks, timeTicks, wholeTicks } from "./scales.js";
 
-export const TIME = { ticks: timeTicks, text: moment };
+export const TIME = { ticks: timeTicks, text: dateTime };
 export const YEARS = { ticks: wholeTicks, text: String };
 
 // Percent of the width left clear at each end, so that the first and last points show whole.
@@ -37,24 +37,25 @@ export function lineChart({
     ...(zero ? [0] : []),
   ]);
   const ticks = roundTicks(low, high);
-  const across = (at) => (right > left ? INSET + ((100 - 2 * INSET) * (at - left)) / (right - left) : 50);
-  const down = (value) => (100 * (ticks.at(-1) - value)) / (ticks.at(-1) - ticks[0]);
-  const [X, Y] = [(at) => `${across(at).toFixed(2)}%`, (value) => `${down(value).toFixed(2)}%`];
-  const rule = (value) => ({ x2: "100%", y1: Y(value), y2: Y(value) });
-  const spot = ([at, value]) => `${across(at).toFixed(2)} ${down(value).toFixed(2)}`;
+  const xPercent = (at) => (right > left ? INSET + ((100 - 2 * INSET) * (at - left)) / (right - left) : 50);
+  const yPercent = (value) => (100 * (ticks.at(-1) - value)) / (ticks.at(-1) - ticks[0]);
+  const [X, Y] = [(at) => `${xPercent(at).toFixed(2)}%`, (value) => `${yPercent(value).toFixed(2)}%`];
+  const horizontalLine = (value) => ({ x2: "100%", y1: Y(value), y2: Y(value) });
+  const coordinates = ([at, value]) => `${xPercent(at).toFixed(2)} ${yPercent(value).toFixed(2)}`;
 
-  function stroke({ points: own, style = "line" }) {
-    const runs = x === TIME ? unbroken(own, right - left) : [own];
-    // Ending a run where it stands gives a lone reading a dot.
-    const d = runs.map((run) => `M${run.map(spot).join("L")}h0`).join("");
-    const floor = () => `${d}L${spot([own.at(-1)[0], ticks[0]])}L${spot([own[0][0], ticks[0]])}z`;
+  function stroke({ points: seriesPoints, style = "line" }) {
+    const runs = x === TIME ? splitAtGaps(seriesPoints, right - left) : [seriesPoints];
+    // The zero-length "h0" makes a run of one reading show as a dot.
+    const d = runs.map((run) => `M${run.map(coordinates).join("L")}h0`).join("");
+    const floor = () =>
+      `${d}L${coordinates([seriesPoints.at(-1)[0], ticks[0]])}L${coordinates([seriesPoints[0][0], ticks[0]])}z`;
     return [style === "area" && h("path.area", { d: floor() }), h("path.trace", { class: style, d })];
   }
 
-  function show(figure, at) {
+  function showCursor(figure, at) {
     const nearest = at === null ? null : closest(points, at)[0];
-    const found = series.flatMap(({ name, points: own }) =>
-      own.filter(([each]) => each === nearest).map(([, value]) => ({ name, value })),
+    const found = series.flatMap(({ name, points: seriesPoints }) =>
+      seriesPoints.filter(([each]) => each === nearest).map(([, value]) => ({ name, value })),
     );
     cursors.set(figure, nearest);
     render(
@@ -68,7 +69,7 @@ export function lineChart({
 
   function onpointermove({ currentTarget, clientX }) {
     const box = currentTarget.querySelector(".frame").getBoundingClientRect();
-    show(
+    showCursor(
       currentTarget,
       left + (((100 * (clientX - box.left)) / box.width - INSET) / (100 - 2 * INSET)) * (right - left),
     );
@@ -82,10 +83,10 @@ export function lineChart({
     ];
     if (to === undefined) return;
     event.preventDefault();
-    show(event.currentTarget, stops[Math.min(Math.max(to, 0), stops.length - 1)]);
+    showCursor(event.currentTarget, stops[Math.min(Math.max(to, 0), stops.length - 1)]);
   }
 
-  const hide = (event) => show(event.currentTarget, null);
+  const hide = (event) => showCursor(event.currentTarget, null);
   const dots = series.filter(({ style }) => style === "dots").flatMap((each) => each.points);
   return h(
     "figure.chart",
@@ -100,28 +101,34 @@ export function lineChart({
     },
     h("figcaption", h("span", title), h("b", reading), h("output", { unmanaged: true })),
     // Limits often lie close together, so they are named here and not on their lines.
-    h("p.limits", limits.length > 0 && [sample("dashed"), limits.map(({ name }) => name).join(", ")]),
+    h("p.limits", limits.length > 0 && [legendSwatch("dashed"), limits.map(({ name }) => name).join(", ")]),
     h(
       "svg.plot",
       { "aria-hidden": "true" },
       h("rect.frame", { width: "100%", height: "100%" }),
       ticks.map((value) => [
-        h("line.grid", rule(value)),
+        h("line.grid", horizontalLine(value)),
         h("text.y", { y: Y(value), dx: "-0.5em", dy: "0.35em" }, tick(value)),
       ]),
       x.ticks(left, right).map(([at, words]) => h("text.x", { x: X(at), y: "100%", dy: "1.4em" }, words)),
-      limits.map(({ value, severity }) => h("line.limit", { class: severity, ...rule(value) })),
+      limits.map(({ value, severity }) => h("line.limit", { class: severity, ...horizontalLine(value) })),
       marks.map(({ at }) => h("line.mark", { x1: X(at), x2: X(at), y2: "100%" })),
       h(
         "svg.traces",
         { viewBox: "0 0 100 100", preserveAspectRatio: "none" },
-        series.filter(({ style, points: own }) => style !== "dots" && own.length).map(stroke),
+        series
+          .filter(({ style, points: seriesPoints }) => style !== "dots" && seriesPoints.length)
+          .map(stroke),
       ),
       dots.map(([at, value]) => h("circle.dot", { cx: X(at), cy: Y(value), r: 3 })),
       marks.map(({ at, name }) =>
         h(
           "text.name",
-          { x: X(at), dy: "1.1em", ...(across(at) > 60 ? { dx: "-0.4em", class: "end" } : { dx: "0.4em" }) },
+          {
+            x: X(at),
+            dy: "1.1em",
+            ...(xPercent(at) > 60 ? { dx: "-0.4em", class: "end" } : { dx: "0.4em" }),
+          },
           name,
         ),
       ),
@@ -133,11 +140,11 @@ export function lineChart({
 export function legend(entries) {
   return h(
     "p.legend",
-    entries.map(([style, name]) => h("span", sample(style), name)),
+    entries.map(([style, name]) => h("span", legendSwatch(style), name)),
   );
 }
 
-function sample(style) {
+function legendSwatch(style) {
   const drawn =
     style === "dots"
       ? h("circle.dot", { cx: 12, cy: 5, r: 3 })
@@ -156,8 +163,8 @@ function closest(points, at) {
   return points.reduce((best, point) => (Math.abs(point[0] - at) < Math.abs(best[0] - at) ? point : best));
 }
 
-/** A line is not drawn across a silence: a gap that is wide on the chart, and far wider than those beside it. */
-function unbroken(points, span) {
+/** Splits the points at gaps that are wide on the chart, and far wider than their neighbours. */
+function splitAtGaps(points, span) {
   const runs = [];
   const step = (place) => (points[place] && points[place - 1] ? points[place][0] - points[place - 1][0] : 0);
   points.forEach((point, place) => {

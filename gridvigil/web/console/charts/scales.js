@@ -1,26 +1,26 @@
 // Round numbers and dates for axes.
 
-import { DAY_S, clock, monthName } from "../core/format.js";
+import { DAY_S, monthName, timeOfDay } from "../core/format.js";
 
 /** Ticks that enclose the range. */
-export function roundTicks(least, most, about = 4) {
-  if (most - least <= Math.abs(most) * 1e-9) {
-    const room = Math.abs(most) / 10 || 1;
-    return roundTicks(least === 0 ? 0 : least - room, most + room, about);
+export function roundTicks(min, max, wantedCount = 4) {
+  if (max - min <= Math.abs(max) * 1e-9) {
+    const margin = Math.abs(max) / 10 || 1;
+    return roundTicks(min === 0 ? 0 : min - margin, max + margin, wantedCount);
   }
-  const rough = (most - least) / about;
+  const rough = (max - min) / wantedCount;
   const power = 10 ** Math.floor(Math.log10(rough));
   const step = power * [1, 2, 2.5, 5, 10].find((times) => times * power >= rough * (1 - 1e-9));
-  const [first, last] = [Math.floor(least / step), Math.ceil(most / step)];
+  const [first, last] = [Math.floor(min / step), Math.ceil(max / step)];
   return Array.from({ length: last - first + 1 }, (_, count) =>
     Number(((first + count) * step).toPrecision(12)),
   );
 }
 
 /** Pairs of a whole number within the range and its text. */
-export function wholeTicks(least, most) {
-  const ticks = roundTicks(least, most, 5).filter(
-    (tick) => Number.isInteger(tick) && tick >= least && tick <= most,
+export function wholeTicks(min, max) {
+  const ticks = roundTicks(min, max, 5).filter(
+    (tick) => Number.isInteger(tick) && tick >= min && tick <= max,
   );
   return ticks.map((tick) => [tick, String(tick)]);
 }
@@ -47,7 +47,7 @@ export function timeTicks(from_s, to_s) {
     for (let at_s = Math.ceil(from_s / step_s) * step_s; at_s <= to_s; at_s += step_s) {
       ticks.push([
         at_s,
-        at_s % DAY_S ? clock(at_s) : `${new Date(at_s * 1000).getUTCDate()} ${monthName(at_s)}`,
+        at_s % DAY_S ? timeOfDay(at_s) : `${new Date(at_s * 1000).getUTCDate()} ${monthName(at_s)}`,
       ]);
     }
     return ticks;

@@ -1,7 +1,7 @@
 // Calls to the service, with the token.
 
-const TOKEN = "gridvigil.token";
-const PATIENCE_MS = 15_000;
+const TOKEN_KEY = "gridvigil.token";
+const TIMEOUT_MS = 15_000;
 
 /** `status` is 0 when the service did not answer. */
 export class ApiError extends Error {
@@ -12,16 +12,16 @@ export class ApiError extends Error {
 }
 
 export function token() {
-  return sessionStorage.getItem(TOKEN) ?? localStorage.getItem(TOKEN);
+  return sessionStorage.getItem(TOKEN_KEY) ?? localStorage.getItem(TOKEN_KEY);
 }
 
-export function keepToken(value, lasting = false) {
-  sessionStorage.removeItem(TOKEN);
-  localStorage.removeItem(TOKEN);
-  if (value) (lasting ? localStorage : sessionStorage).setItem(TOKEN, value);
+export function storeToken(value, persistent = false) {
+  sessionStorage.removeItem(TOKEN_KEY);
+  localStorage.removeItem(TOKEN_KEY);
+  if (value) (persistent ? localStorage : sessionStorage).setItem(TOKEN_KEY, value);
 }
 
-export function queryOf(values) {
+export function queryString(values) {
   const pairs = Object.entries(values).flatMap(([name, value]) => [value].flat().map((each) => [name, each]));
   const given = pairs.filter(([, value]) => value !== null && value !== undefined && value !== "");
   return given.length ? `?${new URLSearchParams(given)}` : "";
@@ -29,42 +29,46 @@ export function queryOf(values) {
 
 export async function call(
   path,
-  { query = {}, method = "GET", json, patienceMs = PATIENCE_MS, bearer = token(), read } = {},
+  { query = {}, method = "GET", json, timeoutMs = TIMEOUT_MS, bearer = token(), read } = {},
 ) {
   const headers = {
     ...(bearer && { Authorization: `Bearer ${bearer}` }),
     ...(json && { "Content-Type": "application/json" }),
   };
-  let response, answer;
+  let response, errorBody;
   try {
     // Relative, so that the console works under a proxy's prefix.
-    response = await fetch(`api/v1/${path}${queryOf(query)}`, {
+    response = await fetch(`api/v1/${path}${queryString(query)}`, {
       method,
       headers,
       body: json && JSON.stringify(json),
-      signal: AbortSignal.timeout(patienceMs),
+      signal: AbortSignal.timeout(timeoutMs),
     });
     if (response.ok) return await (read ? read(response) : response.json());
-    answer = await response.json().catch(() => null);
+    errorBody = await response.json().catch(() => null);
   } catch {
     throw new ApiError("The service does not answer.", 0);
   }
-  throw new ApiError(detailOf(answer) ?? `The service answered ${response.status}.`, response.status, answer);
+  throw new ApiError(
+    detailOf(errorBody) ?? `The service answered ${response.status}.`,
+    response.status,
+    errorBody,
+  );
 }
 
 export const get = (path, query) => call(path, { query });
-export const post = (path, json, patienceMs) => call(path, { method: "POST", json, patienceMs });
-export const named = (path, name) => `${path}/${encodeURIComponent(name)}`;
+export const post = (path, json, timeoutMs) => call(path, { method: "POST", json, timeoutMs });
+export const pathTo = (path, name) => `${path}/${encodeURIComponent(name)}`;
 
 /** Saves a reply as a file. A plain link could not carry the token. */
-export async function download(path, fileName, patienceMs) {
-  const href = URL.createObjectURL(await call(path, { patienceMs, read: (response) => response.blob() }));
+export async function download(path, fileName, timeoutMs) {
+  const href = URL.createObjectURL(await call(path, { timeoutMs, read: (response) => response.blob() }));
   Object.assign(document.createElement("a"), { href, download: fileName }).click();
   setTimeout(() => URL.revokeObjectURL(href), 60_000);
 }
 
-function detailOf(answer) {
-  const detail = answer?.detail;
+function detailOf(errorBody) {
+  const detail = errorBody?.detail;
   return Array.isArray(detail)
     ? detail.map((fault) => `${fault.loc.at(-1)}: ${fault.msg}`).join("; ")
     : detail;

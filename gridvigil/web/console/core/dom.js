@@ -1,25 +1,28 @@
-// Describes elements, and brings the page into line with a description.
+// A small virtual DOM: `h` describes elements, and `render` updates the page to match.
 // Text only ever becomes a text node. Unchanged nodes are left alone, so focus, selection and scroll
 // survive a live update.
 
 const SVG = "http://www.w3.org/2000/svg";
-const described = new WeakMap();
+const descriptions = new WeakMap();
 
-/** `h("a.quiet", {href}, "text")`. `key` names a node among its siblings; `unmanaged` leaves its children be. */
+/**
+ * `h("a.muted", {href}, "text")`. The attribute `key` identifies a node among its siblings. With `unmanaged`,
+ * `render` does not touch the node's children.
+ */
 export function h(selector, attributes, ...children) {
   if (attributes?.constructor !== Object || attributes.selector)
     return h(selector, {}, attributes, ...children);
-  return { selector, attributes, children: flat(children) };
+  return { selector, attributes, children: flatten(children) };
 }
 
 export function render(parent, ...children) {
   const focused = document.activeElement;
-  patchChildren(parent, flat(children));
+  patchChildren(parent, flatten(children));
   // Moving a node blurs it.
   if (focused?.isConnected && focused !== document.activeElement) focused.focus({ preventScroll: true });
 }
 
-function flat(children) {
+function flatten(children) {
   return children
     .flat(Infinity)
     .filter((child) => child !== null && child !== undefined && child !== false && child !== "")
@@ -31,17 +34,17 @@ function identity(child) {
 }
 
 function patchChildren(parent, children) {
-  const spare = new Map();
+  const reusable = new Map();
   for (const node of parent.childNodes) {
     const name =
-      node.nodeType === Node.TEXT_NODE ? "#text" : described.has(node) && identity(described.get(node));
-    if (!spare.has(name)) spare.set(name, []);
-    spare.get(name).push(node);
+      node.nodeType === Node.TEXT_NODE ? "#text" : descriptions.has(node) && identity(descriptions.get(node));
+    if (!reusable.has(name)) reusable.set(name, []);
+    reusable.get(name).push(node);
   }
   const nodes = children.map((child) =>
-    patch(spare.get(identity(child))?.shift() ?? create(parent, child), child),
+    patch(reusable.get(identity(child))?.shift() ?? create(parent, child), child),
   );
-  for (const unused of spare.values()) for (const node of unused) node.remove();
+  for (const unused of reusable.values()) for (const node of unused) node.remove();
   let place = parent.firstChild;
   for (const node of nodes) {
     if (node === place) place = place.nextSibling;
@@ -52,8 +55,8 @@ function patchChildren(parent, children) {
 function create(parent, child) {
   if (!child.selector) return document.createTextNode("");
   const [tag] = child.selector.split(".");
-  const drawn = tag === "svg" || parent.namespaceURI === SVG;
-  return drawn ? document.createElementNS(SVG, tag) : document.createElement(tag);
+  const isSvg = tag === "svg" || parent.namespaceURI === SVG;
+  return isSvg ? document.createElementNS(SVG, tag) : document.createElement(tag);
 }
 
 function patch(node, child) {
@@ -61,19 +64,19 @@ function patch(node, child) {
     if (node.textContent !== child) node.textContent = child;
     return node;
   }
-  const before = described.get(node)?.attributes ?? {};
+  const before = descriptions.get(node)?.attributes ?? {};
   const { key, unmanaged, value, class: extra, ...attributes } = child.attributes;
-  described.set(node, child);
+  descriptions.set(node, child);
   attributes.class = [...child.selector.split(".").slice(1), extra].filter(Boolean).join(" ") || null;
   for (const name of new Set([...Object.keys(before), ...Object.keys(attributes)])) {
-    set(node, name, attributes[name], name in child.attributes);
+    setAttribute(node, name, attributes[name], name in child.attributes);
   }
   if (!unmanaged) patchChildren(node, child.children);
   if (value !== undefined && (node.value !== String(value) || node.tagName === "OPTION")) node.value = value;
   return node;
 }
 
-function set(node, name, value, stillGiven) {
+function setAttribute(node, name, value, stillGiven) {
   if (name.startsWith("on")) node[name] = value ?? null;
   else if (name === "value" && stillGiven) return;
   else if (value === null || value === undefined || value === false) node.removeAttribute(name);

@@ -34,20 +34,21 @@ export function money(value, currency) {
 
 export const percent = (value, digits = 0) =>
   Number.isFinite(value) ? `${fixed(value, digits)} %` : UNKNOWN;
-export const share = (fraction) => percent(fraction === null ? null : fraction * 100);
-export const counted = (count, noun) => `${fixed(count)} ${noun}${count === 1 ? "" : "s"}`;
+export const fractionAsPercent = (fraction) => percent(fraction === null ? null : fraction * 100);
+export const countOf = (count, noun) => `${fixed(count)} ${noun}${count === 1 ? "" : "s"}`;
 export const listOf = (words) => new Intl.ListFormat("en-GB").format(words);
 export const seconds = (iso) => Date.parse(iso) / 1000;
 
 const dateOf = (time) => new Date(typeof time === "number" ? time * 1000 : time);
 export const monthName = (time) => MONTHS[dateOf(time).getUTCMonth()];
-export const clock = (time, length = 5) =>
+export const timeOfDay = (time, length = 5) =>
   dateOf(time)
     .toISOString()
     .slice(11, 11 + length);
 export const day = (time) =>
   `${dateOf(time).getUTCDate()} ${monthName(time)} ${dateOf(time).getUTCFullYear()}`;
-export const moment = (time) => (clock(time, 8) === "00:00:00" ? day(time) : `${day(time)} ${clock(time)}`);
+export const dateTime = (time) =>
+  timeOfDay(time, 8) === "00:00:00" ? day(time) : `${day(time)} ${timeOfDay(time)}`;
 
 export function duration(span_s) {
   if (span_s < 90) return `${Math.max(Math.round(span_s), 0)} s`;

@@ -1,23 +1,23 @@
 // The address holds the page and its filters, so any view can be bookmarked or sent to a colleague.
 
-import { queryOf } from "./api.js";
+import { queryString } from "./api.js";
 
 export function currentRoute() {
   const [, page, query] = location.hash.match(/^#?\/?([^?]*)\??(.*)$/s);
   return { page: page || "fleet", query: Object.fromEntries(new URLSearchParams(query)) };
 }
 
-export const address = (page, query = {}) => `#/${page}${queryOf(query)}`;
+export const address = (page, query = {}) => `#/${page}${queryString(query)}`;
 
-/** This page with other filters, from its first row. */
-export function refined(changes) {
+/** The address of this page with changed filters, starting from its first row. */
+export function addressWithFilters(changes) {
   const { page, query } = currentRoute();
   return address(page, { ...query, offset: null, ...changes });
 }
 
-/** Typing replaces the entry in the browser's history, where a choice adds one. */
-export function refine(changes, { typing = false } = {}) {
-  history[typing ? "replaceState" : "pushState"](null, "", refined(changes));
+/** Applies the filters. Typing replaces the current history entry, and any other change adds one. */
+export function applyFilters(changes, { typing = false } = {}) {
+  history[typing ? "replaceState" : "pushState"](null, "", addressWithFilters(changes));
   dispatchEvent(new CustomEvent("hashchange", { detail: { typing } }));
 }
 

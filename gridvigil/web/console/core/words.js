@@ -1,6 +1,6 @@
-// The API's names in the field's own words.
+// Turns the API's field names and values into the words that engineers use.
 
-import { UNKNOWN, moment, number } from "./format.js";
+import { UNKNOWN, dateTime, number } from "./format.js";
 
 const NAMES = new Map(
   Object.entries({
@@ -62,7 +62,7 @@ const UNITS = Object.entries({
   _m: "m",
 });
 
-// By field, its choices in words. Any other text is a user's, and stays as it is.
+// Keyed by field and choice. Any other text came from a user, and is shown unchanged.
 const CHOICES = new Map(
   Object.entries({
     "breakdown_method iec60156": "IEC 60156",
@@ -76,34 +76,42 @@ const CHOICES = new Map(
 );
 const PART = /^(main_tank|tap_changer)(_diverter|_selector)?(?:\b|(_))/;
 
+// These subjects stand for the whole asset, so they add nothing to a rule's name.
+const WHOLE_ASSET = ["", "bay", "condition"];
+
 export const HEALTH = ["", "as new", "good", "ageing", "poor", "very poor"];
 export const CRITICALITY = ["", "Low", "Medium", "High", "Very high"];
 
 const unitEntry = (field) => UNITS.find(([suffix]) => field.endsWith(suffix)) ?? ["", ""];
 export const unitOf = (field) => unitEntry(field)[1];
-export const sentence = (text) => text.charAt(0).toUpperCase() + text.slice(1);
+export const capitalised = (text) => text.charAt(0).toUpperCase() + text.slice(1);
 
 /** `c2h2_ppm` is "Acetylene C₂H₂", and `gis_bay` is "GIS bay". Not for names that users gave. */
 export function label(name) {
   const stem = name.slice(0, name.length - unitEntry(name)[0].length);
   const words = stem.split(/[_ ]/).map((word) => SPELLINGS.get(word) ?? word);
-  return NAMES.get(stem) ?? sentence(words.join(" "));
+  return NAMES.get(stem) ?? capitalised(words.join(" "));
 }
 
-/** A part that the product names is put into words. One that a user named stays as it is. */
+/** Puts a standard part's name into words. A name that a user chose is left unchanged. */
 export const partName = (name) =>
   name.replace(PART, (_, part, kind = "", rest) => label(part + kind) + (rest ? " " : ""));
 
-export function valueOf(value, field = "") {
+/** An alert's rule, and the part that it is about. */
+export function ruleName(alert) {
+  return label(alert.rule) + (WHOLE_ASSET.includes(alert.subject) ? "" : ` · ${partName(alert.subject)}`);
+}
+
+export function formatValue(value, field = "") {
   if (value === null || value === undefined) return UNKNOWN;
   if (typeof value === "boolean") return value ? "yes" : "no";
   if (typeof value === "number") return `${number(value, 4)} ${unitOf(field)}`.trim();
-  if (Array.isArray(value)) return value.map((each) => valueOf(each)).join("; ");
+  if (Array.isArray(value)) return value.map((each) => formatValue(each)).join("; ");
   if (typeof value === "object") {
     return Object.entries(value)
-      .map(([name, each]) => `${name} ${valueOf(each)}`)
+      .map(([name, each]) => `${name} ${formatValue(each)}`)
       .join(", ");
   }
   if (CHOICES.has(`${field} ${value}`)) return CHOICES.get(`${field} ${value}`);
-  return /^\d{4}-\d\d-\d\dT[\d:.]+Z$/.test(value) && Date.parse(value) ? moment(value) : value;
+  return /^\d{4}-\d\d-\d\dT[\d:.]+Z$/.test(value) && Date.parse(value) ? dateTime(value) : value;
 }

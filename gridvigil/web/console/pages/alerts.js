@@ -2,11 +2,11 @@
 
 import { get } from "../core/api.js";
 import { h } from "../core/dom.js";
-import { counted, fixed } from "../core/format.js";
+import { countOf, fixed } from "../core/format.js";
 import { label } from "../core/words.js";
 import { alertGroups } from "../parts/alerts.js";
-import { choice, clearing, segments } from "../parts/filters.js";
-import { empty, heading } from "../parts/panel.js";
+import { clearFiltersButton, filterSelect, filterTabs } from "../parts/filters.js";
+import { emptyState, heading } from "../parts/panel.js";
 import { offsetOf, pager } from "../parts/table.js";
 
 const PAGE = 100;
@@ -29,31 +29,31 @@ export function view({ alerts, rules }, context) {
     name,
     `${label(name)} ${fixed(counts.critical + counts.warning + counts.info)}`,
   ]);
-  const named = (values) => values.map((value) => [value, label(value)]);
+  const labelled = (values) => values.map((value) => [value, label(value)]);
   return [
-    heading("Alerts", `${counted(alerts.total, "alert")} firing, most urgent first`),
+    heading("Alerts", `${countOf(alerts.total, "alert")} firing, most urgent first`),
     h(
       "section.panel",
       h("h2.unseen", "By asset"),
       h(
         "div.filters",
-        segments(query, "attention", [["", "All"], ...states]),
-        choice(query, "severity", "Any severity", named(["critical", "warning", "info"])),
-        choice(query, "rule", "Any rule", named(rules)),
-        query.site && choice(query, "site", "Any site", []),
-        clearing(query, FILTERS),
+        filterTabs(query, "attention", [["", "All"], ...states]),
+        filterSelect(query, "severity", "Any severity", labelled(["critical", "warning", "info"])),
+        filterSelect(query, "rule", "Any rule", labelled(rules)),
+        query.site && filterSelect(query, "site", "Any site", []),
+        clearFiltersButton(query, FILTERS),
         !status.may_write && h("span.muted", "Sign in with the write token to acknowledge or shelve."),
       ),
-      alerts.items.length > 0 ? alertGroups(alerts.items, context) : nothing(rules.length > 0),
+      alerts.items.length > 0 ? alertGroups(alerts.items, context) : noAlerts(rules.length > 0),
       pager(query, PAGE, alerts.total),
     ),
   ];
 }
 
-function nothing(othersFiring) {
+function noAlerts(othersFiring) {
   return othersFiring
-    ? empty("No alert matches.", "Clear the filters to see the others.")
-    : empty(
+    ? emptyState("No alert matches.", "Clear the filters to see the others.")
+    : emptyState(
         "No alert is firing.",
         "A new one will appear here by itself. Past alerts are on each asset's page.",
       );

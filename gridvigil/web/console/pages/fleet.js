@@ -3,13 +3,13 @@
 import { bars } from "../charts/bars.js";
 import { get } from "../core/api.js";
 import { h } from "../core/dom.js";
-import { counted, fixed, money } from "../core/format.js";
-import { address, refined } from "../core/route.js";
+import { countOf, fixed, money } from "../core/format.js";
+import { address, addressWithFilters } from "../core/route.js";
 import { label } from "../core/words.js";
-import { alertDigest, byAsset } from "../parts/alerts.js";
+import { alertDigest, groupByAsset } from "../parts/alerts.js";
 import { assetsPanel, loadAssets } from "../parts/assets.js";
-import { flagged, siteLink } from "../parts/marks.js";
-import { empty, figure, figures, heading, panel } from "../parts/panel.js";
+import { siteLink, withSeverity } from "../parts/marks.js";
+import { emptyState, figure, figures, heading, panel } from "../parts/panel.js";
 import { matrixPanel, riskBars, sum, totalFigures } from "../parts/totals.js";
 
 const SITES_OFFERED = 40;
@@ -37,12 +37,12 @@ export function view({ assets, network, alerts, types, sites }, context) {
   return [
     h("h1.unseen", { tabindex: -1 }, "Fleet"),
     figures(
-      attention(status.alerts),
+      attentionFigure(status.alerts),
       totalFigures("Network risk", network, status.currency),
       figure(
         "Feeds down",
-        h("a", { href: address("data") }, flagged(feeds > 0 && "warning", fixed(feeds))),
-        `${counted(status.events_processed, "event")} taken`,
+        h("a", { href: address("data") }, withSeverity(feeds > 0 && "warning", fixed(feeds))),
+        `${countOf(status.events_processed, "event")} taken`,
       ),
     ),
     h(
@@ -54,13 +54,13 @@ export function view({ assets, network, alerts, types, sites }, context) {
   ];
 }
 
-function attention({ unacknowledged: { critical, warning }, acknowledged, shelved }) {
+function attentionFigure({ unacknowledged: { critical, warning }, acknowledged, shelved }) {
   const all = (counts) => fixed(counts.critical + counts.warning + counts.info);
   const severity = critical ? "critical" : warning ? "warning" : null;
   const value = h(
     "a",
     { href: address("alerts", { attention: "unacknowledged" }) },
-    flagged(severity, fixed(critical + warning)),
+    withSeverity(severity, fixed(critical + warning)),
   );
   return figure(
     "Alerts needing attention",
@@ -77,8 +77,8 @@ function alertsPanel(alerts, context) {
     "Active alerts",
     { aside: firing > 0 && h("a", { href: address("alerts") }, `See all ${fixed(firing)}`), class: "active" },
     alerts.items.length > 0
-      ? alertDigest(byAsset(alerts.items).slice(0, ALERTING_SHOWN), context)
-      : empty(
+      ? alertDigest(groupByAsset(alerts.items).slice(0, ALERTING_SHOWN), context)
+      : emptyState(
           "Nothing needs attention.",
           firing
             ? "Every firing alert is acknowledged or shelved."
@@ -92,7 +92,7 @@ function riskPanel(network, types, sites, currency) {
     return panel(
       "Network risk",
       {},
-      empty("No asset has a risk yet.", "An asset's page lists what its risk needs."),
+      emptyState("No asset has a risk yet.", "An asset's page lists what its risk needs."),
     );
   }
   const split = (groups, name) =>
@@ -111,7 +111,7 @@ function riskPanel(network, types, sites, currency) {
     h("h3", "By consequence"),
     riskBars(network.risk, currency),
     h("h3", "By class"),
-    split(types, ({ type }) => h("a", { href: refined({ type }) }, label(type))),
+    split(types, ({ type }) => h("a", { href: addressWithFilters({ type }) }, label(type))),
     sites.some(({ risk }) => risk) && [
       h("h3", "Highest sites"),
       split(sites.slice(0, SITES_SHOWN), ({ site }) => siteLink(site)),
@@ -125,7 +125,7 @@ function welcome() {
     heading("Fleet"),
     h(
       "section.panel",
-      empty(
+      emptyState(
         "No assets yet.",
         "Import an asset register or a laboratory's results, as a spreadsheet, CSV or JSON. Assets appear as soon as their first event does.",
         h("a.button.primary", { href: address("data") }, "Import files"),

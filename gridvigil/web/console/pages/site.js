@@ -1,23 +1,23 @@
 // One site: its alerts, its assets and its risk.
 
-import { get, named } from "../core/api.js";
+import { get, pathTo } from "../core/api.js";
 import { h } from "../core/dom.js";
-import { counted, fixed, money } from "../core/format.js";
+import { countOf, fixed, money } from "../core/format.js";
 import { address } from "../core/route.js";
-import { alertDigest, byAsset } from "../parts/alerts.js";
+import { alertDigest, groupByAsset } from "../parts/alerts.js";
 import { assetsPanel, loadAssets } from "../parts/assets.js";
-import { flagged, healthSeverity } from "../parts/marks.js";
-import { empty, figure, figures, heading, panel } from "../parts/panel.js";
+import { healthSeverity, withSeverity } from "../parts/marks.js";
+import { emptyState, figure, figures, heading, panel } from "../parts/panel.js";
 import { alertCount, matrixPanel, riskBars, totalFigures } from "../parts/totals.js";
 import { siteRiskPanels } from "./asset/site_risk.js";
 
-export const EVERY_MS = 5000;
+export const REFRESH_MS = 5000;
 export const title = (query) => query.name;
 
 export async function load(query) {
   const name = query.name ?? "";
   const [site, assets, alerts, types] = await Promise.all([
-    get(named("sites", name)),
+    get(pathTo("sites", name)),
     loadAssets(query, { site: name }),
     get("alerts", { site: name }),
     get("types"),
@@ -31,19 +31,19 @@ export function view({ site, assets, alerts, types }, context) {
   const all = h("a", { href: address("alerts", { site: site.site }) }, `See all ${fixed(alerts.total)}`);
   const index = site.gis_health_index;
   return [
-    heading(site.site, `Site with ${counted(site.assets, "asset")}`),
+    heading(site.site, `Site with ${countOf(site.assets, "asset")}`),
     figures(
       figure(
         "Alerts firing",
-        flagged(critical ? "critical" : warning > 0 && "warning", fixed(critical + warning)),
+        withSeverity(critical ? "critical" : warning > 0 && "warning", fixed(critical + warning)),
         `${fixed(critical)} critical, ${fixed(warning)} warning`,
       ),
       totalFigures("Risk", site, currency),
       index !== null &&
         figure(
           "GIS health index",
-          flagged(healthSeverity(index), index),
-          `the worst, in ${counted(site.gis_bays_at_index, "bay")}`,
+          withSeverity(healthSeverity(index), index),
+          `the worst, in ${countOf(site.gis_bays_at_index, "bay")}`,
         ),
     ),
     h(
@@ -52,8 +52,8 @@ export function view({ site, assets, alerts, types }, context) {
         "Active alerts",
         { aside: alerts.total > 0 && all, class: "active" },
         alerts.total > 0
-          ? alertDigest(byAsset(alerts.items).slice(0, 9), context)
-          : empty("No alert is firing here.", "A new one will appear by itself."),
+          ? alertDigest(groupByAsset(alerts.items).slice(0, 9), context)
+          : emptyState("No alert is firing here.", "A new one will appear by itself."),
       ),
       assetsPanel(assets, { types }, context),
       h(

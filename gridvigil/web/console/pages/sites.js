@@ -3,10 +3,10 @@
 import { gauge } from "../charts/bars.js";
 import { get } from "../core/api.js";
 import { h } from "../core/dom.js";
-import { UNKNOWN, counted, fixed, money, number } from "../core/format.js";
-import { search } from "../parts/filters.js";
-import { flagged, health, siteLink } from "../parts/marks.js";
-import { empty, heading } from "../parts/panel.js";
+import { UNKNOWN, countOf, fixed, money, number } from "../core/format.js";
+import { searchBox } from "../parts/filters.js";
+import { healthBadge, siteLink, withSeverity } from "../parts/marks.js";
+import { emptyState, heading } from "../parts/panel.js";
 import { offsetOf, pager, table } from "../parts/table.js";
 import { alertCount, inCategory } from "../parts/totals.js";
 
@@ -20,7 +20,8 @@ export function view({ items, total }, { query, status }) {
   const most = Math.max(...items.map(({ risk }) => risk?.total ?? 0));
   const alerts = (site) =>
     ["critical", "warning"].map(
-      (severity) => alertCount(site, severity) > 0 && flagged(severity, fixed(alertCount(site, severity))),
+      (severity) =>
+        alertCount(site, severity) > 0 && withSeverity(severity, fixed(alertCount(site, severity))),
     );
   const columns = [
     ["Site", ({ site }) => h("b", siteLink(site)), "text"],
@@ -29,14 +30,14 @@ export function view({ items, total }, { query, status }) {
     ["In poor health", (site) => fixed(inCategory(site, 4) + inCategory(site, 5)), "number from-s"],
     [
       "Worst health",
-      ({ matrix }) => health(Math.max(0, ...matrix.map((cell) => cell.health_category))),
+      ({ matrix }) => healthBadge(Math.max(0, ...matrix.map((cell) => cell.health_category))),
       "from-m",
     ],
     [
       "GIS index",
       (site) =>
         site.gis_health_index
-          ? `${site.gis_health_index}, in ${counted(site.gis_bays_at_index, "bay")}`
+          ? `${site.gis_health_index}, in ${countOf(site.gis_bays_at_index, "bay")}`
           : UNKNOWN,
       "from-m",
     ],
@@ -45,16 +46,16 @@ export function view({ items, total }, { query, status }) {
     [h("span.unseen", "Risk, to scale"), ({ risk }) => risk && gauge(risk.total, most), "scale from-s"],
   ];
   const nothing = query.search
-    ? empty("No site matches.", "Shorten the search.")
-    : empty(
+    ? emptyState("No site matches.", "Shorten the search.")
+    : emptyState(
         "No sites yet.",
         "Give assets a site when you register them, and each site's totals appear here.",
       );
   return [
-    heading("Sites", `${counted(total, "site")}, highest risk first`),
+    heading("Sites", `${countOf(total, "site")}, highest risk first`),
     h(
       "section.panel",
-      h("div.filters", search(query, "sites")),
+      h("div.filters", searchBox(query, "sites")),
       items.length > 0 ? table(columns, items, ({ site }) => site) : nothing,
       pager(query, PAGE, total),
     ),

@@ -1,40 +1,35 @@
-// Firing alerts, gathered by asset: one fault often trips several rules.
+// Firing alerts, grouped by asset, because one fault often trips several rules.
 
 import { h } from "../core/dom.js";
-import { ago, moment } from "../core/format.js";
-import { label, partName, sentence } from "../core/words.js";
-import { assetLink, siteLink, symbol } from "./marks.js";
+import { ago, dateTime } from "../core/format.js";
+import { capitalised, label, ruleName } from "../core/words.js";
+import { assetLink, severityIcon, siteLink } from "./marks.js";
 
-// Subjects that add nothing to the rule's name.
-const WHOLE_ASSET = ["", "bay", "condition"];
-const SCORES = ["eol", "pof", "risk", "gis_risk"];
+const SCORE_RULES = ["eol", "pof", "risk", "gis_risk"];
 
-const attended = (alert) => Boolean(alert.acknowledged || alert.shelved);
+const isAttended = (alert) => Boolean(alert.acknowledged || alert.shelved);
 
-/** In the order of each asset's most urgent alert. */
-export const byAsset = (alerts) => [...Map.groupBy(alerts, (alert) => alert.asset).values()].map(causeFirst);
+/** The groups are in the order of their most urgent alerts. */
+export const groupByAsset = (alerts) =>
+  [...Map.groupBy(alerts, (alert) => alert.asset).values()].map(causeFirst);
 
 /** Among equally urgent alerts, those that name a fault come before the scores that followed from it. */
 export function causeFirst(alerts) {
-  const equals = Map.groupBy(alerts, (alert) => `${alert.severity} ${attended(alert)}`);
-  const follows = (alert) => 2 * SCORES.includes(alert.rule) + Boolean(alert.joins);
-  return [...equals.values()].flatMap((each) => each.sort((a, b) => follows(a) - follows(b)));
+  const equals = Map.groupBy(alerts, (alert) => `${alert.severity} ${isAttended(alert)}`);
+  const rank = (alert) => 2 * SCORE_RULES.includes(alert.rule) + Boolean(alert.joins);
+  return [...equals.values()].flatMap((each) => each.sort((a, b) => rank(a) - rank(b)));
 }
 
-export function ruleOf(alert) {
-  return label(alert.rule) + (WHOLE_ASSET.includes(alert.subject) ? "" : ` · ${partName(alert.subject)}`);
-}
-
-/** A message opens with the asset and its part, which the page has already given. */
+/** The message without the asset and part that it opens with, since the page already shows those. */
 export function messageOf({ asset, subject, message }) {
   const opening = [`${asset}: `, `${asset} ${subject.replaceAll("_", " ")}: `].find((each) =>
     message.startsWith(each),
   );
-  const text = opening ? sentence(message.slice(opening.length)) : message;
+  const text = opening ? capitalised(message.slice(opening.length)) : message;
   return text.split(/`(gridvigil [^`]+)`/).map((part, place) => (place % 2 ? h("code", part) : part));
 }
 
-/** One entry an asset: the alert that notified, with the others named. */
+/** One entry for each asset: its first alert in full, and the other rules by name. */
 export function alertDigest(groups, context) {
   const entry = (alerts) => {
     const [first] = alerts;
@@ -42,9 +37,9 @@ export function alertDigest(groups, context) {
       alerts.filter((alert) => alert.rule !== first.rule).map((alert) => label(alert.rule)),
     );
     const also = others.size > 0 && h("span.muted.also", `+ ${[...others].join(", ")}`);
-    return item(
+    return alertItem(
       first,
-      [assetLink(first.asset), h("span", ruleOf(first)), also],
+      [assetLink(first.asset), h("span", ruleName(first)), also],
       alerts,
       context,
       first.asset,
@@ -54,13 +49,13 @@ export function alertDigest(groups, context) {
 }
 
 export function alertList(alerts, context) {
-  const entry = (alert) => item(alert, h("b", ruleOf(alert)), [alert], context, alert.episode);
+  const entry = (alert) => alertItem(alert, h("b", ruleName(alert)), [alert], context, alert.episode);
   return h("ul.alerts", alerts.map(entry));
 }
 
 export function alertGroups(alerts, context) {
-  const group = (own) => {
-    const { asset, site } = own[0];
+  const group = (assetAlerts) => {
+    const { asset, site } = assetAlerts[0];
     return h(
       "div.group",
       { key: asset },
@@ -68,61 +63,68 @@ export function alertGroups(alerts, context) {
         "div.owner",
         h("h3", assetLink(asset)),
         site && h("p.muted", siteLink(site)),
-        acknowledgeAll(own, context),
+        acknowledgeAll(assetAlerts, context),
       ),
-      alertList(own, context),
+      alertList(assetAlerts, context),
     );
   };
-  return byAsset(alerts).map(group);
+  return groupByAsset(alerts).map(group);
 }
 
 export function acknowledgeAll(alerts, context) {
-  const open = alerts.filter((alert) => !attended(alert));
-  return open.length > 1 && button(`Acknowledge all ${open.length}`, "acknowledge", open, context);
+  const open = alerts.filter((alert) => !isAttended(alert));
+  return open.length > 1 && actionButton(`Acknowledge all ${open.length}`, "acknowledge", open, context);
 }
 
-function item(alert, title, acting, context, key) {
+function alertItem(alert, title, targets, context, key) {
   const { acknowledged, shelved } = alert;
-  const open = acting.filter((each) => !attended(each));
+  const open = targets.filter((each) => !isAttended(each));
   const why = (action) => (action.reason ? `: ${action.reason}` : "");
   return h(
     "li.alert",
-    { key, class: `${alert.severity}${attended(alert) ? " attended" : ""}` },
-    symbol(alert.severity, attended(alert)),
+    { key, class: `${alert.severity}${isAttended(alert) ? " attended" : ""}` },
+    severityIcon(alert.severity, isAttended(alert)),
     h(
       "div.what",
       h(
         "p.line",
-        h("span.severity", sentence(alert.severity)),
+        h("span.severity", capitalised(alert.severity)),
         title,
-        h("time.muted", { title: `Since ${moment(alert.since)} UTC` }, ago(alert.since, context.status.time)),
+        h(
+          "time.muted",
+          { title: `Since ${dateTime(alert.since)} UTC` },
+          ago(alert.since, context.status.time),
+        ),
       ),
       h("p.message", messageOf(alert)),
       acknowledged &&
-        h("p.action", `Acknowledged by ${acknowledged.by}, ${moment(acknowledged.time)}${why(acknowledged)}`),
-      shelved && h("p.action", `Shelved by ${shelved.by} until ${moment(shelved.until)}${why(shelved)}`),
+        h(
+          "p.action",
+          `Acknowledged by ${acknowledged.by}, ${dateTime(acknowledged.time)}${why(acknowledged)}`,
+        ),
+      shelved && h("p.action", `Shelved by ${shelved.by} until ${dateTime(shelved.until)}${why(shelved)}`),
     ),
     h(
       "div.actions",
-      open.length > 0 && button("Acknowledge", "acknowledge", open, context),
+      open.length > 0 && actionButton("Acknowledge", "acknowledge", open, context),
       shelved
-        ? button(
+        ? actionButton(
             "Unshelve",
             "unshelve",
-            acting.filter((each) => each.shelved),
+            targets.filter((each) => each.shelved),
             context,
           )
-        : button(
+        : actionButton(
             "Shelve",
             "shelve",
-            acting.filter((each) => !each.shelved),
+            targets.filter((each) => !each.shelved),
             context,
           ),
     ),
   );
 }
 
-function button(words, action, alerts, context) {
-  const onclick = async () => (await import("./act.js")).ask(action, alerts, context);
+function actionButton(words, action, alerts, context) {
+  const onclick = async () => (await import("./alert_actions.js")).openActionDialog(action, alerts, context);
   return context.status.may_write && h("button", { key: action, class: action, onclick }, words);
 }

@@ -3,11 +3,11 @@
 import { gauge } from "../charts/bars.js";
 import { get } from "../core/api.js";
 import { h } from "../core/dom.js";
-import { UNKNOWN, counted, fixed, money, number, percent } from "../core/format.js";
+import { UNKNOWN, countOf, fixed, money, number, percent } from "../core/format.js";
 import { CRITICALITY, HEALTH, label } from "../core/words.js";
-import { choice, clearing, search } from "./filters.js";
-import { assetLink, health, healthSeverity, siteLink, symbol } from "./marks.js";
-import { empty, panel } from "./panel.js";
+import { clearFiltersButton, filterSelect, searchBox } from "./filters.js";
+import { assetLink, healthBadge, healthSeverity, severityIcon, siteLink } from "./marks.js";
+import { emptyState, panel } from "./panel.js";
 import { offsetOf, pager, table } from "./table.js";
 
 const PAGE = 25;
@@ -34,32 +34,32 @@ export function assetsPanel(assets, { types, sites }, { query, status }) {
       .reverse();
   const filters = h(
     "div.filters",
-    search(query, "assets"),
-    choice(query, "type", "Any class", types.map(({ type }) => [type, label(type)]).sort()),
-    sites && choice(query, "site", "Any site", sites.map(({ site }) => [site, site]).sort()),
-    query.circuit && choice(query, "circuit", "Any circuit", []),
-    choice(
+    searchBox(query, "assets"),
+    filterSelect(query, "type", "Any class", types.map(({ type }) => [type, label(type)]).sort()),
+    sites && filterSelect(query, "site", "Any site", sites.map(({ site }) => [site, site]).sort()),
+    query.circuit && filterSelect(query, "circuit", "Any circuit", []),
+    filterSelect(
       query,
       "health_category",
       "Any health",
       pairs(HEALTH, (words, step) => `Health ${step}, ${words}`),
     ),
-    choice(
+    filterSelect(
       query,
       "criticality",
       "Any criticality",
       pairs(CRITICALITY, (words) => `${words} criticality`),
     ),
-    choice(query, "alerting", "Alerting or not", [["true", "Alerting"]]),
-    clearing(query, FILTERS),
+    filterSelect(query, "alerting", "Alerting or not", [["true", "Alerting"]]),
+    clearFiltersButton(query, FILTERS),
   );
   return panel(
     "Assets, worst first",
-    { aside: counted(assets.total, "asset"), class: "assets" },
+    { aside: countOf(assets.total, "asset"), class: "assets" },
     filters,
     assets.items.length > 0
       ? table(columns(status, Boolean(sites)), assets.items, (row) => row.asset)
-      : empty("No asset matches.", "Search looks in assets' names. Shorten it, or clear the filters."),
+      : emptyState("No asset matches.", "Search looks in assets' names. Shorten it, or clear the filters."),
     pager(query, PAGE, assets.total),
   );
 }
@@ -67,11 +67,11 @@ export function assetsPanel(assets, { types, sites }, { query, status }) {
 function columns(status, withSite) {
   const name = (row) => [assetLink(row.asset), row.retired && h("span.tag", "Retired")];
   return [
-    [h("span.unseen", "Alert"), (row) => row.alert && symbol(row.alert), "sign"],
+    [h("span.unseen", "Alert"), (row) => row.alert && severityIcon(row.alert), "sign"],
     ["Asset", name, "text"],
     ["Class", (row) => label(row.type ?? "unregistered"), "from-s muted"],
     withSite && ["Site", (row) => siteLink(row.site), "from-l muted text"],
-    ["Health", (row) => health(row.health_category)],
+    ["Health", (row) => healthBadge(row.health_category)],
     ["Condition", (row) => condition(row, status.scales.eol), "from-s"],
     ["Years left", (row) => fixed(row.years_to_end_of_life), "number from-l"],
     ["Criticality", (row) => CRITICALITY[row.criticality] ?? UNKNOWN, "from-m muted"],

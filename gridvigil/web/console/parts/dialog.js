@@ -1,20 +1,20 @@
-// The one dialog: a form that is confirmed, and then perhaps what came of it.
+// The console's one dialog. It shows a form, and then the form's result if it has one.
 
 import { h, render } from "../core/dom.js";
-import { sentence } from "../core/words.js";
+import { capitalised } from "../core/words.js";
 import { field } from "./panel.js";
 
-const OPERATOR = "gridvigil.operator";
+const OPERATOR_KEY = "gridvigil.operator";
 const NOT_BLANK = ".*\\S.*";
 const dialog = document.querySelector("dialog");
 
-export const operator = () => localStorage.getItem(OPERATOR) ?? "";
-export const keepOperator = (name) => localStorage.setItem(OPERATOR, name);
+export const operator = () => localStorage.getItem(OPERATOR_KEY) ?? "";
+export const storeOperator = (name) => localStorage.setItem(OPERATOR_KEY, name);
 
 export const requiredText = (name, attributes = {}) =>
   h("input", { name, required: true, pattern: NOT_BLANK, maxlength: 200, ...attributes });
 export const nameField = () => field("Your name", requiredText("by", { value: operator() }));
-export const whoAndWhy = () => [nameField(), field("Reason", requiredText("reason"))];
+export const nameAndReasonFields = () => [nameField(), field("Reason", requiredText("reason"))];
 
 /**
  * `submit(values)` may throw, which keeps the form open with the error's message. If it gives
@@ -25,10 +25,10 @@ export function openForm({ title, verb, submit }, ...content) {
     event.preventDefault();
     const form = event.target;
     const values = Object.fromEntries([...new FormData(form)].map(([name, text]) => [name, text.trim()]));
-    if (values.by) keepOperator(values.by);
+    if (values.by) storeOperator(values.by);
     const fault = form.querySelector(".fault");
     fault.textContent = "";
-    // A request that has left cannot be called back, so nothing may seem to cancel it.
+    // A request that was sent cannot be cancelled, so disable Cancel and Escape while it runs.
     const setBusy = (busy) => {
       for (const button of form.querySelectorAll(".actions button")) button.disabled = busy;
       dialog.oncancel = busy ? (cancelling) => cancelling.preventDefault() : null;
@@ -39,7 +39,7 @@ export function openForm({ title, verb, submit }, ...content) {
       if (result) showResult(result.title, result.content);
       else if (form.isConnected) dialog.close();
     } catch (error) {
-      fault.textContent = sentence(error.message);
+      fault.textContent = capitalised(error.message);
       if (form.isConnected && !dialog.open) dialog.showModal();
     }
     setBusy(false);

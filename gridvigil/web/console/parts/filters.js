@@ -1,9 +1,9 @@
 // Controls that narrow a list. Their state is the page's address.
 
 import { h } from "../core/dom.js";
-import { refine, refined } from "../core/route.js";
+import { addressWithFilters, applyFilters } from "../core/route.js";
 
-export function search(query, what) {
+export function searchBox(query, what) {
   return h("input", {
     type: "search",
     name: "search",
@@ -12,12 +12,12 @@ export function search(query, what) {
     "aria-label": `Search ${what}`,
     "aria-keyshortcuts": "/",
     autocomplete: "off",
-    oninput: (event) => refine({ search: event.target.value }, { typing: true }),
+    oninput: (event) => applyFilters({ search: event.target.value }, { typing: true }),
   });
 }
 
 /** `options` are pairs of a value and its words. `any` is the words for no filter. */
-export function choice(query, name, any, options) {
+export function filterSelect(query, name, any, options) {
   const chosen = query[name] ?? "";
   const listed = [["", any], ...options];
   if (!listed.some(([value]) => String(value) === chosen)) listed.push([chosen, chosen]);
@@ -29,20 +29,20 @@ export function choice(query, name, any, options) {
       value: chosen,
       class: chosen && "set",
       "aria-label": any,
-      onchange: (event) => refine({ [name]: event.target.value }),
+      onchange: (event) => applyFilters({ [name]: event.target.value }),
     },
     listed.map(([value, words]) => h("option", { key: value, value }, words)),
   );
 }
 
-/** Like `choice`, for a few options that should all be in sight. */
-export function segments(query, name, options) {
+/** Like `filterSelect`, for a few options that should all be in sight. */
+export function filterTabs(query, name, options) {
   const segment = ([value, words]) =>
     h(
       "a",
       {
         key: value,
-        href: refined({ [name]: value }),
+        href: addressWithFilters({ [name]: value }),
         "aria-current": String(value) === (query[name] ?? "") && "true",
       },
       words,
@@ -50,7 +50,9 @@ export function segments(query, name, options) {
   return h("div.segments", options.map(segment));
 }
 
-export function clearing(query, names) {
+export function clearFiltersButton(query, names) {
   const cleared = Object.fromEntries(names.map((name) => [name, null]));
-  return names.some((name) => query[name]) && h("a.button", { href: refined(cleared) }, "Clear filters");
+  return (
+    names.some((name) => query[name]) && h("a.button", { href: addressWithFilters(cleared) }, "Clear filters")
+  );
 }

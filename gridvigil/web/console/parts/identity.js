@@ -2,13 +2,13 @@
 
 import { get, post } from "../core/api.js";
 import { h, render } from "../core/dom.js";
-import { counted } from "../core/format.js";
-import { openForm, requiredText, whoAndWhy } from "./dialog.js";
+import { countOf } from "../core/format.js";
+import { nameAndReasonFields, openForm, requiredText } from "./dialog.js";
 import { field, note } from "./panel.js";
 import { dateOf, pairsOf, subjectOf } from "./samples.js";
 import { table } from "./table.js";
 
-const PATIENCE_MS = 600_000;
+const TIMEOUT_MS = 600_000;
 const SUGGESTIONS = 20;
 const DIFFERENCES_SHOWN = 200;
 
@@ -21,10 +21,13 @@ export function askToMerge(asset, onDone, into = "") {
       `The history of ${asset} moves to the asset below, whose values are kept where the two differ. `,
       "A merge cannot be undone.",
     ),
-    field("Into the asset", requiredText("into", { value: into, list: "assets", oninput: suggest(asset) })),
+    field(
+      "Into the asset",
+      requiredText("into", { value: into, list: "assets", oninput: suggestAssets(asset) }),
+    ),
     h("datalist", { id: "assets" }),
-    keepAlias(asset),
-    whoAndWhy(),
+    keepAliasCheckbox(asset),
+    nameAndReasonFields(),
   );
 }
 
@@ -33,14 +36,14 @@ export function askToRename(asset, onDone) {
     { title: `Rename ${asset}`, verb: "Rename", submit: (values) => move("rename", asset, values, onDone) },
     h("p.muted", "Its history moves to the new id."),
     field("New id", requiredText("into")),
-    keepAlias(asset),
-    whoAndWhy(),
+    keepAliasCheckbox(asset),
+    nameAndReasonFields(),
   );
 }
 
 export function askToDelete({ asset, events }, onDone) {
   async function submit({ by, reason }) {
-    await post("register/delete", { asset, by, reason }, PATIENCE_MS);
+    await post("register/delete", { asset, by, reason }, TIMEOUT_MS);
     onDone();
     return {
       title: `Deleted ${asset}`,
@@ -51,21 +54,21 @@ export function askToDelete({ asset, events }, onDone) {
     { title: `Delete ${asset}`, verb: "Delete", submit },
     h(
       "p.muted",
-      `This removes the asset, its ${counted(events, "event")} and its alerts, and cannot be undone. `,
+      `This removes the asset, its ${countOf(events, "event")} and its alerts, and cannot be undone. `,
       "To keep the history of a unit that has left service, register it as retired instead.",
     ),
-    whoAndWhy(),
+    nameAndReasonFields(),
   );
 }
 
-const keepAlias = (asset) =>
+const keepAliasCheckbox = (asset) =>
   h(
     "label.check",
     h("input", { type: "checkbox", name: "keep_alias", checked: true }),
     `Keep ${asset} as an alias, so that later results under it join this asset`,
   );
 
-function suggest(asset) {
+function suggestAssets(asset) {
   return async ({ target }) => {
     const search = target.value;
     // Suggestions are a convenience: the id can be typed without them.
@@ -81,16 +84,16 @@ function suggest(asset) {
 
 async function move(action, asset, { into, by, reason, keep_alias }, onDone) {
   const request = { asset, into, by, reason, keep_alias: Boolean(keep_alias) };
-  const moved = await post(`register/${action}`, request, PATIENCE_MS);
+  const moved = await post(`register/${action}`, request, TIMEOUT_MS);
   onDone(moved.into);
   const merged = action === "merge";
   return {
     title: merged ? `Merged ${asset} into ${moved.into}` : `Renamed ${asset} to ${moved.into}`,
-    content: [h("p", `${counted(moved.events, "event")} moved.`), merged && dropped(moved.differences)],
+    content: [h("p", `${countOf(moved.events, "event")} moved.`), merged && droppedValues(moved.differences)],
   };
 }
 
-function dropped(differences) {
+function droppedValues(differences) {
   if (!differences.length) return h("p.muted", "The two did not disagree, so no value was dropped.");
   const columns = [
     ["Record", subjectOf, "text"],
@@ -98,7 +101,7 @@ function dropped(differences) {
     ["Values", (each) => pairsOf(each, (kept, lost) => `kept ${kept}, dropped ${lost}`), "prose"],
   ];
   return [
-    h("p", `The two disagreed in ${counted(differences.length, "record")}.`),
+    h("p", `The two disagreed in ${countOf(differences.length, "record")}.`),
     table(columns, differences.slice(0, DIFFERENCES_SHOWN)),
     differences.length > DIFFERENCES_SHOWN && note(`The first ${DIFFERENCES_SHOWN}.`),
   ];

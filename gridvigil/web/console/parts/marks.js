@@ -1,4 +1,4 @@
-// The signs for what is abnormal. Each has a shape and a word as well as a colour.
+// Symbols for severity and health. Each has a shape and a word as well as a colour.
 
 import { h } from "../core/dom.js";
 import { UNKNOWN } from "../core/format.js";
@@ -11,8 +11,8 @@ const SHAPES = {
   info: ["M8 1.5a6.5 6.5 0 1 0 .01 0z", "M8 7.2v4.2M8 4.4v1.6"],
 };
 
-/** Hollow once someone has attended to it. */
-export function symbol(severity, hollow = false) {
+/** The symbol is drawn hollow for an alert that is acknowledged, shelved or resolved. */
+export function severityIcon(severity, hollow = false) {
   const [outline, glyph] = SHAPES[severity];
   return h(
     "svg.symbol",
@@ -28,15 +28,15 @@ export function symbol(severity, hollow = false) {
 }
 
 /** Plain text unless there is a severity. */
-export function flagged(severity, ...text) {
+export function withSeverity(severity, ...text) {
   return severity
-    ? h("span.flagged", { class: severity }, symbol(severity), h("span", text))
+    ? h("span.flagged", { class: severity }, severityIcon(severity), h("span", text))
     : h("span", text);
 }
 
 export const healthSeverity = (category) => (category >= 5 ? "critical" : category === 4 ? "warning" : null);
 
-export function health(category) {
+export function healthBadge(category) {
   if (!category) return h("span.muted", UNKNOWN);
   const pips = [1, 2, 3, 4, 5].map((step) => h("i", { class: step <= category && "lit" }));
   return h(
@@ -48,9 +48,9 @@ export function health(category) {
 }
 
 /** A risk level or a susceptibility flag. */
-export function level(name) {
+export function levelBadge(name) {
   if (!name) return h("span.muted", "Unknown");
-  return flagged({ very_high: "critical", high: "warning" }[name], label(name));
+  return withSeverity({ very_high: "critical", high: "warning" }[name], label(name));
 }
 
 export const assetLink = (name) => h("a.name", { href: address("asset", { name }) }, name);

@@ -1,4 +1,4 @@
-// The frames that every page is built from.
+// The headings, panels and figures that every page is built from.
 
 import { h } from "../core/dom.js";
 
@@ -45,7 +45,7 @@ export function facts(pairs) {
   );
 }
 
-export function empty(what, nextStep, ...actions) {
+export function emptyState(what, nextStep, ...actions) {
   return h("div.empty", h("p", h("strong", what)), h("p.muted", nextStep), actions);
 }
 

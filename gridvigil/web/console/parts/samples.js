@@ -1,17 +1,17 @@
 // Samples and registrations as they were sent: where from, of what, and with which values.
 
 import { h } from "../core/dom.js";
-import { UNKNOWN, moment } from "../core/format.js";
-import { label, partName, unitOf, valueOf } from "../core/words.js";
+import { UNKNOWN, dateTime } from "../core/format.js";
+import { formatValue, label, partName, unitOf } from "../core/words.js";
 
 const KINDS = new Map([
   ["asset", "Registration"],
   ["dga", "Dissolved gas"],
 ]);
-// These are checked against a laboratory's sheet, and two that differ must not look alike.
+// Values are not rounded, because users check them against a laboratory's sheet.
 const UNROUNDED = new Intl.NumberFormat("en", { maximumSignificantDigits: 15 });
 
-export function placeOf({ file, line, topic, partition, offset }) {
+export function originOf({ file, line, topic, partition, offset }) {
   if (topic) return `${topic}, partition ${partition}, offset ${offset}`;
   return [file, line && `line ${line}`].filter(Boolean).join(" ") || "A request";
 }
@@ -22,12 +22,14 @@ export function subjectOf({ kind, component }) {
 }
 
 /** A registration may have no date. */
-export const dateOf = ({ time }) => (time ? moment(time) : UNKNOWN);
+export const dateOf = ({ time }) => (time ? dateTime(time) : UNKNOWN);
 
 const nameOf = (field) => label(field).replace(/^.* ((?:[CHON][₀-₉]?)+)$/, "$1");
 
 const exact = (value, field) =>
-  typeof value === "number" ? `${UNROUNDED.format(value)} ${unitOf(field)}`.trim() : valueOf(value, field);
+  typeof value === "number"
+    ? `${UNROUNDED.format(value)} ${unitOf(field)}`.trim()
+    : formatValue(value, field);
 
 const listed = (values, show) =>
   h(

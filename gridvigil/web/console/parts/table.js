@@ -2,7 +2,7 @@
 
 import { h } from "../core/dom.js";
 import { fixed } from "../core/format.js";
-import { refined } from "../core/route.js";
+import { addressWithFilters } from "../core/route.js";
 
 /**
  * A column is `[heading, cell(row), classes]`. "number" aligns it right, and "from-s", "from-m" or "from-l"
@@ -24,7 +24,11 @@ export function pager(query, size, total) {
   const step = (name, to, possible) =>
     h(
       "a.button",
-      { key: name, href: possible && refined({ offset: to || null }), "aria-disabled": !possible && "true" },
+      {
+        key: name,
+        href: possible && addressWithFilters({ offset: to || null }),
+        "aria-disabled": !possible && "true",
+      },
       name,
     );
   const last = Math.max(Math.ceil(total / size) - 1, 0) * size;

@@ -2,11 +2,11 @@
 
 import { bars } from "../charts/bars.js";
 import { h } from "../core/dom.js";
-import { counted, fixed, money, number } from "../core/format.js";
-import { refined } from "../core/route.js";
+import { countOf, fixed, money, number } from "../core/format.js";
+import { addressWithFilters } from "../core/route.js";
 import { CRITICALITY, HEALTH, label } from "../core/words.js";
 import { healthSeverity } from "./marks.js";
-import { empty, figure, note, panel } from "./panel.js";
+import { emptyState, figure, note, panel } from "./panel.js";
 
 const CONSEQUENCES = ["system", "safety", "environment", "financial"];
 const CATEGORIES = [1, 2, 3, 4, 5];
@@ -25,7 +25,7 @@ export function totalFigures(name, totals, currency) {
     figure(
       name,
       money(totals.risk?.total, currency),
-      `a year, from ${fixed(totals.assets_with_risk)} of ${counted(totals.assets, "asset")}`,
+      `a year, from ${fixed(totals.assets_with_risk)} of ${countOf(totals.assets, "asset")}`,
     ),
     figure("In poor health", fixed(poor + worst), `${fixed(worst)} very poor, ${fixed(poor)} poor`),
     figure(
@@ -48,7 +48,7 @@ export function matrixPanel(totals, query) {
     return panel(
       title,
       {},
-      empty("No asset has a health category yet.", "Register each one's type and installation date."),
+      emptyState("No asset has a health category yet.", "Register each one's type and installation date."),
     );
   }
   const rows = [4, 3, 2, 1, ...(totals.matrix.some((cell) => cell.criticality === null) ? [null] : [])];
@@ -68,8 +68,8 @@ export function matrixPanel(totals, query) {
     const tone = severity
       ? `${severity}${criticality >= 3 ? " strong" : ""}`
       : `shade-${Math.ceil((3 * count) / most)}`;
-    const words = `${counted(count, "asset")} in health category ${category}, criticality ${CRITICALITY[criticality] ?? "unknown"}`;
-    const href = refined(
+    const words = `${countOf(count, "asset")} in health category ${category}, criticality ${CRITICALITY[criticality] ?? "unknown"}`;
+    const href = addressWithFilters(
       chosen ? { health_category: null, criticality: null } : { health_category: category, criticality },
     );
     return h(
@@ -94,6 +94,6 @@ export function matrixPanel(totals, query) {
     title,
     { aside: "Choose a cell to filter" },
     h("table.matrix", h("tbody", rows.map(row)), h("tfoot", h("tr", h("td"), foot))),
-    unplaced > 0 && note(`Not shown: ${counted(unplaced, "asset")} with no health category.`),
+    unplaced > 0 && note(`Not shown: ${countOf(unplaced, "asset")} with no health category.`),
   );
 }

@@ -1,48 +1,51 @@
-// Says plainly when the screen may not be current, or alerts are not reaching people.
+// Warns when the screen may be out of date, or alerts are not reaching people.
 
 import { h } from "../core/dom.js";
-import { clock, counted, duration } from "../core/format.js";
-import { sentence } from "../core/words.js";
+import { countOf, duration, timeOfDay } from "../core/format.js";
+import { capitalised } from "../core/words.js";
 
-// Longer than the pause between any page's updates, and shorter than the wait for an answer.
+// Longer than any page's refresh interval, and shorter than a request's timeout.
 const STALE_MS = 12_000;
 
-export function isStale({ heardAt, failure, needsToken }) {
-  const overdue = heardAt !== null && !document.hidden && Date.now() - heardAt > STALE_MS;
+export function isStale({ lastReplyMs, failure, needsToken }) {
+  const overdue = lastReplyMs !== null && !document.hidden && Date.now() - lastReplyMs > STALE_MS;
   return !needsToken && (failure !== null || overdue);
 }
 
-export function indicator(link) {
-  if (link.needsToken || (link.heardAt === null && !link.failure)) return null;
-  if (isStale(link)) {
-    const age = link.heardAt === null ? "" : ` ${duration((Date.now() - link.heardAt) / 1000)}`;
+export function freshnessIndicator(connection) {
+  if (connection.needsToken || (connection.lastReplyMs === null && !connection.failure)) return null;
+  if (isStale(connection)) {
+    const age =
+      connection.lastReplyMs === null ? "" : ` ${duration((Date.now() - connection.lastReplyMs) / 1000)}`;
     return h("span.freshness.doubtful", `Stale${age}`);
   }
-  const held = link.status.problems.length > 0;
+  const heldUp = connection.status.problems.length > 0;
   return h(
     "span.freshness",
-    { class: held && "doubtful" },
-    held ? "Held up" : "Live",
-    h("time", `${clock(link.status.time, 8)} UTC`),
+    { class: heldUp && "doubtful" },
+    heldUp ? "Held up" : "Live",
+    h("time", `${timeOfDay(connection.status.time, 8)} UTC`),
   );
 }
 
-export function banner(link) {
-  if (link.needsToken) return null;
-  if (isStale(link)) {
+export function warningBanner(connection) {
+  if (connection.needsToken) return null;
+  if (isStale(connection)) {
     const since =
-      link.heardAt === null ? "" : ` This is how things stood at ${clock(link.heardAt / 1000, 8)} UTC.`;
-    const cause = closed(sentence(link.failure ?? "The service is slow to answer"));
+      connection.lastReplyMs === null
+        ? ""
+        : ` This is how things stood at ${timeOfDay(connection.lastReplyMs / 1000, 8)} UTC.`;
+    const cause = withFullStop(capitalised(connection.failure ?? "The service is slow to answer"));
     return h("p", h("strong", "Stale data. "), `${cause}${since} Trying again.`);
   }
-  const { problems = [], receivers = [] } = link.status ?? {};
+  const { problems = [], receivers = [] } = connection.status ?? {};
   const down = receivers.filter(({ up }) => up === false);
   const refusing = receivers.filter(({ refused }) => refused > 0);
   const undelivered = ({ name, problem, waiting }) =>
-    `${name}: ${closed(problem ?? "it does not answer")} ${counted(waiting, "notification")} waiting. `;
+    `${name}: ${withFullStop(problem ?? "it does not answer")} ${countOf(waiting, "notification")} waiting. `;
   return [
     problems.length > 0 &&
-      h("p", h("strong", "New events may not be showing. "), problems.map(closed).join(" ")),
+      h("p", h("strong", "New events may not be showing. "), problems.map(withFullStop).join(" ")),
     refusing.length > 0 &&
       h(
         "p",
@@ -53,4 +56,4 @@ export function banner(link) {
   ];
 }
 
-const closed = (text) => text.replace(/[.…]*$/, ".");
+const withFullStop = (text) => text.replace(/[.…]*$/, ".");

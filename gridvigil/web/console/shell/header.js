@@ -1,11 +1,11 @@
-// The bar on every page: where to go, what waits for an operator, and whether the data is live.
+// The header of every page: navigation, counts of unacknowledged alerts, and whether the data is live.
 
-import { keepToken, token } from "../core/api.js";
+import { storeToken, token } from "../core/api.js";
 import { h } from "../core/dom.js";
 import { fixed } from "../core/format.js";
 import { address } from "../core/route.js";
-import { symbol } from "../parts/marks.js";
-import { indicator } from "./freshness.js";
+import { severityIcon } from "../parts/marks.js";
+import { freshnessIndicator } from "./freshness.js";
 
 const THEME = "gridvigil.theme";
 const TABS = [
@@ -18,17 +18,17 @@ const TABS = [
 const root = document.documentElement;
 if (localStorage.getItem(THEME)) root.dataset.theme = localStorage.getItem(THEME);
 
-export function unacknowledged(status) {
+export function unacknowledgedCount(status) {
   const { critical = 0, warning = 0 } = status?.alerts.unacknowledged ?? {};
   return critical + warning;
 }
 
-export function header(page, link, refresh) {
-  const status = link.needsToken ? null : link.status;
+export function header(page, connection, refresh) {
+  const status = connection.needsToken ? null : connection.status;
   const tab = ([name, ...pages]) =>
     h("a", { href: address(pages[0]), "aria-current": pages.includes(page) && "page" }, name);
   const signOut = () => {
-    keepToken(null);
+    storeToken(null);
     refresh();
   };
   return [
@@ -38,23 +38,23 @@ export function header(page, link, refresh) {
       h("img", { src: new URL("../icon.svg", import.meta.url), alt: "" }),
       h("span", "gridvigil"),
     ),
-    h("nav", { "aria-label": "Pages" }, !link.needsToken && TABS.map(tab)),
-    h("div.waiting", status && ["critical", "warning"].map((severity) => waiting(severity, status))),
+    h("nav", { "aria-label": "Pages" }, !connection.needsToken && TABS.map(tab)),
+    h("div.waiting", status && ["critical", "warning"].map((severity) => alertCounter(severity, status))),
     h(
       "div.session",
-      indicator(link),
+      freshnessIndicator(connection),
       status && !status.may_write && h("span.tag", "Read only"),
       status && token() && h("button.plain", { onclick: signOut }, "Sign out"),
       h(
         "button.plain.theme",
         { onclick: switchTheme, "aria-label": "Switch between light and dark" },
-        halfMoon(),
+        themeIcon(),
       ),
     ),
   ];
 }
 
-function waiting(severity, status) {
+function alertCounter(severity, status) {
   const count = status.alerts.unacknowledged[severity];
   return h(
     "a.count",
@@ -64,7 +64,7 @@ function waiting(severity, status) {
       "aria-label": `${fixed(count)} ${severity}, unacknowledged`,
       title: `Unacknowledged ${severity} alerts`,
     },
-    symbol(severity, count === 0),
+    severityIcon(severity, count === 0),
     h("b", fixed(count)),
     " ",
     h("span", severity),
@@ -78,7 +78,7 @@ function switchTheme() {
   localStorage.setItem(THEME, (root.dataset.theme = dark ? "light" : "dark"));
 }
 
-function halfMoon() {
+function themeIcon() {
   return h(
     "svg",
     { viewBox: "0 0 16 16" },

@@ -1,6 +1,6 @@
 // Asks for a token, and keeps it only if the service takes it.
 
-import { call, keepToken } from "../core/api.js";
+import { call, storeToken } from "../core/api.js";
 import { h } from "../core/dom.js";
 import { field } from "../parts/panel.js";
 
@@ -12,10 +12,10 @@ export function signInPage(refresh) {
     const form = event.target;
     const bearer = form.elements.token.value.trim();
     try {
-      // A header cannot carry anything else.
+      // An HTTP header can only carry printable ASCII.
       if (!/^[ -~]+$/.test(bearer)) throw new Error(REFUSED);
       await call("status", { bearer });
-      keepToken(bearer, form.elements.lasting.checked);
+      storeToken(bearer, form.elements.lasting.checked);
       refresh();
     } catch (error) {
       form.querySelector(".fault").textContent = error.status === 401 ? REFUSED : error.message;

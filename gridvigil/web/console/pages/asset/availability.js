@@ -4,8 +4,8 @@ import { bars, gauge } from "../../charts/bars.js";
 import { h } from "../../core/dom.js";
 import { UNKNOWN, day, fixed, percent } from "../../core/format.js";
 import { label } from "../../core/words.js";
-import { flagged } from "../../parts/marks.js";
-import { empty, facts, note, panel } from "../../parts/panel.js";
+import { withSeverity } from "../../parts/marks.js";
+import { emptyState, facts, note, panel } from "../../parts/panel.js";
 import { table } from "../../parts/table.js";
 
 const CASES = new Map([
@@ -51,7 +51,7 @@ export function availabilityPanels({ availability }) {
 
 function years({ years: all, target_pct }) {
   if (!all.length)
-    return empty(
+    return emptyState(
       "No outages are on record.",
       "Send the link's interruptions, or register records_since if it has had none.",
     );
@@ -62,7 +62,7 @@ function years({ years: all, target_pct }) {
   const missed = (year) => year.met === false || lost(year) > allowed(year)[0];
   const outcome = (year) =>
     missed(year)
-      ? flagged("warning", "Missed")
+      ? withSeverity("warning", "Missed")
       : year.met
         ? "Met"
         : h("span.muted", year === all[0] ? "So far" : UNKNOWN);

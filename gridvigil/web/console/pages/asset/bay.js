@@ -1,9 +1,9 @@
 // A GIS bay: its enclosures by subsystem, its flags, its risks and what could be done.
 
 import { h } from "../../core/dom.js";
-import { UNKNOWN, fixed, money, number, share } from "../../core/format.js";
+import { UNKNOWN, fixed, fractionAsPercent, money, number } from "../../core/format.js";
 import { label } from "../../core/words.js";
-import { flagged, health, level } from "../../parts/marks.js";
+import { healthBadge, levelBadge, withSeverity } from "../../parts/marks.js";
 import { note, panel } from "../../parts/panel.js";
 import { table } from "../../parts/table.js";
 
@@ -31,7 +31,11 @@ export function bayOptionPanels(asset) {
 function code(value) {
   const [words, severity] = CODES.get(value) ?? [];
   return words
-    ? h("span.code", { class: severity }, flagged(severity, h("b", value), h("span.from-s", ` ${words}`)))
+    ? h(
+        "span.code",
+        { class: severity },
+        withSeverity(severity, h("b", value), h("span.from-s", ` ${words}`)),
+      )
     : h("span.code.none", UNKNOWN);
 }
 
@@ -58,7 +62,7 @@ function enclosures({ enclosures: all, subsystems }) {
     ],
     [
       "Measured",
-      ({ confidence }) => (confidence === undefined ? "" : share(confidence)),
+      ({ confidence }) => (confidence === undefined ? "" : fractionAsPercent(confidence)),
       "number muted from-s",
     ],
     ["Failing indicators", worst, "prose from-m"],
@@ -76,7 +80,7 @@ function flags({ fsi, explanation }) {
   );
   const columns = [
     ["Flag", ([name]) => label(name)],
-    ["Level", ([, value]) => level(value)],
+    ["Level", ([, value]) => levelBadge(value)],
     ["Why", ([name]) => reasons.get(name), "prose muted"],
   ];
   return panel(
@@ -92,7 +96,10 @@ function risks({ risk_levels, consequences, unacceptable_risks }) {
     ["Consequence", ([name]) => label(consequences[name] ?? "unknown"), "muted from-xs"],
     [
       "Risk",
-      ([name, value]) => [level(value), unacceptable_risks.includes(name) && h("span.tag", "Not acceptable")],
+      ([name, value]) => [
+        levelBadge(value),
+        unacceptable_risks.includes(name) && h("span.tag", "Not acceptable"),
+      ],
     ],
   ];
   return panel("Risk by business value", {}, table(columns, Object.entries(risk_levels)));
@@ -101,7 +108,7 @@ function risks({ risk_levels, consequences, unacceptable_risks }) {
 function treatments({ treatments: options, best_treatment, currency }) {
   const columns = [
     ["Treatment", ({ name }) => [h("b", name), name === best_treatment && h("span.tag", "Best")], "text"],
-    ["Index after", (option) => health(option.health_index)],
+    ["Index after", (option) => healthBadge(option.health_index)],
     ["Months", (option) => number(option.duration_months), "number from-s"],
     ["Present cost", (option) => money(option.present_cost, currency), "number"],
     ["Score", (option) => fixed(option.total), "number from-s"],

@@ -1,11 +1,11 @@
-// What the dissolved gases say, and how their pattern has moved.
+// The diagnosis from dissolved gases, and its path on the Duval triangle.
 
-import { duvalTriangle, placeOf } from "../../charts/duval.js";
+import { duvalTriangle, trianglePoint } from "../../charts/duval.js";
 import { gauge } from "../../charts/bars.js";
 import { h } from "../../core/dom.js";
-import { UNKNOWN, day, number, share } from "../../core/format.js";
-import { label, partName, sentence } from "../../core/words.js";
-import { flagged } from "../../parts/marks.js";
+import { UNKNOWN, day, fractionAsPercent, number } from "../../core/format.js";
+import { capitalised, label, partName } from "../../core/words.js";
+import { withSeverity } from "../../parts/marks.js";
 import { facts, note, panel } from "../../parts/panel.js";
 import { table } from "../../parts/table.js";
 
@@ -52,12 +52,12 @@ function compartment(name, diagnosis, series, severity) {
       "div.diagnosis",
       h(
         "div",
-        h("p.verdict", flagged(severity, sentence(verdict))),
+        h("p.verdict", withSeverity(severity, capitalised(verdict))),
         facts([
           fault && subtype && ["Finer type", label(subtype)],
           status && ["IEEE C57.104 status", `${status} of 3`],
           decided_by && ["Decided by", decided_by.split(" and ").map(label).join(" and ")],
-          agreement !== null && ["Methods that agree", share(agreement)],
+          agreement !== null && ["Methods that agree", fractionAsPercent(agreement)],
           ...Object.entries(methods)
             .filter(([, zone]) => zone)
             .map(([method, zone]) => [label(method), zone]),
@@ -87,23 +87,24 @@ function compartment(name, diagnosis, series, severity) {
 }
 
 function gases({ gases: ppm, limits, baseline = {} }) {
-  const edges = (gas) => [limits[gas].percentile_90_ppm, limits[gas].percentile_95_ppm];
+  const percentiles = (gas) => [limits[gas].percentile_90_ppm, limits[gas].percentile_95_ppm];
   const severity = (gas) =>
-    limits?.[gas] && (ppm[gas] > edges(gas)[1] ? "critical" : ppm[gas] > edges(gas)[0] ? "warning" : null);
+    limits?.[gas] &&
+    (ppm[gas] > percentiles(gas)[1] ? "critical" : ppm[gas] > percentiles(gas)[0] ? "warning" : null);
   return table(
     [
       ["Gas", label],
-      ["ppm", (gas) => flagged(severity(gas), number(ppm[gas])), "number"],
+      ["ppm", (gas) => withSeverity(severity(gas), number(ppm[gas])), "number"],
       limits && [
         "Against limits",
-        (gas) => limits[gas] && gauge(ppm[gas], 2 * edges(gas)[1], edges(gas), severity(gas)),
+        (gas) => limits[gas] && gauge(ppm[gas], 2 * percentiles(gas)[1], percentiles(gas), severity(gas)),
         "scale",
       ],
       limits && [
         "90th / 95th",
         (gas) =>
           limits[gas]
-            ? edges(gas)
+            ? percentiles(gas)
                 .map((edge) => number(edge))
                 .join(" / ")
             : UNKNOWN,
@@ -119,29 +120,29 @@ function gases({ gases: ppm, limits, baseline = {} }) {
   );
 }
 
-/** The lab samples, and the monitor's readings as medians, so that a stray one makes no bend. */
-function pathOf(series, three, limits) {
+/** The lab samples, and medians of the monitor's readings, so that an outlier does not bend the path. */
+function pathOf(series, triangleGases, limits) {
   const samples = series.flatMap(({ source, times_s, values }) => {
     const rows = times_s
-      .map((time_s, row) => ({ time_s, amounts: three.map((gas) => values[gas]?.[row] ?? null) }))
+      .map((time_s, row) => ({ time_s, amounts: triangleGases.map((gas) => values[gas]?.[row] ?? null) }))
       .filter(({ amounts }) => !amounts.includes(null) && amounts.some(Boolean));
-    return source === "online" ? stretchesOf(rows).map(medianOf) : rows.slice(-LAB_POINTS);
+    return source === "online" ? groupsOf(rows).map(medianOf) : rows.slice(-LAB_POINTS);
   });
   const weak = (amounts) =>
-    Boolean(limits) && three.every((gas, place) => amounts[place] < limits[gas].percentile_90_ppm);
+    Boolean(limits) && triangleGases.every((gas, place) => amounts[place] < limits[gas].percentile_90_ppm);
   return samples
     .filter(({ amounts }) => amounts.some(Boolean))
     .sort((a, b) => a.time_s - b.time_s)
-    .map(({ time_s, amounts }) => ({ time_s, point: placeOf(amounts), weak: weak(amounts) }));
+    .map(({ time_s, amounts }) => ({ time_s, point: trianglePoint(amounts), weak: weak(amounts) }));
 }
 
-/** Three readings at the newest end, and ever more towards the oldest: what is recent matters most. */
-function stretchesOf(rows) {
-  const stretches = [];
+/** Groups the readings: three in the newest group and more in each older one, to keep recent detail. */
+function groupsOf(rows) {
+  const groups = [];
   for (let end = rows.length, size = 3; end >= 3; end -= Math.round(size), size *= 1.3) {
-    stretches.push(rows.slice(Math.max(end - Math.round(size), 0), end));
+    groups.push(rows.slice(Math.max(end - Math.round(size), 0), end));
   }
-  return stretches;
+  return groups;
 }
 
 function medianOf(rows) {

@@ -1,12 +1,12 @@
 // Why this score: each factor, down to the reading and the table that set it.
 
 import { h } from "../../core/dom.js";
-import { moment, number } from "../../core/format.js";
-import { label, valueOf } from "../../core/words.js";
+import { dateTime, number } from "../../core/format.js";
+import { formatValue, label } from "../../core/words.js";
 import { panel } from "../../parts/panel.js";
 import { table } from "../../parts/table.js";
 
-const DEEPEST = 7;
+const MAX_INDENT = 7;
 // A factor with more parts than this shows only its highest at first.
 const MOST_PARTS = 10;
 const PARTS_KEPT = 4;
@@ -19,7 +19,7 @@ export function explanationPanel({ explanation }, { state, paint }) {
     state.opened.set(row.path, !row.open);
     paint();
   };
-  const everything = () => {
+  const toggleAll = () => {
     state.opened.clear();
     state.allOpen = !state.allOpen;
     paint();
@@ -28,7 +28,7 @@ export function explanationPanel({ explanation }, { state, paint }) {
     h(
       "div.factor",
       {
-        class: `depth-${Math.min(row.depth, DEEPEST)}${row.leading ? " leading" : ""}${row.factor.note === "no data" ? " muted" : ""}`,
+        class: `depth-${Math.min(row.depth, MAX_INDENT)}${row.leading ? " leading" : ""}${row.factor.note === "no data" ? " muted" : ""}`,
       },
       row.factor.parts
         ? h(
@@ -48,7 +48,7 @@ export function explanationPanel({ explanation }, { state, paint }) {
   ];
   const aside = h(
     "button",
-    { onclick: everything },
+    { onclick: toggleAll },
     state.allOpen ? "Show the main path" : "Open every factor",
   );
   return panel(
@@ -58,13 +58,13 @@ export function explanationPanel({ explanation }, { state, paint }) {
   );
 }
 
-/** At first only the path that sets the score is open. */
+/** The table's rows for a factor. At first, only the path that sets the score is expanded. */
 function rowsOf(factor, path, depth, leading, state, driver) {
   const open = state.opened.get(path) ?? (Boolean(state.allOpen) || leading);
   const row = { factor, path, depth, leading, open };
   if (!open || !factor.parts) return [row];
   const cause = factor.note?.match(/^driven by (.+)/)?.[1] ?? driver;
-  const leader = factor.parts.find((part) => names(part, cause)) ?? largest(factor.parts);
+  const leader = factor.parts.find((part) => containsFactor(part, cause)) ?? largest(factor.parts);
   const below = (part, place) =>
     rowsOf(
       part,
@@ -88,11 +88,11 @@ function rowsOf(factor, path, depth, leading, state, driver) {
   ];
 }
 
-function names(factor, cause) {
+function containsFactor(factor, cause) {
   return (
     Boolean(cause) &&
     factor.note !== "no data" &&
-    (factor.name === cause || Boolean(factor.parts?.some((part) => names(part, cause))))
+    (factor.name === cause || Boolean(factor.parts?.some((part) => containsFactor(part, cause))))
   );
 }
 
@@ -111,8 +111,13 @@ function reading({ name, input, event }) {
   const origin =
     event.kind === "asset"
       ? "registered"
-      : `${event.source === "online" ? "monitor" : "recorded"} ${moment(event.time)}`;
-  return h("p", h("b", valueOf(input, name === "furan" ? "furan_ppb" : name)), " ", h("span.muted", origin));
+      : `${event.source === "online" ? "monitor" : "recorded"} ${dateTime(event.time)}`;
+  return h(
+    "p",
+    h("b", formatValue(input, name === "furan" ? "furan_ppb" : name)),
+    " ",
+    h("span.muted", origin),
+  );
 }
 
 function remarks({ band, minimum, cap, note }) {

@@ -2,12 +2,12 @@
 
 import { gauge } from "../../charts/bars.js";
 import { h } from "../../core/dom.js";
-import { UNKNOWN, fixed, money, number, percent, share } from "../../core/format.js";
+import { UNKNOWN, fixed, fractionAsPercent, money, number, percent } from "../../core/format.js";
 import { CRITICALITY, HEALTH, label, partName } from "../../core/words.js";
-import { flagged, healthSeverity, level } from "../../parts/marks.js";
+import { healthSeverity, levelBadge, withSeverity } from "../../parts/marks.js";
 import { figure, figures } from "../../parts/panel.js";
 
-const LACKING = "see what is missing, below";
+const SEE_MISSING = "see what is missing, below";
 
 export function headline(asset, scale) {
   const shown = [
@@ -23,13 +23,13 @@ function endOfLife({ eol, health_category: category, years_to_end_of_life: years
   const severity = healthSeverity(category);
   const worst = Object.entries(components).sort(([, a], [, b]) => b.eol - a.eol)[0];
   const value = [
-    flagged(severity, fixed(eol, 1)),
+    withSeverity(severity, fixed(eol, 1)),
     eol !== null && gauge(eol, scale.most, [scale.warning, scale.critical], severity),
   ];
   const part = worst && (worst[1].compartment ? partName(worst[1].compartment) : label(worst[0]));
   const driver = worst?.[1].driver && `${part}, driven by ${worst[1].driver.replaceAll("_", " ")}`;
   return [
-    figure("End-of-life score (EoL)", value, eol === null ? LACKING : driver),
+    figure("End-of-life score (EoL)", value, eol === null ? SEE_MISSING : driver),
     figure("Health category", category ? `${category} of 5` : UNKNOWN, HEALTH[category]),
     figure(
       "Years to end of life",
@@ -47,43 +47,43 @@ function bayIndex({
   risk_level,
 }) {
   const value =
-    index === null ? UNKNOWN : flagged(healthSeverity(index), `${atLeast ? "≥ " : ""}${index} of 5`);
+    index === null ? UNKNOWN : withSeverity(healthSeverity(index), `${atLeast ? "≥ " : ""}${index} of 5`);
   return [
     figure(
       "Health index",
       value,
       index === null
-        ? LACKING
+        ? SEE_MISSING
         : `condition code ${number(code)}${atLeast ? "; some subsystems unmeasured" : ""}`,
     ),
-    figure("Confidence", share(confidence), "of its indicators are measured"),
-    figure("Risk level", level(risk_level), "the worst business value"),
+    figure("Confidence", fractionAsPercent(confidence), "of its indicators are measured"),
+    figure("Risk level", levelBadge(risk_level), "the worst business value"),
   ];
 }
 
 function risk({ pof, risk: cost, criticality, currency, high_impact_low_probability: rare }) {
-  const stakes =
+  const criticalityText =
     criticality && `${CRITICALITY[criticality].toLowerCase()} criticality${rare ? ", rare but severe" : ""}`;
   return [
     figure(
       "Failures a year",
       number(pof?.total),
-      pof ? pof.major !== undefined && `${number(pof.major, 2)} major` : LACKING,
+      pof ? pof.major !== undefined && `${number(pof.major, 2)} major` : SEE_MISSING,
     ),
-    figure("Risk a year", money(cost?.total, currency), cost ? stakes : LACKING),
+    figure("Risk a year", money(cost?.total, currency), cost ? criticalityText : SEE_MISSING),
   ];
 }
 
 function availability({ target_pct, achieved_pct, outlook }) {
   const short = outlook && outlook.projected_pct < target_pct;
-  const spent = outlook && outlook.remaining_hours < 0;
+  const allowanceSpent = outlook && outlook.remaining_hours < 0;
   return [
-    figure("Achieved this year", percent(achieved_pct, 2), achieved_pct === null ? LACKING : "so far"),
-    figure("Target", percent(target_pct, 2), target_pct === null ? LACKING : "from the link's design"),
+    figure("Achieved this year", percent(achieved_pct, 2), achieved_pct === null ? SEE_MISSING : "so far"),
+    figure("Target", percent(target_pct, 2), target_pct === null ? SEE_MISSING : "from the link's design"),
     outlook &&
       figure(
         "Heading for",
-        flagged(spent ? "critical" : short && "warning", percent(outlook.projected_pct, 2)),
+        withSeverity(allowanceSpent ? "critical" : short && "warning", percent(outlook.projected_pct, 2)),
         short ? "below the target" : "meets the target",
       ),
     outlook &&
@@ -100,7 +100,7 @@ function siteRisk({ site_risk: { costs, normal_total, expected_unserved_mwh: uns
     figure(
       "Site risk a year",
       money(costs?.total, currency),
-      costs ? `${money(normal_total, currency)} with its units in normal condition` : LACKING,
+      costs ? `${money(normal_total, currency)} with its units in normal condition` : SEE_MISSING,
     ),
     figure("Expected unserved energy", [number(unserved), unserved !== null && h("small", "MWh")], "a year"),
     load && figure("Peak demand", [number(load.peak_mw), h("small", "MW")], "in the load on record"),

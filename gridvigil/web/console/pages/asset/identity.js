@@ -15,7 +15,7 @@ export function identityActions(asset, { status }) {
   ];
 }
 
-/** Opens the page of the asset that has this alias, and gives whether one has. */
+/** Opens the page of the asset that has this alias. Returns whether there is one. */
 export async function followAlias(alias) {
   const { items } = await get("register");
   const owner = items.find(({ asset, aliases }) => asset !== alias && aliases?.includes(alias));

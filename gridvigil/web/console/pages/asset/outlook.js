@@ -2,8 +2,8 @@
 
 import { YEARS, legend, lineChart } from "../../charts/lines.js";
 import { h } from "../../core/dom.js";
-import { counted, fixed, money, number } from "../../core/format.js";
-import { label, sentence } from "../../core/words.js";
+import { countOf, fixed, money, number } from "../../core/format.js";
+import { capitalised, label } from "../../core/words.js";
 import { facts, note, panel } from "../../parts/panel.js";
 import { table } from "../../parts/table.js";
 
@@ -12,7 +12,7 @@ const LEAST_YEARS_DRAWN = 40;
 export function forecastPanel({ forecast, as_of, currency, components }, scale) {
   if (!forecast) return null;
   const firstYear = new Date(as_of).getUTCFullYear();
-  const cash = (value) => money(value, currency);
+  const formatCost = (value) => money(value, currency);
   const line = (value, style) => [
     { style, points: forecast.map((year, ahead) => [firstYear + ahead, value(year)]) },
   ];
@@ -41,51 +41,51 @@ export function forecastPanel({ forecast, as_of, currency, components }, scale) 
           title: "Risk a year",
           x: YEARS,
           series: line((year) => year.risk.total, "area"),
-          text: cash,
-          tick: cash,
+          text: formatCost,
+          tick: formatCost,
         }),
     ),
     table(columns, Object.entries(components)),
   );
 }
 
-export function lifeCyclePanel({ life_cycle: study, currency }) {
-  if (!study) return null;
-  const cash = (value) => money(value, currency);
-  const years = Math.max(LEAST_YEARS_DRAWN, (study.years_to_optimum ?? 0) + 10);
-  const keeping = study.curves.eac.slice(0, years).map((cost, ahead) => [ahead + 1, cost]);
-  const { with_spare, without_spare } = study.failure_cost;
+export function lifeCyclePanel({ life_cycle: lifeCycle, currency }) {
+  if (!lifeCycle) return null;
+  const formatCost = (value) => money(value, currency);
+  const years = Math.max(LEAST_YEARS_DRAWN, (lifeCycle.years_to_optimum ?? 0) + 10);
+  const keeping = lifeCycle.curves.eac.slice(0, years).map((cost, ahead) => [ahead + 1, cost]);
+  const { with_spare, without_spare } = lifeCycle.failure_cost;
   return panel(
     "Repair or replace",
     { aside: "By life-cycle cost" },
-    h("p.verdict", advice(study, cash)),
+    h("p.verdict", advice(lifeCycle, formatCost)),
     h(
       "div.pair",
       facts([
-        ["Worth spending to keep it", cash(study.spend_limit)],
-        ["Keeping it, a year", cash(study.eac)],
-        ["A new unit, a year", cash(study.new_eac)],
-        ["Price of a new unit", cash(study.replacement_cost)],
-        ["Age", `${fixed(study.age_years)} years`],
-        ["Age by condition", `${fixed(study.effective_age_years)} years`],
-        ["A failure, with a spare", cash(with_spare.total)],
-        ["A failure, with none", cash(without_spare.total)],
+        ["Worth spending to keep it", formatCost(lifeCycle.spend_limit)],
+        ["Keeping it, a year", formatCost(lifeCycle.eac)],
+        ["A new unit, a year", formatCost(lifeCycle.new_eac)],
+        ["Price of a new unit", formatCost(lifeCycle.replacement_cost)],
+        ["Age", `${fixed(lifeCycle.age_years)} years`],
+        ["Age by condition", `${fixed(lifeCycle.effective_age_years)} years`],
+        ["A failure, with a spare", formatCost(with_spare.total)],
+        ["A failure, with none", formatCost(without_spare.total)],
       ]),
       h(
         "div",
         lineChart({
           title: "Equivalent annual cost, by years kept",
-          x: { ...YEARS, text: (count) => counted(count, "year") },
+          x: { ...YEARS, text: (count) => countOf(count, "year") },
           series: [
             { name: "this unit", points: keeping },
-            { name: "new", style: "dashed", points: keeping.map(([count]) => [count, study.new_eac]) },
+            { name: "new", style: "dashed", points: keeping.map(([count]) => [count, lifeCycle.new_eac]) },
           ],
           marks:
-            study.years_to_optimum > 0 && study.years_to_optimum <= keeping.length
-              ? [{ at: study.years_to_optimum, name: "Replace" }]
+            lifeCycle.years_to_optimum > 0 && lifeCycle.years_to_optimum <= keeping.length
+              ? [{ at: lifeCycle.years_to_optimum, name: "Replace" }]
               : [],
-          text: cash,
-          tick: cash,
+          text: formatCost,
+          tick: formatCost,
         }),
         legend([
           ["line", "This unit"],
@@ -93,13 +93,13 @@ export function lifeCyclePanel({ life_cycle: study, currency }) {
         ]),
       ),
     ),
-    study.assumed.length > 0 && note(`Assumed: ${study.assumed.join("; ")}.`),
+    lifeCycle.assumed.length > 0 && note(`Assumed: ${lifeCycle.assumed.join("; ")}.`),
   );
 }
 
-function advice({ advice: verdict, years_to_optimum: years, spend_limit: limit }, cash) {
+function advice({ advice: verdict, years_to_optimum: years, spend_limit: limit }, formatCost) {
   if (verdict === "keep")
-    return `Keep it for ${number(years)} more ${years === 1 ? "year" : "years"}. Repair it if that costs under ${cash(limit)}.`;
+    return `Keep it for ${number(years)} more ${years === 1 ? "year" : "years"}. Repair it if that costs under ${formatCost(limit)}.`;
   if (verdict === "replace now") return "Replace now. A new unit costs less a year than keeping this one.";
-  return `${sentence(verdict)}. Repair it if that costs under ${cash(limit)}.`;
+  return `${capitalised(verdict)}. Repair it if that costs under ${formatCost(limit)}.`;
 }

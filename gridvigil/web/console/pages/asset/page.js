@@ -1,8 +1,8 @@
 // One asset. Each section is drawn when the assessment has its field, whatever the asset's class.
 
-import { get, named } from "../../core/api.js";
+import { get, pathTo } from "../../core/api.js";
 import { h } from "../../core/dom.js";
-import { day, moment, number } from "../../core/format.js";
+import { dateTime, day, number } from "../../core/format.js";
 import { address } from "../../core/route.js";
 import { label } from "../../core/words.js";
 import { acknowledgeAll, alertList, causeFirst } from "../../parts/alerts.js";
@@ -22,22 +22,22 @@ import { withdrawalsPanel } from "./withdrawals.js";
 
 const ALERTS_AT_FIRST = 2;
 
-export const EVERY_MS = 5000;
+export const REFRESH_MS = 5000;
 export const title = (query) => query.name;
 
 export async function load({ name = "", days }, state) {
   const [asset, readings, alerts, history, withdrawals] = await Promise.all([
-    get(named("assets", name)),
-    get(named("readings", name), { days }),
+    get(pathTo("assets", name)),
+    get(pathTo("readings", name), { days }),
     get("alerts", { asset: name }),
-    get(named("alert-history", name), { limit: 200 }),
-    get(named("withdrawals", name), { limit: 200 }),
+    get(pathTo("alert-history", name), { limit: 200 }),
+    get(pathTo("withdrawals", name), { limit: 200 }),
   ]).catch(async (error) => {
     // The register is large, so it is searched once and not at every update.
-    if (error.status === 404 && !state.isNoAlias) state.isNoAlias = !(await followAlias(name));
+    if (error.status === 404 && !state.notAnAlias) state.notAnAlias = !(await followAlias(name));
     throw error;
   });
-  state.isNoAlias = false;
+  state.notAnAlias = false;
   return {
     asset,
     readings: readings.items,
@@ -70,7 +70,7 @@ export function view({ asset, readings, alerts, history, withdrawals }, context)
     heading(
       asset.asset,
       subtitle(asset),
-      h("span.muted.assessed", `Assessed ${moment(asset.as_of)} UTC`),
+      h("span.muted.assessed", `Assessed ${dateTime(asset.as_of)} UTC`),
       identityActions(asset, context),
     ),
     formerId(asset, context.query),
@@ -79,7 +79,7 @@ export function view({ asset, readings, alerts, history, withdrawals }, context)
     h(
       "nav.jumps",
       { "aria-label": "Sections" },
-      sections.map(({ attributes }) => jump(attributes.key)),
+      sections.map(({ attributes }) => sectionLink(attributes.key)),
     ),
     h("div.sections", sections),
   ];
@@ -88,10 +88,10 @@ export function view({ asset, readings, alerts, history, withdrawals }, context)
 function alertsPanel(alerts, context) {
   const { state, paint } = context;
   const showAll = () => {
-    state.everyAlert = true;
+    state.showAllAlerts = true;
     paint();
   };
-  const shown = state.everyAlert ? alerts : alerts.slice(0, ALERTS_AT_FIRST);
+  const shown = state.showAllAlerts ? alerts : alerts.slice(0, ALERTS_AT_FIRST);
   const others = [...new Set(alerts.slice(shown.length).map(({ rule }) => label(rule)))];
   const more =
     others.length > 0 &&
@@ -121,7 +121,7 @@ function subtitle({ type, site, circuit, retired, registration: { voltage_kv, ra
   return parts.filter(Boolean).flatMap((part, place) => [place > 0 && " · ", part]);
 }
 
-function jump(name) {
+function sectionLink(name) {
   const onclick = () => {
     const section = [...document.querySelectorAll(".sections > section")].find(
       (each) => each.ariaLabel === name,

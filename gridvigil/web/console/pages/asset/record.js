@@ -1,11 +1,11 @@
 // What is on record about an asset, what is not, and what has happened to its alerts.
 
 import { h } from "../../core/dom.js";
-import { counted, moment } from "../../core/format.js";
-import { label, sentence, valueOf } from "../../core/words.js";
-import { messageOf, ruleOf } from "../../parts/alerts.js";
-import { symbol } from "../../parts/marks.js";
-import { empty, facts, note, panel } from "../../parts/panel.js";
+import { countOf, dateTime } from "../../core/format.js";
+import { capitalised, formatValue, label, ruleName } from "../../core/words.js";
+import { messageOf } from "../../parts/alerts.js";
+import { severityIcon } from "../../parts/marks.js";
+import { emptyState, facts, note, panel } from "../../parts/panel.js";
 import { table } from "../../parts/table.js";
 
 const CHANGES_AT_FIRST = 10;
@@ -16,7 +16,7 @@ export function gapsPanel({ missing, assumed = [] }) {
     {},
     !missing.length &&
       !assumed.length &&
-      empty("Nothing is missing or assumed.", "Why this score gives the source of each table used."),
+      emptyState("Nothing is missing or assumed.", "Why this score gives the source of each table used."),
     missing.length > 0 && [
       h("h3", "Missing"),
       h(
@@ -43,13 +43,13 @@ export function registrationPanel({ registration, latest, events, profile, in_se
   stated.sort(([, a], [, b]) => (typeof a === "object") - (typeof b === "object"));
   return panel(
     "On record",
-    { aside: `${counted(events, "event")}; profile ${profile}` },
+    { aside: `${countOf(events, "event")}; profile ${profile}` },
     stated.length > 0
-      ? h("div.columns", facts(stated.map(([name, value]) => [label(name), valueOf(value, name)])))
-      : empty("Not registered.", "Send an asset event with its type, site and installation date."),
+      ? h("div.columns", facts(stated.map(([name, value]) => [label(name), formatValue(value, name)])))
+      : emptyState("Not registered.", "Send an asset event with its type, site and installation date."),
     newest.length > 0 && [
       h("h3", "Latest events"),
-      h("div.columns", facts(newest.map(([kind, event]) => [label(kind), moment(event.time)]))),
+      h("div.columns", facts(newest.map(([kind, event]) => [label(kind), dateTime(event.time)]))),
     ],
   );
 }
@@ -59,7 +59,7 @@ export function historyPanel(history, { state, paint }) {
     return panel(
       "Alert history",
       { class: "whole" },
-      empty("This asset has never alerted.", "Each change to its alerts will be listed here."),
+      emptyState("This asset has never alerted.", "Each change to its alerts will be listed here."),
     );
   const showAll = () => {
     state.wholeHistory = true;
@@ -68,10 +68,10 @@ export function historyPanel(history, { state, paint }) {
   const shown = state.wholeHistory ? history : history.slice(0, CHANGES_AT_FIRST);
   const quiet = ({ change }) => ["resolved", "acknowledged", "shelved"].includes(change);
   const columns = [
-    [h("span.unseen", "Severity"), (alert) => symbol(alert.severity, quiet(alert)), "sign"],
-    ["Time, UTC", (alert) => moment(alert.time)],
+    [h("span.unseen", "Severity"), (alert) => severityIcon(alert.severity, quiet(alert)), "sign"],
+    ["Time, UTC", (alert) => dateTime(alert.time)],
     ["Change", (alert) => label(alert.change), "from-xs"],
-    ["Rule", ruleOf, "from-m"],
+    ["Rule", ruleName, "from-m"],
     ["Detail", detail, "prose muted"],
   ];
   const aside =
@@ -83,6 +83,6 @@ function detail(alert) {
   const action =
     alert.change === "acknowledged" ? alert.acknowledged : alert.change === "shelved" && alert.shelved;
   if (!action) return messageOf(alert);
-  const until = action.until ? ` until ${moment(action.until)}` : "";
-  return `${sentence(alert.change)} by ${action.by}${until}${action.reason ? `: ${action.reason}` : ""}`;
+  const until = action.until ? ` until ${dateTime(action.until)}` : "";
+  return `${capitalised(alert.change)} by ${action.by}${until}${action.reason ? `: ${action.reason}` : ""}`;
 }

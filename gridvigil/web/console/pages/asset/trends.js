@@ -3,10 +3,10 @@
 import { TIME, legend, lineChart } from "../../charts/lines.js";
 import { h } from "../../core/dom.js";
 import { day, number, seconds } from "../../core/format.js";
-import { label, partName, unitOf, valueOf } from "../../core/words.js";
-import { segments } from "../../parts/filters.js";
-import { flagged, symbol } from "../../parts/marks.js";
-import { empty, note, panel } from "../../parts/panel.js";
+import { formatValue, label, partName, unitOf } from "../../core/words.js";
+import { filterTabs } from "../../parts/filters.js";
+import { severityIcon, withSeverity } from "../../parts/marks.js";
+import { emptyState, note, panel } from "../../parts/panel.js";
 
 const KINDS = new Map([
   ["dga", "Dissolved gas"],
@@ -28,7 +28,7 @@ const GAS_ORDER = ["h2", "ch4", "c2h6", "c2h4", "c2h2", "co", "co2", "o2", "n2"]
 const YES_OR_NO = ["pattern", "growth"];
 // Starting these at zero would flatten them.
 const FAR_FROM_ZERO = /^(pressure_bar|density_kg_m3|purity_pct|.*_c)$/;
-// By result: the field that says how it was measured, and the word that joins them.
+// For each result: the field that holds its test condition, and the word to put before that.
 const CONDITIONS = new Map([
   ["breakdown_kv", ["breakdown_method", "by"]],
   ["tan_delta", ["tan_delta_temp_c", "at"]],
@@ -43,11 +43,11 @@ export function trendPanels(asset, readings, { query, state, paint }) {
       : panel(
           "Trends",
           { class: "whole" },
-          empty("No measurements yet.", "Upload test results on the Data page, or connect a monitor."),
+          emptyState("No measurements yet.", "Upload test results on the Data page, or connect a monitor."),
         );
   }
   feeds.sort(([, a], [, b]) => [...KINDS.keys()].indexOf(a[0].kind) - [...KINDS.keys()].indexOf(b[0].kind));
-  const drawn = feeds.map(([key, series]) => ({ key, series, severity: worstOf(asset, series) }));
+  const drawn = feeds.map(([key, series]) => ({ key, series, severity: worstSeverity(asset, series) }));
   state.feed ??= (
     drawn.find(({ severity }) => severity === "critical") ??
     drawn.find(({ severity }) => severity) ??
@@ -65,14 +65,14 @@ export function trendPanels(asset, readings, { query, state, paint }) {
     return h(
       "button",
       { key, "aria-pressed": String(key === chosen.key), onclick },
-      severity && symbol(severity),
+      severity && severityIcon(severity),
       name,
     );
   };
   const shown = charts(asset, chosen.series);
   return panel(
     "Trends",
-    { aside: segments(query, "days", SPANS), class: "whole" },
+    { aside: filterTabs(query, "days", SPANS), class: "whole" },
     h(
       "div.filters",
       h("div.segments", drawn.map(tab)),
@@ -83,7 +83,7 @@ export function trendPanels(asset, readings, { query, state, paint }) {
     ),
     shown.length > 0
       ? h("div.charts", { key: chosen.key }, shown)
-      : empty("Nothing to plot in this period.", "Choose a longer one."),
+      : emptyState("Nothing to plot in this period.", "Choose a longer one."),
     note("Times are UTC. A monitor's readings are drawn as they came, and move a score only once confirmed."),
   );
 }
@@ -107,7 +107,7 @@ function fieldsOf(series) {
 }
 
 /** A field's lines, its latest point, and the limits which that point is past. */
-function standing(field, series, limits) {
+function fieldTrend(field, series, limits) {
   const lines = series.map(({ source, times_s, values }) => ({
     name: source === "online" ? "monitor" : "sample",
     style: source === "online" ? "line" : "dots",
@@ -126,21 +126,21 @@ function standing(field, series, limits) {
   };
 }
 
-function worstOf(asset, series) {
+function worstSeverity(asset, series) {
   const passed = fieldsOf(series).flatMap(
-    (field) => standing(field, series, limitsOf(asset, series[0], field)).passed,
+    (field) => fieldTrend(field, series, limitsOf(asset, series[0], field)).passed,
   );
   return ["critical", "warning"].find((severity) => passed.some((limit) => limit.severity === severity));
 }
 
 function chart(field, series, limits, range, marks) {
-  const { lines, latest, passed } = standing(field, series, limits);
+  const { lines, latest, passed } = fieldTrend(field, series, limits);
   if (!latest) return null;
   const drawn = lineChart({
     title: label(field),
     reading: [
       range[0] === range[1] && h("span.muted", `${day(latest[0])} `),
-      flagged(passed.at(-1)?.severity, valueOf(latest[1], field)),
+      withSeverity(passed.at(-1)?.severity, formatValue(latest[1], field)),
     ],
     series: lines,
     limits: limits.map((limit) => ({
@@ -154,11 +154,11 @@ function chart(field, series, limits, range, marks) {
     text: (value) => `${number(value, 4)} ${unitOf(field)}`.trim(),
     zero: !FAR_FROM_ZERO.test(field),
   });
-  const said = remark(field, series, latest);
-  return said ? h("div", { key: field }, drawn, note(said)) : drawn;
+  const remarkText = remark(field, series, latest);
+  return remarkText ? h("div", { key: field }, drawn, note(remarkText)) : drawn;
 }
 
-/** What must be known to read the latest result rightly. */
+/** A note on the latest result, such as its test method. */
 function remark(field, series, [time_s, value]) {
   if (field === "moisture_pct") return value > SATURATED_PCT && "Over saturation: the oil holds free water.";
   if (!CONDITIONS.has(field)) return null;
@@ -170,13 +170,13 @@ function remark(field, series, [time_s, value]) {
   );
   const how = given.find(({ at_s }) => at_s === time_s)?.how ?? null;
   const words = [
-    how !== null && `Tested ${word} ${valueOf(how, name)}.`,
+    how !== null && `Tested ${word} ${formatValue(how, name)}.`,
     given.some((each) => each.how !== how) && "Earlier tests may not be comparable.",
   ];
   return words.filter(Boolean).join(" ");
 }
 
-/** Mildest first. */
+/** The field's limits, mildest first. */
 function limitsOf({ diagnosis, site_risk }, { kind, component, limits }, field) {
   const gas =
     kind === "dga" &&

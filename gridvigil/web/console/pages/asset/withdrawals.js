@@ -3,9 +3,9 @@
 import { post } from "../../core/api.js";
 import { h, render } from "../../core/dom.js";
 import { UNKNOWN, fixed } from "../../core/format.js";
-import { sentence } from "../../core/words.js";
-import { openForm, whoAndWhy } from "../../parts/dialog.js";
-import { empty, field, note, panel } from "../../parts/panel.js";
+import { capitalised } from "../../core/words.js";
+import { nameAndReasonFields, openForm } from "../../parts/dialog.js";
+import { emptyState, field, note, panel } from "../../parts/panel.js";
 import { dateOf, subjectOf, valuesOf } from "../../parts/samples.js";
 import { table } from "../../parts/table.js";
 
@@ -28,7 +28,7 @@ export function withdrawalsPanel({ asset }, { items, total }, readings, { status
     { aside, class: "whole" },
     total > 0
       ? [table(columns, items), total > items.length && note(`${items.length} of ${fixed(total)}.`)]
-      : empty("No sample has been withdrawn.", "A withdrawn sample counts in no score, trend or alert."),
+      : emptyState("No sample has been withdrawn.", "A withdrawn sample counts in no score, trend or alert."),
   );
 }
 
@@ -50,7 +50,7 @@ function samplesOf(readings) {
   return samples.sort((a, b) => b.time_s - a.time_s).slice(0, SAMPLES_OFFERED);
 }
 
-/** To the microsecond, which a Date does not hold: a sample is known by its exact time. */
+/** Keeps microseconds, which a Date would drop, because a sample is identified by its exact time. */
 function isoOf(time_s) {
   const whole_s = Math.floor(time_s);
   return `${new Date(whole_s * 1000).toISOString().slice(0, 19)}${(time_s - whole_s).toFixed(6).slice(1)}Z`;
@@ -76,7 +76,7 @@ function askToWithdraw(asset, samples, refresh) {
     if (!warnings.length) return null;
     return {
       title: "No sample was withdrawn",
-      content: warnings.map((each) => h("p", sentence(each.reason))),
+      content: warnings.map((each) => h("p", capitalised(each.reason))),
     };
   }
   const onchange = ({ target }) =>
@@ -87,6 +87,6 @@ function askToWithdraw(asset, samples, refresh) {
     h("p.muted", "It stays on record, and counts in no score, trend or alert."),
     field("Sample", h("select", { name: "sample", onchange }, choices)),
     h("div.chosen", valuesOf(samples[0])),
-    whoAndWhy(),
+    nameAndReasonFields(),
   );
 }

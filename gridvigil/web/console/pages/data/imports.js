@@ -1,15 +1,15 @@
 // The imports that have been made, and undoing one.
 
-import { get, named, post } from "../../core/api.js";
+import { get, pathTo, post } from "../../core/api.js";
 import { h } from "../../core/dom.js";
-import { UNKNOWN, counted, fixed, moment } from "../../core/format.js";
-import { openForm, whoAndWhy } from "../../parts/dialog.js";
-import { empty, panel } from "../../parts/panel.js";
-import { causeList, refusedText } from "./causes.js";
+import { UNKNOWN, countOf, dateTime, fixed } from "../../core/format.js";
+import { nameAndReasonFields, openForm } from "../../parts/dialog.js";
+import { emptyState, panel } from "../../parts/panel.js";
+import { causeList, refusedText } from "./upload/refusals.js";
 import { refreshWithTwins } from "./twins.js";
 
 const PAGE = 10;
-const PATIENCE_MS = 600_000;
+const TIMEOUT_MS = 600_000;
 const COUNTS = Object.entries({
   new: "new",
   changed: "changed",
@@ -36,24 +36,24 @@ export function importsPanel({ items, total }, context) {
           "ul.imports",
           items.map((each) => entry(each, context)),
         )
-      : empty("No file has been imported.", "Each import will be listed here, and can be undone."),
+      : emptyState("No file has been imported.", "Each import will be listed here, and can be undone."),
     total > items.length && h("button", { onclick }, "Show earlier imports"),
   );
 }
 
-function entry(made, context) {
-  const { id, time, by, files, causes, rejected_total, undone } = made;
-  const onclick = () => askToUndo(made, context);
+function entry(imported, context) {
+  const { id, time, by, files, causes, rejected_total, undone } = imported;
+  const onclick = () => askToUndo(imported, context);
   return h(
     "li",
     { key: id, class: undone && "undone" },
-    h("div", h("time", `${moment(time)} UTC`), h("p.muted", by ?? UNKNOWN)),
+    h("div", h("time", `${dateTime(time)} UTC`), h("p.muted", by ?? UNKNOWN)),
     h(
       "div",
       h("p", h("b", files.join(", ")), undone && h("span.tag", "Undone")),
-      h("p", summary(made)),
+      h("p", summary(imported)),
       undone && h("p", undoneText(undone)),
-      rejected_total > 0 && h("details", h("summary", `${refusedText(made)} refused`), causeList(causes)),
+      rejected_total > 0 && h("details", h("summary", `${refusedText(imported)} refused`), causeList(causes)),
     ),
     context.status.may_write && !undone && h("button", { onclick }, "Undo"),
   );
@@ -64,23 +64,23 @@ function summary({ events, assets, counts }) {
     ([name, words]) => `${fixed(counts[name])} ${words}`,
   );
   const sent = each.length > 0 ? each.join(", ") : `${fixed(events)} sent`;
-  return `Events for ${counted(assets, "asset")}: ${sent}`;
+  return `Events for ${countOf(assets, "asset")}: ${sent}`;
 }
 
 const undoneText = ({ by, time, reason }) =>
-  `Undone${by ? ` by ${by}` : ""}, ${moment(time)} UTC${reason ? `: ${reason}` : ""}`;
+  `Undone${by ? ` by ${by}` : ""}, ${dateTime(time)} UTC${reason ? `: ${reason}` : ""}`;
 
-function askToUndo(made, context) {
+function askToUndo(imported, context) {
   async function submit({ by, reason }) {
-    await post(`${named("imports", made.id)}/undo`, { by, reason }, PATIENCE_MS);
-    // What the upload says about its files was true of the data before this.
+    await post(`${pathTo("imports", imported.id)}/undo`, { by, reason }, TIMEOUT_MS);
+    // The undo changes the stored data, so an open preview must be worked out again.
     context.state.upload?.readAgain();
     refreshWithTwins(context);
   }
   openForm(
-    { title: `Undo the import of ${made.files.join(", ")}`, verb: "Undo the import", submit },
-    h("p", `${moment(made.time)} UTC. ${summary(made)}.`),
+    { title: `Undo the import of ${imported.files.join(", ")}`, verb: "Undo the import", submit },
+    h("p", `${dateTime(imported.time)} UTC. ${summary(imported)}.`),
     h("p.muted", "What it added is removed, and the values that it changed go back to what they were."),
-    whoAndWhy(),
+    nameAndReasonFields(),
   );
 }

@@ -1,20 +1,20 @@
-// What comes in, what was set aside, and which feeds have gone quiet.
+// The Data page: imports, rejected events and silent feeds.
 
 import { download, get } from "../../core/api.js";
 import { h } from "../../core/dom.js";
-import { UNKNOWN, fixed, moment } from "../../core/format.js";
+import { UNKNOWN, dateTime, fixed } from "../../core/format.js";
 import { address } from "../../core/route.js";
 import { alertGroups } from "../../parts/alerts.js";
-import { flagged } from "../../parts/marks.js";
-import { empty, figure, figures, heading, note, panel } from "../../parts/panel.js";
-import { placeOf } from "../../parts/samples.js";
+import { withSeverity } from "../../parts/marks.js";
+import { emptyState, figure, figures, heading, note, panel } from "../../parts/panel.js";
+import { originOf } from "../../parts/samples.js";
 import { offsetOf, pager, table } from "../../parts/table.js";
 import { importsPanel, loadImports } from "./imports.js";
-import { loadTwins, twinsPanel } from "./twins.js";
+import { loadTwins, refreshWithTwins, twinsPanel } from "./twins.js";
 import { uploadPanel } from "./upload/panel.js";
 
 const PAGE = 20;
-const EXPORT_PATIENCE_MS = 600_000;
+const EXPORT_TIMEOUT_MS = 600_000;
 
 export const title = () => "Data";
 
@@ -35,7 +35,7 @@ export function view({ imports, twins, rejected, feeds, clocks }, context) {
     heading(
       "Data",
       `Events come ${status.kafka ? "through Kafka" : "over HTTP"}; profile ${status.profile}`,
-      status.assets > 0 && exporting(context),
+      status.assets > 0 && exportButton(context),
     ),
     figures(
       figure(
@@ -47,25 +47,25 @@ export function view({ imports, twins, rejected, feeds, clocks }, context) {
       status.events_lost > 0 &&
         figure(
           "Lost",
-          flagged("critical", fixed(status.events_lost)),
+          withSeverity("critical", fixed(status.events_lost)),
           "dropped by Kafka before they were read",
         ),
       status.events_topic_truncations > 0 &&
         figure(
           "Topic cut short",
-          flagged("critical", fixed(status.events_topic_truncations)),
+          withSeverity("critical", fixed(status.events_topic_truncations)),
           "times, so take a backup",
         ),
       figure(
         "Feeds down",
-        flagged(feeds.total > 0 && "warning", fixed(feeds.total)),
+        withSeverity(feeds.total > 0 && "warning", fixed(feeds.total)),
         "silent, stuck or zeroed",
       ),
       figure("Assets", fixed(status.assets), "that events have named"),
     ),
     h(
       "div.sections",
-      uploadPanel(context),
+      uploadPanel(context, () => refreshWithTwins(context)),
       twinsPanel(twins, context),
       importsPanel(imports, context),
       feedsPanel("Silent feeds", "feed_silent", feeds, context),
@@ -76,12 +76,12 @@ export function view({ imports, twins, rejected, feeds, clocks }, context) {
   ];
 }
 
-function exporting({ state, paint }) {
+function exportButton({ state, paint }) {
   async function onclick() {
     Object.assign(state, { exporting: true, exportFault: null });
     paint();
     try {
-      await download("export/fleet.xlsx", "gridvigil-fleet.xlsx", EXPORT_PATIENCE_MS);
+      await download("export/fleet.xlsx", "gridvigil-fleet.xlsx", EXPORT_TIMEOUT_MS);
     } catch (error) {
       state.exportFault = error.message;
     }
@@ -99,21 +99,25 @@ function exporting({ state, paint }) {
 }
 
 function feedsPanel(title, rule, { items, total }, context) {
-  const aside = total > items.length && h("a", { href: address("alerts", { rule }) }, `See all ${fixed(total)}`);
+  const aside =
+    total > items.length && h("a", { href: address("alerts", { rule }) }, `See all ${fixed(total)}`);
   return panel(
     title,
     { aside, class: "whole" },
     total > 0
       ? alertGroups(items, context)
-      : empty("No feed is down.", "A monitor that stops, sticks or sends only zeros will be listed here."),
+      : emptyState(
+          "No feed is down.",
+          "A monitor that stops, sticks or sends only zeros will be listed here.",
+        ),
   );
 }
 
 function rejectedPanel({ items, total }, query, status) {
   const columns = [
-    ["Arrived, UTC", ({ arrived }) => (arrived ? moment(arrived) : UNKNOWN), "text"],
+    ["Arrived, UTC", ({ arrived }) => (arrived ? dateTime(arrived) : UNKNOWN), "text"],
     ["Asset", ({ asset }) => asset ?? UNKNOWN, "text"],
-    ["Where", placeOf, "text from-s"],
+    ["Where", originOf, "text from-s"],
     ["Reason", ({ reason }) => reason, "prose"],
     ["As it came", ({ original }) => original && h("code.original", original), "prose from-m"],
   ];
@@ -126,7 +130,7 @@ function rejectedPanel({ items, total }, query, status) {
           pager(query, PAGE, total),
           note("Mend them and send them again. Whatever was already taken is not counted twice."),
         ]
-      : empty(
+      : emptyState(
           "No event has been rejected.",
           "One that cannot be taken will be listed here, with the reason. A file's refused rows are under Imports.",
         ),

@@ -1,20 +1,20 @@
-// Stored assets that are likely one, and the way to merge them.
+// Twins: pairs of stored assets that are probably one asset under two ids. Users can merge them.
 
 import { get } from "../../core/api.js";
 import { h } from "../../core/dom.js";
 import { fixed } from "../../core/format.js";
-import { sentence } from "../../core/words.js";
+import { capitalised } from "../../core/words.js";
 import { askToMerge } from "../../parts/identity.js";
 import { assetLink } from "../../parts/marks.js";
 import { note, panel } from "../../parts/panel.js";
 import { table } from "../../parts/table.js";
 
 const SHOWN = 20;
-const EVERY_MS = 30_000;
+const REFRESH_MS = 30_000;
 
 /** The service looks through the whole fleet for them, so they are not asked for at every update. */
 export function loadTwins(state) {
-  if (!state.twins || Date.now() - state.twins.askedAt > EVERY_MS) {
+  if (!state.twins || Date.now() - state.twins.askedAt > REFRESH_MS) {
     state.twins = { askedAt: Date.now(), found: get("twins", { limit: SHOWN }) };
     state.twins.found.catch(() => (state.twins = null));
   }
@@ -30,19 +30,19 @@ export function refreshWithTwins({ state, refresh }) {
 export function twinsPanel({ items, total }, context) {
   if (!total) return null;
   function onMerged() {
-    // A preview that is open was worked out with the two apart.
+    // An open preview was worked out before the merge, so read its files again.
     if (context.state.upload?.answer?.dry_run) context.state.upload.readAgain();
     refreshWithTwins(context);
   }
-  const keeping = (kept, merged) =>
+  const keepButton = (kept, merged) =>
     h("button", { onclick: () => askToMerge(merged, onMerged, kept) }, `Keep ${kept}`);
   const columns = [
     ["Asset", ({ asset }) => assetLink(asset), "text"],
     ["Likely the same as", ({ other }) => assetLink(other), "text"],
-    ["Why", ({ why }) => sentence(why), "prose from-s"],
+    ["Why", ({ why }) => capitalised(why), "prose from-s"],
     context.status.may_write && [
       "Merge them",
-      ({ asset, other }) => h("div.actions", keeping(asset, other), keeping(other, asset)),
+      ({ asset, other }) => h("div.actions", keepButton(asset, other), keepButton(other, asset)),
       "text",
     ],
   ];

@@ -1,7 +1,7 @@
-// How each column of a file was read, and giving one another meaning.
+// Shows how each column of a file was read, and lets the user map it to another meaning.
 
 import { h, render } from "../../../core/dom.js";
-import { counted } from "../../../core/format.js";
+import { countOf } from "../../../core/format.js";
 import { label } from "../../../core/words.js";
 import { openForm } from "../../../parts/dialog.js";
 import { field } from "../../../parts/panel.js";
@@ -9,7 +9,7 @@ import { subjectOf } from "../../../parts/samples.js";
 import { table } from "../../../parts/table.js";
 
 const IGNORE = "ignore";
-// Each is a heading that the reader knows.
+// Meanings that are not measurements. The file reader knows each key as a heading.
 const ROLES = [
   ["asset", "Asset id"],
   ["time", "Date or time"],
@@ -29,7 +29,7 @@ const TANKS = [
 ];
 const KINDS_FIRST = ["dga", "oil", "asset"];
 
-export function columnsOf(file, tables, tools) {
+export function columnMapping(file, tables, tools) {
   const headings = new Set(tables.flatMap(({ columns }) => columns.map(({ heading }) => heading)));
   const others = [...file.columns.keys()].filter((heading) => !headings.has(heading));
   const unmap = (heading) => {
@@ -37,7 +37,7 @@ export function columnsOf(file, tables, tools) {
     tools.upload.readAgain();
   };
   return [
-    tables.map((each) => tableRead(file, each, tools)),
+    tables.map((each) => tableColumns(file, each, tools)),
     others.length > 0 &&
       h(
         "div.actions.mapped",
@@ -53,7 +53,7 @@ export function columnsOf(file, tables, tools) {
   ];
 }
 
-function tableRead(file, { name, format, rows, columns, notes, warnings, read }, tools) {
+function tableColumns(file, { name, format, rows, columns, notes, warnings, read }, tools) {
   const meaning = (column) => [
     column.field
       ? [
@@ -88,7 +88,7 @@ function tableRead(file, { name, format, rows, columns, notes, warnings, read },
   return h(
     "div.read",
     { key: name },
-    h("h3", `${name}: ${format}, ${counted(rows, "row")}`),
+    h("h3", `${name}: ${format}, ${countOf(rows, "row")}`),
     remarks.length > 0 &&
       h(
         "ul.remarks",
@@ -154,11 +154,11 @@ function meaningChoices(fields) {
   ];
 }
 
-/** The unit and the tank. Where a field has several units, none is chosen for the user. */
-function details(meant, column, otherGases) {
-  if (!meant) return null;
-  const { units, kinds } = meant;
-  const same = meant.field === column.field;
+/** The controls for unit and tank. If a field has several units, the user must choose one. */
+function details(mappedField, column, otherGases) {
+  if (!mappedField) return null;
+  const { units, kinds } = mappedField;
+  const same = mappedField.field === column.field;
   const present = units.length === 1 ? units[0] : same && units.find(({ unit }) => unit === column.unit);
   return [
     units.length > 0 &&
@@ -166,7 +166,7 @@ function details(meant, column, otherGases) {
         "Unit in the file",
         h(
           "select",
-          { key: meant.field, name: "unit", required: true, value: present?.meaning ?? "" },
+          { key: mappedField.field, name: "unit", required: true, value: present?.meaning ?? "" },
           units.length > 1 && h("option", { value: "" }, "Choose one"),
           choices(units.map(({ meaning, unit }) => [meaning, unit])),
         ),

@@ -1,18 +1,18 @@
 // One file of an import: what was found in it, and its options.
 
 import { h } from "../../../core/dom.js";
-import { counted, fixed, number } from "../../../core/format.js";
-import { flagged } from "../../../parts/marks.js";
+import { countOf, fixed, number } from "../../../core/format.js";
+import { withSeverity } from "../../../parts/marks.js";
 import { field } from "../../../parts/panel.js";
-import { isWhole, whyNotRead } from "../causes.js";
-import { columnsOf } from "./columns.js";
-import { savedBar } from "./saved.js";
-import { wordsOf } from "./words.js";
+import { isWholeFile, whyNotRead } from "./refusals.js";
+import { columnMapping } from "./columns.js";
+import { savedMappingBar } from "./saved.js";
+import { wordMapping } from "./words.js";
 
 export function fileEntry(file, tools) {
   const { upload, paint } = tools;
   const tables = upload.tablesOf(file);
-  // A file that gave nothing needs its options or its columns, so they open by themselves.
+  // If a file gave no events, open its options and columns, since one of them needs changing.
   if (upload.current && upload.answer && !tables.some(({ events }) => Object.keys(events).length > 0)) {
     file.showsOptions ??= true;
     file.showsColumns ??= true;
@@ -25,7 +25,7 @@ export function fileEntry(file, tools) {
     return h("button", { "aria-expanded": String(Boolean(file[part])), onclick }, words, set && ` (${set})`);
   };
   const given = Object.values(file.options).filter((text) => text.trim()).length;
-  const unread = upload.causesOf(file).filter(isWhole);
+  const unread = upload.causesOf(file).filter(isWholeFile);
   const mapped = file.columns.size + file.values.size;
   return h(
     "div.file",
@@ -41,10 +41,10 @@ export function fileEntry(file, tools) {
         h("button", { onclick: () => upload.remove(file) }, "Remove"),
       ),
     ),
-    unread.map((cause) => h("p.remark", flagged("warning", "Not read:"), " ", whyNotRead(cause))),
+    unread.map((cause) => h("p.remark", withSeverity("warning", "Not read:"), " ", whyNotRead(cause))),
     file.showsOptions && options(file.options, upload),
-    file.showsColumns && [savedBar(file, tools), columnsOf(file, tables, tools)],
-    wordsOf(file, tables, tools),
+    file.showsColumns && [savedMappingBar(file, tools), columnMapping(file, tables, tools)],
+    wordMapping(file, tables, tools),
   );
 }
 
@@ -53,16 +53,16 @@ function summary({ size }, tables) {
   const rows = tables.reduce((sum, table) => sum + table.rows, 0);
   return [
     size < 1e6 ? `${fixed(Math.ceil(size / 1e3))} kB` : `${number(size / 1e6, 2)} MB`,
-    tables.length > 1 && counted(tables.length, "table"),
-    rows > 0 && counted(rows, "row"),
+    tables.length > 1 && countOf(tables.length, "table"),
+    rows > 0 && countOf(rows, "row"),
     columns.length > 0 &&
-      `${columns.filter((column) => column.field).length} of ${counted(columns.length, "column")} understood`,
+      `${columns.filter((column) => column.field).length} of ${countOf(columns.length, "column")} understood`,
   ]
     .filter(Boolean)
     .join(" · ");
 }
 
-/** Each is named as on the command line too, because the reader's messages use those names. */
+/** Each label includes the command-line flag, because the file reader's messages name the flags. */
 function options(given, upload) {
   const bound = (name, typing) => ({
     name,

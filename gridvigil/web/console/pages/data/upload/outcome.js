@@ -1,10 +1,10 @@
 // What an import would do or has done, in a sentence, and the buttons that follow from it.
 
 import { h } from "../../../core/dom.js";
-import { counted, listOf } from "../../../core/format.js";
-import { sentence } from "../../../core/words.js";
-import { keepOperator, operator, requiredText } from "../../../parts/dialog.js";
-import { refusedText } from "../causes.js";
+import { countOf, listOf } from "../../../core/format.js";
+import { capitalised } from "../../../core/words.js";
+import { operator, requiredText, storeOperator } from "../../../parts/dialog.js";
+import { refusedText } from "./refusals.js";
 
 const total = (counts) => Object.values(counts).reduce((sum, count) => sum + count, 0);
 
@@ -23,7 +23,7 @@ function failure(upload) {
     : "Nothing was stored. The files and their options are kept.";
   return h(
     "div.outcome",
-    h("div", h("p.fault", sentence(message)), h("p.muted", state)),
+    h("div", h("p.fault", capitalised(message)), h("p.muted", state)),
     h("button.primary", { onclick: () => upload.retry() }, "Try again"),
   );
 }
@@ -41,14 +41,14 @@ function verdict(answer, retried) {
 function effects({ dry_run, accepted, counts }) {
   if (!accepted) return [dry_run ? "Nothing can be imported." : "Nothing was imported."];
   if (!counts) {
-    const events = counted(accepted, "event");
+    const events = countOf(accepted, "event");
     return [`${dry_run ? "Found" : "Sent"} ${events}, which could not be compared with what is held.`];
   }
   const { held, not_taken, outranked, withdrawn_unmatched: unmatched } = counts;
   const changes = [
-    counts.new > 0 && `${dry_run ? "add" : "added"} ${counted(counts.new, "event")}`,
-    counts.changed > 0 && `${dry_run ? "change" : "changed"} ${counted(counts.changed, "event")}`,
-    counts.withdrawn > 0 && `${dry_run ? "withdraw" : "withdrew"} ${counted(counts.withdrawn, "sample")}`,
+    counts.new > 0 && `${dry_run ? "add" : "added"} ${countOf(counts.new, "event")}`,
+    counts.changed > 0 && `${dry_run ? "change" : "changed"} ${countOf(counts.changed, "event")}`,
+    counts.withdrawn > 0 && `${dry_run ? "withdraw" : "withdrew"} ${countOf(counts.withdrawn, "sample")}`,
   ].filter(Boolean);
   const notTaken = dry_run ? "will not be taken" : `${not_taken === 1 ? "was" : "were"} not taken`;
   return [
@@ -56,9 +56,9 @@ function effects({ dry_run, accepted, counts }) {
       ? `${dry_run ? "Importing will" : "The import"} ${listOf(changes)}.`
       : `Nothing ${dry_run ? "would change" : "changed"}.`,
     held === total(counts) && "All is already held.",
-    not_taken > 0 && `${counted(not_taken, "event")} ${notTaken}.`,
-    outranked > 0 && `Dated registrations outrank ${counted(outranked, "undated one")}.`,
-    unmatched > 0 && `${counted(unmatched, "withdrawal")} ${unmatched === 1 ? "matches" : "match"} nothing.`,
+    not_taken > 0 && `${countOf(not_taken, "event")} ${notTaken}.`,
+    outranked > 0 && `Dated registrations outrank ${countOf(outranked, "undated one")}.`,
+    unmatched > 0 && `${countOf(unmatched, "withdrawal")} ${unmatched === 1 ? "matches" : "match"} nothing.`,
   ];
 }
 
@@ -72,14 +72,14 @@ function importForm(upload) {
     event.preventDefault();
     upload.import(operator().trim(), event.submitter.name === "overwrite");
   };
-  const overwriting = `${mayImport ? "Import and overwrite" : "Overwrite"} ${counted(notTaken, "event")}`;
+  const overwriting = `${mayImport ? "Import and overwrite" : "Overwrite"} ${countOf(notTaken, "event")}`;
   return h(
     "form.actions",
     { onsubmit },
     h(
       "label.check",
       h("span.muted", "Your name"),
-      requiredText("by", { value: operator(), oninput: ({ target }) => keepOperator(target.value) }),
+      requiredText("by", { value: operator(), oninput: ({ target }) => storeOperator(target.value) }),
     ),
     mayImport && h("button.primary", "Import"),
     notTaken > 0 && h("button", { name: "overwrite" }, overwriting),

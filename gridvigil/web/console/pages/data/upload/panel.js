@@ -1,8 +1,7 @@
 // Importing files in two steps: a preview of what they would change, and then the import.
 
 import { h } from "../../../core/dom.js";
-import { empty, panel } from "../../../parts/panel.js";
-import { refreshWithTwins } from "../twins.js";
+import { emptyState, panel } from "../../../parts/panel.js";
 import { fileEntry } from "./file.js";
 import { outcome } from "./outcome.js";
 import { preview } from "./preview.js";
@@ -11,17 +10,17 @@ import { Upload } from "./upload.js";
 
 const TITLE = "Import files";
 
-export function uploadPanel(context) {
-  const { state, status, paint } = context;
+/** `onStored` is called when an import may have changed the service's data. */
+export function uploadPanel({ state, status, paint }, onStored) {
   if (!status.may_write)
     return panel(
       TITLE,
       { class: "whole" },
-      empty("This token can only read.", "Sign out, and sign in with the write token to import."),
+      emptyState("This token can only read.", "Sign out, and sign in with the write token to import."),
     );
   const upload = (state.upload ??= new Upload((stored) => {
     paint();
-    if (stored) refreshWithTwins(context);
+    if (stored) onStored();
   }));
   const saved = (state.savedMappings ??= new SavedMappings(paint));
   const { files, answer, fault, current } = upload;

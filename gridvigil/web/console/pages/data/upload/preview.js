@@ -1,13 +1,13 @@
-// What the files hold, set against what is stored: the doubts first, and then rows as they were understood.
+// The preview of an import: its warnings, how it differs from the stored data, and sample rows.
 
 import { h } from "../../../core/dom.js";
-import { counted, fixed } from "../../../core/format.js";
-import { sentence } from "../../../core/words.js";
-import { flagged } from "../../../parts/marks.js";
+import { countOf, fixed } from "../../../core/format.js";
+import { capitalised } from "../../../core/words.js";
+import { withSeverity } from "../../../parts/marks.js";
 import { figure, figures, note } from "../../../parts/panel.js";
-import { dateOf, pairsOf, placeOf, subjectOf, valuesOf } from "../../../parts/samples.js";
+import { dateOf, originOf, pairsOf, subjectOf, valuesOf } from "../../../parts/samples.js";
 import { table } from "../../../parts/table.js";
-import { causeList } from "../causes.js";
+import { causeList } from "./refusals.js";
 
 const AT_FIRST = 5;
 const IDS_AT_FIRST = 24;
@@ -29,7 +29,7 @@ const RECORD = [
   ["Date, UTC", dateOf],
   ["Record", subjectOf, "text from-s"],
 ];
-const PLACE = ["From", placeOf, "text muted from-m"];
+const PLACE = ["From", originOf, "text muted from-m"];
 
 export function preview(answer) {
   const { causes, rows, joined, twins } = answer;
@@ -37,36 +37,38 @@ export function preview(answer) {
   const [compared, new_assets] = [answer.counts, answer.new_assets ?? []];
   return [
     compared && answer.accepted > 0 && counts(answer),
-    section("To check", doubts(answer)),
+    section("To check", warningList(answer)),
     section("Refused", causes.length > 0 && folded(causes, causeList)),
     compared && CHANGES.map((each) => changes(answer, ...each)),
     section(
-      `Likely twins: ${fixed(twins.length)}`,
+      "Likely twins",
       twins.length > 0 && [
         note("These stay apart. If they are one asset, merge them after the import."),
         pairs(twins, ["Asset", "asset"], ["Likely the same as", "other"]),
       ],
+      twins.length,
     ),
     section(
       "Sample rows, as understood",
       rows.length > 0 && table([...RECORD, ["Values", valuesOf, "prose"], PLACE], rows),
     ),
-    section(`New assets: ${fixed(new_assets.length)}`, new_assets.length > 0 && ids(new_assets)),
+    section("New assets", new_assets.length > 0 && ids(new_assets), new_assets.length),
     section(
-      `Ids joined: ${fixed(joined.length)}`,
+      "Ids joined",
       joined.length > 0 && pairs(joined, ["Id in the file", "alias"], ["Filed under", "asset"]),
+      joined.length,
     ),
     compared && changes(answer, "held", "Already held"),
   ];
 }
 
-function section(title, content) {
-  const name = title.split(":")[0];
+function section(name, content, count) {
+  const title = count === undefined ? name : `${name}: ${fixed(count)}`;
   return content && h("div", { key: name, role: "group", "aria-label": name }, h("h3", title), content);
 }
 
 function counts({ counts, assets, new_assets, rejected_total, causes }) {
-  const warned = (count) => flagged(count > 0 && "warning", fixed(count));
+  const warned = (count) => withSeverity(count > 0 && "warning", fixed(count));
   return figures(
     figure("Assets named", fixed(assets), `${fixed(new_assets.length)} new`),
     figure("New", fixed(counts.new), "samples and registrations"),
@@ -77,12 +79,12 @@ function counts({ counts, assets, new_assets, rejected_total, causes }) {
     figure(
       "Refused",
       warned(rejected_total),
-      rejected_total > 0 ? `for ${counted(causes.length, "cause")}` : "rows or cells",
+      rejected_total > 0 ? `for ${countOf(causes.length, "cause")}` : "rows or cells",
     ),
   );
 }
 
-function doubts({ warnings, unmatched, unknown_fields, tables }) {
+function warningList({ warnings, unmatched, unknown_fields, tables }) {
   const unknown = Object.keys(unknown_fields);
   // A table that was not read says why among the refusals.
   const ofTables = tables
@@ -112,19 +114,20 @@ function changes(answer, outcome, title, explanation) {
       ? [before, (row) => pairsOf(row, (held) => held), "prose"]
       : [`${before} → in the file`, (row) => pairsOf(row, (held, given) => `${held} → ${given}`), "prose"];
   return section(
-    `${title}: ${fixed(total)}`,
+    title,
     rows.length > 0 && [
       explanation && note(explanation),
       folded(rows, (some) => table([...RECORD, valued && values, PLACE], some)),
       total > rows.length && note(`Only the first ${rows.length} are listed.`),
     ],
+    total,
   );
 }
 
 function pairs(rows, ...named) {
   const columns = [
     ...named.map(([heading, name]) => [heading, (row) => row[name], "text"]),
-    ["Why", ({ why }) => sentence(why), "prose muted"],
+    ["Why", ({ why }) => capitalised(why), "prose muted"],
   ];
   return [
     folded(rows.slice(0, ROWS_SHOWN), (some) => table(columns, some)),
@@ -144,7 +147,7 @@ function ids(names) {
   ];
 }
 
-/** The first few, and the rest on request. */
+/** Shows the first few items, and folds the rest away. */
 function folded(items, draw, first = AT_FIRST) {
   if (items.length <= first + 1) return draw(items);
   const rest = items.slice(first);

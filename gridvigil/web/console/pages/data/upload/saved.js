@@ -1,9 +1,9 @@
 // Mappings kept by the service: using, saving, downloading and deleting them.
 
-import { call, download, get, named, post } from "../../../core/api.js";
+import { call, download, get, pathTo, post } from "../../../core/api.js";
 import { h } from "../../../core/dom.js";
-import { counted } from "../../../core/format.js";
-import { sentence } from "../../../core/words.js";
+import { countOf } from "../../../core/format.js";
+import { capitalised } from "../../../core/words.js";
 import { openForm, requiredText } from "../../../parts/dialog.js";
 import { field } from "../../../parts/panel.js";
 
@@ -27,7 +27,7 @@ export class SavedMappings {
   }
 
   download(name) {
-    return this.#reporting(() => download(named("mappings", name), `${name}.toml`));
+    return this.#reporting(() => download(pathTo("mappings", name), `${name}.toml`));
   }
 
   async #reporting(request) {
@@ -35,7 +35,7 @@ export class SavedMappings {
     try {
       return await request();
     } catch (error) {
-      this.fault = sentence(error.message);
+      this.fault = capitalised(error.message);
       return null;
     } finally {
       this.#paint();
@@ -46,7 +46,7 @@ export class SavedMappings {
 const same = (given, kept) =>
   given.size === Object.keys(kept).length && Object.entries(kept).every(([key, to]) => given.get(key) === to);
 
-export function savedBar(file, { upload, saved }) {
+export function savedMappingBar(file, { upload, saved }) {
   const chosen = saved.items.find(({ name }) => name === file.mappingName);
   const unchanged = chosen && same(file.columns, chosen.columns) && same(file.values, chosen.values);
   const onchange = ({ target }) => {
@@ -79,7 +79,7 @@ export function savedBar(file, { upload, saved }) {
   );
 }
 
-const sizeOf = (columns, words) => `${counted(columns, "column")} and ${counted(words, "word")}`;
+const sizeOf = (columns, words) => `${countOf(columns, "column")} and ${countOf(words, "word")}`;
 
 function askToSave(file, saved) {
   let warnedOf;
@@ -102,7 +102,7 @@ function askToSave(file, saved) {
 
 function askToDelete({ name, columns, values }, saved) {
   async function submit() {
-    await call(named("mappings", name), { method: "DELETE" });
+    await call(pathTo("mappings", name), { method: "DELETE" });
     await saved.load();
   }
   const size = sizeOf(Object.keys(columns).length, Object.keys(values).length);

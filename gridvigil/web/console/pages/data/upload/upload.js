@@ -2,14 +2,14 @@
 
 import { post } from "../../../core/api.js";
 
-const PATIENCE_MS = 600_000;
+const TIMEOUT_MS = 600_000;
 const TYPING_MS = 600;
-const MOST_BYTES = 32 * 1024 * 1024;
+const MAX_BYTES = 32 * 1024 * 1024;
 
 export class Upload {
-  /** Each is `{name, size, content, options, columns, values}`, with what its part of the page shows. */
+  /** Each is `{name, size, content, options, columns, values}`, plus the state of its controls. */
   files = [];
-  /** What happened to the files last chosen, where it was not simply that they were added. */
+  /** Notes on the files last chosen that were left out or that replaced another. */
   remarks = [];
   answer = null;
   /** `{message, importing}`, when the last request failed. */
@@ -21,7 +21,7 @@ export class Upload {
   #onChange;
   #timer;
   #sending = false;
-  // Edits are counted, so that an answer is never taken for one about later options.
+  // Edits are counted, so that an answer about earlier options is never shown as current.
   #edits = 0;
   #answered = 0;
   #lastImport = null;
@@ -38,7 +38,7 @@ export class Upload {
 
   async add(chosen) {
     // Copied now, so that what is imported is what was previewed, even if a file is saved again meanwhile.
-    const contents = await Promise.all(chosen.map((file) => file.size <= MOST_BYTES && base64Of(file)));
+    const contents = await Promise.all(chosen.map((file) => file.size <= MAX_BYTES && base64Of(file)));
     if (this.importing || !chosen.length) return;
     if (this.current && this.answer?.dry_run === false) Object.assign(this, { files: [], answer: null });
     this.remarks = chosen.map((file, place) => this.#addOne(file, contents[place])).filter(Boolean);
@@ -47,7 +47,7 @@ export class Upload {
 
   #addOne({ name, size }, content) {
     const others = this.files.filter((file) => file.name !== name);
-    if (others.reduce((sum, file) => sum + file.size, size) > MOST_BYTES)
+    if (others.reduce((sum, file) => sum + file.size, size) > MAX_BYTES)
       return `${name} was left out: an import holds at most 32 MB. Use gridvigil send for more.`;
     if (content === null) return `${name} was left out: the browser could not read it.`;
     const replaced = others.length < this.files.length;
@@ -83,42 +83,46 @@ export class Upload {
     else this.readAgain();
   }
 
-  /** One request at a time, as the service reads few files at once. `made` is null for a preview. */
-  async #send(made) {
+  /** One request at a time, as the service reads few files at once. `confirmation` is null for a preview. */
+  async #send(confirmation) {
     if (this.#sending) return;
     const edits = this.#edits;
-    const request = { files: this.files.map(described), dry_run: !made, ...made };
+    const request = { files: this.files.map(fileRequest), dry_run: !confirmation, ...confirmation };
     this.#sending = true;
-    this.#lastImport = made;
-    Object.assign(this, { importing: Boolean(made), retried: Boolean(this.fault?.importing), fault: null });
+    this.#lastImport = confirmation;
+    Object.assign(this, {
+      importing: Boolean(confirmation),
+      retried: Boolean(this.fault?.importing),
+      fault: null,
+    });
     this.#onChange(false);
-    const outcome = await post("imports", request, PATIENCE_MS).then(
+    const outcome = await post("imports", request, TIMEOUT_MS).then(
       (answer) => ({ answer }),
-      // Files with no usable row still have an account of how they were read.
+      // Files with no usable row get an error status, but the reply still says how they were read.
       ({ body, message }) =>
-        body?.tables ? { answer: body } : { fault: { message, importing: Boolean(made) } },
+        body?.tables ? { answer: body } : { fault: { message, importing: Boolean(confirmation) } },
     );
     this.#sending = this.importing = false;
     if (edits === this.#edits) {
       Object.assign(this, outcome);
       this.#answered = edits;
     } else if (this.files.length > 0) this.readAgain();
-    this.#onChange(Boolean(made));
+    this.#onChange(Boolean(confirmation));
   }
 
   tablesOf(file) {
-    return (this.answer?.tables ?? []).filter((table) => isOf(file, table.name));
+    return (this.answer?.tables ?? []).filter((table) => belongsTo(file, table.name));
   }
 
   causesOf(file) {
-    return (this.answer?.causes ?? []).filter((cause) => isOf(file, cause.file));
+    return (this.answer?.causes ?? []).filter((cause) => belongsTo(file, cause.file));
   }
 }
 
 /** A sheet is named as in "book.xlsx [Sheet 1]". */
-const isOf = (file, name) => name === file.name || name?.startsWith(`${file.name} [`);
+const belongsTo = (file, name) => name === file.name || name?.startsWith(`${file.name} [`);
 
-function described({ name, content, options, columns, values }) {
+function fileRequest({ name, content, options, columns, values }) {
   const given = Object.entries(options).map(([option, text]) => [option, text.trim()]);
   const { day_first, ...others } = Object.fromEntries(given.filter(([, text]) => text));
   const pairs = (mapping) => [...mapping].map(([written, meaning]) => `${written}=${meaning}`);
@@ -132,7 +136,7 @@ function described({ name, content, options, columns, values }) {
   };
 }
 
-/** Null if the file cannot be read, as a folder cannot. */
+/** Null if the file cannot be read, for example because it is a folder. */
 function base64Of(file) {
   return new Promise((resolve) => {
     const reader = new FileReader();

@@ -1,4 +1,4 @@
-// The words in a file's cells that were not understood, and giving any word a meaning.
+// Shows the words in a file's cells that were not understood, and lets the user map a word.
 
 import { h } from "../../../core/dom.js";
 import { openForm, requiredText } from "../../../parts/dialog.js";
@@ -6,7 +6,7 @@ import { field } from "../../../parts/panel.js";
 
 const YES_OR_NO = ["yes", "no"];
 
-export function wordsOf(file, tables, tools) {
+export function wordMapping(file, tables, tools) {
   const ask = (word, column) => () => askForMeaning(file, word, column, tools);
   const unknown = tables.flatMap(({ name, columns, unknown_words }) =>
     Object.entries(unknown_words).map(([heading, words]) => {

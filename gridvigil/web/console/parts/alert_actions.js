@@ -1,12 +1,11 @@
 // The dialog in which an operator acknowledges, shelves or unshelves, under their name.
 
-import { named, post } from "../core/api.js";
+import { pathTo, post } from "../core/api.js";
 import { h } from "../core/dom.js";
-import { DAY_S, counted, seconds } from "../core/format.js";
-import { sentence } from "../core/words.js";
-import { ruleOf } from "./alerts.js";
+import { DAY_S, countOf, seconds } from "../core/format.js";
+import { capitalised, ruleName } from "../core/words.js";
 import { nameField, openForm } from "./dialog.js";
-import { flagged } from "./marks.js";
+import { withSeverity } from "./marks.js";
 import { field } from "./panel.js";
 
 const SPANS_DAYS = [1 / 24, 1 / 3, 1, 7, 30, 90];
@@ -17,8 +16,8 @@ const EFFECTS = {
   unshelve: "It goes back among the alerts that need attention.",
 };
 
-export function ask(action, alerts, { status, refresh }) {
-  const left = [...alerts];
+export function openActionDialog(action, alerts, { status, refresh }) {
+  const remaining = [...alerts];
   // The service's clock decides whether a shelve ends in the future, and this screen's may be wrong.
   const skew_s = seconds(status.time) - Date.now() / 1000;
 
@@ -26,10 +25,11 @@ export function ask(action, alerts, { status, refresh }) {
     const command = { by, reason: reason || undefined };
     if (days) command.until = new Date(Date.now() + (skew_s + days * DAY_S) * 1000).toISOString();
     try {
-      for (; left.length; left.shift()) await post(`${named("alerts", left[0].id)}/${action}`, command);
+      for (; remaining.length; remaining.shift())
+        await post(`${pathTo("alerts", remaining[0].id)}/${action}`, command);
     } catch (error) {
-      const done = alerts.length - left.length;
-      throw new Error(`${done ? `${done} of ${alerts.length} done. ` : ""}${sentence(error.message)}`);
+      const done = alerts.length - remaining.length;
+      throw new Error(`${done ? `${done} of ${alerts.length} done. ` : ""}${capitalised(error.message)}`);
     } finally {
       refresh();
     }
@@ -39,14 +39,14 @@ export function ask(action, alerts, { status, refresh }) {
     h(
       "option",
       { value: days, selected: days === 1 },
-      days < 1 ? counted(Math.round(days * 24), "hour") : counted(days, "day"),
+      days < 1 ? countOf(Math.round(days * 24), "hour") : countOf(days, "day"),
     ),
   );
   openForm(
-    { title: `${sentence(action)}: ${alerts[0].asset}`, verb: sentence(action), submit },
+    { title: `${capitalised(action)}: ${alerts[0].asset}`, verb: capitalised(action), submit },
     h(
       "ul.plain",
-      alerts.map((alert) => h("li", flagged(alert.severity, ruleOf(alert)))),
+      alerts.map((alert) => h("li", withSeverity(alert.severity, ruleName(alert)))),
     ),
     h("p.muted", EFFECTS[action]),
     nameField(),
