@@ -19,7 +19,8 @@ from gridvigil.streams.processing.in_memory_fleet import InMemoryFleet
 from gridvigil.streams.processing.totals import NETWORK, GroupTotals, totals_of
 from gridvigil.system import clock
 
-Events = Iterable[Mapping[str, Any] | str | bytes]
+RawEvent = Mapping[str, object] | str | bytes
+Events = Iterable[RawEvent]
 
 
 class FleetOverview(Struct, frozen=True):
@@ -40,12 +41,12 @@ def study(events: Events, as_of: str | date | None = None, profile: Profile | No
     now_s = clock.now_s()
     as_of_s = now_s if as_of is None else seconds(as_of if isinstance(as_of, str) else as_of.isoformat())
     entries = ((_raw(event), Place(line=number)) for number, event in enumerate(events, 1))
-    result = InMemoryFleet(profile or load_profile(), as_of_s)
+    fleet = InMemoryFleet(profile or load_profile(), as_of_s)
     with Spool(entries, max(now_s, as_of_s), until_s=None if as_of is None else as_of_s) as spool:
-        result.rejected += spool.rejected
-        result.warnings += spool.joining.to_check()
-        result.run(spool.by_asset())
-    return result
+        fleet.rejected += spool.rejected
+        fleet.warnings += spool.joining.to_check()
+        fleet.run(spool.by_asset())
+    return fleet
 
 
 def assess(events: Events, as_of: str | date | None = None, profile: Profile | None = None) -> dict[str, Any]:
@@ -75,7 +76,7 @@ def overview_of(fleet: InMemoryFleet) -> FleetOverview:
     )
 
 
-def _raw(event: Mapping[str, Any] | str | bytes) -> bytes:
+def _raw(event: RawEvent) -> bytes:
     if isinstance(event, Mapping):
         return to_json(dict(event))
     return event.encode() if isinstance(event, str) else event

@@ -1,4 +1,4 @@
-"""Questions about a fleet's GIS, answered alike from files and from the live store."""
+"""Reports on a fleet's GIS, whether it was read from files or is live."""
 
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Mapping
@@ -24,7 +24,7 @@ from gridvigil.models.gis.treatment import RankedTreatment
 from gridvigil.models.money import Risk
 from gridvigil.streams.assets.assessment import TotalPof
 from gridvigil.streams.assets.gis.assessment import GisBayAssessment
-from gridvigil.streams.assets.sf6.signals import read_gas
+from gridvigil.streams.assets.sf6.signals import read_sf6
 from gridvigil.streams.processing.assessment import unexplained_assessment
 from gridvigil.streams.processing.fleet import Fleet
 from gridvigil.streams.processing.state import Summary
@@ -39,7 +39,7 @@ class View(StrEnum):
 
 
 class Ranking(StrEnum):
-    """The five ways of §5.6."""
+    """The five ways to compare substations in Purnomoadi 2020, §5.6."""
 
     sum = "sum"
     worst = "worst"
@@ -95,9 +95,6 @@ class GisSiteRow(Struct, frozen=True):
     total_risk_code: TotalRiskCode | None
     risk: TotalRisk | None
 
-    def __getitem__(self, name: str) -> object:
-        return getattr(self, name)
-
 
 class GisSiteReport(Struct, frozen=True):
     """One page of sites, by the risk of their GIS."""
@@ -106,9 +103,6 @@ class GisSiteReport(Struct, frozen=True):
     total: int
     by: Ranking
     currency: str
-
-    def __getitem__(self, name: str) -> object:
-        return getattr(self, name)
 
 
 class FleetNorms(Struct, frozen=True):
@@ -147,7 +141,7 @@ def bays(
     limit: int | None = None,
     offset: int = 0,
 ) -> BayReport:
-    """Some of the assessment of each bay, worst first. For treatments, the bays that have or need one."""
+    """Worst first. The treatments view lists only the bays that have a treatment or need one."""
     chosen = [each for each in fleet.summaries(_TYPE, site) if bay in (None, each.asset)]
     if view is View.treatments and bay is None:
         accepted = risk_code(fleet.profile.gis.risk.acceptance.level)
@@ -170,7 +164,7 @@ def bays(
 def substations(
     fleet: Fleet, by: Ranking = Ranking.sum, limit: int | None = None, offset: int = 0
 ) -> GisSiteReport:
-    """Sites by the risk of their GIS, worst first. Bays with no site make up one whose name is null."""
+    """Sites by the risk of their GIS, worst first. Bays with no site are grouped under null."""
     sites: defaultdict[str | None, list[Summary]] = defaultdict(list)
     for summary in fleet.summaries(_TYPE):
         sites[summary.site].append(summary)
@@ -188,7 +182,7 @@ def norms(fleet: Fleet, site: str | None = None) -> FleetNorms:
             continue
         roles = asset.history.registration.get("enclosures", {})
         for enclosure in asset.history.components("sf6"):
-            for field, reading in read_gas(asset.history, enclosure, profile.sf6).levels.items():
+            for field, reading in read_sf6(asset.history, enclosure, profile.sf6).levels.items():
                 if field != "humidity_ppmv":
                     readings[field].append(reading.value)
                 elif enclosure in roles:

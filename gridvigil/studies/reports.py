@@ -11,7 +11,7 @@ from gridvigil.streams.assets.evaluation import Context
 from gridvigil.streams.assets.hvdc.assessment import HvdcLinkAssessment, LinkAvailability
 from gridvigil.streams.assets.registry import class_of
 from gridvigil.streams.assets.site.assessment import LifeCycleSummary, SubstationAssessment, SubstationRisk
-from gridvigil.streams.assets.site.layout import Layout
+from gridvigil.streams.assets.site.inputs import StationInputs
 from gridvigil.streams.assets.site.life_cycle import LifeCycleCost, life_cycle_cost, others_rates
 from gridvigil.streams.assets.site.substation import SubstationAsset
 from gridvigil.streams.assets.site.units import UnitFacts
@@ -105,7 +105,7 @@ def replacements(fleet: Fleet, site: str | None = None) -> ReplacementReport:
     at_sites: dict[str, LifeCycleCost] = {}
     for substation in _substations(fleet, site):
         context = Context(fleet.profile, fleet.as_of_s, substation.state.peers)
-        at_sites |= Layout(substation.counted, context).life_cycle_costs()
+        at_sites |= StationInputs(substation.counted, context).life_cycle_costs()
     summaries = list(fleet.summaries("transformer", site))
     by_site: defaultdict[str | None, dict[str, UnitFacts]] = defaultdict(dict)
     for summary in summaries:
@@ -128,7 +128,7 @@ def replacements(fleet: Fleet, site: str | None = None) -> ReplacementReport:
 
 
 def _substations(fleet: Fleet, site: str | None) -> list[Asset]:
-    """With the unregistered assets that have only load."""
+    """An asset that has load readings but no type counts as one."""
     found = (fleet.asset(summary.asset) for summary in fleet.summaries(site=site) if summary.watches_site)
     return [asset for asset in found if asset and isinstance(class_of(asset.history), SubstationAsset)]
 

@@ -1,6 +1,6 @@
-"""For each class and rule: what raises the alert, a new cause, a marked worsening, and what is no news.
+"""For each class and rule: what raises the alert, a new cause, a marked worsening, and what must not notify.
 
-Events carry a `day` in place of a time. The operator answers on day 40.
+Events carry a `day` in place of a time. The operator acknowledges or shelves the alert on day 40.
 """
 
 from dataclasses import dataclass, field

@@ -4,13 +4,11 @@ Field order is the JSON's key order. msgspec puts keyword-only fields last, so a
 the asset's identity and its explanation.
 """
 
-from typing import Any
-
 from msgspec import UNSET, Struct, UnsetType
 
 from gridvigil.models.evidence import Factor, Reading
 from gridvigil.models.tables import Basis
-from gridvigil.streams.events.event import MAIN_TANK
+from gridvigil.streams.events.event import MAIN_TANK, FieldValues
 from gridvigil.streams.events.quantities import iso
 
 
@@ -65,8 +63,8 @@ class Assessment(_LeadingFields, frozen=True, kw_only=True):
     explanation: list[ExplanationStep] | UnsetType = UNSET
     error: str | UnsetType = UNSET
     # These two hold events' fields as they were sent. The event schema describes them.
-    registration: dict[str, Any]
-    latest: dict[str, dict[str, Any]]
+    registration: FieldValues
+    latest: dict[str, FieldValues]
 
 
 # Unknown fields are forbidden so that, in a JSON Schema, one class's assessment cannot pass as another's.

@@ -1,4 +1,4 @@
-"""What is said of events dated ahead: their feed is reported, and they may raise an alert but clear none."""
+"""Events dated in the future have their feed reported. They may raise an alert, but clear none."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -21,7 +21,7 @@ def clock_findings(history: History, ahead: Sequence[DatedAhead]) -> list[Findin
         if kind in PLAN_KINDS or (series and source == "online" and ended_s(history, series) is not None):
             continue
         subject = feed_subject(kind, component) + ("" if source == "online" else " (manual)")
-        # A sample dated today is hours ahead east of Greenwich, and that is no fault.
+        # East of Greenwich, a sample with today's local date can be hours ahead of UTC. That is normal.
         severity: Severity = "warning" if source == "online" else "info"
         message = partial(_message, history.asset, subject, each)
         findings.append(Finding("feed_clock", subject, severity, message, round(each.last_s - each.heard_s)))
@@ -29,30 +29,32 @@ def clock_findings(history: History, ahead: Sequence[DatedAhead]) -> list[Findin
 
 
 def worse_of(counted: Sequence[Finding], with_ahead: Sequence[Finding]) -> list[Finding]:
-    """Rule by rule. The second are the findings once the readings dated ahead are counted too."""
+    """For each rule, the worse of its findings without and with the readings that are dated ahead."""
     worse = {finding_key(finding): finding for finding in counted}
-    for early in with_ahead:
-        known = worse.get(key := finding_key(early), early)
+    for ahead in with_ahead:
+        known = worse.get(key := finding_key(ahead), ahead)
         sizes = dict(known.sizes)
-        grown = {cause: size for cause, size in early.sizes if size > sizes.get(cause, 0)}
-        adds = bool(grown or early.causes - known.causes)
-        lead = early if (RANK[early.severity], adds) > (RANK[known.severity], False) else known
+        grown = {cause: size for cause, size in ahead.sizes if size > sizes.get(cause, 0)}
+        adds = bool(grown or ahead.causes - known.causes)
+        lead = ahead if (RANK[ahead.severity], adds) > (RANK[known.severity], False) else known
         worse[key] = replace(
             lead,
-            holds=max(known.holds, early.holds, key=RANK.__getitem__),
-            causes=known.causes | early.causes,
-            covers=known.covers | early.covers,
-            lingering=known.lingering | early.lingering,
+            holds=max(known.holds, ahead.holds, key=RANK.__getitem__),
+            causes=known.causes | ahead.causes,
+            covers=known.covers | ahead.covers,
+            lingering=known.lingering | ahead.lingering,
             sizes=tuple((sizes | grown).items()),
-            describe=partial(_described, known, early, {*grown, *early.causes}) if lead.describe else None,
+            describe=partial(_describe_both, known, ahead, {*grown, *ahead.causes})
+            if lead.describe
+            else None,
         )
     return list(worse.values())
 
 
-def _described(known: Finding, early: Finding, early_names: set[str], names: Sequence[str]) -> str:
+def _describe_both(known: Finding, ahead: Finding, ahead_names: set[str], names: Sequence[str]) -> str:
     parts = (
-        (known.describe, [name for name in names if name not in early_names]),
-        (early.describe, [name for name in names if name in early_names]),
+        (known.describe, [name for name in names if name not in ahead_names]),
+        (ahead.describe, [name for name in names if name in ahead_names]),
     )
     return " ".join(describe(own) for describe, own in parts if describe and own)
 

@@ -17,7 +17,7 @@ from gridvigil.streams.history.history import History
 
 
 class Figures(Struct, frozen=True, omit_defaults=True):
-    """The headline figures, stored for lists, totals and metrics. None is unknown, or does not apply."""
+    """The headline figures, stored for lists, totals and metrics. None means unknown or not applicable."""
 
     # 0 (as new) to 1 (as bad as the class's scale goes): orders a mixed fleet worst first.
     badness: float | None = None
@@ -55,7 +55,7 @@ def _unextended(basic: BasicAssessment) -> BasicAssessment:
 
 @dataclass(frozen=True, slots=True)
 class Evaluation:
-    """Costly parts are callables, which run only when someone asks for the whole assessment."""
+    """The slow parts are callables, which run only when someone asks for the whole assessment."""
 
     figures: Figures
     findings: Sequence[Finding] = ()
@@ -81,4 +81,4 @@ class AssetClass(Protocol):
     def evaluate(self, history: History, context: Context) -> Evaluation: ...
 
     def tracker(self, history: History, kind: str, component: str, profile: Profile) -> Prefilter | None:
-        """None has every reading of that feed evaluated: always right, but slow."""
+        """The prefilter of one feed. With None, each of its readings is evaluated: correct, but slow."""

@@ -34,7 +34,7 @@ def feed_findings(
 ) -> tuple[list[Finding], float | None]:
     """The feeds that are silent, stuck or zeroed, and when the next would fall silent.
 
-    That time may pass without an evaluation while readings keep coming: it is then asked again.
+    Ordinary readings do not move that deadline, so the caller must ask again when it passes.
     """
     rules, findings, deadlines_s = context.profile.feeds, [], []
     heard_s = {each.key: each.heard_s for each in ahead}
@@ -68,12 +68,12 @@ def ended_s(history: History, series: Series) -> float | None:
 
 
 class FeedHealthPrefilter:
-    """A `Prefilter` for `feed_findings`."""
+    """The `Prefilter` of `feed_findings`."""
 
     __slots__ = (
         "_allowed_s",
+        "_deadline_changes",
         "_deadline_s",
-        "_moves",
         "_reshapes",
         "_row",
         "_rows",
@@ -87,7 +87,7 @@ class FeedHealthPrefilter:
         self._series, self._rules = series, profile.feeds
         self._deadline_s = silent_at_s(series.times_s, self._rules.silence)
         self._allowed_s = 0.0
-        self._moves = self._reshapes = self._rows = 0
+        self._deadline_changes = self._reshapes = self._rows = 0
         self._row = b""
         self._run: Run | None = None
         self._zeroed = False
@@ -96,35 +96,35 @@ class FeedHealthPrefilter:
         series, rules = self._series, self._rules
         times_s, before_s = series.times_s, self._deadline_s
         rows, gaps = len(times_s), rules.silence.recent_gaps
-        # The cadence stays if the gap that joins the recent ones equals the gap that leaves them.
+        # The cadence is unchanged if the gap that joins the recent ones equals the gap that leaves them.
         if not (
             gaps < self._rows == rows - 1
             and times_s[-1] - times_s[-2] == times_s[-gaps - 1] - times_s[-gaps - 2]
         ):
             self._allowed_s = allowed_silence_s(times_s, rules.silence)
         self._rows, self._deadline_s = rows, times_s[-1] + self._allowed_s
-        # The feed is back from silence, or has sped up so that the deadline on record is too late.
+        # The feed is back from silence, or has sped up so that the stored deadline is too late.
         if times_s[-1] >= before_s or self._deadline_s < before_s:
-            self._moves += 1
+            self._deadline_changes += 1
         results = recent_results(series, 1)
         row = results.tobytes()
         if row != self._row and self._row and results and results[-1] > 0:
             # The usual reading, which is neither a repeat nor all zeros.
             self._row, self._run, self._zeroed = row, None, False
-            return self._moves, False, False
+            return self._deadline_changes, False, False
         if row != self._row or series.reshapes != self._reshapes:
             self._row, self._reshapes, self._run = row, series.reshapes, None
         if self._run is None:
             self._zeroed = _zeroed_since_s(series, rules) is not None
-            # From here on, neither answer changes until the value does.
+            # Once a run is found, it and `_zeroed` hold until the reading changes.
             if _repeats(series, rules.stuck.fewest_readings):
                 self._run = closing_run(series.samples(), rules.stuck)
         stuck = self._run is not None and self._run.is_stuck(rows, times_s[-1])
-        return self._moves, self._zeroed, stuck
+        return self._deadline_changes, self._zeroed, stuck
 
 
 def recent_results(series: Series, readings: int) -> "array[float]":
-    """The newest rows, end to end, without the conditions of their tests."""
+    """The newest rows' values in one flat array, without test conditions such as the method."""
     values = series.values[-readings * len(series.fields) :]
     if series.kind != "oil":
         return values
@@ -139,8 +139,8 @@ def _zeroed_since_s(series: Series, rules: Feeds) -> float | None:
     for value in recent_results(series, rules.zeros.fewest_readings):
         if value and not math.isnan(value):
             return None
-    live = np.flatnonzero(~dead_rows(series.samples(), rules.zeros))
-    first = int(live[-1]) + 1 if len(live) else 0
+    working = np.flatnonzero(~dead_rows(series.samples(), rules.zeros))
+    first = int(working[-1]) + 1 if len(working) else 0
     return series.times_s[first] if len(series.times_s) - first >= rules.zeros.fewest_readings else None
 
 
@@ -162,8 +162,8 @@ def _message(asset: str, subject: str, series: Series, state: str, since_s: floa
     since = day_and_time(since_s)
     if state == "silent":
         cadence = cadence_s(series.times_s, rules.silence)
-        habit = "" if cadence is None else f", though it usually reports within {duration(cadence)}"
-        what = f"has sent nothing since {since}{habit}. The monitor or its link is probably down"
+        usual = "" if cadence is None else f", though it usually reports within {duration(cadence)}"
+        what = f"has sent nothing since {since}{usual}. The monitor or its link is probably down"
         check = "its power and communications"
     elif state == "zeroed":
         what = f"has sent only zeros since {since}. They are ignored, as the monitor has probably failed"

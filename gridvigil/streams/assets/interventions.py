@@ -30,7 +30,7 @@ class InterventionEntry(TypedDict):
     resets: list[Evidence]
 
 
-class Resets:
+class EvidenceResets:
     """Work on the whole asset resets all its components; work on one, only that one and its compartments."""
 
     def __init__(self, history: History, profile: Profile) -> None:
@@ -39,7 +39,7 @@ class Resets:
         self._work = [(record, self._reset_by(record)) for record in history.records("intervention")]
 
     def suppose(self, action: str, component: str, time_s: float) -> None:
-        """Adds work that is only planned, and later than all the rest."""
+        """Adds planned work, for a forecast. It must be later than all the recorded work."""
         record = EventRecord("intervention", time_s, component, "manual", {"action": action})
         self._work.append((record, self._reset_by(record)))
 
@@ -81,7 +81,7 @@ class Resets:
         return view
 
     def latest(self, component: str, actions: tuple[str, ...]) -> Reading[str] | None:
-        """The newest such work that named this very component."""
+        """The newest work with one of these actions that named exactly this component."""
         done = [r for r, _ in self._work if r.component == component and r.fields.get("action") in actions]
         return done[-1].reading("action") if done else None
 

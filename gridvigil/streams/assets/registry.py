@@ -10,13 +10,8 @@ from gridvigil.streams.assets.unregistered import UnregisteredAsset
 from gridvigil.streams.history.history import History
 
 _BY_TYPE: dict[str, AssetClass] = {
-    # NARA
     **dict.fromkeys(NARA_TYPES, NaraAsset()),
-    #
-    # GIS
     "gis_bay": GisBay(),
-    #
-    # HVDC and site risk
     "hvdc_link": HvdcAsset(),
     "substation": SubstationAsset(),
 }

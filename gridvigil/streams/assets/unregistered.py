@@ -16,7 +16,7 @@ _ASSUMED = (
     "The type is not registered. SF6 and discharge readings are held to the norms of GIS, so that a "
     "dangerous one alerts, but there is no PoF or risk."
 )
-# These rest on the readings alone. The rest rest on the failure statistics and costs of GIS bays.
+# These gauges need only the readings. The others need the failure statistics and costs of GIS bays.
 _GAUGES = ("gis_condition_code", "sf6_leak_percent_per_year")
 _UNKNOWN = ("fsi", "risk_levels", "criticality", "pof", "risk", "fmeca", "best_treatment")
 _STEPS = ("health_index",)

@@ -1,4 +1,4 @@
-"""Spares most of a monitor's readings an evaluation of the rules."""
+"""Decides which of a monitor's readings need the rules to be evaluated. Most do not."""
 
 from collections.abc import Hashable
 
@@ -11,7 +11,7 @@ from gridvigil.streams.history.thinning import thinning_of
 
 
 class FeedPrefilter:
-    """The trackers of one feed, with what they said after its last reading."""
+    """A feed's prefilters, of the asset's condition and of the feed's health, with their last digests."""
 
     __slots__ = ("condition", "digest", "feed")
 
@@ -25,18 +25,18 @@ class FeedPrefilter:
 
 
 Prefilters = dict[SeriesKey, FeedPrefilter | None]
-"""Those made so far for one history. None is a feed whose every reading is evaluated."""
+"""The prefilters made so far for one history. None marks a feed whose every reading is evaluated."""
 
 
 def add_prefilter(
-    made: Prefilters, history: History, key: SeriesKey, profile: Profile
+    prefilters: Prefilters, history: History, key: SeriesKey, profile: Profile
 ) -> FeedPrefilter | None:
     series = history.series.get(key)
-    if key in made or not series or not series.times_s or not thinning_of(key[0], key[2]):
+    if key in prefilters or not series or not series.times_s or not thinning_of(key[0], key[2]):
         return None
     if ended_s(history, series) is not None:
         return None  # The reading that revives a feed must set its deadline again.
     asset_class = class_of(history)
     condition = asset_class.tracker(history, key[0], key[1], profile) if asset_class else None
-    made[key] = FeedPrefilter(condition, FeedHealthPrefilter(series, profile)) if condition else None
-    return made[key]
+    prefilters[key] = FeedPrefilter(condition, FeedHealthPrefilter(series, profile)) if condition else None
+    return prefilters[key]

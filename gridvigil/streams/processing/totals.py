@@ -84,7 +84,7 @@ def groups_of(state: AssetState) -> list[Group]:
 
 
 def shares_of(state: AssetState) -> dict[str, int]:
-    """What one asset adds to each of its groups."""
+    """What one asset adds to the counters of each of its groups."""
     if state.summary is None:
         return {}
     figures, shares = state.summary.figures, {"assets": 1}

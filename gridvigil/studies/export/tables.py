@@ -61,11 +61,11 @@ def _present_fields(assessment: Assessment) -> dict[str, object]:
 def _rows(columns: tuple[str, ...], objects: Iterable[object]) -> Rows:
     return [
         list(columns),
-        *([_at(found, path) for path in columns] for found in map(as_json_values, objects)),
+        *([_cell_at(found, path) for path in columns] for found in map(as_json_values, objects)),
     ]
 
 
-def _at(value: Any, path: str) -> Any:
+def _cell_at(value: Any, path: str) -> Any:
     for step in path.split("."):
         value = value.get(step) if isinstance(value, dict) else None
     return ("; ".join(map(str, value)) or None) if isinstance(value, list) else value

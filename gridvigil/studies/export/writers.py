@@ -14,18 +14,20 @@ _FORMULA_START = re.compile(r"\s*[=+\-@＝＋－＠]|[\t\r\n]")
 _FORMULA_INSIDE = re.compile(r'([;\t\r\n])(?=[ "]*[=+\-@])')
 _NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 _TIME_COLUMNS = ("time", "since", "until", "as_of", "installed")
-_WIDEST = 60
+_MAX_COLUMN_WIDTH = 60
 
 
 def as_csv(rows: Rows) -> bytes:
     """CSV has no types, so an apostrophe goes before text that a spreadsheet would run as a formula."""
     text = io.StringIO()
-    csv.writer(text).writerows([_disarmed(c) if isinstance(c, str) else c for c in row] for row in rows)
-    # Without the mark, Excel takes UTF-8 for the local code page.
+    csv.writer(text).writerows(
+        [_as_literal_text(c) if isinstance(c, str) else c for c in row] for row in rows
+    )
+    # Without a byte order mark, Excel takes UTF-8 for the local code page.
     return text.getvalue().encode("utf-8-sig")
 
 
-def _disarmed(text: str) -> str:
+def _as_literal_text(text: str) -> str:
     text = _FORMULA_INSIDE.sub(r"\1'", text)
     return f"'{text}" if _FORMULA_START.match(text) else text
 
@@ -33,12 +35,12 @@ def _disarmed(text: str) -> str:
 def as_xlsx(tables: dict[str, Rows]) -> bytes:
     import openpyxl
 
-    book, packed = openpyxl.Workbook(write_only=True), io.BytesIO()
+    workbook, packed = openpyxl.Workbook(write_only=True), io.BytesIO()
     for name, table in tables.items():
         # Each sheet goes to a temporary file. One left open on a full disk would print a traceback later.
-        with closing(book.create_sheet(name)) as sheet:
+        with closing(workbook.create_sheet(name)) as sheet:
             _write_sheet(sheet, table)
-    book.save(packed)
+    workbook.save(packed)
     return packed.getvalue()
 
 
@@ -50,7 +52,7 @@ def _write_sheet(sheet: Any, table: Rows) -> None:
     sheet.auto_filter.ref = f"A1:{get_column_letter(len(header))}{len(rows) + 1}"
     for number, column in enumerate(zip(header, *rows[:200], strict=True), 1):
         widest = max(len(cell) if isinstance(cell, str) else 10 for cell in column)
-        sheet.column_dimensions[get_column_letter(number)].width = min(widest + 3, _WIDEST)
+        sheet.column_dimensions[get_column_letter(number)].width = min(widest + 3, _MAX_COLUMN_WIDTH)
     times = [str(heading).rpartition(".")[2] in _TIME_COLUMNS for heading in header]
     sheet.append(header)
     for row in rows:

@@ -70,7 +70,7 @@ def trace(events, live, prefiltered):
             patch.setattr("gridvigil.streams.processing.prefilter.class_of", lambda _: None)
         if not live:
             # No tick runs in the past, so an asset ages there only when a reading has it evaluated.
-            for module in ("nara.inputs", "site.layout"):
+            for module in ("nara.inputs", "site.inputs"):
                 patch.setattr(f"gridvigil.streams.assets.{module}.age_years", lambda *_: 34.0)
         today_s = day_start_s(events[0].time_s)
         for event in events:
@@ -144,7 +144,7 @@ RARE = {
     "discharge climbs in a cable": ("cable", climbing("pd", "magnitude_pc", 2000)),
     "discharge surges in a bay": (
         "gis_bay",
-        QUIET_DAYS + hourly("pd", "magnitude_pc", range(21, 300, 30), 288, pattern=True),
+        QUIET_DAYS + hourly("pd", "magnitude_pc", [21 * 1.07**n for n in range(23)], 288, pattern=True),
     ),
     "a repair leaves too few readings to confirm": (
         "circuit_breaker",

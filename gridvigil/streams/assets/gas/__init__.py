@@ -1,1 +1,1 @@
-"""Dissolved gas in an oil-filled asset: its alerts, its diagnosis, and the tracker of its monitor."""
+"""Dissolved gas in an oil-filled asset: its alerts, its diagnosis, and the prefilter of its monitor."""

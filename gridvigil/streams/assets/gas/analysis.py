@@ -19,24 +19,26 @@ from gridvigil.streams.assets.gas.assessment import (
     LabGasRise,
     TriangleDrawing,
 )
-from gridvigil.streams.assets.gas.evidence import Evidence, GasSamples, gather
+from gridvigil.streams.assets.gas.evidence import GasEvidence, GasSamples, gather_evidence
 from gridvigil.streams.assets.gas.messages import FAULTS
-from gridvigil.streams.assets.gas.rules import findings_of
+from gridvigil.streams.assets.gas.rules import gas_findings
 from gridvigil.streams.events.event import MAIN_TANK
 from gridvigil.streams.events.quantities import iso
 from gridvigil.streams.history.history import History
 
 
 class GasAnalysis:
+    """The gas findings and the diagnosis of each of an asset's oil compartments."""
+
     def __init__(self, history: History, profile: Profile) -> None:
         gathered = (
-            gather(history, component, GasSamples.of(history, component, profile), profile.dga)
+            gather_evidence(history, component, GasSamples.of(history, component, profile), profile.dga)
             for component in history.components("dga")
         )
         self._compartments = {evidence.component: evidence for evidence in gathered if evidence}
 
     def findings(self) -> list[Finding]:
-        return [finding for evidence in self._compartments.values() for finding in findings_of(evidence)]
+        return [finding for evidence in self._compartments.values() for finding in gas_findings(evidence)]
 
     def diagnosis(self) -> GasDiagnosis:
         by_name = {
@@ -47,7 +49,7 @@ class GasAnalysis:
         return GasDiagnosis(**asdict(main_tank), components=by_name)
 
 
-def _tank(evidence: Evidence) -> CompartmentDiagnosis:
+def _tank(evidence: GasEvidence) -> CompartmentDiagnosis:
     limits, levels, patterns = evidence.limits, evidence.levels(), evidence.patterns()
     diagnosis, ppm = Diagnosis(), patterns[0]
     # `levels` is tried last, for a gas that is usually over its limit but which noise has just taken under.
@@ -67,7 +69,7 @@ def _tank(evidence: Evidence) -> CompartmentDiagnosis:
     )
 
 
-def _tap_changer(evidence: Evidence, taps: Interpretation) -> CompartmentDiagnosis:
+def _tap_changer(evidence: GasEvidence, taps: Interpretation) -> CompartmentDiagnosis:
     ppm = evidence.patterns()[0]
     enough = taps.heating_ppm(ppm) > taps.rules.least_heating_ppm
     diagnosis = taps.diagnose(ppm) if enough else Diagnosis()
@@ -88,7 +90,7 @@ def _verdict(diagnosis: Diagnosis, ppm: Ppm) -> CompartmentDiagnosis:
     )
 
 
-def _with_trends(verdict: CompartmentDiagnosis, evidence: Evidence) -> CompartmentDiagnosis:
+def _with_trends(verdict: CompartmentDiagnosis, evidence: GasEvidence) -> CompartmentDiagnosis:
     return replace(
         verdict,
         baseline={

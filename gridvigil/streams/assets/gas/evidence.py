@@ -15,7 +15,7 @@ from gridvigil.models.dga.gases import GASES, NITROGEN, OXYGEN, Ppm
 from gridvigil.models.dga.guide import LabRise, Limits, lab_rises, level_limits
 from gridvigil.models.dga.parameters import Dga, Sources
 from gridvigil.models.samples import Samples, borne_out
-from gridvigil.streams.assets.interventions import NEVER_S, Resets
+from gridvigil.streams.assets.interventions import NEVER_S, EvidenceResets
 from gridvigil.streams.events.components import is_selector, is_tap_changer
 from gridvigil.streams.events.event import MAIN_TANK
 from gridvigil.streams.events.quantities import seconds
@@ -23,29 +23,30 @@ from gridvigil.streams.history.history import History
 from gridvigil.streams.history.trust import live_readings
 
 # By gas: the latest value, and its time.
-Latest = dict[str, tuple[float, float]]
+LatestByGas = dict[str, tuple[float, float]]
 
 
 @dataclass(frozen=True, slots=True)
 class GasSamples:
-    """Those since the last work on the oil."""
+    """A compartment's samples since the last work on its oil."""
 
     since_s: float
     lab: Samples
-    live: Samples
+    # Without the zeros of a monitor that has failed.
+    online: Samples
     confirmed: Samples
 
     @classmethod
     def of(cls, history: History, component: str, profile: Profile) -> Self:
         lab, online = history.manual("dga", component), history.online("dga", component)
-        since_s = Resets(history, profile).since_s("gas", component)
+        since_s = EvidenceResets(history, profile).since_s("gas", component)
         if since_s != NEVER_S:
             lab, online = lab.since(since_s), online.since(since_s)
-        live = live_readings(online, profile)
-        return cls(since_s, lab, live, live.confirmed(profile.dga.alerts.agreement_ratio))
+        online = live_readings(online, profile)
+        return cls(since_s, lab, online, online.confirmed(profile.dga.alerts.agreement_ratio))
 
 
-class Mismatch(Struct, frozen=True):
+class LabMismatch(Struct, frozen=True):
     gas: str
     lab_ppm: float
     monitor_ppm: float
@@ -53,8 +54,8 @@ class Mismatch(Struct, frozen=True):
 
 
 @dataclass(slots=True)
-class Evidence:
-    """But for the monitor's values in `raw` and `confirmed`, an ordinary reading changes none of it."""
+class GasEvidence:
+    """All that the gas rules need. An ordinary monitor reading changes only `raw` and `confirmed`."""
 
     asset: str
     component: str
@@ -66,15 +67,15 @@ class Evidence:
     raw: dict[str, float]
     confirmed: dict[str, float]
     monitor_s: float
-    # Those that the monitor has not outlived.
-    lab: Latest
+    # The lab results that still count: one much older than the monitor's last reading does not.
+    lab: LatestByGas
     lab_rises: list[LabRise]
-    mismatches: list[Mismatch]
+    mismatches: list[LabMismatch]
     # None for a tank.
     taps: tap_changer.Interpretation | None
 
     def levels(self) -> dict[str, float]:
-        """A low result from one source does not excuse a high one from the other."""
+        """Each gas's higher value, of the lab's and the monitor's."""
         ppm = self.confirmed | {
             gas: limits.level_ppm(self.confirmed[gas]) for gas, limits in self.rise_limits.items()
         }
@@ -83,7 +84,7 @@ class Evidence:
         return ppm
 
     def rising(self) -> set[str]:
-        """By the monitor or by the lab."""
+        """The gases that the monitor or the lab shows to be rising."""
         online = {gas for gas, limits in self.rise_limits.items() if self.confirmed[gas] > limits.rise_ppm}
         return online | {rise.gas for rise in self.lab_rises}
 
@@ -96,9 +97,9 @@ class Evidence:
         return patterns if lab and self.confirmed else patterns[:1]
 
 
-def gather(history: History, component: str, samples: GasSamples, dga: Dga) -> Evidence | None:
-    """Anchored on the latest sample and not the clock, so that silence changes nothing."""
-    recent = _last_three(samples.live)
+def gather_evidence(history: History, component: str, samples: GasSamples, dga: Dga) -> GasEvidence | None:
+    """Ages are measured from the latest sample, not from now, so a silent monitor changes nothing."""
+    recent = _last_three(samples.online)
     raw = {gas: values[-1] for gas, (values, _) in recent.items()}
     monitor = {
         gas: (borne_out(values[0], values[1], values[2], dga.alerts.agreement_ratio), time_s)
@@ -114,17 +115,17 @@ def gather(history: History, component: str, samples: GasSamples, dga: Dga) -> E
             del lab[gas]
         elif -lab_age_days > dga.sources.monitor_counts_days:
             del monitor[gas], raw[gas]
-    newest_s = max(float(each.times_s[-1]) for each in (samples.lab, samples.live) if len(each))
+    newest_s = max(float(each.times_s[-1]) for each in (samples.lab, samples.online) if len(each))
     installed = history.registration.get("installed")
     age = None if installed is None else age_years(seconds(installed), newest_s)
-    usual = baselines(samples.live, dga.baseline)
+    usual = baselines(samples.online, dga.baseline)
     o2_n2 = _o2_n2(samples, usual, dga.sources)
     taps = tap_changer.interpretation(dga, not is_selector(component)) if is_tap_changer(component) else None
     if taps:
         margins, rises = taps.margins, tap_changer.lab_rises(samples.lab, taps)
     else:
         margins, rises = dga.margins, lab_rises(samples.lab, o2_n2, dga.guide)
-    return Evidence(
+    return GasEvidence(
         history.asset,
         component or MAIN_TANK,
         dga,
@@ -134,7 +135,7 @@ def gather(history: History, component: str, samples: GasSamples, dga: Dga) -> E
         {gas: rise_limits(gas, usual[gas], margins) for gas in monitor if gas in usual},
         raw,
         {gas: value for gas, (value, _) in monitor.items()},
-        float(samples.live.times_s[-1]) if len(samples.live) else -math.inf,
+        float(samples.online.times_s[-1]) if len(samples.online) else -math.inf,
         lab,
         [rise for rise in rises if rise.gas in lab],
         _mismatches(lab, samples.confirmed, dga.sources),
@@ -178,8 +179,8 @@ def _ratio(o2_ppm: float, n2_ppm: float) -> float:
     return o2_ppm / max(n2_ppm, 1e-6)
 
 
-def _mismatches(lab: Latest, confirmed: Samples, sources: Sources) -> list[Mismatch]:
-    """Each lab result against what the monitor last said before it."""
+def _mismatches(lab: LatestByGas, confirmed: Samples, sources: Sources) -> list[LabMismatch]:
+    """Compares each lab result with the monitor's last confirmed reading before it."""
     found = []
     for gas, (lab_ppm, time_s) in lab.items() if len(confirmed) else ():
         edges_s = time_s - sources.monitor_counts_days * DAY_S, time_s
@@ -187,5 +188,5 @@ def _mismatches(lab: Latest, confirmed: Samples, sources: Sources) -> list[Misma
         if reading := before.latest(gas):
             low, high = sorted((lab_ppm, reading.value))
             if high > max(low * sources.mismatch_ratio, low + sources.mismatch_floor_ppm[gas]):
-                found.append(Mismatch(gas, lab_ppm, reading.value, time_s))
+                found.append(LabMismatch(gas, lab_ppm, reading.value, time_s))
     return found

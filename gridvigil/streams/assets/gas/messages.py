@@ -9,7 +9,7 @@ from gridvigil.models.dga.tap_changer import Interpretation
 from gridvigil.models.wording import number
 from gridvigil.streams.alerts.finding import Severity
 from gridvigil.streams.alerts.words import day, duration, listed
-from gridvigil.streams.assets.gas.evidence import Evidence
+from gridvigil.streams.assets.gas.evidence import GasEvidence
 
 FAULTS = {
     "PD": "partial discharge",
@@ -32,9 +32,11 @@ _SUBTYPES = {
 }
 
 
-def level(evidence: Evidence, over: Mapping[str, tuple[int, float, float]], severity: Severity | None) -> str:
+def level(
+    evidence: GasEvidence, over: Mapping[str, tuple[int, float, float]], severity: Severity | None
+) -> str:
     if not over:
-        return _say(
+        return _with_place(
             evidence, "gas levels are still close to their IEEE C57.104 limits. Keep sampling as often."
         )
     levels = listed(
@@ -48,13 +50,15 @@ def level(evidence: Evidence, over: Mapping[str, tuple[int, float, float]], seve
     pattern = max(evidence.patterns(), key=lambda ppm: ppm[next(iter(over))])
     fits = _fits("The pattern", diagnose(pattern, over.keys() | evidence.rising(), evidence.dga.methods))
     step = _next_step(evidence, severity, by_lab=bool(from_lab))
-    return _say(evidence, f"{levels}, over the IEEE C57.104 levels, by {listed(sources)}. {fits}{step}")
+    return _with_place(
+        evidence, f"{levels}, over the IEEE C57.104 levels, by {listed(sources)}. {fits}{step}"
+    )
 
 
-def tap_changer_level(evidence: Evidence, taps: Interpretation, ppm: Ppm) -> str:
+def tap_changer_level(evidence: GasEvidence, taps: Interpretation, ppm: Ppm) -> str:
     diagnosis, gases = taps.diagnose(ppm), _each(ppm, taps.triangle.gases)
     why = "outside normal switching" if taps.switches_load else "in a compartment that switches no load"
-    return _say(
+    return _with_place(
         evidence,
         f"{gases} fall in zone {taps.triangle.diagnose(ppm)} of Duval "
         f"triangle {taps.triangle_number}, {why}. "
@@ -62,7 +66,7 @@ def tap_changer_level(evidence: Evidence, taps: Interpretation, ppm: Ppm) -> str
     )
 
 
-def rate(evidence: Evidence, rising: Sequence[str], gained: Ppm, severity: Severity | None) -> str:
+def rate(evidence: GasEvidence, rising: Sequence[str], gained: Ppm, severity: Severity | None) -> str:
     changes = []
     if rising:
         rises = listed(
@@ -75,32 +79,32 @@ def rate(evidence: Evidence, rising: Sequence[str], gained: Ppm, severity: Sever
     by_gas = {rise.gas: rise for rise in reversed(evidence.lab_rises)}
     if by_gas:
         changes.append(f"in lab samples {listed(map(_lab_rise, reversed(by_gas.values())))}")
-    # The new gas tells of the new fault. Lab results are diagnosed whole, as the guide does.
+    # A monitor's rise is diagnosed from the gas gained. A lab sample is diagnosed whole, as in IEEE C57.104.
     subject, ppm = ("The new gas", gained) if rising else ("The pattern", evidence.patterns()[0])
     if evidence.taps:
         diagnosis = evidence.taps.diagnose(ppm)
     else:
         diagnosis = diagnose(ppm, rising or by_gas, evidence.dga.methods)
     step = _next_step(evidence, severity, by_lab=not rising)
-    return _say(evidence, f"{'; '.join(changes)}. {_fits(subject, diagnosis)}{step}")
+    return _with_place(evidence, f"{'; '.join(changes)}. {_fits(subject, diagnosis)}{step}")
 
 
-def jump(evidence: Evidence, gases: Sequence[str]) -> str:
+def jump(evidence: GasEvidence, gases: Sequence[str]) -> str:
     before = [gas for gas in gases if gas in evidence.confirmed]
     against = f", against a confirmed {_each(evidence.confirmed, before)}" if before else ""
-    return _say(
+    return _with_place(
         evidence,
         f"one monitor reading shows {_each(evidence.raw, gases)}{against}. It is unconfirmed, and may be "
         "a bad reading or the start of a fault. It moves no score. Watch the next reading.",
     )
 
 
-def mismatch(evidence: Evidence) -> str:
+def mismatch(evidence: GasEvidence) -> str:
     gaps = listed(
         f"{NAMES[each.gas]} {number(each.lab_ppm)} ppm against {number(each.monitor_ppm)}"
         for each in evidence.mismatches
     )
-    return _say(
+    return _with_place(
         evidence,
         f"the lab sample of {day(max(each.time_s for each in evidence.mismatches))} contradicts the monitor: "
         f"{gaps}. The monitor may have drifted, or the sample been spoiled. The higher value counts. "
@@ -125,7 +129,7 @@ def tap_changer_news(taps: Interpretation, ppm: Ppm, zone: str, causes: Sequence
     return f"{heating} have reached {number(taps.heating_ppm(ppm))} ppm."
 
 
-def _say(evidence: Evidence, words: str) -> str:
+def _with_place(evidence: GasEvidence, words: str) -> str:
     return f"{evidence.asset} {evidence.component.replace('_', ' ')}: {words}"
 
 
@@ -151,7 +155,7 @@ def _fits(subject: str, diagnosis: Diagnosis) -> str:
     return words + (", going by the key gas alone. " if diagnosis.decided_by == "key_gas" else ". ")
 
 
-def _next_step(evidence: Evidence, severity: Severity | None, by_lab: bool) -> str:
+def _next_step(evidence: GasEvidence, severity: Severity | None, by_lab: bool) -> str:
     if evidence.taps:
         return "Take a lab sample, and plan an inspection of the contacts."
     sample = "a second lab sample" if by_lab else "a lab sample"

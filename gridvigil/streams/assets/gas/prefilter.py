@@ -1,4 +1,4 @@
-"""Follows a gas monitor in plain Python, going over its history only when the day changes."""
+"""The prefilter of the gas rules. It avoids NumPy, and reads the whole history about once a day."""
 
 import math
 from array import array
@@ -14,13 +14,15 @@ from gridvigil.calibration.profile import Profile
 from gridvigil.models.ages import DAY_S, day_start_s
 from gridvigil.models.dga.gases import GASES, NITROGEN
 from gridvigil.models.samples import Samples, borne_out
-from gridvigil.streams.assets.gas.evidence import Evidence, GasSamples, gather
-from gridvigil.streams.assets.gas.rules import edges_ppm, findings_of, jump_ppm
+from gridvigil.streams.assets.gas.evidence import GasEvidence, GasSamples, gather_evidence
+from gridvigil.streams.assets.gas.rules import edges_ppm, gas_findings, jump_ppm
 from gridvigil.streams.history.history import History
 
 
 class RunningScore(Protocol):
-    # A reading after this may change the score in a way that only the whole history shows.
+    """Follows the score that the asset's class takes from the same gases."""
+
+    # After this time, the score must be worked out again from the whole history.
     valid_to_s: float
     digest: Hashable
 
@@ -32,7 +34,10 @@ StartScore = Callable[[str, Samples, Sequence[str], Profile], RunningScore | Non
 
 
 class DgaPrefilter:
-    """The rules themselves judge a reading, but only one that has crossed an edge of theirs."""
+    """Runs the gas rules only when a reading leaves its cell.
+
+    A cell is, for each gas, the interval between two of the rules' limits in which its value lies.
+    """
 
     __slots__ = (
         "_agreement",
@@ -57,7 +62,7 @@ class DgaPrefilter:
         "_score",
         "_series",
         "_start_score",
-        "_zero_is_live",
+        "_zero_is_true",
     )
 
     def __init__(self, history: History, component: str, profile: Profile, start_score: StartScore) -> None:
@@ -65,7 +70,7 @@ class DgaPrefilter:
         self._history, self._component, self._profile = history, component, profile
         self._series = history.series["dga", component, "online"]
         self._agreement = repeat(profile.dga.alerts.agreement_ratio)
-        self._evidence: Evidence | None = None
+        self._evidence: GasEvidence | None = None
         self._score: RunningScore | None = None
         self._findings: Hashable = None
         self._rows = self._reshapes = 0
@@ -86,7 +91,7 @@ class DgaPrefilter:
         return self._findings, self._score.digest if self._score else None
 
     def _take(self) -> bool:
-        """False for a reading that is not just one more like the last."""
+        """Takes in the newest reading. False if it is unusual, so that the history must be read again."""
         series, score = self._series, self._score
         rows, time_s = len(series.times_s), series.times_s[-1]
         if rows != self._rows + 1 or rows >= self._rebuild_at_rows or time_s >= self._rebuild_at_s:
@@ -99,8 +104,8 @@ class DgaPrefilter:
         if math.isnan(sum(row)) or (score and time_s >= score.valid_to_s):
             return False
         if any(row):
-            self._zero_is_live = False
-        elif not self._zero_is_live:
+            self._zero_is_true = False
+        elif not self._zero_is_true:
             return False
         confirmed = list(map(borne_out, self._older, self._newer, row, self._agreement))
         if score:
@@ -109,7 +114,7 @@ class DgaPrefilter:
         cell = self._cell_of(row, confirmed)
         if cell is None or cell != self._cell:
             self._cell = cell
-            self._judge(row, confirmed)
+            self._apply_rules(row, confirmed)
         return True
 
     def _cell_of(self, row: list[float], confirmed: list[float]) -> bytes | None:
@@ -118,7 +123,7 @@ class DgaPrefilter:
             return None
         return bytes(map(bisect_left, self._edges, confirmed))
 
-    def _judge(self, row: list[float], confirmed: list[float]) -> None:
+    def _apply_rules(self, row: list[float], confirmed: list[float]) -> None:
         evidence = self._evidence = self._evidence or self._gather()[0]
         assert evidence
         for gas, raw_ppm, confirmed_ppm in zip(self._gases, row, confirmed, strict=False):
@@ -126,9 +131,9 @@ class DgaPrefilter:
                 evidence.raw[gas], evidence.confirmed[gas] = raw_ppm, confirmed_ppm
         self._findings = _essence(evidence)
 
-    def _gather(self) -> tuple[Evidence | None, GasSamples]:
+    def _gather(self) -> tuple[GasEvidence | None, GasSamples]:
         samples = GasSamples.of(self._history, self._component, self._profile)
-        return gather(self._history, self._component, samples, self._profile.dga), samples
+        return gather_evidence(self._history, self._component, samples, self._profile.dga), samples
 
     def _rebuild(self) -> None:
         series, profile = self._series, self._profile
@@ -144,27 +149,31 @@ class DgaPrefilter:
         self._rebuild_at_rows, self._rebuild_at_s = 0.0, -math.inf
         if evidence and evidence.monitor_s == series.times_s[-1]:
             self._prepare(evidence, samples)
-        # It is a sixth of a cached asset, and on most days no reading leaves its cell.
+        # The evidence is a sixth of a cached asset's memory, and is unused until a reading leaves its cell.
         self._evidence = evidence if self._cell is None else None
 
-    def _prepare(self, evidence: Evidence, samples: GasSamples) -> None:
-        """Sets up the quick path, and says how long it may be used."""
-        dga, live, time_s = self._profile.dga, samples.live, evidence.monitor_s
-        values = live.values[:, self._measured] if self._has_gaps else live.values
+    def _prepare(self, evidence: GasEvidence, samples: GasSamples) -> None:
+        """Sets up `_take`, and the time and the row count at which the history must be read again."""
+        dga, online, time_s = self._profile.dga, samples.online, evidence.monitor_s
+        values = online.values[:, self._measured] if self._has_gaps else online.values
         last = values[-3:]
         if len(last) < 3 or math.isnan(last.sum()):
             return
         self._older, self._newer = last[-2:].tolist()
-        self._zero_is_live = not any(self._newer)
+        self._zero_is_true = not any(self._newer)
         self._rebuild_at_s = day_start_s(time_s) + DAY_S
-        # The monitor's last word before each lab sample is compared with it.
+        # A lab sample is compared with the monitor's last reading before it, which a new reading may be.
         later_s = samples.lab.times_s[samples.lab.times_s > time_s]
         if len(later_s):
             self._rebuild_at_s = min(self._rebuild_at_s, later_s[0] - dga.sources.monitor_counts_days * DAY_S)
         counts = np.count_nonzero(~np.isnan(values), axis=0).tolist()
         short = [dga.baseline.fewest_readings - count for count in counts]
         self._rebuild_at_rows = self._rows + min((n for n in short if n > 0), default=math.inf)
-        if NITROGEN in live.fields and evidence.o2_n2 is None and self._measured[live.fields.index(NITROGEN)]:
+        if (
+            NITROGEN in online.fields
+            and evidence.o2_n2 is None
+            and self._measured[online.fields.index(NITROGEN)]
+        ):
             self._rebuild_at_rows = 0
         limits, gases = evidence.rise_limits, self._gases
         self._rises = array("d", [limits[gas].rise_ppm if gas in limits else math.inf for gas in gases])
@@ -179,5 +188,5 @@ class DgaPrefilter:
         self._cell = self._cell_of(self._newer, list(map(borne_out, *last.tolist(), self._agreement)))
 
 
-def _essence(evidence: Evidence) -> Hashable:
-    return tuple(finding.essence() for finding in findings_of(evidence))
+def _essence(evidence: GasEvidence) -> Hashable:
+    return tuple(finding.essence() for finding in gas_findings(evidence))

@@ -10,19 +10,20 @@ from gridvigil.models.dga.parameters import Alerts
 from gridvigil.models.dga.tap_changer import Interpretation
 from gridvigil.streams.alerts.finding import RANK, Finding, Severity
 from gridvigil.streams.assets.gas import messages
-from gridvigil.streams.assets.gas.evidence import Evidence
+from gridvigil.streams.assets.gas.evidence import GasEvidence
 
-_MOST_TELLING = {ACETYLENE: 4, ETHYLENE: 3, HYDROGEN: 2, METHANE: 1}
+# When several gases trip a rule, the most significant one is quoted.
+_SIGNIFICANCE = {ACETYLENE: 4, ETHYLENE: 3, HYDROGEN: 2, METHANE: 1}
 _HEATING = "heating gases"
 
 
-def findings_of(evidence: Evidence) -> list[Finding]:
+def gas_findings(evidence: GasEvidence) -> list[Finding]:
     rate = _rate(evidence)
     level = _tap_changer_level(evidence, evidence.taps, rate) if evidence.taps else _level(evidence)
     return [found for found in (rate, level, _jump(evidence), _mismatch(evidence)) if found]
 
 
-def edges_ppm(gas: str, evidence: Evidence) -> list[float]:
+def edges_ppm(gas: str, evidence: GasEvidence) -> list[float]:
     """Every confirmed value at which a tank's findings can change, short of a rise or a jump."""
     limits, keep = evidence.limits, 1 - evidence.dga.alerts.level_deadband
     low, high = limits.percentile_90_ppm[gas], limits.percentile_95_ppm[gas]
@@ -34,14 +35,14 @@ def edges_ppm(gas: str, evidence: Evidence) -> list[float]:
     return sorted(edges)
 
 
-def jump_ppm(gas: str, evidence: Evidence) -> float:
+def jump_ppm(gas: str, evidence: GasEvidence) -> float:
     rise = evidence.rise_limits.get(gas)
     if evidence.taps:
         return rise.jump_ppm if rise and gas in evidence.taps.watched_gases else math.inf
     return rise.jump_ppm if rise else evidence.limits.percentile_95_ppm[gas]
 
 
-def _level(evidence: Evidence) -> Finding | None:
+def _level(evidence: GasEvidence) -> Finding | None:
     alerts, limits = evidence.dga.alerts, evidence.limits
     keep = 1 - alerts.level_deadband
     holds: Severity | None = None
@@ -63,25 +64,25 @@ def _level(evidence: Evidence) -> Finding | None:
                 over[gas] = level, percentile, ppm, limit
                 urgent = gas in alerts.critical_rises
                 if not in_lab and rising and (gas in rising or not urgent):
-                    covers.add(f"{gas} {percentile}")  # gas_rate speaks for it.
+                    covers.add(f"{gas} {percentile}")  # gas_rate already reports this gas.
                 # A monitor's gas that only creeps past its 90th percentile is no new fault.
                 elif in_lab or urgent or level == "critical":
                     causes.add(f"{gas} {percentile}")
     if holds is None:
         return None
-    ordered = sorted(over, key=lambda gas: (-RANK[over[gas][0]], -_MOST_TELLING.get(gas, 0), gas))
+    ordered = sorted(over, key=lambda gas: (-RANK[over[gas][0]], -_SIGNIFICANCE.get(gas, 0), gas))
     severity, _, value, threshold = over[ordered[0]] if over else (None, 0, None, None)
     message = partial(messages.level, evidence, {gas: over[gas][1:] for gas in ordered}, severity)
     covers.update(gas for gas in over if gas in rising)
     found = _finding("gas_level", evidence, severity, message, value, threshold, holds, causes, covers)
-    # Under the 95th percentile, a gas that doubles has not gone far.
+    # A size is at least the 95th percentile, so that doubling below that level does not notify again.
     sizes = tuple((gas, _lasting_ppm(gas, evidence, limits.percentile_95_ppm[gas])) for gas in sorted(over))
     describe = partial(messages.gases_now, {gas: each[2] for gas, each in over.items()})
     return replace(found, lingering=frozenset(lingering), sizes=sizes, describe=describe)
 
 
-def _lasting_ppm(gas: str, evidence: Evidence, least_ppm: float) -> float:
-    """A gas's size. A monitor's is its baseline, which noise does not move, unless it is rising."""
+def _lasting_ppm(gas: str, evidence: GasEvidence, least_ppm: float) -> float:
+    """The value whose growth notifies again. A steady monitor's is its baseline, which has no noise."""
     ppm, rise = evidence.confirmed.get(gas, 0.0), evidence.rise_limits.get(gas)
     if rise and ppm <= rise.rise_ppm:
         ppm = rise.median_ppm
@@ -89,7 +90,7 @@ def _lasting_ppm(gas: str, evidence: Evidence, least_ppm: float) -> float:
     return max(_size(ppm, evidence.dga.alerts), lab_ppm, least_ppm)
 
 
-def _tap_changer_level(evidence: Evidence, taps: Interpretation, rate: Finding | None) -> Finding | None:
+def _tap_changer_level(evidence: GasEvidence, taps: Interpretation, rate: Finding | None) -> Finding | None:
     dga, found = evidence.dga, []
     rules = taps.rules
     for ppm in evidence.patterns():
@@ -100,7 +101,7 @@ def _tap_changer_level(evidence: Evidence, taps: Interpretation, rate: Finding |
         if zone and (holds := rules.severities.get(zone)):
             severity = holds if heating > rules.least_heating_ppm else None
             message = partial(messages.tap_changer_level, evidence, taps, ppm)
-            # A milder zone is no news. Nor is anything that a monitor shows while gas_rate speaks for it.
+            # A milder zone does not notify again. Nor does a monitor's rise that gas_rate is reporting.
             covers: set[str] = {
                 other for other, level in rules.severities.items() if RANK[level] < RANK[holds]
             }
@@ -129,7 +130,7 @@ def _tap_changer_level(evidence: Evidence, taps: Interpretation, rate: Finding |
     return max(found, key=lambda finding: (RANK[finding.severity], RANK[finding.holds]), default=None)
 
 
-def _rate(evidence: Evidence) -> Finding | None:
+def _rate(evidence: GasEvidence) -> Finding | None:
     dga, confirmed, limits = evidence.dga, evidence.confirmed, evidence.rise_limits
     held = [gas for gas, limit in limits.items() if confirmed[gas] > limit.holds_ppm]
     if not held and not evidence.lab_rises:
@@ -150,29 +151,29 @@ def _rate(evidence: Evidence) -> Finding | None:
         if rise.to_ppm - rise.from_ppm > dga.margins.floor_ppm[rise.gas]:
             urgent.add(rise.gas)
     # A selector's acetylene may have seeped in from the diverter, so its rise alone is not urgent.
-    excused = evidence.taps.rules.arcing_gases if evidence.taps else ()
-    critical = [gas for gas in dga.alerts.critical_rises if gas not in excused]
+    not_urgent = evidence.taps.rules.arcing_gases if evidence.taps else ()
+    critical = [gas for gas in dga.alerts.critical_rises if gas not in not_urgent]
     holds: Severity = "critical" if urgent.union(held).intersection(critical) else "warning"
     severity: Severity | None = "critical" if urgent.intersection(critical) else "warning" if risen else None
     message = partial(messages.rate, evidence, rising or ([] if risen else held), gained, severity)
     if not risen:
         return _finding("gas_rate", evidence, None, message, holds=holds)
-    # A cause is a fault and not a gas, so the other gases that it makes are no news.
+    # One fault makes several gases. Those that a known fault explains are not separate causes.
     from_lab = {rise.gas for rise in evidence.lab_rises}
     causes = {gas for gas in risen if gas in from_lab or not dga.companions.explain(gas, held, gained)}
     sizes = tuple((gas, _size(risen[gas][0], dga.alerts)) for gas in sorted(causes))
-    value, threshold = risen[max(risen, key=lambda gas: (_MOST_TELLING.get(gas, 0), gas))]
+    value, threshold = risen[max(risen, key=lambda gas: (_SIGNIFICANCE.get(gas, 0), gas))]
     found = _finding("gas_rate", evidence, severity, message, value, threshold, holds, causes)
     describe = partial(messages.gases_now, {gas: each[0] for gas, each in risen.items()})
     return replace(found, sizes=sizes, describe=describe)
 
 
 def _size(ppm: float, alerts: Alerts) -> float:
-    """In steps, so that most readings leave it as it is."""
+    """Rounded down to a step, so that most readings leave it unchanged."""
     return alerts.size_step_ratio ** int(math.log(max(ppm, 1.0), alerts.size_step_ratio))
 
 
-def _jump(evidence: Evidence) -> Finding | None:
+def _jump(evidence: GasEvidence) -> Finding | None:
     jumped = {}
     for gas, ppm in evidence.raw.items():
         limit = jump_ppm(gas, evidence)
@@ -182,7 +183,7 @@ def _jump(evidence: Evidence) -> Finding | None:
             jumped[gas] = ppm, limit
     if not jumped:
         return None
-    value, threshold = jumped[max(jumped, key=lambda gas: (_MOST_TELLING.get(gas, 0), gas))]
+    value, threshold = jumped[max(jumped, key=lambda gas: (_SIGNIFICANCE.get(gas, 0), gas))]
     message = partial(messages.jump, evidence, list(jumped))
     return Finding(
         "gas_jump",
@@ -197,10 +198,10 @@ def _jump(evidence: Evidence) -> Finding | None:
     )
 
 
-def _mismatch(evidence: Evidence) -> Finding | None:
+def _mismatch(evidence: GasEvidence) -> Finding | None:
     if not evidence.mismatches:
         return None
-    worst = max(evidence.mismatches, key=lambda each: _MOST_TELLING.get(each.gas, 0))
+    worst = max(evidence.mismatches, key=lambda each: _SIGNIFICANCE.get(each.gas, 0))
     message = partial(messages.mismatch, evidence)
     gaps_ppm = {each.gas: abs(each.lab_ppm - each.monitor_ppm) for each in evidence.mismatches}
     return Finding(
@@ -218,7 +219,7 @@ def _mismatch(evidence: Evidence) -> Finding | None:
 
 def _finding(
     rule: str,
-    evidence: Evidence,
+    evidence: GasEvidence,
     severity: Severity | None,
     message: partial[str],
     value: float | None = None,

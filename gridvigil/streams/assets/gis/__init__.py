@@ -1,1 +1,1 @@
-"""GIS bays: from an asset's history to the thesis's health index, flags, risk and treatment."""
+"""GIS bays: from an asset's history to the health index, flags, risk and treatments of Purnomoadi 2020."""

@@ -10,11 +10,11 @@ from gridvigil.streams.assets.evaluation import Context, Evaluation, Figures
 from gridvigil.streams.assets.gis import report
 from gridvigil.streams.assets.gis.assessment import GisBayAssessment
 from gridvigil.streams.assets.gis.coding import GasCoding
-from gridvigil.streams.assets.gis.condition import Condition, condition_of
+from gridvigil.streams.assets.gis.condition import BayCondition, condition_of
 from gridvigil.streams.assets.gis.findings import findings
-from gridvigil.streams.assets.gis.options import treatments
+from gridvigil.streams.assets.gis.treatments import treatments
 from gridvigil.streams.assets.prefilter import Prefilter, unscored_prefilter
-from gridvigil.streams.assets.sf6.prefilter import DischargePrefilter, Sf6Prefilter
+from gridvigil.streams.assets.sf6.prefilter import PdPrefilter, Sf6Prefilter
 from gridvigil.streams.history.history import History
 
 UNKNOWN_RATE = "indoor or voltage_kv is unknown, so pof uses the highest rate that could apply."
@@ -41,14 +41,14 @@ class GisBay:
 
     def tracker(self, history: History, kind: str, component: str, profile: Profile) -> Prefilter | None:
         if kind == "pd":
-            return DischargePrefilter(history, component, profile, lambda *_: None)
+            return PdPrefilter(history, component, profile, lambda *_: None)
         if kind == "sf6":
             role = history.registration.get("enclosures", {}).get(component)
             return Sf6Prefilter(history, component, profile, lambda gas: GasCoding(gas, role, profile).grade)
         return unscored_prefilter(kind)
 
 
-def _figures(condition: Condition, profile: Profile) -> Figures:
+def _figures(condition: BayCondition, profile: Profile) -> Figures:
     tables, health, exposure = profile.gis.failure, condition.health, condition.exposure
     severities, fsi = condition.stakes.severities, dict[str, str | None](condition.fsi)
     criticality = failure.criticality(severities, tables.criticality)
@@ -73,7 +73,7 @@ def _figures(condition: Condition, profile: Profile) -> Figures:
     )
 
 
-def _gauges(condition: Condition, profile: Profile) -> dict[str, float]:
+def _gauges(condition: BayCondition, profile: Profile) -> dict[str, float]:
     gauges: dict[str, float] = {}
     if total := total_risk_code(condition.risk_levels, profile.gis.risk.weights.values):
         gauges |= {"gis_risk_level": total.worst, "gis_total_risk_code": total.sum}

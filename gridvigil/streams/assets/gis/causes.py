@@ -1,4 +1,4 @@
-"""What is wrong with a bay, for its standing alerts. What a failure would cost is no part of it."""
+"""The causes of a bay's alerts. They leave out the cost of failure, so a change of costs does not notify."""
 
 from functools import partial
 
@@ -9,9 +9,9 @@ from gridvigil.models.gis.bay import Coded
 from gridvigil.models.gis.indicators import CODES, CONDITIONS
 from gridvigil.models.wording import as_given, number
 from gridvigil.streams.alerts.causes import CauseList
-from gridvigil.streams.assets.gis.condition import Condition, arrester_inspection
+from gridvigil.streams.assets.gis.condition import BayCondition, arrester_inspection
 from gridvigil.streams.assets.gis.wording import ADVICE, evidence, flag_evidence, spaced
-from gridvigil.streams.assets.sf6.findings import WORDS
+from gridvigil.streams.assets.sf6.findings import NAMES_AND_UNITS
 from gridvigil.streams.assets.sf6.signals import trusted_samples
 
 _SAME_FAULT = {"dew_point": "humidity", "density_leak": "leak", "pressure_leak": "leak"}
@@ -29,8 +29,8 @@ def fault_name(coded: Coded) -> str:
     return spaced(_SAME_FAULT.get(coded.indicator, coded.indicator))
 
 
-def bay_causes(condition: Condition, profile: Profile) -> CauseList:
-    """One for each failing code reached, so that an indicator's worsening is news and its easing is not."""
+def bay_causes(condition: BayCondition, profile: Profile) -> CauseList:
+    """Each failing code reached is a cause, so an indicator notifies when it worsens, not when it eases."""
     found, alerts = CauseList(), profile.gis.alerts
     failing = [
         (code, name) for code, name in zip(CODES, CONDITIONS, strict=True) if code >= alerts.failing_code
@@ -47,8 +47,8 @@ def bay_causes(condition: Condition, profile: Profile) -> CauseList:
     return found
 
 
-def _follow(found: CauseList, name: str, coded: Coded, condition: Condition, tables: Causes) -> None:
-    """The size of a failing indicator, as its code soon stops at 100. `sf6_leak` follows a leak's."""
+def _follow(found: CauseList, name: str, coded: Coded, condition: BayCondition, tables: Causes) -> None:
+    """Tracks a failing indicator's value, because its code stops at 100. `sf6_leak` tracks a leak's."""
     advice, reading = ADVICE[coded.indicator], coded.reading
     if fields := _FIELDS.get(fault_name(coded)):
         samples = trusted_samples(condition.history, reading.kind, coded.enclosure)
@@ -61,11 +61,11 @@ def _follow(found: CauseList, name: str, coded: Coded, condition: Condition, tab
 
 
 def _level(enclosure: str, field: str, reading: Reading[float]) -> str:
-    what, unit = WORDS[field]
+    what, unit = NAMES_AND_UNITS[field]
     return f"{enclosure} {what} {number(reading.value, 4)} {unit}".lstrip()
 
 
-def flag_causes(flag: str, condition: Condition, profile: Profile) -> CauseList:
+def flag_causes(flag: str, condition: BayCondition, profile: Profile) -> CauseList:
     """Only two flags rest on evidence that can worsen. The rest follow from age or the registration."""
     found, bay = CauseList(), condition.exposure
     if flag == "interruptions" and bay.interruptions_per_year:

@@ -12,7 +12,7 @@ from gridvigil.models.signals.sf6 import Tightness
 from gridvigil.models.signals.sf6_moisture import humidity_ppmv
 from gridvigil.models.tables import Bands
 from gridvigil.models.wording import as_given, number
-from gridvigil.streams.assets.sf6.signals import Discharge, Gas
+from gridvigil.streams.assets.sf6.signals import PdEvidence, Sf6Evidence
 from gridvigil.streams.events.fields.gis import Bay
 from gridvigil.streams.events.quantities import iso
 from gridvigil.streams.history.history import History
@@ -51,12 +51,12 @@ _GRADED = {
 
 
 class GasCoding:
-    """The norms for one enclosure's gas. The tracker grades a monitor's readings by the same ones."""
+    """The norms for one enclosure's gas. The prefilter grades a monitor's readings by the same ones."""
 
-    def __init__(self, gas: Gas, role: Role | None, profile: Profile) -> None:
+    def __init__(self, gas: Sf6Evidence, role: Role | None, profile: Profile) -> None:
         self._norms, self._magnus = profile.gis.norms, profile.sf6.magnus
         self._humidity, defaults = self._norms.humidity.bands(role), self._norms.defaults
-        # With the role unknown, the lower pressure: it makes a dew point the wetter.
+        # If the role is unknown, assume the lower pressure, at which a dew point means more water.
         assumed_bar = defaults.breaker_pressure_bar if role == "breaker" else defaults.other_pressure_bar
         self.pressure_bar = gas.pressure_bar or assumed_bar
         self._widened = 1 / (1 - defaults.deadband)
@@ -73,8 +73,8 @@ class GasCoding:
         return self.banded(field, value)[1:]
 
 
-def gas_codes(enclosure: str, gas: Gas, role: Role | None, profile: Profile) -> Iterator[Coded]:
-    """D1.1 to D2.6, but for partial discharge."""
+def gas_codes(enclosure: str, gas: Sf6Evidence, role: Role | None, profile: Profile) -> Iterator[Coded]:
+    """Indicators D1.1 to D2.6, except partial discharge."""
     coding, moisture = GasCoding(gas, role, profile), []
     for field, reading in gas.levels.items():
         table, band, held = coding.banded(field, reading.value)
@@ -107,7 +107,7 @@ def gas_codes(enclosure: str, gas: Gas, role: Role | None, profile: Profile) -> 
             yield Coded(enclosure, indicator, table.values[band], reading, table, band, note, held)
 
 
-def discharge_codes(enclosure: str, pd: Discharge, norms: Norms) -> Iterator[Coded]:
+def discharge_codes(enclosure: str, pd: PdEvidence, norms: Norms) -> Iterator[Coded]:
     if found := discharge_code(pd.pattern, pd.growth, norms):
         newest = max(pd.levels.values(), key=lambda reading: reading.time_s)
         pattern = {True: "a pattern", False: "no pattern", None: "pattern unknown"}[pd.pattern]

@@ -1,4 +1,4 @@
-"""A bay as its history shows it today: codes, index, flags and what is at stake."""
+"""A bay as its history shows it today: codes, index, flags and the consequences of a failure."""
 
 from dataclasses import dataclass, field
 from typing import Any
@@ -25,8 +25,8 @@ from gridvigil.streams.assets.gis.coding import (
     inspection_codes,
     short_circuit_codes,
 )
-from gridvigil.streams.assets.sf6.findings import remarks
-from gridvigil.streams.assets.sf6.signals import Discharge, Gas, read_discharge, read_gas
+from gridvigil.streams.assets.sf6.findings import assumption_notes
+from gridvigil.streams.assets.sf6.signals import PdEvidence, Sf6Evidence, read_pd, read_sf6
 from gridvigil.streams.events.event import WHOLE
 from gridvigil.streams.events.fields.gis import Bay
 from gridvigil.streams.events.fields.registration import Registration
@@ -34,22 +34,22 @@ from gridvigil.streams.history.history import History
 
 
 @dataclass(slots=True)
-class Enclosure:
+class EnclosureCondition:
     """Events that name no component make up an enclosure with an empty name."""
 
     name: str
     role: Role | None
-    gas: Gas
-    discharge: Discharge
+    gas: Sf6Evidence
+    discharge: PdEvidence
     # By indicator. Where several fields supply one, the worst.
     codes: dict[str, Coded] = field(default_factory=dict)
 
 
 @dataclass(frozen=True, slots=True)
-class Condition:
+class BayCondition:
     history: History
     bay: Bay
-    enclosures: list[Enclosure]
+    enclosures: list[EnclosureCondition]
     codes: list[Coded]
     switching: bool
     health: Health
@@ -62,7 +62,7 @@ class Condition:
     assumed: list[str]
 
 
-def condition_of(history: History, profile: Profile, as_of_s: float) -> Condition:
+def condition_of(history: History, profile: Profile, as_of_s: float) -> BayCondition:
     gis, bay, common = profile.gis, history.registered(Bay), history.registered(Registration)
     listed: dict[str, Role | None] = dict(bay.enclosures or {})
     roles = listed | {
@@ -87,7 +87,7 @@ def condition_of(history: History, profile: Profile, as_of_s: float) -> Conditio
     cost = failure_cost(stakes, gis.failure, profile.money, lost_load.cost_per_mwh)
     exposure = _exposure(history, bay, common, profile, as_of_s)
     fsi, levels = flags(exposure, gis.fsi), risk_levels(health.index, severities, gis.risk)
-    return Condition(
+    return BayCondition(
         history,
         bay,
         enclosures,
@@ -106,10 +106,10 @@ def condition_of(history: History, profile: Profile, as_of_s: float) -> Conditio
 
 def _enclosure(
     name: str, roles: dict[str, Role | None], history: History, bay: Bay, profile: Profile, assumed: list[str]
-) -> Enclosure:
+) -> EnclosureCondition:
     norms, role, seen = profile.gis.norms, roles[name], history.latest("inspection", name)
-    gas, pd = read_gas(history, name, profile.sf6), read_discharge(history, name, profile.sf6)
-    enclosure, place = Enclosure(name, role, gas, pd), f"{name}: " if name else ""
+    gas, pd = read_sf6(history, name, profile.sf6), read_pd(history, name, profile.sf6)
+    enclosure, place = EnclosureCondition(name, role, gas, pd), f"{name}: " if name else ""
     found = [
         *gas_codes(name, gas, role, profile),
         *discharge_codes(name, pd, norms),
@@ -131,7 +131,7 @@ def _enclosure(
             coded.held = max(each.held for each in found if each.indicator == coded.indicator)
             enclosure.codes[coded.indicator] = coded
 
-    assumed += remarks(gas, pd, name, profile.sf6)
+    assumed += assumption_notes(gas, pd, name, profile.sf6)
     if role is None and "humidity" in enclosure.codes:
         assumed.append(
             f"{place}not listed in enclosures, so humidity is held to a breaker's limits, the stricter."
@@ -147,7 +147,7 @@ def _enclosure(
 
 
 def arrester_inspection(history: History, bay: Bay) -> dict[str, Reading[Any]]:
-    """What was seen of the old arrester says nothing of the new one."""
+    """The latest inspection results since the present arrester was installed."""
     return history.latest(
         "inspection", since_s=-1e18 if bay.arrester_installed is None else bay.arrester_installed
     )

@@ -11,16 +11,16 @@ from gridvigil.models.gis.risk import RiskLevel, risk_code, risk_levels, worst_l
 from gridvigil.models.gis.susceptibility import LEVELS
 from gridvigil.streams.alerts.finding import Finding, Severity
 from gridvigil.streams.assets.gis.causes import bay_causes, fault_name, flag_causes
-from gridvigil.streams.assets.gis.condition import Condition
+from gridvigil.streams.assets.gis.condition import BayCondition
 from gridvigil.streams.assets.gis.wording import ADVICE, FLAG_ADVICE, evidence, flag_evidence, spaced
 from gridvigil.streams.assets.sf6.findings import leak_findings, notices
 
-# The index, its risk and a leak all come of the bay's condition, and reach a person as one notification.
+# The index, risk and leak rules share this origin, so that one fault is one notification.
 _ORIGIN = "bay condition"
 _NAMED_CAUSES = 4
 
 
-def findings(condition: Condition, profile: Profile) -> list[Finding]:
+def findings(condition: BayCondition, profile: Profile) -> list[Finding]:
     found = _index_findings(condition, profile)
     lowest = profile.gis.alerts.warning_fsi
     for flag, level in condition.fsi.items():
@@ -34,7 +34,7 @@ def findings(condition: Condition, profile: Profile) -> list[Finding]:
     return found
 
 
-def _index_findings(condition: Condition, profile: Profile) -> list[Finding]:
+def _index_findings(condition: BayCondition, profile: Profile) -> list[Finding]:
     gis, alerts, index = profile.gis, profile.gis.alerts, condition.health.index
     if index is None:
         return []
@@ -82,9 +82,9 @@ def _distinct(codes: list[Coded]) -> list[Coded]:
     return list(first.values())
 
 
-def _health_message(condition: Condition, failing: list[Coded]) -> str:
+def _health_message(condition: BayCondition, failing: list[Coded]) -> str:
     health, index = condition.health, condition.health.index or 1
-    # The newest evidence is what changed, so it leads even beside an older and worse finding.
+    # The newest evidence is what changed, so it comes before an older and worse finding.
     named = sorted(failing, key=lambda coded: -coded.reading.time_s)[:_NAMED_CAUSES]
     more = f", and {len(failing) - len(named)} more" if len(failing) > len(named) else ""
     return (
@@ -94,7 +94,7 @@ def _health_message(condition: Condition, failing: list[Coded]) -> str:
     )
 
 
-def _risk_message(condition: Condition, over: Sequence[str], failing: list[Coded]) -> str:
+def _risk_message(condition: BayCondition, over: Sequence[str], failing: list[Coded]) -> str:
     levels = ", ".join(
         f"{spaced(name)} {spaced(level)}"
         for name, level in condition.risk_levels.items()
@@ -106,7 +106,7 @@ def _risk_message(condition: Condition, over: Sequence[str], failing: list[Coded
     )
 
 
-def _flag_message(flag: str, condition: Condition) -> str:
+def _flag_message(flag: str, condition: BayCondition) -> str:
     return (
         f"Susceptibility to failure ({spaced(flag)}) is {condition.fsi[flag]}: "
         f"{flag_evidence(flag, condition.exposure)}. {FLAG_ADVICE[flag]}"

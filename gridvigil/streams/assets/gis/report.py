@@ -16,8 +16,8 @@ from gridvigil.models.tables import Bands, Sourced
 from gridvigil.streams.assets.assessment import BasicAssessment, TotalPof
 from gridvigil.streams.assets.evaluation import Figures
 from gridvigil.streams.assets.gis.assessment import EnclosureAssessment, GisBayAssessment
-from gridvigil.streams.assets.gis.condition import Condition, Enclosure
-from gridvigil.streams.assets.gis.options import treatments
+from gridvigil.streams.assets.gis.condition import BayCondition, EnclosureCondition
+from gridvigil.streams.assets.gis.treatments import treatments
 from gridvigil.streams.assets.gis.wording import evidence, flag_evidence
 from gridvigil.streams.assets.sf6.report import sf6_and_pd_values
 
@@ -33,8 +33,8 @@ _FLAG_NEEDS = {
 }
 
 
-def missing(condition: Condition, registration: Collection[str]) -> list[str]:
-    """Event fields, each once. `enclosures` in the assessment says where each indicator is lacking."""
+def missing(condition: BayCondition, registration: Collection[str]) -> list[str]:
+    """The event fields that the bay lacks. `enclosures` says where each is lacking."""
     needs = [name for name in ("type", "enclosures") if name not in registration]
     known = {coded.indicator for coded in condition.codes}
     roles: set[Role | None] = set((condition.bay.enclosures or {}).values()) or {None}
@@ -56,7 +56,7 @@ def missing(condition: Condition, registration: Collection[str]) -> list[str]:
     return list(dict.fromkeys(needs))
 
 
-def failure_modes(condition: Condition, profile: Profile) -> list[RankedMode] | None:
+def failure_modes(condition: BayCondition, profile: Profile) -> list[RankedMode] | None:
     voltage, codes = condition.exposure.voltage_class, condition.health.subsystems
     present = {
         name: codes[name] for name in SUBSYSTEMS if condition.switching or name not in SWITCHING_SUBSYSTEMS
@@ -65,7 +65,7 @@ def failure_modes(condition: Condition, profile: Profile) -> list[RankedMode] | 
 
 
 def assessment(
-    condition: Condition, figures: Figures, profile: Profile, basic: BasicAssessment
+    condition: BayCondition, figures: Figures, profile: Profile, basic: BasicAssessment
 ) -> GisBayAssessment:
     gis, health, exposure, levels = profile.gis, condition.health, condition.exposure, condition.risk_levels
     options = treatments(condition, profile)
@@ -96,7 +96,7 @@ def assessment(
     )
 
 
-def explanation(condition: Condition, figures: Figures, profile: Profile) -> list[Factor]:
+def explanation(condition: BayCondition, figures: Figures, profile: Profile) -> list[Factor]:
     gis, health, exposure = profile.gis, condition.health, condition.exposure
     subsystems = tuple(
         Factor(
@@ -154,7 +154,9 @@ def explanation(condition: Condition, figures: Figures, profile: Profile) -> lis
     return factors
 
 
-def _enclosure(enclosure: Enclosure, condition: Condition, profile: Profile) -> EnclosureAssessment:
+def _enclosure(
+    enclosure: EnclosureCondition, condition: BayCondition, profile: Profile
+) -> EnclosureAssessment:
     possible = applicable(enclosure.role, condition.bay.drive == "spring") | enclosure.codes.keys()
     codes = enclosure.codes
     return EnclosureAssessment(

@@ -3,7 +3,7 @@
 from gridvigil.models.gis.bay import Coded
 from gridvigil.models.gis.susceptibility import Exposure
 from gridvigil.models.wording import as_given, number
-from gridvigil.streams.assets.sf6.findings import AFTER_LEAK, WORDS
+from gridvigil.streams.assets.sf6.findings import LEAK_ADVICE, NAMES_AND_UNITS
 
 _CONTACTS = "The main contacts are likely worn. Measure their resistance and plan an internal inspection."
 _DISCHARGE = "Discharge inside the enclosure is likely. Locate it with a UHF or acoustic survey."
@@ -16,8 +16,8 @@ ADVICE = {
     "short_circuit_count": _CONTACTS,
     "contact_resistance": "A contact is likely degraded. Take a thermal image and plan its repair.",
     "hot_spot": "A conductor joint is likely failing. Take the load off the bay and open the enclosure.",
-    "pressure_leak": AFTER_LEAK,
-    "density_leak": AFTER_LEAK,
+    "pressure_leak": LEAK_ADVICE,
+    "density_leak": LEAK_ADVICE,
     "purity": "Air has likely got in. Repeat the test, then reclaim or replace the gas.",
     "so2": _DISCHARGE,
     "by_products": _DISCHARGE,
@@ -58,18 +58,21 @@ def evidence(coded: Coded) -> str:
     value, note, name = coded.reading.value, coded.note or "", spaced(coded.indicator)
     field, _, rest = note.partition(",")
     if isinstance(value, bool):
-        told = f"{name} {'found' if value else 'not sound'}" if coded.code > 1 else f"{name} sound"
+        phrase = f"{name} {'found' if value else 'not sound'}" if coded.code > 1 else f"{name} sound"
     elif isinstance(value, str):
-        told = f"{name}: {spaced(value)}"
-    elif field in WORDS:
-        told = f"{WORDS[field][0]} {as_given(value)} {WORDS[field][1]}{',' + rest if rest else ''}"
+        phrase = f"{name}: {spaced(value)}"
+    elif field in NAMES_AND_UNITS:
+        quantity, unit = NAMES_AND_UNITS[field]
+        phrase = f"{quantity} {as_given(value)} {unit}{',' + rest if rest else ''}"
     elif note.startswith("%"):
-        told = f"{name} {number(value)} {note}"
+        phrase = f"{name} {number(value)} {note}"
     elif " " in note:
-        told = f"{name} {as_given(value)}, {note}"
+        phrase = f"{name} {as_given(value)}, {note}"
     else:
-        told = f"{spaced(note).removesuffix(' pct')} {as_given(value)}{' %' if note.endswith('_pct') else ''}"
-    return f"{coded.enclosure} {told} (code {coded.code})".lstrip()
+        phrase = (
+            f"{spaced(note).removesuffix(' pct')} {as_given(value)}{' %' if note.endswith('_pct') else ''}"
+        )
+    return f"{coded.enclosure} {phrase} (code {coded.code})".lstrip()
 
 
 def flag_evidence(flag: str, bay: Exposure) -> str:

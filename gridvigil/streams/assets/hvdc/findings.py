@@ -12,12 +12,14 @@ from gridvigil.streams.events.quantities import iso
 
 
 def availability_findings(
-    asset: str, log: OutageLog, goal: Target, ahead: Outlook, profile: Profile
+    asset: str, log: OutageLog, goal: Target, projection: Outlook, profile: Profile
 ) -> list[Finding]:
-    tables, used, allowance = profile.hvdc, ahead.committed_hours, ahead.allowance_hours
+    tables, used, allowance = profile.hvdc, projection.committed_hours, projection.allowance_hours
     spent = used > allowance + 1e-6
-    # Any fault in January would tip the projection, so a good part of the allowance must be gone too.
-    at_risk = used > tables.allowance.warning_share * allowance and ahead.projected_hours > allowance + 1e-6
+    # Early in the year any fault takes the projection over, so much of the allowance must be used too.
+    at_risk = (
+        used > tables.allowance.warning_share * allowance and projection.projected_hours > allowance + 1e-6
+    )
     if not (spent or at_risk):
         return []
 
@@ -33,24 +35,26 @@ def availability_findings(
         return (
             f"{asset}: the {goal.target_pct:.2f} % availability target {outcome}. "
             f"Outages take {used:,.0f} of the year's {allowance:,.0f} hours, "
-            f"and it is heading for {ahead.projected_pct:.2f} %. "
+            f"and it is heading for {projection.projected_pct:.2f} %. "
             f"The largest began on {iso(worst.start_s)[:10]}{cause} "
             f"and takes {lost_hours([worst], start_s, end_s):,.0f} hours. {step}"
         )
 
     severity: Severity = "critical" if spent else "warning"
-    finding = Finding("availability", "allowance", severity, message, ahead.projected_pct, goal.target_pct)
-    return [_causes(log, ahead, profile.causes.outages.least_hours).given_to(finding)]
+    finding = Finding(
+        "availability", "allowance", severity, message, projection.projected_pct, goal.target_pct
+    )
+    return [_causes(log, projection, profile.causes.outages.least_hours).given_to(finding)]
 
 
-def _causes(log: OutageLog, ahead: Outlook, least_hours: float) -> CauseList:
+def _causes(log: OutageLog, projection: Outlook, least_hours: float) -> CauseList:
     found, year = CauseList(), log.year()
     for outage in log.outages:
         hours = lost_hours([outage], *year)
         if not outage.planned and (hours >= least_hours or (hours and outage.open_ended)):
             found.add(f"{outage.part or ''} outage {outage.start_s}", partial(_outage, outage, hours))
-    words = f"outages now take {ahead.committed_hours:,.0f} hours of the year"
-    found.follow("hours lost", ahead.committed_hours, lambda: words)
+    words = f"outages now take {projection.committed_hours:,.0f} hours of the year"
+    found.follow("hours lost", projection.committed_hours, lambda: words)
     return found
 
 

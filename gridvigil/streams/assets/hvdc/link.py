@@ -32,20 +32,22 @@ class HvdcAsset:
         if so_far and so_far.availability_pct is not None:
             gauges["availability_achieved_pct"] = so_far.availability_pct
 
-        ahead, findings, badness = None, [], None
+        projection, findings, badness = None, [], None
         if log and goal:
             start_s, end_s = log.year()
-            ahead = outlook(log.outages, goal, start_s, max(log.today_s, start_s), end_s)
-            gauges["availability_projected_pct"] = ahead.projected_pct
-            gauges["outage_allowance_remaining_hours"] = ahead.remaining_hours
-            findings = availability_findings(history.asset, log, goal, ahead, context.profile)
-            badness = min(ahead.committed_hours / max(ahead.allowance_hours, 1e-9), 1.0)
+            projection = outlook(log.outages, goal, start_s, max(log.today_s, start_s), end_s)
+            gauges["availability_projected_pct"] = projection.projected_pct
+            gauges["outage_allowance_remaining_hours"] = projection.remaining_hours
+            findings = availability_findings(history.asset, log, goal, projection, context.profile)
+            badness = min(projection.committed_hours / max(projection.allowance_hours, 1e-9), 1.0)
         return Evaluation(
             Figures(badness=badness, gauges=gauges),
             findings,
             missing,
             assumed,
-            lambda basic: HvdcLinkAssessment(**asdict(basic), availability=availability(goal, log, ahead)),
+            lambda basic: HvdcLinkAssessment(
+                **asdict(basic), availability=availability(goal, log, projection)
+            ),
             lambda: explanation(goal),
         )
 

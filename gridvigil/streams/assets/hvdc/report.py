@@ -14,13 +14,13 @@ from gridvigil.streams.events.quantities import iso
 _YEARS_SHOWN = 25
 
 
-def availability(goal: Target | None, log: OutageLog | None, ahead: Outlook | None) -> LinkAvailability:
+def availability(goal: Target | None, log: OutageLog | None, projection: Outlook | None) -> LinkAvailability:
     years = _years(goal, log) if log else []
     return LinkAvailability(
         **(asdict(goal) if goal else dict.fromkeys(Target.__struct_fields__)),
         achieved_pct=years[0].availability_pct if log else None,
         last_365_days_pct=_last_365_days_pct(log) if log else None,
-        outlook=ahead,
+        outlook=projection,
         years=years,
     )
 

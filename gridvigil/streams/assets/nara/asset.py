@@ -23,7 +23,7 @@ from gridvigil.streams.assets.nara.assumptions import Assumptions
 from gridvigil.streams.assets.nara.inputs import NaraInputs
 from gridvigil.streams.assets.nara.life_cycle import with_life_cycle
 from gridvigil.streams.assets.nara.prefilter import prefilter_of
-from gridvigil.streams.assets.nara.scores import COMPONENTS, NaraScores, appraise
+from gridvigil.streams.assets.nara.scores import COMPONENTS, NaraScores, nara_scores
 from gridvigil.streams.assets.prefilter import Prefilter
 from gridvigil.streams.history.history import History
 
@@ -36,42 +36,45 @@ class NaraAsset:
 
     def evaluate(self, history: History, context: Context) -> Evaluation:
         inputs = NaraInputs(history, context)
-        appraisal = appraise(inputs)
-        figures = _figures(appraisal, inputs.nara)
+        scores = nara_scores(inputs)
+        figures = _figures(scores, inputs.nara)
         evaluation = Evaluation(
             figures,
-            [*inputs.findings, *findings(inputs, appraisal)],
+            [*inputs.findings, *findings(inputs, scores)],
             list(dict.fromkeys(inputs.missing)),
-            Assumptions(inputs, appraisal),
-            partial(report.assessment, inputs, appraisal, figures),
-            partial(report.explanation, appraisal),
+            Assumptions(inputs, scores),
+            partial(report.assessment, inputs, scores, figures),
+            partial(report.explanation, scores),
         )
-        return with_life_cycle(evaluation, history, appraisal, context.profile)
+        return with_life_cycle(evaluation, history, scores, context.profile)
 
     def tracker(self, history: History, kind: str, component: str, profile: Profile) -> Prefilter | None:
         return prefilter_of(history, kind, component, profile)
 
 
 class ForecastInputs(Struct, frozen=True):
-    """What planning needs of one asset."""
+    """What planning needs to know of one asset."""
 
     components: tuple[Component, ...]
     outlook: Outlook
-    # The class's, for an asset with no replacement_cost.
+    # The class's reference cost, for an asset with no replacement_cost.
     reference_replacement_cost: float
 
 
 def forecast_inputs(
     history: History, context: Context, action: str | None = None, component: str = ""
 ) -> ForecastInputs | None:
-    """None unless it is a NARA asset with an age and any length it needs. With `action`, just after it."""
+    """With `action`, as the asset would be just after that work.
+
+    None if it is not a NARA asset, or lacks its age or a length that it needs.
+    """
     if history.type not in COMPONENTS:
         return None
     inputs = NaraInputs(history, context)
     if action:
         after_s = math.nextafter(max(context.as_of_s, history.newest_s() or -math.inf), math.inf)
         inputs.resets.suppose(action, component, after_s)
-    found = appraise(inputs)
+    found = nara_scores(inputs)
     if (outlook := _outlook(found)) is None or found.consequences is None:
         return None
     reference_cost = outlook.units * found.consequences.reference_replacement_cost
@@ -84,18 +87,18 @@ def _outlook(found: NaraScores) -> Outlook | None:
     return outlook_of(found.family, found.units, found.components, found.failures, found.consequences.by_mode)
 
 
-def _figures(appraisal: NaraScores, nara: Nara) -> Figures:
-    eol, rates, consequences = appraisal.eol, appraisal.pof, appraisal.consequences
+def _figures(scores: NaraScores, nara: Nara) -> Figures:
+    eol, rates, consequences = scores.eol, scores.pof, scores.consequences
     least, most = nara.ageing.eol_new, nara.ageing.eol_most_today
-    at_least = max(part.eol_at_least for part in appraisal.components) if eol is None else eol
+    at_least = max(part.eol_at_least for part in scores.components) if eol is None else eol
     return Figures(
         badness=None if eol is None and at_least == least else (at_least - least) / (most - least),
         eol=eol,
         health_category=None if eol is None else nara.health_category.lookup(eol),
-        years_to_end_of_life=asset_years_to_end_of_life(appraisal.components),
+        years_to_end_of_life=asset_years_to_end_of_life(scores.components),
         pof=rates.total if rates else None,
-        risk=appraisal.risk,
-        outlook=_outlook(appraisal),
+        risk=scores.risk,
+        outlook=_outlook(scores),
         criticality=consequences.criticality if consequences else None,
         high_impact_low_probability=bool(
             consequences and rates and consequences.high_impact_low_probability(rates.by_mode)

@@ -31,10 +31,10 @@ _UNUSED = {
 
 
 class Assumptions(UserList[str]):
-    """Worked out when first read, as most evaluations never are."""
+    """Worked out when first read, because most evaluations are never shown."""
 
-    def __init__(self, inputs: NaraInputs, appraisal: NaraScores) -> None:
-        self._inputs, self._appraisal = inputs, appraisal
+    def __init__(self, inputs: NaraInputs, scores: NaraScores) -> None:
+        self._inputs, self._appraisal = inputs, scores
 
     @cached_property
     def data(self) -> list[str]:  # type: ignore[override]
@@ -107,7 +107,7 @@ def _other_variant(inputs: NaraInputs) -> Iterator[str]:
 
 
 def _old_samples(inputs: NaraInputs) -> Iterator[str]:
-    """Where the score rests on, or has let go of, a sample from before the cut-off."""
+    """Notes old gas samples, which are still scored, and old oil tests, which are not."""
     history, years = inputs.history, inputs.nara.oil.sampling.valid_years
     if history.type not in (None, "transformer", "reactor"):
         return

@@ -1,4 +1,4 @@
-"""Follows NARA's gas score from one confirmed reading to the next, without going over the history."""
+"""Follows NARA's gas score from one confirmed reading to the next, for the gas monitor's prefilter."""
 
 import math
 from bisect import bisect_left
@@ -79,9 +79,9 @@ class TankScore:
         "_from_s",
         "_principals",
         "_scorer",
-        "_summed_for",
         "_tables",
         "_total",
+        "_valid_means",
         "digest",
         "valid_to_s",
     )
@@ -102,7 +102,7 @@ class TankScore:
         # A lab sample that is newer than the feed has already moved the window on.
         covering_s = times_s[measured & own == own]
         self._from_s = float(covering_s[-1]) - window_s if len(covering_s) else -math.inf
-        self.digest = self._summed_up()
+        self.digest = self._new_digest()
 
     def take(self, time_s: float, confirmed: Sequence[float]) -> None:
         scale, own = self._tables.scale, self._scorer.measured
@@ -110,16 +110,16 @@ class TankScore:
         if own and time_s >= self._from_s and eol > self._principals.get(own, -1.0):
             self._principals[own] = eol
             self.valid_to_s = min(self.valid_to_s, time_s + scale.window_days * DAY_S)
-            self._summed_for = _NO_MEANS
+            self._valid_means = _NO_MEANS
         if own == ALL_GASES:
             self._total, self._count = self._total + eol, self._count + 1
-        low, high = self._summed_for
+        low, high = self._valid_means
         if not low * self._count <= self._total <= high * self._count:
-            self.digest = self._summed_up()
+            self.digest = self._new_digest()
 
-    def _summed_up(self) -> Hashable:
-        """Also notes the means of the history for which the answer stays the same."""
-        self._summed_for = _NO_MEANS
+    def _new_digest(self) -> Hashable:
+        """Works out the digest, and the range of the history's mean over which it stays the same."""
+        self._valid_means = _NO_MEANS
         if not self._principals:
             return None
         complete, highest = self._principals.get(ALL_GASES), max(self._principals.values())
@@ -130,7 +130,7 @@ class TankScore:
         if highest != complete:
             return complete, band, highest, table.index(change_pct(highest, mean))
         if complete or not mean:
-            self._summed_for = _means_in_band(complete, table, band)
+            self._valid_means = _means_in_band(complete, table, band)
         return complete, band, highest, band
 
 
@@ -152,11 +152,11 @@ class TapChangerScore:
         self._others = {each: float(scores[row]) for each, row in rows.items() if each != own}
         settled = own in rows and trusted.online[rows[own]] and not any(e & own == e for e in self._others)
         self.valid_to_s = math.inf if settled else -math.inf
-        self.digest = self._summed_up(float(scores[rows[own]]) if own in rows else None)
+        self.digest = self._new_digest(float(scores[rows[own]]) if own in rows else None)
 
     def take(self, time_s: float, confirmed: Sequence[float]) -> None:
-        self.digest = self._summed_up(self._scorer.score(confirmed))
+        self.digest = self._new_digest(self._scorer.score(confirmed))
 
-    def _summed_up(self, own_score: float | None) -> Hashable:
+    def _new_digest(self, own_score: float | None) -> Hashable:
         scores = self._others if own_score is None else self._others | {self._scorer.measured: own_score}
         return (self._table.index(max(scores.values())), ALL_GASES in scores) if scores else None

@@ -1,4 +1,4 @@
-"""An asset's history as NARA's models take it, with what was lacking or at odds along the way."""
+"""An asset's history as NARA's models take it, with notes on missing and contradictory inputs."""
 
 from collections.abc import Callable, Sequence
 from functools import cache, partial
@@ -14,16 +14,16 @@ from gridvigil.models.samples import Samples
 from gridvigil.streams.alerts.finding import Finding
 from gridvigil.streams.assets.evaluation import Context
 from gridvigil.streams.assets.gas.analysis import GasAnalysis
-from gridvigil.streams.assets.interventions import NEVER_S, Resets
-from gridvigil.streams.assets.sf6.signals import Gas, read_discharge, trusted_samples
+from gridvigil.streams.assets.interventions import NEVER_S, EvidenceResets
+from gridvigil.streams.assets.sf6.signals import Sf6Evidence, read_pd, trusted_samples
 from gridvigil.streams.events.fields.nara import Inspection
 from gridvigil.streams.events.quantities import iso, seconds
 from gridvigil.streams.history.history import History
 from gridvigil.streams.history.records import EventRecord
 
-Owns = Callable[[str], bool]
+ComponentFilter = Callable[[str], bool]
 _TEST_ENDINGS = ("_result", "_classification", "_failed", "_change_pct")
-# They tell of the metal along the whole length, which no local repair renews.
+# These describe the metal along the whole length, which no local repair renews.
 _OF_METAL = ("conductor_sample", "corrosion_survey", "sheath_crystallised")
 
 
@@ -41,18 +41,18 @@ class NaraInputs:
         self.as_of_s = context.as_of_s
         self.context = context
         self.nara = context.profile.nara
-        self.resets = Resets(history, context.profile)
+        self.resets = EvidenceResets(history, context.profile)
         self.registration = history.latest("asset")
         self.missing: list[str] = []
         # Defaults, contradictions and events that could not be scored, in words.
         self.notes: list[str] = []
-        # What a class adds to those of every NARA asset.
+        # What only some of NARA's types have.
         self.findings: list[Finding] = []
         self.dissolved_gas: GasAnalysis | None = None
-        self.sf6_by_pole: dict[str, Gas] | None = None
+        self.sf6_by_pole: dict[str, Sf6Evidence] | None = None
         # All the evidence that was scored, though only the worst of it counts: by part, compartment,
         # pole and sensor. An alert's causes come from it.
-        self.services: dict[str, tuple[ServiceRecord, Owns]] = {}
+        self.services: dict[str, tuple[ServiceRecord, ComponentFilter]] = {}
         self.oil: list[Samples] = []
         self.sf6: dict[str, History] = {}
         self.discharge: list[tuple[Reading[int], Callable[[], Samples]]] = []
@@ -84,7 +84,7 @@ class NaraInputs:
             self.notes.append(f"age 0: installed on {date(installed_s)}, after the day assessed")
         return age_years(installed_s, self.as_of_s)
 
-    def service(self, part: str, age: float | None, owns: Owns = any_component) -> ServiceRecord:
+    def service(self, part: str, age: float | None, owns: ComponentFilter = any_component) -> ServiceRecord:
         """The record of one scored part, from the events of the components that it `owns`."""
         facts = self.registration | self.inspected(part, owns)
         defects = [
@@ -97,14 +97,14 @@ class NaraInputs:
         self.services[part] = service, owns
         return service
 
-    def inspected(self, part: str, owns: Owns = any_component) -> dict[str, Reading[Any]]:
-        """Of each field, the worst of the components' latest results."""
+    def inspected(self, part: str, owns: ComponentFilter = any_component) -> dict[str, Reading[Any]]:
+        """For each field, the worst of the components' latest results."""
         worst: dict[str, Reading[Any]] = {}
         for field, found in self.each_inspected(part, owns):
             worst[field] = worse(field, worst.get(field), found)
         return worst
 
-    def each_inspected(self, part: str, owns: Owns) -> list[tuple[str, Reading[Any]]]:
+    def each_inspected(self, part: str, owns: ComponentFilter) -> list[tuple[str, Reading[Any]]]:
         """Each component's latest result of each field."""
         latest: dict[tuple[str, str], EventRecord] = {}
         for record in self.history.records("inspection"):
@@ -124,7 +124,7 @@ class NaraInputs:
         worst = service.facts.get("pd_result")
         for component in self.history.components("pd"):
             view = self.resets.view("pd", "tests", component, part)
-            pd = read_discharge(view, component, self.context.profile.sf6)
+            pd = read_pd(view, component, self.context.profile.sf6)
             if found := latest_pd_result(pd.levels, pd.growth, table):
                 worst = worse("pd_result", worst, found)
                 self.discharge.append((found, partial(trusted_samples, view, "pd", component)))
@@ -141,7 +141,7 @@ class NaraInputs:
         self.registration = demand_ratios(load, rating_mva) | self.registration
 
     def faults(self, evidence: Evidence, part: str) -> list[EventRecord]:
-        """The interruptions that were faults. One that says nothing either way is taken as one."""
+        """The interruptions that were faults. An unplanned one that does not say counts as a fault."""
         faults = []
         for record in self.resets.records("interruption", evidence, part):
             fault = record.fields.get("short_circuit", True if "fault_in" in record.fields else None)
@@ -152,7 +152,7 @@ class NaraInputs:
                 faults.append(record)
         return faults
 
-    def not_scored(self, kinds: Sequence[str], owns: Owns, why: str) -> None:
+    def not_scored(self, kinds: Sequence[str], owns: ComponentFilter, why: str) -> None:
         for kind in kinds:
             if any(map(owns, self.history.components(kind))):
                 self.notes.append(f"{kind} events are not scored: {why}")
@@ -168,21 +168,21 @@ class NaraInputs:
         return since_s
 
     def _in_force(self, records: Sequence[EventRecord]) -> list[Reading[int]]:
-        standing: dict[str | None, list[Reading[int]]] = {}
+        in_force: dict[str | None, list[Reading[int]]] = {}
         for record in records:
             reference, day = record.fields.get("reference"), date(record.time_s)
             if record.fields.get("lifted"):
-                if standing.pop(reference, None) is None:
+                if in_force.pop(reference, None) is None:
                     self.notes.append(
                         f"the restriction lifted on {day} matches none in force by its reference"
                     )
             elif "severity" in record.fields:
                 # With no reference, nothing says that it replaces an earlier one.
-                earlier = standing.get(None, []) if reference is None else []
-                standing[reference] = [*earlier, record.reading("severity")]
-            elif reference not in standing:
+                earlier = in_force.get(None, []) if reference is None else []
+                in_force[reference] = [*earlier, record.reading("severity")]
+            elif reference not in in_force:
                 self.notes.append(f"the restriction of {day} is not scored: it has no severity")
-        return [reading for readings in standing.values() for reading in readings]
+        return [reading for readings in in_force.values() for reading in readings]
 
 
 def worse(field: str, one: Reading[Any] | None, other: Reading[Any]) -> Reading[Any]:

@@ -16,12 +16,12 @@ from gridvigil.streams.history.history import History
 
 
 def with_life_cycle(
-    evaluation: Evaluation, history: History, appraisal: NaraScores, profile: Profile
+    evaluation: Evaluation, history: History, scores: NaraScores, profile: Profile
 ) -> Evaluation:
     """Any other type of asset is left as it is."""
     if history.type != "transformer":
         return evaluation
-    facts = _unit_facts(history, appraisal, profile)
+    facts = _unit_facts(history, scores, profile)
     cost = life_cycle_cost(facts, profile)
     gauges = evaluation.figures.gauges | {"in_service": facts.in_service} | (cost.gauges() if cost else {})
     return replace(
@@ -33,8 +33,8 @@ def with_life_cycle(
     )
 
 
-def _unit_facts(history: History, appraisal: NaraScores, profile: Profile) -> UnitFacts:
-    components, rates = appraisal.components, appraisal.pof
+def _unit_facts(history: History, scores: NaraScores, profile: Profile) -> UnitFacts:
+    components, rates = scores.components, scores.pof
     failures, stated = profile.nara.failures["transformer"], history.registration
 
     def rate_at(eol: float) -> float:
@@ -43,7 +43,7 @@ def _unit_facts(history: History, appraisal: NaraScores, profile: Profile) -> Un
 
     rate = rates.significant + rates.major if rates else None
     by_age = max((part.eol_initial for part in components if part.eol_initial is not None), default=None)
-    risk = appraisal.risk or Risk.of(0.0, 0.0, 0.0, 0.0)
+    risk = scores.risk or Risk.of(0.0, 0.0, 0.0, 0.0)
     return UnitFacts(
         failure_rate=rate,
         major_share=rates.major / rate if rates and rate else None,

@@ -1,4 +1,4 @@
-"""Follows a NARA asset's feeds, so that a reading that stays in its band needs no evaluation."""
+"""The prefilters of NARA's scores: a reading that stays in its band needs no evaluation."""
 
 import math
 from collections.abc import Callable, Hashable
@@ -13,24 +13,24 @@ from gridvigil.models.samples import TEST_CONDITIONS
 from gridvigil.streams.assets.feeds import recent_results
 from gridvigil.streams.assets.nara.gas_prefilter import dga_prefilter
 from gridvigil.streams.assets.prefilter import Prefilter, unscored_prefilter
-from gridvigil.streams.assets.sf6.prefilter import DischargePrefilter, Sf6Prefilter
+from gridvigil.streams.assets.sf6.prefilter import PdPrefilter, Sf6Prefilter
 from gridvigil.streams.events.components import is_tap_changer
 from gridvigil.streams.history.history import History, SeriesKey
 
-Values = dict[str, float]
-Bands = Callable[[Values, DailyPeaks], Hashable]
+ValuesByField = dict[str, float]
+BandsOf = Callable[[ValuesByField, DailyPeaks], Hashable]
 
 
 class BandPrefilter:
     """Sums a feed up by the day, and by the bands that its newest confirmed values fall in."""
 
-    def __init__(self, history: History, kind: str, component: str, causes: Causes, bands: Bands) -> None:
+    def __init__(self, history: History, kind: str, component: str, causes: Causes, bands: BandsOf) -> None:
         self._series, self._bands = history.series[kind, component, "online"], bands
         self._causes, self._peaks = causes, DailyPeaks(causes)
         self._day: Hashable = None
         manual = history.series.get((kind, component, "manual"))
         work = history.records("intervention")
-        # Until three readings have come since a manual sample or an intervention, they may not count.
+        # After a manual sample or an intervention, the next three readings are each evaluated.
         self._settled_from_s = max(
             manual.times_s[-1] if manual and manual.times_s else -math.inf,
             work[-1].time_s if work else -math.inf,
@@ -71,7 +71,7 @@ class WholeDayPrefilter:
 
 
 class AfterInterventionPrefilter:
-    """Another tracker, but for the days after an intervention: it would draw on readings from before."""
+    """Bypasses a prefilter for some days after an intervention, while it would use earlier readings."""
 
     def __init__(self, inner: Prefilter, history: History, key: SeriesKey, days: float) -> None:
         self._inner, self._series = inner, history.series[key]
@@ -107,7 +107,7 @@ def prefilter_of(history: History, kind: str, component: str, profile: Profile) 
     signals, key = profile.sf6, (kind, component, "online")
     if kind == "pd":
         table = nara.cable.pd_magnitude_pc if history.type == "cable" else tables.pd_magnitude_pc
-        discharge = DischargePrefilter(history, component, profile, lambda _, pc: table.index(pc))
+        discharge = PdPrefilter(history, component, profile, lambda _, pc: table.index(pc))
         return AfterInterventionPrefilter(discharge, history, key, signals.pd_growth.fitting.window_days)
     if kind == "sf6":
         scored = vars(nara.circuit_breaker.sf6_condition)
@@ -121,7 +121,7 @@ def prefilter_of(history: History, kind: str, component: str, profile: Profile) 
     return unscored_prefilter(kind)
 
 
-def _oil_bands(tables: Oil, tests: OilTests, values: Values, peaks: DailyPeaks) -> Hashable:
+def _oil_bands(tables: Oil, tests: OilTests, values: ValuesByField, peaks: DailyPeaks) -> Hashable:
     bands: list[Hashable] = [values.get("furan_ppb")]
     for field, value in values.items():
         if field == "moisture_ppm":
@@ -135,7 +135,7 @@ def _oil_bands(tables: Oil, tests: OilTests, values: Values, peaks: DailyPeaks) 
     return tuple(bands)
 
 
-def _pd_bands(table: MagnitudeBands, values: Values, peaks: DailyPeaks) -> Hashable:
+def _pd_bands(table: MagnitudeBands, values: ValuesByField, peaks: DailyPeaks) -> Hashable:
     pattern, growth, magnitude_pc = (values.get(field) for field in PD_FIELDS)
     if magnitude_pc is None:
         return pattern, growth

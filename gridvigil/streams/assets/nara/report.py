@@ -26,7 +26,7 @@ from gridvigil.streams.assets.sf6.report import sf6_values
 
 
 def assessment(
-    inputs: NaraInputs, appraisal: NaraScores, figures: Figures, basic: BasicAssessment
+    inputs: NaraInputs, scores: NaraScores, figures: Figures, basic: BasicAssessment
 ) -> NaraAssessment:
     nara = NaraAssessment(
         **asdict(basic),
@@ -34,14 +34,14 @@ def assessment(
         health_category=figures.health_category,
         years_to_end_of_life=figures.years_to_end_of_life,
         variant=inputs.nara.variant,
-        components={part.name: _component(part) for part in appraisal.components},
-        pof=appraisal.pof,
+        components={part.name: _component(part) for part in scores.components},
+        pof=scores.pof,
         failure_probability=None if figures.pof is None else -math.expm1(-figures.pof),
-        risk=appraisal.risk,
+        risk=scores.risk,
         criticality=figures.criticality,
         high_impact_low_probability=figures.high_impact_low_probability,
-        consequences=appraisal.consequences.by_mode_name() if appraisal.consequences else None,
-        forecast=_forecast(appraisal, inputs.nara),
+        consequences=scores.consequences.by_mode_name() if scores.consequences else None,
+        forecast=_forecast(scores, inputs.nara),
         interventions=inputs.resets.entries(),
     )
     if inputs.dissolved_gas:
@@ -59,29 +59,25 @@ def _component(part: Component) -> ComponentAssessment:
     return ComponentAssessment(**fields)
 
 
-def _forecast(appraisal: NaraScores, nara: Nara) -> list[AssetForecastYear] | None:
-    if (eols := eol_by_year(appraisal.components, nara.forecast.years, nara.ageing)) is None:
+def _forecast(scores: NaraScores, nara: Nara) -> list[AssetForecastYear] | None:
+    if (eols := eol_by_year(scores.components, nara.forecast.years, nara.ageing)) is None:
         return None
-    years, curve = [], appraisal.failures.curve
+    years, curve = [], scores.failures.curve
     for eol, relative in zip(
         eols.tolist(), relative_pof(eols, curve.c, curve.eol_limit).tolist(), strict=True
     ):
-        rates = pof_at(relative, appraisal.failures, appraisal.units) if appraisal.units else None
-        risk = appraisal.consequences.risk(rates.by_mode) if appraisal.consequences and rates else None
+        rates = pof_at(relative, scores.failures, scores.units) if scores.units else None
+        risk = scores.consequences.risk(rates.by_mode) if scores.consequences and rates else None
         years.append(AssetForecastYear(eol, rates, risk))
     return years
 
 
-def explanation(appraisal: NaraScores) -> list[Factor]:
-    weights = [f"{as_given(part.weight)} × {part.name}" for part in appraisal.components if part.weight]
+def explanation(scores: NaraScores) -> list[Factor]:
+    weights = [f"{as_given(part.weight)} × {part.name}" for part in scores.components if part.weight]
     note = " + ".join(weights) + ", or a part that is found to be bad" if weights else "the worst component"
-    tree = [
-        Factor(
-            "EoL", appraisal.eol, note=note, parts=tuple(part.explanation for part in appraisal.components)
-        )
-    ]
-    if rates := appraisal.pof:
-        curve, k = appraisal.failures.curve, appraisal.failures.k
+    tree = [Factor("EoL", scores.eol, note=note, parts=tuple(part.explanation for part in scores.components))]
+    if rates := scores.pof:
+        curve, k = scores.failures.curve, scores.failures.k
         modes = tuple(
             Factor(mode, rate, source=k.source, basis=k.basis, note=f"K is {number(getattr(k, mode), 5)}")
             for mode, rate in zip(MODES, rates.by_mode, strict=True)
@@ -93,6 +89,6 @@ def explanation(appraisal: NaraScores) -> list[Factor]:
         tree.append(
             Factor("PoF", rates.total, source=curve.source, basis=curve.basis, note=note, parts=modes)
         )
-    if appraisal.consequences:
-        tree.append(appraisal.consequences.explain())
+    if scores.consequences:
+        tree.append(scores.consequences.explain())
     return tree

@@ -9,7 +9,7 @@ from gridvigil.models.nara.component import Component
 from gridvigil.models.nara.forecast import asset_eol
 from gridvigil.models.nara.pof import Failures, Family, Pof, pof
 from gridvigil.streams.assets.nara.components import breaker, cable, lines, transformer
-from gridvigil.streams.assets.nara.consequences import Consequences, consequences_of
+from gridvigil.streams.assets.nara.consequences import FailureConsequences, consequences_of
 from gridvigil.streams.assets.nara.inputs import NaraInputs
 
 COMPONENTS: dict[str, Callable[[NaraInputs], list[Component]]] = {
@@ -32,7 +32,7 @@ class NaraScores:
     # The length in km of a cable or conductor, None if that is unknown, and 1 for any other asset.
     units: float | None
     # None for an asset that is not registered.
-    consequences: Consequences | None
+    consequences: FailureConsequences | None
     pof: Pof | None
     risk: Risk | None
 
@@ -42,7 +42,7 @@ class NaraScores:
         return max(self.components, key=lambda part: (part.eol or 0.0) * (part.governs or part.weight))
 
 
-def appraise(inputs: NaraInputs) -> NaraScores:
+def nara_scores(inputs: NaraInputs) -> NaraScores:
     history, profile = inputs.history, inputs.context.profile
     kind = history.type or "transformer"
     components = COMPONENTS[kind](inputs)

@@ -1,4 +1,4 @@
-"""The `sf6_leak` rule, and the notices about readings that are not yet to be believed."""
+"""The `sf6_leak` rule, and the notices about unconfirmed or contradicted readings."""
 
 from collections.abc import Sequence
 from functools import partial
@@ -11,10 +11,10 @@ from gridvigil.models.signals.sf6_parameters import Sf6Signals
 from gridvigil.models.wording import as_given, number
 from gridvigil.streams.alerts.causes import CauseList
 from gridvigil.streams.alerts.finding import RANK, Finding, Severity
-from gridvigil.streams.assets.sf6.signals import Discharge, Gas, moisture_disagreement
+from gridvigil.streams.assets.sf6.signals import PdEvidence, Sf6Evidence, moisture_disagreement
 from gridvigil.streams.events.quantities import iso
 
-WORDS = {
+NAMES_AND_UNITS = {
     "humidity_ppmv": ("humidity", "ppmV"),
     "dew_point_c": ("dew point", "°C"),
     "purity_pct": ("SF6 purity", "%"),
@@ -27,29 +27,31 @@ WORDS = {
     "pressure_20c_bar": ("SF6 pressure", "bar"),
     "density_kg_m3": ("SF6 density", "kg/m³"),
 }
-_AFTER_LOSS = (
+_SUDDEN_LOSS_ADVICE = (
     "A seal, valve or rupture disc has likely failed. Read the local gauge now, and do not switch below the "
     "lock-out pressure."
 )
-AFTER_LEAK = "An aged seal or a corroded flange is likely. Find the leak with a detector and plan its repair."
+LEAK_ADVICE = (
+    "An aged seal or a corroded flange is likely. Find the leak with a detector and plan its repair."
+)
 
 
-def leak_findings(gas: Gas, component: str, profile: Profile, origin: str) -> list[Finding]:
-    """At most one, whose subject is the enclosure."""
+def leak_findings(gas: Sf6Evidence, component: str, profile: Profile, origin: str) -> list[Finding]:
+    """At most one finding, whose subject is the enclosure."""
     if not gas.current and not gas.top_ups:
         return []
     signals = profile.sf6
     limits, loss, found = signals.leak_alert, gas.sudden_loss(), gas.leak()
     rate_pct = found[1].at_least_pct if found else 0.0
-    doubted = [t for t in gas.current if t.gauge.online and t.recent and t.lost_pct(t.recent[-1])]
+    unconfirmed = [t for t in gas.current if t.gauge.online and t.recent and t.lost_pct(t.recent[-1])]
     tripped: dict[str, Severity | None] = {
         "sudden loss": "critical" if loss else None,
         "leak rate": limits.level(rate_pct),
         "top-ups": "warning" if _often_topped_up(gas, signals) else None,
     }
-    levels: list[Severity | None] = [*tripped.values(), "info" if doubted else None]
+    levels: list[Severity | None] = [*tripped.values(), "info" if unconfirmed else None]
     severity = max(levels, key=RANK.__getitem__)
-    # Two site readings do not flutter, so they need no deadband.
+    # A rate from two site readings changes only with the next one, so it needs no deadband.
     leaking = limits.held(rate_pct) if found and found[1].fitted else limits.level(rate_pct)
     holds = leaking if RANK[leaking] > RANK[severity] else severity
     if holds is None:
@@ -57,17 +59,17 @@ def leak_findings(gas: Gas, component: str, profile: Profile, origin: str) -> li
 
     def message() -> str:
         if severity == "info":
-            fall = _fall(doubted[0], doubted[0].recent[-1])
-            return at(component, f"{fall} in one reading, not yet confirmed. Read the local gauge.")
-        told = [_fall(loss[0], loss[0].present or 0.0)] if loss else []
+            fall = _fall(unconfirmed[0], unconfirmed[0].recent[-1])
+            return _naming(component, f"{fall} in one reading, not yet confirmed. Read the local gauge.")
+        phrases = [_fall(loss[0], loss[0].present or 0.0)] if loss else []
         if found and leaking:
-            told.append(_rate(*found))
+            phrases.append(_rate(*found))
         if tripped["top-ups"]:
-            told.append(_top_ups(gas))
-        return at(component, f"{'. '.join(told)}. {_AFTER_LOSS if loss else AFTER_LEAK}")
+            phrases.append(_top_ups(gas))
+        return _naming(component, f"{'. '.join(phrases)}. {_SUDDEN_LOSS_ADVICE if loss else LEAK_ADVICE}")
 
     if loss or severity == "info":
-        value = loss[1] if loss else doubted[0].lost_pct(doubted[0].recent[-1])
+        value = loss[1] if loss else unconfirmed[0].lost_pct(unconfirmed[0].recent[-1])
         threshold = signals.leakage.sudden_pct
     elif leaking:
         value, threshold = rate_pct, limits.critical if severity == "critical" else limits.warning
@@ -84,7 +86,7 @@ def leak_findings(gas: Gas, component: str, profile: Profile, origin: str) -> li
         causes.lingering.add("leak rate")
     if tripped["top-ups"]:
         causes.add("top-ups", partial(_top_ups, gas), size=len(gas.top_ups))
-    # A line through a sudden loss only tells of that loss again.
+    # A rate fitted through a sudden loss reflects that same loss, so it is not a new cause.
     covers = frozenset(["leak rate"] if loss and leaking else [])
     finding = Finding(
         "sf6_leak",
@@ -100,12 +102,12 @@ def leak_findings(gas: Gas, component: str, profile: Profile, origin: str) -> li
     return [causes.given_to(finding)]
 
 
-def notices(rule: str, component: str, *signals: Gas | Discharge) -> list[Finding]:
+def notices(rule: str, component: str, *signals: Sf6Evidence | PdEvidence) -> list[Finding]:
     """`info` findings: a large jump that is not confirmed, and a site test that contradicts the monitor."""
     return [
         Finding(
             rule,
-            f"{component} {WORDS[each.field][0]} {what}".lstrip(),
+            f"{component} {NAMES_AND_UNITS[each.field][0]} {what}".lstrip(),
             "info",
             partial(words, component, each),
             each.reading.value,
@@ -123,24 +125,28 @@ def notices(rule: str, component: str, *signals: Gas | Discharge) -> list[Findin
     ]
 
 
-def remarks(gas: Gas, pd: Discharge, component: str, signals: Sf6Signals) -> list[str]:
+def assumption_notes(gas: Sf6Evidence, pd: PdEvidence, component: str, signals: Sf6Signals) -> list[str]:
     """For an assessment's `assumed`."""
-    said = [_contradiction(component, each) for each in (*gas.contradictions, *pd.contradictions)]
+    notes = [_contradiction(component, each) for each in (*gas.contradictions, *pd.contradictions)]
     if disagreement := moisture_disagreement(gas, signals):
-        said.append(at(component, disagreement))
+        notes.append(_naming(component, disagreement))
     if any(each.steady for each in gas.current):
-        said.append(at(component, "The pressure has no gas_temp_c and no daily swing: taken as corrected."))
+        notes.append(
+            _naming(component, "The pressure has no gas_temp_c and no daily swing: taken as corrected.")
+        )
     elif gas.current and not any(each.gauge.corrected for each in gas.current):
-        said.append(at(component, "The pressure has no gas_temp_c: only a loss beyond the weather's counts."))
-    return said
+        notes.append(
+            _naming(component, "The pressure has no gas_temp_c: only a loss beyond the weather's counts.")
+        )
+    return notes
 
 
-def at(component: str, words: str) -> str:
+def _naming(component: str, words: str) -> str:
     return f"{component}: {words}" if component else words
 
 
-def _often_topped_up(gas: Gas, signals: Sf6Signals) -> bool:
-    """Unless the readings since the last top-up show that the leak was mended."""
+def _often_topped_up(gas: Sf6Evidence, signals: Sf6Signals) -> bool:
+    """False if the readings since the last top-up show that the leak was repaired."""
     if len(gas.top_ups) < signals.top_ups.count:
         return False
     leaks, last_s = [each.leak for each in gas.current if each.leak], gas.top_ups[-1][0]
@@ -149,18 +155,18 @@ def _often_topped_up(gas: Gas, signals: Sf6Signals) -> bool:
     )
 
 
-def _top_ups(gas: Gas) -> str:
+def _top_ups(gas: Sf6Evidence) -> str:
     kg, first = sum(kg for _, kg in gas.top_ups), iso(gas.top_ups[0][0])[:10]
     return f"SF6 was topped up {len(gas.top_ups)} times since {first}, {as_given(kg)} kg in all"
 
 
 def _difference(each: Discrepancy, _: Sequence[str]) -> str:
-    name, unit = WORDS[each.field]
+    name, unit = NAMES_AND_UNITS[each.field]
     return f"the difference in {name} is now {number(abs(each.reading.value - each.expected))} {unit}."
 
 
 def _fall(gauge: Tightness, value: float) -> str:
-    name, unit = WORDS[gauge.gauge.field]
+    name, unit = NAMES_AND_UNITS[gauge.gauge.field]
     unit += " at 20 °C" if unit == "bar" and gauge.gauge.corrected else ""
     return f"{name} fell from {gauge.reference:.2f} to {value:.2f} {unit} ({gauge.lost_pct(value):.1f} %)"
 
@@ -169,14 +175,14 @@ def _rate(gauge: Tightness, leak: Leak) -> str:
     how = "a line through the daily readings" if leak.fitted else "two readings"
     least = f" (at least {leak.at_least_pct:.1f})" if leak.rate_pct - leak.at_least_pct >= 0.1 else ""
     return (
-        f"{WORDS[gauge.gauge.field][0]} is falling by {leak.rate_pct:.1f} % a year{least}, "
+        f"{NAMES_AND_UNITS[gauge.gauge.field][0]} is falling by {leak.rate_pct:.1f} % a year{least}, "
         f"by {how} from {iso(leak.from_s)[:10]} to {iso(leak.until_s)[:10]}"
     )
 
 
 def _jump(component: str, jump: Discrepancy) -> str:
-    name, unit = WORDS[jump.field]
-    return at(
+    name, unit = NAMES_AND_UNITS[jump.field]
+    return _naming(
         component,
         f"One reading of {name} went from {as_given(jump.expected)} to "
         f"{as_given(jump.reading.value)} {unit}. "
@@ -185,8 +191,8 @@ def _jump(component: str, jump: Discrepancy) -> str:
 
 
 def _contradiction(component: str, test: Discrepancy) -> str:
-    name, unit = WORDS[test.field]
-    return at(
+    name, unit = NAMES_AND_UNITS[test.field]
+    return _naming(
         component,
         f"The site test of {iso(test.reading.time_s)[:10]} found {name} of "
         f"{number(test.reading.value, 4)} {unit}, "

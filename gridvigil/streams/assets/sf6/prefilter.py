@@ -1,7 +1,7 @@
-"""Trackers for online `sf6` and `pd` feeds.
+"""Prefilters for online `sf6` and `pd` feeds.
 
 Fits and reference levels come from completed days, so within a day only the last three readings of each
-quantity matter. A tracker reads the history again when the day changes or anything unusual comes.
+quantity matter. A prefilter reads the history again when the day changes or anything unusual comes.
 """
 
 import math
@@ -20,9 +20,9 @@ from gridvigil.streams.assets.sf6.signals import (
     GAUGES,
     NEVER_ZERO,
     PD_LEVELS,
-    Gas,
-    read_discharge,
-    read_gas,
+    Sf6Evidence,
+    read_pd,
+    read_sf6,
     without_dropouts,
 )
 from gridvigil.streams.history.history import History
@@ -43,9 +43,9 @@ class _EnclosurePrefilter(ABC):
         self._series = history.series[kind, component, "online"]
         manual = history.series.get((kind, component, "manual"))
         self._tested_s = manual.times_s[-1] if manual and manual.times_s else -math.inf
-        self._seen = self._reshapes = self._readings = 0
+        self._rows = self._reshapes = self._rebuilds = 0
         self._day = math.nan
-        # Only for quantities that are confirmed, were read today, and since the last site test.
+        # The last three readings of each quantity that was read today, and after the last site test.
         self._recent: dict[Hashable, list[float]] = {}
         self._states: dict[Hashable, Hashable] = {}
         self._grade: Grade = exactly
@@ -53,23 +53,23 @@ class _EnclosurePrefilter(ABC):
     def digest(self) -> Hashable:
         series = self._series
         count = len(series.times_s)
-        if count != self._seen or series.reshapes != self._reshapes:
-            next_today = count == self._seen + 1 and series.times_s[-1] // DAY_S == self._day
+        if count != self._rows or series.reshapes != self._reshapes:
+            next_today = count == self._rows + 1 and series.times_s[-1] // DAY_S == self._day
             if not (next_today and series.reshapes == self._reshapes and self._take(self._newest())):
-                self._readings += 1
+                self._rebuilds += 1
                 self._day, self._recent, self._states = series.times_s[-1] // DAY_S, {}, {}
                 self._peaks = DailyPeaks(self._causes)
-                self._read()
-            self._seen, self._reshapes = count, series.reshapes
-        return self._readings, *self._states.values()
+                self._rebuild()
+            self._rows, self._reshapes = count, series.reshapes
+        return self._rebuilds, *self._states.values()
 
     @abstractmethod
-    def _read(self) -> None:
+    def _rebuild(self) -> None:
         """Starts again from the whole history."""
 
     @abstractmethod
     def _take(self, reading: dict[str, float]) -> bool:
-        """False if the reading is more than this can follow."""
+        """Takes in one reading. False if it is unusual, so that the history must be read again."""
 
     def _newest(self) -> dict[str, float]:
         fields = self._series.fields
@@ -109,14 +109,14 @@ class Sf6Prefilter(_EnclosurePrefilter):
         history: History,
         component: str,
         profile: Profile,
-        grading: Callable[[Gas], Grade] = lambda _: exactly,
+        grading: Callable[[Sf6Evidence], Grade] = lambda _: exactly,
     ) -> None:
         super().__init__(history, "sf6", component, profile)
         self._grading = grading
         self._gauges: dict[Hashable, Tightness] = {}
 
-    def _read(self) -> None:
-        gas = read_gas(self._history, self._component, self._signals)
+    def _rebuild(self) -> None:
+        gas = read_sf6(self._history, self._component, self._signals)
         self._grade = self._grading(gas)
         self._follow_levels(GAS_LEVELS)
         self._gauges = {(t.gauge.field, t.gauge.corrected): t for t in gas.gauges if t.gauge.online}
@@ -152,15 +152,15 @@ class Sf6Prefilter(_EnclosurePrefilter):
             self._states[key] = lost_pct and self._causes.following.stepped(lost_pct), recent[2] < gauge.floor
 
 
-class DischargePrefilter(_EnclosurePrefilter):
+class PdPrefilter(_EnclosurePrefilter):
     """`grade` is asked about `magnitude_pc` only: pattern and growth are always followed."""
 
     def __init__(self, history: History, component: str, profile: Profile, grade: Grade = exactly) -> None:
         super().__init__(history, "pd", component, profile)
         self._grade = lambda name, value: grade(name, value) if name == "magnitude_pc" else value
 
-    def _read(self) -> None:
-        pd = read_discharge(self._history, self._component, self._signals)
+    def _rebuild(self) -> None:
+        pd = read_pd(self._history, self._component, self._signals)
         self._trend, self._grew = pd.monitor, pd.monitor_grew
         self._follow_levels(PD_LEVELS)
         if recent := self._recent.get("magnitude_pc"):

@@ -6,7 +6,7 @@ from msgspec import Struct
 
 from gridvigil.models.signals.sf6_moisture import dew_point_c
 from gridvigil.models.signals.sf6_parameters import Sf6Signals
-from gridvigil.streams.assets.sf6.signals import Discharge, Gas
+from gridvigil.streams.assets.sf6.signals import PdEvidence, Sf6Evidence
 from gridvigil.streams.events.quantities import iso
 
 
@@ -43,7 +43,7 @@ class Sf6AndPdValues(Sf6Values):
     pd_magnitude_pc: float | None
 
 
-def sf6_values(gas: Gas, signals: Sf6Signals) -> Sf6Values:
+def sf6_values(gas: Sf6Evidence, signals: Sf6Signals) -> Sf6Values:
     leak, loss, humidity = gas.leak(), gas.sudden_loss(), gas.levels.get("humidity_ppmv")
     pressures = (t.present for t in gas.current if t.gauge.field != "density_kg_m3" and t.gauge.corrected)
     values = cast(Sf6Values, {name: reading.value for name, reading in gas.levels.items()})
@@ -58,7 +58,7 @@ def sf6_values(gas: Gas, signals: Sf6Signals) -> Sf6Values:
     }
 
 
-def sf6_and_pd_values(gas: Gas, pd: Discharge, signals: Sf6Signals) -> Sf6AndPdValues:
+def sf6_and_pd_values(gas: Sf6Evidence, pd: PdEvidence, signals: Sf6Signals) -> Sf6AndPdValues:
     return {
         **sf6_values(gas, signals),
         "pd_pattern": pd.pattern,

@@ -34,14 +34,14 @@ NEVER_ZERO = frozenset({"humidity_ppmv", "dew_point_c", "purity_pct", *GAUGES})
 
 
 @dataclass(slots=True)
-class Gas:
-    """From the `sf6` events."""
+class Sf6Evidence:
+    """The gas quality, pressure and top-ups in an enclosure's `sf6` events."""
 
     # By field: the value that may move a score.
     levels: dict[str, Reading[float]] = field(default_factory=dict)
     jumps: list[Discrepancy] = field(default_factory=list)
     contradictions: list[Discrepancy] = field(default_factory=list)
-    # Every gauge, and those of them that are not stale beside the others.
+    # Every gauge, and those whose last reading is not much older than the newest of all.
     gauges: list[Tightness] = field(default_factory=list)
     current: list[Tightness] = field(default_factory=list)
     # The recent top-ups, one a day: time and kg.
@@ -68,8 +68,8 @@ class Gas:
 
 
 @dataclass(slots=True)
-class Discharge:
-    """From the `pd` events."""
+class PdEvidence:
+    """The pattern, magnitude and growth in an enclosure's `pd` events."""
 
     levels: dict[str, Reading[float]] = field(default_factory=dict)
     jumps: list[Discrepancy] = field(default_factory=list)
@@ -86,8 +86,8 @@ class Discharge:
         return bool(self.levels["pattern"].value) if "pattern" in self.levels else None
 
 
-def read_gas(history: History, component: str, signals: Sf6Signals) -> Gas:
-    gas = Gas()
+def read_sf6(history: History, component: str, signals: Sf6Signals) -> Sf6Evidence:
+    gas = Sf6Evidence()
     if not _measured(history, "sf6", component):
         return gas
     manual, online = history.manual("sf6", component), without_dropouts(history.online("sf6", component))
@@ -114,8 +114,8 @@ def read_gas(history: History, component: str, signals: Sf6Signals) -> Gas:
     return gas
 
 
-def read_discharge(history: History, component: str, signals: Sf6Signals) -> Discharge:
-    pd = Discharge()
+def read_pd(history: History, component: str, signals: Sf6Signals) -> PdEvidence:
+    pd = PdEvidence()
     if not _measured(history, "pd", component):
         return pd
     manual, online = history.manual("pd", component), history.online("pd", component)
@@ -143,7 +143,7 @@ def read_discharge(history: History, component: str, signals: Sf6Signals) -> Dis
     return pd
 
 
-def moisture_disagreement(gas: Gas, signals: Sf6Signals) -> str | None:
+def moisture_disagreement(gas: Sf6Evidence, signals: Sf6Signals) -> str | None:
     """Whether a humidity and a dew point of one day cannot both be right, in words."""
     humidity, dew, bar = gas.levels.get("humidity_ppmv"), gas.levels.get("dew_point_c"), gas.pressure_bar
     if not (humidity and dew and bar) or humidity.time_s // DAY_S != dew.time_s // DAY_S:
@@ -164,7 +164,11 @@ def _measured(history: History, kind: str, component: str) -> bool:
 
 
 def _read_levels(
-    into: Gas | Discharge, manual: Samples, online: Samples, fields: tuple[str, ...], signals: Sf6Signals
+    into: Sf6Evidence | PdEvidence,
+    manual: Samples,
+    online: Samples,
+    fields: tuple[str, ...],
+    signals: Sf6Signals,
 ) -> None:
     for name in fields:
         if name in manual.fields or name in online.fields:
@@ -176,9 +180,9 @@ def _read_levels(
 
 
 def _gauge_contradictions(
-    gas: Gas, component: str, top_ups_s: list[float], signals: Sf6Signals
+    gas: Sf6Evidence, component: str, top_ups_s: list[float], signals: Sf6Signals
 ) -> Iterator[Discrepancy]:
-    """The local gauge against the monitor, unless a filling may lie between their readings."""
+    """Compares the local gauge with the monitor, unless a top-up may lie between their readings."""
     for density in (False, True):
         gauges = [t.gauge for t in gas.current_of(density) if t.gauge.corrected or t.steady]
         local, monitor = (next((g for g in gauges if g.online == online), None) for online in (False, True))

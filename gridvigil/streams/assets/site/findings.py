@@ -8,18 +8,18 @@ from gridvigil.models.thresholds import Thresholds
 from gridvigil.streams.alerts.causes import CauseList
 from gridvigil.streams.alerts.finding import Finding
 from gridvigil.streams.alerts.levels import over_threshold
-from gridvigil.streams.assets.site.layout import Layout
+from gridvigil.streams.assets.site.inputs import StationInputs
 
 
-def findings(layout: Layout, risk: SiteRisk, normal: float) -> list[Finding]:
-    """A large station's risk is large on a good day, so the rule compares it with its own `normal`."""
-    profile, station, total = layout.profile, layout.station, risk.costs.total
+def findings(inputs: StationInputs, risk: SiteRisk, normal_total: float) -> list[Finding]:
+    """A large station's risk is large on a good day, so the rule compares it with its own normal risk."""
+    profile, station, total = inputs.profile, inputs.station, risk.costs.total
     rule, currency = profile.site.alert, profile.money.currency
     out = [unit.name for unit in station.units if not unit.in_service]
     worse = [unit for unit in station.units if unit.failure_rate > rule.cause_ratio * unit.normal_rate]
 
-    def account(comparison: str) -> str:
-        words = [f"{layout.history.asset}: site risk is {total:,.0f} {currency} a year, {comparison}."]
+    def message(comparison: str) -> str:
+        words = [f"{inputs.history.asset}: site risk is {total:,.0f} {currency} a year, {comparison}."]
         words += [f"{name} is out of service." for name in out]
         words += [f"{_failing(unit)}." for unit in worse]
         for when, state in (("As it stands", 0), ("If one more unit is lost", 1)):
@@ -42,42 +42,42 @@ def findings(layout: Layout, risk: SiteRisk, normal: float) -> list[Finding]:
 
     # The deadband applies to the rise, so that a station back to normal always clears.
     least = rule.least_rise_gbp * profile.money.gbp.rate
-    warning = max(normal * (rule.warning_ratio - 1), least)
+    warning = max(normal_total * (rule.warning_ratio - 1), least)
     critical = warning * (rule.critical_ratio - 1) / (rule.warning_ratio - 1)
     rise = levels(warning, critical)
     found = []
-    if holds := rise.held(total - normal):
-        severity = rise.level(total - normal)
+    if holds := rise.held(total - normal_total):
+        severity = rise.level(total - normal_total)
         found.append(
             Finding(
                 "site_risk",
                 "rise",
                 severity,
-                lambda: account(f"up from a normal {normal:,.0f}"),
+                lambda: message(f"up from a normal {normal_total:,.0f}"),
                 total,
-                normal + (critical if severity == "critical" else warning),
+                normal_total + (critical if severity == "critical" else warning),
                 holds,
                 origin="site risk",
             )
         )
-    if limit := layout.stated.risk_limit:
+    if limit := inputs.stated.risk_limit:
         found += over_threshold(
             "site_risk",
             "limit",
             total,
             levels(limit, limit * rule.critical_ratio),
-            lambda: account(f"over its limit of {limit:,.0f}"),
+            lambda: message(f"over its limit of {limit:,.0f}"),
             "site risk",
         )
     if not found:
         return []
-    causes = _causes(layout)
+    causes = _causes(inputs)
     return [causes.given_to(finding) for finding in found]
 
 
-def _causes(layout: Layout) -> CauseList:
-    """None of them is in money, so that a change of costs is no news."""
-    found, station, profile = CauseList(), layout.station, layout.profile
+def _causes(inputs: StationInputs) -> CauseList:
+    """No cause is measured in money, so a change of costs does not notify again."""
+    found, station, profile = CauseList(), inputs.station, inputs.profile
     for unit in station.units:
         if not unit.in_service:
             found.add(f"{unit.name} out", partial("{} is out of service".format, unit.name))

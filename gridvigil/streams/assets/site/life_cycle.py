@@ -76,7 +76,7 @@ class LifeCycleCost:
 def life_cycle_cost(
     unit: UnitFacts, profile: Profile, site: Exposure | None = None, others_rate: float | None = None
 ) -> LifeCycleCost | None:
-    """None if the unit's age is unknown. Short of the whole `site`, its other units' hazard may be known."""
+    """None if the unit's age is unknown. Without `site`, `others_rate` is the other units' summed hazard."""
     if (life := unit.life(profile)) is None:
         return None
     price, assumed = unit.price(profile), []

@@ -13,13 +13,13 @@ from gridvigil.streams.history.history import History
 from gridvigil.streams.history.series import Series
 
 # A record shorter than this is used to its last reading.
-_YOUNG_S = 7 * DAY_S
+_SHORT_RECORD_S = 7 * DAY_S
 
 
-def _counted(times_s: Sequence[float]) -> int:
-    """How many readings lie in days that are over. A day is, when its next reading is due in the next."""
+def _readings_in_whole_days(times_s: Sequence[float]) -> int:
+    """A day is whole once the next reading is due after its midnight."""
     last_s = times_s[-1]
-    if last_s - times_s[0] < _YOUNG_S:
+    if last_s - times_s[0] < _SHORT_RECORD_S:
         return len(times_s)
     return bisect_left(times_s, day_start_s(2 * last_s - times_s[-2]))
 
@@ -38,8 +38,8 @@ def load_of(
     samples = feeds[0].samples()
     if len(feeds) > 1:
         samples = samples.merged(feeds[1].samples())
-    # A manual reading stands in place of an online one of the same moment, which then lasts no time.
-    samples = samples.rows(slice(_counted(samples.times_s)))  # type: ignore[arg-type]
+    # A manual reading replaces an online one of the same time, as the online one then has no duration.
+    samples = samples.rows(slice(_readings_in_whole_days(samples.times_s)))  # type: ignore[arg-type]
     demands_mw = samples.column("demand_mw")
     if "demand_mva" in samples.fields:
         demands_mw = np.where(np.isnan(demands_mw), samples.column("demand_mva") * power_factor, demands_mw)
@@ -53,7 +53,7 @@ class LoadPrefilter:
 
     def digest(self) -> Hashable:
         times_s = self._series.times_s
-        count = _counted(times_s)
+        count = _readings_in_whole_days(times_s)
         last_s = times_s[count - 1]
         # The number in the window falls when a fast feed is thinned.
         return last_s, count - bisect_right(times_s, last_s - self._window_s)

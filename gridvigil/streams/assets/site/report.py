@@ -15,14 +15,14 @@ from gridvigil.streams.assets.site.assessment import (
     SubstationRisk,
     SubstationUnit,
 )
-from gridvigil.streams.assets.site.layout import Layout
+from gridvigil.streams.assets.site.inputs import StationInputs
 from gridvigil.streams.events.quantities import iso
 
 
 def assessment(
-    layout: Layout,
+    inputs: StationInputs,
     risk: SiteRisk,
-    normal: float,
+    normal_total: float,
     added: Risk | None,
     options: list[Option],
     basic: BasicAssessment,
@@ -34,12 +34,12 @@ def assessment(
         contingencies=risk.contingencies,
         feeders=risk.feeders,
         equipment=risk.equipment,
-        normal_total=normal if added else None,
-        vcr_per_mwh=layout.station.value_per_mwh,
-        load=_load(layout.load) if layout.load else None,
-        units=_units(layout),
-        horizon_years=layout.profile.site.appraisal.horizon_years,
-        options=_compared(layout, risk, options),
+        normal_total=normal_total if added else None,
+        vcr_per_mwh=inputs.station.value_per_mwh,
+        load=_load(inputs.load) if inputs.load else None,
+        units=_units(inputs),
+        horizon_years=inputs.profile.site.appraisal.horizon_years,
+        options=_compared(inputs, risk, options),
     )
     return SubstationAssessment(**asdict(basic), risk=added, site_risk=site_risk)
 
@@ -50,8 +50,8 @@ def _load(summary: LoadSummary) -> SubstationLoad:
     return SubstationLoad(**fields, first=first, last=last)
 
 
-def _units(layout: Layout) -> list[SubstationUnit]:
-    costs = layout.life_cycle_costs()
+def _units(inputs: StationInputs) -> list[SubstationUnit]:
+    costs = inputs.life_cycle_costs()
     return [
         SubstationUnit(
             asset=unit.name,
@@ -59,25 +59,25 @@ def _units(layout: Layout) -> list[SubstationUnit]:
             rating_mw=unit.rating_mw,
             failure_rate=unit.failure_rate,
             normal_failure_rate=unit.normal_rate,
-            unavailability=unavailability(unit, layout.station, layout.tables),
+            unavailability=unavailability(unit, inputs.station, inputs.tables),
             life_cycle=costs[unit.name].summary() if unit.name in costs else None,
         )
-        for unit in layout.station.units
+        for unit in inputs.station.units
     ]
 
 
-def _compared(layout: Layout, risk: SiteRisk, own: list[Option]) -> list[CostedOption] | None:
+def _compared(inputs: StationInputs, risk: SiteRisk, own: list[Option]) -> list[CostedOption] | None:
     # With the risk to supply unknown, doing nothing would win by default.
     if risk.costs.supply is None:
         return None
-    station, tables = layout.station, layout.profile.life_cycle
-    usual = usual_options(station, tables.outage_days.with_spare, tables.costs.routine_share, layout.tables)
+    station, tables = inputs.station, inputs.profile.life_cycle
+    usual = usual_options(station, tables.outage_days.with_spare, tables.costs.routine_share, inputs.tables)
     named = {option.name: option for option in (*usual, *own)}
-    return compare(station, list(named.values()), layout.stated.demand_growth_pct or 0.0, layout.tables)
+    return compare(station, list(named.values()), inputs.stated.demand_growth_pct or 0.0, inputs.tables)
 
 
-def explanation(layout: Layout, risk: SiteRisk) -> list[Factor]:
-    tables, costs, value = layout.profile.site, risk.costs, layout.station.value_per_mwh
+def explanation(inputs: StationInputs, risk: SiteRisk) -> list[Factor]:
+    tables, costs, value = inputs.profile.site, risk.costs, inputs.station.value_per_mwh
     dependence = tables.common_cause.dependence
     supply = [
         Factor("value of customer reliability, a MWh", value),
@@ -104,5 +104,6 @@ def explanation(layout: Layout, risk: SiteRisk) -> list[Factor]:
         *(Factor(name, cost, source=table.source, basis=table.basis) for name, cost, table in sourced),
         Factor("equipment", costs.equipment),
     )
-    note = f"its transformers' own risk, {layout.counted.total:,.0f}, is not added to the site's total again"
+    own_risk = inputs.transformers_risk.total
+    note = f"its transformers' own risk, {own_risk:,.0f}, is not added to the site's total again"
     return [Factor("site risk a year", costs.total, note=note, parts=parts)]

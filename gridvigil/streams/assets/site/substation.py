@@ -11,7 +11,7 @@ from gridvigil.streams.assets.prefilter import Prefilter, unscored_prefilter
 from gridvigil.streams.assets.site import report
 from gridvigil.streams.assets.site.assessment import SubstationAssessment
 from gridvigil.streams.assets.site.findings import findings
-from gridvigil.streams.assets.site.layout import Layout
+from gridvigil.streams.assets.site.inputs import StationInputs
 from gridvigil.streams.assets.site.load import load_prefilter
 from gridvigil.streams.events.event import WHOLE
 from gridvigil.streams.history.history import History
@@ -22,22 +22,22 @@ class SubstationAsset:
     assessment_types = (SubstationAssessment,)
 
     def evaluate(self, history: History, context: Context) -> Evaluation:
-        layout = Layout(history, context)
-        station = layout.station
-        risk = site_risk(station, layout.tables)
+        inputs = StationInputs(history, context)
+        station = inputs.station
+        risk = site_risk(station, inputs.tables)
         best = at_its_best(station)
-        normal = (risk if best.units == station.units else site_risk(best, layout.tables)).costs.total
-        options = _own_options(layout)
+        normal_total = (risk if best.units == station.units else site_risk(best, inputs.tables)).costs.total
+        options = _own_options(inputs)
         known = bool(station.units or risk.costs.total)
-        added = beyond(risk, station, layout.counted) if known else None
-        badness = 1 - normal / risk.costs.total if risk.costs.total else None
+        added = beyond(risk, station, inputs.transformers_risk) if known else None
+        badness = 1 - normal_total / risk.costs.total if risk.costs.total else None
         return Evaluation(
-            Figures(badness=badness and max(badness, 0.0), risk=added, gauges=_gauges(layout, risk, known)),
-            findings(layout, risk, normal),
-            layout.missing,
-            layout.assumed,
-            partial(report.assessment, layout, risk, normal, added, options),
-            lambda: report.explanation(layout, risk) if known else [],
+            Figures(badness=badness and max(badness, 0.0), risk=added, gauges=_gauges(inputs, risk, known)),
+            findings(inputs, risk, normal_total),
+            inputs.missing,
+            inputs.assumed,
+            partial(report.assessment, inputs, risk, normal_total, added, options),
+            lambda: report.explanation(inputs, risk) if known else [],
         )
 
     def tracker(self, history: History, kind: str, component: str, profile: Profile) -> Prefilter | None:
@@ -48,12 +48,12 @@ class SubstationAsset:
         )
 
 
-def _gauges(layout: Layout, risk: SiteRisk, known: bool) -> dict[str, float]:
-    units = layout.station.units
+def _gauges(inputs: StationInputs, risk: SiteRisk, known: bool) -> dict[str, float]:
+    units = inputs.station.units
     gauges = {
         "site_risk": risk.costs.total if known else None,
         "expected_unserved_mwh": risk.expected_unserved_mwh,
-        "peak_demand_mw": layout.load.peak_mw if layout.load else None,
+        "peak_demand_mw": inputs.load.peak_mw if inputs.load else None,
         "units_out_of_service": float(sum(not unit.in_service for unit in units)) if units else None,
     }
     for each in risk.contingencies[1:3]:
@@ -61,20 +61,20 @@ def _gauges(layout: Layout, risk: SiteRisk, known: bool) -> dict[str, float]:
     return {name: value for name, value in gauges.items() if value is not None}
 
 
-def _own_options(layout: Layout) -> list[Option]:
+def _own_options(inputs: StationInputs) -> list[Option]:
     """The registered options. One that this station could not carry out is left out, with a note."""
-    options, units = [], layout.transformers
-    for stated in layout.stated.options or ():
+    options, units = [], inputs.transformers
+    for stated in inputs.stated.options or ():
         given = stated.model_dump(exclude_none=True, exclude={"replace"})
         option = Option(**given, replace=tuple(stated.replace or ()))
         if strays := [name for name in option.replace if name not in units]:
             why = f"{', '.join(strays)} is not one of the units"
         elif option.add_unit_mw and len(units) >= MOST_UNITS:
             why = f"at most {MOST_UNITS} units can be in parallel"
-        elif option.year >= layout.profile.site.appraisal.horizon_years:
+        elif option.year >= inputs.profile.site.appraisal.horizon_years:
             why = "its year is beyond the period compared"
         else:
             options.append(option)
             continue
-        layout.assumed.append(f"the option {option.name} is left out: {why}")
+        inputs.assumed.append(f"the option {option.name} is left out: {why}")
     return options

@@ -10,7 +10,7 @@ from gridvigil.models.lifetimes import Wear, wear
 
 
 class UnitFacts(msgspec.Struct, frozen=True):
-    """Rates are of significant and major failures a year. None is not known."""
+    """Rates are of significant and major failures a year. None means unknown."""
 
     failure_rate: float | None = None
     major_share: float | None = None
@@ -39,7 +39,7 @@ class UnitFacts(msgspec.Struct, frozen=True):
         }
 
     def price(self, profile: Profile) -> float:
-        # A price of nothing would make every unit due for replacement.
+        # A price of zero would make every unit due for replacement.
         default = profile.life_cycle.reference_unit.replacement_cost_gbp * profile.money.gbp.rate
         return self.replacement_cost or default
 

@@ -39,7 +39,7 @@ def shorter_rejection(message: Message) -> Message | None:
 
 
 def _without_largest_parts(message: Message, keep: Collection[str], last: str) -> Message | None:
-    """Goes down to half the size at once, since each try can cost a new connection."""
+    """Halves the size in one step, because each refused send can cost a new connection."""
     topic, key, value = message
     if value is None:
         return None

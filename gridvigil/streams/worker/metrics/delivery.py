@@ -1,4 +1,4 @@
-"""How delivery to each receiver stands, read from the store. Only one worker exports it."""
+"""The state of delivery to each receiver, read from the store. Only one worker exports it."""
 
 from collections.abc import Iterator
 
@@ -17,20 +17,20 @@ _FAMILIES = (
 
 
 class DeliveryCollector(Collector):
-    def __init__(self, accounts: ReceiverStates, assignment: Assignment) -> None:
-        self._accounts, self._assignment = accounts, assignment
+    def __init__(self, receivers: ReceiverStates, assignment: Assignment) -> None:
+        self._receivers, self._assignment = receivers, assignment
 
     def describe(self) -> Iterator[Metric]:
         return iter(())
 
     def collect(self) -> Iterator[Metric]:
         try:
-            statuses = self._accounts.statuses() if self._assignment.exports_fleet_metrics else []
+            statuses = self._receivers.statuses() if self._assignment.exports_fleet_metrics else []
         except StoreUnavailable:
             return
         for field, kind, name, help in _FAMILIES if statuses else ():
             family = kind(f"gridvigil_{name}", help, labels=["destination"])
             for status in statuses:
-                if status[field] is not None:
-                    family.add_metric([status["name"]], status[field])
+                if (value := getattr(status, field)) is not None:
+                    family.add_metric([status.name], value)
             yield family

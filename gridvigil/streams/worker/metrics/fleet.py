@@ -49,7 +49,7 @@ class _Gauges:
 class FleetCollector(Collector):
     def __init__(
         self,
-        live: RedisFleet,
+        fleet: RedisFleet,
         schedule: Schedule,
         outboxes: Sequence[Outbox],
         assignment: Assignment,
@@ -57,7 +57,7 @@ class FleetCollector(Collector):
         health: Health,
         cap: int,
     ) -> None:
-        self._live, self._schedule, self._outboxes = live, schedule, outboxes
+        self._fleet, self._schedule, self._outboxes = fleet, schedule, outboxes
         self._assignment, self._watermark = assignment, watermark
         self._health, self._cap = health, cap
 
@@ -67,10 +67,10 @@ class FleetCollector(Collector):
     def collect(self) -> Iterator[Metric]:
         # However busy the worker, the scrape must end well within Prometheus's 10 seconds.
         pace = Pace(self._watermark, most=3)
-        gauges, speaks = _Gauges(pace), self._assignment.exports_fleet_metrics
+        gauges, exports_fleet = _Gauges(pace), self._assignment.exports_fleet_metrics
         try:
-            if speaks:
-                counts = self._live.counts()
+            if exports_fleet:
+                counts = self._fleet.counts()
                 self._assets(gauges)
                 self._groups(gauges)
                 self._backlog(gauges)
@@ -81,10 +81,12 @@ class FleetCollector(Collector):
                     "gridvigil_topic_truncations", cut, counts["events_topic_truncations"]
                 )
         except StoreUnavailable:
-            gauges, speaks = _Gauges(pace), False
+            gauges, exports_fleet = _Gauges(pace), False
         gauges.set("ready", "Whether this worker can take events", not self._health.problems)
-        gauges.set("exports_fleet", "Whether this worker is the one that exports the fleet's figures", speaks)
-        profile = self._live.profile
+        gauges.set(
+            "exports_fleet", "Whether this worker is the one that exports the fleet's figures", exports_fleet
+        )
+        profile = self._fleet.profile
         labels = {"profile": profile.label, "currency": profile.money.currency}
         gauges.set("profile_info", "The calibration profile in use", 1, labels)
         for family in gauges.families.values():
@@ -92,16 +94,16 @@ class FleetCollector(Collector):
             pace.give_way()
 
     def _assets(self, gauges: _Gauges) -> None:
-        names, total = self._live.names([NETWORK], 0, self._cap)
+        names, total = self._fleet.names([NETWORK], 0, self._cap)
         gauges.set(
             "asset_series_cap", "The most assets, sites or circuits that get series, worst first", self._cap
         )
         gauges.set("assets_over_cap", "Assets with no series of their own", total - len(names))
-        for summary in self._live.summaries_named(names):
+        for summary in self._fleet.summaries_named(names):
             _asset(gauges, summary)
 
     def _groups(self, gauges: _Gauges) -> None:
-        (network,) = self._live.totals([NETWORK])
+        (network,) = self._fleet.totals([NETWORK])
         totals = _group(gauges, "network", network, {})
         for cell in totals.matrix:
             labels = {
@@ -116,7 +118,7 @@ class FleetCollector(Collector):
             labels = {"rule": each.rule, "severity": each.severity}
             gauges.set("rule_alerts_firing", "Alerts now firing, by rule", each.count, labels)
         for scope in ("type", "site", "circuit"):
-            for name, counters in self._live.groups(scope, 0, max(self._cap, 20))[0]:
+            for name, counters in self._fleet.groups(scope, 0, max(self._cap, 20))[0]:
                 _group(gauges, scope, counters, {scope: name})
 
     def _backlog(self, gauges: _Gauges) -> None:

@@ -17,8 +17,8 @@ READINGS_CAP = 50
 
 
 class ReadingsCollector(Collector):
-    def __init__(self, live: RedisFleet, assignment: Assignment, series_cap: int) -> None:
-        self._live, self._assignment, self._cap = live, assignment, min(series_cap, READINGS_CAP)
+    def __init__(self, fleet: RedisFleet, assignment: Assignment, series_cap: int) -> None:
+        self._fleet, self._assignment, self._cap = fleet, assignment, min(series_cap, READINGS_CAP)
 
     def describe(self) -> Iterator[Metric]:
         return iter(())
@@ -32,7 +32,7 @@ class ReadingsCollector(Collector):
         )
         times = GaugeMetricFamily("gridvigil_asset_reading_time_seconds", "When it was taken", labels=feed)
         try:
-            assets = list(self._live.assets_named(self._live.names([NETWORK], 0, self._cap)[0]))
+            assets = list(self._fleet.assets_named(self._fleet.names([NETWORK], 0, self._cap)[0]))
         except StoreUnavailable:
             return
         for asset in assets:

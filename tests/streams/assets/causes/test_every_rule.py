@@ -20,21 +20,21 @@ either_answer = pytest.mark.parametrize("answer", ANSWERS)
 
 
 def answered(row, answer):
-    live, registered = LiveAssets(), row.registered | ({"type": row.type} if row.type else {})
-    raised = live.send([on(0, "asset", **registered)] * bool(registered) + row.raising)
+    assets, registered = LiveAssets(), row.registered | ({"type": row.type} if row.type else {})
+    raised = assets.send([on(0, "asset", **registered)] * bool(registered) + row.raising)
     assert {(row.type, alert.rule) for alert in raised} <= COVERED, "this class's rule has no row"
-    assert live.send([ANSWERS[answer]]) == []
-    assert {alert.rule for alert in live.standing(row.rules) if getattr(alert, answer)} == set(row.rules)
-    return live
+    assert assets.send([ANSWERS[answer]]) == []
+    assert {alert.rule for alert in assets.standing(row.rules) if getattr(alert, answer)} == set(row.rules)
+    return assets
 
 
 @either_answer
 @pytest.mark.parametrize("news", ["new", "worse"])
 @every_row
 def test_news_notifies_once_and_leads_the_message(row, news, answer):
-    live, (events, words) = answered(row, answer), getattr(row, news)
-    subjects = {(alert.rule, alert.subject) for alert in live.standing(row.rules)}
-    fired = live.send(events)
+    assets, (events, words) = answered(row, answer), getattr(row, news)
+    subjects = {(alert.rule, alert.subject) for alert in assets.standing(row.rules)}
+    fired = assets.send(events)
     again = [alert for alert in fired if alert.rule in row.rules]
     assert sorted((alert.rule, alert.subject) for alert in again) == sorted(subjects)
     assert len({alert.notification for alert in fired if alert.notify}) == 1
@@ -53,9 +53,9 @@ def test_news_notifies_once_and_leads_the_message(row, news, answer):
 @either_answer
 @every_row
 def test_a_repeat_noise_an_improvement_a_cost_or_ageing_notifies_nobody(row, answer):
-    live = answered(row, answer)
-    assert [alert.message for alert in live.send(row.quiet) if alert.rule in row.rules] == []
-    standing = live.standing(row.rules)
+    assets = answered(row, answer)
+    assert [alert.message for alert in assets.send(row.quiet) if alert.rule in row.rules] == []
+    standing = assets.standing(row.rules)
     assert {alert.rule for alert in standing} == set(row.rules)
     assert all(getattr(alert, answer) for alert in standing)
 

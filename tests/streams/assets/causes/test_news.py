@@ -1,4 +1,4 @@
-"""What is news to a standing alert, where rules overlap or a monitor is noisy."""
+"""When a firing alert notifies again, where rules overlap or a monitor is noisy."""
 
 import math
 import random
@@ -35,10 +35,10 @@ CONDEMNING = {
 
 
 def acknowledged(kind, *raising, day=40):
-    live = LiveAssets()
-    assert live.send([on(0, "asset", type=kind, length_km=0.5, **OLD), *raising])
-    live.send([on(day, "acknowledge", by="Isla")])
-    return live
+    assets = LiveAssets()
+    assert assets.send([on(0, "asset", type=kind, length_km=0.5, **OLD), *raising])
+    assets.send([on(day, "acknowledge", by="Isla")])
+    return assets
 
 
 def notified(alerts):
@@ -56,27 +56,31 @@ def worst_value(name, field):
 
 @pytest.mark.parametrize("kind", [kind for kind in INSPECTED if kind != "reactor"])
 def test_the_worst_result_of_every_inspection_field_is_a_new_cause(kind):
-    live = acknowledged(kind, *CONDEMNING[kind])
+    assets = acknowledged(kind, *CONDEMNING[kind])
     for day, (name, field) in enumerate(INSPECTED[kind].model_fields.items(), start=50):
         value = worst_value(name, field)
         # A class belongs to a test's result.
         result = {name.replace("_classification", "_result"): 3} if name.endswith("_classification") else {}
-        fired = [alert for alert in live.send([seen(day, **result, **{name: value})]) if alert.rule == "eol"]
+        fired = [
+            alert for alert in assets.send([seen(day, **result, **{name: value})]) if alert.rule == "eol"
+        ]
         assert [alert.notify for alert in fired] == [True], f"{name} {grade_of(value)}"
         assert "_" not in fired[0].message
 
 
 def test_a_worse_grade_is_news_and_so_is_the_same_finding_on_another_pole():
-    live = acknowledged("circuit_breaker", *WORN, seen(39, ir_result=2, component="L1"))
-    assert notified(live.send([seen(41, ir_result=3, component="L1")]))
-    assert not live.send([seen(42 + n, ir_result=grade, component="L1") for n, grade in enumerate((2, 2, 3))])
-    assert "failed (L2, " in notified(live.send([seen(50, ir_result=3, component="L2")]))[0].message
+    assets = acknowledged("circuit_breaker", *WORN, seen(39, ir_result=2, component="L1"))
+    assert notified(assets.send([seen(41, ir_result=3, component="L1")]))
+    assert not assets.send(
+        [seen(42 + n, ir_result=grade, component="L1") for n, grade in enumerate((2, 2, 3))]
+    )
+    assert "failed (L2, " in notified(assets.send([seen(50, ir_result=3, component="L2")]))[0].message
 
 
 def test_a_fault_that_was_mended_is_news_when_it_returns():
-    live = acknowledged("circuit_breaker", *WORN, seen(39.5, trip_test_failed=True))
-    assert not live.send([seen(41, trip_test_failed=False)])
-    assert notified(live.send([seen(90, trip_test_failed=True)]))
+    assets = acknowledged("circuit_breaker", *WORN, seen(39.5, trip_test_failed=True))
+    assert not assets.send([seen(41, trip_test_failed=False)])
+    assert notified(assets.send([seen(90, trip_test_failed=True)]))
 
 
 def test_the_first_message_names_the_causes_that_the_worst_one_hides():
@@ -86,14 +90,14 @@ def test_the_first_message_names_the_causes_that_the_worst_one_hides():
 
 
 def test_news_of_the_oil_does_not_hide_an_arc_on_the_next_day():
-    live = acknowledged("reactor", gas(39, **ARCING))
-    assert notified(live.send([on(50, "oil", acidity_mg_koh_g=0.3)]))
-    assert "gas_rate" in {a.rule for a in notified(live.send([gas(51, **ARCING | {"c2h2_ppm": 40})]))}
+    assets = acknowledged("reactor", gas(39, **ARCING))
+    assert notified(assets.send([on(50, "oil", acidity_mg_koh_g=0.3)]))
+    assert "gas_rate" in {a.rule for a in notified(assets.send([gas(51, **ARCING | {"c2h2_ppm": 40})]))}
 
 
 def test_gas_that_gas_rate_reported_is_not_echoed_when_the_baseline_catches_up():
-    live = acknowledged("reactor", *gas_monitor(range(20, 39), c2h6_ppm=400.0), *FURAN)
-    fired = notified(live.send(gas_monitor(range(41, 110), c2h6_ppm=1200.0)))
+    assets = acknowledged("reactor", *gas_monitor(range(20, 39), c2h6_ppm=400.0), *FURAN)
+    fired = notified(assets.send(gas_monitor(range(41, 110), c2h6_ppm=1200.0)))
     assert [(alert.rule, alert.change) for alert in fired] == [("gas_rate", "raised")]
 
 
@@ -101,26 +105,28 @@ def test_gas_that_gas_rate_reported_is_not_echoed_when_the_baseline_catches_up()
 def test_gas_that_was_reported_does_not_notify_again_when_it_moves_the_score(answer):
     # NARA Eq 26: 500 + 300 + 300 + 120 is EoL 5.5. Two more bands make it 7.2, times 0.9.
     gases = {"h2_ppm": 190, "ch4_ppm": 150, "c2h4_ppm": 140, "c2h6_ppm": 50}
-    live = LiveAssets()
-    (first,) = live.send([on(0, "asset", type="reactor", installed="2015-01-01"), gas(39, **gases), *answer])
-    later = live.send([gas(200, **gases | {"ch4_ppm": 151, "c2h6_ppm": 51})])
+    assets = LiveAssets()
+    (first,) = assets.send(
+        [on(0, "asset", type="reactor", installed="2015-01-01"), gas(39, **gases), *answer]
+    )
+    later = assets.send([gas(200, **gases | {"ch4_ppm": 151, "c2h6_ppm": 51})])
     assert [(a.rule, a.notify, a.joins) for a in later] == [(rule, False, first.id) for rule in NARA_RULES]
-    assert [bool(alert.acknowledged) for alert in live.standing(NARA_RULES)] == [False] * 3
-    assert notified(live.send([on(201, "oil", furan_ppb=3000)]))
+    assert [bool(alert.acknowledged) for alert in assets.standing(NARA_RULES)] == [False] * 3
+    assert notified(assets.send([on(201, "oil", furan_ppb=3000)]))
 
 
 def test_gas_that_creeps_too_slowly_for_gas_rate_still_notifies():
-    live = acknowledged("reactor", *gas_monitor(range(0, 40, 2), c2h6_ppm=400.0))
+    assets = acknowledged("reactor", *gas_monitor(range(0, 40, 2), c2h6_ppm=400.0))
     creep = [gas_monitor([40 + 4 * n], c2h6_ppm=400 * 1.012**n)[0] for n in range(1, 70)]
-    (alert,) = notified(live.send(creep))
+    (alert,) = notified(assets.send(creep))
     assert (alert.rule, alert.message[:19]) == ("gas_level", "A: Worse: ethane is")
 
 
 def test_a_monitors_creep_through_the_deadband_is_a_new_cause():
-    live = acknowledged("gis_bay", on(39, "sf6", so2_ppmv=20))
+    assets = acknowledged("gis_bay", on(39, "sf6", so2_ppmv=20))
     # The norm is 277 ppmV, and its deadband starts at 249.
     creep = [readings([41 + n], "sf6", humidity_ppmv=230.0 + 5 * n)[0] for n in range(14)]
-    assert [a.message[:20] for a in notified(live.send(creep)) if a.rule == "gis_health"] == [
+    assert [a.message[:20] for a in notified(assets.send(creep)) if a.rule == "gis_health"] == [
         "A: New: humidity 280"
     ]
 
@@ -151,9 +157,9 @@ def noisy(days, feed, fields, name, times=lambda day: 1.0, noise=0.15):
 @pytest.mark.parametrize(("kind", "feed", "fields", "name"), FEEDS)
 def test_a_noisy_monitor_is_quiet_until_it_is_markedly_worse(kind, feed, fields, name):
     events = noisy([35 + n / 4 for n in range(104)], feed, fields, name, lambda day: 8 if day >= 60 else 1)
-    live = acknowledged(kind, *events[:16], *CONDEMNING.get(kind, ()), *events[17:20])
-    assert not notified(live.send(events[21:100]))
-    fired = notified(live.send(events[100:]))
+    assets = acknowledged(kind, *events[:16], *CONDEMNING.get(kind, ()), *events[17:20])
+    assert not notified(assets.send(events[21:100]))
+    fired = notified(assets.send(events[100:]))
     assert len({alert.notification for alert in fired}) == 1
     assert fired[0].time == "2024-03-01T06:00:00Z"
 

@@ -1,6 +1,7 @@
-"""What is wrong with a NARA asset, from its evidence: scores saturate, and the largest hides the rest.
+"""The causes of a NARA asset's alerts.
 
-Dissolved gas and SF6 leaks are left out. Their own rules report them, and would be echoed days later.
+They come from the evidence and not the scores, because a score has a cap and the worst one hides the rest.
+Dissolved gas and SF6 leaks are left out. Their own rules report them, and this would repeat that later.
 """
 
 from functools import partial
@@ -16,7 +17,7 @@ from gridvigil.models.nara.condition.sf6 import SF6_TESTS
 from gridvigil.models.nara.factors import grade_of, size, steps
 from gridvigil.models.samples import Samples
 from gridvigil.streams.alerts.causes import CauseList
-from gridvigil.streams.assets.nara.alerts.wording import next_step, quoted
+from gridvigil.streams.assets.nara.alerts.wording import describe_reading, next_step
 from gridvigil.streams.assets.nara.inputs import NaraInputs
 from gridvigil.streams.assets.sf6.signals import trusted_samples
 
@@ -30,20 +31,20 @@ _SUMS: dict[str, Quantity] = {
 
 
 def causes_of(inputs: NaraInputs, components: list[Component]) -> CauseList:
-    gathering = _Gathering(inputs)
+    collector = _CauseCollector(inputs)
     for part in components:
-        gathering.add_record(part)
-    gathering.add_samples()
-    return gathering.found
+        collector.add_record(part)
+    collector.add_samples()
+    return collector.found
 
 
-class _Gathering:
+class _CauseCollector:
     def __init__(self, inputs: NaraInputs) -> None:
         self._inputs, self._tables = inputs, inputs.context.profile.causes
         self.found = CauseList()
 
     def add_record(self, part: Component) -> None:
-        """Inspections, defects, restrictions and faults. Of each pole or joint, not just the worst."""
+        """Adds the inspections, defects, restrictions and faults of every pole or joint."""
         scored, (service, owns) = steps(part.explanation), self._inputs.services[part.name]
         fields = {step.name for step in scored if step.reading}
         for field, reading in (*service.facts.items(), *self._inputs.each_inspected(part.name, owns)):
@@ -54,7 +55,7 @@ class _Gathering:
         for step in scored:
             if step.name in _SUMS and step.reading:
                 whole = cast(Reading[float], step.reading)
-                # A sum is the part's, whichever pole last added to it.
+                # A sum belongs to the whole part, whichever pole last added to it.
                 self._measured(step.name, _SUMS[step.name], replace(whole, component=""))
             elif step.name == "restriction" and step.reading:
                 self._graded(step.name, step.reading)
@@ -75,7 +76,10 @@ class _Gathering:
         for result, samples in inputs.discharge:
             self._graded("pd_result", result)
             if result.value > 1 and (peak := tables.worst_recent(samples(), "magnitude_pc")):
-                words, size_now = partial(quoted, "magnitude_pc", peak), tables.size("magnitude_pc", peak)
+                words, size_now = (
+                    partial(describe_reading, "magnitude_pc", peak),
+                    tables.size("magnitude_pc", peak),
+                )
                 self.found.follow(f"{peak.component} magnitude_pc", size_now, words, next_step("pd_result"))
 
     def _levels(self, samples: Samples, fields: tuple[Quantity, ...]) -> None:
@@ -95,7 +99,7 @@ class _Gathering:
 
     def _graded(self, field: str, reading: Reading[Any]) -> None:
         name, grades = f"{reading.component} {field}", self._tables.grades.of_field(field)
-        words = partial(quoted, field, reading)
+        words = partial(describe_reading, field, reading)
         self.found.grade(name, grades, grade_of(reading.value), words, next_step(field))
 
     def _measured(self, field: str, quantity: Quantity, reading: Reading[float]) -> None:
@@ -106,4 +110,4 @@ class _Gathering:
             self.found.lingering.add(name)
 
     def _add(self, name: str, field: str, reading: Reading[Any], size: float | None = None) -> None:
-        self.found.add(name, partial(quoted, field, reading), next_step(field), size)
+        self.found.add(name, partial(describe_reading, field, reading), next_step(field), size)

@@ -15,25 +15,25 @@ from gridvigil.models.thresholds import Thresholds
 from gridvigil.streams.alerts.finding import Finding
 from gridvigil.streams.alerts.levels import over_threshold
 from gridvigil.streams.assets.nara.alerts.causes import causes_of
-from gridvigil.streams.assets.nara.alerts.messages import Account
+from gridvigil.streams.assets.nara.alerts.messages import AlertMessages
 from gridvigil.streams.assets.nara.inputs import NaraInputs
 from gridvigil.streams.assets.nara.scores import NaraScores
 
 
-def findings(inputs: NaraInputs, appraisal: NaraScores) -> list[Finding]:
+def findings(inputs: NaraInputs, scores: NaraScores) -> list[Finding]:
     tripped = {
         rule: (value, thresholds)
-        for rule, value, thresholds in _levels(appraisal, inputs.context.profile)
+        for rule, value, thresholds in _levels(scores, inputs.context.profile)
         if thresholds.held(value)
     }
     if not tripped:
         return []
-    worst, causes = appraisal.worst, causes_of(inputs, appraisal.components)
-    account = Account(inputs, appraisal, causes)
-    # As the gas rules name it, so that what they have just reported does not notify twice.
+    worst, causes = scores.worst, causes_of(inputs, scores.components)
+    alert_messages = AlertMessages(inputs, scores, causes)
+    # The gas rules use the same origin, so a fault that they have just reported does not notify twice.
     origin = f"{worst.compartment or worst.name} {worst.driver}"
     echoes = any(_reports_scored_gas(each) for each in inputs.findings if each.origin == origin)
-    messages = {"eol": account.eol, "pof": account.pof, "risk": account.risk}
+    messages = {"eol": alert_messages.eol, "pof": alert_messages.pof, "risk": alert_messages.risk}
     return [
         dataclasses.replace(causes.given_to(finding), unrelated_causes=True, echoes=echoes)
         for rule, (value, thresholds) in tripped.items()
@@ -46,32 +46,32 @@ def _reports_scored_gas(finding: Finding) -> bool:
     return any(name.partition(" ")[0] in GASES for name in finding.causes | finding.covers)
 
 
-def _levels(appraisal: NaraScores, profile: Profile) -> Iterator[tuple[str, float, Thresholds]]:
+def _levels(scores: NaraScores, profile: Profile) -> Iterator[tuple[str, float, Thresholds]]:
     """Each rule that applies, with its figure."""
-    if (eol := appraisal.eol) is None:
+    if (eol := scores.eol) is None:
         return
     alerts = profile.nara.alerts
     yield "eol", eol, alerts.eol
-    if appraisal.pof is None or (alerts.policy.need_evidence and not _worn(appraisal, eol, profile)):
+    if scores.pof is None or (alerts.policy.need_evidence and not _worn(scores, eol, profile)):
         return
-    # A fitted K or a dear asset passes these thresholds in fair condition, which is no emergency.
+    # With a fitted K or a costly asset, fair condition passes these thresholds. That is never critical.
     urgent = not alerts.policy.need_evidence or bool(alerts.eol.held(eol))
-    units, family = appraisal.units or 1.0, appraisal.family
-    yield "pof", appraisal.pof.total, _scaled(alerts.pof[family], units, urgent)
-    if appraisal.risk is not None:
+    units, family = scores.units or 1.0, scores.family
+    yield "pof", scores.pof.total, _scaled(alerts.pof[family], units, urgent)
+    if scores.risk is not None:
         yield (
             "risk",
-            appraisal.risk.total,
+            scores.risk.total,
             _scaled(alerts.risk[family], units * profile.money.gbp.rate, urgent),
         )
 
 
-def _worn(appraisal: NaraScores, eol: float, profile: Profile) -> bool:
+def _worn(scores: NaraScores, eol: float, profile: Profile) -> bool:
     """Whether evidence has raised the PoF well above what age alone gives."""
-    c, limit = appraisal.failures.curve.c, appraisal.failures.curve.eol_limit
-    if appraisal.worst.driver == AGE or eol <= limit:
+    c, limit = scores.failures.curve.c, scores.failures.curve.eol_limit
+    if scores.worst.driver == AGE or eol <= limit:
         return False
-    by_age = asset_eol([replace(part, eol=part.eol_initial) for part in appraisal.components]) or 0.0
+    by_age = asset_eol([replace(part, eol=part.eol_initial) for part in scores.components]) or 0.0
     return bool(
         relative_pof(eol, c, limit) >= profile.nara.alerts.policy.pof_rise * relative_pof(by_age, c, limit)
     )

@@ -10,30 +10,37 @@ from gridvigil.models.nara.component import AGE
 from gridvigil.models.nara.factors import steps
 from gridvigil.models.wording import number
 from gridvigil.streams.alerts.causes import CauseList, shortlist
-from gridvigil.streams.assets.nara.alerts.wording import already_told, described, newest_s, next_step
+from gridvigil.streams.assets.nara.alerts.wording import (
+    describe_factor,
+    newest_s,
+    next_step,
+    readings_described,
+)
 from gridvigil.streams.assets.nara.inputs import NaraInputs
-from gridvigil.streams.assets.nara.scores import NaraScores, appraise
+from gridvigil.streams.assets.nara.scores import NaraScores, nara_scores
 
 
-class Account:
-    """Nothing is worked out until an alert fires."""
+class AlertMessages:
+    """The messages of the three rules. Nothing is worked out until an alert fires."""
 
-    def __init__(self, inputs: NaraInputs, appraisal: NaraScores, causes: CauseList) -> None:
-        self._inputs, self._now, self._causes = inputs, appraisal, causes
+    def __init__(self, inputs: NaraInputs, scores: NaraScores, causes: CauseList) -> None:
+        self._inputs, self._now, self._causes = inputs, scores, causes
 
     def eol(self) -> str:
         category = self._inputs.nara.health_category.lookup(self._now.eol or 0.0)
-        return self._told(f"{self._eol()}, health category {category}")
+        return self._message(f"{self._eol()}, health category {category}")
 
     def pof(self) -> str:
         rate = self._change(lambda found: found.pof.total if found.pof else None, number)
         chance = -math.expm1(-self._now.pof.total) if self._now.pof else 0.0
-        return self._told(f"{rate} failures a year (chance of any: {number(100 * chance)} %). {self._eol()}")
+        return self._message(
+            f"{rate} failures a year (chance of any: {number(100 * chance)} %). {self._eol()}"
+        )
 
     def risk(self) -> str:
         money = self._change(lambda found: found.risk.total if found.risk else None, "{:,.0f}".format)
         currency = self._inputs.context.profile.money.currency
-        return self._told(f"risk {money} {currency} a year. {self._eol()}")
+        return self._message(f"risk {money} {currency} a year. {self._eol()}")
 
     @cached_property
     def _cause(self) -> Factor | None:
@@ -41,12 +48,12 @@ class Account:
 
     @cached_property
     def _before(self) -> NaraScores | None:
-        """The asset without its newest events, if they brought the cause. Alerts thus need no memory."""
+        """The scores before the newest events, if those brought the cause. So no past score is stored."""
         inputs = self._inputs
         time_s = newest_s(self._cause) if self._cause else None
         if time_s is None or time_s != inputs.history.newest_s() or inputs.as_of_s - time_s >= DAY_S:
             return None
-        return appraise(NaraInputs(inputs.history.before(time_s), inputs.context))
+        return nara_scores(NaraInputs(inputs.history.before(time_s), inputs.context))
 
     def _change(self, figure: Callable[[NaraScores], float | None], shown: Callable[[float], str]) -> str:
         now, was = figure(self._now) or 0.0, figure(self._before) if self._before else None
@@ -58,29 +65,29 @@ class Account:
         change = self._change(lambda found: found.eol, "{:.1f}".format)
         return f"EoL {change}{' or more' if unknown_age else ''}"
 
-    def _told(self, figures: str) -> str:
+    def _message(self, figures: str) -> str:
         worst, asset = self._now.worst, self._inputs.history.asset
         part = worst.name.replace("_", " ")
         if self._cause is None:
             aged = f"{asset}: {figures}. The cause is the age of the {part}. Arrange an inspection."
-            return aged + self._others()
+            return aged + self._other_causes()
         earlier = _evidence(self._before, worst.name, worst.driver) if self._before else None
         if worst.compartment and worst.driver in ("gas", "oil"):
             part = worst.compartment.replace("_", " ")
         sentences = [
             f"{asset}: {figures}.",
-            f"{part[0].upper()}{part[1:]}: {described(self._cause, earlier)}.",
+            f"{part[0].upper()}{part[1:]}: {describe_factor(self._cause, earlier)}.",
         ]
         if worst.driver == "gas" and (fault := self._fault()):
             sentences.append(f"The pattern fits {fault}.")
         if self._before is None and worst.eol_initial is not None:
             sentences.append(f"Its age alone would give EoL {worst.eol_initial:.1f}.")
-        return " ".join([*sentences, next_step(worst.driver)]) + self._others()
+        return " ".join([*sentences, next_step(worst.driver)]) + self._other_causes()
 
-    def _others(self) -> str:
+    def _other_causes(self) -> str:
         """The causes that the main one hides. They count as reported, so the message must name them."""
-        told = already_told(self._cause) if self._cause else set()
-        others = [each for each in self._causes.phrases(sorted(self._causes.causes)) if each not in told]
+        phrases = readings_described(self._cause) if self._cause else set()
+        others = [each for each in self._causes.phrases(sorted(self._causes.causes)) if each not in phrases]
         return f" Also found: {shortlist(others)}." if others else ""
 
     def _fault(self) -> str | None:
@@ -90,6 +97,6 @@ class Account:
         return f"{diagnosis.description} ({diagnosis.fault})" if diagnosis.description else None
 
 
-def _evidence(appraisal: NaraScores, part: str, driver: str) -> Factor | None:
-    found = (step for each in appraisal.components if each.name == part for step in steps(each.explanation))
+def _evidence(scores: NaraScores, part: str, driver: str) -> Factor | None:
+    found = (step for each in scores.components if each.name == part for step in steps(each.explanation))
     return None if driver == AGE else next((step for step in found if step.name == driver), None)

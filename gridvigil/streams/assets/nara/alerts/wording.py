@@ -103,18 +103,18 @@ def next_step(name: str) -> str:
     return _NEXT_STEP.get(factor, "Inspect it again, and plan a repair.")
 
 
-def quoted(name: str, reading: Reading[Any]) -> str:
+def describe_reading(name: str, reading: Reading[Any]) -> str:
     """One reading, with where and when it was taken."""
     place = reading.component.replace("_", " ")
     about = ", ".join(filter(None, (place, "" if reading.kind == "asset" else _origin(reading))))
     return _phrase(name, reading.value, None) + (f" ({about})" if about else "")
 
 
-def already_told(cause: Factor) -> set[str]:
-    """The readings that `described` gives, as `quoted` would."""
+def readings_described(cause: Factor) -> set[str]:
+    """The readings that `describe_factor` gives, as `describe_reading` would."""
     if cause.name in _COUNTED:
-        return {quoted(step.name, step.reading) for step in cause.parts if step.reading}
-    return {quoted(name, reading) for name, reading in _highest(cause)}
+        return {describe_reading(step.name, step.reading) for step in cause.parts if step.reading}
+    return {describe_reading(name, reading) for name, reading in _highest(cause)}
 
 
 def _origin(reading: Reading[Any]) -> str:
@@ -128,7 +128,7 @@ def newest_s(cause: Factor) -> float | None:
     return max((reading.time_s for reading in taken if reading.kind != "asset"), default=None)
 
 
-def described(cause: Factor, earlier: Factor | None) -> str:
+def describe_factor(cause: Factor, earlier: Factor | None) -> str:
     """The readings that score highest, and what each was in `earlier`."""
     if cause.name in _COUNTED:
         count, time_s = len(cause.parts), newest_s(cause)

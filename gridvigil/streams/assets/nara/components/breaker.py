@@ -10,8 +10,8 @@ from gridvigil.models.nara.component import Component
 from gridvigil.models.nara.factors import Facts
 from gridvigil.models.wording import as_given
 from gridvigil.streams.assets.nara.inputs import NaraInputs, any_component
-from gridvigil.streams.assets.sf6.findings import leak_findings, remarks
-from gridvigil.streams.assets.sf6.signals import Discharge, read_gas
+from gridvigil.streams.assets.sf6.findings import assumption_notes, leak_findings
+from gridvigil.streams.assets.sf6.signals import PdEvidence, read_sf6
 
 PART = "circuit_breaker"
 
@@ -46,16 +46,16 @@ def _read_sf6(inputs: NaraInputs) -> tuple[list[Facts], Reading[float] | None]:
             resets.view("sf6", "leaks", pole, PART),
             resets.view("sf6", "sf6", pole, PART),
         )
-        gas = read_gas(since_sealed, pole, signals)
+        gas = read_sf6(since_sealed, pole, signals)
         if since_filled is not since_sealed:
-            gas.levels = read_gas(since_filled, pole, signals).levels
+            gas.levels = read_sf6(since_filled, pole, signals).levels
         levels.append(gas.levels)
         inputs.sf6[pole] = since_filled
         if found := gas.leak():
             source = "online" if found[0].gauge.online else "manual"
             rates.append(Reading(found[1].at_least_pct, found[1].until_s, "sf6", source, pole))
         inputs.findings += leak_findings(gas, pole, inputs.context.profile, origin=f"{PART} SF6 leaks")
-        inputs.notes += remarks(gas, Discharge(), pole, signals)
+        inputs.notes += assumption_notes(gas, PdEvidence(), pole, signals)
         poles[pole] = gas
     inputs.sf6_by_pole = poles
     return levels, max(rates, key=lambda rate: rate.value, default=None)

@@ -9,7 +9,7 @@ from gridvigil.models.nara.condition.discharge import worst_pd_result
 from gridvigil.models.nara.condition.service import ServiceRecord
 from gridvigil.models.nara.condition.standard_tests import Outcome, StandardTest
 from gridvigil.streams.assets.gas.analysis import GasAnalysis
-from gridvigil.streams.assets.nara.inputs import NaraInputs, Owns
+from gridvigil.streams.assets.nara.inputs import ComponentFilter, NaraInputs
 from gridvigil.streams.events.components import TAP_CHANGER, is_tap_changer
 from gridvigil.streams.events.event import MAIN_TANK, WHOLE
 from gridvigil.streams.history.history import History
@@ -83,7 +83,11 @@ def _compartment(
 
 
 def _outcomes(
-    inputs: NaraInputs, part: str, service: ServiceRecord, owns: Owns, tables: model.CompartmentTables
+    inputs: NaraInputs,
+    part: str,
+    service: ServiceRecord,
+    owns: ComponentFilter,
+    tables: model.CompartmentTables,
 ) -> Outcomes:
     resets = inputs.resets
     outcomes: Outcomes = {test: [] for test in tables.tests}

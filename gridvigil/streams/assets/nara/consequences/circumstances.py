@@ -32,9 +32,10 @@ def circumstances_of(
     indoor = registration.get("indoor", False)
     reference = tables.reference[_reference_class(asset_type, subtype, gas_insulated, indoor)]
     medium = (subtype or "oil") if asset_type == "circuit_breaker" else None
+    voltage_kv, rating_mva = registration.get("voltage_kv", 0.0), registration.get("rating_mva")
     return Circumstances(
         reference,
-        role_of(own, registration, asset_type, reference, tables.system, notes),
+        role_of(own, voltage_kv, rating_mva, asset_type, reference, tables.system, notes),
         _safety_exposure(own, asset_type, tables.safety, notes),
         _releases(own, medium, gas_insulated, reference, tables.environment, notes),
         _environment_exposure(own, reference, tables.environment, notes),

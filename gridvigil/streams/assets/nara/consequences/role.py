@@ -1,8 +1,5 @@
 """An asset's role in the network, from its registration. Each default and contradiction goes in `notes`."""
 
-from collections.abc import Mapping
-from typing import Any
-
 from gridvigil.models.nara.consequences.disconnection import DEEPEST, Customers, most_at_risk
 from gridvigil.models.nara.consequences.reference import Reference
 from gridvigil.models.nara.consequences.system import Role, System
@@ -12,19 +9,21 @@ from gridvigil.streams.events.fields.consequences import Consequences, Supply
 
 _SUPPLY = (*Supply.model_fields, "sites_at_risk")
 _BOUNDARY = ("boundary_n1_cost", "boundary_n2_cost", "boundary_n3_cost")
-_NOBODY = Customers(parallel_circuits=DEEPEST + 2)
+_NO_CUSTOMERS = Customers(parallel_circuits=DEEPEST + 2)
 
 
 def role_of(
     own: Consequences,
-    registration: Mapping[str, Any],
+    voltage_kv: float,
+    rating_mva: float | None,
     asset_type: str,
     reference: Reference,
     system: System,
     notes: list[str],
 ) -> Role:
+    """`voltage_kv` is 0 if it is not registered."""
     tripped = (own.circuits_tripped,) * len(MODES) if own.circuits_tripped else reference.tripping.circuits
-    mvar = _reactive_mvar(own, registration, asset_type, notes)
+    mvar = _reactive_mvar(own, rating_mva, asset_type, notes)
     requirement = own.reactive_requirement
     if requirement is None:
         requirement = system.reactive.default_requirement
@@ -32,7 +31,7 @@ def role_of(
             notes.append(f"reactive_requirement: not given, so {as_given(requirement)}")
 
     customers = _customers(own, reference, system, notes)
-    steps_down, voltage_kv = False, registration.get("voltage_kv", 0.0)
+    steps_down = False
     if customers is not None:
         if own.circuits_tripped and own.circuits_tripped > customers.parallel_circuits:
             notes.append(
@@ -46,7 +45,7 @@ def role_of(
             )
     elif asset_type == "reactor" and mvar is not None:
         # §8.1.5: a shunt reactor disconnects nobody.
-        customers = _NOBODY
+        customers = _NO_CUSTOMERS
     else:
         notes.append("system cost: no parallel_circuits or demand_mw, so the class's reference cost")
 
@@ -111,13 +110,15 @@ def _steps_down(own: Consequences, asset_type: str, left: int, system: System, n
 
 
 def _reactive_mvar(
-    own: Consequences, registration: Mapping[str, Any], asset_type: str, notes: list[str]
+    own: Consequences, rating_mva: float | None, asset_type: str, notes: list[str]
 ) -> float | None:
     if own.reactive_mvar is not None:
         return own.reactive_mvar
-    if asset_type == "reactor" and (rating := registration.get("rating_mva")):
-        notes.append(f"reactive_mvar: not given, so a shunt reactor of its rating_mva, {as_given(rating)}")
-        return float(rating)
+    if asset_type == "reactor" and rating_mva:
+        notes.append(
+            f"reactive_mvar: not given, so a shunt reactor of its rating_mva, {as_given(rating_mva)}"
+        )
+        return float(rating_mva)
     if own.reactive_requirement is not None:
         notes.append("reactive_requirement: not used, as there is no reactive_mvar")
     return None
@@ -134,7 +135,7 @@ def _boundary(own: Consequences, tripped: int, notes: list[str]) -> tuple[float,
     costs = [own.boundary_intact_cost or 0.0]
     for depth, (name, cost) in enumerate(zip(_BOUNDARY, depleted, strict=True)):
         if cost is None:
-            # The next deeper cost errs on the high side, so a gap never lowers the risk.
+            # Use the cost with more circuits out. It is higher, so a missing cost never lowers the risk.
             cost = max(next((c for c in depleted[depth:] if c is not None), 0.0), costs[-1])
             if depth <= tripped:
                 notes.append(f"{name}: not given, so {cost:,.0f}")

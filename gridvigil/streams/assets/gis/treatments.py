@@ -1,4 +1,4 @@
-"""What each registered treatment would leave of a bay's present condition."""
+"""The condition and risk that a bay would have after each of its registered treatments."""
 
 from dataclasses import replace
 
@@ -8,35 +8,35 @@ from gridvigil.models.gis.indicators import CODES, SUBSYSTEMS
 from gridvigil.models.gis.risk import risk_levels
 from gridvigil.models.gis.susceptibility import flags
 from gridvigil.models.gis.treatment import Option, RankedTreatment, appraise
-from gridvigil.streams.assets.gis.condition import Condition
+from gridvigil.streams.assets.gis.condition import BayCondition
 from gridvigil.streams.events.fields.gis import Treatment
 
-# Work on one of a pair mends the other: they are two views of one thing.
-_TWINS = {
+# Each pair measures the same fault, so work that restores one restores the other.
+_SAME_FAULT = {
     "humidity": "dew_point",
     "pressure_leak": "density_leak",
     "short_circuit_count": "short_circuit_current",
 }
-_TWINS |= {twin: name for name, twin in _TWINS.items()}
+_SAME_FAULT |= {other: name for name, other in _SAME_FAULT.items()}
 
 
-def treatments(condition: Condition, profile: Profile) -> list[RankedTreatment]:
+def treatments(condition: BayCondition, profile: Profile) -> list[RankedTreatment]:
     options = [
         _option(name, each, condition, profile) for name, each in (condition.bay.treatments or {}).items()
     ]
     return appraise(options, profile.gis.treatment, profile.gis.risk, profile.money.usd.rate)
 
 
-def _option(name: str, treatment: Treatment, condition: Condition, profile: Profile) -> Option:
+def _option(name: str, treatment: Treatment, condition: BayCondition, profile: Profile) -> Option:
     gis, restores = profile.gis, set(treatment.restores or ())
     restored = CODES[0] if treatment.restores_to == "very_good" else CODES[1]
 
     def after(coded: Coded) -> int:
-        mended = restores & {"all", coded.subsystem, coded.indicator, _TWINS.get(coded.indicator)}
-        return min(coded.code, restored) if mended else coded.code
+        repaired = restores & {"all", coded.subsystem, coded.indicator, _SAME_FAULT.get(coded.indicator)}
+        return min(coded.code, restored) if repaired else coded.code
 
     codes = [(coded.subsystem, after(coded)) for coded in condition.codes]
-    # An unmeasured subsystem is no better after the work than the work makes it.
+    # An unmeasured subsystem that the work covers takes the restored code, not the best one.
     codes += [(each, restored) for each in condition.health.unmeasured if restores & {"all", each}]
     index = health(codes, condition.switching, gis.bay_index).index
     exposure = condition.exposure

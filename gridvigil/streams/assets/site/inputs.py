@@ -19,7 +19,7 @@ from gridvigil.streams.events.quantities import iso, seconds
 from gridvigil.streams.history.history import History
 
 
-class Layout:
+class StationInputs:
     """Builds `station`, noting on the way what was `missing` and what was `assumed`."""
 
     def __init__(self, history: History, context: Context) -> None:
@@ -54,7 +54,7 @@ class Layout:
         self._note_units()
 
     @property
-    def counted(self) -> Risk:
+    def transformers_risk(self) -> Risk:
         """The risk that its transformers carry as assets in their own right."""
         units = self.transformers.values()
         return Risk.of(
@@ -65,7 +65,7 @@ class Layout:
         )
 
     def life_cycle_costs(self) -> dict[str, LifeCycleCost]:
-        """Each registered unit's, its second failure being that of the others here, at this load."""
+        """Each registered unit's cost, allowing for a second unit failing here at this station's load."""
         station, profile = self.station, self.profile
         others = others_rates(self.transformers, profile)
         costs = {}

@@ -1,4 +1,4 @@
-"""An asset's consequences, as its class uses them."""
+"""What each mode of failure would cost, and the risk and criticality that follow."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -20,7 +20,7 @@ from gridvigil.streams.history.history import History
 
 
 @dataclass(frozen=True, slots=True)
-class Consequences:
+class FailureConsequences:
     # The cost of one defect, and of one minor, significant and major failure.
     by_mode: tuple[Risk, ...]
     criticality: int
@@ -55,11 +55,11 @@ def consequences_of(
     profile: Profile,
     subtype: str | None = None,
     gas_insulated: bool = False,
-) -> Consequences:
+) -> FailureConsequences:
     """`subtype` is a breaker's medium or a cable's kind."""
     notes: list[str] = []
     tables, per_gbp = profile.consequences, profile.money.gbp.rate
     asset = circumstances_of(history, asset_type, subtype, gas_insulated, profile, notes)
     costs = failure_costs(asset, tables, per_gbp)
     criticality = tables.criticality.lookup(relative_cost(costs, asset.reference, per_gbp))
-    return Consequences(costs, criticality, notes, asset, history, profile)
+    return FailureConsequences(costs, criticality, notes, asset, history, profile)
