@@ -1,14 +1,12 @@
 """What a row gives: events, or the reason why the row or one of its cells was rejected."""
 
-from dataclasses import dataclass
-
+from msgspec import Struct
 from pydantic import JsonValue
 
 from gridvigil.ingest.files.tables.grid import BadCell
 
 
-@dataclass(slots=True)
-class RowEvent:
+class RowEvent(Struct, gc=False):
     asset: str
     kind: str
     time: str
@@ -19,8 +17,7 @@ class RowEvent:
         return {"asset": self.asset, "kind": self.kind, "time": self.time, **self.fields}
 
 
-@dataclass(slots=True)
-class RowEnvelope:
+class RowEnvelope(Struct, gc=False):
     """What all the events of one row share."""
 
     asset: str

@@ -2,8 +2,9 @@
 
 from collections.abc import Iterator
 from contextlib import suppress
-from dataclasses import replace
 from pathlib import PurePath
+
+from msgspec.structs import replace
 
 from gridvigil.ingest.files.columns.layout import TableLayout
 from gridvigil.ingest.files.rows.envelope_reader import EnvelopeReader
