@@ -3,7 +3,7 @@
 import hashlib
 import re
 from collections.abc import Iterable, Sequence
-from typing import NamedTuple, Protocol
+from typing import NamedTuple, Protocol, Self
 
 _POSITION = re.compile(r"(\d{1,19}):([0-9a-f]{16})")
 
@@ -31,7 +31,7 @@ class Position(NamedTuple):
     fingerprint: str = ""
 
     @classmethod
-    def after(cls, record: KafkaRecord) -> "Position":
+    def after(cls, record: KafkaRecord) -> Self:
         digest = hashlib.blake2b(f"{record.timestamp} {record.key!r} ".encode(), digest_size=8)
         digest.update(record.value or b"")
         return cls(record.offset + 1, digest.hexdigest())
