@@ -1,11 +1,11 @@
 """Acknowledging and shelving: a command applies to what its sender could have seen, in any order."""
 
-import random
-
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 
 from gridvigil.streams.events import limits
-from tests.support.fleets import HOT_SPOT, QUIET, at, event, monitor, transformer
+from tests.support.fleets import HOT_SPOT, QUIET, Bench, at, event, monitor, transformer
 
 WORN, VERY_WORN = {"furan_ppb": 3500}, {"furan_ppb": 5000}
 
@@ -142,14 +142,23 @@ def test_an_asset_at_its_limit_can_be_acknowledged_and_retired(warned, monkeypat
     assert warned.firing() == {}
 
 
-@pytest.mark.parametrize("seed", range(6))
-def test_no_order_of_arrival_lets_a_command_cover_news_from_after_it(warned, seed):
-    chance = random.Random(seed)
+@st.composite
+def commands_around_an_escalation(draw):
     commands = [
-        shelve(day, chance.choice([day + 0.5, 50])) | {"kind": chance.choice(["shelve", "acknowledge"])}
-        for day in chance.sample([1.5, 2, 2.5, 2.9], 3)
+        shelve(day, draw(st.sampled_from([day + 0.5, 50])))
+        | {"kind": draw(st.sampled_from(["shelve", "acknowledge"]))}
+        for day in draw(st.lists(st.sampled_from([1.5, 2, 2.5, 2.9]), min_size=1, unique=True))
     ]
-    for each in chance.sample([*commands, *commands, event("oil", 3, **VERY_WORN)], 7):
+    return draw(st.permutations([*commands, *commands, event("oil", 3, **VERY_WORN)]))
+
+
+@settings(max_examples=10)
+@given(commands_around_an_escalation())
+def test_no_order_of_arrival_lets_a_command_cover_news_from_after_it(valkey, arrivals):
+    valkey.flushall()
+    warned = Bench(valkey)
+    warned.take_as_they_happen([transformer(), event("oil", 1, **WORN)])
+    for each in arrivals:
         warned.take([each], 3.2)
     warned.tick(3.3)
     alert = warned.firing()["eol"]

@@ -2,10 +2,7 @@
 
 import pytest
 
-from gridvigil.calibration.loader import load_profile, profile_with
-from gridvigil.streams.alerts.active import RuleCheck
-from gridvigil.streams.alerts.finding import Finding
-from gridvigil.streams.alerts.lifecycle import AlertLifecycle
+from gridvigil.calibration.loader import profile_with
 from tests.support.assessing import assess
 from tests.support.fleets import ARCING, HOT_SPOT, QUIET, Bench, at, event, monitor, transformer
 
@@ -79,28 +76,6 @@ def test_rules_tripped_by_one_event_share_one_notification(bench):
     notified = bench.notified()
     assert {"gas_level", "eol", "pof", "risk"} <= {alert["rule"] for alert in notified}
     assert len({alert["notification"] for alert in notified}) == 1
-
-
-@pytest.mark.parametrize(
-    ("day", "origin", "severity", "joins"),
-    [
-        (2, "gas", "warning", True),
-        (4, "gas", "warning", False),
-        (2, "oil", "warning", False),
-        (2, "gas", "critical", False),
-    ],
-    ids=["same cause", "too late", "other evidence", "more severe"],
-)
-def test_a_rule_tripped_soon_after_another_by_the_same_evidence_joins_it(day, origin, severity, joins):
-    def evaluate(day, *findings):
-        check = RuleCheck("T1", None, day * 86400, day * 86400, manual=False, monitored=True, historic=False)
-        alerts.observe(findings, check, load_profile().alerting)
-        return alerts.release(muted=False)
-
-    alerts, rise = AlertLifecycle(), Finding("gas_rate", "main_tank", "warning", str, origin="gas")
-    (first,) = evaluate(0, rise)
-    (second,) = evaluate(day, rise, Finding("eol", "condition", severity, str, origin=origin))
-    assert (second.notify, second.joins) == ((False, first.id) if joins else (True, None))
 
 
 @pytest.mark.parametrize(

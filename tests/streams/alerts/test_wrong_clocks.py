@@ -4,11 +4,13 @@ import random
 import time
 
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 
 from gridvigil.streams.assets.nara.asset import NaraAsset
 from gridvigil.streams.events.quantities import iso
 from tests.support.assessing import assess
-from tests.support.fleets import ARCING, HOT_SPOT, QUIET, at, event, monitor, transformer
+from tests.support.fleets import ARCING, HOT_SPOT, QUIET, Bench, at, event, monitor, transformer
 
 HOUR = 1 / 24
 NOW = 3
@@ -36,14 +38,12 @@ def without_time(assessment):
     return {name: value for name, value in assessment.items() if name != "as_of"}
 
 
-@pytest.fixture
-def past():
-    return [transformer(), *monitor(QUIET, hours(NOW - 1 + HOUR, 24))]
+PAST = [transformer(), *monitor(QUIET, hours(NOW - 1 + HOUR, 24))]
 
 
 @pytest.fixture
-def monitored(bench, past):
-    bench.take(past, NOW - 0.001)
+def monitored(bench):
+    bench.take(PAST, NOW - 0.001)
     bench.tick(NOW)
     assert bench.notified() == []
     return bench
@@ -61,7 +61,7 @@ def bay(bench):
 
 
 @pytest.mark.parametrize("restarts", [False, True])
-def test_normal_readings_dated_ahead_do_not_hide_arcing(monitored, past, restarts):
+def test_normal_readings_dated_ahead_do_not_hide_arcing(monitored, restarts):
     monitored.take(monitor(QUIET, [AHEAD, AHEAD + HOUR]), NOW)
     (report,) = monitored.notified()
     assert (report["rule"], report["subject"], report["severity"]) == ("feed_clock", "dga", "warning")
@@ -72,7 +72,7 @@ def test_normal_readings_dated_ahead_do_not_hide_arcing(monitored, past, restart
         if restarts:
             monitored.restart()
         monitored.take_as_they_happen([reading])
-    expected = assess(past + arcing, at(NOW + 3 * HOUR))
+    expected = assess(PAST + arcing, at(NOW + 3 * HOUR))
     assert rules(monitored.notified(), "critical") == rules(expected["alerts"], "critical") != set()
     assert without_time(monitored.assessment()) == without_time(expected["assets"]["T1"])
 
@@ -196,16 +196,25 @@ def test_assess_reports_the_clock_and_the_fault_unless_it_is_asked_about_the_pas
     assert assess(events, iso(now_s))["alerts"] == []
 
 
-@pytest.mark.parametrize("seed", range(4))
-def test_once_the_feed_has_passed_them_the_figures_are_those_of_assess(monitored, past, seed):
-    chance, sent = random.Random(seed), list(past)
-    for day in hours(NOW + HOUR / 2, 14, step=0.5):
-        gases = chance.choice([QUIET, QUIET, HOT_SPOT])
-        lead = chance.choice([0, 0, 0, -0.3, 0.01 + chance.random() / 8])
+# A reading's gases, how far ahead it is dated in days, and whether the worker restarts after it.
+misdated_readings = st.tuples(
+    st.sampled_from([QUIET, QUIET, HOT_SPOT]),
+    st.sampled_from([0, 0, 0, -0.3]) | st.integers(100, 1350).map(lambda n: n / 10_000 + 1e-5),
+    st.booleans(),
+)
+
+
+@settings(max_examples=6)
+@given(st.lists(misdated_readings, min_size=14, max_size=14))
+def test_once_the_feed_has_passed_them_the_figures_are_those_of_assess(valkey, readings):
+    valkey.flushall()
+    monitored, sent = Bench(valkey), list(PAST)
+    monitored.take(PAST, NOW - 0.001)
+    for day, (gases, lead, restarts) in zip(hours(NOW + HOUR / 2, 14, step=0.5), readings, strict=True):
         sent += monitor(gases, [day + lead], seed=day)
         monitored.tick(day)
         monitored.take(sent[-1:], day)
-        if chance.random() < 0.2:
+        if restarts:
             monitored.restart()
     sent += monitor(QUIET, [NOW + 0.5])
     monitored.take(sent[-1:], NOW + 0.5)
