@@ -26,7 +26,7 @@ from gridvigil.models.dga.guide import level_limits
 from gridvigil.streams.alerts.alert import Alert
 from gridvigil.streams.codec import to_msgpack
 from gridvigil.streams.events.event import WHOLE, Event
-from gridvigil.streams.events.quantities import iso
+from gridvigil.streams.events.fields.quantities import iso
 from gridvigil.streams.history.snapshot import history_from, snapshot_of
 from gridvigil.streams.processing.asset import Asset
 from gridvigil.streams.processing.state import state_from

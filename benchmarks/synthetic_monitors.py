@@ -13,7 +13,7 @@ import numpy as np
 
 from gridvigil.models.ages import DAY_S, YEAR_DAYS
 from gridvigil.models.dga.gases import GASES
-from gridvigil.streams.events.quantities import iso, seconds
+from gridvigil.streams.events.fields.quantities import iso, seconds
 
 # In the order of GASES.
 CLEAN = (15, 8, 0.2, 5, 6, 200, 1800)

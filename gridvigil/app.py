@@ -12,7 +12,6 @@ from functools import partial
 
 from gridvigil.calibration.profile import Profile
 from gridvigil.streams.alerts.alert import Alert
-from gridvigil.streams.delivery.channels import delivery_loop_for
 from gridvigil.streams.delivery.receiver_state import ReceiverStates
 from gridvigil.streams.delivery.receivers import Receiver
 from gridvigil.streams.kafka.connection import KafkaSettings
@@ -24,13 +23,14 @@ from gridvigil.streams.store.redis_fleet import RedisFleet
 from gridvigil.streams.store.schedule import Schedule
 from gridvigil.streams.store.server.connection import (
     RedisSettings,
-    check,
-    check_room,
+    check_store,
+    check_writable,
     connect,
     syncs_every_write,
 )
 from gridvigil.streams.worker import interpreter
 from gridvigil.streams.worker.assignment import Assignment
+from gridvigil.streams.worker.background.delivery import delivery_loop_for
 from gridvigil.streams.worker.background.publishers import AssessmentPublisher, OutboxPublisher
 from gridvigil.streams.worker.background.task import BackgroundTask
 from gridvigil.streams.worker.background.ticker import Ticker
@@ -105,7 +105,7 @@ class App:
             if number != signal.SIGHUP or signal.getsignal(number) != signal.SIG_IGN:
                 signal.signal(number, lambda *_: self.health.stopping.set())
         with self.health.watching("store check"):
-            check(self._client)
+            check_store(self._client)
         if self.health.fatal:
             return
         kafka, assignment, watermark = self._settings.kafka, self._assignment, self._watermark
@@ -173,12 +173,12 @@ class App:
 
     def _check_store(self) -> bool:
         self._committer.refusals.note()
-        check(self._client)
-        check_room(self._client)
+        check_store(self._client)
+        check_writable(self._client)
         return False
 
     async def _consume(self, kafka: KafkaSettings, sink: StoreSink, deployment: Deployment) -> None:
-        from gridvigil.streams.kafka.worker import consume
+        from gridvigil.streams.kafka.consumer.worker import consume
 
         stop = asyncio.Event()
         worker = asyncio.create_task(consume(kafka, sink, stop, deployment.membership))

@@ -6,8 +6,8 @@ import random
 from gridvigil.calibration.loader import load_profile
 from gridvigil.ingest.simulation.register import registrations
 from gridvigil.models.ages import DAY_S, HOUR_S, YEAR_S
+from gridvigil.streams.events.fields.quantities import iso
 from gridvigil.streams.events.parse import Parser
-from gridvigil.streams.events.quantities import iso
 from gridvigil.streams.history.snapshot import history_from, snapshot_of
 from gridvigil.streams.processing.asset import Asset
 from gridvigil.streams.processing.state import AssetState

@@ -21,8 +21,8 @@ from benchmarks.stream.traffic import Traffic
 from gridvigil.calibration.loader import load_profile
 from gridvigil.models.ages import HOUR_S, YEAR_S
 from gridvigil.streams.events.parse import Parser
-from gridvigil.streams.store import keys
 from gridvigil.streams.store.schedule import Schedule
+from gridvigil.streams.store.server import keys
 from gridvigil.streams.store.server.connection import RedisSettings, connect
 from gridvigil.streams.worker.batch import Batch
 from gridvigil.streams.worker.engine import Engine

@@ -14,9 +14,9 @@ from gridvigil.models.ages import HOUR_S
 from gridvigil.streams.kafka.connection import KafkaSettings
 from gridvigil.streams.kafka.topics import ensure_topics
 from gridvigil.streams.processing.changes import Changes
-from gridvigil.streams.store import keys
 from gridvigil.streams.store.commit import Commit
 from gridvigil.streams.store.loading import StoredAsset
+from gridvigil.streams.store.server import keys
 from gridvigil.streams.store.server.connection import RedisSettings, connect
 from tests.support.services import Redis, wait_until
 

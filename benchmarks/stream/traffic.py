@@ -10,7 +10,7 @@ from confluent_kafka import OFFSET_END, Consumer, TopicPartition
 
 from benchmarks.stream.fleet import PARTITIONS, monitored, name_of, reading
 from benchmarks.stream.rig import partition_of
-from gridvigil.streams.events.quantities import iso
+from gridvigil.streams.events.fields.quantities import iso
 
 EVENTS_A_SECOND = 1000
 _ARCING = {"h2_ppm": 300, "ch4_ppm": 90, "c2h2_ppm": 120, "c2h4_ppm": 130, "c2h6_ppm": 20}

@@ -17,7 +17,7 @@ _DISTRIBUTIONS = {"gamma": "gamma", "lognormal": "lognorm", "weibull": "weibull_
 _STEP = 1e-3
 
 
-class Norm(Struct, frozen=True):
+class FittedNorm(Struct, frozen=True):
     """The limits of the condition codes, as fitted to a fleet's readings of one quantity."""
 
     enclosures: int
@@ -30,7 +30,7 @@ class Norm(Struct, frozen=True):
     no_fit: str | None = None
 
 
-def fit_norm(readings: Sequence[float], setting: NormSetting, very_bad: float | None = None) -> Norm:
+def fit_norm(readings: Sequence[float], setting: NormSetting, very_bad: float | None = None) -> FittedNorm:
     """Fits limits to one reading per enclosure, where higher is worse.
 
     Zeros are left out of the fit, and counted as a share of the fleet below every limit.
@@ -41,11 +41,11 @@ def fit_norm(readings: Sequence[float], setting: NormSetting, very_bad: float | 
     values, least = np.array(readings, dtype=float), setting.sampling.least_enclosures
     above = values[values > 0]
     if len(above) < least:
-        return Norm(
+        return FittedNorm(
             len(values), no_fit=f"needs {least} enclosures that read above zero, and has {len(above)}"
         )
     if np.log(above).std() < 0.01:
-        return Norm(len(values), no_fit="the readings are all but identical")
+        return FittedNorm(len(values), no_fit="the readings are all but identical")
     # Scaled by the median, because the optimisers converge best near 1.
     unit, zeros = float(np.median(above)), 1 - len(above) / len(values)
     above = above / unit
@@ -67,10 +67,12 @@ def fit_norm(readings: Sequence[float], setting: NormSetting, very_bad: float | 
         very_bad = limits[1] * math.exp(z * _error_of_log_quantile(family, fit, second, above))
     rounded = tuple(float(f"{limit:.4g}") for limit in (*limits, very_bad or 0.0))
     if not rounded[0] < rounded[1]:
-        return Norm(len(values), best, None, scores, "nearly every enclosure reads zero")
+        return FittedNorm(len(values), best, None, scores, "nearly every enclosure reads zero")
     if not rounded[1] < rounded[2]:
-        return Norm(len(values), best, None, scores, "too much of the fleet is beyond the limit of code 100")
-    return Norm(len(values), best, rounded, scores)
+        return FittedNorm(
+            len(values), best, None, scores, "too much of the fleet is beyond the limit of code 100"
+        )
+    return FittedNorm(len(values), best, rounded, scores)
 
 
 def _log_likelihood(family: "rv_continuous", fit: Floats, values: Floats) -> float:

@@ -6,17 +6,17 @@ from typing import Annotated, Literal, Self
 from msgspec import Struct
 from pydantic import Field, model_validator
 
-from gridvigil.models.nara.pof import MODES, Failures, Family, pof
+from gridvigil.models.nara.pof import MODES, AssetFamily, PofTables, pof
 from gridvigil.models.tables import Parameters
 from gridvigil.models.wording import as_given
 
 FailureCount = Annotated[int, Field(ge=0, le=10**7)]
 
 
-class Observed(Parameters):
+class ObservedFailures(Parameters):
     """One family's failures over some years: by mode, or all together as `failures`."""
 
-    family: Family
+    family: AssetFamily
     years: float = Field(ge=0.01, le=200)
     defect: FailureCount | None = None
     minor: FailureCount | None = None
@@ -38,7 +38,7 @@ class Observed(Parameters):
         return self
 
 
-class Population(Struct):
+class FamilyPopulation(Struct):
     """A family's assets today."""
 
     assets: int = 0
@@ -70,7 +70,11 @@ def expected_rate(failures: int, years: float, benchmark_rate: float, enough: fl
 
 
 def fit_k(
-    observed: Observed, population: Population, before: Failures, end_of_life: float, enough: float
+    observed: ObservedFailures,
+    population: FamilyPopulation,
+    before: PofTables,
+    end_of_life: float,
+    enough: float,
 ) -> list[ModeFit]:
     """Eq 54. K and the non-condition rate are scaled alike, so that the fleet's total is the expected one."""
     k, random = before.k.times(1), before.non_condition.times(1)
@@ -106,7 +110,7 @@ def fit_k(
 
 
 def as_tables(
-    observed: Observed, population: Population, fits: Sequence[ModeFit]
+    observed: ObservedFailures, population: FamilyPopulation, fits: Sequence[ModeFit]
 ) -> dict[str, dict[str, str | float]]:
     """What takes the place of `nara.failures.<family>` in a profile."""
     count = observed.failures if observed.failures is not None else sum(fit.observed or 0 for fit in fits)

@@ -4,17 +4,17 @@ import hashlib
 from functools import cached_property
 
 from gridvigil.models.alerting import Alerting
-from gridvigil.models.causes import Causes
-from gridvigil.models.dga.parameters import Dga
+from gridvigil.models.causes import CauseTables
+from gridvigil.models.dga.parameters import DgaTables
 from gridvigil.models.gis.parameters import GisTables
-from gridvigil.models.hvdc.parameters import Hvdc
+from gridvigil.models.hvdc.parameters import HvdcTables
 from gridvigil.models.lifecycle.parameters import LifeCycleTables
-from gridvigil.models.lifetimes import Population, Weibull
+from gridvigil.models.lifetimes import LifeCurveName, Weibull
 from gridvigil.models.money import Money
 from gridvigil.models.nara.consequences.costs import ConsequenceTables
-from gridvigil.models.nara.parameters import Nara
+from gridvigil.models.nara.parameters import NaraTables
 from gridvigil.models.network.parameters import PlanningTables
-from gridvigil.models.signals.feed import Feeds
+from gridvigil.models.signals.feed import FeedRules
 from gridvigil.models.signals.sf6_parameters import Sf6Signals
 from gridvigil.models.site.parameters import SiteTables
 from gridvigil.models.tables import Parameters
@@ -29,26 +29,26 @@ class Profile(Parameters):
 
     # Alerts
     alerting: Alerting
-    causes: Causes
+    causes: CauseTables
 
     # NARA
-    nara: Nara
+    nara: NaraTables
 
     # Consequences and planning
     consequences: ConsequenceTables
     planning: PlanningTables
 
     # Dissolved gas and feeds
-    dga: Dga
-    feeds: Feeds
+    dga: DgaTables
+    feeds: FeedRules
 
     # GIS and SF6
     gis: GisTables
     sf6: Sf6Signals
 
     # Lifetimes and HVDC
-    lifetimes: dict[Population, Weibull]
-    hvdc: Hvdc
+    lifetimes: dict[LifeCurveName, Weibull]
+    hvdc: HvdcTables
 
     # Site risk and life-cycle cost
     site: SiteTables

@@ -8,7 +8,7 @@ from typing import Any
 import tomli_w
 
 from gridvigil.calibration.loader import FORMAT, ProfileError, profile_with
-from gridvigil.system.atomic_write import replacing
+from gridvigil.system.atomic_write import atomic_write
 
 
 def save_tables(tables: Mapping[str, object], path: Path) -> None:
@@ -21,7 +21,7 @@ def save_tables(tables: Mapping[str, object], path: Path) -> None:
     _lay_over(document, tables)
     profile_with(document, origin=str(path))
     try:
-        with replacing(path) as file:
+        with atomic_write(path) as file:
             file.write(tomli_w.dumps(document).encode(errors="replace"))
     except OSError as error:
         raise ProfileError(f"{path}: {error.strerror}") from error

@@ -6,15 +6,15 @@ from urllib.parse import quote
 import msgspec
 import typer
 
-from gridvigil.cli.fleets import Operator, ServiceOptions
 from gridvigil.cli.options import AsJson, grouped
 from gridvigil.cli.output import print_json, print_table, printable
+from gridvigil.cli.servers.service import OperatorOptions, ServiceOptions
 from gridvigil.streams.alerts.alert import Alert
 
 AlertId = Annotated[str, typer.Argument(metavar="ID", help="From `gridvigil alerts list`.")]
 
 
-def _send_command(operator: Operator, alert_id: str, action: str, until: str | None = None) -> None:
+def _send_command(operator: OperatorOptions, alert_id: str, action: str, until: str | None = None) -> None:
     event = operator.post(f"/api/v1/alerts/{quote(alert_id, safe='')}/{action}", until=until)
     print(printable(f"{action.capitalize()}d {event['rule']} ({event['subject']}) on {event['asset']}."))
 
@@ -43,7 +43,7 @@ def history(
 
 
 @grouped
-def acknowledge(alert_id: AlertId, operator: Operator) -> None:
+def acknowledge(alert_id: AlertId, operator: OperatorOptions) -> None:
     """Say that an alert has been seen. An escalation or a new fault still notifies.
 
     Example: gridvigil alerts acknowledge 5c1f0e7a9b3d2c4e6f80 --reason "sample ordered"
@@ -55,7 +55,7 @@ def acknowledge(alert_id: AlertId, operator: Operator) -> None:
 def shelve(
     alert_id: AlertId,
     until: Annotated[str, typer.Option(metavar="TIME", help="When it comes back.")],
-    operator: Operator,
+    operator: OperatorOptions,
 ) -> None:
     """Put an alert aside until a time. An escalation or a new fault still notifies.
 
@@ -65,7 +65,7 @@ def shelve(
 
 
 @grouped
-def unshelve(alert_id: AlertId, operator: Operator) -> None:
+def unshelve(alert_id: AlertId, operator: OperatorOptions) -> None:
     """Bring a shelved alert back now.
 
     Example: gridvigil alerts unshelve 5c1f0e7a9b3d2c4e6f80

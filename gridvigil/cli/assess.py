@@ -11,7 +11,7 @@ from gridvigil.cli.output import SOME_REJECTED, fail, figure, print_table, print
 from gridvigil.cli.questions import FileOptions
 from gridvigil.streams.alerts.finding import RANK
 from gridvigil.streams.codec import to_json
-from gridvigil.streams.events.quantities import iso
+from gridvigil.streams.events.fields.quantities import iso
 from gridvigil.streams.processing.asset import Asset
 from gridvigil.streams.processing.in_memory_fleet import InMemoryFleet
 from gridvigil.studies.assess import assessments_of, overview_of

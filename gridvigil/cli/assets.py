@@ -5,11 +5,11 @@ from typing import Annotated
 
 import typer
 
-from gridvigil.cli.fleets import Operator, ServiceOptions
 from gridvigil.cli.import_preview import event_label, shown_value
 from gridvigil.cli.options import AsJson, grouped
 from gridvigil.cli.output import fail, print_json, print_table, printable
 from gridvigil.cli.replies import decoded_or_fail
+from gridvigil.cli.servers.service import OperatorOptions, ServiceOptions
 from gridvigil.ingest.identity.results import MoveResult, TwinsList
 
 AssetArgument = Annotated[str, typer.Argument(metavar="ASSET")]
@@ -42,7 +42,7 @@ def twins(service: ServiceOptions, as_json: AsJson = False) -> None:
 def merge(
     asset: AssetArgument,
     into: Annotated[str, typer.Argument(metavar="INTO", help="The asset that stays. Its values win.")],
-    operator: Operator,
+    operator: OperatorOptions,
     alias: KeepAlias = True,
     as_json: AsJson = False,
 ) -> None:
@@ -58,7 +58,7 @@ def merge(
 def rename(
     asset: AssetArgument,
     to: Annotated[str, typer.Argument(metavar="NEW_ID")],
-    operator: Operator,
+    operator: OperatorOptions,
     alias: KeepAlias = True,
     as_json: AsJson = False,
 ) -> None:
@@ -73,7 +73,7 @@ def rename(
 @grouped
 def delete(
     asset: AssetArgument,
-    operator: Operator,
+    operator: OperatorOptions,
     yes: Annotated[bool, typer.Option("--yes", help="Do not ask first.")] = False,
 ) -> None:
     """Delete an asset with its history. One that has left service should be retired instead.

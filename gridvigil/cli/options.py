@@ -13,7 +13,7 @@ import typer
 from gridvigil.calibration.loader import ProfileError, load_profile
 from gridvigil.calibration.profile import Profile
 from gridvigil.cli.output import fail
-from gridvigil.streams.events.quantities import MAX_NAME_CHARACTERS, seconds
+from gridvigil.streams.events.fields.quantities import MAX_NAME_CHARACTERS, seconds
 
 AsJson = Annotated[bool, typer.Option("--json", help="Print JSON instead of a table.")]
 By = Annotated[str | None, typer.Option(metavar="NAME", help="Who does this. Default: your login.")]

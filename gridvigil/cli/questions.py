@@ -13,13 +13,13 @@ import msgspec
 import typer
 from pydantic import ValidationError
 
-from gridvigil.cli.files.account import report_reading, report_rejections, report_warnings
-from gridvigil.cli.fleets import ServiceOptions
+from gridvigil.cli.file_reports import report_reading, report_rejections, report_warnings
 from gridvigil.cli.options import AsOf, Calibration, profile_from, time_from
 from gridvigil.cli.output import SOME_REJECTED, fail, note, print_json
 from gridvigil.cli.reading import ReadingOptions
+from gridvigil.cli.servers.service import ServiceOptions
 from gridvigil.ingest.client import ServiceClient
-from gridvigil.ingest.files.reader import Report
+from gridvigil.ingest.files.report import FileReport
 from gridvigil.ingest.files.spool import Spool
 from gridvigil.streams.processing.fleet import Fleet
 from gridvigil.streams.processing.in_memory_fleet import InMemoryFleet
@@ -40,7 +40,7 @@ class FileOptions:
         """Says on standard error what was rejected, and how the files were read."""
         profile = profile_from(self.calibration)
         as_of_s = None if self.as_of is None else time_from(self.as_of, "--as-of")
-        reports: list[Report] = []
+        reports: list[FileReport] = []
 
         def open_spool(now_s: float, until_s: float | None) -> Spool:
             spool, reports[:] = self.reading.spool(files, now_s, until_s)

@@ -8,12 +8,12 @@ from typing import Annotated, Literal
 
 import typer
 
-from gridvigil.cli.files.account import show_progress
+from gridvigil.cli.file_reports import show_progress
 from gridvigil.cli.output import fail
+from gridvigil.ingest.files.cells.notation import Notation
 from gridvigil.ingest.files.meaning.mapping import load_mapping
 from gridvigil.ingest.files.reader import FileReport, ReadOptions, Unreadable, entries_or_rejection
 from gridvigil.ingest.files.spool import Spool
-from gridvigil.ingest.files.tables.spelling.notation import Notation
 
 
 class Source(StrEnum):
@@ -22,7 +22,7 @@ class Source(StrEnum):
 
 
 @dataclass(frozen=True)
-class Written:
+class NotationOptions:
     """How a table is written, for any command that reads one."""
 
     day_first: Annotated[
@@ -56,7 +56,7 @@ class Written:
 
 
 @dataclass(frozen=True)
-class ReadingOptions(Written):
+class ReadingOptions(NotationOptions):
     asset: Annotated[str | None, typer.Option(metavar="ID", help="The asset of rows that name none.")] = None
     source: Annotated[Source | None, typer.Option(help="The source of rows that name none.")] = None
     component: Annotated[

@@ -9,18 +9,18 @@ from typing import Annotated
 
 import typer
 
-from gridvigil.cli.files.account import (
+from gridvigil.cli.file_reports import (
     report_reading,
     report_rejections,
     report_warnings,
     show_progress,
 )
-from gridvigil.cli.fleets import ServiceOptions
 from gridvigil.cli.import_preview import show_changes, show_rows
 from gridvigil.cli.options import AsJson, By, grouped, person
 from gridvigil.cli.output import SOME_REJECTED, fail, note, print_json
 from gridvigil.cli.reading import ReadingOptions
 from gridvigil.cli.servers.kafka import KafkaOptions
+from gridvigil.cli.servers.service import ServiceOptions
 from gridvigil.ingest import senders
 from gridvigil.ingest.client import ServiceError
 from gridvigil.ingest.imports.file_import import FileImport, InputFile

@@ -9,10 +9,10 @@ import msgspec
 from msgspec.structs import replace
 
 from gridvigil.ingest.identity.registrations import BESIDE_RESULTS, UNDATED
-from gridvigil.streams.events.event import Event, FieldValues, Identity, Place, Refused
+from gridvigil.streams.events.event import Event, EventPlace, FieldValues, Identity, Refused
+from gridvigil.streams.events.fields.quantities import iso, seconds
 from gridvigil.streams.events.kinds import REMOVAL_KINDS
-from gridvigil.streams.events.quantities import iso, seconds
-from gridvigil.streams.history.corrections import Versions
+from gridvigil.streams.history.corrections import EventVersions
 from gridvigil.streams.history.history import History
 
 ChangeOutcome = Literal[
@@ -69,7 +69,7 @@ def shown_time(event: Event) -> str | None:
 
 
 def compare(
-    events: Iterable[tuple[Event, Place]], history_of: Callable[[str], History | None]
+    events: Iterable[tuple[Event, EventPlace]], history_of: Callable[[str], History | None]
 ) -> ImportComparison:
     """`events` come asset by asset. Each history is changed, so it must be a copy."""
     comparison = ImportComparison()
@@ -83,9 +83,9 @@ def compare(
 
 
 def _outcomes(
-    placed: Iterable[tuple[Event, Place]], history: History | None
-) -> Iterator[tuple[tuple[Event, Place], ChangeOutcome, HeldAndGiven]]:
-    by_identity: dict[Identity, list[tuple[Event, Place]]] = {}
+    placed: Iterable[tuple[Event, EventPlace]], history: History | None
+) -> Iterator[tuple[tuple[Event, EventPlace], ChangeOutcome, HeldAndGiven]]:
+    by_identity: dict[Identity, list[tuple[Event, EventPlace]]] = {}
     for item in placed:
         if item[0].kind not in REMOVAL_KINDS:
             by_identity.setdefault(item[0].identity, []).append(item)
@@ -99,24 +99,24 @@ def _outcomes(
             yield versions[-1], _outcome_if_not_held(events, given), {}
 
 
-def _as_given(events: Sequence[Event]) -> Versions:
+def _as_given(events: Sequence[Event]) -> EventVersions:
     if len(events) == 1:
-        return Versions(events[0].fields, {}, [])
-    given = Versions.starting_from(None)
+        return EventVersions(events[0].fields, {}, [])
+    given = EventVersions.starting_from(None)
     with suppress(Refused):
         for event in events:
             given = given.corrected(event.fields, event.revision, event.overwrite) or given
     return given
 
 
-def _outcome_if_not_held(events: Sequence[Event], given: Versions) -> ChangeOutcome:
+def _outcome_if_not_held(events: Sequence[Event], given: EventVersions) -> ChangeOutcome:
     if not given.fields.get("withdrawn"):
         return "new"
     return "withdrawn_unmatched" if all(event.fields.get("withdrawn") for event in events) else "withdrawn"
 
 
 def _outcome(
-    events: Sequence[Event], given: Versions, history: History, registered: FieldValues
+    events: Sequence[Event], given: EventVersions, history: History, registered: FieldValues
 ) -> tuple[ChangeOutcome, HeldAndGiven]:
     kind, time_s, *_ = identity = events[0].identity
     before = history.versions_of(identity)

@@ -61,11 +61,11 @@ class KafkaSender:
 
     def register(self, up_to_date: bool = False) -> Register:
         from gridvigil.ingest.identity.from_topics import register_on_topics
-        from gridvigil.streams.kafka.replay import replaying
+        from gridvigil.streams.kafka.replay import open_replay
 
         connected = False
         try:
-            with replaying(self._settings) as replay:
+            with open_replay(self._settings) as replay:
                 connected = True
                 return register_on_topics(replay, self._settings)
         except KafkaUnavailable as error:

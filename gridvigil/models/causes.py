@@ -12,7 +12,7 @@ from gridvigil.models.evidence import Reading
 from gridvigil.models.samples import Samples
 from gridvigil.models.tables import Parameters, Sourced
 
-Quantity = Literal[
+CauseQuantity = Literal[
     "furan_ppb",
     "moisture_pct",
     "acidity_mg_koh_g",
@@ -74,7 +74,7 @@ class CauseLimit(Parameters):
 
 
 class CauseLimits(Sourced):
-    of: dict[Quantity, CauseLimit]
+    of: dict[CauseQuantity, CauseLimit]
 
 
 class AdverseGrades(Sourced):
@@ -89,7 +89,7 @@ class OutageCauseLimit(Sourced):
     least_hours: PositiveFloat
 
 
-class Causes(Parameters):
+class CauseTables(Parameters):
     following: CauseTracking
     measures: CauseLimits
     grades: AdverseGrades
@@ -98,7 +98,7 @@ class Causes(Parameters):
     def measure(self, field: str) -> CauseLimit | None:
         return self.measures.of.get(field)  # type: ignore[call-overload, no-any-return]
 
-    def worst_recent(self, samples: Samples, field: Quantity) -> Reading[float] | None:
+    def worst_recent(self, samples: Samples, field: CauseQuantity) -> Reading[float] | None:
         """The worst reading of the field's last few days. A monitor's peak is steadier than its newest."""
         values, measure = samples.column(field), self.measures.of[field]
         if not len(rows := np.flatnonzero(~np.isnan(values))):
@@ -108,13 +108,13 @@ class Causes(Parameters):
         worst = values[rows].argmax() if measure.limit > measure.sound else values[rows].argmin()
         return samples.reading(field, int(rows[worst]))
 
-    def lingers(self, samples: Samples, field: Quantity) -> bool:
+    def lingers(self, samples: Samples, field: CauseQuantity) -> bool:
         """Whether any of the last site or lab results was in the deadband: one good result may be scatter."""
         values, measure = samples.column(field)[~samples.online], self.measures.of[field]
         last = values[~np.isnan(values)][-self.following.clearing_results :].tolist()
         return any(measure.share(value) > 1 - self.following.deadband for value in last)
 
-    def size(self, field: Quantity, reading: Reading[float]) -> float:
+    def size(self, field: CauseQuantity, reading: Reading[float]) -> float:
         size = self.measures.of[field].size(reading.value)
         return self.following.stepped(size) if reading.source == "online" else size
 
@@ -127,7 +127,7 @@ class DailyPeaks:
 
     __slots__ = ("_causes", "_peaks")
 
-    def __init__(self, causes: Causes) -> None:
+    def __init__(self, causes: CauseTables) -> None:
         self._causes = causes
         self._peaks: dict[str, tuple[float, Hashable]] = {}
 

@@ -8,7 +8,9 @@ from pydantic import Field
 from gridvigil.models.samples import Floats
 from gridvigil.models.tables import Sourced
 
-Population = Literal["transformer", "building", "relay_electromechanical", "relay_analogue", "relay_digital"]
+LifeCurveName = Literal[
+    "transformer", "building", "relay_electromechanical", "relay_analogue", "relay_digital"
+]
 
 
 class Weibull(Sourced):
@@ -30,17 +32,17 @@ class ConditionLimits(Sourced):
 
 
 @dataclass(frozen=True, slots=True)
-class Wear:
+class EffectiveAge:
     """A unit's condition as an age on its life curve, with any hazard that no age would explain."""
 
     effective_age_years: float
     extra_rate: float = 0.0
 
 
-def wear(age_years: float, excess_rate: float, life: Weibull, limits: ConditionLimits) -> Wear:
+def wear(age_years: float, excess_rate: float, life: Weibull, limits: ConditionLimits) -> EffectiveAge:
     """The age at which the hazard is that of the true age plus `excess_rate`, which condition adds."""
     if not excess_rate or life.shape <= 1:
-        return Wear(age_years, max(excess_rate, 0.0))
+        return EffectiveAge(age_years, max(excess_rate, 0.0))
 
     def hazard(age_years: float) -> float:
         return float(life.shape / life.scale_years * (age_years / life.scale_years) ** (life.shape - 1))
@@ -48,7 +50,7 @@ def wear(age_years: float, excess_rate: float, life: Weibull, limits: ConditionL
     wanted = hazard(age_years) + excess_rate
     youngest, oldest = age_years * limits.youngest_share, max(age_years, limits.oldest_years)
     if wanted <= hazard(youngest):
-        return Wear(youngest)
+        return EffectiveAge(youngest)
     if wanted >= hazard(oldest):
-        return Wear(oldest, wanted - hazard(oldest))
-    return Wear(life.scale_years * (wanted * life.scale_years / life.shape) ** (1 / (life.shape - 1)))
+        return EffectiveAge(oldest, wanted - hazard(oldest))
+    return EffectiveAge(life.scale_years * (wanted * life.scale_years / life.shape) ** (1 / (life.shape - 1)))

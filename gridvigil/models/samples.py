@@ -87,7 +87,7 @@ class Samples:
     def confirmed(self, agreement_ratio: float | None = None) -> Self:
         """Each value as the median of itself and the two before it, which removes a lone outlier.
 
-        The first two values of a field have nothing to confirm them. With a ratio, see `borne_out`.
+        The first two values of a field have nothing to confirm them. With a ratio, see `confirmed_level`.
         """
         if not len(self):
             return self
@@ -125,7 +125,7 @@ class Samples:
         )
 
 
-def borne_out(first: float, second: float, third: float, agreement_ratio: float) -> float:
+def confirmed_level(first: float, second: float, third: float, agreement_ratio: float) -> float:
     """The level that three readings confirm: the median if the two highest agree, else the lowest.
 
     Otherwise an outlier beside one noisy high reading would make that reading the median.

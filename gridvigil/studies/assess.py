@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Mapping
 from datetime import date
+from functools import partial
 from typing import Any
 
 from msgspec import Struct
@@ -12,12 +13,12 @@ from gridvigil.ingest.files.spool import Spool
 from gridvigil.streams.alerts.alert import Alert
 from gridvigil.streams.assets.assessment import Assessment
 from gridvigil.streams.codec import as_json_values, to_json
-from gridvigil.streams.events.event import Place, Rejection
-from gridvigil.streams.events.quantities import iso, seconds
+from gridvigil.streams.events.event import EventPlace, Rejection
+from gridvigil.streams.events.fields.quantities import iso, seconds
 from gridvigil.streams.processing.assessment import SiteAssessment, assessment_of
 from gridvigil.streams.processing.in_memory_fleet import InMemoryFleet
 from gridvigil.streams.processing.totals import NETWORK, GroupTotals, totals_of
-from gridvigil.system import clock
+from gridvigil.studies.loading import load_fleet
 
 RawEvent = Mapping[str, object] | str | bytes
 Events = Iterable[RawEvent]
@@ -37,21 +38,17 @@ class FleetOverview(Struct, frozen=True):
     warnings: list[str]
 
 
-def study(events: Events, as_of: str | date | None = None, profile: Profile | None = None) -> InMemoryFleet:
-    now_s = clock.now_s()
-    as_of_s = now_s if as_of is None else seconds(as_of if isinstance(as_of, str) else as_of.isoformat())
-    entries = ((_raw(event), Place(line=number)) for number, event in enumerate(events, 1))
-    fleet = InMemoryFleet(profile or load_profile(), as_of_s)
-    with Spool(entries, max(now_s, as_of_s), until_s=None if as_of is None else as_of_s) as spool:
-        fleet.rejected += spool.rejected
-        fleet.warnings += spool.joining.to_check()
-        fleet.run(spool.by_asset())
-    return fleet
+def fleet_from(
+    events: Events, as_of: str | date | None = None, profile: Profile | None = None
+) -> InMemoryFleet:
+    as_of_s = None if as_of is None else seconds(as_of if isinstance(as_of, str) else as_of.isoformat())
+    entries = ((_raw(event), EventPlace(line=number)) for number, event in enumerate(events, 1))
+    return load_fleet(partial(Spool, entries), profile or load_profile(), as_of_s)[0]
 
 
 def assess(events: Events, as_of: str | date | None = None, profile: Profile | None = None) -> dict[str, Any]:
     """What `gridvigil assess --json` prints, for events given as dictionaries or as JSON text."""
-    fleet = study(events, as_of, profile)
+    fleet = fleet_from(events, as_of, profile)
     return {"assets": as_json_values(dict(assessments_of(fleet))), **as_json_values(overview_of(fleet))}
 
 

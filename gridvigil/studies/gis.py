@@ -6,7 +6,7 @@ from enum import StrEnum
 
 from msgspec import UNSET, Struct, UnsetType, structs
 
-from gridvigil.calibration.norms import Norm, fit_norm
+from gridvigil.calibration.norms import FittedNorm, fit_norm
 from gridvigil.models.gis.fmeca import RankedMode
 from gridvigil.models.gis.indicators import Subsystem
 from gridvigil.models.gis.risk import (
@@ -19,7 +19,7 @@ from gridvigil.models.gis.risk import (
     risk_code,
     total_risk_code,
 )
-from gridvigil.models.gis.susceptibility import Level
+from gridvigil.models.gis.susceptibility import FsiLevel
 from gridvigil.models.gis.treatment import RankedTreatment
 from gridvigil.models.money import Risk
 from gridvigil.streams.assets.assessment import TotalPof
@@ -58,7 +58,7 @@ class BayRow(Struct, frozen=True):
     condition_code: float | UnsetType | None = UNSET
     confidence: float | UnsetType = UNSET
     subsystems: dict[Subsystem, int | None] | UnsetType = UNSET
-    fsi: Mapping[str, Level | None] | UnsetType = UNSET
+    fsi: Mapping[str, FsiLevel | None] | UnsetType = UNSET
     risk_levels: RiskLevels | UnsetType = UNSET
     risk_level: RiskLevel | UnsetType | None = UNSET
     pof: TotalPof | UnsetType | None = UNSET
@@ -108,10 +108,10 @@ class GisSiteReport(Struct, frozen=True):
 class FleetNorms(Struct, frozen=True):
     """Limits fitted to a fleet's own gas readings."""
 
-    breaker_humidity_ppmv: Norm
-    other_humidity_ppmv: Norm
-    so2_ppmv: Norm
-    purity_pct: Norm
+    breaker_humidity_ppmv: FittedNorm
+    other_humidity_ppmv: FittedNorm
+    so2_ppmv: FittedNorm
+    purity_pct: FittedNorm
     # Their humidity is left out, because its limit depends on the enclosure's role.
     unlisted_enclosures: int
 

@@ -1,13 +1,12 @@
 """Availability, site risk and repair or replace, over a whole fleet."""
 
 from collections import defaultdict
-from typing import Any
 
 from msgspec import Struct
 
 from gridvigil.streams.alerts.alert import Alert
 from gridvigil.streams.assets.assessment import BasicAssessment
-from gridvigil.streams.assets.evaluation import Context
+from gridvigil.streams.assets.evaluation import EvaluationContext
 from gridvigil.streams.assets.hvdc.assessment import HvdcLinkAssessment, LinkAvailability
 from gridvigil.streams.assets.registry import class_of
 from gridvigil.streams.assets.site.assessment import LifeCycleSummary, SubstationAssessment, SubstationRisk
@@ -15,13 +14,10 @@ from gridvigil.streams.assets.site.inputs import StationInputs
 from gridvigil.streams.assets.site.life_cycle import LifeCycleCost, life_cycle_cost, others_rates
 from gridvigil.streams.assets.site.substation import SubstationAsset
 from gridvigil.streams.assets.site.units import UnitFacts
-from gridvigil.streams.events.quantities import iso
+from gridvigil.streams.events.fields.quantities import iso
 from gridvigil.streams.processing.assessment import unexplained_assessment
 from gridvigil.streams.processing.asset import Asset
 from gridvigil.streams.processing.fleet import Fleet
-
-# For the command line, which is given a report as JSON values.
-Report = Any
 
 
 class _AssessedItem(Struct, frozen=True):
@@ -104,7 +100,7 @@ def replacements(fleet: Fleet, site: str | None = None) -> ReplacementReport:
     """A substation's transformers are costed at its load."""
     at_sites: dict[str, LifeCycleCost] = {}
     for substation in _substations(fleet, site):
-        context = Context(fleet.profile, fleet.as_of_s, substation.state.peers)
+        context = EvaluationContext(fleet.profile, fleet.as_of_s, substation.state.peers)
         at_sites |= StationInputs(substation.counted, context).life_cycle_costs()
     summaries = list(fleet.summaries("transformer", site))
     by_site: defaultdict[str | None, dict[str, UnitFacts]] = defaultdict(dict)

@@ -8,7 +8,7 @@ from typing import BinaryIO
 
 
 @contextmanager
-def replacing(path: Path, private: bool = False) -> Iterator[BinaryIO]:
+def atomic_write(path: Path, private: bool = False) -> Iterator[BinaryIO]:
     """Writes to a temporary file, which then replaces `path`. Only the owner can read a `private` file."""
     if path.exists() and not (path.is_file() and os.access(path.resolve().parent, os.W_OK)):
         # Write directly to a pipe, a device, or a file in a folder where we cannot create another.

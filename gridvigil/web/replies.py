@@ -8,8 +8,8 @@ from pydantic import BaseModel, ConfigDict, ValidationError
 
 from gridvigil.streams.codec import to_json
 from gridvigil.streams.delivery.receiver_state import ReceiverStates
+from gridvigil.streams.events.fields.quantities import Name, Text
 from gridvigil.streams.events.limits import MAX_BODY_BYTES
-from gridvigil.streams.events.quantities import Name, Text
 from gridvigil.streams.store.mappings import Mappings
 from gridvigil.streams.store.redis_fleet import RedisFleet
 from gridvigil.streams.store.server.connection import RedisSettings

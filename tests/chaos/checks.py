@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from gridvigil.streams.codec import as_json_values
 from tests.chaos.scenarios import clock_always_ahead, shelve_runs_out
 from tests.chaos.webhook import Post, kept
-from tests.support.assessing import study
+from tests.support.assessing import fleet_from
 
 SCOPES = ("assets", "sites", "circuits", "types")
 # What an alert takes from the tick that raised it.
@@ -36,7 +36,7 @@ class Outcome:
 
 
 def assessed(events):
-    done = study(events)
+    done = fleet_from(events)
     result = as_json_values({"assets": dict(done.assessments()), **done.result()})
     if result["rejected"]:
         raise ValueError(f"The traffic must be valid, but assess rejects {result['rejected'][0]}")

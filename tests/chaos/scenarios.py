@@ -6,7 +6,7 @@ Alerts may depend on the order of the readings that trip them, so only a reading
 import itertools
 from typing import NamedTuple
 
-from gridvigil.streams.events.quantities import iso
+from gridvigil.streams.events.fields.quantities import iso
 from tests.support.assessing import assess
 
 HOUR_S, DAY_S = 3600, 86400

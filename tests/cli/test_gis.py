@@ -4,7 +4,7 @@ import pytest
 
 from gridvigil.calibration.loader import load_profile
 from gridvigil.studies.gis import Ranking, substations
-from tests.support.assessing import study
+from tests.support.assessing import fleet_from
 from tests.support.gis import CONSEQUENCES, at, bay, event
 from tests.support.manual import ROOT
 from tests.support.running import Node
@@ -35,7 +35,7 @@ def test_each_way_of_comparing_substations(by, first):
         for site, consequences in sites.items()
         for each in (bay(site=site, consequences=consequences), event("sf6", humidity_ppmv=900))
     ]
-    rows = substations(study(events, as_of=at(1)), Ranking(by)).items
+    rows = substations(fleet_from(events, as_of=at(1)), Ranking(by)).items
     assert (rows[0].site, rows[-1].site) == (first, "unrated")
     # Table 5.3 at index 5: seven high risks, or one very high and six moderate.
     assert {row.site: row.total_risk_code.sum for row in rows[:2]} == {"broad": 28, "deadly": 23}

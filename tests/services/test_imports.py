@@ -6,7 +6,7 @@ import httpx
 import pytest
 
 from gridvigil.ingest.files.reader import ReadOptions, read_entries
-from gridvigil.streams.events.quantities import iso
+from gridvigil.streams.events.fields.quantities import iso
 from tests.support.assessing import gridvigil
 from tests.support.cluster import Cluster
 from tests.support.laboratory import Laboratory

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import psutil
 import pytest
 
-from gridvigil.streams.events.quantities import iso
+from gridvigil.streams.events.fields.quantities import iso
 from tests.support.assessing import gridvigil
 from tests.support.cluster import Cluster
 from tests.support.receiving import Hook

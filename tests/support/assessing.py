@@ -4,9 +4,9 @@ import os
 import subprocess
 import sys
 
-from gridvigil.studies.assess import assess, study
+from gridvigil.studies.assess import assess, fleet_from
 
-__all__ = ["COMMAND", "assess", "gridvigil", "study"]
+__all__ = ["COMMAND", "assess", "fleet_from", "gridvigil"]
 
 COMMAND = [sys.executable, "-m", "gridvigil"]
 

@@ -10,7 +10,7 @@ from confluent_kafka.admin import AdminClient, AlterConfigOpType, ConfigEntry, C
 from kafka.admin import MemberToRemove
 
 from gridvigil.streams.kafka.connection import KafkaSettings
-from gridvigil.streams.kafka.topics import administering, ensure_topics
+from gridvigil.streams.kafka.topics import admin_client, ensure_topics
 from tests.support.assessing import gridvigil
 from tests.support.running import Node
 from tests.support.services import wait_until
@@ -112,7 +112,7 @@ class Cluster(ExitStack):
         """Spares a test the wait for dead workers' sessions to end."""
         group = self.settings.group_id
         members = self.admin.describe_consumer_groups([group])[group].result(60).members
-        with administering(self.settings, 60) as admin:
+        with admin_client(self.settings, 60) as admin:
             admin.remove_group_members(group, [MemberToRemove(member_id=each.member_id) for each in members])
 
     def configure(self, topic, name, value):

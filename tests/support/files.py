@@ -3,9 +3,9 @@
 import json
 from dataclasses import dataclass, fields
 
+from gridvigil.ingest.files.cells.notation import Notation
 from gridvigil.ingest.files.meaning.mapping import checked_mapping
 from gridvigil.ingest.files.reader import FileReport, ReadOptions, read_entries
-from gridvigil.ingest.files.tables.spelling.notation import Notation
 from gridvigil.streams.events.event import Rejection
 from gridvigil.streams.events.parse import Parser
 

@@ -8,7 +8,7 @@ from gridvigil.streams.alerts.active import RuleCheck
 from gridvigil.streams.alerts.finding import Finding
 from gridvigil.streams.alerts.lifecycle import AlertLifecycle
 from gridvigil.streams.events.event import Event
-from gridvigil.streams.events.quantities import iso
+from gridvigil.streams.events.fields.quantities import iso
 
 
 def day(number):
@@ -16,7 +16,7 @@ def day(number):
 
 
 def finding(
-    severity="warning", rule="leak", subject="G0", causes="", covers="", lingering="", sizes=None, **more
+    severity="warning", rule="leak", subject="G0", causes="", covers="", in_deadband="", sizes=None, **more
 ):
     """Causes are single letters. The bundled off-delay of this rule is seven days, or one for `info`."""
     return Finding(
@@ -26,7 +26,7 @@ def finding(
         lambda: "it leaks.",
         causes=frozenset(causes),
         covers=frozenset(covers),
-        lingering=frozenset(lingering),
+        in_deadband=frozenset(in_deadband),
         sizes=tuple((sizes or {}).items()),
         describe=lambda names: f"{'+'.join(names)}.",
         **more,

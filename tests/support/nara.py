@@ -3,8 +3,8 @@
 import json
 
 from gridvigil.calibration.loader import profile_with
+from gridvigil.streams.events.fields.quantities import seconds
 from gridvigil.streams.events.parse import Parser
-from gridvigil.streams.events.quantities import seconds
 from gridvigil.streams.history.history import History
 from tests.support.assessing import assess
 

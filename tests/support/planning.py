@@ -1,7 +1,7 @@
 """Reactors whose future can be worked by hand: a life of 40 years, and too young for ageing to slow."""
 
 from gridvigil.streams.codec import as_json_values
-from tests.support.assessing import study
+from tests.support.assessing import fleet_from
 
 TODAY = "2024-06-01"
 # NARA §12.9: by mode, K and the non-condition rate. §8.4.1: the share of the replacement cost.
@@ -59,6 +59,6 @@ def discounted(by_year):
 
 
 def ask(answer, request_type, events, as_of=TODAY, **request):
-    fleet = study(events, as_of)
+    fleet = fleet_from(events, as_of)
     assert fleet.rejected == []
     return as_json_values(answer(fleet, request_type(**request)))

@@ -6,8 +6,8 @@ from collections import defaultdict
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 
-from gridvigil.streams.kafka.offsets.position import Position
-from gridvigil.streams.kafka.worker import consume
+from gridvigil.streams.kafka.consumer.worker import consume
+from gridvigil.streams.kafka.offsets.position import LogPosition
 
 
 class RecordingSink:
@@ -39,14 +39,14 @@ class RecordingSink:
             self.offsets[number] = records[-1].offset + 1
             self.taken[number] += records
 
-    def bookmarks(self):
+    def checkpoints(self):
         return {}
 
     def rewinds(self):
         return self.to_rewind.pop() if self.to_rewind else {}
 
     def durable(self):
-        return {number: Position(offset) for number, offset in list(self.offsets.items())}
+        return {number: LogPosition(offset) for number, offset in list(self.offsets.items())}
 
     def progress(self, extents):
         self.lag = {number: extent.lag for number, extent in extents.items()}

@@ -6,7 +6,7 @@ import time
 
 import pytest
 
-from gridvigil.streams.events.quantities import iso
+from gridvigil.streams.events.fields.quantities import iso
 from tests.support.assessing import assess
 from tests.support.services import wait_until
 

@@ -12,7 +12,7 @@ from paho.mqtt import client as mqtt
 
 from gridvigil.cli.service.receivers import ReceiverOptions
 from gridvigil.ingest.bridges.delivery import BridgeError
-from gridvigil.ingest.bridges.mqtt import Broker
+from gridvigil.ingest.bridges.mqtt import MqttBroker
 from gridvigil.ingest.client import ServiceClient, ServiceError
 from gridvigil.system.http_client import ClientSetupError, http_client, tls_context
 from tests.support.assessing import gridvigil
@@ -67,7 +67,7 @@ def test_a_broken_variable_is_named_without_its_password(variable, value, monkey
     messages = [str(raised.value), capsys.readouterr().err]
     if variable.startswith("SSL"):
         with pytest.raises(BridgeError) as raised:
-            Broker("mqtts://127.0.0.1").connect(mqtt.Client(mqtt.CallbackAPIVersion.VERSION2))
+            MqttBroker("mqtts://127.0.0.1").connect(mqtt.Client(mqtt.CallbackAPIVersion.VERSION2))
         messages.append(str(raised.value))
     assert all(variable in message and "hunter2" not in message for message in messages)
 

@@ -12,15 +12,15 @@ import numpy as np
 from gridvigil.calibration.lifetimes.records import LifetimeData, NoFit, Z
 from gridvigil.models.samples import Floats
 
-Family = Literal["weibull", "lognormal", "exponential"]
-Limits = tuple[float, float]
+DistributionFamily = Literal["weibull", "lognormal", "exponential"]
+ConfidenceLimits = tuple[float, float]
 # A shape or a spread beyond this factor from 1 means that the likelihood has no finite maximum.
 MOST_SHAPE_FACTOR = 1e6
 
 
 @dataclass(frozen=True, slots=True)
 class LifeDistribution:
-    family: Family
+    family: DistributionFamily
     location: float
     spread: float
 
@@ -61,7 +61,7 @@ class DistributionFit:
     # Of the location and the log of the spread.
     covariance: Floats
 
-    def life(self, z: float) -> tuple[float, Limits]:
+    def life(self, z: float) -> tuple[float, ConfidenceLimits]:
         """The age at a standard quantile, with its limits by the delta method."""
         step = z * self.distribution.spread
         gradient = np.array([1.0, step])
@@ -69,7 +69,7 @@ class DistributionFit:
         log_age = self.distribution.location + step
         return bounded_exp(log_age), (bounded_exp(log_age - Z * error), bounded_exp(log_age + Z * error))
 
-    def spread_limits(self) -> Limits:
+    def spread_limits(self) -> ConfidenceLimits:
         factor = bounded_exp(Z * math.sqrt(self.covariance[1, 1]))
         return self.distribution.spread / factor, self.distribution.spread * factor
 
@@ -79,7 +79,7 @@ def bounded_exp(power: float) -> float:
     return math.exp(min(power, 600.0))
 
 
-def fit(family: Family, records: LifetimeData) -> DistributionFit:
+def fit(family: DistributionFamily, records: LifetimeData) -> DistributionFit:
     """Raises `NoFit`."""
     if not records.failures:
         raise NoFit("no unit failed")

@@ -25,7 +25,7 @@ class AgeBand(Struct, frozen=True):
     expected: float
 
 
-class Goodness(Struct, frozen=True):
+class GoodnessOfFit(Struct, frozen=True):
     """How well one fitted life curve matches the records."""
 
     log_likelihood: float
@@ -38,7 +38,7 @@ class Goodness(Struct, frozen=True):
     by_age: tuple[AgeBand, ...]
 
 
-def goodness(distribution: LifeDistribution, records: LifetimeData, estimate: KaplanMeier) -> Goodness:
+def goodness(distribution: LifeDistribution, records: LifetimeData, estimate: KaplanMeier) -> GoodnessOfFit:
     from scipy.special import chdtrc
 
     parameters = 1 if distribution.family == "exponential" else 2
@@ -50,7 +50,7 @@ def goodness(distribution: LifeDistribution, records: LifetimeData, estimate: Ka
     hazards = distribution.cumulative_hazard(np.array([estimate.from_age, *(s.age for s in estimate.steps)]))
     fitted = np.exp(hazards[0] - hazards[1:])
     steps = np.array([1.0, *(step.survival for step in estimate.steps)])
-    return Goodness(
+    return GoodnessOfFit(
         log_likelihood=likelihood,
         aic=2 * parameters - 2 * likelihood,
         bic=parameters * math.log(len(records.times)) - 2 * likelihood,

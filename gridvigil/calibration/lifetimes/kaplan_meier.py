@@ -6,7 +6,7 @@ from msgspec import Struct
 from gridvigil.calibration.lifetimes.records import LifetimeData, Z
 
 
-class Step(Struct, frozen=True):
+class SurvivalStep(Struct, frozen=True):
     """Survival just after an age at which units failed."""
 
     age: float
@@ -24,7 +24,7 @@ class KaplanMeier(Struct, frozen=True):
     # Survival is conditional on reaching this age, because no younger unit was observed.
     from_age: float
     median: float | None
-    steps: tuple[Step, ...]
+    steps: tuple[SurvivalStep, ...]
 
 
 def kaplan_meier(records: LifetimeData) -> KaplanMeier:
@@ -35,7 +35,7 @@ def kaplan_meier(records: LifetimeData) -> KaplanMeier:
         error = np.sqrt(np.cumsum(failures / (at_risk * (at_risk - failures)))) / -np.log(survival)
         lower, upper = survival ** np.exp(Z * error), survival ** np.exp(-Z * error)
     steps = tuple(
-        Step(
+        SurvivalStep(
             float(ages[i]),
             int(at_risk[i]),
             int(failures[i]),

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 from msgspec import Struct
 
-from gridvigil.calibration.lifetimes.distributions import Limits, bounded_exp
+from gridvigil.calibration.lifetimes.distributions import ConfidenceLimits, bounded_exp
 from gridvigil.calibration.lifetimes.records import Lifetime, LifetimeData, NoFit, Z
 from gridvigil.models.samples import Floats
 from gridvigil.models.wording import as_given
@@ -17,18 +17,18 @@ MOST_TERMS = 30
 MOST_LOG_RATIO = 8.0
 
 
-class Modifier(Struct, frozen=True):
+class HazardModifier(Struct, frozen=True):
     """The hazard ratio for one more of a numeric column, or for one value against the commonest."""
 
     column: str
     value: str | None
     against: str | None
     hazard_ratio: float
-    limits: Limits
+    limits: ConfidenceLimits
     p_value: float
 
 
-def hazard_modifiers(lifetimes: Sequence[Lifetime], columns: Sequence[str]) -> tuple[Modifier, ...]:
+def hazard_modifiers(lifetimes: Sequence[Lifetime], columns: Sequence[str]) -> tuple[HazardModifier, ...]:
     """Every lifetime must have every column. Raises `NoFit`."""
     if not any(each.failed for each in lifetimes):
         raise NoFit("no unit failed")
@@ -39,7 +39,7 @@ def hazard_modifiers(lifetimes: Sequence[Lifetime], columns: Sequence[str]) -> t
     )
     errors = np.sqrt(np.diag(covariance)) / deviations
     return tuple(
-        Modifier(
+        HazardModifier(
             *name,
             hazard_ratio=bounded_exp(log_ratio),
             limits=(bounded_exp(log_ratio - Z * error), bounded_exp(log_ratio + Z * error)),

@@ -7,7 +7,7 @@ import numpy as np
 
 from gridvigil.calibration.lifetimes.study import LifetimeStudy
 from gridvigil.models.wording import as_given, number
-from gridvigil.system.atomic_write import replacing
+from gridvigil.system.atomic_write import atomic_write
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -25,7 +25,7 @@ def save_plot(study: LifetimeStudy, oldest_age: float, path: Path) -> None:
     _survival(survival, study, oldest_age)
     _weibull_paper(paper, study)
     _failures_by_age(counts, study)
-    with replacing(path) as file:
+    with atomic_write(path) as file:
         figure.savefig(file, dpi=120, format=path.suffix[1:].lower())
 
 

@@ -5,7 +5,7 @@ from msgspec import Struct
 from gridvigil.calibration.lifetimes.records import CONFIDENCE
 
 
-class Rate(Struct, frozen=True):
+class FailureRateEstimate(Struct, frozen=True):
     """Failures per unit-year, with confidence limits."""
 
     failures: int
@@ -15,10 +15,12 @@ class Rate(Struct, frozen=True):
     upper: float
 
 
-def failure_rate(failures: int, unit_years: float) -> Rate:
+def failure_rate(failures: int, unit_years: float) -> FailureRateEstimate:
     from scipy.special import gammaincinv
 
     tail = (1 - CONFIDENCE) / 2
     lower = float(gammaincinv(failures, tail)) if failures else 0.0
     upper = float(gammaincinv(failures + 1, 1 - tail))
-    return Rate(failures, unit_years, failures / unit_years, lower / unit_years, upper / unit_years)
+    return FailureRateEstimate(
+        failures, unit_years, failures / unit_years, lower / unit_years, upper / unit_years
+    )

@@ -5,10 +5,10 @@ from pathlib import Path
 from gridvigil.calibration.lifetimes.study import LifetimeStudy
 from gridvigil.calibration.loader import ProfileError
 from gridvigil.calibration.saving import save_tables
-from gridvigil.models.lifetimes import Population
+from gridvigil.models.lifetimes import LifeCurveName
 
 
-def save_profile(study: LifetimeStudy, population: Population, records_name: str, path: Path) -> None:
+def save_profile(study: LifetimeStudy, population: LifeCurveName, records_name: str, path: Path) -> None:
     """Raises `ProfileError`."""
     if study.weibull is None:
         raise ProfileError(f"{path}: not written, as {study.no_fit['weibull']}")

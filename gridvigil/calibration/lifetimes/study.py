@@ -8,16 +8,16 @@ from typing import get_args
 from msgspec import Struct
 
 from gridvigil.calibration.lifetimes.distributions import (
+    ConfidenceLimits,
+    DistributionFamily,
     DistributionFit,
-    Family,
     LifeDistribution,
-    Limits,
     fit,
 )
-from gridvigil.calibration.lifetimes.goodness import Goodness, expected_next_year, goodness
+from gridvigil.calibration.lifetimes.goodness import GoodnessOfFit, expected_next_year, goodness
 from gridvigil.calibration.lifetimes.kaplan_meier import KaplanMeier, kaplan_meier
-from gridvigil.calibration.lifetimes.modifiers import Modifier, hazard_modifiers
-from gridvigil.calibration.lifetimes.rates import Rate, failure_rate
+from gridvigil.calibration.lifetimes.modifiers import HazardModifier, hazard_modifiers
+from gridvigil.calibration.lifetimes.rates import FailureRateEstimate, failure_rate
 from gridvigil.calibration.lifetimes.records import CONFIDENCE, Lifetime, LifetimeData, NoFit, Z
 from gridvigil.models.wording import as_given, p_value
 
@@ -29,38 +29,38 @@ class BLife(Struct, frozen=True):
     """The age by which a given percentage of units has failed, with its confidence limits."""
 
     age: float
-    limits: Limits
+    limits: ConfidenceLimits
 
 
-class Curve(Struct, frozen=True, kw_only=True):
+class FittedLifeCurve(Struct, frozen=True, kw_only=True):
     """The figures that every fitted life curve has."""
 
     mean_life: float
     # B10 is the age by which a tenth have failed.
     b_lives: dict[str, BLife]
     expected_next_year: float
-    goodness: Goodness
+    goodness: GoodnessOfFit
 
 
-class WeibullCurve(Curve, frozen=True):
+class WeibullCurve(FittedLifeCurve, frozen=True):
     """A fitted Weibull life curve."""
 
     shape: float
     scale: float
-    shape_limits: Limits
-    scale_limits: Limits
+    shape_limits: ConfidenceLimits
+    scale_limits: ConfidenceLimits
 
 
-class LognormalCurve(Curve, frozen=True):
+class LognormalCurve(FittedLifeCurve, frozen=True):
     """A fitted lognormal life curve."""
 
     mu: float
     sigma: float
-    mu_limits: Limits
-    sigma_limits: Limits
+    mu_limits: ConfidenceLimits
+    sigma_limits: ConfidenceLimits
 
 
-class ExponentialCurve(Curve, frozen=True):
+class ExponentialCurve(FittedLifeCurve, frozen=True):
     """A fitted life curve with a constant failure rate."""
 
     rate: float
@@ -73,21 +73,21 @@ class LifetimeStudy(Struct, frozen=True):
     failures: int
     late_entries: int
     confidence: float
-    failure_rate: Rate
-    failure_rate_by_mode: dict[str, Rate]
+    failure_rate: FailureRateEstimate
+    failure_rate_by_mode: dict[str, FailureRateEstimate]
     weibull: WeibullCurve | None
     lognormal: LognormalCurve | None
     exponential: ExponentialCurve | None
     # By AIC, where there is more than one curve to choose from.
-    best: Family | None
+    best: DistributionFamily | None
     no_fit: dict[str, str]
-    modifiers: tuple[Modifier, ...]
+    modifiers: tuple[HazardModifier, ...]
     notes: tuple[str, ...]
     kaplan_meier: KaplanMeier
 
     @property
-    def curves(self) -> dict[Family, Curve]:
-        return {family: curve for family in get_args(Family) if (curve := getattr(self, family))}
+    def curves(self) -> dict[DistributionFamily, FittedLifeCurve]:
+        return {family: curve for family in get_args(DistributionFamily) if (curve := getattr(self, family))}
 
     def distributions(self) -> list[LifeDistribution]:
         found = []
@@ -100,21 +100,21 @@ class LifetimeStudy(Struct, frozen=True):
         return found
 
 
-def study(lifetimes: Sequence[Lifetime], modifier_columns: Sequence[str] = ()) -> LifetimeStudy:
+def study_lifetimes(lifetimes: Sequence[Lifetime], modifier_columns: Sequence[str] = ()) -> LifetimeStudy:
     """Raises ValueError if no unit was observed for any time."""
     records = LifetimeData.of(lifetimes)
     if not records.exposure:
         raise ValueError("no unit was watched for any time")
     estimate = kaplan_meier(records)
-    curves: dict[Family, Curve] = {}
+    curves: dict[DistributionFamily, FittedLifeCurve] = {}
     no_fit: dict[str, str] = {}
-    for family in get_args(Family):
+    for family in get_args(DistributionFamily):
         try:
             curves[family] = _curve(fit(family, records), records, estimate)
         except NoFit as reason:
             no_fit[family] = f"no finite fit exists: {reason}"
 
-    modifiers: tuple[Modifier, ...] = ()
+    modifiers: tuple[HazardModifier, ...] = ()
     complete = [each for each in lifetimes if all(name in each.modifiers for name in modifier_columns)]
     if modifier_columns:
         try:
@@ -128,7 +128,7 @@ def study(lifetimes: Sequence[Lifetime], modifier_columns: Sequence[str] = ()) -
         notes.append(f"The modifiers leave out {len(lifetimes) - len(complete)} units that lack a value.")
     modes = Counter(each.mode or "not stated" for each in lifetimes if each.failed)
     named = sorted(modes) if any(each.mode for each in lifetimes if each.failed) else []
-    weibull, lognormal, exponential = (curves.get(family) for family in get_args(Family))
+    weibull, lognormal, exponential = (curves.get(family) for family in get_args(DistributionFamily))
     return LifetimeStudy(
         units=len(lifetimes),
         failures=records.failures,
@@ -147,7 +147,7 @@ def study(lifetimes: Sequence[Lifetime], modifier_columns: Sequence[str] = ()) -
     )
 
 
-def _curve(fitted: DistributionFit, records: LifetimeData, estimate: KaplanMeier) -> Curve:
+def _curve(fitted: DistributionFit, records: LifetimeData, estimate: KaplanMeier) -> FittedLifeCurve:
     life = fitted.distribution
     if abs(life.location) > 500:
         raise NoFit("the scale is beyond any number")
@@ -168,7 +168,7 @@ def _curve(fitted: DistributionFit, records: LifetimeData, estimate: KaplanMeier
     return ExponentialCurve(math.exp(-life.location), **shared)  # type: ignore[arg-type]
 
 
-def _notes(records: LifetimeData, estimate: KaplanMeier, best: Curve | None) -> list[str]:
+def _notes(records: LifetimeData, estimate: KaplanMeier, best: FittedLifeCurve | None) -> list[str]:
     notes = []
     oldest = float(records.times.max())
     if estimate.median is None:

@@ -73,11 +73,11 @@ def mqtt(
     Example: gridvigil bridge mqtt --broker mqtt://127.0.0.1 --topic 'dga/{asset}' --url http://127.0.0.1:8470
     """
     from gridvigil.ingest.bridges.messages import MessageTranslator
-    from gridvigil.ingest.bridges.mqtt import Broker, MqttBridge
+    from gridvigil.ingest.bridges.mqtt import MqttBridge, MqttBroker
 
     password = secret_from(mqtt_password, mqtt_password_file)
     with _running() as stop, closing(destination.sender()) as plain:
-        settings = Broker(
+        settings = MqttBroker(
             broker, client_id, mqtt_username, password, mqtt_ca_file, mqtt_cert_file, mqtt_key_file
         )
         translator = MessageTranslator(topic, _online_by_default(reading))

@@ -13,7 +13,7 @@ from gridvigil.streams.events.schema import event_schema
 from gridvigil.studies import questions
 from gridvigil.studies.export.tables import Rows, TableName
 from gridvigil.studies.export.writers import as_csv, as_xlsx
-from gridvigil.system.atomic_write import replacing
+from gridvigil.system.atomic_write import atomic_write
 
 
 @grouped
@@ -44,7 +44,7 @@ def export(
             sys.stdout.buffer.write(content)
             return
         try:
-            with replacing(output) as file:
+            with atomic_write(output) as file:
                 file.write(content)
         except OSError as error:
             fail(f"{output}: {error.strerror}")

@@ -5,11 +5,11 @@ from urllib.parse import quote
 
 import typer
 
-from gridvigil.cli.fleets import Operator, ServiceOptions
 from gridvigil.cli.import_preview import counted
 from gridvigil.cli.options import AsJson, grouped
 from gridvigil.cli.output import print_json, print_table, printable
 from gridvigil.cli.replies import decoded_or_fail
+from gridvigil.cli.servers.service import OperatorOptions, ServiceOptions
 from gridvigil.ingest.imports.causes import describe_cause
 from gridvigil.ingest.imports.results import ImportList, UndoResult
 
@@ -51,7 +51,7 @@ def list_imports(service: ServiceOptions, as_json: AsJson = False) -> None:
 @grouped
 def undo(
     import_id: Annotated[str, typer.Argument(metavar="ID", help="From `gridvigil imports list`.")],
-    operator: Operator,
+    operator: OperatorOptions,
 ) -> None:
     """Leave every asset as though an import had never been sent.
 

@@ -8,7 +8,7 @@ import typer
 from msgspec import Struct
 
 from gridvigil.calibration.loader import ProfileError
-from gridvigil.calibration.norms import Norm
+from gridvigil.calibration.norms import FittedNorm
 from gridvigil.calibration.profile import Profile
 from gridvigil.calibration.saving import save_tables
 from gridvigil.cli.methods.gis import Site
@@ -105,7 +105,7 @@ def _magnus_limits(pressure_bar: float | None, coldest_c: float | None, profile:
     return MagnusLimits(pressure_bar, coldest_c, condensing, limits)
 
 
-def _by_name(fitted: FleetNorms) -> dict[str, Norm]:
+def _by_name(fitted: FleetNorms) -> dict[str, FittedNorm]:
     return {name: getattr(fitted, name) for name in _FITTED}
 
 

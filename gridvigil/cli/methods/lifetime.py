@@ -6,12 +6,12 @@ from typing import Annotated
 import typer
 from msgspec import structs
 
-from gridvigil.calibration.lifetimes.distributions import Limits
+from gridvigil.calibration.lifetimes.distributions import ConfidenceLimits
 from gridvigil.calibration.lifetimes.plot import FORMATS, save_plot
 from gridvigil.calibration.lifetimes.saving import save_profile
-from gridvigil.calibration.lifetimes.study import LifetimeStudy, study
+from gridvigil.calibration.lifetimes.study import LifetimeStudy, study_lifetimes
 from gridvigil.calibration.loader import ProfileError
-from gridvigil.cli.files.account import report_rejections
+from gridvigil.cli.file_reports import report_rejections
 from gridvigil.cli.options import AsJson, grouped
 from gridvigil.cli.output import (
     SOME_REJECTED,
@@ -23,10 +23,10 @@ from gridvigil.cli.output import (
     print_table,
     printable,
 )
-from gridvigil.cli.reading import Written
-from gridvigil.ingest.files.lifetimes import Meanings, read_lifetimes
-from gridvigil.ingest.files.tables.grid import Unreadable
-from gridvigil.models.lifetimes import Population
+from gridvigil.cli.reading import NotationOptions
+from gridvigil.ingest.files.cells.grid import Unreadable
+from gridvigil.ingest.files.lifetimes import LifetimeFileOptions, read_lifetimes
+from gridvigil.models.lifetimes import LifeCurveName
 from gridvigil.models.wording import as_given, number, p_value
 
 _STEPS_SHOWN = 10
@@ -38,7 +38,7 @@ def lifetime(
         Path,
         typer.Argument(help="A table with the columns time, event and optionally entry, count and mode."),
     ],
-    written: Written,
+    written: NotationOptions,
     modifier: Annotated[
         list[str] | None,
         typer.Option(metavar="COLUMN", help="Find how this column changes the hazard. Repeatable."),
@@ -63,7 +63,7 @@ def lifetime(
         Path | None,
         typer.Option(metavar="FILE", help="Write the Weibull fit to this profile, for --calibration."),
     ] = None,
-    population: Annotated[Population, typer.Option(help="Whose life curve --save sets.")] = "transformer",
+    population: Annotated[LifeCurveName, typer.Option(help="Whose life curve --save sets.")] = "transformer",
     as_json: AsJson = False,
 ) -> None:
     """Fit failure rates and life curves to records of failures and survivors.
@@ -78,7 +78,10 @@ def lifetime(
     columns = list(dict.fromkeys(modifier or ()))
     try:
         read = read_lifetimes(
-            file, columns, written.notation(), Meanings(column or (), failed or (), suspended or ())
+            file,
+            columns,
+            written.notation(),
+            LifetimeFileOptions(column or (), failed or (), suspended or ()),
         )
     except Unreadable as error:
         fail(str(error))
@@ -87,7 +90,7 @@ def lifetime(
     if not read.lifetimes:
         fail(f"{file}: no usable row")
     try:
-        result = study(read.lifetimes, columns)
+        result = study_lifetimes(read.lifetimes, columns)
     except ValueError as error:
         fail(f"{file}: {error}")
 
@@ -117,7 +120,7 @@ def _caveats(result: LifetimeStudy) -> list[str]:
     return [*(f"{name.capitalize()}: {why}." for name, why in result.no_fit.items()), *result.notes]
 
 
-def _with_limits(value: float, limits: Limits) -> str:
+def _with_limits(value: float, limits: ConfidenceLimits) -> str:
     return f"{number(value, 4)} ({number(limits[0], 4)} to {number(limits[1], 4)})"
 
 

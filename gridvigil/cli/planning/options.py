@@ -9,13 +9,13 @@ import typer
 
 from gridvigil.cli.output import fail, note_each
 from gridvigil.cli.questions import FilesOrService
-from gridvigil.cli.reading import Written
-from gridvigil.ingest.files.tables.spelling.notation import Notation
+from gridvigil.cli.reading import NotationOptions
+from gridvigil.ingest.files.cells.notation import Notation
 from gridvigil.studies.request import QuestionError
 
 RowsT = TypeVar("RowsT")
 # The reading options that `read_table` uses.
-NOTATION_OPTIONS = tuple(option.name for option in fields(Written))
+NOTATION_OPTIONS = tuple(option.name for option in fields(NotationOptions))
 
 
 @dataclass(frozen=True)

@@ -9,7 +9,7 @@ import msgspec
 import typer
 
 from gridvigil.calibration.loader import ProfileError, read_overrides
-from gridvigil.cli.files.account import report_reading, report_rejections
+from gridvigil.cli.file_reports import report_reading, report_rejections
 from gridvigil.cli.options import AsJson, grouped
 from gridvigil.cli.output import fail, figure, note_each, print_table
 from gridvigil.cli.planning.options import ScopeOptions

@@ -8,10 +8,10 @@ from typing import Annotated
 
 import typer
 
-from gridvigil.cli.fleets import LOCAL_URL
 from gridvigil.cli.options import Calibration, grouped, profile_from, secret_from
 from gridvigil.cli.output import fail
 from gridvigil.cli.servers.kafka import KafkaOptions
+from gridvigil.cli.servers.service import LOCAL_URL
 from gridvigil.cli.servers.store import StoreOptions
 from gridvigil.cli.service.receivers import ReceiverOptions
 
@@ -75,7 +75,7 @@ def start_logging(level: int, verbose: bool = False) -> None:
     logging.basicConfig(format="%(asctime)sZ %(levelname)s %(message)s", datefmt="%Y-%m-%dT%H:%M:%S")
     _log.setLevel(level)
     # The Kafka clients log every retry. Silence them, as the service logs once why it is waiting.
-    for name in ("faust", "mode", "aiokafka", "kafka", "gridvigil.streams.kafka.faust_app"):
+    for name in ("faust", "mode", "aiokafka", "kafka", "gridvigil.streams.kafka.consumer.faust_app"):
         logging.getLogger(name).setLevel(logging.INFO if verbose else logging.CRITICAL + 1)
 
 

@@ -28,7 +28,7 @@ from gridvigil.ingest.imports.causes import causes_of, describe_cause
 from gridvigil.ingest.senders import Sender
 from gridvigil.streams.events.event import Rejection
 from gridvigil.system import clock
-from gridvigil.system.atomic_write import replacing
+from gridvigil.system.atomic_write import atomic_write
 
 _log = logging.getLogger(__name__)
 _STATE_NAME = ".gridvigil-sent.json"
@@ -205,7 +205,7 @@ class FolderBridge:
 
     def _save(self) -> None:
         try:
-            with replacing(self._state_file) as file:
+            with atomic_write(self._state_file) as file:
                 file.write(msgspec.json.encode(self._state))
         except OSError as error:
             raise BridgeError(f"cannot write {self._state_file}: {error.strerror}. Pass --state.") from None

@@ -11,6 +11,8 @@ from pydantic import JsonValue
 from gridvigil.ingest.bridges.delivery import one_line
 from gridvigil.ingest.bridges.patterns import PathPattern, captured_by
 from gridvigil.ingest.bridges.payloads import flattened, holds_value
+from gridvigil.ingest.files.cells.dates import LocalClock
+from gridvigil.ingest.files.cells.grid import BadCell, Cell, Grid, Unreadable
 from gridvigil.ingest.files.columns.classify import classify_columns
 from gridvigil.ingest.files.columns.report import TableReport
 from gridvigil.ingest.files.json_events import with_defaults
@@ -19,11 +21,9 @@ from gridvigil.ingest.files.meaning.iec61850 import WATER
 from gridvigil.ingest.files.meaning.options import ReadOptions
 from gridvigil.ingest.files.rows.events import RowEvent
 from gridvigil.ingest.files.rows.row_reader import RowReader
-from gridvigil.ingest.files.tables.grid import BadCell, Cell, Grid, Unreadable
 from gridvigil.ingest.files.tables.header import DataTable
-from gridvigil.ingest.files.tables.spelling.dates import LocalClock
+from gridvigil.streams.events.fields.quantities import iso
 from gridvigil.streams.events.limits import MAX_BODY_BYTES
-from gridvigil.streams.events.quantities import iso
 from gridvigil.streams.events.split import split_events
 
 _log = logging.getLogger(__name__)

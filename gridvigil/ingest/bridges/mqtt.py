@@ -25,7 +25,7 @@ from pydantic import JsonValue
 from gridvigil.ingest.bridges.delivery import BridgeError, one_line
 from gridvigil.ingest.bridges.messages import MessageTranslator
 from gridvigil.ingest.bridges.session import MqttSession, SubscriptionSettings, default_file
-from gridvigil.ingest.files.tables.grid import BadCell
+from gridvigil.ingest.files.cells.grid import BadCell
 from gridvigil.ingest.identity.joining import IdJoiner, with_asset_id
 from gridvigil.ingest.identity.register import Register
 from gridvigil.ingest.senders import Sender
@@ -47,7 +47,7 @@ _SERVER_UNAVAILABLE = 0x88
 
 
 @dataclass(frozen=True)
-class Broker:
+class MqttBroker:
     url: str
     client_id: str | None = None
     username: str | None = None
@@ -83,7 +83,7 @@ class _Arrival(NamedTuple):
 class MqttBridge:
     def __init__(
         self,
-        broker: Broker,
+        broker: MqttBroker,
         translator: MessageTranslator,
         sender: Sender,
         register: Callable[[], Register] = Register,

@@ -2,9 +2,9 @@
 
 from typing import Any
 
+from gridvigil.ingest.files.cells.grid import BadCell, Cell
 from gridvigil.ingest.files.formats.limits import MAX_COLUMNS
 from gridvigil.ingest.files.meaning.mapping import Mapping
-from gridvigil.ingest.files.tables.grid import BadCell, Cell
 from gridvigil.streams.events.limits import MAX_NESTING
 
 # Where an object keeps its value: IEC 61850's attributes, then the usual gateways'.

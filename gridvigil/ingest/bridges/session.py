@@ -15,7 +15,7 @@ import msgspec
 
 from gridvigil.ingest.bridges.delivery import BridgeError
 from gridvigil.ingest.bridges.patterns import PathPattern, captured_by
-from gridvigil.system.atomic_write import replacing
+from gridvigil.system.atomic_write import atomic_write
 
 _log = logging.getLogger(__name__)
 # The broker's queue counts as drained after a pause this long, or after this much waiting in all, for a
@@ -112,7 +112,7 @@ class MqttSession:
     def _save(self) -> None:
         try:
             self._path.parent.mkdir(parents=True, exist_ok=True)
-            with replacing(self._path) as file:
+            with atomic_write(self._path) as file:
                 file.write(msgspec.json.encode(self._record))
         except OSError as error:
             _log.warning(

@@ -5,8 +5,8 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import Literal
 
-from gridvigil.ingest.files.tables.grid import BadCell, Unreadable, shown
-from gridvigil.ingest.files.tables.spelling.words import is_absent, key, read_flag
+from gridvigil.ingest.files.cells.grid import BadCell, Unreadable, shown
+from gridvigil.ingest.files.cells.words import is_absent, key, read_flag
 
 # What "yes" or 1 means in a column. With "unknown", as under "status", only words can be read.
 YesMeans = Literal["failed", "suspended", "unknown"]

@@ -4,15 +4,15 @@ import json
 import re
 from collections.abc import Iterator
 
+from gridvigil.ingest.files.cells.dates import LocalClock, read_moment
+from gridvigil.ingest.files.cells.grid import BadCell
 from gridvigil.ingest.files.columns.report import TableReport
 from gridvigil.ingest.files.formats.json_documents import first_objects, json_texts
 from gridvigil.ingest.files.formats.text import TextFile
 from gridvigil.ingest.files.meaning.options import ReadOptions
 from gridvigil.ingest.files.report import FileReport
 from gridvigil.ingest.files.spool import FileEntry
-from gridvigil.ingest.files.tables.grid import BadCell
-from gridvigil.ingest.files.tables.spelling.dates import LocalClock, read_moment
-from gridvigil.streams.events.event import Place, Rejection
+from gridvigil.streams.events.event import EventPlace, Rejection
 
 
 def holds_events(text: TextFile) -> bool:
@@ -36,7 +36,7 @@ def json_entries(text: TextFile, options: ReadOptions, report: FileReport) -> It
             if "\ufffd" in source:
                 raise BadCell("a byte is not in the file's encoding. Try --encoding.")
             source = with_defaults(source, defaults, clock, used) if defaults or clock else source
-            yield source.encode(), Place(text.name, line)
+            yield source.encode(), EventPlace(text.name, line)
         except BadCell as error:
             yield Rejection(str(error), text.name, line)
     report.unmatched += options.mapping.unmatched((), ())

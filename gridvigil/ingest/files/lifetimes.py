@@ -8,11 +8,17 @@ from pathlib import Path
 from unicodedata import normalize
 
 from gridvigil.calibration.lifetimes.records import Lifetime
+from gridvigil.ingest.files.cells.grid import Unreadable, shown
+from gridvigil.ingest.files.cells.notation import Notation
+from gridvigil.ingest.files.cells.words import is_absent, key
 from gridvigil.ingest.files.failure_codes import FailureCodes, YesMeans, code_key, read_failure_codes
-from gridvigil.ingest.files.tables.grid import Unreadable, shown
-from gridvigil.ingest.files.tables.plain import IGNORE, ParsedRow, ParsedRows, Wanted, read_columns
-from gridvigil.ingest.files.tables.spelling.notation import Notation
-from gridvigil.ingest.files.tables.spelling.words import is_absent, key
+from gridvigil.ingest.files.tables.named_columns import (
+    IGNORE,
+    ParsedRow,
+    ParsedRows,
+    WantedColumn,
+    read_columns,
+)
 from gridvigil.models.wording import as_given
 from gridvigil.streams.events.event import Rejection
 
@@ -22,22 +28,22 @@ CENSORED = "censored"
 _YES_IS_SUSPENDED = (CENSORED, "is censored", "right censored", "suspended", "survived", "in service")
 # Programs differ on whether 1 is a failure under these.
 _YES_IS_UNKNOWN = ("status", "state", "outcome", "censor", "censoring", "f or s", "f/s", "state f or s")
-_TIME = Wanted(
+_TIME = WantedColumn(
     "time",
     synonyms=("age", "lifetime", "duration"),
     fallbacks=("life", "time to failure", "ttf", "end time", "state end time", "exit age", "age at exit"),
     unit="years",
 )
-_EVENT = Wanted("event", "text", ("failed", "failure"), fallbacks=_YES_IS_SUSPENDED + _YES_IS_UNKNOWN)
-_ENTRY = Wanted(
+_EVENT = WantedColumn("event", "text", ("failed", "failure"), fallbacks=_YES_IS_SUSPENDED + _YES_IS_UNKNOWN)
+_ENTRY = WantedColumn(
     "entry",
     synonyms=("entry age",),
     fallbacks=("age at entry", "entry time", "start age", "truncation", "truncation age", "left truncation"),
     required=False,
     unit="years",
 )
-_MODE = Wanted("mode", "text", synonyms=("failure mode",), required=False)
-_COUNT = Wanted(
+_MODE = WantedColumn("mode", "text", synonyms=("failure mode",), required=False)
+_COUNT = WantedColumn(
     "count",
     synonyms=("quantity", "qty", "number of units", "number in state", "frequency", "freq"),
     fallbacks=("n", "units", "counts"),
@@ -55,7 +61,7 @@ class LifetimeFile:
 
 
 @dataclass(frozen=True)
-class Meanings:
+class LifetimeFileOptions:
     """What the user says of the file: columns as HEADING=FIELD, and the codes of the event column."""
 
     columns: Sequence[str] = ()
@@ -64,10 +70,10 @@ class Meanings:
 
 
 def read_lifetimes(
-    path: Path, modifiers: Sequence[str], notation: Notation, meanings: Meanings | None = None
+    path: Path, modifiers: Sequence[str], notation: Notation, meanings: LifetimeFileOptions | None = None
 ) -> LifetimeFile:
     """`modifiers` name further columns, each of numbers or of labels. Raises `Unreadable`."""
-    meanings, wanted = meanings or Meanings(), [_TIME, _EVENT, _ENTRY, _MODE]
+    meanings, wanted = meanings or LifetimeFileOptions(), [_TIME, _EVENT, _ENTRY, _MODE]
     if taken := [name for name in modifiers if key(name) in {column.name for column in wanted}]:
         raise Unreadable(f"--modifier {taken[0]}: that column is the outcome, not a cause of it")
     if _COUNT.name not in map(key, modifiers):
@@ -77,7 +83,7 @@ def read_lifetimes(
     )
     named = {heading: "event" if name == CENSORED else name for heading, name in stated.items()}
     read = read_columns(
-        path, [*wanted, *(Wanted(m, "text", required=False) for m in modifiers)], notation, named
+        path, [*wanted, *(WantedColumn(m, "text", required=False) for m in modifiers)], notation, named
     )
     failure_codes = _failure_codes(read, stated, meanings)
     counted = _counted_tables(read, stated) if _COUNT in wanted else set()
@@ -120,7 +126,9 @@ def _stated_columns(pairs: Sequence[str], fields: Sequence[str]) -> dict[str, st
     return stated
 
 
-def _failure_codes(read: ParsedRows, stated: dict[str, str], meanings: Meanings) -> dict[str, FailureCodes]:
+def _failure_codes(
+    read: ParsedRows, stated: dict[str, str], meanings: LifetimeFileOptions
+) -> dict[str, FailureCodes]:
     """For each table, by its name."""
     given = {code_key(code): True for code in meanings.failed}
     if both := [code for code in meanings.suspended if given.setdefault(code_key(code), False)]:
@@ -202,7 +210,7 @@ def _spellings(labels: Iterable[str | None]) -> dict[str, str]:
 
 def _numbers(path: Path, column: str, notation: Notation, named: dict[str, str]) -> dict[_FileAndLine, float]:
     """The cells of a column that read as numbers."""
-    wanted = [_TIME, _EVENT, Wanted(column)]
+    wanted = [_TIME, _EVENT, WantedColumn(column)]
     kept = {heading: name if name in ("time", "event", column) else IGNORE for heading, name in named.items()}
     try:
         rows = read_columns(path, wanted, notation, kept).rows

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from pathlib import Path
 
+from gridvigil.ingest.files.cells.grid import TablePlace, Unreadable
 from gridvigil.ingest.files.formats.json_documents import is_json
 from gridvigil.ingest.files.formats.opening import open_file
 from gridvigil.ingest.files.json_events import holds_events, json_entries
@@ -10,12 +11,9 @@ from gridvigil.ingest.files.meaning.options import ReadOptions
 from gridvigil.ingest.files.report import FileReport
 from gridvigil.ingest.files.spool import FileEntry
 from gridvigil.ingest.files.table_events import table_entries
-from gridvigil.ingest.files.tables.grid import TablePlace, Unreadable
 from gridvigil.streams.events.event import Rejection
 
-__all__ = ["FileReport", "ReadOptions", "Report", "Unreadable", "entries_or_rejection", "read_entries"]
-
-Report = FileReport
+__all__ = ["FileReport", "ReadOptions", "Unreadable", "entries_or_rejection", "read_entries"]
 
 
 def read_entries(

@@ -2,11 +2,11 @@
 
 from typing import NamedTuple
 
+from gridvigil.ingest.files.cells.grid import shown
+from gridvigil.ingest.files.cells.words import as_text, key
 from gridvigil.ingest.files.columns.layout import TableLayout
 from gridvigil.ingest.files.meaning.options import ReadOptions
 from gridvigil.ingest.files.meaning.shapes import is_transposed
-from gridvigil.ingest.files.tables.grid import shown
-from gridvigil.ingest.files.tables.spelling.words import as_text, key
 
 
 class SkipReason(NamedTuple):

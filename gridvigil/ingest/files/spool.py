@@ -11,15 +11,15 @@ from msgspec.structs import replace
 from gridvigil.ingest.files.formats.limits import MAX_REJECTIONS
 from gridvigil.ingest.identity.joining import IdJoiner, with_asset_id
 from gridvigil.ingest.identity.register import Register
-from gridvigil.streams.events.event import Event, Place, Refused, Rejection
+from gridvigil.streams.events.event import Event, EventPlace, Refused, Rejection
 from gridvigil.streams.events.parse import Parser
 
 # One event as JSON with where it was found, or a row that could not be made into one.
-FileEntry = tuple[bytes, Place] | Rejection
+FileEntry = tuple[bytes, EventPlace] | Rejection
 
 _FIRST_EVENTS_KEPT = 30
 _INSERT = "INSERT INTO events VALUES (?, ?, ?, ?, ?)"
-_decode = msgspec.msgpack.Decoder(tuple[Event, Place]).decode
+_decode = msgspec.msgpack.Decoder(tuple[Event, EventPlace]).decode
 _encode = msgspec.msgpack.Encoder().encode
 
 
@@ -40,7 +40,7 @@ class Spool:
         self.rejected: list[Rejection] = []
         self.accepted = self.left_out = self.rejected_total = 0
         self._joiner, self._digest = IdJoiner(), hashlib.sha256()
-        self._first: dict[str | None, list[tuple[Event, Place]]] = {}
+        self._first: dict[str | None, list[tuple[Event, EventPlace]]] = {}
         # With no name, SQLite uses a temporary file that it removes itself.
         self._db = sqlite3.connect("", check_same_thread=False)
         self._db.execute(
@@ -54,7 +54,7 @@ class Spool:
         if self._joined_ids:
             self._db.create_function("joined_id", 1, lambda asset: self._joined_ids.get(asset, asset))
             self._db.execute("UPDATE events SET asset = joined_id(asset) WHERE asset != joined_id(asset)")
-            aliases = ((raw, Place()) for raw in self.joining.registrations())
+            aliases = ((raw, EventPlace()) for raw in self.joining.registrations())
             self._db.executemany(_INSERT, self._rows(aliases, now_s, None))
         if unlisted := self.rejected_total - len(self.rejected):
             self.rejected.append(Rejection(f"{unlisted} more were rejected", self.rejected[-1].file))
@@ -71,7 +71,7 @@ class Spool:
     def asset_count(self) -> int:
         return len({self._joined_ids.get(asset, asset) for asset in self._joiner.ids()})
 
-    def by_asset(self) -> Iterator[tuple[Event, Place]]:
+    def by_asset(self) -> Iterator[tuple[Event, EventPlace]]:
         """Asset by asset: its first registration, then the rest in time order."""
         self._db.execute(
             "UPDATE events SET measured = -1 WHERE rowid IN "
@@ -85,7 +85,7 @@ class Spool:
             event.asset = asset
             yield event, place
 
-    def in_order(self, most: int = -1) -> Iterator[tuple[Event, bytes, Place]]:
+    def in_order(self, most: int = -1) -> Iterator[tuple[Event, bytes, EventPlace]]:
         """Each event with its JSON and place: asset by asset, registrations first, then in time order."""
         rows = self._db.execute(
             "SELECT asset, raw, event FROM events ORDER BY asset, measured, time_s, rowid LIMIT ?", [most]
@@ -95,11 +95,11 @@ class Spool:
             is_renamed, event.asset = event.asset != asset, asset
             yield event, with_asset_id(raw, asset) if is_renamed else raw, place
 
-    def messages(self) -> Iterator[tuple[str, bytes, Place]]:
+    def messages(self) -> Iterator[tuple[str, bytes, EventPlace]]:
         """As `in_order`, with each event's asset."""
         return ((event.asset, raw, place) for event, raw, place in self.in_order())
 
-    def first_of_each_file(self, most: int) -> Iterator[tuple[Event, Place]]:
+    def first_of_each_file(self, most: int) -> Iterator[tuple[Event, EventPlace]]:
         """A few events from the start of each file. A file of results shows only one registration."""
         for file, first in self._first.items():
             results = [item for item in first if item[0].kind != "asset"]

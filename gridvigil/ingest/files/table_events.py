@@ -5,6 +5,8 @@ from typing import NamedTuple
 
 import msgspec
 
+from gridvigil.ingest.files.cells.grid import BadCell, Grid, TablePlace, Unreadable, shown
+from gridvigil.ingest.files.cells.words import as_text
 from gridvigil.ingest.files.columns.classify import classify_columns
 from gridvigil.ingest.files.columns.layout import TableLayout
 from gridvigil.ingest.files.columns.report import TableReport
@@ -21,10 +23,8 @@ from gridvigil.ingest.files.rows.events import RejectedInput, RowEvent
 from gridvigil.ingest.files.rows.row_reader import RowReader
 from gridvigil.ingest.files.skipped_tables import skip_reason
 from gridvigil.ingest.files.spool import FileEntry
-from gridvigil.ingest.files.tables.grid import BadCell, Grid, TablePlace, Unreadable, shown
 from gridvigil.ingest.files.tables.sections import find_tables
-from gridvigil.ingest.files.tables.spelling.words import as_text
-from gridvigil.streams.events.event import Place, Rejection
+from gridvigil.streams.events.event import EventPlace, Rejection
 
 _encode = msgspec.json.Encoder().encode
 _ROLES_OF_WORDS = ("apparatus", "component", "source", "kind", "withdrawn")
@@ -148,7 +148,7 @@ def _row_entries(
             return Rejection("the row holds text that is not Unicode, or is nested too deep", name, line)
         report.events[event.kind] = report.events.get(event.kind, 0) + 1
         checks.add(line, event)
-        return raw, Place(name, line)
+        return raw, EventPlace(name, line)
 
     for line, cells in layout.table.rows():
         file_report.count_row(report, layout.survey.rows)

@@ -10,9 +10,9 @@ from dataclasses import dataclass
 from gridvigil.ingest.identity.registrations import UNDATED, alias_registration
 from gridvigil.ingest.identity.results import MergeDifference, MoveResult
 from gridvigil.streams.codec import to_json
-from gridvigil.streams.events.event import FieldValues, Identity, Place
-from gridvigil.streams.events.quantities import EARLIEST_S, iso, seconds
-from gridvigil.streams.history.corrections import Versions
+from gridvigil.streams.events.event import EventPlace, FieldValues, Identity
+from gridvigil.streams.events.fields.quantities import EARLIEST_S, iso, seconds
+from gridvigil.streams.history.corrections import EventVersions
 from gridvigil.streams.history.history import History
 from gridvigil.streams.history.provenance import Provenance, Statement
 from gridvigil.streams.store.redis_fleet import RedisFleet
@@ -92,7 +92,7 @@ class RegisterEditor:
             )
 
     def _submit(self, events: Sequence[bytes]) -> None:
-        if rejected := self.submitter.submit((event, Place()) for event in events).rejected:
+        if rejected := self.submitter.submit((event, EventPlace()) for event in events).rejected:
             raise CannotMove(f"an event was refused, so nothing was deleted: {rejected[0].reason}")
 
 
@@ -114,7 +114,9 @@ class _HistoryCopier:
                 events += self._events(identity, held, statements)
         return events
 
-    def _events(self, identity: Identity, held: Versions, statements: list[Statement]) -> Iterator[bytes]:
+    def _events(
+        self, identity: Identity, held: EventVersions, statements: list[Statement]
+    ) -> Iterator[bytes]:
         kind, time_s, component, source = identity
         in_target = self._target.versions_of(identity)
         kept = self._registered(time_s) if kind == "asset" else in_target.values if in_target else {}

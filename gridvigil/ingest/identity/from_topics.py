@@ -8,7 +8,7 @@ from gridvigil.ingest.identity.register import Register, RegisterEntry
 from gridvigil.streams.events.event import Event, Refused
 from gridvigil.streams.events.parse import Parser
 from gridvigil.streams.kafka.connection import KafkaSettings
-from gridvigil.streams.kafka.replay import Replay
+from gridvigil.streams.kafka.replay import TopicReplay
 from gridvigil.system import clock
 
 # This many are read from each partition, to find assets that are too new to have been assessed.
@@ -27,7 +27,7 @@ class _AssessedAsset(msgspec.Struct):
     registration: _Nameplate = msgspec.field(default_factory=_Nameplate)
 
 
-def register_on_topics(replay: Replay, settings: KafkaSettings) -> Register:
+def register_on_topics(replay: TopicReplay, settings: KafkaSettings) -> Register:
     assessed: dict[str, RegisterEntry] = {}
     recent: dict[str, list[Event]] = {}
     parser, now_s = Parser(), clock.now_s()

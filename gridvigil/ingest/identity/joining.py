@@ -16,7 +16,7 @@ from gridvigil.ingest.identity.register import (
 from gridvigil.ingest.identity.registrations import BESIDE_RESULTS, alias_registration
 from gridvigil.streams.codec import to_json
 from gridvigil.streams.events.event import Event
-from gridvigil.streams.events.quantities import seconds
+from gridvigil.streams.events.fields.quantities import seconds
 
 _BESIDE_RESULTS_S = seconds(BESIDE_RESULTS)
 # A shorter id could equal some serial number by chance.

@@ -20,10 +20,10 @@ from gridvigil.ingest.imports.causes import causes_of
 from gridvigil.ingest.imports.results import ImportResult, PreviewRow
 from gridvigil.ingest.senders import Destination
 from gridvigil.streams.codec import to_json
-from gridvigil.streams.events.event import Event, Place, Rejection
+from gridvigil.streams.events.event import Event, EventPlace, Rejection
+from gridvigil.streams.events.fields.quantities import iso
 from gridvigil.streams.events.imports import MAX_SUMMARY_BYTES, ImportSummary
 from gridvigil.streams.events.limits import MAX_EVENT_BYTES
-from gridvigil.streams.events.quantities import iso
 from gridvigil.system import clock
 
 _REJECTIONS_LISTED = 1000
@@ -189,9 +189,9 @@ class FileImport:
             )
         return comparison
 
-    def _batches(self) -> Iterator[list[tuple[Event, bytes, Place]]]:
+    def _batches(self) -> Iterator[list[tuple[Event, bytes, EventPlace]]]:
         """The versions of one event always stay in one batch."""
-        batch: list[tuple[Event, bytes, Place]] = []
+        batch: list[tuple[Event, bytes, EventPlace]] = []
         for _, together in groupby(self.spool.in_order(), key=lambda item: (item[0].asset, item[0].time_s)):
             batch += together
             if len(batch) >= _COMPARED_AT_A_TIME:
@@ -216,7 +216,7 @@ class FileImport:
         return encoded
 
 
-def _preview_row(event: Event, place: Place) -> PreviewRow:
+def _preview_row(event: Event, place: EventPlace) -> PreviewRow:
     component, time = event.component or None, shown_time(event)
     return PreviewRow(place.file, place.line, event.asset, event.kind, component, time, event.fields)
 

@@ -4,9 +4,9 @@ from msgspec.structs import asdict
 
 from gridvigil.ingest.imports.results import ListedImport, UndoDetails, UndoResult
 from gridvigil.streams.codec import to_json
-from gridvigil.streams.events.event import Place
+from gridvigil.streams.events.event import EventPlace
+from gridvigil.streams.events.fields.quantities import iso
 from gridvigil.streams.events.imports import ImportSummary
-from gridvigil.streams.events.quantities import iso
 from gridvigil.streams.store.redis_fleet import RedisFleet
 from gridvigil.streams.worker.submitters import EventSubmitter
 from gridvigil.system import clock
@@ -57,7 +57,7 @@ def undo(
         )
     command = {"kind": "undo", "time": iso(clock.now_s()), "undoes": import_id, "by": by, "reason": reason}
     if rejected := submitter.submit(
-        (to_json({"asset": asset} | command), Place()) for asset in assets
+        (to_json({"asset": asset} | command), EventPlace()) for asset in assets
     ).rejected:
         raise CannotUndo(f"{rejected[0].asset!r} was left as it is: {rejected[0].reason}")
     submitter.catch_up()

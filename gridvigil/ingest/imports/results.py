@@ -7,7 +7,7 @@ from gridvigil.ingest.files.columns.report import TableReport
 from gridvigil.ingest.identity.joining import JoinedId
 from gridvigil.ingest.identity.register import LikelyTwins
 from gridvigil.streams.events.event import FieldValues, Rejection
-from gridvigil.streams.events.imports import Cause, ImportSummary
+from gridvigil.streams.events.imports import ImportSummary, RefusalCause
 
 
 class PreviewRow(Struct, frozen=True):
@@ -32,7 +32,7 @@ class ImportResult(Struct, frozen=True):
     # None if the files could not be compared with what the service holds.
     counts: dict[ChangeOutcome, int] | None
     changes: list[EventChange]
-    causes: list[Cause]
+    causes: list[RefusalCause]
     warnings: list[str]
     # The options that matched nothing, each with its file's name.
     unmatched: list[str]

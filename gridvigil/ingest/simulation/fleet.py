@@ -13,7 +13,7 @@ from gridvigil.ingest.simulation.register import (
     registrations,
 )
 from gridvigil.models.ages import DAY_S, HOUR_S, YEAR_S, day_start_s
-from gridvigil.streams.events.quantities import iso
+from gridvigil.streams.events.fields.quantities import iso
 
 FAULTY_TRANSFORMER, WET_BAY, TRIPPING_BAY = "Ardmore SGT1", "Corran Line 1", "Corran Line 2"
 # Seconds after the start.

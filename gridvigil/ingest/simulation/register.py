@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from gridvigil.models.ages import YEAR_S
-from gridvigil.streams.events.quantities import iso
+from gridvigil.streams.events.fields.quantities import iso
 
 # Site, years in service, and whether it has a gas monitor.
 TRANSFORMERS = {

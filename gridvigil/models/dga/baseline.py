@@ -37,7 +37,7 @@ class RiseMargins(Sourced):
     jump_times: float = Field(ge=1)
 
 
-class Baseline(NamedTuple):
+class MonitorBaseline(NamedTuple):
     median_ppm: float
     # What the monitor reaches on an ordinary high day. Unlike the median, dropouts do not pull it down.
     ceiling_ppm: float
@@ -59,7 +59,7 @@ class RiseLimits(NamedTuple):
         return self.median_ppm if inside else confirmed_ppm
 
 
-def baselines(readings: Samples, window: BaselineWindow) -> dict[str, Baseline]:
+def baselines(readings: Samples, window: BaselineWindow) -> dict[str, MonitorBaseline]:
     """The baseline of each field that has enough readings. It then changes only once a day."""
     if len(readings) < window.fewest_readings:
         return {}
@@ -83,7 +83,7 @@ def baselines(readings: Samples, window: BaselineWindow) -> dict[str, Baseline]:
     return found
 
 
-def rise_limits(gas: str, baseline: Baseline, margins: RiseMargins) -> RiseLimits:
+def rise_limits(gas: str, baseline: MonitorBaseline, margins: RiseMargins) -> RiseLimits:
     median, ceiling, deviation = baseline
     floor, share = margins.floor_ppm[gas], margins.share
     noise = margins.deviations * deviation
@@ -92,7 +92,9 @@ def rise_limits(gas: str, baseline: Baseline, margins: RiseMargins) -> RiseLimit
     return RiseLimits(median, noise, holds, rise, median + margins.jump_times * (rise - median))
 
 
-def _baselines_of(times_s: Floats, values: Floats, today_s: float, window: BaselineWindow) -> list[Baseline]:
+def _baselines_of(
+    times_s: Floats, values: Floats, today_s: float, window: BaselineWindow
+) -> list[MonitorBaseline]:
     edges_s = today_s - window.from_days * DAY_S, today_s - window.to_days * DAY_S
     start, end = times_s.searchsorted(edges_s).tolist()
     # With too few readings in the window, use a new monitor's first ones, or the last before an outage.
@@ -104,7 +106,7 @@ def _baselines_of(times_s: Floats, values: Floats, today_s: float, window: Basel
     ordered, last = np.sort(values, axis=0), len(values) - 1
     return list(
         map(
-            Baseline,
+            MonitorBaseline,
             ordered[last // 2].tolist(),
             ordered[int(window.ceiling_quantile * last)].tolist(),
             (steps[len(steps) // 2] / _MEDIAN_STEP).tolist(),

@@ -6,7 +6,16 @@ from typing import Literal
 
 from pydantic import Field
 
-from gridvigil.models.dga.gases import ACETYLENE, ETHANE, ETHYLENE, FAULT_GASES, HYDROGEN, METHANE, Gas, Ppm
+from gridvigil.models.dga.gases import (
+    ACETYLENE,
+    ETHANE,
+    ETHYLENE,
+    FAULT_GASES,
+    HYDROGEN,
+    METHANE,
+    Gas,
+    PpmByGas,
+)
 from gridvigil.models.dga.pentagon import Pentagon
 from gridvigil.models.dga.ratios import RatioMethod
 from gridvigil.models.dga.triangles import Triangle
@@ -58,7 +67,7 @@ class Diagnosis:
     methods: dict[str, Zone | None] = field(default_factory=dict)
 
 
-def diagnose(ppm: Ppm, raised: Collection[str], methods: DiagnosisMethods) -> Diagnosis:
+def diagnose(ppm: PpmByGas, raised: Collection[str], methods: DiagnosisMethods) -> Diagnosis:
     """A triangle names a zone for any oil, so there is a diagnosis only if some gas is `raised`.
 
     Triangle 1 decides. Where it is known to be weak, the pentagon and a ratio method may outvote it.
@@ -96,7 +105,7 @@ def diagnose(ppm: Ppm, raised: Collection[str], methods: DiagnosisMethods) -> Di
     return Diagnosis(fault, subtype, decided_by, sum(votes) / len(votes) if votes else None, zones)
 
 
-def diagnose_tap_changer(ppm: Ppm, methods: DiagnosisMethods) -> Diagnosis:
+def diagnose_tap_changer(ppm: PpmByGas, methods: DiagnosisMethods) -> Diagnosis:
     """By triangle 2 alone. Normal switching is no fault."""
     zone = methods.triangle_2.diagnose(ppm)
     meanings: dict[Zone | None, tuple[Fault | None, str | None]] = {
@@ -111,7 +120,7 @@ def diagnose_tap_changer(ppm: Ppm, methods: DiagnosisMethods) -> Diagnosis:
     return Diagnosis(fault, subtype, zone and "triangle_2", None, {"triangle_2": zone})
 
 
-def diagnose_selector(ppm: Ppm, methods: DiagnosisMethods) -> Diagnosis:
+def diagnose_selector(ppm: PpmByGas, methods: DiagnosisMethods) -> Diagnosis:
     """By triangle 1 alone: the other methods rely on hydrogen, which a breathing compartment loses."""
     zone = methods.triangle_1.diagnose(ppm)
     fault = _FAULTS.get(zone)
@@ -124,14 +133,14 @@ def diagnose_selector(ppm: Ppm, methods: DiagnosisMethods) -> Diagnosis:
     return Diagnosis(fault, subtypes.get(fault or ""), zone and "triangle_1", None, {"triangle_1": zone})
 
 
-def _hydrogen_alone(ppm: Ppm, raised: Collection[str], key_gases: KeyGases) -> bool:
+def _hydrogen_alone(ppm: PpmByGas, raised: Collection[str], key_gases: KeyGases) -> bool:
     """Whether triangle 1 saw only traces, whose shares are noise."""
     hydrocarbons_ppm = sum(ppm.get(gas, 0.0) for gas in FAULT_GASES if gas != HYDROGEN)
     alone = [gas for gas in FAULT_GASES if gas in raised] == [HYDROGEN]
     return alone and hydrocarbons_ppm < key_gases.trace_share * ppm.get(HYDROGEN, 0.0)
 
 
-def _mostly_ethane(ppm: Ppm, raised: Collection[str]) -> bool:
+def _mostly_ethane(ppm: PpmByGas, raised: Collection[str]) -> bool:
     """Triangle 1 ignores ethane, so it can mistake a normal level of ethylene for a high temperature."""
     if ETHANE not in raised or ETHYLENE in raised or ACETYLENE in raised:
         return False

@@ -21,7 +21,7 @@ NAMES = dict(
 )
 
 # Concentrations by gas. One that was not measured is absent.
-Ppm = Mapping[str, float]
+PpmByGas = Mapping[str, float]
 
 T = TypeVar("T")
 

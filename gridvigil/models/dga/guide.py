@@ -8,7 +8,7 @@ import numpy as np
 from pydantic import Field, PositiveFloat, model_validator
 
 from gridvigil.models.ages import YEAR_S
-from gridvigil.models.dga.gases import GASES, ByGas, Ppm
+from gridvigil.models.dga.gases import GASES, ByGas, PpmByGas
 from gridvigil.models.dga.zones import exact
 from gridvigil.models.samples import Floats, Samples
 from gridvigil.models.tables import Parameters, Sourced
@@ -69,9 +69,9 @@ class DgaGuide(Parameters):
 
 
 @dataclass(frozen=True, slots=True)
-class Limits:
-    percentile_90_ppm: Ppm
-    percentile_95_ppm: Ppm
+class GasLevelLimits:
+    percentile_90_ppm: PpmByGas
+    percentile_95_ppm: PpmByGas
 
 
 @dataclass(frozen=True, slots=True)
@@ -89,10 +89,10 @@ class LabRise:
     limit: float
 
 
-def level_limits(age_years: float | None, o2_n2: float | None, guide: DgaGuide) -> Limits:
+def level_limits(age_years: float | None, o2_n2: float | None, guide: DgaGuide) -> GasLevelLimits:
     levels = guide.tables(o2_n2).levels
     column = 0 if age_years is None else 1 + bisect_right(guide.columns.ages_from_years, age_years)
-    return Limits(
+    return GasLevelLimits(
         {gas: by_age[column] for gas, by_age in levels.percentile_90_ppm.items()},
         {gas: by_age[column] for gas, by_age in levels.percentile_95_ppm.items()},
     )
@@ -117,7 +117,7 @@ def lab_rises(lab: Samples, o2_n2: float | None, guide: DgaGuide) -> list[LabRis
     return found
 
 
-def status(ppm: Ppm, limits: Limits, rises: list[LabRise]) -> int:
+def status(ppm: PpmByGas, limits: GasLevelLimits, rises: list[LabRise]) -> int:
     """The guide's DGA status: 1 (unremarkable), 2 (possible gassing) or 3 (probable gassing)."""
     if any(ppm[gas] > limits.percentile_95_ppm[gas] for gas in ppm) or any(r.table == 4 for r in rises):
         return 3

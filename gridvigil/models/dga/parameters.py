@@ -8,13 +8,13 @@ from pydantic import Field, NonNegativeFloat, PositiveFloat, model_validator
 
 from gridvigil.models.dga.baseline import BaselineWindow, RiseMargins
 from gridvigil.models.dga.diagnosis import DiagnosisMethods
-from gridvigil.models.dga.gases import ByGas, Gas, Ppm
+from gridvigil.models.dga.gases import ByGas, Gas, PpmByGas
 from gridvigil.models.dga.guide import DgaGuide
 from gridvigil.models.dga.zones import Zone
 from gridvigil.models.tables import Parameters, Sourced
 
 
-class Alerts(Sourced):
+class DgaAlertRules(Sourced):
     agreement_ratio: float = Field(ge=1)
     level_deadband: float = Field(ge=0, lt=1)
     critical_levels: tuple[Gas, ...]
@@ -35,7 +35,7 @@ class CompanionGases(Sourced):
             raise ValueError(f"{error.args[1][0]} may not be a companion of its own companion") from error
         return self
 
-    def explain(self, gas: str, leading: Collection[str], gained_ppm: Ppm) -> bool:
+    def explain(self, gas: str, leading: Collection[str], gained_ppm: PpmByGas) -> bool:
         """Whether the rise of one of the `leading` gases accounts for this one's."""
         return any(
             lead in leading and other == gas and gained_ppm[gas] <= most * gained_ppm[lead]
@@ -44,7 +44,7 @@ class CompanionGases(Sourced):
         )
 
 
-class Sources(Sourced):
+class DgaSourceRules(Sourced):
     """How a laboratory and a monitor are weighed against each other."""
 
     lab_counts_days: NonNegativeFloat
@@ -68,13 +68,13 @@ class TapChangerDgaTables(Parameters):
     margins: RiseMargins
 
 
-class Dga(Parameters):
+class DgaTables(Parameters):
     methods: DiagnosisMethods
     guide: DgaGuide
     baseline: BaselineWindow
     margins: RiseMargins
-    alerts: Alerts
+    alerts: DgaAlertRules
     companions: CompanionGases
-    sources: Sources
+    sources: DgaSourceRules
     tap_changer: TapChangerDgaTables
     selector: TapChangerDgaTables

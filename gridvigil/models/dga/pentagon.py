@@ -5,7 +5,7 @@ from typing import Annotated
 
 from pydantic import Field
 
-from gridvigil.models.dga.gases import ACETYLENE, ETHANE, ETHYLENE, HYDROGEN, METHANE, Ppm
+from gridvigil.models.dga.gases import ACETYLENE, ETHANE, ETHYLENE, HYDROGEN, METHANE, PpmByGas
 from gridvigil.models.dga.triangles import Point
 from gridvigil.models.dga.zones import Zone, exact
 from gridvigil.models.tables import Sourced
@@ -20,13 +20,13 @@ _AXES = {
 class Pentagon(Sourced):
     zones: dict[Zone, Annotated[tuple[Point, ...], Field(min_length=3)]]
 
-    def diagnose(self, ppm: Ppm) -> Zone | None:
+    def diagnose(self, ppm: PpmByGas) -> Zone | None:
         if (point := centroid(ppm)) is None:
             return None
         return next((zone for zone, corners in self.zones.items() if _inside(point, corners)), None)
 
 
-def centroid(ppm: Ppm) -> Point | None:
+def centroid(ppm: PpmByGas) -> Point | None:
     """The centre of the area that the five shares span. None unless two neighbouring gases are present."""
     if not _AXES.keys() <= ppm.keys() or not (total := sum(ppm[gas] for gas in _AXES)):
         return None

@@ -7,14 +7,14 @@ from typing import Self
 from msgspec import Struct
 from pydantic import model_validator
 
-from gridvigil.models.dga.gases import Gas, Ppm
+from gridvigil.models.dga.gases import Gas, PpmByGas
 from gridvigil.models.dga.zones import Region, Zone, Zones, exact
 
 GasShares = dict[str, float]
 Point = tuple[float, float]
 
 
-class Outline(Struct, frozen=True):
+class ZoneOutline(Struct, frozen=True):
     """The polygon of one zone of a Duval triangle, for drawing."""
 
     zone: Zone
@@ -30,13 +30,13 @@ class Triangle(Zones):
         self.check_axes(self.gases)
         return self
 
-    def shares_pct(self, ppm: Ppm) -> GasShares | None:
+    def shares_pct(self, ppm: PpmByGas) -> GasShares | None:
         """None unless all three gases were measured, and one is present."""
         if not all(gas in ppm for gas in self.gases) or not (total := sum(ppm[gas] for gas in self.gases)):
             return None
         return {gas: exact(100 * ppm[gas] / total) for gas in self.gases}
 
-    def diagnose(self, ppm: Ppm) -> Zone | None:
+    def diagnose(self, ppm: PpmByGas) -> Zone | None:
         shares = self.shares_pct(ppm)
         return self.zone(shares) if shares else None
 
@@ -46,10 +46,10 @@ class Triangle(Zones):
         return round(right + apex / 2, 2), round(apex * math.sqrt(3) / 2, 2)
 
     @cached_property
-    def outlines(self) -> list[Outline]:
+    def outlines(self) -> list[ZoneOutline]:
         """One polygon for each region, to be painted in this order."""
         return [
-            Outline(region.zone, list(dict.fromkeys(map(self.point, self._corners(region)))))
+            ZoneOutline(region.zone, list(dict.fromkeys(map(self.point, self._corners(region)))))
             for region in reversed(self.regions)
         ]
 

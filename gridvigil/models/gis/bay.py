@@ -10,16 +10,16 @@ from gridvigil.models.gis.indicators import (
     INDICATORS,
     SUBSYSTEMS,
     SWITCHING_SUBSYSTEMS,
-    Role,
+    EnclosureRole,
     Subsystem,
 )
 from gridvigil.models.tables import Bands, Sourced
 
-Index = Literal[1, 2, 3, 4, 5]
+HealthIndex = Literal[1, 2, 3, 4, 5]
 
 
 @dataclass(slots=True)
-class Coded:
+class CodedIndicator:
     """One indicator of one enclosure, with its condition code and the reading that gave it."""
 
     enclosure: str
@@ -39,7 +39,7 @@ class Coded:
 
 
 @dataclass(frozen=True, slots=True)
-class Health:
+class BayHealth:
     """A bay's health index, and the worst condition code of each subsystem."""
 
     subsystems: dict[Subsystem, int | None]
@@ -56,31 +56,31 @@ def worst_by_subsystem(codes: Iterable[tuple[Subsystem, int]]) -> dict[Subsystem
     return worst
 
 
-def health(codes: Iterable[tuple[Subsystem, int]], switching: bool, index: Bands[Index]) -> Health:
+def health(codes: Iterable[tuple[Subsystem, int]], switching: bool, index: Bands[HealthIndex]) -> BayHealth:
     """Eq 4.24-4.25 and Table 4.11. A subsystem with no data counts as the lowest code."""
     worst = worst_by_subsystem(codes)
     present = [name for name in SUBSYSTEMS if switching or name not in SWITCHING_SUBSYSTEMS]
     unmeasured = tuple(name for name in present if worst[name] is None)
     if len(unmeasured) == len(present):
-        return Health(worst, None, None, unmeasured)
+        return BayHealth(worst, None, None, unmeasured)
     total: float = sum(worst[name] or CODES[0] for name in present)
     if not switching:
         total = total * len(SUBSYSTEMS) / len(present)
-    return Health(worst, total, index.lookup(total), unmeasured)
+    return BayHealth(worst, total, index.lookup(total), unmeasured)
 
 
-def applicable(role: Role | None, spring_drive: bool) -> frozenset[str]:
+def applicable(role: EnclosureRole | None, spring_drive: bool) -> frozenset[str]:
     """The indicators that an enclosure can have. A spring drive has no compressor."""
     return _APPLICABLE[role] - {"compressor"} if spring_drive else _APPLICABLE[role]
 
 
-def confidence(known: set[str], roles: Mapping[str, Role | None], spring_drive: bool) -> float:
+def confidence(known: set[str], roles: Mapping[str, EnclosureRole | None], spring_drive: bool) -> float:
     """Eq 4.26: the share of the bay's indicators that is known for at least one enclosure."""
     possible = known.union(*(applicable(role, spring_drive) for role in set(roles.values()) or {None}))
     return len(known) / len(possible)
 
 
-_ROLES: tuple[Role | None, ...] = ("breaker", "switch", "passive", None)
+_ROLES: tuple[EnclosureRole | None, ...] = ("breaker", "switch", "passive", None)
 _APPLICABLE = {
     role: frozenset(name for name, each in INDICATORS.items() if role is None or role in each.roles)
     for role in _ROLES

@@ -5,7 +5,7 @@ from typing import Literal
 
 from pydantic import NonNegativeFloat, PositiveFloat
 
-from gridvigil.models.gis.bay import Health
+from gridvigil.models.gis.bay import BayHealth
 from gridvigil.models.gis.risk import SEVERITIES, BusinessValue, FiveStepScale, Severities
 from gridvigil.models.money import Money, Risk
 from gridvigil.models.tables import Bands, Parameters, Sourced
@@ -46,7 +46,7 @@ class BayFailureTables(Parameters):
 
 
 @dataclass(frozen=True, slots=True)
-class Stakes:
+class BayConsequences:
     """What one failure of the bay would do. Money is in the profile's currency."""
 
     severities: Severities
@@ -62,7 +62,7 @@ def population_rate(voltage: VoltageClass | None, indoor: bool | None, rates: Fa
     return float(max(getattr(rates, f"{place}_{kv}") for place in places for kv in voltages)) / 100
 
 
-def condition_factor(health: Health, factors: FiveStepScale[float]) -> float | None:
+def condition_factor(health: BayHealth, factors: FiveStepScale[float]) -> float | None:
     """A bay with an unmeasured subsystem is never credited with being better than its population."""
     if health.index is None:
         return None
@@ -70,7 +70,9 @@ def condition_factor(health: Health, factors: FiveStepScale[float]) -> float | N
     return max(factor, 1.0) if health.unmeasured else factor
 
 
-def failure_cost(stakes: Stakes, tables: BayFailureTables, money: Money, lost_load_per_mwh: float) -> Risk:
+def failure_cost(
+    stakes: BayConsequences, tables: BayFailureTables, money: Money, lost_load_per_mwh: float
+) -> Risk:
     """The cost of one failure: from amounts where given, else from severities, else the reference costs."""
     gbp, usd, reference = money.gbp.rate, money.usd.rate, tables.reference
 

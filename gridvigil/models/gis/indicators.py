@@ -8,8 +8,8 @@ from pydantic import AfterValidator, Field, PositiveFloat, PositiveInt, model_va
 from gridvigil.models.tables import Bands, Grades, Parameters, Sourced
 
 Subsystem = Literal["primary", "dielectric", "driving", "secondary", "construction"]
-Role = Literal["breaker", "switch", "passive"]
-Code = Literal[1, 3, 10, 30, 100]
+EnclosureRole = Literal["breaker", "switch", "passive"]
+ConditionCode = Literal[1, 3, 10, 30, 100]
 Dirt = Literal["none", "slight", "severe", "massive"]
 Weathering = Literal["none", "slight", "moderate", "severe", "catastrophic"]
 ControlCheck = Literal["ok", "indicator_fails", "relay_fails"]
@@ -17,7 +17,7 @@ HumidityApproach = Literal["statistics", "deterministic", "manufacturer", "iec",
 
 SUBSYSTEMS: tuple[Subsystem, ...] = get_args(Subsystem)
 SWITCHING_SUBSYSTEMS = ("driving", "secondary")
-CODES: tuple[int, ...] = get_args(Code)
+CODES: tuple[int, ...] = get_args(ConditionCode)
 CONDITIONS = ("very good", "good", "moderate", "bad", "very bad")
 
 
@@ -26,12 +26,12 @@ class Indicator:
     id: str
     name: str
     subsystem: Subsystem
-    roles: tuple[Role, ...]
+    roles: tuple[EnclosureRole, ...]
     # The event fields that supply it.
     needs: str
 
 
-_ALL: tuple[Role, ...] = get_args(Role)
+_ALL: tuple[EnclosureRole, ...] = get_args(EnclosureRole)
 _SWITCHING, _BREAKER, _SWITCH = _ALL[:2], _ALL[:1], _ALL[1:2]
 
 INDICATORS = {
@@ -81,24 +81,24 @@ def requiring_grades(grades: object) -> AfterValidator:
 class PassFailCodes(Sourced):
     """The codes of a check that is passed or failed."""
 
-    passed: Code
-    failed: Code
+    passed: ConditionCode
+    failed: ConditionCode
 
 
 class DischargeCodes(Sourced):
-    neither: Code
-    pattern: Code
-    pattern_and_growth: Code
+    neither: ConditionCode
+    pattern: ConditionCode
+    pattern_and_growth: ConditionCode
 
 
 class GrowthAloneCodes(Sourced):
-    pattern_unknown: Code
-    no_pattern: Code
+    pattern_unknown: ConditionCode
+    no_pattern: ConditionCode
 
 
 class HumidityNorm(Parameters):
-    breaker: Bands[Code]
-    other: Bands[Code]
+    breaker: Bands[ConditionCode]
+    other: Bands[ConditionCode]
 
 
 class HumidityNorms(Parameters):
@@ -111,7 +111,7 @@ class HumidityNorms(Parameters):
             raise ValueError(f"approaches has no {self.approach}")
         return self
 
-    def bands(self, role: Role | None) -> Bands[Code]:
+    def bands(self, role: EnclosureRole | None) -> Bands[ConditionCode]:
         """An enclosure of unknown role gets the breaker's norm, the stricter one."""
         norm = self.approaches[self.approach]
         return norm.breaker if role in ("breaker", None) else norm.other
@@ -126,24 +126,24 @@ class NormDefaults(Sourced):
 
 
 class Norms(Parameters):
-    short_circuit_pct: Bands[Code]
-    contact_resistance_change_pct: Bands[Code]
-    leak_pct_per_year: Bands[Code]
-    purity_pct: Bands[Code]
-    so2_ppmv: Bands[Code]
-    air_pct: Bands[Code]
-    cf4_pct: Bands[Code]
-    by_products_ppmv: Bands[Code]
+    short_circuit_pct: Bands[ConditionCode]
+    contact_resistance_change_pct: Bands[ConditionCode]
+    leak_pct_per_year: Bands[ConditionCode]
+    purity_pct: Bands[ConditionCode]
+    so2_ppmv: Bands[ConditionCode]
+    air_pct: Bands[ConditionCode]
+    cf4_pct: Bands[ConditionCode]
+    by_products_ppmv: Bands[ConditionCode]
     discharge: DischargeCodes
     growth_alone: GrowthAloneCodes
     humidity: HumidityNorms
-    operations_pct: Bands[Code]
-    replenishments_per_year: Bands[Code]
-    contact_timing_change_pct: Bands[Code]
-    motor_current_change_pct: Bands[Code]
-    cubicle: Annotated[Grades[Code], requiring_grades(Dirt)]
-    control_check: Annotated[Grades[Code], requiring_grades(ControlCheck)]
-    weathering: Annotated[Grades[Code], requiring_grades(Weathering)]
+    operations_pct: Bands[ConditionCode]
+    replenishments_per_year: Bands[ConditionCode]
+    contact_timing_change_pct: Bands[ConditionCode]
+    motor_current_change_pct: Bands[ConditionCode]
+    cubicle: Annotated[Grades[ConditionCode], requiring_grades(Dirt)]
+    control_check: Annotated[Grades[ConditionCode], requiring_grades(ControlCheck)]
+    weathering: Annotated[Grades[ConditionCode], requiring_grades(Weathering)]
     verdict: PassFailCodes
     defaults: NormDefaults
 

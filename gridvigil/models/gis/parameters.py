@@ -1,35 +1,35 @@
 """The profile's `gis` table."""
 
-from gridvigil.models.gis.bay import Index
+from gridvigil.models.gis.bay import HealthIndex
 from gridvigil.models.gis.failure import BayFailureTables
 from gridvigil.models.gis.fmeca import Fmeca
-from gridvigil.models.gis.indicators import Code, Norms
+from gridvigil.models.gis.indicators import ConditionCode, Norms
 from gridvigil.models.gis.norm_setting import NormSetting
 from gridvigil.models.gis.risk import RiskLevel, RiskMatrix
-from gridvigil.models.gis.susceptibility import Level, SusceptibilityTables
+from gridvigil.models.gis.susceptibility import FsiLevel, SusceptibilityTables
 from gridvigil.models.gis.treatment import TreatmentCriteria
 from gridvigil.models.tables import Bands, Parameters, Sourced
 
 
-class GisAlerts(Sourced):
+class GisAlertRules(Sourced):
     """Each level is the lowest that alerts."""
 
-    warning_index: Index
-    critical_index: Index
+    warning_index: HealthIndex
+    critical_index: HealthIndex
     # An indicator at this code or above is named as a cause.
-    failing_code: Code
+    failing_code: ConditionCode
     warning_risk: RiskLevel
     critical_risk: RiskLevel
-    warning_fsi: Level
+    warning_fsi: FsiLevel
 
 
 class GisTables(Parameters):
     norms: Norms
-    bay_index: Bands[Index]
+    bay_index: Bands[HealthIndex]
     fsi: SusceptibilityTables
     risk: RiskMatrix
     failure: BayFailureTables
     fmeca: Fmeca
     treatment: TreatmentCriteria
     norm_setting: NormSetting
-    alerts: GisAlerts
+    alerts: GisAlertRules

@@ -19,12 +19,12 @@ BusinessValue = Literal[
     "leadership",
     "environment",
 ]
-Severity = Literal["low", "moderate", "serious", "severe", "catastrophic"]
+ConsequenceSeverity = Literal["low", "moderate", "serious", "severe", "catastrophic"]
 RiskLevel = Literal["very_low", "low", "moderate", "high", "very_high"]
 BUSINESS_VALUES: tuple[BusinessValue, ...] = get_args(BusinessValue)
-SEVERITIES: tuple[Severity, ...] = get_args(Severity)
+SEVERITIES: tuple[ConsequenceSeverity, ...] = get_args(ConsequenceSeverity)
 RISK_LEVELS: tuple[RiskLevel, ...] = get_args(RiskLevel)
-Severities = Mapping[BusinessValue, Severity]
+Severities = Mapping[BusinessValue, ConsequenceSeverity]
 RiskLevels = Mapping[BusinessValue, RiskLevel | None]
 T = TypeVar("T")
 
@@ -43,9 +43,9 @@ class RiskMatrix(Parameters):
     # By health index, then by severity.
     levels: FiveStepScale[tuple[RiskLevel, RiskLevel, RiskLevel, RiskLevel, RiskLevel]]
     acceptance: RiskAcceptance
-    extra_fuel_cost_usd: Bands[Severity]
-    energy_not_served_mwh: Bands[Severity]
-    equipment_cost_usd: Bands[Severity]
+    extra_fuel_cost_usd: Bands[ConsequenceSeverity]
+    energy_not_served_mwh: Bands[ConsequenceSeverity]
+    equipment_cost_usd: Bands[ConsequenceSeverity]
     weights: Annotated[Grades[NonNegativeFloat], requiring_grades(BusinessValue)]
 
 
@@ -63,11 +63,11 @@ def risk_code(level: RiskLevel | None) -> int:
     return RISK_LEVELS.index(level) + 1 if level else 1
 
 
-def classed(
+def severities_of_amounts(
     extra_fuel_usd: float | None, energy_mwh: float | None, equipment_usd: float | None, matrix: RiskMatrix
-) -> dict[BusinessValue, Severity]:
+) -> dict[BusinessValue, ConsequenceSeverity]:
     """The severities of the three consequences that Table 5.2 measures in numbers."""
-    amounts: dict[BusinessValue, tuple[float | None, Bands[Severity]]] = {
+    amounts: dict[BusinessValue, tuple[float | None, Bands[ConsequenceSeverity]]] = {
         "extra_fuel_cost": (extra_fuel_usd, matrix.extra_fuel_cost_usd),
         "energy_not_served": (energy_mwh, matrix.energy_not_served_mwh),
         "equipment_cost": (equipment_usd, matrix.equipment_cost_usd),

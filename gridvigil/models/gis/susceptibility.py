@@ -9,10 +9,10 @@ from pydantic import NonNegativeFloat, PositiveFloat, model_validator
 from gridvigil.models.gis.indicators import requiring_grades
 from gridvigil.models.tables import Bands, Grades, Parameters, Sourced
 
-Level = Literal["low", "moderate", "high"]
+FsiLevel = Literal["low", "moderate", "high"]
 Area = Literal["seashore", "industrial", "city", "rural"]
 ArresterCondition = Literal["good", "deteriorated", "bad"]
-LEVELS: tuple[Level, ...] = get_args(Level)
+LEVELS: tuple[FsiLevel, ...] = get_args(FsiLevel)
 _CONDITIONS: tuple[ArresterCondition, ...] = get_args(ArresterCondition)
 T = TypeVar("T")
 
@@ -29,14 +29,14 @@ class FsiThresholds(Sourced):
             raise ValueError("moderate_from must not be above high_above")
         return self
 
-    def level(self, value: float) -> Level:
+    def level(self, value: float) -> FsiLevel:
         return "high" if value > self.high_above else "moderate" if value >= self.moderate_from else "low"
 
 
 class ByArrester(Parameters):
-    good: Level
-    deteriorated: Level
-    bad: Level
+    good: FsiLevel
+    deteriorated: FsiLevel
+    bad: FsiLevel
 
 
 class ServiceTime(Parameters):
@@ -54,8 +54,8 @@ class RecordSpan(Sourced):
 class YesNoFsiLevels(Sourced):
     """The level of a flag that rests on a yes or a no."""
 
-    sound: Level
-    weak: Level
+    sound: FsiLevel
+    weak: FsiLevel
 
 
 class ArresterNorms(Parameters):
@@ -64,8 +64,8 @@ class ArresterNorms(Parameters):
 
 
 class SusceptibilityTables(Parameters):
-    pollution_indoor: Annotated[Grades[Level], requiring_grades(Area)]
-    pollution_outdoor: Annotated[Grades[Level], requiring_grades(Area)]
+    pollution_indoor: Annotated[Grades[FsiLevel], requiring_grades(Area)]
+    pollution_outdoor: Annotated[Grades[FsiLevel], requiring_grades(Area)]
     lightning: Bands[ByArrester]
     interruptions: FsiThresholds
     records: RecordSpan
@@ -75,7 +75,7 @@ class SusceptibilityTables(Parameters):
 
 
 @dataclass(frozen=True, slots=True)
-class Exposure:
+class BayExposure:
     """The facts about a bay that its susceptibility flags come from. None means unknown."""
 
     indoor: bool | None
@@ -110,7 +110,7 @@ def interruptions_per_year(ages_years: Iterable[float], recorded_years: float, r
     return sum(age <= years for age in ages_years) / max(years, records.least_years)
 
 
-def flags(bay: Exposure, tables: SusceptibilityTables) -> dict[str, Level | None]:
+def flags(bay: BayExposure, tables: SusceptibilityTables) -> dict[str, FsiLevel | None]:
     """All eight flags. One is None if its level depends on an input that is unknown."""
     indoor = _possible(bay.indoor, (True, False))
     pollution = [tables.pollution_indoor if inside else tables.pollution_outdoor for inside in indoor]
@@ -121,7 +121,7 @@ def flags(bay: Exposure, tables: SusceptibilityTables) -> dict[str, Level | None
     ]
     rate, years = bay.interruptions_per_year, bay.service_years
 
-    def answered(weak: bool | None) -> Level | None:
+    def answered(weak: bool | None) -> FsiLevel | None:
         return None if weak is None else tables.answer.weak if weak else tables.answer.sound
 
     return {
@@ -136,7 +136,7 @@ def flags(bay: Exposure, tables: SusceptibilityTables) -> dict[str, Level | None
     }
 
 
-def _lightning(bay: Exposure, table: Bands[ByArrester]) -> Level | None:
+def _lightning(bay: BayExposure, table: Bands[ByArrester]) -> FsiLevel | None:
     density = bay.lightning_per_km2_year
     rows = table.values if density is None else (table.lookup(density),)
     return _agreed(
@@ -151,6 +151,6 @@ def _possible(value: T | None, every: Iterable[T]) -> Iterable[T]:
     return every if value is None else (value,)
 
 
-def _agreed(levels: Iterable[Level]) -> Level | None:
+def _agreed(levels: Iterable[FsiLevel]) -> FsiLevel | None:
     distinct = set(levels)
     return distinct.pop() if len(distinct) == 1 else None

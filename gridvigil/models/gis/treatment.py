@@ -9,7 +9,7 @@ from pydantic import Field
 
 from gridvigil.models.gis.fmeca import FmecaScore
 from gridvigil.models.gis.risk import RiskLevels, RiskMatrix, risk_code, unacceptable, worst_level
-from gridvigil.models.gis.susceptibility import LEVELS, Level
+from gridvigil.models.gis.susceptibility import LEVELS, FsiLevel
 from gridvigil.models.tables import Bands, Parameters, Sourced
 
 DiscountRate = Annotated[float, Field(ge=0, lt=1)]
@@ -28,7 +28,7 @@ class TreatmentCriteria(Parameters):
 
 
 @dataclass(frozen=True, slots=True)
-class Option:
+class TreatmentOption:
     """A treatment, and the bay as it would leave it."""
 
     name: str
@@ -38,7 +38,7 @@ class Option:
     deal_breaker: str | None
     health_index: int | None
     risk_levels: RiskLevels
-    fsi: Mapping[str, Level | None]
+    fsi: Mapping[str, FsiLevel | None]
 
 
 class RankedTreatment(Struct, frozen=True):
@@ -47,7 +47,7 @@ class RankedTreatment(Struct, frozen=True):
     name: str
     health_index: int | None
     risk_levels: RiskLevels
-    fsi: Mapping[str, Level | None]
+    fsi: Mapping[str, FsiLevel | None]
     duration_months: float
     present_cost: float
     # At the lowest and the highest rate of the sensitivity analysis.
@@ -65,7 +65,7 @@ def present_cost(payments: Sequence[tuple[float, float]], rate: float, years: fl
 
 
 def appraise(
-    options: Sequence[Option], criteria: TreatmentCriteria, matrix: RiskMatrix, usd: float
+    options: Sequence[TreatmentOption], criteria: TreatmentCriteria, matrix: RiskMatrix, usd: float
 ) -> list[RankedTreatment]:
     """Best first, by Eq 6.1. As in §6.3.3, a tie goes to the milder flags, and then to the lower cost."""
 
@@ -77,7 +77,7 @@ def appraise(
 
 
 def _appraised(
-    option: Option, criteria: TreatmentCriteria, matrix: RiskMatrix, usd: float
+    option: TreatmentOption, criteria: TreatmentCriteria, matrix: RiskMatrix, usd: float
 ) -> RankedTreatment:
     appraisal = criteria.appraisal
     cost = present_cost(option.payments, appraisal.rate, appraisal.years)

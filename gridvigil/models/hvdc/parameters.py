@@ -17,7 +17,7 @@ CableType = Literal[
     "subsea_mind_cable",
 ]
 ElementType = Literal["converter", PlantType, CableType, "other"]
-Level = Literal["low", "average", "high"]
+FailureRateLevel = Literal["low", "average", "high"]
 Burial = Literal["unburied", "standard", "deep"]
 
 
@@ -38,7 +38,7 @@ class FailureRateRange(Parameters):
     average: NonNegativeFloat
     high: NonNegativeFloat
 
-    def at(self, level: Level) -> float:
+    def at(self, level: FailureRateLevel) -> float:
         return {"low": self.low, "average": self.average, "high": self.high}[level]
 
 
@@ -80,7 +80,7 @@ class OutageAllowance(Sourced):
     open_outage_days: PositiveFloat = Field(le=3660)
 
 
-class Hvdc(Parameters):
+class HvdcTables(Parameters):
     converter: ConverterReliability
     plant: dict[PlantType, PlantReliability]
     cables: dict[CableType, CableReliability]

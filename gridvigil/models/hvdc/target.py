@@ -10,8 +10,8 @@ from gridvigil.models.hvdc.parameters import (
     Burial,
     CableType,
     ElementType,
-    Hvdc,
-    Level,
+    FailureRateLevel,
+    HvdcTables,
     PlantType,
 )
 from gridvigil.models.tables import Basis, Sourced
@@ -21,7 +21,7 @@ YEAR_HOURS = 8760.0
 
 
 @dataclass(frozen=True, slots=True)
-class Element:
+class DesignElement:
     """Identical items, each of whose faults costs the same capacity. None means the table's value."""
 
     type: ElementType
@@ -34,22 +34,22 @@ class Element:
     bundled: bool = False
     in_duct: bool = False
     burial: Burial = "standard"
-    external_failures: Level = "average"
-    internal_failures: Level = "average"
+    external_failures: FailureRateLevel = "average"
+    internal_failures: FailureRateLevel = "average"
     # Of one item; for a cable, of its whole length.
     failures_per_year: float | None = None
     repair_days: float | None = None
 
 
 @dataclass(frozen=True, slots=True)
-class Link:
-    elements: tuple[Element, ...]
+class LinkDesign:
+    elements: tuple[DesignElement, ...]
     arrangement: Arrangement | None = None
     capacity_mw: float | None = None
     maintenance_hours: float | None = None
 
 
-class Contribution(Struct, frozen=True):
+class ElementUnavailability(Struct, frozen=True):
     """One element's share of a link's unavailability."""
 
     name: str
@@ -62,7 +62,7 @@ class Contribution(Struct, frozen=True):
     basis: Basis | None
 
 
-class Sensitivities(Struct, frozen=True):
+class TargetSensitivities(Struct, frozen=True):
     """The target availability, in percent, under better and worse assumptions."""
 
     converters_worst: float
@@ -72,18 +72,18 @@ class Sensitivities(Struct, frozen=True):
     maintenance_least: float
 
 
-class Target(Struct, frozen=True):
+class TargetAvailability(Struct, frozen=True):
     """A link's target availability, and what makes it up."""
 
     target_pct: float
     forced_pct: float
     maintenance_pct: float
     maintenance_hours: float
-    sensitivities: Sensitivities
-    elements: tuple[Contribution, ...]
+    sensitivities: TargetSensitivities
+    elements: tuple[ElementUnavailability, ...]
 
 
-def target(link: Link, tables: Hvdc) -> Target:
+def target(link: LinkDesign, tables: HvdcTables) -> TargetAvailability:
     converter, maintenance = tables.converter, tables.maintenance
     hours = maintenance.hours if link.maintenance_hours is None else link.maintenance_hours
     elements = tuple(_contribution(element, link, tables) for element in link.elements)
@@ -100,19 +100,19 @@ def target(link: Link, tables: Hvdc) -> Target:
         )
 
     # A link's own maintenance plan moves in the proportions of Table 11.
-    sensitivities = Sensitivities(
+    sensitivities = TargetSensitivities(
         converters_worst=with_converters_at(converter.worst_failures_per_year),
         converters_best=with_converters_at(converter.best_failures_per_year),
         cable_repair_worst=available_pct(slow_pct),
         maintenance_most=available_pct(forced_pct, hours * maintenance.most_hours / maintenance.hours),
         maintenance_least=available_pct(forced_pct, hours * maintenance.least_hours / maintenance.hours),
     )
-    return Target(
+    return TargetAvailability(
         available_pct(forced_pct), forced_pct, 100 * hours / YEAR_HOURS, hours, sensitivities, elements
     )
 
 
-def capacity_lost(element: Element, link: Link, tables: Hvdc) -> float | None:
+def capacity_lost(element: DesignElement, link: LinkDesign, tables: HvdcTables) -> float | None:
     """The share of the link that one fault takes (GHD App. B.2.1), or None if nothing settles it."""
     if element.capacity_lost is not None:
         return element.capacity_lost
@@ -127,7 +127,9 @@ def capacity_lost(element: Element, link: Link, tables: Hvdc) -> float | None:
     return lost.pole
 
 
-def _contribution(element: Element, link: Link, tables: Hvdc, slow: bool = False) -> Contribution:
+def _contribution(
+    element: DesignElement, link: LinkDesign, tables: HvdcTables, slow: bool = False
+) -> ElementUnavailability:
     rate, days, table = _tabulated(element, tables, slow)
     rate = element.count * (rate if element.failures_per_year is None else element.failures_per_year)
     days = days if element.repair_days is None else element.repair_days
@@ -135,7 +137,7 @@ def _contribution(element: Element, link: Link, tables: Hvdc, slow: bool = False
     lost = 1.0 if lost is None else lost
     if element.failures_per_year is not None and element.repair_days is not None:
         table = None
-    return Contribution(
+    return ElementUnavailability(
         element.name or element.type,
         element.type,
         rate,
@@ -147,7 +149,7 @@ def _contribution(element: Element, link: Link, tables: Hvdc, slow: bool = False
     )
 
 
-def _tabulated(element: Element, tables: Hvdc, slow: bool) -> tuple[float, float, Sourced | None]:
+def _tabulated(element: DesignElement, tables: HvdcTables, slow: bool) -> tuple[float, float, Sourced | None]:
     """One item's failures a year and days to repair, with the table they come from."""
     if element.type == "converter":
         return tables.converter.failures_per_year, tables.converter.repair_hours / 24, tables.converter

@@ -5,8 +5,8 @@ from typing import Literal
 
 import numpy as np
 
-from gridvigil.models.lifecycle.reliability import Life
-from gridvigil.models.lifetimes import Wear
+from gridvigil.models.lifecycle.reliability import UnitLife
+from gridvigil.models.lifetimes import EffectiveAge
 from gridvigil.models.samples import Floats
 
 Advice = Literal["replace now", "keep", "run to failure"]
@@ -28,7 +28,7 @@ class KeepingCosts:
 
 
 @dataclass(frozen=True, slots=True)
-class Decision:
+class ReplacementDecision:
     advice: Advice
     # None where there is no finite optimum.
     years_to_optimum: int | None
@@ -42,7 +42,7 @@ class Decision:
 
 
 def keeping_costs(
-    life: Life, outlay: float, price: float, failure_cost: float, discount_rate: float
+    life: UnitLife, outlay: float, price: float, failure_cost: float, discount_rate: float
 ) -> KeepingCosts:
     """`outlay` is spent now. Each year's costs fall at its end, on the units that began it."""
     costs = life.tables.costs
@@ -65,10 +65,10 @@ def keeping_costs(
     return KeepingCosts(outlay + yearly.cumsum(), weights[:count].cumsum())
 
 
-def decide(life: Life, price: float, failure_cost: float, discount_rate: float) -> Decision:
+def decide(life: UnitLife, price: float, failure_cost: float, discount_rate: float) -> ReplacementDecision:
     """Keep the unit or buy a new one at `price`, and the most that is worth spending to keep it."""
     new = keeping_costs(
-        replace(life, age_years=0.0, wear=Wear(0.0)), price, price, failure_cost, discount_rate
+        replace(life, age_years=0.0, wear=EffectiveAge(0.0)), price, price, failure_cost, discount_rate
     )
     new_eacs = new.eac
     best = int(new_eacs.argmin())
@@ -88,4 +88,4 @@ def decide(life: Life, price: float, failure_cost: float, discount_rate: float) 
     else:
         advice, years = "keep", last + 1
     eac = float(old.cost[last] / old.service_years[last])
-    return Decision(advice, years, new_optimum, limit, eac, new_eac, old, new)
+    return ReplacementDecision(advice, years, new_optimum, limit, eac, new_eac, old, new)

@@ -10,7 +10,7 @@ from gridvigil.models.lifecycle.parameters import LifeCycleTables
 
 
 @dataclass(frozen=True, slots=True)
-class Exposure:
+class SiteExposure:
     """The load that a unit's failure puts at risk, and how likely another at its site is to fail."""
 
     # The other units' hazards, summed.
@@ -33,7 +33,7 @@ class FailureCost(Struct, frozen=True):
 
 
 def failure_cost(
-    replacement_cost: float, spare: bool, exposure: Exposure, tables: LifeCycleTables
+    replacement_cost: float, spare: bool, exposure: SiteExposure, tables: LifeCycleTables
 ) -> FailureCost:
     days = tables.outage_days.with_spare if spare else tables.outage_days.without_spare
     repair = replacement_cost * tables.costs.repair_share

@@ -5,16 +5,16 @@ from dataclasses import dataclass
 import numpy as np
 
 from gridvigil.models.lifecycle.parameters import LifeCycleTables
-from gridvigil.models.lifetimes import Wear, Weibull
+from gridvigil.models.lifetimes import EffectiveAge, Weibull
 from gridvigil.models.samples import Floats
 
 
 @dataclass(frozen=True, slots=True)
-class Life:
+class UnitLife:
     """One unit's life distribution. Its condition shifts its ageing, but not its infant mortality."""
 
     age_years: float
-    wear: Wear
+    wear: EffectiveAge
     ageing: Weibull
     tables: LifeCycleTables
 

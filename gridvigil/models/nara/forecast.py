@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from gridvigil.models.nara.ageing import Ageing, future_eol
-from gridvigil.models.nara.component import Component
+from gridvigil.models.nara.method.ageing import Ageing, future_eol
+from gridvigil.models.nara.method.component import Component
 from gridvigil.models.samples import Floats
 
 

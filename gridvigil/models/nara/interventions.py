@@ -4,8 +4,10 @@ from typing import Literal
 
 from gridvigil.models.tables import Sourced
 
-Action = Literal["maintenance", "oil_treatment", "painting", "repair", "refurbishment", "replacement"]
-Evidence = Literal[
+InterventionAction = Literal[
+    "maintenance", "oil_treatment", "painting", "repair", "refurbishment", "replacement"
+]
+EvidenceKind = Literal[
     "age",
     "paint",
     "inspection",
@@ -24,4 +26,4 @@ Evidence = Literal[
 
 
 class InterventionResets(Sourced):
-    resets: dict[Action, tuple[Evidence, ...]]
+    resets: dict[InterventionAction, tuple[EvidenceKind, ...]]

@@ -10,10 +10,10 @@ from gridvigil.models.nara.classes.conductor import ConductorTables
 from gridvigil.models.nara.classes.fittings import FittingsTables
 from gridvigil.models.nara.classes.tower import TowerTables
 from gridvigil.models.nara.classes.transformer import MainTankTables, TapChangerTables
-from gridvigil.models.nara.component import MethodTables
 from gridvigil.models.nara.condition.oil import OilTests
 from gridvigil.models.nara.interventions import InterventionResets
-from gridvigil.models.nara.pof import Failures, Family
+from gridvigil.models.nara.method.component import MethodTables
+from gridvigil.models.nara.pof import AssetFamily, PofTables
 from gridvigil.models.tables import Bands, Parameters, Sourced
 from gridvigil.models.thresholds import Thresholds
 
@@ -32,15 +32,15 @@ class NaraAlertTables(Parameters):
     """The alert thresholds. PoF and risk are yearly, and per km for cables and conductors."""
 
     eol: Thresholds
-    pof: dict[Family, Thresholds]
-    risk: dict[Family, Thresholds]
+    pof: dict[AssetFamily, Thresholds]
+    risk: dict[AssetFamily, Thresholds]
     policy: RiskAlerts
 
 
-class Nara(MethodTables):
+class NaraTables(MethodTables):
     health_category: Bands[Annotated[int, Field(ge=1, le=5)]]
     forecast: NaraForecastYears
-    failures: dict[Family, Failures]
+    failures: dict[AssetFamily, PofTables]
     oil: OilTests
     main_tank: MainTankTables
     tap_changer: TapChangerTables

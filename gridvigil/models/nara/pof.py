@@ -6,15 +6,15 @@ import numpy as np
 from msgspec import Struct
 from pydantic import NonNegativeFloat, PositiveFloat
 
-from gridvigil.models.nara.ageing import N
+from gridvigil.models.nara.method.ageing import N
 from gridvigil.models.tables import Parameters, Sourced
 
-Mode = Literal["defect", "minor", "significant", "major"]
-MODES: tuple[Mode, ...] = get_args(Mode)
+FailureMode = Literal["defect", "minor", "significant", "major"]
+MODES: tuple[FailureMode, ...] = get_args(FailureMode)
 RateByMode = tuple[float, float, float, float]
 
 # The groups of assets that share a failure curve.
-Family = Literal[
+AssetFamily = Literal[
     "transformer",
     "circuit_breaker",
     "cable_non_pressurised",
@@ -43,7 +43,7 @@ class ModeRates(Sourced):
         return self.defect * units, self.minor * units, self.significant * units, self.major * units
 
 
-class Failures(Parameters):
+class PofTables(Parameters):
     """A family's failures a year: per km for cables and conductors, otherwise per asset."""
 
     curve: PofCurve
@@ -72,12 +72,12 @@ def relative_pof(eol: N, c: N | float, eol_limit: N | float) -> N:
     return 1 + x * (1 + x * (1 / 2 + x / 6))
 
 
-def pof(eol: float, failures: Failures, units: float = 1.0) -> Pof:
+def pof(eol: float, failures: PofTables, units: float = 1.0) -> Pof:
     """`units` is the length in km of a cable or conductor."""
     return pof_at(float(relative_pof(eol, failures.curve.c, failures.curve.eol_limit)), failures, units)
 
 
-def pof_at(relative: float, failures: Failures, units: float) -> Pof:
+def pof_at(relative: float, failures: PofTables, units: float) -> Pof:
     worn, random = failures.k.times(units * relative), failures.non_condition.times(units)
     by_mode = worn[0] + random[0], worn[1] + random[1], worn[2] + random[2], worn[3] + random[3]
     return Pof(*by_mode, sum(worn), sum(by_mode))

@@ -7,11 +7,11 @@ import numpy as np
 from msgspec import Struct
 
 from gridvigil.models.money import Risk
-from gridvigil.models.nara.ageing import Ageing, future_eol
-from gridvigil.models.nara.component import Component
 from gridvigil.models.nara.consequences.costs import monetised_risk
 from gridvigil.models.nara.forecast import recombined
-from gridvigil.models.nara.pof import Failures, Family, relative_pof
+from gridvigil.models.nara.method.ageing import Ageing, future_eol
+from gridvigil.models.nara.method.component import Component
+from gridvigil.models.nara.pof import AssetFamily, PofTables, relative_pof
 from gridvigil.models.samples import Floats
 
 # An asset's figures for one year: its failures, then its system, safety, environmental and financial risk.
@@ -22,10 +22,10 @@ ComponentAgeing = tuple[float, float, float, float]
 _NO_PART: ComponentAgeing = (0.0, 0.0, 0.0, 0.0)
 
 
-class Outlook(Struct, frozen=True, array_like=True, gc=False):
+class AssetOutlook(Struct, frozen=True, array_like=True, gc=False):
     """All that a forecast needs of one asset. The order of these fields is part of the stored format."""
 
-    family: Family
+    family: AssetFamily
     # The length in km of a cable or conductor, and otherwise 1.
     units: float
     parts: tuple[ComponentAgeing, ...]
@@ -37,8 +37,12 @@ class Outlook(Struct, frozen=True, array_like=True, gc=False):
 
 
 def outlook_of(
-    family: Family, units: float, components: Sequence[Component], failures: Failures, costs: Sequence[Risk]
-) -> Outlook | None:
+    family: AssetFamily,
+    units: float,
+    components: Sequence[Component],
+    failures: PofTables,
+    costs: Sequence[Risk],
+) -> AssetOutlook | None:
     """None if a component has no ageing rate."""
     parts = []
     for part in components:
@@ -50,14 +54,14 @@ def outlook_of(
         for rates in (failures.k.times(units), failures.non_condition.times(units))
     )
     curve = failures.curve
-    return Outlook(family, units, tuple(parts), curve.c, curve.eol_limit, condition, non_condition)
+    return AssetOutlook(family, units, tuple(parts), curve.c, curve.eol_limit, condition, non_condition)
 
 
 def yearly(failures: float | None, risk: Risk) -> Yearly:
     return failures or 0.0, risk.system, risk.safety, risk.environment, risk.financial
 
 
-def project(outlooks: Sequence[Outlook], years: int, ageing: Ageing) -> tuple[Floats, Floats]:
+def project(outlooks: Sequence[AssetOutlook], years: int, ageing: Ageing) -> tuple[Floats, Floats]:
     """The EoL by asset and year, and the `Yearly` figures by asset, figure and year. Year 0 is today."""
     most = max(len(outlook.parts) for outlook in outlooks)
     padded = (outlook.parts + (_NO_PART,) * (most - len(outlook.parts)) for outlook in outlooks)
@@ -67,21 +71,21 @@ def project(outlooks: Sequence[Outlook], years: int, ageing: Ageing) -> tuple[Fl
     return eol, _figures(outlooks, eol)
 
 
-def _figures(outlooks: Sequence[Outlook], eol: Floats) -> Floats:
+def _figures(outlooks: Sequence[AssetOutlook], eol: Floats) -> Floats:
     table = np.array([(each.c, each.eol_limit, *each.condition, *each.non_condition) for each in outlooks])
     relative = relative_pof(eol, table[:, 0:1], table[:, 1:2])
     figures: Floats = table[:, 2:7, np.newaxis] * relative[:, np.newaxis] + table[:, 7:, np.newaxis]
     return figures
 
 
-def parts_by_year(outlook: Outlook, years: int, ageing: Ageing) -> Floats:
+def parts_by_year(outlook: AssetOutlook, years: int, ageing: Ageing) -> Floats:
     """The EoL by component and year."""
     eols, rates, _, _ = np.array(outlook.parts).T[..., np.newaxis]
     by_year: Floats = future_eol(eols, rates, np.arange(years + 1.0), ageing)
     return by_year
 
 
-def worked_on(before: Floats, after: Floats, renewed: Sequence[bool], year: int) -> Floats:
+def parts_after_work(before: Floats, after: Floats, renewed: Sequence[bool], year: int) -> Floats:
     """`parts_by_year` with work in `year`, given what it would be if the work were done today (§10.1).
 
     A renewed component starts its life in that year. Any other has aged meanwhile, and only loses the
@@ -94,7 +98,7 @@ def worked_on(before: Floats, after: Floats, renewed: Sequence[bool], year: int)
     return parts
 
 
-def from_parts(outlook: Outlook, parts: Floats) -> tuple[Floats, Floats]:
+def from_parts(outlook: AssetOutlook, parts: Floats) -> tuple[Floats, Floats]:
     """One asset's EoL by year, and its `Yearly` figures by figure and year."""
     _, _, weights, governs = np.array(outlook.parts).T[..., np.newaxis]
     eol = recombined(parts, weights, governs)

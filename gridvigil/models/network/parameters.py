@@ -4,26 +4,26 @@ from typing import Annotated, Literal
 
 from pydantic import Field, NonNegativeFloat, PositiveFloat
 
-from gridvigil.models.nara.interventions import Action
+from gridvigil.models.nara.interventions import InterventionAction
 from gridvigil.models.tables import Parameters, Sourced
 
 MOST_YEARS = 100
-Years = Annotated[int, Field(ge=1, le=MOST_YEARS)]
+HorizonYears = Annotated[int, Field(ge=1, le=MOST_YEARS)]
 LeadAsset = Literal["transformer", "reactor", "circuit_breaker", "cable", "conductor", "fittings", "tower"]
 
 
-class Option(Parameters):
-    action: Action
+class InterventionOption(Parameters):
+    action: InterventionAction
     component: str = ""
     share_of_replacement_cost: PositiveFloat
 
 
 class InterventionOptions(Sourced):
-    by_type: dict[LeadAsset, tuple[Option, ...]]
+    by_type: dict[LeadAsset, tuple[InterventionOption, ...]]
 
 
 class DefaultHorizon(Sourced):
-    years: Years
+    years: HorizonYears
 
 
 class PofFitting(Sourced):

@@ -24,12 +24,12 @@ _FEW_OPTIONS = 200
 _INFEASIBLE = 2
 
 
-class Undecided(RuntimeError):
+class SolverUndecided(RuntimeError):
     """The solver found no set, and did not show that there is none."""
 
 
 @dataclass(frozen=True)
-class Problem:
+class TradingProblem:
     """Maximise the chosen options' `value`, while each row of `uses` adds up to at most its limit."""
 
     # Each option's asset, numbered from 0.
@@ -47,32 +47,34 @@ class Problem:
 
 
 @dataclass(frozen=True)
-class Choice:
+class TradingSolution:
     chosen: Indexes
     # How far the best possible set may be above this one, as a share of it. 0 is proven best.
     gap: float
 
 
 def choose(
-    problem: Problem, seconds: float, core_assets: int = CORE_ASSETS, most_options: int = MOST_OPTIONS
-) -> Choice | None:
-    """None if no set meets the limits. Raises `Undecided`."""
+    problem: TradingProblem, seconds: float, core_assets: int = CORE_ASSETS, most_options: int = MOST_OPTIONS
+) -> TradingSolution | None:
+    """None if no set meets the limits. Raises `SolverUndecided`."""
     # Drop options that exceed a budget on their own. The relaxation would buy a fraction of one, and
     # so misjudge the others.
     budgets = (problem.uses >= 0).all(axis=1)
     most = problem.limits[budgets] * (1 + _ROUNDING)
     fits = np.flatnonzero((problem.uses[budgets] <= most[:, np.newaxis]).all(axis=0))
     choice = _choose(problem.among(fits, problem.limits), seconds, core_assets, most_options)
-    return choice and Choice(fits[choice.chosen], choice.gap)
+    return choice and TradingSolution(fits[choice.chosen], choice.gap)
 
 
-def _choose(problem: Problem, seconds: float, core_assets: int, most_options: int) -> Choice | None:
+def _choose(
+    problem: TradingProblem, seconds: float, core_assets: int, most_options: int
+) -> TradingSolution | None:
     if not len(problem.value):
         nothing = np.empty(0, np.intp)
-        return Choice(nothing, 0.0) if problem.allows(nothing) else None
+        return TradingSolution(nothing, 0.0) if problem.allows(nothing) else None
     unlimited = _best_of_each(problem.asset, problem.value)
     if problem.allows(unlimited):
-        return Choice(unlimited, 0.0)
+        return TradingSolution(unlimited, 0.0)
     if len(np.unique(problem.asset)) <= core_assets:
         return _solve(problem, seconds)
     relaxed = _relax(problem)
@@ -83,10 +85,10 @@ def _choose(problem: Problem, seconds: float, core_assets: int, most_options: in
         return _solve(problem, seconds)
     if core.gap > _CLOSE_ENOUGH and len(problem.value) <= most_options:
         # A few large pieces of work make the relaxation a poor guide.
-        with suppress(Undecided):
+        with suppress(SolverUndecided):
             whole = _solve(problem, seconds)
             if whole and problem.value[whole.chosen].sum() >= problem.value[core.chosen].sum():
-                return Choice(whole.chosen, min(whole.gap, core.gap))
+                return TradingSolution(whole.chosen, min(whole.gap, core.gap))
     return core
 
 
@@ -96,7 +98,7 @@ def _best_of_each(asset: Indexes, value: Floats) -> Indexes:
     return np.sort(best[value[best] > 0])
 
 
-def _scaled(problem: Problem) -> tuple[Floats, Any, Floats, float]:
+def _scaled(problem: TradingProblem) -> tuple[Floats, Any, Floats, float]:
     """The costs, sparse rows and limits for the solver, and the factor that the costs were divided by.
 
     They are scaled because money spans many orders of magnitude, and the solver's tolerances are absolute.
@@ -118,12 +120,12 @@ def _typical(numbers: Floats) -> float:
     return float(np.sqrt(sizes.max() * np.median(sizes))) / 1000 if len(sizes) else 1.0
 
 
-def _solve(problem: Problem, seconds: float) -> Choice | None:
+def _solve(problem: TradingProblem, seconds: float) -> TradingSolution | None:
     from scipy.optimize import Bounds, LinearConstraint, milp
 
     margins, exact = np.zeros(len(problem.limits)), len(problem.value) <= _FEW_OPTIONS
     for _ in range(4):
-        tightened = Problem(problem.asset, problem.value, problem.uses, problem.limits - margins)
+        tightened = TradingProblem(problem.asset, problem.value, problem.uses, problem.limits - margins)
         costs, rows, limits, _size = _scaled(tightened)
         found = milp(
             costs,
@@ -135,16 +137,16 @@ def _solve(problem: Problem, seconds: float) -> Choice | None:
         if found.status == _INFEASIBLE:
             return None
         if found.x is None:
-            raise Undecided(f"the solver found no plan in {as_given(seconds)} s")
+            raise SolverUndecided(f"the solver found no plan in {as_given(seconds)} s")
         chosen = np.flatnonzero(found.x > 0.5)
         if problem.allows(chosen):
-            return Choice(chosen, 0.0 if found.success and exact else float(found.mip_gap or 0.0))
+            return TradingSolution(chosen, 0.0 if found.success and exact else float(found.mip_gap or 0.0))
         over = problem.uses[:, chosen].sum(axis=1) - problem.limits
         margins += np.where(over > 0, over + margins + _TOLERANCE * np.abs(problem.uses).max(axis=1), 0)
-    raise Undecided("the solver could not keep to the limits")
+    raise SolverUndecided("the solver could not keep to the limits")
 
 
-def _relax(problem: Problem) -> tuple[Floats, Floats, float] | None:
+def _relax(problem: TradingProblem) -> tuple[Floats, Floats, float] | None:
     """With fractions allowed: each option's share, its value net of what it uses, and the total."""
     from scipy.optimize import linprog
 
@@ -153,15 +155,15 @@ def _relax(problem: Problem) -> tuple[Floats, Floats, float] | None:
     if found.status == _INFEASIBLE:
         return None
     if not found.success or found.x is None or found.fun is None:
-        raise Undecided(f"the solver failed: {found.message}")
+        raise SolverUndecided(f"the solver failed: {found.message}")
     shared = len(problem.limits)
     net = -costs + rows[:shared].T @ found.ineqlin.marginals[:shared]
     return found.x, net * size, -found.fun * size
 
 
 def _solve_core(
-    problem: Problem, shares: Floats, net: Floats, bound: float, seconds: float, core_assets: int
-) -> Choice | None:
+    problem: TradingProblem, shares: Floats, net: Floats, bound: float, seconds: float, core_assets: int
+) -> TradingSolution | None:
     """Solves exactly for the assets whose second choice is nearly as good as their first."""
     taken, assets = shares > 1 - _TOLERANCE, problem.asset.max() + 1
     first = np.zeros(assets)
@@ -179,4 +181,4 @@ def _solve_core(
         return None
     chosen = np.sort(np.concatenate([fixed, free[core.chosen]]))
     value = float(problem.value[chosen].sum())
-    return Choice(chosen, max(bound - value, 0.0) / max(abs(value), abs(bound), _TOLERANCE))
+    return TradingSolution(chosen, max(bound - value, 0.0) / max(abs(value), abs(bound), _TOLERANCE))

@@ -53,7 +53,7 @@ class ClockTolerance(Sourced):
     tolerance_s: PositiveFloat
 
 
-class Feeds(Parameters):
+class FeedRules(Parameters):
     clock: ClockTolerance
     silence: SilenceRules
     stuck: StuckRules
@@ -67,7 +67,7 @@ class Feeds(Parameters):
 
 
 @dataclass(frozen=True, slots=True)
-class Run:
+class RepeatedRun:
     """The identical readings that end a feed, and what would make them a stuck value."""
 
     since_s: float
@@ -95,7 +95,7 @@ def allowed_silence_s(times_s: Sequence[float], silence: SilenceRules) -> float:
     return max(silence.missed_readings * cadence, patience_s, silence.least_hours * HOUR_S)
 
 
-def closing_run(readings: Samples, stuck: StuckRules) -> Run:
+def trailing_run(readings: Samples, stuck: StuckRules) -> RepeatedRun:
     """A run is stuck once it is too long to be chance, for a feed that seldom repeated itself before."""
     readings = readings.results()
     repeats = _repeats(readings.values)
@@ -110,9 +110,9 @@ def closing_run(readings: Samples, stuck: StuckRules) -> Run:
     share = (int(before.sum()) + 1) / (len(before) + 2)
     seldom = share <= stuck.most_repeat_share or (frozen >= stuck.conclusive_fields and not before.any())
     if not (frozen and seldom):
-        return Run(since_s, math.inf, math.inf)
+        return RepeatedRun(since_s, math.inf, math.inf)
     needed = max(stuck.fewest_readings, 1 + math.log(stuck.chance) / math.log(share))
-    return Run(since_s, first + needed, since_s + stuck.least_hours * HOUR_S)
+    return RepeatedRun(since_s, first + needed, since_s + stuck.least_hours * HOUR_S)
 
 
 def dead_rows(readings: Samples, zeros: ZeroRules) -> Mask:

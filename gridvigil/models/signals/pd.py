@@ -31,7 +31,7 @@ class PdGrowthRules(Sourced):
 
 
 @dataclass(frozen=True, slots=True)
-class Trend:
+class PdTrend:
     # Whether the line through the magnitudes rises. None with too few to fit one.
     rising: bool | None
     usual_pc: float | None
@@ -49,7 +49,7 @@ class Trend:
         return bool(self.rising) or self.surging(self.present_pc)
 
 
-def trend(times_s: Floats, magnitudes_pc: Floats, online: bool, growth: PdGrowthRules) -> Trend:
+def trend(times_s: Floats, magnitudes_pc: Floats, online: bool, growth: PdGrowthRules) -> PdTrend:
     """Growth is by factors, so logarithms are fitted. Online, only completed days set the line and limit."""
     fitting = growth.fitting
     logs = np.log(np.maximum(magnitudes_pc, growth.floor_pc / growth.surge_factor))
@@ -73,9 +73,9 @@ def trend(times_s: Floats, magnitudes_pc: Floats, online: bool, growth: PdGrowth
         # Neither the noise nor the daily cycle is known yet, so the limit is much higher.
         usual_pc = confirmed(magnitudes_pc[:CONFIRMING_READINGS].tolist())
         limit_pc = None if usual_pc is None else max(usual_pc, growth.floor_pc) * growth.surge_factor**2
-        return Trend(rising, usual_pc, limit_pc, present_pc)
+        return PdTrend(rising, usual_pc, limit_pc, present_pc)
     if not len(earlier):
-        return Trend(rising, None, None, present_pc)
+        return PdTrend(rising, None, None, present_pc)
     usual = logs[earlier[window(times_s[earlier], fitting)]]
     middle = base = median(usual)
     if online:  # The quietest recent day allows for discharge that follows the load.
@@ -84,7 +84,7 @@ def trend(times_s: Floats, magnitudes_pc: Floats, online: bool, growth: PdGrowth
         middle = max(middle, min(median(day) for day in days))
     factor = growth.surge_factor if online else growth.test_factor
     limit = max(base + math.log(factor), middle + fitting.deviations * max(noise, scatter(usual)))
-    return Trend(rising, math.exp(middle), max(math.exp(limit), growth.floor_pc), present_pc)
+    return PdTrend(rising, math.exp(middle), max(math.exp(limit), growth.floor_pc), present_pc)
 
 
 def _climbed(logs: Floats, growth: PdGrowthRules) -> bool:

@@ -3,10 +3,10 @@
 from collections.abc import Mapping
 
 from gridvigil.models.site.parameters import Sector
-from gridvigil.models.site.station import Feeder, Surroundings, Tables
+from gridvigil.models.site.station import Feeder, StationTables, Surroundings
 
 
-def customer_value_per_mwh(mix: Mapping[Sector, float], cbd: bool, tables: Tables) -> float:
+def customer_value_per_mwh(mix: Mapping[Sector, float], cbd: bool, tables: StationTables) -> float:
     """The value of customer reliability (VCR), weighted by sector. With no mix, the dearest sector's."""
     values = tables.site.customers
     if whole := sum(mix.values()):
@@ -16,7 +16,7 @@ def customer_value_per_mwh(mix: Mapping[Sector, float], cbd: bool, tables: Table
     return 1000 * per_kwh * (values.cbd_multiple if cbd else 1) * tables.money.aud.rate
 
 
-def zone_value_per_mwh(reference: str, tables: Tables) -> float | None:
+def zone_value_per_mwh(reference: str, tables: StationTables) -> float | None:
     """The VCR of a zone substation in App. C.1, named like 'powercor/BAN'."""
     network, _, code = reference.partition("/")
     table = tables.site.zone_substations.get(network.lower())
@@ -24,7 +24,7 @@ def zone_value_per_mwh(reference: str, tables: Tables) -> float | None:
     return None if per_kwh is None else 1000 * per_kwh * tables.money.aud.rate
 
 
-def feeder_mean_mw(feeder: Feeder, tables: Tables) -> float:
+def feeder_mean_mw(feeder: Feeder, tables: StationTables) -> float:
     """From the best figure there is, by the ratios of Table 9."""
     ratios = tables.site.utilisation
     if feeder.mean_mw is not None:
@@ -34,7 +34,7 @@ def feeder_mean_mw(feeder: Feeder, tables: Tables) -> float:
     return (feeder.capacity_mw or 0.0) * ratios.peak_of_capacity * ratios.mean_of_peak
 
 
-def safety_cost(tables: Tables) -> float:
+def safety_cost(tables: StationTables) -> float:
     """The safety cost of one failure."""
     safety = tables.site.safety
     harm = (
@@ -43,7 +43,7 @@ def safety_cost(tables: Tables) -> float:
     return harm * safety.disproportion * tables.money.gbp.rate
 
 
-def fire_cost(major_share: float, place: Surroundings, tables: Tables) -> float:
+def fire_cost(major_share: float, place: Surroundings, tables: StationTables) -> float:
     """The fire cost of one transformer failure. The guide wants a site's own figures where there are any."""
     release = tables.site.release
     probability = place.fire_probability
@@ -55,7 +55,7 @@ def fire_cost(major_share: float, place: Surroundings, tables: Tables) -> float:
     return probability * cost
 
 
-def oil_cost_per_litre(place: Surroundings, tables: Tables) -> float:
+def oil_cost_per_litre(place: Surroundings, tables: StationTables) -> float:
     """Table 19. Its factors multiply, and one that is not known is 1."""
     oil = tables.site.oil
     cost = oil.litre_aud * tables.money.aud.rate
@@ -68,7 +68,7 @@ def oil_cost_per_litre(place: Surroundings, tables: Tables) -> float:
     )
 
 
-def noise_cost_per_year(place: Surroundings, tables: Tables) -> float:
+def noise_cost_per_year(place: Surroundings, tables: StationTables) -> float:
     noise = tables.site.noise
     weight = tables.site.noise_weight_by_excess_db.lookup(place.noise_excess_db)
     people = place.noise_homes * noise.occupants_per_home

@@ -8,7 +8,7 @@ from msgspec import Struct
 
 from gridvigil.models.ages import DAY_S, HOUR_S
 from gridvigil.models.samples import Floats
-from gridvigil.models.site.parameters import LoadRecords, SiteTables
+from gridvigil.models.site.parameters import LoadReadingRules, SiteTables
 
 YEAR_HOURS = 8760.0
 
@@ -79,7 +79,9 @@ class LoadSummary(Struct, frozen=True):
     spikes_ignored: int
 
 
-def measured(times_s: Floats, demands_mw: Floats, rules: LoadRecords) -> tuple[LoadCurve, LoadSummary] | None:
+def measured_load(
+    times_s: Floats, demands_mw: Floats, rules: LoadReadingRules
+) -> tuple[LoadCurve, LoadSummary] | None:
     """The curve of the year up to the last reading. Gaps are taken to be like the rest of the year."""
     if len(times_s) < 2:
         return None

@@ -6,11 +6,11 @@ from dataclasses import dataclass, replace
 from msgspec import Struct
 
 from gridvigil.models.site.risk import site_risk
-from gridvigil.models.site.station import Station, Tables, Unit
+from gridvigil.models.site.station import Station, StationTables, StationUnit
 
 
 @dataclass(frozen=True, slots=True)
-class Option:
+class StationOption:
     """A change to a station, made at the start of `year` (0 is now)."""
 
     name: str
@@ -41,35 +41,38 @@ class CostedOption(Struct, frozen=True):
     risk_per_year: float
 
 
-STATUS_QUO = Option("Status quo")
+STATUS_QUO = StationOption("Status quo")
 
 
-def usual_options(station: Station, spare_days: float, upkeep_share: float, tables: Tables) -> list[Option]:
+def usual_options(
+    station: Station, spare_days: float, upkeep_share: float, tables: StationTables
+) -> list[StationOption]:
     """What any station could do: replace a unit, hold a spare, or add a unit like its largest."""
     options = [
-        Option(f"Replace {unit.name}", unit.replacement_cost, replace=(unit.name,)) for unit in station.units
+        StationOption(f"Replace {unit.name}", unit.replacement_cost, replace=(unit.name,))
+        for unit in station.units
     ]
     largest = max(station.units, key=lambda unit: (unit.rating_mw or 0.0, unit.replacement_cost))
     price = largest.replacement_cost
     upkeep = price * upkeep_share
     if station.spare_days is None:
         capex = price * tables.site.appraisal.spare_cost_share
-        options.append(Option("Hold a spare", capex, upkeep, spare_days=spare_days))
+        options.append(StationOption("Hold a spare", capex, upkeep, spare_days=spare_days))
     if len(station.units) < 4 and (whole_mw := station.rating_mw(0)):
         rating_mw = largest.rating_mw or whole_mw / len(station.units)
-        options.append(Option("Add a unit", price, upkeep, add_unit_mw=rating_mw))
+        options.append(StationOption("Add a unit", price, upkeep, add_unit_mw=rating_mw))
     return options
 
 
 def compare(
-    station: Station, options: Sequence[Option], growth_pct: float, tables: Tables
+    station: Station, options: Sequence[StationOption], growth_pct: float, tables: StationTables
 ) -> list[CostedOption]:
     """The status quo and each option, cheapest first. A unit that is out today is taken to come back."""
     station = replace(station, units=tuple(replace(unit, in_service=True) for unit in station.units))
     appraisal, rate = tables.site.appraisal, tables.money.discounting.rate
     horizon = appraisal.horizon_years
 
-    def risk_in(year: int, option: Option) -> float:
+    def risk_in(year: int, option: StationOption) -> float:
         then = replace(_in_year(station, option, year, tables), growth=(1 + growth_pct / 100) ** year)
         return site_risk(then, tables).costs.total
 
@@ -91,16 +94,16 @@ def compare(
     return sorted(results, key=lambda result: result.total)
 
 
-def _in_year(station: Station, option: Option, year: int, tables: Tables) -> Station:
+def _in_year(station: Station, option: StationOption, year: int, tables: StationTables) -> Station:
     """The station `year` years on, the option having been carried out by then."""
     life = tables.lifetimes["transformer"]
 
-    def aged(unit: Unit, years: int) -> Unit:
+    def aged(unit: StationUnit, years: int) -> StationUnit:
         age = unit.effective_age_years
         rise = 0.0 if age is None else max(life.failure_rate(age + years) - life.failure_rate(age), 0.0)
         return replace(unit, failure_rate=(unit.failure_rate + rise) * option.failure_rate_factor)
 
-    def new(unit: Unit) -> Unit:
+    def new(unit: StationUnit) -> StationUnit:
         age = None if unit.effective_age_years is None else 0.0
         return aged(replace(unit, failure_rate=unit.new_rate, effective_age_years=age), year - option.year)
 

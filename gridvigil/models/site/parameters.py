@@ -54,7 +54,7 @@ class Utilisation(Sourced):
     mean_of_peak: Share
 
 
-class LoadRecords(Sourced):
+class LoadReadingRules(Sourced):
     window_days: float = Field(ge=1, le=366)
     longest_hold_hours: PositiveFloat
     spike_ratio: float = Field(ge=1)
@@ -152,7 +152,7 @@ class SiteTables(Parameters):
     common_cause: CommonCause
     forecasts: DemandForecastWeights
     utilisation: Utilisation
-    load: LoadRecords
+    load: LoadReadingRules
     customers: CustomerValues
     zone_substations: dict[str, ZoneSubstations]
     safety: SiteSafetyTable

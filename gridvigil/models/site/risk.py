@@ -5,13 +5,13 @@ from typing import cast
 
 from msgspec import Struct, structs
 
-from gridvigil.models.lifetimes import Population
+from gridvigil.models.lifetimes import LifeCurveName
 from gridvigil.models.money import Risk
 from gridvigil.models.site import consequences
 from gridvigil.models.site.common_cause import MOST_UNITS, Greeks, greeks, state_probabilities
 from gridvigil.models.site.consequences import by_mode
 from gridvigil.models.site.load import YEAR_HOURS
-from gridvigil.models.site.station import Feeder, Item, Station, Tables, Unit
+from gridvigil.models.site.station import EquipmentItem, Feeder, Station, StationTables, StationUnit
 
 
 class Contingency(Struct, frozen=True):
@@ -29,7 +29,7 @@ class Contingency(Struct, frozen=True):
     expected_unserved_mwh: float | None
 
 
-class Line(Struct, frozen=True):
+class ItemRisk(Struct, frozen=True):
     """The yearly risk of a feeder, or of identical pieces of equipment."""
 
     name: str
@@ -39,7 +39,7 @@ class Line(Struct, frozen=True):
     safety: float = 0.0
 
 
-class Costs(Struct, frozen=True):
+class SiteRiskCosts(Struct, frozen=True):
     """A station's yearly risk by source. The first five are its transformers'."""
 
     # If unknown, it is left out of the total.
@@ -57,15 +57,15 @@ class Costs(Struct, frozen=True):
 class SiteRisk(Struct, frozen=True):
     """A station's yearly risk, and the contingencies, feeders and equipment behind it."""
 
-    costs: Costs
+    costs: SiteRiskCosts
     expected_unserved_mwh: float | None
     common_cause: Greeks
     contingencies: tuple[Contingency, ...]
-    feeders: tuple[Line, ...]
-    equipment: tuple[Line, ...]
+    feeders: tuple[ItemRisk, ...]
+    equipment: tuple[ItemRisk, ...]
 
 
-def site_risk(station: Station, tables: Tables) -> SiteRisk:
+def site_risk(station: Station, tables: StationTables) -> SiteRisk:
     letters = _greeks(station, tables)
     contingencies = _contingencies(station, letters, tables)
     parts = [each.expected_unserved_mwh for each in contingencies]
@@ -95,11 +95,11 @@ def site_risk(station: Station, tables: Tables) -> SiteRisk:
         _lines_risk(feeders, station).total,
         _lines_risk(equipment, station).total,
     )
-    costs = Costs(supply, *known, total=(supply or 0.0) + sum(known))
+    costs = SiteRiskCosts(supply, *known, total=(supply or 0.0) + sum(known))
     return SiteRisk(costs, unserved_mwh, letters, contingencies, feeders, equipment)
 
 
-def at_its_best(station: Station) -> Station:
+def in_normal_condition(station: Station) -> Station:
     """The same station with every unit in service, and none worse than is normal for its age."""
     units = (
         replace(unit, in_service=True, failure_rate=min(unit.failure_rate, unit.normal_rate))
@@ -108,7 +108,7 @@ def at_its_best(station: Station) -> Station:
     return replace(station, units=tuple(units))
 
 
-def beyond(risk: SiteRisk, station: Station, counted: Risk) -> Risk:
+def risk_added_by_station(risk: SiteRisk, station: Station, counted: Risk) -> Risk:
     """What the station adds to `counted`, its transformers' own risk, by kind of consequence."""
     costs, rest = risk.costs, _lines_risk(risk.feeders + risk.equipment, station)
     return Risk.of(
@@ -119,18 +119,18 @@ def beyond(risk: SiteRisk, station: Station, counted: Risk) -> Risk:
     )
 
 
-def unavailability(unit: Unit, station: Station, tables: Tables) -> float:
+def unavailability(unit: StationUnit, station: Station, tables: StationTables) -> float:
     """The share of the time that failures keep a unit out: only outages that overlap are joint (§6.4)."""
     lead_days = _lead_days(station, tables)
     days = by_mode(min(tables.site.transformer.significant_days, lead_days), lead_days, unit.major_share)
     return min(unit.failure_rate * days * 24 / YEAR_HOURS, 1.0)
 
 
-def _lead_days(station: Station, tables: Tables) -> float:
+def _lead_days(station: Station, tables: StationTables) -> float:
     return tables.site.transformer.major_days if station.spare_days is None else station.spare_days
 
 
-def _greeks(station: Station, tables: Tables) -> Greeks:
+def _greeks(station: Station, tables: StationTables) -> Greeks:
     letters = greeks(
         _lead_days(station, tables), station.identical_units, station.controls, tables.site.common_cause
     )
@@ -138,7 +138,7 @@ def _greeks(station: Station, tables: Tables) -> Greeks:
     return structs.replace(letters, **{name: value for name, value in stated.items() if value is not None})
 
 
-def _contingencies(station: Station, letters: Greeks, tables: Tables) -> tuple[Contingency, ...]:
+def _contingencies(station: Station, letters: Greeks, tables: StationTables) -> tuple[Contingency, ...]:
     count = len(station.units)
     if not 0 < count <= MOST_UNITS:
         return ()
@@ -161,19 +161,19 @@ def _contingencies(station: Station, letters: Greeks, tables: Tables) -> tuple[C
     return tuple(contingency(out) for out in range(count + 1))
 
 
-def _feeder(feeder: Feeder, station: Station, tables: Tables) -> Line:
+def _feeder(feeder: Feeder, station: Station, tables: StationTables) -> ItemRisk:
     mean_mw = consequences.feeder_mean_mw(feeder, tables) * station.growth
-    return Line(
+    return ItemRisk(
         feeder.name, feeder.failures_per_year, feeder.failures_per_year * feeder.outage_hours * mean_mw
     )
 
 
-def _equipment(item: Item, station: Station, tables: Tables) -> Line:
+def _equipment(item: EquipmentItem, station: Station, tables: StationTables) -> ItemRisk:
     table = tables.site.equipment[item.type]
     if table.failures_per_year_by_age:
         rate = item.count * table.failures_per_year_by_age.lookup(item.age_years)
     else:
-        rate = item.count * tables.lifetimes[cast(Population, item.type)].failure_rate(item.age_years)
+        rate = item.count * tables.lifetimes[cast(LifeCurveName, item.type)].failure_rate(item.age_years)
     repair = 0.0
     unserved_mwh: float | None = 0.0
     for mode in table.modes:
@@ -187,7 +187,7 @@ def _equipment(item: Item, station: Station, tables: Tables) -> Line:
                 rate * mode.share * mode.outage_probability * mode.outage_hours / YEAR_HOURS * yearly_mwh
             )
     safety = rate * consequences.safety_cost(tables) if table.endangers_people else 0.0
-    return Line(item.name, rate, unserved_mwh, repair, safety)
+    return ItemRisk(item.name, rate, unserved_mwh, repair, safety)
 
 
 def _yearly_loss_mwh(loses: str, station: Station) -> float | None:
@@ -202,7 +202,7 @@ def _yearly_loss_mwh(loses: str, station: Station) -> float | None:
     return whole_mwh if loses == "station" else whole_mwh / max(len(station.units), 1)
 
 
-def _lines_risk(lines: tuple[Line, ...], station: Station) -> Risk:
+def _lines_risk(lines: tuple[ItemRisk, ...], station: Station) -> Risk:
     return Risk.of(
         system=sum(line.expected_unserved_mwh or 0.0 for line in lines) * station.value_per_mwh,
         safety=sum((line.safety for line in lines), 0.0),

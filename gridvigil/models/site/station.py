@@ -3,21 +3,21 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
-from gridvigil.models.lifetimes import Population, Weibull
+from gridvigil.models.lifetimes import LifeCurveName, Weibull
 from gridvigil.models.money import Money
 from gridvigil.models.site.load import Demand
 from gridvigil.models.site.parameters import CommonCauseControl, Containment, EquipmentType, SiteTables
 
 
 @dataclass(frozen=True, slots=True)
-class Tables:
+class StationTables:
     site: SiteTables
-    lifetimes: Mapping[Population, Weibull]
+    lifetimes: Mapping[LifeCurveName, Weibull]
     money: Money
 
 
 @dataclass(frozen=True, slots=True)
-class Unit:
+class StationUnit:
     """A transformer. Its rates are of significant and major failures a year."""
 
     name: str
@@ -43,7 +43,7 @@ class Feeder:
 
 
 @dataclass(frozen=True, slots=True)
-class Item:
+class EquipmentItem:
     """Identical pieces of equipment, other than transformers."""
 
     type: EquipmentType
@@ -67,7 +67,7 @@ class Surroundings:
 
 @dataclass(frozen=True, slots=True)
 class Station:
-    units: tuple[Unit, ...]
+    units: tuple[StationUnit, ...]
     demand: Demand | None
     value_per_mwh: float
     # Stated ratings by the number of units out: 0 is N, 1 is N-1.
@@ -84,7 +84,7 @@ class Station:
     beta: float | None = None
     gamma: float | None = None
     feeders: tuple[Feeder, ...] = ()
-    equipment: tuple[Item, ...] = ()
+    equipment: tuple[EquipmentItem, ...] = ()
     surroundings: Surroundings = Surroundings()
 
     def rating_mw(self, out: int) -> float | None:

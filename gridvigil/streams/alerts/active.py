@@ -53,7 +53,7 @@ class ActiveAlert(msgspec.Struct):
     clear_since_s: float | None = None
     lower_since_s: float | None = None
     # Whether a person has been notified: of this alert, or of the one that it joined.
-    told: bool = False
+    notified: bool = msgspec.field(default=False, name="told")
     # The size of each cause when it was reported.
     sizes: dict[str, float] = {}
     # None in format 1, until the asset is next written.
@@ -66,7 +66,7 @@ class ActiveAlert(msgspec.Struct):
     def shown(self) -> Alert:
         return replace(self.alert, severity=self.level)
 
-    def attended(self) -> Attention:
+    def ensure_attention(self) -> Attention:
         if self.attention is None:
             self.attention = Attention.of_format_1(self.alert, self.fired_s)
         return self.attention
@@ -89,7 +89,7 @@ class ActiveAlert(msgspec.Struct):
     def forget_what_has_gone(self, finding: Finding, check: RuleCheck, alerting: Alerting) -> None:
         """Forgets a cause or a severity that has been gone for the off-delay, so that its return is news."""
         delay_s = self.off_delay_s(alerting) if check.monitored else 0.0
-        present = finding.causes | finding.covers | finding.lingering
+        present = finding.causes | finding.covers | finding.in_deadband
         for cause, gone_s in list(self.causes.items()):
             if gone_s is not None and check.at_s >= gone_s + delay_s:
                 del self.causes[cause]
@@ -129,7 +129,7 @@ class ActiveAlert(msgspec.Struct):
             check.manual or alert.acknowledged or alert.shelved
         )
         times = notifying.suddenly_grown_times if is_recent else notifying.grown_times
-        grown = any(size >= times * self.sizes.get(cause, size) for cause, size in finding.sizes)
+        grown = any(size >= times * self.sizes[cause] for cause, size in finding.sizes)
         if is_recent and not grown:
-            self.sizes |= {cause: max(size, self.sizes.get(cause, size)) for cause, size in finding.sizes}
+            self.sizes |= {cause: max(size, self.sizes[cause]) for cause, size in finding.sizes}
         return grown

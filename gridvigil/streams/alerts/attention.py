@@ -9,7 +9,7 @@ from gridvigil.models.ages import DAY_S
 from gridvigil.models.alerting import Alerting
 from gridvigil.streams.alerts.alert import Action, Alert, digest
 from gridvigil.streams.events.event import Event
-from gridvigil.streams.events.quantities import iso, seconds
+from gridvigil.streams.events.fields.quantities import iso, seconds
 
 # The newest are enough to work out which are in force, and to withdraw a mistake.
 _COMMANDS_KEPT = 50

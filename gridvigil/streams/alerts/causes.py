@@ -14,7 +14,7 @@ class CauseList:
 
     def __init__(self) -> None:
         self.causes: set[str] = set()
-        self.lingering: set[str] = set()
+        self.in_deadband: set[str] = set()
         self.sizes: dict[str, float] = {}
         self._words: dict[str, tuple[Words, str]] = {}
 
@@ -34,7 +34,7 @@ class CauseList:
         if grade in grades:
             for reached in grades[: grades.index(grade) + 1]:
                 self.add(f"{name} {reached}", words, advice)
-            self.lingering.update(f"{name} {each}" for each in grades)
+            self.in_deadband.update(f"{name} {each}" for each in grades)
 
     def phrases(self, names: Iterable[str]) -> list[str]:
         return list(dict.fromkeys(self._words[name][0]() for name in names))
@@ -47,7 +47,7 @@ class CauseList:
         return replace(
             finding,
             causes=frozenset(self.causes),
-            lingering=frozenset(self.lingering),
+            in_deadband=frozenset(self.in_deadband),
             sizes=tuple(sorted(self.sizes.items())),
             describe=self.describe,
         )

@@ -34,17 +34,17 @@ class Finding:
     # How large some things are, above zero. One that has grown enough fires the alert again.
     sizes: tuple[tuple[str, float], ...] = ()
     # Causes inside their deadband. One that was reported stays so, and one that was not is still news.
-    lingering: frozenset[str] = frozenset()
+    in_deadband: frozenset[str] = frozenset()
     # Describes the named causes and sizes, in whole sentences.
     describe: Callable[[Sequence[str]], str] | None = None
     # Whether the causes are other evidence than `origin`, so that news of them shares no notification.
     unrelated_causes: bool = False
     # Whether another rule has reported this `origin`. It joins that alert, even an old or answered one.
-    echoes: bool = False
+    joins_origin: bool = False
 
-    def essence(self) -> tuple[object, ...]:
+    def alert_inputs(self) -> tuple[object, ...]:
         """The parts of the finding that can change an alert."""
-        known = self.causes, self.covers, self.lingering, self.sizes
+        known = self.causes, self.covers, self.in_deadband, self.sizes
         return self.rule, self.subject, self.severity, self.holds, *known
 
     def followed_sizes(self, reported: Mapping[str, float]) -> dict[str, float]:

@@ -14,7 +14,7 @@ from gridvigil.streams.alerts.finding import RANK, Finding
 from gridvigil.streams.alerts.notifications import PendingChange, alert_to_join, with_notifications
 from gridvigil.streams.alerts.transitions import TRANSITIONS, Status, Trigger
 from gridvigil.streams.events.event import Event
-from gridvigil.streams.events.quantities import iso, seconds
+from gridvigil.streams.events.fields.quantities import iso, seconds
 
 FEED_RULE = "feed_silent"
 
@@ -59,11 +59,11 @@ class AlertLifecycle(msgspec.Struct):
         for active in self.active.values():
             if active.clear_since_s is not None:
                 times_s.append(active.clear_since_s + active.off_delay_s(alerting))
-            times_s += active.attended().deadlines_s(active.alert.shelved)
+            times_s += active.ensure_attention().deadlines_s(active.alert.shelved)
         return min(time_s for time_s in times_s if time_s > after_s)
 
     def apply_command(
-        self, event: Event, alerting: Alerting, past_ids: Container[str] = (), planned: bool = False
+        self, event: Event, alerting: Alerting, past_ids: Container[str], planned: bool
     ) -> list[Alert]:
         """Applies an operator's command to what its sender could have seen. Gives entries for the history.
 
@@ -71,11 +71,11 @@ class AlertLifecycle(msgspec.Struct):
         """
         command, entries = OperatorCommand.of(event, alerting, planned), []
         for key, active in self.active.items():
-            if not active.attended().is_meant_by(event, active.alert, past_ids):
+            if not active.ensure_attention().is_meant_by(event, active.alert, past_ids):
                 continue
             shown, action = active.shown(), command.action
-            active.attended().add(command)
-            acknowledged, shelved = active.attended().in_force()
+            active.ensure_attention().add(command)
+            acknowledged, shelved = active.ensure_attention().in_force()
             if shelved or not shown.shelved:
                 active.alert = replace(active.alert, acknowledged=acknowledged, shelved=shelved)
             if event.kind == "acknowledge":
@@ -92,7 +92,7 @@ class AlertLifecycle(msgspec.Struct):
     def withdraw_command(self, command: Event) -> None:
         """It takes effect at the next `observe`."""
         for active in self.active.values():
-            active.attended().remove(command.kind, iso(command.time_s))
+            active.ensure_attention().remove(command.kind, iso(command.time_s))
 
     def release(self, muted: bool) -> list[Alert]:
         """The pending changes, each marked with whether it notifies. If `muted`, none does."""
@@ -112,9 +112,11 @@ class AlertLifecycle(msgspec.Struct):
         if active.note_new_causes(finding, check, alerting):
             return Trigger.NEW_CAUSE
         # A change that is still pending may yet notify.
-        notified = active.told or any(pending.alert.id == active.alert.id for pending in self.pending)
+        notified = active.notified or any(pending.alert.id == active.alert.id for pending in self.pending)
         return (
-            Trigger.HOLDS if notified and not active.attended().notify_on_return else Trigger.HOLDS_UNNOTIFIED
+            Trigger.HOLDS
+            if notified and not active.ensure_attention().notify_on_return
+            else Trigger.HOLDS_UNNOTIFIED
         )
 
     def _transition(
@@ -145,12 +147,14 @@ class AlertLifecycle(msgspec.Struct):
         time = _time_of_change(before.alert, check) if before else iso(check.caused_s)
         if before and change == "unshelved":
             # The end of a shelve is not news, so commands given before it still apply.
-            attention, acknowledged = before.attended(), before.alert.acknowledged
+            attention, acknowledged = before.ensure_attention(), before.alert.acknowledged
             alert_id, fired_s = attention.next_unshelving_id(), max(check.at_s, before.fired_s)
         else:
             alert_id, fired_s, acknowledged = self._next_id(key, check), check.at_s, None
             news_s = min(max(check.at_s, check.caused_s), check.now_s)
-            attention = Attention(alert_id, max(news_s, before.attended().news_s) if before else news_s)
+            attention = Attention(
+                alert_id, max(news_s, before.ensure_attention().news_s) if before else news_s
+            )
         joins = None
         if change in ("raised", "escalated"):
             others = (active for other_key, active in self.active.items() if other_key != key)
@@ -181,14 +185,14 @@ class AlertLifecycle(msgspec.Struct):
             severity,
             origin=finding.origin or (before.origin if before else ""),
             causes=(before.causes if before else {}) | dict.fromkeys(sorted(finding.causes | finding.covers)),
-            told=not check.historic or bool(before and before.told),
+            notified=not check.historic or bool(before and before.notified),
             sizes=(before.sizes if before else {}) | dict(finding.sizes),
             attention=attention,
         )
         self.pending.append(PendingChange(alert, check.historic))
 
     def _end_shelve_while_clear(self, key: str, change: Change, check: RuleCheck) -> None:
-        alert, attention = self.active[key].shown(), self.active[key].attended()
+        alert, attention = self.active[key].shown(), self.active[key].ensure_attention()
         attention.notify_on_return = True
         ended = replace(
             alert,
@@ -214,7 +218,7 @@ class AlertLifecycle(msgspec.Struct):
             change="resolved",
             time=_time_of_change(alert, check),
             message=f"{check.asset}: the {alert.rule} alert on {alert.subject} is resolved, as {why}.",
-            notify=active.told,
+            notify=active.notified,
             joins=None,
         )
         self.pending.append(PendingChange(resolved, check.historic))
@@ -231,7 +235,7 @@ def finding_key(finding: Finding) -> str:
 
 def _update_marks(active: ActiveAlert, check: RuleCheck) -> bool:
     """Shows the acknowledgement and the shelve that are in force now. Says whether a shelve has ended."""
-    attention, before = active.attended(), active.alert
+    attention, before = active.ensure_attention(), active.alert
     attention.as_of_s = max(attention.as_of_s, check.at_s)
     if not (attention.commands or before.acknowledged or before.shelved):
         return False

@@ -32,13 +32,13 @@ def alert_to_join(
             finding.origin
             and other.origin == finding.origin
             and other.alert.joins is None
-            and (other.told or check.historic)
+            and (other.notified or check.historic)
             and RANK[other.level] >= RANK[severity]
             and other.fired_s < check.at_s
         )
         is_recent = check.at_s - other.fired_s <= alerting.notifying.grouping_days * DAY_S
         is_unanswered = not (other.alert.acknowledged or other.alert.shelved)
-        if covers and ((finding.echoes and other.holds) or (is_recent and is_unanswered)):
+        if covers and ((finding.joins_origin and other.holds) or (is_recent and is_unanswered)):
             return other.alert.id
     return None
 
@@ -61,7 +61,7 @@ def with_notifications(
             if alert.state == "firing" and pending.historic:
                 alert = replace(alert, notify=bool(active and active.holds) and not covered)
             if active:
-                active.told = active.told or alert.notify or covered or not pending.historic
+                active.notified = active.notified or alert.notify or covered or not pending.historic
                 active.alert = replace(active.alert, notify=alert.notify)
             if alert.notify:
                 notifying.add(alert.id)

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 
 from gridvigil.models.ages import DAY_S, HOUR_S
-from gridvigil.streams.events.quantities import iso
+from gridvigil.streams.events.fields.quantities import iso
 
 
 def day(time_s: float) -> str:

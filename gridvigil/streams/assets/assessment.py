@@ -9,7 +9,7 @@ from msgspec import UNSET, Struct, UnsetType
 from gridvigil.models.evidence import Factor, Reading
 from gridvigil.models.tables import Basis
 from gridvigil.streams.events.event import MAIN_TANK, FieldValues
-from gridvigil.streams.events.quantities import iso
+from gridvigil.streams.events.fields.quantities import iso
 
 
 class TotalPof(Struct, frozen=True):

@@ -9,7 +9,7 @@ from gridvigil.streams.alerts.lifecycle import finding_key
 from gridvigil.streams.alerts.words import day_and_time, duration
 from gridvigil.streams.assets.feeds import ended_s, feed_subject
 from gridvigil.streams.events.kinds import PLAN_KINDS
-from gridvigil.streams.history.ahead import DatedAhead
+from gridvigil.streams.history.dated_ahead import DatedAhead
 from gridvigil.streams.history.history import History
 
 
@@ -42,7 +42,7 @@ def worse_of(counted: Sequence[Finding], with_ahead: Sequence[Finding]) -> list[
             holds=max(known.holds, ahead.holds, key=RANK.__getitem__),
             causes=known.causes | ahead.causes,
             covers=known.covers | ahead.covers,
-            lingering=known.lingering | ahead.lingering,
+            in_deadband=known.in_deadband | ahead.in_deadband,
             sizes=tuple((sizes | grown).items()),
             describe=partial(_describe_both, known, ahead, {*grown, *ahead.causes})
             if lead.describe

@@ -9,7 +9,7 @@ from msgspec import Struct
 from gridvigil.calibration.profile import Profile
 from gridvigil.models.evidence import Factor
 from gridvigil.models.money import Risk
-from gridvigil.models.network.outlook import Outlook
+from gridvigil.models.network.outlook import AssetOutlook
 from gridvigil.streams.alerts.finding import Finding
 from gridvigil.streams.assets.assessment import BasicAssessment
 from gridvigil.streams.assets.prefilter import Prefilter
@@ -28,7 +28,7 @@ class Figures(Struct, frozen=True, omit_defaults=True):
     pof: float | None = None
     risk: Risk | None = None
     # What a forecast of the fleet needs, so that it loads no history. None if the asset does not age.
-    outlook: Outlook | None = None
+    outlook: AssetOutlook | None = None
     # 1 (low) to 4 (very high): the other axis of the health-by-criticality matrix.
     criticality: int | None = None
     high_impact_low_probability: bool = False
@@ -42,7 +42,7 @@ class Figures(Struct, frozen=True, omit_defaults=True):
 
 
 @dataclass(frozen=True, slots=True)
-class Context:
+class EvaluationContext:
     profile: Profile
     as_of_s: float
     # For a class that `watches_site`: the `for_site` figures of the site's other assets, by asset.
@@ -78,7 +78,7 @@ class AssetClass(Protocol):
     def assessment_types(self) -> tuple[type[BasicAssessment], ...]:
         """The types that its evaluations' `extend` can return."""
 
-    def evaluate(self, history: History, context: Context) -> Evaluation: ...
+    def evaluate(self, history: History, context: EvaluationContext) -> Evaluation: ...
 
-    def tracker(self, history: History, kind: str, component: str, profile: Profile) -> Prefilter | None:
+    def prefilter(self, history: History, kind: str, component: str, profile: Profile) -> Prefilter | None:
         """The prefilter of one feed. With None, each of its readings is evaluated: correct, but slow."""

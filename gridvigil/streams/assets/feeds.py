@@ -12,25 +12,25 @@ from gridvigil.calibration.profile import Profile
 from gridvigil.models.ages import HOUR_S
 from gridvigil.models.samples import TEST_CONDITIONS
 from gridvigil.models.signals.feed import (
-    Feeds,
-    Run,
+    FeedRules,
+    RepeatedRun,
     allowed_silence_s,
     cadence_s,
-    closing_run,
     dead_rows,
     silent_at_s,
+    trailing_run,
 )
 from gridvigil.streams.alerts.finding import Finding
 from gridvigil.streams.alerts.words import day_and_time, duration
-from gridvigil.streams.assets.evaluation import Context
+from gridvigil.streams.assets.evaluation import EvaluationContext
 from gridvigil.streams.events.event import MAIN_TANK
-from gridvigil.streams.history.ahead import DatedAhead
+from gridvigil.streams.history.dated_ahead import DatedAhead
 from gridvigil.streams.history.history import History
 from gridvigil.streams.history.series import Series
 
 
 def feed_findings(
-    history: History, context: Context, ahead: Sequence[DatedAhead] = ()
+    history: History, context: EvaluationContext, ahead: Sequence[DatedAhead] = ()
 ) -> tuple[list[Finding], float | None]:
     """The feeds that are silent, stuck or zeroed, and when the next would fall silent.
 
@@ -52,7 +52,7 @@ def feed_findings(
         if (since_s := _zeroed_since_s(series, rules)) is not None:
             findings.append(_finding(history.asset, series, "zeroed", since_s, rules))
         elif _repeats(series, rules.stuck.fewest_readings):
-            run = closing_run(series.samples(), rules.stuck)
+            run = trailing_run(series.samples(), rules.stuck)
             if run.is_stuck(len(series.times_s), series.times_s[-1]):
                 findings.append(_finding(history.asset, series, "stuck", run.since_s, rules))
     return findings, min(deadlines_s, default=None)
@@ -89,7 +89,7 @@ class FeedHealthPrefilter:
         self._allowed_s = 0.0
         self._deadline_changes = self._reshapes = self._rows = 0
         self._row = b""
-        self._run: Run | None = None
+        self._run: RepeatedRun | None = None
         self._zeroed = False
 
     def digest(self) -> Hashable:
@@ -118,7 +118,7 @@ class FeedHealthPrefilter:
             self._zeroed = _zeroed_since_s(series, rules) is not None
             # Once a run is found, it and `_zeroed` hold until the reading changes.
             if _repeats(series, rules.stuck.fewest_readings):
-                self._run = closing_run(series.samples(), rules.stuck)
+                self._run = trailing_run(series.samples(), rules.stuck)
         stuck = self._run is not None and self._run.is_stuck(rows, times_s[-1])
         return self._deadline_changes, self._zeroed, stuck
 
@@ -135,7 +135,7 @@ def _repeats(series: Series, readings: int) -> bool:
     return recent_results(series, readings).tobytes() == recent_results(series, 1).tobytes() * readings
 
 
-def _zeroed_since_s(series: Series, rules: Feeds) -> float | None:
+def _zeroed_since_s(series: Series, rules: FeedRules) -> float | None:
     for value in recent_results(series, rules.zeros.fewest_readings):
         if value and not math.isnan(value):
             return None
@@ -152,13 +152,13 @@ def _subject(series: Series) -> str:
     return feed_subject(series.kind, series.component)
 
 
-def _finding(asset: str, series: Series, state: str, since_s: float, rules: Feeds) -> Finding:
+def _finding(asset: str, series: Series, state: str, since_s: float, rules: FeedRules) -> Finding:
     subject = _subject(series)
     message = partial(_message, asset, subject, series, state, since_s, rules)
     return Finding("feed_silent", subject, "warning", message, state, causes=frozenset({state}))
 
 
-def _message(asset: str, subject: str, series: Series, state: str, since_s: float, rules: Feeds) -> str:
+def _message(asset: str, subject: str, series: Series, state: str, since_s: float, rules: FeedRules) -> str:
     since = day_and_time(since_s)
     if state == "silent":
         cadence = cadence_s(series.times_s, rules.silence)

@@ -5,15 +5,15 @@ from typing import NotRequired, TypedDict, cast
 
 from gridvigil.calibration.profile import Profile
 from gridvigil.models.evidence import Reading
-from gridvigil.models.nara.interventions import Action, Evidence
+from gridvigil.models.nara.interventions import EvidenceKind, InterventionAction
 from gridvigil.models.samples import Samples
 from gridvigil.streams.events.components import TAP_CHANGER, is_tap_changer
 from gridvigil.streams.events.event import MAIN_TANK, WHOLE
-from gridvigil.streams.events.quantities import iso
+from gridvigil.streams.events.fields.quantities import iso
 from gridvigil.streams.history.history import History
 from gridvigil.streams.history.records import EventRecord
 from gridvigil.streams.history.series import Series
-from gridvigil.streams.history.trust import trusted_readings
+from gridvigil.streams.history.trusted_readings import trusted_readings
 
 NEVER_S = -math.inf
 
@@ -24,10 +24,10 @@ class InterventionEntry(TypedDict):
 
     time: str
     component: str | None
-    action: NotRequired[Action]
+    action: NotRequired[InterventionAction]
     cost: NotRequired[float]
     description: NotRequired[str]
-    resets: list[Evidence]
+    resets: list[EvidenceKind]
 
 
 class EvidenceResets:
@@ -43,7 +43,7 @@ class EvidenceResets:
         record = EventRecord("intervention", time_s, component, "manual", {"action": action})
         self._work.append((record, self._reset_by(record)))
 
-    def since_s(self, evidence: Evidence, component: str = WHOLE, part: str | None = None) -> float:
+    def since_s(self, evidence: EvidenceKind, component: str = WHOLE, part: str | None = None) -> float:
         """When this evidence starts to count. `part` is the scored part that `component` belongs to."""
         reach = WHOLE, component or MAIN_TANK, part, TAP_CHANGER if is_tap_changer(component) else None
         for record, reset in reversed(self._work):
@@ -51,13 +51,13 @@ class EvidenceResets:
                 return record.time_s
         return NEVER_S
 
-    def records(self, kind: str, evidence: Evidence, part: str | None = None) -> list[EventRecord]:
+    def records(self, kind: str, evidence: EvidenceKind, part: str | None = None) -> list[EventRecord]:
         """The events of a kind that still count, oldest first."""
         records = self._history.records(kind)
         return [each for each in records if each.time_s >= self.since_s(evidence, each.component, part)]
 
     def samples(
-        self, kind: str, evidence: Evidence, component: str = WHOLE, part: str | None = None
+        self, kind: str, evidence: EvidenceKind, component: str = WHOLE, part: str | None = None
     ) -> Samples:
         """The trusted samples that still count. Readings from before the work confirm none after it."""
         history, start_s = self._history, self.since_s(evidence, component, part)
@@ -68,7 +68,7 @@ class EvidenceResets:
             return manual
         return trusted_readings(online, self._profile).merged(manual)
 
-    def view(self, kind: str, evidence: Evidence, component: str, part: str) -> History:
+    def view(self, kind: str, evidence: EvidenceKind, component: str, part: str) -> History:
         """A history that has only the measurements of this kind and component that still count."""
         history, start_s = self._history, self.since_s(evidence, component, part)
         if start_s == NEVER_S:
@@ -85,7 +85,7 @@ class EvidenceResets:
         done = [r for r, _ in self._work if r.component == component and r.fields.get("action") in actions]
         return done[-1].reading("action") if done else None
 
-    def _reset_by(self, work: EventRecord) -> list[Evidence]:
+    def _reset_by(self, work: EventRecord) -> list[EvidenceKind]:
         return list(work.fields.get("resets", self._defaults.get(work.fields.get("action", ""), ())))
 
     def entries(self) -> list[InterventionEntry]:

@@ -13,7 +13,7 @@ class Prefilter(Protocol):
     def digest(self) -> Hashable:
         """Takes in the feed's newest reading, if it has not yet, and sums up what depends on the feed.
 
-        While the digest stays equal, so must the figures, and each finding's `essence`.
+        While the digest stays equal, so must the figures, and each finding's `alert_inputs`.
         """
 
 

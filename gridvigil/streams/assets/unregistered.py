@@ -6,7 +6,7 @@ from msgspec.structs import asdict
 
 from gridvigil.calibration.profile import Profile
 from gridvigil.streams.assets.assessment import BasicAssessment
-from gridvigil.streams.assets.evaluation import Context, Evaluation, Figures
+from gridvigil.streams.assets.evaluation import Evaluation, EvaluationContext, Figures
 from gridvigil.streams.assets.gis.assessment import GisNormsAssessment
 from gridvigil.streams.assets.gis.bay import UNKNOWN_RATE, GisBay
 from gridvigil.streams.assets.prefilter import Prefilter
@@ -41,7 +41,7 @@ class UnregisteredAsset:
     assessment_types = (UnregisteredAssessment,)
     _norms = GisBay()
 
-    def evaluate(self, history: History, context: Context) -> Evaluation:
+    def evaluate(self, history: History, context: EvaluationContext) -> Evaluation:
         if not history.components("sf6", "pd"):
             return Evaluation(Figures(), missing=["type"])
         as_bay = self._norms.evaluate(history, context)
@@ -61,8 +61,8 @@ class UnregisteredAsset:
             explanation=lambda: [step for step in as_bay.explanation() if step.name in _STEPS],
         )
 
-    def tracker(self, history: History, kind: str, component: str, profile: Profile) -> Prefilter | None:
-        return self._norms.tracker(history, kind, component, profile)
+    def prefilter(self, history: History, kind: str, component: str, profile: Profile) -> Prefilter | None:
+        return self._norms.prefilter(history, kind, component, profile)
 
 
 def _without_risk(as_bay: BasicAssessment) -> UnregisteredAssessment:

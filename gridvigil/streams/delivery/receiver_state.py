@@ -6,9 +6,9 @@ from typing import Any
 import msgspec
 
 from gridvigil.streams.alerts.alert import Alert, alerts_from
-from gridvigil.streams.store import keys
 from gridvigil.streams.store.lease import Lease
 from gridvigil.streams.store.outbox import Entry, Outbox
+from gridvigil.streams.store.server import keys
 from gridvigil.streams.store.server.connection import Redis, redis_errors
 
 _log = logging.getLogger(__name__)
@@ -61,9 +61,6 @@ class ReceiverStatus(msgspec.Struct, frozen=True):
     delivered: int
     refused: int
 
-    def __getitem__(self, field: str) -> Any:
-        return getattr(self, field)
-
 
 class RefusedNotification(msgspec.Struct, frozen=True):
     """A notification that a receiver refused, kept until someone retries or drops it."""
@@ -77,7 +74,6 @@ class ReceiverState:
     def __init__(self, client: Redis, name: str) -> None:
         self._client, self.name = client, name
         self.outbox = Outbox(client, name)
-        # The outbox's own lease is not renewed, so a slow receiver would outlast it.
         self.lease = Lease(client, f"{name}:turn")
         self._refused_key = keys.SET_ASIDE + name
 
@@ -114,9 +110,6 @@ class ReceiverState:
             RefusedNotification(row[b"key"].decode(), row[b"reason"].decode(), alerts_from(row[b"value"]))
             for _, row in rows
         ]
-
-    def refused(self, limit: int) -> object:
-        return msgspec.to_builtins(self.refused_notifications(limit))
 
     def retry_refused(self) -> int:
         return int(self._run(_RETRY, [self._refused_key, keys.OUTBOX + self.name]))

@@ -4,7 +4,7 @@ from typing import Any
 
 from msgspec import DecodeError, Struct, json
 
-from gridvigil.streams.events.quantities import MAX_NAME_CHARACTERS
+from gridvigil.streams.events.fields.quantities import MAX_NAME_CHARACTERS
 
 # The component of an event that names none. A transformer's main tank goes by this name too.
 WHOLE = ""
@@ -40,7 +40,7 @@ class Event(Struct, array_like=True, gc=False, omit_defaults=True):
         return self.kind, self.time_s, self.component, self.source
 
 
-class Place(Struct, frozen=True, omit_defaults=True):
+class EventPlace(Struct, frozen=True, omit_defaults=True):
     """Where an event came from: a line of a file or request, or an offset of a topic."""
 
     file: str | None = None
@@ -69,7 +69,9 @@ class Rejection(Struct, omit_defaults=True):
     arrived: str | None = None
 
     @classmethod
-    def at(cls, place: Place, reason: str, raw: bytes | None = None, asset: str | None = None) -> "Rejection":
+    def at(
+        cls, place: EventPlace, reason: str, raw: bytes | None = None, asset: str | None = None
+    ) -> "Rejection":
         text = None if raw is None else raw[:2000].decode("utf-8", "replace")
         asset = asset or (_asset_named_in(raw) if raw else None)
         return cls(

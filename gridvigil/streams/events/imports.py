@@ -6,7 +6,7 @@ import msgspec
 from msgspec import Struct
 
 from gridvigil.streams.events.event import Event, Refused
-from gridvigil.streams.events.quantities import iso, seconds
+from gridvigil.streams.events.fields.quantities import iso, seconds
 
 MAX_SUMMARY_BYTES = 64 * 1024
 
@@ -19,7 +19,7 @@ class RefusedRow(Struct):
     reason: str
 
 
-class Cause(Struct):
+class RefusalCause(Struct):
     """The refusals of one file that have one cause."""
 
     reason: str
@@ -43,7 +43,7 @@ class ImportSummary(Struct, tag="import"):
     # By outcome. None if the sender could not see what the service held.
     counts: dict[str, int] | None
     rejected_total: int
-    causes: list[Cause]
+    causes: list[RefusalCause]
 
 
 class ImportUndone(Struct, tag="undo"):

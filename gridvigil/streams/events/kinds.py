@@ -12,70 +12,70 @@ from gridvigil.streams.events.fields.commands import (
     ShelveFields,
     UndoFields,
 )
-from gridvigil.streams.events.fields.consequences import Consequences
-from gridvigil.streams.events.fields.gis import Bay, BayInspectionFields, GasTestFields
-from gridvigil.streams.events.fields.hvdc import HvdcLink
+from gridvigil.streams.events.fields.consequences import ConsequenceFields
+from gridvigil.streams.events.fields.gis import BayFields, BayInspectionFields, GasTestFields
+from gridvigil.streams.events.fields.hvdc import HvdcLinkFields
 from gridvigil.streams.events.fields.measurements import (
-    Dga,
-    Interruption,
-    Load,
-    Oil,
-    Pd,
-    Sf6,
+    DgaFields,
+    InterruptionFields,
+    LoadFields,
+    OilFields,
+    PdFields,
+    Sf6Fields,
     TemperatureFields,
 )
 from gridvigil.streams.events.fields.nara import (
-    Breaker,
-    Cable,
-    CableFault,
-    Defect,
-    Duty,
-    Inspection,
-    Intervention,
-    OverheadLine,
-    Restriction,
-    TopUp,
-    Transformer,
+    BreakerFields,
+    CableFaultFields,
+    CableFields,
+    DefectFields,
+    DutyFields,
+    InterventionFields,
+    NaraInspectionFields,
+    OverheadLineFields,
+    RestrictionFields,
+    TopUpFields,
+    TransformerFields,
 )
-from gridvigil.streams.events.fields.registration import Registration
-from gridvigil.streams.events.fields.site import ServiceChangeFields, SpareFields, Substation
-from gridvigil.streams.events.quantities import Count, Fields, Name, Text, Time
+from gridvigil.streams.events.fields.quantities import Count, FieldGroup, Name, Text, Time
+from gridvigil.streams.events.fields.registration import RegistrationFields
+from gridvigil.streams.events.fields.site import ServiceChangeFields, SpareFields, SubstationFields
 
-_GROUPS: list[tuple[str, type[Fields]]] = [
-    ("asset", Registration),
-    ("dga", Dga),
-    ("oil", Oil),
-    ("sf6", Sf6),
-    ("pd", Pd),
-    ("load", Load),
+_GROUPS: list[tuple[str, type[FieldGroup]]] = [
+    ("asset", RegistrationFields),
+    ("dga", DgaFields),
+    ("oil", OilFields),
+    ("sf6", Sf6Fields),
+    ("pd", PdFields),
+    ("load", LoadFields),
     ("temperature", TemperatureFields),
-    ("interruption", Interruption),
+    ("interruption", InterruptionFields),
     ("acknowledge", AlertCommandFields),
     ("shelve", ShelveFields),
     ("unshelve", AlertCommandFields),
     ("delete", DeleteFields),
     ("undo", UndoFields),
     # NARA
-    ("asset", Duty),
-    ("asset", Transformer),
-    ("asset", Breaker),
-    ("asset", Cable),
-    ("asset", OverheadLine),
-    ("inspection", Inspection),
-    ("interruption", CableFault),
-    ("defect", Defect),
-    ("restriction", Restriction),
-    ("intervention", Intervention),
-    ("top_up", TopUp),
+    ("asset", DutyFields),
+    ("asset", TransformerFields),
+    ("asset", BreakerFields),
+    ("asset", CableFields),
+    ("asset", OverheadLineFields),
+    ("inspection", NaraInspectionFields),
+    ("interruption", CableFaultFields),
+    ("defect", DefectFields),
+    ("restriction", RestrictionFields),
+    ("intervention", InterventionFields),
+    ("top_up", TopUpFields),
     # Consequences
-    ("asset", Consequences),
+    ("asset", ConsequenceFields),
     # GIS
-    ("asset", Bay),
+    ("asset", BayFields),
     ("inspection", BayInspectionFields),
     ("sf6", GasTestFields),
     # HVDC and site risk
-    ("asset", HvdcLink),
-    ("asset", Substation),
+    ("asset", HvdcLinkFields),
+    ("asset", SubstationFields),
     ("asset", SpareFields),
     ("service", ServiceChangeFields),
 ]
@@ -91,7 +91,7 @@ PLAN_KINDS = frozenset({"intervention", "restriction", "service"})
 KINDS_NEEDING_NO_FIELD = frozenset({"asset", "interruption", "defect"})
 
 
-class Envelope(Fields):
+class Envelope(FieldGroup):
     """What identifies an event, and how it relates to an earlier one with the same identity."""
 
     model_config = ConfigDict(extra="allow")
@@ -115,7 +115,7 @@ class Envelope(Fields):
 @cache
 def event_model(kind: str) -> type[Envelope]:
     groups = [group for name, group in _GROUPS if name == kind]
-    owners: dict[str, type[Fields]] = {}
+    owners: dict[str, type[FieldGroup]] = {}
     for group in groups:
         for name, declared in group.model_fields.items():
             if owners.setdefault(name, group).model_fields[name].annotation != declared.annotation:

@@ -4,7 +4,7 @@ Those that bound the length of a field are defined with the fields' types.
 """
 
 from gridvigil.models.ages import DAY_S
-from gridvigil.streams.events.quantities import MAX_COMPONENTS as MAX_COMPONENTS
+from gridvigil.streams.events.fields.quantities import MAX_COMPONENTS as MAX_COMPONENTS
 
 MAX_EVENT_BYTES = 256 * 1024
 MAX_BODY_BYTES = 32 * 1024 * 1024

@@ -13,6 +13,7 @@ from pydantic_core import ErrorDetails, SchemaValidator
 from gridvigil.streams.events import limits
 from gridvigil.streams.events.event import MAIN_TANK, WHOLE, Event, Refused
 from gridvigil.streams.events.fields.commands import NEEDED_UNLESS_WITHDRAWN
+from gridvigil.streams.events.fields.quantities import iso
 from gridvigil.streams.events.kinds import (
     KINDS,
     KINDS_NEEDING_NO_FIELD,
@@ -21,7 +22,6 @@ from gridvigil.streams.events.kinds import (
     event_model,
     field_names,
 )
-from gridvigil.streams.events.quantities import iso
 
 _ENVELOPE = {
     "asset",

@@ -6,8 +6,8 @@ from pydantic.json_schema import GenerateJsonSchema, JsonSchemaValue
 from pydantic_core import core_schema
 
 from gridvigil.streams.events.fields.commands import NEEDED_UNLESS_WITHDRAWN
+from gridvigil.streams.events.fields.quantities import seconds
 from gridvigil.streams.events.parse import event_adapter
-from gridvigil.streams.events.quantities import seconds
 
 _BOUNDS = {"ge": "minimum", "le": "maximum", "gt": "exclusiveMinimum", "lt": "exclusiveMaximum"}
 

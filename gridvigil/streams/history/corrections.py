@@ -9,7 +9,7 @@ from gridvigil.streams.events.event import FieldValues, Refused
 from gridvigil.streams.events.limits import MAX_CORRECTIONS_OF_ONE_EVENT
 
 
-class Versions(msgspec.Struct, array_like=True, frozen=True):
+class EventVersions(msgspec.Struct, array_like=True, frozen=True):
     """An event's versions, merged. Stored only if it was corrected, withdrawn or given a revision."""
 
     fields: FieldValues
@@ -31,7 +31,9 @@ class Versions(msgspec.Struct, array_like=True, frozen=True):
     def starting_from(cls, fields: FieldValues | None) -> Self:
         return cls({}, {}, []) if fields is None else cls(fields, {}, [_digest(fields, 0)])
 
-    def corrected(self, fields: FieldValues, revision: int, overwrite: bool = False) -> "Versions | None":
+    def corrected(
+        self, fields: FieldValues, revision: int, overwrite: bool = False
+    ) -> "EventVersions | None":
         """Merges in a version. None if it is a repeat, or if overwriting would change nothing."""
         digest = _digest(fields, revision)
         if (self.values | fields == self.fields) if overwrite else (digest in self.taken):
@@ -39,10 +41,10 @@ class Versions(msgspec.Struct, array_like=True, frozen=True):
         if len(self.taken) >= MAX_CORRECTIONS_OF_ONE_EVENT:
             raise Refused(f"this event has already been corrected {MAX_CORRECTIONS_OF_ONE_EVENT} times")
         if overwrite:
-            return Versions(self.values | fields, self.revisions, [*self.taken, digest])
+            return EventVersions(self.values | fields, self.revisions, [*self.taken, digest])
         winners = {name: value for name, value in fields.items() if revision >= self.revisions.get(name, 0)}
         revisions = self.revisions | dict.fromkeys(winners, revision) if revision else self.revisions
-        return Versions(self.fields | winners, revisions, [*self.taken, digest])
+        return EventVersions(self.fields | winners, revisions, [*self.taken, digest])
 
 
 def _digest(fields: FieldValues, revision: int) -> bytes:

@@ -12,12 +12,12 @@ from gridvigil.models.evidence import Reading
 from gridvigil.models.samples import Samples
 from gridvigil.streams.events import limits
 from gridvigil.streams.events.event import MAIN_TANK, WHOLE, Event, FieldValues, Identity, Refused
+from gridvigil.streams.events.fields.quantities import iso, seconds
 from gridvigil.streams.events.kinds import ALERT_COMMAND_KINDS, COMMAND_KINDS, REMOVAL_KINDS, SERIES_KINDS
-from gridvigil.streams.events.quantities import iso, seconds
-from gridvigil.streams.history.corrections import Versions
+from gridvigil.streams.history.corrections import EventVersions
 from gridvigil.streams.history.provenance import Provenance, SeriesKey
 from gridvigil.streams.history.records import EventRecord, F, RecordStore
-from gridvigil.streams.history.series import Fold, Series
+from gridvigil.streams.history.series import FoldResult, Series
 
 __all__ = ["History", "SeriesKey"]
 
@@ -159,12 +159,12 @@ class History:
         for (kind, component, source), series in self.series.items():
             yield from ((kind, time_s, component, source) for time_s in {*series.times_s, *series.versions})
 
-    def versions_of(self, identity: Identity) -> Versions | None:
+    def versions_of(self, identity: Identity) -> EventVersions | None:
         kind, time_s, component, source = identity
         series = self.series.get((kind, component, source))
         return series.versions_of(time_s) if series else self.store.versions_of(identity)
 
-    def withdrawals(self) -> Iterator[tuple[Identity, Versions]]:
+    def withdrawals(self) -> Iterator[tuple[Identity, EventVersions]]:
         for identity, record in self.store.by_identity.items():
             if record.versions and record.withdrawn:
                 yield identity, record.versions
@@ -173,7 +173,7 @@ class History:
                 if versions.effective is None:
                     yield (kind, time_s, component, source), versions
 
-    def fold(self, event: Event) -> Fold:
+    def fold(self, event: Event) -> FoldResult:
         """Adds an event. Raises `Refused`, and changes nothing, if it would exceed a limit of the asset."""
         if event.kind in REMOVAL_KINDS:
             return self._remove(event)
@@ -184,11 +184,11 @@ class History:
             return self._fold(event)
         provenance, held = provenance or Provenance(), self.versions_of(event.identity)
         if held and event.import_id and provenance.has(event, held):
-            return Fold.NOTHING
+            return FoldResult.NOTHING
         fold = self._fold(event)
-        if (held or (event.import_id and fold is not Fold.NOTHING)) and provenance.note(event, held):
+        if (held or (event.import_id and fold is not FoldResult.NOTHING)) and provenance.note(event, held):
             self.provenance = provenance
-            return Fold.NOTED if fold is Fold.NOTHING else fold
+            return FoldResult.NOTED if fold is FoldResult.NOTHING else fold
         return fold
 
     def trim_provenance(self) -> None:
@@ -207,19 +207,19 @@ class History:
                 aliases = stated and aliases + stated
         return sorted(set(aliases) - {self.asset})
 
-    def _remove(self, command: Event) -> Fold:
+    def _remove(self, command: Event) -> FoldResult:
         if command.kind == "undo":
             if not (self.provenance and self.provenance.holds(command.fields["undoes"])):
-                return Fold.NOTHING
+                return FoldResult.NOTHING
             self._put(self.provenance.undo(command.fields["undoes"]))
-            return Fold.CHANGED
+            return FoldResult.CHANGED
         through_s = seconds(command.fields["through"]) if "through" in command.fields else math.inf
         deleted = [identity for identity in self.identities() if identity[1] <= through_s]
         self._put(dict.fromkeys(deleted))
-        return Fold.CHANGED if deleted else Fold.NOTHING
+        return FoldResult.CHANGED if deleted else FoldResult.NOTHING
 
-    def _put(self, replacements: Mapping[Identity, Versions | None]) -> None:
-        by_series: dict[SeriesKey, dict[float, Versions | None]] = {}
+    def _put(self, replacements: Mapping[Identity, EventVersions | None]) -> None:
+        by_series: dict[SeriesKey, dict[float, EventVersions | None]] = {}
         for identity, versions in replacements.items():
             kind, time_s, component, source = identity
             if held := self.versions_of(identity):
@@ -238,7 +238,7 @@ class History:
         self._registration = None
         self.trim_provenance()
 
-    def _fold(self, event: Event) -> Fold:
+    def _fold(self, event: Event) -> FoldResult:
         if event.kind in SERIES_KINDS:
             key = event.kind, event.component, event.source
             series = self.series.get(key)
@@ -250,24 +250,24 @@ class History:
             fold = series.fold(event.time_s, event.fields, event.revision, event.overwrite)
         else:
             fold = self._fold_record(event)
-        if fold is not Fold.NOTHING:
+        if fold is not FoldResult.NOTHING:
             self.events += 1
         return fold
 
-    def _fold_record(self, event: Event) -> Fold:
+    def _fold_record(self, event: Event) -> FoldResult:
         size = _size_of(event.fields)
         if event.identity not in self.store.by_identity:
             if event.kind not in ALERT_COMMAND_KINDS:
                 self._check_records(event, size)
             self._check_components(event.component)
         if not self.store.fold(event):
-            return Fold.NOTHING
+            return FoldResult.NOTHING
         self.record_bytes += size
         if event.kind == "asset":
             self._registration = None
         elif event.kind in ALERT_COMMAND_KINDS:
             self._forget_old_commands(event.identity)
-        return Fold.CHANGED
+        return FoldResult.CHANGED
 
     def _forget_old_commands(self, just_added: Identity) -> None:
         if len(commands := self.store.commands) > limits.MAX_ALERT_COMMANDS:

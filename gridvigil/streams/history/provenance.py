@@ -8,7 +8,7 @@ import msgspec
 
 from gridvigil.streams.events.event import Event, FieldValues, Identity
 from gridvigil.streams.events.limits import MAX_CORRECTIONS_OF_ONE_EVENT, MAX_IMPORTS_OF_ONE_EVENT
-from gridvigil.streams.history.corrections import Versions
+from gridvigil.streams.history.corrections import EventVersions
 
 # Kind, component and source.
 SeriesKey = tuple[str, str, str]
@@ -27,13 +27,13 @@ class Statement(msgspec.Struct, array_like=True, frozen=True):
 class _Versioned(msgspec.Struct, array_like=True):
     """An event whose statements differ. `base` is what was held before any import that can be undone."""
 
-    base: Versions | None
+    base: EventVersions | None
     statements: list[Statement]
 
-    def replayed(self, count: int | None = None) -> Versions | None:
+    def replayed(self, count: int | None = None) -> EventVersions | None:
         versions = self.base
         for each in self.statements[:count]:
-            start = versions or Versions.starting_from(None)
+            start = versions or EventVersions.starting_from(None)
             if len(start.taken) < MAX_CORRECTIONS_OF_ONE_EVENT:
                 versions = start.corrected(each.fields, each.revision, each.overwrite) or versions
         return versions
@@ -76,21 +76,21 @@ class Provenance:
         ]
         return StoredProvenance(plain, list(self._versioned.items()))
 
-    def statements(self, identity: Identity, held: Versions) -> list[Statement]:
+    def statements(self, identity: Identity, held: EventVersions) -> list[Statement]:
         """The statements that would recreate the event in another asset."""
         versioned = self._versioned_form(identity, held)
         if (base := versioned.base) is None:
             return versioned.statements
         return [Statement("", base.fields, max(base.revisions.values(), default=0)), *versioned.statements]
 
-    def has(self, event: Event, held: Versions) -> bool:
+    def has(self, event: Event, held: EventVersions) -> bool:
         """Whether the event's import has already sent exactly this version."""
         return any(
             (each.import_id, each.fields, each.revision) == (event.import_id, event.fields, event.revision)
             for each in self._versioned_form(event.identity, held).statements
         )
 
-    def note(self, event: Event, held: Versions | None) -> bool:
+    def note(self, event: Event, held: EventVersions | None) -> bool:
         """Records the event, given what was `held` before it. False if no undo could depend on it."""
         identity, import_id = event.identity, event.import_id
         imports = self._plain_imports(identity) if held else ()
@@ -119,9 +119,9 @@ class Provenance:
     def holds(self, import_id: str) -> bool:
         return any(self._plain_of(import_id)) or any(self._versioned_of(import_id))
 
-    def undo(self, import_id: str) -> dict[Identity, Versions | None]:
+    def undo(self, import_id: str) -> dict[Identity, EventVersions | None]:
         """Forgets an import. Returns its events as they are without it: None where it was the only source."""
-        outcome: dict[Identity, Versions | None] = {}
+        outcome: dict[Identity, EventVersions | None] = {}
         for (kind, component, source), imports in list(self._plain_of(import_id)):
             groups = self._plain[kind, component, source]
             times_s = groups.pop(imports)
@@ -156,7 +156,7 @@ class Provenance:
             if any(each.import_id == import_id for each in versioned.statements):
                 yield identity
 
-    def _versioned_form(self, identity: Identity, held: Versions | None) -> _Versioned:
+    def _versioned_form(self, identity: Identity, held: EventVersions | None) -> _Versioned:
         if identity in self._versioned:
             return self._versioned[identity]
         if held and (imports := self._plain_imports(identity)):

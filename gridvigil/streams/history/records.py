@@ -7,11 +7,11 @@ import msgspec
 
 from gridvigil.models.evidence import Reading
 from gridvigil.streams.events.event import Event, FieldValues, Identity
+from gridvigil.streams.events.fields.quantities import FieldGroup
 from gridvigil.streams.events.kinds import ALERT_COMMAND_KINDS
-from gridvigil.streams.events.quantities import Fields
-from gridvigil.streams.history.corrections import Versions
+from gridvigil.streams.history.corrections import EventVersions
 
-F = TypeVar("F", bound=Fields)
+F = TypeVar("F", bound=FieldGroup)
 
 
 class EventRecord(msgspec.Struct, array_like=True, frozen=True):
@@ -23,7 +23,7 @@ class EventRecord(msgspec.Struct, array_like=True, frozen=True):
     source: str
     # A time is still ISO text here, and becomes seconds in `read`.
     fields: FieldValues
-    versions: Versions | None = None
+    versions: EventVersions | None = None
 
     @property
     def withdrawn(self) -> bool:
@@ -58,7 +58,7 @@ class RecordStore:
         """Adds an event. Returns False for a repeat."""
         identity = event.identity
         if identity in self.by_identity or event.revision or "withdrawn" in event.fields:
-            versions = self.versions_of(identity) or Versions.starting_from(None)
+            versions = self.versions_of(identity) or EventVersions.starting_from(None)
             if (corrected := versions.corrected(event.fields, event.revision, event.overwrite)) is None:
                 return False
             self.put(identity, corrected)
@@ -66,12 +66,12 @@ class RecordStore:
             self._add(EventRecord(*identity, event.fields))
         return True
 
-    def versions_of(self, identity: Identity) -> Versions | None:
+    def versions_of(self, identity: Identity) -> EventVersions | None:
         if (record := self.by_identity.get(identity)) is None:
             return None
-        return record.versions or Versions.starting_from(record.fields)
+        return record.versions or EventVersions.starting_from(record.fields)
 
-    def put(self, identity: Identity, versions: Versions | None) -> None:
+    def put(self, identity: Identity, versions: EventVersions | None) -> None:
         """Replaces all that is held of one event. None forgets it."""
         if (before := self.by_identity.pop(identity, None)) and not before.withdrawn:
             self.by_kind[before.kind].remove(before)

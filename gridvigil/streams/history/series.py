@@ -17,7 +17,7 @@ from gridvigil.models.signals.feed import MOST_RECENT_READINGS
 from gridvigil.streams.codec import compress, decompress
 from gridvigil.streams.events.event import FieldValues
 from gridvigil.streams.events.kinds import boolean_fields, choice_fields, field_names
-from gridvigil.streams.history.corrections import Versions
+from gridvigil.streams.history.corrections import EventVersions
 from gridvigil.streams.history.thinning import thinning_of
 
 # A top-up is work done, not a measurement, so it is never thinned away and needs no confirming.
@@ -40,7 +40,7 @@ def _interned(fields: tuple[str, ...]) -> tuple[str, ...]:
     return tuple(map(intern, fields))
 
 
-class Fold(Enum):
+class FoldResult(Enum):
     """What adding an event did to a history."""
 
     NOTHING = "a repeat, or too old to keep"
@@ -77,7 +77,7 @@ class Series:
         self.fields: tuple[str, ...] = ()
         self.times_s = array("d")
         self.values = array("d")
-        self.versions: dict[float, Versions] = {}
+        self.versions: dict[float, EventVersions] = {}
         self.reshapes = 0
         self.packed = b""
         self._thinning = thinning_of(kind, source)
@@ -130,7 +130,7 @@ class Series:
         }
         return row | {name: words[int(row[name])] for name, words in self._choices.items() if name in row}
 
-    def fold(self, time_s: float, fields: FieldValues, revision: int, overwrite: bool = False) -> Fold:
+    def fold(self, time_s: float, fields: FieldValues, revision: int, overwrite: bool = False) -> FoldResult:
         times_s = self.times_s
         plain = not revision and tuple(fields) == self.fields and time_s not in self.versions
         if not (plain and times_s and time_s > times_s[-1]):
@@ -139,15 +139,15 @@ class Series:
         self.values.extend((self._as_numbers(fields) if self._choices else fields).values())
         if self._thinning and (time_s >= self._day_end_s or len(times_s) > self._thinning.full_readings):
             self._thin_if_window_moved()
-        return Fold.APPENDED
+        return FoldResult.APPENDED
 
-    def versions_of(self, time_s: float) -> Versions | None:
+    def versions_of(self, time_s: float) -> EventVersions | None:
         if time_s in self.versions:
             return self.versions[time_s]
         index, present = self._find(time_s)
-        return Versions.starting_from(self.row(index)) if present else None
+        return EventVersions.starting_from(self.row(index)) if present else None
 
-    def put(self, replacements: Mapping[float, Versions | None]) -> None:
+    def put(self, replacements: Mapping[float, EventVersions | None]) -> None:
         """Replaces all that is held of the events at some times. None forgets one."""
         self._unpack()
         times_s = np.array(self.times_s)
@@ -168,13 +168,15 @@ class Series:
         index = bisect_left(self.times_s, time_s)
         return index, index < len(self.times_s) and self.times_s[index] == time_s
 
-    def _fold_anywhere(self, time_s: float, fields: FieldValues, revision: int, overwrite: bool) -> Fold:
+    def _fold_anywhere(
+        self, time_s: float, fields: FieldValues, revision: int, overwrite: bool
+    ) -> FoldResult:
         index, present = self._find(time_s)
         effective: FieldValues | None = fields
         if present or revision or time_s in self.versions or "withdrawn" in fields:
-            before = self.versions_of(time_s) or Versions.starting_from(None)
+            before = self.versions_of(time_s) or EventVersions.starting_from(None)
             if (versions := before.corrected(fields, revision, overwrite)) is None:
-                return Fold.NOTHING
+                return FoldResult.NOTHING
             self.versions[time_s], effective = versions, versions.effective
         self._unpack()
         width = len(self.fields)
@@ -184,14 +186,14 @@ class Series:
             self._insert(index, time_s, effective)
         if effective and not present and index == len(self.times_s) - 1 and width == len(self.fields):
             self._thin_if_window_moved()
-            return Fold.APPENDED
+            return FoldResult.APPENDED
         self.reshapes += 1
         if time_s < self._full_from_s and self.times_s:
             self._thin()
             if effective and not present and time_s not in self.times_s:
-                return Fold.NOTHING
+                return FoldResult.NOTHING
         self._thin_if_window_moved()
-        return Fold.CHANGED
+        return FoldResult.CHANGED
 
     def _insert(self, index: int, time_s: float, fields: FieldValues) -> None:
         if fields.keys() - self.fields:

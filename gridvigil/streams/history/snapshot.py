@@ -6,7 +6,7 @@ import msgspec
 
 from gridvigil.streams.codec import compress, decompress, to_msgpack
 from gridvigil.streams.events.event import Event
-from gridvigil.streams.history.corrections import Versions
+from gridvigil.streams.history.corrections import EventVersions
 from gridvigil.streams.history.history import History
 from gridvigil.streams.history.provenance import Provenance, StoredProvenance
 from gridvigil.streams.history.records import EventRecord
@@ -21,7 +21,7 @@ class _StoredSeries(msgspec.Struct):
     # Little-endian doubles.
     times_s: bytes
     values: bytes
-    versions: list[tuple[float, Versions]]
+    versions: list[tuple[float, EventVersions]]
     # The rows before those in `values`, compressed.
     packed: bytes = b""
 

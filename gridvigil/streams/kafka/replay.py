@@ -13,7 +13,7 @@ from gridvigil.streams.kafka.clients import open_client
 from gridvigil.streams.kafka.connection import KafkaSettings, KafkaUnavailable
 from gridvigil.streams.kafka.memory_cluster import API_VERSION, is_memory_cluster
 from gridvigil.streams.kafka.offsets.position import KafkaRecord
-from gridvigil.streams.kafka.topics import administering, is_hidden
+from gridvigil.streams.kafka.topics import admin_client, is_hidden
 
 _TIMEOUT_S = 20
 _COORDINATOR_STARTING = (
@@ -23,21 +23,21 @@ _COORDINATOR_STARTING = (
 )
 
 
-class Span(NamedTuple):
+class PartitionOffsets(NamedTuple):
     first: int
     end: int
     # The consumer group's committed offset, if it has one.
     committed: int | None
 
 
-class Replay:
+class TopicReplay:
     def __init__(self, settings: KafkaSettings, consumer: KafkaConsumer) -> None:
         self._settings, self._consumer = settings, consumer
         self._topic = settings.events_topic
         self._timeout_s = settings.timeout_s(_TIMEOUT_S)
         self._fetched: dict[int, deque[Any]] = {}
 
-    def spans(self) -> dict[int, Span]:
+    def spans(self) -> dict[int, PartitionOffsets]:
         settings = self._settings
         if not (partitions := self._partitions(settings.events_topic)):
             raise KafkaUnavailable(f"Kafka at {settings.hosts} has no topic {settings.events_topic}.")
@@ -45,7 +45,9 @@ class Replay:
         firsts, ends = self._consumer.beginning_offsets(partitions), self._consumer.end_offsets(partitions)
         # An offset past the end was committed before the topic was truncated.
         committed = {key: at for key, at in committed.items() if at <= ends.get(key, -1)}
-        return {key.partition: Span(firsts[key], ends[key], committed.get(key)) for key in partitions}
+        return {
+            key.partition: PartitionOffsets(firsts[key], ends[key], committed.get(key)) for key in partitions
+        }
 
     def newest(self, topic: str, most: int | None = None) -> Iterator[KafkaRecord]:
         """The last `most` records of each partition, or all. A topic that does not exist has none."""
@@ -68,7 +70,7 @@ class Replay:
 
     def _group_offsets(self) -> dict[TopicPartition, int]:
         group, deadline_s = self._settings.group_id, time.monotonic() + self._timeout_s
-        with administering(self._settings, _TIMEOUT_S) as admin:
+        with admin_client(self._settings, _TIMEOUT_S) as admin:
             while True:
                 try:
                     offsets = admin.list_group_offsets(group)[group]
@@ -107,7 +109,7 @@ class Replay:
 
 
 @contextmanager
-def replaying(settings: KafkaSettings) -> Iterator[Replay]:
+def open_replay(settings: KafkaSettings) -> Iterator[TopicReplay]:
     """Raises `KafkaUnavailable`, then or while reading."""
     try:
         consumer = open_client(
@@ -119,7 +121,7 @@ def replaying(settings: KafkaSettings) -> Iterator[Replay]:
             **settings.fetch_options(),
         )
         try:
-            yield Replay(settings, consumer)
+            yield TopicReplay(settings, consumer)
         finally:
             consumer.close(timeout_ms=1000)
     except (errors.KafkaError, OSError) as error:

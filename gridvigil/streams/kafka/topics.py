@@ -47,7 +47,7 @@ def ensure_topics(settings: KafkaSettings, timeout_s: float = 10, only: str | No
         return []
     configs = wanted_configs(settings)
     topics = [only] if only else list(configs)
-    with administering(settings, timeout_s) as admin:
+    with admin_client(settings, timeout_s) as admin:
         existing = _replicas_of_existing(admin, topics)
         return [
             topic
@@ -61,7 +61,7 @@ def check_topics(settings: KafkaSettings, timeout_s: float = 5) -> list[TopicWar
     if is_memory_cluster(settings):
         return []
     topics = list(wanted_configs(settings))
-    with administering(settings, timeout_s) as admin:
+    with admin_client(settings, timeout_s) as admin:
         brokers, existing = len(admin.describe_cluster()["brokers"]), _replicas_of_existing(admin, topics)
         configs = _configs(admin, list(existing))
     states = {topic: TopicState(replicas, configs[topic]) for topic, replicas in existing.items()}
@@ -74,7 +74,7 @@ def is_hidden(settings: KafkaSettings, topic: str) -> bool:
     """Whether this account has no right even to know if the topic exists."""
     if is_memory_cluster(settings):
         return False
-    with administering(settings, 10) as admin:
+    with admin_client(settings, 10) as admin:
         (found,) = admin.describe_topics([topic])
     return bool(found["error_code"] == errors.TopicAuthorizationFailedError.errno)
 
@@ -82,7 +82,7 @@ def is_hidden(settings: KafkaSettings, topic: str) -> bool:
 def describe_events_topic(settings: KafkaSettings, timeout_s: float = 5) -> EventsTopic:
     if is_memory_cluster(settings):
         return EventsTopic()
-    with administering(settings, timeout_s) as admin:
+    with admin_client(settings, timeout_s) as admin:
         (topic,) = admin.describe_topics([settings.events_topic])
         if not topic["partitions"]:
             return EventsTopic()
@@ -92,7 +92,7 @@ def describe_events_topic(settings: KafkaSettings, timeout_s: float = 5) -> Even
 
 
 @contextmanager
-def administering(settings: KafkaSettings, timeout_s: float) -> Iterator[KafkaAdminClient]:
+def admin_client(settings: KafkaSettings, timeout_s: float) -> Iterator[KafkaAdminClient]:
     timeout_ms = int(settings.timeout_s(timeout_s) * 1000)
     options = {"bootstrap_timeout_ms": timeout_ms, "request_timeout_ms": timeout_ms}
     try:

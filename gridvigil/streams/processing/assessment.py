@@ -18,7 +18,7 @@ from gridvigil.streams.assets.assessment import (
     explanation_step,
 )
 from gridvigil.streams.assets.evaluation import Evaluation
-from gridvigil.streams.events.quantities import iso
+from gridvigil.streams.events.fields.quantities import iso
 from gridvigil.streams.history.history import History
 from gridvigil.streams.processing.asset import Asset
 from gridvigil.streams.processing.state import Summary
@@ -31,9 +31,6 @@ class SiteAssessment(SiteTotals, frozen=True, kw_only=True):
     """A site's totals, with the assessment of each of its substations."""
 
     substations: dict[str, Assessment]
-
-    def __getitem__(self, name: str) -> object:
-        return getattr(self, name)
 
 
 class AssetRow(Struct, frozen=True):

@@ -10,12 +10,12 @@ from gridvigil.streams.alerts.active import RuleCheck
 from gridvigil.streams.alerts.finding import Finding
 from gridvigil.streams.alerts.lifecycle import AlertLifecycle
 from gridvigil.streams.assets.clocks import clock_findings, worse_of
-from gridvigil.streams.assets.evaluation import Context, Evaluation
+from gridvigil.streams.assets.evaluation import Evaluation, EvaluationContext
 from gridvigil.streams.assets.feeds import feed_findings
 from gridvigil.streams.events.event import Event
 from gridvigil.streams.events.kinds import ALERT_COMMAND_KINDS, PLAN_KINDS
 from gridvigil.streams.history.history import History
-from gridvigil.streams.history.series import Fold
+from gridvigil.streams.history.series import FoldResult
 from gridvigil.streams.processing.changes import Changes
 from gridvigil.streams.processing.commands import apply_command, apply_early_commands
 from gridvigil.streams.processing.figures import evaluate, summary_of
@@ -103,10 +103,10 @@ class Asset:
         if not is_ahead and (time_s > state.review_at_s or time_s > state.feed_review_at_s):
             self._pass_deadlines(min(time_s, now_s), now_s)
         fold, must_evaluate = self._views.fold(event, is_ahead)
-        if fold is Fold.NOTHING:
+        if fold is FoldResult.NOTHING:
             return
         self._changes.events.append(event)
-        if fold is Fold.NOTED:
+        if fold is FoldResult.NOTED:
             self._changes.repeats += 1
         # A deadline that falls on this very reading is met by it, as it would be with no prefilter.
         elif must_evaluate or time_s == state.review_at_s or (state.alerts.active and state.alerts.feed_down):
@@ -116,7 +116,7 @@ class Asset:
 
     def register_first(self, registration: Event) -> None:
         """Takes a registration that is newer than the readings to come, without evaluating the rules."""
-        if self.history.fold(registration) is not Fold.NOTHING:
+        if self.history.fold(registration) is not FoldResult.NOTHING:
             self._changes.events.append(registration)
 
     def update_figures(self, now_s: float) -> None:
@@ -174,7 +174,7 @@ class Asset:
                 self._changes.assessment_changed |= self._views.update_ahead(now_s, find_new=False)
             elif due_s < state.review_at_s and not state.alerts.feed_down:
                 # Usually readings have come since this deadline was set, and it only has to move on.
-                findings, next_s = feed_findings(self.history, Context(self.profile, due_s))
+                findings, next_s = feed_findings(self.history, EvaluationContext(self.profile, due_s))
                 if not findings:
                     state.feed_review_at_s = _if_after(due_s, next_s)
                     continue
@@ -225,7 +225,9 @@ class Asset:
         evaluation = self.evaluate(at_s)
         findings, feed_review_at_s = list(evaluation.findings), None
         if not check.retired:
-            feeds, feed_review_at_s = feed_findings(self.counted, Context(self.profile, at_s), state.ahead)
+            feeds, feed_review_at_s = feed_findings(
+                self.counted, EvaluationContext(self.profile, at_s), state.ahead
+            )
             findings = (self._with_events_ahead(findings, at_s) if state.ahead else findings) + feeds
         if ids := state.alerts.observe(findings, check, alerting):
             apply_early_commands(ids, self.history, state, alerting, self._views.latest_timely_s(check.now_s))
@@ -269,7 +271,7 @@ class Asset:
         )
 
     def _evaluate(self, history: History, as_of_s: float, profile: Profile | None = None) -> Evaluation:
-        return evaluate(history, Context(profile or self.profile, as_of_s, self.state.peers))
+        return evaluate(history, EvaluationContext(profile or self.profile, as_of_s, self.state.peers))
 
     def _upgrade(self) -> None:
         self._needs_upgrade, self._changes.state_changed = False, True

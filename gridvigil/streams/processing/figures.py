@@ -5,13 +5,13 @@ from dataclasses import replace
 from gridvigil.calibration.profile import Profile
 from gridvigil.streams.alerts.finding import RANK
 from gridvigil.streams.alerts.lifecycle import AlertLifecycle
-from gridvigil.streams.assets.evaluation import Context, Evaluation, Figures
+from gridvigil.streams.assets.evaluation import Evaluation, EvaluationContext, Figures
 from gridvigil.streams.assets.registry import class_of
 from gridvigil.streams.history.history import History
 from gridvigil.streams.processing.state import Summary
 
 
-def evaluate(history: History, context: Context) -> Evaluation:
+def evaluate(history: History, context: EvaluationContext) -> Evaluation:
     if history.registration.get("retired"):
         return Evaluation(Figures())
     if (asset_class := class_of(history)) is None:

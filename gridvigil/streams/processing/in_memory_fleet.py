@@ -8,8 +8,8 @@ from itertools import groupby, islice
 from gridvigil.calibration.profile import Profile
 from gridvigil.streams.alerts.alert import Alert
 from gridvigil.streams.codec import compress, decompress, to_msgpack
-from gridvigil.streams.events.event import Event, Place, Rejection
-from gridvigil.streams.events.quantities import seconds
+from gridvigil.streams.events.event import Event, EventPlace, Rejection
+from gridvigil.streams.events.fields.quantities import seconds
 from gridvigil.streams.history.snapshot import history_from, snapshot_of
 from gridvigil.streams.processing.assessment import SiteAssessment, rank_of, site_of
 from gridvigil.streams.processing.asset import Asset
@@ -36,7 +36,7 @@ class InMemoryFleet:
         self._totals: defaultdict[Group, Counter[str]] = defaultdict(Counter)
         self._watchers: defaultdict[str | None, list[str]] = defaultdict(list)
 
-    def run(self, events: Iterable[tuple[Event, Place]]) -> None:
+    def run(self, events: Iterable[tuple[Event, EventPlace]]) -> None:
         """`events` come asset by asset, each asset's first registration first and the rest in time order."""
         peers: defaultdict[str | None, Peers] = defaultdict(dict)
         for name, placed in groupby(events, key=lambda item: item[0].asset):
@@ -94,7 +94,7 @@ class InMemoryFleet:
     def counters(self, group: Group) -> Counters:
         return self._totals.get(group, {})
 
-    def _process(self, name: str, placed: Iterator[tuple[Event, Place]]) -> Asset:
+    def _process(self, name: str, placed: Iterator[tuple[Event, EventPlace]]) -> Asset:
         asset = Asset.new(name, self.profile)
         batch = list(islice(placed, _BATCH))
         if len(batch) > 1 and batch[0][0].kind == "asset" and batch[0][0].time_s > batch[1][0].time_s:

@@ -37,6 +37,6 @@ def add_prefilter(
     if ended_s(history, series) is not None:
         return None  # The reading that revives a feed must set its deadline again.
     asset_class = class_of(history)
-    condition = asset_class.tracker(history, key[0], key[1], profile) if asset_class else None
+    condition = asset_class.prefilter(history, key[0], key[1], profile) if asset_class else None
     prefilters[key] = FeedPrefilter(condition, FeedHealthPrefilter(series, profile)) if condition else None
     return prefilters[key]

@@ -3,9 +3,9 @@
 from typing import Any
 
 from gridvigil.streams.events.event import Event
+from gridvigil.streams.events.fields.quantities import iso
 from gridvigil.streams.events.kinds import REMOVAL_KINDS
-from gridvigil.streams.events.quantities import iso
-from gridvigil.streams.history.corrections import Versions
+from gridvigil.streams.history.corrections import EventVersions
 from gridvigil.streams.history.history import History
 
 
@@ -60,5 +60,5 @@ def warning_for_withdrawal(event: Event, history: History) -> str | None:
     return unmatched_withdrawal(event.asset, event.kind, event.component, iso(event.time_s))
 
 
-def _is_matched(versions: Versions) -> bool:
+def _is_matched(versions: EventVersions) -> bool:
     return bool(versions.values) or len(versions.taken) > 1

@@ -13,7 +13,7 @@ from gridvigil.streams.alerts.finding import Severity
 from gridvigil.streams.alerts.lifecycle import AlertLifecycle
 from gridvigil.streams.assets.evaluation import Figures
 from gridvigil.streams.codec import compress, decompress, to_msgpack
-from gridvigil.streams.history.ahead import DatedAhead
+from gridvigil.streams.history.dated_ahead import DatedAhead
 
 ALERT_HISTORY_LENGTH = 200
 

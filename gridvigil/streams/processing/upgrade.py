@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 
 from gridvigil.streams.alerts.finding import Finding
 from gridvigil.streams.alerts.lifecycle import AlertLifecycle, finding_key
-from gridvigil.streams.events.quantities import seconds
+from gridvigil.streams.events.fields.quantities import seconds
 from gridvigil.streams.history.history import History
 
 
@@ -33,4 +33,4 @@ def upgrade_alerts(
         for finding in findings_in(known, known_s):
             if finding_key(finding) == key:
                 active.count_as_reported(finding)
-        active.attended()
+        active.ensure_attention()

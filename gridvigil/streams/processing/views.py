@@ -4,9 +4,9 @@ from collections.abc import Iterable
 
 from gridvigil.calibration.profile import Profile
 from gridvigil.streams.events.event import Event
-from gridvigil.streams.history.ahead import DatedAhead, still_ahead
+from gridvigil.streams.history.dated_ahead import DatedAhead, still_ahead
 from gridvigil.streams.history.history import History, SeriesKey
-from gridvigil.streams.history.series import Fold
+from gridvigil.streams.history.series import FoldResult
 from gridvigil.streams.processing.prefilter import Prefilters, add_prefilter
 from gridvigil.streams.processing.state import AssetState
 
@@ -37,7 +37,7 @@ class HistoryViews:
         """An event dated after this is ahead."""
         return now_s + self._profile.feeds.clock.tolerance_s
 
-    def fold(self, event: Event, is_ahead: bool) -> tuple[Fold, bool]:
+    def fold(self, event: Event, is_ahead: bool) -> tuple[FoldResult, bool]:
         """Adds the event to the history. Also says whether the rules must be evaluated."""
         key = event.kind, event.component, event.source
         if is_ahead or self._state.ahead:
@@ -45,9 +45,9 @@ class HistoryViews:
         prefilters = self._prefilters
         prefilter = prefilters.get(key) or add_prefilter(prefilters, self._history, key, self._profile)
         fold = self._history.fold(event)
-        if prefilter and fold is Fold.APPENDED:
+        if prefilter and fold is FoldResult.APPENDED:
             return fold, prefilter.moved()
-        if changed := fold is Fold.APPENDED or fold is Fold.CHANGED:
+        if changed := fold is FoldResult.APPENDED or fold is FoldResult.CHANGED:
             prefilters.clear()
         return fold, changed
 
@@ -67,7 +67,7 @@ class HistoryViews:
             self._reset()
         return changed
 
-    def _fold_into_both(self, event: Event, key: SeriesKey, is_ahead: bool) -> tuple[Fold, bool]:
+    def _fold_into_both(self, event: Event, key: SeriesKey, is_ahead: bool) -> tuple[FoldResult, bool]:
         """Keeps the views and prefilters where it can, or one wrong clock would make every reading slow."""
         ahead = next((each for each in self._state.ahead if each.key == key), None)
         if is_ahead:
@@ -80,17 +80,17 @@ class HistoryViews:
         if views_stand:
             prefilter = prefilters.get(key) or add_prefilter(prefilters, view, key, self._profile)
         fold = fold_in_view = self._history.fold(event)
-        if fold is Fold.NOTHING or fold is Fold.NOTED:
+        if fold is FoldResult.NOTHING or fold is FoldResult.NOTED:
             return fold, False
         if prefilter and not is_ahead:
             self._ahead_prefilters.pop(key, None)
             view.events += 1
             # The view shares its series with the history, except for those of the feeds that are ahead.
             if ahead and event.time_s in self._history.series[key].versions:
-                fold_in_view = Fold.CHANGED
+                fold_in_view = FoldResult.CHANGED
             elif ahead:
                 fold_in_view = view.series[key].fold(event.time_s, event.fields, 0)
-        if prefilter and fold_in_view is Fold.APPENDED:
+        if prefilter and fold_in_view is FoldResult.APPENDED:
             return fold, prefilter.moved()
         self._reset()
         return fold, True

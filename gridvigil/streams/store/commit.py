@@ -14,19 +14,19 @@ from gridvigil.streams.alerts.alert import Alert
 from gridvigil.streams.alerts.notifications import by_notification
 from gridvigil.streams.codec import to_json, to_msgpack
 from gridvigil.streams.events.event import Event, Rejection
+from gridvigil.streams.events.fields.quantities import seconds
 from gridvigil.streams.events.imports import ImportEntry
-from gridvigil.streams.events.quantities import seconds
 from gridvigil.streams.history.snapshot import log_of, snapshot_of
-from gridvigil.streams.kafka.offsets.position import Position, text_of
+from gridvigil.streams.kafka.offsets.position import LogPosition, format_positions
 from gridvigil.streams.processing.assessment import rank_of
 from gridvigil.streams.processing.asset import Asset
 from gridvigil.streams.processing.changes import Changes
 from gridvigil.streams.processing.modes import Mode, mode_of
 from gridvigil.streams.processing.state import AssetState
 from gridvigil.streams.processing.totals import Group, groups_of, shares_of
-from gridvigil.streams.store import keys
 from gridvigil.streams.store.firing import alert_rank
 from gridvigil.streams.store.loading import StoredAsset
+from gridvigil.streams.store.server import keys
 from gridvigil.streams.store.server.connection import Redis, StoreUnavailable, check_format, redis_errors
 
 KAFKA = "kafka"
@@ -69,12 +69,12 @@ class Commit:
         self._offsets += partition, "" if expected is None else expected
         self._commands.append(("HSET", keys.OFFSETS, partition, offset))
 
-    def keep_fingerprints(self, partition: int, taken: Sequence[Position]) -> None:
-        self._commands.append(("HSET", keys.FINGERPRINTS, partition, text_of(taken)))
+    def keep_fingerprints(self, partition: int, taken: Sequence[LogPosition]) -> None:
+        self._commands.append(("HSET", keys.FINGERPRINTS, partition, format_positions(taken)))
 
-    def keep_quiet_until(self, partition: int, quiet: Position) -> None:
+    def keep_quiet_until(self, partition: int, quiet: LogPosition) -> None:
         self._commands.append(("HSET", keys.QUIET_UNTIL, partition, quiet.offset))
-        self._commands.append(("HSET", keys.QUIET_FINGERPRINTS, partition, text_of([quiet])))
+        self._commands.append(("HSET", keys.QUIET_FINGERPRINTS, partition, format_positions([quiet])))
 
     def count(self, counts: Mapping[str, int]) -> None:
         self._commands += [("HINCRBY", keys.META, name, count) for name, count in counts.items() if count]

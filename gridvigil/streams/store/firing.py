@@ -6,8 +6,8 @@ from typing import Literal, get_args
 
 from gridvigil.streams.alerts.alert import Alert
 from gridvigil.streams.alerts.finding import RANK, Severity
-from gridvigil.streams.events.quantities import seconds
-from gridvigil.streams.store import keys
+from gridvigil.streams.events.fields.quantities import seconds
+from gridvigil.streams.store.server import keys
 from gridvigil.streams.store.server.connection import Redis, redis_errors
 
 Attention = Literal["unacknowledged", "acknowledged", "shelved"]

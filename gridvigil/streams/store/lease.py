@@ -5,7 +5,7 @@ import threading
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 
-from gridvigil.streams.store import keys
+from gridvigil.streams.store.server import keys
 from gridvigil.streams.store.server.connection import Redis, StoreUnavailable, redis_errors
 
 # A full Redis refuses redis-py's own lock, and delivering the outbox is what makes room.

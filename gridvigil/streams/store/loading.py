@@ -10,7 +10,7 @@ from gridvigil.calibration.profile import Profile
 from gridvigil.streams.history.snapshot import history_from
 from gridvigil.streams.processing.asset import Asset
 from gridvigil.streams.processing.state import AssetState, Peers, state_from
-from gridvigil.streams.store import keys
+from gridvigil.streams.store.server import keys
 from gridvigil.streams.store.server.connection import Redis, StoreUnavailable, redis_errors
 
 _CHUNK = 500

@@ -2,7 +2,7 @@
 
 import msgspec
 
-from gridvigil.streams.store import keys
+from gridvigil.streams.store.server import keys
 from gridvigil.streams.store.server.connection import Redis, redis_errors
 
 MAX_MAPPINGS = 200

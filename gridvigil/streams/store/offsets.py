@@ -2,8 +2,8 @@
 
 from typing import NamedTuple
 
-from gridvigil.streams.kafka.offsets.position import Position, positions_from, text_of
-from gridvigil.streams.store import keys
+from gridvigil.streams.kafka.offsets.position import LogPosition, format_positions, parse_positions
+from gridvigil.streams.store.server import keys
 from gridvigil.streams.store.server.connection import Redis, StoreUnfit, redis_errors
 
 # In place of the offset at which a replay ends: use the consumer group's offset.
@@ -43,12 +43,12 @@ def quiet_offsets(client: Redis) -> dict[int, int]:
     return _by_partition(client, keys.QUIET_UNTIL)
 
 
-def stored_positions(client: Redis) -> dict[int, tuple[Position, ...]]:
+def stored_positions(client: Redis) -> dict[int, tuple[LogPosition, ...]]:
     """The stored offsets, each followed by the earlier positions that are kept with it."""
     return _with_fingerprints(client, keys.OFFSETS, keys.FINGERPRINTS)
 
 
-def quiet_positions(client: Redis) -> dict[int, Position]:
+def quiet_positions(client: Redis) -> dict[int, LogPosition]:
     found = _with_fingerprints(client, keys.QUIET_UNTIL, keys.QUIET_FINGERPRINTS)
     return {partition: positions[0] for partition, positions in found.items()}
 
@@ -56,7 +56,7 @@ def quiet_positions(client: Redis) -> dict[int, Position]:
 def keep_quiet_until(client: Redis, partition: int, offset: int, fingerprint: str = "") -> None:
     with redis_errors():
         # The fingerprint is written first. It names its offset, so a crash between the two does no harm.
-        client.hset(keys.QUIET_FINGERPRINTS, partition, text_of([Position(offset, fingerprint)]))
+        client.hset(keys.QUIET_FINGERPRINTS, partition, format_positions([LogPosition(offset, fingerprint)]))
         client.hset(keys.QUIET_UNTIL, partition, offset)
 
 
@@ -93,11 +93,11 @@ def _refuse_other(stored: bytes | None, name: str) -> None:
         )
 
 
-def _with_fingerprints(client: Redis, key: str, fingerprints_key: str) -> dict[int, tuple[Position, ...]]:
+def _with_fingerprints(client: Redis, key: str, fingerprints_key: str) -> dict[int, tuple[LogPosition, ...]]:
     with redis_errors():
         both = client.eval(_WITH_FINGERPRINTS, 2, key, fingerprints_key)
     offsets, texts = (dict(zip(flat[::2], flat[1::2], strict=True)) for flat in both)
-    return {int(p): positions_from(int(at), texts.get(p, b"").decode()) for p, at in offsets.items()}
+    return {int(p): parse_positions(int(at), texts.get(p, b"").decode()) for p, at in offsets.items()}
 
 
 def _by_partition(client: Redis, key: str) -> dict[int, int]:

@@ -4,7 +4,7 @@ import time
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
-from gridvigil.streams.store import keys
+from gridvigil.streams.store.server import keys
 from gridvigil.streams.store.server.connection import Redis, redis_errors
 
 # It may run when Redis is full, as draining the outbox is what makes room.

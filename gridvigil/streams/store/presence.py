@@ -8,7 +8,7 @@ import os
 from typing import NamedTuple
 
 from gridvigil.streams.kafka.group.membership import StoreIdentity
-from gridvigil.streams.store import keys
+from gridvigil.streams.store.server import keys
 from gridvigil.streams.store.server.connection import Redis, redis_errors
 
 LAPSE_S = 10

@@ -14,9 +14,9 @@ from gridvigil.streams.processing.assessment import SiteAssessment, site_of
 from gridvigil.streams.processing.asset import Asset
 from gridvigil.streams.processing.state import Summary, summary_from
 from gridvigil.streams.processing.totals import NETWORK, Counters, Group
-from gridvigil.streams.store import keys
 from gridvigil.streams.store.firing import AlertFilter, Attention, alert_counts, alert_fields
 from gridvigil.streams.store.loading import load, read
+from gridvigil.streams.store.server import keys
 from gridvigil.streams.store.server.connection import Redis, redis_errors
 from gridvigil.system import clock
 

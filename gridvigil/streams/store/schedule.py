@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from gridvigil.streams.store import keys
+from gridvigil.streams.store.server import keys
 from gridvigil.streams.store.server.connection import Redis, redis_errors
 
 _ALL_DUE = """#!lua

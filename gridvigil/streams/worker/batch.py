@@ -3,14 +3,14 @@
 from collections import Counter
 from dataclasses import dataclass, field
 
-from gridvigil.streams.events.event import Event, Place, Refused, Rejection
+from gridvigil.streams.events.event import Event, EventPlace, Refused, Rejection
+from gridvigil.streams.events.fields.quantities import iso
 from gridvigil.streams.events.imports import ImportEntry, import_entry_in
 from gridvigil.streams.events.parse import Parser
-from gridvigil.streams.events.quantities import iso
-from gridvigil.streams.kafka.offsets.position import Position
+from gridvigil.streams.kafka.offsets.position import LogPosition
 from gridvigil.streams.processing.modes import Mode
 
-# Where a message came from, as the fields of `Place`. A plain tuple, as there is one for every event.
+# Where a message came from, as the fields of `EventPlace`. A plain tuple, as there is one for every event.
 Origin = tuple[str | None, int | None, str | None, int | None, int | None]
 # A longer original would not fit in the rejection's Kafka message. Its offset still finds all of it.
 _ORIGINAL_BYTES = 512 * 1024
@@ -23,7 +23,7 @@ class Batch:
     # By partition: the stored offset that the batch follows, and the one it leads to.
     offsets: dict[int, tuple[int | None, int]] = field(default_factory=dict)
     # By partition: the position that it leads to, and some earlier ones.
-    positions: dict[int, tuple[Position, ...]] = field(default_factory=dict)
+    positions: dict[int, tuple[LogPosition, ...]] = field(default_factory=dict)
     events: dict[str, list[Event]] = field(default_factory=dict)
     messages: dict[str, list[tuple[bytes, Origin]]] = field(default_factory=dict)
     rejections: list[Rejection] = field(default_factory=list)
@@ -50,7 +50,7 @@ class Batch:
             self.events[event.asset], self.messages[event.asset] = [event], [(raw, origin)]
 
     def shard_of(self, asset: str) -> int:
-        return Place(*self.messages[asset][0][1]).partition or 0
+        return EventPlace(*self.messages[asset][0][1]).partition or 0
 
     def rejection(self, asset: str, index: int, reason: str) -> Rejection:
         return self._rejection(*self.messages[asset][index], reason, asset)
@@ -59,6 +59,6 @@ class Batch:
         return Counter([event.kind for events in self.events.values() for event in events])
 
     def _rejection(self, raw: bytes | None, origin: Origin, reason: str, asset: str | None) -> Rejection:
-        rejection = Rejection.at(Place(*origin), reason, raw and raw[:_ORIGINAL_BYTES], asset)
+        rejection = Rejection.at(EventPlace(*origin), reason, raw and raw[:_ORIGINAL_BYTES], asset)
         rejection.arrived = iso(self.now_s // 1)
         return rejection

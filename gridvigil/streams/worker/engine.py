@@ -107,7 +107,6 @@ class Engine:
             return StoredAsset(Asset.new(name, self._profile, batch.shard_of(name), deleted.get(name)))
 
         def reload(name: str) -> Asset:
-            self.cache.drop(name)
             assets[name] = load(self._client, [name], self._profile).get(name) or new(name)
             return assets[name].asset
 

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from itertools import islice
 from typing import Protocol
 
-from gridvigil.streams.events.event import Place, Refused, Rejection
+from gridvigil.streams.events.event import EventPlace, Refused, Rejection
 from gridvigil.streams.events.limits import MAX_EVENT_BYTES
 from gridvigil.streams.events.parse import Parser
 from gridvigil.streams.kafka.producer import MessagesRefused, Producer
@@ -18,7 +18,7 @@ from gridvigil.system import clock
 
 _BATCH = 2000
 _CATCH_UP_S = 20
-Messages = Iterable[tuple[bytes, Place]]
+Messages = Iterable[tuple[bytes, EventPlace]]
 
 
 class Receipt:

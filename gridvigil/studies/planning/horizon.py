@@ -9,7 +9,7 @@ from gridvigil.models.money import Risk
 from gridvigil.models.network.outlook import RISKS, discount_factors, present_value, project, yearly
 from gridvigil.models.samples import Floats
 from gridvigil.streams.assets.evaluation import Figures
-from gridvigil.streams.events.quantities import iso
+from gridvigil.streams.events.fields.quantities import iso
 from gridvigil.streams.processing.fleet import Fleet
 
 

@@ -9,7 +9,7 @@ import numpy as np
 from msgspec import Struct
 from msgspec.structs import asdict, replace
 
-from gridvigil.models.network.trading import Choice, Problem, Undecided, choose
+from gridvigil.models.network.trading import SolverUndecided, TradingProblem, TradingSolution, choose
 from gridvigil.streams.processing.fleet import Fleet
 from gridvigil.studies.planning.baseline import AssetCoverage, baseline_of
 from gridvigil.studies.planning.candidates import Candidate, candidates_of
@@ -140,7 +140,7 @@ def _choose(
     objective: Objective | Literal["least_risk_in_target_year"],
     request: PlanRequest,
     to_remove: float | None,
-) -> Choice | None:
+) -> TradingSolution | None:
     columns = [
         (c.year, c.cost, c.discounted_cost, c.discounted_risk_removed, c.removed_in_target_year)
         for c in candidates
@@ -165,9 +165,9 @@ def _choose(
     uses = np.array([row for row, _ in limits]).reshape(len(limits), len(candidates))
     try:
         return choose(
-            Problem(asset, value, uses, np.array([most for _, most in limits])), request.solver_seconds
+            TradingProblem(asset, value, uses, np.array([most for _, most in limits])), request.solver_seconds
         )
-    except Undecided as error:
+    except SolverUndecided as error:
         raise QuestionError(f"{error}. Raise solver_seconds, or plan for fewer assets") from error
 
 

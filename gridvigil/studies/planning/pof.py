@@ -5,10 +5,10 @@ from typing import Literal
 
 from msgspec import UNSET, Struct, UnsetType, convert
 
-from gridvigil.calibration.pof import ModeFit, Population, as_tables, fit_k
+from gridvigil.calibration.pof import FamilyPopulation, ModeFit, as_tables, fit_k
 from gridvigil.models.nara.pof import relative_pof
 from gridvigil.streams.codec import as_json_values
-from gridvigil.streams.events.quantities import iso
+from gridvigil.streams.events.fields.quantities import iso
 from gridvigil.streams.processing.fleet import Fleet
 from gridvigil.studies.planning.requests import PofRequest
 from gridvigil.studies.request import QuestionError
@@ -65,7 +65,7 @@ class PofResult(Struct, frozen=True):
 def calibrate_pof(fleet: Fleet, request: PofRequest) -> PofResult:
     """Raises `QuestionError`."""
     profile = fleet.profile
-    populations: defaultdict[str, Population] = defaultdict(Population)
+    populations: defaultdict[str, FamilyPopulation] = defaultdict(FamilyPopulation)
     left_out: Counter[str] = Counter()
     for summary in fleet.summaries():
         outlook, eol = summary.figures.outlook, summary.figures.eol

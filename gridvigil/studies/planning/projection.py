@@ -7,11 +7,11 @@ import numpy as np
 from msgspec import Struct
 
 from gridvigil.models.ages import DAY_S
-from gridvigil.models.nara.component import Component
-from gridvigil.models.network.outlook import RISKS, Outlook, from_parts, parts_by_year, worked_on
-from gridvigil.models.network.parameters import Option
+from gridvigil.models.nara.method.component import Component
+from gridvigil.models.network.outlook import RISKS, AssetOutlook, from_parts, parts_after_work, parts_by_year
+from gridvigil.models.network.parameters import InterventionOption
 from gridvigil.models.samples import Floats
-from gridvigil.streams.assets.evaluation import Context
+from gridvigil.streams.assets.evaluation import EvaluationContext
 from gridvigil.streams.assets.nara.asset import ForecastInputs, forecast_inputs
 from gridvigil.streams.processing.asset import Asset
 from gridvigil.streams.processing.fleet import Fleet
@@ -38,7 +38,7 @@ class PricedWork(Struct, frozen=True, gc=False):
 class _WorkEffect(NamedTuple):
     """How the asset and its_work components would age if some work were done today."""
 
-    outlook: Outlook
+    outlook: AssetOutlook
     parts: Floats
     renewed: list[bool]
     reference_replacement_cost: float
@@ -51,7 +51,7 @@ class AssetProjection:
         assert asset.state.summary
         self.summary, self._history, self._horizon = asset.state.summary, asset.counted, horizon
         # Use the stored figures' own time. A later one would give work that changes nothing a small effect.
-        self._context = Context(horizon.profile, asset.state.as_of_s)
+        self._context = EvaluationContext(horizon.profile, asset.state.as_of_s)
         self._inputs = forecast_inputs(asset.counted, self._context)
         self._without_work = self._effect_from(self._inputs, []) if self._inputs else None
         self._effects: dict[tuple[str, str], _WorkEffect | None] = {}
@@ -109,7 +109,7 @@ class AssetProjection:
             else:
                 effect = self._required_effect(work)
                 before = effect.parts if parts is None else parts
-                parts = worked_on(before, effect.parts, effect.renewed, year)
+                parts = parts_after_work(before, effect.parts, effect.renewed, year)
                 eol[year:], figures[:, year:] = (a[..., year:] for a in from_parts(effect.outlook, parts))
         return eol, figures
 
@@ -127,7 +127,7 @@ class AssetProjection:
             risk_after=work.risk_after,
         )
 
-    def _options(self) -> Sequence[Option]:
+    def _options(self) -> Sequence[InterventionOption]:
         by_type = self._horizon.profile.planning.options.by_type
         return next((options for kind, options in by_type.items() if kind == self.summary.type), ())
 
@@ -156,7 +156,7 @@ class AssetProjection:
     def _renewed(self, after: ForecastInputs, action: str, component: str) -> list[bool]:
         if any(part.age_years == 0 for part in self._components()):
             # A component installed today has age 0 with or without the work. Tomorrow only a renewed one has.
-            tomorrow = Context(self._context.profile, self._context.as_of_s + DAY_S)
+            tomorrow = EvaluationContext(self._context.profile, self._context.as_of_s + DAY_S)
             after = forecast_inputs(self._history, tomorrow, action, component) or after
         return [part.age_years == 0 for part in after.components]
 

@@ -4,11 +4,11 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, model_validator
 
-from gridvigil.calibration.pof import Observed
-from gridvigil.models.nara.interventions import Action
-from gridvigil.models.network.parameters import Years
+from gridvigil.calibration.pof import ObservedFailures
+from gridvigil.models.nara.interventions import InterventionAction
+from gridvigil.models.network.parameters import HorizonYears
+from gridvigil.streams.events.fields.quantities import Cost, Name
 from gridvigil.streams.events.fields.registration import AssetType
-from gridvigil.streams.events.quantities import Cost, Name
 from gridvigil.studies.request import QuestionError, RequestModel
 
 Amount = Annotated[float, Field(ge=0, le=1e15)]
@@ -27,7 +27,7 @@ class Work(RequestModel):
     """An intervention that is planned, or that a plan may choose."""
 
     asset: Name
-    action: Literal[Action, "retirement"]
+    action: Literal[InterventionAction, "retirement"]
     component: Name | None = None
     # A calendar year. The default is this one.
     year: Year | None = None
@@ -42,13 +42,13 @@ class Work(RequestModel):
 
 
 class ForecastRequest(ScopedRequest):
-    years: Years | None = None
+    years: HorizonYears | None = None
     by: Breakdown = "type"
     plan: list[Work] | None = None
 
 
 class PlanRequest(ScopedRequest):
-    years: Years | None = None
+    years: HorizonYears | None = None
     budget: Amount | None = None
     annual_budget: Amount | None = None
     risk_target: Amount | None = None
@@ -74,7 +74,7 @@ class Change(RequestModel):
     name: Annotated[str, Field(min_length=1, max_length=5000)]
     # Registration fields, and work done today, for every asset in scope.
     fields: dict[str, Any] | None = None
-    action: Action | None = None
+    action: InterventionAction | None = None
     component: Name | None = None
     # Events as they would be sent. With no time, they happen now.
     events: list[dict[str, Any]] | None = None
@@ -91,9 +91,9 @@ class Change(RequestModel):
 class WhatIfRequest(ScopedRequest):
     asset: Name | None = None
     changes: Annotated[list[Change], Field(min_length=1, max_length=20)]
-    years: Years | None = None
+    years: HorizonYears | None = None
     limit: ListLength = 20
 
 
 class PofRequest(RequestModel):
-    observed: Annotated[list[Observed], Field(min_length=1)]
+    observed: Annotated[list[ObservedFailures], Field(min_length=1)]

@@ -11,11 +11,11 @@ from gridvigil.calibration.loader import ProfileError, profile_with
 from gridvigil.calibration.profile import Profile
 from gridvigil.streams.codec import to_json
 from gridvigil.streams.events.event import Event, Refused
+from gridvigil.streams.events.fields.quantities import iso
 from gridvigil.streams.events.kinds import field_names
 from gridvigil.streams.events.parse import Parser
-from gridvigil.streams.events.quantities import iso
 from gridvigil.streams.history.history import History
-from gridvigil.streams.history.series import Fold
+from gridvigil.streams.history.series import FoldResult
 from gridvigil.studies.planning.requests import Change
 from gridvigil.studies.request import QuestionError
 
@@ -49,7 +49,7 @@ class Scenario:
         registered, changed = dict(history.registration), False
         try:
             for event in self.events.get(history.asset, ()):
-                changed |= history.fold(event) is not Fold.NOTHING and event.kind != "asset"
+                changed |= history.fold(event) is not FoldResult.NOTHING and event.kind != "asset"
             for event in self._for_every_asset:
                 # Date it after all of the asset's events, so that none of them overrides it.
                 times_s = [self._as_of_s, *(record.time_s for record in history.records(event.kind)[-1:])]

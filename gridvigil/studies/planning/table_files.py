@@ -8,28 +8,28 @@ from typing import TypeVar
 
 from pydantic import BaseModel, ValidationError
 
-from gridvigil.calibration.pof import Observed
-from gridvigil.ingest.files.tables.grid import Unreadable
-from gridvigil.ingest.files.tables.plain import ParsedRow, Wanted, read_columns
-from gridvigil.ingest.files.tables.spelling.notation import Notation
+from gridvigil.calibration.pof import ObservedFailures
+from gridvigil.ingest.files.cells.grid import Unreadable
+from gridvigil.ingest.files.cells.notation import Notation
+from gridvigil.ingest.files.tables.named_columns import ParsedRow, WantedColumn, read_columns
 from gridvigil.models.nara.pof import MODES
 from gridvigil.studies.planning.projection import PricedWork
 from gridvigil.studies.planning.requests import Work
 from gridvigil.studies.request import QuestionError, describe_faults
-from gridvigil.system.atomic_write import replacing
+from gridvigil.system.atomic_write import atomic_write
 
 ModelT = TypeVar("ModelT", bound=BaseModel)
 
 _WORK_COLUMNS = (
-    Wanted("asset", "text"),
-    Wanted("action", "text", ("intervention",)),
-    Wanted("component", "text", required=False),
-    *(Wanted(name, required=False) for name in ("year", "cost", "risk_after")),
+    WantedColumn("asset", "text"),
+    WantedColumn("action", "text", ("intervention",)),
+    WantedColumn("component", "text", required=False),
+    *(WantedColumn(name, required=False) for name in ("year", "cost", "risk_after")),
 )
 _FAILURE_COLUMNS = (
-    Wanted("family", "text", ("type",)),
-    Wanted("years"),
-    *(Wanted(name, required=False) for name in (*MODES, "failures", "replaced", "replaced_eol")),
+    WantedColumn("family", "text", ("type",)),
+    WantedColumn("years"),
+    *(WantedColumn(name, required=False) for name in (*MODES, "failures", "replaced", "replaced_eol")),
 )
 # A spreadsheet takes a cell that starts with one of these for a formula, unless an apostrophe comes first.
 _NEEDS_APOSTROPHE = tuple("=+-@'")
@@ -44,10 +44,11 @@ def read_work(path: Path, notation: Notation, notes: list[str]) -> list[Work]:
     return works
 
 
-def read_observed(path: Path, notation: Notation, notes: list[str]) -> list[Observed]:
+def read_observed(path: Path, notation: Notation, notes: list[str]) -> list[ObservedFailures]:
     rows = _rows(path, _FAILURE_COLUMNS, notation, notes)
     return [
-        _validated(Observed, row.values | {"family": _snake_case(row.values["family"])}, row) for row in rows
+        _validated(ObservedFailures, row.values | {"family": _snake_case(row.values["family"])}, row)
+        for row in rows
     ]
 
 
@@ -58,13 +59,15 @@ def write_work(path: Path, works: Iterable[PricedWork]) -> None:
     writer.writerow(column.name for column in _WORK_COLUMNS)
     writer.writerows([_cell(getattr(work, column.name)) for column in _WORK_COLUMNS] for work in works)
     try:
-        with replacing(path) as file:
+        with atomic_write(path) as file:
             file.write(text.getvalue().encode("utf-8-sig"))
     except OSError as error:
         raise QuestionError(f"{path}: {error.strerror}") from error
 
 
-def _rows(path: Path, wanted: Sequence[Wanted], notation: Notation, notes: list[str]) -> list[ParsedRow]:
+def _rows(
+    path: Path, wanted: Sequence[WantedColumn], notation: Notation, notes: list[str]
+) -> list[ParsedRow]:
     """One bad row fails the whole file, as a plan or a count with a row missing would mislead."""
     try:
         records = read_columns(path, wanted, notation)

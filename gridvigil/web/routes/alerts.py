@@ -6,8 +6,8 @@ from fastapi import APIRouter, Depends, HTTPException, Response
 
 from gridvigil.models.ages import DAY_S
 from gridvigil.streams.codec import to_json
-from gridvigil.streams.events.event import Place
-from gridvigil.streams.events.quantities import Fields, Name, Text, Time, iso
+from gridvigil.streams.events.event import EventPlace
+from gridvigil.streams.events.fields.quantities import FieldGroup, Name, Text, Time, iso
 from gridvigil.streams.store.firing import AlertFilter
 from gridvigil.system import clock
 from gridvigil.web.replies import BackendDependency, Body, FleetDependency, Page, listing, parsed, reply
@@ -16,7 +16,7 @@ from gridvigil.web.routes.assets import found
 router = APIRouter(prefix="/api/v1")
 
 
-class Command(Fields):
+class Command(FieldGroup):
     by: Name
     reason: Text | None = None
 
@@ -63,7 +63,7 @@ def act(
         "subject": alert.subject,
         "alert": alert.id,
     }
-    receipt = service.submitter.submit([(to_json(event), Place())])
+    receipt = service.submitter.submit([(to_json(event), EventPlace())])
     if receipt.rejected:
         raise HTTPException(422, receipt.rejected[0].reason)
     return reply(event, 202 if service.kafka_hosts else 200)

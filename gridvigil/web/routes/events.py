@@ -6,8 +6,8 @@ from itertools import islice
 from fastapi import APIRouter, HTTPException, Response
 from msgspec.structs import replace
 
-from gridvigil.ingest.imports.own_service import OwnService
-from gridvigil.streams.events.event import Place, Rejection
+from gridvigil.ingest.imports.local_destination import LocalDestination
+from gridvigil.streams.events.event import EventPlace, Rejection
 from gridvigil.streams.events.limits import MAX_EVENTS_IN_A_BODY
 from gridvigil.streams.events.split import split_events
 from gridvigil.web.replies import BackendDependency, Body, FleetDependency, Page, listing, reply
@@ -19,13 +19,15 @@ _WITHDRAWAL = re.compile(rb'"withdrawn"\s*:\s*true')
 @router.post("/events")
 def post_events(body: Body, service: BackendDependency) -> Response:
     """One event, a JSON array or JSON Lines. The reply comes once the good events are durable."""
-    messages = [(raw, Place(line=line)) for raw, line in islice(split_events(body), MAX_EVENTS_IN_A_BODY + 1)]
+    messages = [
+        (raw, EventPlace(line=line)) for raw, line in islice(split_events(body), MAX_EVENTS_IN_A_BODY + 1)
+    ]
     if len(messages) > MAX_EVENTS_IN_A_BODY:
         raise HTTPException(413, f"the body holds more than {MAX_EVENTS_IN_A_BODY} events: send it in parts")
     if not messages:
         return reply({"accepted": 0, "rejected": [Rejection("the body holds no event")]}, 400)
     warnings = (
-        OwnService(service.live, service.submitter).idle_withdrawals(messages)
+        LocalDestination(service.live, service.submitter).unmatched_withdrawals(messages)
         if _WITHDRAWAL.search(body)
         else []
     )

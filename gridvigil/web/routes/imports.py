@@ -12,16 +12,16 @@ from fastapi.concurrency import run_in_threadpool
 from pydantic import Base64Bytes, BaseModel, ConfigDict, Field
 
 from gridvigil.ingest.comparison import ImportComparison
+from gridvigil.ingest.files.cells.notation import Notation
 from gridvigil.ingest.files.meaning.mapping import load_mapping
 from gridvigil.ingest.files.reader import ReadOptions, Unreadable
-from gridvigil.ingest.files.tables.spelling.notation import Notation
 from gridvigil.ingest.imports.file_import import FileImport, InputFile
 from gridvigil.ingest.imports.listing import CannotUndo, NoSuchImport, imports_of, undo
-from gridvigil.ingest.imports.own_service import OwnService
+from gridvigil.ingest.imports.local_destination import LocalDestination
 from gridvigil.ingest.imports.results import ImportList, ImportResult, UndoResult
-from gridvigil.streams.events.event import Place
+from gridvigil.streams.events.event import EventPlace
+from gridvigil.streams.events.fields.quantities import Name
 from gridvigil.streams.events.limits import MAX_BODY_BYTES
-from gridvigil.streams.events.quantities import Name
 from gridvigil.streams.events.split import split_events
 from gridvigil.web.replies import (
     Backend,
@@ -124,7 +124,7 @@ def _import(
             copy.write(content)
             copy.flush()
             files.append(InputFile(Path(copy.name), reading.name or "-", chosen))
-        destination = OwnService(service.live, service.submitter)
+        destination = LocalDestination(service.live, service.submitter)
         file_import = stack.enter_context(FileImport(files, destination, sending.by, sending.overwrite))
         if not sending.dry_run and list(file_import.send()):
             destination.catch_up()
@@ -140,8 +140,8 @@ def _import(
 @router.post("/imports/compare")
 def compare_events(body: Body, service: BackendDependency) -> Response:
     """What these events would change. The body is as for `/events`, and nothing is taken."""
-    messages = [(raw, Place(line=line)) for raw, line in split_events(body)]
-    comparison: ImportComparison = OwnService(service.live, service.submitter).compare_placed(messages)
+    messages = [(raw, EventPlace(line=line)) for raw, line in split_events(body)]
+    comparison: ImportComparison = LocalDestination(service.live, service.submitter).compare_placed(messages)
     return reply(comparison)
 
 

@@ -10,15 +10,15 @@ from fastapi import APIRouter, HTTPException, Response
 from msgspec import Struct
 from pydantic import BaseModel, ConfigDict, StringConstraints
 
+from gridvigil.ingest.files.cells.grid import Unreadable
+from gridvigil.ingest.files.cells.units import UnitConversion, suffix_of, units_of
 from gridvigil.ingest.files.meaning.fields import content_of, kinds_by_field
 from gridvigil.ingest.files.meaning.headings import meanings_of
 from gridvigil.ingest.files.meaning.mapping import checked_mapping
-from gridvigil.ingest.files.tables.grid import Unreadable
-from gridvigil.ingest.files.tables.spelling.units import UnitConversion, suffix_of, units_of
 from gridvigil.streams.events.components import DIVERTER, SELECTOR, TAP_CHANGER
 from gridvigil.streams.events.event import MAIN_TANK
+from gridvigil.streams.events.fields.quantities import Name
 from gridvigil.streams.events.kinds import COMMAND_KINDS, KINDS
-from gridvigil.streams.events.quantities import Name
 from gridvigil.streams.store.mappings import MappingRefused, SavedMapping
 from gridvigil.web.replies import BackendDependency, Body, parsed, reply
 

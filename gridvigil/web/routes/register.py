@@ -9,7 +9,7 @@ from fastapi import APIRouter, HTTPException, Response
 from gridvigil.ingest.identity.editing import CannotMove, NoSuchAsset, RegisterEditor
 from gridvigil.ingest.identity.register import Register, RegisterEntry
 from gridvigil.ingest.identity.results import DeletedAsset, MoveResult, RegisterList, TwinsList
-from gridvigil.streams.events.quantities import Name
+from gridvigil.streams.events.fields.quantities import Name
 from gridvigil.web.replies import (
     Backend,
     BackendDependency,

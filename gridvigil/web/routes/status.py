@@ -4,8 +4,8 @@ from fastapi import APIRouter, Request, Response
 from prometheus_client.exposition import choose_encoder
 
 from gridvigil.calibration.profile import Profile
-from gridvigil.streams.events.quantities import iso
-from gridvigil.streams.store.keys import FORMAT
+from gridvigil.streams.events.fields.quantities import iso
+from gridvigil.streams.store.server.keys import FORMAT
 from gridvigil.web.replies import BackendDependency, reply
 
 router = APIRouter()

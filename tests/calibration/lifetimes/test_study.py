@@ -12,7 +12,7 @@ from pytest import approx
 
 from gridvigil.calibration.lifetimes.rates import failure_rate
 from gridvigil.calibration.lifetimes.records import Lifetime
-from gridvigil.calibration.lifetimes.study import study
+from gridvigil.calibration.lifetimes.study import study_lifetimes
 from tests.support.manual import ROOT
 
 
@@ -37,11 +37,11 @@ def late_entries():
         Lifetime(float(r["time"]), r["event"] == "1", float(r["entry"]), r["mode"], {"at": r["location"]})
         for r in rows
     ]
-    return study(records, ["at"])
+    return study_lifetimes(records, ["at"])
 
 
 def test_five_failures_among_a_hundred_survivors():
-    result = study(lives([1, 2, 3, 4, 5], [6] * 100))
+    result = study_lifetimes(lives([1, 2, 3, 4, 5], [6] * 100))
     assert (result.weibull.shape, result.weibull.scale) == approx((1.2155, 71.83), rel=1e-4)
     assert result.exponential.rate == approx(5 / 615)
     assert result.weibull.b_lives["B10"].age == approx(71.83 * (-math.log(0.9)) ** (1 / 1.2155), rel=1e-3)
@@ -82,9 +82,9 @@ def test_expected_failures_add_up_to_those_seen_and_expose_a_wrong_curve(late_en
 
 
 def test_the_textbook_trial():
-    survival = [step.survival for step in study(TREATED).kaplan_meier.steps]
+    survival = [step.survival for step in study_lifetimes(TREATED).kaplan_meier.steps]
     assert survival == approx([0.857, 0.807, 0.753, 0.690, 0.627, 0.538, 0.448], abs=5e-4)
-    (placebo,) = study(TREATED + CONTROL, ["arm"]).modifiers
+    (placebo,) = study_lifetimes(TREATED + CONTROL, ["arm"]).modifiers
     assert np.log([placebo.hazard_ratio, placebo.limits[1]]) == approx(
         [1.572, 1.572 + 1.96 * 0.412], abs=2e-3
     )
@@ -105,19 +105,19 @@ def test_a_rate_has_exact_poisson_limits():
     ],
 )
 def test_no_finite_fit_is_said_not_guessed(records, why):
-    result = study(records)
+    result = study_lifetimes(records)
     assert (result.weibull, result.lognormal, result.best) == (None, None, None)
     assert "no finite fit" in result.no_fit["weibull"] and why in result.no_fit["weibull"]
 
 
 def test_identical_failures_fit_once_a_unit_outlives_them():
     # The shape k solves 1/k = ln 2 × 2^k / (2 + 2^k).
-    shape = study(lives([4, 4], [8])).weibull.shape
+    shape = study_lifetimes(lives([4, 4], [8])).weibull.shape
     assert 1 / shape == approx(math.log(2) * 2**shape / (2 + 2**shape))
 
 
 def test_a_column_that_separates_failures_from_survivors_has_no_ratio():
-    result = study(lives([1, 2, 3, 4], make="x") + lives([], [5, 6, 7, 8], make="y"), ["make"])
+    result = study_lifetimes(lives([1, 2, 3, 4], make="x") + lives([], [5, 6, 7, 8], make="y"), ["make"])
     assert result.modifiers == () and "separates" in result.no_fit["modifiers"]
 
 
@@ -142,7 +142,7 @@ def numbers(value):
 @settings(max_examples=40)
 @given(ROWS)
 def test_any_records_give_finite_figures_and_weibull_never_fits_worse_than_its_special_case(rows):
-    result = study(
+    result = study_lifetimes(
         [Lifetime(age, failed, age * late, modifiers={"x": x}) for age, failed, late, x in rows], ["x"]
     )
     assert np.isfinite(numbers(msgspec.to_builtins(result))).all()

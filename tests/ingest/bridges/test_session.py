@@ -12,7 +12,7 @@ from paho.mqtt.client import topic_matches_sub
 
 from gridvigil.ingest.bridges.delivery import BridgeError
 from gridvigil.ingest.bridges.messages import MessageTranslator
-from gridvigil.ingest.bridges.mqtt import Broker, MqttBridge
+from gridvigil.ingest.bridges.mqtt import MqttBridge, MqttBroker
 from gridvigil.ingest.bridges.session import MqttSession, SubscriptionSettings, filters_of
 from gridvigil.ingest.files.meaning.options import ReadOptions
 from tests.support.services import Mosquitto, program, wait_until
@@ -32,7 +32,7 @@ class Feed:
     def bridge(self, *topics, **options):
         translator, stop = MessageTranslator(topics, ReadOptions(**options)), threading.Event()
         bridge = MqttBridge(
-            Broker(self.broker.address, "feed"), translator, self, session_file=self.session_file
+            MqttBroker(self.broker.address, "feed"), translator, self, session_file=self.session_file
         )
         before = self.broker.log().count("Sending SUBACK to feed")
         thread = threading.Thread(target=bridge.run, args=[stop])

@@ -5,9 +5,9 @@ import json
 import pytest
 from scipy import stats
 
-from gridvigil.ingest.files.lifetimes import Meanings, read_lifetimes
-from gridvigil.ingest.files.tables.grid import Unreadable
-from gridvigil.ingest.files.tables.spelling.notation import Notation
+from gridvigil.ingest.files.cells.grid import Unreadable
+from gridvigil.ingest.files.cells.notation import Notation
+from gridvigil.ingest.files.lifetimes import LifetimeFileOptions, read_lifetimes
 from tests.support.assessing import gridvigil
 
 UNITS = [(14, True), (31, True), (22, False), (40, False)]
@@ -17,7 +17,7 @@ UNITS = [(14, True), (31, True), (22, False), (40, False)]
 def lives(tmp_path):
     def lives(content, modifiers=(), **meanings):
         (tmp_path / "lives.csv").write_text(content)
-        return read_lifetimes(tmp_path / "lives.csv", modifiers, Notation(), Meanings(**meanings))
+        return read_lifetimes(tmp_path / "lives.csv", modifiers, Notation(), LifetimeFileOptions(**meanings))
 
     return lives
 

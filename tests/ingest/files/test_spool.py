@@ -1,11 +1,11 @@
 from gridvigil.ingest.files import spool
 from gridvigil.ingest.files.spool import Spool
-from gridvigil.streams.events.event import Place, Rejection
+from gridvigil.streams.events.event import EventPlace, Rejection
 
 
 def entry(line, asset, kind, day):
     raw = f'{{"asset": "{asset}", "kind": "{kind}", "time": "2024-01-{day:02}", "h2_ppm": 1}}'
-    return raw.encode(), Place("f", line)
+    return raw.encode(), EventPlace("f", line)
 
 
 def test_events_are_sent_asset_by_asset_with_the_registration_first():

@@ -4,7 +4,7 @@ import time
 
 import pytest
 
-from gridvigil.streams.events.quantities import iso
+from gridvigil.streams.events.fields.quantities import iso
 from tests.support.assessing import assess, gridvigil
 from tests.support.receiving import Hook
 from tests.support.running import Node

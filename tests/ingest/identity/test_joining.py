@@ -7,7 +7,7 @@ import pytest
 from gridvigil.ingest.files.spool import Spool
 from gridvigil.ingest.identity.register import Register, RegisterEntry
 from gridvigil.ingest.identity.registrations import BESIDE_RESULTS, UNDATED
-from gridvigil.streams.events.event import Place
+from gridvigil.streams.events.event import EventPlace
 from tests.support.assessing import assess
 
 
@@ -23,7 +23,9 @@ def sampled(asset, file="results", **fields):
 
 def joined(rows, stored=()):
     """The ids that events are sent under, the aliases that are added, and the likely twins."""
-    entries = [(json.dumps(event).encode(), Place(file, line)) for line, (event, file) in enumerate(rows, 1)]
+    entries = [
+        (json.dumps(event).encode(), EventPlace(file, line)) for line, (event, file) in enumerate(rows, 1)
+    ]
     with Spool(entries, 2e9, register=lambda: Register(stored)) as spool:
         ids = {json.loads(raw)["asset"] for _, raw, _ in spool.messages()}
         assert ids == {event.asset for event, _ in spool.by_asset()}

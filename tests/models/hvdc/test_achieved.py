@@ -2,7 +2,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from pytest import approx
 
-from gridvigil.models.hvdc.achieved import Outage, lost_hours
+from gridvigil.models.hvdc.achieved import LinkOutage, lost_hours
 
 OUTAGES = st.lists(
     st.tuples(
@@ -23,6 +23,7 @@ def test_lost_hours_agree_with_a_count_hour_by_hour(rows):
         poles = [max((share for share, part in running if part == pole), default=0) for pole in "ab"]
         counted += min(sum(poles) + sum(share for share, part in running if part is None), 1)
     outages = [
-        Outage(start * 3600, (start + length) * 3600, share, part=part) for start, length, share, part in rows
+        LinkOutage(start * 3600, (start + length) * 3600, share, part=part)
+        for start, length, share, part in rows
     ]
     assert lost_hours(outages, 0, 24 * 3600) == approx(counted)

@@ -8,16 +8,16 @@ from pytest import approx
 
 from gridvigil.calibration.loader import load_profile, profile_with
 from gridvigil.models.lifecycle.economics import decide, keeping_costs
-from gridvigil.models.lifecycle.failure import Exposure, failure_cost
-from gridvigil.models.lifecycle.reliability import Life
-from gridvigil.models.lifetimes import Wear, wear
+from gridvigil.models.lifecycle.failure import SiteExposure, failure_cost
+from gridvigil.models.lifecycle.reliability import UnitLife
+from gridvigil.models.lifetimes import EffectiveAge, wear
 
 PRICE, FAILURE, RATE = 1e6, 5e6, 0.035
 
 
 def life(age, profile=None):
     profile = profile or load_profile()
-    return Life(age, Wear(age), profile.lifetimes["transformer"], profile.life_cycle)
+    return UnitLife(age, EffectiveAge(age), profile.lifetimes["transformer"], profile.life_cycle)
 
 
 def survival(age):
@@ -93,7 +93,7 @@ def test_a_constant_or_falling_hazard_is_run_to_failure(shape, scale):
 
 @pytest.mark.parametrize(("spare", "days", "first"), [(True, 30, 0.1), (False, 270, 0.3)])
 def test_a_second_failure_cuts_supply_for_half_the_outage(spare, days, first):
-    cost = failure_cost(PRICE, spare, Exposure(0.01, 20, 0, 1000), load_profile().life_cycle)
+    cost = failure_cost(PRICE, spare, SiteExposure(0.01, 20, 0, 1000), load_profile().life_cycle)
     second = 0.3 * PRICE + 20 * 1000 * 24 * days / 2
     assert cost.total == approx(first * PRICE + (1 - math.exp(-0.01 * days / 365.25)) * second)
 
@@ -103,7 +103,7 @@ def test_worse_condition_never_raises_the_spend_limit(age, excess, more):
     profile = load_profile()
     ageing, tables = profile.lifetimes["transformer"], profile.life_cycle
     better, worse = (
-        Life(age, wear(age, e, ageing, tables.condition), ageing, tables) for e in (excess, excess + more)
+        UnitLife(age, wear(age, e, ageing, tables.condition), ageing, tables) for e in (excess, excess + more)
     )
     assert (
         decide(worse, PRICE, FAILURE, RATE).spend_limit

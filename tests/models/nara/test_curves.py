@@ -7,8 +7,8 @@ from hypothesis import strategies as st
 from pytest import approx
 
 from gridvigil.calibration.loader import ProfileError, load_profile, profile_with
-from gridvigil.models.nara import ageing
-from gridvigil.models.nara.factors import Combining, mmi
+from gridvigil.models.nara.method import ageing
+from gridvigil.models.nara.method.factors import Combining, mmi
 from gridvigil.models.nara.pof import pof, relative_pof
 
 NARA = load_profile().nara

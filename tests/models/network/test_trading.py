@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from gridvigil.models.network.trading import Problem, choose
+from gridvigil.models.network.trading import TradingProblem, choose
 
 # An option's cost, the risk that it removes overall and in the target year for each pound, and its year.
 OPTIONS = st.tuples(
@@ -37,7 +37,7 @@ def problem_of(options_by_asset, kind):
         "both": (-cost, [cost, -then], [budget, -target]),
         "annual": (removed, [cost * (year == 0), cost * (year == 1)], [budget / 2] * 2),
     }[kind]
-    return Problem(asset, value, np.array(uses), np.array(limits))
+    return TradingProblem(asset, value, np.array(uses), np.array(limits))
 
 
 def brute_force(problem):
@@ -79,17 +79,21 @@ def test_a_large_fleets_plan_is_within_its_stated_gap_of_the_best(kind):
 
 def test_work_that_no_years_budget_can_hold_does_not_spoil_the_plan():
     cost = np.array([1000.0] + [10] * 30)
-    problem = Problem(np.arange(31), np.array([1e6, *range(1, 31)]), cost[np.newaxis], np.array([100.0]))
+    problem = TradingProblem(
+        np.arange(31), np.array([1e6, *range(1, 31)]), cost[np.newaxis], np.array([100.0])
+    )
     choice = choose(problem, 10, core_assets=3, most_options=0)
     assert (choice.chosen.tolist(), choice.gap) == (list(range(21, 31)), pytest.approx(0, abs=1e-9))
 
 
 def test_the_best_set_is_not_the_top_of_the_ranking():
-    problem = Problem(np.arange(3), np.array([70.0, 50, 50]), np.array([[60.0, 50, 50]]), np.array([100.0]))
+    problem = TradingProblem(
+        np.arange(3), np.array([70.0, 50, 50]), np.array([[60.0, 50, 50]]), np.array([100.0])
+    )
     assert choose(problem, 10).chosen.tolist() == [1, 2]
 
 
 @pytest.mark.parametrize(("budget", "count"), [(3e8, 3), (3e8 - 0.01, 2), (0, 0)])
 def test_a_budget_is_never_passed_by_a_rounding_error(budget, count):
-    problem = Problem(np.arange(9), np.ones(9), np.full((1, 9), 1e8), np.array([budget]))
+    problem = TradingProblem(np.arange(9), np.ones(9), np.full((1, 9), 1e8), np.array([budget]))
     assert len(choose(problem, 10).chosen) == count

@@ -6,7 +6,7 @@ import time
 import confluent_kafka
 import pytest
 
-from gridvigil.streams.events.quantities import iso
+from gridvigil.streams.events.fields.quantities import iso
 from gridvigil.streams.processing.state import state_from
 from gridvigil.streams.worker.recovery.backup_file import SavedAsset, SavedOutboxEntry, read_lines
 from tests.support.assessing import gridvigil

@@ -15,7 +15,7 @@ from gridvigil.ingest.senders import KafkaSender
 from gridvigil.streams.kafka.connection import KafkaSettings, KafkaUnavailable
 from gridvigil.streams.kafka.options.properties import entries_of_file, parse_properties
 from gridvigil.streams.kafka.producer import Producer
-from gridvigil.streams.kafka.replay import replaying
+from gridvigil.streams.kafka.replay import open_replay
 from gridvigil.streams.kafka.topic_checks import wanted_configs
 from gridvigil.streams.kafka.topics import check_topics, ensure_topics
 from tests.support.assessing import COMMAND, gridvigil
@@ -139,7 +139,7 @@ def test_a_worker_feeds_and_a_rebuild_run_with_the_least_acls(
         told = node.log() + node.http.get("/metrics").text + node.http.get("/api/v1/status").text
         node.stop()
 
-    with replaying(topics) as replay:
+    with open_replay(topics) as replay:
         assert sum(span.committed or 0 for span in replay.spans().values()) > 0
     rebuilt = gridvigil("rebuild", *accounts.options("rebuild"), *redis, "--replace")
     assert "Replayed 4 events" in rebuilt.stderr
@@ -158,7 +158,7 @@ def test_each_of_the_least_acls_is_needed_and_its_lack_is_explained(accounts, ri
         with Producer(settings) as producer, pytest.raises(KafkaUnavailable, match="ACLs"):
             producer.send([(settings.prefix + suffix, b"T1", b"{}")])
     elif account == "rebuild":
-        with pytest.raises(KafkaUnavailable, match="ACLs"), replaying(settings) as replay:
+        with pytest.raises(KafkaUnavailable, match="ACLs"), open_replay(settings) as replay:
             list(replay.merged({number: span[:2] for number, span in replay.spans().items()}))
     else:
         with working(settings, sink := RecordingSink()):

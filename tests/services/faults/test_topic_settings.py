@@ -9,7 +9,7 @@ import pytest
 
 from gridvigil.streams.codec import to_json
 from gridvigil.streams.kafka.producer import MessagesRefused, Producer
-from gridvigil.streams.store import keys
+from gridvigil.streams.store.server import keys
 from gridvigil.streams.worker.background import topics
 from gridvigil.streams.worker.background.publishers import OutboxPublisher
 from gridvigil.streams.worker.background.task import BackgroundTask

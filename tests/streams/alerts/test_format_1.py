@@ -3,7 +3,7 @@
 import msgspec
 import pytest
 
-from gridvigil.streams.store import keys
+from gridvigil.streams.store.server import keys
 from tests.support.fleets import event, transformer
 
 WORSE = event("oil", 3, furan_ppb=30_000)

@@ -158,5 +158,5 @@ def test_retiring_an_asset_resolves_its_alerts_and_takes_it_out_of_the_totals(be
     assert bench.firing() == {}
     assert bench.assessment()["retired"]
     site = bench.live.site("Beauly")
-    assert site["assets"] == 1
-    assert site["risk"].total == pytest.approx(next(bench.live.summaries()).figures.risk.total)
+    assert site.assets == 1
+    assert site.risk.total == pytest.approx(next(bench.live.summaries()).figures.risk.total)

@@ -29,7 +29,7 @@ def notification_id(rank, *alerts):
         (10, second(), False),
         (11, second(origin="oil"), False),
         (11, second("critical"), False),
-        (50, second(echoes=True), True),
+        (50, second(joins_origin=True), True),
     ],
     ids=["soon after", "milder", "too late", "same time", "other evidence", "more severe", "echo"],
 )
@@ -54,7 +54,7 @@ def test_an_answered_alert_covers_no_other(rules, command):
 def test_an_echo_does_not_join_an_old_alert_whose_rule_is_clear(rules):
     rules.step(0, FIRST)
     rules.step(10)
-    assert rules.step(11, second(echoes=True))[0].notify
+    assert rules.step(11, second(joins_origin=True))[0].notify
 
 
 def test_an_alert_that_joined_another_covers_no_third(rules):

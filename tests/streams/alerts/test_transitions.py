@@ -188,7 +188,7 @@ def test_a_cause_inside_the_deadband_or_reported_by_another_rule_is_not_news(rul
 
 @pytest.mark.parametrize(
     ("meanwhile", "back", "changes"),
-    [({}, 7.99, []), ({}, 8, ["new_cause"]), ({"lingering": "a"}, 20, []), ({"covers": "a"}, 20, [])],
+    [({}, 7.99, []), ({}, 8, ["new_cause"]), ({"in_deadband": "a"}, 20, []), ({"covers": "a"}, 20, [])],
 )
 def test_a_cause_is_news_again_once_it_has_been_gone_for_the_off_delay(rules, meanwhile, back, changes):
     rules.step(0, finding(causes="a"))

@@ -2,9 +2,9 @@ import pytest
 from pytest import approx
 
 from gridvigil.calibration.loader import load_profile
-from gridvigil.streams.assets.evaluation import Context
+from gridvigil.streams.assets.evaluation import EvaluationContext
 from gridvigil.streams.assets.nara.asset import forecast_inputs
-from gridvigil.streams.events.quantities import seconds
+from gridvigil.streams.events.fields.quantities import seconds
 from tests.support.nara import ARCING, CLEAN, TODAY, assessed, by_age, event, history_of, says
 
 WORN = [
@@ -78,7 +78,7 @@ def test_work_that_cannot_be_placed_is_named():
 
 def test_forecast_inputs_can_suppose_work():
     history = history_of(event("asset", type="reactor", installed="1988-06-01"), event("dga", **ARCING))
-    context = Context(load_profile(), seconds(TODAY))
+    context = EvaluationContext(load_profile(), seconds(TODAY))
     eols = [
         forecast_inputs(history, context, action).components[0].eol
         for action in (None, "refurbishment", "replacement")

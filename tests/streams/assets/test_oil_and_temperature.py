@@ -3,7 +3,7 @@
 import pytest
 
 from gridvigil.calibration.loader import load_profile
-from gridvigil.streams.history.trust import trusted_readings
+from gridvigil.streams.history.trusted_readings import trusted_readings
 from gridvigil.web.trends import trends
 from tests.support.gas import REGISTRATION, at, fired, monitor, run
 from tests.support.nara import assessed, event, history_of, result, says

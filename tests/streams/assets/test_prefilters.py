@@ -80,7 +80,7 @@ def trace(events, live, prefiltered):
             if live:
                 asset.settle(event.time_s)
             steps.append(
-                [(last.figures, [each.essence() for each in last.findings]) for last in evaluations[-1:]]
+                [(last.figures, [each.alert_inputs() for each in last.findings]) for last in evaluations[-1:]]
             )
         asset.tick(end_s + HOUR_S)
     return steps, asset.state.alert_history()

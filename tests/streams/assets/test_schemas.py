@@ -17,7 +17,7 @@ from gridvigil.streams.codec import as_json_values
 from gridvigil.streams.processing.assessment import AssetRow, assessment_of, row_of
 from gridvigil.studies import gis, reports
 from gridvigil.studies.assess import overview_of
-from tests.support.assessing import study
+from tests.support.assessing import fleet_from
 from tests.support.gas import HEALTHY, REGISTRATION, lab, monitor
 from tests.support.manual import ROOT
 
@@ -53,7 +53,7 @@ UNUSUAL = [
 @pytest.fixture(scope="module")
 def fleet():
     lines = [line for name in EXAMPLES for line in (ROOT / f"examples/{name}.jsonl").read_text().splitlines()]
-    fleet = study([*map(json.loads, lines), *UNUSUAL], as_of="2026-01-01")
+    fleet = fleet_from([*map(json.loads, lines), *UNUSUAL], as_of="2026-01-01")
     assert not fleet.rejected
     return fleet
 

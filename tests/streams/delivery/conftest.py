@@ -7,28 +7,28 @@ from gridvigil.calibration.loader import load_profile
 from gridvigil.streams.alerts.active import RuleCheck
 from gridvigil.streams.alerts.finding import Finding
 from gridvigil.streams.codec import to_json
-from gridvigil.streams.delivery.channels import delivery_loop_for
 from gridvigil.streams.delivery.receiver_state import ReceiverState
 from gridvigil.streams.delivery.receivers import receiver_from
+from gridvigil.streams.events.fields.quantities import iso
 from gridvigil.streams.events.parse import Parser
-from gridvigil.streams.events.quantities import iso
 from gridvigil.streams.processing.asset import Asset
 from gridvigil.streams.processing.changes import Changes
 from gridvigil.streams.store.commit import Commit
 from gridvigil.streams.store.loading import StoredAsset, load
 from gridvigil.streams.store.server.embedded import embedded_valkey
+from gridvigil.streams.worker.background.delivery import delivery_loop_for
 from tests.support.receiving import Hook
 from tests.support.services import wait_until
 
 
-class Plant:
+class DeliveryRig:
     """Trips rules by hand, through the real life cycle and commit, for one receiver."""
 
     def __init__(self, client, kind, url):
         self.client, self.profile = client, load_profile(None)
         self.receiver = receiver_from(kind, url)
-        self.account = ReceiverState(client, self.receiver.name)
-        self.courier = delivery_loop_for(self.receiver, client)
+        self.receiver_state = ReceiverState(client, self.receiver.name)
+        self.delivery_loop = delivery_loop_for(self.receiver, client)
 
     def trip(
         self, asset="T1", *, causes=(), muted=False, historic=False, text="", monitored=False, **severities
@@ -42,7 +42,7 @@ class Plant:
                 lambda r=rule: f"{r} is high{text}",
                 causes=frozenset(causes),
                 origin="gas",
-                echoes=rule == "risk",
+                joins_origin=rule == "risk",
             )
             for rule, level in severities.items()
         ]
@@ -64,10 +64,12 @@ class Plant:
             **fields,
         }
         command = Parser().parse(to_json(event), time.time())
-        self._change(asset, lambda alerts: alerts.apply_command(command, self.profile.alerting), False)
+        self._change(
+            asset, lambda alerts: alerts.apply_command(command, self.profile.alerting, (), False), False
+        )
 
     def deliver(self):
-        wait_until(lambda: self.courier() is not None and not self.account.outbox.depth()[0])
+        wait_until(lambda: self.delivery_loop() is not None and not self.receiver_state.outbox.depth()[0])
 
     def _change(self, name, change, muted):
         stored = load(self.client, [name], self.profile).get(name) or StoredAsset(
@@ -96,8 +98,8 @@ def store(_store):
 
 
 @pytest.fixture
-def plant_for(store):
-    return lambda kind, url: Plant(store, kind, url)
+def rig_for(store):
+    return lambda kind, url: DeliveryRig(store, kind, url)
 
 
 @pytest.fixture

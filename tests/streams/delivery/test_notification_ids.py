@@ -4,9 +4,9 @@ from collections import defaultdict
 
 import pytest
 
-from gridvigil.streams.delivery.channels import delivery_loop_for
 from gridvigil.streams.delivery.receiver_state import ReceiverState
 from gridvigil.streams.delivery.receivers import receiver_from
+from gridvigil.streams.worker.background.delivery import delivery_loop_for
 from gridvigil.streams.worker.engine import Engine
 from tests.support.fleets import ARCING, QUIET, Bench, event, monitor, transformer
 from tests.support.services import wait_until

@@ -5,7 +5,7 @@ import time
 
 import pytest
 
-from gridvigil.streams.events.quantities import iso
+from gridvigil.streams.events.fields.quantities import iso
 from tests.support.assessing import gridvigil
 from tests.support.receiving import Hook, paging
 from tests.support.running import Node

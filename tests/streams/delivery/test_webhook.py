@@ -6,21 +6,20 @@ from itertools import pairwise
 
 import pytest
 
-from gridvigil.streams.delivery.channels import delivery_loop_for
 from gridvigil.streams.delivery.receivers import receiver_from
-from gridvigil.streams.store import keys
 from gridvigil.streams.store.lease import Lease
+from gridvigil.streams.worker.background.delivery import delivery_loop_for
 from tests.support.services import free_port, wait_until
 
 
 @pytest.fixture
-def plant(plant_for, hook):
-    return plant_for("webhook", hook.url)
+def rig(rig_for, hook):
+    return rig_for("webhook", hook.url)
 
 
-def test_rules_tripped_together_are_one_post(plant, hook):
-    released = plant.trip(eol="warning", gas_rate="critical")
-    plant.deliver()
+def test_rules_tripped_together_are_one_post(rig, hook):
+    released = rig.trip(eol="warning", gas_rate="critical")
+    rig.deliver()
     (body,) = hook.taken
     assert (body["asset"], body["site"], body["state"], body["severity"]) == (
         "T1",
@@ -33,72 +32,71 @@ def test_rules_tripped_together_are_one_post(plant, hook):
     assert body["id"] == released[0].notification == hook.requests[0]["headers"]["Idempotency-Key"]
 
 
-def test_only_what_should_reach_a_person_is_posted(plant, hook):
-    plant.trip(gas_rate="warning")
-    (joined,) = plant.trip(gas_rate="warning", eol="warning")
-    plant.command("acknowledge")
-    plant.trip("T2", gas_rate="critical", muted=True)
-    plant.trip(gas_rate="critical", eol="warning")
-    plant.trip()
-    plant.deliver()
+def test_only_what_should_reach_a_person_is_posted(rig, hook):
+    rig.trip(gas_rate="warning")
+    (joined,) = rig.trip(gas_rate="warning", eol="warning")
+    rig.command("acknowledge")
+    rig.trip("T2", gas_rate="critical", muted=True)
+    rig.trip(gas_rate="critical", eol="warning")
+    rig.trip()
+    rig.deliver()
     assert joined.joins
     assert [(body["state"], body["severity"]) for body in hook.taken] == [
         ("firing", "warning"),
         ("firing", "critical"),
         ("resolved", "critical"),
     ]
-    assert plant.account.status().delivered == 3
+    assert rig.receiver_state.status().delivered == 3
 
 
-def test_users_text_is_not_chat_markup(plant, hook):
-    plant.trip("<!channel>", eol="warning", text=" (5 < 7)")
-    plant.deliver()
+def test_users_text_is_not_chat_markup(rig, hook):
+    rig.trip("<!channel>", eol="warning", text=" (5 < 7)")
+    rig.deliver()
     assert hook.taken[0]["text"] == "WARNING: ‹!channel>: eol is high (5 < 7)"
     assert hook.taken[0]["asset"] == "<!channel>"
 
 
-def test_a_failing_receiver_is_tried_ever_less_often_and_gets_everything_in_order(plant, hook):
+def test_a_failing_receiver_is_tried_ever_less_often_and_gets_everything_in_order(rig, hook):
     answers = iter([503, 500, (429, {"Retry-After": "3"})])
     hook.answer = lambda body: next(answers, 200)
-    plant.trip(eol="warning")
-    plant.trip()
-    plant.courier()
-    assert plant.account.status().problem == "it replied 503 Service Unavailable"
-    plant.deliver()
+    rig.trip(eol="warning")
+    rig.trip()
+    rig.delivery_loop()
+    assert rig.receiver_state.status().problem == "it replied 503 Service Unavailable"
+    rig.deliver()
     gaps_s = [b["at_s"] - a["at_s"] for a, b in pairwise(hook.requests)]
     assert all(gap_s >= least_s for gap_s, least_s in zip(gaps_s[:3], (0.5, 1, 3), strict=True))
     assert len({request["body"]["id"] for request in hook.requests[:4]}) == 1
     assert [body["state"] for body in hook.taken] == ["firing", "resolved"]
-    assert plant.account.status().up is True
+    assert rig.receiver_state.status().up is True
 
 
-def test_a_refused_notification_is_kept_and_holds_up_no_other(plant, hook, caplog):
+def test_a_refused_notification_is_kept_and_holds_up_no_other(rig, hook, caplog):
     hook.answer = lambda body: 400 if body["asset"] == "T1" else 200
-    plant.trip("T1", eol="warning")
-    plant.trip("T2", eol="warning")
-    plant.deliver()
+    rig.trip("T1", eol="warning")
+    rig.trip("T2", eol="warning")
+    rig.deliver()
     assert [body["asset"] for body in hook.taken] == ["T2"]
-    (kept,) = plant.account.refused_notifications(10)
+    (kept,) = rig.receiver_state.refused_notifications(10)
     assert (kept.asset, kept.reason) == ("T1", "it replied 400 Bad Request")
     assert "would not take a notification for 'T1'" in caplog.text
 
     hook.answer = lambda body: 200
-    assert plant.account.retry_refused() == 1
-    plant.deliver()
+    assert rig.receiver_state.retry_refused() == 1
+    rig.deliver()
     assert hook.taken[1]["id"] == hook.requests[0]["body"]["id"]
-    assert plant.account.status().refused == 0
+    assert rig.receiver_state.status().refused == 0
 
 
-def test_a_second_worker_does_not_repeat_what_a_slow_receiver_is_still_taking(plant, hook, store):
+def test_a_second_worker_does_not_repeat_what_a_slow_receiver_is_still_taking(rig, hook, store):
     done = threading.Event()
     hook.answer = lambda body: done.wait(60) and 200
-    plant.trip(eol="warning")
-    first = threading.Thread(target=plant.courier)
+    rig.trip(eol="warning")
+    first = threading.Thread(target=rig.delivery_loop)
     first.start()
     wait_until(lambda: hook.requests)
-    store.delete(keys.LEASE + plant.receiver.name)  # The outbox's own lease runs out.
     threading.Timer(0.3, done.set).start()
-    delivery_loop_for(plant.receiver, store)()
+    delivery_loop_for(rig.receiver, store)()
     first.join()
     assert len(hook.requests) == 1
 
@@ -113,30 +111,30 @@ def test_a_turn_lasts_while_its_holder_works_and_then_passes_on(store):
         assert theirs
 
 
-def test_delivery_goes_on_when_redis_is_full(plant, hook, store):
-    plant.trip(eol="warning")
+def test_delivery_goes_on_when_redis_is_full(rig, hook, store):
+    rig.trip(eol="warning")
     store.config_set("maxmemory", 1)
     try:
-        plant.deliver()
+        rig.deliver()
     finally:
         store.config_set("maxmemory", 0)
     assert len(hook.taken) == 1
 
 
-def test_the_urls_secrets_reach_the_receiver_and_nothing_else(plant_for, hook, store, caplog):
+def test_the_urls_secrets_reach_the_receiver_and_nothing_else(rig_for, hook, store, caplog):
     caplog.set_level(logging.DEBUG)
     hook.answer = lambda body: (302, {"Location": f"{hook.url}/hunter2"})
     plants = [
-        plant_for("webhook", f"http://mo:hunter2@{address}/hunter2?key=hunter2")
+        rig_for("webhook", f"http://mo:hunter2@{address}/hunter2?key=hunter2")
         for address in (hook.url.removeprefix("http://"), f"127.0.0.1:{free_port()}")
     ]
-    for plant, level in zip(plants, ("warning", "critical"), strict=True):
-        plant.trip(eol=level)
-        plant.courier()
+    for rig, level in zip(plants, ("warning", "critical"), strict=True):
+        rig.trip(eol=level)
+        rig.delivery_loop()
     (request,) = hook.requests
     assert request["path"] == "/hunter2?key=hunter2"
     assert request["headers"]["Authorization"] == "Basic " + base64.b64encode(b"mo:hunter2").decode()
-    statuses = [plant.account.status() for plant in plants]
+    statuses = [rig.receiver_state.status() for rig in plants]
     assert [status.problem for status in statuses] == [
         "it replied 302 Found, and redirects are not followed",
         "it refused the connection",

@@ -8,8 +8,8 @@ from hypothesis import strategies as st
 
 from gridvigil.streams.assets import registry
 from gridvigil.streams.events import limits
+from gridvigil.streams.events.fields.quantities import seconds
 from gridvigil.streams.events.kinds import KINDS, field_names
-from gridvigil.streams.events.quantities import seconds
 from gridvigil.streams.events.split import split_events
 from tests.support.assessing import assess
 from tests.support.fleets import QUIET, at, event, transformer

@@ -11,7 +11,7 @@ from gridvigil.streams.kafka.connection import KafkaSettings, KafkaUnavailable
 from gridvigil.streams.kafka.consumer.client import group_consumer
 from gridvigil.streams.kafka.memory_cluster import is_memory_cluster
 from gridvigil.streams.kafka.producer import Producer
-from gridvigil.streams.kafka.replay import replaying
+from gridvigil.streams.kafka.replay import open_replay
 from gridvigil.streams.kafka.topics import describe_events_topic
 from tests.support.services import wait_until
 
@@ -33,7 +33,7 @@ def consume(settings):
 
 
 def replay(settings):
-    with replaying(settings) as log, pytest.raises(KafkaUnavailable, match="has no topic"):
+    with open_replay(settings) as log, pytest.raises(KafkaUnavailable, match="has no topic"):
         log.spans()
 
 

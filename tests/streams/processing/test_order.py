@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 
 from gridvigil.streams.codec import as_json_values
 from gridvigil.streams.processing.totals import NETWORK, totals_of
-from tests.support.assessing import assess, study
+from tests.support.assessing import assess, fleet_from
 from tests.support.fleets import ARCING, HOT_SPOT, QUIET, Bench, at, event, monitor, transformer
 from tests.support.strategies import (
     NOW,
@@ -133,7 +133,9 @@ def test_commands_that_come_late_twice_and_in_any_order_leave_the_alerts_as_asse
     def attention(alerts):
         return {(a.asset, a.rule, a.subject): (a.severity, a.acknowledged, a.shelved) for a in alerts}
 
-    assert attention(bench.live.firing()) == attention(study(events + commands, at(NOW + 0.001)).firing())
+    assert attention(bench.live.firing()) == attention(
+        fleet_from(events + commands, at(NOW + 0.001)).firing()
+    )
 
 
 @quickly

@@ -6,15 +6,15 @@ import threading
 import pytest
 
 from gridvigil.calibration.loader import load_profile
-from gridvigil.streams.events.event import Event, Place, Rejection
+from gridvigil.streams.events.event import Event, EventPlace, Rejection
 from gridvigil.streams.events.imports import ImportUndone
-from gridvigil.streams.kafka.offsets.position import Position
+from gridvigil.streams.kafka.offsets.position import LogPosition
 from gridvigil.streams.processing.asset import Asset
 from gridvigil.streams.processing.changes import Changes
-from gridvigil.streams.store import keys
 from gridvigil.streams.store.commit import KAFKA, Commit, StaleOffsets, VersionConflict
 from gridvigil.streams.store.loading import StoredAsset, load
 from gridvigil.streams.store.offsets import quiet_positions, stored_positions
+from gridvigil.streams.store.server import keys
 from gridvigil.streams.store.server.connection import StoreUnavailable, StoreUnfit
 from tests.support.fleets import START, at
 
@@ -86,12 +86,12 @@ def registered(writer):
 def test_offsets_and_their_fingerprints_are_written_together(writer, valkey):
     commit = Commit(())
     commit.move_offset(3, None, 7)
-    commit.keep_fingerprints(3, [Position(7, "ab" * 8), Position(4, "cd" * 8)])
-    commit.keep_quiet_until(3, Position(9, "ef" * 8))
+    commit.keep_fingerprints(3, [LogPosition(7, "ab" * 8), LogPosition(4, "cd" * 8)])
+    commit.keep_quiet_until(3, LogPosition(9, "ef" * 8))
     commit.count({"events_processed": 2, "events_lost": 0})
     commit.run(valkey)
-    assert stored_positions(valkey) == {3: (Position(7, "ab" * 8), Position(4, "cd" * 8))}
-    assert quiet_positions(valkey) == {3: Position(9, "ef" * 8)}
+    assert stored_positions(valkey) == {3: (LogPosition(7, "ab" * 8), LogPosition(4, "cd" * 8))}
+    assert quiet_positions(valkey) == {3: LogPosition(9, "ef" * 8)}
     assert valkey.hgetall(keys.META) == {b"format": b"%d" % keys.FORMAT, b"events_processed": b"2"}
     assert commit.fills_outbox is False
 
@@ -301,7 +301,7 @@ def test_a_deleted_asset_leaves_only_the_counts_behind_its_alert_ids(registered,
 def test_all_rejections_go_to_kafka_and_the_newest_200_are_listed_without_their_bytes(writer, valkey):
     for lines in (range(1), range(1, 203)):
         commit = Commit([KAFKA])
-        commit.reject([Rejection.at(Place(line=n), "bad", b"x", "T1" if n else None) for n in lines])
+        commit.reject([Rejection.at(EventPlace(line=n), "bad", b"x", "T1" if n else None) for n in lines])
         commit.run(valkey)
     listed = [json.loads(row) for row in valkey.lrange(keys.RECENT_REJECTIONS, 0, -1)]
     assert [(row["line"], row.get("original_base64")) for row in listed] == [

@@ -11,10 +11,10 @@ import pytest
 from gridvigil.calibration.loader import load_profile
 from gridvigil.streams.codec import to_msgpack
 from gridvigil.streams.processing.state import state_from
-from gridvigil.streams.store import keys
 from gridvigil.streams.store.offsets import stored_offsets
 from gridvigil.streams.store.outbox import Outbox
 from gridvigil.streams.store.redis_fleet import RedisFleet
+from gridvigil.streams.store.server import keys
 from gridvigil.streams.worker.recovery.backup import restore
 from tests.support.running import Node
 from tests.support.workload import arc, assert_same_as_assess, avoid_midnight

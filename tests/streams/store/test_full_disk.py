@@ -102,13 +102,13 @@ def test_a_node_on_a_full_disk_says_so_can_be_read_and_goes_on_when_there_is_roo
 
 STORE = """
 import pathlib, sys, redis
-from gridvigil.streams.store.server.connection import StoreUnavailable, reaching
+from gridvigil.streams.store.server.connection import StoreUnavailable, redis_errors
 from gridvigil.streams.store.server.embedded import embedded_valkey
 with embedded_valkey(pathlib.Path(sys.argv[1])) as url:
     client = redis.Redis.from_url(url, retry=None)
     for line in sys.stdin:
         try:
-            with reaching():
+            with redis_errors():
                 print(eval(line), flush=True)
         except StoreUnavailable as error:
             print(error, flush=True)

@@ -11,11 +11,11 @@ from pathlib import Path
 
 from gridvigil.calibration.loader import load_profile
 from gridvigil.ingest.simulation.fleet import FAULTY_TRANSFORMER, WET_BAY, SimulatedFleet
+from gridvigil.streams.events.fields.quantities import iso, seconds
 from gridvigil.streams.events.parse import Parser
-from gridvigil.streams.events.quantities import iso, seconds
-from gridvigil.streams.store import keys
 from gridvigil.streams.store.commit import KAFKA
 from gridvigil.streams.store.schedule import Schedule
+from gridvigil.streams.store.server import keys
 from gridvigil.streams.store.server.connection import RedisSettings, connect
 from gridvigil.streams.store.server.embedded import embedded_valkey
 from gridvigil.streams.worker.batch import Batch

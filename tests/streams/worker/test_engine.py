@@ -7,12 +7,12 @@ import pytest
 
 from gridvigil.models.ages import DAY_S, HOUR_S
 from gridvigil.streams.events.parse import Parser
-from gridvigil.streams.kafka.offsets.position import Position
+from gridvigil.streams.kafka.offsets.position import LogPosition
 from gridvigil.streams.processing.asset import Asset
 from gridvigil.streams.processing.modes import Mode, mode_of
-from gridvigil.streams.store import keys
 from gridvigil.streams.store.commit import KAFKA, Commit, StaleOffsets
 from gridvigil.streams.store.offsets import stored_positions
+from gridvigil.streams.store.server import keys
 from gridvigil.streams.worker.batch import Batch
 from gridvigil.streams.worker.engine import Engine
 from gridvigil.system import clock
@@ -46,9 +46,9 @@ def monitored(bench):
 def test_a_batch_moves_its_offsets_and_counts_its_events(bench):
     events = [transformer(), transformer(), {"asset": "T1"}, event("oil", 0, **WORN), transformer("T2")]
     events.append(transformer("T2") | {"import_id": "again"})
-    batch = batch_of(events, 0, offsets={4: (None, 6)}, positions={4: (Position(6, "ab" * 8),)})
+    batch = batch_of(events, 0, offsets={4: (None, 6)}, positions={4: (LogPosition(6, "ab" * 8),)})
     assert [each.offset for each in bench.engine.take(batch)] == [2]
-    assert stored_positions(bench.client) == {4: (Position(6, "ab" * 8),)}
+    assert stored_positions(bench.client) == {4: (LogPosition(6, "ab" * 8),)}
     counts = bench.live.counts()
     assert [counts[f"events_{what}"] for what in ("processed", "repeated", "rejected")] == [5, 2, 1]
     assert len(bench.live.rejections()) == 1

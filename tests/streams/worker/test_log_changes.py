@@ -11,8 +11,8 @@ from aiokafka import AIOKafkaConsumer
 
 from gridvigil.calibration.loader import load_profile
 from gridvigil.streams.kafka.topics import EventsTopic
-from gridvigil.streams.store import keys
 from gridvigil.streams.store.offsets import stored_offsets
+from gridvigil.streams.store.server import keys
 from gridvigil.streams.worker.assignment import Assignment
 from gridvigil.streams.worker.committer import BatchCommitter
 from gridvigil.streams.worker.consuming.sink import StoreSink

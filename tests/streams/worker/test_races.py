@@ -8,18 +8,18 @@ from collections import namedtuple
 import pytest
 
 from gridvigil.calibration.loader import load_profile
+from gridvigil.streams.events.fields.quantities import iso
 from gridvigil.streams.events.parse import Parser
-from gridvigil.streams.events.quantities import iso
 from gridvigil.streams.kafka.connection import KafkaSettings
-from gridvigil.streams.kafka.offsets.position import Position
-from gridvigil.streams.kafka.sink import PartitionExtent
+from gridvigil.streams.kafka.consumer.sink import PartitionExtent
+from gridvigil.streams.kafka.offsets.position import LogPosition
 from gridvigil.streams.processing.modes import Mode
-from gridvigil.streams.store import keys
-from gridvigil.streams.store.closure import MaintenanceLock
 from gridvigil.streams.store.commit import KAFKA, StaleOffsets
+from gridvigil.streams.store.maintenance_lock import MaintenanceLock
 from gridvigil.streams.store.offsets import stored_offsets
 from gridvigil.streams.store.redis_fleet import RedisFleet
 from gridvigil.streams.store.schedule import Schedule
+from gridvigil.streams.store.server import keys
 from gridvigil.streams.store.server.connection import StoreUnavailable, StoreUnfit
 from gridvigil.streams.worker.assignment import Assignment
 from gridvigil.streams.worker.background.ticker import Ticker
@@ -112,7 +112,7 @@ def test_a_lag_measured_before_a_long_wait_does_not_move_the_clock_past_it(store
 
 def test_offsets_that_another_deployment_gave_the_group_mute_nothing(store, profile):
     sink, _ = sink_on(store, profile)
-    sink.assigned({0: Position(2), 1: None})
+    sink.assigned({0: LogPosition(2), 1: None})
     sink.take({0: records(0, 1)})
     alerts = [json.loads(entry[b"value"]) for _, entry in store.xrange("gridvigil:outbox:kafka")]
     assert {alert["asset"] for alert in alerts if alert["notify"]} == {"T0", "T1"}

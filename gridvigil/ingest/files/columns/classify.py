@@ -1,5 +1,7 @@
 """The steps from a table to its layout, in order."""
 
+from gridvigil.ingest.files.cells.units import suffix_of, units_of
+from gridvigil.ingest.files.cells.words import as_text, key
 from gridvigil.ingest.files.columns import duplicates, gas_units, ids, kinds, non_results, ratings, roles
 from gridvigil.ingest.files.columns.layout import Candidates, TableLayout
 from gridvigil.ingest.files.columns.report import ColumnReport
@@ -9,8 +11,6 @@ from gridvigil.ingest.files.meaning.headings import Meaning, meanings_of, role_o
 from gridvigil.ingest.files.meaning.mapping import IGNORE
 from gridvigil.ingest.files.meaning.options import ReadOptions
 from gridvigil.ingest.files.tables.header import DataTable
-from gridvigil.ingest.files.tables.spelling.units import suffix_of, units_of
-from gridvigil.ingest.files.tables.spelling.words import as_text, key
 from gridvigil.ingest.files.tables.survey import ColumnSurvey
 
 _EXAMPLES = 3

@@ -4,6 +4,8 @@ import math
 from collections.abc import Iterable
 from itertools import groupby
 
+from gridvigil.ingest.files.cells.grid import Cell, shown
+from gridvigil.ingest.files.cells.words import as_text, is_absent, key
 from gridvigil.ingest.files.columns.layout import OIL_KINDS, Column, TableLayout
 from gridvigil.ingest.files.columns.non_results import (
     FEWEST_CELLS,
@@ -12,8 +14,6 @@ from gridvigil.ingest.files.columns.non_results import (
     holds_grades,
 )
 from gridvigil.ingest.files.meaning.fields import content_of, zero_is_untested
-from gridvigil.ingest.files.tables.grid import Cell, shown
-from gridvigil.ingest.files.tables.spelling.words import as_text, is_absent, key
 
 NAMEPLATE_FIELDS = ("voltage_kv", "rating_mva")
 # The relative difference allowed between columns, as one value may be given in two units, each rounded.

@@ -2,10 +2,10 @@
 
 from statistics import median
 
+from gridvigil.ingest.files.cells.units import PERCENT_BY_VOLUME
 from gridvigil.ingest.files.columns.layout import Candidates, TableLayout
 from gridvigil.ingest.files.meaning.headings import BARE_PERCENT
 from gridvigil.ingest.files.meaning.vocabulary import FAULT_GASES
-from gridvigil.ingest.files.tables.spelling.units import PERCENT_BY_VOLUME
 
 # Oil dissolves about a tenth of its volume of air, and less of fault gas. Shares add up to 100.
 _MOST_PCT_BY_VOLUME = 10

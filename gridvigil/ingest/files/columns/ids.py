@@ -10,14 +10,14 @@ from itertools import accumulate, pairwise
 from statistics import median
 from typing import NamedTuple
 
+from gridvigil.ingest.files.cells.dates import CLOCK, YEAR_LAST, read_moment
+from gridvigil.ingest.files.cells.grid import BadCell, Cell, Unreadable, shown
+from gridvigil.ingest.files.cells.units import SPELLINGS
+from gridvigil.ingest.files.cells.words import as_text, is_absent, key, names_no_result, words
 from gridvigil.ingest.files.columns.layout import Candidates, TableLayout
 from gridvigil.ingest.files.meaning import values
 from gridvigil.ingest.files.meaning.fields import kinds_by_field
 from gridvigil.ingest.files.meaning.options import ReadOptions
-from gridvigil.ingest.files.tables.grid import BadCell, Cell, Unreadable, shown
-from gridvigil.ingest.files.tables.spelling.dates import CLOCK, YEAR_LAST, read_moment
-from gridvigil.ingest.files.tables.spelling.units import SPELLINGS
-from gridvigil.ingest.files.tables.spelling.words import as_text, is_absent, key, names_no_result, words
 from gridvigil.models.ages import DAY_S
 
 _NAMES_AN_ASSET = re.compile(

@@ -1,10 +1,10 @@
 """Gives each column one kind of event, going by what the table as a whole is about."""
 
+from gridvigil.ingest.files.cells.words import key
 from gridvigil.ingest.files.columns.layout import OIL_KINDS, Candidates, Column, TableLayout
 from gridvigil.ingest.files.meaning.fields import kinds_by_field
 from gridvigil.ingest.files.meaning.options import ReadOptions
-from gridvigil.ingest.files.tables.spelling.words import key
-from gridvigil.streams.events.fields.registration import Registration
+from gridvigil.streams.events.fields.registration import RegistrationFields
 from gridvigil.streams.events.kinds import COMMAND_KINDS
 
 _QUALIFIERS = frozenset({"breakdown_method", "tan_delta_temp_c"})
@@ -32,7 +32,7 @@ def choose(layout: TableLayout, candidates: Candidates, options: ReadOptions, *,
         meaning = found[0].meaning
         own_name = key(meaning.field) == key(layout.table.headings[found[0].at])
         # A site or circuit may stand beside any measurement. Other common words need a table of their kind.
-        allowed_anywhere = meaning.field in Registration.model_fields or not about - {"asset"}
+        allowed_anywhere = meaning.field in RegistrationFields.model_fields or not about - {"asset"}
         fitting = [column for column in found if column.kind in about]
         if meaning.field == "in_service" and about & OIL_KINDS:  # It describes the asset, not the sample.
             fitting = [column for column in found if column.kind == "asset"]

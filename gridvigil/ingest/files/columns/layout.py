@@ -5,9 +5,9 @@ from dataclasses import dataclass, field
 from itertools import islice
 from typing import NamedTuple
 
+from gridvigil.ingest.files.cells.grid import Cell, shown
 from gridvigil.ingest.files.columns.report import ColumnReport
 from gridvigil.ingest.files.meaning.headings import Meaning
-from gridvigil.ingest.files.tables.grid import Cell, shown
 from gridvigil.ingest.files.tables.header import DataTable
 from gridvigil.ingest.files.tables.survey import ColumnSurvey
 

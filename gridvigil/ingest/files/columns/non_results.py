@@ -3,6 +3,8 @@
 import re
 from contextlib import suppress
 
+from gridvigil.ingest.files.cells.grid import BadCell
+from gridvigil.ingest.files.cells.words import as_text, key, words
 from gridvigil.ingest.files.columns.layout import OIL_KINDS, Candidates, TableLayout
 from gridvigil.ingest.files.columns.roles import CELLS_DO_NOT_FIT
 from gridvigil.ingest.files.meaning import values
@@ -10,8 +12,6 @@ from gridvigil.ingest.files.meaning.fields import first_content, kinds_by_field
 from gridvigil.ingest.files.meaning.headings import Meaning
 from gridvigil.ingest.files.meaning.options import ReadOptions
 from gridvigil.ingest.files.meaning.vocabulary import GASES
-from gridvigil.ingest.files.tables.grid import BadCell
-from gridvigil.ingest.files.tables.spelling.words import as_text, key, words
 
 GRADES = "it holds grades, not results"
 _HIGHEST_GRADE = 6

@@ -2,11 +2,11 @@
 
 import re
 
+from gridvigil.ingest.files.cells.words import as_text, is_absent, words
 from gridvigil.ingest.files.columns.layout import OIL_KINDS, Candidates, TableLayout
 from gridvigil.ingest.files.meaning.fields import kinds_by_field
 from gridvigil.ingest.files.meaning.options import ReadOptions
 from gridvigil.ingest.files.meaning.vocabulary import POWER, listed
-from gridvigil.ingest.files.tables.spelling.words import as_text, is_absent, words
 
 # The share of assets whose rating must be constant. Some are replaced by a larger one under the same id.
 _SHARE_CONSTANT = 0.8

@@ -5,7 +5,7 @@ from functools import cached_property
 
 from msgspec import Struct
 
-from gridvigil.ingest.files.tables.grid import shown
+from gridvigil.ingest.files.cells.grid import shown
 
 _UNRECOGNISED_SHOWN = 12
 _MOST_UNKNOWN_WORDS = 20

@@ -4,16 +4,16 @@ import re
 from contextlib import suppress
 from datetime import datetime
 
+from gridvigil.ingest.files.cells.dates import read_moment
+from gridvigil.ingest.files.cells.grid import BadCell, Cell
+from gridvigil.ingest.files.cells.numbers import AS_WRITTEN
+from gridvigil.ingest.files.cells.units import SPELLINGS
+from gridvigil.ingest.files.cells.words import as_text, key, words
 from gridvigil.ingest.files.columns.layout import OIL_KINDS, Candidates, TableLayout
 from gridvigil.ingest.files.meaning import values, vocabulary
 from gridvigil.ingest.files.meaning.fields import kinds_by_field
 from gridvigil.ingest.files.meaning.headings import Meaning, is_serial_number, meanings_of, role_of
 from gridvigil.ingest.files.meaning.options import ReadOptions
-from gridvigil.ingest.files.tables.grid import BadCell, Cell
-from gridvigil.ingest.files.tables.spelling.dates import read_moment
-from gridvigil.ingest.files.tables.spelling.numbers import AS_WRITTEN
-from gridvigil.ingest.files.tables.spelling.units import SPELLINGS
-from gridvigil.ingest.files.tables.spelling.words import as_text, key, words
 from gridvigil.streams.events.kinds import KINDS
 
 CELLS_DO_NOT_FIT = "its cells do not fit the field of this name"

@@ -7,9 +7,9 @@ from collections.abc import Callable, Iterator
 from itertools import islice
 from typing import cast
 
+from gridvigil.ingest.files.cells.grid import BadCell, Cell, Grid, Row
 from gridvigil.ingest.files.formats import limits
 from gridvigil.ingest.files.formats.text import TextFile
-from gridvigil.ingest.files.tables.grid import BadCell, Cell, Grid, Row
 
 SEPARATORS = {"\t": "tabs", ";": "semicolons", ",": "commas", "|": "bars", "~": "tildes"}
 

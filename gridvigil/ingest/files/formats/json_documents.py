@@ -6,10 +6,10 @@ from collections.abc import Iterator
 from itertools import islice
 from typing import Any
 
+from gridvigil.ingest.files.cells.grid import BadCell, Grid, Row, Unreadable
 from gridvigil.ingest.files.formats import limits
 from gridvigil.ingest.files.formats.json_wrappers import USUAL_KEYS, Wrapper, wrapper_of
 from gridvigil.ingest.files.formats.text import TextFile
-from gridvigil.ingest.files.tables.grid import BadCell, Grid, Row, Unreadable
 
 _COMMENT = r"(?:#|//|```)[^\n]*"
 _GAP = re.compile(rf"(?:[\s,\ufeff]+|{_COMMENT})*+")

@@ -6,8 +6,8 @@ from collections.abc import Iterator
 from functools import cache
 from typing import Any, NamedTuple
 
-from gridvigil.ingest.files.tables.grid import Unreadable, shown
-from gridvigil.ingest.files.tables.spelling.words import key
+from gridvigil.ingest.files.cells.grid import Unreadable, shown
+from gridvigil.ingest.files.cells.words import key
 from gridvigil.streams.events.kinds import KINDS, field_names
 
 # Where there are several lists, one under such a key holds the rows.

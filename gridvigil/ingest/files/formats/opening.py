@@ -9,13 +9,13 @@ from dataclasses import dataclass
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
+from gridvigil.ingest.files.cells.grid import Grid, Unreadable
+from gridvigil.ingest.files.cells.notation import Notation
 from gridvigil.ingest.files.formats import limits
 from gridvigil.ingest.files.formats.delimited import delimited_grid
 from gridvigil.ingest.files.formats.json_documents import is_json, json_grid
 from gridvigil.ingest.files.formats.text import TextFile, open_text
 from gridvigil.ingest.files.formats.workbooks.grids import workbook_format, workbook_grids
-from gridvigil.ingest.files.tables.grid import Grid, Unreadable
-from gridvigil.ingest.files.tables.spelling.notation import Notation
 from gridvigil.system.full_disk import is_full
 
 STANDARD_INPUT = "-"

@@ -6,8 +6,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
+from gridvigil.ingest.files.cells.grid import Unreadable, shown
 from gridvigil.ingest.files.formats import limits
-from gridvigil.ingest.files.tables.grid import Unreadable, shown
 
 # UTF-32 first: its mark begins as UTF-16's does.
 _MARKS = (

@@ -3,8 +3,8 @@
 import re
 from functools import cache
 
+from gridvigil.ingest.files.cells.words import words
 from gridvigil.ingest.files.meaning import vocabulary
-from gridvigil.ingest.files.tables.spelling.words import words
 from gridvigil.streams.events.components import DIVERTER, SELECTOR, TAP_CHANGER
 from gridvigil.streams.events.event import MAIN_TANK
 

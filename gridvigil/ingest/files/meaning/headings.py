@@ -10,13 +10,13 @@ from functools import cache, lru_cache
 from itertools import product
 from typing import Generic, NamedTuple, TypeVar
 
+from gridvigil.ingest.files.cells.numbers import AS_WRITTEN
+from gridvigil.ingest.files.cells.units import SPELLINGS, UnitConversion, suffix_of, units_of
+from gridvigil.ingest.files.cells.words import key, names_no_result, words
 from gridvigil.ingest.files.meaning import breakdown_methods, vocabulary
 from gridvigil.ingest.files.meaning.components import split_component
 from gridvigil.ingest.files.meaning.fields import kinds_by_field
 from gridvigil.ingest.files.meaning.vocabulary import FAULT_GASES, GASES, Synonyms, listed
-from gridvigil.ingest.files.tables.spelling.numbers import AS_WRITTEN
-from gridvigil.ingest.files.tables.spelling.units import SPELLINGS, UnitConversion, suffix_of, units_of
-from gridvigil.ingest.files.tables.spelling.words import key, names_no_result, words
 
 # A fault gas under a bare "%" may be by volume, or a share of the gases. Its values decide which.
 BARE_PERCENT = UnitConversion("%, taken to be by volume", 1e4)

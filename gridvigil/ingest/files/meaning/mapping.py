@@ -6,11 +6,11 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 from pathlib import Path
 
+from gridvigil.ingest.files.cells.grid import Unreadable, shown
+from gridvigil.ingest.files.cells.words import key
 from gridvigil.ingest.files.meaning.fields import kinds_by_field
 from gridvigil.ingest.files.meaning.headings import meanings_of, role_of
 from gridvigil.ingest.files.meaning.iec61850 import plain_heading
-from gridvigil.ingest.files.tables.grid import Unreadable, shown
-from gridvigil.ingest.files.tables.spelling.words import key
 
 IGNORE = "ignore"
 

@@ -2,10 +2,10 @@
 
 from dataclasses import dataclass, field
 
+from gridvigil.ingest.files.cells.grid import Unreadable, shown
+from gridvigil.ingest.files.cells.notation import Notation
 from gridvigil.ingest.files.meaning.mapping import Mapping
-from gridvigil.ingest.files.tables.grid import Unreadable, shown
-from gridvigil.ingest.files.tables.spelling.notation import Notation
-from gridvigil.streams.events.quantities import seconds
+from gridvigil.streams.events.fields.quantities import seconds
 
 
 @dataclass(frozen=True)

@@ -4,12 +4,12 @@ from collections.abc import Callable, Iterator
 from dataclasses import replace
 from itertools import islice, pairwise
 
+from gridvigil.ingest.files.cells.grid import BadCell, Cell, Grid, Row, Unreadable
+from gridvigil.ingest.files.cells.words import key
 from gridvigil.ingest.files.formats import limits
 from gridvigil.ingest.files.meaning.headings import meanings_of, role_of
 from gridvigil.ingest.files.meaning.mapping import Mapping
-from gridvigil.ingest.files.tables.grid import BadCell, Cell, Grid, Row, Unreadable
 from gridvigil.ingest.files.tables.header import DataTable
-from gridvigil.ingest.files.tables.spelling.words import key
 
 _PARTS = {
     "parameter": "parameter parametername analyte gas gasname test testname quantity measurement variable "

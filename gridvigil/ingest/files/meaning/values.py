@@ -6,12 +6,12 @@ from collections.abc import Callable
 from functools import lru_cache
 from typing import Any
 
+from gridvigil.ingest.files.cells.grid import BadCell, Cell, shown
+from gridvigil.ingest.files.cells.words import is_absent, key, read_flag, read_text, words
 from gridvigil.ingest.files.meaning.breakdown_methods import breakdown_method
 from gridvigil.ingest.files.meaning.components import component_in
 from gridvigil.ingest.files.meaning.fields import content_of
 from gridvigil.ingest.files.meaning.vocabulary import listed
-from gridvigil.ingest.files.tables.grid import BadCell, Cell, shown
-from gridvigil.ingest.files.tables.spelling.words import is_absent, key, read_flag, read_text, words
 from gridvigil.streams.events.components import TAP_CHANGER, is_tap_changer
 from gridvigil.streams.events.event import MAIN_TANK
 

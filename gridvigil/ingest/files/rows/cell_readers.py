@@ -7,16 +7,16 @@ from datetime import datetime
 from functools import partial
 from typing import Any
 
+from gridvigil.ingest.files.cells.dates import read_moment
+from gridvigil.ingest.files.cells.grid import BadCell, Cell, shown
+from gridvigil.ingest.files.cells.numbers import number_reader
+from gridvigil.ingest.files.cells.units import PERCENT_BY_VOLUME, units_of
+from gridvigil.ingest.files.cells.words import as_text, is_absent, read_text
 from gridvigil.ingest.files.columns.duplicates import NAMEPLATE_FIELDS
 from gridvigil.ingest.files.columns.layout import Column, TableLayout
 from gridvigil.ingest.files.meaning.fields import content_of, fault_finder, is_trace, zero_is_untested
 from gridvigil.ingest.files.meaning.options import ReadOptions
 from gridvigil.ingest.files.meaning.values import read_choice, read_nested, read_yes_or_no
-from gridvigil.ingest.files.tables.grid import BadCell, Cell, shown
-from gridvigil.ingest.files.tables.spelling.dates import read_moment
-from gridvigil.ingest.files.tables.spelling.numbers import number_reader
-from gridvigil.ingest.files.tables.spelling.units import PERCENT_BY_VOLUME, units_of
-from gridvigil.ingest.files.tables.spelling.words import as_text, is_absent, read_text
 
 CellReader = Callable[[Cell], Any]
 _NumberReader = Callable[[Cell], float | None]

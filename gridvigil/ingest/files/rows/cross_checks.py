@@ -4,8 +4,8 @@ from datetime import datetime
 from itertools import pairwise
 from statistics import median
 
+from gridvigil.ingest.files.cells.grid import shown
 from gridvigil.ingest.files.rows.events import RowEvent
-from gridvigil.ingest.files.tables.grid import shown
 from gridvigil.models.ages import DAY_S
 from gridvigil.streams.events.components import is_tap_changer
 from gridvigil.streams.events.event import MAIN_TANK

@@ -5,13 +5,13 @@ from dataclasses import replace
 from itertools import pairwise
 from pathlib import PurePath
 
+from gridvigil.ingest.files.cells.grid import TablePlace, Unreadable, shown
+from gridvigil.ingest.files.cells.words import key
 from gridvigil.ingest.files.columns.layout import TableLayout
 from gridvigil.ingest.files.columns.report import TableReport
 from gridvigil.ingest.files.meaning.components import component_in
 from gridvigil.ingest.files.meaning.headings import role_of
 from gridvigil.ingest.files.meaning.options import ReadOptions
-from gridvigil.ingest.files.tables.grid import TablePlace, Unreadable, shown
-from gridvigil.ingest.files.tables.spelling.words import key
 from gridvigil.streams.events.components import is_tap_changer
 
 # What tells one of an asset's files from the next: "part 2", or a date and perhaps a time.

@@ -2,18 +2,18 @@
 
 from datetime import datetime
 
+from gridvigil.ingest.files.cells.dates import LocalClock, with_clock
+from gridvigil.ingest.files.cells.grid import BadCell, Cell, shown
+from gridvigil.ingest.files.cells.words import as_text, is_absent, read_text, words
 from gridvigil.ingest.files.columns.layout import OIL_KINDS, TableLayout
 from gridvigil.ingest.files.meaning import values
 from gridvigil.ingest.files.meaning.options import ReadOptions
 from gridvigil.ingest.files.rows.cell_readers import mapped, moment_reader, read_id
-from gridvigil.ingest.files.tables.grid import BadCell, Cell, shown
-from gridvigil.ingest.files.tables.spelling.dates import LocalClock, with_clock
-from gridvigil.ingest.files.tables.spelling.words import as_text, is_absent, read_text, words
 from gridvigil.streams.events.components import TAP_CHANGER, is_tap_changer
 from gridvigil.streams.events.event import MAIN_TANK
+from gridvigil.streams.events.fields.quantities import MAX_NAME_CHARACTERS
 from gridvigil.streams.events.kinds import KINDS
 from gridvigil.streams.events.limits import MAX_COMPONENTS
-from gridvigil.streams.events.quantities import MAX_NAME_CHARACTERS
 
 _NO_ID = frozenset({"-", "n/a", "N/A", "#N/A", "NULL", "null", "\\N", "#REF!"})
 

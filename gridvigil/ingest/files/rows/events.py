@@ -3,7 +3,7 @@
 from msgspec import Struct
 from pydantic import JsonValue
 
-from gridvigil.ingest.files.tables.grid import BadCell
+from gridvigil.ingest.files.cells.grid import BadCell
 
 
 class RowEvent(Struct, gc=False):

@@ -6,11 +6,11 @@ from pathlib import PurePath
 
 from msgspec.structs import replace
 
+from gridvigil.ingest.files.cells.grid import BadCell, Cell
+from gridvigil.ingest.files.cells.words import as_text, key, read_flag, read_text
 from gridvigil.ingest.files.columns.layout import TableLayout
 from gridvigil.ingest.files.rows.envelope_reader import EnvelopeReader
 from gridvigil.ingest.files.rows.events import RowEvent
-from gridvigil.ingest.files.tables.grid import BadCell, Cell
-from gridvigil.ingest.files.tables.spelling.words import as_text, key, read_flag, read_text
 
 _KEPT = frozenset({"ok", "keep", "include", "included", "valid", "good"})
 _LONGEST_REASON = 500

@@ -6,6 +6,8 @@ from typing import NamedTuple
 
 from pydantic import JsonValue
 
+from gridvigil.ingest.files.cells.grid import BadCell, Cell, shown
+from gridvigil.ingest.files.cells.words import as_text
 from gridvigil.ingest.files.columns.layout import TableLayout
 from gridvigil.ingest.files.columns.non_results import FEWEST_CELLS
 from gridvigil.ingest.files.columns.report import TableReport
@@ -13,11 +15,9 @@ from gridvigil.ingest.files.meaning.options import ReadOptions
 from gridvigil.ingest.files.meaning.values import UnknownWord
 from gridvigil.ingest.files.rows.cell_readers import UNTESTED, CellReader, cell_reader
 from gridvigil.ingest.files.rows.events import RejectedInput
-from gridvigil.ingest.files.tables.grid import BadCell, Cell, shown
-from gridvigil.ingest.files.tables.spelling.words import as_text
 from gridvigil.streams.events.components import is_tap_changer
+from gridvigil.streams.events.fields.quantities import seconds
 from gridvigil.streams.events.limits import MAX_AHEAD_S
-from gridvigil.streams.events.quantities import seconds
 from gridvigil.system import clock
 
 # For each field that only describes a result, the field of that result.

@@ -7,6 +7,9 @@ from enum import Enum
 
 from pydantic import JsonValue
 
+from gridvigil.ingest.files.cells.grid import BadCell, Cell, shown
+from gridvigil.ingest.files.cells.numbers import AS_WRITTEN, number_reader
+from gridvigil.ingest.files.cells.words import as_text, read_flag
 from gridvigil.ingest.files.columns.layout import OIL_KINDS, TableLayout
 from gridvigil.ingest.files.columns.report import TableReport
 from gridvigil.ingest.files.meaning import values
@@ -18,9 +21,6 @@ from gridvigil.ingest.files.rows.events import RejectedInput, RowEnvelope, RowEv
 from gridvigil.ingest.files.rows.exclusions import ExcludedRows
 from gridvigil.ingest.files.rows.field_reader import EventColumns, FieldReader
 from gridvigil.ingest.files.rows.registrations import RegistrationBuilder
-from gridvigil.ingest.files.tables.grid import BadCell, Cell, shown
-from gridvigil.ingest.files.tables.spelling.numbers import AS_WRITTEN, number_reader
-from gridvigil.ingest.files.tables.spelling.words import as_text, read_flag
 from gridvigil.ingest.identity.registrations import BESIDE_RESULTS, UNDATED
 from gridvigil.streams.events.components import is_tap_changer
 from gridvigil.streams.events.kinds import KINDS_NEEDING_NO_FIELD

@@ -5,10 +5,10 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from itertools import islice, zip_longest
 
+from gridvigil.ingest.files.cells.grid import BadCell, Cell, Grid, Row, Unreadable
+from gridvigil.ingest.files.cells.units import SPELLINGS
+from gridvigil.ingest.files.cells.words import key, names_no_result
 from gridvigil.ingest.files.formats import limits
-from gridvigil.ingest.files.tables.grid import BadCell, Cell, Grid, Row, Unreadable
-from gridvigil.ingest.files.tables.spelling.units import SPELLINGS
-from gridvigil.ingest.files.tables.spelling.words import key, names_no_result
 
 VALUE = re.compile(r"[\s<>+\-−]*[.,]?\d[\d\s.,:/\-+TZ]*")
 _DATE_PATTERN = re.compile(r"[dmyajt]{6,8}(hhmm(ss)?)?|utc|ts|avg|smp")

@@ -4,8 +4,8 @@ from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import partial
 
+from gridvigil.ingest.files.cells.grid import Grid, Row, Unreadable
 from gridvigil.ingest.files.formats import limits
-from gridvigil.ingest.files.tables.grid import Grid, Row, Unreadable
 from gridvigil.ingest.files.tables.header import VALUE, DataTable, find_table, texts_of
 
 _TITLE_ROWS = 10

@@ -9,12 +9,12 @@ from dataclasses import dataclass, field
 from datetime import time
 from itertools import islice
 
-from gridvigil.ingest.files.tables.grid import BadCell, Cell, Figure, Unreadable, shown
+from gridvigil.ingest.files.cells import dates, numbers
+from gridvigil.ingest.files.cells.grid import BadCell, Cell, Figure, Unreadable, shown
+from gridvigil.ingest.files.cells.notation import Notation
+from gridvigil.ingest.files.cells.numbers import Mark
+from gridvigil.ingest.files.cells.words import is_absent, key
 from gridvigil.ingest.files.tables.header import DataTable
-from gridvigil.ingest.files.tables.spelling import dates, numbers
-from gridvigil.ingest.files.tables.spelling.notation import Notation
-from gridvigil.ingest.files.tables.spelling.numbers import Mark
-from gridvigil.ingest.files.tables.spelling.words import is_absent, key
 
 _EXAMPLES = 50
 _DISTINCT = 500

@@ -8,7 +8,11 @@ from typing import Literal
 from pydantic import PositiveFloat
 
 from gridvigil.models.evidence import Factor, Reading
-from gridvigil.models.nara.component import (
+from gridvigil.models.nara.condition.discharge import MagnitudeBands
+from gridvigil.models.nara.condition.oil import OilScoreTables, OilTests, oil_factor
+from gridvigil.models.nara.condition.service import RecentBands, ServiceRecord, ServiceTables, service_factors
+from gridvigil.models.nara.condition.sf6 import Sf6Condition, Sf6Leaks, sf6_condition_factor, sf6_leak_factor
+from gridvigil.models.nara.method.component import (
     AverageLives,
     Component,
     MethodTables,
@@ -16,11 +20,7 @@ from gridvigil.models.nara.component import (
     life_of_kind,
     start_from_age,
 )
-from gridvigil.models.nara.condition.discharge import MagnitudeBands
-from gridvigil.models.nara.condition.oil import Oil, OilTests, oil_factor
-from gridvigil.models.nara.condition.service import RecentBands, ServiceRecord, ServiceTables, service_factors
-from gridvigil.models.nara.condition.sf6 import Sf6Condition, Sf6Leaks, sf6_condition_factor, sf6_leak_factor
-from gridvigil.models.nara.factors import (
+from gridvigil.models.nara.method.factors import (
     ASSUMED,
     NO_DATA,
     FactorBands,
@@ -36,7 +36,7 @@ from gridvigil.models.nara.factors import (
     stated,
     worst,
 )
-from gridvigil.models.nara.location import Location, lse_factor
+from gridvigil.models.nara.method.location import Location, lse_factor
 from gridvigil.models.samples import Samples
 from gridvigil.models.tables import Parameters
 from gridvigil.models.wording import as_given, number
@@ -93,7 +93,7 @@ class BreakerTables(Parameters):
     tests: dict[BreakerTest, FactorGrades]
     pd_magnitude_pc: MagnitudeBands
     service: ServiceTables
-    oil: Oil
+    oil: OilScoreTables
     after_fault: AfterFaultBands
     sf6_condition: Sf6Condition
     sf6_leaks: Sf6Leaks

@@ -10,7 +10,9 @@ from pydantic import Field, NonNegativeFloat
 
 from gridvigil.models.ages import age_years
 from gridvigil.models.evidence import Factor, Reading
-from gridvigil.models.nara.component import (
+from gridvigil.models.nara.condition.discharge import MagnitudeBands
+from gridvigil.models.nara.condition.service import RecentBands, ServiceRecord, ServiceTables, service_factors
+from gridvigil.models.nara.method.component import (
     AverageLives,
     Component,
     MethodTables,
@@ -18,9 +20,7 @@ from gridvigil.models.nara.component import (
     life_of_kind,
     start_from_age,
 )
-from gridvigil.models.nara.condition.discharge import MagnitudeBands
-from gridvigil.models.nara.condition.service import RecentBands, ServiceRecord, ServiceTables, service_factors
-from gridvigil.models.nara.factors import (
+from gridvigil.models.nara.method.factors import (
     ASSUMED,
     NO_DATA,
     FactorBands,

@@ -4,7 +4,8 @@ from typing import Literal
 
 from msgspec.structs import replace
 
-from gridvigil.models.nara.component import (
+from gridvigil.models.nara.condition.service import ServiceRecord, ServiceTables, service_factors
+from gridvigil.models.nara.method.component import (
     NO_DUTY,
     AverageLives,
     Component,
@@ -18,8 +19,7 @@ from gridvigil.models.nara.component import (
     scored_component,
     start_from_age,
 )
-from gridvigil.models.nara.condition.service import ServiceRecord, ServiceTables, service_factors
-from gridvigil.models.nara.factors import (
+from gridvigil.models.nara.method.factors import (
     FactorBands,
     FactorGrades,
     combined,
@@ -29,7 +29,7 @@ from gridvigil.models.nara.factors import (
     size,
     stated,
 )
-from gridvigil.models.nara.location import Location, lse_factor, open_air_lse_factor
+from gridvigil.models.nara.method.location import Location, lse_factor, open_air_lse_factor
 from gridvigil.models.tables import Parameters
 
 

@@ -2,7 +2,9 @@
 
 from typing import Literal
 
-from gridvigil.models.nara.component import (
+from gridvigil.models.nara.condition.points import PointSumming, points_eol
+from gridvigil.models.nara.condition.service import ServiceRecord
+from gridvigil.models.nara.method.component import (
     AGE,
     NO_DUTY,
     AverageLives,
@@ -14,9 +16,7 @@ from gridvigil.models.nara.component import (
     scored_component,
     start_from_age,
 )
-from gridvigil.models.nara.condition.points import PointSumming, points_eol
-from gridvigil.models.nara.condition.service import ServiceRecord
-from gridvigil.models.nara.factors import (
+from gridvigil.models.nara.method.factors import (
     FactorGrades,
     ScoreBands,
     ScoreGrades,
@@ -25,7 +25,7 @@ from gridvigil.models.nara.factors import (
     size,
     stated,
 )
-from gridvigil.models.nara.location import OpenAir, open_air_lse_factor
+from gridvigil.models.nara.method.location import OpenAir, open_air_lse_factor
 from gridvigil.models.tables import Parameters
 
 GradedPoint = Literal[

@@ -8,8 +8,10 @@ from msgspec.structs import replace
 from pydantic import Field, PositiveFloat
 
 from gridvigil.models.evidence import Factor, Reading
-from gridvigil.models.nara.ageing import initial_rate
-from gridvigil.models.nara.component import (
+from gridvigil.models.nara.condition.points import PointSumming, points_eol
+from gridvigil.models.nara.condition.service import ServiceRecord, ServiceTables, service_factors
+from gridvigil.models.nara.method.ageing import initial_rate
+from gridvigil.models.nara.method.component import (
     AGE,
     NO_DUTY,
     AverageLife,
@@ -26,9 +28,7 @@ from gridvigil.models.nara.component import (
     scored_component,
     start_from_age,
 )
-from gridvigil.models.nara.condition.points import PointSumming, points_eol
-from gridvigil.models.nara.condition.service import ServiceRecord, ServiceTables, service_factors
-from gridvigil.models.nara.factors import (
+from gridvigil.models.nara.method.factors import (
     FactorBands,
     FactorGrades,
     Facts,
@@ -41,7 +41,7 @@ from gridvigil.models.nara.factors import (
     size,
     stated,
 )
-from gridvigil.models.nara.location import OpenAir, open_air_lse_factor
+from gridvigil.models.nara.method.location import OpenAir, open_air_lse_factor
 from gridvigil.models.tables import Parameters, Sourced
 
 SteelPoint = Literal["legs_wear", "bracing_wear", "crossarms_wear", "peak_wear", "step_bolts_wear"]

@@ -7,7 +7,18 @@ from typing import Literal
 from msgspec.structs import replace
 
 from gridvigil.models.evidence import Factor
-from gridvigil.models.nara.component import (
+from gridvigil.models.nara.condition.discharge import MagnitudeBands
+from gridvigil.models.nara.condition.furan import FuranCurve, furan_eol
+from gridvigil.models.nara.condition.gas import TankGas, TapChangerGas, gas_eol, tap_changer_gas_factor
+from gridvigil.models.nara.condition.oil import OilScoreTables, OilTests, oil_factor
+from gridvigil.models.nara.condition.service import ServiceRecord, ServiceTables, service_factors
+from gridvigil.models.nara.condition.standard_tests import (
+    StandardTest,
+    StandardTestOutcome,
+    StandardTestTables,
+    standard_test_factor,
+)
+from gridvigil.models.nara.method.component import (
     AverageLife,
     Component,
     EolScore,
@@ -19,18 +30,7 @@ from gridvigil.models.nara.component import (
     scored_component,
     start_from_age,
 )
-from gridvigil.models.nara.condition.discharge import MagnitudeBands
-from gridvigil.models.nara.condition.furan import FuranCurve, furan_eol
-from gridvigil.models.nara.condition.gas import TankGas, TapChangerGas, gas_eol, tap_changer_gas_factor
-from gridvigil.models.nara.condition.oil import Oil, OilTests, oil_factor
-from gridvigil.models.nara.condition.service import ServiceRecord, ServiceTables, service_factors
-from gridvigil.models.nara.condition.standard_tests import (
-    Outcome,
-    StandardTest,
-    StandardTestTables,
-    standard_test_factor,
-)
-from gridvigil.models.nara.factors import (
+from gridvigil.models.nara.method.factors import (
     FactorBands,
     FactorGrades,
     Facts,
@@ -42,7 +42,7 @@ from gridvigil.models.nara.factors import (
     product,
     size,
 )
-from gridvigil.models.nara.location import Location, lse_factor
+from gridvigil.models.nara.method.location import Location, lse_factor
 from gridvigil.models.samples import Samples
 from gridvigil.models.tables import Parameters
 
@@ -57,7 +57,7 @@ TransformerVisualPoint = Literal[
 
 
 @dataclass(frozen=True, slots=True)
-class Compartment:
+class CompartmentRecord:
     """What is known of the main tank, or of one compartment of the tap changer."""
 
     service: ServiceRecord
@@ -65,14 +65,14 @@ class Compartment:
     oil: Samples
     # The oil samples again, since the paper was new.
     furan: Samples
-    outcomes: Mapping[StandardTest, Sequence[Outcome]]
+    outcomes: Mapping[StandardTest, Sequence[StandardTestOutcome]]
 
 
 class CompartmentTables(Parameters):
     life: AverageLife
     pd_magnitude_pc: MagnitudeBands
     location: Location
-    oil: Oil
+    oil: OilScoreTables
     service: ServiceTables
     tests: dict[StandardTest, StandardTestTables]
     visual: dict[TransformerVisualPoint, FactorGrades]
@@ -120,7 +120,9 @@ def tap_duty(facts: Facts, tables: TapDuty) -> Factor:
     return largest("duty", (count, look_up("tap_wear", facts, tables.tap_wear)))
 
 
-def main_tank(tank: Compartment, tables: MainTankTables, oil: OilTests, method: MethodTables) -> Component:
+def main_tank(
+    tank: CompartmentRecord, tables: MainTankTables, oil: OilTests, method: MethodTables
+) -> Component:
     facts, ageing = tank.service.facts, method.ageing
     life = average_life(facts.get("average_life_years"), tables.life.years, tables.life)
     lse, duty = lse_factor(facts, tables.location), tank_duty(facts, tables.duty, method)
@@ -148,7 +150,10 @@ def main_tank(tank: Compartment, tables: MainTankTables, oil: OilTests, method: 
 
 
 def tap_changer(
-    compartments: Mapping[str, Compartment], tables: TapChangerTables, oil: OilTests, method: MethodTables
+    compartments: Mapping[str, CompartmentRecord],
+    tables: TapChangerTables,
+    oil: OilTests,
+    method: MethodTables,
 ) -> Component:
     """NARA has one oil for a tap changer. Where there are several, each is scored and the worst counts."""
     scored = {name: _tap_compartment(taps, tables, oil, method) for name, taps in compartments.items()}
@@ -175,7 +180,7 @@ def _summary(name: str, part: Component) -> str:
 
 
 def _tap_compartment(
-    taps: Compartment, tables: TapChangerTables, oil: OilTests, method: MethodTables
+    taps: CompartmentRecord, tables: TapChangerTables, oil: OilTests, method: MethodTables
 ) -> Component:
     facts = taps.service.facts
     stated = facts.get("tap_changer_life_years") or facts.get("average_life_years")
@@ -189,7 +194,7 @@ def _tap_compartment(
 
 
 def _condition(
-    known: Compartment, tables: CompartmentTables, oil: OilTests, method: MethodTables
+    known: CompartmentRecord, tables: CompartmentTables, oil: OilTests, method: MethodTables
 ) -> list[Factor]:
     service = known.service
     tests = [

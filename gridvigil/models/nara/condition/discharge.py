@@ -7,7 +7,7 @@ import numpy as np
 from pydantic import Field
 
 from gridvigil.models.evidence import Reading
-from gridvigil.models.nara.factors import Facts, stated
+from gridvigil.models.nara.method.factors import Facts, stated
 from gridvigil.models.samples import Floats, Samples
 from gridvigil.models.tables import Bands
 

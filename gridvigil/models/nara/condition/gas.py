@@ -10,8 +10,8 @@ from pydantic import NonNegativeFloat, PositiveFloat
 
 from gridvigil.models.ages import DAY_S
 from gridvigil.models.evidence import Factor
-from gridvigil.models.nara.ageing import Ageing
-from gridvigil.models.nara.factors import (
+from gridvigil.models.nara.method.ageing import Ageing
+from gridvigil.models.nara.method.factors import (
     NO_DATA,
     FactorBands,
     WeightedBands,
@@ -23,9 +23,9 @@ from gridvigil.models.samples import Floats, Samples
 from gridvigil.models.tables import Parameters, Sourced
 from gridvigil.models.wording import as_given, number
 
-GASES = ("h2_ppm", "ch4_ppm", "c2h2_ppm", "c2h4_ppm", "c2h6_ppm")
+SCORED_GASES = ("h2_ppm", "ch4_ppm", "c2h2_ppm", "c2h4_ppm", "c2h6_ppm")
 # The gases that a sample measured, as one bit each.
-ALL_GASES = (1 << len(GASES)) - 1
+ALL_GASES = (1 << len(SCORED_GASES)) - 1
 # Up to this many samples, a plain loop is quicker than numpy.
 _FEW = 12
 
@@ -39,7 +39,7 @@ class GasStates(Parameters):
 
     @property
     def tables(self) -> tuple[WeightedBands, ...]:
-        """In the order of `GASES`."""
+        """In the order of `SCORED_GASES`."""
         return self.h2_ppm, self.ch4_ppm, self.c2h2_ppm, self.c2h4_ppm, self.c2h6_ppm
 
 
@@ -79,7 +79,7 @@ def gas_scores(samples: Samples, states: GasStates) -> tuple[Floats, NDArray[np.
         return _few_scores(samples, states)
     scores, measured = np.zeros(len(samples)), np.full(len(samples), ALL_GASES)
     has_gaps = math.isnan(samples.values.sum())
-    for place, (gas, table) in enumerate(zip(GASES, states.tables, strict=True)):
+    for place, (gas, table) in enumerate(zip(SCORED_GASES, states.tables, strict=True)):
         ppm = samples.column(gas)
         tops, weighted_states = _as_arrays(table.tops, table.values, table.multiplier)
         part = weighted_states.take(tops.searchsorted(ppm))
@@ -99,7 +99,7 @@ def _as_arrays(tops: tuple[float, ...], states: tuple[float, ...], weight: float
 def _few_scores(samples: Samples, states: GasStates) -> tuple[Floats, NDArray[np.int_]]:
     scores, measured = [0.0] * len(samples), [0] * len(samples)
     columns = dict(zip(samples.fields, samples.values.T.tolist(), strict=True))
-    for place, (gas, table) in enumerate(zip(GASES, states.tables, strict=True)):
+    for place, (gas, table) in enumerate(zip(SCORED_GASES, states.tables, strict=True)):
         for row, ppm in enumerate(columns.get(gas, ())):
             if not math.isnan(ppm):
                 scores[row] += table.lookup(ppm) * table.multiplier
@@ -181,8 +181,8 @@ def tap_changer_gas_factor(samples: Samples, tables: TapChangerGas) -> Factor:
 
 
 def _states(samples: Samples, row: int, states: GasStates) -> tuple[Factor, ...]:
-    readings = [samples.reading(gas, row) for gas in GASES]
+    readings = [samples.reading(gas, row) for gas in SCORED_GASES]
     return tuple(
         Factor(gas, None, note=NO_DATA) if math.isnan(reading.value) else weighted(gas, reading, table)
-        for gas, reading, table in zip(GASES, readings, states.tables, strict=True)
+        for gas, reading, table in zip(SCORED_GASES, readings, states.tables, strict=True)
     )

@@ -9,7 +9,7 @@ from pydantic import Field, PositiveFloat
 
 from gridvigil.models.ages import YEAR_S, day_start_s
 from gridvigil.models.evidence import Factor
-from gridvigil.models.nara.factors import (
+from gridvigil.models.nara.method.factors import (
     ASSUMED,
     NO_DATA,
     FactorBands,
@@ -57,7 +57,7 @@ class OilTests(Parameters):
     tan_delta_test: TanDeltaTest
 
 
-class Oil(Parameters):
+class OilScoreTables(Parameters):
     moisture_pct: WeightedBands
     breakdown_kv: WeightedBands
     acidity_mg_koh_g: WeightedBands
@@ -82,7 +82,7 @@ def with_saturation(samples: Samples, tests: OilTests) -> Samples:
     return dataclasses.replace(samples, fields=(*others, "moisture_pct"), values=values)
 
 
-def oil_factor(samples: Samples, as_of_s: float, tables: Oil, tests: OilTests) -> Factor:
+def oil_factor(samples: Samples, as_of_s: float, tables: OilScoreTables, tests: OilTests) -> Factor:
     """From the latest result of each test, until it is too old."""
     if len(samples):
         samples = samples.since(day_start_s(as_of_s) - tests.sampling.valid_years * YEAR_S)

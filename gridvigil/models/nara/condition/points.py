@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from pydantic import Field
 
 from gridvigil.models.evidence import Factor
-from gridvigil.models.nara.factors import NO_DATA, size
+from gridvigil.models.nara.method.factors import NO_DATA, size
 from gridvigil.models.tables import Sourced
 from gridvigil.models.wording import as_given, number
 

@@ -8,8 +8,8 @@ from pydantic import PositiveFloat
 
 from gridvigil.models.ages import YEAR_S, day_start_s
 from gridvigil.models.evidence import Factor, Reading
-from gridvigil.models.nara.component import UnscoredDefect
-from gridvigil.models.nara.factors import (
+from gridvigil.models.nara.method.component import UnscoredDefect
+from gridvigil.models.nara.method.factors import (
     ASSUMED,
     NO_DATA,
     FactorBands,

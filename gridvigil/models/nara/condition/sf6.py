@@ -6,7 +6,7 @@ from msgspec.structs import replace
 
 from gridvigil.models.evidence import Factor, Reading
 from gridvigil.models.nara.condition.service import RecentBands, ServiceRecord
-from gridvigil.models.nara.factors import (
+from gridvigil.models.nara.method.factors import (
     NO_DATA,
     FactorBands,
     FactorGrades,

@@ -6,7 +6,7 @@ from typing import Literal
 
 from gridvigil.models.evidence import Factor, Reading
 from gridvigil.models.nara.condition.service import RecentBands, ServiceRecord
-from gridvigil.models.nara.factors import NO_DATA, ScoreGrades, in_band, never_lowering, scored, size
+from gridvigil.models.nara.method.factors import NO_DATA, ScoreGrades, in_band, never_lowering, scored, size
 from gridvigil.models.tables import Parameters
 from gridvigil.models.wording import as_given
 
@@ -14,7 +14,7 @@ StandardTest = Literal["pd", "ductor", "ir"]
 
 
 @dataclass(frozen=True, slots=True)
-class Outcome:
+class StandardTestOutcome:
     # 1 pass, 2 suspect, 3 fail.
     result: Reading[int]
     classification: Reading[int] | None = None
@@ -28,7 +28,10 @@ class StandardTestTables(Parameters):
 
 
 def standard_test_factor(
-    test: StandardTest, outcomes: Sequence[Outcome], service: ServiceRecord, tables: StandardTestTables
+    test: StandardTest,
+    outcomes: Sequence[StandardTestOutcome],
+    service: ServiceRecord,
+    tables: StandardTestTables,
 ) -> Factor:
     """From the worst recent result. Among equals, the latest."""
     start_s = service.years_ago_s(tables.score.period_years)
@@ -41,12 +44,12 @@ def standard_test_factor(
     return max((_factor(test, outcome, service, tables) for outcome in worst), key=size)
 
 
-def _rank(outcome: Outcome) -> tuple[int, bool, float]:
+def _rank(outcome: StandardTestOutcome) -> tuple[int, bool, float]:
     return outcome.result.value, outcome.classification is not None, outcome.result.time_s
 
 
 def _factor(
-    test: StandardTest, outcome: Outcome, service: ServiceRecord, tables: StandardTestTables
+    test: StandardTest, outcome: StandardTestOutcome, service: ServiceRecord, tables: StandardTestTables
 ) -> Factor:
     inputs = {
         f"{test}_result": (outcome.result, tables.result),

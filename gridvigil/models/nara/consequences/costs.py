@@ -7,11 +7,11 @@ from msgspec import Struct
 from pydantic import Field, NonNegativeFloat, model_validator
 
 from gridvigil.models.money import Risk
-from gridvigil.models.nara.consequences.environment import Environment, Releases, environment_cost
-from gridvigil.models.nara.consequences.financial import Access, FinancialCostTables, financial_cost
-from gridvigil.models.nara.consequences.reference import Reference, ReferenceClass
-from gridvigil.models.nara.consequences.safety import Safety, safety_cost
-from gridvigil.models.nara.consequences.system import Role, System, system_cost
+from gridvigil.models.nara.consequences.environment import EnvironmentCostTables, Releases, environment_cost
+from gridvigil.models.nara.consequences.financial import FinancialCostTables, SiteAccess, financial_cost
+from gridvigil.models.nara.consequences.reference import ReferenceClass, ReferenceFailure
+from gridvigil.models.nara.consequences.safety import SafetyCostTables, safety_cost
+from gridvigil.models.nara.consequences.system import NetworkRole, SystemCostTables, system_cost
 from gridvigil.models.nara.pof import MODES
 from gridvigil.models.tables import Bands, Parameters, Sourced
 
@@ -24,13 +24,13 @@ class HighImpact(Sourced):
 class ConsequenceTables(Parameters):
     """The profile's `consequences` table. Money is in pounds, and converted at `money.gbp`."""
 
-    system: System
-    safety: Safety
-    environment: Environment
+    system: SystemCostTables
+    safety: SafetyCostTables
+    environment: EnvironmentCostTables
     financial: FinancialCostTables
     criticality: Bands[Annotated[int, Field(ge=1, le=4)]]
     high_impact: HighImpact
-    reference: dict[ReferenceClass, Reference]
+    reference: dict[ReferenceClass, ReferenceFailure]
 
     @model_validator(mode="after")
     def _complete(self) -> Self:
@@ -42,13 +42,13 @@ class ConsequenceTables(Parameters):
 class Circumstances(Struct, frozen=True):
     """All that the cost of an asset's failure depends on, with every default filled in."""
 
-    reference: Reference
-    role: Role
+    reference: ReferenceFailure
+    role: NetworkRole
     safety_exposure: float
     releases: Releases
     environment_exposure: float
     repair_costs: tuple[float, ...]
-    access: Access | None
+    access: SiteAccess | None
 
 
 def failure_costs(asset: Circumstances, tables: ConsequenceTables, per_gbp: float) -> tuple[Risk, ...]:
@@ -76,7 +76,7 @@ def monetised_risk(rates: Sequence[float], costs: Sequence[Risk]) -> Risk:
     return Risk.of(system, safety, environment, financial)
 
 
-def relative_cost(costs: Sequence[Risk], reference: Reference, per_gbp: float) -> float:
+def relative_cost(costs: Sequence[Risk], reference: ReferenceFailure, per_gbp: float) -> float:
     """The mean cost of a failure against the class's. The mix of modes is fixed, so health plays no part."""
     return monetised_risk(reference.mode_share, costs).total / (per_gbp * reference.mean_cost)
 

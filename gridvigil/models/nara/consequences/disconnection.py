@@ -72,7 +72,7 @@ class Customers(Struct, frozen=True):
     comah_sites: int = 0
 
 
-class Loss(Struct, frozen=True):
+class CustomerLoss(Struct, frozen=True):
     """The steps of Eq 77. The four costs are those of a disconnection that does happen."""
 
     circuits_left: int
@@ -100,7 +100,7 @@ _BRANCHES = {
         (2, "DdoMF"), (2, "DdoMfL"), (2, "DdomFF"), (4, "DdomFfL"), (1, "ddOMF"), (1, "ddOMfL"),
         (1, "ddOmFF"), (2, "ddOmFfL"), (1, "ddoMFF"), (2, "ddoMFfL"), (1, "ddomFFF"), (3, "ddomFFfL")),
 }  # fmt: skip
-DEEPEST = max(_BRANCHES)
+MOST_CIRCUITS_LEFT = max(_BRANCHES)
 
 
 def most_at_risk(sites: Sequence[Customers]) -> Customers:
@@ -123,8 +123,10 @@ def circuits_left(
 ) -> int:
     """Eq 56, with §8.1.2's allowance for cascade tripping."""
     left = max(parallel - tripped, 0)
-    if left > DEEPEST and (steps_down or (left == DEEPEST + 1 and voltage_kv <= rules.cascade_kv)):
-        return DEEPEST
+    if left > MOST_CIRCUITS_LEFT and (
+        steps_down or (left == MOST_CIRCUITS_LEFT + 1 and voltage_kv <= rules.cascade_kv)
+    ):
+        return MOST_CIRCUITS_LEFT
     return left
 
 
@@ -139,7 +141,7 @@ def probability_and_hours(
     """The probability of a disconnection (Eq 60-63), and how long it lasts (Eq 64-67)."""
     if left == 0:
         return 1.0, failure_hours
-    if left > DEEPEST:
+    if left > MOST_CIRCUITS_LEFT:
         return 0.0, 0.0
     chance = {
         "O": others.outage_probability,
@@ -204,10 +206,10 @@ def vital_infrastructure(group: Customers, hours: float, prices: DisconnectionPr
 
 def customer_loss(
     group: Customers, left: int, failure_hours: float, damage_probability: float, tables: DisconnectionTables
-) -> Loss:
+) -> CustomerLoss:
     rules, prices = tables.rules, tables.prices
     probability, hours = probability_and_hours(left, failure_hours, damage_probability, tables.coincidences)
-    return Loss(
+    return CustomerLoss(
         left,
         probability,
         hours,

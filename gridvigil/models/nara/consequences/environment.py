@@ -23,7 +23,7 @@ class Multiplier(Sourced):
     factor: NonNegativeFloat
 
 
-class Environment(Parameters):
+class EnvironmentCostTables(Parameters):
     unit_costs: UnitCosts
     water_course_m: Bands[NonNegativeFloat]
     bunded: Multiplier
@@ -54,7 +54,7 @@ def scaled_to(major: float | None, reference: Sequence[float]) -> tuple[float, .
 
 
 def environment_exposure(
-    water_course_m: float | None, bunded: bool, protected_site: bool, environment: Environment
+    water_course_m: float | None, bunded: bool, protected_site: bool, environment: EnvironmentCostTables
 ) -> float:
     """Eq 91, and CNAIM's allowance for a bund."""
     exposure = 1.0 if water_course_m is None else environment.water_course_m.lookup(water_course_m)

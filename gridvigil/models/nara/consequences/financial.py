@@ -4,10 +4,10 @@ from typing import Literal, Self
 
 from pydantic import NonNegativeFloat, model_validator
 
-from gridvigil.models.nara.consequences.reference import AmountByMode, Reference, require_grades
+from gridvigil.models.nara.consequences.reference import AmountByMode, ReferenceFailure, require_grades
 from gridvigil.models.tables import Grades, Parameters, Sourced
 
-Access = Literal["standard", "major_crossing", "remote", "built_up", "scenic"]
+SiteAccess = Literal["standard", "major_crossing", "remote", "built_up", "scenic"]
 
 
 class RepairShares(Sourced):
@@ -20,12 +20,15 @@ class FinancialCostTables(Parameters):
 
     @model_validator(mode="after")
     def _complete(self) -> Self:
-        require_grades("access", self.access, Access)
+        require_grades("access", self.access, SiteAccess)
         return self
 
 
 def repair_costs(
-    replacement_cost: float | None, reference: Reference, financial: FinancialCostTables, per_gbp: float
+    replacement_cost: float | None,
+    reference: ReferenceFailure,
+    financial: FinancialCostTables,
+    per_gbp: float,
 ) -> tuple[float, ...]:
     """§8.4.1's shares of the replacement cost, or else the class's reference costs."""
     if replacement_cost is None:
@@ -33,6 +36,6 @@ def repair_costs(
     return tuple(share * replacement_cost for share in financial.repair.of_replacement_cost)
 
 
-def financial_cost(repair_cost: float, access: Access | None, financial: FinancialCostTables) -> float:
+def financial_cost(repair_cost: float, access: SiteAccess | None, financial: FinancialCostTables) -> float:
     """Eq 93."""
     return repair_cost * financial.access.values[access or "standard"]

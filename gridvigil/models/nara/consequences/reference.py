@@ -33,7 +33,7 @@ class Tripping(Sourced):
     damage_probability: ProbabilityByMode
 
 
-class Reference(Sourced):
+class ReferenceFailure(Sourced):
     """The failure of a typical asset of one class. Money is in pounds."""
 
     # The class's mean cost of a failure, and the mix of modes that it is the mean of.

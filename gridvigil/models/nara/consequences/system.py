@@ -6,13 +6,13 @@ from msgspec import Struct
 from pydantic import NonNegativeFloat
 
 from gridvigil.models.nara.consequences.disconnection import (
+    CustomerLoss,
     Customers,
     DisconnectionTables,
-    Loss,
     circuits_left,
     customer_loss,
 )
-from gridvigil.models.nara.consequences.reference import Probability, Reference
+from gridvigil.models.nara.consequences.reference import Probability, ReferenceFailure
 from gridvigil.models.tables import Parameters, Sourced
 
 # As Eq 78-80 count them.
@@ -35,14 +35,14 @@ class ReactiveCompensation(Sourced):
     default_requirement: Probability
 
 
-class System(Parameters):
+class SystemCostTables(Parameters):
     disconnection: DisconnectionTables
     second_fault: SecondFault
     boundary: BoundaryTransfer
     reactive: ReactiveCompensation
 
 
-class Role(Struct, frozen=True):
+class NetworkRole(Struct, frozen=True):
     """What an asset does for the network."""
 
     outage_hours: tuple[float, ...]
@@ -63,7 +63,7 @@ class SystemCost(Struct, frozen=True):
     customers: float = 0.0
     boundary: float = 0.0
     reactive: float = 0.0
-    loss: Loss | None = None
+    loss: CustomerLoss | None = None
 
     @property
     def total(self) -> float:
@@ -87,14 +87,16 @@ def reactive_cost(requirement: float, hours: float, mvar: float, reactive: React
     return requirement * hours * mvar * reactive.cost_per_mvarh
 
 
-def reference_network_cost(reference: Reference, hours: float, system: System) -> float:
+def reference_network_cost(reference: ReferenceFailure, hours: float, system: SystemCostTables) -> float:
     """CNAIM EQ 40-42, for a failure that does cause an outage."""
     fault = system.second_fault
     exposed_mwh = reference.demand_mw * (reference.switching_hours + fault.load_at_risk_during_repair * hours)
     return exposed_mwh * fault.probability_per_hour * system.disconnection.lost_load.cost_per_mwh
 
 
-def system_cost(role: Role, mode: int, reference: Reference, system: System, per_gbp: float) -> SystemCost:
+def system_cost(
+    role: NetworkRole, mode: int, reference: ReferenceFailure, system: SystemCostTables, per_gbp: float
+) -> SystemCost:
     """Eq 55, in the profile's money. The boundary's costs come from an event, so they are in it already."""
     hours, tripped = role.outage_hours[mode], role.circuits_tripped[mode]
     if not hours or not tripped:

@@ -6,8 +6,8 @@ from msgspec.structs import asdict, replace
 from gridvigil.calibration.profile import Profile
 from gridvigil.models.dga import guide
 from gridvigil.models.dga.diagnosis import Diagnosis, diagnose
-from gridvigil.models.dga.gases import FAULT_GASES, Ppm
-from gridvigil.models.dga.tap_changer import Interpretation
+from gridvigil.models.dga.gases import FAULT_GASES, PpmByGas
+from gridvigil.models.dga.tap_changer import TapGasInterpretation
 from gridvigil.models.dga.triangles import Triangle
 from gridvigil.streams.alerts.finding import Finding
 from gridvigil.streams.assets.gas.assessment import (
@@ -23,7 +23,7 @@ from gridvigil.streams.assets.gas.evidence import GasEvidence, GasSamples, gathe
 from gridvigil.streams.assets.gas.messages import FAULTS
 from gridvigil.streams.assets.gas.rules import gas_findings
 from gridvigil.streams.events.event import MAIN_TANK
-from gridvigil.streams.events.quantities import iso
+from gridvigil.streams.events.fields.quantities import iso
 from gridvigil.streams.history.history import History
 
 
@@ -69,7 +69,7 @@ def _tank(evidence: GasEvidence) -> CompartmentDiagnosis:
     )
 
 
-def _tap_changer(evidence: GasEvidence, taps: Interpretation) -> CompartmentDiagnosis:
+def _tap_changer(evidence: GasEvidence, taps: TapGasInterpretation) -> CompartmentDiagnosis:
     ppm = evidence.patterns()[0]
     enough = taps.heating_ppm(ppm) > taps.rules.least_heating_ppm
     diagnosis = taps.diagnose(ppm) if enough else Diagnosis()
@@ -77,7 +77,7 @@ def _tap_changer(evidence: GasEvidence, taps: Interpretation) -> CompartmentDiag
     return replace(_with_trends(_verdict(diagnosis, ppm), evidence), triangle=drawing)
 
 
-def _verdict(diagnosis: Diagnosis, ppm: Ppm) -> CompartmentDiagnosis:
+def _verdict(diagnosis: Diagnosis, ppm: PpmByGas) -> CompartmentDiagnosis:
     return CompartmentDiagnosis(
         fault=diagnosis.fault,
         description=FAULTS.get(diagnosis.fault or ""),
@@ -114,7 +114,7 @@ def _with_trends(verdict: CompartmentDiagnosis, evidence: GasEvidence) -> Compar
     )
 
 
-def _drawing(triangle: Triangle, ppm: Ppm, diagnosis: Diagnosis) -> TriangleDrawing | None:
+def _drawing(triangle: Triangle, ppm: PpmByGas, diagnosis: Diagnosis) -> TriangleDrawing | None:
     """None when there is no diagnosis, because a point in a zone would suggest a fault."""
     if not diagnosis.decided_by or not (shares := triangle.shares_pct(ppm)):
         return None

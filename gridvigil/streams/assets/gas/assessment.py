@@ -3,7 +3,7 @@
 from msgspec import UNSET, Struct, UnsetType
 
 from gridvigil.models.dga.diagnosis import Fault
-from gridvigil.models.dga.triangles import Outline, Point
+from gridvigil.models.dga.triangles import Point, ZoneOutline
 from gridvigil.models.dga.zones import Zone
 
 
@@ -46,7 +46,7 @@ class TriangleDrawing(Struct, frozen=True):
     gases: list[str]
     shares_pct: dict[str, float]
     point: Point
-    zones: list[Outline]
+    zones: list[ZoneOutline]
 
 
 class CompartmentDiagnosis(Struct, frozen=True):

@@ -10,17 +10,17 @@ from msgspec import Struct
 from gridvigil.calibration.profile import Profile
 from gridvigil.models.ages import DAY_S, age_years
 from gridvigil.models.dga import tap_changer
-from gridvigil.models.dga.baseline import Baseline, RiseLimits, baselines, rise_limits
-from gridvigil.models.dga.gases import GASES, NITROGEN, OXYGEN, Ppm
-from gridvigil.models.dga.guide import LabRise, Limits, lab_rises, level_limits
-from gridvigil.models.dga.parameters import Dga, Sources
-from gridvigil.models.samples import Samples, borne_out
+from gridvigil.models.dga.baseline import MonitorBaseline, RiseLimits, baselines, rise_limits
+from gridvigil.models.dga.gases import GASES, NITROGEN, OXYGEN, PpmByGas
+from gridvigil.models.dga.guide import GasLevelLimits, LabRise, lab_rises, level_limits
+from gridvigil.models.dga.parameters import DgaSourceRules, DgaTables
+from gridvigil.models.samples import Samples, confirmed_level
 from gridvigil.streams.assets.interventions import NEVER_S, EvidenceResets
 from gridvigil.streams.events.components import is_selector, is_tap_changer
 from gridvigil.streams.events.event import MAIN_TANK
-from gridvigil.streams.events.quantities import seconds
+from gridvigil.streams.events.fields.quantities import seconds
 from gridvigil.streams.history.history import History
-from gridvigil.streams.history.trust import live_readings
+from gridvigil.streams.history.trusted_readings import live_readings
 
 # By gas: the latest value, and its time.
 LatestByGas = dict[str, tuple[float, float]]
@@ -59,10 +59,10 @@ class GasEvidence:
 
     asset: str
     component: str
-    dga: Dga
+    dga: DgaTables
     age_years: float | None
     o2_n2: float | None
-    limits: Limits
+    limits: GasLevelLimits
     rise_limits: dict[str, RiseLimits]
     raw: dict[str, float]
     confirmed: dict[str, float]
@@ -72,7 +72,7 @@ class GasEvidence:
     lab_rises: list[LabRise]
     mismatches: list[LabMismatch]
     # None for a tank.
-    taps: tap_changer.Interpretation | None
+    taps: tap_changer.TapGasInterpretation | None
 
     def levels(self) -> dict[str, float]:
         """Each gas's higher value, of the lab's and the monitor's."""
@@ -88,21 +88,23 @@ class GasEvidence:
         online = {gas for gas, limits in self.rise_limits.items() if self.confirmed[gas] > limits.rise_ppm}
         return online | {rise.gas for rise in self.lab_rises}
 
-    def patterns(self) -> list[Ppm]:
+    def patterns(self) -> list[PpmByGas]:
         """Sets of gases to diagnose: each source's, filled out from the other's, the newer first."""
         lab = {gas: value for gas, (value, _) in self.lab.items()}
-        patterns: list[Ppm] = [lab | self.confirmed, self.confirmed | lab]
+        patterns: list[PpmByGas] = [lab | self.confirmed, self.confirmed | lab]
         if any(time_s >= self.monitor_s for _, time_s in self.lab.values()):
             patterns.reverse()
         return patterns if lab and self.confirmed else patterns[:1]
 
 
-def gather_evidence(history: History, component: str, samples: GasSamples, dga: Dga) -> GasEvidence | None:
+def gather_evidence(
+    history: History, component: str, samples: GasSamples, dga: DgaTables
+) -> GasEvidence | None:
     """Ages are measured from the latest sample, not from now, so a silent monitor changes nothing."""
     recent = _last_three(samples.online)
     raw = {gas: values[-1] for gas, (values, _) in recent.items()}
     monitor = {
-        gas: (borne_out(values[0], values[1], values[2], dga.alerts.agreement_ratio), time_s)
+        gas: (confirmed_level(values[0], values[1], values[2], dga.alerts.agreement_ratio), time_s)
         for gas, (values, time_s) in recent.items()
         if len(values) == 3
     }
@@ -158,7 +160,7 @@ def _last_three(samples: Samples) -> dict[str, tuple[list[float], float]]:
     return recent
 
 
-def _o2_n2(samples: GasSamples, usual: dict[str, Baseline], sources: Sources) -> float | None:
+def _o2_n2(samples: GasSamples, usual: dict[str, MonitorBaseline], sources: DgaSourceRules) -> float | None:
     """The highest of the recent ratios: the guide treats one that hovers near its edge as above it."""
     if NITROGEN in samples.lab.fields and (ratios := _oxygen_ratios(samples.lab)):
         return max(ratios[-sources.oxygen_samples :])
@@ -179,7 +181,7 @@ def _ratio(o2_ppm: float, n2_ppm: float) -> float:
     return o2_ppm / max(n2_ppm, 1e-6)
 
 
-def _mismatches(lab: LatestByGas, confirmed: Samples, sources: Sources) -> list[LabMismatch]:
+def _mismatches(lab: LatestByGas, confirmed: Samples, sources: DgaSourceRules) -> list[LabMismatch]:
     """Compares each lab result with the monitor's last confirmed reading before it."""
     found = []
     for gas, (lab_ppm, time_s) in lab.items() if len(confirmed) else ():

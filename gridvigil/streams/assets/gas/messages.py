@@ -3,9 +3,9 @@
 from collections.abc import Iterable, Mapping, Sequence
 
 from gridvigil.models.dga.diagnosis import Diagnosis, diagnose
-from gridvigil.models.dga.gases import NAMES, Ppm
+from gridvigil.models.dga.gases import NAMES, PpmByGas
 from gridvigil.models.dga.guide import LabRise
-from gridvigil.models.dga.tap_changer import Interpretation
+from gridvigil.models.dga.tap_changer import TapGasInterpretation
 from gridvigil.models.wording import number
 from gridvigil.streams.alerts.finding import Severity
 from gridvigil.streams.alerts.words import day, duration, listed
@@ -55,7 +55,7 @@ def level(
     )
 
 
-def tap_changer_level(evidence: GasEvidence, taps: Interpretation, ppm: Ppm) -> str:
+def tap_changer_level(evidence: GasEvidence, taps: TapGasInterpretation, ppm: PpmByGas) -> str:
     diagnosis, gases = taps.diagnose(ppm), _each(ppm, taps.triangle.gases)
     why = "outside normal switching" if taps.switches_load else "in a compartment that switches no load"
     return _with_place(
@@ -66,7 +66,7 @@ def tap_changer_level(evidence: GasEvidence, taps: Interpretation, ppm: Ppm) -> 
     )
 
 
-def rate(evidence: GasEvidence, rising: Sequence[str], gained: Ppm, severity: Severity | None) -> str:
+def rate(evidence: GasEvidence, rising: Sequence[str], gained: PpmByGas, severity: Severity | None) -> str:
     changes = []
     if rising:
         rises = listed(
@@ -112,17 +112,17 @@ def mismatch(evidence: GasEvidence) -> str:
     )
 
 
-def gases_now(ppm: Ppm, causes: Sequence[str]) -> str:
+def gases_now(ppm: PpmByGas, causes: Sequence[str]) -> str:
     """A cause's name starts with its gas."""
     gases = dict.fromkeys(cause.partition(" ")[0] for cause in causes)
     return listed(f"{NAMES[gas]} is {number(ppm[gas])} ppm" for gas in gases) + "."
 
 
-def gaps_now(gaps_ppm: Ppm, gases: Sequence[str]) -> str:
+def gaps_now(gaps_ppm: PpmByGas, gases: Sequence[str]) -> str:
     return f"the lab and the monitor differ by {_each(gaps_ppm, gases)}."
 
 
-def tap_changer_news(taps: Interpretation, ppm: Ppm, zone: str, causes: Sequence[str]) -> str:
+def tap_changer_news(taps: TapGasInterpretation, ppm: PpmByGas, zone: str, causes: Sequence[str]) -> str:
     if zone in causes:
         return f"the gases have moved into zone {zone}."
     heating = listed(NAMES[gas] for gas in taps.rules.heating_gases)
@@ -133,7 +133,7 @@ def _with_place(evidence: GasEvidence, words: str) -> str:
     return f"{evidence.asset} {evidence.component.replace('_', ' ')}: {words}"
 
 
-def _each(ppm: Ppm, gases: Iterable[str]) -> str:
+def _each(ppm: PpmByGas, gases: Iterable[str]) -> str:
     return listed(f"{NAMES[gas]} {number(ppm[gas])} ppm" for gas in gases)
 
 

@@ -13,7 +13,7 @@ import numpy as np
 from gridvigil.calibration.profile import Profile
 from gridvigil.models.ages import DAY_S, day_start_s
 from gridvigil.models.dga.gases import GASES, NITROGEN
-from gridvigil.models.samples import Samples, borne_out
+from gridvigil.models.samples import Samples, confirmed_level
 from gridvigil.streams.assets.gas.evidence import GasEvidence, GasSamples, gather_evidence
 from gridvigil.streams.assets.gas.rules import edges_ppm, gas_findings, jump_ppm
 from gridvigil.streams.history.history import History
@@ -107,7 +107,7 @@ class DgaPrefilter:
             self._zero_is_true = False
         elif not self._zero_is_true:
             return False
-        confirmed = list(map(borne_out, self._older, self._newer, row, self._agreement))
+        confirmed = list(map(confirmed_level, self._older, self._newer, row, self._agreement))
         if score:
             score.take(time_s, confirmed)
         self._rows, self._older, self._newer = rows, self._newer, row
@@ -185,8 +185,8 @@ class DgaPrefilter:
         self._edges = None
         if not (evidence.taps or rising):
             self._edges = [array("d", edges_ppm(gas, evidence)) for gas in gases]
-        self._cell = self._cell_of(self._newer, list(map(borne_out, *last.tolist(), self._agreement)))
+        self._cell = self._cell_of(self._newer, list(map(confirmed_level, *last.tolist(), self._agreement)))
 
 
 def _essence(evidence: GasEvidence) -> Hashable:
-    return tuple(finding.essence() for finding in gas_findings(evidence))
+    return tuple(finding.alert_inputs() for finding in gas_findings(evidence))

@@ -6,8 +6,8 @@ from dataclasses import replace
 from functools import partial
 
 from gridvigil.models.dga.gases import ACETYLENE, ETHYLENE, HYDROGEN, METHANE
-from gridvigil.models.dga.parameters import Alerts
-from gridvigil.models.dga.tap_changer import Interpretation
+from gridvigil.models.dga.parameters import DgaAlertRules
+from gridvigil.models.dga.tap_changer import TapGasInterpretation
 from gridvigil.streams.alerts.finding import RANK, Finding, Severity
 from gridvigil.streams.assets.gas import messages
 from gridvigil.streams.assets.gas.evidence import GasEvidence
@@ -50,7 +50,7 @@ def _level(evidence: GasEvidence) -> Finding | None:
     over: dict[str, tuple[Severity, int, float, float]] = {}
     causes: set[str] = set()
     covers: set[str] = set()
-    lingering: set[str] = set()
+    in_deadband: set[str] = set()
     rising = [gas for gas, rise in evidence.rise_limits.items() if evidence.confirmed[gas] > rise.rise_ppm]
     for gas, ppm in evidence.levels().items():
         for percentile, limit in ((90, limits.percentile_90_ppm[gas]), (95, limits.percentile_95_ppm[gas])):
@@ -58,7 +58,7 @@ def _level(evidence: GasEvidence) -> Finding | None:
                 break
             level: Severity = "critical" if percentile == 95 and gas in alerts.critical_levels else "warning"
             holds = "critical" if holds == "critical" else level
-            lingering.add(f"{gas} {percentile}")
+            in_deadband.add(f"{gas} {percentile}")
             if ppm > limit:
                 in_lab = gas in evidence.lab and evidence.lab[gas][0] > limit
                 over[gas] = level, percentile, ppm, limit
@@ -78,7 +78,7 @@ def _level(evidence: GasEvidence) -> Finding | None:
     # A size is at least the 95th percentile, so that doubling below that level does not notify again.
     sizes = tuple((gas, _lasting_ppm(gas, evidence, limits.percentile_95_ppm[gas])) for gas in sorted(over))
     describe = partial(messages.gases_now, {gas: each[2] for gas, each in over.items()})
-    return replace(found, lingering=frozenset(lingering), sizes=sizes, describe=describe)
+    return replace(found, in_deadband=frozenset(in_deadband), sizes=sizes, describe=describe)
 
 
 def _lasting_ppm(gas: str, evidence: GasEvidence, least_ppm: float) -> float:
@@ -90,7 +90,9 @@ def _lasting_ppm(gas: str, evidence: GasEvidence, least_ppm: float) -> float:
     return max(_size(ppm, evidence.dga.alerts), lab_ppm, least_ppm)
 
 
-def _tap_changer_level(evidence: GasEvidence, taps: Interpretation, rate: Finding | None) -> Finding | None:
+def _tap_changer_level(
+    evidence: GasEvidence, taps: TapGasInterpretation, rate: Finding | None
+) -> Finding | None:
     dga, found = evidence.dga, []
     rules = taps.rules
     for ppm in evidence.patterns():
@@ -123,7 +125,7 @@ def _tap_changer_level(evidence: GasEvidence, taps: Interpretation, rate: Findin
                 replace(
                     finding,
                     sizes=((_HEATING, max(lasting_ppm, rules.least_heating_ppm)),),
-                    lingering=frozenset(rules.severities),
+                    in_deadband=frozenset(rules.severities),
                     describe=partial(messages.tap_changer_news, taps, ppm, zone),
                 )
             )
@@ -168,7 +170,7 @@ def _rate(evidence: GasEvidence) -> Finding | None:
     return replace(found, sizes=sizes, describe=describe)
 
 
-def _size(ppm: float, alerts: Alerts) -> float:
+def _size(ppm: float, alerts: DgaAlertRules) -> float:
     """Rounded down to a step, so that most readings leave it unchanged."""
     return alerts.size_step_ratio ** int(math.log(max(ppm, 1.0), alerts.size_step_ratio))
 

@@ -5,9 +5,9 @@ from collections.abc import Mapping
 from msgspec import Struct
 
 from gridvigil.models.gis.fmeca import RankedMode
-from gridvigil.models.gis.indicators import Role, Subsystem
-from gridvigil.models.gis.risk import BusinessValue, RiskLevel, RiskLevels, Severity, TotalRiskCode
-from gridvigil.models.gis.susceptibility import ArresterCondition, Level
+from gridvigil.models.gis.indicators import EnclosureRole, Subsystem
+from gridvigil.models.gis.risk import BusinessValue, ConsequenceSeverity, RiskLevel, RiskLevels, TotalRiskCode
+from gridvigil.models.gis.susceptibility import ArresterCondition, FsiLevel
 from gridvigil.models.gis.treatment import RankedTreatment
 from gridvigil.models.money import Risk
 from gridvigil.streams.assets.assessment import BasicAssessment, TotalPof
@@ -17,7 +17,7 @@ from gridvigil.streams.assets.sf6.report import Sf6AndPdValues
 class EnclosureAssessment(Struct, frozen=True):
     """One enclosure's condition codes, by subsystem and by indicator. Null is not measured."""
 
-    role: Role | None
+    role: EnclosureRole | None
     subsystems: dict[Subsystem, int | None]
     indicators: dict[str, int | None]
     confidence: float
@@ -34,11 +34,11 @@ class GisNormsAssessment(BasicAssessment, frozen=True):
     confidence: float
     subsystems: dict[Subsystem, int | None]
     enclosures: dict[str, EnclosureAssessment]
-    fsi: Mapping[str, Level | None] | None
+    fsi: Mapping[str, FsiLevel | None] | None
     arrester_condition: ArresterCondition | None
     service_years: float | None
     interruptions_per_year: float | None
-    consequences: dict[BusinessValue, Severity | None]
+    consequences: dict[BusinessValue, ConsequenceSeverity | None]
     risk_levels: RiskLevels | None
     risk_level: RiskLevel | None
     unacceptable_risks: list[BusinessValue]
@@ -54,5 +54,5 @@ class GisNormsAssessment(BasicAssessment, frozen=True):
 class GisBayAssessment(GisNormsAssessment, frozen=True):
     """A GIS bay's health index, susceptibility flags, risk and treatments."""
 
-    fsi: Mapping[str, Level | None]
+    fsi: Mapping[str, FsiLevel | None]
     risk_levels: RiskLevels

@@ -6,7 +6,7 @@ from gridvigil.calibration.profile import Profile
 from gridvigil.models.gis import failure
 from gridvigil.models.gis.indicators import CODES, CONDITIONS, SUBSYSTEMS
 from gridvigil.models.gis.risk import risk_code, total_risk_code
-from gridvigil.streams.assets.evaluation import Context, Evaluation, Figures
+from gridvigil.streams.assets.evaluation import Evaluation, EvaluationContext, Figures
 from gridvigil.streams.assets.gis import report
 from gridvigil.streams.assets.gis.assessment import GisBayAssessment
 from gridvigil.streams.assets.gis.coding import GasCoding
@@ -24,7 +24,7 @@ class GisBay:
     watches_site = False
     assessment_types = (GisBayAssessment,)
 
-    def evaluate(self, history: History, context: Context) -> Evaluation:
+    def evaluate(self, history: History, context: EvaluationContext) -> Evaluation:
         profile = context.profile
         condition = condition_of(history, profile, context.as_of_s)
         figures, assumed = _figures(condition, profile), condition.assumed
@@ -39,7 +39,7 @@ class GisBay:
             partial(report.explanation, condition, figures, profile),
         )
 
-    def tracker(self, history: History, kind: str, component: str, profile: Profile) -> Prefilter | None:
+    def prefilter(self, history: History, kind: str, component: str, profile: Profile) -> Prefilter | None:
         if kind == "pd":
             return PdPrefilter(history, component, profile, lambda *_: None)
         if kind == "sf6":

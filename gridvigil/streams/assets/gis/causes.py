@@ -3,9 +3,9 @@
 from functools import partial
 
 from gridvigil.calibration.profile import Profile
-from gridvigil.models.causes import Causes, Quantity
+from gridvigil.models.causes import CauseQuantity, CauseTables
 from gridvigil.models.evidence import Reading
-from gridvigil.models.gis.bay import Coded
+from gridvigil.models.gis.bay import CodedIndicator
 from gridvigil.models.gis.indicators import CODES, CONDITIONS
 from gridvigil.models.wording import as_given, number
 from gridvigil.streams.alerts.causes import CauseList
@@ -15,7 +15,7 @@ from gridvigil.streams.assets.sf6.findings import NAMES_AND_UNITS
 from gridvigil.streams.assets.sf6.signals import trusted_samples
 
 _SAME_FAULT = {"dew_point": "humidity", "density_leak": "leak", "pressure_leak": "leak"}
-_FIELDS: dict[str, tuple[Quantity, ...]] = {
+_FIELDS: dict[str, tuple[CauseQuantity, ...]] = {
     "humidity": ("humidity_ppmv", "dew_point_c"),
     "purity": ("purity_pct",),
     "so2": ("so2_ppmv",),
@@ -24,7 +24,7 @@ _FIELDS: dict[str, tuple[Quantity, ...]] = {
 }
 
 
-def fault_name(coded: Coded) -> str:
+def fault_name(coded: CodedIndicator) -> str:
     """Indicators that see one fault in two ways share a name."""
     return spaced(_SAME_FAULT.get(coded.indicator, coded.indicator))
 
@@ -41,13 +41,15 @@ def bay_causes(condition: BayCondition, profile: Profile) -> CauseList:
             if code <= coded.code:
                 found.add(f"{name} {grade}", partial(evidence, coded), ADVICE[coded.indicator])
             elif code <= coded.held:
-                found.lingering.add(f"{name} {grade}")
+                found.in_deadband.add(f"{name} {grade}")
         if coded.code >= alerts.failing_code:
             _follow(found, name, coded, condition, profile.causes)
     return found
 
 
-def _follow(found: CauseList, name: str, coded: Coded, condition: BayCondition, tables: Causes) -> None:
+def _follow(
+    found: CauseList, name: str, coded: CodedIndicator, condition: BayCondition, tables: CauseTables
+) -> None:
     """Tracks a failing indicator's value, because its code stops at 100. `sf6_leak` tracks a leak's."""
     advice, reading = ADVICE[coded.indicator], coded.reading
     if fields := _FIELDS.get(fault_name(coded)):

@@ -6,15 +6,15 @@ from typing import Any
 from gridvigil.calibration.profile import Profile
 from gridvigil.models.ages import DAY_S
 from gridvigil.models.evidence import Reading
-from gridvigil.models.gis.bay import Coded
-from gridvigil.models.gis.indicators import Code, Norms, Role, discharge_code
+from gridvigil.models.gis.bay import CodedIndicator
+from gridvigil.models.gis.indicators import ConditionCode, EnclosureRole, Norms, discharge_code
 from gridvigil.models.signals.sf6 import Tightness
 from gridvigil.models.signals.sf6_moisture import humidity_ppmv
 from gridvigil.models.tables import Bands
 from gridvigil.models.wording import as_given, number
 from gridvigil.streams.assets.sf6.signals import PdEvidence, Sf6Evidence
-from gridvigil.streams.events.fields.gis import Bay
-from gridvigil.streams.events.quantities import iso
+from gridvigil.streams.events.fields.gis import BayFields
+from gridvigil.streams.events.fields.quantities import iso
 from gridvigil.streams.history.history import History
 
 _GAS = {
@@ -53,7 +53,7 @@ _GRADED = {
 class GasCoding:
     """The norms for one enclosure's gas. The prefilter grades a monitor's readings by the same ones."""
 
-    def __init__(self, gas: Sf6Evidence, role: Role | None, profile: Profile) -> None:
+    def __init__(self, gas: Sf6Evidence, role: EnclosureRole | None, profile: Profile) -> None:
         self._norms, self._magnus = profile.gis.norms, profile.sf6.magnus
         self._humidity, defaults = self._norms.humidity.bands(role), self._norms.defaults
         # If the role is unknown, assume the lower pressure, at which a dew point means more water.
@@ -61,7 +61,7 @@ class GasCoding:
         self.pressure_bar = gas.pressure_bar or assumed_bar
         self._widened = 1 / (1 - defaults.deadband)
 
-    def banded(self, field: str, value: float) -> tuple[Bands[Code], int, int]:
+    def banded(self, field: str, value: float) -> tuple[Bands[ConditionCode], int, int]:
         """The table, the band, and the code allowing for the deadband."""
         table = self._humidity if field in ("humidity_ppmv", "dew_point_c") else getattr(self._norms, field)
         if field == "dew_point_c":
@@ -73,13 +73,15 @@ class GasCoding:
         return self.banded(field, value)[1:]
 
 
-def gas_codes(enclosure: str, gas: Sf6Evidence, role: Role | None, profile: Profile) -> Iterator[Coded]:
+def gas_codes(
+    enclosure: str, gas: Sf6Evidence, role: EnclosureRole | None, profile: Profile
+) -> Iterator[CodedIndicator]:
     """Indicators D1.1 to D2.6, except partial discharge."""
     coding, moisture = GasCoding(gas, role, profile), []
     for field, reading in gas.levels.items():
         table, band, held = coding.banded(field, reading.value)
         held = held if reading.source == "online" else 0
-        coded = Coded(enclosure, _GAS[field], table.values[band], reading, table, band, field, held)
+        coded = CodedIndicator(enclosure, _GAS[field], table.values[band], reading, table, band, field, held)
         if field == "dew_point_c":
             ppmv = humidity_ppmv(reading.value, coding.pressure_bar, profile.sf6.magnus)
             coded.note = f"dew_point_c, which is {ppmv:.0f} ppmV at {coding.pressure_bar:.2f} bar"
@@ -93,7 +95,9 @@ def gas_codes(enclosure: str, gas: Sf6Evidence, role: Role | None, profile: Prof
         table = profile.gis.norms.leak_pct_per_year
         if loss := gas.sudden_loss(density):
             reading = _gauge_reading(enclosure, loss[0], round(loss[1], 1), float(loss[0].gauge.times_s[-1]))
-            yield Coded(enclosure, indicator, max(table.values), reading, table, note="% lost suddenly")
+            yield CodedIndicator(
+                enclosure, indicator, max(table.values), reading, table, note="% lost suddenly"
+            )
         elif found := gas.leak(density):
             gauge, leak = found
             reading, band = (
@@ -104,10 +108,10 @@ def gas_codes(enclosure: str, gas: Sf6Evidence, role: Role | None, profile: Prof
                 table.lookup(leak.at_least_pct / (1 - profile.sf6.leak_alert.deadband)) if leak.fitted else 0
             )
             note = f"% a year at least, since {iso(leak.from_s)[:10]}"
-            yield Coded(enclosure, indicator, table.values[band], reading, table, band, note, held)
+            yield CodedIndicator(enclosure, indicator, table.values[band], reading, table, band, note, held)
 
 
-def discharge_codes(enclosure: str, pd: PdEvidence, norms: Norms) -> Iterator[Coded]:
+def discharge_codes(enclosure: str, pd: PdEvidence, norms: Norms) -> Iterator[CodedIndicator]:
     if found := discharge_code(pd.pattern, pd.growth, norms):
         newest = max(pd.levels.values(), key=lambda reading: reading.time_s)
         pattern = {True: "a pattern", False: "no pattern", None: "pattern unknown"}[pd.pattern]
@@ -115,12 +119,12 @@ def discharge_codes(enclosure: str, pd: PdEvidence, norms: Norms) -> Iterator[Co
         if pd.growing and pd.growing.usual_pc and pd.growing.present_pc is not None:
             growth += f" (usually {number(pd.growing.usual_pc)} pC, now {number(pd.growing.present_pc)})"
         reading = Reading(f"{pattern}, {growth}", newest.time_s, "pd", newest.source, enclosure)
-        yield Coded(enclosure, "partial_discharge", found[0], reading, found[1])
+        yield CodedIndicator(enclosure, "partial_discharge", found[0], reading, found[1])
 
 
 def inspection_codes(
-    enclosure: str, seen: dict[str, Reading[Any]], bay: Bay, norms: Norms
-) -> Iterator[Coded]:
+    enclosure: str, seen: dict[str, Reading[Any]], bay: BayFields, norms: Norms
+) -> Iterator[CodedIndicator]:
     for field, indicator, either_way in _MEASURED:
         if reading := seen.get(field):
             value = abs(reading.value) if either_way else reading.value
@@ -128,19 +132,19 @@ def inspection_codes(
     for field, indicator, passes in _CHECKED:
         if reading := seen.get(field):
             code = norms.verdict.passed if reading.value == passes else norms.verdict.failed
-            yield Coded(enclosure, indicator, code, reading, norms.verdict, note=field)
+            yield CodedIndicator(enclosure, indicator, code, reading, norms.verdict, note=field)
     for field, name in _GRADED.items():
         if reading := seen.get(field):
             grades = getattr(norms, name)
-            yield Coded(enclosure, field, grades.values[reading.value], reading, grades)
+            yield CodedIndicator(enclosure, field, grades.values[reading.value], reading, grades)
     if reading := seen.get("operations"):
         limit = bay.operations_limit or norms.defaults.operations_limit
         yield _of_limit(enclosure, "operations", reading, limit, norms.operations_pct)
 
 
 def short_circuit_codes(
-    enclosure: str, history: History, seen: dict[str, Reading[Any]], bay: Bay, norms: Norms
-) -> Iterator[Coded]:
+    enclosure: str, history: History, seen: dict[str, Reading[Any]], bay: BayFields, norms: Norms
+) -> Iterator[CodedIndicator]:
     """P1.1 and P1.2: an inspection's counter plus the interruptions since, or those since the overhaul."""
     for indicator, field, limit in (
         ("short_circuit_count", "short_circuits", bay.short_circuit_limit),
@@ -171,7 +175,7 @@ def short_circuit_codes(
             yield _of_limit(enclosure, indicator, reading, limit, norms.short_circuit_pct)
 
 
-def _moisture(measured: list[Coded], pressure_known: bool) -> Iterator[Coded]:
+def _moisture(measured: list[CodedIndicator], pressure_known: bool) -> Iterator[CodedIndicator]:
     """Humidity and dew point measure the same water, so one stands for both (Table 4.7, D2.6)."""
     newest_day = max(coded.reading.time_s // DAY_S for coded in measured)
     current = [coded for coded in measured if coded.reading.time_s // DAY_S == newest_day]
@@ -180,7 +184,9 @@ def _moisture(measured: list[Coded], pressure_known: bool) -> Iterator[Coded]:
     if len(current) == 1:
         (one,) = current
         other = "dew_point" if one.indicator == "humidity" else "humidity"
-        yield Coded(one.enclosure, other, one.code, one.reading, one.table, one.band, one.note, one.held)
+        yield CodedIndicator(
+            one.enclosure, other, one.code, one.reading, one.table, one.band, one.note, one.held
+        )
 
 
 def _gauge_reading(enclosure: str, gauge: Tightness, value: float, time_s: float) -> Reading[float]:
@@ -188,8 +194,8 @@ def _gauge_reading(enclosure: str, gauge: Tightness, value: float, time_s: float
 
 
 def _of_limit(
-    enclosure: str, indicator: str, reading: Reading[Any], limit: float, table: Bands[Code]
-) -> Coded:
+    enclosure: str, indicator: str, reading: Reading[Any], limit: float, table: Bands[ConditionCode]
+) -> CodedIndicator:
     share_pct = round(reading.value * 100 / limit, 9)
     return _banded(
         enclosure,
@@ -202,7 +208,12 @@ def _of_limit(
 
 
 def _banded(
-    enclosure: str, indicator: str, value: float, reading: Reading[Any], table: Bands[Code], note: str
-) -> Coded:
+    enclosure: str,
+    indicator: str,
+    value: float,
+    reading: Reading[Any],
+    table: Bands[ConditionCode],
+    note: str,
+) -> CodedIndicator:
     band = table.index(value)
-    return Coded(enclosure, indicator, table.values[band], reading, table, band, note)
+    return CodedIndicator(enclosure, indicator, table.values[band], reading, table, band, note)

@@ -7,13 +7,13 @@ from gridvigil.calibration.profile import Profile
 from gridvigil.models.ages import age_years
 from gridvigil.models.evidence import Reading
 from gridvigil.models.gis import bay as model
-from gridvigil.models.gis.bay import Coded, Health
-from gridvigil.models.gis.failure import Stakes, failure_cost
-from gridvigil.models.gis.indicators import SWITCHING_SUBSYSTEMS, Role
-from gridvigil.models.gis.risk import RiskLevels, classed, risk_levels
+from gridvigil.models.gis.bay import BayHealth, CodedIndicator
+from gridvigil.models.gis.failure import BayConsequences, failure_cost
+from gridvigil.models.gis.indicators import SWITCHING_SUBSYSTEMS, EnclosureRole
+from gridvigil.models.gis.risk import RiskLevels, risk_levels, severities_of_amounts
 from gridvigil.models.gis.susceptibility import (
-    Exposure,
-    Level,
+    BayExposure,
+    FsiLevel,
     arrester_condition,
     flags,
     interruptions_per_year,
@@ -28,8 +28,8 @@ from gridvigil.streams.assets.gis.coding import (
 from gridvigil.streams.assets.sf6.findings import assumption_notes
 from gridvigil.streams.assets.sf6.signals import PdEvidence, Sf6Evidence, read_pd, read_sf6
 from gridvigil.streams.events.event import WHOLE
-from gridvigil.streams.events.fields.gis import Bay
-from gridvigil.streams.events.fields.registration import Registration
+from gridvigil.streams.events.fields.gis import BayFields
+from gridvigil.streams.events.fields.registration import RegistrationFields
 from gridvigil.streams.history.history import History
 
 
@@ -38,33 +38,33 @@ class EnclosureCondition:
     """Events that name no component make up an enclosure with an empty name."""
 
     name: str
-    role: Role | None
+    role: EnclosureRole | None
     gas: Sf6Evidence
     discharge: PdEvidence
     # By indicator. Where several fields supply one, the worst.
-    codes: dict[str, Coded] = field(default_factory=dict)
+    codes: dict[str, CodedIndicator] = field(default_factory=dict)
 
 
 @dataclass(frozen=True, slots=True)
 class BayCondition:
     history: History
-    bay: Bay
+    bay: BayFields
     enclosures: list[EnclosureCondition]
-    codes: list[Coded]
+    codes: list[CodedIndicator]
     switching: bool
-    health: Health
+    health: BayHealth
     confidence: float
-    exposure: Exposure
-    fsi: dict[str, Level | None]
-    stakes: Stakes
+    exposure: BayExposure
+    fsi: dict[str, FsiLevel | None]
+    stakes: BayConsequences
     failure_cost: Risk
     risk_levels: RiskLevels
     assumed: list[str]
 
 
 def condition_of(history: History, profile: Profile, as_of_s: float) -> BayCondition:
-    gis, bay, common = profile.gis, history.registered(Bay), history.registered(Registration)
-    listed: dict[str, Role | None] = dict(bay.enclosures or {})
+    gis, bay, common = profile.gis, history.registered(BayFields), history.registered(RegistrationFields)
+    listed: dict[str, EnclosureRole | None] = dict(bay.enclosures or {})
     roles = listed | {
         name: None for name in history.components("sf6", "pd", "inspection") if name not in listed
     }
@@ -81,8 +81,12 @@ def condition_of(history: History, profile: Profile, as_of_s: float) -> BayCondi
     fuel, equipment = (
         None if cost is None else cost / usd for cost in (bay.extra_fuel_cost, common.replacement_cost)
     )
-    severities = classed(fuel, bay.energy_not_served_mwh, equipment, gis.risk) | (bay.consequences or {})
-    stakes = Stakes(severities, bay.energy_not_served_mwh, bay.extra_fuel_cost, common.replacement_cost)
+    severities = severities_of_amounts(fuel, bay.energy_not_served_mwh, equipment, gis.risk) | (
+        bay.consequences or {}
+    )
+    stakes = BayConsequences(
+        severities, bay.energy_not_served_mwh, bay.extra_fuel_cost, common.replacement_cost
+    )
     lost_load = profile.consequences.system.disconnection.lost_load
     cost = failure_cost(stakes, gis.failure, profile.money, lost_load.cost_per_mwh)
     exposure = _exposure(history, bay, common, profile, as_of_s)
@@ -105,7 +109,12 @@ def condition_of(history: History, profile: Profile, as_of_s: float) -> BayCondi
 
 
 def _enclosure(
-    name: str, roles: dict[str, Role | None], history: History, bay: Bay, profile: Profile, assumed: list[str]
+    name: str,
+    roles: dict[str, EnclosureRole | None],
+    history: History,
+    bay: BayFields,
+    profile: Profile,
+    assumed: list[str],
 ) -> EnclosureCondition:
     norms, role, seen = profile.gis.norms, roles[name], history.latest("inspection", name)
     gas, pd = read_sf6(history, name, profile.sf6), read_pd(history, name, profile.sf6)
@@ -146,14 +155,16 @@ def _enclosure(
     return enclosure
 
 
-def arrester_inspection(history: History, bay: Bay) -> dict[str, Reading[Any]]:
+def arrester_inspection(history: History, bay: BayFields) -> dict[str, Reading[Any]]:
     """The latest inspection results since the present arrester was installed."""
     return history.latest(
         "inspection", since_s=-1e18 if bay.arrester_installed is None else bay.arrester_installed
     )
 
 
-def _exposure(history: History, bay: Bay, common: Registration, profile: Profile, as_of_s: float) -> Exposure:
+def _exposure(
+    history: History, bay: BayFields, common: RegistrationFields, profile: Profile, as_of_s: float
+) -> BayExposure:
     tables, kv = profile.gis.fsi, common.voltage_kv
 
     def years_since(time_s: float | None) -> float | None:
@@ -165,7 +176,7 @@ def _exposure(history: History, bay: Bay, common: Registration, profile: Profile
     )
     recorded_years = years_since(common.installed if bay.records_since is None else bay.records_since)
     ages_years = (age_years(record.time_s, as_of_s) for record in history.records("interruption"))
-    return Exposure(
+    return BayExposure(
         indoor=common.indoor,
         area=bay.area,
         voltage_class=None if kv is None else profile.gis.failure.voltage_class.lookup(kv),

@@ -4,9 +4,9 @@ from collections.abc import Sequence
 from functools import partial
 
 from gridvigil.calibration.profile import Profile
-from gridvigil.models.gis.bay import Coded, health
+from gridvigil.models.gis.bay import CodedIndicator, health
 from gridvigil.models.gis.indicators import CONDITIONS
-from gridvigil.models.gis.parameters import GisAlerts
+from gridvigil.models.gis.parameters import GisAlertRules
 from gridvigil.models.gis.risk import RiskLevel, risk_code, risk_levels, worst_level
 from gridvigil.models.gis.susceptibility import LEVELS
 from gridvigil.streams.alerts.finding import Finding, Severity
@@ -62,27 +62,27 @@ def _index_findings(condition: BayCondition, profile: Profile) -> list[Finding]:
     return [causes.given_to(finding) for finding in found]
 
 
-def _index_severity(index: int, alerts: GisAlerts) -> Severity | None:
+def _index_severity(index: int, alerts: GisAlertRules) -> Severity | None:
     return (
         "critical" if index >= alerts.critical_index else "warning" if index >= alerts.warning_index else None
     )
 
 
-def _risk_severity(level: RiskLevel | None, alerts: GisAlerts) -> Severity | None:
+def _risk_severity(level: RiskLevel | None, alerts: GisAlertRules) -> Severity | None:
     if level and risk_code(level) >= risk_code(alerts.critical_risk):
         return "critical"
     return "warning" if level and risk_code(level) >= risk_code(alerts.warning_risk) else None
 
 
-def _distinct(codes: list[Coded]) -> list[Coded]:
+def _distinct(codes: list[CodedIndicator]) -> list[CodedIndicator]:
     """Worst and newest first, and one for each cause."""
-    first: dict[tuple[str, str], Coded] = {}
+    first: dict[tuple[str, str], CodedIndicator] = {}
     for coded in sorted(codes, key=lambda coded: (-coded.code, -coded.reading.time_s)):
         first.setdefault((coded.enclosure, fault_name(coded)), coded)
     return list(first.values())
 
 
-def _health_message(condition: BayCondition, failing: list[Coded]) -> str:
+def _health_message(condition: BayCondition, failing: list[CodedIndicator]) -> str:
     health, index = condition.health, condition.health.index or 1
     # The newest evidence is what changed, so it comes before an older and worse finding.
     named = sorted(failing, key=lambda coded: -coded.reading.time_s)[:_NAMED_CAUSES]
@@ -94,7 +94,7 @@ def _health_message(condition: BayCondition, failing: list[Coded]) -> str:
     )
 
 
-def _risk_message(condition: BayCondition, over: Sequence[str], failing: list[Coded]) -> str:
+def _risk_message(condition: BayCondition, over: Sequence[str], failing: list[CodedIndicator]) -> str:
     levels = ", ".join(
         f"{spaced(name)} {spaced(level)}"
         for name, level in condition.risk_levels.items()

@@ -8,9 +8,9 @@ from msgspec.structs import asdict
 from gridvigil.calibration.profile import Profile
 from gridvigil.models.evidence import Factor
 from gridvigil.models.gis import failure
-from gridvigil.models.gis.bay import Coded, applicable, worst_by_subsystem
+from gridvigil.models.gis.bay import CodedIndicator, applicable, worst_by_subsystem
 from gridvigil.models.gis.fmeca import RankedMode, rank_modes
-from gridvigil.models.gis.indicators import INDICATORS, SUBSYSTEMS, SWITCHING_SUBSYSTEMS, Role
+from gridvigil.models.gis.indicators import INDICATORS, SUBSYSTEMS, SWITCHING_SUBSYSTEMS, EnclosureRole
 from gridvigil.models.gis.risk import BUSINESS_VALUES, total_risk_code, unacceptable, worst_level
 from gridvigil.models.tables import Bands, Sourced
 from gridvigil.streams.assets.assessment import BasicAssessment, TotalPof
@@ -37,7 +37,7 @@ def missing(condition: BayCondition, registration: Collection[str]) -> list[str]
     """The event fields that the bay lacks. `enclosures` says where each is lacking."""
     needs = [name for name in ("type", "enclosures") if name not in registration]
     known = {coded.indicator for coded in condition.codes}
-    roles: set[Role | None] = set((condition.bay.enclosures or {}).values()) or {None}
+    roles: set[EnclosureRole | None] = set((condition.bay.enclosures or {}).values()) or {None}
     possible = frozenset().union(*(applicable(role, condition.bay.drive == "spring") for role in roles))
     for name, indicator in INDICATORS.items():
         if name in possible and name not in known:
@@ -170,7 +170,7 @@ def _enclosure(
     )
 
 
-def _indicator(coded: Coded) -> Factor:
+def _indicator(coded: CodedIndicator) -> Factor:
     table, name = coded.table, f"{coded.enclosure} {coded.indicator}".lstrip()
     band = table.describe(coded.band) if isinstance(table, Bands) and coded.band is not None else None
     note = f"{INDICATORS[coded.indicator].id}: {evidence(coded)}"

@@ -3,11 +3,11 @@
 from dataclasses import replace
 
 from gridvigil.calibration.profile import Profile
-from gridvigil.models.gis.bay import Coded, health
+from gridvigil.models.gis.bay import CodedIndicator, health
 from gridvigil.models.gis.indicators import CODES, SUBSYSTEMS
 from gridvigil.models.gis.risk import risk_levels
 from gridvigil.models.gis.susceptibility import flags
-from gridvigil.models.gis.treatment import Option, RankedTreatment, appraise
+from gridvigil.models.gis.treatment import RankedTreatment, TreatmentOption, appraise
 from gridvigil.streams.assets.gis.condition import BayCondition
 from gridvigil.streams.events.fields.gis import Treatment
 
@@ -27,11 +27,11 @@ def treatments(condition: BayCondition, profile: Profile) -> list[RankedTreatmen
     return appraise(options, profile.gis.treatment, profile.gis.risk, profile.money.usd.rate)
 
 
-def _option(name: str, treatment: Treatment, condition: BayCondition, profile: Profile) -> Option:
+def _option(name: str, treatment: Treatment, condition: BayCondition, profile: Profile) -> TreatmentOption:
     gis, restores = profile.gis, set(treatment.restores or ())
     restored = CODES[0] if treatment.restores_to == "very_good" else CODES[1]
 
-    def after(coded: Coded) -> int:
+    def after(coded: CodedIndicator) -> int:
         repaired = restores & {"all", coded.subsystem, coded.indicator, _SAME_FAULT.get(coded.indicator)}
         return min(coded.code, restored) if repaired else coded.code
 
@@ -47,4 +47,6 @@ def _option(name: str, treatment: Treatment, condition: BayCondition, profile: P
     severities = {**condition.stakes.severities, **(treatment.consequences or {})}
     payments = [(0.0, treatment.cost), *((each.year, each.cost) for each in treatment.later_costs or ())]
     levels, fsi = risk_levels(index, severities, gis.risk), flags(exposure, gis.fsi)
-    return Option(name, treatment.duration_months, payments, treatment.deal_breaker, index, levels, fsi)
+    return TreatmentOption(
+        name, treatment.duration_months, payments, treatment.deal_breaker, index, levels, fsi
+    )

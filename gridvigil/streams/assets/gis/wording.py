@@ -1,7 +1,7 @@
 """A bay's evidence in words, with the likely fault and the next step for each."""
 
-from gridvigil.models.gis.bay import Coded
-from gridvigil.models.gis.susceptibility import Exposure
+from gridvigil.models.gis.bay import CodedIndicator
+from gridvigil.models.gis.susceptibility import BayExposure
 from gridvigil.models.wording import as_given, number
 from gridvigil.streams.assets.sf6.findings import LEAK_ADVICE, NAMES_AND_UNITS
 
@@ -53,7 +53,7 @@ def spaced(name: str) -> str:
     return name.replace("_", " ")
 
 
-def evidence(coded: Coded) -> str:
+def evidence(coded: CodedIndicator) -> str:
     """Such as 'G9 humidity 2500 ppmV (code 100)'."""
     value, note, name = coded.reading.value, coded.note or "", spaced(coded.indicator)
     field, _, rest = note.partition(",")
@@ -75,7 +75,7 @@ def evidence(coded: Coded) -> str:
     return f"{coded.enclosure} {phrase} (code {coded.code})".lstrip()
 
 
-def flag_evidence(flag: str, bay: Exposure) -> str:
+def flag_evidence(flag: str, bay: BayExposure) -> str:
     def known(value: object, form: str = "") -> str:
         return "unknown" if value is None else format(value, form)
 

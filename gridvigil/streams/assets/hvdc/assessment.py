@@ -2,8 +2,8 @@
 
 from msgspec import Struct, field
 
-from gridvigil.models.hvdc.achieved import Outlook
-from gridvigil.models.hvdc.target import Contribution, Sensitivities
+from gridvigil.models.hvdc.achieved import AvailabilityOutlook
+from gridvigil.models.hvdc.target import ElementUnavailability, TargetSensitivities
 from gridvigil.streams.assets.assessment import BasicAssessment
 
 
@@ -26,11 +26,11 @@ class LinkAvailability(Struct, frozen=True):
     forced_pct: float | None
     maintenance_pct: float | None
     maintenance_hours: float | None
-    sensitivities: Sensitivities | None
-    elements: tuple[Contribution, ...] | None
+    sensitivities: TargetSensitivities | None
+    elements: tuple[ElementUnavailability, ...] | None
     achieved_pct: float | None
     last_365_days_pct: float | None
-    outlook: Outlook | None
+    outlook: AvailabilityOutlook | None
     years: list[AvailabilityYear]
 
 

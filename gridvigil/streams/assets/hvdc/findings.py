@@ -3,16 +3,16 @@
 from functools import partial
 
 from gridvigil.calibration.profile import Profile
-from gridvigil.models.hvdc.achieved import Outage, Outlook, lost_hours
-from gridvigil.models.hvdc.target import Target
+from gridvigil.models.hvdc.achieved import AvailabilityOutlook, LinkOutage, lost_hours
+from gridvigil.models.hvdc.target import TargetAvailability
 from gridvigil.streams.alerts.causes import CauseList
 from gridvigil.streams.alerts.finding import Finding, Severity
 from gridvigil.streams.assets.hvdc.outages import OutageLog
-from gridvigil.streams.events.quantities import iso
+from gridvigil.streams.events.fields.quantities import iso
 
 
 def availability_findings(
-    asset: str, log: OutageLog, goal: Target, projection: Outlook, profile: Profile
+    asset: str, log: OutageLog, goal: TargetAvailability, projection: AvailabilityOutlook, profile: Profile
 ) -> list[Finding]:
     tables, used, allowance = profile.hvdc, projection.committed_hours, projection.allowance_hours
     spent = used > allowance + 1e-6
@@ -47,7 +47,7 @@ def availability_findings(
     return [_causes(log, projection, profile.causes.outages.least_hours).given_to(finding)]
 
 
-def _causes(log: OutageLog, projection: Outlook, least_hours: float) -> CauseList:
+def _causes(log: OutageLog, projection: AvailabilityOutlook, least_hours: float) -> CauseList:
     found, year = CauseList(), log.year()
     for outage in log.outages:
         hours = lost_hours([outage], *year)
@@ -58,7 +58,7 @@ def _causes(log: OutageLog, projection: Outlook, least_hours: float) -> CauseLis
     return found
 
 
-def _outage(outage: Outage, hours: float) -> str:
+def _outage(outage: LinkOutage, hours: float) -> str:
     cause = f" ({outage.cause})" if outage.cause else ""
     lasting = "has no end yet" if outage.open_ended else f"takes {hours:,.0f} hours"
     return f"a forced outage began on {iso(outage.start_s)[:10]}{cause} and {lasting}"

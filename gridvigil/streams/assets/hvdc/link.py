@@ -4,16 +4,16 @@ from msgspec.structs import asdict
 
 from gridvigil.calibration.profile import Profile
 from gridvigil.models.hvdc.achieved import outlook
-from gridvigil.models.hvdc.parameters import Hvdc
-from gridvigil.models.hvdc.target import Element, Link, Target, capacity_lost, target
+from gridvigil.models.hvdc.parameters import HvdcTables
+from gridvigil.models.hvdc.target import DesignElement, LinkDesign, TargetAvailability, capacity_lost, target
 from gridvigil.models.wording import as_given
-from gridvigil.streams.assets.evaluation import Context, Evaluation, Figures
+from gridvigil.streams.assets.evaluation import Evaluation, EvaluationContext, Figures
 from gridvigil.streams.assets.hvdc.assessment import HvdcLinkAssessment
 from gridvigil.streams.assets.hvdc.findings import availability_findings
 from gridvigil.streams.assets.hvdc.outages import read_outages
 from gridvigil.streams.assets.hvdc.report import availability, explanation
 from gridvigil.streams.assets.prefilter import ConstantPrefilter, Prefilter
-from gridvigil.streams.events.fields.hvdc import HvdcLink
+from gridvigil.streams.events.fields.hvdc import HvdcLinkFields
 from gridvigil.streams.history.history import History
 
 
@@ -21,8 +21,8 @@ class HvdcAsset:
     watches_site = False
     assessment_types = (HvdcLinkAssessment,)
 
-    def evaluate(self, history: History, context: Context) -> Evaluation:
-        tables, stated = context.profile.hvdc, history.registered(HvdcLink)
+    def evaluate(self, history: History, context: EvaluationContext) -> Evaluation:
+        tables, stated = context.profile.hvdc, history.registered(HvdcLinkFields)
         missing: list[str] = []
         assumed: list[str] = []
         goal = _target(stated, tables, missing, assumed)
@@ -51,16 +51,18 @@ class HvdcAsset:
             lambda: explanation(goal),
         )
 
-    def tracker(self, history: History, kind: str, component: str, profile: Profile) -> Prefilter | None:
+    def prefilter(self, history: History, kind: str, component: str, profile: Profile) -> Prefilter | None:
         return ConstantPrefilter()  # No measurement bears on availability.
 
 
-def _target(stated: HvdcLink, tables: Hvdc, missing: list[str], assumed: list[str]) -> Target | None:
+def _target(
+    stated: HvdcLinkFields, tables: HvdcTables, missing: list[str], assumed: list[str]
+) -> TargetAvailability | None:
     if not stated.elements:
         missing.append("elements")
         return None
-    elements = tuple(Element(**each.model_dump(exclude_none=True)) for each in stated.elements)
-    link = Link(elements, stated.arrangement, stated.capacity_mw, stated.maintenance_hours)
+    elements = tuple(DesignElement(**each.model_dump(exclude_none=True)) for each in stated.elements)
+    link = LinkDesign(elements, stated.arrangement, stated.capacity_mw, stated.maintenance_hours)
     if unsettled := [
         each.name or each.type for each in elements if capacity_lost(each, link, tables) is None
     ]:

@@ -5,11 +5,11 @@ from dataclasses import dataclass
 from datetime import UTC, datetime
 
 from gridvigil.models.ages import DAY_S, day_start_s
-from gridvigil.models.hvdc.achieved import Achieved, Outage, achieved
+from gridvigil.models.hvdc.achieved import AchievedAvailability, LinkOutage, achieved
 from gridvigil.models.wording import as_given
-from gridvigil.streams.assets.evaluation import Context
-from gridvigil.streams.events.fields.hvdc import HvdcLink
-from gridvigil.streams.events.quantities import iso, seconds
+from gridvigil.streams.assets.evaluation import EvaluationContext
+from gridvigil.streams.events.fields.hvdc import HvdcLinkFields
+from gridvigil.streams.events.fields.quantities import iso, seconds
 from gridvigil.streams.history.history import History
 
 
@@ -17,7 +17,7 @@ from gridvigil.streams.history.history import History
 class OutageLog:
     """A link's outages, all of which are known from `since_s`."""
 
-    outages: Sequence[Outage]
+    outages: Sequence[LinkOutage]
     since_s: float
     today_s: float
     first_month: int
@@ -30,12 +30,16 @@ class OutageLog:
     def year(self, years_on: int = 0) -> tuple[float, float]:
         return max(self.year_start_s(years_on), self.since_s), self.year_start_s(years_on + 1)
 
-    def achieved_in(self, start_s: float, end_s: float) -> Achieved:
+    def achieved_in(self, start_s: float, end_s: float) -> AchievedAvailability:
         return achieved(self.outages, max(start_s, self.since_s), min(end_s, self.today_s))
 
 
 def read_outages(
-    history: History, stated: HvdcLink, context: Context, missing: list[str], assumed: list[str]
+    history: History,
+    stated: HvdcLinkFields,
+    context: EvaluationContext,
+    missing: list[str],
+    assumed: list[str],
 ) -> OutageLog | None:
     rules, records = context.profile.hvdc.allowance, history.records("interruption")
     today_s = day_start_s(context.as_of_s)
@@ -57,7 +61,7 @@ def read_outages(
         next_s[record.component] = start_s
         lost, planned = fields.get("capacity_lost", 1.0), fields.get("planned", False)
         part, open_ended = record.component or None, "duration_min" not in fields
-        outages.append(Outage(start_s, end_s, lost, planned, part, fields.get("cause"), open_ended))
+        outages.append(LinkOutage(start_s, end_s, lost, planned, part, fields.get("cause"), open_ended))
     if open_ones:
         missing.append("duration_min")
         assumed.append(

@@ -4,20 +4,22 @@ from msgspec.structs import asdict
 
 from gridvigil.models.ages import DAY_S, HOUR_S
 from gridvigil.models.evidence import Factor
-from gridvigil.models.hvdc.achieved import Outlook
-from gridvigil.models.hvdc.target import Target
+from gridvigil.models.hvdc.achieved import AvailabilityOutlook
+from gridvigil.models.hvdc.target import TargetAvailability
 from gridvigil.models.wording import as_given, number
 from gridvigil.streams.assets.hvdc.assessment import AvailabilityYear, LinkAvailability
 from gridvigil.streams.assets.hvdc.outages import OutageLog
-from gridvigil.streams.events.quantities import iso
+from gridvigil.streams.events.fields.quantities import iso
 
 _YEARS_SHOWN = 25
 
 
-def availability(goal: Target | None, log: OutageLog | None, projection: Outlook | None) -> LinkAvailability:
+def availability(
+    goal: TargetAvailability | None, log: OutageLog | None, projection: AvailabilityOutlook | None
+) -> LinkAvailability:
     years = _years(goal, log) if log else []
     return LinkAvailability(
-        **(asdict(goal) if goal else dict.fromkeys(Target.__struct_fields__)),
+        **(asdict(goal) if goal else dict.fromkeys(TargetAvailability.__struct_fields__)),
         achieved_pct=years[0].availability_pct if log else None,
         last_365_days_pct=_last_365_days_pct(log) if log else None,
         outlook=projection,
@@ -25,7 +27,7 @@ def availability(goal: Target | None, log: OutageLog | None, projection: Outlook
     )
 
 
-def _years(goal: Target | None, log: OutageLog) -> list[AvailabilityYear]:
+def _years(goal: TargetAvailability | None, log: OutageLog) -> list[AvailabilityYear]:
     """Newest first."""
     years = []
     for back in range(_YEARS_SHOWN):
@@ -45,7 +47,7 @@ def _last_365_days_pct(log: OutageLog) -> float | None:
     return rolling.availability_pct if rolling.hours >= 365 * DAY_S / HOUR_S else None
 
 
-def explanation(goal: Target | None) -> list[Factor]:
+def explanation(goal: TargetAvailability | None) -> list[Factor]:
     if goal is None:
         return []
     parts = [

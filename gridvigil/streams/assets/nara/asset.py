@@ -6,11 +6,11 @@ from functools import partial
 from msgspec import Struct
 
 from gridvigil.calibration.profile import Profile
-from gridvigil.models.nara.component import Component
 from gridvigil.models.nara.forecast import asset_years_to_end_of_life
-from gridvigil.models.nara.parameters import Nara
-from gridvigil.models.network.outlook import Outlook, outlook_of
-from gridvigil.streams.assets.evaluation import Context, Evaluation, Figures
+from gridvigil.models.nara.method.component import Component
+from gridvigil.models.nara.parameters import NaraTables
+from gridvigil.models.network.outlook import AssetOutlook, outlook_of
+from gridvigil.streams.assets.evaluation import Evaluation, EvaluationContext, Figures
 from gridvigil.streams.assets.nara import report
 from gridvigil.streams.assets.nara.alerts.findings import findings
 from gridvigil.streams.assets.nara.assessment import (
@@ -34,7 +34,7 @@ class NaraAsset:
     watches_site = False
     assessment_types = (TransformerAssessment, OilFilledAssessment, BreakerAssessment, NaraAssessment)
 
-    def evaluate(self, history: History, context: Context) -> Evaluation:
+    def evaluate(self, history: History, context: EvaluationContext) -> Evaluation:
         inputs = NaraInputs(history, context)
         scores = nara_scores(inputs)
         figures = _figures(scores, inputs.nara)
@@ -48,7 +48,7 @@ class NaraAsset:
         )
         return with_life_cycle(evaluation, history, scores, context.profile)
 
-    def tracker(self, history: History, kind: str, component: str, profile: Profile) -> Prefilter | None:
+    def prefilter(self, history: History, kind: str, component: str, profile: Profile) -> Prefilter | None:
         return prefilter_of(history, kind, component, profile)
 
 
@@ -56,13 +56,13 @@ class ForecastInputs(Struct, frozen=True):
     """What planning needs to know of one asset."""
 
     components: tuple[Component, ...]
-    outlook: Outlook
+    outlook: AssetOutlook
     # The class's reference cost, for an asset with no replacement_cost.
     reference_replacement_cost: float
 
 
 def forecast_inputs(
-    history: History, context: Context, action: str | None = None, component: str = ""
+    history: History, context: EvaluationContext, action: str | None = None, component: str = ""
 ) -> ForecastInputs | None:
     """With `action`, as the asset would be just after that work.
 
@@ -81,13 +81,13 @@ def forecast_inputs(
     return ForecastInputs(tuple(found.components), outlook, reference_cost)
 
 
-def _outlook(found: NaraScores) -> Outlook | None:
+def _outlook(found: NaraScores) -> AssetOutlook | None:
     if not found.units or not found.consequences:
         return None
     return outlook_of(found.family, found.units, found.components, found.failures, found.consequences.by_mode)
 
 
-def _figures(scores: NaraScores, nara: Nara) -> Figures:
+def _figures(scores: NaraScores, nara: NaraTables) -> Figures:
     eol, rates, consequences = scores.eol, scores.pof, scores.consequences
     least, most = nara.ageing.eol_new, nara.ageing.eol_most_today
     at_least = max(part.eol_at_least for part in scores.components) if eol is None else eol

@@ -6,17 +6,17 @@ from functools import cached_property
 
 from gridvigil.models.ages import YEAR_S, day_start_s
 from gridvigil.models.evidence import Factor
-from gridvigil.models.nara.component import Component
 from gridvigil.models.nara.condition.oil import OIL_TESTS
-from gridvigil.models.nara.factors import ASSUMED, NO_DATA, steps
+from gridvigil.models.nara.method.component import Component
+from gridvigil.models.nara.method.factors import ASSUMED, NO_DATA, steps
 from gridvigil.models.wording import as_given
 from gridvigil.streams.assets.nara.components.transformer import tap_changer_compartments
 from gridvigil.streams.assets.nara.inputs import NaraInputs, date
 from gridvigil.streams.assets.nara.scores import NaraScores
 from gridvigil.streams.events.event import MAIN_TANK, WHOLE
 from gridvigil.streams.events.fields.nara import INSPECTED
+from gridvigil.streams.events.fields.quantities import seconds
 from gridvigil.streams.events.kinds import KINDS, choice_fields
-from gridvigil.streams.events.quantities import seconds
 
 # By type and variant, the registered fields that only the other licensee's equations use.
 _UNUSED = {

@@ -10,7 +10,7 @@ from gridvigil.calibration.profile import Profile
 from gridvigil.models.ages import DAY_S
 from gridvigil.models.nara.condition.gas import (
     ALL_GASES,
-    GASES,
+    SCORED_GASES,
     GasStates,
     TankGas,
     TapChangerGas,
@@ -18,7 +18,7 @@ from gridvigil.models.nara.condition.gas import (
     gas_scores,
     principal_rows,
 )
-from gridvigil.models.nara.factors import FactorBands
+from gridvigil.models.nara.method.factors import FactorBands
 from gridvigil.models.samples import Samples
 from gridvigil.streams.assets.gas.prefilter import DgaPrefilter, RunningScore
 from gridvigil.streams.events.components import is_tap_changer
@@ -53,11 +53,11 @@ class _Scorer:
     __slots__ = ("_bands", "_score", "_tables", "_tops", "measured")
 
     def __init__(self, gases: Sequence[str], states: GasStates) -> None:
-        scored = [gas for gas in gases if gas in GASES]
+        scored = [gas for gas in gases if gas in SCORED_GASES]
         assert list(gases[: len(scored)]) == scored
         self._tables = [getattr(states, gas) for gas in scored]
         self._tops = [table.tops for table in self._tables]
-        self.measured = sum(1 << GASES.index(gas) for gas in scored)
+        self.measured = sum(1 << SCORED_GASES.index(gas) for gas in scored)
         self._bands: tuple[int, ...] | None = None
         self._score = 0.0
 

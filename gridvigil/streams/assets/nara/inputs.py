@@ -9,15 +9,15 @@ from gridvigil.models.evidence import Reading
 from gridvigil.models.nara.condition.demand import demand_ratios
 from gridvigil.models.nara.condition.discharge import MagnitudeBands, latest_pd_result
 from gridvigil.models.nara.condition.service import ServiceRecord
-from gridvigil.models.nara.interventions import Evidence
+from gridvigil.models.nara.interventions import EvidenceKind
 from gridvigil.models.samples import Samples
 from gridvigil.streams.alerts.finding import Finding
-from gridvigil.streams.assets.evaluation import Context
+from gridvigil.streams.assets.evaluation import EvaluationContext
 from gridvigil.streams.assets.gas.analysis import GasAnalysis
 from gridvigil.streams.assets.interventions import NEVER_S, EvidenceResets
 from gridvigil.streams.assets.sf6.signals import Sf6Evidence, read_pd, trusted_samples
-from gridvigil.streams.events.fields.nara import Inspection
-from gridvigil.streams.events.quantities import iso, seconds
+from gridvigil.streams.events.fields.nara import NaraInspectionFields
+from gridvigil.streams.events.fields.quantities import iso, seconds
 from gridvigil.streams.history.history import History
 from gridvigil.streams.history.records import EventRecord
 
@@ -36,7 +36,7 @@ def date(time_s: float) -> str:
 
 
 class NaraInputs:
-    def __init__(self, history: History, context: Context) -> None:
+    def __init__(self, history: History, context: EvaluationContext) -> None:
         self.history = history
         self.as_of_s = context.as_of_s
         self.context = context
@@ -69,7 +69,7 @@ class NaraInputs:
             self.notes.append(f"{field} {default}, as none is registered")
         return str(self.stated(field, default))
 
-    def dated_s(self, evidence: Evidence, part: str, *fields: str) -> float | None:
+    def dated_s(self, evidence: EvidenceKind, part: str, *fields: str) -> float | None:
         """The first of these dates that is registered, or the work that has since renewed the part."""
         registered_s = next((seconds(self.stated(field)) for field in fields if self.stated(field)), NEVER_S)
         time_s = max(registered_s, self.resets.since_s(evidence, part))
@@ -113,7 +113,7 @@ class NaraInputs:
         return [
             (field, record.reading(field))
             for (field, component), record in latest.items()
-            if field in Inspection.model_fields
+            if field in NaraInspectionFields.model_fields
             and record.time_s >= self._counts_from_s(field, component, part)
         ]
 
@@ -140,7 +140,7 @@ class NaraInputs:
         load = self.history.online("load").merged(self.history.manual("load"))
         self.registration = demand_ratios(load, rating_mva) | self.registration
 
-    def faults(self, evidence: Evidence, part: str) -> list[EventRecord]:
+    def faults(self, evidence: EvidenceKind, part: str) -> list[EventRecord]:
         """The interruptions that were faults. An unplanned one that does not say counts as a fault."""
         faults = []
         for record in self.resets.records("interruption", evidence, part):
@@ -196,5 +196,5 @@ def worse(field: str, one: Reading[Any] | None, other: Reading[Any]) -> Reading[
 
 @cache
 def _grades(field: str) -> tuple[str, ...]:
-    options = get_args(Inspection.model_fields[field].annotation)
+    options = get_args(NaraInspectionFields.model_fields[field].annotation)
     return next((get_args(option) for option in options if get_origin(option) is Literal), ())

@@ -6,9 +6,9 @@ from functools import partial
 
 from gridvigil.calibration.profile import Profile
 from gridvigil.models.ages import DAY_S
-from gridvigil.models.causes import Causes, DailyPeaks
+from gridvigil.models.causes import CauseTables, DailyPeaks
 from gridvigil.models.nara.condition.discharge import PD_FIELDS, MagnitudeBands
-from gridvigil.models.nara.condition.oil import Oil, OilTests, saturation_pct
+from gridvigil.models.nara.condition.oil import OilScoreTables, OilTests, saturation_pct
 from gridvigil.models.samples import TEST_CONDITIONS
 from gridvigil.streams.assets.feeds import recent_results
 from gridvigil.streams.assets.nara.gas_prefilter import dga_prefilter
@@ -24,7 +24,9 @@ BandsOf = Callable[[ValuesByField, DailyPeaks], Hashable]
 class BandPrefilter:
     """Sums a feed up by the day, and by the bands that its newest confirmed values fall in."""
 
-    def __init__(self, history: History, kind: str, component: str, causes: Causes, bands: BandsOf) -> None:
+    def __init__(
+        self, history: History, kind: str, component: str, causes: CauseTables, bands: BandsOf
+    ) -> None:
         self._series, self._bands = history.series[kind, component, "online"], bands
         self._causes, self._peaks = causes, DailyPeaks(causes)
         self._day: Hashable = None
@@ -121,7 +123,7 @@ def prefilter_of(history: History, kind: str, component: str, profile: Profile) 
     return unscored_prefilter(kind)
 
 
-def _oil_bands(tables: Oil, tests: OilTests, values: ValuesByField, peaks: DailyPeaks) -> Hashable:
+def _oil_bands(tables: OilScoreTables, tests: OilTests, values: ValuesByField, peaks: DailyPeaks) -> Hashable:
     bands: list[Hashable] = [values.get("furan_ppb")]
     for field, value in values.items():
         if field == "moisture_ppm":

@@ -6,9 +6,9 @@ from msgspec import UNSET
 from msgspec.structs import asdict
 
 from gridvigil.models.evidence import Factor
-from gridvigil.models.nara.component import Component
 from gridvigil.models.nara.forecast import eol_by_year
-from gridvigil.models.nara.parameters import Nara
+from gridvigil.models.nara.method.component import Component
+from gridvigil.models.nara.parameters import NaraTables
 from gridvigil.models.nara.pof import MODES, pof_at, relative_pof
 from gridvigil.models.wording import as_given, number
 from gridvigil.streams.assets.assessment import BasicAssessment
@@ -59,7 +59,7 @@ def _component(part: Component) -> ComponentAssessment:
     return ComponentAssessment(**fields)
 
 
-def _forecast(scores: NaraScores, nara: Nara) -> list[AssetForecastYear] | None:
+def _forecast(scores: NaraScores, nara: NaraTables) -> list[AssetForecastYear] | None:
     if (eols := eol_by_year(scores.components, nara.forecast.years, nara.ageing)) is None:
         return None
     years, curve = [], scores.failures.curve

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 from typing import cast
 
 from gridvigil.models.money import Risk
-from gridvigil.models.nara.component import Component
 from gridvigil.models.nara.forecast import asset_eol
-from gridvigil.models.nara.pof import Failures, Family, Pof, pof
+from gridvigil.models.nara.method.component import Component
+from gridvigil.models.nara.pof import AssetFamily, Pof, PofTables, pof
 from gridvigil.streams.assets.nara.components import breaker, cable, lines, transformer
 from gridvigil.streams.assets.nara.consequences import FailureConsequences, consequences_of
 from gridvigil.streams.assets.nara.inputs import NaraInputs
@@ -27,8 +27,8 @@ COMPONENTS: dict[str, Callable[[NaraInputs], list[Component]]] = {
 class NaraScores:
     components: list[Component]
     eol: float | None
-    family: Family
-    failures: Failures
+    family: AssetFamily
+    failures: PofTables
     # The length in km of a cable or conductor, None if that is unknown, and 1 for any other asset.
     units: float | None
     # None for an asset that is not registered.
@@ -61,10 +61,10 @@ def nara_scores(inputs: NaraInputs) -> NaraScores:
     return NaraScores(components, eol, family, failures, units, consequences, rates, risk)
 
 
-def _family(kind: str, inputs: NaraInputs) -> tuple[Family, str | None]:
+def _family(kind: str, inputs: NaraInputs) -> tuple[AssetFamily, str | None]:
     if kind == "cable":
         construction = inputs.stated("cable_type", "non_pressurised")
-        return cast(Family, f"cable_{construction}"), construction
+        return cast(AssetFamily, f"cable_{construction}"), construction
     if kind == "circuit_breaker":
         return "circuit_breaker", inputs.stated("interrupter", "sf6")
-    return cast(Family, "transformer" if kind == "reactor" else kind), None
+    return cast(AssetFamily, "transformer" if kind == "reactor" else kind), None

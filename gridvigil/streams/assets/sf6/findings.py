@@ -12,7 +12,7 @@ from gridvigil.models.wording import as_given, number
 from gridvigil.streams.alerts.causes import CauseList
 from gridvigil.streams.alerts.finding import RANK, Finding, Severity
 from gridvigil.streams.assets.sf6.signals import PdEvidence, Sf6Evidence, moisture_disagreement
-from gridvigil.streams.events.quantities import iso
+from gridvigil.streams.events.fields.quantities import iso
 
 NAMES_AND_UNITS = {
     "humidity_ppmv": ("humidity", "ppmV"),
@@ -83,7 +83,7 @@ def leak_findings(gas: Sf6Evidence, component: str, profile: Profile, origin: st
         size = profile.causes.measures.of["leak_pct_per_year"].size(found[1].rate_pct)
         causes.add("leak rate", partial(_rate, *found), size=size)
     elif leaking:
-        causes.lingering.add("leak rate")
+        causes.in_deadband.add("leak rate")
     if tripped["top-ups"]:
         causes.add("top-ups", partial(_top_ups, gas), size=len(gas.top_ups))
     # A rate fitted through a sudden loss reflects that same loss, so it is not a new cause.

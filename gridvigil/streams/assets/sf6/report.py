@@ -7,7 +7,7 @@ from msgspec import Struct
 from gridvigil.models.signals.sf6_moisture import dew_point_c
 from gridvigil.models.signals.sf6_parameters import Sf6Signals
 from gridvigil.streams.assets.sf6.signals import PdEvidence, Sf6Evidence
-from gridvigil.streams.events.quantities import iso
+from gridvigil.streams.events.fields.quantities import iso
 
 
 class Sf6TopUp(Struct, frozen=True):

@@ -9,7 +9,7 @@ from gridvigil.models.ages import DAY_S
 from gridvigil.models.evidence import Reading
 from gridvigil.models.samples import Samples
 from gridvigil.models.signals.monitored import Discrepancy, contradiction, level
-from gridvigil.models.signals.pd import Trend, trend
+from gridvigil.models.signals.pd import PdTrend, trend
 from gridvigil.models.signals.sf6 import Tightness, pressure_at_20c, tightness
 from gridvigil.models.signals.sf6_leak import Gauge, Leak
 from gridvigil.models.signals.sf6_moisture import humidity_ppmv
@@ -75,10 +75,10 @@ class PdEvidence:
     jumps: list[Discrepancy] = field(default_factory=list)
     contradictions: list[Discrepancy] = field(default_factory=list)
     # The monitor's trend, and whether it was growing at its last reading that was not zero.
-    monitor: Trend | None = None
+    monitor: PdTrend | None = None
     monitor_grew: bool = False
     # The trend that shows growth, if one does.
-    growing: Trend | None = None
+    growing: PdTrend | None = None
     growth: bool | None = None
 
     @property

@@ -7,7 +7,7 @@ from gridvigil.models.lifecycle.failure import FailureCost
 from gridvigil.models.money import Risk
 from gridvigil.models.site.common_cause import Greeks
 from gridvigil.models.site.options import CostedOption
-from gridvigil.models.site.risk import Contingency, Costs, Line
+from gridvigil.models.site.risk import Contingency, ItemRisk, SiteRiskCosts
 from gridvigil.streams.assets.assessment import BasicAssessment
 
 
@@ -81,12 +81,12 @@ class SubstationUnit(Struct, frozen=True):
 class SubstationRisk(Struct, frozen=True):
     """A substation's yearly risk, what makes it up, and the options that would lower it."""
 
-    costs: Costs | None
+    costs: SiteRiskCosts | None
     expected_unserved_mwh: float | None
     common_cause: Greeks
     contingencies: tuple[Contingency, ...]
-    feeders: tuple[Line, ...]
-    equipment: tuple[Line, ...]
+    feeders: tuple[ItemRisk, ...]
+    equipment: tuple[ItemRisk, ...]
     normal_total: float | None
     vcr_per_mwh: float
     load: SubstationLoad | None

@@ -3,7 +3,7 @@
 from functools import partial
 
 from gridvigil.models.site.risk import SiteRisk
-from gridvigil.models.site.station import Unit
+from gridvigil.models.site.station import StationUnit
 from gridvigil.models.thresholds import Thresholds
 from gridvigil.streams.alerts.causes import CauseList
 from gridvigil.streams.alerts.finding import Finding
@@ -85,7 +85,7 @@ def _causes(inputs: StationInputs) -> CauseList:
             times_normal = unit.failure_rate / unit.normal_rate if unit.normal_rate else None
             found.add(unit.name, partial(_failing, unit), size=times_normal)
         elif unit.failure_rate > unit.normal_rate:
-            found.lingering.add(unit.name)
+            found.in_deadband.add(unit.name)
     if lost := station.unserved(station.largest(1, station.out_of_service)):
         size = profile.causes.measures.of["energy_at_risk_mwh"].size(lost[0])
         words = f"if one more unit is lost, {lost[0]:,.0f} MWh a year cannot be supplied"
@@ -93,5 +93,5 @@ def _causes(inputs: StationInputs) -> CauseList:
     return found
 
 
-def _failing(unit: Unit) -> str:
+def _failing(unit: StationUnit) -> str:
     return f"{unit.name} fails {unit.failure_rate:.2%} a year, against {unit.normal_rate:.2%} for its age"

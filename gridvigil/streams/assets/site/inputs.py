@@ -3,29 +3,36 @@
 from msgspec.structs import replace
 
 from gridvigil.models.ages import DAY_S, age_years, day_start_s
-from gridvigil.models.lifecycle.failure import Exposure
+from gridvigil.models.lifecycle.failure import SiteExposure
 from gridvigil.models.money import Risk
 from gridvigil.models.site import consequences
 from gridvigil.models.site.common_cause import MOST_UNITS
 from gridvigil.models.site.load import YEAR_HOURS, Demand, LoadSummary, demand
-from gridvigil.models.site.station import Feeder, Item, Station, Surroundings, Tables, Unit
+from gridvigil.models.site.station import (
+    EquipmentItem,
+    Feeder,
+    Station,
+    StationTables,
+    StationUnit,
+    Surroundings,
+)
 from gridvigil.models.wording import as_given
-from gridvigil.streams.assets.evaluation import Context
+from gridvigil.streams.assets.evaluation import EvaluationContext
 from gridvigil.streams.assets.site.life_cycle import LifeCycleCost, life_cycle_cost, others_rates
 from gridvigil.streams.assets.site.load import load_of
 from gridvigil.streams.assets.site.units import UnitFacts
-from gridvigil.streams.events.fields.site import Substation
-from gridvigil.streams.events.quantities import iso, seconds
+from gridvigil.streams.events.fields.quantities import iso, seconds
+from gridvigil.streams.events.fields.site import SubstationFields
 from gridvigil.streams.history.history import History
 
 
 class StationInputs:
     """Builds `station`, noting on the way what was `missing` and what was `assumed`."""
 
-    def __init__(self, history: History, context: Context) -> None:
+    def __init__(self, history: History, context: EvaluationContext) -> None:
         self.history, self.context, self.profile = history, context, context.profile
-        self.tables = Tables(self.profile.site, self.profile.lifetimes, self.profile.money)
-        self.stated = stated = history.registered(Substation)
+        self.tables = StationTables(self.profile.site, self.profile.lifetimes, self.profile.money)
+        self.stated = stated = history.registered(SubstationFields)
         self.missing: list[str] = []
         self.assumed: list[str] = []
         self.load: LoadSummary | None = None
@@ -77,7 +84,7 @@ class StationInputs:
             second = station.unserved(station.largest(1, 1 << place))
             if intact and first and second:
                 second_mw, first_mw = (max(each[0] - intact[0], 0.0) / YEAR_HOURS for each in (second, first))
-                exposure = Exposure(others.get(name, 0.0), second_mw, first_mw, station.value_per_mwh)
+                exposure = SiteExposure(others.get(name, 0.0), second_mw, first_mw, station.value_per_mwh)
             spare = float(bool(facts.spare) or station.spare_days is not None)
             if cost := life_cycle_cost(replace(facts, spare=spare), profile, exposure, others.get(name)):
                 costs[name] = cost
@@ -102,7 +109,7 @@ class StationInputs:
             units.setdefault(f"unit {number}", UnitFacts(age_years=age))
         return units
 
-    def _unit(self, name: str, facts: UnitFacts) -> Unit:
+    def _unit(self, name: str, facts: UnitFacts) -> StationUnit:
         guide, life = self.profile.site.transformer, facts.life(self.profile)
         typical = life.ageing.failure_rate(life.age_years) if life else guide.failures_per_year
         rate, new_rate = facts.failure_rate, facts.new_rate or 0.0
@@ -110,7 +117,7 @@ class StationInputs:
             self.assumed.append(f"{name} fails {typical:.2%} a year, as its condition is not known")
             rate, new_rate = typical, life.ageing.failure_rate(0.0) if life else typical
         rating_mva = facts.rating_mva or self.stated.transformer_rating_mva
-        return Unit(
+        return StationUnit(
             name,
             failure_rate=rate,
             major_share=guide.major_share if facts.major_share is None else facts.major_share,
@@ -178,7 +185,7 @@ class StationInputs:
             spare = bool(self.transformers) and all(facts.spare for facts in self.transformers.values())
         return self.profile.life_cycle.outage_days.with_spare if spare else None
 
-    def _equipment(self) -> tuple[Item, ...]:
+    def _equipment(self) -> tuple[EquipmentItem, ...]:
         unstated, items = self.profile.site.unstated, []
         for each in self.stated.equipment or ():
             name = each.name or each.type
@@ -191,7 +198,7 @@ class StationInputs:
                 cost = unstated.equipment_cost_gbp * self.profile.money.gbp.rate
                 if any(mode.replacement_multiple for mode in self.profile.site.equipment[each.type].modes):
                     self.assumed.append(f"a replacement_cost of {cost:,.0f} for {name}")
-            items.append(Item(each.type, name, each.count or 1, age, cost))
+            items.append(EquipmentItem(each.type, name, each.count or 1, age, cost))
         return tuple(items)
 
     def _surroundings(self) -> Surroundings:

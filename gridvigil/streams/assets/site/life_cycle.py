@@ -7,10 +7,10 @@ import numpy as np
 from msgspec.structs import asdict
 
 from gridvigil.calibration.profile import Profile
-from gridvigil.models.lifecycle.economics import Decision, decide
-from gridvigil.models.lifecycle.failure import Exposure, failure_cost
-from gridvigil.models.lifecycle.reliability import Life
-from gridvigil.models.lifetimes import Wear
+from gridvigil.models.lifecycle.economics import ReplacementDecision, decide
+from gridvigil.models.lifecycle.failure import SiteExposure, failure_cost
+from gridvigil.models.lifecycle.reliability import UnitLife
+from gridvigil.models.lifetimes import EffectiveAge
 from gridvigil.models.wording import as_given
 from gridvigil.streams.assets.site.assessment import (
     FailureCostBySpare,
@@ -25,13 +25,13 @@ CURVE_YEARS = 100
 
 @dataclass(frozen=True, slots=True)
 class LifeCycleCost:
-    life: Life
+    life: UnitLife
     price: float
     spare: bool
-    exposure: Exposure
+    exposure: SiteExposure
     # Whether the second failure rests on the site's own units and load.
     from_site: bool
-    decision: Decision
+    decision: ReplacementDecision
     assumed: tuple[str, ...]
 
     def gauges(self) -> dict[str, float]:
@@ -74,7 +74,7 @@ class LifeCycleCost:
 
 
 def life_cycle_cost(
-    unit: UnitFacts, profile: Profile, site: Exposure | None = None, others_rate: float | None = None
+    unit: UnitFacts, profile: Profile, site: SiteExposure | None = None, others_rate: float | None = None
 ) -> LifeCycleCost | None:
     """None if the unit's age is unknown. Without `site`, `others_rate` is the other units' summed hazard."""
     if (life := unit.life(profile)) is None:
@@ -84,7 +84,7 @@ def life_cycle_cost(
         assumed.append(f"a replacement_cost of {price:,.0f}")
     if site is None and others_rate is None:
         assumed.append("one other unit at the site, of the same age and in normal condition")
-        others_rate = replace(life, wear=Wear(life.age_years)).failure_rate()
+        others_rate = replace(life, wear=EffectiveAge(life.age_years)).failure_rate()
     exposure = site or _without_load_records(unit, others_rate or 0.0, profile, assumed)
     cost = failure_cost(price, bool(unit.spare), exposure, profile.life_cycle).total
     decision = decide(life, price, cost, profile.money.discounting.rate)
@@ -105,11 +105,11 @@ def others_rates(units: Mapping[str, UnitFacts], profile: Profile) -> dict[str, 
 
 def _without_load_records(
     unit: UnitFacts, others_rate: float, profile: Profile, assumed: list[str]
-) -> Exposure:
+) -> SiteExposure:
     tables = profile.life_cycle
     load_mw = unit.demand_mw
     if load_mw is None:
         load_mw = (unit.rating_mva or tables.reference_unit.rating_mva) * tables.study.mean_load_share
         assumed.append(f"{as_given(load_mw)} MW lost if two units fail, as no demand_mw is registered")
     value = tables.reference_unit.lost_load_gbp_per_mwh * profile.money.gbp.rate
-    return Exposure(others_rate, load_mw, 0.0, value)
+    return SiteExposure(others_rate, load_mw, 0.0, value)

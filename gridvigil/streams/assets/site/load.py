@@ -6,8 +6,8 @@ from collections.abc import Hashable, Sequence
 import numpy as np
 
 from gridvigil.models.ages import DAY_S, day_start_s
-from gridvigil.models.site.load import LoadCurve, LoadSummary, measured
-from gridvigil.models.site.parameters import LoadRecords
+from gridvigil.models.site.load import LoadCurve, LoadSummary, measured_load
+from gridvigil.models.site.parameters import LoadReadingRules
 from gridvigil.streams.events.event import WHOLE
 from gridvigil.streams.history.history import History
 from gridvigil.streams.history.series import Series
@@ -30,7 +30,7 @@ def _feeds(history: History) -> list[Series]:
 
 
 def load_of(
-    history: History, power_factor: float, rules: LoadRecords
+    history: History, power_factor: float, rules: LoadReadingRules
 ) -> tuple[LoadCurve, LoadSummary] | None:
     feeds = _feeds(history)
     if not feeds:
@@ -44,11 +44,11 @@ def load_of(
     if "demand_mva" in samples.fields:
         demands_mw = np.where(np.isnan(demands_mw), samples.column("demand_mva") * power_factor, demands_mw)
     known = ~np.isnan(demands_mw)
-    return measured(samples.times_s[known], demands_mw[known], rules)
+    return measured_load(samples.times_s[known], demands_mw[known], rules)
 
 
 class LoadPrefilter:
-    def __init__(self, series: Series, rules: LoadRecords) -> None:
+    def __init__(self, series: Series, rules: LoadReadingRules) -> None:
         self._series, self._window_s = series, rules.window_days * DAY_S
 
     def digest(self) -> Hashable:
@@ -59,6 +59,6 @@ class LoadPrefilter:
         return last_s, count - bisect_right(times_s, last_s - self._window_s)
 
 
-def load_prefilter(history: History, rules: LoadRecords) -> LoadPrefilter | None:
+def load_prefilter(history: History, rules: LoadReadingRules) -> LoadPrefilter | None:
     feeds = _feeds(history)
     return LoadPrefilter(feeds[0], rules) if len(feeds) == 1 else None

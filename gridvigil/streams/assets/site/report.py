@@ -5,7 +5,7 @@ from msgspec.structs import asdict
 from gridvigil.models.evidence import Factor
 from gridvigil.models.money import Risk
 from gridvigil.models.site.load import LoadSummary
-from gridvigil.models.site.options import CostedOption, Option, compare, usual_options
+from gridvigil.models.site.options import CostedOption, StationOption, compare, usual_options
 from gridvigil.models.site.risk import SiteRisk, unavailability
 from gridvigil.models.wording import number
 from gridvigil.streams.assets.assessment import BasicAssessment
@@ -16,7 +16,7 @@ from gridvigil.streams.assets.site.assessment import (
     SubstationUnit,
 )
 from gridvigil.streams.assets.site.inputs import StationInputs
-from gridvigil.streams.events.quantities import iso
+from gridvigil.streams.events.fields.quantities import iso
 
 
 def assessment(
@@ -24,7 +24,7 @@ def assessment(
     risk: SiteRisk,
     normal_total: float,
     added: Risk | None,
-    options: list[Option],
+    options: list[StationOption],
     basic: BasicAssessment,
 ) -> SubstationAssessment:
     site_risk = SubstationRisk(
@@ -66,7 +66,7 @@ def _units(inputs: StationInputs) -> list[SubstationUnit]:
     ]
 
 
-def _compared(inputs: StationInputs, risk: SiteRisk, own: list[Option]) -> list[CostedOption] | None:
+def _compared(inputs: StationInputs, risk: SiteRisk, own: list[StationOption]) -> list[CostedOption] | None:
     # With the risk to supply unknown, doing nothing would win by default.
     if risk.costs.supply is None:
         return None

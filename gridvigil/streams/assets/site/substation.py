@@ -4,9 +4,9 @@ from functools import partial
 
 from gridvigil.calibration.profile import Profile
 from gridvigil.models.site.common_cause import MOST_UNITS
-from gridvigil.models.site.options import Option
-from gridvigil.models.site.risk import SiteRisk, at_its_best, beyond, site_risk
-from gridvigil.streams.assets.evaluation import Context, Evaluation, Figures
+from gridvigil.models.site.options import StationOption
+from gridvigil.models.site.risk import SiteRisk, in_normal_condition, risk_added_by_station, site_risk
+from gridvigil.streams.assets.evaluation import Evaluation, EvaluationContext, Figures
 from gridvigil.streams.assets.prefilter import Prefilter, unscored_prefilter
 from gridvigil.streams.assets.site import report
 from gridvigil.streams.assets.site.assessment import SubstationAssessment
@@ -21,15 +21,15 @@ class SubstationAsset:
     watches_site = True
     assessment_types = (SubstationAssessment,)
 
-    def evaluate(self, history: History, context: Context) -> Evaluation:
+    def evaluate(self, history: History, context: EvaluationContext) -> Evaluation:
         inputs = StationInputs(history, context)
         station = inputs.station
         risk = site_risk(station, inputs.tables)
-        best = at_its_best(station)
+        best = in_normal_condition(station)
         normal_total = (risk if best.units == station.units else site_risk(best, inputs.tables)).costs.total
         options = _own_options(inputs)
         known = bool(station.units or risk.costs.total)
-        added = beyond(risk, station, inputs.transformers_risk) if known else None
+        added = risk_added_by_station(risk, station, inputs.transformers_risk) if known else None
         badness = 1 - normal_total / risk.costs.total if risk.costs.total else None
         return Evaluation(
             Figures(badness=badness and max(badness, 0.0), risk=added, gauges=_gauges(inputs, risk, known)),
@@ -40,7 +40,7 @@ class SubstationAsset:
             lambda: report.explanation(inputs, risk) if known else [],
         )
 
-    def tracker(self, history: History, kind: str, component: str, profile: Profile) -> Prefilter | None:
+    def prefilter(self, history: History, kind: str, component: str, profile: Profile) -> Prefilter | None:
         return (
             load_prefilter(history, profile.site.load)
             if (kind, component) == ("load", WHOLE)
@@ -61,12 +61,12 @@ def _gauges(inputs: StationInputs, risk: SiteRisk, known: bool) -> dict[str, flo
     return {name: value for name, value in gauges.items() if value is not None}
 
 
-def _own_options(inputs: StationInputs) -> list[Option]:
+def _own_options(inputs: StationInputs) -> list[StationOption]:
     """The registered options. One that this station could not carry out is left out, with a note."""
     options, units = [], inputs.transformers
     for stated in inputs.stated.options or ():
         given = stated.model_dump(exclude_none=True, exclude={"replace"})
-        option = Option(**given, replace=tuple(stated.replace or ()))
+        option = StationOption(**given, replace=tuple(stated.replace or ()))
         if strays := [name for name in option.replace if name not in units]:
             why = f"{', '.join(strays)} is not one of the units"
         elif option.add_unit_mw and len(units) >= MOST_UNITS:

@@ -5,8 +5,8 @@ from collections.abc import Mapping
 import msgspec
 
 from gridvigil.calibration.profile import Profile
-from gridvigil.models.lifecycle.reliability import Life
-from gridvigil.models.lifetimes import Wear, wear
+from gridvigil.models.lifecycle.reliability import UnitLife
+from gridvigil.models.lifetimes import EffectiveAge, wear
 
 
 class UnitFacts(msgspec.Struct, frozen=True):
@@ -43,11 +43,11 @@ class UnitFacts(msgspec.Struct, frozen=True):
         default = profile.life_cycle.reference_unit.replacement_cost_gbp * profile.money.gbp.rate
         return self.replacement_cost or default
 
-    def life(self, profile: Profile) -> Life | None:
+    def life(self, profile: Profile) -> UnitLife | None:
         if self.age_years is None:
             return None
         ageing, tables = profile.lifetimes["transformer"], profile.life_cycle
-        worn = Wear(self.age_years)
+        worn = EffectiveAge(self.age_years)
         if self.failure_rate is not None and self.normal_rate is not None:
             worn = wear(self.age_years, self.failure_rate - self.normal_rate, ageing, tables.condition)
-        return Life(self.age_years, worn, ageing, tables)
+        return UnitLife(self.age_years, worn, ageing, tables)

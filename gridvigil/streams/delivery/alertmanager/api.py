@@ -17,7 +17,7 @@ from gridvigil.streams.delivery.alertmanager.messages import (
     SilenceMatcher,
 )
 from gridvigil.streams.delivery.receiver_client import DeliveryError, ReceiverClient
-from gridvigil.streams.events.quantities import iso, seconds
+from gridvigil.streams.events.fields.quantities import iso, seconds
 
 T = TypeVar("T")
 

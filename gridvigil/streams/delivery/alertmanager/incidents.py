@@ -14,7 +14,7 @@ from gridvigil.streams.alerts.alert import Alert
 from gridvigil.streams.alerts.finding import RANK
 from gridvigil.streams.delivery.alertmanager.messages import GettableAlert, PostableAlert
 from gridvigil.streams.delivery.notification import notified
-from gridvigil.streams.events.quantities import iso, seconds
+from gridvigil.streams.events.fields.quantities import iso, seconds
 
 SOURCE = "gridvigil"
 # An alert expires this long after it was last sent, so a shorter outage does not look like recovery.
@@ -163,7 +163,9 @@ def _silence_reason(active: ActiveAlert, superseded: bool) -> str | None:
     if action := current.shelved or current.acknowledged:
         what = f"Shelved until {action.until}" if current.shelved else "Acknowledged"
         return f"{what} by {action.by}" + (f": {action.reason}" if action.reason else ".")
-    return "Its shelve has ended, but the rule is clear." if active.attended().notify_on_return else None
+    return (
+        "Its shelve has ended, but the rule is clear." if active.ensure_attention().notify_on_return else None
+    )
 
 
 def _rule_key(alert: Alert) -> str:

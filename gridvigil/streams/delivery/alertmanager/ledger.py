@@ -8,8 +8,8 @@ from gridvigil.streams.alerts.active import ActiveAlert
 from gridvigil.streams.delivery.alertmanager.incidents import Incident
 from gridvigil.streams.processing.modes import Mode, mode_of
 from gridvigil.streams.processing.state import AssetState, state_from
-from gridvigil.streams.store import keys
 from gridvigil.streams.store.offsets import quiet_offsets, stored_offsets
+from gridvigil.streams.store.server import keys
 from gridvigil.streams.store.server.connection import Redis, redis_errors
 
 _incidents_from = msgspec.json.Decoder(list[Incident]).decode

@@ -99,7 +99,7 @@ def _updated_incidents(
         incidents.apply(released)
     if active is None:
         return incidents.all
-    notified = [each.alert for each in active if each.told]
+    notified = [each.alert for each in active if each.notified]
     incidents.join(notified)
     # An alert that no incident covers was notified before a rebuild, or before this receiver was added.
     episodes = {episode for incident in incidents.all for episode in incident.alerts}

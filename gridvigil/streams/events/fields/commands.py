@@ -1,12 +1,12 @@
 """The commands of an operator. They travel as events, so that a rebuild keeps them."""
 
-from gridvigil.streams.events.quantities import Fields, Name, Text, Time
+from gridvigil.streams.events.fields.quantities import FieldGroup, Name, Text, Time
 
 # A withdrawal needs only the kind and time of the command that it takes back.
 NEEDED_UNLESS_WITHDRAWN = {"acknowledge": ("by",), "shelve": ("by", "until"), "unshelve": ("by",)}
 
 
-class AlertCommandFields(Fields):
+class AlertCommandFields(FieldGroup):
     """With no `rule`, `subject` or `alert`, it applies to all that the asset had firing at its time."""
 
     by: Name | None = None
@@ -21,7 +21,7 @@ class ShelveFields(AlertCommandFields):
     until: Time | None = None
 
 
-class DeleteFields(Fields):
+class DeleteFields(FieldGroup):
     """Removes the asset's events: all of them, or with `through`, those up to that time."""
 
     by: Name
@@ -31,7 +31,7 @@ class DeleteFields(Fields):
     moved_to: Name | None = None
 
 
-class UndoFields(Fields):
+class UndoFields(FieldGroup):
     """Leaves the asset as though an import had never been sent."""
 
     by: Name

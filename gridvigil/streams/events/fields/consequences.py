@@ -4,10 +4,10 @@ from typing import Annotated
 
 from pydantic import ConfigDict, Field
 
-from gridvigil.models.nara.consequences.financial import Access
-from gridvigil.models.nara.consequences.safety import Rating
-from gridvigil.models.nara.pof import Mode
-from gridvigil.streams.events.quantities import Amount, Cost, Fields, Fraction, Name, WholeNumber
+from gridvigil.models.nara.consequences.financial import SiteAccess
+from gridvigil.models.nara.consequences.safety import SafetyRating
+from gridvigil.models.nara.pof import FailureMode
+from gridvigil.streams.events.fields.quantities import Amount, Cost, FieldGroup, Fraction, Name, WholeNumber
 
 Circuits = Annotated[WholeNumber, Field(ge=1, le=100)]
 # Beyond these, a number is in the wrong unit, and would swamp every total that it joins.
@@ -17,7 +17,7 @@ VitalSites = Annotated[WholeNumber, Field(ge=0, le=1000)]
 OutageHours = Annotated[float, Field(ge=0, le=1e5)]
 
 
-class Supply(Fields):
+class SupplyFields(FieldGroup):
     """Who is supplied, and through how many circuits."""
 
     parallel_circuits: Circuits | None = None
@@ -29,19 +29,19 @@ class Supply(Fields):
     comah_sites: VitalSites | None = None
 
 
-class CustomerSite(Supply):
+class CustomerSite(SupplyFields):
     # Unknown keys are reported only at the top level. Here a misspelt one would silently lower the risk.
     model_config = ConfigDict(extra="forbid")
 
     name: Name | None = None
 
 
-class Consequences(Supply):
+class ConsequenceFields(SupplyFields):
     sites_at_risk: Annotated[WholeNumber, Field(ge=1, le=1000)] | None = None
     customer_sites: Annotated[list[CustomerSite], Field(max_length=100)] | None = None
     circuits_tripped: Circuits | None = None
     steps_down_to_kv: Annotated[float, Field(gt=0, le=2000)] | None = None
-    outage_hours: dict[Mode, OutageHours] | None = None
+    outage_hours: dict[FailureMode, OutageHours] | None = None
     boundary_intact_cost: Cost | None = None
     boundary_n1_cost: Cost | None = None
     boundary_n2_cost: Cost | None = None
@@ -49,8 +49,8 @@ class Consequences(Supply):
     reactive_mvar: Power | None = None
     reactive_requirement: Fraction | None = None
 
-    location_risk: Rating | None = None
-    type_risk: Rating | None = None
+    location_risk: SafetyRating | None = None
+    type_risk: SafetyRating | None = None
     cable_exposed: bool | None = None
 
     oil_loss_litres: ReleasedAmount | None = None
@@ -61,5 +61,5 @@ class Consequences(Supply):
     bunded: bool | None = None
     protected_site: bool | None = None
 
-    repair_costs: dict[Mode, Cost] | None = None
-    access: Access | None = None
+    repair_costs: dict[FailureMode, Cost] | None = None
+    access: SiteAccess | None = None

@@ -4,15 +4,22 @@ from typing import Annotated, Literal
 
 from pydantic import ConfigDict, Field
 
-from gridvigil.models.gis.indicators import INDICATORS, SUBSYSTEMS, ControlCheck, Dirt, Role, Weathering
-from gridvigil.models.gis.risk import BusinessValue, Severity
+from gridvigil.models.gis.indicators import (
+    INDICATORS,
+    SUBSYSTEMS,
+    ControlCheck,
+    Dirt,
+    EnclosureRole,
+    Weathering,
+)
+from gridvigil.models.gis.risk import BusinessValue, ConsequenceSeverity
 from gridvigil.models.gis.susceptibility import Area
-from gridvigil.streams.events.quantities import (
+from gridvigil.streams.events.fields.quantities import (
     MAX_COMPONENTS,
     Amount,
     Cost,
     Count,
-    Fields,
+    FieldGroup,
     Name,
     Percent,
     Ppm,
@@ -26,14 +33,14 @@ Restorable = Annotated[Name, Field(pattern=f"^({'|'.join(('all', *SUBSYSTEMS, *I
 DesignLimit = Annotated[WholeNumber, Field(ge=1, le=10**9)]
 
 
-class Payment(Fields):
+class Payment(FieldGroup):
     model_config = ConfigDict(extra="forbid")
 
     year: Annotated[float, Field(ge=0, le=200)]
     cost: Cost
 
 
-class Treatment(Fields):
+class Treatment(FieldGroup):
     """One option for lowering a bay's risk."""
 
     model_config = ConfigDict(extra="forbid")
@@ -46,12 +53,12 @@ class Treatment(Fields):
     restores: Annotated[list[Restorable], Field(max_length=30)] | None = None
     restores_to: Literal["good", "very_good"] | None = None
     new_arrester: bool | None = None
-    consequences: dict[BusinessValue, Severity] | None = None
+    consequences: dict[BusinessValue, ConsequenceSeverity] | None = None
     deal_breaker: Text | None = None
 
 
-class Bay(Fields):
-    enclosures: Annotated[dict[Name, Role], Field(max_length=MAX_COMPONENTS)] | None = None
+class BayFields(FieldGroup):
+    enclosures: Annotated[dict[Name, EnclosureRole], Field(max_length=MAX_COMPONENTS)] | None = None
     area: Area | None = None
     overhead_line: bool | None = None
     lightning_per_km2_year: Amount | None = None
@@ -66,13 +73,13 @@ class Bay(Fields):
     short_circuit_limit: DesignLimit | None = None
     short_circuit_limit_ka: Annotated[float, Field(ge=1, le=1e9)] | None = None
     records_since: Time | None = None
-    consequences: dict[BusinessValue, Severity] | None = None
+    consequences: dict[BusinessValue, ConsequenceSeverity] | None = None
     energy_not_served_mwh: Amount | None = None
     extra_fuel_cost: Cost | None = None
     treatments: Annotated[dict[Name, Treatment], Field(max_length=20)] | None = None
 
 
-class BayInspectionFields(Fields):
+class BayInspectionFields(FieldGroup):
     short_circuits: Count | None = None
     short_circuit_total_ka: Amount | None = None
     contact_resistance_change_pct: SignedAmount | None = None
@@ -94,7 +101,7 @@ class BayInspectionFields(Fields):
     arrester_hot_spot: bool | None = None
 
 
-class GasTestFields(Fields):
+class GasTestFields(FieldGroup):
     # From a sensor that corrects for temperature itself. Absolute.
     pressure_20c_bar: Annotated[float, Field(ge=0, le=1000)] | None = None
     density_kg_m3: Annotated[float, Field(ge=0, le=2000)] | None = None

@@ -4,11 +4,11 @@ from typing import Annotated, Self
 
 from pydantic import ConfigDict, Field, model_validator
 
-from gridvigil.models.hvdc.parameters import Arrangement, Burial, ElementType, Level
-from gridvigil.streams.events.quantities import Fields, Fraction, Name, Positive, Time, WholeNumber
+from gridvigil.models.hvdc.parameters import Arrangement, Burial, ElementType, FailureRateLevel
+from gridvigil.streams.events.fields.quantities import FieldGroup, Fraction, Name, Positive, Time, WholeNumber
 
 
-class LinkElement(Fields):
+class LinkElement(FieldGroup):
     # Unknown keys are reported only at the top level. Here a misspelt one would silently move the target.
     model_config = ConfigDict(extra="forbid")
 
@@ -21,8 +21,8 @@ class LinkElement(Fields):
     bundled: bool | None = None
     in_duct: bool | None = None
     burial: Burial | None = None
-    external_failures: Level | None = None
-    internal_failures: Level | None = None
+    external_failures: FailureRateLevel | None = None
+    internal_failures: FailureRateLevel | None = None
     failures_per_year: Annotated[float, Field(ge=0, le=1000)] | None = None
     repair_days: Annotated[float, Field(ge=0, le=3660)] | None = None
 
@@ -35,7 +35,7 @@ class LinkElement(Fields):
         return self
 
 
-class HvdcLink(Fields):
+class HvdcLinkFields(FieldGroup):
     elements: Annotated[list[LinkElement], Field(max_length=200)] | None = None
     arrangement: Arrangement | None = None
     capacity_mw: Positive | None = None

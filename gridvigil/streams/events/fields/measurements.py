@@ -4,10 +4,10 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from gridvigil.streams.events.quantities import (
+from gridvigil.streams.events.fields.quantities import (
     Amount,
     Celsius,
-    Fields,
+    FieldGroup,
     Fraction,
     Percent,
     Ppm,
@@ -18,7 +18,7 @@ from gridvigil.streams.events.quantities import (
 _FluidCelsius = Annotated[float, Field(ge=-100, le=400)]
 
 
-class Dga(Fields):
+class DgaFields(FieldGroup):
     h2_ppm: Ppm | None = None
     ch4_ppm: Ppm | None = None
     c2h2_ppm: Ppm | None = None
@@ -30,7 +30,7 @@ class Dga(Fields):
     n2_ppm: Ppm | None = None
 
 
-class Oil(Fields):
+class OilFields(FieldGroup):
     # Of saturation. Over 100 means free water.
     moisture_pct: Annotated[float, Field(ge=0, le=10_000)] | None = None
     moisture_ppm: Ppm | None = None
@@ -45,13 +45,13 @@ class Oil(Fields):
     tan_delta_temp_c: _FluidCelsius | None = None
 
 
-class TemperatureFields(Fields):
+class TemperatureFields(FieldGroup):
     top_oil_c: _FluidCelsius | None = None
     hot_spot_c: _FluidCelsius | None = None
     ambient_temp_c: Celsius | None = None
 
 
-class Sf6(Fields):
+class Sf6Fields(FieldGroup):
     humidity_ppmv: Ppm | None = None
     dew_point_c: Annotated[float, Field(ge=-150, le=100)] | None = None
     purity_pct: Percent | None = None
@@ -61,19 +61,19 @@ class Sf6(Fields):
     topped_up_kg: Amount | None = None
 
 
-class Pd(Fields):
+class PdFields(FieldGroup):
     pattern: bool | None = None
     growth: bool | None = None
     magnitude_pc: Amount | None = None
 
 
-class Load(Fields):
+class LoadFields(FieldGroup):
     demand_mw: SignedAmount | None = None
     demand_mva: SignedAmount | None = None
     ambient_temp_c: Celsius | None = None
 
 
-class Interruption(Fields):
+class InterruptionFields(FieldGroup):
     short_circuit: bool | None = None
     current_ka: Amount | None = None
     duration_min: Amount | None = None

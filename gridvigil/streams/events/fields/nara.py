@@ -4,13 +4,13 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from gridvigil.models.nara.interventions import Action, Evidence
-from gridvigil.streams.events.quantities import (
+from gridvigil.models.nara.interventions import EvidenceKind, InterventionAction
+from gridvigil.streams.events.fields.quantities import (
     Amount,
     Celsius,
     Cost,
     Count,
-    Fields,
+    FieldGroup,
     Name,
     Percent,
     Positive,
@@ -31,13 +31,13 @@ WearGrade = Literal["none", "superficial", "some", "substantial"]
 SampleGrade = Literal["low", "normal", "end_of_life"]
 
 
-class Duty(Fields):
+class DutyFields(FieldGroup):
     max_demand_ratio: Ratio | None = None
     average_demand_ratio: Ratio | None = None
     high_duty: bool | None = None
 
 
-class Transformer(Fields):
+class TransformerFields(FieldGroup):
     max_temp_c: Celsius | None = None
     through_faults: DutyLevel | None = None
     pd_rating: OneToFour | None = None
@@ -51,7 +51,7 @@ class Transformer(Fields):
     tap_wear: DutyLevel | None = None
 
 
-class Breaker(Fields):
+class BreakerFields(FieldGroup):
     interrupter: Literal["air_blast", "oil", "sf6", "vacuum"] | None = None
     gas_insulated: bool | None = None
     feeder_protection: bool | None = None
@@ -63,7 +63,7 @@ class Breaker(Fields):
     poor_leak_history: bool | None = None
 
 
-class Cable(Fields):
+class CableFields(FieldGroup):
     cable_type: Literal["non_pressurised", "oil", "gas", "submarine"] | None = None
     sheath: Literal["aluminium", "lead"] | None = None
     conductor_metal: Literal["aluminium", "copper"] | None = None
@@ -81,7 +81,7 @@ class Cable(Fields):
     current_energy: Literal["low", "moderate", "high"] | None = None
 
 
-class OverheadLine(Fields):
+class OverheadLineFields(FieldGroup):
     tower_installed: Time | None = None
     conductor_type: (
         Literal["acsr_greased", "acsr_ungreased", "aaac", "cadmium_copper", "copper", "other"] | None
@@ -98,7 +98,7 @@ class OverheadLine(Fields):
 
 # In an inspection, grades are listed best first; a larger number is worse, and so is true.
 # A result is 1 (pass), 2 (suspect) or 3 (fail).
-class PdTest(Fields):
+class PdTest(FieldGroup):
     pd_result: OneToThree | None = None
 
 
@@ -138,7 +138,7 @@ class CableInspection(PdTest):
     armour: Literal["good", "poor", "critical"] | None = None
 
 
-class LineInspection(Fields):
+class LineInspection(FieldGroup):
     hot_joint_rise_c: SignedAmount | None = None
     flashover_marks: bool | None = None
 
@@ -158,7 +158,7 @@ class FittingsInspection(LineInspection):
     ductor_change_pct: SignedAmount | None = None
 
 
-class TowerInspection(Fields):
+class TowerInspection(FieldGroup):
     legs_wear: WearGrade | None = None
     bracing_wear: WearGrade | None = None
     crossarms_wear: WearGrade | None = None
@@ -170,7 +170,7 @@ class TowerInspection(Fields):
     foundation_result: OneToThree | None = None
 
 
-class Inspection(
+class NaraInspectionFields(
     TransformerInspection,
     BreakerInspection,
     CableInspection,
@@ -181,7 +181,7 @@ class Inspection(
     pass
 
 
-INSPECTED: dict[str, type[Fields]] = {
+INSPECTED: dict[str, type[FieldGroup]] = {
     "transformer": TransformerInspection,
     "reactor": TransformerInspection,
     "circuit_breaker": BreakerInspection,
@@ -192,12 +192,12 @@ INSPECTED: dict[str, type[Fields]] = {
 }
 
 
-class Defect(Fields):
+class DefectFields(FieldGroup):
     severity: OneToFive | None = None
     description: Text | None = None
 
 
-class Restriction(Fields):
+class RestrictionFields(FieldGroup):
     """In force until another with the same `reference` changes or lifts it."""
 
     severity: OneToFour | None = None
@@ -206,21 +206,21 @@ class Restriction(Fields):
     description: Text | None = None
 
 
-class Intervention(Fields):
+class InterventionFields(FieldGroup):
     """Work on an asset. With no component, it applies to the whole asset."""
 
-    action: Action | None = None
+    action: InterventionAction | None = None
     # In place of what the profile says that the action resets.
-    resets: Annotated[list[Evidence], Field(max_length=20)] | None = None
+    resets: Annotated[list[EvidenceKind], Field(max_length=20)] | None = None
     cost: Cost | None = None
     description: Text | None = None
 
 
-class CableFault(Fields):
+class CableFaultFields(FieldGroup):
     fault_in: Literal["cable", "joint", "termination"] | None = None
 
 
-class TopUp(Fields):
+class TopUpFields(FieldGroup):
     """Fluid added to a pressurised cable."""
 
     volume_l: Amount | None = None

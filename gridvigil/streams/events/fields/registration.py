@@ -4,12 +4,12 @@ from typing import Annotated, Literal
 
 from pydantic import AfterValidator, BeforeValidator, Field
 
-from gridvigil.streams.events.quantities import (
+from gridvigil.streams.events.fields.quantities import (
     MAX_ALIASES,
     MAX_COMPONENTS,
     Amount,
     Cost,
-    Fields,
+    FieldGroup,
     Name,
     Positive,
     Text,
@@ -45,7 +45,7 @@ def _number_as_text(serial: object) -> object:
 FeedName = Annotated[Text, AfterValidator(_check_feed)]
 
 
-class Registration(Fields):
+class RegistrationFields(FieldGroup):
     type: AssetType | None = None
     site: Name | None = None
     circuit: Name | None = None

@@ -6,13 +6,22 @@ from pydantic import ConfigDict, Field, model_validator
 
 from gridvigil.models.site.common_cause import MOST_UNITS
 from gridvigil.models.site.parameters import CommonCauseControl, Containment, EquipmentType, Sector
-from gridvigil.streams.events.quantities import Amount, Cost, Fields, Fraction, Name, Text, Time, WholeNumber
+from gridvigil.streams.events.fields.quantities import (
+    Amount,
+    Cost,
+    FieldGroup,
+    Fraction,
+    Name,
+    Text,
+    Time,
+    WholeNumber,
+)
 
 Megawatts = Annotated[float, Field(ge=0, le=1e5)]
 Days = Annotated[float, Field(ge=0, le=3660)]
 
 
-class _NestedFields(Fields):
+class _NestedFields(FieldGroup):
     # Unknown keys are reported only at the top level. Here a misspelt one would silently change the risk.
     model_config = ConfigDict(extra="forbid")
 
@@ -53,13 +62,13 @@ class SiteOption(_NestedFields):
     demand_response_mw: Megawatts | None = None
 
 
-class SpareFields(Fields):
+class SpareFields(FieldGroup):
     """Whether there is a spare for a transformer, or for all those at a substation."""
 
     spare_available: bool | None = None
 
 
-class Substation(Fields):
+class SubstationFields(FieldGroup):
     parallel_units: Annotated[list[Name], Field(max_length=MOST_UNITS)] | None = None
     transformer_count: Annotated[WholeNumber, Field(ge=1, le=MOST_UNITS)] | None = None
     transformer_rating_mva: Megawatts | None = None
@@ -99,6 +108,6 @@ class Substation(Fields):
     risk_limit: Annotated[float, Field(ge=1, le=1e11)] | None = None
 
 
-class ServiceChangeFields(Fields):
+class ServiceChangeFields(FieldGroup):
     in_service: bool | None = None
     reason: Text | None = None

@@ -12,11 +12,16 @@ from aiokafka.structs import OffsetAndMetadata
 
 from gridvigil.streams.kafka.connection import KafkaSettings
 from gridvigil.streams.kafka.consumer.client import group_consumer
+from gridvigil.streams.kafka.consumer.sink import PartitionExtent, Sink, SinkThread
 from gridvigil.streams.kafka.group.assignor import DeploymentAssignor
 from gridvigil.streams.kafka.group.membership import Membership
-from gridvigil.streams.kafka.offsets.position import Bookmark, KafkaRecord, Position, text_of
+from gridvigil.streams.kafka.offsets.position import (
+    KafkaRecord,
+    LogPosition,
+    PartitionCheckpoint,
+    format_positions,
+)
 from gridvigil.streams.kafka.offsets.probe import LogProbe
-from gridvigil.streams.kafka.sink import PartitionExtent, Sink, SinkThread
 
 MAX_POLL_RECORDS = 8000
 _IDLE_POLL_MS = 500
@@ -63,10 +68,10 @@ class GroupReader:
         self._unowned_since = time.monotonic()
         self._next_offsets: dict[int, int] | None = None
         """The next offset that the sink wants in each partition. None until it knows of this assignment."""
-        self._checkpoints: dict[int, Bookmark] = {}
+        self._checkpoints: dict[int, PartitionCheckpoint] = {}
         self._to_recheck: set[int] = set()
         """Partitions to check with the next poll, even if it has none of their records."""
-        self._committed: dict[int, Position] = {}
+        self._committed: dict[int, LogPosition] = {}
         self._current_poll: Poll | None = None
         self._fetch_problem: str | None = None
         self._failures = 0
@@ -168,7 +173,7 @@ class GroupReader:
             await self.deliver(Poll({}, self._next_offsets, assignment))
         return False
 
-    async def _verify_log(self, partition: int, thorough: bool = True) -> Bookmark | None:
+    async def _verify_log(self, partition: int, thorough: bool = True) -> PartitionCheckpoint | None:
         """The corrected checkpoint, or None if the log matches the sink's and reading can go on."""
         checkpoint, position = self._checkpoints.get(partition), (self._next_offsets or {}).get(partition)
         if checkpoint is None or position is None:
@@ -194,7 +199,7 @@ class GroupReader:
         if assignment != self._assignment:
             return
         wanted, checkpoints = await self._thread.call(
-            lambda: (self._sink.assigned(committed), self._sink.bookmarks())
+            lambda: (self._sink.assigned(committed), self._sink.checkpoints())
         )
         if assignment == self._assignment:
             self._next_offsets, self._checkpoints = dict.fromkeys(owned, 0), checkpoints
@@ -204,10 +209,10 @@ class GroupReader:
     async def deliver(self, poll: Poll) -> None:
         """Hand a poll to the sink, and move to where it wants to go on."""
 
-        def take() -> tuple[dict[int, int | None], dict[int, Bookmark]]:
+        def take() -> tuple[dict[int, int | None], dict[int, PartitionCheckpoint]]:
             if poll.fetches:
                 self._sink.take(poll.fetches)
-            return self._sink.rewinds(), self._sink.bookmarks()
+            return self._sink.rewinds(), self._sink.checkpoints()
 
         if poll.assignment == self._assignment:
             rewinds, checkpoints = await self._thread.call(take)
@@ -320,7 +325,7 @@ class GroupReader:
             with suppress(errors.CommitFailedError):  # A rebalance: the next owner commits instead.
                 # The fingerprints keep these offsets from muting alerts if the topic is recreated.
                 offsets = {
-                    self._topic_partition(n): OffsetAndMetadata(at.offset, text_of([at]))
+                    self._topic_partition(n): OffsetAndMetadata(at.offset, format_positions([at]))
                     for n, at in moved.items()
                 }
                 async with asyncio.timeout(self._reply_timeout_s):

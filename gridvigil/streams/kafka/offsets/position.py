@@ -23,7 +23,7 @@ class KafkaRecord(Protocol):
     def value(self) -> bytes | None: ...
 
 
-class Position(NamedTuple):
+class LogPosition(NamedTuple):
     """If a log has the same record just before `offset`, it is taken to be the same log up to there."""
 
     offset: int
@@ -37,31 +37,31 @@ class Position(NamedTuple):
         return cls(record.offset + 1, digest.hexdigest())
 
 
-class Bookmark(NamedTuple):
+class PartitionCheckpoint(NamedTuple):
     """The stored positions in one partition, which must still match its log."""
 
     # Newest first. Reading resumes at the first. If the log has lost that, it resumes at an earlier one.
-    taken: tuple[Position, ...] = ()
+    taken: tuple[LogPosition, ...] = ()
     # Events below this position have notified people before, so replaying them notifies nobody.
-    quiet: Position = Position(0)
+    quiet: LogPosition = LogPosition(0)
 
     @property
     def offset(self) -> int:
         return self.taken[0].offset if self.taken else 0
 
 
-def advanced(taken: Sequence[Position], newest: Position) -> tuple[Position, ...]:
+def advance_positions(taken: Sequence[LogPosition], newest: LogPosition) -> tuple[LogPosition, ...]:
     """Adds `newest`. Keeps one older position per doubling of distance: about 30 for a billion events."""
     oldest = {(newest.offset - each.offset).bit_length(): each for each in taken if each.fingerprint}
     return newest, *oldest.values()
 
 
-def text_of(positions: Iterable[Position]) -> str:
+def format_positions(positions: Iterable[LogPosition]) -> str:
     return " ".join(f"{each.offset}:{each.fingerprint}" for each in positions if each.fingerprint)
 
 
-def positions_from(offset: int, text: str | None) -> tuple[Position, ...]:
+def parse_positions(offset: int, text: str | None) -> tuple[LogPosition, ...]:
     """`offset` first, with its fingerprint if the text has it, and then the text's earlier positions."""
     known = {int(at): fingerprint for at, fingerprint in _POSITION.findall(text or "")}
-    earlier = (Position(at, known[at]) for at in sorted(known, reverse=True) if at < offset)
-    return Position(offset, known.get(offset, "")), *earlier
+    earlier = (LogPosition(at, known[at]) for at in sorted(known, reverse=True) if at < offset)
+    return LogPosition(offset, known.get(offset, "")), *earlier

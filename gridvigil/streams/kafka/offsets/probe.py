@@ -12,7 +12,7 @@ from aiokafka.protocol.metadata import MetadataRequest
 from aiokafka.protocol.offset import OffsetRequest
 from aiokafka.record.memory_records import MemoryRecords
 
-from gridvigil.streams.kafka.offsets.position import Bookmark, Position, positions_from
+from gridvigil.streams.kafka.offsets.position import LogPosition, PartitionCheckpoint, parse_positions
 
 T = TypeVar("T")
 # A separate connection to each broker. On the consumer's own, a request would wait behind an idle fetch.
@@ -29,18 +29,18 @@ class LogProbe:
     def __init__(self, consumer: AIOKafkaConsumer, topic: str) -> None:
         self._consumer, self._client, self._topic = consumer, consumer._client, topic
 
-    async def verify(self, partition: int, checkpoint: Bookmark) -> Bookmark:
+    async def verify(self, partition: int, checkpoint: PartitionCheckpoint) -> PartitionCheckpoint:
         """The part of the checkpoint that the log still matches, with any missing fingerprint filled in."""
         taken = await self._surviving(partition, checkpoint.taken, same_log=True)
         if checkpoint.taken and not taken:
-            taken = (Position(await self.earliest(partition)),)
+            taken = (LogPosition(await self.earliest(partition)),)
         found = checkpoint._replace(taken=taken)
         if checkpoint.quiet.offset <= found.offset:
             return found
         quiet = await self._surviving(
             partition, [checkpoint.quiet], same_log=found.offset == checkpoint.offset
         )
-        return found._replace(quiet=quiet[0] if quiet else Position(0))
+        return found._replace(quiet=quiet[0] if quiet else LogPosition(0))
 
     async def has_committed_records(
         self, partition: int, start: int, end: int, reply_timeout_s: float
@@ -71,10 +71,10 @@ class LogProbe:
     async def high_watermarks(self, partitions: Iterable[int]) -> dict[int, int]:
         return await self._offsets(list(partitions), _LATEST, READ_UNCOMMITTED)
 
-    async def group_positions(self, partitions: Sequence[int]) -> dict[int, Position | None]:
+    async def group_positions(self, partitions: Sequence[int]) -> dict[int, LogPosition | None]:
         keys = [TopicPartition(self._topic, number) for number in partitions]
         found = await self._consumer._coordinator.fetch_committed_offsets(keys)
-        positions = {key.partition: positions_from(at.offset, at.metadata)[0] for key, at in found.items()}
+        positions = {key.partition: parse_positions(at.offset, at.metadata)[0] for key, at in found.items()}
         return {number: positions.get(number) for number in partitions}
 
     async def cluster_id(self) -> str:
@@ -86,16 +86,16 @@ class LogProbe:
         return getattr(await self._retried(ask), "cluster_id", None) or ""
 
     async def _surviving(
-        self, partition: int, positions: Sequence[Position], same_log: bool
-    ) -> tuple[Position, ...]:
+        self, partition: int, positions: Sequence[LogPosition], same_log: bool
+    ) -> tuple[LogPosition, ...]:
         """The positions that the log still has. If it is known to have changed, fingerprints must match."""
-        without_fingerprint: list[Position] = []
+        without_fingerprint: list[LogPosition] = []
         for index, position in enumerate(positions):
             found = await self._fingerprint(partition, position.offset - 1) if position.offset else ""
             if position.fingerprint and (found == position.fingerprint or (same_log and found == "")):
                 return *without_fingerprint, *positions[index:]
             if same_log and found is not None and not position.fingerprint:
-                without_fingerprint.append(Position(position.offset, found))
+                without_fingerprint.append(LogPosition(position.offset, found))
             else:
                 without_fingerprint, same_log = [], False
         return tuple(without_fingerprint)
@@ -109,7 +109,7 @@ class LogProbe:
                 return "" if offset < await self.earliest(partition) else None
             if fetched[0].has_next():
                 record = next((each for each in fetched[0].next_batch() if each.offset == offset), None)
-                return "" if record is None else Position.after(record).fingerprint
+                return "" if record is None else LogPosition.after(record).fingerprint
             # The log ends just here, or a new leader does not yet show its last records.
             if await self._fetch(partition, offset + 1, READ_UNCOMMITTED, 1) is None:
                 return None

@@ -11,8 +11,7 @@ import redis
 from redis.backoff import NoBackoff
 from redis.retry import Retry
 
-from gridvigil.streams.store import keys
-from gridvigil.streams.store.server import rights
+from gridvigil.streams.store.server import keys, rights
 from gridvigil.streams.store.server.errors import explain
 from gridvigil.streams.store.server.failover import sentinel
 from gridvigil.streams.store.server.failover.client import FailoverClient, IsASentinel
@@ -96,7 +95,7 @@ def follow_primary(client: Redis) -> None:
             client.follow_primary()
 
 
-def check(client: Redis) -> None:
+def check_store(client: Redis) -> None:
     follow_primary(client)
     with redis_errors():
         stored, closed = client.hget(keys.META, "format"), client.hget(keys.CLOSED, "reason")
@@ -145,7 +144,7 @@ def syncs_every_write(client: Redis) -> bool | None:
     return (config.get("appendonly"), config.get("appendfsync")) == ("yes", "always")
 
 
-def check_room(client: Redis) -> None:
+def check_writable(client: Redis) -> None:
     """A full or read-only Redis refuses a script that might write."""
     with redis_errors():
         client.eval("#!lua\nreturn 1", 0)

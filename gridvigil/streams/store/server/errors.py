@@ -6,8 +6,7 @@ from contextlib import contextmanager
 
 import redis
 
-from gridvigil.streams.store import keys
-from gridvigil.streams.store.server import rights
+from gridvigil.streams.store.server import keys, rights
 from gridvigil.streams.store.server.failover.client import NotThePrimary, ServerChanged
 from gridvigil.system.full_disk import mentions_full_disk
 

@@ -7,7 +7,7 @@ import json
 from collections.abc import Sequence
 from typing import Any
 
-from gridvigil.streams.store import keys
+from gridvigil.streams.store.server import keys
 
 # Each command has dummy arguments, since Redis only checks a complete call. K stands for a key.
 _READ = "EVAL s 0, HGET K f, HGETALL K, MGET K, XRANGE K - +"

@@ -4,7 +4,7 @@ import time
 from collections import deque
 from collections.abc import Mapping
 
-from gridvigil.streams.kafka.offsets.position import Position
+from gridvigil.streams.kafka.offsets.position import LogPosition
 from gridvigil.streams.store.offsets import StorePosition
 
 # Time for alerts that were held to be released by a tick, and so to reach the outbox.
@@ -17,13 +17,13 @@ class GroupOffsetGate:
 
     def __init__(self) -> None:
         # Offsets with when they were reached; and, once old enough, with the outbox's newest entry.
-        self._recent: deque[tuple[float, Mapping[int, Position]]] = deque()
-        self._waiting_for_outbox: deque[tuple[tuple[int, ...] | None, Mapping[int, Position]]] = deque()
-        self._passed: Mapping[int, Position] = {}
+        self._recent: deque[tuple[float, Mapping[int, LogPosition]]] = deque()
+        self._waiting_for_outbox: deque[tuple[tuple[int, ...] | None, Mapping[int, LogPosition]]] = deque()
+        self._passed: Mapping[int, LogPosition] = {}
 
     def passed(
-        self, offsets: Mapping[int, Position], store: StorePosition, stopping: bool
-    ) -> Mapping[int, Position]:
+        self, offsets: Mapping[int, LogPosition], store: StorePosition, stopping: bool
+    ) -> Mapping[int, LogPosition]:
         if any(store.offsets.get(partition) != at.offset for partition, at in offsets.items()):
             return {}
         if stopping and store.oldest is None:

@@ -5,7 +5,7 @@ import time
 from collections import deque
 from collections.abc import Mapping
 
-from gridvigil.streams.kafka.sink import PartitionExtent
+from gridvigil.streams.kafka.consumer.sink import PartitionExtent
 from gridvigil.streams.worker.committer import BatchCommitter
 from gridvigil.system import clock
 

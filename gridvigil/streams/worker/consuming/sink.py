@@ -8,8 +8,13 @@ from collections.abc import Callable, Mapping, Sequence
 from typing import TypeVar
 
 from gridvigil.streams.kafka.connection import KafkaSettings, KafkaUnavailable
-from gridvigil.streams.kafka.offsets.position import Bookmark, KafkaRecord, Position, advanced
-from gridvigil.streams.kafka.sink import PartitionExtent
+from gridvigil.streams.kafka.consumer.sink import PartitionExtent
+from gridvigil.streams.kafka.offsets.position import (
+    KafkaRecord,
+    LogPosition,
+    PartitionCheckpoint,
+    advance_positions,
+)
 from gridvigil.streams.kafka.topics import describe_events_topic
 from gridvigil.streams.processing.modes import Mode
 from gridvigil.streams.store.commit import KAFKA, Commit, StaleOffsets
@@ -23,7 +28,7 @@ from gridvigil.streams.store.offsets import (
     stored_offsets,
     stored_positions,
 )
-from gridvigil.streams.store.server.connection import Redis, StoreUnavailable, check
+from gridvigil.streams.store.server.connection import Redis, StoreUnavailable, check_store
 from gridvigil.streams.worker.batch import Batch
 from gridvigil.streams.worker.committer import BatchCommitter
 from gridvigil.streams.worker.consuming.deployment import Deployment
@@ -55,16 +60,16 @@ class StoreSink:
         self._deployment = deployment or Deployment(client, kafka)
         self._health, self._progress = committer.health, ConsumerProgress(committer, kafka.events_topic)
         # For each owned partition, what Redis held when we last read or wrote it.
-        self._bookmarks: dict[int, Bookmark] = {}
-        self._committed: dict[int, Position] = {}
+        self._checkpoints: dict[int, PartitionCheckpoint] = {}
+        self._committed: dict[int, LogPosition] = {}
         self._rewinds: dict[int, int | None] = {}
         self._checked_s = 0.0
         self.revoked()
 
-    def assigned(self, partitions: Mapping[int, Position | None]) -> dict[int, int | None]:
+    def assigned(self, partitions: Mapping[int, LogPosition | None]) -> dict[int, int | None]:
         self.revoked()
         self._committed = {partition: position for partition, position in partitions.items() if position}
-        self._bookmarks = dict.fromkeys(partitions, Bookmark())
+        self._checkpoints = dict.fromkeys(partitions, PartitionCheckpoint())
         self._retry_until_available(self._read_offsets)
         self._assignment.partitions = frozenset(partitions)
         self._health.report("partitions", None)
@@ -73,7 +78,7 @@ class StoreSink:
     def revoked(self) -> None:
         self._assignment.partitions = frozenset()
         self._health.starting("partitions", "no partitions have been assigned yet")
-        self._bookmarks, self._rewinds, self._gate = {}, {}, GroupOffsetGate()
+        self._checkpoints, self._rewinds, self._gate = {}, {}, GroupOffsetGate()
         self._progress.revoked()
 
     def take(self, fetches: Mapping[int, Sequence[KafkaRecord]]) -> None:
@@ -81,7 +86,7 @@ class StoreSink:
             return  # These were fetched before the rewind.
         replayed, fresh = {}, {}
         for partition, records in fetches.items():
-            quiet = self._bookmarks[partition].quiet
+            quiet = self._checkpoints[partition].quiet
             split = bisect_left(records, quiet.offset, key=lambda record: record.offset)
             replayed[partition], fresh[partition] = records[:split], records[split:]
         try:
@@ -90,11 +95,11 @@ class StoreSink:
         except StaleOffsets:
             self._start_over()
 
-    def bookmarks(self) -> dict[int, Bookmark]:
-        return dict(self._bookmarks)
+    def checkpoints(self) -> dict[int, PartitionCheckpoint]:
+        return dict(self._checkpoints)
 
-    def correct(self, partition: int, found: Bookmark) -> None:
-        before = self._bookmarks[partition]
+    def correct(self, partition: int, found: PartitionCheckpoint) -> None:
+        before = self._checkpoints[partition]
         if self._rewinds or found == before:
             return
         where = f"{self._topic} partition {partition}"
@@ -123,7 +128,7 @@ class StoreSink:
 
     def rewinds(self) -> dict[int, int | None]:
         # With no new events, nothing else would notice that Redis has gone back.
-        if self._bookmarks and time.monotonic() > self._checked_s + 1:
+        if self._checkpoints and time.monotonic() > self._checked_s + 1:
             self._checked_s = time.monotonic()
             stored = self._retry_until_available(lambda: stored_offsets(self._client))
             if any(stored.get(partition) != offset for partition, offset in self._offsets().items()):
@@ -131,8 +136,8 @@ class StoreSink:
         rewinds, self._rewinds = self._rewinds, {}
         return rewinds
 
-    def durable(self) -> dict[int, Position]:
-        taken = {p: bookmark.taken[0] for p, bookmark in self._bookmarks.items() if bookmark.offset}
+    def durable(self) -> dict[int, LogPosition]:
+        taken = {p: checkpoint.taken[0] for p, checkpoint in self._checkpoints.items() if checkpoint.offset}
         try:
             passed = self._gate.passed(
                 taken, store_position(self._client, KAFKA), self._health.stopping.is_set()
@@ -140,12 +145,12 @@ class StoreSink:
         except StoreUnavailable:
             return {}
         # Never lower the group's offsets during a replay. They mark which alerts people have already had.
-        ahead = {p: at for p, at in passed.items() if at.offset >= self._bookmarks[p].quiet.offset}
+        ahead = {p: at for p, at in passed.items() if at.offset >= self._checkpoints[p].quiet.offset}
         self._committed |= ahead
         return ahead
 
     def progress(self, extents: Mapping[int, PartitionExtent]) -> None:
-        if extents.keys() == self._bookmarks.keys():
+        if extents.keys() == self._checkpoints.keys():
             self._progress.note(extents, rewinding=bool(self._rewinds))
 
     def connected(self, problem: str | None) -> None:
@@ -155,31 +160,31 @@ class StoreSink:
         if self._rewinds:
             return
         if wanted >= earliest:
-            self.correct(partition, Bookmark((Position(earliest),)))
+            self.correct(partition, PartitionCheckpoint((LogPosition(earliest),)))
             return
         _log.critical(
             "EVENTS LOST: retention dropped offsets %d to %d of %s partition %d, which the state does not "
             "hold. Send those events again, and set retention.ms=-1 on the topic.",
             *(wanted, earliest - 1, self._topic, partition),
         )
-        found = self._bookmarks[partition]._replace(taken=(Position(earliest),))
+        found = self._checkpoints[partition]._replace(taken=(LogPosition(earliest),))
         self._replace(partition, found, {"events_lost": earliest - wanted})
 
     def _offsets(self) -> dict[int, int | None]:
-        return {partition: self._offset(partition) for partition in self._bookmarks}
+        return {partition: self._offset(partition) for partition in self._checkpoints}
 
     def _offset(self, partition: int) -> int | None:
         """None if Redis has none."""
-        bookmark = self._bookmarks[partition]
-        return bookmark.offset if bookmark.taken else None
+        checkpoint = self._checkpoints[partition]
+        return checkpoint.offset if checkpoint.taken else None
 
-    def _replace(self, partition: int, bookmark: Bookmark, counts: Mapping[str, int]) -> bool:
+    def _replace(self, partition: int, checkpoint: PartitionCheckpoint, counts: Mapping[str, int]) -> bool:
         def write() -> None:
             self._deployment.require_store()
             commit = Commit(())
-            commit.move_offset(partition, self._offset(partition), bookmark.offset)
-            commit.keep_fingerprints(partition, bookmark.taken)
-            commit.keep_quiet_until(partition, bookmark.quiet)
+            commit.move_offset(partition, self._offset(partition), checkpoint.offset)
+            commit.keep_fingerprints(partition, checkpoint.taken)
+            commit.keep_quiet_until(partition, checkpoint.quiet)
             commit.count(counts)
             commit.run(self._client)
 
@@ -188,7 +193,7 @@ class StoreSink:
         except StaleOffsets:
             self._start_over()
             return False
-        self._bookmarks[partition] = bookmark._replace(taken=bookmark.taken or (Position(0),))
+        self._checkpoints[partition] = checkpoint._replace(taken=checkpoint.taken or (LogPosition(0),))
         return True
 
     def _commit(self, fetches: Mapping[int, Sequence[KafkaRecord]], mode: Mode) -> None:
@@ -199,8 +204,8 @@ class StoreSink:
                 full = len(batch.events) >= _MOST_ASSETS
                 if full or record is records[-1]:
                     batch.offsets[partition] = self._offset(partition), record.offset + 1
-                    taken = self._bookmarks[partition].taken
-                    batch.positions[partition] = advanced(taken, Position.after(record))
+                    taken = self._checkpoints[partition].taken
+                    batch.positions[partition] = advance_positions(taken, LogPosition.after(record))
                     oldest_ms = min(oldest_ms, records[0].timestamp)
                 if full:
                     self._write(batch, oldest_ms)
@@ -216,7 +221,7 @@ class StoreSink:
         # If a commit whose reply was lost did go through, trying it again finds the offsets moved.
         self._retry_until_available(write)
         for partition, taken in batch.positions.items():
-            self._bookmarks[partition] = self._bookmarks[partition]._replace(taken=taken)
+            self._checkpoints[partition] = self._checkpoints[partition]._replace(taken=taken)
 
     def _start_over(self, expected: bool = False) -> None:
         if not expected:
@@ -235,21 +240,23 @@ class StoreSink:
     def _read_offsets(self) -> None:
         self._adopt_topic()
         stored, quiet = stored_positions(self._client), quiet_positions(self._client)
-        for partition in self._bookmarks:
+        for partition in self._checkpoints:
             # Use the group's offset once. A later one may be another deployment's, and must mute nothing.
             emptied = partition not in stored and partition not in quiet
-            if emptied or quiet.get(partition) == Position(ASK_THE_GROUP):
-                committed = quiet[partition] = self._committed.get(partition, Position(0))
-                if committed.offset > Bookmark(stored.get(partition, ())).offset:
+            if emptied or quiet.get(partition) == LogPosition(ASK_THE_GROUP):
+                committed = quiet[partition] = self._committed.get(partition, LogPosition(0))
+                if committed.offset > PartitionCheckpoint(stored.get(partition, ())).offset:
                     _log.warning(
                         "Replaying partition %d, quietly up to offset %d.", partition, committed.offset
                     )
                 keep_quiet_until(self._client, partition, *committed)
-        self._bookmarks = {p: Bookmark(stored.get(p, ()), quiet.get(p, Position(0))) for p in self._bookmarks}
+        self._checkpoints = {
+            p: PartitionCheckpoint(stored.get(p, ()), quiet.get(p, LogPosition(0))) for p in self._checkpoints
+        }
 
     def _adopt_topic(self) -> bool:
         """True if the topic has been made anew."""
-        check(self._client)
+        check_store(self._client)
         check_topic_name(self._client, self._topic)
         topic = describe_events_topic(self._kafka)
         self._deployment.claim_store(topic.id)

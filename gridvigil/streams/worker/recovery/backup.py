@@ -11,16 +11,22 @@ from itertools import islice
 from pathlib import Path
 
 from gridvigil.calibration.profile import Profile
+from gridvigil.streams.events.fields.quantities import iso
 from gridvigil.streams.events.imports import import_entry_from
-from gridvigil.streams.events.quantities import iso
 from gridvigil.streams.processing.asset import Asset
 from gridvigil.streams.processing.changes import Changes
-from gridvigil.streams.store import keys
-from gridvigil.streams.store.closure import MaintenanceLock
 from gridvigil.streams.store.commit import KAFKA, Commit
 from gridvigil.streams.store.loading import PackedAsset, StoredAsset, read
+from gridvigil.streams.store.maintenance_lock import MaintenanceLock
 from gridvigil.streams.store.offsets import ASK_THE_GROUP
-from gridvigil.streams.store.server.connection import Redis, StoreUnfit, check, check_server, redis_errors
+from gridvigil.streams.store.server import keys
+from gridvigil.streams.store.server.connection import (
+    Redis,
+    StoreUnfit,
+    check_server,
+    check_store,
+    redis_errors,
+)
 from gridvigil.streams.worker.recovery.backup_file import (
     BadBackup,
     Header,
@@ -87,7 +93,7 @@ def restore(client: Redis, path: Path, profile: Profile, replace: bool) -> Backu
 
 
 def _lines(client: Redis) -> Iterator[Line]:
-    check(client)
+    check_store(client)
     yield (header := _header(client))
     seen: set[bytes] = set()  # A scan may give a name twice.
     names = (name for name, _ in client.hscan_iter(keys.VERSIONS, count=1000))
@@ -100,7 +106,7 @@ def _lines(client: Redis) -> Iterator[Line]:
         raise StoreUnfit("the store holds no asset, so no backup was written. Check --redis or --data-dir.")
     for outbox in sorted(set(client.scan_iter(keys.OUTBOX + "*", count=10_000, _type="stream"))):
         yield from _outbox_entries(client, outbox.decode())
-    check(client)
+    check_store(client)
     counts = _header(client).counts
     if any(counts.get(name, 0) < count for name, count in header.counts.items()):
         raise StoreUnfit("the state was replaced while it was being read. Run the backup again.")

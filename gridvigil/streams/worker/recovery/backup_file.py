@@ -7,8 +7,8 @@ from pathlib import Path
 
 import msgspec
 
-from gridvigil.streams.store.keys import FORMAT
-from gridvigil.system.atomic_write import replacing
+from gridvigil.streams.store.server.keys import FORMAT
+from gridvigil.system.atomic_write import atomic_write
 
 _LONGEST_LINE_BYTES = 256 << 20
 
@@ -63,7 +63,7 @@ def write_lines(path: Path, lines: Iterable[Line]) -> None:
     if path.exists() and not path.is_file():
         raise BadBackup(f"{path}: is not a regular file. Name the file to write.")
     try:
-        with replacing(path, private=True) as raw, gzip.GzipFile("", "wb", 3, raw) as file:
+        with atomic_write(path, private=True) as raw, gzip.GzipFile("", "wb", 3, raw) as file:
             count = sum(bool(file.write(msgspec.json.encode(line) + b"\n")) for line in lines)
             file.write(msgspec.json.encode(_End(count)) + b"\n")
     except OSError as error:

@@ -8,14 +8,14 @@ from itertools import islice
 from gridvigil.calibration.profile import Profile
 from gridvigil.streams.events.parse import Parser
 from gridvigil.streams.kafka.connection import KafkaSettings
-from gridvigil.streams.kafka.offsets.position import KafkaRecord, Position, advanced
-from gridvigil.streams.kafka.replay import replaying
+from gridvigil.streams.kafka.offsets.position import KafkaRecord, LogPosition, advance_positions
+from gridvigil.streams.kafka.replay import open_replay
 from gridvigil.streams.kafka.topics import describe_events_topic
 from gridvigil.streams.processing.modes import Mode
-from gridvigil.streams.store import keys
-from gridvigil.streams.store.closure import MaintenanceLock
 from gridvigil.streams.store.commit import KAFKA, Commit, StaleOffsets
+from gridvigil.streams.store.maintenance_lock import MaintenanceLock
 from gridvigil.streams.store.offsets import adopt_topic
+from gridvigil.streams.store.server import keys
 from gridvigil.streams.store.server.connection import Redis, StoreUnfit, check_server, redis_errors
 from gridvigil.streams.worker.batch import Batch
 from gridvigil.streams.worker.engine import Engine
@@ -43,7 +43,7 @@ def rebuild(
 ) -> Rebuilt:
     check_server(client)
     topic = describe_events_topic(kafka)
-    with replaying(kafka) as replay:
+    with open_replay(kafka) as replay:
         spans = replay.spans()
         if dropped := {number: span.first for number, span in spans.items() if span.first}:
             _report_loss(client, kafka.events_topic, dropped, replace and not accept_loss, say)
@@ -98,14 +98,14 @@ def _batches(
     records: Iterator[tuple[int, KafkaRecord]], topic: str, ranges: Mapping[int, tuple[int, int]]
 ) -> Iterator[tuple[int, Batch]]:
     parser, offsets = Parser(), {number: first for number, (first, _) in ranges.items()}
-    positions: dict[int, tuple[Position, ...]] = {}
+    positions: dict[int, tuple[LogPosition, ...]] = {}
     while chunk := list(islice(records, _BATCH)):
         batch = Batch(clock.now_s(), Mode.REPLAY)
         for number, record in chunk:
             batch.read(parser, record.value, (None, None, topic, number, record.offset))
             batch.offsets[number] = offsets[number], record.offset + 1
         for number, last in dict(chunk).items():
-            positions[number] = advanced(positions.get(number, ()), Position.after(last))
+            positions[number] = advance_positions(positions.get(number, ()), LogPosition.after(last))
             batch.positions[number] = positions[number]
         parser.unknown_fields.clear()
         offsets |= {number: offset for number, (_, offset) in batch.offsets.items()}

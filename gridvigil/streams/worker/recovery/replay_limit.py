@@ -3,25 +3,25 @@
 from collections.abc import Callable, Mapping, Sequence
 
 from gridvigil.streams.kafka.connection import KafkaSettings
-from gridvigil.streams.kafka.offsets.position import Position, positions_from
-from gridvigil.streams.kafka.replay import Replay, Span
-from gridvigil.streams.kafka.topics import administering
-from gridvigil.streams.store import keys
+from gridvigil.streams.kafka.offsets.position import LogPosition, parse_positions
+from gridvigil.streams.kafka.replay import PartitionOffsets, TopicReplay
+from gridvigil.streams.kafka.topics import admin_client
 from gridvigil.streams.store.offsets import quiet_positions, stored_positions
+from gridvigil.streams.store.server import keys
 from gridvigil.streams.store.server.connection import Redis, redis_errors
 
 # By partition: a position that workers reached, and any earlier ones.
-Reached = Mapping[int, Sequence[Position]]
+Reached = Mapping[int, Sequence[LogPosition]]
 
 
 def replay_limits(
     client: Redis,
     kafka: KafkaSettings,
     topic_id: str | None,
-    replay: Replay,
-    spans: Mapping[int, Span],
+    replay: TopicReplay,
+    spans: Mapping[int, PartitionOffsets],
     say: Callable[[str], None],
-) -> dict[int, Position]:
+) -> dict[int, LogPosition]:
     """By partition, the position below which every alert has been delivered, or is in an outbox."""
     with redis_errors():
         name, stored_id = (text and text.decode() for text in client.hmget(keys.META, "topic", "topic_id"))
@@ -32,7 +32,7 @@ def replay_limits(
         sources += (stored_positions(client), same_topic), (quiet, same_topic)
     if not any(reached for reached, _ in sources):
         say("Nothing records how far workers had come, so no event now on the topic will page anyone.")
-        return {number: Position(span.end) for number, span in spans.items()}
+        return {number: LogPosition(span.end) for number, span in spans.items()}
     targets = {}
     for number, span in spans.items():
         found = [
@@ -40,7 +40,7 @@ def replay_limits(
             for reached, trusted in sources
             if number in reached
         ]
-        targets[number] = max([Position(span.first), *(position for position, _ in found)])
+        targets[number] = max([LogPosition(span.first), *(position for position, _ in found)])
         if any(changed for _, changed in found):
             say(
                 f"EVENTS LOST: {kafka.events_topic} partition {number} was cut short or made anew after "
@@ -51,8 +51,12 @@ def replay_limits(
 
 
 def _surviving(
-    replay: Replay, number: int, span: Span, positions: Sequence[Position], same_topic: bool
-) -> tuple[Position, bool]:
+    replay: TopicReplay,
+    number: int,
+    span: PartitionOffsets,
+    positions: Sequence[LogPosition],
+    same_topic: bool,
+) -> tuple[LogPosition, bool]:
     """The newest of these positions that the log still holds, and whether it has lost any."""
     changed = False
     for position in [each for each in positions if each.fingerprint] or positions[:1]:
@@ -64,17 +68,17 @@ def _surviving(
             return position, changed
         # A transaction's marker is not a record, so it neither confirms nor disproves a position.
         elif last := next(replay.merged({number: (position.offset - 1, position.offset)}), None):
-            if Position.after(last[1]) == position:
+            if LogPosition.after(last[1]) == position:
                 return position, changed
             changed = True
-    return Position(span.first), changed
+    return LogPosition(span.first), changed
 
 
 def _group_positions(kafka: KafkaSettings) -> Reached:
-    with administering(kafka, 20) as admin:
+    with admin_client(kafka, 20) as admin:
         offsets = admin.list_group_offsets(kafka.group_id)[kafka.group_id]
     return {
-        key.partition: positions_from(at.offset, at.metadata)
+        key.partition: parse_positions(at.offset, at.metadata)
         for key, at in offsets.items()
         if key.topic == kafka.events_topic and at.offset >= 0
     }

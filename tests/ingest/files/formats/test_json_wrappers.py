@@ -2,9 +2,9 @@ import json
 
 import pytest
 
+from gridvigil.ingest.files.cells.grid import Unreadable
 from gridvigil.ingest.files.formats.json_documents import json_objects
 from gridvigil.ingest.files.formats.text import open_text
-from gridvigil.ingest.files.tables.grid import Unreadable
 
 ROWS = [{"asset": "Fir 1", "date": "2024-01-31", "H2": 5}, {"asset": "Fir 2", "date": "2024-01-31", "H2": 7}]
 

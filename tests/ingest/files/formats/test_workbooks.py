@@ -6,11 +6,11 @@ from datetime import date, datetime, time
 
 import pytest
 
+from gridvigil.ingest.files.cells.grid import Figure, Unreadable, UnsavedFormula
+from gridvigil.ingest.files.cells.notation import Notation
 from gridvigil.ingest.files.formats import limits
 from gridvigil.ingest.files.formats.opening import open_file
-from gridvigil.ingest.files.tables.grid import Figure, Unreadable, UnsavedFormula
-from gridvigil.ingest.files.tables.plain import Wanted, read_columns
-from gridvigil.ingest.files.tables.spelling.notation import Notation
+from gridvigil.ingest.files.tables.named_columns import WantedColumn, read_columns
 from tests.support.files import read_file
 from tests.support.workbooks import ods_cell, ods_row, ods_table, write_ods, write_workbook
 
@@ -64,7 +64,7 @@ def test_a_hidden_sheet_is_read_only_by_name(tmp_path, suffix):
 @pytest.mark.parametrize("holds", ["number", "text", "flag", "time"])
 def test_a_formula_with_no_saved_result_is_a_bad_cell_in_any_column(tmp_path, suffix, holds):
     path = write_workbook(tmp_path / f"a.{suffix}", S=[["id", "value"], ["A", "=1+1"], ["B", None]])
-    records = read_columns(path, [Wanted("id", "text"), Wanted("value", holds, required=False)])
+    records = read_columns(path, [WantedColumn("id", "text"), WantedColumn("value", holds, required=False)])
     assert [row.values["id"] for row in records.rows] == ["B"]
     (bad,) = records.rejected
     assert bad.line == 2

@@ -1,12 +1,12 @@
 import pytest
 
-from gridvigil.ingest.files.tables.grid import Unreadable
-from gridvigil.ingest.files.tables.plain import Wanted, read_columns
+from gridvigil.ingest.files.cells.grid import Unreadable
+from gridvigil.ingest.files.tables.named_columns import WantedColumn, read_columns
 
 LIFETIMES = [
-    Wanted("time", unit="years", synonyms=("age",)),
-    Wanted("event", "flag"),
-    Wanted("entry", required=False),
+    WantedColumn("time", unit="years", synonyms=("age",)),
+    WantedColumn("event", "flag"),
+    WantedColumn("entry", required=False),
 ]
 
 

@@ -7,7 +7,7 @@ from typing import get_args
 import pytest
 
 from gridvigil.calibration.loader import ProfileError, profile_with
-from gridvigil.models.nara.factors import grade_of
+from gridvigil.models.nara.method.factors import grade_of
 from gridvigil.streams.events.fields.nara import INSPECTED
 from tests.support.cause_table import (
     FURAN,

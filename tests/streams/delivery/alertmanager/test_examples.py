@@ -145,7 +145,7 @@ def test_an_incident_closes_even_if_alertmanager_looks_before_its_silence_ends(
     receivers.received(1)
     plant.command("acknowledge")
     plant.deliver()
-    client = plant.courier._notifier._client
+    client = plant.delivery_loop._notifier._client
     send = client.send
 
     def slow_to_delete(method, *arguments):

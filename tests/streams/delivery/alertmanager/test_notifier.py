@@ -6,10 +6,10 @@ import uuid
 
 import pytest
 
-from gridvigil.streams.delivery.channels import delivery_loop_for
-from gridvigil.streams.events.quantities import iso
-from gridvigil.streams.store import keys
+from gridvigil.streams.events.fields.quantities import iso
 from gridvigil.streams.store.offsets import keep_quiet_until
+from gridvigil.streams.store.server import keys
+from gridvigil.streams.worker.background.delivery import delivery_loop_for
 from tests.support.receiving import Hook, paging
 from tests.support.services import Alertmanager, wait_until
 
@@ -29,7 +29,7 @@ class OnCall:
     def resend(self):
         for key in self.plant.client.keys(keys.INCIDENTS + "*:*"):
             self.plant.client.delete(key)
-        self.plant.courier()
+        self.plant.delivery_loop()
 
     def held(self, asset="T1"):
         alerts = [alert for alert in self.server.alerts() if alert["labels"]["asset"] == asset]
@@ -123,15 +123,15 @@ def test_a_killed_alertmanager_gets_back_its_alerts_and_silences_and_what_it_mis
     on_call.server.kill()
     on_call.plant.trip("T2", eol="critical")
     on_call.plant.trip("T2")
-    on_call.plant.courier()
-    assert on_call.plant.account.status().up is False
+    on_call.plant.delivery_loop()
+    assert on_call.plant.receiver_state.status().up is False
 
     on_call.server.start()
-    wait_until(lambda: on_call.plant.courier() is not None and on_call.held())
+    wait_until(lambda: on_call.plant.delivery_loop() is not None and on_call.held())
     assert on_call.held() == [("warning", "suppressed")]
     # It came and went unseen, and somebody should still hear of it.
     wait_until(lambda: any(body["groupLabels"]["asset"] == "T2" for body in on_call.pager.taken))
-    assert on_call.plant.account.status().up is True
+    assert on_call.plant.receiver_state.status().up is True
 
 
 @pytest.mark.services
@@ -157,7 +157,7 @@ def test_a_rebuild_keeps_the_labels_and_pages_nobody(on_call, store):
 @pytest.mark.services
 def test_whatever_the_timing_of_delivery_each_firing_asset_has_a_live_alert(on_call):
     rng, firing = random.Random(4), {}
-    on_call.plant.courier._notifier.batch_size = 2  # So that the state runs ahead of the entries.
+    on_call.plant.delivery_loop._notifier.batch_size = 2  # So that the state runs ahead of the entries.
     for _ in range(150):
         asset = rng.choice(["T1", "T2", "T3"])
         levels = {
@@ -183,8 +183,8 @@ def test_one_assets_bad_alert_is_set_aside_and_the_others_go(plant_for, hook):
         plant.trip(asset, eol="warning")
     plant.deliver()
     assert {alert["labels"]["asset"] for body in hook.taken for alert in body} == {"T1", "T3"}
-    assert [kept.asset for kept in plant.account.refused_notifications(10)] == ["T2"]
-    assert plant.account.status().problem == "it replied 400 Bad Request"
+    assert [kept.asset for kept in plant.receiver_state.refused_notifications(10)] == ["T2"]
+    assert plant.receiver_state.status().problem == "it replied 400 Bad Request"
 
 
 def test_a_refused_silence_shows_and_delays_no_alert(plant_for, hook):
@@ -192,18 +192,18 @@ def test_a_refused_silence_shows_and_delays_no_alert(plant_for, hook):
     plant = plant_for("alertmanager", hook.url)
     plant.trip(eol="warning")
     plant.command("acknowledge")
-    plant.courier()
-    assert plant.account.status().problem == "a silence was not changed: it replied 403 Forbidden"
+    plant.delivery_loop()
+    assert plant.receiver_state.status().problem == "a silence was not changed: it replied 403 Forbidden"
     plant.trip("T2", eol="warning")
-    plant.courier()
+    plant.delivery_loop()
     assert [alert["labels"]["asset"] for alert in hook.taken[-1]] == ["T2"]
 
 
 def test_a_wrong_address_shows_before_any_alert_fires(plant_for, hook):
     hook.answer = lambda body: 404
     plant = plant_for("alertmanager", hook.url)
-    plant.courier()
-    assert plant.account.status().problem == "it replied 404 Not Found"
+    plant.delivery_loop()
+    assert plant.receiver_state.status().problem == "it replied 404 Not Found"
 
 
 def test_only_one_worker_resends(plant_for, hook, store):

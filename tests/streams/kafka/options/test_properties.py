@@ -12,8 +12,8 @@ from gridvigil.cli.servers.kafka import KafkaOptions
 from gridvigil.streams.kafka.consumer.client import group_consumer
 from gridvigil.streams.kafka.options.properties import PROPERTY_NAMES, ClientProperties, parse_properties
 from gridvigil.streams.kafka.producer import Producer
-from gridvigil.streams.kafka.replay import replaying
-from gridvigil.streams.kafka.topics import administering
+from gridvigil.streams.kafka.replay import open_replay
+from gridvigil.streams.kafka.topics import admin_client
 from tests.support.manual import page_named
 
 
@@ -94,7 +94,7 @@ def test_every_client_takes_the_properties(settings):
     assert len(everything) == len(PROPERTY_NAMES)
     settings = replace(settings, properties=ClientProperties(**everything))
 
-    with Producer(settings) as producer, administering(settings, 5) as admin, replaying(settings) as replay:
+    with Producer(settings) as producer, admin_client(settings, 5) as admin, open_replay(settings) as replay:
         producer.send([(settings.events_topic, b"T1", b"{}")])
         assert producer._client.config.items() >= (common | sending).items()
         assert admin.config.items() >= common.items()

@@ -2,12 +2,12 @@
 
 import pytest
 
-from gridvigil.streams.store.closure import MaintenanceLock
+from gridvigil.streams.store.maintenance_lock import MaintenanceLock
 from gridvigil.streams.store.server.connection import (
     RedisSettings,
     StoreUnavailable,
     StoreUnfit,
-    check,
+    check_store,
     connect,
     redis_errors,
 )
@@ -31,7 +31,7 @@ def port_of(client):
 
 def is_usable(client):
     try:
-        check(client)
+        check_store(client)
     except StoreUnavailable:
         return False
     return True
@@ -149,10 +149,10 @@ def test_a_sentinel_that_cannot_help_is_named_with_the_cause(redis_server):
         ]:
             client = connect(RedisSettings(f"redis+sentinel://{where}", sentinel_password=password))
             with pytest.raises(StoreUnavailable, match=words) as raised:
-                check(client)
+                check_store(client)
             assert "s3cret" not in str(raised.value)
         with pytest.raises(StoreUnfit, match=r"is a Sentinel.*redis\+sentinel://"):
-            check(connect(RedisSettings(f"redis://:watch@{sentinel}")))
+            check_store(connect(RedisSettings(f"redis://:watch@{sentinel}")))
         url = f"redis+sentinel://{nobody},{sentinel}/{SERVICE}/3?sentinel_username=default"
         connect(RedisSettings(url, sentinel_password="watch")).set("gridvigil:mark", 1)
         assert list(group.client().info("keyspace")) == ["db3"]
@@ -161,7 +161,7 @@ def test_a_sentinel_that_cannot_help_is_named_with_the_cause(redis_server):
 @pytest.mark.services
 def test_a_command_does_not_go_on_with_a_redis_that_restarted_under_it(redis_server):
     with connect(RedisSettings(redis_server.url, one_server=True)) as client:
-        check(client)
+        check_store(client)
         redis_server.restart()
         with pytest.raises(StoreUnavailable, match="restarted or failed over"), redis_errors():
             client.ping()

@@ -6,13 +6,13 @@ from pathlib import Path
 import pytest
 import redis
 
-from gridvigil.streams.store.closure import MaintenanceLock
+from gridvigil.streams.store.maintenance_lock import MaintenanceLock
 from gridvigil.streams.store.server import rights
 from gridvigil.streams.store.server.connection import (
     RedisSettings,
     StoreUnavailable,
     StoreUnfit,
-    check,
+    check_store,
     connect,
 )
 from tests.support.assessing import gridvigil
@@ -135,7 +135,7 @@ def test_each_missing_right_is_named_before_anything_is_written(store, store_url
             connect(RedisSettings(url, one_server=user != "gridvigil")) as client,
             pytest.raises((StoreUnfit, StoreUnavailable), match=re.escape(f"add +{command} to its ACL")),
         ):
-            MaintenanceLock(client, "restore", replace=True) if user == "gridvigil-recovery" else check(
+            MaintenanceLock(client, "restore", replace=True) if user == "gridvigil-recovery" else check_store(
                 client
             )
     assert store.keys() == []
@@ -144,7 +144,7 @@ def test_each_missing_right_is_named_before_anything_is_written(store, store_url
 def test_a_user_without_our_keys_is_told_so(store, store_url):
     url = login(store, store_url, "gridvigil", "resetkeys", "~other:*")
     with pytest.raises(StoreUnavailable, match=r"add ~gridvigil:\* to its ACL"):
-        check(connect(RedisSettings(url)))
+        check_store(connect(RedisSettings(url)))
 
 
 @pytest.mark.services

@@ -6,7 +6,7 @@ import threading
 import pytest
 
 from gridvigil.calibration.loader import load_profile
-from gridvigil.streams.delivery.receiver_state import ReceiverState
+from gridvigil.streams.delivery.receiver_state import ReceiverState, RefusedNotification
 from gridvigil.streams.store.outbox import Entry
 from gridvigil.streams.worker.recovery.backup import back_up, restore
 from gridvigil.streams.worker.recovery.backup_file import BadBackup
@@ -70,11 +70,11 @@ def test_what_receivers_are_owed_or_refused_is_restored_once(saved, store, tmp_p
     back_up(store, file)
 
     restore(store, file, profile, replace=True)
-    assert (chat.status()["waiting"], chat.status()["refused"]) == (1, 1)
+    assert (chat.status().waiting, chat.status().refused) == (1, 1)
 
     store.flushall()
     restore(store, file, profile, replace=False)
-    assert chat.refused(10) == [{"asset": "T2", "reason": "HTTP 413", "alerts": []}]
+    assert chat.refused_notifications(10) == [RefusedNotification("T2", "HTTP 413", [])]
     chat.outbox.drain((owed := []).extend)
     assert owed == [Entry("alerts", b"T1", b"[]")]
 

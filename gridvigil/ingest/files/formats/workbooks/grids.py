@@ -9,9 +9,9 @@ from importlib import import_module
 from itertools import islice
 from pathlib import Path
 
+from gridvigil.ingest.files.cells.grid import Grid, Row, TablePlace, Unreadable, shown
 from gridvigil.ingest.files.formats import limits
 from gridvigil.ingest.files.formats.workbooks.sheet import Sheet, SheetRows, TooManyCells
-from gridvigil.ingest.files.tables.grid import Grid, Row, TablePlace, Unreadable, shown
 
 
 def workbook_format(path: Path, start: bytes) -> str | None:

@@ -13,6 +13,7 @@ from xml.etree.ElementTree import Element
 
 from defusedxml.ElementTree import iterparse
 
+from gridvigil.ingest.files.cells.grid import UNSAVED_FORMULA, Cell
 from gridvigil.ingest.files.formats import limits
 from gridvigil.ingest.files.formats.workbooks.sheet import (
     Sheet,
@@ -23,7 +24,6 @@ from gridvigil.ingest.files.formats.workbooks.sheet import (
     percentage,
     time_cell,
 )
-from gridvigil.ingest.files.tables.grid import UNSAVED_FORMULA, Cell
 
 _OFFICE, _STYLE, _TABLE, _TEXT = (
     f"{{urn:oasis:names:tc:opendocument:xmlns:{name}:1.0}}" for name in ("office", "style", "table", "text")

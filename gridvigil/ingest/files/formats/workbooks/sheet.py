@@ -7,8 +7,8 @@ from datetime import date, datetime, time, timedelta
 from pathlib import Path
 from typing import NamedTuple
 
+from gridvigil.ingest.files.cells.grid import Cell, Figure, Unreadable
 from gridvigil.ingest.files.formats import limits
-from gridvigil.ingest.files.tables.grid import Cell, Figure, Unreadable
 
 _LITERALS = re.compile(r'"[^"]*"|\\.')
 # The parts of an archive that are streamed or never opened. The rest are held in memory.

@@ -9,6 +9,7 @@ import xlrd
 from openpyxl.styles.numbers import is_timedelta_format
 from openpyxl.utils.datetime import MAC_EPOCH, WINDOWS_EPOCH, from_excel
 
+from gridvigil.ingest.files.cells.grid import Cell, Unreadable
 from gridvigil.ingest.files.formats import limits
 from gridvigil.ingest.files.formats.workbooks.sheet import (
     Sheet,
@@ -17,7 +18,6 @@ from gridvigil.ingest.files.formats.workbooks.sheet import (
     number_cell,
     time_cell,
 )
-from gridvigil.ingest.files.tables.grid import Cell, Unreadable
 
 
 def sheets(path: Path, name: str) -> Iterator[Sheet]:

@@ -12,6 +12,7 @@ import openpyxl
 from defusedxml.ElementTree import iterparse
 from openpyxl.utils.cell import coordinate_to_tuple
 
+from gridvigil.ingest.files.cells.grid import UNSAVED_FORMULA, Cell
 from gridvigil.ingest.files.formats import limits
 from gridvigil.ingest.files.formats.workbooks.sheet import (
     Sheet,
@@ -20,7 +21,6 @@ from gridvigil.ingest.files.formats.workbooks.sheet import (
     number_cell,
     time_cell,
 )
-from gridvigil.ingest.files.tables.grid import UNSAVED_FORMULA, Cell
 
 _MAIN = "{http://schemas.openxmlformats.org/spreadsheetml/2006/main}"
 _FORMULA = re.compile(rb"[<:]f[ />]")

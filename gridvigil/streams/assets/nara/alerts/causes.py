@@ -9,21 +9,21 @@ from typing import Any, cast
 
 from msgspec.structs import replace
 
-from gridvigil.models.causes import Quantity
+from gridvigil.models.causes import CauseQuantity
 from gridvigil.models.evidence import Factor, Reading
-from gridvigil.models.nara.component import Component
 from gridvigil.models.nara.condition.oil import with_saturation
 from gridvigil.models.nara.condition.sf6 import SF6_TESTS
-from gridvigil.models.nara.factors import grade_of, size, steps
+from gridvigil.models.nara.method.component import Component
+from gridvigil.models.nara.method.factors import grade_of, size, steps
 from gridvigil.models.samples import Samples
 from gridvigil.streams.alerts.causes import CauseList
 from gridvigil.streams.assets.nara.alerts.wording import describe_reading, next_step
 from gridvigil.streams.assets.nara.inputs import NaraInputs
 from gridvigil.streams.assets.sf6.signals import trusted_samples
 
-_OIL_TESTS: tuple[Quantity, ...] = ("moisture_pct", "acidity_mg_koh_g", "tan_delta", "breakdown_kv")
+_OIL_TESTS: tuple[CauseQuantity, ...] = ("moisture_pct", "acidity_mg_koh_g", "tan_delta", "breakdown_kv")
 # Steps of a score whose reading is a sum over the record.
-_SUMS: dict[str, Quantity] = {
+_SUMS: dict[str, CauseQuantity] = {
     "furan": "furan_ppb",
     "after-fault wear": "contact_wear",
     "weighted litres per √km": "litres_per_root_km",
@@ -49,7 +49,7 @@ class _CauseCollector:
         fields = {step.name for step in scored if step.reading}
         for field, reading in (*service.facts.items(), *self._inputs.each_inspected(part.name, owns)):
             if self._tables.measure(field) and field in fields:
-                self._measured(field, cast(Quantity, field), reading)
+                self._measured(field, cast(CauseQuantity, field), reading)
             elif field in fields:
                 self._graded(field, reading)
         for step in scored:
@@ -72,7 +72,7 @@ class _CauseCollector:
         gas_from_s = inputs.years_ago_s(inputs.nara.circuit_breaker.sf6_condition.score.period_years)
         for pole, history in inputs.sf6.items():
             gas = trusted_samples(history, "sf6", pole).since(gas_from_s)
-            self._levels(gas, cast(tuple[Quantity, ...], SF6_TESTS))
+            self._levels(gas, cast(tuple[CauseQuantity, ...], SF6_TESTS))
         for result, samples in inputs.discharge:
             self._graded("pd_result", result)
             if result.value > 1 and (peak := tables.worst_recent(samples(), "magnitude_pc")):
@@ -82,12 +82,12 @@ class _CauseCollector:
                 )
                 self.found.follow(f"{peak.component} magnitude_pc", size_now, words, next_step("pd_result"))
 
-    def _levels(self, samples: Samples, fields: tuple[Quantity, ...]) -> None:
+    def _levels(self, samples: Samples, fields: tuple[CauseQuantity, ...]) -> None:
         for field in fields:
             if worst := self._tables.worst_recent(samples, field):
                 self._measured(field, field, worst)
                 if self._tables.lingers(samples, field):
-                    self.found.lingering.add(f"{worst.component} {field}")
+                    self.found.in_deadband.add(f"{worst.component} {field}")
 
     def _defects(self, part: str, defects: Factor) -> None:
         given = [cast(Reading[float], each.reading) for each in defects.parts if each.reading]
@@ -102,12 +102,12 @@ class _CauseCollector:
         words = partial(describe_reading, field, reading)
         self.found.grade(name, grades, grade_of(reading.value), words, next_step(field))
 
-    def _measured(self, field: str, quantity: Quantity, reading: Reading[float]) -> None:
+    def _measured(self, field: str, quantity: CauseQuantity, reading: Reading[float]) -> None:
         name, share = f"{reading.component} {field}", self._tables.measures.of[quantity].share(reading.value)
         if share >= 1:
             self._add(name, field, reading, self._tables.size(quantity, reading))
         elif share > 1 - self._tables.following.deadband:
-            self.found.lingering.add(name)
+            self.found.in_deadband.add(name)
 
     def _add(self, name: str, field: str, reading: Reading[Any], size: float | None = None) -> None:
         self.found.add(name, partial(describe_reading, field, reading), next_step(field), size)

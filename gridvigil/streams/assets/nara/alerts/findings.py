@@ -7,9 +7,9 @@ from collections.abc import Iterator
 from msgspec.structs import replace
 
 from gridvigil.calibration.profile import Profile
-from gridvigil.models.nara.component import AGE
-from gridvigil.models.nara.condition.gas import GASES
+from gridvigil.models.nara.condition.gas import SCORED_GASES
 from gridvigil.models.nara.forecast import asset_eol
+from gridvigil.models.nara.method.component import AGE
 from gridvigil.models.nara.pof import relative_pof
 from gridvigil.models.thresholds import Thresholds
 from gridvigil.streams.alerts.finding import Finding
@@ -32,10 +32,10 @@ def findings(inputs: NaraInputs, scores: NaraScores) -> list[Finding]:
     alert_messages = AlertMessages(inputs, scores, causes)
     # The gas rules use the same origin, so a fault that they have just reported does not notify twice.
     origin = f"{worst.compartment or worst.name} {worst.driver}"
-    echoes = any(_reports_scored_gas(each) for each in inputs.findings if each.origin == origin)
+    joins_origin = any(_reports_scored_gas(each) for each in inputs.findings if each.origin == origin)
     messages = {"eol": alert_messages.eol, "pof": alert_messages.pof, "risk": alert_messages.risk}
     return [
-        dataclasses.replace(causes.given_to(finding), unrelated_causes=True, echoes=echoes)
+        dataclasses.replace(causes.given_to(finding), unrelated_causes=True, joins_origin=joins_origin)
         for rule, (value, thresholds) in tripped.items()
         for finding in over_threshold(rule, "condition", value, thresholds, messages[rule], origin)
     ]
@@ -43,7 +43,7 @@ def findings(inputs: NaraInputs, scores: NaraScores) -> list[Finding]:
 
 def _reports_scored_gas(finding: Finding) -> bool:
     """A gas rule's causes start with their gas. One about carbon oxides says nothing of what NARA scores."""
-    return any(name.partition(" ")[0] in GASES for name in finding.causes | finding.covers)
+    return any(name.partition(" ")[0] in SCORED_GASES for name in finding.causes | finding.covers)
 
 
 def _levels(scores: NaraScores, profile: Profile) -> Iterator[tuple[str, float, Thresholds]]:

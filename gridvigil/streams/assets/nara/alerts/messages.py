@@ -6,8 +6,8 @@ from functools import cached_property
 
 from gridvigil.models.ages import DAY_S
 from gridvigil.models.evidence import Factor
-from gridvigil.models.nara.component import AGE
-from gridvigil.models.nara.factors import steps
+from gridvigil.models.nara.method.component import AGE
+from gridvigil.models.nara.method.factors import steps
 from gridvigil.models.wording import number
 from gridvigil.streams.alerts.causes import CauseList, shortlist
 from gridvigil.streams.assets.nara.alerts.wording import (

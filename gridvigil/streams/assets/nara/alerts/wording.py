@@ -6,7 +6,7 @@ from gridvigil.models.dga.gases import NAMES
 from gridvigil.models.evidence import Factor, Reading
 from gridvigil.models.nara.condition.oil import OIL_TESTS, SATURATED_PCT
 from gridvigil.models.nara.condition.sf6 import SF6_TESTS
-from gridvigil.models.nara.factors import steps
+from gridvigil.models.nara.method.factors import steps
 from gridvigil.models.wording import number
 from gridvigil.streams.alerts.words import day, listed
 

@@ -6,8 +6,8 @@ import numpy as np
 
 from gridvigil.models.evidence import Reading
 from gridvigil.models.nara.classes.breaker import BreakerRecord, breaker
-from gridvigil.models.nara.component import Component
-from gridvigil.models.nara.factors import Facts
+from gridvigil.models.nara.method.component import Component
+from gridvigil.models.nara.method.factors import Facts
 from gridvigil.models.wording import as_given
 from gridvigil.streams.assets.nara.inputs import NaraInputs, any_component
 from gridvigil.streams.assets.sf6.findings import assumption_notes, leak_findings

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from gridvigil.models.evidence import Reading
 from gridvigil.models.nara.classes.cable import PRESSURISED, CableRecord, cable
-from gridvigil.models.nara.component import Component
+from gridvigil.models.nara.method.component import Component
 from gridvigil.models.wording import as_given
 from gridvigil.streams.assets.nara.inputs import NaraInputs, any_component
 

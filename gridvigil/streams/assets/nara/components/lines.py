@@ -6,7 +6,7 @@ from gridvigil.models.ages import age_years
 from gridvigil.models.nara.classes.conductor import conductor
 from gridvigil.models.nara.classes.fittings import fittings
 from gridvigil.models.nara.classes.tower import TowerRecord, tower
-from gridvigil.models.nara.component import Component
+from gridvigil.models.nara.method.component import Component
 from gridvigil.streams.assets.nara.inputs import NaraInputs, any_component
 
 STEELWORK, FOUNDATION = "steelwork", "foundation"

@@ -4,17 +4,17 @@ from dataclasses import replace
 from functools import partial
 
 from gridvigil.models.nara.classes import transformer as model
-from gridvigil.models.nara.component import Component
 from gridvigil.models.nara.condition.discharge import worst_pd_result
 from gridvigil.models.nara.condition.service import ServiceRecord
-from gridvigil.models.nara.condition.standard_tests import Outcome, StandardTest
+from gridvigil.models.nara.condition.standard_tests import StandardTest, StandardTestOutcome
+from gridvigil.models.nara.method.component import Component
 from gridvigil.streams.assets.gas.analysis import GasAnalysis
 from gridvigil.streams.assets.nara.inputs import ComponentFilter, NaraInputs
 from gridvigil.streams.events.components import TAP_CHANGER, is_tap_changer
 from gridvigil.streams.events.event import MAIN_TANK, WHOLE
 from gridvigil.streams.history.history import History
 
-Outcomes = dict[StandardTest, list[Outcome]]
+Outcomes = dict[StandardTest, list[StandardTestOutcome]]
 _EVIDENCE_KINDS = ("dga", "oil", "pd", "inspection", "defect", "restriction")
 
 
@@ -73,13 +73,13 @@ def _has_tap_changer(inputs: NaraInputs) -> bool:
 
 def _compartment(
     inputs: NaraInputs, component: str, service: ServiceRecord, outcomes: Outcomes
-) -> model.Compartment:
+) -> model.CompartmentRecord:
     resets = inputs.resets
     oil = furan = resets.samples("oil", "oil", component)
     if resets.since_s("furan", component) != resets.since_s("oil", component):
         furan = resets.samples("oil", "furan", component)
     inputs.oil.append(oil)
-    return model.Compartment(service, resets.samples("dga", "gas", component), oil, furan, outcomes)
+    return model.CompartmentRecord(service, resets.samples("dga", "gas", component), oil, furan, outcomes)
 
 
 def _outcomes(
@@ -96,12 +96,14 @@ def _outcomes(
             if owns(record.component) and f"{test}_result" in record.fields:
                 classified = record.reading(f"{test}_classification")
                 found.append(
-                    Outcome(record.reading(f"{test}_result"), classified if classified.value else None)
+                    StandardTestOutcome(
+                        record.reading(f"{test}_result"), classified if classified.value else None
+                    )
                 )
     for sensor in filter(owns, inputs.history.components("pd")):
         start_s = service.years_ago_s(tables.tests["pd"].score.period_years)
         recent = resets.samples("pd", "tests", sensor, part).since(start_s)
         if result := worst_pd_result(recent, tables.pd_magnitude_pc):
-            outcomes["pd"].append(Outcome(result))
+            outcomes["pd"].append(StandardTestOutcome(result))
             inputs.discharge.append((result, partial(recent.since, start_s)))
     return outcomes

@@ -5,18 +5,18 @@ from typing import cast
 from gridvigil.calibration.profile import Profile
 from gridvigil.models.nara.consequences.costs import Circumstances
 from gridvigil.models.nara.consequences.environment import (
-    Environment,
+    EnvironmentCostTables,
     Releases,
     environment_exposure,
     scaled_to,
 )
 from gridvigil.models.nara.consequences.financial import repair_costs
-from gridvigil.models.nara.consequences.reference import Reference, ReferenceClass
-from gridvigil.models.nara.consequences.safety import Safety, safety_exposure
+from gridvigil.models.nara.consequences.reference import ReferenceClass, ReferenceFailure
+from gridvigil.models.nara.consequences.safety import SafetyCostTables, safety_exposure
 from gridvigil.models.nara.pof import MODES
 from gridvigil.models.wording import as_given
 from gridvigil.streams.assets.nara.consequences.role import role_of
-from gridvigil.streams.events.fields.consequences import Consequences
+from gridvigil.streams.events.fields.consequences import ConsequenceFields
 from gridvigil.streams.history.history import History
 
 
@@ -28,7 +28,11 @@ def circumstances_of(
     profile: Profile,
     notes: list[str],
 ) -> Circumstances:
-    tables, registration, own = profile.consequences, history.registration, history.registered(Consequences)
+    tables, registration, own = (
+        profile.consequences,
+        history.registration,
+        history.registered(ConsequenceFields),
+    )
     indoor = registration.get("indoor", False)
     reference = tables.reference[_reference_class(asset_type, subtype, gas_insulated, indoor)]
     medium = (subtype or "oil") if asset_type == "circuit_breaker" else None
@@ -52,7 +56,9 @@ def _reference_class(kind: str, subtype: str | None, gas_insulated: bool, indoor
     return cast(ReferenceClass, "transformer" if kind == "reactor" else kind)
 
 
-def _safety_exposure(own: Consequences, asset_type: str, safety: Safety, notes: list[str]) -> float:
+def _safety_exposure(
+    own: ConsequenceFields, asset_type: str, safety: SafetyCostTables, notes: list[str]
+) -> float:
     if absent := [name for name in ("location_risk", "type_risk") if getattr(own, name) is None]:
         notes.append(f"safety cost: no {' or '.join(absent)}, so a factor of 1")
     exposure = safety_exposure(own.location_risk, own.type_risk, safety)
@@ -64,11 +70,11 @@ def _safety_exposure(own: Consequences, asset_type: str, safety: Safety, notes: 
 
 
 def _releases(
-    own: Consequences,
+    own: ConsequenceFields,
     medium: str | None,
     gas_insulated: bool,
-    reference: Reference,
-    environment: Environment,
+    reference: ReferenceFailure,
+    environment: EnvironmentCostTables,
     notes: list[str],
 ) -> Releases:
     size = 1.0
@@ -112,7 +118,7 @@ def _releases(
 
 
 def _environment_exposure(
-    own: Consequences, reference: Reference, environment: Environment, notes: list[str]
+    own: ConsequenceFields, reference: ReferenceFailure, environment: EnvironmentCostTables, notes: list[str]
 ) -> float:
     protected = bool(own.protected_site)
     if reference.may_spill or own.oil_loss_litres:
@@ -125,9 +131,9 @@ def _environment_exposure(
 
 
 def _repair_costs(
-    own: Consequences,
+    own: ConsequenceFields,
     replacement_cost: float | None,
-    reference: Reference,
+    reference: ReferenceFailure,
     profile: Profile,
     notes: list[str],
 ) -> tuple[float, ...]:

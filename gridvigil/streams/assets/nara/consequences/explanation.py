@@ -8,7 +8,7 @@ from gridvigil.calibration.profile import Profile
 from gridvigil.models.evidence import Factor, Reading
 from gridvigil.models.money import Risk
 from gridvigil.models.nara.consequences.costs import Circumstances, relative_cost
-from gridvigil.models.nara.consequences.disconnection import Loss
+from gridvigil.models.nara.consequences.disconnection import CustomerLoss
 from gridvigil.models.nara.consequences.system import system_cost
 from gridvigil.models.nara.pof import MODES
 from gridvigil.models.tables import Sourced
@@ -87,7 +87,7 @@ def _system(asset: Circumstances, mode: int, readings: Readings, profile: Profil
     return Factor("system", cost.total, parts=tuple(parts))
 
 
-def _disconnection(loss: Loss, readings: Readings, profile: Profile) -> tuple[Factor, ...]:
+def _disconnection(loss: CustomerLoss, readings: Readings, profile: Profile) -> tuple[Factor, ...]:
     tables, per_gbp = profile.consequences.system.disconnection, profile.money.gbp.rate
     # A list of sites takes the place of the flat fields.
     listed = readings.get("customer_sites")

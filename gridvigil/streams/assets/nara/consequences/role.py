@@ -1,26 +1,26 @@
 """An asset's role in the network, from its registration. Each default and contradiction goes in `notes`."""
 
-from gridvigil.models.nara.consequences.disconnection import DEEPEST, Customers, most_at_risk
-from gridvigil.models.nara.consequences.reference import Reference
-from gridvigil.models.nara.consequences.system import Role, System
+from gridvigil.models.nara.consequences.disconnection import MOST_CIRCUITS_LEFT, Customers, most_at_risk
+from gridvigil.models.nara.consequences.reference import ReferenceFailure
+from gridvigil.models.nara.consequences.system import NetworkRole, SystemCostTables
 from gridvigil.models.nara.pof import MODES
 from gridvigil.models.wording import as_given
-from gridvigil.streams.events.fields.consequences import Consequences, Supply
+from gridvigil.streams.events.fields.consequences import ConsequenceFields, SupplyFields
 
-_SUPPLY = (*Supply.model_fields, "sites_at_risk")
+_SUPPLY = (*SupplyFields.model_fields, "sites_at_risk")
 _BOUNDARY = ("boundary_n1_cost", "boundary_n2_cost", "boundary_n3_cost")
-_NO_CUSTOMERS = Customers(parallel_circuits=DEEPEST + 2)
+_NO_CUSTOMERS = Customers(parallel_circuits=MOST_CIRCUITS_LEFT + 2)
 
 
 def role_of(
-    own: Consequences,
+    own: ConsequenceFields,
     voltage_kv: float,
     rating_mva: float | None,
     asset_type: str,
-    reference: Reference,
-    system: System,
+    reference: ReferenceFailure,
+    system: SystemCostTables,
     notes: list[str],
-) -> Role:
+) -> NetworkRole:
     """`voltage_kv` is 0 if it is not registered."""
     tripped = (own.circuits_tripped,) * len(MODES) if own.circuits_tripped else reference.tripping.circuits
     mvar = _reactive_mvar(own, rating_mva, asset_type, notes)
@@ -39,7 +39,11 @@ def role_of(
                 f"({customers.parallel_circuits}): no circuit is taken to be left"
             )
         steps_down = _steps_down(own, asset_type, customers.parallel_circuits - min(tripped), system, notes)
-        if not voltage_kv and not steps_down and customers.parallel_circuits - min(tripped) > DEEPEST:
+        if (
+            not voltage_kv
+            and not steps_down
+            and customers.parallel_circuits - min(tripped) > MOST_CIRCUITS_LEFT
+        ):
             notes.append(
                 f"voltage_kv: not given, so {as_given(system.disconnection.rules.cascade_kv)} or below"
             )
@@ -55,10 +59,12 @@ def role_of(
     if (customers is not None or boundary or mvar) and (absent := [m for m in MODES if m not in given]):
         usual = ", ".join(f"{mode} {as_given(hours[MODES.index(mode)])}" for mode in absent)
         notes.append(f"outage_hours: not given, so {usual}")
-    return Role(hours, tripped, customers, steps_down, voltage_kv, boundary, mvar or 0.0, requirement)
+    return NetworkRole(hours, tripped, customers, steps_down, voltage_kv, boundary, mvar or 0.0, requirement)
 
 
-def _customers(own: Consequences, reference: Reference, system: System, notes: list[str]) -> Customers | None:
+def _customers(
+    own: ConsequenceFields, reference: ReferenceFailure, system: SystemCostTables, notes: list[str]
+) -> Customers | None:
     flat = [name for name in _SUPPLY if getattr(own, name) is not None]
     if own.customer_sites:
         if flat:
@@ -73,7 +79,12 @@ def _customers(own: Consequences, reference: Reference, system: System, notes: l
 
 
 def _site(
-    site: Supply, sites: int, place: str, reference: Reference, system: System, notes: list[str]
+    site: SupplyFields,
+    sites: int,
+    place: str,
+    reference: ReferenceFailure,
+    system: SystemCostTables,
+    notes: list[str],
 ) -> Customers:
     circuits, demand_mw = site.parallel_circuits, site.demand_mw
     if circuits is None:
@@ -96,12 +107,14 @@ def _site(
     )
 
 
-def _steps_down(own: Consequences, asset_type: str, left: int, system: System, notes: list[str]) -> bool:
+def _steps_down(
+    own: ConsequenceFields, asset_type: str, left: int, system: SystemCostTables, notes: list[str]
+) -> bool:
     limit_kv = system.disconnection.rules.step_down_kv
     if own.steps_down_to_kv is not None:
         return own.steps_down_to_kv <= limit_kv
     steps_down = asset_type == "transformer"
-    if left > DEEPEST:
+    if left > MOST_CIRCUITS_LEFT:
         taken = (
             f"{as_given(limit_kv)} or below" if steps_down else "the circuit is taken to have no transformer"
         )
@@ -110,7 +123,7 @@ def _steps_down(own: Consequences, asset_type: str, left: int, system: System, n
 
 
 def _reactive_mvar(
-    own: Consequences, rating_mva: float | None, asset_type: str, notes: list[str]
+    own: ConsequenceFields, rating_mva: float | None, asset_type: str, notes: list[str]
 ) -> float | None:
     if own.reactive_mvar is not None:
         return own.reactive_mvar
@@ -124,7 +137,7 @@ def _reactive_mvar(
     return None
 
 
-def _boundary(own: Consequences, tripped: int, notes: list[str]) -> tuple[float, ...]:
+def _boundary(own: ConsequenceFields, tripped: int, notes: list[str]) -> tuple[float, ...]:
     depleted: list[float | None] = [getattr(own, name) for name in _BOUNDARY]
     if all(cost is None for cost in depleted):
         if own.boundary_intact_cost is not None:

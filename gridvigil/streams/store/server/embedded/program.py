@@ -16,7 +16,7 @@ from typing import Literal, NamedTuple
 
 import msgspec
 
-from gridvigil.system.atomic_write import replacing
+from gridvigil.system.atomic_write import atomic_write
 
 _log = logging.getLogger(__name__)
 _BUILD_FILE = "server.json"
@@ -144,7 +144,7 @@ def _recorded(directory: Path) -> ServerBuild:
 
 def _record(directory: Path, build: ServerBuild) -> None:
     """Syncs the record to disk, so that it is there before the server writes any data."""
-    with replacing(directory / _BUILD_FILE, private=True) as file:
+    with atomic_write(directory / _BUILD_FILE, private=True) as file:
         file.write(msgspec.json.encode(build) + b"\n")
     descriptor = os.open(directory, os.O_RDONLY)
     try:

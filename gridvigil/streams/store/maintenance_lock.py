@@ -3,8 +3,7 @@
 import os
 from itertools import islice
 
-from gridvigil.streams.store import keys
-from gridvigil.streams.store.server import rights
+from gridvigil.streams.store.server import keys, rights
 from gridvigil.streams.store.server.connection import (
     Redis,
     StoreUnfit,

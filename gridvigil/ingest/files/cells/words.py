@@ -3,7 +3,7 @@
 import re
 import unicodedata
 
-from gridvigil.ingest.files.tables.grid import BadCell, Cell, Figure, shown
+from gridvigil.ingest.files.cells.grid import BadCell, Cell, Figure, shown
 
 _SIGNS = str.maketrans({"%": " pct ", "°": " deg ", "º": " deg ", "#": " no ", "μ": "u", "δ": " delta "})
 _WORD = re.compile(r"[^\W_]+")

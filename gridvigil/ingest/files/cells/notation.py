@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import Literal
 from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
-from gridvigil.ingest.files.tables.grid import Unreadable, shown
+from gridvigil.ingest.files.cells.grid import Unreadable, shown
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -7,7 +7,7 @@ from collections.abc import Callable, Mapping, Sequence
 from concurrent.futures import Future
 from typing import Any, NamedTuple, Protocol, TypeVar
 
-from gridvigil.streams.kafka.offsets.position import Bookmark, KafkaRecord, Position
+from gridvigil.streams.kafka.offsets.position import KafkaRecord, LogPosition, PartitionCheckpoint
 
 T = TypeVar("T")
 
@@ -31,7 +31,7 @@ class Sink(Protocol):
     An offset is always that of the next record wanted, and None is the beginning.
     """
 
-    def assigned(self, partitions: Mapping[int, Position | None]) -> dict[int, int | None]:
+    def assigned(self, partitions: Mapping[int, LogPosition | None]) -> dict[int, int | None]:
         """Given the partitions now owned, with Kafka's committed offsets, say where to resume each."""
 
     def revoked(self) -> None:
@@ -40,16 +40,16 @@ class Sink(Protocol):
     def take(self, fetches: Mapping[int, Sequence[KafkaRecord]]) -> None:
         """Process one poll: in each partition, the committed records that follow the last ones taken."""
 
-    def bookmarks(self) -> dict[int, Bookmark]:
+    def checkpoints(self) -> dict[int, PartitionCheckpoint]:
         """The positions that each log must still match. They are checked after every fetch."""
 
-    def correct(self, partition: int, found: Bookmark) -> None:
+    def correct(self, partition: int, found: PartitionCheckpoint) -> None:
         """The log matches only `found`. To resume from its offset, the sink must also ask for a rewind."""
 
     def rewinds(self) -> dict[int, int | None]:
         """Partitions to read again from an offset. Called after each `take`, and while idle."""
 
-    def durable(self) -> dict[int, Position]:
+    def durable(self) -> dict[int, LogPosition]:
         """Offsets to commit to the consumer group, so that lag tools work. Called about once a second."""
 
     def progress(self, extents: Mapping[int, PartitionExtent]) -> None:

@@ -9,11 +9,11 @@ from typing import Any
 from aiokafka.errors import KafkaError
 
 from gridvigil.streams.kafka.connection import KafkaSettings, KafkaUnavailable
+from gridvigil.streams.kafka.consumer.faust_app import WorkerApp
 from gridvigil.streams.kafka.consumer.reader import GroupReader, Poll
-from gridvigil.streams.kafka.faust_app import WorkerApp
+from gridvigil.streams.kafka.consumer.sink import Sink, SinkThread
 from gridvigil.streams.kafka.group.membership import Membership
 from gridvigil.streams.kafka.offsets.position import KafkaRecord
-from gridvigil.streams.kafka.sink import Sink, SinkThread
 from gridvigil.streams.kafka.topics import ensure_topics
 
 __all__ = ["KafkaRecord", "Sink", "consume"]

@@ -6,9 +6,9 @@ import unicodedata
 from collections.abc import Callable
 from typing import Literal
 
-from gridvigil.ingest.files.tables.grid import BadCell, Cell, Figure, shown
-from gridvigil.ingest.files.tables.spelling.units import UnitConversion, Units
-from gridvigil.ingest.files.tables.spelling.words import is_absent, key
+from gridvigil.ingest.files.cells.grid import BadCell, Cell, Figure, shown
+from gridvigil.ingest.files.cells.units import UnitConversion, Units
+from gridvigil.ingest.files.cells.words import is_absent, key
 
 # "either": each cell must show its own mark.
 Mark = Literal["point", "comma", "either"]

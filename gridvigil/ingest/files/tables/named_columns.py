@@ -5,15 +5,15 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, Literal, NamedTuple
 
+from gridvigil.ingest.files.cells.dates import LocalClock, read_moment
+from gridvigil.ingest.files.cells.grid import BadCell, Cell, Unreadable, shown
+from gridvigil.ingest.files.cells.notation import Notation
+from gridvigil.ingest.files.cells.numbers import AS_WRITTEN, number_reader
+from gridvigil.ingest.files.cells.units import UnitConversion, Units, units_of
+from gridvigil.ingest.files.cells.words import key, read_flag, read_text, words
 from gridvigil.ingest.files.formats.opening import open_file
-from gridvigil.ingest.files.tables.grid import BadCell, Cell, Unreadable, shown
 from gridvigil.ingest.files.tables.header import DataTable
 from gridvigil.ingest.files.tables.sections import find_tables
-from gridvigil.ingest.files.tables.spelling.dates import LocalClock, read_moment
-from gridvigil.ingest.files.tables.spelling.notation import Notation
-from gridvigil.ingest.files.tables.spelling.numbers import AS_WRITTEN, number_reader
-from gridvigil.ingest.files.tables.spelling.units import UnitConversion, Units, units_of
-from gridvigil.ingest.files.tables.spelling.words import key, read_flag, read_text, words
 from gridvigil.ingest.files.tables.survey import ColumnSurvey
 from gridvigil.streams.events.event import Rejection
 
@@ -22,7 +22,7 @@ _SHORT_UNITS = {"hr": "hours", "hrs": "hours", "mo": "months", "mths": "months"}
 
 
 @dataclass(frozen=True)
-class Wanted:
+class WantedColumn:
     """A column. A time is given as seconds since 1970. `unit` is a field-name suffix, such as "years"."""
 
     name: str
@@ -56,15 +56,15 @@ class ParsedRows:
 
 
 class _Match(NamedTuple):
-    wanted: Wanted
+    wanted: WantedColumn
     unit: UnitConversion
-    # Of two columns that match one `Wanted`, the one with the lower rank is used.
+    # Of two columns that match one `WantedColumn`, the one with the lower rank is used.
     rank: int
 
 
 def read_columns(
     path: Path,
-    wanted: Sequence[Wanted],
+    wanted: Sequence[WantedColumn],
     notation: Notation | None = None,
     named: Mapping[str, str] | None = None,
 ) -> ParsedRows:
@@ -102,7 +102,7 @@ def read_columns(
     return parsed
 
 
-def _known_headings(wanted: Sequence[Wanted], named: Mapping[str, str]) -> dict[str, _Match]:
+def _known_headings(wanted: Sequence[WantedColumn], named: Mapping[str, str]) -> dict[str, _Match]:
     known = {
         key(name) + spelling: _Match(column, unit, rank)
         for rank in (3, 2, 1)
@@ -166,7 +166,7 @@ def _reader(index: int, match: _Match, survey: ColumnSurvey, notation: Notation)
 def _read(
     table: DataTable,
     matches: dict[int, _Match],
-    wanted: Sequence[Wanted],
+    wanted: Sequence[WantedColumn],
     notation: Notation,
     parsed: ParsedRows,
 ) -> None:

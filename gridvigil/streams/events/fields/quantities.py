@@ -39,7 +39,7 @@ def iso(time_s: float) -> str:
     return datetime.fromtimestamp(time_s, UTC).isoformat().replace("+00:00", "Z")
 
 
-class Fields(BaseModel):
+class FieldGroup(BaseModel):
     """A group of an event's fields. Most are optional: an absent one is unknown, not zero."""
 
     model_config = ConfigDict(strict=True, allow_inf_nan=False, extra="ignore", defer_build=True)

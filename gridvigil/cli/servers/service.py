@@ -33,7 +33,7 @@ class ServiceOptions:
 
 
 @dataclass(frozen=True)
-class Operator:
+class OperatorOptions:
     service: ServiceOptions
     by: By = None
     reason: Annotated[str | None, typer.Option(help="Why.")] = None

@@ -10,9 +10,9 @@ from pydantic import Field, PositiveFloat
 
 from gridvigil.models import ages
 from gridvigil.models.evidence import Factor, Reading
-from gridvigil.models.nara import ageing as curve
-from gridvigil.models.nara.ageing import Ageing
-from gridvigil.models.nara.factors import ASSUMED, NO_DATA, Combining, Facts, size, steps
+from gridvigil.models.nara.method import ageing as curve
+from gridvigil.models.nara.method.ageing import Ageing
+from gridvigil.models.nara.method.factors import ASSUMED, NO_DATA, Combining, Facts, size, steps
 from gridvigil.models.tables import Grades, Parameters, Sourced
 from gridvigil.models.wording import as_given
 

@@ -3,7 +3,7 @@
 from pydantic import PositiveFloat
 
 from gridvigil.models.evidence import Factor
-from gridvigil.models.nara.factors import (
+from gridvigil.models.nara.method.factors import (
     FactorBands,
     FactorGrades,
     Facts,

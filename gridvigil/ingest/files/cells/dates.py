@@ -4,8 +4,8 @@ import re
 import unicodedata
 from datetime import UTC, datetime, time, timedelta, timezone, tzinfo
 
-from gridvigil.ingest.files.tables.grid import BadCell, Cell, shown
-from gridvigil.ingest.files.tables.spelling.words import is_absent, words
+from gridvigil.ingest.files.cells.grid import BadCell, Cell, shown
+from gridvigil.ingest.files.cells.words import is_absent, words
 from gridvigil.system import clock
 
 _MONTH_NAMES = (

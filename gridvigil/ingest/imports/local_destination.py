@@ -7,7 +7,7 @@ from gridvigil.ingest.client import ServiceError
 from gridvigil.ingest.comparison import EventChange, ImportComparison, compare
 from gridvigil.ingest.identity.register import Register, RegisterEntry
 from gridvigil.ingest.imports.results import WithdrawalWarning
-from gridvigil.streams.events.event import Event, Place, Refused
+from gridvigil.streams.events.event import Event, EventPlace, Refused
 from gridvigil.streams.events.parse import Parser
 from gridvigil.streams.history.history import History
 from gridvigil.streams.processing.removals import unmatched_withdrawal
@@ -17,7 +17,7 @@ from gridvigil.streams.worker.submitters import EventSubmitter, Messages
 from gridvigil.system import clock
 
 
-class OwnService:
+class LocalDestination:
     """A `Destination` that reads the store and submits events directly, with no HTTP."""
 
     def __init__(self, fleet: RedisFleet, submitter: EventSubmitter) -> None:
@@ -40,12 +40,12 @@ class OwnService:
             raise ServiceError(str(error), retry=True) from error
 
     def compare(self, events: Sequence[bytes]) -> ImportComparison:
-        return self.compare_placed((raw, Place(line=line)) for line, raw in enumerate(events, 1))
+        return self.compare_placed((raw, EventPlace(line=line)) for line, raw in enumerate(events, 1))
 
     def compare_placed(self, messages: Messages) -> ImportComparison:
         return compare(_by_asset(messages), self._history)
 
-    def idle_withdrawals(self, messages: Messages) -> list[WithdrawalWarning]:
+    def unmatched_withdrawals(self, messages: Messages) -> list[WithdrawalWarning]:
         """A warning for each withdrawal that matches no event."""
         events = _by_asset(messages)
         withdrawn = {(each.asset, each.identity) for each, _ in events if each.fields.get("withdrawn")}
@@ -67,7 +67,7 @@ class OwnService:
         return []
 
     def send(self, events: Sequence[tuple[str, bytes]]) -> dict[int, str]:
-        receipt = self._submitter.submit((raw, Place(line=at)) for at, (_, raw) in enumerate(events))
+        receipt = self._submitter.submit((raw, EventPlace(line=at)) for at, (_, raw) in enumerate(events))
         return {each.line or 0: each.reason for each in receipt.rejected}
 
     def close(self) -> None:
@@ -78,7 +78,7 @@ class OwnService:
         return asset.history if asset else None
 
 
-def _by_asset(messages: Messages) -> list[tuple[Event, Place]]:
+def _by_asset(messages: Messages) -> list[tuple[Event, EventPlace]]:
     """Messages that are not valid events are left out."""
     parser, now_s, events = Parser(), clock.now_s(), []
     for raw, place in messages:
