@@ -4,6 +4,7 @@ from collections import defaultdict
 from dataclasses import dataclass
 
 from gridvigil.streams.codec import as_json_values
+from gridvigil.studies.assess import assessments_of, overview_of
 from tests.chaos.scenarios import clock_always_ahead, shelve_runs_out
 from tests.chaos.webhook import Post, kept
 from tests.support.assessing import fleet_from
@@ -37,7 +38,7 @@ class Outcome:
 
 def assessed(events):
     done = fleet_from(events)
-    result = as_json_values({"assets": dict(done.assessments()), **done.result()})
+    result = as_json_values({"assets": dict(assessments_of(done))}) | as_json_values(overview_of(done))
     if result["rejected"]:
         raise ValueError(f"The traffic must be valid, but assess rejects {result['rejected'][0]}")
     figures = {scope: result[scope] for scope in (*SCOPES, "network")}

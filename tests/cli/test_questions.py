@@ -56,7 +56,16 @@ def node():
         )
         # A substation takes in its transformers' figures at its next tick.
         wait_until(lambda: len(running.get("site-risk")["items"][0]["site_risk"]["units"]) == 2)
+        wait_until(lambda: stored_risk_is_current(running))
         yield running
+
+
+def stored_risk_is_current(node):
+    """While history is loading, a tick gives a substation its transformers but leaves its figures."""
+    stored, fresh = (
+        node.get("assets", type="substation", view=view)["items"][0] for view in ("summary", "full")
+    )
+    return stored["risk"] == approx(fresh["risk"])
 
 
 @pytest.fixture

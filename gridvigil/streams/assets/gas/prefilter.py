@@ -129,7 +129,7 @@ class DgaPrefilter:
         for gas, raw_ppm, confirmed_ppm in zip(self._gases, row, confirmed, strict=False):
             if gas in evidence.confirmed:
                 evidence.raw[gas], evidence.confirmed[gas] = raw_ppm, confirmed_ppm
-        self._findings = _essence(evidence)
+        self._findings = _alert_inputs(evidence)
 
     def _gather(self) -> tuple[GasEvidence | None, GasSamples]:
         samples = GasSamples.of(self._history, self._component, self._profile)
@@ -138,7 +138,7 @@ class DgaPrefilter:
     def _rebuild(self) -> None:
         series, profile = self._series, self._profile
         evidence, samples = self._gather()
-        self._findings = evidence and _essence(evidence)
+        self._findings = evidence and _alert_inputs(evidence)
         self._reshapes, self._rows = series.reshapes, len(series.times_s)
         row = series.values[-len(series.fields) :]
         self._measured = [not math.isnan(value) for value in row]
@@ -188,5 +188,5 @@ class DgaPrefilter:
         self._cell = self._cell_of(self._newer, list(map(confirmed_level, *last.tolist(), self._agreement)))
 
 
-def _essence(evidence: GasEvidence) -> Hashable:
+def _alert_inputs(evidence: GasEvidence) -> Hashable:
     return tuple(finding.alert_inputs() for finding in gas_findings(evidence))

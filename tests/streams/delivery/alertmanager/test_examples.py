@@ -102,13 +102,13 @@ def test_an_example_differs_from_the_shipped_file_only_in_its_receivers(name):
 
 
 @pytest.mark.services
-def test_an_escalation_and_a_new_cause_each_open_an_incident_and_resolving_closes_all(receivers, plant_for):
-    plant = plant_for("alertmanager", receivers.server.url)
-    plant.trip("T2", gas_rate="info")
+def test_an_escalation_and_a_new_cause_each_open_an_incident_and_resolving_closes_all(receivers, rig_for):
+    rig = rig_for("alertmanager", receivers.server.url)
+    rig.trip("T2", gas_rate="info")
     steps = [("warning", ["hot spot"]), ("critical", ["hot spot"]), ("critical", ["hot spot", "arc"])]
     for count, (severity, causes) in enumerate(steps, 1):
-        plant.trip(gas_rate=severity, eol="warning", causes=causes)
-        plant.deliver()
+        rig.trip(gas_rate=severity, eol="warning", causes=causes)
+        rig.deliver()
         events, posts, mails = receivers.received(count)
     assert len(set(keys(events, "trigger"))) == 3
     assert [event["payload"]["severity"] for event in events] == ["warning", "critical", "critical"]
@@ -123,10 +123,10 @@ def test_an_escalation_and_a_new_cause_each_open_an_incident_and_resolving_close
     assert receivers.mail.logins == {("gridvigil", "hunter2")}
     assert receivers.mail.taken[0][0] == ["control-room@example.com"]
 
-    plant.command("acknowledge")
-    plant.deliver()
-    plant.trip()
-    plant.deliver()
+    rig.command("acknowledge")
+    rig.deliver()
+    rig.trip()
+    rig.deliver()
     events, posts, mails = receivers.received(6)
     assert sorted(keys(events, "resolve")) == sorted(keys(events, "trigger"))
     assert {post["color"] for post in posts[3:]} == {"good"}
@@ -137,15 +137,15 @@ def test_an_escalation_and_a_new_cause_each_open_an_incident_and_resolving_close
 
 @pytest.mark.services
 def test_an_incident_closes_even_if_alertmanager_looks_before_its_silence_ends(
-    receivers, plant_for, monkeypatch
+    receivers, rig_for, monkeypatch
 ):
-    plant = plant_for("alertmanager", receivers.server.url)
-    plant.trip(eol="warning")
-    plant.deliver()
+    rig = rig_for("alertmanager", receivers.server.url)
+    rig.trip(eol="warning")
+    rig.deliver()
     receivers.received(1)
-    plant.command("acknowledge")
-    plant.deliver()
-    client = plant.delivery_loop._notifier._client
+    rig.command("acknowledge")
+    rig.deliver()
+    client = rig.delivery_loop._notifier._client
     send = client.send
 
     def slow_to_delete(method, *arguments):
@@ -154,8 +154,8 @@ def test_an_incident_closes_even_if_alertmanager_looks_before_its_silence_ends(
         send(method, *arguments)
 
     monkeypatch.setattr(client, "send", slow_to_delete)
-    plant.trip()
-    plant.deliver()
+    rig.trip()
+    rig.deliver()
     events = receivers.received(2).events
     assert keys(events, "resolve") == keys(events, "trigger")
 

@@ -15,21 +15,21 @@ from tests.support.services import Alertmanager, wait_until
 
 
 class OnCall:
-    def __init__(self, plant, server, pager):
-        self.plant, self.server, self.pager = plant, server, pager
+    def __init__(self, rig, server, pager):
+        self.rig, self.server, self.pager = rig, server, pager
 
     def trip(self, **severities):
-        self.plant.trip(**severities)
-        self.plant.deliver()
+        self.rig.trip(**severities)
+        self.rig.deliver()
 
     def command(self, kind, **fields):
-        self.plant.command(kind, **fields)
-        self.plant.deliver()
+        self.rig.command(kind, **fields)
+        self.rig.deliver()
 
     def resend(self):
-        for key in self.plant.client.keys(keys.INCIDENTS + "*:*"):
-            self.plant.client.delete(key)
-        self.plant.delivery_loop()
+        for key in self.rig.client.keys(keys.INCIDENTS + "*:*"):
+            self.rig.client.delete(key)
+        self.rig.delivery_loop()
 
     def held(self, asset="T1"):
         alerts = [alert for alert in self.server.alerts() if alert["labels"]["asset"] == asset]
@@ -39,8 +39,8 @@ class OnCall:
         """All that T1's person has been sent. Two markers in a row give any further page time to arrive."""
         for _ in range(2):
             marker = uuid.uuid4().hex
-            self.plant.trip(marker, eol="warning")
-            self.plant.deliver()
+            self.rig.trip(marker, eol="warning")
+            self.rig.deliver()
             wait_until(lambda m=marker: any(body["groupLabels"]["asset"] == m for body in self.pager.taken))
             time.sleep(0.2)
         return [body for body in self.pager.taken if body["groupLabels"]["asset"] == "T1"]
@@ -51,9 +51,9 @@ class OnCall:
 
 
 @pytest.fixture
-def on_call(plant_for):
+def on_call(rig_for):
     with Hook() as pager, Alertmanager(paging(pager)) as server:
-        yield OnCall(plant_for("alertmanager", server.url + "/api/v2/alerts"), server, pager)
+        yield OnCall(rig_for("alertmanager", server.url + "/api/v2/alerts"), server, pager)
 
 
 @pytest.mark.services
@@ -121,17 +121,17 @@ def test_a_killed_alertmanager_gets_back_its_alerts_and_silences_and_what_it_mis
     on_call.trip(eol="warning")
     on_call.command("shelve", until=iso(time.time() + 3600))
     on_call.server.kill()
-    on_call.plant.trip("T2", eol="critical")
-    on_call.plant.trip("T2")
-    on_call.plant.delivery_loop()
-    assert on_call.plant.receiver_state.status().up is False
+    on_call.rig.trip("T2", eol="critical")
+    on_call.rig.trip("T2")
+    on_call.rig.delivery_loop()
+    assert on_call.rig.receiver_state.status().up is False
 
     on_call.server.start()
-    wait_until(lambda: on_call.plant.delivery_loop() is not None and on_call.held())
+    wait_until(lambda: on_call.rig.delivery_loop() is not None and on_call.held())
     assert on_call.held() == [("warning", "suppressed")]
     # It came and went unseen, and somebody should still hear of it.
     wait_until(lambda: any(body["groupLabels"]["asset"] == "T2" for body in on_call.pager.taken))
-    assert on_call.plant.receiver_state.status().up is True
+    assert on_call.rig.receiver_state.status().up is True
 
 
 @pytest.mark.services
@@ -157,18 +157,18 @@ def test_a_rebuild_keeps_the_labels_and_pages_nobody(on_call, store):
 @pytest.mark.services
 def test_whatever_the_timing_of_delivery_each_firing_asset_has_a_live_alert(on_call):
     rng, firing = random.Random(4), {}
-    on_call.plant.delivery_loop._notifier.batch_size = 2  # So that the state runs ahead of the entries.
+    on_call.rig.delivery_loop._notifier.batch_size = 2  # So that the state runs ahead of the entries.
     for _ in range(150):
         asset = rng.choice(["T1", "T2", "T3"])
         levels = {
             rule: rng.choice([None, "warning", "critical"]) for rule in ("eol", "gas_rate", "gas_level")
         }
         firing[asset] = {rule: level for rule, level in levels.items() if level}
-        on_call.plant.trip(asset, **firing[asset])
+        on_call.rig.trip(asset, **firing[asset])
         if rng.random() < 0.15:
             on_call.resend()
         if rng.random() < 0.2:
-            on_call.plant.deliver()
+            on_call.rig.deliver()
             live = [alert for alert in on_call.server.alerts() if alert["status"]["state"] == "active"]
             for name, rules in firing.items():
                 covered = "".join(a["annotations"]["firing"] for a in live if a["labels"]["asset"] == name)
@@ -176,46 +176,46 @@ def test_whatever_the_timing_of_delivery_each_firing_asset_has_a_live_alert(on_c
                 assert rules or not covered.strip("[]")
 
 
-def test_one_assets_bad_alert_is_set_aside_and_the_others_go(plant_for, hook):
+def test_one_assets_bad_alert_is_set_aside_and_the_others_go(rig_for, hook):
     hook.answer = lambda body: 400 if any(alert["labels"]["asset"] == "T2" for alert in body) else 200
-    plant = plant_for("alertmanager", hook.url)
+    rig = rig_for("alertmanager", hook.url)
     for asset in ("T1", "T2", "T3"):
-        plant.trip(asset, eol="warning")
-    plant.deliver()
+        rig.trip(asset, eol="warning")
+    rig.deliver()
     assert {alert["labels"]["asset"] for body in hook.taken for alert in body} == {"T1", "T3"}
-    assert [kept.asset for kept in plant.receiver_state.refused_notifications(10)] == ["T2"]
-    assert plant.receiver_state.status().problem == "it replied 400 Bad Request"
+    assert [kept.asset for kept in rig.receiver_state.refused_notifications(10)] == ["T2"]
+    assert rig.receiver_state.status().problem == "it replied 400 Bad Request"
 
 
-def test_a_refused_silence_shows_and_delays_no_alert(plant_for, hook):
+def test_a_refused_silence_shows_and_delays_no_alert(rig_for, hook):
     hook.answer = lambda body: 403 if "matchers" in body else 200
-    plant = plant_for("alertmanager", hook.url)
-    plant.trip(eol="warning")
-    plant.command("acknowledge")
-    plant.delivery_loop()
-    assert plant.receiver_state.status().problem == "a silence was not changed: it replied 403 Forbidden"
-    plant.trip("T2", eol="warning")
-    plant.delivery_loop()
+    rig = rig_for("alertmanager", hook.url)
+    rig.trip(eol="warning")
+    rig.command("acknowledge")
+    rig.delivery_loop()
+    assert rig.receiver_state.status().problem == "a silence was not changed: it replied 403 Forbidden"
+    rig.trip("T2", eol="warning")
+    rig.delivery_loop()
     assert [alert["labels"]["asset"] for alert in hook.taken[-1]] == ["T2"]
 
 
-def test_a_wrong_address_shows_before_any_alert_fires(plant_for, hook):
+def test_a_wrong_address_shows_before_any_alert_fires(rig_for, hook):
     hook.answer = lambda body: 404
-    plant = plant_for("alertmanager", hook.url)
-    plant.delivery_loop()
-    assert plant.receiver_state.status().problem == "it replied 404 Not Found"
+    rig = rig_for("alertmanager", hook.url)
+    rig.delivery_loop()
+    assert rig.receiver_state.status().problem == "it replied 404 Not Found"
 
 
-def test_only_one_worker_resends(plant_for, hook, store):
-    plant = plant_for("alertmanager", hook.url)
-    plant.trip(eol="warning")
-    plant.deliver()
+def test_only_one_worker_resends(rig_for, hook, store):
+    rig = rig_for("alertmanager", hook.url)
+    rig.trip(eol="warning")
+    rig.deliver()
     for marks, more in (([], 0), (["probed"], 0), (["probed", "resent"], 1)):
         before = len(hook.requests)
         for mark in marks:
-            store.delete(f"{keys.INCIDENTS}{plant.receiver.name}:{mark}")
+            store.delete(f"{keys.INCIDENTS}{rig.receiver.name}:{mark}")
         for _ in range(3):
-            delivery_loop_for(plant.receiver, store)()
+            delivery_loop_for(rig.receiver, store)()
         assert len(hook.requests) == before + more
     assert len({(str(body[0]["labels"]), body[0]["startsAt"]) for body in hook.taken}) == 1
 
