@@ -7,8 +7,8 @@ from gridvigil.calibration.loader import load_profile
 from gridvigil.ingest.simulation.register import registrations
 from gridvigil.models.ages import DAY_S, HOUR_S, YEAR_S
 from gridvigil.streams.events.fields.quantities import iso
-from gridvigil.streams.events.parse import Parser
 from gridvigil.streams.history.snapshot import history_from, snapshot_of
+from gridvigil.streams.parsing.parse import Parser
 from gridvigil.streams.processing.asset import Asset
 from gridvigil.streams.processing.state import AssetState
 

@@ -20,7 +20,7 @@ from benchmarks.stream.rig import Backlog, Fleet, durable_redis
 from benchmarks.stream.traffic import Traffic
 from gridvigil.calibration.loader import load_profile
 from gridvigil.models.ages import HOUR_S, YEAR_S
-from gridvigil.streams.events.parse import Parser
+from gridvigil.streams.parsing.parse import Parser
 from gridvigil.streams.store.schedule import Schedule
 from gridvigil.streams.store.server import keys
 from gridvigil.streams.store.server.connection import RedisSettings, connect

@@ -14,8 +14,8 @@ from quixstreams import Application
 from benchmarks.stream.fleet import monitored, seeded_assets
 from gridvigil.calibration.loader import load_profile
 from gridvigil.streams.codec import to_json, to_msgpack
-from gridvigil.streams.events.parse import Parser
 from gridvigil.streams.history.snapshot import history_from, log_of, snapshot_of
+from gridvigil.streams.parsing.parse import Parser
 from gridvigil.streams.processing.asset import Asset
 from gridvigil.streams.processing.state import state_from
 

@@ -7,7 +7,7 @@ from gridvigil.ingest.files.cells.notation import Notation
 from gridvigil.ingest.files.meaning.mapping import checked_mapping
 from gridvigil.ingest.files.reader import FileReport, ReadOptions, read_entries
 from gridvigil.streams.events.event import Rejection
-from gridvigil.streams.events.parse import Parser
+from gridvigil.streams.parsing.parse import Parser
 
 
 @dataclass

@@ -6,7 +6,7 @@ from datetime import UTC, datetime, timedelta
 
 from gridvigil.calibration.loader import load_profile
 from gridvigil.streams.codec import as_json_values
-from gridvigil.streams.events.parse import Parser
+from gridvigil.streams.parsing.parse import Parser
 from gridvigil.streams.processing.assessment import assessment_of
 from gridvigil.streams.store.redis_fleet import RedisFleet
 from gridvigil.streams.store.schedule import Schedule

@@ -5,7 +5,7 @@ import json
 from gridvigil.calibration.loader import load_profile
 from gridvigil.models.ages import DAY_S
 from gridvigil.streams.events.fields.quantities import iso, seconds
-from gridvigil.streams.events.parse import Parser
+from gridvigil.streams.parsing.parse import Parser
 from gridvigil.streams.processing.asset import Asset
 
 START_S = seconds("2024-01-01")

@@ -4,8 +4,8 @@ import json
 
 from gridvigil.calibration.loader import profile_with
 from gridvigil.streams.events.fields.quantities import seconds
-from gridvigil.streams.events.parse import Parser
 from gridvigil.streams.history.history import History
+from gridvigil.streams.parsing.parse import Parser
 from tests.support.assessing import assess
 
 TODAY = "2024-06-01"

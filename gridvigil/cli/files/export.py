@@ -9,7 +9,7 @@ import typer
 from gridvigil.cli.options import grouped
 from gridvigil.cli.output import fail, note, print_json
 from gridvigil.cli.questions import FilesOrService, ask
-from gridvigil.streams.events.schema import event_schema
+from gridvigil.streams.parsing.schema import event_schema
 from gridvigil.studies import questions
 from gridvigil.studies.export.tables import Rows, TableName
 from gridvigil.studies.export.writers import as_csv, as_xlsx

@@ -24,7 +24,7 @@ from gridvigil.ingest.files.rows.row_reader import RowReader
 from gridvigil.ingest.files.tables.header import DataTable
 from gridvigil.streams.events.fields.quantities import iso
 from gridvigil.streams.events.limits import MAX_BODY_BYTES
-from gridvigil.streams.events.split import split_events
+from gridvigil.streams.parsing.split import split_events
 
 _log = logging.getLogger(__name__)
 _MOST_SHAPES_LOGGED = 1000

@@ -30,7 +30,7 @@ from gridvigil.ingest.identity.joining import IdJoiner, with_asset_id
 from gridvigil.ingest.identity.register import Register
 from gridvigil.ingest.senders import Sender
 from gridvigil.streams.events.event import Refused
-from gridvigil.streams.events.parse import Parser
+from gridvigil.streams.parsing.parse import Parser
 from gridvigil.system import clock
 from gridvigil.system.http_client import ClientSetupError, tls_context
 

@@ -12,7 +12,7 @@ from gridvigil.ingest.files.formats.limits import MAX_REJECTIONS
 from gridvigil.ingest.identity.joining import IdJoiner, with_asset_id
 from gridvigil.ingest.identity.register import Register
 from gridvigil.streams.events.event import Event, EventPlace, Refused, Rejection
-from gridvigil.streams.events.parse import Parser
+from gridvigil.streams.parsing.parse import Parser
 
 # One event as JSON with where it was found, or a row that could not be made into one.
 FileEntry = tuple[bytes, EventPlace] | Rejection

@@ -6,9 +6,9 @@ import msgspec
 
 from gridvigil.ingest.identity.register import Register, RegisterEntry
 from gridvigil.streams.events.event import Event, Refused
-from gridvigil.streams.events.parse import Parser
 from gridvigil.streams.kafka.connection import KafkaSettings
 from gridvigil.streams.kafka.replay import TopicReplay
+from gridvigil.streams.parsing.parse import Parser
 from gridvigil.system import clock
 
 # This many are read from each partition, to find assets that are too new to have been assessed.

@@ -8,8 +8,8 @@ from gridvigil.ingest.comparison import EventChange, ImportComparison, compare
 from gridvigil.ingest.identity.register import Register, RegisterEntry
 from gridvigil.ingest.imports.results import WithdrawalWarning
 from gridvigil.streams.events.event import Event, EventPlace, Refused
-from gridvigil.streams.events.parse import Parser
 from gridvigil.streams.history.history import History
+from gridvigil.streams.parsing.parse import Parser
 from gridvigil.streams.processing.removals import unmatched_withdrawal
 from gridvigil.streams.store.redis_fleet import RedisFleet
 from gridvigil.streams.store.server.connection import StoreUnavailable

@@ -6,8 +6,8 @@ from dataclasses import dataclass, field
 from gridvigil.streams.events.event import Event, EventPlace, Refused, Rejection
 from gridvigil.streams.events.fields.quantities import iso
 from gridvigil.streams.events.imports import ImportEntry, import_entry_in
-from gridvigil.streams.events.parse import Parser
 from gridvigil.streams.kafka.offsets.position import LogPosition
+from gridvigil.streams.parsing.parse import Parser
 from gridvigil.streams.processing.modes import Mode
 
 # Where a message came from, as the fields of `EventPlace`. A plain tuple, as there is one for every event.

@@ -3,7 +3,7 @@
 import time
 
 from gridvigil.streams.events.event import Rejection
-from gridvigil.streams.events.parse import Parser
+from gridvigil.streams.parsing.parse import Parser
 from gridvigil.streams.processing.modes import Mode
 from gridvigil.streams.worker.assignment import Assignment
 from gridvigil.streams.worker.batch import Batch

@@ -8,8 +8,8 @@ from typing import Protocol
 
 from gridvigil.streams.events.event import EventPlace, Refused, Rejection
 from gridvigil.streams.events.limits import MAX_EVENT_BYTES
-from gridvigil.streams.events.parse import Parser
 from gridvigil.streams.kafka.producer import MessagesRefused, Producer
+from gridvigil.streams.parsing.parse import Parser
 from gridvigil.streams.store.offsets import stored_offsets
 from gridvigil.streams.store.server.connection import Redis
 from gridvigil.streams.worker.batch import Batch

@@ -9,7 +9,7 @@ from msgspec.structs import replace
 from gridvigil.ingest.imports.local_destination import LocalDestination
 from gridvigil.streams.events.event import EventPlace, Rejection
 from gridvigil.streams.events.limits import MAX_EVENTS_IN_A_BODY
-from gridvigil.streams.events.split import split_events
+from gridvigil.streams.parsing.split import split_events
 from gridvigil.web.replies import BackendDependency, Body, FleetDependency, Page, listing, reply
 
 router = APIRouter(prefix="/api/v1")

@@ -4,7 +4,7 @@ from typing import Annotated
 
 from fastapi import APIRouter, Depends, HTTPException, Response
 
-from gridvigil.streams.events.schema import event_schema
+from gridvigil.streams.parsing.schema import event_schema
 from gridvigil.studies.export.tables import TABLE_NAMES
 from gridvigil.studies.export.writers import as_csv, as_xlsx
 from gridvigil.studies.questions import EXPORT, ExportRequest

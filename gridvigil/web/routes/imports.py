@@ -22,7 +22,7 @@ from gridvigil.ingest.imports.results import ImportList, ImportResult, UndoResul
 from gridvigil.streams.events.event import EventPlace
 from gridvigil.streams.events.fields.quantities import Name
 from gridvigil.streams.events.limits import MAX_BODY_BYTES
-from gridvigil.streams.events.split import split_events
+from gridvigil.streams.parsing.split import split_events
 from gridvigil.web.replies import (
     Backend,
     BackendDependency,

@@ -7,7 +7,7 @@ import pytest
 from gridvigil.ingest.files.meaning.mapping import checked_mapping
 from gridvigil.ingest.files.reader import FileReport, ReadOptions, entries_or_rejection
 from gridvigil.streams.events.event import Rejection
-from gridvigil.streams.events.parse import Parser
+from gridvigil.streams.parsing.parse import Parser
 from tests.support.files import read_file
 
 NOW_S = 1.8e9  # January 2027.

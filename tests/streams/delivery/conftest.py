@@ -10,7 +10,7 @@ from gridvigil.streams.codec import to_json
 from gridvigil.streams.delivery.receiver_state import ReceiverState
 from gridvigil.streams.delivery.receivers import receiver_from
 from gridvigil.streams.events.fields.quantities import iso
-from gridvigil.streams.events.parse import Parser
+from gridvigil.streams.parsing.parse import Parser
 from gridvigil.streams.processing.asset import Asset
 from gridvigil.streams.processing.changes import Changes
 from gridvigil.streams.store.commit import Commit

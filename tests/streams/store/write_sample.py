@@ -12,7 +12,7 @@ from pathlib import Path
 from gridvigil.calibration.loader import load_profile
 from gridvigil.ingest.simulation.fleet import FAULTY_TRANSFORMER, WET_BAY, SimulatedFleet
 from gridvigil.streams.events.fields.quantities import iso, seconds
-from gridvigil.streams.events.parse import Parser
+from gridvigil.streams.parsing.parse import Parser
 from gridvigil.streams.store.commit import KAFKA
 from gridvigil.streams.store.schedule import Schedule
 from gridvigil.streams.store.server import keys

@@ -6,8 +6,8 @@ import math
 import pytest
 
 from gridvigil.models.ages import DAY_S, HOUR_S
-from gridvigil.streams.events.parse import Parser
 from gridvigil.streams.kafka.offsets.position import LogPosition
+from gridvigil.streams.parsing.parse import Parser
 from gridvigil.streams.processing.asset import Asset
 from gridvigil.streams.processing.modes import Mode, mode_of
 from gridvigil.streams.store.commit import KAFKA, Commit, StaleOffsets

@@ -9,10 +9,10 @@ import pytest
 
 from gridvigil.calibration.loader import load_profile
 from gridvigil.streams.events.fields.quantities import iso
-from gridvigil.streams.events.parse import Parser
 from gridvigil.streams.kafka.connection import KafkaSettings
 from gridvigil.streams.kafka.consumer.sink import PartitionExtent
 from gridvigil.streams.kafka.offsets.position import LogPosition
+from gridvigil.streams.parsing.parse import Parser
 from gridvigil.streams.processing.modes import Mode
 from gridvigil.streams.store.commit import KAFKA, StaleOffsets
 from gridvigil.streams.store.maintenance_lock import MaintenanceLock

@@ -6,11 +6,11 @@ from dataclasses import dataclass
 from itertools import islice
 
 from gridvigil.calibration.profile import Profile
-from gridvigil.streams.events.parse import Parser
 from gridvigil.streams.kafka.connection import KafkaSettings
 from gridvigil.streams.kafka.offsets.position import KafkaRecord, LogPosition, advance_positions
 from gridvigil.streams.kafka.replay import open_replay
 from gridvigil.streams.kafka.topics import describe_events_topic
+from gridvigil.streams.parsing.parse import Parser
 from gridvigil.streams.processing.modes import Mode
 from gridvigil.streams.store.commit import KAFKA, Commit, StaleOffsets
 from gridvigil.streams.store.maintenance_lock import MaintenanceLock

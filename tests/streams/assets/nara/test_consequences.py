@@ -9,8 +9,8 @@ from hypothesis import strategies as st
 from gridvigil.calibration.loader import ProfileError, load_profile, profile_with
 from gridvigil.streams.assets.nara.consequences import consequences_of
 from gridvigil.streams.events.event import Refused
-from gridvigil.streams.events.parse import Parser
 from gridvigil.streams.history.history import History
+from gridvigil.streams.parsing.parse import Parser
 
 PARSER = Parser()
 DEFECT, MINOR, SIGNIFICANT, MAJOR = range(4)

@@ -7,7 +7,7 @@ from pydantic_core import core_schema
 
 from gridvigil.streams.events.fields.commands import NEEDED_UNLESS_WITHDRAWN
 from gridvigil.streams.events.fields.quantities import seconds
-from gridvigil.streams.events.parse import event_adapter
+from gridvigil.streams.parsing.parse import event_adapter
 
 _BOUNDS = {"ge": "minimum", "le": "maximum", "gt": "exclusiveMinimum", "lt": "exclusiveMaximum"}
 

@@ -10,7 +10,7 @@ from gridvigil.streams.assets import registry
 from gridvigil.streams.events import limits
 from gridvigil.streams.events.fields.quantities import seconds
 from gridvigil.streams.events.kinds import KINDS, field_names
-from gridvigil.streams.events.split import split_events
+from gridvigil.streams.parsing.split import split_events
 from tests.support.assessing import assess
 from tests.support.fleets import QUIET, at, event, transformer
 
