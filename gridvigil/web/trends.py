@@ -10,21 +10,41 @@ from gridvigil.calibration.profile import Profile
 from gridvigil.models.ages import DAY_S
 from gridvigil.models.samples import TEST_CONDITIONS, Samples
 from gridvigil.models.tables import Bands
+from gridvigil.streams.alerts.finding import Severity
 from gridvigil.streams.events.components import is_tap_changer
 from gridvigil.streams.events.event import MAIN_TANK
 from gridvigil.streams.events.kinds import choice_fields
 from gridvigil.streams.history.history import History
 
+_WORST_BANDS: tuple[tuple[str, Severity], ...] = (("bad", "warning"), ("very bad", "critical"))
 
-class Limit(Struct, frozen=True):
+
+class ChartLimit(Struct, frozen=True):
+    """A line on a chart, where a band of bad readings begins."""
+
     value: float
     name: str
-    severity: str
+    severity: Severity
     # Whether it is a low reading that passes it.
     low: bool
 
 
-def trends(history: History, profile: Profile, most: int, days: float | None) -> list[dict[str, Any]]:
+class ReadingSeries(Struct, frozen=True):
+    """The kept measurements of one kind, component and source, oldest first."""
+
+    kind: str
+    component: str | None
+    source: str
+    # How many samples are kept. Fewer may be shown.
+    kept: int
+    times_s: list[float]
+    # By field, one for each time. NaN, which is null in JSON, where the field was not measured.
+    values: dict[str, list[float | None]]
+    conditions: dict[str, list[float | str | None]]
+    limits: dict[str, list[ChartLimit]]
+
+
+def trends(history: History, profile: Profile, most: int, days: float | None) -> list[ReadingSeries]:
     """`days` counts back from each kind's latest sample, so that a silent feed still shows how it ended."""
     kept = {key: samples for key, series in sorted(history.series.items()) if (samples := series.samples())}
     items = []
@@ -34,16 +54,16 @@ def trends(history: History, profile: Profile, most: int, days: float | None) ->
         shown = with_its_peaks(shown, most)
         tables = _tables(history, kind, component, profile)
         items.append(
-            {
-                "kind": kind,
-                "component": component or (MAIN_TANK if kind in ("dga", "oil") else None),
-                "source": source,
-                "kept": len(samples),
-                "times_s": shown.times_s,
-                "values": {field: shown.column(field) for field in shown.results().fields},
-                "conditions": _conditions(shown),
-                "limits": {field: _limits(table) for field, table in tables.items()},
-            }
+            ReadingSeries(
+                kind=kind,
+                component=component or (MAIN_TANK if kind in ("dga", "oil") else None),
+                source=source,
+                kept=len(samples),
+                times_s=shown.times_s.tolist(),
+                values={field: shown.column(field).tolist() for field in shown.results().fields},
+                conditions=_conditions(shown),
+                limits={field: _limits(table) for field, table in tables.items()},
+            )
         )
     return items
 
@@ -93,9 +113,9 @@ def _tables(history: History, kind: str, component: str, profile: Profile) -> di
     return {}
 
 
-def _limits(table: Bands[Any]) -> list[Limit]:
+def _limits(table: Bands[Any]) -> list[ChartLimit]:
     """Where its two worst bands begin, the milder first."""
     low = table.values[0] > table.values[-1]
     edges = table.up_to[::-1] if low else table.up_to
-    names = (("bad", "warning"), ("very bad", "critical"))[-len(edges) :]
-    return [Limit(edge, *name, low) for edge, name in zip(edges[-2:], names, strict=False)]
+    names = _WORST_BANDS[-len(edges) :]
+    return [ChartLimit(edge, *name, low) for edge, name in zip(edges[-2:], names, strict=False)]

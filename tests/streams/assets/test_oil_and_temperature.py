@@ -59,8 +59,8 @@ def test_trends_give_the_method_as_a_word_beside_the_results():
         event("oil", tan_delta=0.01, tan_delta_temp_c=25),
     )
     (item,) = trends(history, load_profile(), 100, None)
-    assert list(item["values"]) == ["breakdown_kv", "tan_delta"]
-    assert item["conditions"] == {"breakdown_method": ["d1816_2mm", None], "tan_delta_temp_c": [None, 25]}
+    assert list(item.values) == ["breakdown_kv", "tan_delta"]
+    assert item.conditions == {"breakdown_method": ["d1816_2mm", None], "tan_delta_temp_c": [None, 25]}
 
 
 @pytest.mark.parametrize(
