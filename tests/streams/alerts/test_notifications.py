@@ -71,6 +71,18 @@ def test_an_escalation_joins_another_alert_and_keeps_its_origin(rules):
     assert rules.step(8, second("critical"), worse, finding(origin="gas"))[0].joins == news.id
 
 
+def test_an_escalation_by_other_evidence_joins_nothing(rules):
+    rules.step(0, first := finding("critical", "first", origin="gas"), second())
+    assert rules.step(1, first, second("critical", causes="a", unrelated_causes=True))[0].notify
+
+
+def test_the_end_of_a_shelve_joins_nothing(rules):
+    rules.step(0, FIRST)
+    rules.step(1, FIRST, second())
+    rules.command("shelve", 2, rule="second", until=day(4))
+    assert [(alert.change, alert.joins) for alert in rules.step(4, FIRST)] == [("unshelved", None)]
+
+
 def test_a_new_cause_joins_nothing(rules):
     rules.step(0, FIRST, second())
     assert rules.step(1, FIRST, second(causes="a"))[0].notify
@@ -128,4 +140,6 @@ def test_a_change_that_does_not_notify_travels_with_the_notification_of_its_time
     a, b, c, d, e = alerts = rules.release()
     assert [alert.notify for alert in alerts] == [True, False, False, False, True]
     assert by_notification(alerts) == [[a, b], [c, d, e]]
+    assert by_notification([a, d, e]) == [[a], [d, e]]
+    assert by_notification([b, a, d, e]) == [[b, a], [d, e]]
     assert (by_notification([b, e]), by_notification([])) == ([[b, e]], [[]])

@@ -155,6 +155,13 @@ def test_a_severity_that_comes_back_escalates_only_after_the_off_delay(rules, hi
     assert rules.changes(30, finding(high)) == []
 
 
+def test_a_severity_that_has_run_out_is_not_brought_back_by_its_deadband(rules):
+    rules.step(0, CRITICAL)
+    rules.step(1, WARNING)
+    assert rules.changes(8, finding("warning", holds="critical")) == []
+    assert rules.only.level == "warning"
+
+
 def test_after_the_off_delay_severity_falls_to_what_holds(rules):
     rules.step(0, CRITICAL)
     rules.step(1, finding("info"))

@@ -99,12 +99,13 @@ def test_offsets_and_their_fingerprints_are_written_together(writer, valkey):
 @pytest.mark.parametrize(
     ("obstacle", "error", "message"),
     [
+        (("HSET", keys.OFFSETS, 0, 5), StaleOffsets, None),
         (("HSET", keys.OFFSETS, 1, 5), StaleOffsets, None),
         (("HSET", keys.VERSIONS, "T1", "another"), VersionConflict, None),
         (("HSET", keys.CLOSED, "holder", "another", "reason", "a restore"), StoreUnavailable, "^a restore$"),
         (("HSET", keys.META, "format", keys.FORMAT + 1), StoreUnfit, f"format {keys.FORMAT + 1}"),
     ],
-    ids=["offset", "version", "maintenance", "format"],
+    ids=["first offset", "last offset", "version", "maintenance", "format"],
 )
 def test_a_commit_that_fails_a_check_writes_nothing(registered, valkey, obstacle, error, message):
     commit = registered.stage("oil", **WORN)
@@ -234,6 +235,34 @@ def test_an_alert_goes_to_kafka_change_by_change_and_to_a_receiver_as_one_notifi
     assert valkey.zrange(keys.ALERTS_RANKED, -1, -1)[0].startswith(b"T1\neol/")
     registered.send("asset", retired=True)
     assert not valkey.exists(keys.ALERTS, keys.ALERTS_RANKED)
+
+
+def test_a_second_alert_is_counted_though_the_summary_stays_as_it_was(registered, valkey):
+    registered.send("oil", **WORN)
+    stored, commit = registered.load(), Commit(())
+    alerts = stored.asset.state.alerts.active
+    alerts["eol/another"] = alerts["eol/condition"]
+    commit.add(stored, Changes(state_changed=True))
+    commit.run(valkey)
+    assert valkey.hget(keys.totals(("network", "")), "alerts:eol:warning") == b"2"
+
+
+def test_a_commit_gives_the_alerts_of_all_its_assets(registered):
+    commit, other = registered.stage("oil", **WORN), registered.load("T2")
+    other.asset.take(Event("T2", "oil", NOW_S, "", "manual", 0, WORN), NOW_S)
+    commit.add(other, other.asset.settle(NOW_S))
+    assert {alert.asset for alert in commit.alerts} == {"T1", "T2"}
+
+
+def test_an_asset_with_no_figures_is_in_no_list_of_the_matrix(writer):
+    writer.send("asset", site="Beauly")
+    assert writer.lists() == {"all:", "network:", "site:Beauly", "type:unregistered"}
+
+
+def test_without_kafka_rejections_fill_no_outbox():
+    commit = Commit(["hook"])
+    commit.reject([Rejection.at(EventPlace(line=1), "bad")])
+    assert not commit.fills_outbox
 
 
 def test_receivers_are_not_woken_while_history_is_loading(registered, valkey):

@@ -2,6 +2,8 @@
 
 import json
 import math
+from itertools import count
+from types import SimpleNamespace
 
 import pytest
 
@@ -45,6 +47,7 @@ def monitored(bench):
 
 def test_a_batch_moves_its_offsets_and_counts_its_events(bench):
     events = [transformer(), transformer(), {"asset": "T1"}, event("oil", 0, **WORN), transformer("T2")]
+    events[-1] |= {"import_id": "first"}
     events.append(transformer("T2") | {"import_id": "again"})
     batch = batch_of(events, 0, offsets={4: (None, 6)}, positions={4: (LogPosition(6, "ab" * 8),)})
     assert [each.offset for each in bench.engine.take(batch)] == [2]
@@ -94,10 +97,14 @@ def test_a_stale_copy_is_dropped_and_the_batch_is_done_again(monitored, monkeypa
     Engine(monitored.client, monitored.profile).take(batch_of([event("oil", 0.1, **WORN)], 0.1))
     run, tries = Commit.run, []
     monkeypatch.setattr(Commit, "run", lambda *given: (tries.append(given[2:]), run(*given)))
+    # The first try takes four seconds, so the turn is two seconds and three such tries.
+    monkeypatch.setattr(
+        "gridvigil.streams.worker.engine.time", SimpleNamespace(monotonic=count(100, 4).__next__)
+    )
     monitored.take(monitor(QUIET, [0.2]), 0.2)
     assert monitored.assessment()["events"] == 4
     (holder, first_turn_s), (same_holder, turn_s) = tries
-    assert (first_turn_s, holder == same_holder != "", 2 < turn_s <= 30) == (0, True, True)
+    assert (first_turn_s, holder == same_holder != "", turn_s) == (0, True, 14)
 
 
 def test_a_failed_commit_leaves_nothing_in_the_cache(monitored):
@@ -177,13 +184,20 @@ def test_old_events_hold_alerts_until_three_seconds_after_the_last(bench):
         return (state_of(bench).held_until_s or math.inf) - seconds(9)
 
     assert held_s(1, 0) == pytest.approx(3)
-    assert held_s(1 + 599 * SECOND, 1) == pytest.approx(3)
+    assert held_s(1 + 600 * SECOND, 1) == pytest.approx(3)
     assert held_s(1 + 601 * SECOND, 2) == pytest.approx(5)
     assert held_s(9, 4) == pytest.approx(5)
     bench.engine.tick(["T1"], seconds(9) + 4.9)
     assert (mode_of(state_of(bench)), bench.alerts) == (Mode.HOLD, [])
-    assert held_s(9.00001, 5.1) == math.inf
+    assert held_s(9.00001, 5) == math.inf
     assert bench.notified()
+
+
+def test_an_old_event_extends_a_hold_that_another_worker_began(bench):
+    bench.take([event("oil", 1, **WORN)], 9)
+    bench.restart()
+    bench.take([event("oil", 1 + SECOND, **WORN)], 9 + SECOND)
+    assert state_of(bench).held_until_s == pytest.approx(seconds(9) + 4, abs=0.01)
 
 
 def test_an_event_of_just_one_day_ago_is_news(bench):
