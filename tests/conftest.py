@@ -12,6 +12,7 @@ from hypothesis import HealthCheck, settings
 
 from gridvigil.streams.store.server.connection import RedisSettings, connect
 from gridvigil.streams.store.server.embedded import embedded_valkey
+from tests.support.clocks import clock_at_noon
 from tests.support.fleets import Bench
 from tests.support.services import Alertmanager, Kafka, MissingProgram, Mosquitto, Redis
 
@@ -67,6 +68,12 @@ def _shared_kafka():
 def kafka(_shared_kafka):
     """One broker for the whole run, started again if a test left it down. Use it with `prefix`."""
     return _shared_kafka.start()
+
+
+@pytest.fixture(scope="module")
+def at_noon():
+    with clock_at_noon():
+        yield
 
 
 @pytest.fixture

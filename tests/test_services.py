@@ -1,18 +1,20 @@
 """The servers that other tests stand on, and the rule that CI may not skip them."""
 
+import json
 import os
 import shutil
-import signal
 import subprocess
 import sys
 import time
 from pathlib import Path
-from types import SimpleNamespace
 
 import pytest
 
+from gridvigil.streams.events.fields.quantities import iso, seconds
+from gridvigil.system import clock
+from tests.support.assessing import gridvigil
+from tests.support.clocks import clock_at_noon
 from tests.support.services import Prometheus, Redis, wait_until
-from tests.support.workload import DAY_S, avoid_midnight
 
 
 @pytest.mark.services
@@ -67,15 +69,11 @@ def test_processes_that_run_together_never_get_the_same_port():
     assert max(ports) < 32768  # Above that, the system gives a stopped server's port to anyone.
 
 
-@pytest.mark.timeout(1, func_only=True)
-def test_waiting_for_midnight_is_not_counted_against_a_tests_time_limit(monkeypatch):
-    real_sleep, slept_s = time.sleep, []
-
-    def sleep(seconds):
-        slept_s.append(seconds)
-        real_sleep(1.2)
-
-    monkeypatch.setattr("tests.support.workload.time", SimpleNamespace(time=lambda: DAY_S - 10, sleep=sleep))
-    avoid_midnight()
-    assert slept_s == [11]
-    assert 0 < signal.getitimer(signal.ITIMER_REAL)[0] <= 1
+@pytest.mark.parametrize("env", [None, {"START": "the usual way"}], ids=["forked", "started"])
+def test_the_clock_is_at_noon_here_and_in_the_command(env, tmp_path):
+    (file := tmp_path / "events.jsonl").write_text('{"asset": "T1", "kind": "asset", "time": "2024-01-01"}')
+    with clock_at_noon():
+        here, done = iso(clock.now_s()), gridvigil("assess", file, "--json", env=env)
+    assert here[11:16] == "12:00"
+    assert 0 < seconds(json.loads(done.stdout)["as_of"]) - seconds(here) < 120
+    assert clock.now_s() == pytest.approx(time.time(), abs=5)

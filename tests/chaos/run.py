@@ -12,8 +12,8 @@ from tests.chaos.deployment import EVENTS_TOPIC, Deployment
 from tests.chaos.schedule import Injector, plan
 from tests.chaos.traffic import Traffic
 from tests.chaos.webhook import kept
+from tests.support.clocks import clock_at_noon
 from tests.support.services import MissingProgram
-from tests.support.workload import avoid_midnight
 
 # Long enough for held alerts, the end of a short shelve, and a webhook's longest wait between tries.
 _SETTLING_S = 60
@@ -24,7 +24,8 @@ def run(seed, faults, verbose, folder, servers_folder):
     """Whether every guarantee held. If not, `folder` has what is needed to find out why."""
     tempfile.tempdir = str(servers_folder)
     try:
-        return Run(seed, faults, folder, verbose).passes()
+        with clock_at_noon():
+            return Run(seed, faults, folder, verbose).passes()
     except MissingProgram as error:
         print(f"{error}. The packages that a run needs are listed in .ci/run.")
         return False
@@ -38,7 +39,6 @@ class Run:
         self.injector = Injector(self.deployment, self.traffic, self._log)
 
     def passes(self):
-        avoid_midnight(needed_s=240 + 10 * len(self.planned))
         began_s, found = time.monotonic(), ["The run was interrupted."]
         with self.deployment:
             try:

@@ -7,6 +7,7 @@ import time
 from collections.abc import Callable
 from typing import NamedTuple
 
+from gridvigil.system import clock
 from tests.chaos.faults import BY_PART
 from tests.support.cluster import PARTITIONS
 
@@ -62,12 +63,12 @@ class Injector:
 
     def wait_for_recovery(self):
         """Both workers are ready, and all that was sent by now is committed and its alerts are delivered."""
-        deployment, sent, began_s = self._deployment, len(self._traffic.sent), time.time()
+        deployment, sent, began_s = self._deployment, len(self._traffic.sent), clock.now_s()
         self._wait(deployment.unready)
         self._wait(lambda: sum(deployment.offsets().values()) < sent and f"{sent} events are not yet taken")
-        taken_s = time.time()
+        taken_s = clock.now_s()
         self._wait(lambda: (deployment.oldest_owed_s() or taken_s) < taken_s and "an outbox does not empty")
-        self._log(f"recovered in {time.time() - began_s:.0f} s, with {sent} events taken")
+        self._log(f"recovered in {clock.now_s() - began_s:.0f} s, with {sent} events taken")
 
     def _inject(self, number, planned):
         name = f"{number} {planned.fault.__name__}"

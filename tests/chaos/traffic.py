@@ -5,10 +5,10 @@ import itertools
 import json
 import random
 import threading
-import time
 
 import confluent_kafka
 
+from gridvigil.system import clock
 from tests.chaos.scenarios import SCENARIOS, Timeline
 
 _HEALTHY_MONITORS = 36
@@ -77,8 +77,8 @@ class Traffic:
 
     def _send(self):
         try:
-            for step in steps(self._seed, time.time() // 1):
-                if self._stopping.wait(max(step.send_at_s - time.time(), 0)):
+            for step in steps(self._seed, clock.now_s() // 1):
+                if self._stopping.wait(max(step.send_at_s - clock.now_s(), 0)):
                     return
                 value, key = json.dumps(step.event), step.event["asset"]
                 self._producer.produce(self._topic, value, key, on_delivery=self._delivered)

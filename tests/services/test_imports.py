@@ -12,14 +12,13 @@ from tests.support.cluster import Cluster
 from tests.support.laboratory import Laboratory
 from tests.support.running import Node
 from tests.support.services import wait_until
-from tests.support.workload import arc, assert_same_as_assess, assert_totals_add_up, avoid_midnight
+from tests.support.workload import arc, assert_same_as_assess, assert_totals_add_up
 
-pytestmark = pytest.mark.services
+pytestmark = [pytest.mark.services, pytest.mark.usefixtures("at_noon")]
 
 
 @pytest.fixture
 def cluster(kafka, redis_server, prefix):
-    avoid_midnight()
     with Cluster(kafka, redis_server, prefix) as started:
         yield started
 

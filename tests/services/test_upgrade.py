@@ -1,6 +1,5 @@
 """What the release of format 1 wrote, opened by today's: a data directory, a backup and a Redis."""
 
-import time
 from contextlib import closing
 from dataclasses import dataclass
 
@@ -8,15 +7,16 @@ import psutil
 import pytest
 
 from gridvigil.streams.events.fields.quantities import iso
+from gridvigil.system import clock
 from tests.support.assessing import gridvigil
 from tests.support.cluster import Cluster
 from tests.support.receiving import Hook
 from tests.support.releases import FORMAT_1, Release
 from tests.support.running import Node
 from tests.support.services import wait_until
-from tests.support.workload import DAY_S, arc, avoid_midnight, workload
+from tests.support.workload import DAY_S, arc, workload
 
-pytestmark = pytest.mark.services
+pytestmark = [pytest.mark.services, pytest.mark.usefixtures("at_noon")]
 ACKNOWLEDGED, SHELVED, FIRING, WORN, OWED = "T0", "T3", "T6", "T1", "Owed"
 
 
@@ -59,9 +59,8 @@ def paged(bodies):
 
 
 def live_a_while(node, hook):
-    avoid_midnight()
     events = workload(assets=8, readings=20)
-    events.append({"asset": WORN, "kind": "oil", "time": iso(time.time() - 600), "furan_ppb": 6000})
+    events.append({"asset": WORN, "kind": "oil", "time": iso(clock.now_s() - 600), "furan_ppb": 6000})
     assert node.wait_ready().get("status")["format"] == 1
     assert node.post([*events, {"asset": "no kind"}])["accepted"] == len(events)
     wait_until(
@@ -75,7 +74,7 @@ def live_a_while(node, hook):
 
     act(ACKNOWLEDGED, "acknowledge")
     act(WORN, "acknowledge")
-    act(SHELVED, "shelve", until=iso(time.time() + DAY_S))
+    act(SHELVED, "shelve", until=iso(clock.now_s() + DAY_S))
     node.post([arc("Last")])
     wait_until(lambda: node.get("alerts", asset=SHELVED)["items"][0]["shelved"], what="the commands")
     wait_until(lambda: "Last" in paged(hook.taken) and not waiting(node), what="every notification")
@@ -117,7 +116,7 @@ def assert_carries_on(node, hook, left):
     assert [each["id"] for each in delivered["alerts"]] == [each["id"] for each in owed["alerts"]]
 
     # More of the same is no news. The outbox keeps its order, so a page for it would come before the last.
-    same = [event | {"time": iso(time.time())} for event in left.latest]
+    same = [event | {"time": iso(clock.now_s())} for event in left.latest]
     node.post(same)
     node.wait_processed(left.status["events_processed"] + len(same))
     node.post([arc("New")])

@@ -1,11 +1,13 @@
 """An earlier release, taken from the repository's history and run as a real process."""
 
 import io
+import os
 import subprocess
 import sys
 import tarfile
 
 from tests.support.assessing import COMMAND
+from tests.support.clocks import SHIFT_FOLDER
 from tests.support.manual import ROOT
 from tests.support.running import Node
 from tests.support.services import MissingProgram, program
@@ -24,7 +26,14 @@ class Release:
             raise MissingProgram(f"commit {commit[:7]} is not in this clone: run `git fetch --unshallow`")
         with tarfile.open(fileobj=io.BytesIO(archive.stdout)) as files:
             files.extractall(folder, filter="data")
-        self.command = ["env", f"PYTHONPATH={folder}", sys.executable, "-P", "-m", "gridvigil"]
+        self.command = [
+            "env",
+            f"PYTHONPATH={folder}{os.pathsep}{SHIFT_FOLDER}",
+            sys.executable,
+            "-P",
+            "-m",
+            "gridvigil",
+        ]
 
     def run(self, *arguments):
         return subprocess.run([*self.command, *map(str, arguments)], capture_output=True, text=True)

@@ -5,6 +5,7 @@ import json
 import httpx
 
 from tests.support.assessing import COMMAND
+from tests.support.forking import ForkedCommand
 from tests.support.services import Server, wait_until
 
 
@@ -32,6 +33,11 @@ class Node(Server):
             str(self.directory / "data"),
             *self.arguments,
         ]
+
+    def launch(self, command, log):
+        if command[: len(COMMAND)] != COMMAND or "--kafka" in command:
+            return super().launch(command, log)
+        return ForkedCommand(command[len(COMMAND) :], self.directory, log, log)
 
     def ready(self):
         """Started, whether or not it can reach its servers. See `wait_ready`."""

@@ -1,12 +1,11 @@
 """A seeded fleet's events, and the comparison of a live service with what `assess` makes of them."""
 
 import random
-import signal
-import time
 
 import pytest
 
 from gridvigil.streams.events.fields.quantities import iso
+from gridvigil.system import clock
 from tests.support.assessing import assess
 from tests.support.services import wait_until
 
@@ -21,7 +20,7 @@ def workload(assets=24, readings=40, seed=1, end_s=None, name="T"):
 
     Every third asset arcs, at a moment of its own. Every sixth is a GIS bay that gets wet.
     """
-    chance, end_s = random.Random(seed), (end_s or time.time()) // 1
+    chance, end_s = random.Random(seed), (end_s or clock.now_s()) // 1
     start_s, registrations, measurements = end_s - _SPAN_S, [], []
     for number in range(assets):
         asset, is_bay = f"{name}{number}", number % 6 == 5
@@ -50,16 +49,7 @@ def workload(assets=24, readings=40, seed=1, end_s=None, name="T"):
 
 def arc(asset):
     """A lab sample of this moment that no limit lets pass."""
-    return {"asset": asset, "kind": "dga", "time": iso(time.time()), **_ARC_PPM, "c2h2_ppm": 300}
-
-
-def avoid_midnight(needed_s=280):
-    """Ages change at midnight UTC, and a live fleet follows over the next hour."""
-    if (left_s := DAY_S - time.time() % DAY_S) < needed_s:
-        # The wait must not use up the test's time limit, which pytest-timeout keeps on this timer.
-        limit_s, _ = signal.setitimer(signal.ITIMER_REAL, 0)
-        time.sleep(left_s + 1)
-        signal.setitimer(signal.ITIMER_REAL, limit_s)
+    return {"asset": asset, "kind": "dga", "time": iso(clock.now_s()), **_ARC_PPM, "c2h2_ppm": 300}
 
 
 def assert_same_as_assess(node, events, profile=None, alerts=True, timeout_s=90):

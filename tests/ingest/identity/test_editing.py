@@ -1,16 +1,16 @@
 """Merging, renaming and deleting an asset in a running service."""
 
-import time
-
 import pytest
 
 from gridvigil.streams.events.fields.quantities import iso
+from gridvigil.system import clock
 from tests.support.assessing import assess, gridvigil
 from tests.support.receiving import Hook
 from tests.support.running import Node
 from tests.support.services import wait_until
-from tests.support.workload import arc, assert_totals_add_up, avoid_midnight
+from tests.support.workload import arc, assert_totals_add_up
 
+pytestmark = pytest.mark.usefixtures("at_noon")
 FIGURES = ("eol", "pof", "risk", "site", "type")
 
 
@@ -35,7 +35,7 @@ def exists(node, asset):
 
 
 def life(asset):
-    hours = (iso(time.time() // 3600 * 3600 - 3600 * hour) for hour in range(300, 0, -1))
+    hours = (iso(clock.now_s() // 3600 * 3600 - 3600 * hour) for hour in range(300, 0, -1))
     unit = {"asset": asset}
     return [
         unit
@@ -63,7 +63,6 @@ def life(asset):
 
 
 def test_a_renamed_asset_keeps_its_history_its_figures_and_its_acknowledgement(node):
-    avoid_midnight(60)
     node.post([*life("A1"), arc("A1")])
     alert = node.get("alerts", asset="A1", rule="gas_level")["items"][0]
     node.http.post(f"/api/v1/alerts/{alert['id']}/acknowledge", json={"by": "Bo"}).raise_for_status()
@@ -84,7 +83,6 @@ def test_a_renamed_asset_keeps_its_history_its_figures_and_its_acknowledgement(n
 
 
 def test_a_merge_gives_what_one_id_would_have_and_lists_the_values_that_it_dropped(node):
-    avoid_midnight(60)
     whole = life("B1")
     twin = [event | {"asset": "b01"} for event in whole[1:]]
     rivals = [

@@ -1,11 +1,14 @@
 import pytest
 
 from tests.support.cluster import Cluster
-from tests.support.workload import avoid_midnight
+
+
+@pytest.fixture(autouse=True, scope="module")
+def _always_at_noon(at_noon):
+    pass
 
 
 @pytest.fixture
 def cluster(kafka, redis_server, prefix):
-    avoid_midnight()
     with Cluster(kafka, redis_server, prefix) as started:
         yield started

@@ -9,6 +9,7 @@ import pytest
 from gridvigil.streams.events.fields.quantities import iso
 from gridvigil.streams.processing.state import state_from
 from gridvigil.streams.worker.recovery.backup_file import SavedAsset, SavedOutboxEntry, read_lines
+from gridvigil.system import clock
 from tests.support.assessing import gridvigil
 from tests.support.cluster import PARTITIONS, wait_problem
 from tests.support.running import Node
@@ -43,13 +44,13 @@ def handled(node):
 
 def test_workers_rebuild_a_lost_redis_by_themselves_and_page_only_for_what_is_new(cluster):
     worker = cluster.worker()
-    old = arc("Old") | {"time": iso(time.time() - 30 * DAY_S)}
+    old = arc("Old") | {"time": iso(clock.now_s() - 30 * DAY_S)}
     pages = settled(cluster, worker, [*workload(), old])
 
     worker.stop()
     cluster.redis.client().flushall()
     # News for an asset whose old alerts are still being held by the replay, and for a sound one.
-    cluster.send([{"asset": "Old", "kind": "oil", "time": iso(time.time()), "moisture_pct": 5}, arc("T1")])
+    cluster.send([{"asset": "Old", "kind": "oil", "time": iso(clock.now_s()), "moisture_pct": 5}, arc("T1")])
     worker.start()
 
     cluster.assert_nothing_lost_or_doubled(worker)
@@ -82,7 +83,7 @@ def test_rebuild_keeps_acknowledgements_and_shelves_and_pages_nobody(cluster):
     # All on the last partition, so that the commands, which go by key, land on earlier ones.
     cluster.send(workload(), partition=lambda: PARTITIONS - 1)
     cluster.assert_nothing_lost_or_doubled(worker)
-    alerts, until = worker.get("alerts")["items"][:12], iso(time.time() // 1 + DAY_S)
+    alerts, until = worker.get("alerts")["items"][:12], iso(clock.now_s() // 1 + DAY_S)
     for number, alert in enumerate(alerts):
         action, body = ("shelve", {"until": until}) if number % 2 else ("acknowledge", {})
         worker.http.post(

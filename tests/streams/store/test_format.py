@@ -17,8 +17,9 @@ from gridvigil.streams.store.redis_fleet import RedisFleet
 from gridvigil.streams.store.server import keys
 from gridvigil.streams.worker.recovery.backup import restore
 from tests.support.running import Node
-from tests.support.workload import arc, assert_same_as_assess, avoid_midnight
+from tests.support.workload import arc, assert_same_as_assess
 
+pytestmark = pytest.mark.usefixtures("at_noon")
 SAMPLES = Path(__file__).with_name("samples")
 every_format = pytest.mark.parametrize("number", range(1, keys.FORMAT + 1))
 
@@ -43,7 +44,6 @@ def from_its_backup(client, number):
 @every_format
 @pytest.mark.parametrize("fill", [as_redis_held_it, from_its_backup])
 def test_state_of_each_format_is_read_and_carried_on_from(store, store_url, fill, number):
-    avoid_midnight(60)
     fill(store, number)
     events, live, owed = sample(number)["events"], RedisFleet(store, load_profile()), []
 

@@ -17,9 +17,9 @@ from tests.support.manual import ROOT
 from tests.support.running import Node
 from tests.support.services import Redis, wait_until
 from tests.support.services.disk import SmallDisk
-from tests.support.workload import arc, assert_same_as_assess, avoid_midnight, workload
+from tests.support.workload import arc, assert_same_as_assess, workload
 
-pytestmark = pytest.mark.services
+pytestmark = [pytest.mark.services, pytest.mark.usefixtures("at_noon")]
 # With nothing on the PATH, a new data directory runs on the wheel.
 either_server = pytest.mark.parametrize("path", [os.environ["PATH"], ""], ids=["system", "wheel"])
 
@@ -72,7 +72,6 @@ def post_until_refused(node, events):
 
 
 def test_a_node_on_a_full_disk_says_so_can_be_read_and_goes_on_when_there_is_room(disk, tmp_path):
-    avoid_midnight(120)
     events, full = workload(assets=6, readings=60), f"the disk that holds {disk.path}/data is full"
     with NodeOnDisk(disk) as node:
         node.wait_ready().post(events[:100])
@@ -172,7 +171,6 @@ def test_a_new_data_directory_on_a_full_disk_is_refused_until_there_is_room(disk
     ids=["log", "snapshot"],
 )
 def test_a_redis_on_a_full_disk_is_reported_and_waited_for(disk, tmp_path, options, words):
-    avoid_midnight(120)
     events = workload(assets=6, readings=20)
     with RedisOnDisk(disk, **options) as server, Node("--redis", server.url) as node:
         node.wait_ready()

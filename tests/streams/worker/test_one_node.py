@@ -13,7 +13,9 @@ from gridvigil.calibration.loader import load_profile
 from tests.support.assessing import assess, gridvigil
 from tests.support.running import Node
 from tests.support.services import wait_until
-from tests.support.workload import arc, assert_same_as_assess, avoid_midnight, workload
+from tests.support.workload import arc, assert_same_as_assess, workload
+
+pytestmark = pytest.mark.usefixtures("at_noon")
 
 
 class GroupLeader(Node):
@@ -24,7 +26,6 @@ class GroupLeader(Node):
 
 
 def test_what_was_acknowledged_survives_a_kill_of_the_process_or_its_whole_group():
-    avoid_midnight(120)
     events, chance, acknowledged = workload(assets=6, readings=300), random.Random(7), 0
 
     def post_until_killed():
@@ -59,7 +60,6 @@ def test_a_second_process_on_the_same_data_directory_is_refused():
 
 
 def test_a_changed_profile_reassesses_the_fleet_with_no_replay(tmp_path):
-    avoid_midnight(120)
     events, calibration = workload(assets=12, readings=8), tmp_path / "worn-early.toml"
     calibration.write_text('name = "worn-early"\n[nara.ageing]\neol_new = 4.5\n')
     profile = load_profile(calibration)

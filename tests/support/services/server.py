@@ -87,13 +87,17 @@ class Server(Startable):
     def log(self):
         return (self.directory / "server.log").read_text(errors="replace")
 
+    def launch(self, command, log):
+        with log.open("ab") as file:
+            return subprocess.Popen(
+                command, cwd=self.directory, stdin=subprocess.DEVNULL, stdout=file, stderr=file
+            )
+
     def start(self):
         if self.running:
             return self
-        with (self.directory / "server.log").open("ab") as log:
-            self.process = subprocess.Popen(
-                self.command(), cwd=self.directory, stdin=subprocess.DEVNULL, stdout=log, stderr=log
-            )
+        (log := self.directory / "server.log").touch()
+        self.process = self.launch(self.command(), log)
         wait_until(lambda: not self.running or self.ready(), 180, f"{type(self).__name__} to start")
         if not self.running:
             raise RuntimeError(f"{type(self).__name__} exited at start:\n{self.log()[-4000:]}")

@@ -21,8 +21,9 @@ from tests.support.manual import ROOT, blocks, page_named
 from tests.support.receiving import Hook
 from tests.support.running import Node
 from tests.support.services import RedisWithSentinel, wait_until
-from tests.support.workload import arc, assert_same_as_assess, avoid_midnight, workload
+from tests.support.workload import arc, assert_same_as_assess, workload
 
+pytestmark = pytest.mark.usefixtures("at_noon")
 (ACL,) = (text for text in blocks(page_named("redis.md"), "text") if text.startswith("user "))
 RULES = {name: rules for _, name, *rules in map(str.split, ACL.splitlines())}
 NEEDS = {
@@ -92,7 +93,6 @@ def use_every_part(node, hook, admin):
 
 @pytest.mark.services
 def test_each_user_can_do_its_whole_job(kafka, prefix, redis_server, alertmanager, tmp_path):
-    avoid_midnight()
     admin = redis_server.client()
     urls = {user: login(admin, redis_server.url, user) for user in NEEDS}
     brokers = "--kafka", kafka.hosts, "--topic-prefix", prefix
@@ -156,7 +156,6 @@ def test_a_node_that_could_commit_only_in_part_does_not_start(redis_server):
 
 @pytest.mark.services
 def test_the_least_rights_do_behind_sentinel_and_in_another_database():
-    avoid_midnight(60)
     with RedisWithSentinel(replicas=0, sentinels=1) as group:
         sentinel, user = group.sentinels[0], "gridvigil-sentinel"
         with redis.Redis("127.0.0.1", sentinel.port) as admin:

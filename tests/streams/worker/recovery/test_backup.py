@@ -12,13 +12,14 @@ from gridvigil.streams.worker.recovery.backup import back_up, restore
 from gridvigil.streams.worker.recovery.backup_file import BadBackup
 from tests.support.assessing import gridvigil
 from tests.support.running import Node
-from tests.support.workload import arc, assert_same_as_assess, assert_totals_add_up, avoid_midnight, workload
+from tests.support.workload import arc, assert_same_as_assess, assert_totals_add_up, workload
+
+pytestmark = pytest.mark.usefixtures("at_noon")
 
 
 @pytest.fixture(scope="module")
 def saved(tmp_path_factory):
     """A backup of a node that was being written to, and the events acknowledged before it began."""
-    avoid_midnight(120)
     file, events, done = tmp_path_factory.mktemp("backup") / "state.gz", workload(9, 12), threading.Event()
 
     def keep_posting():
