@@ -52,8 +52,12 @@ def profile_with(
     under = base.model_dump(mode="json", exclude_none=True) if base else _bundled_document()
     if booleans := list(_booleans_for_numbers(under, overrides, "")):
         raise ProfileError(f"{origin}: {booleans[0]}: must be a number, not true or false")
+    return _validated(_overlay(under, overrides, Path(origin).name), origin, under)
+
+
+def _validated(document: TomlTable, origin: str, under: TomlTable) -> Profile:
     try:
-        return Profile.model_validate(_overlay(under, overrides, Path(origin).name))
+        return Profile.model_validate(document)
     except ValidationError as error:
         faults = [_describe(fault["loc"], fault["type"], fault["msg"], under) for fault in error.errors()]
         raise ProfileError(f"{origin}: {'; '.join(faults[:5])}") from error
@@ -61,7 +65,7 @@ def profile_with(
 
 @cache
 def _bundled_profile() -> Profile:
-    return Profile.model_validate(_bundled_document())
+    return _validated(_bundled_document(), "the bundled profile", _bundled_document())
 
 
 @cache

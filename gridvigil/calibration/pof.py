@@ -6,7 +6,8 @@ from typing import Annotated, Literal, Self
 from msgspec import Struct
 from pydantic import Field, model_validator
 
-from gridvigil.models.nara.pof import MODES, AssetFamily, PofTables, pof
+from gridvigil.models.nara.catalogue import AssetFamily
+from gridvigil.models.nara.pof import MODES, PofTables, pof
 from gridvigil.models.tables import Parameters
 from gridvigil.models.wording import as_given
 

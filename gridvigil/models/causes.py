@@ -2,40 +2,31 @@
 
 import math
 from collections.abc import Hashable
-from typing import Literal, Self
+from typing import TYPE_CHECKING, Annotated, Literal, Self
 
 import numpy as np
 from pydantic import Field, PositiveFloat, model_validator
 
 from gridvigil.models.ages import DAY_S, day_start_s
 from gridvigil.models.evidence import Reading
+from gridvigil.models.nara.catalogue import CLASSES
 from gridvigil.models.samples import Samples
-from gridvigil.models.tables import Parameters, Sourced
+from gridvigil.models.tables import Parameters, Sourced, one_for_each
 
-CauseQuantity = Literal[
-    "furan_ppb",
-    "moisture_pct",
-    "acidity_mg_koh_g",
-    "tan_delta",
-    "breakdown_kv",
-    "humidity_ppmv",
-    "dew_point_c",
-    "purity_pct",
-    "so2_ppmv",
-    "air_pct",
-    "cf4_pct",
-    "by_products_ppmv",
-    "magnitude_pc",
-    "leak_pct_per_year",
-    "hot_joint_rise_c",
-    "midspan_joints",
-    "ductor_change_pct",
-    "rusted_area_pct",
-    "defect_score",
-    "contact_wear",
-    "litres_per_root_km",
-    "energy_at_risk_mwh",
-]
+CAUSE_QUANTITIES = (
+    # Of oil, SF6 and partial discharge.
+    *("furan_ppb", "moisture_pct", "acidity_mg_koh_g", "tan_delta", "breakdown_kv"),
+    *("humidity_ppmv", "dew_point_c", "purity_pct", "so2_ppmv", "air_pct", "cf4_pct", "by_products_ppmv"),
+    *("magnitude_pc", "leak_pct_per_year"),
+    # Of each NARA class's inspections.
+    *dict.fromkeys(field for each in CLASSES for field in each.measured),
+    # Sums over an asset's record.
+    *("defect_score", "contact_wear", "litres_per_root_km", "energy_at_risk_mwh"),
+)
+if TYPE_CHECKING:
+    CauseQuantity = str
+else:
+    CauseQuantity = Literal[CAUSE_QUANTITIES]
 
 
 class CauseTracking(Sourced):
@@ -74,7 +65,7 @@ class CauseLimit(Parameters):
 
 
 class CauseLimits(Sourced):
-    of: dict[CauseQuantity, CauseLimit]
+    of: Annotated[dict[CauseQuantity, CauseLimit], one_for_each(CAUSE_QUANTITIES)]
 
 
 class AdverseGrades(Sourced):
@@ -96,7 +87,7 @@ class CauseTables(Parameters):
     outages: OutageCauseLimit
 
     def measure(self, field: str) -> CauseLimit | None:
-        return self.measures.of.get(field)  # type: ignore[call-overload, no-any-return]
+        return self.measures.of.get(field)
 
     def worst_recent(self, samples: Samples, field: CauseQuantity) -> Reading[float] | None:
         """The worst reading of the field's last few days. A monitor's peak is steadier than its newest."""

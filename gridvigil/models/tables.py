@@ -1,6 +1,7 @@
 """The kinds of table that a profile is made of, and how a number is looked up in bands."""
 
 from bisect import bisect_left, bisect_right
+from collections.abc import Mapping, Sequence
 from functools import lru_cache
 from itertools import pairwise
 from math import inf, nextafter
@@ -8,7 +9,7 @@ from typing import Annotated, Generic, Literal, Self, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
-from pydantic import BaseModel, ConfigDict, Field, model_validator
+from pydantic import AfterValidator, BaseModel, ConfigDict, Field, model_validator
 
 from gridvigil.models.wording import as_given
 
@@ -28,6 +29,17 @@ class Sourced(Parameters):
 
     source: str = Field(min_length=1)
     basis: Basis
+
+
+def one_for_each(keys: Sequence[str]) -> AfterValidator:
+    """For a table that several files fill. It needs every key, and takes their order for the label."""
+
+    def complete(table: Mapping[str, object]) -> dict[str, object]:
+        if absent := [key for key in keys if key not in table]:
+            raise ValueError(f"lacks {', '.join(absent)}")
+        return {key: table[key] for key in keys}
+
+    return AfterValidator(complete)
 
 
 class Bands(Sourced, Generic[T]):

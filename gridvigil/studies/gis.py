@@ -25,11 +25,12 @@ from gridvigil.models.money import Risk
 from gridvigil.streams.assets.assessment import TotalPof
 from gridvigil.streams.assets.gis.assessment import GisBayAssessment
 from gridvigil.streams.assets.sf6.signals import read_sf6
+from gridvigil.streams.assets.types import gis_bay
 from gridvigil.streams.processing.assessment import unexplained_assessment
 from gridvigil.streams.processing.fleet import Fleet
 from gridvigil.streams.processing.state import Summary
 
-_TYPE = "gis_bay"
+_TYPE = gis_bay.DESCRIPTOR.name
 
 
 class View(StrEnum):

@@ -14,6 +14,7 @@ from gridvigil.streams.assets.site.inputs import StationInputs
 from gridvigil.streams.assets.site.life_cycle import LifeCycleCost, life_cycle_cost, others_rates
 from gridvigil.streams.assets.site.substation import SubstationAsset
 from gridvigil.streams.assets.site.units import UnitFacts
+from gridvigil.streams.assets.types import hvdc_link, transformer
 from gridvigil.streams.events.fields.quantities import iso
 from gridvigil.streams.processing.assessment import unexplained_assessment
 from gridvigil.streams.processing.asset import Asset
@@ -79,7 +80,7 @@ class ReplacementReport(_ReportHeading, frozen=True):
 
 def availability(fleet: Fleet, site: str | None = None) -> AvailabilityReport:
     items = []
-    for link in fleet.assets("hvdc_link", site):
+    for link in fleet.assets(hvdc_link.DESCRIPTOR.name, site):
         assessment = unexplained_assessment(link, fleet.as_of_s)
         assert isinstance(assessment, HvdcLinkAssessment)
         items.append(AvailabilityItem(*_item_fields(link, assessment), assessment.availability))
@@ -102,7 +103,7 @@ def replacements(fleet: Fleet, site: str | None = None) -> ReplacementReport:
     for substation in _substations(fleet, site):
         context = EvaluationContext(fleet.profile, fleet.as_of_s, substation.state.peers)
         at_sites |= StationInputs(substation.counted, context).life_cycle_costs()
-    summaries = list(fleet.summaries("transformer", site))
+    summaries = list(fleet.summaries(transformer.DESCRIPTOR.name, site))
     by_site: defaultdict[str | None, dict[str, UnitFacts]] = defaultdict(dict)
     for summary in summaries:
         by_site[summary.site][summary.asset] = UnitFacts.read(summary.figures.for_site)

@@ -11,7 +11,7 @@ from gridvigil.models.ages import DAY_S
 from gridvigil.models.samples import TEST_CONDITIONS, Samples
 from gridvigil.models.tables import Bands
 from gridvigil.streams.alerts.finding import Severity
-from gridvigil.streams.events.components import is_tap_changer
+from gridvigil.streams.assets.registry import bands_of
 from gridvigil.streams.events.event import MAIN_TANK
 from gridvigil.streams.events.kinds import choice_fields
 from gridvigil.streams.history.history import History
@@ -52,7 +52,7 @@ def trends(history: History, profile: Profile, most: int, days: float | None) ->
         latest_s = max(other.times_s[-1] for key, other in kept.items() if key[:2] == (kind, component))
         shown = samples if days is None else samples.since(latest_s - days * DAY_S)
         shown = with_its_peaks(shown, most)
-        tables = _tables(history, kind, component, profile)
+        tables = bands_of(history, kind, component, profile)
         items.append(
             ReadingSeries(
                 kind=kind,
@@ -96,21 +96,6 @@ def with_its_peaks(samples: Samples, most: int) -> Samples:
         rows.update((start + lows[start:end].argmin(axis=0)).tolist())
         rows.update((start + highs[start:end].argmax(axis=0)).tolist())
     return samples.rows(np.array(sorted(rows), dtype=np.intp))
-
-
-def _tables(history: History, kind: str, component: str, profile: Profile) -> dict[str, Bands[Any]]:
-    """The bands that score these fields. Gas limits depend on the unit, so they are in its diagnosis."""
-    nara, norms = profile.nara, profile.gis.norms
-    if kind == "oil":
-        oil = nara.tap_changer.oil if is_tap_changer(component) else nara.main_tank.oil
-        return {name: table for name, table in oil if name != "score"}
-    if kind == "sf6" and history.type == "circuit_breaker":
-        return {name: table for name, table in nara.circuit_breaker.sf6_condition if name != "score"}
-    if kind == "sf6":
-        role = history.registration.get("enclosures", {}).get(component)
-        fields = ("purity_pct", "so2_ppmv", "air_pct", "cf4_pct", "by_products_ppmv")
-        return {"humidity_ppmv": norms.humidity.bands(role)} | {name: getattr(norms, name) for name in fields}
-    return {}
 
 
 def _limits(table: Bands[Any]) -> list[ChartLimit]:

@@ -10,8 +10,9 @@ from pathlib import Path
 from prometheus_client.parser import text_string_to_metric_families
 
 import gridvigil
-from gridvigil.streams.events.kinds import KINDS, event_model
+from gridvigil.streams.events.kinds import KINDS
 from gridvigil.streams.kafka.connection import KafkaSettings
+from gridvigil.streams.parsing.event_models import event_model
 from tests.support.manual import ROOT, commands
 from tests.support.running import Node
 from tests.support.services import free_port, wait_until

@@ -1,21 +1,19 @@
 """All of NARA's numbers for EoL and PoF: the `nara` table of a profile."""
 
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated, TypeVar, cast
 
-from pydantic import Field
+from pydantic import Field, create_model
 
-from gridvigil.models.nara.classes.breaker import BreakerTables
-from gridvigil.models.nara.classes.cable import CableTables
-from gridvigil.models.nara.classes.conductor import ConductorTables
-from gridvigil.models.nara.classes.fittings import FittingsTables
-from gridvigil.models.nara.classes.tower import TowerTables
-from gridvigil.models.nara.classes.transformer import MainTankTables, TapChangerTables
+from gridvigil.models.nara.catalogue import FAMILIES, TABLES, AssetFamily
 from gridvigil.models.nara.condition.oil import OilTests
 from gridvigil.models.nara.interventions import InterventionResets
 from gridvigil.models.nara.method.component import MethodTables
-from gridvigil.models.nara.pof import AssetFamily, PofTables
-from gridvigil.models.tables import Bands, Parameters, Sourced
+from gridvigil.models.nara.pof import PofTables
+from gridvigil.models.tables import Bands, Parameters, Sourced, one_for_each
 from gridvigil.models.thresholds import Thresholds
+
+P = TypeVar("P", bound=Parameters)
+_KEY_OF_TABLES = {tables: key for key, tables in TABLES.items()}
 
 
 class NaraForecastYears(Sourced):
@@ -32,22 +30,31 @@ class NaraAlertTables(Parameters):
     """The alert thresholds. PoF and risk are yearly, and per km for cables and conductors."""
 
     eol: Thresholds
-    pof: dict[AssetFamily, Thresholds]
-    risk: dict[AssetFamily, Thresholds]
+    pof: Annotated[dict[AssetFamily, Thresholds], one_for_each(FAMILIES)]
+    risk: Annotated[dict[AssetFamily, Thresholds], one_for_each(FAMILIES)]
     policy: RiskAlerts
 
 
-class NaraTables(MethodTables):
+class _LeadingTables(MethodTables):
     health_category: Bands[Annotated[int, Field(ge=1, le=5)]]
     forecast: NaraForecastYears
-    failures: dict[AssetFamily, PofTables]
+    failures: Annotated[dict[AssetFamily, PofTables], one_for_each(FAMILIES)]
     oil: OilTests
-    main_tank: MainTankTables
-    tap_changer: TapChangerTables
-    circuit_breaker: BreakerTables
-    cable: CableTables
-    conductor: ConductorTables
-    fittings: FittingsTables
-    tower: TowerTables
+
+
+# A profile's label hashes the order of its fields, in which each class's own tables come here.
+if TYPE_CHECKING:
+    _WithClassTables = _LeadingTables
+else:
+    _WithClassTables = create_model(
+        "_WithClassTables", __base__=_LeadingTables, **{key: (tables, ...) for key, tables in TABLES.items()}
+    )
+
+
+class NaraTables(_WithClassTables):
     interventions: InterventionResets
     alerts: NaraAlertTables
+
+    def of(self, tables: type[P]) -> P:
+        """One class's own tables, found by their type so that a type checker knows them."""
+        return cast(P, getattr(self, _KEY_OF_TABLES[tables]))

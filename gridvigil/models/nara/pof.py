@@ -13,19 +13,6 @@ FailureMode = Literal["defect", "minor", "significant", "major"]
 MODES: tuple[FailureMode, ...] = get_args(FailureMode)
 RateByMode = tuple[float, float, float, float]
 
-# The groups of assets that share a failure curve.
-AssetFamily = Literal[
-    "transformer",
-    "circuit_breaker",
-    "cable_non_pressurised",
-    "cable_oil",
-    "cable_gas",
-    "cable_submarine",
-    "conductor",
-    "fittings",
-    "tower",
-]
-
 
 class PofCurve(Sourced):
     c: PositiveFloat

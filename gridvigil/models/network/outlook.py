@@ -7,11 +7,12 @@ import numpy as np
 from msgspec import Struct
 
 from gridvigil.models.money import Risk
+from gridvigil.models.nara.catalogue import AssetFamily
 from gridvigil.models.nara.consequences.costs import monetised_risk
 from gridvigil.models.nara.forecast import recombined
 from gridvigil.models.nara.method.ageing import Ageing, future_eol
 from gridvigil.models.nara.method.component import Component
-from gridvigil.models.nara.pof import AssetFamily, PofTables, relative_pof
+from gridvigil.models.nara.pof import PofTables, relative_pof
 from gridvigil.models.samples import Floats
 
 # An asset's figures for one year: its failures, then its system, safety, environmental and financial risk.

@@ -1,15 +1,15 @@
 """The numbers behind plans and the fitting of K."""
 
-from typing import Annotated, Literal
+from typing import Annotated
 
 from pydantic import Field, NonNegativeFloat, PositiveFloat
 
+from gridvigil.models.nara.catalogue import LEAD_ASSETS, LeadAsset
 from gridvigil.models.nara.interventions import InterventionAction
-from gridvigil.models.tables import Parameters, Sourced
+from gridvigil.models.tables import Parameters, Sourced, one_for_each
 
 MOST_YEARS = 100
 HorizonYears = Annotated[int, Field(ge=1, le=MOST_YEARS)]
-LeadAsset = Literal["transformer", "reactor", "circuit_breaker", "cable", "conductor", "fittings", "tower"]
 
 
 class InterventionOption(Parameters):
@@ -19,7 +19,7 @@ class InterventionOption(Parameters):
 
 
 class InterventionOptions(Sourced):
-    by_type: dict[LeadAsset, tuple[InterventionOption, ...]]
+    by_type: Annotated[dict[LeadAsset, tuple[InterventionOption, ...]], one_for_each(LEAD_ASSETS)]
 
 
 class DefaultHorizon(Sourced):

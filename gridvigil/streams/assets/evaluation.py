@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Protocol
+from typing import Any, Protocol
 
 from msgspec import Struct
 
@@ -10,10 +10,13 @@ from gridvigil.calibration.profile import Profile
 from gridvigil.models.evidence import Factor
 from gridvigil.models.money import Risk
 from gridvigil.models.network.outlook import AssetOutlook
+from gridvigil.models.tables import Bands
 from gridvigil.streams.alerts.finding import Finding
 from gridvigil.streams.assets.assessment import BasicAssessment
 from gridvigil.streams.assets.prefilter import Prefilter
 from gridvigil.streams.history.history import History
+
+BandsByField = Mapping[str, Bands[Any]]
 
 
 class Figures(Struct, frozen=True, omit_defaults=True):
@@ -71,8 +74,9 @@ class Evaluation:
 
 
 class AssetClass(Protocol):
-    # Whether it is evaluated again when the `for_site` figures at its site change.
-    watches_site: bool
+    @property
+    def watches_site(self) -> bool:
+        """Whether it is evaluated again when the `for_site` figures at its site change."""
 
     @property
     def assessment_types(self) -> tuple[type[BasicAssessment], ...]:
@@ -82,3 +86,6 @@ class AssetClass(Protocol):
 
     def prefilter(self, history: History, kind: str, component: str, profile: Profile) -> Prefilter | None:
         """The prefilter of one feed. With None, each of its readings is evaluated: correct, but slow."""
+
+    def bands(self, history: History, kind: str, component: str, profile: Profile) -> BandsByField:
+        """The bands that score the fields of one series, for its chart."""

@@ -1,34 +1,51 @@
-"""Which class assesses which asset."""
+"""Every type of asset, and which class assesses which asset."""
 
+from typing import TYPE_CHECKING, Literal
+
+from gridvigil.calibration.profile import Profile
+from gridvigil.models.discovery import declared_in
+from gridvigil.models.nara.catalogue import LEAD_ASSETS
+from gridvigil.streams.assets import types
 from gridvigil.streams.assets.assessment import Assessment, BasicAssessment, FailedAssessment
-from gridvigil.streams.assets.evaluation import AssetClass
-from gridvigil.streams.assets.gis.bay import GisBay
-from gridvigil.streams.assets.hvdc.link import HvdcAsset
-from gridvigil.streams.assets.nara.asset import NARA_TYPES, NaraAsset
+from gridvigil.streams.assets.descriptor import AssetDescriptor
+from gridvigil.streams.assets.evaluation import AssetClass, BandsByField
+from gridvigil.streams.assets.nara.asset import NaraAsset
 from gridvigil.streams.assets.site.substation import SubstationAsset
+from gridvigil.streams.assets.transformer.oil_filled import OIL_FILLED
 from gridvigil.streams.assets.unregistered import UnregisteredAsset
 from gridvigil.streams.history.history import History
 
-_BY_TYPE: dict[str, AssetClass] = {
-    **dict.fromkeys(NARA_TYPES, NaraAsset()),
-    "gis_bay": GisBay(),
-    "hvdc_link": HvdcAsset(),
-    "substation": SubstationAsset(),
-}
+_FOUND = sorted(declared_in(types, "DESCRIPTOR", AssetDescriptor), key=lambda each: each.order)
+DESCRIPTORS = {each.name: each for each in _FOUND}
+NARA_TYPES = {each.name: each.asset_class for each in _FOUND if isinstance(each.asset_class, NaraAsset)}
+if len(DESCRIPTORS) < len(_FOUND):
+    raise TypeError(f"two descriptors in {types.__name__} have the same name")
+if _unmatched := sorted(NARA_TYPES.keys() ^ set(LEAD_ASSETS)):
+    raise TypeError(
+        f"{', '.join(_unmatched)} needs both a descriptor and a NARA_CLASS that lists it in `types`"
+    )
+
+# A type checker cannot list a folder, so to it this is a plain string.
+if TYPE_CHECKING:
+    AssetType = str
+else:
+    AssetType = Literal[tuple(DESCRIPTORS)]
 
 # An asset with no type yet is assessed as the first of these that its readings suggest.
-_BY_KIND: dict[str, AssetClass] = {
-    "dga": _BY_TYPE["transformer"],
-    "oil": _BY_TYPE["transformer"],
+# This is the only place where an asset gets tables that its type did not name.
+CLASSES_BY_KIND: dict[str, AssetClass] = {
+    **dict.fromkeys(("dga", "oil"), OIL_FILLED),
     **dict.fromkeys(("sf6", "pd"), UnregisteredAsset()),
-    "load": _BY_TYPE["substation"],
+    "load": SubstationAsset(),
     "temperature": UnregisteredAsset(),
 }
 
 # Every type that an assessment can have.
 ASSESSMENT_TYPES: tuple[type[Assessment], ...] = (
     *dict.fromkeys(
-        each for owner in (*_BY_TYPE.values(), *_BY_KIND.values()) for each in owner.assessment_types
+        each
+        for owner in (*(found.asset_class for found in _FOUND), *CLASSES_BY_KIND.values())
+        for each in owner.assessment_types
     ),
     BasicAssessment,
     FailedAssessment,
@@ -36,7 +53,14 @@ ASSESSMENT_TYPES: tuple[type[Assessment], ...] = (
 
 
 def class_of(history: History) -> AssetClass | None:
+    """The parser refuses an unknown type. One that another release stored has no class, so no figures."""
     if history.type is not None:
-        return _BY_TYPE.get(history.type)
+        return descriptor.asset_class if (descriptor := DESCRIPTORS.get(history.type)) else None
     measured = {series.kind for series in history.series.values() if series.times_s}
-    return next((guess for kind, guess in _BY_KIND.items() if kind in measured), None)
+    return next((guess for kind, guess in CLASSES_BY_KIND.items() if kind in measured), None)
+
+
+def bands_of(history: History, kind: str, component: str, profile: Profile) -> BandsByField:
+    """The bands to draw on the chart of one series."""
+    asset_class = CLASSES_BY_KIND[kind] if history.type is None else class_of(history)
+    return asset_class.bands(history, kind, component, profile) if asset_class else {}

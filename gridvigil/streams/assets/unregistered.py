@@ -6,7 +6,7 @@ from msgspec.structs import asdict
 
 from gridvigil.calibration.profile import Profile
 from gridvigil.streams.assets.assessment import BasicAssessment
-from gridvigil.streams.assets.evaluation import Evaluation, EvaluationContext, Figures
+from gridvigil.streams.assets.evaluation import BandsByField, Evaluation, EvaluationContext, Figures
 from gridvigil.streams.assets.gis.assessment import GisNormsAssessment
 from gridvigil.streams.assets.gis.bay import UNKNOWN_RATE, GisBay
 from gridvigil.streams.assets.prefilter import Prefilter
@@ -63,6 +63,9 @@ class UnregisteredAsset:
 
     def prefilter(self, history: History, kind: str, component: str, profile: Profile) -> Prefilter | None:
         return self._norms.prefilter(history, kind, component, profile)
+
+    def bands(self, history: History, kind: str, component: str, profile: Profile) -> BandsByField:
+        return self._norms.bands(history, kind, component, profile)
 
 
 def _without_risk(as_bay: BasicAssessment) -> UnregisteredAssessment:

@@ -16,7 +16,7 @@ from gridvigil.models.samples import Floats, Samples
 from gridvigil.models.signals.feed import MOST_RECENT_READINGS
 from gridvigil.streams.codec import compress, decompress
 from gridvigil.streams.events.event import FieldValues
-from gridvigil.streams.events.kinds import boolean_fields, choice_fields, field_names
+from gridvigil.streams.events.kinds import boolean_fields, choice_fields, series_fields
 from gridvigil.streams.history.corrections import EventVersions
 from gridvigil.streams.history.thinning import thinning_of
 
@@ -197,7 +197,7 @@ class Series:
 
     def _insert(self, index: int, time_s: float, fields: FieldValues) -> None:
         if fields.keys() - self.fields:
-            wider = tuple(name for name in field_names(self.kind) if name in fields or name in self.fields)
+            wider = tuple(name for name in series_fields(self.kind) if name in fields or name in self.fields)
             self.values = array("d", self.samples().columns(wider).tobytes())
             self.fields = wider
         start, fields = index * len(self.fields), self._as_numbers(fields)

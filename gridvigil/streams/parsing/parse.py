@@ -14,14 +14,8 @@ from gridvigil.streams.events import limits
 from gridvigil.streams.events.event import MAIN_TANK, WHOLE, Event, Refused
 from gridvigil.streams.events.fields.commands import NEEDED_UNLESS_WITHDRAWN
 from gridvigil.streams.events.fields.quantities import iso
-from gridvigil.streams.events.kinds import (
-    KINDS,
-    KINDS_NEEDING_NO_FIELD,
-    SERIES_KINDS,
-    Envelope,
-    event_model,
-    field_names,
-)
+from gridvigil.streams.events.kinds import KINDS, KINDS_NEEDING_NO_FIELD, SERIES_KINDS
+from gridvigil.streams.parsing.event_models import Envelope, event_model, field_names
 
 _ENVELOPE = {
     "asset",

@@ -1,11 +1,13 @@
 """Fits K for each family whose failures are given, to the fleet as it stands (NARA §7.5)."""
 
 from collections import Counter, defaultdict
+from collections.abc import Collection
 from typing import Literal
 
 from msgspec import UNSET, Struct, UnsetType, convert
 
 from gridvigil.calibration.pof import FamilyPopulation, ModeFit, as_tables, fit_k
+from gridvigil.models.nara.catalogue import CLASSES
 from gridvigil.models.nara.pof import relative_pof
 from gridvigil.streams.codec import as_json_values
 from gridvigil.streams.events.fields.quantities import iso
@@ -75,7 +77,7 @@ def calibrate_pof(fleet: Fleet, request: PofRequest) -> PofResult:
             population.units += outlook.units
             population.relative_pof += outlook.units * float(relative_pof(eol, outlook.c, outlook.eol_limit))
         elif summary.type:
-            left_out["transformer" if summary.type == "reactor" else summary.type] += 1
+            left_out[summary.type] += 1
 
     families: dict[str, FamilyFit] = {}
     tables: dict[str, FittedFailures] = {}
@@ -98,10 +100,20 @@ def calibrate_pof(fleet: Fleet, request: PofRequest) -> PofResult:
         profile=profile.label,
         families=families,
         overrides=PofOverrides(FittedNara(tables)),
-        notes=[
-            f"Left out for want of an age or a length: {count:,} of type {kind}. "
-            "If their failures were counted, K is too high."
-            for kind, count in sorted(left_out.items())
-            if any(family.startswith(kind) for family in families)
-        ],
+        notes=_notes(left_out, families.keys()),
     )
+
+
+def _notes(left_out: Counter[str], fitted: Collection[str]) -> list[str]:
+    """The types that one class scores are counted together, under the first of them."""
+    counts = {
+        each.types[0]: sum(left_out[name] for name in each.types)
+        for each in CLASSES
+        if set(each.families).intersection(fitted)
+    }
+    return [
+        f"Left out for want of an age or a length: {count:,} of type {name}. "
+        "If their failures were counted, K is too high."
+        for name, count in sorted(counts.items())
+        if count
+    ]

@@ -12,7 +12,8 @@ from gridvigil.models.network.outlook import RISKS, AssetOutlook, from_parts, pa
 from gridvigil.models.network.parameters import InterventionOption
 from gridvigil.models.samples import Floats
 from gridvigil.streams.assets.evaluation import EvaluationContext
-from gridvigil.streams.assets.nara.asset import ForecastInputs, forecast_inputs
+from gridvigil.streams.assets.nara.asset import ForecastInputs
+from gridvigil.streams.assets.registry import NARA_TYPES
 from gridvigil.streams.processing.asset import Asset
 from gridvigil.streams.processing.fleet import Fleet
 from gridvigil.studies.planning.horizon import Horizon, total_risk
@@ -52,7 +53,7 @@ class AssetProjection:
         self.summary, self._history, self._horizon = asset.state.summary, asset.counted, horizon
         # Use the stored figures' own time. A later one would give work that changes nothing a small effect.
         self._context = EvaluationContext(horizon.profile, asset.state.as_of_s)
-        self._inputs = forecast_inputs(asset.counted, self._context)
+        self._inputs = self._forecast_inputs(self._context)
         self._without_work = self._effect_from(self._inputs, []) if self._inputs else None
         self._effects: dict[tuple[str, str], _WorkEffect | None] = {}
         self.eol, self.figures = (
@@ -127,9 +128,15 @@ class AssetProjection:
             risk_after=work.risk_after,
         )
 
+    def _forecast_inputs(
+        self, context: EvaluationContext, action: str | None = None, component: str = ""
+    ) -> ForecastInputs | None:
+        """None if it is not a NARA asset, or lacks its age or a length that it needs."""
+        asset_class = NARA_TYPES.get(self._history.type or "")
+        return asset_class.forecast_inputs(self._history, context, action, component) if asset_class else None
+
     def _options(self) -> Sequence[InterventionOption]:
-        by_type = self._horizon.profile.planning.options.by_type
-        return next((options for kind, options in by_type.items() if kind == self.summary.type), ())
+        return self._horizon.profile.planning.options.by_type.get(self.summary.type or "", ())
 
     def _components(self) -> Sequence[Component]:
         return self._inputs.components if self._inputs else ()
@@ -148,7 +155,7 @@ class AssetProjection:
 
     def _effect(self, action: str, component: str) -> _WorkEffect | None:
         if (action, component) not in self._effects:
-            after = forecast_inputs(self._history, self._context, action, component)
+            after = self._forecast_inputs(self._context, action, component)
             effect = self._effect_from(after, self._renewed(after, action, component)) if after else None
             self._effects[action, component] = effect
         return self._effects[action, component]
@@ -157,7 +164,7 @@ class AssetProjection:
         if any(part.age_years == 0 for part in self._components()):
             # A component installed today has age 0 with or without the work. Tomorrow only a renewed one has.
             tomorrow = EvaluationContext(self._context.profile, self._context.as_of_s + DAY_S)
-            after = forecast_inputs(self._history, tomorrow, action, component) or after
+            after = self._forecast_inputs(tomorrow, action, component) or after
         return [part.age_years == 0 for part in after.components]
 
     def _effect_from(self, inputs: ForecastInputs, renewed: list[bool]) -> _WorkEffect:

@@ -7,8 +7,8 @@ from pydantic import Field, model_validator
 from gridvigil.calibration.pof import ObservedFailures
 from gridvigil.models.nara.interventions import InterventionAction
 from gridvigil.models.network.parameters import HorizonYears
+from gridvigil.streams.assets.registry import AssetType
 from gridvigil.streams.events.fields.quantities import Cost, Name
-from gridvigil.streams.events.fields.registration import AssetType
 from gridvigil.studies.request import QuestionError, RequestModel
 
 Amount = Annotated[float, Field(ge=0, le=1e15)]

@@ -12,9 +12,9 @@ from gridvigil.calibration.profile import Profile
 from gridvigil.streams.codec import to_json
 from gridvigil.streams.events.event import Event, Refused
 from gridvigil.streams.events.fields.quantities import iso
-from gridvigil.streams.events.kinds import field_names
 from gridvigil.streams.history.history import History
 from gridvigil.streams.history.series import FoldResult
+from gridvigil.streams.parsing.event_models import field_names
 from gridvigil.streams.parsing.parse import Parser
 from gridvigil.studies.planning.requests import Change
 from gridvigil.studies.request import QuestionError

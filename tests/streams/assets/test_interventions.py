@@ -3,7 +3,7 @@ from pytest import approx
 
 from gridvigil.calibration.loader import load_profile
 from gridvigil.streams.assets.evaluation import EvaluationContext
-from gridvigil.streams.assets.nara.asset import forecast_inputs
+from gridvigil.streams.assets.registry import NARA_TYPES
 from gridvigil.streams.events.fields.quantities import seconds
 from tests.support.nara import ARCING, CLEAN, TODAY, assessed, by_age, event, history_of, says
 
@@ -79,6 +79,7 @@ def test_work_that_cannot_be_placed_is_named():
 def test_forecast_inputs_can_suppose_work():
     history = history_of(event("asset", type="reactor", installed="1988-06-01"), event("dga", **ARCING))
     context = EvaluationContext(load_profile(), seconds(TODAY))
+    forecast_inputs = NARA_TYPES["reactor"].forecast_inputs
     eols = [
         forecast_inputs(history, context, action).components[0].eol
         for action in (None, "refurbishment", "replacement")

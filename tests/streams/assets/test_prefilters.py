@@ -19,7 +19,13 @@ from tests.support.monitors import monitored_events
 
 # With so low a threshold the `eol` rule is always tripped, so its causes are always compared too.
 PROFILE = profile_with({"nara": {"alerts": {"eol": {"warning": 0.6}}}})
-CLASSES = {type(each) for each in (*registry._BY_TYPE.values(), *registry._BY_KIND.values())}
+CLASSES = {
+    type(each)
+    for each in (
+        *(each.asset_class for each in registry.DESCRIPTORS.values()),
+        *registry.CLASSES_BY_KIND.values(),
+    )
+}
 REGISTERED = {
     "site": "S",
     "installed": "1990-01-01",
@@ -96,7 +102,7 @@ def assert_same_without_prefilters(asset_type, sent, live):
 
 
 @pytest.mark.parametrize("kind", sorted(SERIES_KINDS))
-@pytest.mark.parametrize("asset_type", [*registry._BY_TYPE, None])
+@pytest.mark.parametrize("asset_type", [*registry.DESCRIPTORS, None])
 def test_prefilters_change_no_figure_finding_or_alert(asset_type, kind):
     components = {"sf6": ["G0", "G1"], "pd": ["G0", ""], "dga": OIL_COMPARTMENTS, "oil": OIL_COMPARTMENTS}
 

@@ -9,7 +9,8 @@ from hypothesis import strategies as st
 from gridvigil.streams.assets import registry
 from gridvigil.streams.events import limits
 from gridvigil.streams.events.fields.quantities import seconds
-from gridvigil.streams.events.kinds import KINDS, field_names
+from gridvigil.streams.events.kinds import KINDS
+from gridvigil.streams.parsing.event_models import field_names
 from gridvigil.streams.parsing.split import split_events
 from tests.support.assessing import assess
 from tests.support.fleets import QUIET, at, event, transformer
@@ -91,7 +92,7 @@ def test_other_spellings_are_the_same_event(raw):
 
 @pytest.fixture(params=[0, 2.5], ids=["at once", "only as of now"])
 def fragile_model(request, monkeypatch):
-    model = type(registry._BY_TYPE["transformer"])
+    model = type(registry.DESCRIPTORS["transformer"].asset_class)
     evaluate = model.evaluate
 
     def fragile(self, history, context):
@@ -189,7 +190,7 @@ _EDGES = [
     [],
     {},
 ]
-_TYPES = st.sampled_from(sorted(registry._BY_TYPE))
+_TYPES = st.sampled_from(sorted(registry.DESCRIPTORS))
 
 
 @st.composite

@@ -8,7 +8,8 @@ from typing import Any, NamedTuple
 
 from gridvigil.ingest.files.cells.grid import Unreadable, shown
 from gridvigil.ingest.files.cells.words import key
-from gridvigil.streams.events.kinds import KINDS, field_names
+from gridvigil.streams.events.kinds import KINDS
+from gridvigil.streams.parsing.event_models import field_names
 
 # Where there are several lists, one under such a key holds the rows.
 USUAL_KEYS = ("events", "items", "data", "records", "rows", "samples")

@@ -10,7 +10,8 @@ from typing import Annotated, Any, Literal, NamedTuple, Union, get_args, get_ori
 from pydantic import ConfigDict, TypeAdapter, ValidationError
 
 from gridvigil.streams.events.fields.quantities import Time
-from gridvigil.streams.events.kinds import KINDS, event_model, field_names
+from gridvigil.streams.events.kinds import KINDS
+from gridvigil.streams.parsing.event_models import event_model, field_names
 
 Holds = Literal["number", "flag", "time", "choice", "text", "list", "object"]
 # An event may state these as 0, but no real oil gives that: it always holds some water, air and CO2.

@@ -10,8 +10,9 @@ from gridvigil.ingest.files.cells.grid import BadCell, Cell, shown
 from gridvigil.ingest.files.cells.words import is_absent, key, read_flag, read_text, words
 from gridvigil.ingest.files.meaning.breakdown_methods import breakdown_method
 from gridvigil.ingest.files.meaning.components import component_in
-from gridvigil.ingest.files.meaning.fields import content_of
 from gridvigil.ingest.files.meaning.vocabulary import listed
+from gridvigil.streams.assets.registry import DESCRIPTORS
+from gridvigil.streams.assets.types import transformer
 from gridvigil.streams.events.components import TAP_CHANGER, is_tap_changer
 from gridvigil.streams.events.event import MAIN_TANK
 
@@ -23,22 +24,17 @@ def _any_of(names: str) -> re.Pattern[str]:
     return re.compile(rf"\b({'|'.join(listed(names))})s?\b")
 
 
-_APPARATUS = {
-    "transformer": "xfmr, trn, tx, trf, tr, gsu, transformer, autotransformer, transformador, "
-    "autotransformador, transformateur, autotransformateur, transformator, trafo, autotrafo",
-    "reactor": "rea, reac, rct, reactor, reator, reactance, drossel",
-    "circuit_breaker": "cb, ocb, gcb, bkr, breaker, interruptor, disjuntor, disjoncteur, leistungsschalter",
-    "gis_bay": "gis",
-    "cable": "cbl, cable, cabo, kabel",
-}
-_TYPES = {type: _any_of(names) for type, names in _APPARATUS.items()}
-_UNSCORED = _any_of(
+_TYPES = {name: _any_of(each.type_words) for name, each in DESCRIPTORS.items() if each.type_words}
+_OTHER_APPARATUS = (
     "bushing, bush, bsh, bucha, boquilla, pasatapas, borna, traversee, durchfuhrung, ct, vt, pt, cvt, ccvt, "
     "tc, tp, reg, vreg, svr, regulator, regulador, current transformer, voltage transformer, "
     "potential transformer, instrument transformer, de corriente, de corrente, de potencial, de tension, "
     "wandler, recloser, reconectador, religador, sectionali[sz]er, switchgear, disconnector, arrester, "
     "capacitor, rectifier, cable box, drum, barrel, tanker, storage, new oil"
 )
+_TYPE_WORDS = {word for each in DESCRIPTORS.values() for word in listed(each.type_words)}
+_UNSCORED = _any_of(", ".join(word for word in listed(_OTHER_APPARATUS) if word not in _TYPE_WORDS))
+SKIPS_OIL_ROWS = frozenset(name for name, each in DESCRIPTORS.items() if each.skips_oil_rows)
 _SWITCH = _any_of("switch, sw, swi")
 _WITH = re.compile(r"\b(with|without|w|non|con|sin|com|sem|avec|sans|mit|ohne)\b.*")
 _SOURCES = dict.fromkeys(("manual", "lab", "laboratory", "offline"), "manual")
@@ -92,22 +88,31 @@ class UnknownWord(BadCell):
 @lru_cache(maxsize=1024)
 def apparatus(text: str) -> str | None:
     """An asset type, a tap changer's component or UNSCORED."""
-    own = {key(type): type for type in content_of("asset", "type").choices} | {UNSCORED: UNSCORED}
+    own = {key(type): type for type in DESCRIPTORS} | {UNSCORED: UNSCORED}
     if found := own.get(key(text)):
         return found
     if is_tap_changer(part := tank(text)):
         return part
     plain = _WITH.sub("", " ".join(re.findall(r"[^\d ]+", " ".join(words(text)))))
-    types = [type for type, pattern in _TYPES.items() if pattern.search(plain)]
+    types = _types_named_in(plain)
     if is_tap_changer(part := component_in(plain) or ""):
         # "LTC transformer" may be either. A tap changer's reactor has a tank of its own, and no contacts.
-        return None if "transformer" in types else UNSCORED if types else part
-    # The oil in each of a breaker's tanks is not scored.
-    if _UNSCORED.search(plain) or (types == ["circuit_breaker"] and "tank" in plain.split()):
+        return None if transformer.DESCRIPTOR.name in types else UNSCORED if types else part
+    if _UNSCORED.search(plain):
         return UNSCORED
     if len(types) == 1:
-        return types[0]
+        return UNSCORED if types[0] in SKIPS_OIL_ROWS and "tank" in plain.split() else types[0]
     return UNSCORED if _SWITCH.search(plain) else None
+
+
+def _types_named_in(text: str) -> list[str]:
+    """A word within another type's phrase does not count, as "transformer" would in "current transformer"."""
+    found = {type: f" {match[1]} " for type, pattern in _TYPES.items() if (match := pattern.search(text))}
+    return [
+        type
+        for type, own in found.items()
+        if not any(own != other and own in other for other in found.values())
+    ]
 
 
 @lru_cache(maxsize=1024)

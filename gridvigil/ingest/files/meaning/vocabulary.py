@@ -2,6 +2,9 @@
 
 from typing import NamedTuple
 
+from gridvigil.ingest.files.cells.units import units_of
+from gridvigil.streams.assets.registry import DESCRIPTORS
+
 
 class Synonyms(NamedTuple):
     field: str
@@ -192,7 +195,6 @@ FIELDS = (
     Synonyms("duration_min", "duration, outage duration, downtime, duracion, duracao, duree, dauer"),
     Synonyms("current_ka", "fault current, short circuit current, interrupted current, swa"),
     Synonyms("cause", "outage cause, reason, causa, ursache", "", weak=True),
-    Synonyms("operations", "opcnt, opcntrs, operation count, operations count", ""),
     Synonyms(
         "site",
         "substation, substation name, substn name, station, site name, subestacion, subestacao, poste, "
@@ -275,6 +277,12 @@ FIELDS = (
     ),
     Synonyms("rating_mva", "kva ratings, kva rating, rated kva", "kva", rank=1),
     Synonyms("average_life_years", "average life, expected life", "years"),
+    # A heading must state its unit, if its field has one.
+    *(
+        Synonyms(field, names, None if units_of(field) else "")
+        for each in DESCRIPTORS.values()
+        for field, names in each.headings.items()
+    ),
 )
 
 _PLAIN_SERIALS = "serialnum, serial number, serial no, serial, numero de serie, no de serie, seriennummer"
@@ -315,9 +323,9 @@ ROLES = {
     "exclude": "exclude, excluded, bad sample, excluir, excluido, excluida",
 }
 # A word of THINGS with one of LABELS, in either order, also heads an id: "Transformer tag", "ID del equipo".
-THINGS = (
-    "asset, equipment, transformer, xfmr, tx, trafo, unit, reactor, breaker, bay, equipo, equipamento, "
-    "equipement, transformador, transformateur, transformator, equip, transf, activo, ativo"
+THINGS = ", ".join(
+    ["asset, equipment, unit, equipo, equipamento, equipement, equip, activo, ativo"]
+    + [each.id_words for each in DESCRIPTORS.values() if each.id_words]
 )
 LABELS = (
     "id, no, n deg, nr, nro, num, number, tag, cod, code, ref, name, codigo, numero, nummer, nombre, nome, "

@@ -88,7 +88,7 @@ class RowReader:
             first_line, first_asset, rows = self._unknown_types.get(unknown.word, (line, asset, 0))
             self._unknown_types[unknown.word] = first_line, first_asset, rows + 1
             return []
-        if apparatus == values.UNSCORED or (self._only_oil and apparatus == "circuit_breaker"):
+        if apparatus == values.UNSCORED or (self._only_oil and apparatus in values.SKIPS_OIL_ROWS):
             self._unscored[as_text(cells[self._at["apparatus"]])] += 1
             return []
         stated = self._envelopes.kind(cells)

@@ -37,6 +37,7 @@ from gridvigil.models.nara.method.factors import (
     worst,
 )
 from gridvigil.models.nara.method.location import Location, lse_factor
+from gridvigil.models.nara.method.nara_class import NaraClass
 from gridvigil.models.samples import Samples
 from gridvigil.models.tables import Parameters
 from gridvigil.models.wording import as_given, number
@@ -177,3 +178,12 @@ def breaker(known: BreakerRecord, tables: BreakerTables, oil: OilTests, method: 
     return age_times_condition(
         "circuit_breaker", start, combined("condition", factors, combining), method.ageing
     )
+
+
+NARA_CLASS = NaraClass(
+    types=("circuit_breaker",),
+    tables={"circuit_breaker": BreakerTables},
+    families=("circuit_breaker",),
+    references=("breaker_ais_indoor", "breaker_ais_outdoor", "breaker_gis_indoor", "breaker_gis_outdoor"),
+    order=2,
+)

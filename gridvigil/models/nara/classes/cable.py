@@ -37,6 +37,7 @@ from gridvigil.models.nara.method.factors import (
     size,
     stated,
 )
+from gridvigil.models.nara.method.nara_class import NaraClass
 from gridvigil.models.tables import Parameters
 from gridvigil.models.wording import number
 
@@ -204,3 +205,13 @@ def _kind(facts: Facts) -> str:
 
 def _length_km(service: ServiceRecord) -> float:
     return max(float(service.facts["length_km"].value), _SHORTEST_KM)
+
+
+_BY_CONSTRUCTION = ("cable_non_pressurised", "cable_oil", "cable_gas", "cable_submarine")
+NARA_CLASS = NaraClass(
+    types=("cable",),
+    tables={"cable": CableTables},
+    families=_BY_CONSTRUCTION,
+    references=_BY_CONSTRUCTION,
+    order=3,
+)

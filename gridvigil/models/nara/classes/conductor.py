@@ -30,6 +30,7 @@ from gridvigil.models.nara.method.factors import (
     stated,
 )
 from gridvigil.models.nara.method.location import Location, lse_factor, open_air_lse_factor
+from gridvigil.models.nara.method.nara_class import NaraClass
 from gridvigil.models.tables import Parameters
 
 
@@ -67,3 +68,13 @@ def conductor(service: ServiceRecord, tables: ConductorTables, method: MethodTab
     second = intermediate(start, condition)
     component = scored_component("conductor", start, floors[0], floors, [condition, sampling], ageing)
     return replace(component, eol_intermediate=second.eol if second else None)
+
+
+NARA_CLASS = NaraClass(
+    types=("conductor",),
+    tables={"conductor": ConductorTables},
+    families=("conductor",),
+    references=("conductor",),
+    measured=("hot_joint_rise_c", "midspan_joints"),
+    order=4,
+)

@@ -26,6 +26,7 @@ from gridvigil.models.nara.method.factors import (
     stated,
 )
 from gridvigil.models.nara.method.location import OpenAir, open_air_lse_factor
+from gridvigil.models.nara.method.nara_class import NaraClass
 from gridvigil.models.tables import Parameters
 
 GradedPoint = Literal[
@@ -62,3 +63,13 @@ def fittings(service: ServiceRecord, tables: FittingsTables, method: MethodTable
     floors = [EolScore(size(seen), seen.name), *minimums([seen])] if seen.parts else []
     from_age = None if start.eol is None else EolScore(start.eol, AGE)
     return scored_component("fittings", start, from_age, floors, [seen], method.ageing)
+
+
+NARA_CLASS = NaraClass(
+    types=("fittings",),
+    tables={"fittings": FittingsTables},
+    families=("fittings",),
+    references=("fittings",),
+    measured=("hot_joint_rise_c", "ductor_change_pct"),
+    order=5,
+)

@@ -42,6 +42,7 @@ from gridvigil.models.nara.method.factors import (
     stated,
 )
 from gridvigil.models.nara.method.location import OpenAir, open_air_lse_factor
+from gridvigil.models.nara.method.nara_class import NaraClass
 from gridvigil.models.tables import Parameters, Sourced
 
 SteelPoint = Literal["legs_wear", "bracing_wear", "crossarms_wear", "peak_wear", "step_bolts_wear"]
@@ -178,3 +179,13 @@ def tower(known: TowerRecord, tables: TowerTables, method: MethodTables) -> tupl
         replace(part, weight=weight, governs=part.driver != AGE and (part.eol or 0.0) >= tables.override.eol)
         for part, weight in parts
     )
+
+
+NARA_CLASS = NaraClass(
+    types=("tower",),
+    tables={"tower": TowerTables},
+    families=("tower",),
+    references=("tower",),
+    measured=("rusted_area_pct",),
+    order=6,
+)

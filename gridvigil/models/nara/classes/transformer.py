@@ -43,6 +43,7 @@ from gridvigil.models.nara.method.factors import (
     size,
 )
 from gridvigil.models.nara.method.location import Location, lse_factor
+from gridvigil.models.nara.method.nara_class import NaraClass
 from gridvigil.models.samples import Samples
 from gridvigil.models.tables import Parameters
 
@@ -207,3 +208,12 @@ def _condition(
         combined("inspection", look_up_each(tables.visual, service.facts), method.combining),
         *service_factors(service, tables.service, method.unscored_defect),
     ]
+
+
+NARA_CLASS = NaraClass(
+    types=("transformer", "reactor"),
+    tables={"main_tank": MainTankTables, "tap_changer": TapChangerTables},
+    families=("transformer",),
+    references=("transformer",),
+    order=1,
+)

@@ -1,19 +1,20 @@
 """The four consequences together, and what follows from them: risk, criticality and high impact."""
 
 from collections.abc import Sequence
-from typing import Annotated, Self, get_args
+from typing import Annotated
 
 from msgspec import Struct
-from pydantic import Field, NonNegativeFloat, model_validator
+from pydantic import Field, NonNegativeFloat
 
 from gridvigil.models.money import Risk
+from gridvigil.models.nara.catalogue import REFERENCES, ReferenceClass
 from gridvigil.models.nara.consequences.environment import EnvironmentCostTables, Releases, environment_cost
 from gridvigil.models.nara.consequences.financial import FinancialCostTables, SiteAccess, financial_cost
-from gridvigil.models.nara.consequences.reference import ReferenceClass, ReferenceFailure
+from gridvigil.models.nara.consequences.reference import ReferenceFailure
 from gridvigil.models.nara.consequences.safety import SafetyCostTables, safety_cost
 from gridvigil.models.nara.consequences.system import NetworkRole, SystemCostTables, system_cost
 from gridvigil.models.nara.pof import MODES
-from gridvigil.models.tables import Bands, Parameters, Sourced
+from gridvigil.models.tables import Bands, Parameters, Sourced, one_for_each
 
 
 class HighImpact(Sourced):
@@ -30,13 +31,7 @@ class ConsequenceTables(Parameters):
     financial: FinancialCostTables
     criticality: Bands[Annotated[int, Field(ge=1, le=4)]]
     high_impact: HighImpact
-    reference: dict[ReferenceClass, ReferenceFailure]
-
-    @model_validator(mode="after")
-    def _complete(self) -> Self:
-        if absent := [name for name in get_args(ReferenceClass) if name not in self.reference]:
-            raise ValueError(f"reference lacks {', '.join(absent)}")
-        return self
+    reference: Annotated[dict[ReferenceClass, ReferenceFailure], one_for_each(REFERENCES)]
 
 
 class Circumstances(Struct, frozen=True):

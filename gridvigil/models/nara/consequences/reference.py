@@ -1,6 +1,6 @@
 """What a failure of a typical asset of each class involves: the defaults for data that an asset lacks."""
 
-from typing import Annotated, Literal, Self, get_args
+from typing import Annotated, Self, get_args
 
 from pydantic import Field, NonNegativeFloat, NonNegativeInt, PositiveFloat, model_validator
 
@@ -10,21 +10,6 @@ Probability = Annotated[float, Field(ge=0, le=1)]
 # One number for each of MODES, in that order.
 AmountByMode = tuple[NonNegativeFloat, NonNegativeFloat, NonNegativeFloat, NonNegativeFloat]
 ProbabilityByMode = tuple[Probability, Probability, Probability, Probability]
-
-ReferenceClass = Literal[
-    "transformer",
-    "breaker_ais_indoor",
-    "breaker_ais_outdoor",
-    "breaker_gis_indoor",
-    "breaker_gis_outdoor",
-    "cable_non_pressurised",
-    "cable_oil",
-    "cable_gas",
-    "cable_submarine",
-    "conductor",
-    "fittings",
-    "tower",
-]
 
 
 class Tripping(Sourced):

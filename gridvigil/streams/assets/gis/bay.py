@@ -6,7 +6,7 @@ from gridvigil.calibration.profile import Profile
 from gridvigil.models.gis import failure
 from gridvigil.models.gis.indicators import CODES, CONDITIONS, SUBSYSTEMS
 from gridvigil.models.gis.risk import risk_code, total_risk_code
-from gridvigil.streams.assets.evaluation import Evaluation, EvaluationContext, Figures
+from gridvigil.streams.assets.evaluation import BandsByField, Evaluation, EvaluationContext, Figures
 from gridvigil.streams.assets.gis import report
 from gridvigil.streams.assets.gis.assessment import GisBayAssessment
 from gridvigil.streams.assets.gis.coding import GasCoding
@@ -46,6 +46,13 @@ class GisBay:
             role = history.registration.get("enclosures", {}).get(component)
             return Sf6Prefilter(history, component, profile, lambda gas: GasCoding(gas, role, profile).grade)
         return unscored_prefilter(kind)
+
+    def bands(self, history: History, kind: str, component: str, profile: Profile) -> BandsByField:
+        if kind != "sf6":
+            return {}
+        norms, role = profile.gis.norms, history.registration.get("enclosures", {}).get(component)
+        fields = ("purity_pct", "so2_ppmv", "air_pct", "cf4_pct", "by_products_ppmv")
+        return {"humidity_ppmv": norms.humidity.bands(role)} | {name: getattr(norms, name) for name in fields}
 
 
 def _figures(condition: BayCondition, profile: Profile) -> Figures:

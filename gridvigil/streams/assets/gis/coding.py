@@ -12,8 +12,8 @@ from gridvigil.models.signals.sf6 import Tightness
 from gridvigil.models.signals.sf6_moisture import humidity_ppmv
 from gridvigil.models.tables import Bands
 from gridvigil.models.wording import as_given, number
+from gridvigil.streams.assets.gis.fields import BayFields
 from gridvigil.streams.assets.sf6.signals import PdEvidence, Sf6Evidence
-from gridvigil.streams.events.fields.gis import BayFields
 from gridvigil.streams.events.fields.quantities import iso
 from gridvigil.streams.history.history import History
 

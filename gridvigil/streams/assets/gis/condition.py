@@ -25,10 +25,10 @@ from gridvigil.streams.assets.gis.coding import (
     inspection_codes,
     short_circuit_codes,
 )
+from gridvigil.streams.assets.gis.fields import BayFields
 from gridvigil.streams.assets.sf6.findings import assumption_notes
 from gridvigil.streams.assets.sf6.signals import PdEvidence, Sf6Evidence, read_pd, read_sf6
 from gridvigil.streams.events.event import WHOLE
-from gridvigil.streams.events.fields.gis import BayFields
 from gridvigil.streams.events.fields.registration import RegistrationFields
 from gridvigil.streams.history.history import History
 

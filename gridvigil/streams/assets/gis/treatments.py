@@ -9,7 +9,7 @@ from gridvigil.models.gis.risk import risk_levels
 from gridvigil.models.gis.susceptibility import flags
 from gridvigil.models.gis.treatment import RankedTreatment, TreatmentOption, appraise
 from gridvigil.streams.assets.gis.condition import BayCondition
-from gridvigil.streams.events.fields.gis import Treatment
+from gridvigil.streams.assets.gis.fields import Treatment
 
 # Each pair measures the same fault, so work that restores one restores the other.
 _SAME_FAULT = {

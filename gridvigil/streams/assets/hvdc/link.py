@@ -7,13 +7,13 @@ from gridvigil.models.hvdc.achieved import outlook
 from gridvigil.models.hvdc.parameters import HvdcTables
 from gridvigil.models.hvdc.target import DesignElement, LinkDesign, TargetAvailability, capacity_lost, target
 from gridvigil.models.wording import as_given
-from gridvigil.streams.assets.evaluation import Evaluation, EvaluationContext, Figures
+from gridvigil.streams.assets.evaluation import BandsByField, Evaluation, EvaluationContext, Figures
 from gridvigil.streams.assets.hvdc.assessment import HvdcLinkAssessment
+from gridvigil.streams.assets.hvdc.fields import HvdcLinkFields
 from gridvigil.streams.assets.hvdc.findings import availability_findings
 from gridvigil.streams.assets.hvdc.outages import read_outages
 from gridvigil.streams.assets.hvdc.report import availability, explanation
 from gridvigil.streams.assets.prefilter import ConstantPrefilter, Prefilter
-from gridvigil.streams.events.fields.hvdc import HvdcLinkFields
 from gridvigil.streams.history.history import History
 
 
@@ -53,6 +53,9 @@ class HvdcAsset:
 
     def prefilter(self, history: History, kind: str, component: str, profile: Profile) -> Prefilter | None:
         return ConstantPrefilter()  # No measurement bears on availability.
+
+    def bands(self, history: History, kind: str, component: str, profile: Profile) -> BandsByField:
+        return {}
 
 
 def _target(

@@ -8,7 +8,7 @@ from gridvigil.models.ages import DAY_S, day_start_s
 from gridvigil.models.hvdc.achieved import AchievedAvailability, LinkOutage, achieved
 from gridvigil.models.wording import as_given
 from gridvigil.streams.assets.evaluation import EvaluationContext
-from gridvigil.streams.events.fields.hvdc import HvdcLinkFields
+from gridvigil.streams.assets.hvdc.fields import HvdcLinkFields
 from gridvigil.streams.events.fields.quantities import iso, seconds
 from gridvigil.streams.history.history import History
 

@@ -1,6 +1,8 @@
-"""The asset class that serves all of NARA's lead assets."""
+"""The asset class of NARA's lead assets. Each type's descriptor has its own instance."""
 
 import math
+from collections.abc import Callable
+from dataclasses import dataclass
 from functools import partial
 
 from msgspec import Struct
@@ -10,7 +12,7 @@ from gridvigil.models.nara.forecast import asset_years_to_end_of_life
 from gridvigil.models.nara.method.component import Component
 from gridvigil.models.nara.parameters import NaraTables
 from gridvigil.models.network.outlook import AssetOutlook, outlook_of
-from gridvigil.streams.assets.evaluation import Evaluation, EvaluationContext, Figures
+from gridvigil.streams.assets.evaluation import BandsByField, Evaluation, EvaluationContext, Figures
 from gridvigil.streams.assets.nara import report
 from gridvigil.streams.assets.nara.alerts.findings import findings
 from gridvigil.streams.assets.nara.assessment import (
@@ -20,36 +22,11 @@ from gridvigil.streams.assets.nara.assessment import (
     TransformerAssessment,
 )
 from gridvigil.streams.assets.nara.assumptions import Assumptions
-from gridvigil.streams.assets.nara.inputs import NaraInputs
-from gridvigil.streams.assets.nara.life_cycle import with_life_cycle
-from gridvigil.streams.assets.nara.prefilter import prefilter_of
-from gridvigil.streams.assets.nara.scores import COMPONENTS, NaraScores, nara_scores
-from gridvigil.streams.assets.prefilter import Prefilter
+from gridvigil.streams.assets.nara.nara_type import NaraType
+from gridvigil.streams.assets.nara.prefilter import demand_prefilter
+from gridvigil.streams.assets.nara.scores import NaraScores, nara_scores
+from gridvigil.streams.assets.prefilter import Prefilter, unscored_prefilter
 from gridvigil.streams.history.history import History
-
-NARA_TYPES = tuple(COMPONENTS)
-
-
-class NaraAsset:
-    watches_site = False
-    assessment_types = (TransformerAssessment, OilFilledAssessment, BreakerAssessment, NaraAssessment)
-
-    def evaluate(self, history: History, context: EvaluationContext) -> Evaluation:
-        inputs = NaraInputs(history, context)
-        scores = nara_scores(inputs)
-        figures = _figures(scores, inputs.nara)
-        evaluation = Evaluation(
-            figures,
-            [*inputs.findings, *findings(inputs, scores)],
-            list(dict.fromkeys(inputs.missing)),
-            Assumptions(inputs, scores),
-            partial(report.assessment, inputs, scores, figures),
-            partial(report.explanation, scores),
-        )
-        return with_life_cycle(evaluation, history, scores, context.profile)
-
-    def prefilter(self, history: History, kind: str, component: str, profile: Profile) -> Prefilter | None:
-        return prefilter_of(history, kind, component, profile)
 
 
 class ForecastInputs(Struct, frozen=True):
@@ -61,24 +38,52 @@ class ForecastInputs(Struct, frozen=True):
     reference_replacement_cost: float
 
 
-def forecast_inputs(
-    history: History, context: EvaluationContext, action: str | None = None, component: str = ""
-) -> ForecastInputs | None:
-    """With `action`, as the asset would be just after that work.
+@dataclass(frozen=True, kw_only=True)
+class NaraAsset(NaraType):
+    # Adds to the evaluation what other models make of the scores.
+    with_other_models: Callable[[Evaluation, History, NaraScores, Profile], Evaluation] | None = None
 
-    None if it is not a NARA asset, or lacks its age or a length that it needs.
-    """
-    if history.type not in COMPONENTS:
-        return None
-    inputs = NaraInputs(history, context)
-    if action:
-        after_s = math.nextafter(max(context.as_of_s, history.newest_s() or -math.inf), math.inf)
-        inputs.resets.suppose(action, component, after_s)
-    found = nara_scores(inputs)
-    if (outlook := _outlook(found)) is None or found.consequences is None:
-        return None
-    reference_cost = outlook.units * found.consequences.reference_replacement_cost
-    return ForecastInputs(tuple(found.components), outlook, reference_cost)
+    watches_site = False
+    assessment_types = (TransformerAssessment, OilFilledAssessment, BreakerAssessment, NaraAssessment)
+
+    def evaluate(self, history: History, context: EvaluationContext) -> Evaluation:
+        inputs = self.inputs(history, context)
+        scores = nara_scores(self, inputs)
+        figures = _figures(scores, inputs.nara)
+        evaluation = Evaluation(
+            figures,
+            [*inputs.findings, *findings(inputs, scores)],
+            list(dict.fromkeys(inputs.missing)),
+            Assumptions(inputs, scores),
+            partial(report.assessment, inputs, scores, figures),
+            partial(report.explanation, scores),
+        )
+        if self.with_other_models:
+            return self.with_other_models(evaluation, history, scores, context.profile)
+        return evaluation
+
+    def prefilter(self, history: History, kind: str, component: str, profile: Profile) -> Prefilter | None:
+        if signal := self.signals.get(kind):
+            return signal.prefilter(history, kind, component, profile)
+        return demand_prefilter(history, component) if kind == "load" else unscored_prefilter(kind)
+
+    def bands(self, history: History, kind: str, component: str, profile: Profile) -> BandsByField:
+        signal = self.signals.get(kind)
+        return signal.bands(profile.nara, component) if signal and signal.bands else {}
+
+    def forecast_inputs(
+        self, history: History, context: EvaluationContext, action: str | None = None, component: str = ""
+    ) -> ForecastInputs | None:
+        """With `action`, as the asset would be just after that work. None if it lacks its age or length."""
+        inputs = self.inputs(history, context)
+        if action:
+            after_s = math.nextafter(max(context.as_of_s, history.newest_s() or -math.inf), math.inf)
+            inputs.resets.suppose(action, component, after_s)
+        found = nara_scores(self, inputs)
+        if (outlook := _outlook(found)) is None or found.consequences is None:
+            return None
+        reference_cost = outlook.units * found.consequences.reference_replacement_cost
+        return ForecastInputs(tuple(found.components), outlook, reference_cost)
 
 
 def _outlook(found: NaraScores) -> AssetOutlook | None:

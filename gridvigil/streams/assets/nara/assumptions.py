@@ -4,47 +4,35 @@ from collections import UserList
 from collections.abc import Iterator, Sequence
 from functools import cached_property
 
-from gridvigil.models.ages import YEAR_S, day_start_s
 from gridvigil.models.evidence import Factor
-from gridvigil.models.nara.condition.oil import OIL_TESTS
 from gridvigil.models.nara.method.component import Component
 from gridvigil.models.nara.method.factors import ASSUMED, NO_DATA, steps
 from gridvigil.models.wording import as_given
-from gridvigil.streams.assets.nara.components.transformer import tap_changer_compartments
 from gridvigil.streams.assets.nara.inputs import NaraInputs, date
+from gridvigil.streams.assets.nara.nara_type import NaraType
 from gridvigil.streams.assets.nara.scores import NaraScores
-from gridvigil.streams.events.event import MAIN_TANK, WHOLE
-from gridvigil.streams.events.fields.nara import INSPECTED
 from gridvigil.streams.events.fields.quantities import seconds
 from gridvigil.streams.events.kinds import KINDS, choice_fields
-
-# By type and variant, the registered fields that only the other licensee's equations use.
-_UNUSED = {
-    ("transformer", "SHE-T"): ("average_demand_ratio",),
-    ("transformer", "SPT"): ("max_temp_c", "through_faults"),
-    ("circuit_breaker", "SHE-T"): ("fault_clearances",),
-    ("circuit_breaker", "SPT"): ("feeder_protection", "auto_reclose", "high_duty"),
-    ("cable", "SHE-T"): ("average_demand_ratio", "design_voltage_kv"),
-    ("cable", "SPT"): ("reactive_earthing", "high_duty"),
-    ("fittings", "SPT"): ("high_damper_replacement",),
-}
 
 
 class Assumptions(UserList[str]):
     """Worked out when first read, because most evaluations are never shown."""
 
     def __init__(self, inputs: NaraInputs, scores: NaraScores) -> None:
-        self._inputs, self._appraisal = inputs, scores
+        self._inputs, self._scores = inputs, scores
 
     @cached_property
     def data(self) -> list[str]:  # type: ignore[override]
-        costs = self._appraisal.consequences
-        return [*_assumed(self._inputs, self._appraisal.components), *(costs.assumed if costs else ())]
+        costs = self._scores.consequences
+        return [*_assumed(self._inputs, self._scores), *(costs.assumed if costs else ())]
 
 
-def _assumed(inputs: NaraInputs, components: Sequence[Component]) -> list[str]:
-    notes = [*inputs.notes, *_contradictions(inputs), *_stray_work(inputs, components)]
-    notes += [*_other_variant(inputs), *_old_samples(inputs), *_test_conditions(inputs, components)]
+def _assumed(inputs: NaraInputs, scores: NaraScores) -> list[str]:
+    nara_type, components = scores.nara_type, scores.components
+    notes = [*inputs.notes, *_contradictions(inputs, nara_type), *_stray_work(inputs, components)]
+    notes += _other_variant(inputs, nara_type)
+    notes += nara_type.assumptions(inputs) if nara_type.assumptions else ()
+    notes += _test_conditions(inputs, components)
     for part in components:
         start, *evidence = part.explanation.parts
         neutral = [step.name for step in steps(start.parts[1]) if step.note == NO_DATA and not step.parts]
@@ -54,7 +42,7 @@ def _assumed(inputs: NaraInputs, components: Sequence[Component]) -> list[str]:
         for step in steps(part.explanation):
             if step.note and step.note.startswith(ASSUMED):
                 notes.append(f"{part.name}: {step.note.removeprefix(ASSUMED)}")
-    if strays := _stray_fields(inputs):
+    if strays := _stray_fields(inputs, nara_type):
         notes.append(
             f"contradiction: {', '.join(strays)} is not inspected on this class of asset, so not scored"
         )
@@ -66,12 +54,12 @@ def _without_data(group: Factor) -> list[str]:
     return [factor.name for factor in named if factor.note == NO_DATA]
 
 
-def _stray_fields(inputs: NaraInputs) -> list[str]:
+def _stray_fields(inputs: NaraInputs, nara_type: NaraType) -> list[str]:
     sent = {field for record in inputs.history.records("inspection") for field in record.fields}
-    return sorted(sent - INSPECTED[inputs.history.type or "transformer"].model_fields.keys())
+    return sorted(sent - nara_type.inspection.model_fields.keys())
 
 
-def _contradictions(inputs: NaraInputs) -> Iterator[str]:
+def _contradictions(inputs: NaraInputs, nara_type: NaraType) -> Iterator[str]:
     stated, history = inputs.stated, inputs.history
     peak, average = stated("max_demand_ratio"), stated("average_demand_ratio")
     if peak is not None and average is not None and average > peak:
@@ -79,7 +67,7 @@ def _contradictions(inputs: NaraInputs) -> Iterator[str]:
             f"contradiction: average_demand_ratio {as_given(average)} is above "
             f"max_demand_ratio {as_given(peak)}"
         )
-    if stated("indoor") and history.type in ("conductor", "fittings", "tower"):
+    if stated("indoor") and nara_type.overhead:
         yield "contradiction: indoor is true of part of an overhead line"
     if not stated("installed"):
         return
@@ -99,27 +87,11 @@ def _contradictions(inputs: NaraInputs) -> Iterator[str]:
         )
 
 
-def _other_variant(inputs: NaraInputs) -> Iterator[str]:
-    kind, variant = inputs.history.type or "", inputs.nara.variant
-    fields = _UNUSED.get(("transformer" if kind == "reactor" else kind, variant), ())
+def _other_variant(inputs: NaraInputs, nara_type: NaraType) -> Iterator[str]:
+    variant = inputs.nara.variant
+    fields = nara_type.unused.get(variant, ()) if inputs.history.type else ()
     if unused := [field for field in fields if inputs.stated(field) is not None]:
         yield f"{', '.join(unused)}: not used, as the profile's nara.variant is {variant}"
-
-
-def _old_samples(inputs: NaraInputs) -> Iterator[str]:
-    """Notes old gas samples, which are still scored, and old oil tests, which are not."""
-    history, years = inputs.history, inputs.nara.oil.sampling.valid_years
-    if history.type not in (None, "transformer", "reactor"):
-        return
-    cut_off_s = day_start_s(inputs.as_of_s) - years * YEAR_S
-    for component in (WHOLE, *tap_changer_compartments(history)):
-        part = component or MAIN_TANK
-        gas, oil = (inputs.resets.samples(*each, component) for each in (("dga", "gas"), ("oil", "oil")))
-        if len(gas) and gas.times_s[-1] < cut_off_s:
-            yield f"{part}: the gas is still as it was on {date(float(gas.times_s[-1]))}, the latest sample"
-        latest = {field: oil.latest(field) for field in OIL_TESTS}
-        if stale := [field for field, test in latest.items() if test and test.time_s < cut_off_s]:
-            yield f"{part}: the latest {', '.join(stale)} is over {as_given(years)} years old, so not scored"
 
 
 def _test_conditions(inputs: NaraInputs, components: Sequence[Component]) -> Iterator[str]:

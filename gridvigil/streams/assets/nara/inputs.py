@@ -16,15 +16,12 @@ from gridvigil.streams.assets.evaluation import EvaluationContext
 from gridvigil.streams.assets.gas.analysis import GasAnalysis
 from gridvigil.streams.assets.interventions import NEVER_S, EvidenceResets
 from gridvigil.streams.assets.sf6.signals import Sf6Evidence, read_pd, trusted_samples
-from gridvigil.streams.events.fields.nara import NaraInspectionFields
-from gridvigil.streams.events.fields.quantities import iso, seconds
+from gridvigil.streams.events.fields.quantities import FieldGroup, iso, seconds
 from gridvigil.streams.history.history import History
 from gridvigil.streams.history.records import EventRecord
 
 ComponentFilter = Callable[[str], bool]
 _TEST_ENDINGS = ("_result", "_classification", "_failed", "_change_pct")
-# These describe the metal along the whole length, which no local repair renews.
-_OF_METAL = ("conductor_sample", "corrosion_survey", "sheath_crystallised")
 
 
 def any_component(_: str) -> bool:
@@ -36,8 +33,15 @@ def date(time_s: float) -> str:
 
 
 class NaraInputs:
-    def __init__(self, history: History, context: EvaluationContext) -> None:
+    def __init__(
+        self,
+        history: History,
+        context: EvaluationContext,
+        inspection: type[FieldGroup],
+        of_metal: Sequence[str],
+    ) -> None:
         self.history = history
+        self._inspection, self._of_metal = inspection, of_metal
         self.as_of_s = context.as_of_s
         self.context = context
         self.nara = context.profile.nara
@@ -54,7 +58,7 @@ class NaraInputs:
         # pole and sensor. An alert's causes come from it.
         self.services: dict[str, tuple[ServiceRecord, ComponentFilter]] = {}
         self.oil: list[Samples] = []
-        self.sf6: dict[str, History] = {}
+        self.sf6: list[Callable[[], Samples]] = []
         self.discharge: list[tuple[Reading[int], Callable[[], Samples]]] = []
 
     def years_ago_s(self, years: float) -> float:
@@ -101,20 +105,20 @@ class NaraInputs:
         """For each field, the worst of the components' latest results."""
         worst: dict[str, Reading[Any]] = {}
         for field, found in self.each_inspected(part, owns):
-            worst[field] = worse(field, worst.get(field), found)
+            worst[field] = _worse(_grades(self._inspection, field), worst.get(field), found)
         return worst
 
     def each_inspected(self, part: str, owns: ComponentFilter) -> list[tuple[str, Reading[Any]]]:
-        """Each component's latest result of each field."""
+        """Each component's latest result of each field that this type is inspected for."""
         latest: dict[tuple[str, str], EventRecord] = {}
+        own = self._inspection.model_fields
         for record in self.history.records("inspection"):
             if owns(record.component):
                 latest.update({(field, record.component): record for field in record.fields})
         return [
             (field, record.reading(field))
             for (field, component), record in latest.items()
-            if field in NaraInspectionFields.model_fields
-            and record.time_s >= self._counts_from_s(field, component, part)
+            if field in own and record.time_s >= self._counts_from_s(field, component, part)
         ]
 
     def measured_pd(
@@ -126,7 +130,7 @@ class NaraInputs:
             view = self.resets.view("pd", "tests", component, part)
             pd = read_pd(view, component, self.context.profile.sf6)
             if found := latest_pd_result(pd.levels, pd.growth, table):
-                worst = worse("pd_result", worst, found)
+                worst = _worse((), worst, found)
                 self.discharge.append((found, partial(trusted_samples, view, "pd", component)))
         return {"pd_result": worst} if worst else {}
 
@@ -158,7 +162,7 @@ class NaraInputs:
                 self.notes.append(f"{kind} events are not scored: {why}")
 
     def _counts_from_s(self, field: str, component: str, part: str) -> float:
-        if field in _OF_METAL:
+        if field in self._of_metal:
             return self.resets.since_s("metal", component, part)
         since_s = self.resets.since_s(
             "tests" if field.endswith(_TEST_ENDINGS) else "inspection", component, part
@@ -185,16 +189,15 @@ class NaraInputs:
         return [reading for readings in in_force.values() for reading in readings]
 
 
-def worse(field: str, one: Reading[Any] | None, other: Reading[Any]) -> Reading[Any]:
+def _worse(grades: Sequence[str], one: Reading[Any] | None, other: Reading[Any]) -> Reading[Any]:
     if one is None:
         return other
-    grades = _grades(field)
     return max(
         one, other, key=lambda r: (grades.index(r.value) if grades else r.value, r.time_s, r.component)
     )
 
 
 @cache
-def _grades(field: str) -> tuple[str, ...]:
-    options = get_args(NaraInspectionFields.model_fields[field].annotation)
+def _grades(inspection: type[FieldGroup], field: str) -> tuple[str, ...]:
+    options = get_args(inspection.model_fields[field].annotation)
     return next((get_args(option) for option in options if get_origin(option) is Literal), ())

@@ -1,24 +1,39 @@
-"""The prefilters of NARA's scores: a reading that stays in its band needs no evaluation."""
+"""The signals that NARA scores, and their prefilters. A reading that stays in its band changes no score."""
 
 import math
 from collections.abc import Callable, Hashable
+from dataclasses import dataclass
 from functools import partial
+from typing import TypeVar
 
 from gridvigil.calibration.profile import Profile
 from gridvigil.models.ages import DAY_S
 from gridvigil.models.causes import CauseTables, DailyPeaks
 from gridvigil.models.nara.condition.discharge import PD_FIELDS, MagnitudeBands
 from gridvigil.models.nara.condition.oil import OilScoreTables, OilTests, saturation_pct
+from gridvigil.models.nara.condition.sf6 import Sf6Condition
+from gridvigil.models.nara.parameters import NaraTables
 from gridvigil.models.samples import TEST_CONDITIONS
+from gridvigil.models.tables import Parameters
+from gridvigil.streams.assets.evaluation import BandsByField
 from gridvigil.streams.assets.feeds import recent_results
-from gridvigil.streams.assets.nara.gas_prefilter import dga_prefilter
-from gridvigil.streams.assets.prefilter import Prefilter, unscored_prefilter
+from gridvigil.streams.assets.prefilter import Prefilter
 from gridvigil.streams.assets.sf6.prefilter import PdPrefilter, Sf6Prefilter
-from gridvigil.streams.events.components import is_tap_changer
 from gridvigil.streams.history.history import History, SeriesKey
 
 ValuesByField = dict[str, float]
 BandsOf = Callable[[ValuesByField, DailyPeaks], Hashable]
+T = TypeVar("T")
+# Picks the tables that score one component.
+TablesOf = Callable[[NaraTables, str], T]
+
+
+@dataclass(frozen=True, slots=True)
+class Signal:
+    """How a type treats one kind of series: the prefilter of its monitors, and the bands on its chart."""
+
+    prefilter: Callable[[History, str, str, Profile], Prefilter | None]
+    bands: TablesOf[BandsByField] | None = None
 
 
 class BandPrefilter:
@@ -85,42 +100,71 @@ class AfterInterventionPrefilter:
         return self._inner.digest() if newest_s > self._from_s else newest_s
 
 
-def prefilter_of(history: History, kind: str, component: str, profile: Profile) -> Prefilter | None:
-    nara = profile.nara
-    if kind == "dga" and history.type in (None, "transformer", "reactor"):
-        return dga_prefilter(history, component, profile)
-    if kind == "load":
-        sources = [
-            source
-            for source in ("manual", "online")
-            if (series := history.series.get((kind, component, source))) and series.times_s
-        ]
-        return WholeDayPrefilter(history, kind, component, sources[0]) if len(sources) == 1 else None
-    tank = nara.tap_changer if is_tap_changer(component) else nara.main_tank
-    tables = nara.circuit_breaker if history.type == "circuit_breaker" else tank
-    if kind == "oil":
-        return BandPrefilter(
-            history, kind, component, profile.causes, partial(_oil_bands, tables.oil, nara.oil)
-        )
-    if kind == "pd" and history.type not in ("circuit_breaker", "cable"):
-        return BandPrefilter(
-            history, kind, component, profile.causes, partial(_pd_bands, tank.pd_magnitude_pc)
-        )
-    signals, key = profile.sf6, (kind, component, "online")
-    if kind == "pd":
-        table = nara.cable.pd_magnitude_pc if history.type == "cable" else tables.pd_magnitude_pc
-        discharge = PdPrefilter(history, component, profile, lambda _, pc: table.index(pc))
-        return AfterInterventionPrefilter(discharge, history, key, signals.pd_growth.fitting.window_days)
-    if kind == "sf6":
-        scored = vars(nara.circuit_breaker.sf6_condition)
+def demand_prefilter(history: History, component: str) -> Prefilter | None:
+    """Only whole days of load count towards duty."""
+    sources = [
+        source
+        for source in ("manual", "online")
+        if (series := history.series.get(("load", component, source))) and series.times_s
+    ]
+    return WholeDayPrefilter(history, "load", component, sources[0]) if len(sources) == 1 else None
+
+
+def _daily(history: History, kind: str, component: str, _: Profile) -> Prefilter:
+    return WholeDayPrefilter(history, kind, component, "online")
+
+
+# For a kind of series that the type does not score. Its monitor has the asset evaluated once a day.
+UNSCORED = Signal(_daily)
+
+
+def oil_signal(tables_of: TablesOf[OilScoreTables]) -> Signal:
+    def prefilter(history: History, kind: str, component: str, profile: Profile) -> Prefilter:
+        bands = partial(_oil_bands, tables_of(profile.nara, component), profile.nara.oil)
+        return BandPrefilter(history, kind, component, profile.causes, bands)
+
+    return Signal(prefilter, partial(_bands_by_field, tables_of))
+
+
+def sf6_signal(tables_of: TablesOf[Sf6Condition]) -> Signal:
+    def prefilter(history: History, kind: str, component: str, profile: Profile) -> Prefilter:
+        scored = vars(tables_of(profile.nara, component))
         gas = Sf6Prefilter(
             history,
             component,
             profile,
             lambda _: lambda name, value: name in scored and scored[name].index(value),
         )
-        return AfterInterventionPrefilter(gas, history, key, signals.leakage.fitting.window_days)
-    return unscored_prefilter(kind)
+        days = profile.sf6.leakage.fitting.window_days
+        return AfterInterventionPrefilter(gas, history, (kind, component, "online"), days)
+
+    return Signal(prefilter, partial(_bands_by_field, tables_of))
+
+
+def pd_signal(table_of: TablesOf[MagnitudeBands]) -> Signal:
+    """For a type that scores the latest partial discharge and its growth, with `NaraInputs.measured_pd`."""
+
+    def prefilter(history: History, kind: str, component: str, profile: Profile) -> Prefilter:
+        table = table_of(profile.nara, component)
+        discharge = PdPrefilter(history, component, profile, lambda _, pc: table.index(pc))
+        days = profile.sf6.pd_growth.fitting.window_days
+        return AfterInterventionPrefilter(discharge, history, (kind, component, "online"), days)
+
+    return Signal(prefilter)
+
+
+def worst_pd_signal(table_of: TablesOf[MagnitudeBands]) -> Signal:
+    """For a type that scores the worst partial discharge of a period, with `worst_pd_result`."""
+
+    def prefilter(history: History, kind: str, component: str, profile: Profile) -> Prefilter:
+        bands = partial(_pd_bands, table_of(profile.nara, component))
+        return BandPrefilter(history, kind, component, profile.causes, bands)
+
+    return Signal(prefilter)
+
+
+def _bands_by_field(tables_of: TablesOf[Parameters], nara: NaraTables, component: str) -> BandsByField:
+    return {name: table for name, table in tables_of(nara, component) if name != "score"}
 
 
 def _oil_bands(tables: OilScoreTables, tests: OilTests, values: ValuesByField, peaks: DailyPeaks) -> Hashable:

@@ -18,11 +18,11 @@ from gridvigil.models.site.station import (
 )
 from gridvigil.models.wording import as_given
 from gridvigil.streams.assets.evaluation import EvaluationContext
+from gridvigil.streams.assets.site.fields import SubstationFields
 from gridvigil.streams.assets.site.life_cycle import LifeCycleCost, life_cycle_cost, others_rates
 from gridvigil.streams.assets.site.load import load_of
 from gridvigil.streams.assets.site.units import UnitFacts
 from gridvigil.streams.events.fields.quantities import iso, seconds
-from gridvigil.streams.events.fields.site import SubstationFields
 from gridvigil.streams.history.history import History
 
 

@@ -6,7 +6,7 @@ from gridvigil.calibration.profile import Profile
 from gridvigil.models.site.common_cause import MOST_UNITS
 from gridvigil.models.site.options import StationOption
 from gridvigil.models.site.risk import SiteRisk, in_normal_condition, risk_added_by_station, site_risk
-from gridvigil.streams.assets.evaluation import Evaluation, EvaluationContext, Figures
+from gridvigil.streams.assets.evaluation import BandsByField, Evaluation, EvaluationContext, Figures
 from gridvigil.streams.assets.prefilter import Prefilter, unscored_prefilter
 from gridvigil.streams.assets.site import report
 from gridvigil.streams.assets.site.assessment import SubstationAssessment
@@ -46,6 +46,9 @@ class SubstationAsset:
             if (kind, component) == ("load", WHOLE)
             else unscored_prefilter(kind)
         )
+
+    def bands(self, history: History, kind: str, component: str, profile: Profile) -> BandsByField:
+        return {}
 
 
 def _gauges(inputs: StationInputs, risk: SiteRisk, known: bool) -> dict[str, float]:

@@ -61,6 +61,17 @@ class Sf6Fields(FieldGroup):
     topped_up_kg: Amount | None = None
 
 
+class GasTestFields(FieldGroup):
+    """The rarer tests of SF6."""
+
+    # From a sensor that corrects for temperature itself. Absolute.
+    pressure_20c_bar: Annotated[float, Field(ge=0, le=1000)] | None = None
+    density_kg_m3: Annotated[float, Field(ge=0, le=2000)] | None = None
+    air_pct: Percent | None = None
+    cf4_pct: Percent | None = None
+    by_products_ppmv: Ppm | None = None
+
+
 class PdFields(FieldGroup):
     pattern: bool | None = None
     growth: bool | None = None

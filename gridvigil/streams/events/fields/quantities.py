@@ -59,6 +59,9 @@ def _whole(number: object) -> object:
 
 # Spreadsheets and data frames write 2 as 2.0.
 WholeNumber = Annotated[int, BeforeValidator(_whole)]
+OneToThree = Annotated[WholeNumber, Field(ge=1, le=3)]
+OneToFour = Annotated[WholeNumber, Field(ge=1, le=4)]
+OneToFive = Annotated[WholeNumber, Field(ge=1, le=5)]
 # ISO 8601 text in an event, and seconds since 1970 in the program.
 Time = Annotated[float, GetPydanticSchema(_time_schema)]
 Name = Annotated[

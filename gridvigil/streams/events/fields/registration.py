@@ -17,18 +17,6 @@ from gridvigil.streams.events.fields.quantities import (
     WholeNumber,
 )
 
-AssetType = Literal[
-    "transformer",
-    "reactor",
-    "gis_bay",
-    "circuit_breaker",
-    "cable",
-    "conductor",
-    "fittings",
-    "tower",
-    "hvdc_link",
-    "substation",
-]
 _FEED_KINDS = ("dga", "oil", "sf6", "pd", "load", "temperature")
 
 
@@ -46,7 +34,8 @@ FeedName = Annotated[Text, AfterValidator(_check_feed)]
 
 
 class RegistrationFields(FieldGroup):
-    type: AssetType | None = None
+    # The parser narrows this to the types that have a descriptor.
+    type: str | None = None
     site: Name | None = None
     circuit: Name | None = None
     installed: Time | None = None

@@ -4,7 +4,8 @@ import pytest
 
 from gridvigil.ingest.files.meaning.headings import meanings_of
 from gridvigil.ingest.files.reader import Unreadable
-from gridvigil.streams.events.kinds import KINDS, field_names
+from gridvigil.streams.events.kinds import KINDS
+from gridvigil.streams.parsing.event_models import field_names
 from tests.support.assessing import gridvigil
 
 ENVELOPE = ("asset", "kind", "time")

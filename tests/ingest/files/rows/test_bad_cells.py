@@ -4,7 +4,7 @@ import random
 
 import pytest
 
-from gridvigil.streams.events.kinds import field_names
+from gridvigil.streams.parsing.event_models import field_names
 
 
 @pytest.mark.parametrize(

@@ -61,7 +61,7 @@ def test_a_repeat_noise_an_improvement_a_cost_or_ageing_notifies_nobody(row, ans
 
 
 def test_every_class_has_a_row():
-    assert {kind for kind, _ in COVERED} == {None, *registry._BY_TYPE}
+    assert {kind for kind, _ in COVERED} == {None, *registry.DESCRIPTORS}
 
 
 def test_every_rule_in_the_manual_or_the_source_has_a_row():

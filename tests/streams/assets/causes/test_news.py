@@ -8,7 +8,7 @@ import pytest
 
 from gridvigil.calibration.loader import ProfileError, profile_with
 from gridvigil.models.nara.method.factors import grade_of
-from gridvigil.streams.events.fields.nara import INSPECTED
+from gridvigil.streams.assets.registry import NARA_TYPES
 from tests.support.cause_table import (
     FURAN,
     NARA_RULES,
@@ -54,10 +54,10 @@ def worst_value(name, field):
     return 3 if name.endswith("_result") else 30 if name.endswith(("_c", "_pct")) else 5
 
 
-@pytest.mark.parametrize("kind", [kind for kind in INSPECTED if kind != "reactor"])
+@pytest.mark.parametrize("kind", [kind for kind in NARA_TYPES if kind != "reactor"])
 def test_the_worst_result_of_every_inspection_field_is_a_new_cause(kind):
     assets = acknowledged(kind, *CONDEMNING[kind])
-    for day, (name, field) in enumerate(INSPECTED[kind].model_fields.items(), start=50):
+    for day, (name, field) in enumerate(NARA_TYPES[kind].inspection.model_fields.items(), start=50):
         value = worst_value(name, field)
         # A class belongs to a test's result.
         result = {name.replace("_classification", "_result"): 3} if name.endswith("_classification") else {}

@@ -8,6 +8,7 @@ from hypothesis import strategies as st
 
 from gridvigil.calibration.loader import ProfileError, load_profile, profile_with
 from gridvigil.streams.assets.nara.consequences import consequences_of
+from gridvigil.streams.assets.registry import NARA_TYPES
 from gridvigil.streams.events.event import Refused
 from gridvigil.streams.history.history import History
 from gridvigil.streams.parsing.parse import Parser
@@ -21,8 +22,13 @@ RATES_OF_NARAS_EXAMPLE = (0.03933, 0.00524, 0.00214, 0.00077)
 def costs(asset_type="transformer", subtype=None, gis=False, profile=None, **fields):
     history = History("A")
     event = {"asset": "A", "kind": "asset", "time": "2020-01-01", "type": asset_type, **fields}
+    if asset_type == "circuit_breaker":
+        event |= {"interrupter": subtype or "oil", "gas_insulated": gis}
+    elif subtype:
+        event["cable_type"] = subtype
     history.fold(PARSER.parse(json.dumps(event).encode(), 2e9))
-    return consequences_of(history, asset_type, profile or load_profile(), subtype, gis)
+    basis = NARA_TYPES[asset_type].failure_basis(history.registration)
+    return consequences_of(history, basis, profile or load_profile())
 
 
 def mix(incipient, degraded, catastrophic):

@@ -4,12 +4,13 @@ import pytest
 from pytest import approx
 
 from gridvigil.calibration.loader import load_profile, profile_with
-from gridvigil.streams.events.fields import measurements, nara, registration
+from gridvigil.streams.assets.registry import DESCRIPTORS, NARA_TYPES
+from gridvigil.streams.events.kinds import COMMAND_KINDS, COMMON_FIELDS
 from tests.support.assessing import assess
 from tests.support.manual import ROOT
 from tests.support.nara import ARCING, TODAY, assessed, event, result, says, spt
 
-TYPES = list(nara.INSPECTED)
+TYPES = list(NARA_TYPES)
 DEFAULTS = [(kind, {}) for kind in TYPES] + [
     ("cable", {"cable_type": kind}) for kind in ("oil", "gas", "submarine")
 ]
@@ -76,27 +77,13 @@ def test_an_explanation_leads_to_the_band_and_the_event():
     assert (step["event"]["time"], step["basis"]) == ("2024-05-01T00:00:00Z", "published")
 
 
+# Every NARA type's fields, so that each type also gets those of the others.
 GROUPS = {
-    "asset": (
-        nara.DutyFields,
-        nara.TransformerFields,
-        nara.BreakerFields,
-        nara.CableFields,
-        nara.OverheadLineFields,
-        registration.RegistrationFields,
-    ),
-    "inspection": (nara.NaraInspectionFields,),
-    "defect": (nara.DefectFields,),
-    "restriction": (nara.RestrictionFields,),
-    "intervention": (nara.InterventionFields,),
-    "top_up": (nara.TopUpFields,),
-    "interruption": (measurements.InterruptionFields, nara.CableFaultFields),
-    "dga": (measurements.DgaFields,),
-    "oil": (measurements.OilFields,),
-    "sf6": (measurements.Sf6Fields,),
-    "pd": (measurements.PdFields,),
-    "load": (measurements.LoadFields,),
+    kind: [*common, *(group for name in TYPES for group in DESCRIPTORS[name].fields.get(kind, ()))]
+    for kind, common in COMMON_FIELDS.items()
+    if kind not in {*COMMAND_KINDS, "temperature", "service"}
 }
+GROUPS["inspection"] += [each.inspection for each in NARA_TYPES.values()]
 DAYS = ["1950-01-01", "2019-06-01", "2024-01-01", "2024-05-30", "2024-05-31", TODAY]
 
 

@@ -17,30 +17,26 @@ from gridvigil.models.nara.method.component import Component
 from gridvigil.models.nara.method.factors import grade_of, size, steps
 from gridvigil.models.samples import Samples
 from gridvigil.streams.alerts.causes import CauseList
-from gridvigil.streams.assets.nara.alerts.wording import describe_reading, next_step
 from gridvigil.streams.assets.nara.inputs import NaraInputs
-from gridvigil.streams.assets.sf6.signals import trusted_samples
+from gridvigil.streams.assets.nara.nara_type import NaraType
+from gridvigil.streams.assets.nara.scores import NaraScores
+from gridvigil.streams.assets.nara.wording import describe_reading, next_step
 
 _OIL_TESTS: tuple[CauseQuantity, ...] = ("moisture_pct", "acidity_mg_koh_g", "tan_delta", "breakdown_kv")
-# Steps of a score whose reading is a sum over the record.
-_SUMS: dict[str, CauseQuantity] = {
-    "furan": "furan_ppb",
-    "after-fault wear": "contact_wear",
-    "weighted litres per √km": "litres_per_root_km",
-}
 
 
-def causes_of(inputs: NaraInputs, components: list[Component]) -> CauseList:
-    collector = _CauseCollector(inputs)
-    for part in components:
+def causes_of(inputs: NaraInputs, scores: NaraScores) -> CauseList:
+    collector = _CauseCollector(inputs, scores.nara_type)
+    for part in scores.components:
         collector.add_record(part)
     collector.add_samples()
     return collector.found
 
 
 class _CauseCollector:
-    def __init__(self, inputs: NaraInputs) -> None:
+    def __init__(self, inputs: NaraInputs, nara_type: NaraType) -> None:
         self._inputs, self._tables = inputs, inputs.context.profile.causes
+        self._wording, self._sums = nara_type.wording, nara_type.summed_causes
         self.found = CauseList()
 
     def add_record(self, part: Component) -> None:
@@ -49,14 +45,14 @@ class _CauseCollector:
         fields = {step.name for step in scored if step.reading}
         for field, reading in (*service.facts.items(), *self._inputs.each_inspected(part.name, owns)):
             if self._tables.measure(field) and field in fields:
-                self._measured(field, cast(CauseQuantity, field), reading)
+                self._measured(field, field, reading)
             elif field in fields:
                 self._graded(field, reading)
         for step in scored:
-            if step.name in _SUMS and step.reading:
+            if step.name in self._sums and step.reading:
                 whole = cast(Reading[float], step.reading)
                 # A sum belongs to the whole part, whichever pole last added to it.
-                self._measured(step.name, _SUMS[step.name], replace(whole, component=""))
+                self._measured(step.name, self._sums[step.name], replace(whole, component=""))
             elif step.name == "restriction" and step.reading:
                 self._graded(step.name, step.reading)
             elif step.name == "fault" and step.reading:
@@ -69,18 +65,18 @@ class _CauseCollector:
         oil_from_s = inputs.years_ago_s(inputs.nara.oil.sampling.valid_years)
         for oil in inputs.oil:
             self._levels(with_saturation(oil.since(oil_from_s), inputs.nara.oil), _OIL_TESTS)
-        gas_from_s = inputs.years_ago_s(inputs.nara.circuit_breaker.sf6_condition.score.period_years)
-        for pole, history in inputs.sf6.items():
-            gas = trusted_samples(history, "sf6", pole).since(gas_from_s)
-            self._levels(gas, cast(tuple[CauseQuantity, ...], SF6_TESTS))
+        for gas in inputs.sf6:
+            self._levels(gas(), SF6_TESTS)
         for result, samples in inputs.discharge:
             self._graded("pd_result", result)
             if result.value > 1 and (peak := tables.worst_recent(samples(), "magnitude_pc")):
                 words, size_now = (
-                    partial(describe_reading, "magnitude_pc", peak),
+                    partial(describe_reading, self._wording, "magnitude_pc", peak),
                     tables.size("magnitude_pc", peak),
                 )
-                self.found.follow(f"{peak.component} magnitude_pc", size_now, words, next_step("pd_result"))
+                self.found.follow(
+                    f"{peak.component} magnitude_pc", size_now, words, next_step(self._wording, "pd_result")
+                )
 
     def _levels(self, samples: Samples, fields: tuple[CauseQuantity, ...]) -> None:
         for field in fields:
@@ -99,8 +95,8 @@ class _CauseCollector:
 
     def _graded(self, field: str, reading: Reading[Any]) -> None:
         name, grades = f"{reading.component} {field}", self._tables.grades.of_field(field)
-        words = partial(describe_reading, field, reading)
-        self.found.grade(name, grades, grade_of(reading.value), words, next_step(field))
+        words = partial(describe_reading, self._wording, field, reading)
+        self.found.grade(name, grades, grade_of(reading.value), words, next_step(self._wording, field))
 
     def _measured(self, field: str, quantity: CauseQuantity, reading: Reading[float]) -> None:
         name, share = f"{reading.component} {field}", self._tables.measures.of[quantity].share(reading.value)
@@ -110,4 +106,9 @@ class _CauseCollector:
             self.found.in_deadband.add(name)
 
     def _add(self, name: str, field: str, reading: Reading[Any], size: float | None = None) -> None:
-        self.found.add(name, partial(describe_reading, field, reading), next_step(field), size)
+        self.found.add(
+            name,
+            partial(describe_reading, self._wording, field, reading),
+            next_step(self._wording, field),
+            size,
+        )

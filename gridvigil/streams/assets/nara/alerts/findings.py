@@ -28,7 +28,7 @@ def findings(inputs: NaraInputs, scores: NaraScores) -> list[Finding]:
     }
     if not tripped:
         return []
-    worst, causes = scores.worst, causes_of(inputs, scores.components)
+    worst, causes = scores.worst, causes_of(inputs, scores)
     alert_messages = AlertMessages(inputs, scores, causes)
     # The gas rules use the same origin, so a fault that they have just reported does not notify twice.
     origin = f"{worst.compartment or worst.name} {worst.driver}"

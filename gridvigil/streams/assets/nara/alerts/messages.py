@@ -10,14 +10,14 @@ from gridvigil.models.nara.method.component import AGE
 from gridvigil.models.nara.method.factors import steps
 from gridvigil.models.wording import number
 from gridvigil.streams.alerts.causes import CauseList, shortlist
-from gridvigil.streams.assets.nara.alerts.wording import (
+from gridvigil.streams.assets.nara.inputs import NaraInputs
+from gridvigil.streams.assets.nara.scores import NaraScores, nara_scores
+from gridvigil.streams.assets.nara.wording import (
     describe_factor,
     newest_s,
     next_step,
     readings_described,
 )
-from gridvigil.streams.assets.nara.inputs import NaraInputs
-from gridvigil.streams.assets.nara.scores import NaraScores, nara_scores
 
 
 class AlertMessages:
@@ -25,6 +25,7 @@ class AlertMessages:
 
     def __init__(self, inputs: NaraInputs, scores: NaraScores, causes: CauseList) -> None:
         self._inputs, self._now, self._causes = inputs, scores, causes
+        self._wording = scores.nara_type.wording
 
     def eol(self) -> str:
         category = self._inputs.nara.health_category.lookup(self._now.eol or 0.0)
@@ -53,7 +54,8 @@ class AlertMessages:
         time_s = newest_s(self._cause) if self._cause else None
         if time_s is None or time_s != inputs.history.newest_s() or inputs.as_of_s - time_s >= DAY_S:
             return None
-        return nara_scores(NaraInputs(inputs.history.before(time_s), inputs.context))
+        nara_type = self._now.nara_type
+        return nara_scores(nara_type, nara_type.inputs(inputs.history.before(time_s), inputs.context))
 
     def _change(self, figure: Callable[[NaraScores], float | None], shown: Callable[[float], str]) -> str:
         now, was = figure(self._now) or 0.0, figure(self._before) if self._before else None
@@ -76,17 +78,17 @@ class AlertMessages:
             part = worst.compartment.replace("_", " ")
         sentences = [
             f"{asset}: {figures}.",
-            f"{part[0].upper()}{part[1:]}: {describe_factor(self._cause, earlier)}.",
+            f"{part[0].upper()}{part[1:]}: {describe_factor(self._wording, self._cause, earlier)}.",
         ]
         if worst.driver == "gas" and (fault := self._fault()):
             sentences.append(f"The pattern fits {fault}.")
         if self._before is None and worst.eol_initial is not None:
             sentences.append(f"Its age alone would give EoL {worst.eol_initial:.1f}.")
-        return " ".join([*sentences, next_step(worst.driver)]) + self._other_causes()
+        return " ".join([*sentences, next_step(self._wording, worst.driver)]) + self._other_causes()
 
     def _other_causes(self) -> str:
         """The causes that the main one hides. They count as reported, so the message must name them."""
-        phrases = readings_described(self._cause) if self._cause else set()
+        phrases = readings_described(self._wording, self._cause) if self._cause else set()
         others = [each for each in self._causes.phrases(sorted(self._causes.causes)) if each not in phrases]
         return f" Also found: {shortlist(others)}." if others else ""
 

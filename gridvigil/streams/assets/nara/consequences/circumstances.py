@@ -1,7 +1,5 @@
 """Fills in what a failure's cost depends on. Each default and contradiction goes in `notes`."""
 
-from typing import cast
-
 from gridvigil.calibration.profile import Profile
 from gridvigil.models.nara.consequences.costs import Circumstances
 from gridvigil.models.nara.consequences.environment import (
@@ -11,58 +9,44 @@ from gridvigil.models.nara.consequences.environment import (
     scaled_to,
 )
 from gridvigil.models.nara.consequences.financial import repair_costs
-from gridvigil.models.nara.consequences.reference import ReferenceClass, ReferenceFailure
+from gridvigil.models.nara.consequences.reference import ReferenceFailure
 from gridvigil.models.nara.consequences.safety import SafetyCostTables, safety_exposure
 from gridvigil.models.nara.pof import MODES
 from gridvigil.models.wording import as_given
+from gridvigil.streams.assets.nara.consequences.basis import FailureBasis
+from gridvigil.streams.assets.nara.consequences.fields import ConsequenceFields
 from gridvigil.streams.assets.nara.consequences.role import role_of
-from gridvigil.streams.events.fields.consequences import ConsequenceFields
 from gridvigil.streams.history.history import History
 
 
 def circumstances_of(
-    history: History,
-    asset_type: str,
-    subtype: str | None,
-    gas_insulated: bool,
-    profile: Profile,
-    notes: list[str],
+    history: History, basis: FailureBasis, profile: Profile, notes: list[str]
 ) -> Circumstances:
     tables, registration, own = (
         profile.consequences,
         history.registration,
         history.registered(ConsequenceFields),
     )
-    indoor = registration.get("indoor", False)
-    reference = tables.reference[_reference_class(asset_type, subtype, gas_insulated, indoor)]
-    medium = (subtype or "oil") if asset_type == "circuit_breaker" else None
+    reference = tables.reference[basis.reference]
     voltage_kv, rating_mva = registration.get("voltage_kv", 0.0), registration.get("rating_mva")
     return Circumstances(
         reference,
-        role_of(own, voltage_kv, rating_mva, asset_type, reference, tables.system, notes),
-        _safety_exposure(own, asset_type, tables.safety, notes),
-        _releases(own, medium, gas_insulated, reference, tables.environment, notes),
+        role_of(own, voltage_kv, rating_mva, basis, reference, tables.system, notes),
+        _safety_exposure(own, basis, tables.safety, notes),
+        _releases(own, basis.medium, basis.gas_insulated, reference, tables.environment, notes),
         _environment_exposure(own, reference, tables.environment, notes),
         _repair_costs(own, registration.get("replacement_cost"), reference, profile, notes),
         own.access,
     )
 
 
-def _reference_class(kind: str, subtype: str | None, gas_insulated: bool, indoor: bool) -> ReferenceClass:
-    if kind == "circuit_breaker":
-        kind = f"breaker_{'gis' if gas_insulated else 'ais'}_{'indoor' if indoor else 'outdoor'}"
-    elif kind == "cable":
-        kind = f"cable_{subtype or 'non_pressurised'}"
-    return cast(ReferenceClass, "transformer" if kind == "reactor" else kind)
-
-
 def _safety_exposure(
-    own: ConsequenceFields, asset_type: str, safety: SafetyCostTables, notes: list[str]
+    own: ConsequenceFields, basis: FailureBasis, safety: SafetyCostTables, notes: list[str]
 ) -> float:
     if absent := [name for name in ("location_risk", "type_risk") if getattr(own, name) is None]:
         notes.append(f"safety cost: no {' or '.join(absent)}, so a factor of 1")
     exposure = safety_exposure(own.location_risk, own.type_risk, safety)
-    if own.cable_exposed and asset_type != "cable":
+    if own.cable_exposed and not basis.may_be_exposed:
         notes.append("cable_exposed: not used, as the asset is not a cable")
     elif own.cable_exposed:
         exposure *= safety.injuries.exposed_cable_factor

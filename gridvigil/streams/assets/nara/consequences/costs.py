@@ -14,6 +14,7 @@ from gridvigil.models.nara.consequences.costs import (
     relative_cost,
 )
 from gridvigil.models.nara.pof import MODES
+from gridvigil.streams.assets.nara.consequences.basis import FailureBasis
 from gridvigil.streams.assets.nara.consequences.circumstances import circumstances_of
 from gridvigil.streams.assets.nara.consequences.explanation import explain
 from gridvigil.streams.history.history import History
@@ -49,17 +50,10 @@ class FailureConsequences:
         return explain(self._circumstances, self.by_mode, self._history.latest("asset"), self._profile)
 
 
-def consequences_of(
-    history: History,
-    asset_type: str,
-    profile: Profile,
-    subtype: str | None = None,
-    gas_insulated: bool = False,
-) -> FailureConsequences:
-    """`subtype` is a breaker's medium or a cable's kind."""
+def consequences_of(history: History, basis: FailureBasis, profile: Profile) -> FailureConsequences:
     notes: list[str] = []
     tables, per_gbp = profile.consequences, profile.money.gbp.rate
-    asset = circumstances_of(history, asset_type, subtype, gas_insulated, profile, notes)
+    asset = circumstances_of(history, basis, profile, notes)
     costs = failure_costs(asset, tables, per_gbp)
     criticality = tables.criticality.lookup(relative_cost(costs, asset.reference, per_gbp))
     return FailureConsequences(costs, criticality, notes, asset, history, profile)

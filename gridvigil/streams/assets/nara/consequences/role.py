@@ -5,7 +5,8 @@ from gridvigil.models.nara.consequences.reference import ReferenceFailure
 from gridvigil.models.nara.consequences.system import NetworkRole, SystemCostTables
 from gridvigil.models.nara.pof import MODES
 from gridvigil.models.wording import as_given
-from gridvigil.streams.events.fields.consequences import ConsequenceFields, SupplyFields
+from gridvigil.streams.assets.nara.consequences.basis import FailureBasis
+from gridvigil.streams.assets.nara.consequences.fields import ConsequenceFields, SupplyFields
 
 _SUPPLY = (*SupplyFields.model_fields, "sites_at_risk")
 _BOUNDARY = ("boundary_n1_cost", "boundary_n2_cost", "boundary_n3_cost")
@@ -16,14 +17,14 @@ def role_of(
     own: ConsequenceFields,
     voltage_kv: float,
     rating_mva: float | None,
-    asset_type: str,
+    basis: FailureBasis,
     reference: ReferenceFailure,
     system: SystemCostTables,
     notes: list[str],
 ) -> NetworkRole:
     """`voltage_kv` is 0 if it is not registered."""
     tripped = (own.circuits_tripped,) * len(MODES) if own.circuits_tripped else reference.tripping.circuits
-    mvar = _reactive_mvar(own, rating_mva, asset_type, notes)
+    mvar = _reactive_mvar(own, rating_mva, basis, notes)
     requirement = own.reactive_requirement
     if requirement is None:
         requirement = system.reactive.default_requirement
@@ -38,7 +39,7 @@ def role_of(
                 f"circuits_tripped ({own.circuits_tripped}) is more than parallel_circuits "
                 f"({customers.parallel_circuits}): no circuit is taken to be left"
             )
-        steps_down = _steps_down(own, asset_type, customers.parallel_circuits - min(tripped), system, notes)
+        steps_down = _steps_down(own, basis, customers.parallel_circuits - min(tripped), system, notes)
         if (
             not voltage_kv
             and not steps_down
@@ -47,7 +48,7 @@ def role_of(
             notes.append(
                 f"voltage_kv: not given, so {as_given(system.disconnection.rules.cascade_kv)} or below"
             )
-    elif asset_type == "reactor" and mvar is not None:
+    elif basis.shunt and mvar is not None:
         # §8.1.5: a shunt reactor disconnects nobody.
         customers = _NO_CUSTOMERS
     else:
@@ -108,12 +109,12 @@ def _site(
 
 
 def _steps_down(
-    own: ConsequenceFields, asset_type: str, left: int, system: SystemCostTables, notes: list[str]
+    own: ConsequenceFields, basis: FailureBasis, left: int, system: SystemCostTables, notes: list[str]
 ) -> bool:
     limit_kv = system.disconnection.rules.step_down_kv
     if own.steps_down_to_kv is not None:
         return own.steps_down_to_kv <= limit_kv
-    steps_down = asset_type == "transformer"
+    steps_down = basis.steps_down
     if left > MOST_CIRCUITS_LEFT:
         taken = (
             f"{as_given(limit_kv)} or below" if steps_down else "the circuit is taken to have no transformer"
@@ -123,11 +124,11 @@ def _steps_down(
 
 
 def _reactive_mvar(
-    own: ConsequenceFields, rating_mva: float | None, asset_type: str, notes: list[str]
+    own: ConsequenceFields, rating_mva: float | None, basis: FailureBasis, notes: list[str]
 ) -> float | None:
     if own.reactive_mvar is not None:
         return own.reactive_mvar
-    if asset_type == "reactor" and rating_mva:
+    if basis.shunt and rating_mva:
         notes.append(
             f"reactive_mvar: not given, so a shunt reactor of its rating_mva, {as_given(rating_mva)}"
         )

@@ -4,8 +4,8 @@ from typing import get_args
 import pytest
 
 from gridvigil.calibration.loader import profile_with
-from gridvigil.streams.assets.nara.alerts.wording import number
-from gridvigil.streams.events.fields.nara import INSPECTED
+from gridvigil.streams.assets.nara.wording import number
+from gridvigil.streams.assets.registry import NARA_TYPES
 from tests.support.nara import ARCING, CLEAN, event, result
 
 
@@ -68,10 +68,10 @@ def worst_value(field):
     return grades[-1] if grades else 3
 
 
-@pytest.mark.parametrize("kind", [kind for kind in INSPECTED if kind != "reactor"])
+@pytest.mark.parametrize("kind", [kind for kind in NARA_TYPES if kind != "reactor"])
 def test_no_inspection_is_quoted_by_its_field_name(kind):
     touchy = profile_with({"nara": {"alerts": {"eol": {"warning": 0.6}}}})
-    for name, field in INSPECTED[kind].model_fields.items():
+    for name, field in NARA_TYPES[kind].inspection.model_fields.items():
         value = 30 if name.endswith(("_c", "_pct")) else worst_value(field)
         told = messages(kind, 4, event("inspection", **{name: value}), length_km=1, profile=touchy)
         assert told and not re.search(r"_|None|True| pct", told["eol"]), name

@@ -1,27 +1,66 @@
-"""Circuit breakers, from their history to their one component. Events may name poles or compartments."""
+"""Circuit breakers, which have one component. Events may name poles or compartments."""
 
 from dataclasses import replace
+from functools import partial
+from typing import Annotated, Literal
 
 import numpy as np
+from pydantic import Field
 
 from gridvigil.models.evidence import Reading
-from gridvigil.models.nara.classes.breaker import BreakerRecord, breaker
+from gridvigil.models.nara.classes.breaker import BreakerRecord, BreakerTables, breaker
 from gridvigil.models.nara.method.component import Component
 from gridvigil.models.nara.method.factors import Facts
+from gridvigil.models.samples import Samples
 from gridvigil.models.wording import as_given
+from gridvigil.streams.assets.descriptor import AssetDescriptor
+from gridvigil.streams.assets.nara.asset import NaraAsset
+from gridvigil.streams.assets.nara.consequences.basis import FailureBasis
+from gridvigil.streams.assets.nara.fields import DutyFields, ElectricalTests, WearGrade
 from gridvigil.streams.assets.nara.inputs import NaraInputs, any_component
+from gridvigil.streams.assets.nara.prefilter import oil_signal, pd_signal, sf6_signal
+from gridvigil.streams.assets.nara.wording import SEAL_THE_LEAK, Wording
 from gridvigil.streams.assets.sf6.findings import assumption_notes, leak_findings
-from gridvigil.streams.assets.sf6.signals import PdEvidence, read_sf6
+from gridvigil.streams.assets.sf6.signals import PdEvidence, read_sf6, trusted_samples
+from gridvigil.streams.events.event import FieldValues
+from gridvigil.streams.events.fields.quantities import Count, FieldGroup, Positive
+from gridvigil.streams.history.history import History
 
 PART = "circuit_breaker"
+Kiloamps = Annotated[float, Field(gt=0.001, le=1000)]
 
 
-def components(inputs: NaraInputs) -> list[Component]:
+class BreakerFields(FieldGroup):
+    interrupter: Literal["air_blast", "oil", "sf6", "vacuum"] | None = None
+    gas_insulated: bool | None = None
+    feeder_protection: bool | None = None
+    auto_reclose: bool | None = None
+    fault_level_ka: Kiloamps | None = None
+    fault_rating_ka: Kiloamps | None = None
+    fault_clearances: Count | None = None
+    sf6_mass_kg: Positive | None = None
+    poor_leak_history: bool | None = None
+
+
+class BreakerInspection(ElectricalTests):
+    external_wear: WearGrade | None = None
+    mechanism_wear: WearGrade | None = None
+    seal_wear: WearGrade | None = None
+    support_wear: WearGrade | None = None
+    air_system_wear: WearGrade | None = None
+    cable_box_wear: WearGrade | None = None
+    thermography: Literal["ambient", "above_ambient", "over_limit"] | None = None
+    indoor_environment: Literal["air_conditioned", "as_expected", "deteriorated", "severe"] | None = None
+    trip_test_failed: bool | None = None
+
+
+def _components(inputs: NaraInputs) -> list[Component]:
     nara, history, resets = inputs.nara, inputs.history, inputs.resets
+    tables = nara.of(BreakerTables)
     _name_contradictions(inputs)
     inputs.not_scored(("dga",), any_component, "a breaker makes gas in normal use")
     service = inputs.service(PART, inputs.age_years(PART))
-    measured_pd = inputs.measured_pd(PART, service, nara.circuit_breaker.pd_magnitude_pc)
+    measured_pd = inputs.measured_pd(PART, service, tables.pd_magnitude_pc)
     levels, leak_rate = _read_sf6(inputs)
     known = BreakerRecord(
         replace(service, facts={**service.facts, **measured_pd}),
@@ -33,7 +72,7 @@ def components(inputs: NaraInputs) -> list[Component]:
         top_ups_kg=_top_ups_kg(inputs),
     )
     inputs.oil += known.oil
-    return [breaker(known, nara.circuit_breaker, nara.oil, nara)]
+    return [breaker(known, tables, nara.oil, nara)]
 
 
 def _read_sf6(inputs: NaraInputs) -> tuple[list[Facts], Reading[float] | None]:
@@ -50,7 +89,7 @@ def _read_sf6(inputs: NaraInputs) -> tuple[list[Facts], Reading[float] | None]:
         if since_filled is not since_sealed:
             gas.levels = read_sf6(since_filled, pole, signals).levels
         levels.append(gas.levels)
-        inputs.sf6[pole] = since_filled
+        inputs.sf6.append(partial(_recent_sf6, inputs, since_filled, pole))
         if found := gas.leak():
             source = "online" if found[0].gauge.online else "manual"
             rates.append(Reading(found[1].at_least_pct, found[1].until_s, "sf6", source, pole))
@@ -59,6 +98,11 @@ def _read_sf6(inputs: NaraInputs) -> tuple[list[Facts], Reading[float] | None]:
         poles[pole] = gas
     inputs.sf6_by_pole = poles
     return levels, max(rates, key=lambda rate: rate.value, default=None)
+
+
+def _recent_sf6(inputs: NaraInputs, since_filled: History, pole: str) -> Samples:
+    years = inputs.nara.of(BreakerTables).sf6_condition.score.period_years
+    return trusted_samples(since_filled, "sf6", pole).since(inputs.years_ago_s(years))
 
 
 def _clearances(inputs: NaraInputs) -> Reading[int] | None:
@@ -103,3 +147,56 @@ def _name_contradictions(inputs: NaraInputs) -> None:
             f"the fault level, {as_given(level_ka)} kA, is above the breaker's "
             f"rating of {as_given(rating_ka)} kA"
         )
+
+
+def _failures(stated: FieldValues) -> FailureBasis:
+    gas_insulated = stated.get("gas_insulated", False)
+    situation = "indoor" if stated.get("indoor") else "outdoor"
+    return FailureBasis(
+        family="circuit_breaker",
+        reference=f"breaker_{'gis' if gas_insulated else 'ais'}_{situation}",
+        medium=stated.get("interrupter", "sf6"),
+        gas_insulated=gas_insulated,
+    )
+
+
+_WORDING = Wording(
+    measured={
+        "top-ups": ("the count of recent SF6 top-ups", ""),
+        "leak rate, % a year": ("the SF6 leak rate", "% a year"),
+        "gas replaced, % a year": ("the SF6 replaced", "% a year"),
+        "after-fault wear": ("contact wear", "clearances at the rated current"),
+    },
+    graded={
+        "external_wear": "the outside shows {} wear",
+        "thermography": "thermography is {}",
+        "indoor_environment": "the indoor environment is {}",
+        "trip_test_failed": "the trip test failed",
+        "poor_leak_history": "it has a history of leaks",
+    },
+    next_steps={
+        "after-fault wear": "Maintain the contacts.",
+        **dict.fromkeys(("SF6 leaks", "poor_leak_history"), SEAL_THE_LEAK),
+    },
+)
+DESCRIPTOR = AssetDescriptor(
+    name="circuit_breaker",
+    asset_class=NaraAsset(
+        inspection=BreakerInspection,
+        components=_components,
+        failures=_failures,
+        signals={
+            "oil": oil_signal(lambda nara, _: nara.of(BreakerTables).oil),
+            "sf6": sf6_signal(lambda nara, _: nara.of(BreakerTables).sf6_condition),
+            "pd": pd_signal(lambda nara, _: nara.of(BreakerTables).pd_magnitude_pc),
+        },
+        wording=_WORDING,
+        summed_causes={"after-fault wear": "contact_wear"},
+        unused={"SHE-T": ("fault_clearances",), "SPT": ("feeder_protection", "auto_reclose", "high_duty")},
+    ),
+    fields={"asset": (DutyFields, BreakerFields)},
+    type_words="cb, ocb, gcb, bkr, breaker, interruptor, disjuntor, disjoncteur, leistungsschalter",
+    id_words="breaker",
+    skips_oil_rows=True,
+    order=4,
+)

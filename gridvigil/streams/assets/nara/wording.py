@@ -1,5 +1,7 @@
 """The readings behind a factor, in an engineer's words."""
 
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from typing import Any
 
 from gridvigil.models.dga.gases import NAMES
@@ -12,7 +14,7 @@ from gridvigil.streams.alerts.words import day, listed
 
 _MOST_QUOTED = 3
 _COUNTED = ("defects", "fault history")
-# By the name of a step: what was measured, and its unit.
+# A type's `Wording` adds to these three, which are for the series and the records that any type may have.
 _MEASURED = {
     **{gas: (name, "ppm") for gas, name in NAMES.items()},
     "furan": ("furan", "ppb"),
@@ -24,97 +26,60 @@ _MEASURED = {
     "dew_point_c": ("the dew point", "°C"),
     "purity_pct": ("SF6 purity", "%"),
     "so2_ppmv": ("SO2", "ppmV"),
-    "top-ups": ("the count of recent SF6 top-ups", ""),
-    "leak rate, % a year": ("the SF6 leak rate", "% a year"),
-    "gas replaced, % a year": ("the SF6 replaced", "% a year"),
-    "after-fault wear": ("contact wear", "clearances at the rated current"),
-    "weighted litres per √km": ("the fluid topped up", "litres per √km"),
-    "hot_joint_rise_c": ("the hottest joint", "°C over ambient"),
-    "midspan_joints": ("the count of mid-span joints", ""),
-    "ductor_change_pct": ("the change in joint resistance", "%"),
-    "rusted_area_pct": ("the rusted area", "%"),
     "magnitude_pc": ("partial discharge", "pC"),
     "defect_score": ("the sum of the recent defects' severities", ""),
 }
-# `{}` is the grade.
 _GRADED = {
     "reliability": "its family is rated {} of 4 for unreliability",
     "restriction": "a restriction of severity {} is in force",
     "defect": "a defect of severity {} was reported",
-    "fault": "a {} has faulted",
-    "external_wear": "the outside shows {} wear",
-    "excavated_rating": "an excavation rated it {} of 5",
-    "repair": "its last {} has aged",
-    "thermography": "thermography is {}",
-    "indoor_environment": "the indoor environment is {}",
-    "leakage": "leakage is {}",
-    "armour": "the armour is {}",
-    "conductor_sample": "a sample is graded {}",
-    "corrosion_survey": "a corrosion survey is graded {}",
-    "trip_test_failed": "the trip test failed",
-    "poor_leak_history": "it has a history of leaks",
-    "sheath_crystallised": "the lead sheath has crystallised",
-    "flashover_marks": "there are flashover marks",
 }
-_SPELT = {
-    "pd": "partial discharge",
-    "ir": "insulation resistance",
-    "hv_connections": "HV connections",
-    "lv_connections": "LV connections",
-    "ancillary": "ancillaries",
-    "insulator_electrical": "insulators (electrical)",
-    "insulator_mechanical": "insulators (mechanical)",
-}
-_RESULTS = {1: "passed", 2: "is suspect", 3: "failed"}
-_SAMPLED = {"dga": "lab sample", "oil": "lab sample", "inspection": "inspection"}
-# By the name of a factor.
-_NEXT_STEP = {
+_NEXT_STEPS = {
     "gas": "Confirm with a new lab sample.",
     "furan": "The paper is ageing: confirm with a second sample, and plan for replacement.",
-    "oil": "Sample the oil again, and plan its treatment.",
-    "sampling": "Plan to replace the conductor.",
+    **dict.fromkeys(("oil", *OIL_TESTS), "Sample the oil again, and plan its treatment."),
+    **dict.fromkeys(("SF6 condition", *SF6_TESTS), "Test the gas again, and plan its treatment."),
     "tests": "Repeat the test, and locate the fault.",
-    "defects": "Review the defects, and plan their repair.",
-    "restrictions": "Check that the restriction is being kept.",
+    **dict.fromkeys(("defects", "defect", "defect_score"), "Review the defects, and plan their repair."),
+    **dict.fromkeys(("restrictions", "restriction"), "Check that the restriction is being kept."),
     "reliability": "Bring forward the next inspection of this family.",
-    "after-fault wear": "Maintain the contacts.",
-    "SF6 condition": "Test the gas again, and plan its treatment.",
-    "SF6 leaks": "Find and seal the leak.",
-    "leak history": "Find and seal the leak.",
-    "fault history": "Test the section, and review whether to replace it.",
 }
-# The factor that a reading belongs to.
-_FACTOR_OF = {
-    **dict.fromkeys(OIL_TESTS, "oil"),
-    **dict.fromkeys(SF6_TESTS, "SF6 condition"),
-    **dict.fromkeys(("conductor_sample", "corrosion_survey"), "sampling"),
-    **dict.fromkeys(("defect", "defect_score"), "defects"),
-    **dict.fromkeys(("leakage", "weighted litres per √km", "poor_leak_history"), "leak history"),
-    "restriction": "restrictions",
-    "fault": "fault history",
-}
+SEAL_THE_LEAK = "Find and seal the leak."
+_SPELT = {"pd": "partial discharge", "ir": "insulation resistance"}
+_RESULTS = {1: "passed", 2: "is suspect", 3: "failed"}
+_SAMPLED = {"dga": "lab sample", "oil": "lab sample", "inspection": "inspection"}
 
 
-def next_step(name: str) -> str:
+@dataclass(frozen=True, kw_only=True)
+class Wording:
+    """One type's own words, by the name of a step in its score. Any other step is worded from its name."""
+
+    # What was measured, and its unit.
+    measured: Mapping[str, tuple[str, str]] = field(default_factory=dict)
+    # A phrase in which `{}` is the grade.
+    graded: Mapping[str, str] = field(default_factory=dict)
+    # What to do about a factor, or about one of its readings.
+    next_steps: Mapping[str, str] = field(default_factory=dict)
+
+
+def next_step(wording: Wording, name: str) -> str:
     """For a factor, or for one of its readings."""
-    factor = (
-        "tests" if name.endswith(("_result", "_classification", "_failed")) else _FACTOR_OF.get(name, name)
-    )
-    return _NEXT_STEP.get(factor, "Inspect it again, and plan a repair.")
+    shared = "tests" if name.endswith(("_result", "_classification", "_failed")) else name
+    return wording.next_steps.get(name) or _NEXT_STEPS.get(shared, "Inspect it again, and plan a repair.")
 
 
-def describe_reading(name: str, reading: Reading[Any]) -> str:
+def describe_reading(wording: Wording, name: str, reading: Reading[Any]) -> str:
     """One reading, with where and when it was taken."""
     place = reading.component.replace("_", " ")
     about = ", ".join(filter(None, (place, "" if reading.kind == "asset" else _origin(reading))))
-    return _phrase(name, reading.value, None) + (f" ({about})" if about else "")
+    return _phrase(wording, name, reading.value, None) + (f" ({about})" if about else "")
 
 
-def readings_described(cause: Factor) -> set[str]:
+def readings_described(wording: Wording, cause: Factor) -> set[str]:
     """The readings that `describe_factor` gives, as `describe_reading` would."""
     if cause.name in _COUNTED:
-        return {describe_reading(step.name, step.reading) for step in cause.parts if step.reading}
-    return {describe_reading(name, reading) for name, reading in _highest(cause)}
+        return {describe_reading(wording, step.name, step.reading) for step in cause.parts if step.reading}
+    return {describe_reading(wording, name, reading) for name, reading in _highest(cause)}
 
 
 def _origin(reading: Reading[Any]) -> str:
@@ -128,7 +93,7 @@ def newest_s(cause: Factor) -> float | None:
     return max((reading.time_s for reading in taken if reading.kind != "asset"), default=None)
 
 
-def describe_factor(cause: Factor, earlier: Factor | None) -> str:
+def describe_factor(wording: Wording, cause: Factor, earlier: Factor | None) -> str:
     """The readings that score highest, and what each was in `earlier`."""
     if cause.name in _COUNTED:
         count, time_s = len(cause.parts), newest_s(cause)
@@ -140,7 +105,9 @@ def describe_factor(cause: Factor, earlier: Factor | None) -> str:
         return f"its {cause.name.replace('_', ' ')}"
     before = steps(earlier) if earlier else []
     was = {(step.name, step.reading.component): step.reading.value for step in before if step.reading}
-    words = listed(dict.fromkeys(_phrase(name, r.value, was.get((name, r.component))) for name, r in highest))
+    words = listed(
+        dict.fromkeys(_phrase(wording, name, r.value, was.get((name, r.component))) for name, r in highest)
+    )
     newest = max((r for _, r in highest if r.kind != "asset"), key=lambda r: r.time_s, default=None)
     return words if newest is None else f"{words} ({_origin(newest)})"
 
@@ -157,9 +124,9 @@ def _highest(cause: Factor) -> list[tuple[str, Reading[Any]]]:
     return [(name, reading) for _, name, reading in bad[:_MOST_QUOTED]]
 
 
-def _phrase(name: str, value: Any, was: Any) -> str:
-    if name in _MEASURED:
-        what, unit = _MEASURED[name]
+def _phrase(wording: Wording, name: str, value: Any, was: Any) -> str:
+    if measured := wording.measured.get(name) or _MEASURED.get(name):
+        what, unit = measured
         if name == "moisture_pct" and value > SATURATED_PCT:
             unit += ", which means free water"
         if was is None or number(was) == number(value):
@@ -167,8 +134,8 @@ def _phrase(name: str, value: Any, was: Any) -> str:
         moved = "rose" if value > was else "fell"
         return f"{what} {moved} from {number(was)} to {number(value)} {unit}".rstrip()
     grade = str(value).replace("_", " ")
-    if name in _GRADED:
-        return _GRADED[name].format(grade)
+    if graded := wording.graded.get(name) or _GRADED.get(name):
+        return graded.format(grade)
     subject, _, ending = name.rpartition("_")
     subject = _SPELT.get(subject, subject.replace("_", " "))
     phrases = {

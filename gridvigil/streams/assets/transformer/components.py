@@ -1,15 +1,20 @@
 """Transformers and reactors, from their history to their components."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
 
+from gridvigil.models.ages import YEAR_S, day_start_s
 from gridvigil.models.nara.classes import transformer as model
 from gridvigil.models.nara.condition.discharge import worst_pd_result
+from gridvigil.models.nara.condition.oil import OIL_TESTS
 from gridvigil.models.nara.condition.service import ServiceRecord
 from gridvigil.models.nara.condition.standard_tests import StandardTest, StandardTestOutcome
 from gridvigil.models.nara.method.component import Component
+from gridvigil.models.nara.parameters import NaraTables
+from gridvigil.models.wording import as_given
 from gridvigil.streams.assets.gas.analysis import GasAnalysis
-from gridvigil.streams.assets.nara.inputs import ComponentFilter, NaraInputs
+from gridvigil.streams.assets.nara.inputs import ComponentFilter, NaraInputs, date
 from gridvigil.streams.events.components import TAP_CHANGER, is_tap_changer
 from gridvigil.streams.events.event import MAIN_TANK, WHOLE
 from gridvigil.streams.history.history import History
@@ -18,8 +23,9 @@ Outcomes = dict[StandardTest, list[StandardTestOutcome]]
 _EVIDENCE_KINDS = ("dga", "oil", "pd", "inspection", "defect", "restriction")
 
 
-def components(inputs: NaraInputs) -> list[Component]:
+def components(inputs: NaraInputs, usually_has_tap_changer: bool = False) -> list[Component]:
     nara = inputs.nara
+    tank_tables, tap_tables = nara.of(model.MainTankTables), nara.of(model.TapChangerTables)
     inputs.add_measured_demand()
     inputs.not_scored(
         ("dga", "oil"),
@@ -27,23 +33,21 @@ def components(inputs: NaraInputs) -> list[Component]:
         "NARA scores only the oil of main_tank and tap_changer",
     )
     service = inputs.service(MAIN_TANK, inputs.age_years(MAIN_TANK), _of_tank)
-    tank = _compartment(
-        inputs, WHOLE, service, _outcomes(inputs, MAIN_TANK, service, _of_tank, nara.main_tank)
-    )
-    parts = [model.main_tank(tank, nara.main_tank, nara.oil, nara)]
-    if _has_tap_changer(inputs):
+    tank = _compartment(inputs, WHOLE, service, _outcomes(inputs, MAIN_TANK, service, _of_tank, tank_tables))
+    parts = [model.main_tank(tank, tank_tables, nara.oil, nara)]
+    if _has_tap_changer(inputs, usually_has_tap_changer):
         age = inputs.age_years(TAP_CHANGER, "tap_changer_installed", "installed")
         service = inputs.service(TAP_CHANGER, age, is_tap_changer)
         # Only a tap changer has a motor drive, whichever component the inspection named.
         if drive := inputs.inspected(TAP_CHANGER).get("motor_drive_condition"):
             service = replace(service, facts={"motor_drive_condition": drive, **service.facts})
             inputs.services[TAP_CHANGER] = service, is_tap_changer
-        outcomes = _outcomes(inputs, TAP_CHANGER, service, is_tap_changer, nara.tap_changer)
+        outcomes = _outcomes(inputs, TAP_CHANGER, service, is_tap_changer, tap_tables)
         taps = {
             name: _compartment(inputs, name, service, outcomes)
             for name in tap_changer_compartments(inputs.history)
         }
-        parts.append(model.tap_changer(taps, nara.tap_changer, nara.oil, nara))
+        parts.append(model.tap_changer(taps, tap_tables, nara.oil, nara))
     inputs.dissolved_gas = GasAnalysis(inputs.history, inputs.context.profile)
     inputs.findings += inputs.dissolved_gas.findings()
     return parts
@@ -54,13 +58,31 @@ def tap_changer_compartments(history: History) -> list[str]:
     return list(filter(is_tap_changer, history.components("dga", "oil"))) or [TAP_CHANGER]
 
 
+def compartment_tables(nara: NaraTables, component: str) -> model.MainTankTables | model.TapChangerTables:
+    return nara.of(model.TapChangerTables) if is_tap_changer(component) else nara.of(model.MainTankTables)
+
+
+def old_samples(inputs: NaraInputs) -> Iterator[str]:
+    """Notes old gas samples, which are still scored, and old oil tests, which are not."""
+    history, years = inputs.history, inputs.nara.oil.sampling.valid_years
+    cut_off_s = day_start_s(inputs.as_of_s) - years * YEAR_S
+    for component in (WHOLE, *tap_changer_compartments(history)):
+        part = component or MAIN_TANK
+        gas, oil = (inputs.resets.samples(*each, component) for each in (("dga", "gas"), ("oil", "oil")))
+        if len(gas) and gas.times_s[-1] < cut_off_s:
+            yield f"{part}: the gas is still as it was on {date(float(gas.times_s[-1]))}, the latest sample"
+        latest = {field: oil.latest(field) for field in OIL_TESTS}
+        if stale := [field for field, test in latest.items() if test and test.time_s < cut_off_s]:
+            yield f"{part}: the latest {', '.join(stale)} is over {as_given(years)} years old, so not scored"
+
+
 def _of_tank(component: str) -> bool:
     return not is_tap_changer(component)
 
 
-def _has_tap_changer(inputs: NaraInputs) -> bool:
+def _has_tap_changer(inputs: NaraInputs, usually: bool) -> bool:
     stated = inputs.stated("tap_changer")
-    if stated is None and inputs.history.type == "transformer":
+    if stated is None and usually:
         inputs.notes.append("a tap changer, as the registration does not say")
         return True
     if stated:

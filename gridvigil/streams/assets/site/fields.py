@@ -1,4 +1,4 @@
-"""A substation's registration, and the event that takes a unit out of service and back."""
+"""The registration fields of a substation."""
 
 from typing import Annotated, Self
 
@@ -12,7 +12,6 @@ from gridvigil.streams.events.fields.quantities import (
     FieldGroup,
     Fraction,
     Name,
-    Text,
     Time,
     WholeNumber,
 )
@@ -106,8 +105,3 @@ class SubstationFields(FieldGroup):
     equipment: Annotated[list[SiteEquipment], Field(max_length=100)] | None = None
     options: Annotated[list[SiteOption], Field(max_length=20)] | None = None
     risk_limit: Annotated[float, Field(ge=1, le=1e11)] | None = None
-
-
-class ServiceChangeFields(FieldGroup):
-    in_service: bool | None = None
-    reason: Text | None = None

@@ -18,9 +18,6 @@ from gridvigil.streams.history.history import History
 def with_life_cycle(
     evaluation: Evaluation, history: History, scores: NaraScores, profile: Profile
 ) -> Evaluation:
-    """Any other type of asset is left as it is."""
-    if history.type != "transformer":
-        return evaluation
     facts = _unit_facts(history, scores, profile)
     cost = life_cycle_cost(facts, profile)
     gauges = evaluation.figures.gauges | {"in_service": facts.in_service} | (cost.gauges() if cost else {})
@@ -35,7 +32,7 @@ def with_life_cycle(
 
 def _unit_facts(history: History, scores: NaraScores, profile: Profile) -> UnitFacts:
     components, rates = scores.components, scores.pof
-    failures, stated = profile.nara.failures["transformer"], history.registration
+    failures, stated = scores.failures, history.registration
 
     def rate_at(eol: float) -> float:
         modes = pof(eol, failures)

@@ -1,4 +1,4 @@
-"""The fields of a GIS bay: its registration, its inspections and the rarer gas tests."""
+"""The fields of a GIS bay: its registration and its inspections."""
 
 from typing import Annotated, Literal
 
@@ -21,8 +21,6 @@ from gridvigil.streams.events.fields.quantities import (
     Count,
     FieldGroup,
     Name,
-    Percent,
-    Ppm,
     SignedAmount,
     Text,
     Time,
@@ -99,12 +97,3 @@ class BayInspectionFields(FieldGroup):
     foundation_ok: bool | None = None
     arrester_surges: Count | None = None
     arrester_hot_spot: bool | None = None
-
-
-class GasTestFields(FieldGroup):
-    # From a sensor that corrects for temperature itself. Absolute.
-    pressure_20c_bar: Annotated[float, Field(ge=0, le=1000)] | None = None
-    density_kg_m3: Annotated[float, Field(ge=0, le=2000)] | None = None
-    air_pct: Percent | None = None
-    cf4_pct: Percent | None = None
-    by_products_ppmv: Ppm | None = None

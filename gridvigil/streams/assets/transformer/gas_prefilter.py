@@ -8,6 +8,7 @@ import numpy as np
 
 from gridvigil.calibration.profile import Profile
 from gridvigil.models.ages import DAY_S
+from gridvigil.models.nara.classes.transformer import MainTankTables, TapChangerTables
 from gridvigil.models.nara.condition.gas import (
     ALL_GASES,
     SCORED_GASES,
@@ -21,6 +22,7 @@ from gridvigil.models.nara.condition.gas import (
 from gridvigil.models.nara.method.factors import FactorBands
 from gridvigil.models.samples import Samples
 from gridvigil.streams.assets.gas.prefilter import DgaPrefilter, RunningScore
+from gridvigil.streams.assets.transformer.components import compartment_tables
 from gridvigil.streams.events.components import is_tap_changer
 from gridvigil.streams.events.event import WHOLE
 from gridvigil.streams.history.history import History
@@ -28,9 +30,8 @@ from gridvigil.streams.history.history import History
 _NO_MEANS = math.inf, -math.inf
 
 
-def dga_prefilter(history: History, component: str, profile: Profile) -> DgaPrefilter | None:
-    nara = profile.nara
-    states = (nara.tap_changer if is_tap_changer(component) else nara.main_tank).gas.states
+def dga_prefilter(history: History, kind: str, component: str, profile: Profile) -> DgaPrefilter | None:
+    states = compartment_tables(profile.nara, component).gas.states
     # A band's own minimum or cap moves the EoL with no change in the score.
     if any(table.minimum or table.cap for table in states.tables):
         return None
@@ -41,9 +42,9 @@ def _start_score(
     component: str, trusted: Samples, gases: Sequence[str], profile: Profile
 ) -> RunningScore | None:
     if component == WHOLE:
-        return TankScore(trusted, gases, profile.nara.main_tank.gas)
+        return TankScore(trusted, gases, profile.nara.of(MainTankTables).gas)
     if is_tap_changer(component):
-        return TapChangerScore(trusted, gases, profile.nara.tap_changer.gas)
+        return TapChangerScore(trusted, gases, profile.nara.of(TapChangerTables).gas)
     return None
 
 

@@ -1,1 +1,0 @@
-"""Each NARA type's history, turned into the components that NARA scores."""

@@ -1,0 +1,47 @@
+"""What sets one of NARA's types apart from the others."""
+
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, field
+
+from gridvigil.models.causes import CauseQuantity
+from gridvigil.models.nara.method.component import Component
+from gridvigil.streams.assets.evaluation import EvaluationContext
+from gridvigil.streams.assets.nara.consequences.basis import FailureBasis
+from gridvigil.streams.assets.nara.inputs import NaraInputs
+from gridvigil.streams.assets.nara.prefilter import Signal
+from gridvigil.streams.assets.nara.wording import Wording
+from gridvigil.streams.events.event import FieldValues
+from gridvigil.streams.events.fields.quantities import FieldGroup
+from gridvigil.streams.history.history import History
+
+
+@dataclass(frozen=True, kw_only=True)
+class NaraType:
+    # The fields of its inspections. Another type's field is noted, and not scored.
+    inspection: type[FieldGroup]
+    # Gives the asset's history to its model, and returns the scored components.
+    components: Callable[[NaraInputs], list[Component]]
+    # A function of the registration, if that chooses between tables.
+    failures: FailureBasis | Callable[[FieldValues], FailureBasis]
+    # By kind of series. A kind that is not listed has no bands, and each of its readings is evaluated.
+    signals: Mapping[str, Signal] = field(default_factory=dict)
+
+    # How its alerts name its own evidence.
+    wording: Wording = field(default_factory=Wording)
+    # The steps of its score whose reading is a sum over the record, each with the cause that it measures.
+    summed_causes: Mapping[str, CauseQuantity] = field(default_factory=dict)
+
+    # The inspection fields that describe the metal along its whole length, which no local repair renews.
+    of_metal: tuple[str, ...] = ()
+    # By variant, the registered fields that only the other licensee's equations use.
+    unused: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
+    # Whether it is part of an overhead line, and so cannot be indoors.
+    overhead: bool = False
+    # Further assumptions, which are worked out only when they are shown.
+    assumptions: Callable[[NaraInputs], Iterable[str]] | None = None
+
+    def inputs(self, history: History, context: EvaluationContext) -> NaraInputs:
+        return NaraInputs(history, context, self.inspection, self.of_metal)
+
+    def failure_basis(self, registration: FieldValues) -> FailureBasis:
+        return self.failures(registration) if callable(self.failures) else self.failures

@@ -1,0 +1,1 @@
+"""What the descriptors of transformers and reactors are made of."""

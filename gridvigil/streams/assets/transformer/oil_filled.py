@@ -1,0 +1,66 @@
+"""What transformers and reactors share. An asset with oil samples but no type is assessed as this too."""
+
+from typing import Annotated, Literal
+
+from pydantic import Field
+
+from gridvigil.streams.assets.nara.asset import NaraAsset
+from gridvigil.streams.assets.nara.consequences.basis import FailureBasis
+from gridvigil.streams.assets.nara.fields import DutyFields, DutyLevel, ElectricalTests
+from gridvigil.streams.assets.nara.prefilter import UNSCORED, Signal, oil_signal, worst_pd_signal
+from gridvigil.streams.assets.nara.wording import Wording
+from gridvigil.streams.assets.transformer.components import compartment_tables, components, old_samples
+from gridvigil.streams.assets.transformer.gas_prefilter import dga_prefilter
+from gridvigil.streams.events.fields.quantities import Amount, Celsius, FieldGroup, OneToFive, OneToFour, Time
+
+
+class TransformerFields(FieldGroup):
+    max_temp_c: Celsius | None = None
+    through_faults: DutyLevel | None = None
+    pd_rating: OneToFour | None = None
+    ductor_rating: OneToFour | None = None
+    ir_rating: OneToFour | None = None
+    tap_changer: bool | None = None
+    tap_changer_type: Literal["vacuum", "slow", "other"] | None = None
+    tap_changer_installed: Time | None = None
+    tap_changer_life_years: Annotated[float, Field(ge=1, le=500)] | None = None
+    taps_per_year: Amount | None = None
+    tap_wear: DutyLevel | None = None
+
+
+class TransformerInspection(ElectricalTests):
+    pd_classification: OneToFive | None = None
+    ductor_classification: OneToFive | None = None
+    ir_classification: OneToFive | None = None
+    tank_condition: OneToFive | None = None
+    motor_drive_condition: OneToFive | None = None
+    hv_connections_condition: OneToFive | None = None
+    lv_connections_condition: OneToFive | None = None
+    ancillary_condition: OneToFive | None = None
+    cooling_condition: OneToFive | None = None
+
+
+FIELDS = {"asset": (DutyFields, TransformerFields)}
+FAILURES = FailureBasis(family="transformer", reference="transformer")
+OIL_FILLED = NaraAsset(
+    inspection=TransformerInspection,
+    components=components,
+    failures=FAILURES,
+    signals={
+        # Gas limits depend on the unit, so they are in its diagnosis and not on its chart.
+        "dga": Signal(dga_prefilter),
+        "oil": oil_signal(lambda nara, component: compartment_tables(nara, component).oil),
+        "pd": worst_pd_signal(lambda nara, component: compartment_tables(nara, component).pd_magnitude_pc),
+        "sf6": UNSCORED,
+    },
+    wording=Wording(
+        graded={
+            "hv_connections_condition": "grade {} of 5 for the HV connections",
+            "lv_connections_condition": "grade {} of 5 for the LV connections",
+            "ancillary_condition": "grade {} of 5 for the ancillaries",
+        }
+    ),
+    summed_causes={"furan": "furan_ppb"},
+    unused={"SHE-T": ("average_demand_ratio",), "SPT": ("max_temp_c", "through_faults")},
+    assumptions=old_samples,
+)

@@ -1,0 +1,146 @@
+"""Sections of cable, which have one component. Events may name joints or terminations."""
+
+from dataclasses import replace
+from typing import Annotated, Literal
+
+from pydantic import Field
+
+from gridvigil.models.evidence import Reading
+from gridvigil.models.nara.classes.cable import PRESSURISED, CableRecord, CableTables, cable
+from gridvigil.models.nara.method.component import Component
+from gridvigil.models.wording import as_given
+from gridvigil.streams.assets.descriptor import AssetDescriptor
+from gridvigil.streams.assets.nara.asset import NaraAsset
+from gridvigil.streams.assets.nara.consequences.basis import FailureBasis
+from gridvigil.streams.assets.nara.fields import DutyFields, PdTest
+from gridvigil.streams.assets.nara.inputs import NaraInputs, any_component
+from gridvigil.streams.assets.nara.prefilter import UNSCORED, pd_signal
+from gridvigil.streams.assets.nara.wording import SEAL_THE_LEAK, Wording
+from gridvigil.streams.events.event import FieldValues
+from gridvigil.streams.events.fields.quantities import Amount, FieldGroup, OneToThree
+
+PART = "cable"
+
+
+class CableFields(FieldGroup):
+    cable_type: Literal["non_pressurised", "oil", "gas", "submarine"] | None = None
+    sheath: Literal["aluminium", "lead"] | None = None
+    conductor_metal: Literal["aluminium", "copper"] | None = None
+    design_voltage_kv: Annotated[float, Field(ge=0.1, le=2000)] | None = None
+    reactive_earthing: bool | None = None
+    laid_depth_m: Annotated[float, Field(ge=0, le=1000)] | None = None
+    backfill: Literal["cement_bound", "selected_sand", "native_soil"] | None = None
+    laying: Literal["flat", "trefoil"] | None = None
+    duct: Literal["none", "filled", "unfilled"] | None = None
+    ploughed: bool | None = None
+    landlocked: bool | None = None
+    topography: Literal["low", "medium", "high", "very_high"] | None = None
+    seabed: Literal["laid_on", "covered", "buried"] | None = None
+    wind_wave: Literal["sheltered", "moderate", "exposed"] | None = None
+    current_energy: Literal["low", "moderate", "high"] | None = None
+
+
+class CableInspection(PdTest):
+    sheath_result: OneToThree | None = None
+    sheath_crystallised: bool | None = None
+    leakage: Literal["negligible", "occasional", "regular", "very_high"] | None = None
+    armour: Literal["good", "poor", "critical"] | None = None
+
+
+class CableFaultFields(FieldGroup):
+    fault_in: Literal["cable", "joint", "termination"] | None = None
+
+
+class TopUpFields(FieldGroup):
+    """Fluid added to a pressurised cable."""
+
+    volume_l: Amount | None = None
+
+
+def _components(inputs: NaraInputs) -> list[Component]:
+    tables = inputs.nara.of(CableTables)
+    inputs.add_measured_demand()
+    _name_contradictions(inputs)
+    service = inputs.service(PART, inputs.age_years(PART))
+    faults = [
+        Reading(
+            fault.fields.get("fault_in", "cable"), fault.time_s, fault.kind, fault.source, fault.component
+        )
+        for fault in inputs.faults("faults", PART)
+    ]
+    top_ups = [
+        r.reading("volume_l")
+        for r in inputs.resets.records("top_up", "leaks", PART)
+        if "volume_l" in r.fields
+    ]
+    facts = {**service.facts, **inputs.measured_pd(PART, service, tables.pd_magnitude_pc)}
+    return [cable(CableRecord(replace(service, facts=facts), faults, top_ups), tables, inputs.nara)]
+
+
+def _name_contradictions(inputs: NaraInputs) -> None:
+    kind, stated = inputs.kind_of("cable_type", "non_pressurised"), inputs.stated
+    inputs.not_scored(("dga", "oil"), any_component, "NARA has no oil test for cables")
+    if kind in PRESSURISED:
+        inputs.not_scored(("interruption",), any_component, "a pressurised cable has a leak history instead")
+    elif inputs.history.records("top_up"):
+        inputs.notes.append(
+            f"contradiction: top_up events on a cable whose cable_type is {kind}; they are scored"
+        )
+    tables = inputs.nara.of(CableTables)
+    land = [field for field in vars(tables.land) if field in inputs.registration]
+    water = [field for field in vars(tables.submarine) if field in inputs.registration]
+    if strays := land if kind == "submarine" else water:
+        inputs.notes.append(f"contradiction: {', '.join(strays)} cannot apply to cable_type {kind}")
+    operating_kv, design_kv = stated("voltage_kv"), stated("design_voltage_kv")
+    if operating_kv and design_kv and operating_kv > design_kv:
+        inputs.notes.append(
+            f"contradiction: voltage_kv {as_given(operating_kv)} is above "
+            f"design_voltage_kv {as_given(design_kv)}"
+        )
+
+
+def _failures(stated: FieldValues) -> FailureBasis:
+    construction = f"cable_{stated.get('cable_type', 'non_pressurised')}"
+    return FailureBasis(family=construction, reference=construction, per_km=True, may_be_exposed=True)
+
+
+_WORDING = Wording(
+    measured={"weighted litres per √km": ("the fluid topped up", "litres per √km")},
+    graded={
+        "fault": "a {} has faulted",
+        "leakage": "leakage is {}",
+        "armour": "the armour is {}",
+        "sheath_crystallised": "the lead sheath has crystallised",
+    },
+    next_steps={
+        **dict.fromkeys(("leak history", "leakage", "weighted litres per √km"), SEAL_THE_LEAK),
+        **dict.fromkeys(("fault history", "fault"), "Test the section, and review whether to replace it."),
+    },
+)
+DESCRIPTOR = AssetDescriptor(
+    name="cable",
+    asset_class=NaraAsset(
+        inspection=CableInspection,
+        components=_components,
+        failures=_failures,
+        signals={
+            "pd": pd_signal(lambda nara, _: nara.of(CableTables).pd_magnitude_pc),
+            "oil": UNSCORED,
+            "sf6": UNSCORED,
+        },
+        wording=_WORDING,
+        summed_causes={"weighted litres per √km": "litres_per_root_km"},
+        of_metal=("sheath_crystallised",),
+        unused={
+            "SHE-T": ("average_demand_ratio", "design_voltage_kv"),
+            "SPT": ("reactive_earthing", "high_duty"),
+        },
+    ),
+    fields={
+        "asset": (DutyFields, CableFields),
+        "interruption": (CableFaultFields,),
+        "top_up": (TopUpFields,),
+    },
+    type_words="cbl, cable, cabo, kabel",
+    order=5,
+)

@@ -1,0 +1,37 @@
+"""What happens to any asset in service: defects, restrictions, interventions and outages."""
+
+from typing import Annotated
+
+from pydantic import Field
+
+from gridvigil.models.nara.interventions import EvidenceKind, InterventionAction
+from gridvigil.streams.events.fields.quantities import Cost, FieldGroup, Name, OneToFive, OneToFour, Text
+
+
+class DefectFields(FieldGroup):
+    severity: OneToFive | None = None
+    description: Text | None = None
+
+
+class RestrictionFields(FieldGroup):
+    """In force until another with the same `reference` changes or lifts it."""
+
+    severity: OneToFour | None = None
+    reference: Name | None = None
+    lifted: bool | None = None
+    description: Text | None = None
+
+
+class InterventionFields(FieldGroup):
+    """Work on an asset. With no component, it applies to the whole asset."""
+
+    action: InterventionAction | None = None
+    # In place of what the profile says that the action resets.
+    resets: Annotated[list[EvidenceKind], Field(max_length=20)] | None = None
+    cost: Cost | None = None
+    description: Text | None = None
+
+
+class ServiceChangeFields(FieldGroup):
+    in_service: bool | None = None
+    reason: Text | None = None
