@@ -49,7 +49,7 @@ from gridvigil.streams.worker.submitters import EventSubmitter, StoreSubmitter, 
 from gridvigil.streams.worker.watermark import Watermark
 from gridvigil.web.access import Access
 from gridvigil.web.app import create_app
-from gridvigil.web.replies import Backend
+from gridvigil.web.backend import Backend
 from gridvigil.web.server import serving
 
 _log = logging.getLogger(__name__)

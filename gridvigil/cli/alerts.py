@@ -1,22 +1,25 @@
 """`gridvigil alerts`"""
 
-from typing import Annotated, Any
+from typing import Annotated
 from urllib.parse import quote
 
-import msgspec
 import typer
 
 from gridvigil.cli.options import AsJson, grouped
 from gridvigil.cli.output import print_json, print_table, printable
 from gridvigil.cli.servers.service import OperatorOptions, ServiceOptions
 from gridvigil.streams.alerts.alert import Alert
+from gridvigil.web.results import AlertCommand, AlertCommandEvent, Listing
 
 AlertId = Annotated[str, typer.Argument(metavar="ID", help="From `gridvigil alerts list`.")]
 
 
-def _send_command(operator: OperatorOptions, alert_id: str, action: str, until: str | None = None) -> None:
-    event = operator.post(f"/api/v1/alerts/{quote(alert_id, safe='')}/{action}", until=until)
-    print(printable(f"{action.capitalize()}d {event['rule']} ({event['subject']}) on {event['asset']}."))
+def _send_command(
+    operator: OperatorOptions, alert_id: str, action: AlertCommand, until: str | None = None
+) -> None:
+    path = f"/api/v1/alerts/{quote(alert_id, safe='')}/{action}"
+    event = operator.post(path, AlertCommandEvent, until=until)
+    print(printable(f"{action.capitalize()}d {event.rule} ({event.subject}) on {event.asset}."))
 
 
 @grouped
@@ -25,7 +28,7 @@ def list_alerts(service: ServiceOptions, as_json: AsJson = False) -> None:
 
     Example: gridvigil alerts list --url http://127.0.0.1:8470
     """
-    _print_alerts(service.ask(lambda client: client.get("/api/v1/alerts", limit=1_000_000)), as_json)
+    _print_alerts(service, "/api/v1/alerts", 1_000_000, as_json)
 
 
 @grouped
@@ -36,10 +39,7 @@ def history(
 
     Example: gridvigil alerts history SGT1
     """
-    _print_alerts(
-        service.ask(lambda client: client.get(f"/api/v1/alert-history/{quote(asset, safe='')}", limit=1000)),
-        as_json,
-    )
+    _print_alerts(service, f"/api/v1/alert-history/{quote(asset, safe='')}", 1000, as_json)
 
 
 @grouped
@@ -73,10 +73,11 @@ def unshelve(alert_id: AlertId, operator: OperatorOptions) -> None:
     _send_command(operator, alert_id, "unshelve")
 
 
-def _print_alerts(reply: dict[str, Any], as_json: bool) -> None:
+def _print_alerts(service: ServiceOptions, path: str, limit: int, as_json: bool) -> None:
     if as_json:
-        print_json(reply)
-    elif alerts := msgspec.convert(reply["items"], list[Alert]):
+        # The reply is passed on as it came, so that a newer service's fields are kept.
+        print_json(service.get(path, object, limit=limit))
+    elif alerts := service.get(path, Listing[Alert], limit=limit).items:
         rows = ((a.id, a.time[:16], a.severity, a.rule, _status(a), a.message) for a in alerts)
         print_table(None, ["Id", "Time", "Severity", "Rule", "Status", "Message"], rows)
     else:

@@ -8,9 +8,8 @@ import typer
 from gridvigil.cli.import_preview import event_label, shown_value
 from gridvigil.cli.options import AsJson, grouped
 from gridvigil.cli.output import fail, print_json, print_table, printable
-from gridvigil.cli.replies import decoded_or_fail
 from gridvigil.cli.servers.service import OperatorOptions, ServiceOptions
-from gridvigil.ingest.identity.results import MoveResult, TwinsList
+from gridvigil.ingest.identity.results import DeletedAsset, MoveResult, TwinsList
 
 AssetArgument = Annotated[str, typer.Argument(metavar="ASSET")]
 KeepAlias = Annotated[
@@ -27,8 +26,7 @@ def twins(service: ServiceOptions, as_json: AsJson = False) -> None:
 
     Example: gridvigil assets twins --url http://127.0.0.1:8470
     """
-    answer = service.ask(lambda client: client.get("/api/v1/twins", limit=1_000_000))
-    listing = decoded_or_fail(answer, TwinsList)
+    listing = service.get("/api/v1/twins", TwinsList, limit=1_000_000)
     if as_json:
         print_json(listing)
     elif listing.items:
@@ -50,8 +48,8 @@ def merge(
 
     Example: gridvigil assets merge SGT07 SGT7 --reason "one unit, spelt two ways"
     """
-    answer = operator.post("/api/v1/register/merge", asset=asset, into=into, keep_alias=alias)
-    _show(decoded_or_fail(answer, MoveResult), "Merged", "into", as_json)
+    moved = operator.post("/api/v1/register/merge", MoveResult, asset=asset, into=into, keep_alias=alias)
+    _show(moved, "Merged", "into", as_json)
 
 
 @grouped
@@ -66,8 +64,8 @@ def rename(
 
     Example: gridvigil assets rename SGT8 ARDMORE-SGT8
     """
-    answer = operator.post("/api/v1/register/rename", asset=asset, into=to, keep_alias=alias)
-    _show(decoded_or_fail(answer, MoveResult), "Renamed", "to", as_json)
+    moved = operator.post("/api/v1/register/rename", MoveResult, asset=asset, into=to, keep_alias=alias)
+    _show(moved, "Renamed", "to", as_json)
 
 
 @grouped
@@ -86,7 +84,7 @@ def delete(
         and not typer.confirm(printable(f"Delete {asset!r} and all its history?"))
     ):
         fail("nothing was deleted")
-    operator.post("/api/v1/register/delete", asset=asset)
+    operator.post("/api/v1/register/delete", DeletedAsset, asset=asset)
     print(printable(f"Deleted {asset!r}."))
 
 

@@ -10,7 +10,7 @@ from typing import Any, Generic, Literal, TypeVar
 
 from gridvigil.streams.processing.fleet import Fleet
 from gridvigil.studies import gis, reports
-from gridvigil.studies.export.tables import TABLE_NAMES, TableName, tables_of
+from gridvigil.studies.export.tables import TABLE_NAMES, Rows, TableName, tables_of
 from gridvigil.studies.planning.forecast import ForecastResult, forecast
 from gridvigil.studies.planning.plan import PlanResult, plan
 from gridvigil.studies.planning.pof import PofResult, calibrate_pof
@@ -154,11 +154,10 @@ REPLACEMENTS = Question(
 # Its route also serves CSV and XLSX, so it is written out in web/routes/files.py.
 EXPORT = Question(
     name="export",
-    description="`fleet` is all three tables, so it has no CSV.",
+    description="A table of assets or alerts. `fleet` is all three tables, so it has no CSV.",
     route="/api/v1/export/{table}.{format}",
     request_type=ExportRequest,
-    # With `int`, a count in a service's reply is not turned into a float and written as 5.0.
-    result_type=dict[str, list[list[str | int | float | bool | None]]],
+    result_type=dict[str, Rows],
     answer=lambda fleet, request: tables_of(
         fleet, TABLE_NAMES if request.table == "fleet" else [request.table]
     ),

@@ -4,14 +4,15 @@ import hashlib
 import hmac
 import ipaddress
 from dataclasses import dataclass, field
+from typing import NamedTuple
 from urllib.parse import urlsplit
 
 from starlette.datastructures import Headers, MutableHeaders
 from starlette.responses import JSONResponse
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
-_SHORTEST_TOKEN = 16
-_HEADERS = {
+_MIN_TOKEN_CHARACTERS = 16
+_SECURITY_HEADERS = {
     "Content-Security-Policy": (
         "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; connect-src 'self'; "
         "form-action 'none'; base-uri 'none'; frame-ancestors 'none'"
@@ -29,9 +30,23 @@ def is_loopback(host: str) -> bool:
         return host == "localhost"
 
 
+def needs_token(path: str) -> bool:
+    return path.startswith(("/api/", "/metrics"))
+
+
+def needs_write_token(method: str, path: str) -> bool:
+    """A study is a POST, but changes nothing."""
+    return method not in ("GET", "HEAD") and not path.startswith("/api/v1/studies/")
+
+
+class Rights(NamedTuple):
+    may_read: bool
+    may_write: bool
+
+
 @dataclass(frozen=True)
 class Access:
-    """Raises ValueError if the service would be open to a network."""
+    """The rules for letting a request in. Raises ValueError if a token is weak, or is needed and missing."""
 
     listen_host: str
     read_token: str | None = field(default=None, repr=False)
@@ -47,9 +62,10 @@ class Access:
                 "GRIDVIGIL_WRITE_TOKEN, or pass --read-token-file and --write-token-file"
             )
         if any(
-            len(token) < _SHORTEST_TOKEN or not (token.isascii() and token.isprintable()) for token in tokens
+            len(token) < _MIN_TOKEN_CHARACTERS or not (token.isascii() and token.isprintable())
+            for token in tokens
         ):
-            raise ValueError(f"a token needs at least {_SHORTEST_TOKEN} printable ASCII characters")
+            raise ValueError(f"a token needs at least {_MIN_TOKEN_CHARACTERS} printable ASCII characters")
         if len(set(tokens)) < len(tokens):
             raise ValueError("the read and write tokens must differ")
 
@@ -57,32 +73,32 @@ class Access:
     def has_tokens(self) -> bool:
         return bool(self.read_token or self.write_token)
 
-    def rights(self, headers: Headers) -> tuple[bool, bool]:
-        """Whether the caller may read, and write."""
+    def rights(self, headers: Headers) -> Rights:
         if not self.has_tokens:
-            return True, True
+            return Rights(may_read=True, may_write=True)
         scheme, _, given = headers.get("authorization", "").partition(" ")
         given = given.strip() if scheme.lower() == "bearer" else ""
-        reads, writes = _matches(given, self.read_token), _matches(given, self.write_token)
-        return reads or writes, writes
+        is_reader, is_writer = _matches(given, self.read_token), _matches(given, self.write_token)
+        return Rights(may_read=is_reader or is_writer, may_write=is_writer)
 
     def refusal(self, method: str, path: str, headers: Headers) -> tuple[int, str] | None:
+        """The status and the reason, or None if the request is let in."""
         host = headers.get("host", "")
-        # A page on another site can point its own name at 127.0.0.1, but cannot forge this header.
+        # A page on another site can point its own name at 127.0.0.1, but cannot forge the Host header.
         if is_loopback(self.listen_host) and not self._is_our_name(_host_name(f"//{host}")):
             return 403, "this Host is not the service's. Behind a proxy, pass --allow-host."
         origin = headers.get("origin")
-        foreign = origin is not None and origin.partition("://")[2] != host
-        if foreign and _host_name(origin or "") not in self.allowed_hosts:
+        is_cross_origin = origin is not None and origin.partition("://")[2] != host
+        if is_cross_origin and _host_name(origin or "") not in self.allowed_hosts:
             return 403, "requests from other sites' pages are refused"
-        if not path.startswith(("/api/", "/metrics")):
+        if not needs_token(path):
             return None
         if headers.get("sec-fetch-site", "none") not in ("none", "same-origin"):
             return 403, "requests from other sites' pages are refused"
-        reads, writes = self.rights(headers)
-        if not reads:
+        rights = self.rights(headers)
+        if not rights.may_read:
             return 401, "a token is needed, as 'Authorization: Bearer TOKEN'"
-        if not writes and method not in ("GET", "HEAD") and not path.startswith("/api/v1/studies/"):
+        if not rights.may_write and needs_write_token(method, path):
             return 403, "this needs the write token"
         return None
 
@@ -90,8 +106,8 @@ class Access:
         return is_loopback(name) or name in self.allowed_hosts
 
 
-class Guard:
-    """ASGI middleware that applies `Access` before a route is looked up or a body read."""
+class AccessMiddleware:
+    """Applies `Access` before a route is looked up or a body is read, and adds the security headers."""
 
     def __init__(self, app: ASGIApp, access: Access) -> None:
         self._app, self._access = app, access
@@ -100,7 +116,7 @@ class Guard:
         async def send_with_headers(message: Message) -> None:
             if message["type"] == "http.response.start":
                 headers = MutableHeaders(scope=message)
-                headers.update(_HEADERS)
+                headers.update(_SECURITY_HEADERS)
                 headers.setdefault("Cache-Control", "no-store")
             await send(message)
 
@@ -114,7 +130,7 @@ class Guard:
 
 
 def _matches(given: str, token: str | None) -> bool:
-    # Digests have one length, so the time taken does not give away the token's.
+    # Compare digests, which all have one length, so that the time taken does not reveal the token's length.
     same = hmac.compare_digest(
         hashlib.sha256(given.encode()).digest(), hashlib.sha256((token or "").encode()).digest()
     )

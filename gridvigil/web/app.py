@@ -1,15 +1,20 @@
 """Puts the routes together."""
 
 import sqlite3
+from functools import cache
 
 from fastapi import FastAPI, Request, Response
 
+from gridvigil.streams.codec import to_json
 from gridvigil.streams.kafka.connection import KafkaUnavailable
 from gridvigil.streams.store.server.connection import StoreUnavailable, StoreUnfit
 from gridvigil.studies.request import QuestionError
 from gridvigil.system.full_disk import explain_full, is_full
-from gridvigil.web.access import Access, Guard
-from gridvigil.web.replies import Backend, reply
+from gridvigil.web.access import Access, AccessMiddleware
+from gridvigil.web.backend import Backend
+from gridvigil.web.openapi import openapi_document
+from gridvigil.web.replies import JSON, JsonReply
+from gridvigil.web.results import ErrorDetail
 from gridvigil.web.routes import (
     alerts,
     assets,
@@ -25,31 +30,33 @@ from gridvigil.web.routes import (
     status,
 )
 
-_ROUTERS = [
-    # Routes are tried in order. The console's come first, as a first visit asks for twenty of its files.
-    console.router,
-    status.router,
-    events.router,
-    assets.router,
-    groups.router,
-    alerts.router,
-    receivers.router,
-    questions.router,
-    files.router,
-    imports.router,
-    mappings.router,
-    register.router,
+_API_ROUTES = [
+    status.routes,
+    events.routes,
+    assets.routes,
+    groups.routes,
+    alerts.routes,
+    receivers.routes,
+    questions.routes,
+    files.routes,
+    imports.routes,
+    mappings.routes,
+    register.routes,
 ]
 
 
 def create_app(backend: Backend, access: Access) -> FastAPI:
-    # The interactive pages are left out, as they load their scripts from the internet.
-    app = FastAPI(title="gridvigil", openapi_url="/api/v1/openapi.json", docs_url=None, redoc_url=None)
+    # This also leaves out FastAPI's interactive pages, which load their scripts from the internet.
+    app = FastAPI(title="gridvigil", openapi_url=None)
     app.state.backend, app.state.access = backend, access
     app.state.study_queue = questions.StudyQueue()
-    app.add_middleware(Guard, access=access)
-    for router in _ROUTERS:
-        app.include_router(router)
+    app.add_middleware(AccessMiddleware, access=access)
+    # Routes are tried in order. The console's come first, as a first visit asks for twenty of its files.
+    app.include_router(console.router)
+    for routes in _API_ROUTES:
+        app.include_router(routes.router)
+    # FastAPI's own route for this would build the document on the event loop, and hold up other requests.
+    app.add_route("/api/v1/openapi.json", _openapi, include_in_schema=False)
     error: type[Exception]
     for error in (StoreUnavailable, StoreUnfit, KafkaUnavailable):
         app.add_exception_handler(error, _unavailable)
@@ -59,14 +66,22 @@ def create_app(backend: Backend, access: Access) -> FastAPI:
     return app
 
 
+def _openapi(request: Request) -> Response:
+    return Response(_openapi_json(request.app), media_type=JSON)
+
+
+@cache
+def _openapi_json(app: FastAPI) -> bytes:
+    """Built at the first request for it, so that the service starts no later."""
+    return to_json(openapi_document(app, [each for routes in _API_ROUTES for each in routes.operations]))
+
+
 def _unanswerable(_: Request, error: Exception) -> Response:
-    return reply({"detail": str(error)}, 422)
+    return JsonReply(ErrorDetail(str(error)), 422)
 
 
 def _unavailable(_: Request, error: Exception) -> Response:
-    response = reply({"detail": str(error)}, 503)
-    response.headers["Retry-After"] = "2"
-    return response
+    return JsonReply(ErrorDetail(str(error)), 503, {"Retry-After": "2"})
 
 
 def _disk_full(request: Request, error: Exception) -> Response:

@@ -10,9 +10,9 @@ from fastapi import FastAPI
 
 
 def listen(host: str, port: int) -> socket.socket:
-    """Raises OSError."""
+    """Opens the listening socket. Raises OSError."""
     listener = socket.create_server((host, port), family=socket.AF_INET6 if ":" in host else socket.AF_INET)
-    # Inherited by each connection; without it, small replies wait 40 ms for an acknowledgement.
+    # Each connection inherits this. Without it, small replies wait 40 ms for an acknowledgement.
     listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
     return listener
 

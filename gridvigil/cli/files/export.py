@@ -9,7 +9,7 @@ import typer
 from gridvigil.cli.options import grouped
 from gridvigil.cli.output import fail, note, print_json
 from gridvigil.cli.questions import FilesOrService, ask
-from gridvigil.streams.parsing.schema import event_schema
+from gridvigil.streams.parsing.schema import SchemaName
 from gridvigil.studies import questions
 from gridvigil.studies.export.tables import Rows, TableName
 from gridvigil.studies.export.writers import as_csv, as_xlsx
@@ -55,9 +55,14 @@ def export(
         write(answer.result)
 
 
-def schema() -> None:
-    """Print the JSON Schema of an event.
+def schema(
+    name: Annotated[SchemaName, typer.Argument(help="A topic, or webhook.")] = "events",
+) -> None:
+    """Print the JSON Schema of an event, of another topic's messages or of the webhook's body.
 
-    Example: gridvigil schema
+    Example: gridvigil schema alerts
     """
-    print_json(event_schema())
+    # Imported here, because it loads the Kafka client, which would slow the start of every command.
+    from gridvigil.streams.worker.background.message_schemas import message_schema
+
+    print_json(message_schema(name))

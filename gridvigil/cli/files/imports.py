@@ -8,7 +8,6 @@ import typer
 from gridvigil.cli.import_preview import counted
 from gridvigil.cli.options import AsJson, grouped
 from gridvigil.cli.output import print_json, print_table, printable
-from gridvigil.cli.replies import decoded_or_fail
 from gridvigil.cli.servers.service import OperatorOptions, ServiceOptions
 from gridvigil.ingest.imports.causes import describe_cause
 from gridvigil.ingest.imports.results import ImportList, UndoResult
@@ -20,8 +19,7 @@ def list_imports(service: ServiceOptions, as_json: AsJson = False) -> None:
 
     Example: gridvigil imports list --url http://127.0.0.1:8470
     """
-    answer = service.ask(lambda client: client.get("/api/v1/imports", limit=1000))
-    listing = decoded_or_fail(answer, ImportList)
+    listing = service.get("/api/v1/imports", ImportList, limit=1000)
     if as_json:
         print_json(listing)
         return
@@ -57,5 +55,5 @@ def undo(
 
     Example: gridvigil imports undo 3f9a1c07be52 --reason "filed under the wrong asset"
     """
-    done = decoded_or_fail(operator.post(f"/api/v1/imports/{quote(import_id, safe='')}/undo"), UndoResult)
+    done = operator.post(f"/api/v1/imports/{quote(import_id, safe='')}/undo", UndoResult)
     print(printable(f"Undid import {import_id} in {done.assets:,} asset{'s' * (done.assets != 1)}."))

@@ -3,13 +3,13 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Annotated, Any, TypeVar
+from typing import Annotated, TypeVar
 
 import typer
 
 from gridvigil.cli.options import By, person, secret_from
 from gridvigil.cli.output import fail
-from gridvigil.ingest.client import ServiceClient, ServiceError
+from gridvigil.ingest.client import ServiceClient, ServiceError, decoded
 
 ReplyT = TypeVar("ReplyT")
 LOCAL_URL = "http://127.0.0.1:8470"
@@ -31,6 +31,9 @@ class ServiceOptions:
         except ServiceError as error:
             fail(str(error))
 
+    def get(self, path: str, reply_type: type[ReplyT], **query: object) -> ReplyT:
+        return self.ask(lambda client: decoded(client.get(path, **query), reply_type))
+
 
 @dataclass(frozen=True)
 class OperatorOptions:
@@ -38,6 +41,6 @@ class OperatorOptions:
     by: By = None
     reason: Annotated[str | None, typer.Option(help="Why.")] = None
 
-    def post(self, path: str, **fields: object) -> Any:
+    def post(self, path: str, reply_type: type[ReplyT], **fields: object) -> ReplyT:
         body = {"by": person(self.by), "reason": self.reason, **fields}
-        return self.service.ask(lambda client: client.post(path, body))
+        return self.service.ask(lambda client: decoded(client.post(path, body), reply_type))

@@ -1,9 +1,9 @@
 """JSON Schemas of results that are, or contain, assessments."""
 
 from collections.abc import Iterable
-from typing import Any
 
 from msgspec.json import schema_components
+from pydantic.json_schema import JsonSchemaValue
 
 from gridvigil.streams.assets.assessment import Assessment
 from gridvigil.streams.assets.registry import ASSESSMENT_TYPES
@@ -11,7 +11,7 @@ from gridvigil.streams.assets.registry import ASSESSMENT_TYPES
 
 def result_schemas(
     types: Iterable[object], ref_template: str = "#/$defs/{name}"
-) -> tuple[tuple[dict[str, Any], ...], dict[str, Any]]:
+) -> tuple[tuple[JsonSchemaValue, ...], dict[str, JsonSchemaValue]]:
     """Like msgspec's `schema_components`, but the component `Assessment` is any of the classes' assessments.
 
     msgspec cannot do this itself, because it refuses a union of Structs that have no tag field.

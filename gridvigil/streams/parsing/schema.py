@@ -1,25 +1,46 @@
 """The events' JSON Schema, made from the definitions that validate them."""
 
-from typing import Any
+from typing import Any, Literal
 
-from pydantic.json_schema import GenerateJsonSchema, JsonSchemaValue
+from msgspec import UNSET, Struct, UnsetType, field
+from pydantic.json_schema import DEFAULT_REF_TEMPLATE, GenerateJsonSchema, JsonSchemaValue
 from pydantic_core import core_schema
 
 from gridvigil.streams.events.fields.commands import NEEDED_UNLESS_WITHDRAWN
 from gridvigil.streams.events.fields.quantities import seconds
 from gridvigil.streams.parsing.parse import event_adapter
 
+# The schemas that are published: one for each topic, and one for the body that is posted to a webhook.
+SchemaName = Literal["events", "assessments", "alerts", "rejected", "webhook"]
 _BOUNDS = {"ge": "minimum", "le": "maximum", "gt": "exclusiveMinimum", "lt": "exclusiveMaximum"}
 
 
-class _Portable(GenerateJsonSchema):
+class SchemaDocument(Struct, frozen=True, kw_only=True):
+    """A JSON Schema that is complete in itself. It has either `oneOf` or `anyOf`."""
+
+    dialect: str = field(name="$schema", default=GenerateJsonSchema.schema_dialect)
+    title: str
+    description: str
+    definitions: dict[str, JsonSchemaValue] = field(name="$defs")
+    one_of: list[JsonSchemaValue] | UnsetType = field(name="oneOf", default=UNSET)
+    any_of: list[JsonSchemaValue] | UnsetType = field(name="anyOf", default=UNSET)
+
+
+def portable_pattern(pattern: str) -> str:
+    """Spells out the class of control characters, because many validators lack Unicode classes."""
+    return pattern.replace(r"\p{Cc}", r"\u0000-\u001f\u007f-\u009f")
+
+
+class PortableSchemaGenerator(GenerateJsonSchema):
+    """Describes pydantic models with only the keywords and patterns that every validator knows."""
+
     def field_title_should_be_set(self, schema: object) -> bool:
         return False
 
     def str_schema(self, schema: core_schema.StringSchema) -> JsonSchemaValue:
         described = super().str_schema(schema)
-        if "pattern" in described:  # Many validators lack Unicode classes.
-            described["pattern"] = described["pattern"].replace(r"\p{Cc}", r"\u0000-\u001f\u007f-\u009f")
+        if "pattern" in described:
+            described["pattern"] = portable_pattern(described["pattern"])
         return described
 
     def function_after_schema(self, schema: core_schema.AfterValidatorFunctionSchema) -> JsonSchemaValue:
@@ -38,18 +59,22 @@ class _Portable(GenerateJsonSchema):
             return inner | {"type": [inner["type"], "null"]}
         return super().nullable_schema(schema)
 
+
+class _EventSchemaGenerator(PortableSchemaGenerator):
+    """Leaves out the defaults, because a field that an event lacks is unknown."""
+
     def default_schema(self, schema: core_schema.WithDefaultSchema) -> JsonSchemaValue:
         return self.generate_inner(schema["schema"])
 
 
-def event_schema() -> dict[str, Any]:
-    schema = event_adapter().json_schema(schema_generator=_Portable)
-    del schema["discriminator"]  # OpenAPI's keyword, which strict validators refuse.
+def event_schema(ref_template: str = DEFAULT_REF_TEMPLATE) -> SchemaDocument:
+    schema = event_adapter().json_schema(ref_template=ref_template, schema_generator=_EventSchemaGenerator)
     for kind, names in NEEDED_UNLESS_WITHDRAWN.items():
         schema["$defs"][f"{kind}_event"]["anyOf"] = [{"required": list(names)}, {"required": ["withdrawn"]}]
-    return {
-        "$schema": _Portable.schema_dialect,
-        "title": "gridvigil event",
-        "description": "The service also refuses a future time, and a measurement with no known field.",
-        **schema,
-    }
+    # Pydantic's `discriminator` is left out. It is OpenAPI's keyword, which strict validators refuse.
+    return SchemaDocument(
+        title="gridvigil event",
+        description="The service also refuses a future time, and a measurement with no known field.",
+        definitions=schema["$defs"],
+        one_of=schema["oneOf"],
+    )

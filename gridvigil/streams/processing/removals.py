@@ -1,12 +1,25 @@
 """Describes events that were withdrawn, undone or deleted."""
 
-from typing import Any
+from typing import TypedDict
 
-from gridvigil.streams.events.event import Event
+from gridvigil.streams.events.event import Event, FieldValues
 from gridvigil.streams.events.fields.quantities import iso
 from gridvigil.streams.events.kinds import REMOVAL_KINDS
 from gridvigil.streams.history.corrections import EventVersions
 from gridvigil.streams.history.history import History
+
+
+class WithdrawnEvent(TypedDict):
+    """A withdrawal, with the event's values. It is `matched` once the event that it withdraws has come."""
+
+    kind: str
+    time: str
+    component: str | None
+    source: str
+    by: str | None
+    reason: str | None
+    matched: bool
+    values: FieldValues
 
 
 def removal_reason(event: Event) -> str | None:
@@ -33,8 +46,8 @@ def unmatched_withdrawal(asset: str, kind: str, component: str | None, time: str
     return f"the withdrawal matches nothing: {asset!r} has no {kind} event{where}"
 
 
-def withdrawals_of(history: History) -> list[dict[str, Any]]:
-    """Newest first. One is `matched` once the event that it withdraws has come."""
+def withdrawals_of(history: History) -> list[WithdrawnEvent]:
+    """Newest first."""
     return [
         {
             "kind": kind,

@@ -1,7 +1,8 @@
-"""Questions put to the live state. Nothing here writes."""
+"""The fleet of a running service, read from Redis. Nothing here writes."""
 
 from collections.abc import Iterator, Sequence
 from decimal import Decimal
+from typing import TypedDict
 
 import msgspec
 
@@ -9,6 +10,7 @@ from gridvigil.calibration.profile import Profile
 from gridvigil.streams.alerts.alert import Alert
 from gridvigil.streams.alerts.finding import Severity
 from gridvigil.streams.codec import decompress, to_json
+from gridvigil.streams.events.event import Rejection
 from gridvigil.streams.events.imports import ImportEntry, import_entry_from
 from gridvigil.streams.processing.assessment import SiteAssessment, site_of
 from gridvigil.streams.processing.asset import Asset
@@ -20,9 +22,21 @@ from gridvigil.streams.store.server import keys
 from gridvigil.streams.store.server.connection import Redis, redis_errors
 from gridvigil.system import clock
 
-_CHUNK = 200
-_ANY = AlertFilter()
+_ASSETS_PER_READ = 200
+_EVERY_ALERT = AlertFilter()
 _alert_from = msgspec.json.Decoder(Alert).decode
+_rejection_from = msgspec.json.Decoder(Rejection).decode
+
+
+class StoreCounts(TypedDict):
+    """The events since the store was created, and the assets that it holds."""
+
+    events_processed: int
+    events_repeated: int
+    events_rejected: int
+    events_lost: int
+    events_topic_truncations: int
+    assets: int
 
 
 class RedisFleet:
@@ -54,16 +68,18 @@ class RedisFleet:
         return iter(self.alerts(0, None)[0])
 
     def assets_named(self, names: Sequence[str]) -> Iterator[Asset]:
-        for start in range(0, len(names), _CHUNK):
+        for start in range(0, len(names), _ASSETS_PER_READ):
             yield from (
                 stored.asset
-                for stored in load(self._client, names[start : start + _CHUNK], self.profile).values()
+                for stored in load(
+                    self._client, names[start : start + _ASSETS_PER_READ], self.profile
+                ).values()
             )
 
     def summaries_named(self, names: Sequence[str]) -> Iterator[Summary]:
-        for start in range(0, len(names), 10 * _CHUNK):
+        for start in range(0, len(names), 10 * _ASSETS_PER_READ):
             with redis_errors():
-                rows = self._client.hmget(keys.SUMMARIES, names[start : start + 10 * _CHUNK])
+                rows = self._client.hmget(keys.SUMMARIES, names[start : start + 10 * _ASSETS_PER_READ])
             yield from (summary_from(row) for row in rows if row)
 
     def names(
@@ -80,10 +96,10 @@ class RedisFleet:
                 else self._client.zrange(lists[0], 0, -1)
             )
         wanted = search.casefold()
-        found = [
+        matching = [
             name for name in b"\n".join(names).decode().split("\n") if name and wanted in name.casefold()
         ]
-        return found[offset:][:limit], len(found)
+        return matching[offset:][:limit], len(matching)
 
     def groups(
         self, scope: str, offset: int, limit: int | None, search: str = ""
@@ -91,8 +107,8 @@ class RedisFleet:
         """A page of the sites, circuits or types, highest risk first, and their number."""
         if search:
             every, _ = self._page(keys.GROUPS + scope, 0, None)
-            found = [name for name in every if search.casefold() in name.casefold()]
-            names, total = found[offset:][:limit], len(found)
+            matching = [name for name in every if search.casefold() in name.casefold()]
+            names, total = matching[offset:][:limit], len(matching)
         else:
             names, total = self._page(keys.GROUPS + scope, offset, limit)
         return list(zip(names, self.totals([(scope, name) for name in names]), strict=True)), total
@@ -105,7 +121,9 @@ class RedisFleet:
             rows = pipeline.execute()
         return [{name.decode(): int(Decimal(value.decode())) for name, value in row.items()} for row in rows]
 
-    def alerts(self, offset: int, limit: int | None, wanted: AlertFilter = _ANY) -> tuple[list[Alert], int]:
+    def alerts(
+        self, offset: int, limit: int | None, wanted: AlertFilter = _EVERY_ALERT
+    ) -> tuple[list[Alert], int]:
         """A page of the alerts now firing, most urgent first, and their number."""
         fields, total = alert_fields(self._client, wanted, offset, limit)
         with redis_errors():
@@ -115,10 +133,10 @@ class RedisFleet:
     def alert_counts(self) -> dict[Attention, dict[Severity, int]]:
         return alert_counts(self._client)
 
-    def rejections(self) -> list[msgspec.Raw]:
+    def rejections(self) -> list[Rejection]:
         """The most recent, newest first."""
         with redis_errors():
-            return [msgspec.Raw(row) for row in self._client.lrange(keys.RECENT_REJECTIONS, 0, -1)]
+            return [_rejection_from(row) for row in self._client.lrange(keys.RECENT_REJECTIONS, 0, -1)]
 
     def every_summary(self) -> Iterator[Summary]:
         """By name, with the retired assets."""
@@ -130,7 +148,7 @@ class RedisFleet:
             return [import_entry_from(row) for row in self._client.zrange(keys.IMPORTS, 0, -1)]
 
     def assets_in_import(self, import_id: str) -> list[str]:
-        """Those that undoing it could change."""
+        """The assets that undoing the import could change."""
         # Looking for the id in the stored bytes is far quicker than unpacking every asset.
         as_text, as_json = import_id.encode(), to_json(import_id)
         likely = [
@@ -141,14 +159,18 @@ class RedisFleet:
         histories = (asset.history for asset in self.assets_named(likely))
         return [each.asset for each in histories if each.provenance and each.provenance.holds(import_id)]
 
-    def counts(self) -> dict[str, int]:
+    def counts(self) -> StoreCounts:
         pipeline = self._client.pipeline(transaction=False)
         with redis_errors():
             meta, assets = pipeline.hgetall(keys.META).hlen(keys.SUMMARIES).execute()
-        names = (
-            f"events_{what}" for what in ("processed", "repeated", "rejected", "lost", "topic_truncations")
+        return StoreCounts(
+            events_processed=int(meta.get(b"events_processed", 0)),
+            events_repeated=int(meta.get(b"events_repeated", 0)),
+            events_rejected=int(meta.get(b"events_rejected", 0)),
+            events_lost=int(meta.get(b"events_lost", 0)),
+            events_topic_truncations=int(meta.get(b"events_topic_truncations", 0)),
+            assets=assets,
         )
-        return {name: int(meta.get(name.encode(), 0)) for name in names} | {"assets": assets}
 
     def _names_of(self, type: str | None, site: str | None) -> list[str]:
         groups = [(scope, name) for scope, name in (("type", type), ("site", site)) if name is not None]

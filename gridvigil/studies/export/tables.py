@@ -14,8 +14,9 @@ from gridvigil.streams.processing.fleet import Fleet
 
 TableName = Literal["assets", "alerts", "alert-history"]
 TABLE_NAMES: tuple[TableName, ...] = get_args(TableName)
-# The header, then the rows. None is an empty cell.
-Rows = list[list[str | float | bool | None]]
+# The header, then the rows. None is an empty cell. Without `int`, a count that is decoded from a service's
+# reply would become a float, and be written as 5.0.
+Rows = list[list[str | int | float | bool | None]]
 
 _ASSET_COLUMNS = (
     *("asset", "type", "site", "circuit", "alert", "eol", "health_category", "years_to_end_of_life"),
@@ -61,7 +62,7 @@ def _present_fields(assessment: Assessment) -> dict[str, object]:
 def _rows(columns: tuple[str, ...], objects: Iterable[object]) -> Rows:
     return [
         list(columns),
-        *([_cell_at(found, path) for path in columns] for found in map(as_json_values, objects)),
+        *([_cell_at(document, path) for path in columns] for document in map(as_json_values, objects)),
     ]
 
 

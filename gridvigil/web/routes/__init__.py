@@ -1,1 +1,1 @@
-"""Routes parse, call and reply."""
+"""The HTTP routes. Each parses its request, calls the layers below and returns a typed reply."""

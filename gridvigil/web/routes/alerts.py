@@ -1,69 +1,86 @@
 """Alerts, and what an operator does about them."""
 
-from typing import Annotated, Literal
+from typing import Annotated
 
-from fastapi import APIRouter, Depends, HTTPException, Response
+from fastapi import Depends, HTTPException
+from msgspec import UNSET
 
 from gridvigil.models.ages import DAY_S
+from gridvigil.streams.alerts.alert import Alert
 from gridvigil.streams.codec import to_json
 from gridvigil.streams.events.event import EventPlace
 from gridvigil.streams.events.fields.quantities import FieldGroup, Name, Text, Time, iso
 from gridvigil.streams.store.firing import AlertFilter
 from gridvigil.system import clock
-from gridvigil.web.replies import BackendDependency, Body, FleetDependency, Page, listing, parsed, reply
-from gridvigil.web.routes.assets import found
+from gridvigil.web.backend import BackendDependency, FleetDependency
+from gridvigil.web.operations import SUBMITTED_TO_KAFKA, ApiRoutes
+from gridvigil.web.replies import JsonReply
+from gridvigil.web.requests import BodyBytes, Paging, parse_body
+from gridvigil.web.results import AlertCommand, AlertCommandEvent, Listing
+from gridvigil.web.routes.assets import NO_SUCH_ASSET, asset_or_404
 
-router = APIRouter(prefix="/api/v1")
+routes = ApiRoutes(prefix="/api/v1")
 
 
-class Command(FieldGroup):
+class AlertCommandRequest(FieldGroup):
+    """Who acknowledges or unshelves an alert, and why."""
+
     by: Name
     reason: Text | None = None
 
 
-class Shelve(Command):
+class ShelveRequest(AlertCommandRequest):
+    """Who shelves an alert, why, and until when."""
+
     until: Time
 
 
-@router.get("/alerts")
-def alerts(live: FleetDependency, page: Page, wanted: Annotated[AlertFilter, Depends()]) -> Response:
+@routes.add("GET", "/alerts")
+def alerts(
+    fleet: FleetDependency, paging: Paging, wanted: Annotated[AlertFilter, Depends()]
+) -> JsonReply[Listing[Alert]]:
     """The alerts now firing, most urgent first."""
-    return listing(*live.alerts(page.offset, page.limit, wanted))
+    return JsonReply(Listing(*fleet.alerts(paging.offset, paging.limit, wanted)))
 
 
-@router.get("/alert-history/{asset:path}")
-def alert_history(asset: str, live: FleetDependency, page: Page) -> Response:
+@routes.add("GET", "/alert-history/{asset:path}", errors=NO_SUCH_ASSET)
+def alert_history(asset: str, fleet: FleetDependency, paging: Paging) -> JsonReply[Listing[Alert]]:
     """An asset's alerts and what was done about them, newest first."""
-    history = found(live, asset).state.alert_history()[::-1]
-    return listing(history[page.offset :][: page.limit], len(history))
+    history = asset_or_404(fleet, asset).state.alert_history()[::-1]
+    return JsonReply(paging.page_of(history))
 
 
-@router.post("/alerts/{alert_id}/{action}")
+@routes.add(
+    "POST",
+    "/alerts/{alert_id}/{action}",
+    body=[AlertCommandRequest, ShelveRequest],
+    statuses=SUBMITTED_TO_KAFKA,
+    errors={404: "No alert with this id is firing."},
+)
 def act(
-    alert_id: str,
-    action: Literal["acknowledge", "shelve", "unshelve"],
-    body: Body,
-    service: BackendDependency,
-) -> Response:
-    """The body is `{"by", "reason"}`, with `until` to shelve."""
+    alert_id: str, action: AlertCommand, body: BodyBytes, backend: BackendDependency
+) -> JsonReply[AlertCommandEvent]:
+    """Acknowledges, shelves or unshelves an alert. Shelving needs `until`."""
     now_s = clock.now_s()
-    command = parsed(body, Shelve if action == "shelve" else Command)
-    longest_days = service.live.profile.alerting.notifying.longest_shelve_days
-    if isinstance(command, Shelve) and not now_s < command.until <= now_s + longest_days * DAY_S:
+    command = parse_body(body, ShelveRequest if action == "shelve" else AlertCommandRequest)
+    longest_days = backend.fleet.profile.alerting.notifying.longest_shelve_days
+    if isinstance(command, ShelveRequest) and not now_s < command.until <= now_s + longest_days * DAY_S:
         raise HTTPException(422, f"until: must lie within the next {longest_days:g} days")
-    alert = next((alert for alert in service.live.firing() if alert.id == alert_id), None)
+    alert = next((alert for alert in backend.fleet.firing() if alert.id == alert_id), None)
     if alert is None:
         raise HTTPException(404, "no alert with this id is firing: it may have resolved or changed")
-    event = command.model_dump(mode="json", exclude_none=True)
-    event |= {
-        "asset": alert.asset,
-        "kind": action,
-        "time": iso(now_s),
-        "rule": alert.rule,
-        "subject": alert.subject,
-        "alert": alert.id,
-    }
-    receipt = service.submitter.submit([(to_json(event), EventPlace())])
+    event = AlertCommandEvent(
+        by=command.by,
+        reason=UNSET if command.reason is None else command.reason,
+        until=iso(command.until) if isinstance(command, ShelveRequest) else UNSET,
+        asset=alert.asset,
+        kind=action,
+        time=iso(now_s),
+        rule=alert.rule,
+        subject=alert.subject,
+        alert=alert.id,
+    )
+    receipt = backend.submitter.submit([(to_json(event), EventPlace())])
     if receipt.rejected:
         raise HTTPException(422, receipt.rejected[0].reason)
-    return reply(event, 202 if service.kafka_hosts else 200)
+    return JsonReply(event, backend.submitted_status)

@@ -1,32 +1,35 @@
-"""Assessments of assets. A name may hold slashes, so an asset's other parts have paths of their own."""
+"""Assessments of assets. A name may hold slashes, so it always comes last in a path."""
 
-from collections.abc import Iterator
 from typing import Annotated, Literal
 
-from fastapi import APIRouter, HTTPException, Query, Response
-from fastapi.responses import StreamingResponse
+from fastapi import HTTPException, Query
 
-from gridvigil.streams.codec import to_json
-from gridvigil.streams.processing.assessment import assessment_of, row_of
+from gridvigil.streams.assets.assessment import Assessment
+from gridvigil.streams.processing.assessment import AssetRow, assessment_of, row_of
 from gridvigil.streams.processing.asset import Asset
-from gridvigil.streams.processing.removals import withdrawals_of
+from gridvigil.streams.processing.removals import WithdrawnEvent, withdrawals_of
 from gridvigil.streams.store.redis_fleet import RedisFleet
-from gridvigil.web.replies import FleetDependency, Page, listing, reply
-from gridvigil.web.trends import trends
+from gridvigil.web.backend import FleetDependency
+from gridvigil.web.operations import ApiRoutes
+from gridvigil.web.replies import JsonReply, StreamedListing
+from gridvigil.web.requests import Paging
+from gridvigil.web.results import Listing
+from gridvigil.web.trends import ReadingSeries, trends
 
-router = APIRouter(prefix="/api/v1")
+routes = ApiRoutes(prefix="/api/v1")
+NO_SUCH_ASSET = {404: "No event has come for this asset."}
 
 
-def found(live: RedisFleet, name: str) -> Asset:
-    if (asset := live.asset(name)) is None:
+def asset_or_404(fleet: RedisFleet, name: str) -> Asset:
+    if (asset := fleet.asset(name)) is None:
         raise HTTPException(404, f"no event has come for an asset called {name!r}")
     return asset
 
 
-@router.get("/assets")
+@routes.add("GET", "/assets")
 def assets(
-    live: FleetDependency,
-    page: Page,
+    fleet: FleetDependency,
+    paging: Paging,
     view: Literal["full", "summary"] = "full",
     type: str | None = None,
     site: str | None = None,
@@ -35,43 +38,36 @@ def assets(
     criticality: int | None = None,
     alerting: bool = False,
     search: str = "",
-) -> Response:
-    """Worst first. `search` looks in names. The `summary` view is far quicker."""
+) -> StreamedListing[Assessment] | JsonReply[Listing[AssetRow]]:
+    """Assessments, worst first. `search` looks in names. The `summary` view has only the headline figures."""
     filters = {"type": type, "site": site, "circuit": circuit, "health_category": health_category}
     filters |= {"criticality": criticality, "alerting": "" if alerting else None}
     groups = [(scope, str(name)) for scope, name in filters.items() if name is not None]
-    names, total = live.names(groups, page.offset, page.limit, search)
+    names, total = fleet.names(groups, paging.offset, paging.limit, search)
     if view == "summary":
-        return listing([row_of(summary) for summary in live.summaries_named(names)], total)
-
-    def pieces() -> Iterator[bytes]:
-        yield b'{"items":['
-        for number, asset in enumerate(live.assets_named(names)):
-            yield b"," * bool(number) + to_json(assessment_of(asset))
-        yield b'],"total":%d}' % total
-
-    return StreamingResponse(pieces(), media_type="application/json")
+        return JsonReply(Listing([row_of(summary) for summary in fleet.summaries_named(names)], total))
+    return StreamedListing(map(assessment_of, fleet.assets_named(names)), total)
 
 
-@router.get("/assets/{asset:path}")
-def asset(asset: str, live: FleetDependency) -> Response:
-    return reply(assessment_of(found(live, asset)))
+@routes.add("GET", "/assets/{asset:path}", errors=NO_SUCH_ASSET)
+def asset(asset: str, fleet: FleetDependency) -> JsonReply[Assessment]:
+    """One asset's assessment."""
+    return JsonReply(assessment_of(asset_or_404(fleet, asset)))
 
 
-@router.get("/readings/{asset:path}")
+@routes.add("GET", "/readings/{asset:path}", errors=NO_SUCH_ASSET)
 def readings(
     asset: str,
-    live: FleetDependency,
+    fleet: FleetDependency,
     most: Annotated[int, Query(ge=2, le=1_000_000)] = 2000,
     days: Annotated[float | None, Query(gt=0, le=100_000)] = None,
-) -> Response:
+) -> JsonReply[Listing[ReadingSeries]]:
     """The kept measurements, by kind, component and source. A series longer than `most` keeps its peaks."""
-    items = trends(found(live, asset).counted, live.profile, most, days)
-    return listing(items, len(items))
+    items = trends(asset_or_404(fleet, asset).counted, fleet.profile, most, days)
+    return JsonReply(Listing(items, len(items)))
 
 
-@router.get("/withdrawals/{asset:path}")
-def withdrawals(asset: str, live: FleetDependency, page: Page) -> Response:
+@routes.add("GET", "/withdrawals/{asset:path}", errors=NO_SUCH_ASSET)
+def withdrawals(asset: str, fleet: FleetDependency, paging: Paging) -> JsonReply[Listing[WithdrawnEvent]]:
     """An asset's withdrawn events, with who withdrew them and why."""
-    items = withdrawals_of(found(live, asset).history)
-    return listing(items[page.offset :][: page.limit], len(items))
+    return JsonReply(paging.page_of(withdrawals_of(asset_or_404(fleet, asset).history)))

@@ -1,36 +1,53 @@
-"""Spreadsheets out, and the events' schema."""
+"""Files to download: exported tables, and JSON Schemas."""
 
 from typing import Annotated
 
-from fastapi import APIRouter, Depends, HTTPException, Response
+from fastapi import Depends, HTTPException, Response
 
-from gridvigil.streams.parsing.schema import event_schema
-from gridvigil.studies.export.tables import TABLE_NAMES
+from gridvigil.streams.parsing.schema import SchemaDocument, SchemaName, event_schema
+from gridvigil.streams.worker.background.message_schemas import message_schema
+from gridvigil.studies.export.tables import TABLE_NAMES, Rows
 from gridvigil.studies.export.writers import as_csv, as_xlsx
 from gridvigil.studies.questions import EXPORT, ExportRequest
-from gridvigil.web.replies import FleetDependency, reply
+from gridvigil.web.backend import FleetDependency
+from gridvigil.web.operations import ApiRoutes
+from gridvigil.web.replies import JsonReply
 from gridvigil.web.routes.questions import request_from_url
 
-router = APIRouter()
+routes = ApiRoutes()
+_CSV = "text/csv"
 _XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
 
 
-@router.get(EXPORT.route, name=EXPORT.name, description=EXPORT.description)
+@routes.add(
+    "GET",
+    EXPORT.route,
+    name=EXPORT.name,
+    description=EXPORT.description,
+    file_types=[_CSV, _XLSX],
+    errors={422: "`fleet` was asked for as CSV."},
+)
 def export(
     request: Annotated[ExportRequest, Depends(request_from_url(ExportRequest))], fleet: FleetDependency
-) -> Response:
+) -> JsonReply[dict[str, Rows]] | Response:
     table, format = request.table, request.format
     if (table, format) == ("fleet", "csv"):
         raise HTTPException(422, f"a CSV file holds one table: ask for {', '.join(TABLE_NAMES)}")
     tables = EXPORT.answer(fleet, request)
     if format == "json":
-        return reply(tables)
-    content, media = (as_csv(tables[table]), "text/csv") if format == "csv" else (as_xlsx(tables), _XLSX)
+        return JsonReply(tables)
+    content, media_type = (as_csv(tables[table]), _CSV) if format == "csv" else (as_xlsx(tables), _XLSX)
     headers = {"Content-Disposition": f'attachment; filename="gridvigil-{table}.{format}"'}
-    return Response(content, headers=headers, media_type=media)
+    return Response(content, headers=headers, media_type=media_type)
 
 
-@router.get("/api/v1/schema")
-def schema() -> Response:
+@routes.add("GET", "/api/v1/schema", needs_servers=False)
+def schema() -> JsonReply[SchemaDocument]:
     """The JSON Schema of an event."""
-    return reply(event_schema())
+    return JsonReply(event_schema())
+
+
+@routes.add("GET", "/api/v1/schema/{name}", needs_servers=False)
+def named_schema(name: SchemaName) -> JsonReply[SchemaDocument]:
+    """The JSON Schema of a topic's messages, or of the body that is posted to a webhook."""
+    return JsonReply(message_schema(name))

@@ -1,8 +1,11 @@
-"""Totals by site, circuit, class and network."""
+"""Totals by site, circuit, type and network."""
 
-from fastapi import APIRouter, HTTPException, Response
+from typing import TypeVar
+
+from fastapi import HTTPException
 from msgspec.structs import asdict
 
+from gridvigil.streams.processing.assessment import SiteAssessment
 from gridvigil.streams.processing.totals import (
     NETWORK,
     CircuitTotals,
@@ -12,53 +15,61 @@ from gridvigil.streams.processing.totals import (
     totals_of,
 )
 from gridvigil.streams.store.redis_fleet import RedisFleet
-from gridvigil.web.replies import FleetDependency, Page, listing, reply
+from gridvigil.web.backend import FleetDependency
+from gridvigil.web.operations import ApiRoutes
+from gridvigil.web.replies import JsonReply
+from gridvigil.web.requests import Paging
+from gridvigil.web.results import Listing
 
-router = APIRouter(prefix="/api/v1")
-
-
-def _groups(
-    fleet: RedisFleet,
-    scope: str,
-    named: type[TypeTotals | SiteTotals | CircuitTotals],
-    page: Page,
-    search: str = "",
-) -> Response:
-    groups, total = fleet.groups(scope, page.offset, page.limit, search)
-    return listing([named(name, **asdict(totals_of(counters))) for name, counters in groups], total)
+routes = ApiRoutes(prefix="/api/v1")
+TotalsT = TypeVar("TotalsT", TypeTotals, SiteTotals, CircuitTotals)
 
 
-@router.get("/network")
-def network(fleet: FleetDependency) -> Response:
+def _page_of_totals(
+    fleet: RedisFleet, scope: str, totals_type: type[TotalsT], paging: Paging, search: str = ""
+) -> JsonReply[Listing[TotalsT]]:
+    groups, total = fleet.groups(scope, paging.offset, paging.limit, search)
+    items = [totals_type(name, **asdict(totals_of(counters))) for name, counters in groups]
+    return JsonReply(Listing(items, total))
+
+
+@routes.add("GET", "/network")
+def network(fleet: FleetDependency) -> JsonReply[NetworkTotals]:
     """The whole fleet's totals, with the health-by-criticality matrix."""
-    return reply(NetworkTotals(fleet.profile.money.currency, **asdict(totals_of(fleet.totals([NETWORK])[0]))))
+    return JsonReply(
+        NetworkTotals(fleet.profile.money.currency, **asdict(totals_of(fleet.totals([NETWORK])[0])))
+    )
 
 
-@router.get("/types")
-def types(fleet: FleetDependency, page: Page) -> Response:
-    return _groups(fleet, "type", TypeTotals, page)
+@routes.add("GET", "/types")
+def types(fleet: FleetDependency, paging: Paging) -> JsonReply[Listing[TypeTotals]]:
+    """Each asset type's totals, highest risk first."""
+    return _page_of_totals(fleet, "type", TypeTotals, paging)
 
 
-@router.get("/sites")
-def sites(fleet: FleetDependency, page: Page, search: str = "") -> Response:
-    """Highest risk first. `search` looks in names."""
-    return _groups(fleet, "site", SiteTotals, page, search)
+@routes.add("GET", "/sites")
+def sites(fleet: FleetDependency, paging: Paging, search: str = "") -> JsonReply[Listing[SiteTotals]]:
+    """Each site's totals, highest risk first. `search` looks in names."""
+    return _page_of_totals(fleet, "site", SiteTotals, paging, search)
 
 
-@router.get("/circuits")
-def circuits(fleet: FleetDependency, page: Page) -> Response:
-    return _groups(fleet, "circuit", CircuitTotals, page)
+@routes.add("GET", "/circuits")
+def circuits(fleet: FleetDependency, paging: Paging) -> JsonReply[Listing[CircuitTotals]]:
+    """Each circuit's totals, highest risk first."""
+    return _page_of_totals(fleet, "circuit", CircuitTotals, paging)
 
 
-@router.get("/sites/{site:path}")
-def site(site: str, fleet: FleetDependency) -> Response:
+@routes.add("GET", "/sites/{site:path}", errors={404: "No asset is registered at this site."})
+def site(site: str, fleet: FleetDependency) -> JsonReply[SiteAssessment]:
+    """One site's totals, with its substations' assessments."""
     if (assessment := fleet.site(site)) is None:
         raise HTTPException(404, f"no asset is registered at a site called {site!r}")
-    return reply(assessment)
+    return JsonReply(assessment)
 
 
-@router.get("/circuits/{circuit:path}")
-def circuit(circuit: str, fleet: FleetDependency) -> Response:
+@routes.add("GET", "/circuits/{circuit:path}", errors={404: "No asset is registered on this circuit."})
+def circuit(circuit: str, fleet: FleetDependency) -> JsonReply[CircuitTotals]:
+    """One circuit's totals."""
     if not (counters := fleet.totals([("circuit", circuit)])[0]):
         raise HTTPException(404, f"no asset is registered on a circuit called {circuit!r}")
-    return reply(CircuitTotals(circuit, **asdict(totals_of(counters))))
+    return JsonReply(CircuitTotals(circuit, **asdict(totals_of(counters))))

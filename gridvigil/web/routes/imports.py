@@ -7,7 +7,7 @@ from pathlib import Path
 from tempfile import NamedTemporaryFile
 from typing import Annotated, Literal
 
-from fastapi import APIRouter, HTTPException, Query, Request, Response
+from fastapi import HTTPException, Query, Request
 from fastapi.concurrency import run_in_threadpool
 from pydantic import Base64Bytes, BaseModel, ConfigDict, Field
 
@@ -23,27 +23,22 @@ from gridvigil.streams.events.event import EventPlace
 from gridvigil.streams.events.fields.quantities import Name
 from gridvigil.streams.events.limits import MAX_BODY_BYTES
 from gridvigil.streams.parsing.split import split_events
-from gridvigil.web.replies import (
-    Backend,
-    BackendDependency,
-    Body,
-    FleetDependency,
-    Page,
-    SignedRequest,
-    body_of,
-    parsed,
-    reply,
-)
+from gridvigil.web.backend import Backend, BackendDependency, FleetDependency
+from gridvigil.web.operations import SUBMITTED_TO_KAFKA, ApiRoutes, RawBody
+from gridvigil.web.replies import JsonReply
+from gridvigil.web.requests import BodyBytes, Paging, SignedRequest, parse_body, read_body
 
-router = APIRouter(prefix="/api/v1")
-# Reading is costly, and the rest of the API needs threads too.
-_uploads = threading.BoundedSemaphore(2)
+routes = ApiRoutes(prefix="/api/v1")
+# Reading a file holds a thread for a long time, and the rest of the API needs threads too.
+_upload_slots = threading.BoundedSemaphore(2)
 # Base64 makes files a third longer.
 _MAX_IMPORT_BYTES = MAX_BODY_BYTES * 3 // 2
+_IMPORT_STATUSES = SUBMITTED_TO_KAFKA | {422: "No event was accepted."}
+_IMPORT_ERRORS = {422: "An option for reading a file is wrong.", 503: "Other files are being read."}
 
 
 class FileReadingRequest(BaseModel):
-    """The command line's options for reading a file. A misspelt one is refused: it might be `dry_run`."""
+    """The command line's options for reading a file. An unknown one is refused, as it may mean `dry_run`."""
 
     model_config = ConfigDict(extra="forbid")
 
@@ -97,34 +92,37 @@ class ImportRequest(SendingRequest):
     files: Annotated[list[UploadedFile], Field(min_length=1, max_length=200)]
 
 
-@router.post("/files")
-def upload(body: Body, service: BackendDependency, given: Annotated[UploadQuery, Query()]) -> Response:
+@routes.add("POST", "/files", body=RawBody.FILE, statuses=_IMPORT_STATUSES, errors=_IMPORT_ERRORS)
+def upload(
+    body: BodyBytes, backend: BackendDependency, query: Annotated[UploadQuery, Query()]
+) -> JsonReply[ImportResult]:
     """Imports one file, which is the body. The reply says how it was read, and what it changes."""
-    return _import(service, [(given, body)], given)
+    return _import(backend, [(query, body)], query)
 
 
-@router.post("/imports")
-async def import_files(request: Request, service: BackendDependency) -> Response:
+@routes.add("POST", "/imports", body=[ImportRequest], statuses=_IMPORT_STATUSES, errors=_IMPORT_ERRORS)
+async def import_files(request: Request, backend: BackendDependency) -> JsonReply[ImportResult]:
     """Imports several files together. Each has a `name`, its `content` in base64, and its own options."""
-    given = await run_in_threadpool(parsed, await body_of(request, _MAX_IMPORT_BYTES), ImportRequest)
-    return await run_in_threadpool(_import, service, [(file, file.content) for file in given.files], given)
+    body = await read_body(request, _MAX_IMPORT_BYTES)
+    wanted = await run_in_threadpool(parse_body, body, ImportRequest)
+    return await run_in_threadpool(_import, backend, [(file, file.content) for file in wanted.files], wanted)
 
 
 def _import(
-    service: Backend, uploads: Sequence[tuple[FileReadingRequest, bytes]], sending: SendingRequest
-) -> Response:
+    backend: Backend, uploads: Sequence[tuple[FileReadingRequest, bytes]], sending: SendingRequest
+) -> JsonReply[ImportResult]:
     options = [reading.options() for reading, _ in uploads]
-    if not _uploads.acquire(blocking=False):
+    if not _upload_slots.acquire(blocking=False):
         raise HTTPException(503, "other files are being read: try again shortly", {"Retry-After": "5"})
     with ExitStack() as stack:
-        stack.callback(_uploads.release)
+        stack.callback(_upload_slots.release)
         files = []
-        for (reading, content), chosen in zip(uploads, options, strict=True):
+        for (reading, content), file_options in zip(uploads, options, strict=True):
             copy = stack.enter_context(NamedTemporaryFile(prefix="gridvigil-"))
             copy.write(content)
             copy.flush()
-            files.append(InputFile(Path(copy.name), reading.name or "-", chosen))
-        destination = LocalDestination(service.live, service.submitter)
+            files.append(InputFile(Path(copy.name), reading.name or "-", file_options))
+        destination = LocalDestination(backend.fleet, backend.submitter)
         file_import = stack.enter_context(FileImport(files, destination, sending.by, sending.overwrite))
         if not sending.dry_run and list(file_import.send()):
             destination.catch_up()
@@ -132,34 +130,39 @@ def _import(
             file_import.warnings.append(
                 "The workers are behind, so this may not yet agree with what is held."
             )
-        result: ImportResult = file_import.result(sending.dry_run)
-    taken = 202 if service.kafka_hosts and not sending.dry_run else 200
-    return reply(result, taken if result.accepted else 422)
+        result = file_import.result(sending.dry_run)
+    status = 200 if sending.dry_run else backend.submitted_status
+    return JsonReply(result, status if result.accepted else 422)
 
 
-@router.post("/imports/compare")
-def compare_events(body: Body, service: BackendDependency) -> Response:
-    """What these events would change. The body is as for `/events`, and nothing is taken."""
+@routes.add("POST", "/imports/compare", body=RawBody.EVENTS)
+def compare_events(body: BodyBytes, backend: BackendDependency) -> JsonReply[ImportComparison]:
+    """What these events would change. The body is as for `/events`, and nothing is stored."""
     messages = [(raw, EventPlace(line=line)) for raw, line in split_events(body)]
-    comparison: ImportComparison = LocalDestination(service.live, service.submitter).compare_placed(messages)
-    return reply(comparison)
+    return JsonReply(LocalDestination(backend.fleet, backend.submitter).compare_placed(messages))
 
 
-@router.get("/imports")
-def imports(fleet: FleetDependency, page: Page) -> Response:
-    """Newest first."""
-    listed = imports_of(fleet)
-    return reply(ImportList(listed[page.offset :][: page.limit], len(listed)))
+@routes.add("GET", "/imports")
+def imports(fleet: FleetDependency, paging: Paging) -> JsonReply[ImportList]:
+    """The imports, newest first."""
+    page = paging.page_of(imports_of(fleet))
+    return JsonReply(ImportList(page.items, page.total))
 
 
-@router.post("/imports/{import_id}/undo")
-def undo_import(import_id: str, body: Body, service: BackendDependency) -> Response:
-    """The body is `{"by", "reason"}`."""
-    signed = parsed(body, SignedRequest)
+@routes.add(
+    "POST",
+    "/imports/{import_id}/undo",
+    body=[SignedRequest],
+    statuses=SUBMITTED_TO_KAFKA,
+    errors={404: "No import has this id.", 409: "The import cannot be undone."},
+)
+def undo_import(import_id: str, body: BodyBytes, backend: BackendDependency) -> JsonReply[UndoResult]:
+    """Leaves every asset as though the import had never been sent."""
+    signed = parse_body(body, SignedRequest)
     try:
-        undone: UndoResult = undo(service.live, service.submitter, import_id, signed.by, signed.reason)
+        undone = undo(backend.fleet, backend.submitter, import_id, signed.by, signed.reason)
     except NoSuchImport as error:
         raise HTTPException(404, str(error)) from None
     except CannotUndo as error:
         raise HTTPException(409, str(error)) from None
-    return reply(undone, 202 if service.kafka_hosts else 200)
+    return JsonReply(undone, backend.submitted_status)

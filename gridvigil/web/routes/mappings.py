@@ -6,7 +6,7 @@ from typing import Annotated
 from urllib.parse import quote
 
 import tomli_w
-from fastapi import APIRouter, HTTPException, Response
+from fastapi import HTTPException, Response
 from msgspec import Struct
 from pydantic import BaseModel, ConfigDict, StringConstraints
 
@@ -20,10 +20,16 @@ from gridvigil.streams.events.event import MAIN_TANK
 from gridvigil.streams.events.fields.quantities import Name
 from gridvigil.streams.events.kinds import COMMAND_KINDS, KINDS
 from gridvigil.streams.store.mappings import MappingRefused, SavedMapping
-from gridvigil.web.replies import BackendDependency, Body, parsed, reply
+from gridvigil.web.backend import BackendDependency
+from gridvigil.web.operations import ApiRoutes
+from gridvigil.web.replies import JsonReply
+from gridvigil.web.requests import BodyBytes, parse_body
+from gridvigil.web.results import Listing
 
-router = APIRouter(prefix="/api/v1")
-_UNKNOWN = "no mapping is saved under this name"
+routes = ApiRoutes(prefix="/api/v1")
+_NO_SUCH_MAPPING = "no mapping is saved under this name"
+_NAME_ERRORS = {404: "No mapping is saved under this name."}
+_TOML = "application/toml"
 # An import takes each entry as WRITTEN=MEANING, which is split at its last equals sign.
 _Meaning = Annotated[str, StringConstraints(strip_whitespace=True, min_length=1, pattern="^[^=]*$")]
 
@@ -36,13 +42,6 @@ class MappingRequest(BaseModel):
     name: Name
     columns: dict[str, _Meaning] = {}
     values: dict[str, _Meaning] = {}
-
-
-class MappingList(Struct, frozen=True):
-    """Every saved mapping, in the order of their names."""
-
-    items: list[SavedMapping]
-    total: int
 
 
 class DeletedMapping(Struct, frozen=True):
@@ -84,57 +83,58 @@ class MeaningChoices(Struct, frozen=True):
     words: WordChoices
 
 
-@router.get("/mappings")
-def mappings(service: BackendDependency) -> Response:
-    """In the order of their names."""
-    saved = service.mappings.every()
-    return reply(MappingList(saved, len(saved)))
+@routes.add("GET", "/mappings")
+def mappings(backend: BackendDependency) -> JsonReply[Listing[SavedMapping]]:
+    """Every saved mapping, in the order of their names."""
+    saved = backend.mappings.every()
+    return JsonReply(Listing(saved, len(saved)))
 
 
-@router.post("/mappings")
-def save(body: Body, service: BackendDependency) -> Response:
-    """The body is `{"name", "columns", "values"}`. It replaces a mapping of the same name."""
-    given = parsed(body, MappingRequest)
-    if given.name in (".", ".."):
-        raise HTTPException(422, f"name: {given.name!r} cannot be part of an address")
-    if not given.columns and not given.values:
+@routes.add("POST", "/mappings", body=[MappingRequest])
+def save(body: BodyBytes, backend: BackendDependency) -> JsonReply[SavedMapping]:
+    """Saves a mapping, in place of any that has the same name."""
+    request = parse_body(body, MappingRequest)
+    if request.name in (".", ".."):
+        raise HTTPException(422, f"name: {request.name!r} cannot be part of an address")
+    if not request.columns and not request.values:
         raise HTTPException(422, "the mapping maps no column and no word")
-    mapping = SavedMapping(given.name, given.columns, given.values)
+    mapping = SavedMapping(request.name, request.columns, request.values)
     try:
-        checked_mapping(given.columns, given.values)
-        service.mappings.save(mapping)
+        checked_mapping(request.columns, request.values)
+        backend.mappings.save(mapping)
     except (Unreadable, MappingRefused) as error:
         raise HTTPException(422, str(error)) from None
-    return reply(mapping)
+    return JsonReply(mapping)
 
 
-@router.get("/mappings/{name:path}")
-def download(name: str, service: BackendDependency) -> Response:
+@routes.add("GET", "/mappings/{name:path}", file_types=[_TOML], errors=_NAME_ERRORS)
+def download(name: str, backend: BackendDependency) -> Response:
     """The TOML file that `--mapping` reads."""
-    if (mapping := service.mappings.named(name)) is None:
-        raise HTTPException(404, _UNKNOWN)
+    if (mapping := backend.mappings.named(name)) is None:
+        raise HTTPException(404, _NO_SUCH_MAPPING)
     text = tomli_w.dumps({"columns": mapping.columns, "values": mapping.values})
     headers = {"Content-Disposition": f"attachment; filename*=UTF-8''{quote(name, safe='')}.toml"}
-    return Response(text, headers=headers, media_type="application/toml")
+    return Response(text, headers=headers, media_type=_TOML)
 
 
-@router.delete("/mappings/{name:path}")
-def delete(name: str, service: BackendDependency) -> Response:
-    if not service.mappings.delete(name):
-        raise HTTPException(404, _UNKNOWN)
-    return reply(DeletedMapping(name))
+@routes.add("DELETE", "/mappings/{name:path}", errors=_NAME_ERRORS)
+def delete(name: str, backend: BackendDependency) -> JsonReply[DeletedMapping]:
+    """Deletes a saved mapping."""
+    if not backend.mappings.delete(name):
+        raise HTTPException(404, _NO_SUCH_MAPPING)
+    return JsonReply(DeletedMapping(name))
 
 
-@router.get("/meanings")
-def meanings() -> Response:
-    """The `fields` that a column can be mapped to, and `words` for the columns that place a row."""
+@routes.add("GET", "/meanings", needs_servers=False)
+def meanings() -> JsonReply[MeaningChoices]:
+    """The `fields` that a column can be mapped to, and the `words` that a cell can be mapped to."""
     words = WordChoices(
         type=content_of("asset", "type").choices,
         component=(MAIN_TANK, TAP_CHANGER, DIVERTER, SELECTOR),
         source=("manual", "online"),
         kind=tuple(kind for kind in KINDS if kind not in COMMAND_KINDS),
     )
-    return reply(MeaningChoices(_fields(), words))
+    return JsonReply(MeaningChoices(_fields(), words))
 
 
 @cache
@@ -152,8 +152,8 @@ def _units(field: str) -> Iterator[UnitChoice]:
     stem = field.removesuffix(f"_{suffix_of(field)}").replace("_", " ")
     offered: set[UnitConversion] = set()
     for heading in (field, *(f"{stem} ({spelling})" for spelling in units_of(field))):
-        found = meanings_of(heading)
-        unit = found[0].unit if found and found[0].field == field else None
+        candidates = meanings_of(heading)
+        unit = candidates[0].unit if candidates and candidates[0].field == field else None
         if unit and unit.label and unit not in offered:
             offered.add(unit)
             yield UnitChoice(unit.label, heading)

@@ -3,32 +3,38 @@
 import asyncio
 import inspect
 from collections.abc import Awaitable, Callable
+from functools import partial
 from typing import Annotated
 
-from fastapi import APIRouter, Depends, HTTPException, Request, Response
+from fastapi import Depends, HTTPException, Request, Response
 from pydantic import ValidationError
 
 from gridvigil.streams.codec import to_json
 from gridvigil.studies.own_process.job import StudyJob, run_in_child
 from gridvigil.studies.questions import FORECAST, JSON_QUESTIONS, Question, RequestT, ResultT
 from gridvigil.studies.request import describe_faults
-from gridvigil.web.replies import Backend, BackendDependency, Body, FleetDependency, reply
+from gridvigil.web.backend import Backend, BackendDependency, FleetDependency
+from gridvigil.web.operations import ApiRoutes
+from gridvigil.web.replies import JSON, JsonReply
+from gridvigil.web.requests import BodyBytes
 
-router = APIRouter()
-_MOST_RUNNING = 2
-_MOST_WAITING = 8
+routes = ApiRoutes()
+_MAX_RUNNING = 2
+_MAX_WAITING = 8
+_ERRORS = {422: "The question cannot be answered for this fleet."}
+_OWN_PROCESS_ERRORS = _ERRORS | {500: "The study's process failed.", 503: "Too many studies are waiting."}
 
 
 class StudyQueue:
     """Limits how many child processes run at once, and how many questions wait for one."""
 
     def __init__(self) -> None:
-        self._running = asyncio.Semaphore(_MOST_RUNNING)
+        self._running = asyncio.Semaphore(_MAX_RUNNING)
         self._running_or_waiting = 0
 
     async def answer(self, job: StudyJob, caller: Request) -> Response:
         """The job is cancelled if the caller disconnects."""
-        if self._running_or_waiting >= _MOST_RUNNING + _MOST_WAITING:
+        if self._running_or_waiting >= _MAX_RUNNING + _MAX_WAITING:
             raise HTTPException(503, "too many studies are waiting: try again shortly", {"Retry-After": "10"})
         self._running_or_waiting += 1
         task = asyncio.create_task(self._run(job))
@@ -38,7 +44,7 @@ class StudyQueue:
                 if await caller.is_disconnected():
                     return Response(status_code=499)
             status, body = task.result()
-            return Response(body, status, media_type="application/json")
+            return Response(body, status, media_type=JSON)
         finally:
             self._running_or_waiting -= 1
             task.cancel()
@@ -58,7 +64,7 @@ def request_from_url(request_type: type[RequestT]) -> Callable[..., Awaitable[Re
             # FastAPI has checked each field, but not the rules between fields.
             raise HTTPException(422, describe_faults(error)) from None
 
-    # A model has no signature until it is built, and ours put that off until first use.
+    # A model has no signature until it is built, and request models are built only when first used.
     request_type.model_rebuild()
     build.__signature__ = inspect.signature(request_type)  # type: ignore[attr-defined]
     return build
@@ -66,38 +72,45 @@ def request_from_url(request_type: type[RequestT]) -> Callable[..., Awaitable[Re
 
 async def _in_own_process(route: str, body: bytes, caller: Request, backend: Backend) -> Response:
     queue: StudyQueue = caller.app.state.study_queue
-    job = StudyJob(route, body, backend.live.profile.model_dump_json(), backend.redis)
+    job = StudyJob(route, body, backend.fleet.profile.model_dump_json(), backend.redis)
     return await queue.answer(job, caller)
 
 
 def _post_endpoint(route: str) -> Callable[..., Awaitable[Response]]:
-    async def post(caller: Request, backend: BackendDependency, body: Body) -> Response:
+    async def post(caller: Request, backend: BackendDependency, body: BodyBytes) -> Response:
         return await _in_own_process(route, body, caller, backend)
 
     return post
 
 
-def _get_endpoint(question: Question[RequestT, ResultT]) -> Callable[..., Response]:
+def _get_endpoint(question: Question[RequestT, ResultT]) -> Callable[..., JsonReply[ResultT]]:
     def get(
         request: Annotated[RequestT, Depends(request_from_url(question.request_type))], fleet: FleetDependency
-    ) -> Response:
-        return reply(question.answer(fleet, request))
+    ) -> JsonReply[ResultT]:
+        return JsonReply(question.answer(fleet, request))
 
     return get
 
 
 def _add_route(question: Question[RequestT, ResultT]) -> None:
-    router.add_api_route(
-        question.route,
-        _post_endpoint(question.route) if question.own_process else _get_endpoint(question),
-        methods=["POST" if question.own_process else "GET"],
+    add = partial(
+        routes.add,
         name=question.name,
         description=question.description,
-        tags=[question.tag] if question.tag else None,
+        tag=question.tag,
+        result_type=question.result_type,
     )
+    if question.own_process:
+        add("POST", question.route, body=[question.request_type], errors=_OWN_PROCESS_ERRORS)(
+            _post_endpoint(question.route)
+        )
+    else:
+        add("GET", question.route, errors=_ERRORS)(_get_endpoint(question))
 
 
-@router.get("/api/v1/forecast", tags=["planning"])
+@routes.add(
+    "GET", "/api/v1/forecast", tag="planning", result_type=FORECAST.result_type, errors=_OWN_PROCESS_ERRORS
+)
 async def forecast(
     caller: Request,
     backend: BackendDependency,

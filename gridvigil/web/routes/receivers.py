@@ -1,12 +1,17 @@
 """Routes for the receivers of alerts, and the notifications that they refused."""
 
-from fastapi import APIRouter, HTTPException, Response
+from fastapi import HTTPException
 from msgspec import Struct
 
-from gridvigil.streams.delivery.receiver_state import ReceiverState
-from gridvigil.web.replies import BackendDependency, Page, listing, reply
+from gridvigil.streams.delivery.receiver_state import ReceiverState, RefusedNotification
+from gridvigil.web.backend import Backend, BackendDependency
+from gridvigil.web.operations import ApiRoutes
+from gridvigil.web.replies import JsonReply
+from gridvigil.web.requests import Paging
+from gridvigil.web.results import Listing
 
-router = APIRouter(prefix="/api/v1/receivers")
+routes = ApiRoutes(prefix="/api/v1/receivers")
+_NO_SUCH_RECEIVER = {404: "No receiver has this name."}
 
 
 class RetriedNotifications(Struct, frozen=True):
@@ -21,36 +26,36 @@ class DroppedNotifications(Struct, frozen=True):
     dropped: int
 
 
-@router.get("/{name}/refused")
-def refused(name: str, backend: BackendDependency, page: Page) -> Response:
+@routes.add("GET", "/{name}/refused", errors=_NO_SUCH_RECEIVER)
+def refused(name: str, backend: BackendDependency, paging: Paging) -> JsonReply[Listing[RefusedNotification]]:
     """The notifications that were set aside, oldest first."""
     state = _receiver_state(backend, name)
-    notifications = state.refused_notifications(page.offset + page.limit)[page.offset :]
-    return listing(notifications, state.status().refused)
+    notifications = state.refused_notifications(paging.offset + paging.limit)[paging.offset :]
+    return JsonReply(Listing(notifications, state.status().refused))
 
 
-@router.post("/{name}/refused/retry")
-def retry(name: str, backend: BackendDependency) -> Response:
+@routes.add("POST", "/{name}/refused/retry", errors=_NO_SUCH_RECEIVER)
+def retry(name: str, backend: BackendDependency) -> JsonReply[RetriedNotifications]:
     """Puts the refused notifications back in the outbox."""
-    return reply(RetriedNotifications(_receiver_state(backend, name).retry_refused()))
+    return JsonReply(RetriedNotifications(_receiver_state(backend, name).retry_refused()))
 
 
-@router.delete("/{name}/refused")
-def drop(name: str, backend: BackendDependency) -> Response:
+@routes.add("DELETE", "/{name}/refused", errors=_NO_SUCH_RECEIVER)
+def drop(name: str, backend: BackendDependency) -> JsonReply[DroppedNotifications]:
     """Deletes the refused notifications."""
-    return reply(DroppedNotifications(_receiver_state(backend, name).drop_refused()))
+    return JsonReply(DroppedNotifications(_receiver_state(backend, name).drop_refused()))
 
 
-@router.delete("/{name}")
-def forget(name: str, backend: BackendDependency) -> Response:
+@routes.add("DELETE", "/{name}", errors=_NO_SUCH_RECEIVER | {409: "The receiver is in use."})
+def forget(name: str, backend: BackendDependency) -> JsonReply[DroppedNotifications]:
     """Deletes the undelivered notifications of a receiver that the workers no longer use."""
     state = _receiver_state(backend, name)
     if name in backend.receivers.names:
         raise HTTPException(409, "this receiver is in use: start the workers without it first")
-    return reply(DroppedNotifications(state.delete_all()))
+    return JsonReply(DroppedNotifications(state.delete_all()))
 
 
-def _receiver_state(backend: BackendDependency, name: str) -> ReceiverState:
+def _receiver_state(backend: Backend, name: str) -> ReceiverState:
     if (state := backend.receivers.named(name)) is None:
         raise HTTPException(404, "no receiver has this name: /api/v1/status lists them")
     return state

@@ -4,24 +4,19 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Literal
 
-from fastapi import APIRouter, HTTPException, Response
+from fastapi import HTTPException
 
 from gridvigil.ingest.identity.editing import CannotMove, NoSuchAsset, RegisterEditor
 from gridvigil.ingest.identity.register import Register, RegisterEntry
 from gridvigil.ingest.identity.results import DeletedAsset, MoveResult, RegisterList, TwinsList
 from gridvigil.streams.events.fields.quantities import Name
-from gridvigil.web.replies import (
-    Backend,
-    BackendDependency,
-    Body,
-    FleetDependency,
-    Page,
-    SignedRequest,
-    parsed,
-    reply,
-)
+from gridvigil.web.backend import Backend, BackendDependency, FleetDependency
+from gridvigil.web.operations import ApiRoutes
+from gridvigil.web.replies import JsonReply
+from gridvigil.web.requests import BodyBytes, Paging, SignedRequest, parse_body
 
-router = APIRouter(prefix="/api/v1")
+routes = ApiRoutes(prefix="/api/v1")
+_EDITING_ERRORS = {404: "There is no such asset.", 409: "The change cannot be made as things stand."}
 
 
 class DeleteAssetRequest(SignedRequest):
@@ -37,50 +32,52 @@ class MoveAssetRequest(DeleteAssetRequest):
     keep_alias: bool = True
 
 
-@router.get("/register")
-def register(service: BackendDependency, up_to_date: bool = False) -> Response:
+@routes.add("GET", "/register")
+def register(backend: BackendDependency, up_to_date: bool = False) -> JsonReply[RegisterList]:
     """Every asset's id, serial number and aliases. `up_to_date` first waits a little for the workers."""
     if up_to_date:
-        service.submitter.catch_up()
-    assets = [RegisterEntry.of(summary) for summary in service.live.every_summary()]
-    return reply(RegisterList(assets, len(assets)))
+        backend.submitter.catch_up()
+    assets = [RegisterEntry.of(summary) for summary in backend.fleet.every_summary()]
+    return JsonReply(RegisterList(assets, len(assets)))
 
 
-@router.get("/twins")
-def twins(fleet: FleetDependency, page: Page) -> Response:
-    """Pairs of assets that are likely one. `other` is the better registered."""
+@routes.add("GET", "/twins")
+def twins(fleet: FleetDependency, paging: Paging) -> JsonReply[TwinsList]:
+    """Pairs of assets that are likely one. `other` is the one with the fuller registration."""
     entries = sorted(
         map(RegisterEntry.of, fleet.every_summary()),
         key=lambda each: (not each.type, not each.manufacturer, len(each.asset)),
     )
-    found = Register(entries).twins(each.asset for each in entries)
-    return reply(TwinsList(found[page.offset :][: page.limit], len(found)))
+    page = paging.page_of(Register(entries).twins(each.asset for each in entries))
+    return JsonReply(TwinsList(page.items, page.total))
 
 
-@router.post("/register/delete")
-def delete(body: Body, service: BackendDependency) -> Response:
-    """The body is `{"asset", "by", "reason"}`."""
-    asked = parsed(body, DeleteAssetRequest)
-    with _register_editor(service, asked) as editor:
-        editor.delete(asked.asset)
-    return reply(DeletedAsset(asked.asset))
+@routes.add("POST", "/register/delete", body=[DeleteAssetRequest], errors=_EDITING_ERRORS)
+def delete(body: BodyBytes, backend: BackendDependency) -> JsonReply[DeletedAsset]:
+    """Deletes an asset with its history."""
+    request = parse_body(body, DeleteAssetRequest)
+    with _register_editor(backend, request) as editor:
+        editor.delete(request.asset)
+    return JsonReply(DeletedAsset(request.asset))
 
 
-@router.post("/register/{action}")
-def move(action: Literal["merge", "rename"], body: Body, service: BackendDependency) -> Response:
-    """The body is `{"asset", "into", "by", "reason", "keep_alias"}`."""
-    asked = parsed(body, MoveAssetRequest)
-    with _register_editor(service, asked) as editor:
-        moved: MoveResult = editor.move(
-            asked.asset, asked.into, merges=action == "merge", keeps_alias=asked.keep_alias
+@routes.add("POST", "/register/{action}", body=[MoveAssetRequest], errors=_EDITING_ERRORS)
+def move(
+    action: Literal["merge", "rename"], body: BodyBytes, backend: BackendDependency
+) -> JsonReply[MoveResult]:
+    """Merges an asset into another, or gives it a new id."""
+    request = parse_body(body, MoveAssetRequest)
+    with _register_editor(backend, request) as editor:
+        moved = editor.move(
+            request.asset, request.into, merges=action == "merge", keeps_alias=request.keep_alias
         )
-    return reply(moved)
+    return JsonReply(moved)
 
 
 @contextmanager
-def _register_editor(service: Backend, signed: SignedRequest) -> Iterator[RegisterEditor]:
+def _register_editor(backend: Backend, signed: SignedRequest) -> Iterator[RegisterEditor]:
     try:
-        yield RegisterEditor(service.live, service.submitter, signed.by, signed.reason)
+        yield RegisterEditor(backend.fleet, backend.submitter, signed.by, signed.reason)
     except NoSuchAsset as error:
         raise HTTPException(404, str(error)) from None
     except CannotMove as error:

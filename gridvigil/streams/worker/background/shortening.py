@@ -10,7 +10,10 @@ from gridvigil.streams.kafka.producer import Message
 
 _SHORTEST_TEXT_CHARACTERS = 60
 # Enough to page someone, and to drop a repeat.
-_ALERT_ESSENTIALS = ("id", "asset", "rule", "severity", "state", "notify")
+ALERT_ESSENTIALS = ("id", "asset", "rule", "severity", "state", "notify")
+ASSESSMENT_ESSENTIALS = ("asset",)
+# Enough to find the event on the events topic.
+REJECTION_ESSENTIALS = ("topic", "partition", "offset")
 _ALERT_TEXTS = ("message", "reason", "value", "threshold")
 
 
@@ -21,21 +24,21 @@ def shorter_alert(message: Message) -> Message | None:
     longest = max(map(len, _texts(alert)), default=0)
     if longest > _SHORTEST_TEXT_CHARACTERS:
         return topic, key, to_json(_with_texts_cut(alert, max(longest // 2, _SHORTEST_TEXT_CHARACTERS)))
-    essentials = {name: alert[name] for name in (*_ALERT_ESSENTIALS, "shortened")}
+    essentials = {name: alert[name] for name in (*ALERT_ESSENTIALS, "shortened")}
     if essentials != alert:
         return topic, key, to_json(essentials)
-    # The key is the asset's name too. Without it, the alert may pass an earlier one of that asset.
+    # The key is the asset's name too. Without it, the alert may overtake an earlier one of that asset.
     asset = _cut(alert["asset"], _SHORTEST_TEXT_CHARACTERS)
     return (topic, None, to_json(alert | {"asset": asset})) if key else None
 
 
 def shorter_assessment(message: Message) -> Message | None:
     # Senders read the registration from the topic, to join ids.
-    return _without_largest_parts(message, keep=("asset",), last="registration")
+    return _without_largest_parts(message, keep=ASSESSMENT_ESSENTIALS, last="registration")
 
 
 def shorter_rejection(message: Message) -> Message | None:
-    return _without_largest_parts(message, keep=("topic", "partition", "offset"), last="reason")
+    return _without_largest_parts(message, keep=REJECTION_ESSENTIALS, last="reason")
 
 
 def _without_largest_parts(message: Message, keep: Collection[str], last: str) -> Message | None:
@@ -60,14 +63,14 @@ def _texts(document: dict[str, Any]) -> list[str]:
     return own + [text for part in document.values() if isinstance(part, dict) for text in _texts(part)]
 
 
-def _with_texts_cut(document: dict[str, Any], most: int) -> dict[str, Any]:
+def _with_texts_cut(document: dict[str, Any], max_characters: int) -> dict[str, Any]:
     def cut(name: str, part: Any) -> Any:
         if isinstance(part, dict):
-            return _with_texts_cut(part, most)
-        return _cut(part, most) if name in _ALERT_TEXTS and isinstance(part, str) else part
+            return _with_texts_cut(part, max_characters)
+        return _cut(part, max_characters) if name in _ALERT_TEXTS and isinstance(part, str) else part
 
     return {name: cut(name, part) for name, part in document.items()}
 
 
-def _cut(text: str, most: int) -> str:
-    return text if len(text) <= most else text[: most - 1] + "…"
+def _cut(text: str, max_characters: int) -> str:
+    return text if len(text) <= max_characters else text[: max_characters - 1] + "…"
