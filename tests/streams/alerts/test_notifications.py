@@ -83,6 +83,13 @@ def test_the_end_of_a_shelve_joins_nothing(rules):
     assert [(alert.change, alert.joins) for alert in rules.step(4, FIRST)] == [("unshelved", None)]
 
 
+def test_the_end_of_a_shelve_keeps_the_alert_s_origin(rules):
+    rules.step(0, FIRST)
+    rules.command("shelve", 1, until=day(2))
+    rules.step(2, finding(None, "first", holds="warning", origin="gas", causes="a", unrelated_causes=True))
+    assert rules.only.origin == "gas"
+
+
 def test_a_new_cause_joins_nothing(rules):
     rules.step(0, FIRST, second())
     assert rules.step(1, FIRST, second(causes="a"))[0].notify
