@@ -125,7 +125,8 @@ class AlertLifecycle(msgspec.Struct):
         active = self.active.get(key)
         status, change = TRANSITIONS[active.status if active else Status.NORMAL, trigger]
         if status is Status.NORMAL:
-            self._resolve(key, check)
+            assert change
+            self._resolve(key, change, check)
         elif status is Status.CLEARING:
             self.active[key].holds = False
             if change:
@@ -206,7 +207,7 @@ class AlertLifecycle(msgspec.Struct):
         )
         self.pending.append(PendingChange(ended, check.historic))
 
-    def _resolve(self, key: str, check: RuleCheck) -> None:
+    def _resolve(self, key: str, change: Change, check: RuleCheck) -> None:
         active = self.active.pop(key)
         alert = active.alert
         why = check.removal or ("the asset was retired" if check.retired else "it no longer holds")
@@ -215,7 +216,7 @@ class AlertLifecycle(msgspec.Struct):
             id=self._next_id(key, check),
             site=check.site,
             state="resolved",
-            change="resolved",
+            change=change,
             time=_time_of_change(alert, check),
             message=f"{check.asset}: the {alert.rule} alert on {alert.subject} is resolved, as {why}.",
             notify=active.notified,

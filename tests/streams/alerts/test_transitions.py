@@ -87,6 +87,7 @@ def test_a_monitored_alert_resolves_exactly_when_its_off_delay_runs_out(rules, s
     assert rules.next_review_day(10 + delay) == math.inf
     assert rules.changes(10 + delay - 0.01, manual=True) == []
     assert rules.changes(10 + delay) == ["resolved"]
+    assert not rules.lifecycle.active
 
 
 def test_the_off_delay_follows_the_rule(rules):
@@ -264,6 +265,12 @@ def test_an_alert_of_loaded_history_notifies_when_a_new_reading_confirms_it(rule
     assert [(alert.change, alert.notify) for alert in rules.step(4, WARNING)] == [("recurred", True)]
     rules.step(5)
     assert rules.changes(6, WARNING) == []
+
+
+def test_an_alert_that_never_cleared_does_not_recur(rules):
+    rules.step(0, WARNING)
+    rules.only.notified = False
+    assert (rules.changes(1, WARNING), rules.only.status) == ([], Status.FIRING)
 
 
 def test_an_alert_that_notified_nobody_resolves_quietly(rules):

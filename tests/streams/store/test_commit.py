@@ -292,6 +292,13 @@ def test_only_a_tick_postpones_the_next_tick(registered, valkey):
     assert registered.due_s() == stored.asset.due_s
 
 
+def test_a_tick_makes_no_log(registered, valkey):
+    stored, commit = registered.load(), Commit(())
+    commit.add(stored, stored.asset.tick(NOW_S + 60), ticked=True)
+    commit.run(valkey)
+    assert not valkey.exists(keys.LOG + "T1")
+
+
 def test_a_substation_falls_due_when_a_transformer_joins_changes_or_leaves_its_site(writer, valkey):
     def makes_due(kind, **fields):
         valkey.zadd(keys.DUE + "2", {"S": 9e9})
