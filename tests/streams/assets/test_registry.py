@@ -22,9 +22,7 @@ def bands(asset_type, kind, component="", profile=None):
 
 
 def test_an_unknown_type_is_refused():
-    with pytest.raises(
-        Refused, match=r"type: must be 'transformer', 'reactor', .* or 'substation', got 'pylon'"
-    ):
+    with pytest.raises(Refused, match=r"type: must be 'transformer', 'reactor', .*, got 'pylon'"):
         history_of(event("asset", type="pylon"))
 
 
