@@ -32,7 +32,7 @@ else:
     AssetType = Literal[tuple(DESCRIPTORS)]
 
 # An asset with no type yet is assessed as the first of these that its readings suggest.
-# This is the only place where an asset gets tables that its type did not name.
+# Only here can an asset be scored by tables that its type did not name.
 CLASSES_BY_KIND: dict[str, AssetClass] = {
     **dict.fromkeys(("dga", "oil"), OIL_FILLED),
     **dict.fromkeys(("sf6", "pd"), UnregisteredAsset()),
@@ -61,6 +61,7 @@ def class_of(history: History) -> AssetClass | None:
 
 
 def bands_of(history: History, kind: str, component: str, profile: Profile) -> BandsByField:
-    """The bands to draw on the chart of one series."""
-    asset_class = CLASSES_BY_KIND[kind] if history.type is None else class_of(history)
-    return asset_class.bands(history, kind, component, profile) if asset_class else {}
+    """The bands to draw on a series' chart. If its type does not score it, those of an asset with no type."""
+    own = class_of(history) if history.type else None
+    bands = own.bands(history, kind, component, profile) if own else {}
+    return bands or CLASSES_BY_KIND[kind].bands(history, kind, component, profile)

@@ -1,1 +1,1 @@
-"""Events: their fields, and reading them from bytes."""
+"""Events: their kinds, their common fields and their limits."""

@@ -1,4 +1,4 @@
-"""Every type has one descriptor, and no type gets another's tables."""
+"""Every type has one descriptor, and no type is scored by another's tables."""
 
 from types import SimpleNamespace
 
@@ -31,18 +31,13 @@ def test_a_type_that_another_release_stored_is_not_scored_by_its_readings():
     history.fold(Event("A", "asset", 0.0, "", "manual", 0, {"type": "pylon"}))
     evaluation = evaluate(history, EvaluationContext(load_profile(), seconds(TODAY)))
     assert (evaluation.figures, evaluation.findings, evaluation.missing) == (Figures(), (), ["type"])
-    assert bands_of(history, "oil", "", load_profile()) == {}
 
 
-@pytest.mark.parametrize(
-    ("kind", "types"),
-    [
-        ("oil", {None, "transformer", "reactor", "circuit_breaker"}),
-        ("sf6", {None, "gis_bay", "circuit_breaker"}),
-    ],
-)
-def test_a_chart_has_limits_only_if_the_type_scores_that_series(kind, types):
-    assert {each for each in (None, *DESCRIPTORS) if bands(each, kind)} == types
+@pytest.mark.parametrize(("kind", "field"), [("oil", "tan_delta"), ("sf6", "so2_ppmv")])
+def test_a_series_that_the_type_does_not_score_is_charted_as_an_unregistered_assets_is(kind, field):
+    assert bands("cable", kind) == bands(None, kind)
+    assert field in bands("cable", kind)
+    assert bands("cable", "load") == {}
 
 
 def test_a_chart_has_the_limits_of_the_assets_own_tables():

@@ -1,27 +1,28 @@
 """A fleet never becomes one asset, and one asset never becomes a fleet."""
 
-import random
-
 import pytest
+from hypothesis import HealthCheck, given, settings
+from hypothesis import strategies as st
 
 
-@pytest.mark.parametrize("seed", range(20))
-def test_an_id_under_an_unknown_heading_is_found_wherever_it_stands(take, seed):
-    chance = random.Random(seed)
-    pattern = chance.choice(["{}", "00{}", "8100{}", "TR-{}", "Alder {}"])
-    names = [pattern.format(number) for number in range(2, chance.randint(4, 9))]
+@st.composite
+def fleet_rows(draw):
+    """Yearly samples of a few assets, in any order. `Wynik` is a measurement that is not understood."""
+    pattern = draw(st.sampled_from(["{}", "00{}", "8100{}", "TR-{}", "Alder {}"]))
     rows = [
-        {
-            "Kod": name,
-            "date": f"{year}-03-05",
-            "H2": str(chance.randint(7, 90)),
-            "Wynik": str(chance.random()),
-        }
-        for name in names
-        for year in range(2020, chance.randint(2022, 2025))
+        {"Kod": pattern.format(number), "date": f"{year}-03-05", "H2": str(draw(st.integers(7, 90)))}
+        for number in range(2, draw(st.integers(4, 9)))
+        for year in range(2020, draw(st.integers(2022, 2025)))
     ]
-    chance.shuffle(rows)
-    order = chance.sample(list(rows[0]), 4)
+    results = draw(st.lists(st.integers(1, 9999), min_size=len(rows), max_size=len(rows), unique=True))
+    return draw(
+        st.permutations([row | {"Wynik": str(n / 10_007)} for row, n in zip(rows, results, strict=True)])
+    )
+
+
+@settings(max_examples=20, suppress_health_check=[HealthCheck.function_scoped_fixture, HealthCheck.too_slow])
+@given(fleet_rows(), st.permutations(["Kod", "date", "H2", "Wynik"]))
+def test_an_id_under_an_unknown_heading_is_found_wherever_it_stands(take, rows, order):
     taken = take(",".join(order), *(",".join(row[heading] for heading in order) for row in rows))
     assert [(e["asset"], e["h2_ppm"]) for e in taken.events] == [(r["Kod"], int(r["H2"])) for r in rows]
     assert '"Kod" is taken for the id' in taken.warnings
