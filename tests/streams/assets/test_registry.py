@@ -9,7 +9,7 @@ from gridvigil.models.discovery import declared_in
 from gridvigil.streams.assets import hvdc
 from gridvigil.streams.assets.descriptor import AssetDescriptor
 from gridvigil.streams.assets.evaluation import EvaluationContext, Figures
-from gridvigil.streams.assets.registry import DESCRIPTORS, bands_of
+from gridvigil.streams.assets.registry import bands_of
 from gridvigil.streams.events.event import Event, Refused
 from gridvigil.streams.events.fields.quantities import FieldGroup, seconds
 from gridvigil.streams.processing.figures import evaluate
