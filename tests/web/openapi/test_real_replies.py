@@ -58,12 +58,6 @@ class Caller:
         Draft202012Validator(schema).validate(body)
 
 
-def ask_studies(call):
-    for name, request in STUDIES.items():
-        yield lambda name=name, request=request: call(f"POST studies/{name}", request)
-    yield lambda: call("GET forecast", years=3)
-
-
 def read_the_fleet(call):
     for path in ("/healthz", "/readyz", "network", "types", "sites", "circuits", "meanings", "schema"):
         call(f"GET {path}")
@@ -150,7 +144,8 @@ def test_every_operation_succeeds_as_the_document_says(api):
     call = Caller(api)
     # Each study starts a process, and the service runs two at a time.
     with ThreadPoolExecutor(2) as pool:
-        studies = [pool.submit(ask) for ask in ask_studies(call)]
+        studies = [pool.submit(call, f"POST studies/{name}", body) for name, body in STUDIES.items()]
+        studies.append(pool.submit(call, "GET forecast", years=3))
         read_the_fleet(call)
         act_on_alerts(call, api)
         make_mistakes(call)
