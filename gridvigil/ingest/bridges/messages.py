@@ -4,7 +4,6 @@ import json
 import logging
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from typing import Any
 
 from pydantic import JsonValue
 
@@ -64,7 +63,7 @@ class MessageTranslator:
                 yield BadCell(str(error))
 
     def _events(
-        self, topic: str, payload: dict[str, Any], kind: str | None, options: ReadOptions
+        self, topic: str, payload: dict[str, object], kind: str | None, options: ReadOptions
     ) -> Iterator[dict[str, JsonValue] | BadCell]:
         if "kind" in payload:
             given = {"asset": options.asset, "component": options.component, "time": options.date}
@@ -88,7 +87,7 @@ class MessageTranslator:
             for each in [*reader.events(list(row.values())), *(event for _, event in reader.finish())]:
                 yield each.as_json() if isinstance(each, RowEvent) else each
 
-    def _row(self, payload: dict[str, Any], kind: str | None, options: ReadOptions) -> dict[str, Cell]:
+    def _row(self, payload: dict[str, object], kind: str | None, options: ReadOptions) -> dict[str, Cell]:
         row: dict[str, Cell] = {"kind": kind} if kind else {}
         for name, cell in flattened(payload, options.mapping).items():
             role = None if options.mapping.names(name) else role_of(name)
@@ -105,7 +104,7 @@ class MessageTranslator:
             _log.info("%s", one_line("; ".join(" ".join(line.split()) for line in report.lines())))
 
 
-def _object(raw: bytes, field: str | None) -> dict[str, Any]:
+def _object(raw: bytes, field: str | None) -> dict[str, object]:
     try:
         value = json.loads(raw)
     except (ValueError, RecursionError):

@@ -14,7 +14,7 @@ _TIME_KEYS = ("t", "time", "timestamp", "ts")
 _WRAPPERS = frozenset({"values", "data", "readings", "measurements", "fields", "tags", "payload", "gases"})
 
 
-def flattened(payload: dict[str, Any], mapping: Mapping) -> dict[str, Cell]:
+def flattened(payload: dict[str, object], mapping: Mapping) -> dict[str, Cell]:
     """A value whose quality is not good is left empty."""
     row: dict[str, Cell] = {}
     times: list[Cell] = []
@@ -45,7 +45,7 @@ def flattened(payload: dict[str, Any], mapping: Mapping) -> dict[str, Cell]:
     return row
 
 
-def holds_value(node: dict[str, Any]) -> bool:
+def holds_value(node: dict[str, object]) -> bool:
     return any(name in node for name in _VALUE_KEYS)
 
 

@@ -120,7 +120,7 @@ class History:
                 times_s.append(records[-1].time_s)
         return max(times_s, default=None)
 
-    def newest_events(self) -> dict[str, dict[str, Any]]:
+    def newest_events(self) -> dict[str, dict[str, object]]:
         """The newest event of each kind, as the JSON object that was sent."""
         newest = [r[-1] for kind, r in self.store.by_kind.items() if r and kind not in COMMAND_KINDS]
         for series in self.series.values():
@@ -306,7 +306,7 @@ class History:
         series = self.series.get((kind, component, source))
         return series.samples() if series else _no_samples(kind, component, source)
 
-    def _as_sent(self, record: EventRecord) -> dict[str, Any]:
+    def _as_sent(self, record: EventRecord) -> dict[str, object]:
         event = {
             "asset": self.asset,
             "kind": record.kind,

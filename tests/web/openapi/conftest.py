@@ -18,7 +18,7 @@ from tests.support.running import Node
 from tests.support.services import wait_until
 
 TOKEN = "write-0123456789abcdef"
-CHECKS = [not_a_server_error, status_code_conformance, content_type_conformance, response_schema_conformance]
+CHECKS = [status_code_conformance, content_type_conformance, response_schema_conformance]
 
 
 class CheckedApi:
@@ -28,12 +28,13 @@ class CheckedApi:
         self.schema = schemathesis.openapi.from_dict(_for_checking(node.get("openapi.json")))
         self.operations = [each.ok() for each in self.schema.get_all_operations()]
 
-    def check(self, case, token=TOKEN, **headers):
+    def check(self, case, token=TOKEN, unavailable=False, **headers):
         """Sends the request. Fails on a 5xx, or a status, media type or body that the document lacks."""
         headers |= {"Authorization": f"Bearer {token}"}
+        checks = CHECKS if unavailable else [not_a_server_error, *CHECKS]
         with requests.Session() as session:
             session.trust_env = False
-            return case.call_and_validate(self.node.url, session, headers, checks=CHECKS, timeout=60)
+            return case.call_and_validate(self.node.url, session, headers, checks=checks, timeout=60)
 
     def leave_refused_notification(self, receiver):
         """As a receiver would that the service no longer uses. A live one is tried for several seconds."""

@@ -8,6 +8,7 @@ from jsonschema import Draft202012Validator
 
 from gridvigil.models.ages import DAY_S
 from gridvigil.streams.events.fields.quantities import iso
+from gridvigil.streams.store.maintenance_lock import MaintenanceLock
 from gridvigil.system import clock
 
 TABLE = b"asset,date,H2,CH4\nT7,2024-01-01,5,x\nT07,2024-01-01,6,1\nT8,2024-01-01,7,2\n"
@@ -154,3 +155,10 @@ def test_every_operation_succeeds_as_the_document_says(api):
     import_and_edit(call)
     post_events(call)
     assert call.succeeded == {operation.label for operation in api.operations}
+
+
+def test_a_service_whose_store_is_locked_replies_as_the_document_says(api, store):
+    MaintenanceLock(store, "restore", replace=True)
+    post = api.schema["/api/v1/events"]["POST"].Case(body=SAMPLE, media_type="application/json")
+    reply = api.check(post, unavailable=True)
+    assert (reply.status_code, reply.headers["retry-after"]) == (503, ["2"])

@@ -58,12 +58,12 @@ def _without_largest_parts(message: Message, keep: Collection[str], last: str) -
     return (topic, key, encoded) if encoded else None
 
 
-def _texts(document: dict[str, Any]) -> list[str]:
+def _texts(document: dict[str, object]) -> list[str]:
     own = [part for name, part in document.items() if name in _ALERT_TEXTS and isinstance(part, str)]
     return own + [text for part in document.values() if isinstance(part, dict) for text in _texts(part)]
 
 
-def _with_texts_cut(document: dict[str, Any], max_characters: int) -> dict[str, Any]:
+def _with_texts_cut(document: dict[str, object], max_characters: int) -> dict[str, object]:
     def cut(name: str, part: Any) -> Any:
         if isinstance(part, dict):
             return _with_texts_cut(part, max_characters)
