@@ -14,7 +14,7 @@ install: $(VENV)/.product
 demo: $(VENV)/.product
 	$(BIN)/gridvigil demo $(ARGS)
 
-# On up to four cores. For one, as when debugging, pass ARGS="--numprocesses 0".
+# In up to four processes. For one, as when debugging, pass ARGS="--numprocesses 0".
 test: $(VENV)/.test bytecode
 	$(BIN)/python -m pytest --numprocesses auto --maxprocesses 4 --dist worksteal $(ARGS)
 

@@ -29,6 +29,12 @@ def pytest_addoption(parser):
     parser.addoption("--services", action="store_true", help="also run the tests that need real servers")
 
 
+@pytest.hookimpl(optionalhook=True)
+def pytest_xdist_auto_num_workers():
+    # Many tests wait for a server, so one process more than there are cores keeps them all busy.
+    return (os.cpu_count() or 1) + 1
+
+
 def pytest_collection_modifyitems(config, items):
     if REQUIRED or config.getoption("--services"):
         return

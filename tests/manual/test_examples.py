@@ -32,6 +32,7 @@ IN_THE_MANUAL = {
 # An example in `--help` that is also a whole block of the manual runs only once, as that block.
 HELP = sorted({example_of(command) for command in commands().values()} - IN_THE_MANUAL)
 NEEDS_SERVERS = re.compile(r"://|--kafka|gridvigil (demo|alerts|assets|imports|restore)")
+PLAIN_COMMAND = re.compile(r"gridvigil [\w ./=-]+")
 RUNS_UNTIL_STOPPED = re.compile(r"gridvigil (run|bridge|demo(?!.*--seconds))")
 SERVICE_EXAMPLES = [
     *(text for page in PAGES for text in blocks(page, "sh service")),
@@ -43,11 +44,29 @@ def pages_with(language):
     return pytest.mark.parametrize("page", [p for p in PAGES if blocks(p, language)], ids=name_of)
 
 
-@pages_with("sh")
-def test_a_pages_commands_run_in_order(page, tmp_path):
+@pytest.fixture
+def run_script(tmp_path):
+    """Plain commands are forked, which is ten times quicker. CI gives every script to the shell."""
+
+    def run(script):
+        lines = script.splitlines()
+        if os.environ.get("GRIDVIGIL_REQUIRE_SERVICES") == "1" or not all(
+            map(PLAIN_COMMAND.fullmatch, lines)
+        ):
+            succeeds(shell(script, tmp_path))
+            return
+        for line in lines:
+            done = gridvigil(*line.split()[1:], cwd=tmp_path)
+            assert done.returncode == 0, f"{line}\n{done.stderr}"
+
     scratch_copy(tmp_path)
+    return run
+
+
+@pages_with("sh")
+def test_a_pages_commands_run_in_order(page, run_script):
     for script in blocks(page, "sh"):
-        succeeds(shell(script, tmp_path))
+        run_script(script)
 
 
 @pages_with("python")
@@ -57,8 +76,8 @@ def test_a_pages_python_runs(page, tmp_path):
 
 
 @pytest.mark.parametrize("example", [each for each in HELP if not NEEDS_SERVERS.search(each)])
-def test_an_example_in_help_runs(example, tmp_path):
-    succeeds(shell(example, scratch_copy(tmp_path)))
+def test_an_example_in_help_runs(example, run_script):
+    run_script(example)
 
 
 @pytest.fixture(scope="module")

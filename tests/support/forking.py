@@ -1,6 +1,6 @@
 """Runs the command in a real process, forked from one that has already done the imports.
 
-That saves a second or two each time. The manual's examples and the Kafka workers start it the usual way.
+That saves a second or two each time. Kafka workers, and in CI the manual's examples, start the usual way.
 """
 
 import atexit
