@@ -32,6 +32,37 @@ class NotificationRules(Sourced):
     longest_shelve_days: PositiveFloat
 
 
+class Staleness(Sourced):
+    # Evidence this old notifies nobody, and is at most a warning.
+    stale_after_days: PositiveFloat
+    # Evidence this old is at most `info`.
+    watch_after_days: PositiveFloat
+
+
+class DaysByUrgency(Sourced):
+    now_days: NonNegativeFloat
+    soon_days: NonNegativeFloat
+    watch_days: NonNegativeFloat
+
+    def days(self, severity: str) -> float:
+        return {"critical": self.now_days, "warning": self.soon_days, "info": self.watch_days}[severity]
+
+
+class SamplingIntervals(DaysByUrgency):
+    """The time from one sample to the next, by the urgency of what the samples show."""
+
+    routine_days: PositiveFloat
+
+
+class Sampling(Parameters):
+    dga: SamplingIntervals
+    oil: SamplingIntervals
+
+
 class Alerting(Parameters):
     off_delay: OffDelay
     notifying: NotificationRules
+    staleness: Staleness
+    # The time allowed for an action.
+    due: DaysByUrgency
+    sampling: Sampling

@@ -10,8 +10,10 @@ from gridvigil.models.ages import DAY_S
 from gridvigil.models.alerting import Alerting
 from gridvigil.streams.alerts.alert import Alert
 from gridvigil.streams.alerts.attention import Attention
-from gridvigil.streams.alerts.finding import RANK, Finding, Severity
+from gridvigil.streams.alerts.finding import RANK, Finding, Severity, worst
+from gridvigil.streams.alerts.present import PresentFinding
 from gridvigil.streams.alerts.transitions import Status
+from gridvigil.streams.events.fields.quantities import iso
 
 
 @dataclass(frozen=True, slots=True)
@@ -36,6 +38,7 @@ class RuleCheck:
     # The time that the event itself stated, if that is ahead of `caused_s`. A replay gets the same ids by it.
     stated_s: float | None = None
     now_s: float = math.inf
+    in_service: bool = True
 
 
 class ActiveAlert(msgspec.Struct):
@@ -58,13 +61,40 @@ class ActiveAlert(msgspec.Struct):
     sizes: dict[str, float] = {}
     # None in format 1, until the asset is next written.
     attention: Attention | None = None
+    # None in format 1, until the asset is next evaluated.
+    present: PresentFinding | None = None
+    # The `message_id` of the finding at its newest change. While that stands, the change's own words do.
+    reported: str = ""
+    # When it reached its present severity. The time allowed for its action counts from then.
+    level_since_s: float | None = None
+    # The asset is out of service or the evidence is stale, so nobody is notified until that ends.
+    withheld: bool = False
+    # Its newest change joined a notification that is over, so a receiver must not open another.
+    joined_closed: bool = False
 
     @property
     def status(self) -> Status:
         return Status.FIRING if self.holds else Status.CLEARING
 
+    @property
+    def has_left_receivers(self) -> bool:
+        """Whether a receiver that keeps incidents should end this one's, though the alert is firing."""
+        lowered_to_info = self.alert.change == "lowered" and self.level == "info"
+        return self.withheld or self.joined_closed or lowered_to_info
+
     def shown(self) -> Alert:
-        return replace(self.alert, severity=self.level)
+        """Its newest change, with the present severity, words and values."""
+        present = self.present
+        if present is None or present.message_id == self.reported:
+            return replace(self.alert, severity=self.level)
+        return replace(
+            self.alert,
+            severity=self.level,
+            message=present.message,
+            value=present.value,
+            threshold=present.threshold,
+            measured=None if present.evidence_s is None else iso(present.evidence_s),
+        )
 
     def ensure_attention(self) -> Attention:
         if self.attention is None:
@@ -86,8 +116,8 @@ class ActiveAlert(msgspec.Struct):
             return False
         return bool(finding.causes - self.causes.keys()) or self._has_grown(finding, check, alerting)
 
-    def forget_what_has_gone(self, finding: Finding, check: RuleCheck, alerting: Alerting) -> None:
-        """Forgets a cause or a severity that has been gone for the off-delay, so that its return is news."""
+    def forget_gone_causes(self, finding: Finding, check: RuleCheck, alerting: Alerting) -> None:
+        """Forgets a cause that has been gone for the off-delay, so that its return is news."""
         delay_s = self.off_delay_s(alerting) if check.monitored else 0.0
         present = finding.causes | finding.covers | finding.in_deadband
         for cause, gone_s in list(self.causes.items()):
@@ -97,19 +127,20 @@ class ActiveAlert(msgspec.Struct):
                 self.causes[cause] = None
             elif gone_s is None:
                 self.causes[cause] = check.at_s
-        held = max(finding.holds, finding.severity, key=RANK.__getitem__)
+
+    def lower_level(self, finding: Finding, check: RuleCheck, alerting: Alerting) -> Severity | None:
+        """The severity to fall to, once the finding has been milder for the off-delay."""
+        held = worst(finding.holds, finding.severity)
         assert held
-        is_lower = RANK[held] < RANK[self.level]
-        if self.lower_since_s is not None and check.at_s >= self.lower_since_s + delay_s:
+        delay_s = self.off_delay_s(alerting) if check.monitored and not finding.stale else 0.0
+        is_lower, since_s = RANK[held] < RANK[self.level], self.lower_since_s
+        if since_s is not None and check.at_s >= since_s + self.off_delay_s(alerting):
             # The off-delay ran out before this finding, even if it is as severe as the alert was.
-            one_lower: Severity = "warning" if self.level == "critical" else "info"
-            self.level, self.lower_since_s = held if is_lower else one_lower, None
-        elif not is_lower:
-            self.lower_since_s = None
-        elif self.lower_since_s is None and (check.manual or not delay_s):
-            self.level = held
-        elif self.lower_since_s is None:
-            self.lower_since_s = check.at_s
+            return held if is_lower else "warning" if self.level == "critical" else "info"
+        if is_lower and (not delay_s or (since_s is None and check.manual)):
+            return held
+        self.lower_since_s = (check.at_s if since_s is None else since_s) if is_lower else None
+        return None
 
     def run_off_delay(self, check: RuleCheck, paused: bool, alerting: Alerting) -> bool:
         """For a rule that is clear. Says whether the alert may now resolve."""

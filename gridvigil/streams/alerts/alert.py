@@ -8,7 +8,15 @@ from msgspec import Struct, json
 from gridvigil.streams.alerts.finding import Severity
 
 Change = Literal[
-    "raised", "escalated", "new_cause", "recurred", "unshelved", "resolved", "acknowledged", "shelved"
+    "raised",
+    "escalated",
+    "new_cause",
+    "recurred",
+    "unshelved",
+    "resolved",
+    "acknowledged",
+    "shelved",
+    "lowered",
 ]
 
 
@@ -45,6 +53,8 @@ class Alert(Struct, frozen=True):
     joins: str | None = None
     acknowledged: Action | None = None
     shelved: Action | None = None
+    # When the newest evidence in the message was taken.
+    measured: str | None = None
 
 
 alerts_from = json.Decoder(list[Alert]).decode

@@ -35,7 +35,7 @@ class OperatorCommand(msgspec.Struct, frozen=True):
 
 
 class Attention(msgspec.Struct):
-    """The commands given since an alert's last news: any change except the end of a shelve."""
+    """The commands given since an alert's last news: any change but a lowering or the end of a shelve."""
 
     news_id: str
     # Nobody can have seen that change before this time, so an earlier command is not about it.
@@ -63,7 +63,8 @@ class Attention(msgspec.Struct):
         ):
             return False
         if seen := fields.get("alert"):
-            if seen == self.news_id or seen in map(self._unshelving_id, range(1, self.shelves_ended + 1)):
+            unshelvings = map(self._unshelving_id, range(1, self.shelves_ended + 1))
+            if seen in (self.news_id, self.lowering_id("warning"), self.lowering_id("info"), *unshelvings):
                 return True
             # An unknown id may be of this same change: a merge, or a replay of a tick, gives new ids.
             if seen in past_ids or "rule" not in fields:
@@ -74,6 +75,9 @@ class Attention(msgspec.Struct):
         """Counted apart from the rule's other changes, so that their ids do not depend on any command."""
         self.shelves_ended += 1
         return self._unshelving_id(self.shelves_ended)
+
+    def lowering_id(self, severity: str) -> str:
+        return digest(self.news_id, "lowered", severity)
 
     def add(self, command: OperatorCommand) -> None:
         self.remove(command.kind, command.action.time)

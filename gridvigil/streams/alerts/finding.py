@@ -4,8 +4,38 @@ from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Literal
 
+from gridvigil.streams.alerts.words import without_name
+
 Severity = Literal["info", "warning", "critical"]
 RANK: dict[Severity | None, int] = {None: 0, "info": 1, "warning": 2, "critical": 3}
+# These rules follow from other evidence. That evidence's own rule makes a more useful headline.
+DERIVED_RULES = ("eol", "pof", "risk")
+
+
+def worst(*severities: Severity | None) -> Severity | None:
+    return max(severities, key=RANK.__getitem__, default=None)
+
+
+def at_most(severity: Severity | None, highest: Severity) -> Severity | None:
+    return min(severity, highest, key=RANK.__getitem__)
+
+
+@dataclass(frozen=True, slots=True)
+class NextStep:
+    """What someone should do about a finding, in whole sentences."""
+
+    what: str
+    # For an asset that is out of service, if `what` speaks of load or of today.
+    before_return: str = ""
+    # For evidence that has grown old.
+    when_stale: str = "Test or inspect it again."
+    # When it is due, if that does not follow from the severity.
+    due_s: float | None = None
+
+    def words(self, in_service: bool) -> str:
+        if in_service or not self.what:
+            return self.what
+        return self.before_return or f"Before it is energised, {self.what[0].lower()}{self.what[1:]}"
 
 
 @dataclass(frozen=True, slots=True)
@@ -19,7 +49,7 @@ class Finding:
     subject: str
     # The level that is tripped now. None inside the deadband of the lowest level.
     severity: Severity | None
-    # What changed, the evidence, the likely fault and the next step. Built only if the alert fires.
+    # What changed, the evidence and the likely fault. Built only if there is an alert.
     message: Callable[[], str]
     value: float | str | None = None
     threshold: float | str | None = None
@@ -41,11 +71,19 @@ class Finding:
     unrelated_causes: bool = False
     # Whether another rule has reported this `origin`. It joins that alert, even an old or answered one.
     joins_origin: bool = False
+    next_step: NextStep = NextStep("")
+    # When the newest evidence for it was taken. With None, it never grows old.
+    evidence_s: float | None = None
+    # Set by `with_ages`: the evidence is too old to wake anyone.
+    stale: bool = False
 
     def alert_inputs(self) -> tuple[object, ...]:
         """The parts of the finding that can change an alert."""
         known = self.causes, self.covers, self.in_deadband, self.sizes
         return self.rule, self.subject, self.severity, self.holds, *known
+
+    def capped(self, highest: Severity) -> "Finding":
+        return replace(self, severity=at_most(self.severity, highest), holds=at_most(self.holds, highest))
 
     def followed_sizes(self, reported: Mapping[str, float]) -> dict[str, float]:
         """`reported`, with any size that it lacks, and the growth that another rule reports."""
@@ -68,12 +106,7 @@ class Finding:
         def message() -> str:
             assert describe
             news = [f"{what}: {describe(names)}" for what, names in (("New", new), ("Worse", worse)) if names]
-            rest = self.message()
-            for prefix in (f"{asset}: ", f"{asset} "):
-                if rest.startswith(prefix):
-                    rest = rest.removeprefix(prefix)
-                    break
-            return f"{asset}: {' '.join(news)} In all: {rest}"
+            return f"{asset}: {' '.join(news)} In all: {without_name(asset, self.message())}"
 
         return replace(
             self,

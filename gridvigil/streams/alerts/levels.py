@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 from gridvigil.models.thresholds import Thresholds
-from gridvigil.streams.alerts.finding import Finding
+from gridvigil.streams.alerts.finding import Finding, NextStep
 
 
 def over_threshold(
@@ -12,6 +12,7 @@ def over_threshold(
     value: float | None,
     thresholds: Thresholds,
     message: Callable[[], str],
+    next_step: NextStep,
     origin: str = "",
 ) -> list[Finding]:
     """One finding, or none when the value is unknown or clear of the deadband."""
@@ -19,4 +20,6 @@ def over_threshold(
         return []
     severity = thresholds.level(value)
     threshold = thresholds.critical if severity == "critical" else thresholds.warning
-    return [Finding(rule, subject, severity, message, value, threshold, holds, origin=origin)]
+    return [
+        Finding(rule, subject, severity, message, value, threshold, holds, origin=origin, next_step=next_step)
+    ]

@@ -1,5 +1,6 @@
 """Runs one asset's findings through the table of transitions, and records the changes of its alerts."""
 
+import dataclasses
 import math
 from collections.abc import Container, Sequence
 
@@ -10,8 +11,9 @@ from gridvigil.models.alerting import Alerting
 from gridvigil.streams.alerts.active import ActiveAlert, RuleCheck
 from gridvigil.streams.alerts.alert import Alert, Change, digest
 from gridvigil.streams.alerts.attention import Attention, OperatorCommand
-from gridvigil.streams.alerts.finding import RANK, Finding
+from gridvigil.streams.alerts.finding import RANK, Finding, NextStep
 from gridvigil.streams.alerts.notifications import PendingChange, alert_to_join, with_notifications
+from gridvigil.streams.alerts.present import PresentFinding
 from gridvigil.streams.alerts.transitions import TRANSITIONS, Status, Trigger
 from gridvigil.streams.events.event import Event
 from gridvigil.streams.events.fields.quantities import iso, seconds
@@ -39,9 +41,16 @@ class AlertLifecycle(msgspec.Struct):
         first = len(self.pending)
         # The most severe go first, so that their changes lead the notification.
         for key, finding in sorted(holding.items(), key=lambda item: -RANK[item[1].severity]):
-            if trigger := self._trigger_of(self.active.get(key), finding, check, alerting):
+            if (active := self.active.get(key)) and check.at_s >= active.fired_s:
+                active.forget_gone_causes(finding, check, alerting)
+                if level := active.lower_level(finding, check, alerting):
+                    active.level, active.lower_since_s = level, None
+            if trigger := self._trigger_of(active, finding, check, alerting):
                 self._transition(key, trigger, finding, check, alerting)
+            if key in self.active:
+                self.active[key].withheld = _is_withheld(finding, check)
         for key, active in list(self.active.items()):
+            active.withheld |= not check.in_service
             # What was true before an alert fired cannot clear it.
             if key not in holding and (check.at_s >= active.fired_s or check.retired):
                 # A silent feed shows no recovery, so the off-delay starts again when the feed is back.
@@ -53,12 +62,19 @@ class AlertLifecycle(msgspec.Struct):
             pending.group = first
         return {pending.alert.id for pending in self.pending[first:]}
 
+    def note_present(self, findings: Sequence[Finding], check: RuleCheck) -> None:
+        """Keeps the newest findings' words and values. Words are slow, so this is done once for a batch."""
+        for finding in findings:
+            if (active := self.active.get(finding_key(finding))) and (finding.severity or finding.holds):
+                active.present = PresentFinding.of(finding, check.asset, check.in_service)
+
     def review_at_s(self, after_s: float, alerting: Alerting) -> float:
         """When an off-delay or a shelve next runs out, or a planned command begins."""
         times_s = [math.inf]
         for active in self.active.values():
-            if active.clear_since_s is not None:
-                times_s.append(active.clear_since_s + active.off_delay_s(alerting))
+            for since_s in (active.clear_since_s, active.lower_since_s):
+                if since_s is not None:
+                    times_s.append(since_s + active.off_delay_s(alerting))
             times_s += active.ensure_attention().deadlines_s(active.alert.shelved)
         return min(time_s for time_s in times_s if time_s > after_s)
 
@@ -105,12 +121,14 @@ class AlertLifecycle(msgspec.Struct):
         """For a rule that is tripped or inside its deadband. The deadband alone raises nothing."""
         if active is None:
             return Trigger.MORE_SEVERE if finding.severity else None
-        if check.at_s >= active.fired_s:
-            active.forget_what_has_gone(finding, check, alerting)
         if RANK[finding.severity] > RANK[active.level]:
             return Trigger.MORE_SEVERE
         if active.note_new_causes(finding, check, alerting):
             return Trigger.NEW_CAUSE
+        if active.withheld and not _is_withheld(finding, check) and RANK[finding.severity] > RANK["info"]:
+            return Trigger.NO_LONGER_WITHHELD
+        if RANK[active.level] < RANK[active.alert.severity]:
+            return Trigger.LESS_SEVERE
         # A change that is still pending may yet notify.
         notified = active.notified or any(pending.alert.id == active.alert.id for pending in self.pending)
         return (
@@ -131,6 +149,9 @@ class AlertLifecycle(msgspec.Struct):
             self.active[key].holds = False
             if change:
                 self._end_shelve_while_clear(key, change, check)
+        elif change == "lowered":
+            assert finding
+            self._lower(key, finding, check)
         elif change:
             # With no finding, the rules were evaluated as of a time before the alert fired.
             self._fire(key, finding or _as_last_reported(self.active[key]), change, check, alerting)
@@ -138,7 +159,8 @@ class AlertLifecycle(msgspec.Struct):
             self.active[key].holds, self.active[key].clear_since_s = True, None
 
     def _fire(self, key: str, finding: Finding, change: Change, check: RuleCheck, alerting: Alerting) -> None:
-        before = self.active.get(key)
+        before, present = self.active.get(key), PresentFinding.of(finding, check.asset, check.in_service)
+        finding = dataclasses.replace(finding, message=lambda: present.why)
         if before and change in ("new_cause", "escalated"):
             times, lead = alerting.notifying.grown_times, change == "new_cause"
             finding = finding.with_news(check.asset, before.causes, before.sizes, times, lead)
@@ -156,11 +178,11 @@ class AlertLifecycle(msgspec.Struct):
             attention = Attention(
                 alert_id, max(news_s, before.ensure_attention().news_s) if before else news_s
             )
-        joins = None
-        if change in ("raised", "escalated"):
+        joined = None
+        if change in ("raised", "escalated") or (change == "recurred" and finding.joins_origin):
             others = (active for other_key, active in self.active.items() if other_key != key)
-            joins = alert_to_join(others, finding, severity, check, alerting)
-        message = finding.message()
+            joined = alert_to_join(others, finding, severity, check, alerting)
+        withheld = _is_withheld(finding, check)
         alert = Alert(
             id=alert_id,
             episode=before.alert.episode if before else alert_id,
@@ -173,12 +195,13 @@ class AlertLifecycle(msgspec.Struct):
             change=change,
             time=time,
             since=before.alert.since if before else time,
-            message=message if message.startswith(check.asset) else f"{check.asset}: {message}",
+            message=f"{finding.message()} {present.what}".rstrip(),
             value=finding.value,
             threshold=finding.threshold,
-            notify=joins is None,
-            joins=joins,
+            notify=not (joined or withheld),
+            joins=joined.alert.id if joined else None,
             acknowledged=acknowledged,
+            measured=None if finding.evidence_s is None else iso(finding.evidence_s),
         )
         self.active[key] = ActiveAlert(
             alert,
@@ -186,11 +209,34 @@ class AlertLifecycle(msgspec.Struct):
             severity,
             origin=finding.origin or (before.origin if before else ""),
             causes=(before.causes if before else {}) | dict.fromkeys(sorted(finding.causes | finding.covers)),
-            notified=not check.historic or bool(before and before.notified),
+            notified=not (check.historic or withheld) or bool(before and before.notified),
             sizes=(before.sizes if before else {}) | dict(finding.sizes),
             attention=attention,
+            present=present,
+            reported=present.message_id,
+            level_since_s=before.level_since_s if before and level == severity else seconds(time),
+            withheld=withheld,
+            joined_closed=bool(joined and joined.has_left_receivers),
         )
         self.pending.append(PendingChange(alert, check.historic))
+
+    def _lower(self, key: str, finding: Finding, check: RuleCheck) -> None:
+        """A fall is no news. It notifies only in place of a change from history that has yet to."""
+        active = self.active[key]
+        before, present = active.alert, PresentFinding.of(finding, check.asset, check.in_service)
+        active.present, active.holds, active.clear_since_s = present, True, None
+        active.alert = replace(
+            active.shown(),
+            id=active.ensure_attention().lowering_id(active.level),
+            site=check.site,
+            change="lowered",
+            time=_time_of_change(before, check),
+            notify=False,
+            joins=before.id,
+        )
+        active.reported, active.level_since_s = present.message_id, seconds(active.alert.time)
+        owed = any(each.historic and each.alert.id == before.id for each in self.pending)
+        self.pending.append(PendingChange(active.alert, owed))
 
     def _end_shelve_while_clear(self, key: str, change: Change, check: RuleCheck) -> None:
         alert, attention = self.active[key].shown(), self.active[key].ensure_attention()
@@ -234,6 +280,10 @@ def finding_key(finding: Finding) -> str:
     return f"{finding.rule}/{finding.subject}"
 
 
+def _is_withheld(finding: Finding, check: RuleCheck) -> bool:
+    return finding.stale or not check.in_service
+
+
 def _update_marks(active: ActiveAlert, check: RuleCheck) -> bool:
     """Shows the acknowledgement and the shelve that are in force now. Says whether a shelve has ended."""
     attention, before = active.ensure_attention(), active.alert
@@ -246,9 +296,16 @@ def _update_marks(active: ActiveAlert, check: RuleCheck) -> bool:
 
 
 def _as_last_reported(active: ActiveAlert) -> Finding:
-    alert = active.alert
+    alert, present = active.shown(), active.present
+    why, what = (present.why, present.what) if present else (alert.message, "")
     return Finding(
-        alert.rule, alert.subject, active.level, lambda: alert.message, alert.value, alert.threshold
+        alert.rule,
+        alert.subject,
+        active.level,
+        lambda: why,
+        alert.value,
+        alert.threshold,
+        next_step=NextStep(what, before_return=what),
     )
 
 

@@ -1,6 +1,6 @@
 """Which of an asset's changes notify a person, and which of them do so together."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from itertools import groupby
 
 import msgspec
@@ -10,7 +10,7 @@ from gridvigil.models.ages import DAY_S
 from gridvigil.models.alerting import Alerting
 from gridvigil.streams.alerts.active import ActiveAlert, RuleCheck
 from gridvigil.streams.alerts.alert import Alert, digest
-from gridvigil.streams.alerts.finding import RANK, Finding, Severity
+from gridvigil.streams.alerts.finding import DERIVED_RULES, RANK, Finding, Severity
 
 
 class PendingChange(msgspec.Struct):
@@ -25,49 +25,59 @@ class PendingChange(msgspec.Struct):
 
 def alert_to_join(
     others: Iterable[ActiveAlert], finding: Finding, severity: Severity, check: RuleCheck, alerting: Alerting
-) -> str | None:
-    """The id of an earlier alert, as severe and from the same evidence, whose notification covers this."""
+) -> ActiveAlert | None:
+    """An alert that is as severe and from the same evidence, whose notification covers this one."""
     for other in others:
-        covers = (
-            finding.origin
-            and other.origin == finding.origin
-            and other.alert.joins is None
-            and (other.notified or check.historic)
-            and RANK[other.level] >= RANK[severity]
-            and other.fired_s < check.at_s
-        )
-        is_recent = check.at_s - other.fired_s <= alerting.notifying.grouping_days * DAY_S
-        is_unanswered = not (other.alert.acknowledged or other.alert.shelved)
-        if covers and ((finding.joins_origin and other.holds) or (is_recent and is_unanswered)):
-            return other.alert.id
+        if not finding.origin or other.origin != finding.origin or RANK[other.level] < RANK[severity]:
+            continue
+        if finding.joins_origin and other.holds and other.alert.rule not in DERIVED_RULES:
+            return other
+        is_lead = other.alert.joins is None and (other.notified or check.historic)
+        is_recent = 0 < check.at_s - other.fired_s <= alerting.notifying.grouping_days * DAY_S
+        if is_lead and is_recent and not (other.alert.acknowledged or other.alert.shelved):
+            return other
     return None
 
 
 def with_notifications(
-    changes: Iterable[PendingChange], active_alerts: Iterable[ActiveAlert], muted: bool
+    changes: Sequence[PendingChange], active_alerts: Collection[ActiveAlert], muted: bool
 ) -> list[Alert]:
     """Marks which changes notify, and notes that on the active alerts.
 
-    A change from loaded history notifies only if it is its alert's newest, and the rule still holds.
+    A change from loaded history notifies only if it is its alert's newest, and still calls for action.
     """
     by_id = {active.alert.id: active for active in active_alerts}
+    by_episode = {active.alert.episode: active for active in active_alerts}
+    alert_of = {each.alert.id: by_episode.get(each.alert.episode) for each in changes}
     released: list[Alert] = []
-    notifying: set[str | None] = set()
     for _, together in groupby(changes, key=lambda pending: pending.group):
         alerts = []
         for pending in together:
             alert, active = pending.alert, by_id.get(pending.alert.id)
-            covered = alert.joins in notifying
             if alert.state == "firing" and pending.historic:
-                alert = replace(alert, notify=bool(active and active.holds) and not covered)
+                due = active is not None and _calls_for_action(active)
+                covered = active is not None and _is_covered(active, alert_of.get(alert.joins or ""))
+                alert = replace(alert, notify=due and not covered)
+                if active and due:
+                    active.notified, active.joined_closed = True, False
             if active:
-                active.notified = active.notified or alert.notify or covered or not pending.historic
                 active.alert = replace(active.alert, notify=alert.notify)
-            if alert.notify:
-                notifying.add(alert.id)
             alerts.append(replace(alert, notify=False) if muted else alert)
         released += as_one_notification(alerts)
     return released
+
+
+def _calls_for_action(active: ActiveAlert) -> bool:
+    return active.holds and not active.withheld and active.level != "info"
+
+
+def _is_covered(active: ActiveAlert, joined: ActiveAlert | None) -> bool:
+    """Whether the alert that it joined speaks for it, by that change or a later one."""
+    if joined is None or joined is active:
+        return False
+    is_lead = joined.alert.joins is None or joined.alert.change == "lowered"
+    speaks_for_it = is_lead or active.alert.rule in DERIVED_RULES
+    return speaks_for_it and _calls_for_action(joined) and RANK[joined.level] >= RANK[active.level]
 
 
 def as_one_notification(changes: Sequence[Alert]) -> list[Alert]:

@@ -29,6 +29,10 @@ class Trigger(Enum):
     # The same, but people are owed a notification. Either the alert came from loaded history and notified
     # nobody, or its shelve ended while the rule was clear.
     HOLDS_UNNOTIFIED = auto()
+    # It holds, and what withheld its notification is over: the asset is back, or the evidence is fresh.
+    NO_LONGER_WITHHELD = auto()
+    # It has held at a lower severity for the off-delay, or none applies.
+    LESS_SEVERE = auto()
     # It is clear, but not yet for the whole off-delay.
     CLEAR = auto()
     # It has been clear for the off-delay, or none applies.
@@ -50,6 +54,8 @@ TRANSITIONS: dict[tuple[Status, Trigger], Transition] = {
     (Status.FIRING, Trigger.NEW_CAUSE): Transition(Status.FIRING, "new_cause"),
     (Status.FIRING, Trigger.HOLDS): Transition(Status.FIRING),
     (Status.FIRING, Trigger.HOLDS_UNNOTIFIED): Transition(Status.FIRING),
+    (Status.FIRING, Trigger.NO_LONGER_WITHHELD): Transition(Status.FIRING, "recurred"),
+    (Status.FIRING, Trigger.LESS_SEVERE): Transition(Status.FIRING, "lowered"),
     (Status.FIRING, Trigger.CLEAR): Transition(Status.CLEARING),
     (Status.FIRING, Trigger.STAYED_CLEAR): Transition(Status.NORMAL, "resolved"),
     (Status.FIRING, Trigger.SHELVE_ENDED): Transition(Status.FIRING, "unshelved"),
@@ -58,6 +64,8 @@ TRANSITIONS: dict[tuple[Status, Trigger], Transition] = {
     (Status.CLEARING, Trigger.NEW_CAUSE): Transition(Status.FIRING, "new_cause"),
     (Status.CLEARING, Trigger.HOLDS): Transition(Status.FIRING),
     (Status.CLEARING, Trigger.HOLDS_UNNOTIFIED): Transition(Status.FIRING, "recurred"),
+    (Status.CLEARING, Trigger.NO_LONGER_WITHHELD): Transition(Status.FIRING, "recurred"),
+    (Status.CLEARING, Trigger.LESS_SEVERE): Transition(Status.FIRING, "lowered"),
     (Status.CLEARING, Trigger.CLEAR): Transition(Status.CLEARING),
     (Status.CLEARING, Trigger.STAYED_CLEAR): Transition(Status.NORMAL, "resolved"),
     (Status.CLEARING, Trigger.SHELVE_ENDED): Transition(Status.CLEARING, "unshelved"),

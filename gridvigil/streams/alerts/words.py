@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 
-from gridvigil.models.ages import DAY_S, HOUR_S
+from gridvigil.models.ages import DAY_S, HOUR_S, YEAR_S
 from gridvigil.streams.events.fields.quantities import iso
 
 
@@ -15,7 +15,7 @@ def day_and_time(time_s: float) -> str:
 
 
 def duration(span_s: float) -> str:
-    units = (("day", DAY_S), ("hour", HOUR_S), ("minute", 60.0))
+    units = (("year", YEAR_S), ("day", DAY_S), ("hour", HOUR_S), ("minute", 60.0))
     name, unit_s = next((unit for unit in units if span_s >= 2 * unit[1]), ("second", 1.0))
     count = max(round(span_s / unit_s), 1)
     return f"{count} {name}{'s' * (count != 1)}"
@@ -24,3 +24,12 @@ def duration(span_s: float) -> str:
 def listed(items: Iterable[str]) -> str:
     *others, last = items
     return f"{', '.join(others)} and {last}" if others else last
+
+
+def with_name(asset: str, message: str) -> str:
+    return message if message.startswith(asset) else f"{asset}: {message}"
+
+
+def without_name(asset: str, message: str) -> str:
+    prefix = next((each for each in (f"{asset}: ", f"{asset} ") if message.startswith(each)), "")
+    return message.removeprefix(prefix)

@@ -8,6 +8,7 @@ from msgspec import UNSET, Struct, UnsetType
 
 from gridvigil.models.evidence import Factor, Reading
 from gridvigil.models.tables import Basis
+from gridvigil.streams.alerts.urgency import AssetAction, Urgency
 from gridvigil.streams.events.event import MAIN_TANK, FieldValues
 from gridvigil.streams.events.fields.quantities import iso
 
@@ -50,6 +51,8 @@ class _LeadingFields(Struct, frozen=True):
     circuit: str | None
     retired: bool
     in_service: bool
+    urgency: Urgency
+    actions: list[AssetAction]
     as_of: str
     profile: str
     currency: str

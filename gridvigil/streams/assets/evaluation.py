@@ -71,6 +71,8 @@ class Evaluation:
     explanation: Callable[[], Sequence[Factor]] = tuple
     # When time alone will next change a finding, other than by daily ageing.
     review_at_s: float | None = None
+    # A date, for an oil-filled asset.
+    next_sample_due: str | None = None
 
 
 class AssetClass(Protocol):

@@ -9,7 +9,8 @@ from msgspec.structs import asdict, replace
 
 from gridvigil.calibration.profile import Profile
 from gridvigil.models.money import Risk
-from gridvigil.streams.alerts.finding import Severity
+from gridvigil.streams.alerts.finding import RANK, Severity
+from gridvigil.streams.alerts.urgency import AssetAction, Urgency, actions_of
 from gridvigil.streams.assets.assessment import (
     Assessment,
     BasicAssessment,
@@ -19,7 +20,6 @@ from gridvigil.streams.assets.assessment import (
 )
 from gridvigil.streams.assets.evaluation import Evaluation
 from gridvigil.streams.events.fields.quantities import iso
-from gridvigil.streams.history.history import History
 from gridvigil.streams.processing.asset import Asset
 from gridvigil.streams.processing.state import Summary
 from gridvigil.streams.processing.totals import Counters, SiteTotals, totals_of
@@ -41,6 +41,9 @@ class AssetRow(Struct, frozen=True):
     site: str | None
     circuit: str | None
     retired: bool
+    in_service: bool
+    urgency: Urgency
+    next_sample_due: str | None
     alert: Severity | None
     eol: float | None
     health_category: int | None
@@ -59,7 +62,7 @@ def assessment_of(asset: Asset, profile: Profile | None = None) -> Assessment:
     """Worked out afresh from the history, as of the moment of the stored figures, so the two agree."""
     history, profile = asset.counted, profile or asset.profile
     as_of_s = max(asset.state.as_of_s, history.newest_s() or -math.inf)
-    common = _common_fields(history, profile, as_of_s)
+    common = _common_fields(asset, profile, as_of_s)
     assessment: BasicAssessment | None = None
     try:
         evaluation = asset.evaluate(as_of_s, profile)
@@ -77,7 +80,7 @@ def assessment_of(asset: Asset, profile: Profile | None = None) -> Assessment:
 def unexplained_assessment(asset: Asset, as_of_s: float) -> BasicAssessment:
     """For reports, which show only a few fields. Unlike `assessment_of`, it raises a model's error."""
     evaluation = asset.evaluate(as_of_s)
-    return evaluation.extend(_basic(_common_fields(asset.counted, asset.profile, as_of_s), evaluation))
+    return evaluation.extend(_basic(_common_fields(asset, asset.profile, as_of_s), evaluation))
 
 
 def site_of(name: str, counters: Counters, substations: Iterable[Asset]) -> SiteAssessment:
@@ -93,6 +96,9 @@ def row_of(summary: Summary) -> AssetRow:
         site=summary.site,
         circuit=summary.circuit,
         retired=summary.retired,
+        in_service=summary.in_service,
+        urgency=summary.urgency,
+        next_sample_due=summary.next_sample_due,
         alert=summary.alert,
         eol=figures.eol,
         health_category=figures.health_category,
@@ -109,13 +115,21 @@ def row_of(summary: Summary) -> AssetRow:
 
 
 def rank_of(summary: Summary) -> float:
-    """Lower is worse. Assets with no figure come after those with one, and retired ones last."""
+    """Lower is worse: by urgency, then those in service, then by condition. Retired assets come last."""
     if summary.retired:
         return 2.0
-    return 1.0 if summary.figures.badness is None else -float(summary.figures.badness)
+    # From -1 to 1, so that assets with no figure come after those with one.
+    condition = 1.0 if summary.figures.badness is None else -float(summary.figures.badness)
+    return condition - 6 * RANK[summary.alert] - (3 if summary.alert and summary.in_service else 0)
 
 
-def _common_fields(history: History, profile: Profile, as_of_s: float) -> Assessment:
+def actions_for(asset: Asset) -> list[AssetAction]:
+    """From the stored alerts, so nothing is evaluated."""
+    return actions_of(asset.state.alerts.active.values(), asset.profile.alerting)
+
+
+def _common_fields(asset: Asset, profile: Profile, as_of_s: float) -> Assessment:
+    history, actions = asset.counted, actions_for(asset)
     registration = history.registration
     return Assessment(
         asset=history.asset,
@@ -124,6 +138,8 @@ def _common_fields(history: History, profile: Profile, as_of_s: float) -> Assess
         circuit=registration.get("circuit"),
         retired=bool(registration.get("retired")),
         in_service=history.in_service,
+        urgency=actions[0].urgency if actions else "routine",
+        actions=actions,
         as_of=iso(as_of_s),
         profile=profile.label,
         currency=profile.money.currency,

@@ -9,6 +9,7 @@ from gridvigil.models.ages import DAY_S, HOUR_S, day_start_s
 from gridvigil.streams.alerts.active import RuleCheck
 from gridvigil.streams.alerts.finding import Finding
 from gridvigil.streams.alerts.lifecycle import AlertLifecycle
+from gridvigil.streams.alerts.staleness import with_ages
 from gridvigil.streams.assets.clocks import clock_findings, worse_of
 from gridvigil.streams.assets.evaluation import Evaluation, EvaluationContext
 from gridvigil.streams.assets.feeds import feed_findings
@@ -48,8 +49,8 @@ class Asset:
         self.history, self.state, self.profile = history, state, profile
         self._views, self._gate = HistoryViews(history, state, profile), AlertGate(state, profile.alerting)
         self._changes = Changes()
-        # The newest evaluation and its time, until the summary has been brought up to date with it.
-        self._evaluated: tuple[float, Evaluation] | None = None
+        # The newest evaluation and all its findings, until the summary has been brought up to date with it.
+        self._evaluated: tuple[RuleCheck, Evaluation, list[Finding]] | None = None
         self._emptied = False
         self._needs_upgrade = is_format_1(state.alerts)
 
@@ -123,7 +124,7 @@ class Asset:
         """Brings the figures up to now and, unless history is loading, releases the alerts."""
         if self._evaluated is None:
             return
-        if self.state.held_until_s is None and day_start_s(self._evaluated[0]) < day_start_s(now_s):
+        if self.state.held_until_s is None and day_start_s(self._evaluated[0].at_s) < day_start_s(now_s):
             self._advance_to(now_s)
         else:
             self._update_summary(now_s)
@@ -229,12 +230,13 @@ class Asset:
                 self.counted, EvaluationContext(self.profile, at_s), state.ahead
             )
             findings = (self._with_events_ahead(findings, at_s) if state.ahead else findings) + feeds
+        findings, stale_at_s = with_ages(findings, at_s, alerting.staleness)
         if ids := state.alerts.observe(findings, check, alerting):
             apply_early_commands(ids, self.history, state, alerting, self._views.latest_timely_s(check.now_s))
         alerts_review_at_s = state.alerts.review_at_s(at_s, alerting)
-        state.review_at_s = min(_if_after(at_s, evaluation.review_at_s), alerts_review_at_s)
+        state.review_at_s = min(_if_after(at_s, evaluation.review_at_s), alerts_review_at_s, stale_at_s)
         state.feed_review_at_s = _if_after(at_s, feed_review_at_s)
-        self._evaluated, self._changes.state_changed = (at_s, evaluation), True
+        self._evaluated, self._changes.state_changed = (check, evaluation, findings), True
 
     def _with_events_ahead(self, findings: list[Finding], at_s: float) -> list[Finding]:
         """A feed with a wrong clock may be showing a real fault, so its events may raise alerts."""
@@ -248,11 +250,12 @@ class Asset:
 
     def _update_summary(self, now_s: float) -> None:
         assert self._evaluated
-        state, (at_s, evaluation), self._evaluated = self.state, self._evaluated, None
-        if day_start_s(at_s) < day_start_s(now_s):
+        state, (check, evaluation, findings), self._evaluated = self.state, self._evaluated, None
+        state.alerts.note_present(findings, check)
+        if day_start_s(at_s := check.at_s) < day_start_s(now_s):
             evaluation = self.evaluate(now_s)
         self._changes.alerts += self._gate.release_unless_held()
-        summary = summary_of(self.history, evaluation.figures, state.alerts, self.profile)
+        summary = summary_of(self.history, evaluation, self.counted.in_service, state.alerts, self.profile)
         self._changes.assessment_changed |= summary != state.summary
         state.summary, state.as_of_s = summary, max(at_s, now_s)
 
@@ -268,6 +271,7 @@ class Asset:
             historic=is_old(at_s, now_s, self.profile.alerting),
             retired=bool(history.registration.get("retired")) or self.deleted,
             now_s=now_s,
+            in_service=self.counted.in_service,
         )
 
     def _evaluate(self, history: History, as_of_s: float, profile: Profile | None = None) -> Evaluation:

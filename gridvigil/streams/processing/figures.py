@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from gridvigil.calibration.profile import Profile
-from gridvigil.streams.alerts.finding import RANK
+from gridvigil.streams.alerts.finding import worst
 from gridvigil.streams.alerts.lifecycle import AlertLifecycle
 from gridvigil.streams.assets.evaluation import Evaluation, EvaluationContext, Figures
 from gridvigil.streams.assets.registry import class_of
@@ -22,7 +22,9 @@ def evaluate(history: History, context: EvaluationContext) -> Evaluation:
     return evaluation
 
 
-def summary_of(history: History, figures: Figures, alerts: AlertLifecycle, profile: Profile) -> Summary:
+def summary_of(
+    history: History, evaluation: Evaluation, in_service: bool, alerts: AlertLifecycle, profile: Profile
+) -> Summary:
     registration, asset_class = history.registration, class_of(history)
     return Summary(
         history.asset,
@@ -30,11 +32,13 @@ def summary_of(history: History, figures: Figures, alerts: AlertLifecycle, profi
         registration.get("site"),
         registration.get("circuit"),
         bool(registration.get("retired")),
-        figures,
-        max((active.level for active in alerts.active.values()), key=RANK.__getitem__, default=None),
+        evaluation.figures,
+        worst(*(active.level for active in alerts.active.values())),
         profile.label,
         bool(asset_class and asset_class.watches_site),
         registration.get("serial"),
         registration.get("manufacturer"),
         tuple(registration.get("aliases", ())),
+        in_service,
+        evaluation.next_sample_due,
     )

@@ -11,6 +11,7 @@ import msgspec
 from gridvigil.streams.alerts.alert import Alert
 from gridvigil.streams.alerts.finding import Severity
 from gridvigil.streams.alerts.lifecycle import AlertLifecycle
+from gridvigil.streams.alerts.urgency import URGENCY_OF, Urgency
 from gridvigil.streams.assets.evaluation import Figures
 from gridvigil.streams.codec import compress, decompress, to_msgpack
 from gridvigil.streams.history.dated_ahead import DatedAhead
@@ -38,6 +39,12 @@ class Summary(msgspec.Struct, frozen=True):
     serial: str | None = None
     manufacturer: str | None = None
     aliases: tuple[str, ...] = ()
+    in_service: bool = True
+    next_sample_due: str | None = None
+
+    @property
+    def urgency(self) -> Urgency:
+        return URGENCY_OF[self.alert]
 
 
 class AssetState(msgspec.Struct):

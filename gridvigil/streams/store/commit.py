@@ -10,6 +10,7 @@ from itertools import product
 
 from msgspec.structs import replace
 
+from gridvigil.models.ages import DAY_S
 from gridvigil.streams.alerts.alert import Alert
 from gridvigil.streams.alerts.notifications import by_notification
 from gridvigil.streams.codec import to_json, to_msgpack
@@ -237,7 +238,8 @@ class Commit:
             self._add_to_outbox(KAFKA, "alerts", name, to_json(alert))
         # With nothing released, an empty entry has the receiver look again, as after an acknowledgement.
         if released or (old != new and Mode.HOLD not in mode_of(after)):
-            for changes, receiver in product(by_notification(released), self._receivers):
+            for_people = _with_present_values(released, new.values(), after.as_of_s - DAY_S)
+            for changes, receiver in product(by_notification(for_people), self._receivers):
                 self._add_to_outbox(receiver, "alerts", name, to_json(changes))
 
     def _add_to_outbox(self, destination: str, topic: str, key: str, value: bytes) -> None:
@@ -245,6 +247,17 @@ class Commit:
             ("XADD", keys.OUTBOX + destination, "*", "topic", topic, "key", key, "value", value)
         )
         self.fills_outbox = True
+
+
+def _with_present_values(released: list[Alert], firing: Iterable[Alert], before_s: float) -> list[Alert]:
+    """A change from loaded history may be years old, so people get what its rule says now."""
+    shown = {alert.id: alert for alert in firing if seconds(alert.time) < before_s}
+    return [
+        replace(shown[alert.id], notify=alert.notify, notification=alert.notification)
+        if alert.id in shown
+        else alert
+        for alert in released
+    ]
 
 
 def _lists_of(state: AssetState) -> set[Group]:

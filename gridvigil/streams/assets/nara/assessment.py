@@ -66,6 +66,7 @@ class OilFilledAssessment(NaraAssessment, frozen=True):
     """The NARA figures and gas diagnosis of a reactor, or of an asset with oil samples but no type."""
 
     diagnosis: GasDiagnosis
+    next_sample_due: str | None
 
 
 class TransformerAssessment(OilFilledAssessment, frozen=True):

@@ -42,6 +42,8 @@ class ForecastInputs(Struct, frozen=True):
 class NaraAsset(NaraType):
     # Adds to the evaluation what other models make of the scores.
     with_other_models: Callable[[Evaluation, History, NaraScores, Profile], Evaluation] | None = None
+    # Adds when its next sample is due.
+    with_sampling: Callable[[Evaluation, History, EvaluationContext], Evaluation] | None = None
 
     watches_site = False
     assessment_types = (TransformerAssessment, OilFilledAssessment, BreakerAssessment, NaraAssessment)
@@ -58,6 +60,8 @@ class NaraAsset(NaraType):
             partial(report.assessment, inputs, scores, figures),
             partial(report.explanation, scores),
         )
+        if self.with_sampling:
+            evaluation = self.with_sampling(evaluation, history, context)
         if self.with_other_models:
             return self.with_other_models(evaluation, history, scores, context.profile)
         return evaluation

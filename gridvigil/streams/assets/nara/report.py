@@ -45,7 +45,9 @@ def assessment(
         interventions=inputs.resets.entries(),
     )
     if inputs.dissolved_gas:
-        return OilFilledAssessment(**asdict(nara), diagnosis=inputs.dissolved_gas.diagnosis())
+        return OilFilledAssessment(
+            **asdict(nara), diagnosis=inputs.dissolved_gas.diagnosis(), next_sample_due=None
+        )
     if inputs.sf6_by_pole is not None:
         signals = inputs.context.profile.sf6
         poles = {pole: sf6_values(gas, signals) for pole, gas in inputs.sf6_by_pole.items()}

@@ -6,7 +6,7 @@ from gridvigil.models.site.risk import SiteRisk
 from gridvigil.models.site.station import StationUnit
 from gridvigil.models.thresholds import Thresholds
 from gridvigil.streams.alerts.causes import CauseList
-from gridvigil.streams.alerts.finding import Finding
+from gridvigil.streams.alerts.finding import Finding, NextStep
 from gridvigil.streams.alerts.levels import over_threshold
 from gridvigil.streams.assets.site.inputs import StationInputs
 
@@ -67,6 +67,7 @@ def findings(inputs: StationInputs, risk: SiteRisk, normal_total: float) -> list
             total,
             levels(limit, limit * rule.critical_ratio),
             lambda: message(f"over its limit of {limit:,.0f}"),
+            NextStep(""),
             "site risk",
         )
     if not found:

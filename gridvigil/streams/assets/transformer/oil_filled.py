@@ -11,6 +11,7 @@ from gridvigil.streams.assets.nara.prefilter import UNSCORED, Signal, oil_signal
 from gridvigil.streams.assets.nara.wording import Wording
 from gridvigil.streams.assets.transformer.components import compartment_tables, components, old_samples
 from gridvigil.streams.assets.transformer.gas_prefilter import dga_prefilter
+from gridvigil.streams.assets.transformer.sampling import with_sampling
 from gridvigil.streams.events.fields.quantities import Amount, Celsius, FieldGroup, OneToFive, OneToFour, Time
 
 
@@ -63,4 +64,5 @@ OIL_FILLED = NaraAsset(
     summed_causes={"furan": "furan_ppb"},
     unused={"SHE-T": ("average_demand_ratio",), "SPT": ("max_temp_c", "through_faults")},
     assumptions=old_samples,
+    with_sampling=with_sampling,
 )

@@ -11,7 +11,7 @@ import msgspec
 
 from gridvigil.streams.alerts.active import ActiveAlert
 from gridvigil.streams.alerts.alert import Alert
-from gridvigil.streams.alerts.finding import RANK
+from gridvigil.streams.alerts.finding import DERIVED_RULES, RANK
 from gridvigil.streams.delivery.alertmanager.messages import GettableAlert, PostableAlert
 from gridvigil.streams.delivery.notification import notified
 from gridvigil.streams.events.fields.quantities import iso, seconds
@@ -24,8 +24,6 @@ _EXPIRY_S = 3600.0
 _BRIEF_EXPIRY_S = 120.0
 # A resolved alert's end is backdated by this much. Alertmanager ignores an end that lies in its future.
 _CLOCK_SKEW_S = 10.0
-# These rules follow from other evidence. That evidence's own rule makes a more useful headline.
-_DERIVED_RULES = ("eol", "pof", "risk")
 
 
 class Incident(msgspec.Struct):
@@ -89,7 +87,7 @@ class AssetIncidents:
 
     def open(self, alerts: Sequence[Alert]) -> None:
         lead = min(
-            alerts, key=lambda a: (-RANK[a.severity], a.joins is not None, a.rule in _DERIVED_RULES, a.rule)
+            alerts, key=lambda a: (-RANK[a.severity], a.joins is not None, a.rule in DERIVED_RULES, a.rule)
         )
         labels = {
             "alertname": lead.rule,
@@ -133,11 +131,14 @@ class AssetIncidents:
 
     def reconcile(self, active: Sequence[ActiveAlert]) -> None:
         """Brings each incident in line with the asset's alerts as they now stand."""
-        current = {each.alert.episode: each for each in active}
+        current = {each.alert.episode: each for each in active if not each.has_left_receivers}
         incident_of = {alert.id: incident for incident in self.all for alert in incident.alerts.values()}
         for incident in self.all:
             incident.resolved = incident.alerts.keys() - current.keys()
             firing = [current[alert.episode] for alert in incident.firing]
+            for each in firing:
+                if incident.alerts[each.alert.episode].id == each.alert.id:
+                    incident.alerts[each.alert.episode] = each.shown()
             deciding = [
                 each for each in firing if not any(_joined_after_action(each, lead) for lead in firing)
             ]

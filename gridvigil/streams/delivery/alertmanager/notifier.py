@@ -99,7 +99,7 @@ def _updated_incidents(
         incidents.apply(released)
     if active is None:
         return incidents.all
-    notified = [each.alert for each in active if each.notified]
+    notified = [each.shown() for each in active if each.notified and not each.has_left_receivers]
     incidents.join(notified)
     # An alert that no incident covers was notified before a rebuild, or before this receiver was added.
     episodes = {episode for incident in incidents.all for episode in incident.alerts}

@@ -4,6 +4,7 @@ from typing import Annotated, Literal
 
 from pydantic import AfterValidator, BeforeValidator, Field
 
+from gridvigil.streams.events.fields.own_limits import OwnLimits
 from gridvigil.streams.events.fields.quantities import (
     MAX_ALIASES,
     MAX_COMPONENTS,
@@ -60,3 +61,4 @@ class RegistrationFields(FieldGroup):
     fluid: Literal["mineral", "natural_ester", "synthetic_ester", "silicone"] | None = None
     cooling: Literal["ONAN", "ONAF", "OF", "OD"] | None = None
     in_service: bool | None = None
+    limits: OwnLimits | None = None

@@ -12,7 +12,7 @@ from gridvigil.models.nara.forecast import asset_eol
 from gridvigil.models.nara.method.component import AGE
 from gridvigil.models.nara.pof import relative_pof
 from gridvigil.models.thresholds import Thresholds
-from gridvigil.streams.alerts.finding import Finding
+from gridvigil.streams.alerts.finding import Finding, NextStep
 from gridvigil.streams.alerts.levels import over_threshold
 from gridvigil.streams.assets.nara.alerts.causes import causes_of
 from gridvigil.streams.assets.nara.alerts.messages import AlertMessages
@@ -37,7 +37,9 @@ def findings(inputs: NaraInputs, scores: NaraScores) -> list[Finding]:
     return [
         dataclasses.replace(causes.given_to(finding), unrelated_causes=True, joins_origin=joins_origin)
         for rule, (value, thresholds) in tripped.items()
-        for finding in over_threshold(rule, "condition", value, thresholds, messages[rule], origin)
+        for finding in over_threshold(
+            rule, "condition", value, thresholds, messages[rule], NextStep(""), origin
+        )
     ]
 
 
