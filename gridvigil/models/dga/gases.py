@@ -1,6 +1,6 @@
 """The dissolved gases, by the names of their event fields."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Annotated, Literal, TypeVar, get_args
 
 from pydantic import AfterValidator
@@ -24,6 +24,12 @@ NAMES = dict(
 PpmByGas = Mapping[str, float]
 
 T = TypeVar("T")
+_SIGNIFICANCE = {ACETYLENE: 4, ETHYLENE: 3, HYDROGEN: 2, METHANE: 1}
+
+
+def most_significant(gases: Iterable[str]) -> str:
+    """The one to quote, when several gases trip a rule."""
+    return max(gases, key=lambda gas: (_SIGNIFICANCE.get(gas, 0), gas))
 
 
 def _complete(table: dict[str, T]) -> dict[str, T]:

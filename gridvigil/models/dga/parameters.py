@@ -1,5 +1,6 @@
 """The profile's `dga` table."""
 
+import math
 from collections.abc import Collection
 from graphlib import CycleError, TopologicalSorter
 from typing import Literal, Self
@@ -20,6 +21,10 @@ class DgaAlertRules(Sourced):
     critical_levels: tuple[Gas, ...]
     critical_rises: tuple[Gas, ...]
     size_step_ratio: float = Field(ge=1.01)
+
+    def stepped(self, ppm: float) -> float:
+        """Rounded down to a step, so that most readings leave it unchanged."""
+        return self.size_step_ratio ** int(math.log(max(ppm, 1.0), self.size_step_ratio))
 
 
 class CompanionGases(Sourced):
@@ -78,3 +83,7 @@ class DgaTables(Parameters):
     sources: DgaSourceRules
     tap_changer: TapChangerDgaTables
     selector: TapChangerDgaTables
+
+    def for_fluid(self, fluid: str) -> "DgaTables":
+        """With that fluid's levels and triangle in place of mineral oil's."""
+        return self

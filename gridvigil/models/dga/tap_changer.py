@@ -52,7 +52,7 @@ class TapGasInterpretation:
         return self.switches_load and self.triangle.diagnose(gained_ppm) in ("N", "D1")
 
 
-def interpretation(dga: DgaTables, switches_load: bool) -> TapGasInterpretation:
+def interpretation(dga: DgaTables, switches_load: bool, tap_changer_type: str | None) -> TapGasInterpretation:
     tables = dga.tap_changer if switches_load else dga.selector
     return TapGasInterpretation(switches_load, tables.rules, tables.margins, dga.methods)
 

@@ -20,7 +20,7 @@ from gridvigil.streams.assets.gas.assessment import (
     TriangleDrawing,
 )
 from gridvigil.streams.assets.gas.evidence import GasEvidence, GasSamples, gather_evidence
-from gridvigil.streams.assets.gas.messages import FAULTS
+from gridvigil.streams.assets.gas.faults import FAULTS
 from gridvigil.streams.assets.gas.rules import gas_findings
 from gridvigil.streams.events.event import MAIN_TANK
 from gridvigil.streams.events.fields.quantities import iso

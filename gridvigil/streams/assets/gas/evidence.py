@@ -16,6 +16,7 @@ from gridvigil.models.dga.guide import GasLevelLimits, LabRise, lab_rises, level
 from gridvigil.models.dga.parameters import DgaSourceRules, DgaTables
 from gridvigil.models.samples import Samples, confirmed_level
 from gridvigil.streams.assets.interventions import NEVER_S, EvidenceResets
+from gridvigil.streams.assets.own_limits import OwnLimit, own_limits
 from gridvigil.streams.events.components import is_selector, is_tap_changer
 from gridvigil.streams.events.event import MAIN_TANK
 from gridvigil.streams.events.fields.quantities import seconds
@@ -73,6 +74,21 @@ class GasEvidence:
     mismatches: list[LabMismatch]
     # None for a tank.
     taps: tap_changer.TapGasInterpretation | None
+    # Every lab sample since the last work on its oil.
+    lab_samples: Samples
+    newest_s: float
+    own_limits: dict[str, OwnLimit]
+
+    @property
+    def origin(self) -> str:
+        return f"{self.component} gas"
+
+    def lasting_ppm(self, gas: str) -> float:
+        """The value whose growth notifies again. A steady monitor's is its baseline, which has no noise."""
+        ppm, rise = self.confirmed.get(gas, 0.0), self.rise_limits.get(gas)
+        if rise and ppm <= rise.rise_ppm:
+            ppm = rise.median_ppm
+        return max(self.dga.alerts.stepped(ppm), self.lab[gas][0] if gas in self.lab else 0.0)
 
     def levels(self) -> dict[str, float]:
         """Each gas's higher value, of the lab's and the monitor's."""
@@ -101,6 +117,7 @@ def gather_evidence(
     history: History, component: str, samples: GasSamples, dga: DgaTables
 ) -> GasEvidence | None:
     """Ages are measured from the latest sample, not from now, so a silent monitor changes nothing."""
+    dga = dga.for_fluid(history.registration.get("fluid", "mineral"))
     recent = _last_three(samples.online)
     raw = {gas: values[-1] for gas, (values, _) in recent.items()}
     monitor = {
@@ -122,7 +139,10 @@ def gather_evidence(
     age = None if installed is None else age_years(seconds(installed), newest_s)
     usual = baselines(samples.online, dga.baseline)
     o2_n2 = _o2_n2(samples, usual, dga.sources)
-    taps = tap_changer.interpretation(dga, not is_selector(component)) if is_tap_changer(component) else None
+    taps = None
+    if is_tap_changer(component):
+        design = history.registration.get("tap_changer_type")
+        taps = tap_changer.interpretation(dga, not is_selector(component), design)
     if taps:
         margins, rises = taps.margins, tap_changer.lab_rises(samples.lab, taps)
     else:
@@ -142,6 +162,9 @@ def gather_evidence(
         [rise for rise in rises if rise.gas in lab],
         _mismatches(lab, samples.confirmed, dga.sources),
         taps,
+        samples.lab,
+        newest_s,
+        own_limits(history, component),
     )
 
 

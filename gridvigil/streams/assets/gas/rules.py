@@ -7,10 +7,11 @@ from functools import partial
 
 from gridvigil.models.dga.gases import ACETYLENE, ETHYLENE, HYDROGEN, METHANE
 from gridvigil.models.dga.parameters import DgaAlertRules
-from gridvigil.models.dga.tap_changer import TapGasInterpretation
 from gridvigil.streams.alerts.finding import RANK, Finding, Severity
 from gridvigil.streams.assets.gas import messages
 from gridvigil.streams.assets.gas.evidence import GasEvidence
+from gridvigil.streams.assets.gas.tap_changer import tap_changer_findings
+from gridvigil.streams.assets.gas.wording import gases_now
 
 # When several gases trip a rule, the most significant one is quoted.
 _SIGNIFICANCE = {ACETYLENE: 4, ETHYLENE: 3, HYDROGEN: 2, METHANE: 1}
@@ -18,9 +19,12 @@ _HEATING = "heating gases"
 
 
 def gas_findings(evidence: GasEvidence) -> list[Finding]:
-    rate = _rate(evidence)
-    level = _tap_changer_level(evidence, evidence.taps, rate) if evidence.taps else _level(evidence)
-    return [found for found in (rate, level, _jump(evidence), _mismatch(evidence)) if found]
+    own = (
+        tap_changer_findings(evidence, evidence.taps)
+        if evidence.taps
+        else [_rate(evidence), _level(evidence)]
+    )
+    return [found for found in (*own, _jump(evidence), _mismatch(evidence)) if found]
 
 
 def edges_ppm(gas: str, evidence: GasEvidence) -> list[float]:
@@ -77,7 +81,7 @@ def _level(evidence: GasEvidence) -> Finding | None:
     found = _finding("gas_level", evidence, severity, message, value, threshold, holds, causes, covers)
     # A size is at least the 95th percentile, so that doubling below that level does not notify again.
     sizes = tuple((gas, _lasting_ppm(gas, evidence, limits.percentile_95_ppm[gas])) for gas in sorted(over))
-    describe = partial(messages.gases_now, {gas: each[2] for gas, each in over.items()})
+    describe = partial(gases_now, {gas: each[2] for gas, each in over.items()})
     return replace(found, in_deadband=frozenset(in_deadband), sizes=sizes, describe=describe)
 
 
@@ -88,48 +92,6 @@ def _lasting_ppm(gas: str, evidence: GasEvidence, least_ppm: float) -> float:
         ppm = rise.median_ppm
     lab_ppm = evidence.lab[gas][0] if gas in evidence.lab else 0.0
     return max(_size(ppm, evidence.dga.alerts), lab_ppm, least_ppm)
-
-
-def _tap_changer_level(
-    evidence: GasEvidence, taps: TapGasInterpretation, rate: Finding | None
-) -> Finding | None:
-    dga, found = evidence.dga, []
-    rules = taps.rules
-    for ppm in evidence.patterns():
-        heating = taps.heating_ppm(ppm)
-        if heating <= rules.least_heating_ppm * (1 - dga.alerts.level_deadband):
-            continue
-        zone = taps.triangle.diagnose(ppm)
-        if zone and (holds := rules.severities.get(zone)):
-            severity = holds if heating > rules.least_heating_ppm else None
-            message = partial(messages.tap_changer_level, evidence, taps, ppm)
-            # A milder zone does not notify again. Nor does a monitor's rise that gas_rate is reporting.
-            covers: set[str] = {
-                other for other, level in rules.severities.items() if RANK[level] < RANK[holds]
-            }
-            if rate and rate.severity and not evidence.lab_rises:
-                covers |= {zone, _HEATING}
-            finding = _finding(
-                "gas_level",
-                evidence,
-                severity,
-                message,
-                heating,
-                rules.least_heating_ppm,
-                holds,
-                {zone},
-                covers,
-            )
-            lasting_ppm = sum(_lasting_ppm(gas, evidence, 0.0) for gas in rules.heating_gases)
-            found.append(
-                replace(
-                    finding,
-                    sizes=((_HEATING, max(lasting_ppm, rules.least_heating_ppm)),),
-                    in_deadband=frozenset(rules.severities),
-                    describe=partial(messages.tap_changer_news, taps, ppm, zone),
-                )
-            )
-    return max(found, key=lambda finding: (RANK[finding.severity], RANK[finding.holds]), default=None)
 
 
 def _rate(evidence: GasEvidence) -> Finding | None:
@@ -166,7 +128,7 @@ def _rate(evidence: GasEvidence) -> Finding | None:
     sizes = tuple((gas, _size(risen[gas][0], dga.alerts)) for gas in sorted(causes))
     value, threshold = risen[max(risen, key=lambda gas: (_SIGNIFICANCE.get(gas, 0), gas))]
     found = _finding("gas_rate", evidence, severity, message, value, threshold, holds, causes)
-    describe = partial(messages.gases_now, {gas: each[0] for gas, each in risen.items()})
+    describe = partial(gases_now, {gas: each[0] for gas, each in risen.items()})
     return replace(found, sizes=sizes, describe=describe)
 
 
@@ -196,7 +158,7 @@ def _jump(evidence: GasEvidence) -> Finding | None:
         round(threshold, 2),
         causes=frozenset(jumped),
         sizes=tuple((gas, _size(ppm, evidence.dga.alerts)) for gas, (ppm, _) in jumped.items()),
-        describe=partial(messages.gases_now, {gas: ppm for gas, (ppm, _) in jumped.items()}),
+        describe=partial(gases_now, {gas: ppm for gas, (ppm, _) in jumped.items()}),
     )
 
 
