@@ -25,6 +25,18 @@ from gridvigil.models.tables import Parameters, Sourced
 Fault = Literal["PD", "D1", "D2", "T1", "T2", "T3", "DT"]
 _FAULTS: dict[Zone | None, Fault] = {fault: fault for fault in ("PD", "D1", "D2", "T1", "T2", "T3", "DT")}
 
+Family = Literal["discharge", "partial_discharge", "thermal"]
+# A mixed fault counts as a discharge, the more dangerous of its parts.
+FAMILIES: dict[Fault | None, Family] = {
+    "PD": "partial_discharge",
+    "D1": "discharge",
+    "D2": "discharge",
+    "DT": "discharge",
+    "T1": "thermal",
+    "T2": "thermal",
+    "T3": "thermal",
+}
+
 # The faults that may overrule triangle 1. It ignores hydrogen, so it can confuse partial discharge and
 # heat, and its zone DT is a mixture that names no one fault.
 _MAY_BE_OVERRULED_BY: dict[Fault, tuple[Fault, ...]] = {
@@ -65,6 +77,10 @@ class Diagnosis:
     # Of the methods that name a zone, the share that agree with `fault`.
     agreement: float | None = None
     methods: dict[str, Zone | None] = field(default_factory=dict)
+
+    @property
+    def family(self) -> Family | None:
+        return FAMILIES.get(self.fault)
 
 
 def diagnose(ppm: PpmByGas, raised: Collection[str], methods: DiagnosisMethods) -> Diagnosis:
