@@ -32,6 +32,8 @@ class CodedIndicator:
     note: str | None = None
     # The code allowing for the deadband of a monitor's reading, when that is higher.
     held: int = 0
+    # For moisture: whether liquid water can form.
+    condenses: bool = False
 
     @property
     def subsystem(self) -> Subsystem:

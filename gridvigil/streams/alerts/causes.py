@@ -16,32 +16,31 @@ class CauseList:
         self.causes: set[str] = set()
         self.in_deadband: set[str] = set()
         self.sizes: dict[str, float] = {}
-        self._words: dict[str, tuple[Words, str]] = {}
+        self._words: dict[str, Words] = {}
 
-    def add(self, name: str, words: Words, advice: str = "", size: float | None = None) -> None:
+    def add(self, name: str, words: Words, size: float | None = None) -> None:
         self.causes.add(name)
-        self._words[name] = words, advice
+        self._words[name] = words
         if size is not None:
-            self.follow(name, size, words, advice)
+            self.follow(name, size, words)
 
-    def follow(self, name: str, size: float, words: Words, advice: str = "") -> None:
+    def follow(self, name: str, size: float, words: Words) -> None:
         """Records a size, which need not be a cause. Of two with one name, the larger counts."""
         if size > self.sizes.get(name, 0.0):
-            self.sizes[name], self._words[name] = size, (words, advice)
+            self.sizes[name], self._words[name] = size, words
 
-    def grade(self, name: str, grades: Sequence[str], grade: str, words: Words, advice: str = "") -> None:
+    def grade(self, name: str, grades: Sequence[str], grade: str, words: Words) -> None:
         """Adds a cause for each of `grades` (mildest first) up to `grade`, so only a worse one is new."""
         if grade in grades:
             for reached in grades[: grades.index(grade) + 1]:
-                self.add(f"{name} {reached}", words, advice)
+                self.add(f"{name} {reached}", words)
             self.in_deadband.update(f"{name} {each}" for each in grades)
 
     def phrases(self, names: Iterable[str]) -> list[str]:
-        return list(dict.fromkeys(self._words[name][0]() for name in names))
+        return list(dict.fromkeys(self._words[name]() for name in names))
 
     def describe(self, names: Sequence[str]) -> str:
-        advice = dict.fromkeys(self._words[name][1] for name in names[:_MOST_NAMED])
-        return " ".join([f"{shortlist(self.phrases(names))}.", *filter(None, advice)])
+        return f"{shortlist(self.phrases(names))}."
 
     def given_to(self, finding: Finding) -> Finding:
         return replace(

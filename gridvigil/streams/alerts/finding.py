@@ -9,7 +9,7 @@ from gridvigil.streams.alerts.words import without_name
 Severity = Literal["info", "warning", "critical"]
 RANK: dict[Severity | None, int] = {None: 0, "info": 1, "warning": 2, "critical": 3}
 # These rules follow from other evidence. That evidence's own rule makes a more useful headline.
-DERIVED_RULES = ("eol", "pof", "risk")
+DERIVED_RULES = ("eol", "pof", "risk", "gis_health", "gis_risk")
 
 
 def worst(*severities: Severity | None) -> Severity | None:

@@ -4,13 +4,17 @@ from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
 
-from gridvigil.streams.alerts.finding import RANK, Finding, Severity
+from gridvigil.streams.alerts.finding import RANK, Finding, NextStep, Severity
 from gridvigil.streams.alerts.lifecycle import finding_key
 from gridvigil.streams.alerts.words import day_and_time, duration
 from gridvigil.streams.assets.feeds import ended_s, feed_subject
 from gridvigil.streams.events.kinds import PLAN_KINDS
 from gridvigil.streams.history.dated_ahead import DatedAhead
 from gridvigil.streams.history.history import History
+
+_ADVICE = "Check the sender's clock and time zone, and withdraw what is wrongly dated."
+# A wrong clock has nothing to do with whether the asset is in service.
+_SET_THE_CLOCK = NextStep(_ADVICE, before_return=_ADVICE)
 
 
 def clock_findings(history: History, ahead: Sequence[DatedAhead]) -> list[Finding]:
@@ -24,7 +28,10 @@ def clock_findings(history: History, ahead: Sequence[DatedAhead]) -> list[Findin
         # East of Greenwich, a sample with today's local date can be hours ahead of UTC. That is normal.
         severity: Severity = "warning" if source == "online" else "info"
         message = partial(_message, history.asset, subject, each)
-        findings.append(Finding("feed_clock", subject, severity, message, round(each.last_s - each.heard_s)))
+        lead_s, origin = round(each.last_s - each.heard_s), f"{subject} clock"
+        findings.append(
+            Finding("feed_clock", subject, severity, message, lead_s, origin=origin, next_step=_SET_THE_CLOCK)
+        )
     return findings
 
 
@@ -63,6 +70,5 @@ def _message(asset: str, subject: str, ahead: DatedAhead) -> str:
     lead_s = max(ahead.last_s - ahead.heard_s, 0)
     return (
         f"{asset}: the {subject} feed sent an event dated {day_and_time(ahead.last_s)}, {duration(lead_s)} "
-        "ahead. Until its time such an event can raise an alert, but it clears none and moves no figure. "
-        "Check the sender's clock and time zone, and withdraw what is wrongly dated."
+        "ahead. Until its time such an event can raise an alert, but it clears none and moves no figure."
     )

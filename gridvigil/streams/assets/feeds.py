@@ -20,13 +20,20 @@ from gridvigil.models.signals.feed import (
     silent_at_s,
     trailing_run,
 )
-from gridvigil.streams.alerts.finding import Finding
+from gridvigil.streams.alerts.finding import Finding, NextStep
 from gridvigil.streams.alerts.words import day_and_time, duration
 from gridvigil.streams.assets.evaluation import EvaluationContext
 from gridvigil.streams.events.event import MAIN_TANK
 from gridvigil.streams.history.dated_ahead import DatedAhead
 from gridvigil.streams.history.history import History
 from gridvigil.streams.history.series import Series
+
+_TO_CHECK = {
+    "silent": "the monitor's power and communications",
+    "zeroed": "the monitor's status and its sensor",
+    "stuck": "the monitor and its gateway",
+}
+_IF_GONE = "If it is gone for good, register it in ended_feeds."
 
 
 def feed_findings(
@@ -155,7 +162,21 @@ def _subject(series: Series) -> str:
 def _finding(asset: str, series: Series, state: str, since_s: float, rules: FeedRules) -> Finding:
     subject = _subject(series)
     message = partial(_message, asset, subject, series, state, since_s, rules)
-    return Finding("feed_silent", subject, "warning", message, state, causes=frozenset({state}))
+    check = _TO_CHECK[state]
+    step = NextStep(
+        f"Check {check}, and sample by hand until it is back. {_IF_GONE}",
+        f"Before it is energised, check {check}. {_IF_GONE}",
+    )
+    return Finding(
+        "feed_silent",
+        subject,
+        "warning",
+        message,
+        state,
+        causes=frozenset({state}),
+        origin=f"{subject} feed",
+        next_step=step,
+    )
 
 
 def _message(asset: str, subject: str, series: Series, state: str, since_s: float, rules: FeedRules) -> str:
@@ -164,15 +185,9 @@ def _message(asset: str, subject: str, series: Series, state: str, since_s: floa
         cadence = cadence_s(series.times_s, rules.silence)
         usual = "" if cadence is None else f", though it usually reports within {duration(cadence)}"
         what = f"has sent nothing since {since}{usual}. The monitor or its link is probably down"
-        check = "its power and communications"
     elif state == "zeroed":
         what = f"has sent only zeros since {since}. They are ignored, as the monitor has probably failed"
-        check = "its status and its sensor"
     else:
         span = duration(max(series.times_s[-1] - since_s, HOUR_S))
         what = f"has repeated one reading for {span}, since {since}. It is probably stuck"
-        check = "the monitor and its gateway"
-    return (
-        f"{asset}: the {subject} feed {what}. Check {check}, and sample by hand until it is back. "
-        "The asset's other alerts are held meanwhile. If it is gone for good, register it in ended_feeds."
-    )
+    return f"{asset}: the {subject} feed {what}. The asset's other alerts are held meanwhile."

@@ -43,6 +43,10 @@ class EvidenceResets:
         record = EventRecord("intervention", time_s, component, "manual", {"action": action})
         self._work.append((record, self._reset_by(record)))
 
+    def set_aside(self, evidence: list[EvidenceKind], time_s: float) -> None:
+        """Leaves out this evidence up to a time, which must be later than all the recorded work."""
+        self._work.append((EventRecord("intervention", time_s, WHOLE, "manual", {}), evidence))
+
     def since_s(self, evidence: EvidenceKind, component: str = WHOLE, part: str | None = None) -> float:
         """When this evidence starts to count. `part` is the scored part that `component` belongs to."""
         reach = WHOLE, component or MAIN_TANK, part, TAP_CHANGER if is_tap_changer(component) else None

@@ -2,6 +2,7 @@
 
 from typing import NamedTuple
 
+from gridvigil.models.thresholds import Thresholds
 from gridvigil.models.wording import as_given
 from gridvigil.streams.events.event import MAIN_TANK, WHOLE
 from gridvigil.streams.history.history import History
@@ -27,3 +28,12 @@ def own_limits(history: History, component: str = WHOLE) -> dict[str, OwnLimit]:
         for field, value in entry.items()
         if field not in _NOT_LIMITS and value is not None
     }
+
+
+def with_own_limit(thresholds: Thresholds, own: OwnLimit | None) -> Thresholds:
+    """The asset's own limit replaces the warning level. The critical level is never below it."""
+    if own is None:
+        return thresholds
+    return thresholds.model_copy(
+        update={"warning": own.value, "critical": max(own.value, thresholds.critical)}
+    )

@@ -32,7 +32,7 @@ class GisBay:
             assumed = [*assumed, UNKNOWN_RATE]
         return Evaluation(
             figures,
-            findings(condition, profile),
+            findings(condition, profile, context.as_of_s),
             report.missing(condition, history.registration),
             assumed,
             partial(report.assessment, condition, figures, profile),

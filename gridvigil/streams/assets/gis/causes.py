@@ -1,5 +1,6 @@
 """The causes of a bay's alerts. They leave out the cost of failure, so a change of costs does not notify."""
 
+from collections.abc import Iterable
 from functools import partial
 
 from gridvigil.calibration.profile import Profile
@@ -10,7 +11,7 @@ from gridvigil.models.gis.indicators import CODES, CONDITIONS
 from gridvigil.models.wording import as_given, number
 from gridvigil.streams.alerts.causes import CauseList
 from gridvigil.streams.assets.gis.condition import BayCondition, arrester_inspection
-from gridvigil.streams.assets.gis.wording import ADVICE, evidence, flag_evidence, spaced
+from gridvigil.streams.assets.gis.wording import evidence, flag_evidence, spaced
 from gridvigil.streams.assets.sf6.findings import NAMES_AND_UNITS
 from gridvigil.streams.assets.sf6.signals import trusted_samples
 
@@ -29,17 +30,17 @@ def fault_name(coded: CodedIndicator) -> str:
     return spaced(_SAME_FAULT.get(coded.indicator, coded.indicator))
 
 
-def bay_causes(condition: BayCondition, profile: Profile) -> CauseList:
+def bay_causes(codes: Iterable[CodedIndicator], condition: BayCondition, profile: Profile) -> CauseList:
     """Each failing code reached is a cause, so an indicator notifies when it worsens, not when it eases."""
     found, alerts = CauseList(), profile.gis.alerts
     failing = [
         (code, name) for code, name in zip(CODES, CONDITIONS, strict=True) if code >= alerts.failing_code
     ]
-    for coded in condition.codes:
+    for coded in codes:
         name = f"{coded.enclosure} {fault_name(coded)}".lstrip()
         for code, grade in failing:
             if code <= coded.code:
-                found.add(f"{name} {grade}", partial(evidence, coded), ADVICE[coded.indicator])
+                found.add(f"{name} {grade}", partial(evidence, coded))
             elif code <= coded.held:
                 found.in_deadband.add(f"{name} {grade}")
         if coded.code >= alerts.failing_code:
@@ -50,16 +51,16 @@ def bay_causes(condition: BayCondition, profile: Profile) -> CauseList:
 def _follow(
     found: CauseList, name: str, coded: CodedIndicator, condition: BayCondition, tables: CauseTables
 ) -> None:
-    """Tracks a failing indicator's value, because its code stops at 100. `sf6_leak` tracks a leak's."""
-    advice, reading = ADVICE[coded.indicator], coded.reading
+    """Tracks a failing indicator's value, because its code stops at 100."""
+    reading = coded.reading
     if fields := _FIELDS.get(fault_name(coded)):
         samples = trusted_samples(condition.history, reading.kind, coded.enclosure)
         for field in fields:
             if worst := tables.worst_recent(samples, field):
                 words = partial(_level, coded.enclosure, field, worst)
-                found.follow(f"{name} {field}", tables.size(field, worst), words, advice)
-    elif reading.kind != "sf6" and not isinstance(reading.value, bool | str):
-        found.follow(name, abs(reading.value), partial(evidence, coded), advice)
+                found.follow(f"{name} {field}", tables.size(field, worst), words)
+    elif not isinstance(reading.value, bool | str):
+        found.follow(name, abs(reading.value), partial(evidence, coded))
 
 
 def _level(enclosure: str, field: str, reading: Reading[float]) -> str:

@@ -59,6 +59,7 @@ class GasCoding:
         # If the role is unknown, assume the lower pressure, at which a dew point means more water.
         assumed_bar = defaults.breaker_pressure_bar if role == "breaker" else defaults.other_pressure_bar
         self.pressure_bar = gas.pressure_bar or assumed_bar
+        self._urgent_dew_point_c = profile.gis.urgent.dew_point_c
         self._widened = 1 / (1 - defaults.deadband)
 
     def banded(self, field: str, value: float) -> tuple[Bands[ConditionCode], int, int]:
@@ -69,8 +70,14 @@ class GasCoding:
         worse = 100 - (100 - value) * self._widened if field == "purity_pct" else value * self._widened
         return table, table.index(value), table.lookup(worse)
 
+    def condenses(self, field: str, value: float) -> bool:
+        """Whether the gas is so wet that liquid water can form."""
+        if field == "humidity_ppmv":
+            return value >= humidity_ppmv(self._urgent_dew_point_c, self.pressure_bar, self._magnus)
+        return field == "dew_point_c" and value >= self._urgent_dew_point_c
+
     def grade(self, field: str, value: float) -> Hashable:
-        return self.banded(field, value)[1:]
+        return *self.banded(field, value)[1:], self.condenses(field, value)
 
 
 def gas_codes(
@@ -86,6 +93,7 @@ def gas_codes(
             ppmv = humidity_ppmv(reading.value, coding.pressure_bar, profile.sf6.magnus)
             coded.note = f"dew_point_c, which is {ppmv:.0f} ppmV at {coding.pressure_bar:.2f} bar"
         if coded.indicator in ("humidity", "dew_point"):
+            coded.condenses = coding.condenses(field, reading.value)
             moisture.append(coded)
         else:
             yield coded

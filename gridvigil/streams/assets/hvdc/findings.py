@@ -3,12 +3,22 @@
 from functools import partial
 
 from gridvigil.calibration.profile import Profile
+from gridvigil.models.ages import DAY_S
 from gridvigil.models.hvdc.achieved import AvailabilityOutlook, LinkOutage, lost_hours
 from gridvigil.models.hvdc.target import TargetAvailability
 from gridvigil.streams.alerts.causes import CauseList
-from gridvigil.streams.alerts.finding import Finding, Severity
+from gridvigil.streams.alerts.finding import Finding, NextStep, Severity
 from gridvigil.streams.assets.hvdc.outages import OutageLog
 from gridvigil.streams.events.fields.quantities import iso
+
+_SHORTEN = NextStep(
+    "Shorten the repairs under way, and review the planned outages.",
+    "Before it is energised, shorten the repairs under way, and bring planned work into this outage.",
+)
+_REPORT = NextStep("Record which outages may be excluded, and tell whoever reports on the target.")
+_RESTORE = NextStep(
+    f"Restore the lost capacity as soon as it is safe. {_REPORT.what}", _REPORT.words(in_service=False)
+)
 
 
 def availability_findings(
@@ -27,22 +37,30 @@ def availability_findings(
         start_s, end_s = log.year()
         worst = max(log.outages, key=lambda outage: lost_hours([outage], start_s, end_s))
         cause = f" ({worst.cause})" if worst.cause else ""
-        outcome, step = (
-            ("can no longer be met", "Record which outages may be excluded, and tell whoever reports on it.")
-            if spent
-            else ("is at risk", "Shorten the repairs under way, and review the planned outages.")
-        )
+        outcome = "can no longer be met" if spent else "is at risk"
         return (
             f"{asset}: the {goal.target_pct:.2f} % availability target {outcome}. "
             f"Outages take {used:,.0f} of the year's {allowance:,.0f} hours, "
             f"and it is heading for {projection.projected_pct:.2f} %. "
             f"The largest began on {iso(worst.start_s)[:10]}{cause} "
-            f"and takes {lost_hours([worst], start_s, end_s):,.0f} hours. {step}"
+            f"and takes {lost_hours([worst], start_s, end_s):,.0f} hours."
         )
 
-    severity: Severity = "critical" if spent else "warning"
+    # Hours that are already lost cannot be won back, so only an outage that goes on is for today.
+    urgent = spent and any(
+        not each.planned and each.start_s < log.today_s + DAY_S and each.end_s > log.today_s
+        for each in log.outages
+    )
+    severity: Severity = "critical" if urgent else "warning"
     finding = Finding(
-        "availability", "allowance", severity, message, projection.projected_pct, goal.target_pct
+        "availability",
+        "allowance",
+        severity,
+        message,
+        projection.projected_pct,
+        goal.target_pct,
+        origin="outages",
+        next_step=_RESTORE if urgent else _REPORT if spent else _SHORTEN,
     )
     return [_causes(log, projection, profile.causes.outages.least_hours).given_to(finding)]
 

@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 
 from gridvigil.models.causes import CauseQuantity
+from gridvigil.models.nara.interventions import EvidenceKind
 from gridvigil.models.nara.method.component import Component
 from gridvigil.streams.assets.evaluation import EvaluationContext
 from gridvigil.streams.assets.nara.consequences.basis import FailureBasis
@@ -30,6 +31,10 @@ class NaraType:
     wording: Wording = field(default_factory=Wording)
     # The steps of its score whose reading is a sum over the record, each with the cause that it measures.
     summed_causes: Mapping[str, CauseQuantity] = field(default_factory=dict)
+
+    # The factors whose evidence another rule reports, each with that evidence. Such a rule's origin is the
+    # component and the factor, as in "main_tank gas", and then perhaps a colon and a pole.
+    has_own_rule: Mapping[str, EvidenceKind] = field(default_factory=dict)
 
     # The inspection fields that describe the metal along its whole length, which no local repair renews.
     of_metal: tuple[str, ...] = ()

@@ -2,10 +2,12 @@
 
 from dataclasses import dataclass
 
+from gridvigil.models.evidence import Factor
 from gridvigil.models.money import Risk
 from gridvigil.models.nara.catalogue import AssetFamily
 from gridvigil.models.nara.forecast import asset_eol
-from gridvigil.models.nara.method.component import Component
+from gridvigil.models.nara.method.component import AGE, Component
+from gridvigil.models.nara.method.factors import steps
 from gridvigil.models.nara.pof import Pof, PofTables, pof
 from gridvigil.streams.assets.nara.consequences import FailureConsequences, consequences_of
 from gridvigil.streams.assets.nara.inputs import NaraInputs
@@ -30,6 +32,15 @@ class NaraScores:
     def worst(self) -> Component:
         """The component that does most to set the asset's EoL."""
         return max(self.components, key=lambda part: (part.eol or 0.0) * (part.governs or part.weight))
+
+    @property
+    def cause(self) -> Factor | None:
+        """The evidence that does most to set the asset's EoL. None if that is its age."""
+        return self.factor(self.worst.name, self.worst.driver)
+
+    def factor(self, part: str, driver: str) -> Factor | None:
+        found = (step for each in self.components if each.name == part for step in steps(each.explanation))
+        return None if driver == AGE else next((step for step in found if step.name == driver), None)
 
 
 def nara_scores(nara_type: NaraType, inputs: NaraInputs) -> NaraScores:

@@ -8,6 +8,7 @@ from gridvigil.models.dga.gases import NAMES
 from gridvigil.models.evidence import Factor, Reading
 from gridvigil.models.nara.condition.oil import OIL_TESTS, SATURATED_PCT
 from gridvigil.models.nara.condition.sf6 import SF6_TESTS
+from gridvigil.models.nara.method.component import AGE
 from gridvigil.models.nara.method.factors import steps
 from gridvigil.models.wording import number
 from gridvigil.streams.alerts.words import day, listed
@@ -35,8 +36,9 @@ _GRADED = {
     "defect": "a defect of severity {} was reported",
 }
 _NEXT_STEPS = {
-    "gas": "Confirm with a new lab sample.",
-    "furan": "The paper is ageing: confirm with a second sample, and plan for replacement.",
+    AGE: "Inspect it, and plan its refurbishment or replacement.",
+    "gas": "Sample its gas more often, and allow for its EoL when planning replacements.",
+    "furan": "Confirm the furan with a second sample, and plan for replacement.",
     **dict.fromkeys(("oil", *OIL_TESTS), "Sample the oil again, and plan its treatment."),
     **dict.fromkeys(("SF6 condition", *SF6_TESTS), "Test the gas again, and plan its treatment."),
     "tests": "Repeat the test, and locate the fault.",

@@ -8,11 +8,14 @@ from gridvigil.models.signals.monitored import Discrepancy
 from gridvigil.models.signals.sf6 import Tightness
 from gridvigil.models.signals.sf6_leak import Leak
 from gridvigil.models.signals.sf6_parameters import Sf6Signals
+from gridvigil.models.thresholds import Thresholds
 from gridvigil.models.wording import as_given, number
 from gridvigil.streams.alerts.causes import CauseList
-from gridvigil.streams.alerts.finding import RANK, Finding, Severity
+from gridvigil.streams.alerts.finding import RANK, Finding, NextStep, Severity
+from gridvigil.streams.assets.own_limits import OwnLimit, own_limits, with_own_limit
 from gridvigil.streams.assets.sf6.signals import PdEvidence, Sf6Evidence, moisture_disagreement
 from gridvigil.streams.events.fields.quantities import iso
+from gridvigil.streams.history.history import History
 
 NAMES_AND_UNITS = {
     "humidity_ppmv": ("humidity", "ppmV"),
@@ -27,27 +30,40 @@ NAMES_AND_UNITS = {
     "pressure_20c_bar": ("SF6 pressure", "bar"),
     "density_kg_m3": ("SF6 density", "kg/m³"),
 }
-_SUDDEN_LOSS_ADVICE = (
-    "A seal, valve or rupture disc has likely failed. Read the local gauge now, and do not switch below the "
-    "lock-out pressure."
+LEAK_ADVICE = "Find the leak with a detector, and plan its repair."
+_RETEST = "Read the local gauge, and check whether it still leaks."
+_SEAL = NextStep(LEAK_ADVICE, when_stale=_RETEST)
+_SUDDEN_LOSS = NextStep(
+    "Read the local gauge now, and do not switch below the lock-out pressure.",
+    "Before it is energised, repair the leak and refill it to its rated pressure.",
+    _RETEST,
 )
-LEAK_ADVICE = (
-    "An aged seal or a corroded flange is likely. Find the leak with a detector and plan its repair."
+_FAST_LEAK = NextStep(
+    "Read the local gauge today, top it up before it reaches the lock-out pressure, and find the leak.",
+    _SUDDEN_LOSS.before_return,
+    _RETEST,
 )
+_READ_GAUGE = NextStep("Read the local gauge.", when_stale=_RETEST)
+_NOTICE_STEPS = {
+    "jump": NextStep("Check the next reading, and test on site if it confirms this one."),
+    "contradiction": NextStep("Repeat the test and check the monitor."),
+}
 
 
-def leak_findings(gas: Sf6Evidence, component: str, profile: Profile, origin: str) -> list[Finding]:
+def leak_findings(
+    gas: Sf6Evidence, component: str, history: History, profile: Profile, origin: str
+) -> list[Finding]:
     """At most one finding, whose subject is the enclosure."""
     if not gas.current and not gas.top_ups:
         return []
-    signals = profile.sf6
-    limits, loss, found = signals.leak_alert, gas.sudden_loss(), gas.leak()
+    signals, own = profile.sf6, own_leak_limit(history, component)
+    limits, loss, found = with_own_limit(signals.leak_alert, own), gas.sudden_loss(), gas.leak()
     rate_pct = found[1].at_least_pct if found else 0.0
     unconfirmed = [t for t in gas.current if t.gauge.online and t.recent and t.lost_pct(t.recent[-1])]
     tripped: dict[str, Severity | None] = {
         "sudden loss": "critical" if loss else None,
         "leak rate": limits.level(rate_pct),
-        "top-ups": "warning" if _often_topped_up(gas, signals) else None,
+        "top-ups": "warning" if _often_topped_up(gas, signals, limits) else None,
     }
     levels: list[Severity | None] = [*tripped.values(), "info" if unconfirmed else None]
     severity = max(levels, key=RANK.__getitem__)
@@ -60,13 +76,18 @@ def leak_findings(gas: Sf6Evidence, component: str, profile: Profile, origin: st
     def message() -> str:
         if severity == "info":
             fall = _fall(unconfirmed[0], unconfirmed[0].recent[-1])
-            return _naming(component, f"{fall} in one reading, not yet confirmed. Read the local gauge.")
+            return _naming(component, f"{fall} in one reading, not yet confirmed.")
         phrases = [_fall(loss[0], loss[0].present or 0.0)] if loss else []
         if found and leaking:
-            phrases.append(_rate(*found))
+            phrases.append(f"{_rate(*found)}, against {own}" if own else _rate(*found))
         if tripped["top-ups"]:
             phrases.append(_top_ups(gas))
-        return _naming(component, f"{'. '.join(phrases)}. {_SUDDEN_LOSS_ADVICE if loss else LEAK_ADVICE}")
+        likely = (
+            "A seal, valve or rupture disc has likely failed"
+            if loss
+            else "An aged seal or a corroded flange is likely"
+        )
+        return _naming(component, f"{'. '.join([*phrases, likely])}.")
 
     if loss or severity == "info":
         value = loss[1] if loss else unconfirmed[0].lost_pct(unconfirmed[0].recent[-1])
@@ -98,8 +119,23 @@ def leak_findings(gas: Sf6Evidence, component: str, profile: Profile, origin: st
         holds,
         origin=origin,
         covers=covers,
+        next_step=_SUDDEN_LOSS
+        if loss
+        else {"critical": _FAST_LEAK, "info": _READ_GAUGE}.get(severity or "", _SEAL),
+        evidence_s=_newest_s(gas),
     )
     return [causes.given_to(finding)]
+
+
+def own_leak_limit(history: History, enclosure: str) -> OwnLimit | None:
+    """The enclosure's, or else the whole asset's."""
+    return (own_limits(history) | own_limits(history, enclosure)).get("leak_pct_per_year")
+
+
+def _newest_s(gas: Sf6Evidence) -> float:
+    """Each later reading of the gauge bears the leak out, or the finding would have cleared."""
+    read_s = [float(each.gauge.times_s[-1]) for each in gas.current]
+    return max([*read_s, *(time_s for time_s, _ in gas.top_ups)])
 
 
 def notices(rule: str, component: str, *signals: Sf6Evidence | PdEvidence) -> list[Finding]:
@@ -115,6 +151,8 @@ def notices(rule: str, component: str, *signals: Sf6Evidence | PdEvidence) -> li
             origin=f"{component} monitor".lstrip(),
             sizes=(("difference", abs(each.reading.value - each.expected)),),
             describe=partial(_difference, each),
+            next_step=_NOTICE_STEPS[what],
+            evidence_s=each.reading.time_s,
         )
         for signal in signals
         for what, found, words in (
@@ -127,7 +165,10 @@ def notices(rule: str, component: str, *signals: Sf6Evidence | PdEvidence) -> li
 
 def assumption_notes(gas: Sf6Evidence, pd: PdEvidence, component: str, signals: Sf6Signals) -> list[str]:
     """For an assessment's `assumed`."""
-    notes = [_contradiction(component, each) for each in (*gas.contradictions, *pd.contradictions)]
+    advice = _NOTICE_STEPS["contradiction"].what
+    notes = [
+        f"{_contradiction(component, each)} {advice}" for each in (*gas.contradictions, *pd.contradictions)
+    ]
     if disagreement := moisture_disagreement(gas, signals):
         notes.append(_naming(component, disagreement))
     if any(each.steady for each in gas.current):
@@ -145,14 +186,12 @@ def _naming(component: str, words: str) -> str:
     return f"{component}: {words}" if component else words
 
 
-def _often_topped_up(gas: Sf6Evidence, signals: Sf6Signals) -> bool:
+def _often_topped_up(gas: Sf6Evidence, signals: Sf6Signals, limits: Thresholds) -> bool:
     """False if the readings since the last top-up show that the leak was repaired."""
     if len(gas.top_ups) < signals.top_ups.count:
         return False
     leaks, last_s = [each.leak for each in gas.current if each.leak], gas.top_ups[-1][0]
-    return not leaks or any(
-        leak.from_s < last_s or leak.at_most_pct > signals.leak_alert.warning for leak in leaks
-    )
+    return not leaks or any(leak.from_s < last_s or leak.at_most_pct > limits.warning for leak in leaks)
 
 
 def _top_ups(gas: Sf6Evidence) -> str:
@@ -196,5 +235,5 @@ def _contradiction(component: str, test: Discrepancy) -> str:
         component,
         f"The site test of {iso(test.reading.time_s)[:10]} found {name} of "
         f"{number(test.reading.value, 4)} {unit}, "
-        f"while the monitor read {number(test.expected, 4)}. Repeat the test and check the monitor.",
+        f"while the monitor read {number(test.expected, 4)}.",
     )

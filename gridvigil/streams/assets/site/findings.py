@@ -1,14 +1,22 @@
 """The `site_risk` rule."""
 
+from dataclasses import replace
 from functools import partial
 
 from gridvigil.models.site.risk import SiteRisk
 from gridvigil.models.site.station import StationUnit
 from gridvigil.models.thresholds import Thresholds
 from gridvigil.streams.alerts.causes import CauseList
-from gridvigil.streams.alerts.finding import Finding, NextStep
+from gridvigil.streams.alerts.finding import Finding, NextStep, Severity
 from gridvigil.streams.alerts.levels import over_threshold
 from gridvigil.streams.assets.site.inputs import StationInputs
+
+_OUTAGE = NextStep(
+    "Shorten the outage, and have load transfers ready.",
+    "Before it is energised, return its units to service, or have load transfers ready.",
+)
+_ONE_LOWER: dict[Severity | None, Severity | None] = {"critical": "warning", "warning": "info", None: None}
+_CONDITION = NextStep("Have load transfers ready, and compare the options in `gridvigil site-risk`.")
 
 
 def findings(inputs: StationInputs, risk: SiteRisk, normal_total: float) -> list[Finding]:
@@ -29,11 +37,7 @@ def findings(inputs: StationInputs, risk: SiteRisk, normal_total: float) -> list
                     f"{when}, {lost[0]:,.0f} MWh a year cannot be supplied, over {lost[1]:,.0f} hours."
                 )
                 break
-        if out:
-            return " ".join([*words, "Shorten the outage, and have load transfers ready."])
-        return " ".join(
-            [*words, "Have load transfers ready, and compare the options in `gridvigil site-risk`."]
-        )
+        return " ".join(words)
 
     def levels(warning: float, critical: float) -> Thresholds:
         return Thresholds(
@@ -45,7 +49,7 @@ def findings(inputs: StationInputs, risk: SiteRisk, normal_total: float) -> list
     warning = max(normal_total * (rule.warning_ratio - 1), least)
     critical = warning * (rule.critical_ratio - 1) / (rule.warning_ratio - 1)
     rise = levels(warning, critical)
-    found = []
+    found, step = [], _OUTAGE if out else _CONDITION
     if holds := rise.held(total - normal_total):
         severity = rise.level(total - normal_total)
         found.append(
@@ -58,6 +62,7 @@ def findings(inputs: StationInputs, risk: SiteRisk, normal_total: float) -> list
                 normal_total + (critical if severity == "critical" else warning),
                 holds,
                 origin="site risk",
+                next_step=step,
             )
         )
     if limit := inputs.stated.risk_limit:
@@ -67,13 +72,20 @@ def findings(inputs: StationInputs, risk: SiteRisk, normal_total: float) -> list
             total,
             levels(limit, limit * rule.critical_ratio),
             lambda: message(f"over its limit of {limit:,.0f}"),
-            NextStep(""),
+            step,
             "site risk",
         )
     if not found:
         return []
     causes = _causes(inputs)
-    return [causes.given_to(finding) for finding in found]
+    return [causes.given_to(finding if out else _as_planning(finding)) for finding in found]
+
+
+def _as_planning(finding: Finding) -> Finding:
+    """With every unit in service, the risk follows from their EoLs. Their own alerts say what is urgent."""
+    if finding.subject == "limit":
+        return finding.capped("warning")
+    return replace(finding, severity=_ONE_LOWER[finding.severity], holds=_ONE_LOWER[finding.holds])
 
 
 def _causes(inputs: StationInputs) -> CauseList:

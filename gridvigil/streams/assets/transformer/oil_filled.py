@@ -61,7 +61,7 @@ OIL_FILLED = NaraAsset(
             "ancillary_condition": "grade {} of 5 for the ancillaries",
         }
     ),
-    summed_causes={"furan": "furan_ppb"},
+    has_own_rule={"gas": "gas", "oil": "oil", "furan": "furan"},
     unused={"SHE-T": ("average_demand_ratio",), "SPT": ("max_temp_c", "through_faults")},
     assumptions=old_samples,
     with_sampling=with_sampling,

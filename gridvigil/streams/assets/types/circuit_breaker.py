@@ -77,10 +77,10 @@ def _components(inputs: NaraInputs) -> list[Component]:
 
 def _read_sf6(inputs: NaraInputs) -> tuple[list[Facts], Reading[float] | None]:
     """Each pole's latest results, and the worst leak rate that the pressures show."""
-    signals, resets = inputs.context.profile.sf6, inputs.resets
+    signals, history, resets = inputs.context.profile.sf6, inputs.history, inputs.resets
     levels: list[Facts] = []
     rates, poles = [], {}
-    for pole in inputs.history.components("sf6"):
+    for pole in history.components("sf6"):
         since_sealed, since_filled = (
             resets.view("sf6", "leaks", pole, PART),
             resets.view("sf6", "sf6", pole, PART),
@@ -93,7 +93,8 @@ def _read_sf6(inputs: NaraInputs) -> tuple[list[Facts], Reading[float] | None]:
         if found := gas.leak():
             source = "online" if found[0].gauge.online else "manual"
             rates.append(Reading(found[1].at_least_pct, found[1].until_s, "sf6", source, pole))
-        inputs.findings += leak_findings(gas, pole, inputs.context.profile, origin=f"{PART} SF6 leaks")
+        origin = f"{PART} SF6 leaks: {pole}"
+        inputs.findings += leak_findings(gas, pole, history, inputs.context.profile, origin)
         inputs.notes += assumption_notes(gas, PdEvidence(), pole, signals)
         poles[pole] = gas
     inputs.sf6_by_pole = poles
@@ -176,6 +177,8 @@ _WORDING = Wording(
     },
     next_steps={
         "after-fault wear": "Maintain the contacts.",
+        "trip_test_failed": "Find why it failed to trip, repair it and repeat the trip test.",
+        "thermography": "Find the hot connection, and remake it.",
         **dict.fromkeys(("SF6 leaks", "poor_leak_history"), SEAL_THE_LEAK),
     },
 )
@@ -192,6 +195,7 @@ DESCRIPTOR = AssetDescriptor(
         },
         wording=_WORDING,
         summed_causes={"after-fault wear": "contact_wear"},
+        has_own_rule={"SF6 leaks": "leaks"},
         unused={"SHE-T": ("fault_clearances",), "SPT": ("feeder_protection", "auto_reclose", "high_duty")},
     ),
     fields={"asset": (DutyFields, BreakerFields)},

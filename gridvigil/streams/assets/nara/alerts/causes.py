@@ -1,7 +1,7 @@
 """The causes of a NARA asset's alerts.
 
 They come from the evidence and not the scores, because a score has a cap and the worst one hides the rest.
-Dissolved gas and SF6 leaks are left out. Their own rules report them, and this would repeat that later.
+Evidence that has a rule of its own is left out, since this would repeat that rule's news later.
 """
 
 from functools import partial
@@ -13,19 +13,33 @@ from gridvigil.models.causes import CauseQuantity
 from gridvigil.models.evidence import Factor, Reading
 from gridvigil.models.nara.condition.oil import with_saturation
 from gridvigil.models.nara.condition.sf6 import SF6_TESTS
-from gridvigil.models.nara.method.component import Component
+from gridvigil.models.nara.method.component import AGE, Component
 from gridvigil.models.nara.method.factors import grade_of, size, steps
 from gridvigil.models.samples import Samples
-from gridvigil.streams.alerts.causes import CauseList
+from gridvigil.streams.alerts.finding import NextStep
+from gridvigil.streams.assets.dated_causes import DatedCauses
 from gridvigil.streams.assets.nara.inputs import NaraInputs
 from gridvigil.streams.assets.nara.nara_type import NaraType
 from gridvigil.streams.assets.nara.scores import NaraScores
-from gridvigil.streams.assets.nara.wording import describe_reading, next_step
+from gridvigil.streams.assets.nara.wording import Wording, describe_reading, next_step
 
 _OIL_TESTS: tuple[CauseQuantity, ...] = ("moisture_pct", "acidity_mg_koh_g", "tan_delta", "breakdown_kv")
 
 
-def causes_of(inputs: NaraInputs, scores: NaraScores) -> CauseList:
+class NaraCauses(DatedCauses):
+    def __init__(self, wording: Wording) -> None:
+        super().__init__()
+        self._wording = wording
+
+    def next_step(self, driver: str) -> NextStep:
+        """For the factor that sets the EoL, and for the newest causes."""
+        own = [] if driver == AGE and self.causes else [next_step(self._wording, driver)]
+        if driver in ("gas", "oil", "furan"):
+            return NextStep(self.advice(*own), when_stale="Take a new sample.")
+        return NextStep(self.advice(*own))
+
+
+def causes_of(inputs: NaraInputs, scores: NaraScores) -> NaraCauses:
     collector = _CauseCollector(inputs, scores.nara_type)
     for part in scores.components:
         collector.add_record(part)
@@ -37,7 +51,8 @@ class _CauseCollector:
     def __init__(self, inputs: NaraInputs, nara_type: NaraType) -> None:
         self._inputs, self._tables = inputs, inputs.context.profile.causes
         self._wording, self._sums = nara_type.wording, nara_type.summed_causes
-        self.found = CauseList()
+        self._has_own_rule = nara_type.has_own_rule
+        self.found = NaraCauses(self._wording)
 
     def add_record(self, part: Component) -> None:
         """Adds the inspections, defects, restrictions and faults of every pole or joint."""
@@ -63,7 +78,7 @@ class _CauseCollector:
     def add_samples(self) -> None:
         inputs, tables = self._inputs, self._tables
         oil_from_s = inputs.years_ago_s(inputs.nara.oil.sampling.valid_years)
-        for oil in inputs.oil:
+        for oil in () if "oil" in self._has_own_rule else inputs.oil:
             self._levels(with_saturation(oil.since(oil_from_s), inputs.nara.oil), _OIL_TESTS)
         for gas in inputs.sf6:
             self._levels(gas(), SF6_TESTS)
@@ -74,9 +89,7 @@ class _CauseCollector:
                     partial(describe_reading, self._wording, "magnitude_pc", peak),
                     tables.size("magnitude_pc", peak),
                 )
-                self.found.follow(
-                    f"{peak.component} magnitude_pc", size_now, words, next_step(self._wording, "pd_result")
-                )
+                self.found.follow(f"{peak.component} magnitude_pc", size_now, words)
 
     def _levels(self, samples: Samples, fields: tuple[CauseQuantity, ...]) -> None:
         for field in fields:
@@ -96,7 +109,9 @@ class _CauseCollector:
     def _graded(self, field: str, reading: Reading[Any]) -> None:
         name, grades = f"{reading.component} {field}", self._tables.grades.of_field(field)
         words = partial(describe_reading, self._wording, field, reading)
-        self.found.grade(name, grades, grade_of(reading.value), words, next_step(self._wording, field))
+        self.found.grade(name, grades, grade_of(reading.value), words)
+        if grade_of(reading.value) in grades:
+            self.found.note(reading, next_step(self._wording, field))
 
     def _measured(self, field: str, quantity: CauseQuantity, reading: Reading[float]) -> None:
         name, share = f"{reading.component} {field}", self._tables.measures.of[quantity].share(reading.value)
@@ -106,9 +121,5 @@ class _CauseCollector:
             self.found.in_deadband.add(name)
 
     def _add(self, name: str, field: str, reading: Reading[Any], size: float | None = None) -> None:
-        self.found.add(
-            name,
-            partial(describe_reading, self._wording, field, reading),
-            next_step(self._wording, field),
-            size,
-        )
+        self.found.add(name, partial(describe_reading, self._wording, field, reading), size)
+        self.found.note(reading, next_step(self._wording, field))

@@ -1,84 +1,80 @@
-"""The `eol`, `pof` and `risk` rules. They share an origin, so that one cause is one notification."""
+"""The `eol`, `pof` and `risk` rules. They share an origin, so that one cause is one piece of work.
 
-import dataclasses
-import math
-from collections.abc import Iterator
+NARA says when to replace an asset, not who needs a visit today. So they are critical only where they follow
+from a finding that is.
+"""
 
-from msgspec.structs import replace
+from dataclasses import replace
 
-from gridvigil.calibration.profile import Profile
-from gridvigil.models.nara.condition.gas import SCORED_GASES
-from gridvigil.models.nara.forecast import asset_eol
-from gridvigil.models.nara.method.component import AGE
-from gridvigil.models.nara.pof import relative_pof
-from gridvigil.models.thresholds import Thresholds
-from gridvigil.streams.alerts.finding import Finding, NextStep
+from gridvigil.models.nara.interventions import EvidenceKind
+from gridvigil.streams.alerts.finding import Finding
 from gridvigil.streams.alerts.levels import over_threshold
-from gridvigil.streams.assets.nara.alerts.causes import causes_of
+from gridvigil.streams.assets.explained import explained_by
+from gridvigil.streams.assets.nara.alerts.causes import NaraCauses, causes_of
+from gridvigil.streams.assets.nara.alerts.levels import Level, levels
 from gridvigil.streams.assets.nara.alerts.messages import AlertMessages
 from gridvigil.streams.assets.nara.inputs import NaraInputs
-from gridvigil.streams.assets.nara.scores import NaraScores
+from gridvigil.streams.assets.nara.scores import NaraScores, nara_scores
+from gridvigil.streams.assets.nara.wording import newest_s
+from gridvigil.streams.assets.own_limits import OwnLimit, own_limits
+
+# The subject of the three rules, and the origin of all evidence that has no rule of its own.
+CONDITION = "condition"
 
 
 def findings(inputs: NaraInputs, scores: NaraScores) -> list[Finding]:
-    tripped = {
-        rule: (value, thresholds)
-        for rule, value, thresholds in _levels(scores, inputs.context.profile)
-        if thresholds.held(value)
-    }
+    own_eol = own_limits(inputs.history).get("eol")
+    tripped = [
+        each for each in levels(scores, inputs.context.profile, own_eol) if each.thresholds.held(each.value)
+    ]
     if not tripped:
         return []
-    worst, causes = scores.worst, causes_of(inputs, scores)
-    alert_messages = AlertMessages(inputs, scores, causes)
-    # The gas rules use the same origin, so a fault that they have just reported does not notify twice.
+    causes = causes_of(inputs, scores)
+    messages = AlertMessages(inputs, scores, causes, own_eol)
+    if scores.worst.driver not in scores.nara_type.has_own_rule:
+        return _standing(tripped, scores, causes, messages)
+    if causes.causes and (alone := _tripped_alone(inputs, scores, own_eol)):
+        return _standing(tripped, alone, causes, messages)
+    worst = scores.worst
     origin = f"{worst.compartment or worst.name} {worst.driver}"
-    joins_origin = any(_reports_scored_gas(each) for each in inputs.findings if each.origin == origin)
-    messages = {"eol": alert_messages.eol, "pof": alert_messages.pof, "risk": alert_messages.risk}
+    reports = [each for each in inputs.findings if each.origin.partition(":")[0] == origin]
+    evidence_s = newest_s(scores.cause) if scores.cause else None
     return [
-        dataclasses.replace(causes.given_to(finding), unrelated_causes=True, joins_origin=joins_origin)
-        for rule, (value, thresholds) in tripped.items()
-        for finding in over_threshold(
-            rule, "condition", value, thresholds, messages[rule], NextStep(""), origin
-        )
+        explained_by(replace(finding, origin=origin, evidence_s=evidence_s), reports)
+        for finding in _over_thresholds(tripped, scores, causes, messages)
     ]
 
 
-def _reports_scored_gas(finding: Finding) -> bool:
-    """A gas rule's causes start with their gas. One about carbon oxides says nothing of what NARA scores."""
-    return any(name.partition(" ")[0] in SCORED_GASES for name in finding.causes | finding.covers)
+def _standing(
+    tripped: list[Level], scores: NaraScores, causes: NaraCauses, messages: AlertMessages
+) -> list[Finding]:
+    """For evidence that no other rule reports. `scores` are those that it leads."""
+    times_s = [newest_s(scores.cause) if scores.cause else None, causes.newest_s]
+    evidence_s = max((each for each in times_s if each is not None), default=None)
+    return [
+        replace(finding.capped("warning"), evidence_s=evidence_s)
+        for finding in _over_thresholds(tripped, scores, causes, messages)
+    ]
 
 
-def _levels(scores: NaraScores, profile: Profile) -> Iterator[tuple[str, float, Thresholds]]:
-    """Each rule that applies, with its figure."""
-    if (eol := scores.eol) is None:
-        return
-    alerts = profile.nara.alerts
-    yield "eol", eol, alerts.eol
-    if scores.pof is None or (alerts.policy.need_evidence and not _worn(scores, eol, profile)):
-        return
-    # With a fitted K or a costly asset, fair condition passes these thresholds. That is never critical.
-    urgent = not alerts.policy.need_evidence or bool(alerts.eol.held(eol))
-    units, family = scores.units or 1.0, scores.family
-    yield "pof", scores.pof.total, _scaled(alerts.pof[family], units, urgent)
-    if scores.risk is not None:
-        yield (
-            "risk",
-            scores.risk.total,
-            _scaled(alerts.risk[family], units * profile.money.gbp.rate, urgent),
-        )
+def _over_thresholds(
+    tripped: list[Level], scores: NaraScores, causes: NaraCauses, messages: AlertMessages
+) -> list[Finding]:
+    words = {"eol": messages.eol, "pof": messages.pof, "risk": messages.risk}
+    step = causes.next_step(scores.worst.driver)
+    return [
+        replace(causes.given_to(finding), unrelated_causes=True)
+        for rule, value, thresholds in tripped
+        for finding in over_threshold(rule, CONDITION, value, thresholds, words[rule], step, CONDITION)
+    ]
 
 
-def _worn(scores: NaraScores, eol: float, profile: Profile) -> bool:
-    """Whether evidence has raised the PoF well above what age alone gives."""
-    c, limit = scores.failures.curve.c, scores.failures.curve.eol_limit
-    if scores.worst.driver == AGE or eol <= limit:
-        return False
-    by_age = asset_eol([replace(part, eol=part.eol_initial) for part in scores.components]) or 0.0
-    return bool(
-        relative_pof(eol, c, limit) >= profile.nara.alerts.policy.pof_rise * relative_pof(by_age, c, limit)
-    )
-
-
-def _scaled(thresholds: Thresholds, times: float, urgent: bool) -> Thresholds:
-    critical = thresholds.critical * times if urgent else math.inf
-    return thresholds.model_copy(update={"warning": thresholds.warning * times, "critical": critical})
+def _tripped_alone(inputs: NaraInputs, scores: NaraScores, own_eol: OwnLimit | None) -> NaraScores | None:
+    """The scores without the evidence that has its own rule, if they still pass a threshold."""
+    nara_type = scores.nara_type
+    reported: list[EvidenceKind] = list(nara_type.has_own_rule.values())
+    rest = nara_type.inputs(inputs.history, inputs.context)
+    rest.resets.set_aside(reported, max(inputs.as_of_s, inputs.history.newest_s() or 0.0) + 1)
+    alone = nara_scores(nara_type, rest)
+    passes = any(each.thresholds.level(each.value) for each in levels(alone, inputs.context.profile, own_eol))
+    return alone if passes else None

@@ -1,4 +1,4 @@
-"""An alert's message: the figure and what it rose from, the evidence, the likely fault and the next step."""
+"""An alert's message: the figure and what it rose from, the evidence and the likely fault."""
 
 import math
 from collections.abc import Callable
@@ -6,30 +6,27 @@ from functools import cached_property
 
 from gridvigil.models.ages import DAY_S
 from gridvigil.models.evidence import Factor
-from gridvigil.models.nara.method.component import AGE
-from gridvigil.models.nara.method.factors import steps
 from gridvigil.models.wording import number
 from gridvigil.streams.alerts.causes import CauseList, shortlist
 from gridvigil.streams.assets.nara.inputs import NaraInputs
 from gridvigil.streams.assets.nara.scores import NaraScores, nara_scores
-from gridvigil.streams.assets.nara.wording import (
-    describe_factor,
-    newest_s,
-    next_step,
-    readings_described,
-)
+from gridvigil.streams.assets.nara.wording import describe_factor, newest_s, readings_described
+from gridvigil.streams.assets.own_limits import OwnLimit
 
 
 class AlertMessages:
     """The messages of the three rules. Nothing is worked out until an alert fires."""
 
-    def __init__(self, inputs: NaraInputs, scores: NaraScores, causes: CauseList) -> None:
+    def __init__(
+        self, inputs: NaraInputs, scores: NaraScores, causes: CauseList, own_eol: OwnLimit | None
+    ) -> None:
         self._inputs, self._now, self._causes = inputs, scores, causes
-        self._wording = scores.nara_type.wording
+        self._wording, self._own_eol = scores.nara_type.wording, own_eol
 
     def eol(self) -> str:
         category = self._inputs.nara.health_category.lookup(self._now.eol or 0.0)
-        return self._message(f"{self._eol()}, health category {category}")
+        message = self._message(f"{self._eol()}, health category {category}")
+        return f"{message} Its EoL is judged by {self._own_eol}." if self._own_eol else message
 
     def pof(self) -> str:
         rate = self._change(lambda found: found.pof.total if found.pof else None, number)
@@ -45,7 +42,7 @@ class AlertMessages:
 
     @cached_property
     def _cause(self) -> Factor | None:
-        return _evidence(self._now, self._now.worst.name, self._now.worst.driver)
+        return self._now.cause
 
     @cached_property
     def _before(self) -> NaraScores | None:
@@ -71,9 +68,8 @@ class AlertMessages:
         worst, asset = self._now.worst, self._inputs.history.asset
         part = worst.name.replace("_", " ")
         if self._cause is None:
-            aged = f"{asset}: {figures}. The cause is the age of the {part}. Arrange an inspection."
-            return aged + self._other_causes()
-        earlier = _evidence(self._before, worst.name, worst.driver) if self._before else None
+            return f"{asset}: {figures}. The cause is the age of the {part}." + self._other_causes()
+        earlier = self._before.factor(worst.name, worst.driver) if self._before else None
         if worst.compartment and worst.driver in ("gas", "oil"):
             part = worst.compartment.replace("_", " ")
         sentences = [
@@ -84,7 +80,7 @@ class AlertMessages:
             sentences.append(f"The pattern fits {fault}.")
         if self._before is None and worst.eol_initial is not None:
             sentences.append(f"Its age alone would give EoL {worst.eol_initial:.1f}.")
-        return " ".join([*sentences, next_step(self._wording, worst.driver)]) + self._other_causes()
+        return " ".join(sentences) + self._other_causes()
 
     def _other_causes(self) -> str:
         """The causes that the main one hides. They count as reported, so the message must name them."""
@@ -97,8 +93,3 @@ class AlertMessages:
         main_tank, worst = self._inputs.dissolved_gas.diagnosis(), self._now.worst
         diagnosis = main_tank.components.get(worst.compartment or worst.name, main_tank)
         return f"{diagnosis.description} ({diagnosis.fault})" if diagnosis.description else None
-
-
-def _evidence(scores: NaraScores, part: str, driver: str) -> Factor | None:
-    found = (step for each in scores.components if each.name == part for step in steps(each.explanation))
-    return None if driver == AGE else next((step for step in found if step.name == driver), None)

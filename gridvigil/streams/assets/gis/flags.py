@@ -1,0 +1,37 @@
+"""The `fsi` rule. A susceptibility is no defect, so it calls for planning rather than a visit."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import partial
+
+from gridvigil.calibration.profile import Profile
+from gridvigil.models.gis.susceptibility import LEVELS
+from gridvigil.streams.alerts.finding import Finding, NextStep
+from gridvigil.streams.assets.gis.causes import flag_causes
+from gridvigil.streams.assets.gis.condition import BayCondition, arrester_inspection
+from gridvigil.streams.assets.gis.wording import FLAG_WORDS, flag_evidence, spaced
+
+_HOT_ARRESTER = NextStep("Test the hot arrester, and renew it if it is worn.")
+
+
+def flag_findings(condition: BayCondition, profile: Profile) -> Iterator[Finding]:
+    lowest = profile.gis.alerts.warning_fsi
+    for flag, level in condition.fsi.items():
+        if not level or LEVELS.index(level) < LEVELS.index(lowest):
+            continue
+        message, advice = partial(_message, flag, condition), FLAG_WORDS[flag].advice
+        # None of these has to be done before a bay goes back into service.
+        step = NextStep(advice, before_return=advice)
+        finding = Finding("fsi", flag, "info", message, level, lowest, origin=f"{flag} flag", next_step=step)
+        if flag == "lightning":
+            hot = arrester_inspection(condition.history, condition.bay).get("arrester_hot_spot")
+            if hot and hot.value:
+                finding = replace(finding, severity="warning", next_step=_HOT_ARRESTER, evidence_s=hot.time_s)
+        yield flag_causes(flag, condition, profile).given_to(finding)
+
+
+def _message(flag: str, condition: BayCondition) -> str:
+    return (
+        f"Susceptibility to failure ({spaced(flag)}) is {condition.fsi[flag]}: "
+        f"{flag_evidence(flag, condition.exposure)}. {FLAG_WORDS[flag].likely}"
+    ).rstrip()
