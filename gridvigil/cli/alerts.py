@@ -28,7 +28,7 @@ def list_alerts(service: ServiceOptions, as_json: AsJson = False) -> None:
 
     Example: gridvigil alerts list --url http://127.0.0.1:8470
     """
-    _print_alerts(service, "/api/v1/alerts", 1_000_000, as_json)
+    _print_alerts(service, "/api/v1/alerts", 1_000_000, as_json, firing=True)
 
 
 @grouped
@@ -73,13 +73,21 @@ def unshelve(alert_id: AlertId, operator: OperatorOptions) -> None:
     _send_command(operator, alert_id, "unshelve")
 
 
-def _print_alerts(service: ServiceOptions, path: str, limit: int, as_json: bool) -> None:
+def _print_alerts(
+    service: ServiceOptions, path: str, limit: int, as_json: bool, firing: bool = False
+) -> None:
     if as_json:
         # The reply is passed on as it came, so that a newer service's fields are kept.
         print_json(service.get(path, object, limit=limit))
     elif alerts := service.get(path, Listing[Alert], limit=limit).items:
-        rows = ((a.id, a.time[:16], a.severity, a.rule, _status(a), a.message) for a in alerts)
-        print_table(None, ["Id", "Time", "Severity", "Rule", "Status", "Message"], rows)
+        # A firing alert's message has its present values, so the time of its last change would mislead.
+        rows = (
+            (a.id, (a.since if firing else a.time)[:16], a.severity, a.rule, _status(a), a.message)
+            for a in alerts
+        )
+        print_table(
+            None, ["Id", "Raised" if firing else "Time", "Severity", "Rule", "Status", "Message"], rows
+        )
     else:
         print("No alerts.")
 

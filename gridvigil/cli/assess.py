@@ -9,12 +9,11 @@ import typer
 from gridvigil.cli.options import AsJson, grouped
 from gridvigil.cli.output import SOME_REJECTED, fail, figure, print_table, printable
 from gridvigil.cli.questions import FileOptions
-from gridvigil.streams.alerts.finding import RANK
 from gridvigil.streams.codec import to_json
 from gridvigil.streams.events.fields.quantities import iso
 from gridvigil.streams.processing.asset import Asset
 from gridvigil.streams.processing.in_memory_fleet import InMemoryFleet
-from gridvigil.studies.assess import assessments_of, overview_of
+from gridvigil.studies.assess import assessments_of, firing_alerts, overview_of
 
 
 @grouped
@@ -49,12 +48,23 @@ def _print_json(fleet: InMemoryFleet) -> None:
 
 def _print_fleet(fleet: InMemoryFleet) -> None:
     risk = f"Risk {fleet.profile.money.currency}/yr>"
-    columns = ["Asset", "Type", "Site", "EoL>", "Health>", "Years left>", "PoF/yr>", risk, "Alert", "Missing"]
+    columns = [
+        "Asset",
+        "Type",
+        "Site",
+        "Urgency",
+        "EoL>",
+        "Health>",
+        "Years left>",
+        "PoF/yr>",
+        risk,
+        "Missing",
+    ]
     print_table(f"As of {iso(fleet.as_of_s)[:10]}, worst first", columns, map(_row, fleet.assets()))
-    if firing := sorted(fleet.firing(), key=lambda alert: -RANK[alert.severity]):
+    if firing := firing_alerts(fleet):
         print(f"\n{len(firing)} firing:")
     for alert in firing:
-        print(printable(f"  {alert.severity:<8}  {alert.time[:10]}  {alert.message}"))
+        print(printable(f"  {alert.severity:<8}  raised {alert.since[:10]}  {alert.message}"))
 
 
 def _row(asset: Asset) -> list[object]:
@@ -66,11 +76,11 @@ def _row(asset: Asset) -> list[object]:
         summary.asset,
         summary.type,
         summary.site,
+        summary.urgency if summary.in_service else f"{summary.urgency}, out of service",
         figure(figures.eol, 2),
         health and f"{health} of 5",
         figure(figures.years_to_end_of_life, 1),
         figure(figures.pof, 4),
         figure(figures.risk.total if figures.risk else None),
-        summary.alert,
         ", ".join(missing[:2]) + (f" and {len(missing) - 2} more" if len(missing) > 2 else "") or None,
     ]

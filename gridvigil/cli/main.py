@@ -10,6 +10,7 @@ import typer
 
 from gridvigil import __version__
 from gridvigil.cli import alerts, assets
+from gridvigil.cli.actions import actions
 from gridvigil.cli.assess import assess
 from gridvigil.cli.files import imports
 from gridvigil.cli.files.bridges import folder, mqtt
@@ -51,6 +52,7 @@ app.add_typer(calibrate, name="calibrate")
 app.command()(demo)
 app.command()(run)
 app.command()(assess)
+app.command()(actions)
 app.command()(send)
 app.command()(simulate)
 

@@ -11,6 +11,7 @@ from gridvigil.calibration.loader import load_profile
 from gridvigil.calibration.profile import Profile
 from gridvigil.ingest.files.spool import Spool
 from gridvigil.streams.alerts.alert import Alert
+from gridvigil.streams.alerts.finding import RANK
 from gridvigil.streams.assets.assessment import Assessment
 from gridvigil.streams.codec import as_json_values, to_json
 from gridvigil.streams.events.event import EventPlace, Rejection
@@ -33,7 +34,10 @@ class FleetOverview(Struct, frozen=True):
     circuits: dict[str, GroupTotals]
     types: dict[str, GroupTotals]
     network: GroupTotals
+    # Every change, in the words it was published with.
     alerts: list[Alert]
+    # The alerts now firing, with their present words and values, most severe first.
+    firing: list[Alert]
     rejected: list[Rejection]
     warnings: list[str]
 
@@ -68,9 +72,14 @@ def overview_of(fleet: InMemoryFleet) -> FleetOverview:
         types=totals_by("type"),
         network=totals_of(fleet.counters(NETWORK)),
         alerts=fleet.alerts,
+        firing=firing_alerts(fleet),
         rejected=fleet.rejected,
         warnings=fleet.warnings,
     )
+
+
+def firing_alerts(fleet: InMemoryFleet) -> list[Alert]:
+    return sorted(fleet.firing(), key=lambda alert: -RANK[alert.severity])
 
 
 def _raw(event: RawEvent) -> bytes:

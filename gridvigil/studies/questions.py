@@ -6,17 +6,20 @@ To add one, declare it here and list it in `JSON_QUESTIONS`, which gives it a ro
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from datetime import date
 from typing import Any, Generic, Literal, TypeVar
 
 from gridvigil.streams.processing.fleet import Fleet
+from gridvigil.streams.processing.selection import ActionUrgency
 from gridvigil.studies import gis, reports
-from gridvigil.studies.export.tables import TABLE_NAMES, Rows, TableName, tables_of
+from gridvigil.studies.actions import ActionList, action_list
+from gridvigil.studies.export.tables import FLEET_TABLES, Rows, TableName, tables_of
 from gridvigil.studies.planning.forecast import ForecastResult, forecast
 from gridvigil.studies.planning.plan import PlanResult, plan
 from gridvigil.studies.planning.pof import PofResult, calibrate_pof
 from gridvigil.studies.planning.requests import ForecastRequest, PlanRequest, PofRequest, WhatIfRequest
 from gridvigil.studies.planning.what_if import WhatIfResult, what_if
-from gridvigil.studies.request import PagedRequest, RequestModel
+from gridvigil.studies.request import PagedRequest, PageRequest, RequestModel
 
 RequestT = TypeVar("RequestT", bound=RequestModel)
 ResultT = TypeVar("ResultT")
@@ -53,11 +56,29 @@ class GisSubstationsRequest(PagedRequest):
     by: gis.Ranking = gis.Ranking.sum
 
 
+class ActionsRequest(PageRequest):
+    site: str | None = None
+    urgency: ActionUrgency | None = None
+
+
 class ExportRequest(RequestModel):
     table: TableName | Literal["fleet"]
     format: Literal["csv", "xlsx", "json"]
+    site: str | None = None
+    # The last day of a sampling round.
+    due_by: date | None = None
 
 
+ACTIONS = Question(
+    name="actions",
+    description="The work to do, most urgent first. Overdue samples and assets out of service are apart.",
+    route="/api/v1/actions",
+    request_type=ActionsRequest,
+    result_type=ActionList,
+    answer=lambda fleet, request: action_list(
+        fleet, request.site, request.urgency, request.limit, request.offset
+    ),
+)
 FORECAST = Question(
     name="study",
     description="Network risk year by year, with and without a plan.",
@@ -154,17 +175,18 @@ REPLACEMENTS = Question(
 # Its route also serves CSV and XLSX, so it is written out in web/routes/files.py.
 EXPORT = Question(
     name="export",
-    description="A table of assets or alerts. `fleet` is all three tables, so it has no CSV.",
+    description="A table. `fleet` is the assets, the alerts and their history, so it has no CSV.",
     route="/api/v1/export/{table}.{format}",
     request_type=ExportRequest,
     result_type=dict[str, Rows],
     answer=lambda fleet, request: tables_of(
-        fleet, TABLE_NAMES if request.table == "fleet" else [request.table]
+        fleet, FLEET_TABLES if request.table == "fleet" else [request.table], request.site, request.due_by
     ),
 )
 
 # Routes are tried in this order, so /gis/{view} comes after the other routes under /gis.
 JSON_QUESTIONS: tuple[Question[Any, Any], ...] = (
+    ACTIONS,
     FORECAST,
     PLAN,
     WHAT_IF,

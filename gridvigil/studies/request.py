@@ -17,11 +17,15 @@ class RequestModel(BaseModel):
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False, defer_build=True)
 
 
-class PagedRequest(RequestModel):
-    """For a result that has a page of `items` and their `total`. The command line asks for all of them."""
+class PageRequest(RequestModel):
+    """Asks for one page of a list."""
 
     limit: Annotated[int, Field(ge=0, le=MAX_PAGE_ITEMS)] = 100
     offset: Annotated[int, Field(ge=0, le=1_000_000_000)] = 0
+
+
+class PagedRequest(PageRequest):
+    """For a result that has a page of `items` and their `total`. The command line asks for all of them."""
 
 
 def describe_faults(error: ValidationError) -> str:

@@ -6,13 +6,15 @@ from typing import Annotated
 
 import typer
 
-from gridvigil.cli.options import grouped
+from gridvigil.cli.options import grouped, time_from
 from gridvigil.cli.output import fail, note, print_json
-from gridvigil.cli.questions import FilesOrService, ask
+from gridvigil.cli.questions import FilesOrService, ask, request_of
+from gridvigil.streams.alerts.words import day
 from gridvigil.streams.parsing.schema import SchemaName
 from gridvigil.studies import questions
 from gridvigil.studies.export.tables import Rows, TableName
 from gridvigil.studies.export.writers import as_csv, as_xlsx
+from gridvigil.studies.sampling_round import DEFAULT_DAYS_AHEAD
 from gridvigil.system.atomic_write import atomic_write
 
 
@@ -24,10 +26,17 @@ def export(
         typer.Option("--output", "-o", metavar="FILE", help="A .csv or .xlsx file. Default: print CSV."),
     ] = None,
     table: Annotated[
-        TableName | None, typer.Option(help="Default: assets for CSV, and all three for XLSX.")
+        TableName | None, typer.Option(help="Default: assets for CSV, and the first three for XLSX.")
+    ] = None,
+    site: Annotated[str | None, typer.Option(metavar="NAME", help="Only this site.")] = None,
+    due_by: Annotated[
+        str | None,
+        typer.Option(
+            metavar="DATE", help=f"The last day of a sampling round. Default: in {DEFAULT_DAYS_AHEAD} days."
+        ),
     ] = None,
 ) -> None:
-    """Export assessments and alerts as CSV or XLSX, from files or from a running service.
+    """Export assessments, alerts, actions or a sampling round as CSV or XLSX, from files or a service.
 
     Example: gridvigil export examples/fleet.jsonl --output fleet.xlsx
     """
@@ -50,7 +59,12 @@ def export(
             fail(f"{output}: {error.strerror}")
         note(f"Wrote {output}: " + ", ".join(f"{len(rows) - 1} {name} rows" for name, rows in tables.items()))
 
-    request = questions.ExportRequest(table=only or "fleet", format="json")
+    if due_by and only != "sampling-round":
+        note("--due-by is not used: it is for --table sampling-round.")
+    last_day = due_by and day(time_from(due_by, "--due-by"))
+    request = request_of(
+        questions.ExportRequest, table=only or "fleet", format="json", site=site, due_by=last_day or None
+    )
     with ask(source, questions.EXPORT, request) as answer:
         write(answer.result)
 

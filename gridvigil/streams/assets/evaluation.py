@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any, Protocol
+from typing import Any, NamedTuple, Protocol
 
 from msgspec import Struct
 
@@ -52,6 +52,18 @@ class EvaluationContext:
     peers: Mapping[str, Mapping[str, float]] = field(default_factory=dict)
 
 
+class DueSample(NamedTuple):
+    due_s: float
+    compartment: str
+    # "gas" or "oil".
+    evidence: str
+    last_s: float
+
+    @property
+    def origin(self) -> str:
+        return f"{self.compartment} {self.evidence}"
+
+
 def _unextended(basic: BasicAssessment) -> BasicAssessment:
     return basic
 
@@ -73,6 +85,8 @@ class Evaluation:
     review_at_s: float | None = None
     # A date, for an oil-filled asset.
     next_sample_due: str | None = None
+    # The next of each kind of sample that it has had, earliest first.
+    due_samples: Sequence[DueSample] = ()
 
 
 class AssetClass(Protocol):

@@ -1,13 +1,14 @@
 """A fleet to ask questions of, whether it was read from files or is live."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Protocol
 
 from gridvigil.calibration.profile import Profile
 from gridvigil.streams.alerts.alert import Alert
 from gridvigil.streams.processing.assessment import SiteAssessment
 from gridvigil.streams.processing.asset import Asset
-from gridvigil.streams.processing.state import Summary
+from gridvigil.streams.processing.selection import Selection
+from gridvigil.streams.processing.state import AssetState, Summary
 
 
 class Fleet(Protocol):
@@ -26,6 +27,14 @@ class Fleet(Protocol):
 
     def summaries(self, type: str | None = None, site: str | None = None) -> Iterator[Summary]:
         """As `assets`, but far quicker."""
+
+    def select(self, wanted: Selection, offset: int, limit: int) -> tuple[list[str], int]:
+        """A page of the names of these assets, worst first, and their number."""
+
+    def summaries_named(self, names: Sequence[str]) -> Iterator[Summary]: ...
+
+    def states_named(self, names: Sequence[str]) -> Iterator[AssetState]:
+        """The assets' alerts and summaries, without their histories."""
 
     def site(self, name: str) -> SiteAssessment | None: ...
 

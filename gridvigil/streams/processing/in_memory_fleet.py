@@ -1,7 +1,7 @@
 """A fleet read from files: the live service's processor, run over their events in memory."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from functools import partial
 from itertools import groupby, islice
 
@@ -15,7 +15,8 @@ from gridvigil.streams.processing.assessment import SiteAssessment, rank_of, sit
 from gridvigil.streams.processing.asset import Asset
 from gridvigil.streams.processing.processor import process
 from gridvigil.streams.processing.removals import unmatched_withdrawal, withdrawals_of
-from gridvigil.streams.processing.state import Peers, Summary, state_from
+from gridvigil.streams.processing.selection import Selection, is_overdue
+from gridvigil.streams.processing.state import AssetState, Peers, Summary, state_from
 from gridvigil.streams.processing.totals import Counters, Group, groups_of, shares_of
 
 _BATCH = 20_000
@@ -72,6 +73,21 @@ class InMemoryFleet:
             if not summary.retired and type in (None, summary.type) and site in (None, summary.site):
                 yield summary
 
+    def select(self, wanted: Selection, offset: int, limit: int) -> tuple[list[str], int]:
+        names = [
+            summary.asset
+            for summary in self.summaries(site=wanted.site)
+            if (summary.urgency, summary.in_service) == (wanted.urgency, wanted.in_service)
+            and (not wanted.overdue or is_overdue(self._state(summary.asset)))
+        ]
+        return names[offset:][:limit], len(names)
+
+    def summaries_named(self, names: Sequence[str]) -> Iterator[Summary]:
+        return (self._summaries[name] for name in names)
+
+    def states_named(self, names: Sequence[str]) -> Iterator[AssetState]:
+        return map(self._state, names)
+
     def site(self, name: str) -> SiteAssessment | None:
         if ("site", name) not in self._totals:
             return None
@@ -80,9 +96,7 @@ class InMemoryFleet:
     def firing(self) -> Iterator[Alert]:
         for summary in self.summaries():
             if summary.alert:
-                yield from (
-                    active.shown() for active in self._unpack(summary.asset).state.alerts.active.values()
-                )
+                yield from (active.shown() for active in self._state(summary.asset).alerts.active.values())
 
     def every_asset(self) -> Iterator[Asset]:
         """Worst first, with the retired ones."""
@@ -129,5 +143,7 @@ class InMemoryFleet:
         self._packed[asset.history.asset] = snapshot_of(asset.history), compress(to_msgpack(asset.state))
 
     def _unpack(self, name: str) -> Asset:
-        snapshot, state = self._packed[name]
-        return Asset(history_from(name, snapshot), state_from(decompress(state)), self.profile)
+        return Asset(history_from(name, self._packed[name][0]), self._state(name), self.profile)
+
+    def _state(self, name: str) -> AssetState:
+        return state_from(decompress(self._packed[name][1]))

@@ -23,6 +23,7 @@ from gridvigil.streams.processing.assessment import rank_of
 from gridvigil.streams.processing.asset import Asset
 from gridvigil.streams.processing.changes import Changes
 from gridvigil.streams.processing.modes import Mode, mode_of
+from gridvigil.streams.processing.selection import is_overdue
 from gridvigil.streams.processing.state import AssetState
 from gridvigil.streams.processing.totals import Group, groups_of, shares_of
 from gridvigil.streams.store.firing import alert_rank
@@ -271,6 +272,8 @@ def _lists_of(state: AssetState) -> set[Group]:
         lists.add(("criticality", str(figures.criticality)))
     if summary.alert:
         lists.add(("alerting", ""))
+    if is_overdue(state):
+        lists.add(keys.OVERDUE)
     return lists
 
 

@@ -14,7 +14,8 @@ from gridvigil.streams.events.event import Rejection
 from gridvigil.streams.events.imports import ImportEntry, import_entry_from
 from gridvigil.streams.processing.assessment import SiteAssessment, site_of
 from gridvigil.streams.processing.asset import Asset
-from gridvigil.streams.processing.state import Summary, summary_from
+from gridvigil.streams.processing.selection import Selection
+from gridvigil.streams.processing.state import AssetState, Summary, state_from, summary_from
 from gridvigil.streams.processing.totals import NETWORK, Counters, Group
 from gridvigil.streams.store.firing import AlertFilter, Attention, alert_counts, alert_fields
 from gridvigil.streams.store.loading import load, read
@@ -81,6 +82,29 @@ class RedisFleet:
             with redis_errors():
                 rows = self._client.hmget(keys.SUMMARIES, names[start : start + 10 * _ASSETS_PER_READ])
             yield from (summary_from(row) for row in rows if row)
+
+    def states_named(self, names: Sequence[str]) -> Iterator[AssetState]:
+        for start in range(0, len(names), _ASSETS_PER_READ):
+            with redis_errors():
+                rows = self._client.mget(
+                    [keys.STATE + name for name in names[start : start + _ASSETS_PER_READ]]
+                )
+            yield from (state_from(row) for row in rows if row)
+
+    def select(self, wanted: Selection, offset: int, limit: int) -> tuple[list[str], int]:
+        low, high = wanted.ranks
+        groups = [keys.OVERDUE] if wanted.overdue else []
+        groups += [] if wanted.site is None else [("site", wanted.site)]
+        lists = [keys.ranked(group) for group in groups or [NETWORK]]
+        with redis_errors():
+            if lists[1:]:
+                ranked = self._client.zinter(lists, aggregate="MIN", withscores=True)
+                every = [name for name, rank in ranked if low <= float(rank) <= high]
+                names, total = every[offset:][:limit], len(every)
+            else:
+                pipeline = self._client.pipeline(transaction=False).zcount(lists[0], low, high)
+                total, names = pipeline.zrangebyscore(lists[0], low, high, offset, limit).execute()
+        return [name.decode() for name in names], total
 
     def names(
         self, groups: Sequence[Group], offset: int, limit: int | None, search: str = ""

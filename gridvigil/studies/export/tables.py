@@ -1,6 +1,7 @@
 """The tables that are exported. A column is a path into the JSON that the API gives."""
 
 from collections.abc import Iterable, Iterator
+from datetime import date
 from typing import Any, Literal, get_args
 
 from msgspec import UNSET
@@ -11,9 +12,13 @@ from gridvigil.streams.assets.assessment import Assessment
 from gridvigil.streams.codec import as_json_values
 from gridvigil.streams.processing.assessment import assessment_of, row_of
 from gridvigil.streams.processing.fleet import Fleet
+from gridvigil.streams.processing.selection import ACTION_URGENCIES
+from gridvigil.studies.actions import action_list, check_site
+from gridvigil.studies.sampling_round import SampleToTake, sampling_round
 
-TableName = Literal["assets", "alerts", "alert-history"]
+TableName = Literal["assets", "alerts", "alert-history", "actions", "sampling-round"]
 TABLE_NAMES: tuple[TableName, ...] = get_args(TableName)
+FLEET_TABLES: tuple[TableName, ...] = ("assets", "alerts", "alert-history")
 # The header, then the rows. None is an empty cell. Without `int`, a count that is decoded from a service's
 # reply would become a float, and be written as 5.0.
 Rows = list[list[str | int | float | bool | None]]
@@ -27,30 +32,50 @@ _ASSET_COLUMNS = (
     *("missing", "assumed", "error", "events", "as_of", "profile"),
     # New columns go last, as users' spreadsheets refer to columns by place.
     *(f"registration.{name}" for name in ("serial", "manufacturer", "aliases", "fluid", "cooling")),
-    "in_service",
+    *("in_service", "urgency", "next_sample_due"),
 )
 _ALERT_COLUMNS = (
     *("time", "asset", "site", "subject", "rule", "severity", "state", "change", "since", "value"),
     *("threshold", "message", "acknowledged.by", "acknowledged.reason", "shelved.by", "shelved.until", "id"),
+    "measured",
 )
+_ACTION_COLUMNS = ("asset", "site", "type", "in_service", "urgency", "due", "what", "why", "raised", "rules")
 
 
-def tables_of(fleet: Fleet, names: Iterable[TableName]) -> dict[str, Rows]:
-    return {name: _table(fleet, name) for name in names}
+def tables_of(
+    fleet: Fleet, names: Iterable[TableName], site: str | None = None, due_by: date | None = None
+) -> dict[str, Rows]:
+    check_site(fleet, site)
+    return {name: _table(fleet, name, site, due_by) for name in names}
 
 
-def _table(fleet: Fleet, name: TableName) -> Rows:
+def _table(fleet: Fleet, name: TableName, site: str | None, due_by: date | None) -> Rows:
     if name == "assets":
-        return _rows(_ASSET_COLUMNS, _assessments(fleet))
+        return _rows(_ASSET_COLUMNS, _assessments(fleet, site))
+    if name == "actions":
+        return _rows(_ACTION_COLUMNS, _actions(fleet, site))
+    if name == "sampling-round":
+        return _rows(SampleToTake.__struct_fields__, sampling_round(fleet, site, due_by))
     if name == "alerts":
-        alerts = sorted(fleet.firing(), key=lambda alert: (-RANK[alert.severity], alert.asset, alert.rule))
+        # An alert keeps the site of its last change, and the asset may have moved since.
+        here = None if site is None else {summary.asset for summary in fleet.summaries(site=site)}
+        firing = (alert for alert in fleet.firing() if here is None or alert.asset in here)
+        alerts = sorted(firing, key=lambda alert: (-RANK[alert.severity], alert.asset, alert.rule))
     else:
-        alerts = [alert for asset in fleet.assets() for alert in asset.state.alert_history()]
+        alerts = [alert for asset in fleet.assets(site=site) for alert in asset.state.alert_history()]
     return _rows(_ALERT_COLUMNS, alerts)
 
 
-def _assessments(fleet: Fleet) -> Iterator[object]:
-    for asset in fleet.assets():
+def _actions(fleet: Fleet, site: str | None) -> Iterator[object]:
+    """A row for each action, most urgent first. Those of assets out of service come last."""
+    work = action_list(fleet, site)
+    pairs = [(item, action) for item in work.items + work.out_of_service.items for action in item.actions]
+    pairs.sort(key=lambda pair: (not pair[0].in_service, ACTION_URGENCIES.index(pair[1].urgency)))
+    return (asdict(item) | asdict(action) | {"actions": None} for item, action in pairs)
+
+
+def _assessments(fleet: Fleet, site: str | None) -> Iterator[object]:
+    for asset in fleet.assets(site=site):
         summary = asset.state.summary
         yield (asdict(row_of(summary)) if summary else {}) | _present_fields(assessment_of(asset))
 

@@ -4,7 +4,7 @@ import csv
 import io
 import re
 from contextlib import closing
-from datetime import datetime
+from datetime import date, datetime
 from typing import Any
 
 from gridvigil.studies.export.tables import Rows
@@ -13,7 +13,8 @@ _FORMULA_START = re.compile(r"\s*[=+\-@＝＋－＠]|[\t\r\n]")
 # Where the list separator is a semicolon, a spreadsheet starts a new cell there, even inside quotes.
 _FORMULA_INSIDE = re.compile(r'([;\t\r\n])(?=[ "]*[=+\-@])')
 _NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
-_TIME_COLUMNS = ("time", "since", "until", "as_of", "installed")
+_TIME_COLUMNS = ("time", "since", "until", "as_of", "installed", "measured")
+_DAY_COLUMNS = ("due", "raised", "last_sampled", "next_sample_due")
 _MAX_COLUMN_WIDTH = 60
 
 
@@ -53,19 +54,22 @@ def _write_sheet(sheet: Any, table: Rows) -> None:
     for number, column in enumerate(zip(header, *rows[:200], strict=True), 1):
         widest = max(len(cell) if isinstance(cell, str) else 10 for cell in column)
         sheet.column_dimensions[get_column_letter(number)].width = min(widest + 3, _MAX_COLUMN_WIDTH)
-    times = [str(heading).rpartition(".")[2] in _TIME_COLUMNS for heading in header]
+    names = [str(heading).rpartition(".")[2] for heading in header]
     sheet.append(header)
     for row in rows:
-        sheet.append([_cell(sheet, value, is_time) for value, is_time in zip(row, times, strict=True)])
+        sheet.append([_cell(sheet, value, name) for value, name in zip(row, names, strict=True)])
 
 
-def _cell(sheet: Any, value: str | float | None, is_time: bool) -> Any:
+def _cell(sheet: Any, value: str | float | None, column: str) -> Any:
     from openpyxl.cell import WriteOnlyCell
 
     if not isinstance(value, str):
         return value
-    if is_time and value >= "1901":  # A workbook's dates start in 1900, and have no zone: these are UTC.
+    # A workbook's dates start in 1900, and have no zone: these are UTC.
+    if column in _TIME_COLUMNS and value >= "1901":
         return datetime.fromisoformat(value).replace(tzinfo=None)
+    if column in _DAY_COLUMNS and value >= "1901":
+        return date.fromisoformat(value)
     cell = WriteOnlyCell(sheet, _NOT_IN_XML.sub("\ufffd", value))
     cell.data_type = "s"
     if _FORMULA_START.match(value):

@@ -15,6 +15,7 @@ const REFRESH_MS = 2000;
 const TYPING_MS = 200;
 const PAGES = new Map([
   ["fleet", () => fleet],
+  ["actions", () => import("./pages/actions.js")],
   ["alerts", () => import("./pages/alerts.js")],
   ["asset", () => import("./pages/asset/page.js")],
   ["sites", () => import("./pages/sites.js")],

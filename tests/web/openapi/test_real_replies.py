@@ -62,7 +62,7 @@ class Caller:
 def read_the_fleet(call):
     for path in ("/healthz", "/readyz", "network", "types", "sites", "circuits", "meanings", "schema"):
         call(f"GET {path}")
-    for path in ("availability", "site-risk", "replacements", "gis/substations", "gis/norms"):
+    for path in ("actions", "availability", "site-risk", "replacements", "gis/substations", "gis/norms"):
         call(f"GET {path}")
     for view in ("bays", "fmeca", "treatments"):
         call("GET gis/{view}", view=view)
@@ -77,6 +77,8 @@ def read_the_fleet(call):
     call("GET circuits/{circuit}", circuit="Fernhill-Skerry")
     call("GET export/{table}.{format}", table="fleet", format="json")
     assert "csv" in call("GET export/{table}.{format}", table="assets", format="csv")
+    for table in ("actions", "sampling-round"):
+        assert call("GET export/{table}.{format}", table=table, format="json")[table][1:]
     assert "sheet" in call("GET export/{table}.{format}", table="fleet", format="xlsx")
     assert "text/plain" in call("GET /metrics")
     assert "openmetrics" in call("GET /metrics", headers={"Accept": "application/openmetrics-text"})

@@ -3,7 +3,6 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import partial
-from typing import NamedTuple
 
 from msgspec import structs
 
@@ -13,23 +12,11 @@ from gridvigil.models.signals.feed import silent_at_s
 from gridvigil.streams.alerts.finding import RANK, Finding, NextStep, worst
 from gridvigil.streams.alerts.urgency import OVERDUE_RULE
 from gridvigil.streams.alerts.words import day, listed
-from gridvigil.streams.assets.evaluation import Evaluation, EvaluationContext
+from gridvigil.streams.assets.evaluation import DueSample, Evaluation, EvaluationContext
 from gridvigil.streams.assets.interventions import EvidenceResets
 from gridvigil.streams.assets.own_limits import own_limits
 from gridvigil.streams.events.event import MAIN_TANK
 from gridvigil.streams.history.history import History
-
-
-class _DueSample(NamedTuple):
-    due_s: float
-    compartment: str
-    # "gas" or "oil".
-    evidence: str
-    last_s: float
-
-    @property
-    def origin(self) -> str:
-        return f"{self.compartment} {self.evidence}"
 
 
 def with_sampling(evaluation: Evaluation, history: History, context: EvaluationContext) -> Evaluation:
@@ -50,7 +37,8 @@ def with_sampling(evaluation: Evaluation, history: History, context: EvaluationC
         findings.append(_overdue(history.asset, overdue, findings))
     deadlines_s = [each.due_s + DAY_S for each in samples if each.due_s >= today_s]
     review_at_s = min(filter(None, (*deadlines_s, evaluation.review_at_s)), default=None)
-    return _with_date(replace(evaluation, findings=findings, review_at_s=review_at_s), day(samples[0].due_s))
+    evaluation = replace(evaluation, findings=findings, review_at_s=review_at_s, due_samples=samples)
+    return _with_date(evaluation, day(samples[0].due_s))
 
 
 def _with_date(evaluation: Evaluation, due: str) -> Evaluation:
@@ -63,13 +51,13 @@ def _with_date(evaluation: Evaluation, due: str) -> Evaluation:
 
 def _due_samples(
     history: History, context: EvaluationContext, findings: Sequence[Finding]
-) -> Iterator[_DueSample]:
+) -> Iterator[DueSample]:
     sampling, resets = context.profile.alerting.sampling, EvidenceResets(history, context.profile)
     for kind, intervals in (("dga", sampling.dga), ("oil", sampling.oil)):
         for component in history.components(kind):
             if (last_s := _last_sampled_s(history, context, kind, component)) is None:
                 continue
-            sample = _DueSample(0.0, component or MAIN_TANK, "gas" if kind == "dga" else "oil", last_s)
+            sample = DueSample(0.0, component or MAIN_TANK, "gas" if kind == "dga" else "oil", last_s)
             own = [each for each in findings if each.origin == sample.origin and each.severity]
             days = _interval_days(history, component, intervals, own)
             # Work on the oil makes its samples out of date, so the interval starts again.
@@ -98,7 +86,7 @@ def _interval_days(
     return min(intervals.days(severity), routine_days or intervals.routine_days)
 
 
-def _overdue(asset: str, overdue: Sequence[_DueSample], findings: Sequence[Finding]) -> Finding:
+def _overdue(asset: str, overdue: Sequence[DueSample], findings: Sequence[Finding]) -> Finding:
     """One for the asset, as one visit takes every sample. It is part of the work on the worst finding."""
     origins = {each.origin for each in overdue}
     followed = [each for each in findings if each.origin in origins and each.severity]
@@ -116,10 +104,10 @@ def _overdue(asset: str, overdue: Sequence[_DueSample], findings: Sequence[Findi
     )
 
 
-def _named(sample: _DueSample) -> str:
+def _named(sample: DueSample) -> str:
     return f"the {sample.compartment.replace('_', ' ')}'s {sample.evidence}"
 
 
-def _message(asset: str, overdue: Sequence[_DueSample]) -> str:
+def _message(asset: str, overdue: Sequence[DueSample]) -> str:
     late = (f"{_named(each)} was due on {day(each.due_s)} (last {day(each.last_s)})" for each in overdue)
     return f"{asset}: sampling is overdue: {listed(late)}."

@@ -63,6 +63,8 @@ INCIDENTS = PREFIX + "incidents:"
 GROUPS = PREFIX + "groups:"
 
 EVERY_ASSET: Group = ("all", "")
+# The assets in service that are overdue for a sample.
+OVERDUE: Group = ("overdue", "")
 
 
 def totals(group: Group) -> str:

@@ -6,11 +6,13 @@ from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily, Metri
 from prometheus_client.registry import Collector
 
 from gridvigil.streams.alerts.finding import RANK
+from gridvigil.streams.processing.selection import ACTION_URGENCIES, Selection
 from gridvigil.streams.processing.state import Summary
 from gridvigil.streams.processing.totals import NETWORK, RISK_PARTS, Counters, GroupTotals, totals_of
 from gridvigil.streams.store.outbox import Outbox
 from gridvigil.streams.store.redis_fleet import RedisFleet
 from gridvigil.streams.store.schedule import Schedule
+from gridvigil.streams.store.server import keys
 from gridvigil.streams.store.server.connection import StoreUnavailable
 from gridvigil.streams.worker.assignment import Assignment
 from gridvigil.streams.worker.health import Health
@@ -29,6 +31,8 @@ _ASSET_HELP = {
     "health_index": "GIS health index, 1 (very good) to 5",
     "confidence": "The share of a GIS bay's indicators that have data",
     "alert_severity": "The most severe alert: 0 none, 1 info, 2 warning, 3 critical",
+    "urgency": "0 routine, 1 watch, 2 soon, 3 now",
+    "in_service": "1 in service, 0 out of service",
     "fsi": "Failure susceptibility: 1 low, 2 moderate, 3 high",
 }
 
@@ -73,6 +77,7 @@ class FleetCollector(Collector):
                 counts = self._fleet.counts()
                 self._assets(gauges)
                 self._groups(gauges)
+                self._actions(gauges)
                 self._backlog(gauges)
                 lost = "Events that retention dropped before they were taken"
                 yield CounterMetricFamily("gridvigil_events_lost", lost, counts["events_lost"])
@@ -121,6 +126,15 @@ class FleetCollector(Collector):
             for name, counters in self._fleet.groups(scope, 0, max(self._cap, 20))[0]:
                 _group(gauges, scope, counters, {scope: name})
 
+    def _actions(self, gauges: _Gauges) -> None:
+        for urgency in ACTION_URGENCIES:
+            for in_service in (True, False):
+                _, count = self._fleet.select(Selection(urgency, in_service), 0, 0)
+                labels = {"urgency": urgency, "in_service": str(in_service).lower()}
+                gauges.set("urgency_assets", "Assets that need someone, by urgency", count, labels)
+        _, overdue = self._fleet.names([keys.OVERDUE], 0, 0)
+        gauges.set("sample_overdue_assets", "Assets in service that are overdue for a sample", overdue)
+
     def _backlog(self, gauges: _Gauges) -> None:
         for outbox in self._outboxes:
             (depth, age_s), labels = outbox.depth(), {"destination": outbox.destination}
@@ -143,6 +157,8 @@ def _asset(gauges: _Gauges, summary: Summary) -> None:
         "health_index": figures.health_index,
         "confidence": figures.confidence,
         "alert_severity": RANK[summary.alert],
+        "urgency": RANK[summary.alert],
+        "in_service": summary.in_service,
     }
     for name, value in (values | figures.gauges).items():
         gauges.set(
@@ -154,7 +170,7 @@ def _asset(gauges: _Gauges, summary: Summary) -> None:
 
 def _group(gauges: _Gauges, scope: str, counters: Counters, labels: dict[str, str]) -> GroupTotals:
     totals = totals_of(counters)
-    gauges.set(f"{scope}_assets", "Assets in service", totals.assets, labels)
+    gauges.set(f"{scope}_assets", "Assets that are not retired", totals.assets, labels)
     for consequence in RISK_PARTS if totals.risk else ():
         risk = getattr(totals.risk, consequence)
         gauges.set(

@@ -61,8 +61,8 @@ export const post = (path, json, timeoutMs) => call(path, { method: "POST", json
 export const pathTo = (path, name) => `${path}/${encodeURIComponent(name)}`;
 
 /** Saves a reply as a file. A plain link could not carry the token. */
-export async function download(path, fileName, timeoutMs) {
-  const href = URL.createObjectURL(await call(path, { timeoutMs, read: (response) => response.blob() }));
+export async function download(path, fileName, timeoutMs, query = {}) {
+  const href = URL.createObjectURL(await call(path, { query, timeoutMs, read: (response) => response.blob() }));
   Object.assign(document.createElement("a"), { href, download: fileName }).click();
   setTimeout(() => URL.revokeObjectURL(href), 60_000);
 }

@@ -21,6 +21,7 @@ const NAMES = new Map(
     oil_temp: "Oil temperature",
     ambient_temp: "Ambient temperature",
     top_oil: "Top oil temperature",
+    tan_delta: "Tan δ",
     ift: "Interfacial tension",
     serial: "Serial number",
     aliases: "Also known as",
@@ -80,6 +81,12 @@ const PART = /^(main_tank|tap_changer)(_diverter|_selector)?(?:\b|(_))/;
 const WHOLE_ASSET = ["", "bay", "condition"];
 
 export const HEALTH = ["", "as new", "good", "ageing", "poor", "very poor"];
+export const URGENCY_MEANING = {
+  now: "act today",
+  soon: "act within a month",
+  watch: "sample more often, or plan work",
+  routine: "nothing to do",
+};
 export const CRITICALITY = ["", "Low", "Medium", "High", "Very high"];
 
 const unitEntry = (field) => UNITS.find(([suffix]) => field.endsWith(suffix)) ?? ["", ""];

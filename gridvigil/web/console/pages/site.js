@@ -31,7 +31,11 @@ export function view({ site, assets, alerts, types }, context) {
   const all = h("a", { href: address("alerts", { site: site.site }) }, `See all ${fixed(alerts.total)}`);
   const index = site.gis_health_index;
   return [
-    heading(site.site, `Site with ${countOf(site.assets, "asset")}`),
+    heading(
+      site.site,
+      `Site with ${countOf(site.assets, "asset")}`,
+      h("a.button", { href: address("actions", { site: site.site }) }, "Actions and sampling round"),
+    ),
     figures(
       figure(
         "Alerts firing",

@@ -1,7 +1,7 @@
 // Firing alerts, grouped by asset, because one fault often trips several rules.
 
 import { h } from "../core/dom.js";
-import { ago, dateTime } from "../core/format.js";
+import { DAY_S, ago, dateTime, day, seconds } from "../core/format.js";
 import { capitalised, label, ruleName } from "../core/words.js";
 import { assetLink, severityIcon, siteLink } from "./marks.js";
 
@@ -93,7 +93,7 @@ function alertItem(alert, title, targets, context, key) {
         h(
           "time.muted",
           { title: `Since ${dateTime(alert.since)} UTC` },
-          ago(alert.since, context.status.time),
+          `raised ${whenRaised(alert, context.status.time)}`,
         ),
       ),
       h("p.message", messageOf(alert)),
@@ -123,6 +123,9 @@ function alertItem(alert, title, targets, context, key) {
     ),
   );
 }
+
+/** The message has the present values, so an older alert needs the date on which it began. */
+const whenRaised = ({ since }, now) => (seconds(now) - seconds(since) < DAY_S ? ago(since, now) : day(since));
 
 function actionButton(words, action, alerts, context) {
   const onclick = async () => (await import("./alert_actions.js")).openActionDialog(action, alerts, context);

@@ -6,7 +6,7 @@ import { h } from "../core/dom.js";
 import { UNKNOWN, countOf, fixed, money, number, percent } from "../core/format.js";
 import { CRITICALITY, HEALTH, label } from "../core/words.js";
 import { clearFiltersButton, filterSelect, searchBox } from "./filters.js";
-import { assetLink, healthBadge, healthSeverity, severityIcon, siteLink } from "./marks.js";
+import { assetLink, healthBadge, healthSeverity, siteLink, urgencyBadge } from "./marks.js";
 import { emptyState, panel } from "./panel.js";
 import { offsetOf, pager, table } from "./table.js";
 
@@ -65,10 +65,13 @@ export function assetsPanel(assets, { types, sites }, { query, status }) {
 }
 
 function columns(status, withSite) {
-  const name = (row) => [assetLink(row.asset), row.retired && h("span.tag", "Retired")];
+  const name = (row) => [
+    assetLink(row.asset),
+    (row.retired || !row.in_service) && h("span.tag", row.retired ? "Retired" : "Out of service"),
+  ];
   return [
-    [h("span.unseen", "Alert"), (row) => row.alert && severityIcon(row.alert), "sign"],
     ["Asset", name, "text"],
+    ["Urgency", (row) => urgencyBadge(row.urgency)],
     ["Class", (row) => label(row.type ?? "unregistered"), "from-s muted"],
     withSite && ["Site", (row) => siteLink(row.site), "from-l muted text"],
     ["Health", (row) => healthBadge(row.health_category)],

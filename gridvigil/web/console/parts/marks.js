@@ -34,6 +34,13 @@ export function withSeverity(severity, ...text) {
     : h("span", text);
 }
 
+export const URGENCY_SEVERITY = { now: "critical", soon: "warning", watch: "info" };
+
+export function urgencyBadge(urgency) {
+  const severity = URGENCY_SEVERITY[urgency];
+  return severity ? withSeverity(severity, label(urgency)) : h("span.muted", label(urgency));
+}
+
 export const healthSeverity = (category) => (category >= 5 ? "critical" : category === 4 ? "warning" : null);
 
 export function healthBadge(category) {

@@ -10,6 +10,7 @@ import { freshnessIndicator } from "./freshness.js";
 const THEME = "gridvigil.theme";
 const TABS = [
   ["Fleet", "fleet", "asset"],
+  ["Actions", "actions"],
   ["Alerts", "alerts"],
   ["Sites", "sites", "site"],
   ["Forecast", "forecast"],

@@ -2,21 +2,30 @@
 
 import { gauge } from "../../charts/bars.js";
 import { h } from "../../core/dom.js";
-import { UNKNOWN, fixed, fractionAsPercent, money, number, percent } from "../../core/format.js";
-import { CRITICALITY, HEALTH, label, partName } from "../../core/words.js";
-import { healthSeverity, levelBadge, withSeverity } from "../../parts/marks.js";
+import { UNKNOWN, day, fixed, fractionAsPercent, money, number, percent } from "../../core/format.js";
+import { CRITICALITY, HEALTH, URGENCY_MEANING, label, partName } from "../../core/words.js";
+import { URGENCY_SEVERITY, healthSeverity, levelBadge, withSeverity } from "../../parts/marks.js";
 import { figure, figures } from "../../parts/panel.js";
 
 const SEE_MISSING = "see what is missing, below";
 
 export function headline(asset, scale) {
   const shown = [
+    !asset.retired && urgency(asset),
     "eol" in asset && endOfLife(asset, scale),
     "health_index" in asset && bayIndex(asset),
     asset.availability && availability(asset.availability),
     asset.site_risk ? siteRisk(asset) : "risk" in asset && risk(asset),
   ];
   return shown.some(Boolean) && figures(shown);
+}
+
+function urgency({ urgency: level, in_service, next_sample_due: due, as_of }) {
+  const meaning = in_service || level === "routine" ? URGENCY_MEANING[level] : "before it returns to service";
+  return [
+    figure("Urgency", withSeverity(URGENCY_SEVERITY[level], label(level)), meaning),
+    due && figure("Next sample due", day(due), due < as_of.slice(0, 10) && "overdue"),
+  ];
 }
 
 function endOfLife({ eol, health_category: category, years_to_end_of_life: years, components }, scale) {

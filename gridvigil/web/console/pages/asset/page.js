@@ -18,6 +18,7 @@ import { forecastPanel, lifeCyclePanel } from "./outlook.js";
 import { gapsPanel, historyPanel, registrationPanel } from "./record.js";
 import { siteRiskPanels } from "./site_risk.js";
 import { trendPanels } from "./trends.js";
+import { actionsPanel, ownLimitsPanel } from "./urgency.js";
 import { withdrawalsPanel } from "./withdrawals.js";
 
 const ALERTS_AT_FIRST = 2;
@@ -49,6 +50,7 @@ export async function load({ name = "", days }, state) {
 
 export function view({ asset, readings, alerts, history, withdrawals }, context) {
   const sections = [
+    actionsPanel(asset, context),
     alerts.length > 0 && alertsPanel(alerts, context),
     bayPanels(asset),
     availabilityPanels(asset),
@@ -60,6 +62,7 @@ export function view({ asset, readings, alerts, history, withdrawals }, context)
     forecastPanel(asset, context.status.scales.eol),
     lifeCyclePanel(asset),
     gapsPanel(asset),
+    ownLimitsPanel(asset),
     registrationPanel(asset),
     withdrawalsPanel(asset, withdrawals, readings, context),
     historyPanel(history, context),
@@ -108,7 +111,8 @@ function alertsPanel(alerts, context) {
   );
 }
 
-function subtitle({ type, site, circuit, retired, registration: { voltage_kv, rating_mva, installed } }) {
+function subtitle({ type, site, circuit, retired, in_service, registration }) {
+  const { voltage_kv, rating_mva, installed } = registration;
   const parts = [
     label(type ?? "unregistered"),
     site && siteLink(site),
@@ -116,7 +120,7 @@ function subtitle({ type, site, circuit, retired, registration: { voltage_kv, ra
     voltage_kv && `${number(voltage_kv)} kV`,
     rating_mva && `${number(rating_mva)} MVA`,
     installed && `installed ${day(installed)}`,
-    retired && h("span.tag", "Retired"),
+    (retired || !in_service) && h("span.tag", retired ? "Retired" : "Out of service"),
   ];
   return parts.filter(Boolean).flatMap((part, place) => [place > 0 && " · ", part]);
 }

@@ -39,7 +39,7 @@ export function registrationPanel({ registration, latest, events, profile, in_se
   const newest = Object.entries(latest).filter(([kind]) => kind !== "asset");
   // A later service event overrules the registration.
   const known = "in_service" in registration || !in_service ? { ...registration, in_service } : registration;
-  const stated = Object.entries(known).filter(([name]) => !["type", "site"].includes(name));
+  const stated = Object.entries(known).filter(([name]) => !["type", "site", "limits"].includes(name));
   stated.sort(([, a], [, b]) => (typeof a === "object") - (typeof b === "object"));
   return panel(
     "On record",
@@ -66,11 +66,11 @@ export function historyPanel(history, { state, paint }) {
     paint();
   };
   const shown = state.wholeHistory ? history : history.slice(0, CHANGES_AT_FIRST);
-  const quiet = ({ change }) => ["resolved", "acknowledged", "shelved"].includes(change);
+  const quiet = ({ change }) => ["resolved", "acknowledged", "shelved", "lowered"].includes(change);
   const columns = [
     [h("span.unseen", "Severity"), (alert) => severityIcon(alert.severity, quiet(alert)), "sign"],
     ["Time, UTC", (alert) => dateTime(alert.time)],
-    ["Change", (alert) => label(alert.change), "from-xs"],
+    ["Change", changeName, "from-xs"],
     ["Rule", ruleName, "from-m"],
     ["Detail", detail, "prose muted"],
   ];
@@ -78,6 +78,8 @@ export function historyPanel(history, { state, paint }) {
     shown.length < history.length && h("button", { onclick: showAll }, `Show all ${history.length}`);
   return panel("Alert history", { aside, class: "whole" }, table(columns, shown));
 }
+
+const changeName = ({ change, severity }) => (change === "lowered" ? `Lowered to ${severity}` : label(change));
 
 function detail(alert) {
   const action =

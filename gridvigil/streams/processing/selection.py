@@ -1,0 +1,35 @@
+"""Picks assets by urgency. Their ranks tell it, so no asset has to be read."""
+
+from dataclasses import dataclass
+from typing import Literal, get_args
+
+from gridvigil.streams.alerts.finding import RANK
+from gridvigil.streams.alerts.urgency import OVERDUE_RULE, URGENCY_OF
+from gridvigil.streams.processing.state import AssetState
+
+ActionUrgency = Literal["now", "soon", "watch"]
+ACTION_URGENCIES: tuple[ActionUrgency, ...] = get_args(ActionUrgency)
+_SEVERITY_OF = {urgency: severity for severity, urgency in URGENCY_OF.items()}
+
+
+@dataclass(frozen=True)
+class Selection:
+    """The assets of one urgency that are in service, or those that are out of service."""
+
+    urgency: ActionUrgency
+    in_service: bool = True
+    site: str | None = None
+    # Only those for which `is_overdue` holds.
+    overdue: bool = False
+
+    @property
+    def ranks(self) -> tuple[float, float]:
+        """The lowest and highest `rank_of` such an asset."""
+        middle = -6 * RANK[_SEVERITY_OF[self.urgency]] - 3 * self.in_service
+        return middle - 1.25, middle + 1.25
+
+
+def is_overdue(state: AssetState) -> bool:
+    """Whether it is in service and overdue for a sample."""
+    in_service = state.summary is not None and state.summary.in_service
+    return in_service and any(each.alert.rule == OVERDUE_RULE for each in state.alerts.active.values())
