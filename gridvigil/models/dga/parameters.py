@@ -2,17 +2,19 @@
 
 import math
 from collections.abc import Collection
+from functools import cached_property
 from graphlib import CycleError, TopologicalSorter
-from typing import Literal, Self
+from typing import Annotated, Literal, Self
 
 from pydantic import Field, NonNegativeFloat, PositiveFloat, model_validator
 
 from gridvigil.models.dga.baseline import BaselineWindow, RiseMargins
-from gridvigil.models.dga.diagnosis import DiagnosisMethods
+from gridvigil.models.dga.fluids import OTHER_FLUIDS, FluidGasTables
 from gridvigil.models.dga.gases import ByGas, Gas, PpmByGas
 from gridvigil.models.dga.guide import DgaGuide
+from gridvigil.models.dga.methods import DiagnosisMethods
 from gridvigil.models.dga.zones import Zone
-from gridvigil.models.tables import Parameters, Sourced
+from gridvigil.models.tables import Parameters, Sourced, one_for_each
 
 
 class DgaAlertRules(Sourced):
@@ -65,7 +67,32 @@ class TapChangerRules(Sourced):
     # Gases of arcing whose rise is an alert too.
     arcing_gases: tuple[Gas, ...] = ()
     least_heating_ppm: PositiveFloat
+    # For a pattern that is new or growing.
     severities: dict[Zone, Literal["info", "warning", "critical"]]
+    # With less of the heating gases than this, no zone is more than a warning.
+    critical_heating_ppm: PositiveFloat
+    # This much, with this many ppm of ethylene for each of acetylene, is critical however long it has stood.
+    coked_heating_ppm: PositiveFloat
+    coked_ethylene_ratio: PositiveFloat
+    # Where arcing is not normal: the most acetylene, and the gain over its own past that is critical.
+    most_acetylene_ppm: PositiveFloat | None = None
+    critical_acetylene_ppm: PositiveFloat | None = None
+
+
+class TapChangerPast(Sourced):
+    """What a compartment's gas is compared with."""
+
+    from_days: PositiveFloat
+    to_days: PositiveFloat
+    growth_ratio: float = Field(gt=1)
+    # A lab sample is compared with the one before, and with the median of this many before it.
+    lab_samples: int = Field(ge=1)
+
+    @model_validator(mode="after")
+    def _ordered(self) -> Self:
+        if self.from_days <= self.to_days:
+            raise ValueError("from_days must be more than to_days")
+        return self
 
 
 class TapChangerDgaTables(Parameters):
@@ -83,7 +110,19 @@ class DgaTables(Parameters):
     sources: DgaSourceRules
     tap_changer: TapChangerDgaTables
     selector: TapChangerDgaTables
+    vacuum_tap_changer: TapChangerDgaTables
+    tap_changer_past: TapChangerPast
+    fluids: Annotated[dict[str, FluidGasTables], one_for_each(OTHER_FLUIDS)]
 
     def for_fluid(self, fluid: str) -> "DgaTables":
         """With that fluid's levels and triangle in place of mineral oil's."""
-        return self
+        return self._by_fluid[fluid] if fluid in self.fluids else self
+
+    @cached_property
+    def _by_fluid(self) -> dict[str, "DgaTables"]:
+        return {
+            name: self.model_copy(
+                update={"guide": own.guide(self.guide), "methods": own.methods(self.methods)}
+            )
+            for name, own in self.fluids.items()
+        }

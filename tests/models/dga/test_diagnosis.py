@@ -105,7 +105,7 @@ def test_hydrogen_that_triangle_1_cannot_see_overrules_it():
 
 
 @pytest.mark.parametrize(
-    ("h2", "c2h2", "fault"), [(500, 0, "PD"), (25, 0, "PD"), (23, 0, "T3"), (500, 1.5, "D2")]
+    ("h2", "c2h2", "fault"), [(500, 0, "PD"), (25, 0, "PD"), (23, 0, None), (500, 2, "PD"), (500, 8, "D1")]
 )
 def test_traces_beside_hydrogen_are_no_hot_spot(h2, c2h2, fault):
     assert diagnose(gases(h2, 2, c2h2, 2 if c2h2 else 3, 1), ["h2_ppm"], METHODS).fault == fault
@@ -123,7 +123,6 @@ def test_methane_with_little_hydrogen_is_heat():
     [
         (150, ["ch4_ppm", "c2h6_ppm"], "T1"),
         (150, ["ch4_ppm", "c2h4_ppm", "c2h6_ppm"], "T2"),
-        (150, ["ch4_ppm", "c2h2_ppm", "c2h6_ppm"], "T2"),
         (150, ["ch4_ppm"], "T2"),
         (40, ["ch4_ppm", "c2h6_ppm"], "T2"),
     ],
@@ -152,9 +151,15 @@ amounts = st.one_of(st.just(0.0), st.floats(0, 1e6))
 
 
 @given(st.dictionaries(st.sampled_from(FAULT_GASES), amounts, min_size=1))
-def test_any_raised_gas_gets_a_fault(sample):
+def test_there_is_a_fault_with_its_confidence_or_a_reason_for_none(sample):
     found = diagnose(sample, list(sample), METHODS)
-    assert found.fault in {"PD", "D1", "D2", "T1", "T2", "T3", "DT"}
+    if max(sample.values()) >= 25:
+        assert found.fault in {"PD", "D1", "D2", "T1", "T2", "T3", "DT"}
+    if found.fault:
+        steps = ["low", "medium", "high"]
+        assert steps.index(found.family_confidence) >= steps.index(found.confidence)
+        assert found.family != "discharge" or sample["c2h2_ppm"] > 2
+    assert (found.fault is None) == (found.reason == "too_little_gas")
     assert found.agreement is None or 0 <= found.agreement <= 1
 
 

@@ -2,7 +2,16 @@
 
 from gridvigil.ingest.files.cells.units import suffix_of, units_of
 from gridvigil.ingest.files.cells.words import as_text, key
-from gridvigil.ingest.files.columns import duplicates, gas_units, ids, kinds, non_results, ratings, roles
+from gridvigil.ingest.files.columns import (
+    duplicates,
+    gas_units,
+    ids,
+    kinds,
+    non_results,
+    ratings,
+    roles,
+    tap_changer_types,
+)
 from gridvigil.ingest.files.columns.layout import Candidates, TableLayout
 from gridvigil.ingest.files.columns.report import ColumnReport
 from gridvigil.ingest.files.meaning import vocabulary
@@ -37,6 +46,8 @@ def classify_columns(table: DataTable, options: ReadOptions, *, message: bool = 
     duplicates.resolve(layout)
     _report_columns(layout)
     roles.finalise(layout)
+    if not message:
+        tap_changer_types.find(layout, options)
     return layout
 
 

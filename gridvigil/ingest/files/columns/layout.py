@@ -38,6 +38,8 @@ class TableLayout:
     # The columns of each role, best first. "clock" is a time of day beside a date.
     roles: dict[str, list[int]] = field(default_factory=dict)
     columns: list[Column] = field(default_factory=list)
+    # The columns that may name a vacuum tap changer. True for one that does so on a transformer's row too.
+    tap_changer_types: dict[int, bool] = field(default_factory=dict)
     # True if the asset's columns are joined into one id. False if the first that is filled gives the id.
     joined_id: bool = False
     # An unread column that may be the id, though the evidence is too weak to use it.

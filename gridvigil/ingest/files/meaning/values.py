@@ -65,6 +65,12 @@ _COOLING = {
     "ONAF": _any_of("[okl]naf, fa"),
     "ONAN": _any_of("[okl]nan, oa, oisc"),
 }
+# The word, then the vacuum models of Reinhausen, ABB, Westinghouse and General Electric.
+_VACUUM = _any_of(
+    "vacuum, vacio, vacuo, vakuum, vacutap, ecotap, rmv(a|ii)?, "
+    "vuc[gl]\\w*, vubb, vrltc, uv[tw], lrt ?[2-57]00a?"
+)
+_NOT_VACUUM = re.compile(r"\b(non|not?|without) vacuum")
 _UNSTATED = frozenset({"other", "others", "otro", "otros", "outro", "outros", "autre", "unk", "tbd", "0"})
 _IN_SERVICE = dict.fromkeys(
     map(key, listed("in service, energised, energized, en servicio, em servico, em operacao, en service")),
@@ -139,6 +145,12 @@ def is_plain_ester(text: str) -> bool:
     return key(text) in _ESTER
 
 
+@lru_cache(maxsize=1024)
+def is_vacuum_type(text: str) -> bool:
+    plain = " ".join(words(text))
+    return bool(_VACUUM.search(plain)) and not _NOT_VACUUM.search(plain)
+
+
 def service_status(text: str) -> bool | None:
     return _IN_SERVICE.get(key(text))
 
@@ -166,6 +178,7 @@ _OTHER_WORDS: dict[str, Callable[[str], str | None]] = {
     "fluid": _fluid,
     "cooling": _cooling,
     "breakdown_method": _method,
+    "tap_changer_type": lambda text: "vacuum" if is_vacuum_type(text) else None,
 }
 
 

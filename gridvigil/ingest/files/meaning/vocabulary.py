@@ -350,6 +350,8 @@ TAP_CHANGER = (
     "on load tap changer, load tap changer, tap changer, tapchanger, oltc, ltc, cambiador de tomas, "
     "conmutador, comutador, cdbc, cdc, changeur de prises, regleur, stufenschalter"
 )
+# On a tap changer's row, these columns may tell its type.
+DESIGNS = "norm name, norm used, model, model no, model number, modelo, modele, modell, design, eqp desc"
 DIVERTER = "diverter switch, diverter, divertor, div, ruptor, chave comutadora, lastumschalter"
 SELECTOR = "tap selector, selector, sel, seletor, chave seletora, selecteur, wahler"
 

@@ -38,6 +38,11 @@ class RegistrationBuilder:
         if shared.keys() - earlier.fields.keys():
             self._shared[asset] = _SharedFields(line, shared | earlier.fields)
         if envelope.time == BESIDE_RESULTS:
+            if design := fields.get("tap_changer_type"):
+                shared_so_far = self._shared.get(asset, earlier)
+                self._shared[asset] = shared_so_far._replace(
+                    fields=shared_so_far.fields | {"tap_changer_type": design}
+                )
             return
         held = self._tap_changers.get((asset, envelope.time))
         so_far = held[1].fields if held else {}

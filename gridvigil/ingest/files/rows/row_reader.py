@@ -193,8 +193,13 @@ class RowReader:
     ) -> RowEvent | None:
         asset, time = envelope.asset, envelope.time
         of_tap_changer = self._envelopes.is_of_tap_changer(cells, apparatus)
+        is_vacuum = any(
+            values.is_vacuum_type(as_text(mapped(cells[index], self._options)))
+            for index, on_any_row in self._layout.tap_changer_types.items()
+            if of_tap_changer or on_any_row
+        )
         if not is_registration:
-            stated: list[Cell] = [apparatus, *(cells[column.at] for column in group.columns)]
+            stated: list[Cell] = [apparatus, is_vacuum, *(cells[column.at] for column in group.columns)]
             if self._registered.get((asset, of_tap_changer)) == stated:
                 return None
             self._registered[asset, of_tap_changer] = stated
@@ -203,6 +208,8 @@ class RowReader:
             {"type": apparatus} if apparatus and not is_tap_changer(apparatus) else {}
         )
         fields |= self._fields.fields(group, cells, asset, time if is_registration else UNDATED, rejected)
+        if is_vacuum:
+            fields.setdefault("tap_changer_type", "vacuum")
         if of_tap_changer:
             self._registrations.add_tap_changer(line, envelope, fields)
             return None

@@ -20,7 +20,7 @@ from gridvigil.streams.assets.gas.assessment import (
     TriangleDrawing,
 )
 from gridvigil.streams.assets.gas.evidence import GasEvidence, GasSamples, gather_evidence
-from gridvigil.streams.assets.gas.faults import FAULTS
+from gridvigil.streams.assets.gas.faults import FAULTS, REASONS
 from gridvigil.streams.assets.gas.rules import gas_findings
 from gridvigil.streams.events.event import MAIN_TANK
 from gridvigil.streams.events.fields.quantities import iso
@@ -45,18 +45,20 @@ class GasAnalysis:
             name: _tap_changer(evidence, evidence.taps) if evidence.taps else _tank(evidence)
             for name, evidence in self._compartments.items()
         }
-        main_tank = by_name.pop(MAIN_TANK, _verdict(Diagnosis(), {}))
+        main_tank = by_name.pop(MAIN_TANK, _verdict(Diagnosis(reason="no_sample"), {}))
         return GasDiagnosis(**asdict(main_tank), components=by_name)
 
 
 def _tank(evidence: GasEvidence) -> CompartmentDiagnosis:
     limits, levels, patterns = evidence.limits, evidence.levels(), evidence.patterns()
-    diagnosis, ppm = Diagnosis(), patterns[0]
+    rising, methods, ppm = evidence.rising(), evidence.dga.methods, patterns[0]
+    diagnosis = diagnose(ppm, rising.intersection(FAULT_GASES), methods)
     # `levels` is tried last, for a gas that is usually over its limit but which noise has just taken under.
     for pattern in (*patterns, levels):
         if high := {gas for gas, value in pattern.items() if value >= limits.percentile_90_ppm[gas]}:
-            diagnosis, ppm = diagnose(pattern, high | evidence.rising(), evidence.dga.methods), pattern
-            break
+            diagnosis, ppm = diagnose(pattern, high | rising, methods), pattern
+            if diagnosis.fault:
+                break
     return replace(
         _with_trends(_verdict(diagnosis, ppm), evidence),
         status=guide.status(levels, limits, evidence.lab_rises) if levels else None,
@@ -65,14 +67,13 @@ def _tank(evidence: GasEvidence) -> CompartmentDiagnosis:
             gas: GasLimits(limit, limits.percentile_95_ppm[gas])
             for gas, limit in limits.percentile_90_ppm.items()
         },
-        triangle=_drawing(evidence.dga.methods.triangle_1, ppm, diagnosis),
+        triangle=_drawing(methods.main_triangle, ppm, diagnosis),
     )
 
 
 def _tap_changer(evidence: GasEvidence, taps: TapGasInterpretation) -> CompartmentDiagnosis:
     ppm = evidence.patterns()[0]
-    enough = taps.heating_ppm(ppm) > taps.rules.least_heating_ppm
-    diagnosis = taps.diagnose(ppm) if enough else Diagnosis()
+    diagnosis = taps.diagnose(ppm)
     drawing = _drawing(taps.triangle, ppm, diagnosis)
     return replace(_with_trends(_verdict(diagnosis, ppm), evidence), triangle=drawing)
 
@@ -87,6 +88,11 @@ def _verdict(diagnosis: Diagnosis, ppm: PpmByGas) -> CompartmentDiagnosis:
         methods=diagnosis.methods,
         gases=dict(ppm),
         missing=[gas for gas in FAULT_GASES if gas not in ppm],
+        family=diagnosis.family,
+        confidence=diagnosis.confidence,
+        family_confidence=diagnosis.family_confidence,
+        reason=diagnosis.reason,
+        reason_text=REASONS.get(diagnosis.reason),
     )
 
 

@@ -2,13 +2,14 @@
 
 from msgspec import UNSET, Struct, UnsetType
 
-from gridvigil.models.dga.diagnosis import Fault
+from gridvigil.models.dga.diagnosis import Confidence, Family, NoFaultReason
+from gridvigil.models.dga.methods import Fault
 from gridvigil.models.dga.triangles import Point, ZoneOutline
 from gridvigil.models.dga.zones import Zone
 
 
 class GasLimits(Struct, frozen=True):
-    """One gas's levels in IEEE C57.104, for this asset's age and oxygen."""
+    """One gas's levels for this asset's fluid, age and oxygen."""
 
     percentile_90_ppm: float
     percentile_95_ppm: float
@@ -69,6 +70,13 @@ class CompartmentDiagnosis(Struct, frozen=True):
     lab_rises: list[LabGasRise] | UnsetType = UNSET
     mismatches: list[GasMismatch] | UnsetType = UNSET
     triangle: TriangleDrawing | UnsetType | None = UNSET
+    # Null when there is no fault.
+    family: Family | None = None
+    confidence: Confidence | None = None
+    family_confidence: Confidence | None = None
+    # Why no fault is named, as a code and as a sentence. Null when one is.
+    reason: NoFaultReason | None = None
+    reason_text: str | None = None
 
 
 class GasDiagnosis(CompartmentDiagnosis, frozen=True, kw_only=True):

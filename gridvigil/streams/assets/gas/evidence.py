@@ -143,6 +143,7 @@ def gather_evidence(
     if is_tap_changer(component):
         design = history.registration.get("tap_changer_type")
         taps = tap_changer.interpretation(dga, not is_selector(component), design)
+        taps = taps.with_past(samples.confirmed, samples.lab, newest_s)
     if taps:
         margins, rises = taps.margins, tap_changer.lab_rises(samples.lab, taps)
     else:

@@ -30,7 +30,9 @@ def level(
     pattern = max(evidence.patterns(), key=lambda ppm: ppm[next(iter(over))])
     fault = fits("The pattern", diagnose(pattern, over.keys() | evidence.rising(), evidence.dga.methods))
     step = _next_step(evidence, severity, by_lab=bool(from_lab))
-    return with_place(evidence, f"{levels}, over the IEEE C57.104 levels, by {listed(sources)}. {fault}{step}")
+    return with_place(
+        evidence, f"{levels}, over the IEEE C57.104 levels, by {listed(sources)}. {fault}{step}"
+    )
 
 
 def rate(evidence: GasEvidence, rising: Sequence[str], gained: PpmByGas, severity: Severity | None) -> str:
