@@ -14,6 +14,7 @@ from gridvigil.models.money import Money
 from gridvigil.models.nara.consequences.costs import ConsequenceTables
 from gridvigil.models.nara.parameters import NaraTables
 from gridvigil.models.network.parameters import PlanningTables
+from gridvigil.models.oil.limits import OilQualityTables
 from gridvigil.models.signals.feed import FeedRules
 from gridvigil.models.signals.sf6_parameters import Sf6Signals
 from gridvigil.models.site.parameters import SiteTables
@@ -41,6 +42,9 @@ class Profile(Parameters):
     # Dissolved gas and feeds
     dga: DgaTables
     feeds: FeedRules
+
+    # Oil and paper
+    oil_quality: OilQualityTables
 
     # GIS and SF6
     gis: GisTables

@@ -2,6 +2,7 @@
 
 import dataclasses
 import math
+from typing import Annotated, Self, get_args
 
 import numpy as np
 from msgspec.structs import replace
@@ -19,23 +20,26 @@ from gridvigil.models.nara.method.factors import (
     size,
     weighted,
 )
+from gridvigil.models.oil.methods import BREAKDOWN_METHODS, METHOD_NAMES, BreakdownMethod, breakdown_method
+from gridvigil.models.oil.water import SATURATED_PCT, ZERO_CELSIUS_K, OtherFluid, Saturation, saturation_pct
 from gridvigil.models.samples import Samples
-from gridvigil.models.tables import Parameters, Sourced
-from gridvigil.models.wording import as_given
+from gridvigil.models.tables import Parameters, Sourced, one_for_each
+from gridvigil.models.wording import as_given, number
 
-_ZERO_CELSIUS_K = 273.15
-# Above this, the oil holds free water.
-SATURATED_PCT = 100
 # Without all of these, the oil has not been shown to be good.
 _ESSENTIAL = ("moisture_pct", "acidity_mg_koh_g", "breakdown_kv")
 OIL_TESTS = (*_ESSENTIAL, "moisture_ppm", "tan_delta")
 
 
-class Saturation(Sourced):
-    """Oil holds 10 ** (a - b / kelvin) ppm of water."""
+class BreakdownToIec(Sourced):
+    """What an ASTM breakdown voltage is multiplied by, to be scored on bands for IEC 60156."""
 
-    a: float = Field(gt=0, le=20)
-    b: float = Field(gt=0, le=10_000)
+    d877: PositiveFloat
+    d1816_1mm: PositiveFloat
+    d1816_2mm: PositiveFloat
+
+    def ratio(self, method: BreakdownMethod) -> float:
+        return 1.0 if method == "iec60156" else float(getattr(self, method))
 
 
 class OilSampling(Sourced):
@@ -52,9 +56,19 @@ class TanDeltaTest(Sourced):
 class OilTests(Parameters):
     """The tables that apply to the oil of any component."""
 
+    # Of mineral oil.
     saturation: Saturation
+    other_fluids: Annotated[dict[OtherFluid, Saturation], one_for_each(get_args(OtherFluid))]
+    breakdown_to_iec: BreakdownToIec
     sampling: OilSampling
     tan_delta_test: TanDeltaTest
+
+    def of_fluid(self, fluid: str) -> Self:
+        """With that fluid's solubility as `saturation`."""
+        for each, saturation in self.other_fluids.items():
+            if each == fluid:
+                return self.model_copy(update={"saturation": saturation})
+        return self
 
 
 class OilScoreTables(Parameters):
@@ -65,8 +79,15 @@ class OilScoreTables(Parameters):
     score: FactorBands
 
 
-def saturation_pct(moisture_ppm: float, oil_temp_c: float, saturation: Saturation) -> float:
-    return 100 * moisture_ppm / math.pow(10, saturation.a - saturation.b / (oil_temp_c + _ZERO_CELSIUS_K))
+def with_iec_breakdown(samples: Samples, tests: OilTests) -> Samples:
+    """With each `breakdown_kv` as it is scored."""
+    if "breakdown_kv" not in samples.fields or "breakdown_method" not in samples.fields:
+        return samples
+    ratios = np.array([tests.breakdown_to_iec.ratio(method) for method in BREAKDOWN_METHODS])
+    methods = np.nan_to_num(samples.column("breakdown_method")).astype(np.intp)
+    values = samples.values.copy()
+    values[:, samples.fields.index("breakdown_kv")] *= ratios[methods]
+    return dataclasses.replace(samples, values=values)
 
 
 def with_saturation(samples: Samples, tests: OilTests) -> Samples:
@@ -75,7 +96,7 @@ def with_saturation(samples: Samples, tests: OilTests) -> Samples:
         return samples
     others = tuple(field for field in samples.fields if field != "moisture_pct")
     temps_c = np.nan_to_num(samples.column("oil_temp_c"), nan=tests.sampling.default_temp_c)
-    holds_ppm = 10 ** (tests.saturation.a - tests.saturation.b / (temps_c + _ZERO_CELSIUS_K))
+    holds_ppm = 10 ** (tests.saturation.a - tests.saturation.b / (temps_c + ZERO_CELSIUS_K))
     pct = samples.column("moisture_pct")
     pct = np.where(np.isnan(pct), 100 * samples.column("moisture_ppm") / holds_ppm, pct)
     values = np.column_stack([samples.columns(others), pct])
@@ -87,7 +108,8 @@ def oil_factor(samples: Samples, as_of_s: float, tables: OilScoreTables, tests: 
     if len(samples):
         samples = samples.since(day_start_s(as_of_s) - tests.sampling.valid_years * YEAR_S)
     parts = _moisture(samples, tables.moisture_pct, tests)
-    for field in ("breakdown_kv", "acidity_mg_koh_g", "tan_delta"):
+    parts += _breakdown(samples, tables.breakdown_kv, tests)
+    for field in ("acidity_mg_koh_g", "tan_delta"):
         if reading := samples.latest(field):
             parts.append(weighted(field, reading, getattr(tables, field)))
     if not parts:
@@ -96,6 +118,21 @@ def oil_factor(samples: Samples, as_of_s: float, tables: OilScoreTables, tests: 
     factor = in_band("oil", score, tables.score, parts=parts, note=f"score {as_given(score)}")
     lacking = [field for field in _ESSENTIAL if all(part.name != field for part in parts)]
     return never_lowering(factor, ", ".join(lacking)) if lacking else factor
+
+
+def _breakdown(samples: Samples, table: WeightedBands, tests: OilTests) -> list[Factor]:
+    if (measured := samples.latest("breakdown_kv")) is None:
+        return []
+    method = breakdown_method(samples.condition_of_latest("breakdown_method"))
+    if method == "iec60156":
+        return [weighted("breakdown_kv", measured, table)]
+    iec_kv = measured.value * tests.breakdown_to_iec.ratio(method)
+    note = (
+        f"{ASSUMED}breakdown_kv of {as_given(measured.value)} by {METHOD_NAMES[method]} "
+        f"is scored as {number(iec_kv)} by IEC 60156"
+    )
+    scored = weighted("breakdown_kv", replace(measured, value=iec_kv), table)
+    return [replace(scored, reading=measured, note=note)]
 
 
 def _moisture(samples: Samples, table: WeightedBands, tests: OilTests) -> list[Factor]:

@@ -7,6 +7,7 @@ from gridvigil.models.nara.pof import Pof
 from gridvigil.streams.assets.assessment import BasicAssessment
 from gridvigil.streams.assets.gas.assessment import GasDiagnosis
 from gridvigil.streams.assets.interventions import InterventionEntry
+from gridvigil.streams.assets.oil.assessment import OilQuality
 from gridvigil.streams.assets.sf6.report import Sf6Values
 from gridvigil.streams.assets.site.assessment import LifeCycleWithCurves
 
@@ -67,6 +68,7 @@ class OilFilledAssessment(NaraAssessment, frozen=True):
 
     diagnosis: GasDiagnosis
     next_sample_due: str | None
+    oil_quality: OilQuality
 
 
 class TransformerAssessment(OilFilledAssessment, frozen=True):

@@ -12,7 +12,7 @@ from gridvigil.streams.assets.nara.inputs import NaraInputs, date
 from gridvigil.streams.assets.nara.nara_type import NaraType
 from gridvigil.streams.assets.nara.scores import NaraScores
 from gridvigil.streams.events.fields.quantities import seconds
-from gridvigil.streams.events.kinds import KINDS, choice_fields
+from gridvigil.streams.events.kinds import KINDS
 
 
 class Assumptions(UserList[str]):
@@ -33,6 +33,7 @@ def _assumed(inputs: NaraInputs, scores: NaraScores) -> list[str]:
     notes += _other_variant(inputs, nara_type)
     notes += nara_type.assumptions(inputs) if nara_type.assumptions else ()
     notes += _test_conditions(inputs, components)
+    notes += inputs.oil_quality.assumptions() if inputs.oil_quality else ()
     for part in components:
         start, *evidence = part.explanation.parts
         neutral = [step.name for step in steps(start.parts[1]) if step.note == NO_DATA and not step.parts]
@@ -95,35 +96,24 @@ def _other_variant(inputs: NaraInputs, nara_type: NaraType) -> Iterator[str]:
 
 
 def _test_conditions(inputs: NaraInputs, components: Sequence[Component]) -> Iterator[str]:
-    """NARA has one table for each oil test, whatever its fluid, method or temperature."""
+    """NARA has one table for each test, whatever its fluid or temperature."""
+    if (fluid := inputs.stated("fluid", "mineral")) != "mineral" and inputs.history.components("dga", "oil"):
+        yield f"the fluid is {fluid}, but NARA scores its gas and oil results, water aside, as mineral oil's"
     scored = {
-        (step.name, step.reading.component)
+        step.reading.component
         for part in components
         for step in steps(part.explanation)
-        if step.reading and step.reading.kind == "oil"
+        if step.name == "tan_delta" and step.reading and step.reading.kind == "oil"
     }
-    if (fluid := inputs.stated("fluid", "mineral")) != "mineral" and inputs.history.components("dga", "oil"):
-        yield f"the fluid is {fluid}, but its gas and oil results are judged as mineral oil's"
-    for field, component in sorted(scored):
-        oil, part = inputs.resets.samples("oil", "oil", component), component or components[0].name
-        if field == "breakdown_kv" and (index := oil.condition_of_latest("breakdown_method")) is not None:
-            method = choice_fields("oil")["breakdown_method"][int(index)]
-            if method != "iec60156":
-                yield (
-                    f"{part}: breakdown_kv by {method} is scored unconverted, though NARA's bands are "
-                    "taken to be for iec60156. Others tend to read lower, so the score may be too severe"
-                )
-        elif field == "tan_delta":
-            temp_c, usual_c = (
-                oil.condition_of_latest("tan_delta_temp_c"),
-                inputs.nara.oil.tan_delta_test.temp_c,
+    usual_c = inputs.nara.oil.tan_delta_test.temp_c
+    for component in sorted(scored):
+        temp_c = inputs.resets.samples("oil", "oil", component).condition_of_latest("tan_delta_temp_c")
+        if temp_c is not None and temp_c != usual_c:
+            yield (
+                f"{component or components[0].name}: tan_delta at {as_given(temp_c)} °C is scored "
+                f"unconverted, though NARA's bands are for {as_given(usual_c)} °C. It rises with "
+                f"temperature, so the score may be too {'mild' if temp_c < usual_c else 'severe'}"
             )
-            if temp_c is not None and temp_c != usual_c:
-                yield (
-                    f"{part}: tan_delta at {as_given(temp_c)} °C is scored unconverted, though NARA's bands "
-                    f"are for {as_given(usual_c)} °C. It rises with temperature, so the score may be too "
-                    f"{'mild' if temp_c < usual_c else 'severe'}"
-                )
 
 
 def _stray_work(inputs: NaraInputs, components: Sequence[Component]) -> Iterator[str]:

@@ -15,6 +15,7 @@ from gridvigil.streams.alerts.finding import Finding
 from gridvigil.streams.assets.evaluation import EvaluationContext
 from gridvigil.streams.assets.gas.analysis import GasAnalysis
 from gridvigil.streams.assets.interventions import NEVER_S, EvidenceResets
+from gridvigil.streams.assets.oil.analysis import OilAnalysis
 from gridvigil.streams.assets.sf6.signals import Sf6Evidence, read_pd, trusted_samples
 from gridvigil.streams.events.fields.quantities import FieldGroup, iso, seconds
 from gridvigil.streams.history.history import History
@@ -45,6 +46,7 @@ class NaraInputs:
         self.as_of_s = context.as_of_s
         self.context = context
         self.nara = context.profile.nara
+        self.oil_tests = self.nara.oil.of_fluid(history.registration.get("fluid", "mineral"))
         self.resets = EvidenceResets(history, context.profile)
         self.registration = history.latest("asset")
         self.missing: list[str] = []
@@ -53,6 +55,7 @@ class NaraInputs:
         # What only some of NARA's types have.
         self.findings: list[Finding] = []
         self.dissolved_gas: GasAnalysis | None = None
+        self.oil_quality: OilAnalysis | None = None
         self.sf6_by_pole: dict[str, Sf6Evidence] | None = None
         # All the evidence that was scored, though only the worst of it counts: by part, compartment,
         # pole and sensor. An alert's causes come from it.

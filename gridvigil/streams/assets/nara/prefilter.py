@@ -10,13 +10,16 @@ from gridvigil.calibration.profile import Profile
 from gridvigil.models.ages import DAY_S
 from gridvigil.models.causes import CauseTables, DailyPeaks
 from gridvigil.models.nara.condition.discharge import PD_FIELDS, MagnitudeBands
-from gridvigil.models.nara.condition.oil import OilScoreTables, OilTests, saturation_pct
+from gridvigil.models.nara.condition.oil import OilScoreTables, OilTests
 from gridvigil.models.nara.condition.sf6 import Sf6Condition
 from gridvigil.models.nara.parameters import NaraTables
+from gridvigil.models.oil.methods import breakdown_method
+from gridvigil.models.oil.water import saturation_pct
 from gridvigil.models.samples import TEST_CONDITIONS
 from gridvigil.models.tables import Parameters
 from gridvigil.streams.assets.evaluation import BandsByField
 from gridvigil.streams.assets.feeds import recent_results
+from gridvigil.streams.assets.oil.prefilter import OilGrades
 from gridvigil.streams.assets.prefilter import Prefilter
 from gridvigil.streams.assets.sf6.prefilter import PdPrefilter, Sf6Prefilter
 from gridvigil.streams.history.history import History, SeriesKey
@@ -72,6 +75,12 @@ class BandPrefilter:
                 confirmed[field] = sorted(three)[1]
             elif not all(map(math.isnan, three)):
                 return times_s[-1]
+        if width < len(series.fields):
+            # How a test was made needs no confirming.
+            newest = zip(series.fields, series.values[-len(series.fields) :], strict=True)
+            confirmed |= {
+                name: value for name, value in newest if name in TEST_CONDITIONS and not math.isnan(value)
+            }
         if (day := (times_s[-1] // DAY_S, series.reshapes)) != self._day:
             self._day, self._peaks = day, DailyPeaks(self._causes)
         return day, self._bands(confirmed, self._peaks)
@@ -120,7 +129,12 @@ UNSCORED = Signal(_daily)
 
 def oil_signal(tables_of: TablesOf[OilScoreTables]) -> Signal:
     def prefilter(history: History, kind: str, component: str, profile: Profile) -> Prefilter:
-        bands = partial(_oil_bands, tables_of(profile.nara, component), profile.nara.oil)
+        tests = profile.nara.oil.of_fluid(history.registration.get("fluid", "mineral"))
+        tables, grades = tables_of(profile.nara, component), OilGrades(history, component, profile)
+
+        def bands(values: ValuesByField, peaks: DailyPeaks) -> Hashable:
+            return _oil_bands(tables, tests, values, peaks), grades(values)
+
         return BandPrefilter(history, kind, component, profile.causes, bands)
 
     return Signal(prefilter, partial(_bands_by_field, tables_of))
@@ -176,6 +190,9 @@ def _oil_bands(tables: OilScoreTables, tests: OilTests, values: ValuesByField, p
             bands.append(tables.moisture_pct.index(pct))
             if "moisture_pct" not in values:
                 bands.append(peaks.take("moisture_pct", pct))
+        elif field == "breakdown_kv":
+            iec_kv = value * tests.breakdown_to_iec.ratio(breakdown_method(values.get("breakdown_method")))
+            bands += tables.breakdown_kv.index(iec_kv), peaks.take(field, iec_kv)
         elif table := vars(tables).get(field):
             bands += table.index(value), peaks.take(field, value)
     return tuple(bands)

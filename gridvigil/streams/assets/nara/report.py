@@ -44,9 +44,12 @@ def assessment(
         forecast=_forecast(scores, inputs.nara),
         interventions=inputs.resets.entries(),
     )
-    if inputs.dissolved_gas:
+    if inputs.dissolved_gas and inputs.oil_quality:
         return OilFilledAssessment(
-            **asdict(nara), diagnosis=inputs.dissolved_gas.diagnosis(), next_sample_due=None
+            **asdict(nara),
+            diagnosis=inputs.dissolved_gas.diagnosis(),
+            next_sample_due=None,
+            oil_quality=inputs.oil_quality.quality(),
         )
     if inputs.sf6_by_pole is not None:
         signals = inputs.context.profile.sf6

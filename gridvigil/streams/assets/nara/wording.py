@@ -6,10 +6,11 @@ from typing import Any
 
 from gridvigil.models.dga.gases import NAMES
 from gridvigil.models.evidence import Factor, Reading
-from gridvigil.models.nara.condition.oil import OIL_TESTS, SATURATED_PCT
+from gridvigil.models.nara.condition.oil import OIL_TESTS
 from gridvigil.models.nara.condition.sf6 import SF6_TESTS
 from gridvigil.models.nara.method.component import AGE
 from gridvigil.models.nara.method.factors import steps
+from gridvigil.models.oil.water import SATURATED_PCT
 from gridvigil.models.wording import number
 from gridvigil.streams.alerts.words import day, listed
 

@@ -15,6 +15,8 @@ from gridvigil.models.nara.parameters import NaraTables
 from gridvigil.models.wording import as_given
 from gridvigil.streams.assets.gas.analysis import GasAnalysis
 from gridvigil.streams.assets.nara.inputs import ComponentFilter, NaraInputs, date
+from gridvigil.streams.assets.oil.analysis import OilAnalysis
+from gridvigil.streams.assets.oil.findings import oil_findings
 from gridvigil.streams.events.components import TAP_CHANGER, is_tap_changer
 from gridvigil.streams.events.event import MAIN_TANK, WHOLE
 from gridvigil.streams.history.history import History
@@ -34,7 +36,8 @@ def components(inputs: NaraInputs, usually_has_tap_changer: bool = False) -> lis
     )
     service = inputs.service(MAIN_TANK, inputs.age_years(MAIN_TANK), _of_tank)
     tank = _compartment(inputs, WHOLE, service, _outcomes(inputs, MAIN_TANK, service, _of_tank, tank_tables))
-    parts = [model.main_tank(tank, tank_tables, nara.oil, nara)]
+    parts = [model.main_tank(tank, tank_tables, inputs.oil_tests, nara)]
+    oil = {WHOLE: tank.oil}
     if _has_tap_changer(inputs, usually_has_tap_changer):
         age = inputs.age_years(TAP_CHANGER, "tap_changer_installed", "installed")
         service = inputs.service(TAP_CHANGER, age, is_tap_changer)
@@ -47,7 +50,10 @@ def components(inputs: NaraInputs, usually_has_tap_changer: bool = False) -> lis
             name: _compartment(inputs, name, service, outcomes)
             for name in tap_changer_compartments(inputs.history)
         }
-        parts.append(model.tap_changer(taps, tap_tables, nara.oil, nara))
+        parts.append(model.tap_changer(taps, tap_tables, inputs.oil_tests, nara))
+        oil |= {name: each.oil for name, each in taps.items()}
+    inputs.oil_quality = OilAnalysis(inputs.history, inputs.context.profile, oil, tank.furan)
+    inputs.findings += oil_findings(inputs.oil_quality)
     inputs.dissolved_gas = GasAnalysis(inputs.history, inputs.context.profile)
     inputs.findings += inputs.dissolved_gas.findings()
     return parts

@@ -72,7 +72,7 @@ def _components(inputs: NaraInputs) -> list[Component]:
         top_ups_kg=_top_ups_kg(inputs),
     )
     inputs.oil += known.oil
-    return [breaker(known, tables, nara.oil, nara)]
+    return [breaker(known, tables, inputs.oil_tests, nara)]
 
 
 def _read_sf6(inputs: NaraInputs) -> tuple[list[Facts], Reading[float] | None]:

@@ -1,9 +1,10 @@
 """The measurements. All but interruptions hold only numbers, flags and choices, and are kept as series."""
 
-from typing import Annotated, Literal
+from typing import Annotated
 
 from pydantic import Field
 
+from gridvigil.models.oil.methods import BreakdownMethod
 from gridvigil.streams.events.fields.quantities import (
     Amount,
     Celsius,
@@ -39,8 +40,7 @@ class OilFields(FieldGroup):
     breakdown_kv: Amount | None = None
     tan_delta: Amount | None = None
     furan_ppb: Amount | None = None
-    # A series stores a choice as its place in this list, so new ones go at the end.
-    breakdown_method: Literal["iec60156", "d877", "d1816_1mm", "d1816_2mm"] | None = None
+    breakdown_method: BreakdownMethod | None = None
     ift_mn_m: Annotated[float, Field(gt=0, le=100)] | None = None
     tan_delta_temp_c: _FluidCelsius | None = None
 

@@ -11,7 +11,7 @@ from msgspec.structs import replace
 
 from gridvigil.models.causes import CauseQuantity
 from gridvigil.models.evidence import Factor, Reading
-from gridvigil.models.nara.condition.oil import with_saturation
+from gridvigil.models.nara.condition.oil import with_iec_breakdown, with_saturation
 from gridvigil.models.nara.condition.sf6 import SF6_TESTS
 from gridvigil.models.nara.method.component import AGE, Component
 from gridvigil.models.nara.method.factors import grade_of, size, steps
@@ -79,7 +79,8 @@ class _CauseCollector:
         inputs, tables = self._inputs, self._tables
         oil_from_s = inputs.years_ago_s(inputs.nara.oil.sampling.valid_years)
         for oil in () if "oil" in self._has_own_rule else inputs.oil:
-            self._levels(with_saturation(oil.since(oil_from_s), inputs.nara.oil), _OIL_TESTS)
+            recent = with_iec_breakdown(oil.since(oil_from_s), inputs.oil_tests)
+            self._levels(with_saturation(recent, inputs.oil_tests), _OIL_TESTS)
         for gas in inputs.sf6:
             self._levels(gas(), SF6_TESTS)
         for result, samples in inputs.discharge:

@@ -1,0 +1,1 @@
+"""The oil quality of transformers and reactors: its assessment, its rule and its prefilter."""
