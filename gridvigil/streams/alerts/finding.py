@@ -10,6 +10,7 @@ Severity = Literal["info", "warning", "critical"]
 RANK: dict[Severity | None, int] = {None: 0, "info": 1, "warning": 2, "critical": 3}
 # These rules follow from other evidence. That evidence's own rule makes a more useful headline.
 DERIVED_RULES = ("eol", "pof", "risk", "gis_health", "gis_risk")
+_FOR_RETURN = "It is out of service, so before it is energised,"
 
 
 def worst(*severities: Severity | None) -> Severity | None:
@@ -35,7 +36,8 @@ class NextStep:
     def words(self, in_service: bool) -> str:
         if in_service or not self.what:
             return self.what
-        return self.before_return or f"Before it is energised, {self.what[0].lower()}{self.what[1:]}"
+        step = self.before_return.removeprefix("Before it is energised, ") or self.what
+        return step if step.startswith(_FOR_RETURN) else f"{_FOR_RETURN} {step[0].lower()}{step[1:]}"
 
 
 @dataclass(frozen=True, slots=True)

@@ -12,9 +12,7 @@ from gridvigil.streams.events.kinds import PLAN_KINDS
 from gridvigil.streams.history.dated_ahead import DatedAhead
 from gridvigil.streams.history.history import History
 
-_ADVICE = "Check the sender's clock and time zone, and withdraw what is wrongly dated."
-# A wrong clock has nothing to do with whether the asset is in service.
-_SET_THE_CLOCK = NextStep(_ADVICE, before_return=_ADVICE)
+_SET_THE_CLOCK = NextStep("Check the sender's clock and time zone, and withdraw what is wrongly dated.")
 
 
 def clock_findings(history: History, ahead: Sequence[DatedAhead]) -> list[Finding]:

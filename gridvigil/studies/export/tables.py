@@ -9,7 +9,7 @@ from msgspec.structs import asdict
 
 from gridvigil.streams.alerts.finding import RANK
 from gridvigil.streams.assets.assessment import Assessment
-from gridvigil.streams.codec import as_json_values
+from gridvigil.streams.codec import as_json_values, to_json
 from gridvigil.streams.processing.assessment import assessment_of, row_of
 from gridvigil.streams.processing.fleet import Fleet
 from gridvigil.streams.processing.selection import ACTION_URGENCIES
@@ -32,7 +32,7 @@ _ASSET_COLUMNS = (
     *("missing", "assumed", "error", "events", "as_of", "profile"),
     # New columns go last, as users' spreadsheets refer to columns by place.
     *(f"registration.{name}" for name in ("serial", "manufacturer", "aliases", "fluid", "cooling")),
-    *("in_service", "urgency", "next_sample_due"),
+    *("in_service", "urgency", "next_sample_due", "registration.limits"),
 )
 _ALERT_COLUMNS = (
     *("time", "asset", "site", "subject", "rule", "severity", "state", "change", "since", "value"),
@@ -94,4 +94,6 @@ def _rows(columns: tuple[str, ...], objects: Iterable[object]) -> Rows:
 def _cell_at(value: Any, path: str) -> Any:
     for step in path.split("."):
         value = value.get(step) if isinstance(value, dict) else None
+    if isinstance(value, list) and any(isinstance(each, dict) for each in value):
+        return to_json(value).decode()
     return ("; ".join(map(str, value)) or None) if isinstance(value, list) else value

@@ -41,6 +41,9 @@ def drop_contradicted_headings(layout: TableLayout, candidates: Candidates, opti
 def _cells_contradict(meaning: Meaning, index: int, layout: TableLayout, options: ReadOptions) -> bool:
     holds, choices = first_content(meaning.field)
     examples = layout.survey.examples(index)
+    if meaning.field == "limits":
+        # A laboratory heads its reference ranges so too, and those are never JSON.
+        return not any(map(_is_json, layout.survey.distinct(index)))
     if meaning.between:
         low, high = meaning.between
         numbers = [number for number in layout.survey.numbers(index) if number]
@@ -58,6 +61,10 @@ def _cells_contradict(meaning: Meaning, index: int, layout: TableLayout, options
                 values.read_choice(text, choices, meaning.field)
             return False
     return True
+
+
+def _is_json(cell: object) -> bool:
+    return bool(re.match(r"\s*(\{|\[\s*[{\]])", str(cell)))
 
 
 def holds_grades(layout: TableLayout, index: int, lowest: int = 1) -> bool:

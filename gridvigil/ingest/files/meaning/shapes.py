@@ -37,6 +37,8 @@ def widened(table: DataTable, mapping: Mapping) -> DataTable:
     kept = [
         i for i, heading in enumerate(table.headings) if i not in at.values() and mapping.recognises(heading)
     ]
+    # Here, limits are each test's reference range, and not the asset's own.
+    kept = [i for i in kept if key(mapping.heading(table.headings[i])) != "limits"]
     roles = {role.name for i in kept if (role := role_of(mapping.heading(table.headings[i])))}
     if "asset" not in roles:
         kept = sorted({*kept, *_possible_id_columns(table, {*kept, *at.values()}, at["parameter"])})

@@ -212,7 +212,7 @@ def read_nested(cell: Cell, *, is_list: bool) -> Any:
     if is_absent(cell):
         return None
     text = read_text(cell) or ""
-    if is_list and not text.startswith("["):
+    if is_list and not text.startswith(("[", "{")):
         return [part.strip() for part in re.split("[;|]", text) if part.strip()]
     try:
         return json.loads(text)

@@ -98,8 +98,8 @@ def _with_advice(finding: Finding, leading: list[CodedIndicator], failing: list[
     """Advises on the newest of `leading`, and then on the other failing indicators."""
     ordered = [*_newest_first(leading), *_newest_first(failing)]
     words = list(dict.fromkeys(FAULT_WORDS[coded.indicator] for coded in ordered))[:_NAMED_CAUSES]
-    for_return = NextStep(" ".join(each.before_return or each.advice for each in words))
-    step = NextStep(" ".join(each.advice for each in words), for_return.words(in_service=False))
+    for_return = " ".join(each.before_return or each.advice for each in words)
+    step = NextStep(" ".join(each.advice for each in words), for_return)
     return replace(finding, next_step=step, evidence_s=_newest_s(failing))
 
 

@@ -20,8 +20,7 @@ def flag_findings(condition: BayCondition, profile: Profile) -> Iterator[Finding
         if not level or LEVELS.index(level) < LEVELS.index(lowest):
             continue
         message, advice = partial(_message, flag, condition), FLAG_WORDS[flag].advice
-        # None of these has to be done before a bay goes back into service.
-        step = NextStep(advice, before_return=advice)
+        step = NextStep(advice, f"Review this flag. {advice}")
         finding = Finding("fsi", flag, "info", message, level, lowest, origin=f"{flag} flag", next_step=step)
         if flag == "lightning":
             hot = arrester_inspection(condition.history, condition.bay).get("arrester_hot_spot")

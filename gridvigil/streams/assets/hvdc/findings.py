@@ -16,9 +16,7 @@ _SHORTEN = NextStep(
     "Before it is energised, shorten the repairs under way, and bring planned work into this outage.",
 )
 _REPORT = NextStep("Record which outages may be excluded, and tell whoever reports on the target.")
-_RESTORE = NextStep(
-    f"Restore the lost capacity as soon as it is safe. {_REPORT.what}", _REPORT.words(in_service=False)
-)
+_RESTORE = NextStep(f"Restore the lost capacity as soon as it is safe. {_REPORT.what}", _REPORT.what)
 
 
 def availability_findings(

@@ -14,6 +14,7 @@ from gridvigil.models.nara.parameters import NaraTables
 from gridvigil.models.network.outlook import AssetOutlook, outlook_of
 from gridvigil.streams.assets.evaluation import BandsByField, Evaluation, EvaluationContext, Figures
 from gridvigil.streams.assets.nara import report
+from gridvigil.streams.assets.nara.alerts.failed_tests import failed_tests
 from gridvigil.streams.assets.nara.alerts.findings import findings
 from gridvigil.streams.assets.nara.assessment import (
     BreakerAssessment,
@@ -54,7 +55,7 @@ class NaraAsset(NaraType):
         figures = _figures(scores, inputs.nara)
         evaluation = Evaluation(
             figures,
-            [*inputs.findings, *findings(inputs, scores)],
+            [*inputs.findings, *failed_tests(inputs, scores), *findings(inputs, scores)],
             list(dict.fromkeys(inputs.missing)),
             Assumptions(inputs, scores),
             partial(report.assessment, inputs, scores, figures),

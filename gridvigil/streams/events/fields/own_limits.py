@@ -1,9 +1,10 @@
 """The limits that an engineer has set for one asset, in place of the profile's."""
 
-from typing import Annotated
+from typing import Annotated, Self
 
-from pydantic import BeforeValidator, ConfigDict, Field, StringConstraints
+from pydantic import BeforeValidator, ConfigDict, Field, StringConstraints, model_validator
 
+from gridvigil.streams.events.event import MAIN_TANK
 from gridvigil.streams.events.fields.quantities import MAX_COMPONENTS, FieldGroup, Name, Positive
 
 _Reason = Annotated[str, StringConstraints(strip_whitespace=True, min_length=1, max_length=2000)]
@@ -34,12 +35,20 @@ class AssetLimits(FieldGroup):
     eol: Annotated[float, Field(gt=0.5, le=10)] | None = None
     sample_interval_days: Annotated[float, Field(ge=1, le=3660)] | None = None
 
+    @model_validator(mode="after")
+    def _eol_of_whole_asset(self) -> Self:
+        if self.eol is not None and self.component not in (None, MAIN_TANK):
+            raise ValueError("must give eol in an entry with no component, as it is the whole asset's")
+        return self
+
 
 _Several = Annotated[list[AssetLimits], Field(max_length=MAX_COMPONENTS)]
 
 
 def _as_list(limits: object) -> object:
-    return [limits] if isinstance(limits, dict) else limits
+    if isinstance(limits, dict):
+        return [limits] if limits else []
+    return limits
 
 
 OwnLimits = Annotated[_Several, BeforeValidator(_as_list, json_schema_input_type=AssetLimits | _Several)]

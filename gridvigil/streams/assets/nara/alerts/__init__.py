@@ -1,1 +1,1 @@
-"""The `eol`, `pof` and `risk` rules: when they trip, their causes and their messages."""
+"""The `eol`, `pof`, `risk` and `failed_test` rules: when they trip, their causes and their messages."""
