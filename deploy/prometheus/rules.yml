@@ -126,3 +126,16 @@ groups:
         labels: { severity: warning }
         annotations:
           summary: The workers have different calibration profiles.
+
+      - alert: GridvigilUrgencySurge
+        # Faults do not begin together across a fleet, so this points at the data or the profile. It compares
+        # with the assets of an hour ago, so that the first load of an empty service does not fire it.
+        expr: >-
+          max by (job) (gridvigil_urgency_assets{urgency="now", in_service="true"})
+          - max by (job) (gridvigil_urgency_assets{urgency="now", in_service="true"} offset 1h)
+          >= 10
+          > 0.05 * (max by (job) (gridvigil_network_assets offset 1h) > 0)
+        for: 5m
+        labels: { severity: warning }
+        annotations:
+          summary: "{{ $value }} more assets need someone today than an hour ago. Check the latest import and profile."

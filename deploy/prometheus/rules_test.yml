@@ -236,3 +236,25 @@ tests:
           - exp_labels: { job: gridvigil, severity: critical }
             exp_annotations: { summary: The events topic was cut short or made anew. }
       - { eval_time: 135m, alertname: GridvigilTopicTruncated, exp_alerts: [] }
+
+  - name: many assets become urgent at once, but not a few, a small share, spares or the first load
+    interval: 1m
+    input_series:
+      - { series: 'gridvigil_network_assets{job="gridvigil"}', values: 100x140 }
+      - { series: 'gridvigil_urgency_assets{job="gridvigil", urgency="now", in_service="true"}', values: 3x69 15x70 }
+      - { series: 'gridvigil_network_assets{job="gridvigil-few"}', values: 100x140 }
+      - { series: 'gridvigil_urgency_assets{job="gridvigil-few", urgency="now", in_service="true"}', values: 3x69 12x70 }
+      - { series: 'gridvigil_urgency_assets{job="gridvigil-few", urgency="now", in_service="false"}', values: 0x69 30x70 }
+      - { series: 'gridvigil_network_assets{job="gridvigil-large"}', values: 1000x140 }
+      - { series: 'gridvigil_urgency_assets{job="gridvigil-large", urgency="now", in_service="true"}', values: 3x69 43x70 }
+      - { series: 'gridvigil_network_assets{job="gridvigil-new"}', values: 0x69 100x70 }
+      - { series: 'gridvigil_urgency_assets{job="gridvigil-new", urgency="now", in_service="true"}', values: 0x69 15x70 }
+    alert_rule_test:
+      - { eval_time: 73m, alertname: GridvigilUrgencySurge, exp_alerts: [] }
+      - eval_time: 76m
+        alertname: GridvigilUrgencySurge
+        exp_alerts:
+          - exp_labels: { job: gridvigil, severity: warning }
+            exp_annotations:
+              summary: 12 more assets need someone today than an hour ago. Check the latest import and profile.
+      - { eval_time: 135m, alertname: GridvigilUrgencySurge, exp_alerts: [] }
