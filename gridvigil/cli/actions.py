@@ -39,10 +39,12 @@ def actions(
     """
     limit = MAX_PAGE_ITEMS if everything or as_json else _MOST_FETCHED
     with ask(source, ACTIONS, request_of(ActionsRequest, site=site, urgency=urgency, limit=limit)) as answer:
-        answer.print(partial(_print_list, site=site, only=urgency, everything=everything), as_json)
+        answer.print(partial(print_actions, site=site, only=urgency, everything=everything), as_json)
 
 
-def _print_list(work: ActionList, site: str | None, only: ActionUrgency | None, everything: bool) -> None:
+def print_actions(
+    work: ActionList, site: str | None = None, only: ActionUrgency | None = None, everything: bool = False
+) -> None:
     today, counts, out = work.as_of[:10], work.counts, work.out_of_service
     print(
         printable(f"Actions{f' at {site}' if site else ''} as of {today}. ")

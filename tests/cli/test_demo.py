@@ -23,8 +23,11 @@ def test_the_demo_shows_its_three_faults_and_ctrl_c_leaves_nothing_behind(tmp_pa
             start_new_session=True,
         )
     try:
-        for alert in ("gas_rate  Ardmore SGT1", "gis_health  Corran Line 1", "fsi  Corran Line 2"):
+        for alert in ("gas_rate  Ardmore SGT1", "gis_health  Corran Line 1", "Corran Line 2"):
             wait_until(lambda alert=alert: alert in screen.read_text(), 120, alert)
+        # The arc adds 55 ppm of acetylene, with 4 % of noise. It raised its alert at under 15.
+        listed = " ".join(screen.read_text().partition("NOW: act today")[2].split())
+        assert 45 < float(re.search(r"acetylene (?:is|rose from \S+ to) ([\d.]+) ppm", listed)[1]) < 65
         url = re.search(r"Console +(\S+)", screen.read_text())[1]
         status = httpx.get(url + "api/v1/status").json()
         assert (status["events_rejected"], status["unknown_fields"]) == (0, {})

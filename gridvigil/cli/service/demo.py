@@ -11,14 +11,17 @@ from typing import Annotated
 
 import typer
 
+from gridvigil.cli.actions import print_actions
 from gridvigil.cli.options import grouped, profile_from
 from gridvigil.cli.output import fail, note, printable
 from gridvigil.cli.send import DestinationOptions
 from gridvigil.cli.service.run import DEFAULT_LISTEN, listening, start_logging, url_of
-from gridvigil.ingest.client import ServiceError
+from gridvigil.ingest.client import ServiceClient, ServiceError, decoded
 from gridvigil.ingest.senders import KafkaSender
 from gridvigil.ingest.simulation.feed import feed
+from gridvigil.ingest.simulation.fleet import GROWN_AFTER_S
 from gridvigil.streams.alerts.alert import Alert
+from gridvigil.studies.questions import ACTIONS
 
 Seconds = Annotated[
     float | None, typer.Option(min=0, metavar="S", help="Stop after this long. Default: never.")
@@ -58,6 +61,7 @@ def demo(
             def simulate_when_ready() -> None:
                 while not stopping.wait(0.2) and app.health.problems:
                     pass
+                threading.Thread(target=_print_actions_when_grown, args=(url, stopping), daemon=True).start()
                 with closing(KafkaSender(kafka)) as sender:
                     feed(sender, stopping, seed)
 
@@ -104,6 +108,17 @@ def _listener(port: int | None) -> socket.socket:
         with suppress(OSError):
             return listen(_HOST, int(_PORT))
     return listening(_HOST, port or 0)
+
+
+def _print_actions_when_grown(url: str, stopping: threading.Event) -> None:
+    """An alert is printed with the values that raised it. The list has the present ones."""
+    if stopping.wait(GROWN_AFTER_S):
+        return
+    with suppress(ServiceError, BrokenPipeError), closing(ServiceClient(url)) as client:
+        work = decoded(client.get(ACTIONS.route), ACTIONS.result_type)
+        print(f"\nThe faults have grown. `gridvigil actions --url {url}` now says:\n")
+        print_actions(work)
+        print(flush=True)
 
 
 def _print_alerts(alerts: Sequence[Alert]) -> None:

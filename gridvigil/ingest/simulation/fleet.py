@@ -19,6 +19,8 @@ FAULTY_TRANSFORMER, WET_BAY, TRIPPING_BAY = "Ardmore SGT1", "Corran Line 1", "Co
 # Seconds after the start.
 _FAULT_FROM_S, _WET_FROM_S, _TRIPS_FROM_S = 3, 9, 15
 _TRIPS = 4
+# By this many seconds after the start, every fault is fully grown and confirmed.
+GROWN_AFTER_S = 21
 _GAS_PPM = {"h2": 12, "ch4": 7, "c2h2": 0.2, "c2h4": 5, "c2h6": 6, "co": 210, "co2": 1900}
 # What a high-energy discharge has added once it is fully grown.
 _ARC_PPM = {"h2": 190, "ch4": 60, "c2h2": 55, "c2h4": 70, "c2h6": 9}
