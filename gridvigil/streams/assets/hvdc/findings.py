@@ -45,10 +45,8 @@ def availability_findings(
         )
 
     # Hours that are already lost cannot be won back, so only an outage that goes on is for today.
-    urgent = spent and any(
-        not each.planned and each.start_s < log.today_s + DAY_S and each.end_s > log.today_s
-        for each in log.outages
-    )
+    forced = _long_forced(log, profile.causes.outages.least_hours)
+    urgent = spent and any(each.start_s - DAY_S < log.today_s < each.end_s for each, _ in forced)
     severity: Severity = "critical" if urgent else "warning"
     finding = Finding(
         "availability",
@@ -60,15 +58,20 @@ def availability_findings(
         origin="outages",
         next_step=_RESTORE if urgent else _REPORT if spent else _SHORTEN,
     )
-    return [_causes(log, projection, profile.causes.outages.least_hours).given_to(finding)]
+    return [_causes(forced, projection).given_to(finding)]
 
 
-def _causes(log: OutageLog, projection: AvailabilityOutlook, least_hours: float) -> CauseList:
-    found, year = CauseList(), log.year()
-    for outage in log.outages:
-        hours = lost_hours([outage], *year)
-        if not outage.planned and (hours >= least_hours or (hours and outage.open_ended)):
-            found.add(f"{outage.part or ''} outage {outage.start_s}", partial(_outage, outage, hours))
+def _long_forced(log: OutageLog, least_hours: float) -> list[tuple[LinkOutage, float]]:
+    """The year's forced outages that are long or have no end yet, each with its lost hours."""
+    year = log.year()
+    forced = ((each, lost_hours([each], *year)) for each in log.outages if not each.planned)
+    return [(each, hours) for each, hours in forced if hours >= least_hours or (hours and each.open_ended)]
+
+
+def _causes(forced: list[tuple[LinkOutage, float]], projection: AvailabilityOutlook) -> CauseList:
+    found = CauseList()
+    for outage, hours in forced:
+        found.add(f"{outage.part or ''} outage {outage.start_s}", partial(_outage, outage, hours))
     words = f"outages now take {projection.committed_hours:,.0f} hours of the year"
     found.follow("hours lost", projection.committed_hours, lambda: words)
     return found

@@ -4,7 +4,6 @@ from typing import Annotated, Self
 
 from pydantic import BeforeValidator, ConfigDict, Field, StringConstraints, model_validator
 
-from gridvigil.streams.events.event import MAIN_TANK
 from gridvigil.streams.events.fields.quantities import MAX_COMPONENTS, FieldGroup, Name, Positive
 
 _Reason = Annotated[str, StringConstraints(strip_whitespace=True, min_length=1, max_length=2000)]
@@ -37,7 +36,7 @@ class AssetLimits(FieldGroup):
 
     @model_validator(mode="after")
     def _eol_of_whole_asset(self) -> Self:
-        if self.eol is not None and self.component not in (None, MAIN_TANK):
+        if self.eol is not None and self.component is not None:
             raise ValueError("must give eol in an entry with no component, as it is the whole asset's")
         return self
 
