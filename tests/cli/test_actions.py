@@ -148,3 +148,14 @@ def test_people_see_present_values_beside_the_date_on_which_an_alert_was_raised(
     assert ("112 ppm" in firing["message"], firing["since"][:10]) == (True, day(-40))
     assert f"raised {day(-40)}  {firing['message']}" in gridvigil("assess", path).stdout
     assert "112 ppm" in answer("actions", path)["items"][0]["why"]
+
+
+@pytest.mark.parametrize(("furan_ppb", "urgency", "allowed_days"), [(2000, "watch", 365), (9000, "soon", 30)])
+def test_work_on_a_standing_case_is_due_from_its_latest_test(
+    answer, tmp_path, furan_ppb, urgency, allowed_days
+):
+    tests = [event("T1", "oil", days, furan_ppb=furan_ppb) for days in (600, 300, 10)]
+    (item,) = answer("actions", written(tmp_path / "a.jsonl", [transformer("T1"), *tests]))["items"]
+    action = next(each for each in item["actions"] if each["subject"] == "paper")
+    assert (action["urgency"], action["raised"]) == (urgency, day(-600))
+    assert action["due"] == day(allowed_days - 10)

@@ -66,7 +66,7 @@ class AlertLifecycle(msgspec.Struct):
         """Keeps the newest findings' words and values. Words are slow, so this is done once for a batch."""
         for finding in findings:
             if (active := self.active.get(finding_key(finding))) and (finding.severity or finding.holds):
-                active.present = PresentFinding.of(finding, check.asset, check.in_service)
+                active.present = PresentFinding.of(finding, check.asset, check.in_service, check.monitored)
 
     def review_at_s(self, after_s: float, alerting: Alerting) -> float:
         """When an off-delay or a shelve next runs out, or a planned command begins."""
@@ -159,7 +159,10 @@ class AlertLifecycle(msgspec.Struct):
             self.active[key].holds, self.active[key].clear_since_s = True, None
 
     def _fire(self, key: str, finding: Finding, change: Change, check: RuleCheck, alerting: Alerting) -> None:
-        before, present = self.active.get(key), PresentFinding.of(finding, check.asset, check.in_service)
+        before, present = (
+            self.active.get(key),
+            PresentFinding.of(finding, check.asset, check.in_service, check.monitored),
+        )
         finding = dataclasses.replace(finding, message=lambda: present.why)
         if before and change in ("new_cause", "escalated"):
             times, lead = alerting.notifying.grown_times, change == "new_cause"
@@ -223,7 +226,10 @@ class AlertLifecycle(msgspec.Struct):
     def _lower(self, key: str, finding: Finding, check: RuleCheck) -> None:
         """A fall is no news. It notifies only in place of a change from history that has yet to."""
         active = self.active[key]
-        before, present = active.alert, PresentFinding.of(finding, check.asset, check.in_service)
+        before, present = (
+            active.alert,
+            PresentFinding.of(finding, check.asset, check.in_service, check.monitored),
+        )
         active.present, active.holds, active.clear_since_s = present, True, None
         active.alert = replace(
             active.shown(),

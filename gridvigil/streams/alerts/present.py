@@ -15,9 +15,11 @@ class PresentFinding(msgspec.Struct, frozen=True):
     evidence_s: float | None
     due_s: float | None
     origin: str
+    # The asset has a monitor, so its evidence is renewed though nobody has been to it.
+    monitored: bool = False
 
     @classmethod
-    def of(cls, finding: Finding, asset: str, in_service: bool) -> "PresentFinding":
+    def of(cls, finding: Finding, asset: str, in_service: bool, monitored: bool) -> "PresentFinding":
         step = finding.next_step
         return cls(
             with_name(asset, finding.message()),
@@ -27,6 +29,7 @@ class PresentFinding(msgspec.Struct, frozen=True):
             finding.evidence_s,
             step.due_s,
             finding.origin,
+            monitored,
         )
 
     @property

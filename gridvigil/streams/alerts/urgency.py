@@ -79,8 +79,15 @@ def _why(active: ActiveAlert) -> str:
 
 def _due_s(active: ActiveAlert, alerting: Alerting) -> float:
     since_s = active.fired_s if active.level_since_s is None else active.level_since_s
+    if (
+        (present := active.present)
+        and present.evidence_s
+        and (active.level == "info" or not present.monitored)
+    ):
+        # Someone has tested it again since, so the time allowed counts from that test.
+        since_s = max(since_s, present.evidence_s)
     allowed_s = since_s + alerting.due.days(active.level) * DAY_S
-    stated_s = active.present.due_s if active.present else None
+    stated_s = present.due_s if present else None
     if stated_s is None:
         return allowed_s
     # A standing case under watch is due with each next sample, however long ago it began.
