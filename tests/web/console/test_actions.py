@@ -16,7 +16,11 @@ LIMITS = {"by": "<u>Ana</u>", "reason": "Stray gas <since> new", "c2h6_ppm": 400
 @pytest.fixture(scope="module")
 def service():
     with Node() as node:
-        own = [transformer("Stray", limits=LIMITS), event("Stray", "dga", 3, **QUIET)]
+        own = [
+            transformer("Stray", limits=LIMITS),
+            event("Stray", "dga", 3, **QUIET),
+            event("Stray", "oil", 3, breakdown_kv=60, breakdown_method="d1816_2mm", furan_ppb=100),
+        ]
         assert node.wait_ready().post([*FLEET, *arcing(AWKWARD, "Corran"), *own])["rejected"] == []
         wait_until(lambda: node.get("actions")["counts"] == {"now": 2, "soon": 0, "watch": 2})
         yield node
@@ -58,6 +62,17 @@ def test_an_assets_page_has_its_urgency_its_work_and_its_own_limits(screen, serv
     expect(screen.figure("Urgency")).to_have_text("Routine")
     cells = screen.panel("Own limits").get_by_role("cell")
     expect(cells).to_have_text(["Ethane C₂H₆", "400 ppm", LIMITS["by"], LIMITS["reason"]])
+
+
+def test_an_assets_page_grades_its_oil_and_says_how_sure_the_diagnosis_is(screen, service):
+    screen.open(service, "asset", name="Stray")
+    expect(screen.row("Oil quality", "Breakdown voltage")).to_contain_text("60 kV by ASTM D1816, 2 mmGood")
+    expect(screen.row("Oil quality", "Acidity")).to_contain_text("Not tested")
+    # Chendong: log10(0.1 ppm) = 1.51 - 0.0035 DP.
+    expect(screen.panel("Oil quality")).to_contain_text("DP of about 717")
+    expect(screen.panel("Gas diagnosis")).to_contain_text("No fault named")
+    screen.open(service, "asset", name="Arcing")
+    expect(screen.panel("Gas diagnosis")).to_contain_text("Discharge, high confidence")
 
 
 def test_the_fleets_table_shows_urgency(screen, service):

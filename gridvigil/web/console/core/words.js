@@ -30,6 +30,7 @@ const NAMES = new Map(
     magnitude: "Discharge magnitude",
     triangle_1: "Duval triangle 1",
     triangle_2: "Duval triangle 2",
+    triangle_3: "Duval triangle 3",
     triangle_4: "Duval triangle 4",
     triangle_5: "Duval triangle 5",
     pentagon_1: "Duval pentagon 1",

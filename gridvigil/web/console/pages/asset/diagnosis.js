@@ -31,6 +31,10 @@ function compartment(name, diagnosis, series, severity) {
     fault,
     description,
     subtype,
+    family,
+    confidence,
+    family_confidence,
+    reason_text,
     decided_by,
     agreement,
     methods,
@@ -40,11 +44,7 @@ function compartment(name, diagnosis, series, severity) {
     mismatches = [],
   } = diagnosis;
   const path = triangle ? pathOf(series, triangle.gases, diagnosis.limits) : [];
-  const verdict = fault
-    ? `${fault}: ${description}`
-    : subtype
-      ? label(subtype)
-      : "No fault: the gases are too low to tell";
+  const verdict = fault ? `${fault}: ${description}` : subtype ? label(subtype) : "No fault named";
   return panel(
     name === "main_tank" ? "Gas diagnosis" : `Gas diagnosis: ${partName(name)}`,
     { class: "whole" },
@@ -53,7 +53,10 @@ function compartment(name, diagnosis, series, severity) {
       h(
         "div",
         h("p.verdict", withSeverity(severity, capitalised(verdict))),
+        reason_text && note(reason_text),
         facts([
+          confidence && ["Confidence", label(confidence)],
+          family && ["Family", `${label(family)}, ${family_confidence} confidence`],
           fault && subtype && ["Finer type", label(subtype)],
           status && ["IEEE C57.104 status", `${status} of 3`],
           decided_by && ["Decided by", decided_by.split(" and ").map(label).join(" and ")],

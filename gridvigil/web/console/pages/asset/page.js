@@ -14,6 +14,7 @@ import { diagnosisPanels } from "./diagnosis.js";
 import { explanationPanel } from "./explanation.js";
 import { headline } from "./headline.js";
 import { followAlias, formerId, identityActions } from "./identity.js";
+import { oilPanel } from "./oil.js";
 import { forecastPanel, lifeCyclePanel } from "./outlook.js";
 import { gapsPanel, historyPanel, registrationPanel } from "./record.js";
 import { siteRiskPanels } from "./site_risk.js";
@@ -56,6 +57,7 @@ export function view({ asset, readings, alerts, history, withdrawals }, context)
     availabilityPanels(asset),
     siteRiskPanels(asset),
     diagnosisPanels(asset, readings, alerts),
+    oilPanel(asset),
     explanationPanel(asset, context),
     trendPanels(asset, readings, context),
     bayOptionPanels(asset),
