@@ -109,7 +109,8 @@ def waking(asset: Asset, event: Event) -> list[Alert]:
         released += asset.tick(asset.due_s).alerts
     asset.take(event, event.time_s)
     released += asset.settle(event.time_s).alerts
-    return [a for a in released if a.state == "firing" and a.severity != "info" and a.rule != "feed_silent"]
+    news = [alert for alert in released if alert.state == "firing" and not alert.joins]
+    return [alert for alert in news if alert.severity != "info" and alert.rule != "feed_silent"]
 
 
 def with_fault(fault: str, readings: Sequence[Event], start: int) -> Iterator[Event]:

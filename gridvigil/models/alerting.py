@@ -32,6 +32,11 @@ class NotificationRules(Sourced):
     longest_shelve_days: PositiveFloat
 
 
+class StandingCases(Sourced):
+    # A fault that has had no warning for this long is news again when it returns.
+    ends_after_days: NonNegativeFloat
+
+
 class Staleness(Sourced):
     # Evidence this old notifies nobody, and is at most a warning.
     stale_after_days: PositiveFloat
@@ -62,6 +67,7 @@ class Sampling(Parameters):
 class Alerting(Parameters):
     off_delay: OffDelay
     notifying: NotificationRules
+    cases: StandingCases
     staleness: Staleness
     # The time allowed for an action.
     due: DaysByUrgency

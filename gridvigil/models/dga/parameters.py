@@ -8,6 +8,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, NonNegativeFloat, PositiveFloat, model_validator
 
+from gridvigil.models.dga.activity import GasActivityTables
 from gridvigil.models.dga.baseline import BaselineWindow, RiseMargins
 from gridvigil.models.dga.fluids import OTHER_FLUIDS, FluidGasTables
 from gridvigil.models.dga.gases import ByGas, Gas, PpmByGas
@@ -106,6 +107,7 @@ class DgaTables(Parameters):
     baseline: BaselineWindow
     margins: RiseMargins
     alerts: DgaAlertRules
+    activity: GasActivityTables
     companions: CompanionGases
     sources: DgaSourceRules
     tap_changer: TapChangerDgaTables

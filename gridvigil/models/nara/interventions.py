@@ -7,6 +7,9 @@ from gridvigil.models.tables import Sourced
 InterventionAction = Literal[
     "maintenance", "oil_treatment", "painting", "repair", "refurbishment", "replacement"
 ]
+# Work on an asset's gas monitor. It can be recorded, but it is no job to plan.
+MonitorAction = Literal["monitor_replacement", "monitor_calibration"]
+RecordedAction = Literal[InterventionAction, MonitorAction]
 EvidenceKind = Literal[
     "age",
     "paint",
@@ -22,8 +25,9 @@ EvidenceKind = Literal[
     "leaks",
     "faults",
     "after_fault",
+    "monitor",
 ]
 
 
 class InterventionResets(Sourced):
-    resets: dict[InterventionAction, tuple[EvidenceKind, ...]]
+    resets: dict[RecordedAction, tuple[EvidenceKind, ...]]

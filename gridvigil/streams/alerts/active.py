@@ -71,6 +71,8 @@ class ActiveAlert(msgspec.Struct):
     withheld: bool = False
     # Its newest change joined a notification that is over, so a receiver must not open another.
     joined_closed: bool = False
+    # Its newest change was no news to those who were notified of its standing case.
+    in_case: bool = False
 
     @property
     def status(self) -> Status:
@@ -112,7 +114,8 @@ class ActiveAlert(msgspec.Struct):
         """Whether the finding has a cause that was not reported, or one that has grown since it was."""
         self.causes |= dict.fromkeys(sorted(finding.covers))
         self.sizes = finding.followed_sizes(self.sizes)
-        if not finding.severity:
+        # A notice is no reason to repeat a warning.
+        if not finding.severity or (finding.severity == "info" and self.level != "info"):
             return False
         return bool(finding.causes - self.causes.keys()) or self._has_grown(finding, check, alerting)
 
@@ -157,7 +160,7 @@ class ActiveAlert(msgspec.Struct):
         """A fault's first days of growth belong to its notification, so they raise the reported size."""
         notifying, alert = alerting.notifying, self.alert
         is_recent = check.at_s <= self.fired_s + notifying.grouping_days * DAY_S and not (
-            check.manual or alert.acknowledged or alert.shelved
+            check.manual or alert.acknowledged or alert.shelved or self.in_case
         )
         times = notifying.suddenly_grown_times if is_recent else notifying.grown_times
         grown = any(size >= times * self.sizes[cause] for cause, size in finding.sizes)

@@ -76,13 +76,17 @@ class Finding:
     next_step: NextStep = NextStep("")
     # When the newest evidence for it was taken. With None, it never grows old.
     evidence_s: float | None = None
+    # For a fault that can be chronic: when the asset was last mended. Its alerts since are one standing case.
+    case_since_s: float | None = None
+    # A new event, such as an arc, which is news however well the case is known.
+    sudden: bool = False
     # Set by `with_ages`: the evidence is too old to wake anyone.
     stale: bool = False
 
     def alert_inputs(self) -> tuple[object, ...]:
         """The parts of the finding that can change an alert."""
         known = self.causes, self.covers, self.in_deadband, self.sizes
-        return self.rule, self.subject, self.severity, self.holds, *known
+        return self.rule, self.subject, self.severity, self.holds, self.sudden, *known
 
     def capped(self, highest: Severity) -> "Finding":
         return replace(self, severity=at_most(self.severity, highest), holds=at_most(self.holds, highest))

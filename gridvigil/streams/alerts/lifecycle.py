@@ -11,6 +11,7 @@ from gridvigil.models.alerting import Alerting
 from gridvigil.streams.alerts.active import ActiveAlert, RuleCheck
 from gridvigil.streams.alerts.alert import Alert, Change, digest
 from gridvigil.streams.alerts.attention import Attention, OperatorCommand
+from gridvigil.streams.alerts.cases import StandingCase, open_alert
 from gridvigil.streams.alerts.finding import RANK, Finding, NextStep
 from gridvigil.streams.alerts.notifications import PendingChange, alert_to_join, with_notifications
 from gridvigil.streams.alerts.present import PresentFinding
@@ -28,6 +29,8 @@ class AlertLifecycle(msgspec.Struct):
     active: dict[str, ActiveAlert] = {}
     pending: list[PendingChange] = []
     change_counts: dict[str, int] = msgspec.field(default_factory=dict, name="changes")
+    # By origin.
+    cases: dict[str, StandingCase] = {}
 
     @property
     def feed_down(self) -> bool:
@@ -39,6 +42,7 @@ class AlertLifecycle(msgspec.Struct):
         holding = {key: each for key, each in found.items() if each.severity or each.holds}
         feed_down = any(finding.rule == FEED_RULE for finding in findings)
         first = len(self.pending)
+        self._follow_cases(check)
         # The most severe go first, so that their changes lead the notification.
         for key, finding in sorted(holding.items(), key=lambda item: -RANK[item[1].severity]):
             if (active := self.active.get(key)) and check.at_s >= active.fired_s:
@@ -113,7 +117,20 @@ class AlertLifecycle(msgspec.Struct):
     def release(self, muted: bool) -> list[Alert]:
         """The pending changes, each marked with whether it notifies. If `muted`, none does."""
         pending, self.pending = self.pending, []
-        return with_notifications(pending, self.active.values(), muted)
+        released = with_notifications(pending, self.active.values(), muted)
+        for active in self.active.values() if self.cases else ():
+            case = self.cases.get(active.origin)
+            if case and not case.notified and active.alert.notify and active.level != "info":
+                # Of a loaded history, people hear only how it stands now.
+                case.notified, case.level = True, active.level
+        return released
+
+    def _follow_cases(self, check: RuleCheck) -> None:
+        for active in self.active.values() if self.cases else ():
+            if (case := self.cases.get(active.origin)) and active.level != "info":
+                case.held_s = max(case.held_s, check.at_s)
+                if active.alert.id == case.alert_id:
+                    case.add(active)
 
     def _trigger_of(
         self, active: ActiveAlert | None, finding: Finding, check: RuleCheck, alerting: Alerting
@@ -186,6 +203,16 @@ class AlertLifecycle(msgspec.Struct):
             others = (active for other_key, active in self.active.items() if other_key != key)
             joined = alert_to_join(others, finding, severity, check, alerting)
         withheld = _is_withheld(finding, check)
+        joins, joined_closed = (joined.alert.id, joined.has_left_receivers) if joined else (None, False)
+        case = self.cases.get(finding.origin)
+        if case and not case.stands(finding, check.at_s, alerting):
+            case = None
+        may_be_known = severity != "info" and change in ("raised", "escalated", "new_cause")
+        known = case if case and may_be_known and case.covers(finding, severity, alerting) else None
+        if known and not joined and (known.notified or check.historic or withheld):
+            holder = open_alert(finding.origin, self.active.values())
+            joins, joined_closed = holder.alert.id if holder else known.alert_id, holder is None
+        in_case = bool(known and known.notified)
         alert = Alert(
             id=alert_id,
             episode=before.alert.episode if before else alert_id,
@@ -201,26 +228,34 @@ class AlertLifecycle(msgspec.Struct):
             message=f"{finding.message()} {present.what}".rstrip(),
             value=finding.value,
             threshold=finding.threshold,
-            notify=not (joined or withheld),
-            joins=joined.alert.id if joined else None,
+            notify=not (joins or withheld),
+            joins=joins,
             acknowledged=acknowledged,
             measured=None if finding.evidence_s is None else iso(finding.evidence_s),
         )
-        self.active[key] = ActiveAlert(
+        active = self.active[key] = ActiveAlert(
             alert,
             fired_s,
             severity,
             origin=finding.origin or (before.origin if before else ""),
             causes=(before.causes if before else {}) | dict.fromkeys(sorted(finding.causes | finding.covers)),
-            notified=not (check.historic or withheld) or bool(before and before.notified),
+            notified=in_case or not (check.historic or withheld) or bool(before and before.notified),
             sizes=(before.sizes if before else {}) | dict(finding.sizes),
             attention=attention,
             present=present,
             reported=present.message_id,
             level_since_s=before.level_since_s if before and level == severity else seconds(time),
             withheld=withheld,
-            joined_closed=bool(joined and joined.has_left_receivers),
+            joined_closed=joined_closed,
+            in_case=in_case,
         )
+        if known:
+            # Growth is measured from what people were last told.
+            active.sizes |= {name: known.sizes[name] for name in active.sizes.keys() & known.sizes.keys()}
+        elif case and joined and severity != "info":
+            case.add(active)
+        elif finding.case_since_s is not None and severity != "info":
+            self.cases[finding.origin] = StandingCase.reported_by(active, case)
         self.pending.append(PendingChange(alert, check.historic))
 
     def _lower(self, key: str, finding: Finding, check: RuleCheck) -> None:

@@ -58,7 +58,7 @@ def with_notifications(
                 due = active is not None and _calls_for_action(active)
                 covered = active is not None and _is_covered(active, alert_of.get(alert.joins or ""))
                 alert = replace(alert, notify=due and not covered)
-                if active and due:
+                if active and due and not active.in_case:
                     active.notified, active.joined_closed = True, False
             if active:
                 active.alert = replace(active.alert, notify=alert.notify)
@@ -73,6 +73,8 @@ def _calls_for_action(active: ActiveAlert) -> bool:
 
 def _is_covered(active: ActiveAlert, joined: ActiveAlert | None) -> bool:
     """Whether the alert that it joined speaks for it, by that change or a later one."""
+    if active.in_case:
+        return True
     if joined is None or joined is active:
         return False
     is_lead = joined.alert.joins is None or joined.alert.change == "lowered"

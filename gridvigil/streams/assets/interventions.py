@@ -1,11 +1,12 @@
 """Which of an asset's evidence its interventions have made out of date. Nothing is deleted."""
 
 import math
+from collections.abc import Iterator
 from typing import NotRequired, TypedDict, cast
 
 from gridvigil.calibration.profile import Profile
 from gridvigil.models.evidence import Reading
-from gridvigil.models.nara.interventions import EvidenceKind, InterventionAction
+from gridvigil.models.nara.interventions import EvidenceKind, RecordedAction
 from gridvigil.models.samples import Samples
 from gridvigil.streams.events.components import TAP_CHANGER, is_tap_changer
 from gridvigil.streams.events.event import MAIN_TANK, WHOLE
@@ -24,7 +25,7 @@ class InterventionEntry(TypedDict):
 
     time: str
     component: str | None
-    action: NotRequired[InterventionAction]
+    action: NotRequired[RecordedAction]
     cost: NotRequired[float]
     description: NotRequired[str]
     resets: list[EvidenceKind]
@@ -49,11 +50,14 @@ class EvidenceResets:
 
     def since_s(self, evidence: EvidenceKind, component: str = WHOLE, part: str | None = None) -> float:
         """When this evidence starts to count. `part` is the scored part that `component` belongs to."""
+        return next(self.times_s(evidence, component, part), NEVER_S) if self._work else NEVER_S
+
+    def times_s(self, evidence: EvidenceKind, component: str, part: str | None = None) -> Iterator[float]:
+        """Each time that this evidence was reset, the newest first."""
         reach = WHOLE, component or MAIN_TANK, part, TAP_CHANGER if is_tap_changer(component) else None
         for record, reset in reversed(self._work):
             if evidence in reset and record.component in reach:
-                return record.time_s
-        return NEVER_S
+                yield record.time_s
 
     def records(self, kind: str, evidence: EvidenceKind, part: str | None = None) -> list[EventRecord]:
         """The events of a kind that still count, oldest first."""

@@ -15,6 +15,8 @@ from gridvigil.models.dga.gases import GASES, NITROGEN, OXYGEN, PpmByGas
 from gridvigil.models.dga.guide import GasLevelLimits, LabRise, lab_rises, level_limits
 from gridvigil.models.dga.parameters import DgaSourceRules, DgaTables
 from gridvigil.models.samples import Samples, confirmed_level
+from gridvigil.streams.assets.gas.degassing import Degassing, last_degassing
+from gridvigil.streams.assets.gas.past import NO_PAST, TankPast, tank_past
 from gridvigil.streams.assets.interventions import NEVER_S, EvidenceResets
 from gridvigil.streams.assets.own_limits import OwnLimit, own_limits
 from gridvigil.streams.events.components import is_selector, is_tap_changer
@@ -36,15 +38,33 @@ class GasSamples:
     # Without the zeros of a monitor that has failed.
     online: Samples
     confirmed: Samples
+    # The readings since the monitor was last replaced or calibrated.
+    monitor: Samples
+    monitor_changed_s: float
+    degassing: Degassing | None
+    # When the unit was last repaired or overhauled.
+    mended_s: float
 
     @classmethod
     def of(cls, history: History, component: str, profile: Profile) -> Self:
         lab, online = history.manual("dga", component), history.online("dga", component)
-        since_s = EvidenceResets(history, profile).since_s("gas", component)
+        resets = EvidenceResets(history, profile)
+        since_s = resets.since_s("gas", component)
         if since_s != NEVER_S:
             lab, online = lab.since(since_s), online.since(since_s)
         online = live_readings(online, profile)
-        return cls(since_s, lab, online, online.confirmed(profile.dga.alerts.agreement_ratio))
+        # Until a new monitor has confirmed a reading, the old one's findings stand.
+        runs = (online.since(time_s) for time_s in resets.times_s("monitor", component))
+        return cls(
+            since_s,
+            lab,
+            online,
+            online.confirmed(profile.dga.alerts.agreement_ratio),
+            next((run for run in runs if len(run) >= 3), online),
+            resets.since_s("monitor", component),
+            last_degassing(history, component, resets, profile),
+            resets.since_s("defects", component),
+        )
 
 
 class LabMismatch(Struct, frozen=True):
@@ -78,6 +98,10 @@ class GasEvidence:
     lab_samples: Samples
     newest_s: float
     own_limits: dict[str, OwnLimit]
+    # For each fault gas, and each gas with a limit of its own.
+    high_ppm: dict[str, float]
+    past: TankPast
+    mended_s: float
 
     @property
     def origin(self) -> str:
@@ -118,7 +142,7 @@ def gather_evidence(
 ) -> GasEvidence | None:
     """Ages are measured from the latest sample, not from now, so a silent monitor changes nothing."""
     dga = dga.for_fluid(history.registration.get("fluid", "mineral"))
-    recent = _last_three(samples.online)
+    recent = _last_three(samples.monitor)
     raw = {gas: values[-1] for gas, (values, _) in recent.items()}
     monitor = {
         gas: (confirmed_level(values[0], values[1], values[2], dga.alerts.agreement_ratio), time_s)
@@ -126,7 +150,7 @@ def gather_evidence(
         if len(values) == 3
     }
     lab = {gas: (values[-1], time_s) for gas, (values, time_s) in _last_three(samples.lab).items()}
-    if not (lab or raw):
+    if not (lab or raw or samples.degassing):
         return None
     for gas in lab.keys() & monitor.keys():
         lab_age_days = monitor[gas][1] // DAY_S - lab[gas][1] // DAY_S
@@ -134,10 +158,11 @@ def gather_evidence(
             del lab[gas]
         elif -lab_age_days > dga.sources.monitor_counts_days:
             del monitor[gas], raw[gas]
-    newest_s = max(float(each.times_s[-1]) for each in (samples.lab, samples.online) if len(each))
+    ends_s = [float(each.times_s[-1]) for each in (samples.lab, samples.online) if len(each)]
+    newest_s = max(ends_s, default=samples.since_s)
     installed = history.registration.get("installed")
     age = None if installed is None else age_years(seconds(installed), newest_s)
-    usual = baselines(samples.online, dga.baseline)
+    usual = baselines(samples.monitor, dga.baseline)
     o2_n2 = _o2_n2(samples, usual, dga.sources)
     taps = None
     if is_tap_changer(component):
@@ -148,25 +173,55 @@ def gather_evidence(
         margins, rises = taps.margins, tap_changer.lab_rises(samples.lab, taps)
     else:
         margins, rises = dga.margins, lab_rises(samples.lab, o2_n2, dga.guide)
+    limits, own = level_limits(age, o2_n2, dga.guide), own_limits(history, component)
+    high_ppm = {
+        gas: max(ppm, limits.percentile_90_ppm[gas]) for gas, ppm in dga.activity.high.floor_ppm.items()
+    }
+    high_ppm |= {gas: limit.value for gas, limit in own.items() if gas in GASES}
+    past = NO_PAST
+    if not taps:
+        change_ppm = dga.guide.tables(o2_n2).rises.change_ppm
+        degassing = _while_it_counts(samples.degassing, high_ppm, newest_s, dga)
+        past = tank_past(samples.lab, samples.monitor, samples.online, rises, change_ppm, degassing, dga)
+    if not (lab or raw or past.degassing):
+        return None
     return GasEvidence(
         history.asset,
         component or MAIN_TANK,
         dga,
         age,
         o2_n2,
-        level_limits(age, o2_n2, dga.guide),
+        limits,
         {gas: rise_limits(gas, usual[gas], margins) for gas in monitor if gas in usual},
         raw,
         {gas: value for gas, (value, _) in monitor.items()},
         float(samples.online.times_s[-1]) if len(samples.online) else -math.inf,
         lab,
         [rise for rise in rises if rise.gas in lab],
-        _mismatches(lab, samples.confirmed, dga.sources),
+        _mismatches(lab, _of_this_monitor(samples), dga.sources),
         taps,
         samples.lab,
         newest_s,
-        own_limits(history, component),
+        own,
+        high_ppm,
+        past,
+        samples.mended_s,
     )
+
+
+def _while_it_counts(
+    degassing: Degassing | None, high_ppm: PpmByGas, newest_s: float, dga: DgaTables
+) -> Degassing | None:
+    """Treating the oil of a unit with no high gas hides nothing."""
+    if degassing is None or newest_s > degassing.time_s + dga.activity.degassing.regassing_days * DAY_S:
+        return None
+    return degassing if any(ppm > high_ppm[gas] for gas, ppm in degassing.before_ppm.items()) else None
+
+
+def _of_this_monitor(samples: GasSamples) -> Samples:
+    if len(samples.monitor) == len(samples.online):
+        return samples.confirmed
+    return samples.confirmed.since(float(samples.monitor.times_s[2]))
 
 
 def _last_three(samples: Samples) -> dict[str, tuple[list[float], float]]:

@@ -15,7 +15,9 @@ from gridvigil.models.ages import DAY_S, day_start_s
 from gridvigil.models.dga.gases import GASES, NITROGEN
 from gridvigil.models.samples import Samples, confirmed_level
 from gridvigil.streams.assets.gas.evidence import GasEvidence, GasSamples, gather_evidence
-from gridvigil.streams.assets.gas.rules import edges_ppm, gas_findings, jump_ppm
+from gridvigil.streams.assets.gas.monitor_checks import jump_ppm
+from gridvigil.streams.assets.gas.rules import gas_findings
+from gridvigil.streams.assets.gas.tank_level import calm_ppm
 from gridvigil.streams.history.history import History
 
 
@@ -46,6 +48,7 @@ class DgaPrefilter:
         "_edges",
         "_evidence",
         "_findings",
+        "_floors",
         "_gases",
         "_has_gaps",
         "_history",
@@ -57,11 +60,11 @@ class DgaPrefilter:
         "_rebuild_at_rows",
         "_rebuild_at_s",
         "_reshapes",
-        "_rises",
         "_rows",
         "_score",
         "_series",
         "_start_score",
+        "_tops",
         "_zero_is_true",
     )
 
@@ -119,7 +122,9 @@ class DgaPrefilter:
 
     def _cell_of(self, row: list[float], confirmed: list[float]) -> bytes | None:
         """Between which edges each gas lies. None when the findings depend on more than that."""
-        if self._edges is None or any(map(gt, confirmed, self._rises)) or any(map(gt, row, self._jumps)):
+        if self._edges is None or any(map(gt, confirmed, self._tops)) or any(map(gt, row, self._jumps)):
+            return None
+        if self._floors and any(map(gt, self._floors, confirmed)):
             return None
         return bytes(map(bisect_left, self._edges, confirmed))
 
@@ -168,6 +173,14 @@ class DgaPrefilter:
             self._rebuild_at_s = min(self._rebuild_at_s, later_s[0] - dga.sources.monitor_counts_days * DAY_S)
         counts = np.count_nonzero(~np.isnan(values), axis=0).tolist()
         short = [dga.baseline.fewest_readings - count for count in counts]
+        if samples.monitor_changed_s > online.times_s[0]:
+            # A new monitor takes over at its third reading, and has a baseline a few readings later.
+            fresh = online.since(samples.monitor_changed_s)
+            if (
+                np.count_nonzero(~np.isnan(fresh.values[:, self._measured]), axis=0).min()
+                < dga.baseline.fewest_readings
+            ):
+                short.append(1)
         self._rebuild_at_rows = self._rows + min((n for n in short if n > 0), default=math.inf)
         if (
             NITROGEN in online.fields
@@ -176,16 +189,55 @@ class DgaPrefilter:
         ):
             self._rebuild_at_rows = 0
         limits, gases = evidence.rise_limits, self._gases
-        self._rises = array("d", [limits[gas].rise_ppm if gas in limits else math.inf for gas in gases])
         self._jumps = array("d", [jump_ppm(gas, evidence) for gas in gases])
         # A rise in the lab, or of a gas not in this reading, makes the other gases' values matter.
-        rising = evidence.lab_rises or any(
-            gas not in gases and evidence.confirmed[gas] > limit.rise_ppm for gas, limit in limits.items()
+        rising = (
+            evidence.lab_rises
+            or evidence.past.lab_gains
+            or any(
+                gas not in gases and evidence.confirmed[gas] > limit.rise_ppm for gas, limit in limits.items()
+            )
         )
         self._edges = None
-        if not (evidence.taps or rising):
-            self._edges = [array("d", edges_ppm(gas, evidence)) for gas in gases]
+        if not (evidence.taps or rising) and limits.keys() >= set(gases):
+            self._edges = [array("d", _edges_ppm(gas, evidence)) for gas in gases]
+            self._floors, self._tops = _steady_ranges(gases, evidence)
         self._cell = self._cell_of(self._newer, list(map(confirmed_level, *last.tolist(), self._agreement)))
+
+
+def _edges_ppm(gas: str, evidence: GasEvidence) -> list[float]:
+    """Every confirmed value inside its steady range at which a tank's findings can change."""
+    limits, rise = evidence.limits, evidence.rise_limits[gas]
+    low = limits.percentile_90_ppm[gas]
+    floor, top = rise.median_ppm - rise.noise_ppm, rise.median_ppm + rise.noise_ppm
+    edges = [edge for edge in (low * (1 - evidence.dga.alerts.level_deadband), low) if not floor < edge < top]
+    return sorted([*edges, floor, top, rise.holds_ppm])
+
+
+def _steady_ranges(
+    gases: Sequence[str], evidence: GasEvidence
+) -> tuple["array[float] | None", "array[float]"]:
+    """The lowest and highest values at which the findings depend on nothing but each gas's cell.
+
+    A warning depends on the mix of the gases, so near one only a monitor's noise is steady.
+    """
+    limits, past = [evidence.rise_limits[gas] for gas in gases], evidence.past
+    climbing = any(
+        gas in evidence.rise_limits and evidence.rise_limits[gas].median_ppm > slow.holds_ppm
+        for gas, slow in past.slow_limits.items()
+    )
+    calm = None if climbing else calm_ppm(evidence, past)
+    tops = [each.median_ppm + each.noise_ppm for each in limits]
+    if calm is None:
+        floors = [
+            min(math.nextafter(each.median_ppm - each.noise_ppm, math.inf), each.median_ppm)
+            for each in limits
+        ]
+        return array("d", floors), array("d", tops)
+    return None, array(
+        "d",
+        [min(each.rise_ppm, max(calm[gas], top)) for gas, each, top in zip(gases, limits, tops, strict=True)],
+    )
 
 
 def _alert_inputs(evidence: GasEvidence) -> Hashable:

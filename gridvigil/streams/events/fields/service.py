@@ -4,7 +4,7 @@ from typing import Annotated
 
 from pydantic import Field
 
-from gridvigil.models.nara.interventions import EvidenceKind, InterventionAction
+from gridvigil.models.nara.interventions import EvidenceKind, RecordedAction
 from gridvigil.streams.events.fields.quantities import Cost, FieldGroup, Name, OneToFive, OneToFour, Text
 
 
@@ -25,7 +25,7 @@ class RestrictionFields(FieldGroup):
 class InterventionFields(FieldGroup):
     """Work on an asset. With no component, it applies to the whole asset."""
 
-    action: InterventionAction | None = None
+    action: RecordedAction | None = None
     # In place of what the profile says that the action resets.
     resets: Annotated[list[EvidenceKind], Field(max_length=20)] | None = None
     cost: Cost | None = None

@@ -1,0 +1,175 @@
+"""Whether a tank's gas is high, and whether it is still rising."""
+
+from collections.abc import Collection, Iterator, Mapping
+from typing import Annotated, NamedTuple, Self
+
+import numpy as np
+from pydantic import Field, NonNegativeFloat, PositiveFloat, model_validator
+
+from gridvigil.models.ages import DAY_S, YEAR_S, day_start_s
+from gridvigil.models.dga.baseline import RiseMargins
+from gridvigil.models.dga.gases import FAULT_GASES, Gas, PpmByGas
+from gridvigil.models.dga.guide import LabRise
+from gridvigil.models.samples import Floats, Samples
+from gridvigil.models.tables import Parameters, Sourced, one_for_each
+
+ByFaultGas = Annotated[dict[str, PositiveFloat], one_for_each(FAULT_GASES)]
+# Old monitor readings are kept one to a period of this length.
+_MONTH_S = 30 * DAY_S
+
+
+class HighGas(Sourced):
+    # A gas is high over its 90th percentile, and never under this.
+    floor_ppm: ByFaultGas
+    # Several gases near their high levels are high together, once their weighted shares add up to this.
+    together: PositiveFloat
+    weights: ByFaultGas
+
+    def sum_of_shares(self, ppm: PpmByGas, high_ppm: PpmByGas) -> float:
+        return sum(self.weights[gas] * min(ppm[gas] / high_ppm[gas], 1) for gas in FAULT_GASES if gas in ppm)
+
+
+class CriticalGas(Sourced):
+    # With no history. A gas of `critical_levels` that is left out is critical over its 95th percentile.
+    level_ppm: dict[Gas, PositiveFloat]
+    # Acetylene in the pattern of a discharge.
+    discharge_ppm: PositiveFloat
+    # Between lab samples: a gain of this much, to `gain_times` the earlier value.
+    gain_ppm: dict[Gas, PositiveFloat]
+    gain_times: float = Field(ge=1)
+
+
+class TypicalRises(Sourced):
+    ppm_per_year: ByFaultGas
+
+
+class TrendPeriods(Sourced):
+    # A gas has stopped rising once it has gained nothing in this long.
+    steady_days: PositiveFloat
+    # A monitor's gas is rising slowly when it is `slow_share` over its usual level since `slow_from_days`.
+    slow_from_days: PositiveFloat
+    slow_share: PositiveFloat
+    # A slope through lab samples counts while the gas is this share over its level of `steady_days` before.
+    still_rising_share: NonNegativeFloat
+    # A monitor's rise is sudden if it passes the margins since these days.
+    sudden_from_days: int = Field(gt=0)
+    sudden_to_days: int = Field(ge=0)
+    # A lab's rise is as fast if it gains the margins' floor in this long.
+    fast_days: PositiveFloat
+    resample_days: PositiveFloat
+
+    @model_validator(mode="after")
+    def _ordered(self) -> Self:
+        if self.slow_from_days <= self.steady_days or self.sudden_from_days <= self.sudden_to_days:
+            raise ValueError("slow_from_days and sudden_from_days must be before their periods' ends")
+        return self
+
+
+class DegassingRules(Sourced):
+    # Gas found this soon after a treatment, and up to this share of the level before it, was left behind.
+    residue_days: NonNegativeFloat
+    residue_share: float = Field(ge=0, le=1)
+    # Only a sample taken this long after can clear the unit.
+    clears_after_days: NonNegativeFloat
+    # For this long, any clear return of a fault gas is a warning.
+    regassing_days: NonNegativeFloat
+
+
+class GasActivityTables(Parameters):
+    high: HighGas
+    critical: CriticalGas
+    typical: TypicalRises
+    periods: TrendPeriods
+    degassing: DegassingRules
+
+
+class LabGain(NamedTuple):
+    """A gain between two lab samples that is more than laboratories scatter."""
+
+    from_ppm: float
+    to_ppm: float
+    from_s: float
+    to_s: float
+    # The value that it had to pass.
+    limit_ppm: float
+
+    @property
+    def ppm(self) -> float:
+        return self.to_ppm - self.from_ppm
+
+    @property
+    def ppm_per_year(self) -> float:
+        return self.ppm * YEAR_S / max(self.to_s - self.from_s, DAY_S)
+
+
+def lab_gains(
+    gas: str,
+    results: list[tuple[float, float]],
+    since_s: Collection[float],
+    change_ppm: float,
+    margins: RiseMargins,
+    periods: TrendPeriods,
+) -> Iterator[LabGain]:
+    """The newest of the `results` (time, ppm) against the one before, and against one `steady_days` before.
+
+    The results at `since_s` are compared too while the gas still climbs, so that small steps add up.
+    """
+    if len(results) < 2:
+        return
+    to_s, to_ppm = results[-1]
+    old = [each for each in results if each[0] <= to_s - periods.steady_days * DAY_S]
+    settled = old[-1] if old else results[0]
+    references = {results[-2], settled}
+    last = [ppm for _, ppm in results[-3:]]
+    if last == sorted(last) and to_ppm > settled[1] * (1 + periods.still_rising_share):
+        references.update(each for each in results if each[0] in since_s)
+    for from_s, from_ppm in sorted(references, reverse=True):
+        limit_ppm = from_ppm + max(change_ppm, margins.floor_ppm[gas], margins.share * from_ppm)
+        if to_ppm > limit_ppm:
+            yield LabGain(from_ppm, to_ppm, from_s, to_s, limit_ppm)
+
+
+def slope_starts_s(gas: str, rises: Collection[LabRise]) -> list[float]:
+    return [rise.from_s for rise in rises if rise.gas == gas and rise.table == 4]
+
+
+def results_of(samples: Samples, gas: str) -> list[tuple[float, float]]:
+    column = samples.column(gas)
+    measured = ~np.isnan(column)
+    return list(zip(samples.times_s[measured].tolist(), column[measured].tolist(), strict=True))
+
+
+def usual_past_ppm(readings: Samples, periods: TrendPeriods) -> dict[str, float]:
+    """Each gas's median in the year before `steady_days` ago, by the last reading of each month."""
+    if not len(readings):
+        return {}
+    today_s = day_start_s(float(readings.times_s[-1]))
+    edges_s = [
+        (today_s - days * DAY_S) // _MONTH_S * _MONTH_S
+        for days in (periods.slow_from_days, periods.steady_days)
+    ]
+    start, end = readings.times_s.searchsorted(edges_s).tolist()
+    # After a long outage, the last readings before it serve.
+    past = readings.rows(slice(max(min(start, end - 3), 0), end))
+    usual = {}
+    for gas in FAULT_GASES if end else ():
+        if monthly := {time_s // _MONTH_S: ppm for time_s, ppm in results_of(past, gas)}:
+            usual[gas] = sorted(monthly.values())[len(monthly) // 2]
+    return usual
+
+
+def days_ago_ppm(readings: Samples, gases: Collection[str], periods: TrendPeriods) -> Mapping[str, float]:
+    """Each gas's median of a few days ago, or that of the last readings before then."""
+    if not len(readings):
+        return {}
+    today_s = day_start_s(float(readings.times_s[-1]))
+    edges_s = [today_s - days * DAY_S for days in (periods.sudden_from_days, periods.sudden_to_days)]
+    start, end = readings.times_s.searchsorted(edges_s).tolist()
+    end = max(end, 3)
+    past = readings.rows(slice(min(start, end - 3), end))
+    return {gas: ppm for gas in gases if (ppm := median_ppm(past.column(gas))) is not None}
+
+
+def median_ppm(column: Floats) -> float | None:
+    measured = np.sort(column[~np.isnan(column)])
+    return float(measured[len(measured) // 2]) if len(measured) else None

@@ -1,0 +1,85 @@
+"""What a tank's earlier samples say of its present gas. It changes at most once a day."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from gridvigil.models.ages import DAY_S
+from gridvigil.models.dga import activity
+from gridvigil.models.dga.activity import LabGain
+from gridvigil.models.dga.gases import ACETYLENE, ETHYLENE, FAULT_GASES, PpmByGas
+from gridvigil.models.dga.guide import LabRise
+from gridvigil.models.dga.parameters import DgaTables
+from gridvigil.models.samples import Samples
+from gridvigil.streams.assets.gas.degassing import Degassing
+
+# The gases whose sudden rise is a new event, whatever is known of the unit.
+SUDDEN_GASES = ACETYLENE, ETHYLENE
+
+
+class SlowLimit(NamedTuple):
+    """A monitor's gas is rising slowly above `rise_ppm`, and still so above `holds_ppm`."""
+
+    from_ppm: float
+    holds_ppm: float
+    rise_ppm: float
+
+
+@dataclass(frozen=True, slots=True)
+class TankPast:
+    lab_gains: dict[str, list[LabGain]]
+    slow_limits: dict[str, SlowLimit]
+    days_ago_ppm: Mapping[str, float]
+    # Up to this level a gas has a history, so that only a rise makes it a warning.
+    known_to_ppm: dict[str, float]
+    # The gases that the monitor has followed for long enough to judge any level of its own by their rise.
+    followed: frozenset[str]
+    # A treatment that took out high gas, while the gas is still judged from it.
+    degassing: Degassing | None
+
+
+NO_PAST = TankPast({}, {}, {}, {}, frozenset(), None)
+
+
+def tank_past(
+    lab: Samples,
+    monitor: Samples,
+    all_monitors: Samples,
+    guide_rises: Sequence[LabRise],
+    change_ppm: PpmByGas,
+    degassing: Degassing | None,
+    dga: DgaTables,
+) -> TankPast:
+    """`monitor` has the readings since it was last replaced or calibrated, and `all_monitors` all."""
+    periods, rules = dga.activity.periods, dga.activity.degassing
+    gains, known = {}, {}
+    usual = activity.usual_past_ppm(monitor, periods)
+    slow = {gas: _slow_limit(gas, ppm, dga) for gas, ppm in usual.items()}
+    if len(all_monitors) > len(monitor):
+        # Two monitors differ, so the old one's readings can excuse a level but cannot show a rise.
+        for gas, ppm in activity.usual_past_ppm(all_monitors, periods).items():
+            known[gas] = _slow_limit(gas, ppm, dga).rise_ppm
+    known |= {gas: limit.rise_ppm for gas, limit in slow.items()}
+    for gas in FAULT_GASES if len(lab) or degassing else ():
+        results, since_s = activity.results_of(lab, gas), activity.slope_starts_s(gas, guide_rises)
+        if results and results[0][0] <= results[-1][0] - periods.steady_days * DAY_S:
+            # The lab's history also vouches for a new monitor that agrees with it.
+            known[gas] = max(known.get(gas, 0.0), _slow_limit(gas, results[-1][1], dga).rise_ppm)
+        if degassing:
+            residue_ppm = rules.residue_share * degassing.before_ppm.get(gas, 0.0)
+            known[gas] = max(known.get(gas, 0.0), residue_ppm)
+            if results and results[0][0] > degassing.time_s + rules.residue_days * DAY_S:
+                results.insert(0, (degassing.time_s, 0.0))
+            since_s += [time_s for time_s, _ in results[:1]]
+            first = monitor.rows(slice(dga.baseline.fewest_readings)).column(gas)
+            if gas not in slow and (first_ppm := activity.median_ppm(first)) is not None:
+                slow[gas] = _slow_limit(gas, first_ppm, dga)
+        if found := list(activity.lab_gains(gas, results, since_s, change_ppm[gas], dga.margins, periods)):
+            gains[gas] = found
+    days_ago_ppm = activity.days_ago_ppm(monitor, SUDDEN_GASES, periods)
+    return TankPast(gains, slow, days_ago_ppm, known, frozenset(usual), degassing)
+
+
+def _slow_limit(gas: str, from_ppm: float, dga: DgaTables) -> SlowLimit:
+    margin_ppm = max(dga.margins.floor_ppm[gas], dga.activity.periods.slow_share * from_ppm)
+    return SlowLimit(from_ppm, from_ppm + margin_ppm / 2, from_ppm + margin_ppm)
