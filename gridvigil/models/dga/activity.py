@@ -38,6 +38,12 @@ class CriticalGas(Sourced):
     gain_ppm: dict[Gas, PositiveFloat]
     gain_times: float = Field(ge=1)
 
+    def level_of(self, gas: str, default_ppm: float) -> float:
+        return next((ppm for name, ppm in self.level_ppm.items() if name == gas), default_ppm)
+
+    def gain_of(self, gas: str, default_ppm: float) -> float:
+        return next((ppm for name, ppm in self.gain_ppm.items() if name == gas), default_ppm)
+
 
 class TypicalRises(Sourced):
     ppm_per_year: ByFaultGas

@@ -41,7 +41,7 @@ def jump_finding(evidence: GasEvidence) -> Finding | None:
         causes=frozenset(jumped),
         sizes=tuple((gas, evidence.dga.alerts.stepped(ppm)) for gas, (ppm, _) in jumped.items()),
         describe=partial(gases_now, {gas: ppm for gas, (ppm, _) in jumped.items()}),
-        next_step=NextStep("Watch the next reading.", "Watch the next reading.", AGAIN),
+        next_step=NextStep("Watch the next reading.", when_stale=AGAIN),
         evidence_s=evidence.monitor_s,
     )
 

@@ -10,13 +10,13 @@ def next_step(severity: Severity, by_lab: bool) -> NextStep:
     if severity == "critical":
         return NextStep(
             f"Take {sample} today, and consider reducing the load until it is back.",
-            f"Take {sample} and find the fault before it is energised.",
+            f"Take {sample}, and find the fault.",
             AGAIN,
         )
     if severity == "warning":
         return NextStep(
             f"Take {sample} within a month, and plan tests to find the fault.",
-            f"Take {sample} and test for the fault before it is energised.",
+            f"Take {sample}, and test for the fault.",
             AGAIN,
         )
-    return NextStep("Sample its gas more often.", "Sample its gas before it is energised.", AGAIN)
+    return NextStep("Sample its gas more often.", "Sample its gas.", AGAIN)

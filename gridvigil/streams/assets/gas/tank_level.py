@@ -128,7 +128,7 @@ def _severities(ppm: PpmByGas, new: Collection[str], evidence: GasEvidence) -> d
 
 
 def _critical_ppm(gas: str, evidence: GasEvidence) -> float:
-    return evidence.dga.activity.critical.level_ppm.get(gas, evidence.limits.percentile_95_ppm[gas])
+    return evidence.dga.activity.critical.level_of(gas, evidence.limits.percentile_95_ppm[gas])
 
 
 def _limit(gas: str, ppm: float, evidence: GasEvidence) -> tuple[float, str]:

@@ -140,7 +140,7 @@ def _gain_rise(gas: str, gain: LabGain, evidence: GasEvidence, past: TankPast) -
     is_fast = gain.ppm_per_year >= floor_ppm * YEAR_S / (tables.periods.fast_days * DAY_S)
     is_step = is_fast or gain.to_ppm >= tables.critical.gain_times * gain.from_ppm
     can_be_critical = gas == ETHYLENE or gas in dga.alerts.critical_rises
-    is_large = gain.ppm >= tables.critical.gain_ppm.get(gas, floor_ppm)
+    is_large = gain.ppm >= tables.critical.gain_of(gas, floor_ppm)
     severity: Severity = "info"
     if is_high and can_be_critical and ((is_large and is_step) or (gas == ETHYLENE and is_fast)):
         severity = "critical"
