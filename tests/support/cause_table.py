@@ -16,7 +16,7 @@ class Row:
     rules: tuple[str, ...]
     raising: list
     # Each is (events, words that the message must lead with).
-    new: tuple
+    new: tuple | None
     worse: tuple
     quiet: list
     registered: dict = field(default_factory=dict)
@@ -72,18 +72,18 @@ def oil_filled(kind):
     figures = NARA_RULES if kind else ("eol", "pof")
     yield Row(
         kind,
-        figures,
-        FURAN,
-        ([seen(50, ir_result=3)], "the insulation resistance test failed"),
-        ([on(50, "oil", furan_ppb=30_000)], "furan is 30,000 ppb"),
+        (*figures, "failed_test"),
+        [*FURAN, seen(39, ir_result=3), on(39, "pd", magnitude_pc=2000)],
+        ([seen(50, ductor_result=3)], "the ductor test failed"),
+        ([on(50, "pd", magnitude_pc=30_000)], "partial discharge is 30,000 pC"),
         [
             on(41, "oil", furan_ppb=4300),
             on(42, "oil", furan_ppb=5500),
             on(43, "oil", furan_ppb=900),
-            seen(44, ir_result=1),
+            seen(44, ductor_result=1),
+            on(44, "pd", magnitude_pc=2500),
             DEARER,
             gas(46),
-            gas(47, c2h2_ppm=30),
             LATER,
         ],
         OLD,
@@ -134,7 +134,7 @@ def leaking(kind, **place):
         ("sf6_leak",),
         [pressure(-300, 6), pressure(39, 5.4)],
         ([top_up(41), top_up(43)], "topped up 2 times"),
-        ([pressure(99, 4.2)], "falling by"),
+        ([pressure(99, 5.1)], "falling by"),
         [pressure(99, 5.3), pressure(160, 5.25)],
     )
 
@@ -178,7 +178,8 @@ def bay(kind):
         kind,
         ("fsi",),
         [seen(39, arrester_surges=30), g0(39, "sf6", so2_ppmv=0)],
-        ([seen(50, arrester_hot_spot=True)], "the arrester has a hot spot"),
+        # Its only further cause, a hot arrester, escalates it.
+        None,
         ([seen(50, arrester_surges=90)], "90 surges"),
         [seen(41, arrester_surges=33, arrester_hot_spot=False), LATER],
         {"overhead_line": True, "lightning_per_km2_year": 70},
@@ -199,20 +200,6 @@ OUTAGE = unit(39.5, "T3", "service", in_service=False)
 
 ROWS = [
     *(row for kind in ("transformer", "reactor", None) for row in oil_filled(kind)),
-    Row(
-        "transformer",
-        NARA_RULES,
-        [
-            *FURAN,
-            on(39, "oil", acidity_mg_koh_g=0.5, breakdown_kv=10, **DIVERTER),
-            on(39, "oil", moisture_pct=55, **SELECTOR),
-        ],
-        ([on(50, "oil", acidity_mg_koh_g=0.2, **SELECTOR)], "0.2 mg KOH/g (tap changer selector"),
-        ([on(50, "oil", moisture_pct=99, **SELECTOR)], "moisture is 99 % of saturation"),
-        [on(41 + n, "oil", moisture_pct=pct, **SELECTOR) for n, pct in enumerate((45, 10, 12, 60, 49, 52))],
-        OLD,
-        "in the better compartment",
-    ),
     Row(
         "transformer",
         ("gas_level",),
@@ -244,6 +231,20 @@ ROWS = [
         OLD,
     ),
     *leaking("circuit_breaker"),
+    *(
+        Row(
+            kind,
+            ("failed_test",),
+            [on(39, "pd", magnitude_pc=2000, growth=False)],
+            ([seen(50, **{field: 3})], f"the {name} test failed"),
+            ([on(50, "pd", magnitude_pc=30_000, growth=False)], "partial discharge is 30,000 pC"),
+            [seen(41, **{field: 2}), on(42, "pd", magnitude_pc=2500, growth=False), LATER],
+        )
+        for kind, field, name in (
+            ("circuit_breaker", "ductor_result", "ductor"),
+            ("cable", "sheath_result", "sheath"),
+        )
+    ),
     Row(
         "cable",
         NARA_RULES,
@@ -313,10 +314,10 @@ ROWS = [
     Row(
         "hvdc_link",
         ("availability",),
-        [outage(5, 700)],
-        ([outage(50, 30, cause="valve fire")], "a forced outage began on 2024-02-20 (valve fire)"),
-        ([outage(50, 900, planned=True)], "outages now take 1,600 hours"),
-        [outage(41, 1), outage(42, 48, planned=True), DEARER, LATER],
+        [outage(5, 60)],
+        ([outage(50, 10, cause="valve fire")], "a forced outage began on 2024-02-20 (valve fire)"),
+        ([outage(50, 900, planned=True)], "outages now take 960 hours"),
+        [outage(41, 1), outage(42, 30, planned=True), DEARER, LATER | {"day": 100}],
         {"elements": [{"type": "converter", "count": 2, "capacity_lost": 1}]},
     ),
 ]

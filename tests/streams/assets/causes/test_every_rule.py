@@ -29,8 +29,11 @@ def answered(row, answer):
 
 
 @either_answer
-@pytest.mark.parametrize("news", ["new", "worse"])
-@every_row
+@pytest.mark.parametrize(
+    ("row", "news"),
+    [(row, news) for row in ROWS for news in ("new", "worse") if getattr(row, news)],
+    ids=lambda each: getattr(each, "name", each),
+)
 def test_news_notifies_once_and_leads_the_message(row, news, answer):
     assets, (events, words) = answered(row, answer), getattr(row, news)
     subjects = {(alert.rule, alert.subject) for alert in assets.standing(row.rules)}
@@ -54,7 +57,8 @@ def test_news_notifies_once_and_leads_the_message(row, news, answer):
 @every_row
 def test_a_repeat_noise_an_improvement_a_cost_or_ageing_notifies_nobody(row, answer):
     assets = answered(row, answer)
-    assert [alert.message for alert in assets.send(row.quiet) if alert.rule in row.rules] == []
+    fired = [alert for alert in assets.send(row.quiet) if alert.rule in row.rules]
+    assert [alert.message for alert in fired if alert.notify or alert.change != "lowered"] == []
     standing = assets.standing(row.rules)
     assert {alert.rule for alert in standing} == set(row.rules)
     assert all(getattr(alert, answer) for alert in standing)

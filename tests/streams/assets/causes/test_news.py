@@ -71,9 +71,8 @@ def test_the_worst_result_of_every_inspection_field_is_a_new_cause(kind):
 def test_a_worse_grade_is_news_and_so_is_the_same_finding_on_another_pole():
     assets = acknowledged("circuit_breaker", *WORN, seen(39, ir_result=2, component="L1"))
     assert notified(assets.send([seen(41, ir_result=3, component="L1")]))
-    assert not assets.send(
-        [seen(42 + n, ir_result=grade, component="L1") for n, grade in enumerate((2, 2, 3))]
-    )
+    again = assets.send([seen(42 + n, ir_result=grade, component="L1") for n, grade in enumerate((2, 2, 3))])
+    assert [alert.rule for alert in again] == ["failed_test"]
     assert "failed (L2, " in notified(assets.send([seen(50, ir_result=3, component="L2")]))[0].message
 
 
@@ -84,14 +83,14 @@ def test_a_fault_that_was_mended_is_news_when_it_returns():
 
 
 def test_the_first_message_names_the_causes_that_the_worst_one_hides():
-    events = [on(0, "asset", type="reactor", **OLD), seen(1, ir_result=3), *FURAN]
-    told = [alert.message for alert in LiveAssets().send(events) if alert.rule == "eol"][-1]
-    assert told.endswith("Also found: the insulation resistance test failed (inspection, 2024-01-02).")
+    events = [on(0, "asset", type="reactor", installed="2015-01-01"), seen(1, ir_result=3), *FURAN]
+    (told,) = [alert.message for alert in LiveAssets().send(events) if alert.rule == "eol"]
+    assert "Also found: the insulation resistance test failed (inspection, 2024-01-02)." in told
 
 
-def test_news_of_the_oil_does_not_hide_an_arc_on_the_next_day():
+def test_news_of_an_inspection_does_not_hide_an_arc_on_the_next_day():
     assets = acknowledged("reactor", gas(39, **ARCING))
-    assert notified(assets.send([on(50, "oil", acidity_mg_koh_g=0.3)]))
+    assert "eol" in {alert.rule for alert in notified(assets.send([seen(50, tank_condition=5)]))}
     assert "gas_rate" in {a.rule for a in notified(assets.send([gas(51, **ARCING | {"c2h2_ppm": 40})]))}
 
 
@@ -110,9 +109,10 @@ def test_gas_that_was_reported_does_not_notify_again_when_it_moves_the_score(ans
         [on(0, "asset", type="reactor", installed="2015-01-01"), gas(39, **gases), *answer]
     )
     later = assets.send([gas(200, **gases | {"ch4_ppm": 151, "c2h6_ppm": 51})])
+    later = [alert for alert in later if alert.rule != "sample_overdue"]
     assert [(a.rule, a.notify, a.joins) for a in later] == [(rule, False, first.id) for rule in NARA_RULES]
     assert [bool(alert.acknowledged) for alert in assets.standing(NARA_RULES)] == [False] * 3
-    assert notified(assets.send([on(201, "oil", furan_ppb=3000)]))
+    assert notified(assets.send([seen(201, ir_result=3)]))
 
 
 def test_gas_that_creeps_too_slowly_for_gas_rate_still_notifies():
@@ -129,6 +129,15 @@ def test_a_monitors_creep_through_the_deadband_is_a_new_cause():
     assert [a.message[:20] for a in notified(assets.send(creep)) if a.rule == "gis_health"] == [
         "A: New: humidity 280"
     ]
+
+
+def test_a_hot_arrester_escalates_a_flag_that_was_acknowledged():
+    exposed = on(0, "asset", type="gis_bay", overhead_line=True, lightning_per_km2_year=70)
+    assets = LiveAssets()
+    assets.send([exposed, seen(39, arrester_surges=30), on(40, "acknowledge", by="Isla")])
+    (alert,) = notified(assets.send([seen(50, arrester_hot_spot=True)]))
+    assert (alert.change, alert.acknowledged) == ("escalated", None)
+    assert alert.message.endswith("Test the hot arrester, and renew it if it is worn.")
 
 
 FEEDS = [

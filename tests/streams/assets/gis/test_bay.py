@@ -73,7 +73,8 @@ def test_each_indicator_follows_its_table(kind, field, indicator, codes):
     for value, expected in codes.items():
         assessment, alerts = assessed([bay(**LIMITS), event(kind, **{field: value})])
         assert code(assessment, indicator) == expected, value
-        assert [a["severity"] for a in alerts] == {30: ["warning"], 100: ["critical"]}.get(expected, [])
+        at_worst = "critical" if indicator in ("hot_spot", "so2") else "warning"
+        assert [a["severity"] for a in alerts] == {30: ["warning"], 100: [at_worst]}.get(expected, [])
 
 
 def test_all_24_indicators_give_full_confidence():
@@ -205,7 +206,8 @@ def test_risk_alerts_above_the_acceptable_level():
         )
         return [alert["severity"] for alert in alerts if alert["rule"] == "gis_risk"]
 
-    assert [severities(ppmv) for ppmv in (100, 200, 900)] == [[], ["warning"], ["critical"]]
+    # It follows the bay's health: no alert at 200 ppmV, a warning at 400, and liquid water at 900.
+    assert [severities(ppmv) for ppmv in (100, 200, 400, 900)] == [[], ["info"], ["warning"], ["critical"]]
 
 
 def test_money_risk_is_the_rate_times_the_cost_and_joins_the_network_total():

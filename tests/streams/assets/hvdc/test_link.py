@@ -165,8 +165,20 @@ def test_the_alert_follows_the_years_allowance_of_26_days():
     assert alerts(*events, as_of="2023-12-31") == [
         ("warning", "firing", "2023-02-01"),
         ("critical", "firing", "2023-03-01"),
+        ("warning", "firing", "2023-12-31"),
     ]
+    assert alerts(*events, as_of="2023-03-11")[-1][0] == "critical"
+    assert alerts(*events, as_of="2023-03-12")[-1][0] == "warning"
     assert alerts(*events, as_of="2024-01-02")[-1][1] == "resolved"
+
+
+@pytest.mark.parametrize(
+    ("days", "planned", "severity"),
+    [(2, False, "critical"), (None, False, "critical"), (0.1, False, "warning"), (2, True, "warning")],
+)
+def test_with_the_allowance_spent_only_a_long_forced_outage_is_for_today(days, planned, severity):
+    events = [link(), outage("2023-01-10", 30), outage("2023-06-01", days, planned=planned)]
+    assert alerts(*events, as_of="2023-06-01")[-1][0] == severity
 
 
 def test_the_same_loss_late_in_the_year_is_no_risk():

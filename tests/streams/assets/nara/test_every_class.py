@@ -27,10 +27,10 @@ def test_a_bare_registration_gives_a_full_assessment_and_age_wakes_nobody(kind, 
 
 
 @pytest.mark.parametrize(("kind", "more"), [each for each in DEFAULTS if each[0] != "reactor"])
-@pytest.mark.parametrize(
-    ("eol", "severity"), [(5.99, None), (6.01, "warning"), (7.49, "warning"), (7.51, "critical")]
-)
-def test_the_three_rules_trip_together_on_a_default_asset(kind, more, eol, severity):
+@pytest.mark.parametrize(("eol", "severity"), [(5.99, None), (6.01, "warning"), (7.51, "warning")])
+def test_the_three_rules_trip_together_on_a_default_asset_and_age_is_never_critical(
+    kind, more, eol, severity
+):
     ungated = {"ageing": {"eol_expected": eol}, "alerts": {"policy": {"need_evidence": False}}}
     alerts = result(kind, 120, length_km=1, profile=profile_with({"nara": ungated}), **more)["alerts"]
     assert {a["rule"]: a["severity"] for a in alerts} == (
@@ -40,15 +40,20 @@ def test_the_three_rules_trip_together_on_a_default_asset(kind, more, eol, sever
 
 def test_a_costly_asset_alerts_on_risk_once_evidence_raises_its_pof():
     alerts = result("transformer", 36, event("oil", furan_ppb=2000), replacement_cost=2e7)["alerts"]
-    assert [(alert["rule"], alert["severity"]) for alert in alerts] == [("risk", "warning")]
+    # Paper that is only well aged is a matter for planning, and the risk is no more severe.
+    assert {alert["rule"]: alert["severity"] for alert in alerts} == {"oil_quality": "info", "risk": "info"}
     # EoL 4.2 has only 1.12 times the PoF of a new asset.
-    assert result("transformer", 36, event("oil", furan_ppb=1800), replacement_cost=2e7)["alerts"] == []
+    alerts = result("transformer", 36, event("oil", furan_ppb=1800), replacement_cost=2e7)["alerts"]
+    assert "risk" not in {alert["rule"] for alert in alerts}
 
 
 def test_a_larger_k_does_not_make_fair_condition_critical():
     fitted = profile_with({"nara": {"failures": {"transformer": {"k": {"defect": 0.02}}}}})
-    alerts = result("transformer", 36, event("oil", furan_ppb=2000), profile=fitted)["alerts"]
-    assert {alert["rule"]: alert["severity"] for alert in alerts} == {"pof": "warning", "risk": "warning"}
+    # An arc, whose gas scores an EoL of only about 5.
+    gases = {"h2_ppm": 30, "ch4_ppm": 15, "c2h2_ppm": 25, "c2h4_ppm": 15, "c2h6_ppm": 5}
+    alerts = result("transformer", 20, event("dga", **gases), profile=fitted)["alerts"]
+    by_rule = {alert["rule"]: alert["severity"] for alert in alerts}
+    assert by_rule == {"gas_level": "critical", "pof": "warning", "risk": "warning"}
 
 
 @pytest.mark.parametrize("furan_ppb", [2000, 3500, 5000])
@@ -89,6 +94,8 @@ DAYS = ["1950-01-01", "2019-06-01", "2024-01-01", "2024-05-30", "2024-05-31", TO
 
 def extremes(name, schema):
     """Every grade of a field, or the ends of its range."""
+    if name == "limits":
+        return [[], *({"by": "Ada", "reason": "why", "eol": n, "leak_pct_per_year": n} for n in (0.51, 10))]
     schema = schema["anyOf"][0]
     if "enum" in schema or schema["type"] == "boolean":
         return schema.get("enum", [True, False])

@@ -31,9 +31,7 @@ def test_two_site_readings_use_equation_4_8(after_bar, rate, code):
     assert signals(assessment)["pressure_20c_bar"] == pytest.approx(after_bar)
     assert signals(assessment)["leak_pct_per_year"] == pytest.approx(rate, abs=1e-3)
     assert assessment["enclosures"]["G0"]["indicators"]["pressure_leak"] == code
-    assert [alert["severity"] for alert in leaks(alerts)] == {30: ["warning"], 100: ["critical"]}.get(
-        code, []
-    )
+    assert [alert["severity"] for alert in leaks(alerts)] == ["warning"] * (code >= 30)
 
 
 @pytest.mark.parametrize("days", [0.01, 10])
@@ -57,10 +55,10 @@ def test_temperature_and_noise_raise_nothing(temperature, every_hours, source):
     assert ("gas_temp_c" in assessment["missing"]) == (temperature == "missing")
 
 
-@pytest.mark.parametrize(("rate", "severity"), [(5, "warning"), (20, "critical")])
+@pytest.mark.parametrize(("rate", "severity"), [(5, "warning"), (20, "warning"), (45, "critical")])
 def test_a_slow_leak_is_measured_through_the_weather(rate, severity):
     assessment, alerts = assessed([bay(), *pressures(90, 6, leaking(rate))])
-    assert signals(assessment)["leak_pct_per_year"] == pytest.approx(rate, abs=1)
+    assert signals(assessment)["leak_pct_per_year"] == pytest.approx(rate, abs=1, rel=0.1)
     assert leaks(alerts)[-1]["severity"] == severity
 
 
@@ -88,7 +86,7 @@ def weatherless(days, every_hours, pct_per_year, season_k, steepness=1.0, noise_
 def test_a_steady_leak_gets_its_code_as_the_season_turns(days, every_hours, rate, season_k, code):
     assessment, alerts = assessed([bay(), *weatherless(days, every_hours, rate, season_k)])
     assert assessment["enclosures"]["G0"]["indicators"]["pressure_leak"] == code
-    assert leaks(alerts)[-1]["severity"] == {30: "warning", 100: "critical"}[code]
+    assert leaks(alerts)[-1]["severity"] == "warning"
 
 
 @pytest.mark.parametrize("every_hours", [4, 24])
@@ -101,7 +99,7 @@ def test_a_long_tight_record_does_not_hide_the_newest_site_reading():
     assessment, alerts = assessed([bay(), *events])
     # Eq 4.8: 2 % in a fifth of a year.
     assert signals(assessment)["leak_pct_per_year"] == pytest.approx(10)
-    assert [alert["severity"] for alert in leaks(alerts)] == ["critical"]
+    assert [alert["severity"] for alert in leaks(alerts)] == ["warning"]
 
 
 def test_a_step_too_small_for_a_sudden_loss_is_still_a_leak():

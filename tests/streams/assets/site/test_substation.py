@@ -146,16 +146,17 @@ def test_the_sites_total_counts_each_consequence_once():
 
 
 @pytest.mark.parametrize(
-    ("event", "said"), [(worn("A"), "A fails"), (service("A", False), "A is out of service")]
+    ("event", "said", "severity"),
+    [(worn("A"), "A fails", "info"), (service("A", False), "A is out of service", "warning")],
 )
-def test_a_unit_that_worsens_or_goes_out_raises_the_sites_risk_and_alerts(event, said):
+def test_a_unit_that_worsens_or_goes_out_raises_the_sites_risk_and_alerts(event, said, severity):
     before, after = (
         assess(events, AS_OF)["sites"]["S"]["risk"]["total"] for events in (PAIR, [*PAIR, event])
     )
     assert after > 2 * before
     assert site_alerts(*PAIR) == []
     (alert,) = site_alerts(*PAIR, event)
-    assert (alert["asset"], alert["severity"], said in alert["message"]) == ("S", "warning", True)
+    assert (alert["asset"], alert["severity"], said in alert["message"]) == ("S", severity, True)
 
 
 def test_an_outage_that_sheds_load_is_critical_until_the_unit_is_back():
