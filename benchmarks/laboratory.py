@@ -16,9 +16,9 @@ from dataclasses import asdict, dataclass
 from itertools import pairwise
 from pathlib import Path
 
+from benchmarks.labels import cells_under
 from gridvigil.calibration.loader import ProfileError, load_profile
 from gridvigil.calibration.profile import Profile
-from gridvigil.ingest.files.formats.opening import open_file
 from gridvigil.ingest.files.meaning.mapping import load_mapping
 from gridvigil.ingest.files.reader import ReadOptions, Unreadable, read_entries
 from gridvigil.ingest.files.spool import Spool
@@ -61,26 +61,12 @@ class Step:
 
 
 def lab_grades(files: Sequence[Path], heading: str, options: ReadOptions) -> Grades:
-    def is_heading(cell: object) -> bool:
-        return str(cell).strip().casefold() == heading.casefold()
-
     grades: Grades = {}
     for path in files:
-        if path.suffix in (".json", ".jsonl"):
-            continue
-        with open_file(path, options.notation) as file:
-            for grid in file.grids(is_heading):
-                column = None
-                for line, cells in grid.rows():
-                    if not isinstance(cells, list):
-                        continue
-                    if column is None:
-                        column = next((n for n, cell in enumerate(cells) if is_heading(cell)), None)
-                    elif column < len(cells) and (text := str(cells[column] or "").strip()):
-                        if (whole := text.removesuffix(".0")).isdecimal():
-                            grades[grid.name, line] = int(whole)
-                        elif not is_heading(text):
-                            raise Unreadable(f"{heading} {text!r} is not a whole number", grid.place, line)
+        for place, line, text in cells_under(heading, path, options):
+            if not (whole := text.removesuffix(".0")).isdecimal():
+                raise Unreadable(f"{heading} {text!r} is not a whole number", place, line)
+            grades[place.name, line] = int(whole)
     return grades
 
 

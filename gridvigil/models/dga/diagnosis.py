@@ -135,11 +135,9 @@ def _by_triangle(ppm: PpmByGas, methods: DiagnosisMethods) -> tuple[Fault | None
     """A trace of acetylene names no discharge, and three traces name nothing."""
     triangle, name, traces = methods.main_triangle, methods.main_triangle_name, methods.traces
     fault = _FAULTS.get(triangle.diagnose(ppm))
-    if traces.has_acetylene(ppm):
-        return fault, name
     if all(ppm.get(gas, 0.0) < traces.least_ppm[gas] for gas in triangle.gases):
         return None, name
-    if FAMILIES.get(fault) == "discharge":
+    if FAMILIES.get(fault) == "discharge" and not traces.has_acetylene(ppm):
         return _FAULTS.get(triangle.diagnose({**ppm, ACETYLENE: 0.0})), f"{name}_without_acetylene"
     return fault, name
 

@@ -110,6 +110,10 @@ class TapGasInterpretation:
         most = self.rules.most_acetylene_ppm
         return most is not None and ppm.get(ACETYLENE, 0.0) > times * most
 
+    def is_heavy_arcing(self, gained_acetylene_ppm: float) -> bool:
+        critical = self.rules.critical_acetylene_ppm
+        return critical is not None and gained_acetylene_ppm > critical
+
     def is_switching(self, gained_ppm: PpmByGas) -> bool:
         """Whether new gas has the make-up of arcing, which more operations would explain."""
         return self.arcs_in_oil and self.triangle.diagnose(gained_ppm) in ("N", "D1")

@@ -7,7 +7,7 @@ from gridvigil.models.dga.gases import ACETYLENE, ETHYLENE, PpmByGas
 from gridvigil.models.dga.tap_changer import TapGasInterpretation
 
 _Severity = Literal["info", "warning", "critical"]
-Trend = Literal["no_past", "grown", "falling", "standing"]
+Trend = Literal["no_past", "grown", "falling", "standing", "moved"]
 _MILDER: dict[_Severity, _Severity] = {"critical": "warning", "warning": "info", "info": "info"}
 
 
@@ -51,7 +51,7 @@ def _heating(ppm: PpmByGas, taps: TapGasInterpretation) -> Concern | None:
         before = taps.triangle.diagnose(taps.usual_ppm)
         was_sound = before is not None and rules.severities.get(before, "info") == "info"
         was_sound |= taps.arcs_in_oil and before == "X3"
-        severity = "warning" if severity == "critical" and was_sound else "info"
+        severity, trend = ("warning", "moved") if severity == "critical" and was_sound else ("info", trend)
     elif severity == "critical" and heating_ppm <= rules.critical_heating_ppm:
         severity = "warning"
     if trend == "falling":
@@ -60,15 +60,15 @@ def _heating(ppm: PpmByGas, taps: TapGasInterpretation) -> Concern | None:
 
 
 def _acetylene(ppm: PpmByGas, taps: TapGasInterpretation) -> Concern | None:
-    most, critical = taps.rules.most_acetylene_ppm, taps.rules.critical_acetylene_ppm
+    most = taps.rules.most_acetylene_ppm
     if most is None or not taps.has_acetylene(ppm):
         return None
     trend, gained = _trend((ACETYLENE,), ppm, taps), ppm[ACETYLENE] - taps.usual_ppm.get(ACETYLENE, 0.0)
-    severity: _Severity = "critical" if critical is not None and gained > critical else "warning"
-    # Gas seeps into a selector from the diverter, so only growth shows that it arcs.
-    if trend == "standing" or (trend == "no_past" and taps.compartment == "selector"):
+    severity: _Severity = "critical" if taps.is_heavy_arcing(gained) else "warning"
+    if trend == "standing":
         severity = "info"
-    elif trend == "falling":
+    # Gas seeps into a selector from the diverter for years, so only growth shows that it arcs.
+    elif trend == "falling" or (trend == "no_past" and taps.compartment == "selector"):
         severity = _MILDER[severity]
     return Concern("acetylene", severity, (ACETYLENE,), ppm[ACETYLENE], most, trend)
 

@@ -12,7 +12,8 @@ from gridvigil.models.dga.diagnosis import diagnose
 from gridvigil.models.dga.gases import FAULT_GASES
 from gridvigil.models.dga.pentagon import centroid
 
-METHODS = load_profile().dga.methods
+DGA = load_profile().dga
+METHODS = DGA.methods
 
 
 def gases(h2=0, ch4=0, c2h2=0, c2h4=0, c2h6=0):
@@ -111,6 +112,23 @@ def test_traces_beside_hydrogen_are_no_hot_spot(h2, c2h2, fault):
     assert diagnose(gases(h2, 2, c2h2, 2 if c2h2 else 3, 1), ["h2_ppm"], METHODS).fault == fault
 
 
+def test_three_traces_give_no_class_of_discharge_of_their_own():
+    found = diagnose(gases(500, 2, 4, 2, 1), ["h2_ppm", "c2h2_ppm"], METHODS)
+    assert (found.methods["triangle_1"], found.fault, found.confidence) == ("D2", "D1", "low")
+
+
+def test_a_trace_of_acetylene_does_not_make_heat_a_discharge():
+    found = diagnose(gases(20, 30, 2, 5, 150), ["c2h2_ppm", "c2h6_ppm"], METHODS)
+    assert (found.methods["triangle_1"], found.fault) == ("DT", "T1")
+
+
+def test_little_gas_lowers_the_confidence():
+    def confidence(times):
+        return diagnose(gases(*(times * ppm for ppm in (4, 14, 0, 34, 5))), ["c2h4_ppm"], METHODS).confidence
+
+    assert (confidence(1), confidence(50)) == ("medium", "high")
+
+
 def test_methane_with_little_hydrogen_is_heat():
     # Burnt bus bars: Duval and dePablo, "Interpretation of gas-in-oil analysis using new IEC publication
     # 60599 and IEC TC 10 databases", Annex 1, among the thermal faults below 700 °C.
@@ -168,7 +186,9 @@ def test_the_pentagon_has_no_gaps(five):
     assert METHODS.pentagon_1.diagnose(gases(*five)) is not None
 
 
-@pytest.mark.parametrize("triangle", [METHODS.triangle_1, METHODS.triangle_2])
+@pytest.mark.parametrize(
+    "triangle", [METHODS.triangle_1, METHODS.triangle_2, *(each.triangle_3 for each in DGA.fluids.values())]
+)
 def test_a_point_is_drawn_in_the_zone_it_is_given(triangle):
     for apex in range(0, 99, 2):
         for right in range(0, 99 - apex, 3):

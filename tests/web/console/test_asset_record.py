@@ -29,7 +29,7 @@ def test_the_nameplate_the_tests_conditions_and_temperatures_are_shown(screen, n
     screen.open(node, "asset", name="Larch")
     for text in ("<b>A-7</b>", "Volta Works", "007; T7", "ONAF", "natural ester", "In serviceno"):
         expect(screen.panel("On record")).to_contain_text(text)
-    expect(screen.panel("Gas diagnosis: Tap changer selector")).to_contain_text("Duval triangle 1")
+    expect(screen.panel("Gas diagnosis: Tap changer selector")).to_contain_text("Duval triangle 3")
     trends = screen.panel("Trends")
     trends.get_by_role("button", name="Oil · Main tank").click()
     for text in (

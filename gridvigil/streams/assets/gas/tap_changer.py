@@ -104,6 +104,9 @@ def _rate(evidence: GasEvidence, taps: TapGasInterpretation, own: PpmByGas) -> F
     severities: dict[str, Severity] = {
         gas: "info" if gas in own and ppm <= own[gas] else "warning" for gas, ppm in latest.items()
     }
+    arcing_ppm = [gained.get(ACETYLENE, 0.0), *(r.value for r in evidence.lab_rises if r.gas == ACETYLENE)]
+    if severities.get(ACETYLENE) == "warning" and taps.is_heavy_arcing(max(arcing_ppm)):
+        severities[ACETYLENE] = "critical"
     severity, holds = worst(*(severities[gas] for gas in risen)), worst(*severities.values())
     found = Finding(
         "gas_rate",
@@ -167,9 +170,13 @@ def _trend_words(taps: TapGasInterpretation, concern: Concern) -> str:
         return "with no earlier years to compare"
     if concern.trend == "falling":
         return f"down from a recent {number(sum(taps.peak_ppm.get(gas, 0.0) for gas in concern.gases))} ppm"
-    usual = number(sum(taps.usual_ppm[gas] for gas in concern.gases))
+    if concern.trend == "moved":
+        return f"and the gases were in zone {taps.triangle.diagnose(taps.usual_ppm)} in earlier years"
+    usual_ppm = sum(taps.usual_ppm[gas] for gas in concern.gases)
     change = "up from" if concern.trend == "grown" else "with no clear growth from"
-    return f"{change} {usual} ppm in earlier years"
+    if concern.ppm * taps.past.growth_ratio < usual_ppm:
+        change = "down from"
+    return f"{change} {number(usual_ppm)} ppm in earlier years"
 
 
 def _rate_message(

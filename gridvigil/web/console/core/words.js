@@ -31,6 +31,8 @@ const NAMES = new Map(
     triangle_1: "Duval triangle 1",
     triangle_2: "Duval triangle 2",
     triangle_3: "Duval triangle 3",
+    triangle_1_without_acetylene: "Duval triangle 1, without the trace of acetylene",
+    triangle_3_without_acetylene: "Duval triangle 3, without the trace of acetylene",
     triangle_4: "Duval triangle 4",
     triangle_5: "Duval triangle 5",
     pentagon_1: "Duval pentagon 1",

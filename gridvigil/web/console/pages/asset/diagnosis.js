@@ -58,7 +58,7 @@ function compartment(name, diagnosis, series, severity) {
           confidence && ["Confidence", label(confidence)],
           family && ["Family", `${label(family)}, ${family_confidence} confidence`],
           fault && subtype && ["Finer type", label(subtype)],
-          status && ["IEEE C57.104 status", `${status} of 3`],
+          status && ["DGA status", `${status} of 3`],
           decided_by && ["Decided by", decided_by.split(" and ").map(label).join(" and ")],
           agreement !== null && ["Methods that agree", fractionAsPercent(agreement)],
           ...Object.entries(methods)
