@@ -53,11 +53,12 @@ class Result(NamedTuple):
     method: BreakdownMethod | None = None
     temp_c: float | None = None
     saturation_pct: float | None = None
+    nearly_saturated: bool = False
     free_water: bool = False
 
 
 Results = dict[Test, Result]
-Cause = Literal["free water", "wet and weak", "failed breakdown"]
+Cause = Literal["free water", "nearly saturated", "wet and weak", "failed breakdown"]
 
 
 class Hazard(NamedTuple):
@@ -132,8 +133,12 @@ class OilGrader:
         breakdown, water = results.get("breakdown"), results.get("water")
         if water and water.free_water:
             yield Hazard("free water", "critical", ("water",))
-        if not breakdown or breakdown.grade != "poor":
-            return
+        if breakdown and breakdown.grade == "poor":
+            yield from self._weakness(breakdown, water)
+        if water and water.nearly_saturated and not water.free_water:
+            yield Hazard("nearly saturated", "warning", ("water",))
+
+    def _weakness(self, breakdown: Result, water: Result | None) -> Iterator[Hazard]:
         failed = self.is_failed(breakdown)
         if water and water.grade == "poor" and self._same_oil(breakdown, water):
             by_d1816 = breakdown.method in ("d1816_1mm", "d1816_2mm") and not failed
@@ -169,11 +174,14 @@ class OilGrader:
         if pct is None and temp_c is not None:
             pct = saturation_pct(water.value, temp_c, self.solubility)
         least_pct = saturation_pct(water.value, danger.warm_oil_c, self.solubility) if pct is None else pct
+        nearly_saturated = least_pct >= danger.nearly_saturated_pct
         return water._replace(
-            grade="poor" if least_pct >= danger.nearly_saturated_pct else water.grade,
+            grade="poor" if nearly_saturated else water.grade,
             temp_c=temp_c,
             saturation_pct=pct,
-            free_water=least_pct > SATURATED_PCT,
+            nearly_saturated=nearly_saturated,
+            # A probe reads no higher than saturation.
+            free_water=least_pct >= SATURATED_PCT,
         )
 
     def _same_oil(self, one: Result, other: Result) -> bool:
@@ -185,8 +193,8 @@ def worst_grade(grades: list[Grade]) -> Grade | None:
     return max(grades, key=GRADES.index, default=None)
 
 
-def _badness(result: Result) -> tuple[int, bool]:
-    return GRADES.index(result.grade), result.free_water
+def _badness(result: Result) -> tuple[int, bool, bool]:
+    return GRADES.index(result.grade), result.nearly_saturated, result.free_water
 
 
 def _tan_delta_table(temp_c: float | None) -> TableName:

@@ -1,6 +1,5 @@
 """The oil condition factor (NARA §4.1.2, Eq 23)."""
 
-import dataclasses
 import math
 from typing import Annotated, Self, get_args
 
@@ -20,8 +19,8 @@ from gridvigil.models.nara.method.factors import (
     size,
     weighted,
 )
-from gridvigil.models.oil.methods import BREAKDOWN_METHODS, METHOD_NAMES, BreakdownMethod, breakdown_method
-from gridvigil.models.oil.water import SATURATED_PCT, ZERO_CELSIUS_K, OtherFluid, Saturation, saturation_pct
+from gridvigil.models.oil.methods import METHOD_NAMES, BreakdownMethod, breakdown_method
+from gridvigil.models.oil.water import SATURATED_PCT, OtherFluid, Saturation, saturation_pct
 from gridvigil.models.samples import Samples
 from gridvigil.models.tables import Parameters, Sourced, one_for_each
 from gridvigil.models.wording import as_given, number
@@ -77,30 +76,6 @@ class OilScoreTables(Parameters):
     acidity_mg_koh_g: WeightedBands
     tan_delta: WeightedBands
     score: FactorBands
-
-
-def with_iec_breakdown(samples: Samples, tests: OilTests) -> Samples:
-    """With each `breakdown_kv` as it is scored."""
-    if "breakdown_kv" not in samples.fields or "breakdown_method" not in samples.fields:
-        return samples
-    ratios = np.array([tests.breakdown_to_iec.ratio(method) for method in BREAKDOWN_METHODS])
-    methods = np.nan_to_num(samples.column("breakdown_method")).astype(np.intp)
-    values = samples.values.copy()
-    values[:, samples.fields.index("breakdown_kv")] *= ratios[methods]
-    return dataclasses.replace(samples, values=values)
-
-
-def with_saturation(samples: Samples, tests: OilTests) -> Samples:
-    """With `moisture_pct` worked out for each sample that gave only `moisture_ppm`."""
-    if "moisture_ppm" not in samples.fields:
-        return samples
-    others = tuple(field for field in samples.fields if field != "moisture_pct")
-    temps_c = np.nan_to_num(samples.column("oil_temp_c"), nan=tests.sampling.default_temp_c)
-    holds_ppm = 10 ** (tests.saturation.a - tests.saturation.b / (temps_c + ZERO_CELSIUS_K))
-    pct = samples.column("moisture_pct")
-    pct = np.where(np.isnan(pct), 100 * samples.column("moisture_ppm") / holds_ppm, pct)
-    values = np.column_stack([samples.columns(others), pct])
-    return dataclasses.replace(samples, fields=(*others, "moisture_pct"), values=values)
 
 
 def oil_factor(samples: Samples, as_of_s: float, tables: OilScoreTables, tests: OilTests) -> Factor:

@@ -61,6 +61,8 @@ class BreakerAssessment(NaraAssessment, frozen=True):
     """A circuit breaker's NARA figures, with the SF6 of each pole."""
 
     sf6: dict[str, Sf6Values]
+    # Null if it has no oil results.
+    oil_quality: OilQuality | None
 
 
 class OilFilledAssessment(NaraAssessment, frozen=True):

@@ -60,7 +60,6 @@ class NaraInputs:
         # All the evidence that was scored, though only the worst of it counts: by part, compartment,
         # pole and sensor. An alert's causes come from it.
         self.services: dict[str, tuple[ServiceRecord, ComponentFilter]] = {}
-        self.oil: list[Samples] = []
         self.sf6: list[Callable[[], Samples]] = []
         self.discharge: list[tuple[Reading[int], Callable[[], Samples]]] = []
 

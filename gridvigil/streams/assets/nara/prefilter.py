@@ -132,8 +132,8 @@ def oil_signal(tables_of: TablesOf[OilScoreTables]) -> Signal:
         tests = profile.nara.oil.of_fluid(history.registration.get("fluid", "mineral"))
         tables, grades = tables_of(profile.nara, component), OilGrades(history, component, profile)
 
-        def bands(values: ValuesByField, peaks: DailyPeaks) -> Hashable:
-            return _oil_bands(tables, tests, values, peaks), grades(values)
+        def bands(values: ValuesByField, _: DailyPeaks) -> Hashable:
+            return _oil_bands(tables, tests, values), grades(values)
 
         return BandPrefilter(history, kind, component, profile.causes, bands)
 
@@ -181,20 +181,17 @@ def _bands_by_field(tables_of: TablesOf[Parameters], nara: NaraTables, component
     return {name: table for name, table in tables_of(nara, component) if name != "score"}
 
 
-def _oil_bands(tables: OilScoreTables, tests: OilTests, values: ValuesByField, peaks: DailyPeaks) -> Hashable:
+def _oil_bands(tables: OilScoreTables, tests: OilTests, values: ValuesByField) -> Hashable:
     bands: list[Hashable] = [values.get("furan_ppb")]
     for field, value in values.items():
         if field == "moisture_ppm":
             temp_c = values.get("oil_temp_c", tests.sampling.default_temp_c)
-            pct = saturation_pct(value, temp_c, tests.saturation)
-            bands.append(tables.moisture_pct.index(pct))
-            if "moisture_pct" not in values:
-                bands.append(peaks.take("moisture_pct", pct))
+            bands.append(tables.moisture_pct.index(saturation_pct(value, temp_c, tests.saturation)))
         elif field == "breakdown_kv":
-            iec_kv = value * tests.breakdown_to_iec.ratio(breakdown_method(values.get("breakdown_method")))
-            bands += tables.breakdown_kv.index(iec_kv), peaks.take(field, iec_kv)
+            ratio = tests.breakdown_to_iec.ratio(breakdown_method(values.get("breakdown_method")))
+            bands.append(tables.breakdown_kv.index(value * ratio))
         elif table := vars(tables).get(field):
-            bands += table.index(value), peaks.take(field, value)
+            bands.append(table.index(value))
     return tuple(bands)
 
 

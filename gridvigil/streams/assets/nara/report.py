@@ -54,7 +54,8 @@ def assessment(
     if inputs.sf6_by_pole is not None:
         signals = inputs.context.profile.sf6
         poles = {pole: sf6_values(gas, signals) for pole, gas in inputs.sf6_by_pole.items()}
-        return BreakerAssessment(**asdict(nara), sf6=poles)
+        oil = inputs.oil_quality.quality() if inputs.oil_quality else None
+        return BreakerAssessment(**asdict(nara), sf6=poles, oil_quality=oil)
     return nara
 
 

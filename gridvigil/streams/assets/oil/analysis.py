@@ -15,8 +15,10 @@ from gridvigil.streams.alerts.words import day
 from gridvigil.streams.assets.oil.assessment import CompartmentOil, OilQuality, OilTestResult, PaperCondition
 from gridvigil.streams.assets.own_limits import own_limits
 from gridvigil.streams.events.components import is_tap_changer
-from gridvigil.streams.events.event import MAIN_TANK
+from gridvigil.streams.events.event import MAIN_TANK, WHOLE
 from gridvigil.streams.history.history import History
+
+BREAKER = "circuit_breaker"
 
 
 class GradedOil(NamedTuple):
@@ -37,15 +39,17 @@ class GradedPaper(NamedTuple):
 
 
 def grader_of(history: History, component: str, profile: Profile) -> OilGrader:
-    fluid = history.registration.get("fluid", "mineral")
+    """A breaker's oil quenches arcs as a tap changer's does, so it is graded as that."""
+    fluid, is_breaker = history.registration.get("fluid", "mineral"), history.type == BREAKER
+    limits = (own_limits(history) if is_breaker else {}) | own_limits(history, component)
     return OilGrader(
         profile.oil_quality,
-        "tap_changer" if is_tap_changer(component) else "main_tank",
+        "tap_changer" if is_breaker or is_tap_changer(component) else "main_tank",
         fluid,
         history.registration.get("voltage_kv"),
         profile.nara.oil.of_fluid(fluid).saturation,
         profile.nara.oil.sampling.default_temp_c,
-        {field: (own.value, str(own)) for field, own in own_limits(history, component).items()},
+        {field: (own.value, str(own)) for field, own in limits.items()},
     )
 
 
@@ -53,15 +57,29 @@ class OilAnalysis:
     """`oil` has each component's samples that still count, and `furan` those since the paper was new."""
 
     def __init__(
-        self, history: History, profile: Profile, oil: Mapping[str, Samples], furan: Samples
+        self, history: History, profile: Profile, oil: Mapping[str, Samples], furan: Samples | None = None
     ) -> None:
-        self.asset = history.asset
+        self.asset, self.profile = history.asset, profile
+        self.whole = BREAKER if history.type == BREAKER else MAIN_TANK
         self.voltage_known = "voltage_kv" in history.registration
+        oil = dict(oil)
+        if self.whole in oil and WHOLE in oil:
+            oil[WHOLE] = oil[WHOLE].merged(oil.pop(self.whole))
         self.compartments = {
-            component or MAIN_TANK: _graded(history, component, profile, samples)
+            component or self.whole: _graded(history, component, profile, samples)
             for component, samples in oil.items()
         }
-        self.paper = _paper(furan, profile.oil_quality.paper)
+        self.paper = _paper(furan, profile.oil_quality.paper) if furan else None
+
+    def origin(self, compartment: str) -> str:
+        """NARA scores a breaker's poles together, so their origins begin alike."""
+        is_pole = self.whole == BREAKER and compartment != BREAKER
+        return f"{BREAKER} oil:{compartment}" if is_pole else f"{compartment} oil"
+
+    def named(self, compartment: str) -> str:
+        if self.whole == BREAKER and compartment != BREAKER:
+            return f"the oil of {compartment}"
+        return f"the {compartment.replace('_', ' ')}'s oil"
 
     def quality(self) -> OilQuality:
         compartments = {

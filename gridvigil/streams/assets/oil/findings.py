@@ -3,15 +3,16 @@
 from collections.abc import Collection, Sequence
 from functools import partial
 
+from gridvigil.calibration.profile import Profile
 from gridvigil.models.oil.grading import Cause, Result, Test
 from gridvigil.models.oil.methods import METHOD_NAMES
 from gridvigil.models.wording import as_given, number
-from gridvigil.streams.alerts.finding import RANK, Finding, NextStep
+from gridvigil.streams.alerts.causes import CauseList
+from gridvigil.streams.alerts.finding import RANK, Finding, NextStep, Severity
 from gridvigil.streams.alerts.words import day, listed
 from gridvigil.streams.assets.oil.analysis import GradedOil, GradedPaper, OilAnalysis
 from gridvigil.streams.events.event import MAIN_TANK
 
-RULE = "oil_quality"
 _QUANTITIES = {
     "breakdown_kv": ("breakdown voltage", " kV"),
     "moisture_ppm": ("water", " ppm"),
@@ -21,7 +22,8 @@ _QUANTITIES = {
     "tan_delta": ("tan δ", ""),
 }
 _CAUSES: dict[str, str] = {
-    "free water": "The oil holds free water, and may flash over.",
+    "free water": "The oil is saturated: it holds free water, and may flash over.",
+    "nearly saturated": "Free water will form if the oil cools.",
     "wet and weak": "The oil is wet, and has lost dielectric strength.",
     "failed breakdown": "The oil has lost most of its dielectric strength.",
 }
@@ -36,7 +38,7 @@ def oil_findings(analysis: OilAnalysis) -> list[Finding]:
         if oil.grade in ("fair", "poor")
     ]
     if analysis.paper and analysis.paper.grade != "good":
-        findings.append(_paper_finding(analysis.asset, analysis.paper))
+        findings.append(_paper_finding(analysis, analysis.paper))
     return findings
 
 
@@ -46,28 +48,49 @@ def _oil_finding(analysis: OilAnalysis, compartment: str, oil: GradedOil) -> Fin
     worst = [test for test, result in oil.results.items() if result.grade == oil.grade]
     deciding = [oil.results[test] for test in (hazard.tests if hazard else worst)]
     lead = deciding[0]
+    news = CauseList()
     if hazard:
-        step = _urgent_step(compartment, hazard.cause, hazard.severity == "critical")
+        step = _urgent_step(analysis.named(compartment), hazard.cause, hazard.severity == "critical")
+        news = _news(analysis.profile, oil)
     else:
-        step = _planned_step(compartment, worst, oil.grade == "poor")
-    return Finding(
-        RULE,
+        step = _planned_step(analysis.named(compartment), worst, oil.grade == "poor")
+    holds: Severity | None = None
+    if (water := oil.results.get("water")) and water.online:
+        # A probe's saturation swings with the oil's temperature, and must not page at every swing.
+        news.in_deadband.add("free water")
+        holds = "critical" if water.nearly_saturated else None
+    finding = Finding(
+        "oil_quality",
         compartment,
         hazard.severity if hazard else "info",
         partial(_message, analysis, compartment, oil, [each.cause for each in hazards]),
         lead.value,
         lead.limit.poor if lead.limit.grade(lead.value) == "poor" else lead.limit.good,
-        # Only free water is news to someone who already knows that the oil is dangerous.
-        causes=frozenset(each.cause for each in hazards if each.cause == "free water"),
-        describe=_described,
-        origin=f"{compartment} oil",
+        holds=holds,
+        origin=analysis.origin(compartment),
         next_step=step,
         evidence_s=max(result.time_s for result in deciding),
     )
+    return news.given_to(finding)
 
 
-def _urgent_step(compartment: str, cause: Cause, critical: bool) -> NextStep:
-    oil = _oil_of(compartment)
+def _news(profile: Profile, oil: GradedOil) -> CauseList:
+    """What is news to someone who already knows of the oil: free water, or a far worse lab result."""
+    news = CauseList()
+    for result in oil.results.values():
+        if result.free_water:
+            news.add("free water", lambda: "the oil holds free water")
+        field, value = result.field, result.value
+        if result.method:
+            value *= profile.nara.oil.breakdown_to_iec.ratio(result.method)
+        elif result.saturation_pct is not None:
+            field, value = "moisture_pct", result.saturation_pct
+        if not result.online and (measure := profile.causes.measure(field)):
+            news.follow(field, measure.size(value), partial(_measured, result))
+    return news
+
+
+def _urgent_step(oil: str, cause: Cause, critical: bool) -> NextStep:
     before_return = f"Before it is energised, dry and filter {oil}, and test it again."
     if critical:
         what = (
@@ -75,13 +98,13 @@ def _urgent_step(compartment: str, cause: Cause, critical: bool) -> NextStep:
             "take the unit out of service until the oil has been dried and filtered."
         )
     else:
-        treatment = "dry and filter" if cause == "wet and weak" else "filter or change"
+        treatment = "filter or change" if cause == "failed breakdown" else "dry and filter"
         what = f"Test {oil} again within a month. If the result stands, {treatment} it."
     return NextStep(what, before_return, f"Test {oil} again.")
 
 
-def _planned_step(compartment: str, tests: Collection[Test], poor: bool) -> NextStep:
-    oil, retest = _oil_of(compartment), f"Test {_oil_of(compartment)} again."
+def _planned_step(oil: str, tests: Collection[Test], poor: bool) -> NextStep:
+    retest = f"Test {oil} again."
     if not poor:
         return NextStep(
             f"Test {oil} more often, and follow its trend.",
@@ -92,14 +115,6 @@ def _planned_step(compartment: str, tests: Collection[Test], poor: bool) -> Next
     return NextStep(f"{retest} If the result stands, plan its {work}.", when_stale=retest)
 
 
-def _oil_of(compartment: str) -> str:
-    return f"the {compartment.replace('_', ' ')}'s oil"
-
-
-def _described(causes: Sequence[str]) -> str:
-    return " ".join(_CAUSES[cause] for cause in causes)
-
-
 def _message(analysis: OilAnalysis, compartment: str, oil: GradedOil, causes: Sequence[str]) -> str:
     by_sample: dict[str, list[str]] = {}
     for result in sorted(oil.results.values(), key=lambda each: each.grade != "poor"):
@@ -107,20 +122,27 @@ def _message(analysis: OilAnalysis, compartment: str, oil: GradedOil, causes: Se
             taken = "the probe, confirmed on" if result.online else "the lab sample of"
             by_sample.setdefault(f"{taken} {day(result.time_s)}", []).append(_phrase(result))
     evidence = "; ".join(f"{listed(phrases)}, by {taken}" for taken, phrases in by_sample.items())
-    sentences = [f"{analysis.asset}: {_oil_of(compartment)} is {oil.grade}: {evidence}.", _described(causes)]
+    sentences = [
+        f"{analysis.asset}: {analysis.named(compartment)} is {oil.grade}: {evidence}.",
+        *map(_CAUSES.__getitem__, causes),
+    ]
     if not analysis.voltage_known:
         sentences.append("No voltage is registered, so the limits are those of the highest class.")
-    return " ".join(filter(None, sentences))
+    return " ".join(sentences)
 
 
-def _phrase(result: Result) -> str:
-    (name, unit), limit = _QUANTITIES[result.field], result.limit
+def _measured(result: Result) -> str:
+    name, unit = _QUANTITIES[result.field]
     words = f"{name} is {number(result.value)}{unit}"
     if result.method:
         words += f" by {METHOD_NAMES[result.method]}"
     if result.temp_c is not None:
         words += f" at {number(result.temp_c)} °C"
-    notes = []
+    return words
+
+
+def _phrase(result: Result) -> str:
+    limit, notes = result.limit, []
     if result.field == "moisture_ppm" and result.saturation_pct is not None:
         notes.append(f"{number(result.saturation_pct, 2)} % of saturation")
     if (grade := limit.grade(result.value)) == "good":
@@ -130,19 +152,21 @@ def _phrase(result: Result) -> str:
     else:
         edge = limit.poor if grade == "poor" else limit.good
         notes.append(f"{grade} {'below' if limit.falling else 'above'} {as_given(edge)}")
-    return f"{words} ({'; '.join(notes)})"
+    return f"{_measured(result)} ({'; '.join(notes)})"
 
 
-def _paper_finding(asset: str, paper: GradedPaper) -> Finding:
-    near_end = paper.grade == "poor"
+def _paper_finding(analysis: OilAnalysis, paper: GradedPaper) -> Finding:
+    near_end, highest, news = paper.grade == "poor", paper.highest, CauseList()
     what = "Test the main tank's furan every year, and keep the unit cool and dry."
     if near_end:
         what = "Confirm the furan with a second sample, avoid overloads, and plan the unit's replacement."
-    return Finding(
-        RULE,
+        size = analysis.profile.causes.size("furan_ppb", highest)
+        news.follow("furan_ppb", size, lambda: f"furan is {number(highest.value)} ppb")
+    finding = Finding(
+        "oil_quality",
         "paper",
         "warning" if near_end else "info",
-        partial(_paper_message, asset, paper),
+        partial(_paper_message, analysis.asset, paper),
         round(paper.dp),
         paper.limit.poor if near_end else paper.limit.good,
         origin=f"{MAIN_TANK} furan",
@@ -153,6 +177,7 @@ def _paper_finding(asset: str, paper: GradedPaper) -> Finding:
         ),
         evidence_s=paper.latest.time_s,
     )
+    return news.given_to(finding)
 
 
 def _paper_message(asset: str, paper: GradedPaper) -> str:

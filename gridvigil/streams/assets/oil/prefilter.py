@@ -21,7 +21,7 @@ class OilGrades:
             for test in FIELDS:
                 if not (result := grader.result(test, sample, 0.0, online=True)):
                     continue
-                digest += result.grade, result.free_water, result.method
+                digest += test, result.grade, result.nearly_saturated, result.free_water, result.method
                 if result.grade == "poor" and test == "water":
                     digest.append(grader.severity_by_d1816(result))
                 elif result.grade == "poor" and test == "breakdown":

@@ -106,7 +106,6 @@ def _compartment(
     oil = furan = resets.samples("oil", "oil", component)
     if resets.since_s("furan", component) != resets.since_s("oil", component):
         furan = resets.samples("oil", "furan", component)
-    inputs.oil.append(oil)
     return model.CompartmentRecord(service, resets.samples("dga", "gas", component), oil, furan, outcomes)
 
 

@@ -20,6 +20,8 @@ from gridvigil.streams.assets.nara.fields import DutyFields, ElectricalTests, We
 from gridvigil.streams.assets.nara.inputs import NaraInputs, any_component
 from gridvigil.streams.assets.nara.prefilter import oil_signal, pd_signal, sf6_signal
 from gridvigil.streams.assets.nara.wording import SEAL_THE_LEAK, Wording
+from gridvigil.streams.assets.oil.analysis import OilAnalysis
+from gridvigil.streams.assets.oil.findings import oil_findings
 from gridvigil.streams.assets.sf6.findings import assumption_notes, leak_findings
 from gridvigil.streams.assets.sf6.signals import PdEvidence, read_sf6, trusted_samples
 from gridvigil.streams.events.event import FieldValues
@@ -71,7 +73,10 @@ def _components(inputs: NaraInputs) -> list[Component]:
         leak_rate=leak_rate,
         top_ups_kg=_top_ups_kg(inputs),
     )
-    inputs.oil += known.oil
+    if known.oil:
+        by_pole = dict(zip(history.components("oil"), known.oil, strict=True))
+        inputs.oil_quality = OilAnalysis(history, inputs.context.profile, by_pole)
+        inputs.findings += oil_findings(inputs.oil_quality)
     return [breaker(known, tables, inputs.oil_tests, nara)]
 
 
@@ -195,7 +200,7 @@ DESCRIPTOR = AssetDescriptor(
         },
         wording=_WORDING,
         summed_causes={"after-fault wear": "contact_wear"},
-        has_own_rule={"SF6 leaks": "leaks"},
+        has_own_rule={"oil": "oil", "SF6 leaks": "leaks"},
         unused={"SHE-T": ("fault_clearances",), "SPT": ("feeder_protection", "auto_reclose", "high_duty")},
     ),
     fields={"asset": (DutyFields, BreakerFields)},

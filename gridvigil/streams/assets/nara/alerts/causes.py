@@ -11,7 +11,6 @@ from msgspec.structs import replace
 
 from gridvigil.models.causes import CauseQuantity
 from gridvigil.models.evidence import Factor, Reading
-from gridvigil.models.nara.condition.oil import with_iec_breakdown, with_saturation
 from gridvigil.models.nara.condition.sf6 import SF6_TESTS
 from gridvigil.models.nara.method.component import AGE, Component
 from gridvigil.models.nara.method.factors import grade_of, size, steps
@@ -22,8 +21,6 @@ from gridvigil.streams.assets.nara.inputs import NaraInputs
 from gridvigil.streams.assets.nara.nara_type import NaraType
 from gridvigil.streams.assets.nara.scores import NaraScores
 from gridvigil.streams.assets.nara.wording import Wording, describe_reading, next_step
-
-_OIL_TESTS: tuple[CauseQuantity, ...] = ("moisture_pct", "acidity_mg_koh_g", "tan_delta", "breakdown_kv")
 
 
 class NaraCauses(DatedCauses):
@@ -51,7 +48,6 @@ class _CauseCollector:
     def __init__(self, inputs: NaraInputs, nara_type: NaraType) -> None:
         self._inputs, self._tables = inputs, inputs.context.profile.causes
         self._wording, self._sums = nara_type.wording, nara_type.summed_causes
-        self._has_own_rule = nara_type.has_own_rule
         self.found = NaraCauses(self._wording)
 
     def add_record(self, part: Component) -> None:
@@ -77,10 +73,6 @@ class _CauseCollector:
 
     def add_samples(self) -> None:
         inputs, tables = self._inputs, self._tables
-        oil_from_s = inputs.years_ago_s(inputs.nara.oil.sampling.valid_years)
-        for oil in () if "oil" in self._has_own_rule else inputs.oil:
-            recent = with_iec_breakdown(oil.since(oil_from_s), inputs.oil_tests)
-            self._levels(with_saturation(recent, inputs.oil_tests), _OIL_TESTS)
         for gas in inputs.sf6:
             self._levels(gas(), SF6_TESTS)
         for result, samples in inputs.discharge:
