@@ -122,6 +122,20 @@ def oil_filled(kind):
     )
 
 
+def bad_oil(kind):
+    def oil(day, kv, pct):
+        return on(day, "oil", breakdown_kv=kv, moisture_pct=pct)
+
+    return Row(
+        kind,
+        ("oil_quality",),
+        [oil(39, 25, 70)],
+        ([oil(50, 25, 105)], "the oil holds free water"),
+        ([oil(50, 5, 70)], "breakdown voltage is 5 kV"),
+        [oil(41, 25, 70), oil(42, 20, 85), oil(43, 28, 68), DEARER, LATER],
+    )
+
+
 def leaking(kind, **place):
     def pressure(day, bar):
         return on(day, "sf6", pressure_20c_bar=bar, **place)
@@ -200,6 +214,7 @@ OUTAGE = unit(39.5, "T3", "service", in_service=False)
 
 ROWS = [
     *(row for kind in ("transformer", "reactor", None) for row in oil_filled(kind)),
+    *(bad_oil(kind) for kind in ("transformer", "reactor", "circuit_breaker", None)),
     Row(
         "transformer",
         ("gas_level",),

@@ -33,6 +33,7 @@ _ASSET_COLUMNS = (
     # New columns go last, as users' spreadsheets refer to columns by place.
     *(f"registration.{name}" for name in ("serial", "manufacturer", "aliases", "fluid", "cooling")),
     *("in_service", "urgency", "next_sample_due", "registration.limits"),
+    *("oil_quality.grade", "oil_quality.paper.degree_of_polymerisation"),
 )
 _ALERT_COLUMNS = (
     *("time", "asset", "site", "subject", "rule", "severity", "state", "change", "since", "value"),

@@ -66,12 +66,11 @@ def test_trends_give_the_method_as_a_word_beside_the_results():
 @pytest.mark.parametrize(
     ("how", "words"),
     [
-        ({"breakdown_method": "d877"}, "breakdown_kv by d877 is scored unconverted"),
         ({"tan_delta_temp_c": 25}, "so the score may be too mild"),
         ({"breakdown_method": "iec60156", "tan_delta_temp_c": 90}, None),
     ],
 )
-def test_a_result_scored_in_bands_for_another_method_says_so(how, words):
+def test_a_result_scored_in_bands_for_another_temperature_says_so(how, words):
     sample = {"breakdown_kv": 35, "tan_delta": 0.1}
     asset = assessed("transformer", 28, event("oil", **sample, **how))
     assert asset["eol"] == assessed("transformer", 28, event("oil", **sample))["eol"]
@@ -79,14 +78,14 @@ def test_a_result_scored_in_bands_for_another_method_says_so(how, words):
 
 
 @pytest.mark.parametrize("fluid", ["mineral", "natural_ester"])
-def test_another_fluid_is_said_to_be_judged_as_mineral_oil(fluid):
+def test_nara_says_that_it_scores_another_fluid_as_mineral_oil(fluid):
     asset = assessed("transformer", 28, event("oil", **OIL), fluid=fluid)
-    assert says(asset, "judged as mineral oil's") == (fluid != "mineral")
+    assert says(asset, "water aside, as mineral oil's") == (fluid != "mineral")
 
 
 def test_an_earlier_tests_method_is_not_lent_to_a_later_result():
     earlier = event("oil", "2023-01-01", breakdown_kv=35, breakdown_method="d877")
-    assert not says(assessed("transformer", 28, earlier, event("oil", breakdown_kv=60)), "d877")
+    assert not says(assessed("transformer", 28, earlier, event("oil", breakdown_kv=60)), "D877")
 
 
 @pytest.mark.parametrize("water", [{"moisture_pct": 130}, {"moisture_ppm": 90, "oil_temp_c": 20}])

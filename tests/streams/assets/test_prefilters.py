@@ -146,6 +146,31 @@ RARE = {
     "a diverter heats": ("transformer", climbing("dga", "ch4_ppm", 200, **WARM, **DIVERTER)),
     "moisture in ppm climbs": ("transformer", climbing("oil", "moisture_ppm", 30, oil_temp_c=20)),
     "acidity climbs": ("reactor", climbing("oil", "acidity_mg_koh_g", 0.3)),
+    "water reaches saturation": ("transformer", climbing("oil", "moisture_pct", 40)),
+    "oil cools until its water is free": (
+        "reactor",
+        hourly("oil", "oil_temp_c", [40 - 1.5 * n for n in range(22)], moisture_ppm=45),
+    ),
+    "a tap changer gets wet after a poor D1816 test": (
+        "transformer",
+        [
+            on(-0.5, "oil", breakdown_kv=25, breakdown_method="d1816_2mm", **DIVERTER),
+            *hourly("oil", "moisture_pct", range(55, 100, 2), **DIVERTER),
+        ],
+    ),
+    "breakdown collapses": (
+        "circuit_breaker",
+        hourly("oil", "breakdown_kv", range(45, 2, -2), breakdown_method="d1816_2mm"),
+    ),
+    "interfacial tension falls": ("reactor", hourly("oil", "ift_mn_m", range(35, 15, -1))),
+    "only the conditions of the tests change": (
+        "reactor",
+        [
+            on(n / 24, "oil", source="online", breakdown_kv=35 + n / 100, tan_delta=0.03)
+            | {"breakdown_method": ("iec60156", "d877")[n // 5 % 2], "tan_delta_temp_c": (90, 25)[n // 8 % 2]}
+            for n in range(20)
+        ],
+    ),
     "discharge climbs in a tank": ("reactor", climbing("pd", "magnitude_pc", 2000)),
     "discharge climbs in a cable": ("cable", climbing("pd", "magnitude_pc", 2000)),
     "discharge surges in a bay": (
@@ -168,9 +193,21 @@ def test_prefilters_change_nothing_in_rare_sequences(name):
     assert_same_without_prefilters(*RARE[name], live=False)
 
 
+@pytest.mark.parametrize("fluid", ["mineral", "silicone", "natural_ester"])
+def test_an_oil_prefilter_follows_the_fluid_and_the_assets_own_limit(fluid):
+    limits = {"by": "Isla", "reason": "its design", "moisture_ppm": 333}
+    water = hourly("oil", "moisture_ppm", [30 * 1.18**n for n in range(23)], oil_temp_c=20)
+    sent = [on(-0.5, "asset", fluid=fluid, voltage_kv=132, limits=limits), *water]
+    assert_same_without_prefilters("reactor", sent, live=False)
+
+
 def hourly_load():
     demands_mw = [5 + math.sin(hour) for hour in range(24 * 30)]
     return [substations.substation(), *substations.load(demands_mw, step_min=60, source="online")]
+
+
+def hourly_water():
+    return [gas.REGISTRATION, *gas.monitor(240, {"moisture_pct": 40.0}, per_day=24, kind="oil")]
 
 
 def hourly_temperatures():
@@ -182,6 +219,7 @@ def hourly_temperatures():
     [
         pytest.param(lambda: [gas.REGISTRATION, *gas.monitor(24 * 40, gas.GASSY, per_day=24)], 15, id="dga"),
         pytest.param(lambda: [gis.bay(), *gis.pressures(10, 0.25)], 40, id="sf6"),
+        pytest.param(hourly_water, 30, id="oil"),
         pytest.param(hourly_temperatures, 15, id="temperature"),
         # Every reading of the first week counts, and then one a day.
         pytest.param(hourly_load, 24 * 7 + 30, id="load"),

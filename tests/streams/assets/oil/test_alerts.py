@@ -86,7 +86,7 @@ def test_out_of_service_it_stays_critical_and_wakes_nobody():
     outcome = result("transformer", 12, event("oil", **WET_AND_WEAK), voltage_kv=400, in_service=False)
     (alert,) = outcome["alerts"]
     assert (alert["severity"], alert["notify"]) == ("critical", False)
-    assert "Before it is energised, dry and filter" in alert["message"]
+    assert "before it is energised, dry and filter" in alert["message"]
 
 
 def test_a_lab_sample_pages_at_once_and_a_good_one_resolves_it():
@@ -147,3 +147,11 @@ def test_a_score_that_bad_oil_raises_is_the_same_piece_of_work(asset_type, place
     assert (asset["oil_quality"]["grade"], action["urgency"]) == ("poor", "now")
     assert {"oil_quality", "eol"} <= set(action["rules"])
     assert named in action["what"]
+
+
+def test_furan_that_is_far_higher_notifies_again():
+    assets = registered()
+    assets.send([on(10, "oil", furan_ppb=4300), on(20, "acknowledge", by="Isla")])
+    assert paged(assets.send([on(21, "oil", furan_ppb=5500), on(22, "oil", furan_ppb=900)])) == []
+    (alert,) = [each for each in assets.send([on(23, "oil", furan_ppb=30_000)]) if each.notify]
+    assert alert.message.startswith("A: Worse: furan is 30,000 ppb.")

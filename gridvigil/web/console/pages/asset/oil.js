@@ -8,6 +8,7 @@ import { note, panel } from "../../parts/panel.js";
 import { table } from "../../parts/table.js";
 
 const SEVERITY = { fair: "info", poor: "warning" };
+const WHOLE = ["main_tank", "circuit_breaker"];
 
 const gradeBadge = (grade) => withSeverity(SEVERITY[grade], label(grade));
 const limits = ({ limit, poor_limit }) => `${number(limit)} / ${number(poor_limit)}`;
@@ -21,7 +22,7 @@ export function oilPanel({ oil_quality: oil }) {
   );
   const cell = (draw, otherwise) => (row) => (row.result ? draw(row.result) : (otherwise ?? UNKNOWN));
   const columns = [
-    tested.some(([part]) => part !== "main_tank") && ["Part", ({ part }) => partName(part), "muted text"],
+    tested.some(([part]) => !WHOLE.includes(part)) && ["Part", ({ part }) => partName(part), "muted text"],
     ["Test", ({ test }) => label(test), "text"],
     ["Result", cell(resultOf), "text"],
     ["Grade", cell(({ grade }) => gradeBadge(grade), "Not tested")],
