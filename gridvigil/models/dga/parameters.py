@@ -124,7 +124,12 @@ class DgaTables(Parameters):
     def _by_fluid(self) -> dict[str, "DgaTables"]:
         return {
             name: self.model_copy(
-                update={"guide": own.guide(self.guide), "methods": own.methods(self.methods), "fluids": {}}
+                update={
+                    "guide": own.guide(self.guide),
+                    "methods": own.methods(self.methods),
+                    "activity": own.activity(self.activity),
+                    "fluids": {},
+                }
             )
             for name, own in self.fluids.items()
         }

@@ -52,6 +52,23 @@ def test_a_natural_esters_usual_ethane_raises_nothing():
     assert diagnosis(ESTER, sample)["limits"]["c2h6_ppm"]["percentile_90_ppm"] == 232
 
 
+@pytest.mark.parametrize(
+    ("fluid", "samples", "urgency", "as_mineral_oil"),
+    [
+        ("natural_ester", [{"c2h6_ppm": 600}], "watch", "soon"),
+        ("natural_ester", [{"c2h6_ppm": 100}, {"c2h6_ppm": 250}, {"c2h6_ppm": 450}], "watch", "soon"),
+        ("natural_ester", [{"c2h6_ppm": 1500}], "soon", "soon"),
+        ("natural_ester", [{"c2h6_ppm": 600}, {"c2h6_ppm": 600, "c2h2_ppm": 30}], "now", "now"),
+        ("synthetic_ester", [{"c2h2_ppm": 18, "c2h4_ppm": 140}], "soon", "now"),
+        ("silicone", [{"h2_ppm": 180, "co_ppm": 2500}], "routine", "soon"),
+    ],
+)
+def test_urgency_allows_for_the_gas_that_a_fluid_makes(fluid, samples, urgency, as_mineral_oil):
+    events = [lab(180 * n, HEALTHY | sample) for n, sample in enumerate(samples)]
+    found = [run([REGISTRATION | {"fluid": each}, *events])["assets"]["T1"] for each in (fluid, "mineral")]
+    assert [asset["urgency"] for asset in found] == [urgency, as_mineral_oil]
+
+
 def test_an_ester_is_drawn_and_diagnosed_on_triangle_3():
     # 55 % ethylene is T3 in mineral oil, and T2 in soybean ester.
     sample = lab(0, {"h2_ppm": 100, "ch4_ppm": 450, "c2h2_ppm": 0, "c2h4_ppm": 550, "c2h6_ppm": 200})
