@@ -47,6 +47,28 @@ def test_an_event_may_say_what_it_reset():
     assert tank["eol_intermediate"] == approx(by_age(36, 50) * (1.5 + 0.45 / 3))
 
 
+RETURNING = {"h2_ppm": 30, "ch4_ppm": 15, "c2h2_ppm": 1, "c2h4_ppm": 15, "c2h6_ppm": 5}
+
+
+def treated(before, *since, on="2024-01-01", action="oil_treatment"):
+    events = event("dga", "2021-01-01", **before), event("intervention", on, action=action)
+    return assessed("reactor", 36, *events, *(event("dga", **gases) for gases in since))
+
+
+def test_eol_does_not_improve_as_gas_returns_after_degassing():
+    eols = [treated(ARCING, *since)["eol"] for since in ([], [CLEAN], [RETURNING], [ARCING])]
+    assert eols == approx([*[by_age(36, 50)] * 3, 2180 / 220 * 0.9])
+    assert says(treated(ARCING, RETURNING), "high gas was taken out on 2024-01-01")
+
+
+@pytest.mark.parametrize(
+    ("before", "work"), [(CLEAN, {}), (ARCING, {"on": "2022-05-01"}), (ARCING, {"action": "refurbishment"})]
+)
+def test_clean_gas_counts_if_none_was_hidden_or_it_has_had_time_to_return(before, work):
+    # NARA Eq 24.
+    assert treated(before, CLEAN, **work)["eol"] == approx((by_age(36, 50) + 0.5) / 2)
+
+
 def test_the_history_is_kept_and_shown():
     asset = after("replacement", cost=2e6)
     assert asset["latest"]["dga"]["c2h2_ppm"] == 25

@@ -67,6 +67,8 @@ class CompartmentRecord:
     # The oil samples again, since the paper was new.
     furan: Samples
     outcomes: Mapping[StandardTest, Sequence[StandardTestOutcome]]
+    # Whether the gas is low because it was taken out. Like a partial sample, it then shows no health.
+    degassed: bool = False
 
 
 class CompartmentTables(Parameters):
@@ -133,7 +135,8 @@ def main_tank(
 
     eol_furan = furan.eol if furan else None
     second = from_age = intermediate(start, condition)
-    chemical = [eol for eol in (gas.eol_complete if gas else None, eol_furan) if eol is not None]
+    eol_gas = gas.eol_complete if gas and not tank.degassed else None
+    chemical = [eol for eol in (eol_gas, eol_furan) if eol is not None]
     # A gas result never scores below `eol_new`, so a missing one must not either.
     if second and chemical and second.eol > (shown := max(ageing.eol_new, *chemical)):
         from_age = EolScore((second.eol + shown) / 2, second.driver)  # Eq 24

@@ -38,7 +38,7 @@ _GRADED = {
 }
 _NEXT_STEPS = {
     AGE: "Inspect it, and plan its refurbishment or replacement.",
-    "gas": "Sample its gas more often, and allow for its EoL when planning replacements.",
+    "gas": "Sample its gas again, and allow for its EoL when planning replacements.",
     "furan": "Confirm the furan with a second sample, and plan for replacement.",
     **dict.fromkeys(("oil", *OIL_TESTS), "Sample the oil again, and plan its treatment."),
     **dict.fromkeys(("SF6 condition", *SF6_TESTS), "Test the gas again, and plan its treatment."),

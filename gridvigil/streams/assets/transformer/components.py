@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
 
-from gridvigil.models.ages import YEAR_S, day_start_s
+from gridvigil.models.ages import DAY_S, YEAR_S, day_start_s
 from gridvigil.models.nara.classes import transformer as model
 from gridvigil.models.nara.condition.discharge import worst_pd_result
 from gridvigil.models.nara.condition.oil import OIL_TESTS
@@ -12,8 +12,10 @@ from gridvigil.models.nara.condition.service import ServiceRecord
 from gridvigil.models.nara.condition.standard_tests import StandardTest, StandardTestOutcome
 from gridvigil.models.nara.method.component import Component
 from gridvigil.models.nara.parameters import NaraTables
+from gridvigil.models.samples import Samples
 from gridvigil.models.wording import as_given
 from gridvigil.streams.assets.gas.analysis import GasAnalysis
+from gridvigil.streams.assets.gas.degassing import last_degassing
 from gridvigil.streams.assets.nara.inputs import ComponentFilter, NaraInputs, date
 from gridvigil.streams.assets.oil.analysis import OilAnalysis
 from gridvigil.streams.assets.oil.findings import oil_findings
@@ -36,6 +38,11 @@ def components(inputs: NaraInputs, usually_has_tap_changer: bool = False) -> lis
     )
     service = inputs.service(MAIN_TANK, inputs.age_years(MAIN_TANK), _of_tank)
     tank = _compartment(inputs, WHOLE, service, _outcomes(inputs, MAIN_TANK, service, _of_tank, tank_tables))
+    if (treated_s := _degassed_s(inputs, tank.gas)) is not None:
+        tank = replace(tank, degassed=True)
+        inputs.notes.append(
+            f"main_tank: high gas was taken out on {date(treated_s)}, so the gas since cannot lower its EoL"
+        )
     parts = [model.main_tank(tank, tank_tables, inputs.oil_tests, nara)]
     oil = {WHOLE: tank.oil}
     if _has_tap_changer(inputs, usually_has_tap_changer):
@@ -80,6 +87,17 @@ def old_samples(inputs: NaraInputs) -> Iterator[str]:
         latest = {field: oil.latest(field) for field in OIL_TESTS}
         if stale := [field for field, test in latest.items() if test and test.time_s < cut_off_s]:
             yield f"{part}: the latest {', '.join(stale)} is over {as_given(years)} years old, so not scored"
+
+
+def _degassed_s(inputs: NaraInputs, since: Samples) -> float | None:
+    """When high gas was taken out of the main tank, if it may still have been coming back in `since`."""
+    profile = inputs.context.profile
+    if not len(since) or not (treated := last_degassing(inputs.history, WHOLE, inputs.resets, profile)):
+        return None
+    tables = profile.dga.activity
+    is_recent = since.times_s[-1] <= treated.time_s + tables.degassing.regassing_days * DAY_S
+    was_high = any(ppm > tables.high.floor_ppm[gas] for gas, ppm in treated.before_ppm.items())
+    return treated.time_s if is_recent and was_high else None
 
 
 def _of_tank(component: str) -> bool:
