@@ -4,10 +4,11 @@ import math
 from typing import Any
 
 import numpy as np
-from msgspec import Struct
+from msgspec import Struct, structs
 
 from gridvigil.calibration.profile import Profile
 from gridvigil.models.ages import DAY_S
+from gridvigil.models.oil.methods import breakdown_method
 from gridvigil.models.samples import TEST_CONDITIONS, Samples
 from gridvigil.models.tables import Bands
 from gridvigil.streams.alerts.finding import Severity
@@ -53,6 +54,9 @@ def trends(history: History, profile: Profile, most: int, days: float | None) ->
         shown = samples if days is None else samples.since(latest_s - days * DAY_S)
         shown = with_its_peaks(shown, most)
         tables = bands_of(history, kind, component, profile)
+        limits = {field: _limits(table) for field, table in tables.items()}
+        if "breakdown_kv" in limits:
+            limits["breakdown_kv"] = _by_latest_method(limits["breakdown_kv"], history, component, profile)
         items.append(
             ReadingSeries(
                 kind=kind,
@@ -62,10 +66,20 @@ def trends(history: History, profile: Profile, most: int, days: float | None) ->
                 times_s=shown.times_s.tolist(),
                 values={field: shown.column(field).tolist() for field in shown.results().fields},
                 conditions=_conditions(shown),
-                limits={field: _limits(table) for field, table in tables.items()},
+                limits=limits,
             )
         )
     return items
+
+
+def _by_latest_method(
+    limits: list[ChartLimit], history: History, component: str, profile: Profile
+) -> list[ChartLimit]:
+    """NARA's breakdown bands are for IEC 60156, and the chart judges the latest result by them."""
+    oil = history.online("oil", component).merged(history.manual("oil", component))
+    method = breakdown_method(oil.condition_of_latest("breakdown_method"))
+    ratio = profile.nara.oil.breakdown_to_iec.ratio(method)
+    return [structs.replace(each, value=each.value / ratio) for each in limits]
 
 
 def _conditions(samples: Samples) -> dict[str, list[float | str | None]]:

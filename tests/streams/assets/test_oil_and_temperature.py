@@ -83,6 +83,16 @@ def test_nara_says_that_it_scores_another_fluid_as_mineral_oil(fluid):
     assert says(asset, "water aside, as mineral oil's") == (fluid != "mineral")
 
 
+@pytest.mark.parametrize(("method", "edges_kv"), [("iec60156", [40, 30]), ("d1816_1mm", [20, 15])])
+def test_a_charts_breakdown_limits_are_for_the_latest_results_method(method, edges_kv):
+    history = history_of(
+        event("oil", "2023-01-01", breakdown_kv=44, breakdown_method="d877"),
+        event("oil", breakdown_kv=28, breakdown_method=method),
+    )
+    (item,) = trends(history, load_profile(), 100, None)
+    assert [each.value for each in item.limits["breakdown_kv"]] == edges_kv
+
+
 def test_an_earlier_tests_method_is_not_lent_to_a_later_result():
     earlier = event("oil", "2023-01-01", breakdown_kv=35, breakdown_method="d877")
     assert not says(assessed("transformer", 28, earlier, event("oil", breakdown_kv=60)), "D877")

@@ -1,11 +1,15 @@
 """Each test is graded by its method, voltage class, compartment and fluid, and so is NARA's input."""
 
+import csv
+import json
+
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from pytest import approx
 
 from gridvigil.calibration.loader import ProfileError, profile_with
+from tests.support.assessing import gridvigil
 from tests.support.nara import assessed, event, says
 
 GRADES = ["good", "fair", "poor"]
@@ -206,3 +210,12 @@ def test_a_worse_result_is_never_graded_better_nor_less_urgent(sample, worsening
 def test_limits_that_contradict_each_other_are_refused(table, words):
     with pytest.raises(ProfileError, match=f"oil_quality.*{words}"):
         profile_with({"oil_quality": {"main_tank": {"iec60156": table}}})
+
+
+def test_the_assets_export_has_the_grade_and_the_papers_dp(tmp_path):
+    sent, exported = tmp_path / "oil.jsonl", tmp_path / "assets.csv"
+    sent.write_text(json.dumps(event("oil", breakdown_kv=55, furan_ppb=100)), "utf-8")
+    assert gridvigil("export", sent, "--table", "assets", "--output", exported).returncode == 0
+    (row,) = csv.DictReader(exported.read_text("utf-8-sig").splitlines())
+    assert row["oil_quality.grade"] == "fair"
+    assert float(row["oil_quality.paper.degree_of_polymerisation"]) == approx(717.1, abs=0.1)
