@@ -70,8 +70,13 @@ def _print_section(
     print(f"\n{heading} ({total:,})")
     items = items if everything else items[: _MOST_LINES if brief else _MOST_IN_FULL]
     if brief and items:
-        rows = ((each.asset, each.site, each.urgency, each.due, each.what) for each in items)
-        print_table(None, ["Asset", "Site", "Urgency", "Due", "What"], rows)
+        # An asset out of service has no date to keep: its work is due before it returns.
+        column = "Due" if items[0].in_service else "Urgency"
+        rows = (
+            (each.asset, each.site, each.due if each.in_service else each.urgency, each.what)
+            for each in items
+        )
+        print_table(None, ["Asset", "Site", column, "What"], rows)
     else:
         for item in items:
             _print_item(item, today, everything)
@@ -83,7 +88,8 @@ def _print_item(item: ActionItem, today: str, everything: bool) -> None:
     print("\n" + printable(", ".join(filter(None, names))))
     shown = [each for each in item.actions if everything or each.urgency == item.urgency]
     for action in shown:
-        _print_wrapped(f"{'Was due' if action.due < today else 'Due'} {action.due}: {action.what}", "  ")
+        when = f"{'Was due' if action.due < today else 'Due'} {action.due}: " if item.in_service else ""
+        _print_wrapped(when + action.what, "  ")
         _print_wrapped(f"{action.why} Raised {action.raised}.", "    ")
     if others := len(item.actions) - len(shown):
         print(f"  And {others} less urgent action{'s' * (others > 1)}.")

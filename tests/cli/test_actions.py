@@ -159,3 +159,11 @@ def test_work_on_a_standing_case_is_due_from_its_latest_test(
     action = next(each for each in item["actions"] if each["subject"] == "paper")
     assert (action["urgency"], action["raised"]) == (urgency, day(-600))
     assert action["due"] == day(allowed_days - 10)
+
+
+def test_another_compartments_overdue_sample_does_not_date_a_new_fault(answer, tmp_path):
+    old = event("T1", "dga", 800, component="tap_changer", **QUIET)
+    events = [transformer("T1"), old, event("T1", "dga", 300, **QUIET), event("T1", "dga", 5, **ARC)]
+    (item,) = answer("actions", written(tmp_path / "a.jsonl", events))["items"]
+    assert "sample_overdue" in item["actions"][0]["rules"]
+    assert (item["due"], item["next_sample_due"] < day(-5)) == (day(-5), True)

@@ -25,7 +25,7 @@ def test_the_demo_shows_its_three_faults_and_ctrl_c_leaves_nothing_behind(tmp_pa
     try:
         for alert in ("gas_rate  Ardmore SGT1", "gis_health  Corran Line 1", "Corran Line 2"):
             wait_until(lambda alert=alert: alert in screen.read_text(), 120, alert)
-        # The arc adds 55 ppm of acetylene, with 4 % of noise. It raised its alert at under 15.
+        # The arc adds 55 ppm of acetylene, with 4 % of noise. Its alert was raised at far less.
         listed = " ".join(screen.read_text().partition("NOW: act today")[2].split())
         assert 45 < float(re.search(r"acetylene (?:is|rose from \S+ to) ([\d.]+) ppm", listed)[1]) < 65
         url = re.search(r"Console +(\S+)", screen.read_text())[1]
@@ -36,8 +36,11 @@ def test_the_demo_shows_its_three_faults_and_ctrl_c_leaves_nothing_behind(tmp_pa
             kind for asset in assets for kind in asset["latest"]
         }
         assert len({asset["type"] for asset in assets}) == 10
-        alerting = {alert["asset"] for alert in httpx.get(url + "api/v1/alerts").json()["items"]}
-        assert alerting - {"Ardmore supply"} == {"Ardmore SGT1", "Corran Line 1", "Corran Line 2"}
+        urgency = {asset["asset"]: asset["urgency"] for asset in assets}
+        faults = {"Ardmore SGT1": "now", "Corran Line 1": "soon", "Corran Line 2": "watch"}
+        assert {name: urgency.pop(name) for name in faults} == faults
+        # The oldest units have aged oil and paper.
+        assert set(urgency.values()) == {"routine", "watch"}
         children = psutil.Process(demo.pid).children(recursive=True)
         os.killpg(demo.pid, signal.SIGINT)
         assert demo.wait(30) == 0

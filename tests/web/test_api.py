@@ -10,7 +10,7 @@ from prometheus_client.parser import text_string_to_metric_families
 
 from gridvigil.streams.events import limits
 from tests.support.assessing import assess, gridvigil
-from tests.support.fleets import ARCING, QUIET, event, transformer
+from tests.support.fleets import ARCING, QUIET, START, event, transformer
 from tests.support.running import Node
 from tests.support.services import wait_until
 
@@ -19,7 +19,8 @@ FLEET = [
     transformer("T1", circuit="North"),
     transformer("T2", installed="1980-01-01", circuit="North"),
     transformer(AWKWARD, site="Keith / East"),
-    event("dga", 1, "T1", **QUIET),
+    # A recent sample, or T1 would be overdue and so come before the older T2.
+    event("dga", (datetime.now(UTC) - START).days - 1, "T1", **QUIET),
     event("dga", 1, AWKWARD, **ARCING),
     event("asset", 0, "B1", type="gis_bay", site="Keith / East", installed="2020-01-01", seals=2),
     event("sf6", 1, "B1", purity_pct=99.5),

@@ -63,7 +63,8 @@ def _action(alerts: list[ActiveAlert], alerting: Alerting) -> AssetAction:
     return AssetAction(
         what=lead.present.what if lead.present and lead.present.what else _UNWORDED,
         why=why if lead.holds else f"{why} This has since cleared, and the alert ends if it stays clear.",
-        due=day(min(_due_s(each, alerting) for each in alerts)),
+        # The overdue sample may be another compartment's, and due before this fault began.
+        due=day(min(_due_s(each, alerting) for each in alerts if each not in overdue)),
         urgency=URGENCY_OF[lead.level],
         rule=alert.rule,
         subject=alert.subject,

@@ -36,6 +36,8 @@ def test_the_list_is_most_urgent_first_with_overdue_samples_and_spares_apart(scr
     expect(page.locator(".group").last).to_contain_text("was due")
     page.get_by_role("link", name="Out of service 2").click()
     expect(owners).to_have_text(["In the yard", "Late in the yard"])
+    expect(page.locator(".group").first).to_contain_text("before it is energised")
+    expect(page.locator(".group time", has_text="due")).to_have_count(0)
     page.get_by_role("link", name="Overdue samples 2").click()
     page.get_by_label("Any site").select_option("Keith")
     expect(screen.panel("Overdue samples").locator("a.name")).to_have_text(["Late"])

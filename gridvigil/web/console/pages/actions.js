@@ -80,7 +80,8 @@ function urgencyFigure(urgency, count) {
 
 /** An asset's less urgent work is left to its own page, so that the list stays short. */
 function assetGroups(items, now) {
-  const group = ({ asset, site, urgency, actions }) => {
+  const group = (item) => {
+    const { asset, site, urgency, actions } = item;
     const shown = actions.filter((action) => action.urgency === urgency);
     const others = actions.length - shown.length;
     const more = countOf(others, "less urgent action");
@@ -93,7 +94,7 @@ function assetGroups(items, now) {
         site && h("p.muted", siteLink(site)),
         others > 0 && h("p.muted", h("a", { href: address("asset", { name: asset }) }, `+ ${more}`)),
       ),
-      actionList(asset, shown, now),
+      actionList(item, shown, now),
     );
   };
   return items.map(group);

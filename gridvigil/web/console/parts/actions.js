@@ -8,7 +8,8 @@ import { URGENCY_SEVERITY, severityIcon } from "./marks.js";
 
 const isLate = (due, now) => due < now.slice(0, 10);
 
-export function actionList(asset, actions, now) {
+/** Work on an asset out of service is due before it returns, so it is shown with no date. */
+export function actionList({ asset, in_service }, actions, now) {
   const entry = ({ what, why, due, urgency, raised, rule, subject }) =>
     h(
       "li.alert",
@@ -20,7 +21,7 @@ export function actionList(asset, actions, now) {
           "p.line",
           h("span.severity", label(urgency)),
           h("b", messageOf({ asset, subject, message: what })),
-          h("time", `${isLate(due, now) ? "was due" : "due"} ${day(due)}`),
+          in_service && h("time", `${isLate(due, now) ? "was due" : "due"} ${day(due)}`),
           h("time.muted", `raised ${day(raised)}`),
         ),
         h("p.message", messageOf({ asset, subject, message: why })),

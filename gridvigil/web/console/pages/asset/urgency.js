@@ -5,7 +5,8 @@ import { actionList } from "../../parts/actions.js";
 import { note, panel } from "../../parts/panel.js";
 import { table } from "../../parts/table.js";
 
-export function actionsPanel({ asset, actions }, { status }) {
+export function actionsPanel(asset, { status }) {
+  const { actions } = asset;
   return actions.length > 0 && panel("Actions", { class: "whole" }, actionList(asset, actions, status.time));
 }
 
