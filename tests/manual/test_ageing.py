@@ -18,22 +18,26 @@ def summary_of(alerts):
     return {(alert["asset"], alert["rule"], alert["severity"], alert["time"]) for alert in alerts}
 
 
-def warnings_on_the_worn_breaker(day):
-    return {("worn", rule, "warning", at(day)) for rule in ("eol", "pof", "risk")}
+def notices_on_the_worn_breaker(day):
+    """The inspection is over two years old by then."""
+    return {("worn", rule, "info", at(day)) for rule in ("eol", "pof", "risk")}
 
 
 def test_a_tick_alerts_on_the_day_that_a_worn_asset_ages_past_a_threshold_and_never_on_age_alone(bench):
     assert bench.take(EVENTS, 0) == []
     bench.tick(CROSSING_DAY - 0.5)
-    assert bench.notified() == []
+    assert bench.assessment("worn")["actions"] == []
     bench.tick(CROSSING_DAY + 0.5)
-    assert summary_of(bench.notified()) == warnings_on_the_worn_breaker(CROSSING_DAY + 0.5)
+    (action,) = bench.assessment("worn")["actions"]
+    assert (action["urgency"], action["raised"], bench.notified()) == ("watch", "2027-11-21", [])
+    assert (action["what"], action["rules"]) == ("Test or inspect it again.", ["eol", "pof", "risk"])
+    assert bench.assessment("old")["actions"] == []
     assert bench.assessment("old")["eol"] == 5.5
 
 
 def test_assess_dates_the_same_alert_at_its_as_of_time():
     assert gridvigil.assess(EVENTS, as_of=at(CROSSING_DAY - 1))["alerts"] == []
     later = CROSSING_DAY + 100
-    assert summary_of(gridvigil.assess(EVENTS, as_of=at(later))["alerts"]) == warnings_on_the_worn_breaker(
+    assert summary_of(gridvigil.assess(EVENTS, as_of=at(later))["alerts"]) == notices_on_the_worn_breaker(
         later
     )

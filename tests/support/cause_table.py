@@ -91,17 +91,18 @@ def oil_filled(kind):
     yield Row(
         kind,
         ("gas_level",),
-        [gas(39, c2h6_ppm=400)],
-        ([gas(50, c2h6_ppm=400, c2h4_ppm=300)], "ethylene is 300 ppm"),
-        ([gas(50, c2h6_ppm=900)], "ethane is 900 ppm"),
-        [gas(50, c2h6_ppm=400), gas(60, c2h6_ppm=300), gas(70, c2h6_ppm=500), LATER],
+        # A rise is for gas_rate to report. So the news is a gas's first result, and a correction.
+        [on(39, "dga", c2h6_ppm=400)],
+        ([on(50, "dga", c2h6_ppm=400, h2_ppm=900)], "hydrogen points to partial discharge"),
+        ([on(39, "dga", c2h6_ppm=900, revision=1)], "ethane 900 ppm"),
+        [gas(50, c2h6_ppm=400), gas(60, c2h6_ppm=300), gas(70, c2h6_ppm=380), LATER],
     )
     yield Row(
         kind,
         ("gas_rate",),
         [gas(0), gas(39, c2h2_ppm=10)],
-        ([gas(50, c2h2_ppm=11, c2h4_ppm=90)], "ethylene is 90 ppm"),
-        ([gas(50, c2h2_ppm=25)], "acetylene is 25 ppm"),
+        ([gas(50, c2h2_ppm=11, c2h4_ppm=90)], "overheating above 700 °C"),
+        ([gas(50, c2h2_ppm=25)], "acetylene 25 ppm"),
         [gas(50, c2h2_ppm=12), DEARER | {"day": 55}],
     )
     yield Row(

@@ -108,18 +108,19 @@ def test_gas_that_was_reported_does_not_notify_again_when_it_moves_the_score(ans
     (first,) = assets.send(
         [on(0, "asset", type="reactor", installed="2015-01-01"), gas(39, **gases), *answer]
     )
-    later = assets.send([gas(200, **gases | {"ch4_ppm": 151, "c2h6_ppm": 51})])
-    later = [alert for alert in later if alert.rule != "sample_overdue"]
-    assert [(a.rule, a.notify, a.joins) for a in later] == [(rule, False, first.id) for rule in NARA_RULES]
+    later = assets.send([gas(60, **gases | {"ch4_ppm": 151, "c2h6_ppm": 51})])
+    (reported,) = assets.standing([first.rule])
+    joined = [(alert.rule, alert.joins) for alert in later if alert.rule in NARA_RULES]
+    assert (joined, notified(later)) == ([(rule, reported.id) for rule in NARA_RULES], [])
     assert [bool(alert.acknowledged) for alert in assets.standing(NARA_RULES)] == [False] * 3
     assert notified(assets.send([seen(201, ir_result=3)]))
 
 
-def test_gas_that_creeps_too_slowly_for_gas_rate_still_notifies():
+def test_gas_that_creeps_up_over_months_notifies_once():
     assets = acknowledged("reactor", *gas_monitor(range(0, 40, 2), c2h6_ppm=400.0))
     creep = [gas_monitor([40 + 4 * n], c2h6_ppm=400 * 1.012**n)[0] for n in range(1, 70)]
     (alert,) = notified(assets.send(creep))
-    assert (alert.rule, alert.message[:19]) == ("gas_level", "A: Worse: ethane is")
+    assert (alert.rule, "ethane" in alert.message) == ("gas_rate", True)
 
 
 def test_a_monitors_creep_through_the_deadband_is_a_new_cause():

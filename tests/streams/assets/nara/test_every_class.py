@@ -4,11 +4,15 @@ import pytest
 from pytest import approx
 
 from gridvigil.calibration.loader import load_profile, profile_with
+from gridvigil.streams.assets.evaluation import EvaluationContext
+from gridvigil.streams.assets.nara.alerts.levels import levels
+from gridvigil.streams.assets.nara.scores import nara_scores
 from gridvigil.streams.assets.registry import DESCRIPTORS, NARA_TYPES
+from gridvigil.streams.events.fields.quantities import seconds
 from gridvigil.streams.events.kinds import COMMAND_KINDS, COMMON_FIELDS
 from tests.support.assessing import assess
 from tests.support.manual import ROOT
-from tests.support.nara import ARCING, TODAY, assessed, event, result, says, spt
+from tests.support.nara import ARCING, TODAY, assessed, event, history_of, result, says, spt
 
 TYPES = list(NARA_TYPES)
 DEFAULTS = [(kind, {}) for kind in TYPES] + [
@@ -36,6 +40,18 @@ def test_the_three_rules_trip_together_on_a_default_asset_and_age_is_never_criti
     assert {a["rule"]: a["severity"] for a in alerts} == (
         dict.fromkeys(("eol", "pof", "risk"), severity) if severity else {}
     )
+
+
+@pytest.mark.parametrize(("kind", "more"), [each for each in DEFAULTS if each[0] != "reactor"])
+@pytest.mark.parametrize(("eol", "severity"), [(7.49, "warning"), (7.51, "critical")])
+def test_the_three_critical_thresholds_are_those_of_a_default_asset_at_one_eol(kind, more, eol, severity):
+    profile = profile_with(
+        {"nara": {"ageing": {"eol_expected": eol}, "alerts": {"policy": {"need_evidence": False}}}}
+    )
+    history = history_of(event("asset", type=kind, installed="1900-01-01", length_km=1, **more))
+    inputs = NARA_TYPES[kind].inputs(history, EvaluationContext(profile, seconds(TODAY)))
+    found = levels(nara_scores(NARA_TYPES[kind], inputs), profile, None)
+    assert [each.thresholds.level(each.value) for each in found] == [severity] * 3
 
 
 def test_a_costly_asset_alerts_on_risk_once_evidence_raises_its_pof():
