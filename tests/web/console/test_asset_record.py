@@ -48,3 +48,23 @@ def test_the_nameplate_the_tests_conditions_and_temperatures_are_shown(screen, n
     screen.open(node, "asset", name="Untyped")
     expect(screen.panel("Missing or assumed").locator("code")).to_have_text(["type"])
     expect(screen.figure("Risk a year")).to_have_text("–")
+
+
+def test_the_diagnosis_says_why_it_names_no_fault_and_what_it_left_out(screen, node):
+    def sample(asset, c2h2_ppm, c2h6_ppm):
+        return event(asset, "dga", 3, h2_ppm=9, ch4_ppm=30, c2h2_ppm=c2h2_ppm, c2h4_ppm=5, c2h6_ppm=c2h6_ppm)
+
+    events = [
+        transformer("Traces", fluid="silicone"),
+        sample("Traces", 3, 2),
+        transformer("Warm", fluid="natural_ester"),
+        sample("Warm", 2, 400),
+    ]
+    assert node.post(events)["rejected"] == []
+    wait_until(lambda: node.get("assets")["total"] == 2, what="the events to be taken")
+    screen.open(node, "asset", name="Traces")
+    expect(screen.panel("Gas diagnosis")).to_contain_text("There is too little gas to name a fault.")
+    expect(screen.panel("Gas diagnosis").locator("svg.duval")).to_have_count(0)
+    screen.open(node, "asset", name="Warm")
+    for text in ("T1: ", "Duval triangle 3, without the trace of acetylene", "232 / 464"):
+        expect(screen.panel("Gas diagnosis")).to_contain_text(text)
