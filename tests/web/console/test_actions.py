@@ -79,5 +79,6 @@ def test_an_assets_page_grades_its_oil_and_says_how_sure_the_diagnosis_is(screen
 
 def test_the_fleets_table_shows_urgency(screen, service):
     screen.open(service)
+    expect(screen.figure("Assets to act on today")).to_have_text("2")
     expect(screen.row("Assets, worst first", "In the yard")).to_contain_text("Out of serviceNow")
     expect(screen.row("Assets, worst first", "Old and clean")).to_contain_text("Routine")

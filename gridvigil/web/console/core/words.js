@@ -81,7 +81,7 @@ const CHOICES = new Map(
 const PART = /^(main_tank|tap_changer)(_diverter|_selector)?(?:\b|(_))/;
 
 // These subjects stand for the whole asset, so they add nothing to a rule's name.
-const WHOLE_ASSET = ["", "bay", "condition"];
+const WHOLE_ASSET = ["", "bay", "condition", "samples"];
 
 export const HEALTH = ["", "as new", "good", "ageing", "poor", "very poor"];
 export const URGENCY_MEANING = {

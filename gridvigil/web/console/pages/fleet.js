@@ -20,23 +20,25 @@ const ALERTING_SHOWN = 9;
 export const title = () => "Fleet";
 
 export async function load(query) {
-  const [assets, network, alerts, types, sites] = await Promise.all([
+  const [assets, network, alerts, types, sites, work] = await Promise.all([
     loadAssets(query),
     get("network"),
     get("alerts", { limit: 80, attention: "unacknowledged" }),
     get("types"),
     get("sites", { limit: SITES_OFFERED }),
+    get("actions", { limit: 0 }),
   ]);
-  return { assets, network, alerts, types: types.items, sites: sites.items };
+  return { assets, network, alerts, types: types.items, sites: sites.items, work };
 }
 
-export function view({ assets, network, alerts, types, sites }, context) {
+export function view({ assets, network, alerts, types, sites, work }, context) {
   const { status, query } = context;
   if (!status.assets) return welcome();
   const feeds = sum(network.alerts, "count", ({ rule }) => rule === "feed_silent");
   return [
     h("h1.unseen", { tabindex: -1 }, "Fleet"),
     figures(
+      workFigure(work.counts),
       attentionFigure(status.alerts),
       totalFigures("Network risk", network, status.currency),
       figure(
@@ -52,6 +54,11 @@ export function view({ assets, network, alerts, types, sites }, context) {
       h("div.side", matrixPanel(network, query), riskPanel(network, types, sites, status.currency)),
     ),
   ];
+}
+
+function workFigure({ now, soon }) {
+  const value = h("a", { href: address("actions") }, withSeverity(now > 0 && "critical", fixed(now)));
+  return figure("Assets to act on today", value, `${fixed(soon)} within a month`);
 }
 
 function attentionFigure({ unacknowledged: { critical, warning }, acknowledged, shelved }) {

@@ -19,8 +19,8 @@ export function actionList({ asset, in_service }, actions, now) {
         "div.what",
         h(
           "p.line",
-          h("span.severity", label(urgency)),
-          h("b", messageOf({ asset, subject, message: what })),
+          // One item of the line, so that a long step wraps beside its urgency and not under it.
+          h("span", h("span.severity", label(urgency)), " · ", h("b", messageOf({ asset, subject, message: what }))),
           in_service && h("time", `${isLate(due, now) ? "was due" : "due"} ${day(due)}`),
           h("time.muted", `raised ${day(raised)}`),
         ),

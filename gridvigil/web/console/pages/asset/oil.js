@@ -44,7 +44,7 @@ function resultOf({ value, field, method, temp_c }) {
 }
 
 function limitSource({ limit_source: source, limit_basis: basis }) {
-  return [source, basis && basis !== "published" && h("span.tag", basis)];
+  return [`${source} `, basis && basis !== "published" && h("span.tag", basis)];
 }
 
 function paperNote({ grade, degree_of_polymerisation: dp, furan_ppb, date }) {
