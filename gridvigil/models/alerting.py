@@ -35,6 +35,8 @@ class NotificationRules(Sourced):
 class StandingCases(Sourced):
     # A fault that has had no warning for this long is news again when it returns.
     ends_after_days: NonNegativeFloat
+    # What has fallen is no news when it comes back, until it is this many times its old peak.
+    over_peak_times: float = Field(ge=1)
 
 
 class Staleness(Sourced):

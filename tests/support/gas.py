@@ -59,7 +59,6 @@ def fired(result, rule=None):
 
 
 def wakes(result):
-    """The times at which a warning or critical condition alert fired."""
-    return sorted(
-        {a["time"] for a in fired(result) if a["severity"] != "info" and a["rule"] != "feed_silent"}
-    )
+    """The times of the notifications: a warning or critical condition alert fired, and joined no other."""
+    news = [alert for alert in fired(result) if not alert["joins"]]
+    return sorted({a["time"] for a in news if a["severity"] != "info" and a["rule"] != "feed_silent"})

@@ -1,6 +1,6 @@
 """Whether a tank's gas is high, and whether it is still rising."""
 
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Collection, Iterator
 from typing import Annotated, NamedTuple, Self
 
 import numpy as np
@@ -57,17 +57,20 @@ class TrendPeriods(Sourced):
     slow_share: PositiveFloat
     # A slope through lab samples counts while the gas is this share over its level of `steady_days` before.
     still_rising_share: NonNegativeFloat
-    # A monitor's rise is sudden if it passes the margins since these days.
+    # A monitor's rise is sudden if, since these days, it has left the pace that it had from `pace_from_days`.
     sudden_from_days: int = Field(gt=0)
     sudden_to_days: int = Field(ge=0)
+    pace_from_days: int = Field(gt=0)
     # A lab's rise is as fast if it gains the margins' floor in this long.
     fast_days: PositiveFloat
     resample_days: PositiveFloat
 
     @model_validator(mode="after")
     def _ordered(self) -> Self:
-        if self.slow_from_days <= self.steady_days or self.sudden_from_days <= self.sudden_to_days:
-            raise ValueError("slow_from_days and sudden_from_days must be before their periods' ends")
+        if self.slow_from_days <= self.steady_days:
+            raise ValueError("slow_from_days must be more than steady_days")
+        if not self.pace_from_days > self.sudden_from_days > self.sudden_to_days:
+            raise ValueError("pace_from_days, sudden_from_days and sudden_to_days must fall in that order")
         return self
 
 
@@ -98,6 +101,8 @@ class LabGain(NamedTuple):
     to_s: float
     # The value that it had to pass.
     limit_ppm: float
+    # Made of several small steps.
+    cumulative: bool
 
     @property
     def ppm(self) -> float:
@@ -132,7 +137,7 @@ def lab_gains(
     for from_s, from_ppm in sorted(references, reverse=True):
         limit_ppm = from_ppm + max(change_ppm, margins.floor_ppm[gas], margins.share * from_ppm)
         if to_ppm > limit_ppm:
-            yield LabGain(from_ppm, to_ppm, from_s, to_s, limit_ppm)
+            yield LabGain(from_ppm, to_ppm, from_s, to_s, limit_ppm, cumulative=from_s < settled[0])
 
 
 def slope_starts_s(gas: str, rises: Collection[LabRise]) -> list[float]:
@@ -164,16 +169,38 @@ def usual_past_ppm(readings: Samples, periods: TrendPeriods) -> dict[str, float]
     return usual
 
 
-def days_ago_ppm(readings: Samples, gases: Collection[str], periods: TrendPeriods) -> Mapping[str, float]:
-    """Each gas's median of a few days ago, or that of the last readings before then."""
+class RecentTrend(NamedTuple):
+    days_ago_ppm: float
+    # Where the gas would be now, had it kept its pace of the weeks before.
+    expected_ppm: float
+
+
+def recent_trends(readings: Samples, periods: TrendPeriods) -> dict[str, RecentTrend]:
     if not len(readings):
         return {}
+    from_days, to_days = periods.sudden_from_days, periods.sudden_to_days
+    recent = _medians_ppm(readings, from_days, to_days)
+    earlier = _medians_ppm(readings, periods.pace_from_days, from_days)
+    # From the middle of each period to the middle of the next, and on to now.
+    share = (from_days + to_days) / (periods.pace_from_days - to_days)
+    return {
+        gas: RecentTrend(ppm, ppm + share * max(ppm - earlier.get(gas, ppm), 0.0))
+        for gas, ppm in recent.items()
+    }
+
+
+def _medians_ppm(readings: Samples, from_days: int, to_days: int) -> dict[str, float]:
+    """With too few readings in the period, the last ones before it serve, or a new monitor's first."""
     today_s = day_start_s(float(readings.times_s[-1]))
-    edges_s = [today_s - days * DAY_S for days in (periods.sudden_from_days, periods.sudden_to_days)]
-    start, end = readings.times_s.searchsorted(edges_s).tolist()
-    end = max(end, 3)
-    past = readings.rows(slice(min(start, end - 3), end))
-    return {gas: ppm for gas in gases if (ppm := median_ppm(past.column(gas))) is not None}
+    start, end = readings.times_s.searchsorted(
+        [today_s - from_days * DAY_S, today_s - to_days * DAY_S]
+    ).tolist()
+    medians = {}
+    for gas in FAULT_GASES:
+        column = readings.column(gas)
+        if (ppm := median_ppm(column[max(min(start, end - 3), 0) : max(end, 3)])) is not None:
+            medians[gas] = ppm
+    return medians
 
 
 def median_ppm(column: Floats) -> float | None:

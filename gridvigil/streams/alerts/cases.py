@@ -1,6 +1,7 @@
 """A chronic fault is one standing case. It notifies again only when it gets worse or changes its nature."""
 
-from collections.abc import Collection
+import math
+from collections.abc import Collection, Mapping
 
 import msgspec
 
@@ -23,6 +24,9 @@ class StandingCase(msgspec.Struct):
     held_s: float
     # False while that change has reached nobody, as when it came from loaded history.
     notified: bool = False
+    # The largest of each size, and the largest that it has since fallen from.
+    peaks: dict[str, float] = {}
+    old_peaks: dict[str, float] = {}
 
     @classmethod
     def reported_by(cls, active: ActiveAlert, before: "StandingCase | None") -> "StandingCase":
@@ -30,6 +34,7 @@ class StandingCase(msgspec.Struct):
         if before:
             case.level = max(before.level, active.level, key=RANK.__getitem__)
             case.causes, case.sizes = before.causes, before.sizes
+            case.peaks, case.old_peaks = before.peaks, before.old_peaks
         case.add(active)
         return case
 
@@ -38,6 +43,18 @@ class StandingCase(msgspec.Struct):
         self.sizes = self.sizes | {
             name: max(size, self.sizes.get(name, 0.0)) for name, size in active.sizes.items()
         }
+
+    def note_peaks(self, sizes: Mapping[str, float], alerting: Alerting) -> None:
+        """`sizes` are those of its present warnings."""
+        for name, peak in self.peaks.items():
+            if sizes.get(name, 0.0) * alerting.notifying.grown_times <= peak:
+                self.old_peaks[name] = peak
+        self.peaks |= {name: max(size, self.peaks.get(name, 0.0)) for name, size in sizes.items()}
+
+    def news_from(self, name: str, alerting: Alerting) -> float:
+        """The size at which it has got worse."""
+        grown = alerting.notifying.grown_times * self.sizes.get(name, math.inf)
+        return max(grown, alerting.cases.over_peak_times * self.old_peaks.get(name, 0.0))
 
     def stands(self, finding: Finding, at_s: float, alerting: Alerting) -> bool:
         """A repair ends a case, and so does a long time with no warning."""
@@ -48,8 +65,7 @@ class StandingCase(msgspec.Struct):
     def covers(self, finding: Finding, severity: Severity, alerting: Alerting) -> bool:
         if finding.sudden or RANK[severity] > RANK[self.level] or not finding.causes.issubset(self.causes):
             return False
-        times = alerting.notifying.grown_times
-        return all(size < times * self.sizes.get(name, size) for name, size in finding.sizes)
+        return all(size < self.news_from(name, alerting) for name, size in finding.sizes)
 
 
 def open_alert(origin: str, alerts: Collection[ActiveAlert]) -> ActiveAlert | None:

@@ -62,6 +62,11 @@ class AlertLifecycle(msgspec.Struct):
                 self._transition(key, Trigger.STAYED_CLEAR if over else Trigger.CLEAR, None, check, alerting)
             if key in self.active and _update_marks(active, check):
                 self._transition(key, Trigger.SHELVE_ENDED, holding.get(key), check, alerting)
+        for origin, case in self.cases.items():
+            warnings = (
+                each for each in findings if each.origin == origin and RANK[each.severity] > RANK["info"]
+            )
+            case.note_peaks(dict(sorted(size for each in warnings for size in each.sizes)), alerting)
         for pending in self.pending[first:]:
             pending.group = first
         return {pending.alert.id for pending in self.pending[first:]}
@@ -250,8 +255,9 @@ class AlertLifecycle(msgspec.Struct):
             in_case=in_case,
         )
         if known:
-            # Growth is measured from what people were last told.
-            active.sizes |= {name: known.sizes[name] for name in active.sizes.keys() & known.sizes.keys()}
+            # The alert fires again at the size at which the case has got worse.
+            for name in active.sizes.keys() & known.sizes.keys():
+                active.sizes[name] = known.news_from(name, alerting) / alerting.notifying.grown_times
         elif case and joined and severity != "info":
             case.add(active)
         elif finding.case_since_s is not None and severity != "info":

@@ -8,13 +8,11 @@ from gridvigil.streams.assets.gas.evidence import GasEvidence
 from gridvigil.streams.assets.gas.wording import each_gas
 
 RISING = "rising"
-_HEAT = "T1", "T2", "T3"
 _WORDS = {
     "discharge": "acetylene points to a discharge",
     "partial_discharge": "hydrogen points to partial discharge",
-    "T1": "the gas points to overheating",
-    "T2": "the gas points to overheating above 300 °C",
-    "T3": "the gas points to overheating above 700 °C",
+    "overheating": "the gas points to overheating",
+    "hot_spot": "ethylene points to a hot spot",
     RISING: "the gas is rising",
 }
 
@@ -48,17 +46,22 @@ def _natures_of(gas: str, ppm: PpmByGas, evidence: GasEvidence) -> Sequence[str]
         return ("partial_discharge",)
     if gas not in (METHANE, ETHYLENE, ETHANE):
         return (gas,)
-    # The shares of methane and ethylene are noise while ethylene is low.
-    if gas != ETHYLENE and ppm.get(ETHYLENE, 0.0) <= evidence.high_ppm[ETHYLENE]:
-        return _HEAT[:1]
-    zone = evidence.dga.methods.main_triangle.diagnose({METHANE: 0.0, **ppm, ACETYLENE: 0.0})
-    return _HEAT[: _HEAT.index(zone) + 1] if zone in _HEAT else _HEAT[:1]
+    zone = evidence.dga.methods.main_triangle.diagnose({METHANE: 0.0, ETHYLENE: 0.0, **ppm, ACETYLENE: 0.0})
+    # The shares of methane and ethylene are noise while ethylene is low and steady.
+    has_ethylene = gas == ETHYLENE or ppm.get(ETHYLENE, 0.0) > evidence.high_ppm[ETHYLENE]
+    return ("overheating", "hot_spot") if has_ethylene and zone in ("T2", "T3") else ("overheating",)
 
 
 def sizes(ppm: PpmByGas, evidence: GasEvidence) -> tuple[tuple[str, float], ...]:
     """Every fault gas has one, so that gases which grow together notify together."""
-    high_ppm = evidence.high_ppm
-    return tuple((gas, max(evidence.lasting_ppm(gas), high_ppm[gas])) for gas in high_ppm if gas in ppm)
+    recent = {
+        gas: trend.days_ago_ppm for gas, trend in evidence.past.recent.items() if gas in evidence.confirmed
+    }
+    return tuple(
+        (gas, max(evidence.lasting_ppm(gas), recent.get(gas, 0.0), high_ppm))
+        for gas, high_ppm in evidence.high_ppm.items()
+        if gas in ppm
+    )
 
 
 def news(ppm: PpmByGas, causes: Sequence[str]) -> str:

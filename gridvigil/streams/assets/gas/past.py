@@ -1,20 +1,17 @@
 """What a tank's earlier samples say of its present gas. It changes at most once a day."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
 from gridvigil.models.ages import DAY_S
 from gridvigil.models.dga import activity
-from gridvigil.models.dga.activity import LabGain
-from gridvigil.models.dga.gases import ACETYLENE, ETHYLENE, FAULT_GASES, PpmByGas
+from gridvigil.models.dga.activity import LabGain, RecentTrend
+from gridvigil.models.dga.gases import FAULT_GASES, PpmByGas
 from gridvigil.models.dga.guide import LabRise
 from gridvigil.models.dga.parameters import DgaTables
 from gridvigil.models.samples import Samples
 from gridvigil.streams.assets.gas.degassing import Degassing
-
-# The gases whose sudden rise is a new event, whatever is known of the unit.
-SUDDEN_GASES = ACETYLENE, ETHYLENE
 
 
 class SlowLimit(NamedTuple):
@@ -29,7 +26,7 @@ class SlowLimit(NamedTuple):
 class TankPast:
     lab_gains: dict[str, list[LabGain]]
     slow_limits: dict[str, SlowLimit]
-    days_ago_ppm: Mapping[str, float]
+    recent: dict[str, RecentTrend]
     # Up to this level a gas has a history, so that only a rise makes it a warning.
     known_to_ppm: dict[str, float]
     # The gases that the monitor has followed for long enough to judge any level of its own by their rise.
@@ -76,8 +73,8 @@ def tank_past(
                 slow[gas] = _slow_limit(gas, first_ppm, dga)
         if found := list(activity.lab_gains(gas, results, since_s, change_ppm[gas], dga.margins, periods)):
             gains[gas] = found
-    days_ago_ppm = activity.days_ago_ppm(monitor, SUDDEN_GASES, periods)
-    return TankPast(gains, slow, days_ago_ppm, known, frozenset(usual), degassing)
+    recent = activity.recent_trends(monitor, periods)
+    return TankPast(gains, slow, recent, known, frozenset(usual), degassing)
 
 
 def _slow_limit(gas: str, from_ppm: float, dga: DgaTables) -> SlowLimit:

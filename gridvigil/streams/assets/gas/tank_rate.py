@@ -7,6 +7,7 @@ from typing import Literal
 
 from gridvigil.models.ages import DAY_S, YEAR_S
 from gridvigil.models.dga.activity import LabGain
+from gridvigil.models.dga.baseline import RiseLimits
 from gridvigil.models.dga.diagnosis import diagnose
 from gridvigil.models.dga.gases import ACETYLENE, ETHYLENE, FAULT_GASES, NAMES, most_significant
 from gridvigil.models.dga.guide import LabRise
@@ -19,6 +20,9 @@ from gridvigil.streams.assets.gas.faults import fits
 from gridvigil.streams.assets.gas.next_steps import next_step
 from gridvigil.streams.assets.gas.past import TankPast
 from gridvigil.streams.assets.gas.wording import lab_rise, monitor_rises, with_place
+
+# A sudden rise of these is a new event, whatever is known of the unit.
+_SUDDEN_GASES = ACETYLENE, ETHYLENE
 
 
 @dataclass(frozen=True, slots=True)
@@ -98,18 +102,11 @@ def _as_notice(found: Finding, evidence: GasEvidence, shown: Sequence[GasRise]) 
 
 
 def _monitor_rises(evidence: GasEvidence, past: TankPast) -> Iterator[GasRise]:
-    dga, time_s = evidence.dga, evidence.monitor_s
+    time_s = evidence.monitor_s
     for gas, limits in evidence.rise_limits.items():
         ppm, high_ppm = evidence.confirmed[gas], evidence.high_ppm.get(gas)
         if ppm > limits.holds_ppm:
-            tripped, margin_ppm = ppm > limits.rise_ppm, max(dga.margins.floor_ppm[gas], limits.noise_ppm)
-            sudden = tripped and gas in past.days_ago_ppm and ppm > past.days_ago_ppm[gas] + margin_ppm
-            severity: Severity = "info" if high_ppm is None else "warning"
-            if gas in dga.alerts.critical_rises or (sudden and gas == ETHYLENE and ppm > (high_ppm or 0)):
-                severity = "critical"
-            yield GasRise(
-                gas, "quick", severity, tripped, limits.median_ppm, ppm, limits.rise_ppm, time_s, sudden
-            )
+            yield _quick_rise(gas, limits, evidence, past)
         # A slow rise is judged by the baseline, which has no noise.
         slow, usual_ppm = past.slow_limits.get(gas), limits.median_ppm
         if slow and high_ppm and usual_ppm > slow.holds_ppm and (past.degassing or usual_ppm > high_ppm):
@@ -123,6 +120,21 @@ def _monitor_rises(evidence: GasEvidence, past: TankPast) -> Iterator[GasRise]:
             )
 
 
+def _quick_rise(gas: str, limits: RiseLimits, evidence: GasEvidence, past: TankPast) -> GasRise:
+    dga, ppm, high_ppm = evidence.dga, evidence.confirmed[gas], evidence.high_ppm.get(gas)
+    tripped, sudden = ppm > limits.rise_ppm, False
+    severity: Severity = "critical" if gas in dga.alerts.critical_rises else "warning" if high_ppm else "info"
+    if tripped and gas in _SUDDEN_GASES and (recent := past.recent.get(gas)):
+        floor_ppm = dga.margins.floor_ppm[gas]
+        # A monitor's noise grows with the level.
+        noise_ppm = limits.noise_ppm * max(recent.expected_ppm / max(limits.median_ppm, floor_ppm), 1)
+        sudden = ppm > recent.expected_ppm + max(floor_ppm, noise_ppm)
+        if gas == ETHYLENE and ppm > max(evidence.high_ppm[gas], recent.days_ago_ppm + floor_ppm + noise_ppm):
+            severity = "critical"
+    from_ppm, time_s = limits.median_ppm, evidence.monitor_s
+    return GasRise(gas, "quick", severity, tripped, from_ppm, ppm, limits.rise_ppm, time_s, sudden)
+
+
 def _lab_rises(evidence: GasEvidence, past: TankPast) -> Iterator[GasRise]:
     gains = {gas: each for gas, each in past.lab_gains.items() if gas in evidence.lab}
     for gas, each in gains.items():
@@ -130,7 +142,8 @@ def _lab_rises(evidence: GasEvidence, past: TankPast) -> Iterator[GasRise]:
         yield max(rises, key=lambda rise: RANK[rise.severity])
     # One for each gas: its change if that is over the limit, else its slope.
     for gas, rise in {rise.gas: rise for rise in reversed(evidence.lab_rises)}.items():
-        if gas not in gains:
+        # One high sample in the middle tilts a slope, though the gas has gone again.
+        if gas not in gains and rise.to_ppm > rise.from_ppm:
             yield _guide_rise(rise)
 
 
@@ -139,7 +152,7 @@ def _gain_rise(gas: str, gain: LabGain, evidence: GasEvidence, past: TankPast) -
     is_high, floor_ppm = gain.to_ppm > evidence.high_ppm[gas], dga.margins.floor_ppm[gas]
     is_fast = gain.ppm_per_year >= floor_ppm * YEAR_S / (tables.periods.fast_days * DAY_S)
     is_step = is_fast or gain.to_ppm >= tables.critical.gain_times * gain.from_ppm
-    can_be_critical = gas == ETHYLENE or gas in dga.alerts.critical_rises
+    can_be_critical = not gain.cumulative and (gas == ETHYLENE or gas in dga.alerts.critical_rises)
     is_large = gain.ppm >= tables.critical.gain_of(gas, floor_ppm)
     severity: Severity = "info"
     if is_high and can_be_critical and ((is_large and is_step) or (gas == ETHYLENE and is_fast)):
@@ -148,7 +161,7 @@ def _gain_rise(gas: str, gain: LabGain, evidence: GasEvidence, past: TankPast) -
         severity = "warning"
     # Gas that comes back after a degassing is the known fault's.
     is_back = past.degassing is not None and past.degassing.before_ppm.get(gas, 0.0) > evidence.high_ppm[gas]
-    sudden = severity == "critical" and gas in (ACETYLENE, ETHYLENE) and not is_back
+    sudden = severity == "critical" and gas in _SUDDEN_GASES and not is_back
     treated = past.degassing is not None and (gain.from_s, gain.from_ppm) == (past.degassing.time_s, 0.0)
     words = partial(_gain_words, gas, gain, treated)
     return GasRise(
