@@ -103,6 +103,8 @@ class LabGain(NamedTuple):
     limit_ppm: float
     # Made of several small steps.
     cumulative: bool
+    # The highest result before it.
+    peak_ppm: float
 
     @property
     def ppm(self) -> float:
@@ -134,10 +136,11 @@ def lab_gains(
     last = [ppm for _, ppm in results[-3:]]
     if last == sorted(last) and to_ppm > settled[1] * (1 + periods.still_rising_share):
         references.update(each for each in results if each[0] in since_s)
+    peak_ppm = max(ppm for _, ppm in results[:-1])
     for from_s, from_ppm in sorted(references, reverse=True):
         limit_ppm = from_ppm + max(change_ppm, margins.floor_ppm[gas], margins.share * from_ppm)
         if to_ppm > limit_ppm:
-            yield LabGain(from_ppm, to_ppm, from_s, to_s, limit_ppm, cumulative=from_s < settled[0])
+            yield LabGain(from_ppm, to_ppm, from_s, to_s, limit_ppm, from_s < settled[0], peak_ppm)
 
 
 def slope_starts_s(gas: str, rises: Collection[LabRise]) -> list[float]:

@@ -9,7 +9,7 @@ from gridvigil.streams.assets.gas.wording import each_gas
 
 RISING = "rising"
 _WORDS = {
-    "discharge": "acetylene points to a discharge",
+    "discharge": "acetylene points to a discharge, or to great heat",
     "partial_discharge": "hydrogen points to partial discharge",
     "overheating": "the gas points to overheating",
     "hot_spot": "ethylene points to a hot spot",
