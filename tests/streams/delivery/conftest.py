@@ -31,7 +31,17 @@ class DeliveryRig:
         self.delivery_loop = delivery_loop_for(self.receiver, client)
 
     def trip(
-        self, asset="T1", *, causes=(), muted=False, historic=False, text="", monitored=False, **severities
+        self,
+        asset="T1",
+        *,
+        causes=(),
+        muted=False,
+        historic=False,
+        text="",
+        monitored=False,
+        chronic=False,
+        in_service=True,
+        **severities,
     ):
         """Leaves just these rules firing. All come from the same evidence."""
         findings = [
@@ -43,12 +53,20 @@ class DeliveryRig:
                 causes=frozenset(causes),
                 origin="gas",
                 joins_origin=rule == "risk",
+                case_since_s=0.0 if chronic else None,
             )
             for rule, level in severities.items()
         ]
         now_s = time.time()
         check = RuleCheck(
-            asset, "Beauly", now_s, now_s, manual=not monitored, monitored=monitored, historic=historic
+            asset,
+            "Beauly",
+            now_s,
+            now_s,
+            manual=not monitored,
+            monitored=monitored,
+            historic=historic,
+            in_service=in_service,
         )
         return self._change(
             asset, lambda alerts: alerts.observe(findings, check, self.profile.alerting), muted

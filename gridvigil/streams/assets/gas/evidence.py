@@ -1,7 +1,9 @@
 """What a compartment's lab samples and monitor say, and the limits they are judged by."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import Self
 
 import numpy as np
@@ -53,14 +55,12 @@ class GasSamples:
         if since_s != NEVER_S:
             lab, online = lab.since(since_s), online.since(since_s)
         online = live_readings(online, profile)
-        # Until a new monitor has confirmed a reading, the old one's findings stand.
-        runs = (online.since(time_s) for time_s in resets.times_s("monitor", component))
         return cls(
             since_s,
             lab,
             online,
             online.confirmed(profile.dga.alerts.agreement_ratio),
-            next((run for run in runs if len(run) >= 3), online),
+            _of_newest_monitor(online, list(resets.times_s("monitor", component))),
             resets.since_s("monitor", component),
             last_degassing(history, component, resets, profile),
             resets.since_s("defects", component),
@@ -216,6 +216,16 @@ def _while_it_counts(
     if degassing is None or newest_s > degassing.time_s + dga.activity.degassing.regassing_days * DAY_S:
         return None
     return degassing if any(ppm > high_ppm[gas] for gas, ppm in degassing.before_ppm.items()) else None
+
+
+def _of_newest_monitor(online: Samples, changes_s: Sequence[float]) -> Samples:
+    """Until a new monitor has confirmed a reading, the old one's findings stand. Changes are newest first."""
+    if not changes_s:
+        return online
+    edges = [len(online), *online.times_s.searchsorted(changes_s).tolist(), 0]
+    return next(
+        (online.rows(slice(start, end)) for end, start in pairwise(edges) if end - start >= 3), online
+    )
 
 
 def _of_this_monitor(samples: GasSamples) -> Samples:

@@ -192,7 +192,7 @@ def _message(
         if lead in FAULT_GASES and ppm[lead] <= evidence.high_ppm[lead]:
             near = [gas for gas in new if gas in FAULT_GASES and ppm[gas] > evidence.high_ppm[gas] / 4]
             if others := sorted(set(near).difference(shown)):
-                trend = f"With it come {each_gas(ppm, others)}. {trend}"
+                trend = f"It also has {each_gas(ppm, others)}. {trend}"
     elif gases:
         trend = "It shows no clear rise. "
     if past.degassing:

@@ -163,7 +163,9 @@ def _gain_rise(gas: str, gain: LabGain, evidence: GasEvidence, past: TankPast) -
     is_back = past.degassing is not None and past.degassing.before_ppm.get(gas, 0.0) > evidence.high_ppm[gas]
     # Labs scatter by tens of ppm on a known hot spot, so its ethylene must be well over all earlier results.
     is_new_high = gain.to_ppm >= gain.peak_ppm + tables.critical.gain_of(gas, floor_ppm)
-    sudden = severity == "critical" and not is_back and (gas == ACETYLENE or (gas == ETHYLENE and is_new_high))
+    sudden = (
+        severity == "critical" and not is_back and (gas == ACETYLENE or (gas == ETHYLENE and is_new_high))
+    )
     treated = past.degassing is not None and (gain.from_s, gain.from_ppm) == (past.degassing.time_s, 0.0)
     words = partial(_gain_words, gas, gain, treated)
     return GasRise(

@@ -239,3 +239,28 @@ def test_a_rule_that_joins_an_acknowledged_alert_lifts_no_silence(on_call):
     on_call.command("acknowledge")
     on_call.trip(gas_rate="warning", risk="warning")
     assert on_call.held() == [("warning", "suppressed")]
+
+
+@pytest.mark.services
+def test_a_standing_case_pages_again_only_when_it_is_worse(on_call):
+    on_call.trip(gas_rate="warning", chronic=True)
+    on_call.expect("firing")
+    on_call.trip(gas_rate="info", chronic=True)
+    on_call.expect("firing", "resolved")
+
+    on_call.trip(gas_rate="warning", chronic=True)
+    on_call.resend()
+    on_call.expect("firing", "resolved")
+    assert on_call.held() == []
+
+    on_call.trip(gas_rate="critical", chronic=True)
+    on_call.expect("firing", "resolved", "firing")
+
+
+@pytest.mark.services
+def test_an_asset_out_of_service_pages_only_on_its_return(on_call):
+    on_call.trip(gas_rate="critical", in_service=False)
+    on_call.resend()
+    on_call.expect()
+    on_call.trip(gas_rate="critical")
+    on_call.expect("firing")
