@@ -11,8 +11,8 @@ from tests.support.assessing import assess
 
 HOUR_S, DAY_S = 3600, 86400
 _HEALTHY_PPM = {"h2_ppm": 12, "ch4_ppm": 8, "c2h2_ppm": 0.2, "c2h4_ppm": 4, "c2h6_ppm": 6, "co_ppm": 150}
-# Carbon monoxide alone is a warning. Acetylene is critical.
-_HOT_PAPER_PPM = _HEALTHY_PPM | {"co_ppm": 1450}
+# A rise of ethane is a warning. Acetylene is critical.
+_WARM_PPM = _HEALTHY_PPM | {"c2h6_ppm": 70}
 _ARC_PPM = {"h2_ppm": 200, "ch4_ppm": 68, "c2h2_ppm": 55, "c2h4_ppm": 74}
 _LATE_SHARE, _REPEATED_SHARE = 0.15, 0.05
 # A monitor's change is confirmed by its next readings.
@@ -47,7 +47,7 @@ class Timeline:
         self.is_bay, self.steps, self._baseline_s = is_bay, [], start_s + _BASELINE_READINGS
         self.healthy = {"pressure_20c_bar": 6} if is_bay else _HEALTHY_PPM
         self.faulty = {"pressure_20c_bar": 4} if is_bay else _HEALTHY_PPM | _ARC_PPM
-        self.rule = "sf6_leak" if is_bay else "gas_level"
+        self.rule = "sf6_leak" if is_bay else "gas_rate"
         fields = {"site": f"Site {chance.randrange(8)}", "circuit": f"Circuit {chance.randrange(12)}"}
         fields |= {"voltage_kv": 275, "installed": iso(start_s - chance.randrange(8 * 365, 25 * 365) * DAY_S)}
         if is_bay:
@@ -152,7 +152,7 @@ def shelve_runs_out(asset):
 def escalation_after_command(asset):
     _warn(asset)
     asset.command(asset.chance.choice(["shelve", "acknowledge"]))
-    asset.read(_HOT_PAPER_PPM, 3)
+    asset.read(_WARM_PPM, 3)
     _escalate(asset)
 
 
@@ -189,11 +189,11 @@ def clock_always_behind(asset):
 
 def _warn(asset):
     asset.start_healthy()
-    asset.read(_HOT_PAPER_PPM, 5)
+    asset.read(_WARM_PPM, 5)
 
 
 def _escalate(asset):
-    asset.start_fault(_HOT_PAPER_PPM | _ARC_PPM, change="escalated", unanswered=True)
+    asset.start_fault(_WARM_PPM | _ARC_PPM, change="escalated", unanswered=True)
 
 
 _EITHER_CLASS = (

@@ -101,7 +101,7 @@ def oil_filled(kind):
         kind,
         ("gas_rate",),
         [gas(0), gas(39, c2h2_ppm=10)],
-        ([gas(50, c2h2_ppm=11, c2h4_ppm=90)], "overheating above 700 °C"),
+        ([gas(50, c2h2_ppm=11, c2h4_ppm=90)], "a hot spot"),
         ([gas(50, c2h2_ppm=25)], "acetylene 25 ppm"),
         [gas(50, c2h2_ppm=12), DEARER | {"day": 55}],
     )

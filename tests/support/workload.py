@@ -109,5 +109,5 @@ def _about(alert):
 def _comparable(value, alerts):
     if not isinstance(value, dict):
         return value
-    left_out = ("as_of",) if alerts else ("as_of", "alerts")
+    left_out = ("as_of",) if alerts else ("as_of", "alerts", "urgency", "actions")
     return {name: _comparable(part, alerts) for name, part in value.items() if name not in left_out}

@@ -12,7 +12,7 @@ from gridvigil.streams.alerts.active import ActiveAlert, RuleCheck
 from gridvigil.streams.alerts.alert import Alert, Change, digest
 from gridvigil.streams.alerts.attention import Attention, OperatorCommand
 from gridvigil.streams.alerts.cases import StandingCase, open_alert
-from gridvigil.streams.alerts.finding import RANK, Finding, NextStep
+from gridvigil.streams.alerts.finding import DERIVED_RULES, RANK, Finding, NextStep
 from gridvigil.streams.alerts.notifications import PendingChange, alert_to_join, with_notifications
 from gridvigil.streams.alerts.present import PresentFinding
 from gridvigil.streams.alerts.transitions import TRANSITIONS, Status, Trigger
@@ -70,6 +70,13 @@ class AlertLifecycle(msgspec.Struct):
         for pending in self.pending[first:]:
             pending.group = first
         return {pending.alert.id for pending in self.pending[first:]}
+
+    def raise_as_joined(
+        self, finding: Finding, lead: ActiveAlert, check: RuleCheck, alerting: Alerting
+    ) -> None:
+        """For a finding whose evidence `lead` has already reported under another rule."""
+        check = dataclasses.replace(check, historic=False)
+        self._fire(finding_key(finding), finding, "raised", check, alerting, lead)
 
     def note_present(self, findings: Sequence[Finding], check: RuleCheck) -> None:
         """Keeps the newest findings' words and values. Words are slow, so this is done once for a batch."""
@@ -180,7 +187,15 @@ class AlertLifecycle(msgspec.Struct):
         else:
             self.active[key].holds, self.active[key].clear_since_s = True, None
 
-    def _fire(self, key: str, finding: Finding, change: Change, check: RuleCheck, alerting: Alerting) -> None:
+    def _fire(
+        self,
+        key: str,
+        finding: Finding,
+        change: Change,
+        check: RuleCheck,
+        alerting: Alerting,
+        joined: ActiveAlert | None = None,
+    ) -> None:
         before, present = (
             self.active.get(key),
             PresentFinding.of(finding, check.asset, check.in_service, check.monitored),
@@ -203,8 +218,8 @@ class AlertLifecycle(msgspec.Struct):
             attention = Attention(
                 alert_id, max(news_s, before.ensure_attention().news_s) if before else news_s
             )
-        joined = None
-        if change in ("raised", "escalated") or (change == "recurred" and finding.joins_origin):
+        may_join = change in ("raised", "escalated") or (change == "recurred" and finding.joins_origin)
+        if may_join and not joined:
             others = (active for other_key, active in self.active.items() if other_key != key)
             joined = alert_to_join(others, finding, severity, check, alerting)
         withheld = _is_withheld(finding, check)
@@ -272,6 +287,8 @@ class AlertLifecycle(msgspec.Struct):
             PresentFinding.of(finding, check.asset, check.in_service, check.monitored),
         )
         active.present, active.holds, active.clear_since_s = present, True, None
+        owed = any(each.historic and each.alert.id == before.id for each in self.pending)
+        lead_id = before.joins if owed and before.rule in DERIVED_RULES else None
         active.alert = replace(
             active.shown(),
             id=active.ensure_attention().lowering_id(active.level),
@@ -279,10 +296,9 @@ class AlertLifecycle(msgspec.Struct):
             change="lowered",
             time=_time_of_change(before, check),
             notify=False,
-            joins=before.id,
+            joins=lead_id or before.id,
         )
         active.reported, active.level_since_s = present.message_id, seconds(active.alert.time)
-        owed = any(each.historic and each.alert.id == before.id for each in self.pending)
         self.pending.append(PendingChange(active.alert, owed))
 
     def _end_shelve_while_clear(self, key: str, change: Change, check: RuleCheck) -> None:

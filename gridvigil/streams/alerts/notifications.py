@@ -78,7 +78,8 @@ def _is_covered(active: ActiveAlert, joined: ActiveAlert | None) -> bool:
     if joined is None or joined is active:
         return False
     is_lead = joined.alert.joins is None or joined.alert.change == "lowered"
-    speaks_for_it = is_lead or active.alert.rule in DERIVED_RULES
+    # Two gas rules may have joined each other in a standing case, and then the rise speaks for both.
+    speaks_for_it = is_lead or active.alert.rule in DERIVED_RULES or joined.alert.rule == "gas_rate"
     return speaks_for_it and _calls_for_action(joined) and RANK[joined.level] >= RANK[active.level]
 
 

@@ -99,7 +99,7 @@ class Asset:
         """Raises `Refused` before anything has changed. Any other error leaves the asset unusable."""
         state, time_s = self.state, event.time_s
         if self._needs_upgrade:
-            self._upgrade()
+            self._upgrade(now_s)
         is_ahead = time_s > now_s and time_s > self._views.latest_timely_s(now_s)
         if not is_ahead and (time_s > state.review_at_s or time_s > state.feed_review_at_s):
             self._pass_deadlines(min(time_s, now_s), now_s)
@@ -160,7 +160,7 @@ class Asset:
     def _advance_to(self, now_s: float) -> None:
         self._gate.end_hold()
         if self._needs_upgrade:
-            self._upgrade()
+            self._upgrade(now_s)
         self._changes.assessment_changed |= self._views.update_ahead(now_s, find_new=False)
         at_s = max(now_s, self.counted.newest_s() or now_s)
         self._pass_deadlines(at_s, now_s)
@@ -277,10 +277,13 @@ class Asset:
     def _evaluate(self, history: History, as_of_s: float, profile: Profile | None = None) -> Evaluation:
         return evaluate(history, EvaluationContext(profile or self.profile, as_of_s, self.state.peers))
 
-    def _upgrade(self) -> None:
+    def _upgrade(self, now_s: float) -> None:
         self._needs_upgrade, self._changes.state_changed = False, True
-        state = self.state
-        upgrade_alerts(state.alerts, self.history, state.as_of_s, lambda *at: self._evaluate(*at).findings)
+        state, history = self.state, self.history
+        check = self._check_at(max(state.as_of_s, history.newest_s() or -math.inf), now_s)
+        upgrade_alerts(
+            state.alerts, history, check, lambda *at: self._evaluate(*at).findings, self.profile.alerting
+        )
 
 
 def _if_after(time_s: float, deadline_s: float | None) -> float:

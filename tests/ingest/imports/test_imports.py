@@ -127,7 +127,8 @@ def test_a_row_sent_again_with_exclude_withdraws_its_sample_and_says_who_and_why
     wait_until(lambda: node.get("alert-history/E1")["items"][0]["state"] == "resolved")
     resolved = node.get("alert-history/E1")["items"][0]
     assert resolved["message"].endswith("the dga event of 2025-03-04 was withdrawn by Ada (wrong valve).")
-    assert resolved["notify"]
+    # The sample was stale when it came, so nobody had been told of it.
+    assert not resolved["notify"]
     kept = node.get("withdrawals/E1")["items"][-1]
     assert (kept["by"], kept["reason"], kept["values"]["c2h2_ppm"]) == ("Ada", "wrong valve", 3000)
 

@@ -15,6 +15,7 @@ def store_as_format_1(client, alerts):
         key: {name: part for name, part in active.items() if name != "attention"}
         | {"causes": {}, "sizes": {}}
         for key, active in alerts.items()
+        if not key.startswith("oil_quality")
     }
     client.set(keys.STATE + "T1", msgspec.msgpack.encode(state))
 
@@ -30,6 +31,6 @@ def test_an_acknowledged_alert_notifies_only_if_it_has_got_worse(bench, valkey, 
     bench.notified()
     bench.take([WORSE] if worsens == "as the first event after it" else [], 3)
     bench.tick(5)
-    told = [alert["change"] for alert in bench.notified() if alert["rule"] == "eol"]
-    assert told == ([] if worsens == "never" else ["new_cause"])
-    assert bool(bench.firing()["eol"]["acknowledged"]) == (worsens == "never")
+    told = [(alert["rule"], alert["change"]) for alert in bench.notified()]
+    assert told == ([] if worsens == "never" else [("oil_quality", "new_cause")])
+    assert bench.firing()["oil_quality"]["severity"] == "warning"

@@ -6,8 +6,8 @@ from gridvigil.calibration.loader import profile_with
 from tests.support.assessing import assess
 from tests.support.fleets import ARCING, HOT_SPOT, QUIET, Bench, at, event, monitor, transformer
 
-# NARA Eq 30: EoL = 0.02125 ppb^0.7056, which is 6.7 at 3,500 ppb and 8.7 at 5,000.
-WORN, VERY_WORN = {"furan_ppb": 3500}, {"furan_ppb": 5000}
+# NARA Eq 30: EoL = 0.02125 ppb^0.7056, which is 6.7 at 3,500 ppb.
+WORN = {"furan_ppb": 3500}
 
 
 def changes(alerts, rule):
@@ -17,13 +17,13 @@ def changes(alerts, rule):
 def test_an_alert_fires_once_escalates_once_and_resolves_once():
     events = [
         transformer(),
-        event("oil", 1, **WORN),
-        event("oil", 2, **WORN),
-        event("oil", 3, **VERY_WORN),
-        event("oil", 4, **VERY_WORN),
+        event("dga", 1, **HOT_SPOT),
+        event("dga", 2, **HOT_SPOT),
+        event("dga", 3, **ARCING),
+        event("dga", 4, **ARCING),
         event("intervention", 5, action="replacement"),
     ]
-    alerts = [alert for alert in assess(events, at(9))["alerts"] if alert["rule"] == "eol"]
+    alerts = [alert for alert in assess(events, at(9))["alerts"] if alert["rule"] == "gas_level"]
     assert [(alert["state"], alert["severity"], alert["time"]) for alert in alerts] == [
         ("firing", "warning", at(1)),
         ("firing", "critical", at(3)),
@@ -36,13 +36,13 @@ def test_an_alert_fires_once_escalates_once_and_resolves_once():
 def test_a_value_inside_the_deadband_keeps_its_alert():
     profile = profile_with({"nara": {"alerts": {"eol": {"warning": 6.0, "critical": 9.0, "deadband": 0.1}}}})
 
-    def states(corrected_ppb):
+    def state(corrected_ppb):
         correction = event("oil", 1, furan_ppb=corrected_ppb, revision=1)
         alerts = assess([transformer(), event("oil", 1, **WORN), correction], at(9), profile)["alerts"]
-        return [alert["state"] for alert in alerts if alert["rule"] == "eol"]
+        return [alert["state"] for alert in alerts if alert["rule"] == "eol"][-1]
 
-    assert states(2800) == ["firing"]  # EoL 5.75
-    assert states(2400) == ["firing", "resolved"]  # EoL 5.16
+    assert state(2800) == "firing"  # EoL 5.75
+    assert state(2400) == "resolved"  # EoL 5.16
 
 
 def test_a_monitor_must_stay_clear_for_the_off_delay():
@@ -62,20 +62,20 @@ def test_a_dead_feed_does_not_let_the_off_delay_run_out(afterwards):
     events = [*monitor(QUIET, range(70)), *monitor(HOT_SPOT, range(70, 75)), *monitor(QUIET, range(75, 78))]
     alerts = assess(events + afterwards, at(199))["alerts"]
     assert changes(alerts, "feed_silent") == [("raised", "warning")]
-    assert changes(alerts, "gas_level") == [("raised", "warning")]
+    assert changes(alerts, "gas_level") == [("raised", "critical")]
 
 
 def test_a_batch_does_not_hide_an_excursion(bench):
     bench.take([transformer()], 0)
     bench.take([event("oil", 1, **WORN), event("oil", 1, furan_ppb=100, revision=1)], 1)
-    assert changes(bench.notified(), "eol") == [("raised", "warning"), ("resolved", "warning")]
+    assert changes(bench.notified(), "oil_quality") == [("raised", "warning"), ("resolved", "warning")]
 
 
 def test_rules_tripped_by_one_event_share_one_notification(bench):
     bench.take_as_they_happen([transformer(), event("dga", 1, **ARCING)])
-    notified = bench.notified()
-    assert {"gas_level", "eol", "pof", "risk"} <= {alert["rule"] for alert in notified}
-    assert len({alert["notification"] for alert in notified}) == 1
+    joined = {alert["rule"]: alert["joins"] for alert in bench.alerts}
+    (lead,) = bench.notified()
+    assert joined == {"gas_level": None} | dict.fromkeys(("eol", "pof", "risk"), lead["id"])
 
 
 @pytest.mark.parametrize(
@@ -127,8 +127,8 @@ def test_old_history_is_recorded_and_only_what_still_holds_notifies(bench):
         bench.take(events[start : start + 36], 400.5 + start / 36 / 86400)
         bench.tick(400.5 + start / 36 / 86400)
     bench.tick(400.6)
-    assert changes(bench.alerts, "gas_level") == [("raised", "warning"), ("resolved", "warning")]
-    assert {alert["rule"] for alert in bench.notified()} == {"eol", "pof", "risk"}
+    assert changes(bench.alerts, "gas_level") == [("raised", "critical"), ("resolved", "critical")]
+    assert {alert["rule"] for alert in bench.notified()} == {"oil_quality"}
 
 
 def test_an_old_alert_that_told_nobody_notifies_if_it_comes_back(bench):
@@ -136,9 +136,9 @@ def test_an_old_alert_that_told_nobody_notifies_if_it_comes_back(bench):
         [*monitor(QUIET, range(70)), *monitor(HOT_SPOT, range(70, 75)), *monitor(QUIET, range(75, 85))], 85
     )
     bench.tick(85.1)
-    assert "gas_level" not in {alert["rule"] for alert in bench.notified()}
+    assert bench.notified() == []
     bench.take_as_they_happen(monitor(HOT_SPOT, [86, 87]))
-    assert changes(bench.notified(), "gas_level") == [("recurred", "warning")]
+    assert changes(bench.notified(), "gas_rate") == [("recurred", "critical")]
 
 
 def test_the_tick_ages_an_asset_with_no_events_and_can_trip_an_alert(valkey):

@@ -44,6 +44,7 @@ def test_an_episode_is_raised_escalated_and_resolved(rules):
         "joins": None,
         "acknowledged": None,
         "shelved": None,
+        "measured": None,
     }
     (escalated,) = rules.step(2, finding("critical", value=9, threshold=8))
     worse = {"severity": "critical", "value": 9, "threshold": 8, "notification": escalated.notification}
@@ -139,8 +140,9 @@ def test_a_late_event_clears_nothing_and_dates_no_change_back(rules):
 
 @pytest.mark.parametrize("circumstances", [{"manual": True}, {"monitored": False}])
 def test_severity_falls_at_once_without_a_monitor_s_noise(rules, circumstances):
-    rules.step(1, CRITICAL)
-    assert rules.changes(1, WARNING, **circumstances) == []
+    (raised,) = rules.step(1, CRITICAL)
+    (fall,) = rules.step(1, WARNING, **circumstances)
+    assert (fall.change, fall.severity, fall.notify, fall.joins) == ("lowered", "warning", False, raised.id)
     assert rules.only.shown().severity == "warning"
     assert rules.changes(2, CRITICAL) == ["escalated"]
 
@@ -159,7 +161,7 @@ def test_a_severity_that_comes_back_escalates_only_after_the_off_delay(rules, hi
 def test_a_severity_that_has_run_out_is_not_brought_back_by_its_deadband(rules):
     rules.step(0, CRITICAL)
     rules.step(1, WARNING)
-    assert rules.changes(8, finding("warning", holds="critical")) == []
+    assert rules.changes(8, finding("warning", holds="critical")) == ["lowered"]
     assert rules.only.level == "warning"
 
 

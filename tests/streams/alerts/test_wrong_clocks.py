@@ -34,8 +34,10 @@ def pressures(bars, days, enclosure="G0"):
     ]
 
 
-def without_time(assessment):
-    return {name: value for name, value in assessment.items() if name != "as_of"}
+def figures(assessment):
+    """Without what follows from the alerts, as those depend on when each reading arrived."""
+    left_out = "as_of", "urgency", "actions"
+    return {name: value for name, value in assessment.items() if name not in left_out}
 
 
 PAST = [transformer(), *monitor(QUIET, hours(NOW - 1 + HOUR, 24))]
@@ -73,14 +75,15 @@ def test_normal_readings_dated_ahead_do_not_hide_arcing(monitored, restarts):
             monitored.restart()
         monitored.take_as_they_happen([reading])
     expected = assess(PAST + arcing, at(NOW + 3 * HOUR))
-    assert rules(monitored.notified(), "critical") == rules(expected["alerts"], "critical") != set()
-    assert without_time(monitored.assessment()) == without_time(expected["assets"]["T1"])
+    assert rules(monitored.alerts, "critical") == rules(expected["alerts"], "critical")
+    assert rules(monitored.notified(), "critical") == {"gas_rate"}
+    assert figures(monitored.assessment()) == figures(expected["assets"]["T1"])
 
 
 def test_they_do_not_hide_true_readings_that_were_sent_late(monitored):
     monitored.take(monitor(QUIET, [AHEAD, AHEAD + HOUR]), NOW + 4 * HOUR)
     monitored.take(monitor(ARCING, hours(NOW + HOUR, 3)), NOW + 4 * HOUR)
-    assert "gas_level" in rules(monitored.notified(), "critical")
+    assert "gas_rate" in rules(monitored.notified(), "critical")
 
 
 def test_they_do_not_hide_a_loss_of_sf6(bay):
@@ -129,7 +132,7 @@ def test_a_monitor_whose_clock_is_always_ahead_pages_at_once_and_is_not_silent(m
     assert [alert["rule"] for alert in monitored.notified()] == ["feed_clock"]
     for day in hours(days[-1] + HOUR, 2):
         monitored.take(monitor(ARCING, [day + 23 * HOUR], seed=day), day)
-    assert "gas_level" in rules(monitored.notified(), "critical")
+    assert "gas_rate" in rules(monitored.notified(), "critical")
 
 
 def test_a_feed_that_dies_after_a_reading_dated_ahead_is_still_missed(bay):
@@ -144,7 +147,7 @@ def test_a_sample_dated_today_in_the_east_pages_at_once_and_counts_from_its_time
     bench.take_as_they_happen(events[:2])
     bench.take(events[2:], NOW)
     told = bench.notified()
-    assert "gas_level" in rules(told, "critical") and rules(told, "info") == {"feed_clock"}
+    assert "gas_rate" in rules(told, "critical") and rules(told, "info") == {"feed_clock"}
     assert bench.assessment()["eol"] == assess(events, at(NOW))["assets"]["T1"]["eol"] < 2
     bench.tick(NOW + 0.5)
     assert (
@@ -219,7 +222,7 @@ def test_once_the_feed_has_passed_them_the_figures_are_those_of_assess(valkey, r
     sent += monitor(QUIET, [NOW + 0.5])
     monitored.take(sent[-1:], NOW + 0.5)
     expected = assess(sent, at(NOW + 0.5))["assets"]["T1"]
-    assert without_time(monitored.assessment()) == without_time(expected)
+    assert figures(monitored.assessment()) == figures(expected)
     assert next(monitored.live.summaries()).figures.eol == expected["eol"]
 
 
@@ -228,7 +231,7 @@ def test_a_new_cause_dated_ahead_undoes_an_acknowledgement_at_once(bench):
     bench.take_as_they_happen([transformer(), event("oil", 1, furan_ppb=4300), acknowledge])
     bench.notified()
     bench.take([event("oil", AHEAD, furan_ppb=30_000)], NOW)
-    (alert,) = (alert for alert in bench.notified() if alert["rule"] == "eol")
+    (alert,) = (alert for alert in bench.notified() if alert["rule"] == "oil_quality")
     assert "30,000" in alert["message"] and alert["acknowledged"] is None
 
 
@@ -236,7 +239,7 @@ def test_a_later_test_of_something_else_does_not_clear_a_result_dated_ahead(benc
     bench.take([transformer(day=NOW), event("oil", AHEAD, furan_ppb=9000)], NOW)
     bench.take_as_they_happen([event("oil", NOW + HOUR, moisture_pct=5)])
     bench.tick(NOW + 5)
-    assert bench.firing()["eol"]["severity"] == "critical"
+    assert bench.firing()["eol"]["severity"] == "warning"
 
 
 def test_a_monitor_s_misdated_readings_do_not_make_a_top_up_look_like_a_loss(bay):

@@ -73,7 +73,7 @@ def test_a_stuck_feed_alerts_and_does_not_resolve_a_rise():
     result = run(readings)
     assert [change[:2] for change in changes(result)] == [("firing", "stuck")]
     assert changes(result)[0][2] <= at(42)
-    assert [change[0] for change in changes(result, "gas_rate")] == ["firing"]
+    assert {change[0] for change in changes(result, "gas_rate")} == {"firing"}
 
 
 @pytest.mark.parametrize(

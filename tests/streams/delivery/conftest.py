@@ -41,21 +41,28 @@ class DeliveryRig:
         monitored=False,
         chronic=False,
         in_service=True,
+        before=None,
         **severities,
     ):
-        """Leaves just these rules firing. All come from the same evidence."""
-        findings = [
-            Finding(
-                rule,
-                "main_tank",
-                level,
-                lambda r=rule: f"{r} is high{text}",
-                causes=frozenset(causes),
-                origin="gas",
-                joins_origin=rule == "risk",
-                case_since_s=0.0 if chronic else None,
-            )
-            for rule, level in severities.items()
+        """Leaves just these rules firing. All come from the same evidence.
+
+        `before` are the severities of an earlier evaluation of the same batch.
+        """
+        steps = [
+            [
+                Finding(
+                    rule,
+                    "main_tank",
+                    level,
+                    lambda r=rule: f"{r} is high{text}",
+                    causes=frozenset(causes),
+                    origin="gas",
+                    joins_origin=rule == "risk",
+                    case_since_s=0.0 if chronic else None,
+                )
+                for rule, level in each.items()
+            ]
+            for each in ([before, severities] if before else [severities])
         ]
         now_s = time.time()
         check = RuleCheck(
@@ -69,7 +76,9 @@ class DeliveryRig:
             in_service=in_service,
         )
         return self._change(
-            asset, lambda alerts: alerts.observe(findings, check, self.profile.alerting), muted
+            asset,
+            lambda alerts: [alerts.observe(each, check, self.profile.alerting) for each in steps],
+            muted,
         )
 
     def command(self, kind, asset="T1", **fields):

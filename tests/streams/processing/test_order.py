@@ -35,9 +35,12 @@ def live_results(valkey, batches, restart_after=()):
     return bench, assets
 
 
-def undated(assets):
+def figures(assets):
+    """Without what follows from the alerts, as a deadband or an off-delay remembers what came first."""
+    left_out = "as_of", "urgency", "actions"
     return {
-        name: {key: value for key, value in asset.items() if key != "as_of"} for name, asset in assets.items()
+        name: {key: value for key, value in asset.items() if key not in left_out}
+        for name, asset in assets.items()
     }
 
 
@@ -47,7 +50,7 @@ def test_any_order_repeats_batches_and_restarts_give_what_assess_gives(valkey, e
     expected = assess(events, at(NOW))
     arrivals = data.draw(st.permutations(events + data.draw(about(20, st.sampled_from(events)))))
     bench, assets = live_results(valkey, data.draw(batches_of(arrivals)), restart_after)
-    assert undated(assets) == undated(expected["assets"])
+    assert figures(assets) == figures(expected["assets"])
     network = as_json_values(totals_of(bench.live.totals([NETWORK])[0]))
     for name in ("assets", "risk", "matrix", "failures_per_year"):
         assert network[name] == expected["network"][name]
@@ -58,15 +61,15 @@ def test_any_order_repeats_batches_and_restarts_give_what_assess_gives(valkey, e
 @given(fleets(), st.data())
 def test_assess_gives_the_same_figures_for_a_shuffled_file_with_repeats(events, data):
     shuffled = data.draw(st.permutations(events * 2))
-    assert assess(shuffled, at(NOW))["assets"] == assess(events, at(NOW))["assets"]
+    assert figures(assess(shuffled, at(NOW))["assets"]) == figures(assess(events, at(NOW))["assets"])
 
 
 @quickly
 @given(fleets().map(in_time_order), st.data())
-def test_batching_changes_no_alert(valkey, events, data):
+def test_batching_changes_no_alert_or_action(valkey, events, data):
     def alerts(batches):
-        bench, _ = live_results(valkey, batches, data.draw(restarts))
-        return sorted((alert["id"], alert["state"], alert["message"]) for alert in bench.alerts)
+        bench, assets = live_results(valkey, batches, data.draw(restarts))
+        return assets, sorted((alert["id"], alert["state"], alert["message"]) for alert in bench.alerts)
 
     assert alerts(data.draw(batches_of(events))) == alerts([events])
 

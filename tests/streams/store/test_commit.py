@@ -197,7 +197,8 @@ def test_lists_and_totals_follow_an_asset_from_site_to_site_and_into_retirement(
     matrix = {f"health_category:{figures.health_category}", f"criticality:{figures.criticality}"}
     everywhere = {"all:", "network:", "type:transformer", "alerting:", *matrix}
     assert registered.lists() == {"site:Beauly", *everywhere}
-    assert valkey.zscore(keys.ranked(("site", "Beauly")), "T1") == -figures.badness
+    # A warning counts 12, and being in service 3.
+    assert valkey.zscore(keys.ranked(("site", "Beauly")), "T1") == pytest.approx(-figures.badness - 15)
     assert json.loads(valkey.hget(keys.SUMMARIES, "T1"))["alert"] == stored.asset.state.summary.alert
     assert valkey.smembers(keys.SHARDS) == {b"2"}
 
@@ -229,7 +230,7 @@ def test_an_alert_goes_to_kafka_change_by_change_and_to_a_receiver_as_one_notifi
     firing = {f"T1\n{alert['rule']}/{alert['subject']}".encode(): alert["id"] for alert in together}
     assert {field: json.loads(row)["id"] for field, row in valkey.hgetall(keys.ALERTS).items()} == firing
 
-    assert registered.send("oil", **WORN).fills_outbox is False
+    assert registered.send("asset", serial="A1").fills_outbox is False
     registered.send("acknowledge", by="Isla", rule="eol")
     assert (registered.outbox("hook"), registered.outbox(KAFKA)) == ([("alerts", "T1", [])], [])
     assert valkey.zrange(keys.ALERTS_RANKED, -1, -1)[0].startswith(b"T1\neol/")

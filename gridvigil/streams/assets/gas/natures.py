@@ -9,7 +9,7 @@ from gridvigil.streams.assets.gas.wording import each_gas
 
 RISING = "rising"
 _WORDS = {
-    "discharge": "acetylene points to a discharge, or to great heat",
+    "discharge": "acetylene points to a discharge or great heat",
     "partial_discharge": "hydrogen points to partial discharge",
     "overheating": "the gas points to overheating",
     "hot_spot": "ethylene points to a hot spot",
@@ -38,6 +38,12 @@ def natures(
     return found, milder - found
 
 
+def lasting(gases: Collection[str], evidence: GasEvidence) -> frozenset[str]:
+    """The natures that stay reported while these gases rise at all."""
+    ppm = evidence.levels()
+    return frozenset((RISING, *(nature for gas in gases for nature in _natures_of(gas, ppm, evidence))))
+
+
 def _natures_of(gas: str, ppm: PpmByGas, evidence: GasEvidence) -> Sequence[str]:
     """The mildest first."""
     if gas == ACETYLENE:
@@ -54,9 +60,8 @@ def _natures_of(gas: str, ppm: PpmByGas, evidence: GasEvidence) -> Sequence[str]
 
 def sizes(ppm: PpmByGas, evidence: GasEvidence) -> tuple[tuple[str, float], ...]:
     """Every fault gas has one, so that gases which grow together notify together."""
-    recent = {
-        gas: trend.days_ago_ppm for gas, trend in evidence.past.recent.items() if gas in evidence.confirmed
-    }
+    stepped, trends = evidence.dga.alerts.stepped, evidence.past.recent
+    recent = {gas: stepped(trend.days_ago_ppm) for gas, trend in trends.items() if gas in evidence.confirmed}
     return tuple(
         (gas, max(evidence.lasting_ppm(gas), recent.get(gas, 0.0), high_ppm))
         for gas, high_ppm in evidence.high_ppm.items()
@@ -68,7 +73,7 @@ def news(ppm: PpmByGas, causes: Sequence[str]) -> str:
     """A cause is a nature, or its name starts with its gas."""
     named = dict.fromkeys(cause.partition(" ")[0] for cause in causes if cause not in _WORDS)
     sudden = any(cause.endswith(" sudden") for cause in causes)
-    phrases = [_WORDS[cause] for cause in causes if cause in _WORDS]
+    phrases = [_WORDS[cause] for cause in causes if cause in _WORDS and (cause != RISING or len(causes) == 1)]
     if named:
         phrases.append(f"{'a sudden rise to ' if sudden else ''}{each_gas(ppm, named)}")
     return f"{listed(phrases)}."

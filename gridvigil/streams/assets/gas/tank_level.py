@@ -53,20 +53,20 @@ def level_finding(evidence: GasEvidence, past: TankPast, rises: Sequence[GasRise
         next_step=next_step(severity or holds, bool(by_lab)),
         evidence_s=max(evidence.lab[gas][1] if gas in by_lab else evidence.monitor_s for gas in over or held),
     )
+    notices = {f"{gas} over" for gas in over}
     if RANK[severity] > RANK["info"]:
         gases = [gas for gas in over if over[gas] != "info"]
         causes, milder = natures.natures(gases, {gas: ppm[gas] for gas in gases}, ppm, evidence)
-        sizes = natures.sizes(ppm, evidence)
+        sizes, milder = natures.sizes(ppm, evidence), milder | notices
     else:
-        causes, milder, top = set(over), set(), evidence.limits.percentile_95_ppm
+        causes, milder, top = notices, set(), evidence.limits.percentile_95_ppm
         # A size is at least the 95th percentile, so that doubling below that level is no news.
         sizes = tuple((gas, max(evidence.lasting_ppm(gas), top[gas])) for gas in sorted(over))
+    found = replace(found, sizes=sizes, in_deadband=frozenset(f"{gas} over" for gas in held))
     if severity and RANK[worst(*rising.values())] >= RANK[severity]:
         covers = frozenset((*causes, *milder, *dict(sizes)))
-        return replace(found, covers=covers, sizes=sizes, in_deadband=frozenset(held), joins_origin=True)
-    return replace(
-        found, causes=frozenset(causes), covers=frozenset(milder), sizes=sizes, in_deadband=frozenset(held)
-    )
+        return replace(found, covers=covers, joins_origin=True)
+    return replace(found, causes=frozenset(causes), covers=frozenset(milder))
 
 
 def calm_ppm(evidence: GasEvidence, past: TankPast) -> dict[str, float] | None:

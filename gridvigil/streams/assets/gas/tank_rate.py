@@ -66,6 +66,7 @@ def rate_finding(evidence: GasEvidence, past: TankPast, rises: Sequence[GasRise]
         origin=evidence.origin,
         next_step=next_step(severity or holds, by_lab=shown[0].kind in ("lab", "guide")),
         evidence_s=max(rise.time_s for rise in shown),
+        in_deadband=natures.lasting({rise.gas for rise in rises}, evidence),
     )
     if not tripped:
         return found
@@ -84,7 +85,7 @@ def rate_finding(evidence: GasEvidence, past: TankPast, rises: Sequence[GasRise]
     return replace(
         found,
         causes=frozenset((natures.RISING, *causes, *(f"{gas} sudden" for gas in own))),
-        covers=frozenset((*milder, *(f"{gas} sudden" for gas in sudden - own))),
+        covers=frozenset((*milder, *(f"{gas} sudden" for gas in sudden - own), *_notices(tripped))),
         sizes=natures.sizes(ppm, evidence),
         sudden=bool(sudden),
     )
@@ -98,7 +99,11 @@ def _as_notice(found: Finding, evidence: GasEvidence, shown: Sequence[GasRise]) 
     if times_s:
         due_s = max(times_s) + evidence.dga.activity.periods.resample_days * DAY_S
         step = replace(step, what="Resample, to confirm the rise.", due_s=due_s)
-    return replace(found, causes=frozenset(rise.gas for rise in shown), next_step=step)
+    return replace(found, causes=_notices(shown), next_step=step)
+
+
+def _notices(rises: Sequence[GasRise]) -> frozenset[str]:
+    return frozenset(f"{rise.gas} rising" for rise in rises)
 
 
 def _monitor_rises(evidence: GasEvidence, past: TankPast) -> Iterator[GasRise]:

@@ -113,6 +113,18 @@ class AssetIncidents:
                 if alert.joins in (incident.id, *(other.id for other in incident.alerts.values())):
                     incident.alerts[alert.episode] = alert
 
+    def join_by_origin(self, active: Sequence[ActiveAlert]) -> None:
+        """For an alert of loaded history that joined a change which a later one has replaced."""
+        incident_of = {alert.id: incident for incident in self.all for alert in incident.alerts.values()}
+        for each in active:
+            if each.alert.id in incident_of or not (each.alert.joins and each.origin):
+                continue
+            for lead in active:
+                is_as_severe = lead.origin == each.origin and RANK[lead.level] >= RANK[each.level]
+                if is_as_severe and lead.alert.id in incident_of:
+                    incident_of[lead.alert.id].alerts[each.alert.episode] = each.shown()
+                    break
+
     def adopt(self, held: Iterable[GettableAlert], alerts: Sequence[Alert]) -> None:
         """Takes over the alerts that Alertmanager holds from before a rebuild, to keep their labels."""
         known_ids, adopted = {incident.id for incident in self.all}, []

@@ -99,7 +99,8 @@ def _updated_incidents(
         incidents.apply(released)
     if active is None:
         return incidents.all
-    notified = [each.shown() for each in active if each.notified and not each.has_left_receivers]
+    held = [each for each in active if each.notified and not each.has_left_receivers]
+    notified = [each.shown() for each in held]
     incidents.join(notified)
     # An alert that no incident covers was notified before a rebuild, or before this receiver was added.
     episodes = {episode for incident in incidents.all for episode in incident.alerts}
@@ -111,6 +112,7 @@ def _updated_incidents(
     ]
     if uncovered := incidents.uncovered(notified) + ended:
         incidents.adopt(api.alerts_by_asset.get(asset, ()), uncovered)
+    incidents.join_by_origin(held)
     if uncovered := incidents.uncovered(notified):
         incidents.open(uncovered)
     incidents.reconcile(active)

@@ -74,4 +74,6 @@ def test_every_rule_in_the_manual_or_the_source_has_a_row():
     rules = {rule for cell in cells for rule in re.findall(r"`(\w+)`", cell)}
     for path in Path(registry.__file__).parent.rglob("*.py"):
         rules.update(re.findall(r'(?:[Ff]inding|over_threshold|notices)\(\s*"(\w+)"', path.read_text()))
-    assert {rule for rule in rules if not rule.startswith("feed_")} == {rule for _, rule in COVERED}
+    # These are about the data, and have no fault that could get worse.
+    rules -= {"feed_silent", "feed_clock", "sample_overdue"}
+    assert rules == {rule for _, rule in COVERED}

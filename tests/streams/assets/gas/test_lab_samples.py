@@ -36,9 +36,9 @@ def test_ethylene_limits_go_by_age_and_oxygen(installed, air, limits):
     ("gas", "ppm", "severities", "status"),
     [
         ("h2_ppm", 40, [], 1),
-        ("h2_ppm", 41, ["warning"], 2),
-        ("h2_ppm", 91, ["critical"], 3),
-        ("co_ppm", 700, ["warning"], 3),
+        ("h2_ppm", 41, ["info"], 2),
+        ("h2_ppm", 91, ["warning"], 3),
+        ("co_ppm", 700, ["info"], 3),
     ],
 )
 def test_a_sample_counts_at_once(gas, ppm, severities, status):
@@ -75,9 +75,9 @@ def test_a_partial_sample_does_not_clear_a_gas_it_did_not_measure():
     ("after", "severities"),
     [
         ({"h2_ppm": 37}, []),
-        ({"h2_ppm": 37.1}, ["warning"]),
+        ({"h2_ppm": 37.1}, ["info"]),
         ({"c2h2_ppm": 0.4}, []),
-        ({"c2h2_ppm": 0.5}, ["warning"]),
+        ({"c2h2_ppm": 0.5}, ["info"]),
         ({"c2h2_ppm": 5}, ["critical"]),
     ],
 )
@@ -108,4 +108,4 @@ def test_work_on_the_oil_retires_earlier_samples():
     }
     result = run([REGISTRATION, lab(0, HEALTHY | {"c2h2_ppm": 30}), work])
     assert result["assets"]["T1"]["diagnosis"]["fault"] is None
-    assert [a["state"] for a in result["alerts"] if a["rule"] == "gas_level"] == ["firing", "resolved"]
+    assert [a["severity"] for a in result["alerts"] if a["rule"] == "gas_level"] == ["critical", "info"]

@@ -13,7 +13,7 @@ def since(day, result):
 def test_noise_wakes_nobody_after_the_first_alert(per_day, noise):
     result = run([REGISTRATION, *monitor(150 * per_day, GASSY, per_day, noise)])
     assert [(alert["rule"], alert["severity"]) for alert in fired(result) if alert["severity"] != "info"] == [
-        ("gas_level", "critical")
+        ("gas_level", "warning")
     ]
 
 
@@ -146,17 +146,12 @@ def test_a_lab_result_that_agrees_is_not_reported():
     assert fired(run([*monitor(30), lab(20.5)])) == []
 
 
-def notifications(result):
-    """Each time that a rule fired without joining another's notification."""
-    return sorted({a["time"] for a in fired(result) if a["severity"] != "info" and not a["joins"]})
-
-
 @pytest.mark.parametrize("hours", [3, 12, 48])
 def test_an_arc_that_grows_is_not_notified_gas_by_gas(hours):
     readings = monitor(24 * 60, per_day=24)
     for hour, reading in enumerate(readings[24 * 20 :], 1):
         add([reading], {"h2_ppm": 190, "ch4_ppm": 60, "c2h2_ppm": 55, "c2h4_ppm": 70}, min(hour / hours, 1))
-    assert 1 <= len(notifications(run([REGISTRATION, *readings]))) <= 2
+    assert 1 <= len(wakes(run([REGISTRATION, *readings]))) <= 2
 
 
 def test_a_much_larger_arc_hours_after_the_first_notifies():
@@ -175,13 +170,12 @@ def test_another_kind_of_fault_notifies_the_next_day(first, second):
     readings = monitor(50, GASSY)
     add(readings[40:], first)
     add(readings[41:], second)
-    assert [time for time in notifications(run(readings)) if time > at(30)] == [at(41), at(42)]
+    assert [time for time in wakes(run(readings)) if time > at(30)] == [at(41), at(42)]
 
 
-def test_a_gas_that_creeps_past_its_95th_percentile_notifies_though_another_is_over():
+def test_a_gas_that_creeps_past_its_95th_percentile_is_only_watched():
     readings = monitor(400, GASSY | {"c2h4_ppm": 70.0}, noise=0.02)
     for day, reading in enumerate(readings):
         add([reading], {"c2h4_ppm": 0.1}, day)
-    (_, again) = fired(run(readings), "gas_level")
-    assert (again["change"], again["threshold"]) == ("new_cause", 100)
-    assert at(295) < again["time"] < at(345)
+    result = run(readings)
+    assert (wakes(result), result["assets"]["T1"]["urgency"]) == ([at(2)], "watch")

@@ -264,3 +264,12 @@ def test_an_asset_out_of_service_pages_only_on_its_return(on_call):
     on_call.expect()
     on_call.trip(gas_rate="critical")
     on_call.expect("firing")
+
+
+@pytest.mark.services
+def test_one_fault_in_loaded_history_pages_once(on_call):
+    before = {"gas_rate": "warning", "risk": "warning"}
+    on_call.trip(before=before, gas_rate="critical", risk="warning", historic=True)
+    on_call.resend()
+    on_call.expect("firing")
+    assert on_call.held() == [("critical", "active")]
