@@ -8,7 +8,7 @@ from gridvigil.calibration.profile import Profile
 from gridvigil.models.ages import DAY_S, HOUR_S, day_start_s
 from gridvigil.streams.alerts.active import RuleCheck
 from gridvigil.streams.alerts.finding import Finding
-from gridvigil.streams.alerts.lifecycle import AlertLifecycle
+from gridvigil.streams.alerts.lifecycle import AlertLifecycle, finding_key
 from gridvigil.streams.alerts.staleness import with_ages
 from gridvigil.streams.assets.clocks import clock_findings, worse_of
 from gridvigil.streams.assets.evaluation import Evaluation, EvaluationContext
@@ -231,6 +231,11 @@ class Asset:
             )
             findings = (self._with_events_ahead(findings, at_s) if state.ahead else findings) + feeds
         findings, stale_at_s = with_ages(findings, at_s, alerting.staleness)
+        if self._evaluated and state.alerts.active:
+            # A rule that clears keeps its last words, wherever the batch ends.
+            before, _, earlier = self._evaluated
+            holding = {finding_key(each) for each in findings if each.severity or each.holds}
+            state.alerts.note_present([each for each in earlier if finding_key(each) not in holding], before)
         if ids := state.alerts.observe(findings, check, alerting):
             apply_early_commands(ids, self.history, state, alerting, self._views.latest_timely_s(check.now_s))
         alerts_review_at_s = state.alerts.review_at_s(at_s, alerting)
