@@ -38,6 +38,13 @@ def natures(
     return found, milder - found
 
 
+def of_the_last_days(evidence: GasEvidence) -> set[str]:
+    """What a monitor's new ethylene points to, as the methane of an older fault would hide a hot spot."""
+    confirmed, trends = evidence.confirmed, evidence.past.recent
+    gained = {gas: max(confirmed[gas] - trends[gas].days_ago_ppm, 0.0) for gas in trends if gas in confirmed}
+    return {_natures_of(ETHYLENE, gained, evidence)[-1]} if gained else set()
+
+
 def lasting(gases: Collection[str], evidence: GasEvidence) -> frozenset[str]:
     """The natures that stay reported while these gases rise at all."""
     ppm = evidence.levels()

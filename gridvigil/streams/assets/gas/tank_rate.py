@@ -82,11 +82,17 @@ def rate_finding(evidence: GasEvidence, past: TankPast, rises: Sequence[GasRise]
     causes, milder = natures.natures(by_gas, gained, ppm, evidence)
     sudden = {rise.gas for rise in shown if rise.sudden}
     own = {gas for gas in sudden if not evidence.dga.companions.explain(gas, sudden, gained)}
+    if ETHYLENE in own:
+        causes |= natures.of_the_last_days(evidence)
+    # A sudden rise is followed while the gas is still low, so that a small one hides no larger one.
+    steps = ((f"{gas} sudden", evidence.dga.alerts.stepped(ppm[gas])) for gas in sorted(own))
     return replace(
         found,
         causes=frozenset((natures.RISING, *causes, *(f"{gas} sudden" for gas in own))),
-        covers=frozenset((*milder, *(f"{gas} sudden" for gas in sudden - own), *_notices(tripped))),
-        sizes=natures.sizes(ppm, evidence),
+        covers=frozenset(
+            (*(milder - causes), *(f"{gas} sudden" for gas in sudden - own), *_notices(tripped))
+        ),
+        sizes=(*natures.sizes(ppm, evidence), *steps),
         sudden=bool(sudden),
     )
 

@@ -179,3 +179,11 @@ def test_a_gas_that_creeps_past_its_95th_percentile_is_only_watched():
         add([reading], {"c2h4_ppm": 0.1}, day)
     result = run(readings)
     assert (wakes(result), result["assets"]["T1"]["urgency"]) == ([at(2)], "watch")
+
+
+def test_a_small_step_of_ethylene_does_not_hide_a_hot_spot_after_it():
+    readings = monitor(70, noise=0.02)
+    add(readings[40:], {"ch4_ppm": 300, "c2h6_ppm": 600, "c2h4_ppm": 12})
+    for days, reading in enumerate(readings[55:], 1):
+        add([reading], {"c2h4_ppm": 6}, days)
+    assert at(56) <= since(45, run(readings))[0] <= at(59)
