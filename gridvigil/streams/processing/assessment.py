@@ -10,6 +10,9 @@ from msgspec.structs import asdict, replace
 from gridvigil.calibration.profile import Profile
 from gridvigil.models.money import Risk
 from gridvigil.streams.alerts.finding import RANK, Severity
+from gridvigil.streams.alerts.lifecycle import finding_key
+from gridvigil.streams.alerts.present import PresentFinding
+from gridvigil.streams.alerts.staleness import with_ages
 from gridvigil.streams.alerts.urgency import AssetAction, Urgency, actions_of
 from gridvigil.streams.assets.assessment import (
     Assessment,
@@ -69,6 +72,7 @@ def assessment_of(asset: Asset, profile: Profile | None = None) -> Assessment:
         # Step by step, so that an error keeps what was worked out before it.
         assessment = _basic(common, evaluation)
         assessment = evaluation.extend(assessment)
+        assessment = replace(assessment, actions=_present_actions(asset, evaluation, as_of_s))
         return replace(assessment, explanation=[explanation_step(each) for each in evaluation.explanation()])
     except Exception as error:
         # An error in one asset must not fail a whole list of assets, nor block the topic.
@@ -123,13 +127,19 @@ def rank_of(summary: Summary) -> float:
     return condition - 6 * RANK[summary.alert] - (3 if summary.alert and summary.in_service else 0)
 
 
-def actions_for(asset: Asset) -> list[AssetAction]:
-    """From the stored alerts, so nothing is evaluated."""
-    return actions_of(asset.state.alerts.active.values(), asset.profile.alerting)
+def _present_actions(asset: Asset, evaluation: Evaluation, as_of_s: float) -> list[AssetAction]:
+    """A prefilter passes over a monitor's small changes, so the stored words can lag the readings."""
+    history, alerting, alerts = asset.counted, asset.profile.alerting, dict(asset.state.alerts.active)
+    if alerts and history.feeds() and not asset.state.ahead:
+        for finding in with_ages(evaluation.findings, as_of_s, alerting.staleness)[0]:
+            if (active := alerts.get(finding_key(finding))) and (finding.severity or finding.holds):
+                present = PresentFinding.of(finding, history.asset, history.in_service, monitored=True)
+                alerts[finding_key(finding)] = replace(active, present=present)
+    return actions_of(alerts.values(), alerting)
 
 
 def _common_fields(asset: Asset, profile: Profile, as_of_s: float) -> Assessment:
-    history, actions = asset.counted, actions_for(asset)
+    history, actions = asset.counted, actions_of(asset.state.alerts.active.values(), asset.profile.alerting)
     registration = history.registration
     return Assessment(
         asset=history.asset,

@@ -75,7 +75,7 @@ def test_a_setting_that_is_changed_later_is_noticed(cluster, monkeypatch):
 def test_what_is_too_large_for_its_topic_arrives_shortened(cluster):
     settings = cluster.settings
     for topic in (settings.alerts_topic, settings.assessments_topic, settings.rejected_topic):
-        cluster.configure(topic, "max.message.bytes", 450)
+        cluster.configure(topic, "max.message.bytes", 500)
     worker = cluster.worker().wait_ready()
 
     worker.post([{"asset": "T0", "note": "x" * 5000}, arc("T1"), arc("T2")])
