@@ -2,6 +2,7 @@
 
 from contextlib import closing
 from dataclasses import dataclass
+from unittest.mock import ANY
 
 import psutil
 import pytest
@@ -46,8 +47,20 @@ def figures_of(node):
 
 
 def alerts_of(node):
-    names = "asset", "rule", "subject", "severity", "time", "acknowledged", "shelved"
-    return {each["id"]: {name: each.get(name) for name in names} for each in node.get("alerts")["items"]}
+    names = "id", "asset", "rule", "subject", "severity", "time", "since", "acknowledged", "shelved"
+    return {each["episode"]: {name: each.get(name) for name in names} for each in node.get("alerts")["items"]}
+
+
+def upgraded(alerts):
+    """Worn paper is now `oil_quality`'s warning, so the rules that follow from it fall to that."""
+    return {
+        episode: alert | {"severity": "warning", "id": ANY, "time": ANY} if alert["asset"] == WORN else alert
+        for episode, alert in alerts.items()
+    }
+
+
+def still_firing(node, left):
+    return {episode: alert for episode, alert in alerts_of(node).items() if episode in left.alerts}
 
 
 def waiting(node):
@@ -105,7 +118,9 @@ def assert_carries_on(node, hook, left):
         what="every asset to be assessed again",
     )
     assert figures_of(node) == left.figures
-    assert alerts_of(node) == left.alerts
+    wait_until(lambda: still_firing(node, left) == upgraded(left.alerts), what="the alerts to be upgraded")
+    added = [alert for episode, alert in alerts_of(node).items() if episode not in left.alerts]
+    assert [(each["asset"], each["rule"]) for each in added] == [(WORN, "oil_quality")]
     for count in ("events_processed", "events_rejected", "events_lost", "assets"):
         assert node.get("status")[count] == left.status[count]
 
@@ -122,7 +137,7 @@ def assert_carries_on(node, hook, left):
     node.post([arc("New")])
     wait_until(lambda: "New" in paged(hook.taken[before:]), what="the new page")
     assert paged(hook.taken[before:]) == [OWED, "New"]
-    assert alerts_of(node).items() >= left.alerts.items()
+    assert still_firing(node, left) == upgraded(left.alerts)
     assert "Traceback" not in node.log()
 
 
