@@ -44,7 +44,9 @@ def test_an_event_from_kcat_changes_redis_raises_an_alert_and_moves_a_metric(
     key, alert = wait_until(
         lambda: [each for each in published(kafka, prefix, "alerts") if each[1]["rule"] == "eol"]
     )[0]
-    assert (key, alert["state"], alert["severity"], alert["notify"]) == (b"T1", "firing", "critical", True)
+    assert (key, alert["state"], alert["severity"], alert["notify"]) == (b"T1", "firing", "critical", False)
+    (lead,) = (each for _, each in published(kafka, prefix, "alerts") if each["notify"])
+    assert (lead["rule"], lead["id"]) == ("gas_level", alert["joins"])
     assert eol() == alert["value"] > 7.5
     assert (
         f'gridvigil_asset_eol{{asset="T1",site="Beauly",type="transformer"}} {eol()}'
@@ -74,7 +76,7 @@ def test_a_monitors_history_ends_as_assess_says(kafka, prefix, worker, tmp_path,
     alerts = wait_until(
         lambda: (
             (found := [each for _, each in published(kafka, prefix, "alerts")])
-            and found[-1]["rule"] == "feed_silent"
+            and found[-1]["rule"] == "sample_overdue"
             and found
         )
     )
