@@ -5,8 +5,10 @@ import json
 import httpx
 import pytest
 
+from gridvigil.calibration.loader import load_profile
 from gridvigil.ingest.files.reader import ReadOptions, read_entries
 from gridvigil.streams.events.fields.quantities import iso
+from gridvigil.streams.store.redis_fleet import RedisFleet
 from tests.support.assessing import gridvigil
 from tests.support.cluster import Cluster
 from tests.support.laboratory import Laboratory
@@ -106,6 +108,14 @@ def test_merging_renaming_deleting_and_undoing_survive_a_rebuild_and_a_restore(c
         done = gridvigil(*words, "--url", worker.url)
         assert done.returncode == 0, done.stderr
 
+    # Alerts move on to today only once an asset's history has stopped arriving.
+    client = cluster.redis.client()
+    wait_until(
+        lambda: all(
+            each.held_until_s is None
+            for each in RedisFleet(client, load_profile()).states_named(list(state(worker)[0]))
+        )
+    )
     assets, firing, *_ = before = state(worker)
     assert assets.keys() == lab.units.keys() - {second}
     assert assets[third]["registration"]["serial"] == lab.units[second].registration["serial"]
