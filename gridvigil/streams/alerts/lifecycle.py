@@ -11,8 +11,9 @@ from gridvigil.models.alerting import Alerting
 from gridvigil.streams.alerts.active import ActiveAlert, RuleCheck
 from gridvigil.streams.alerts.alert import Alert, Change, digest
 from gridvigil.streams.alerts.attention import Attention, OperatorCommand
-from gridvigil.streams.alerts.cases import StandingCase, open_alert
+from gridvigil.streams.alerts.cases import StandingCase
 from gridvigil.streams.alerts.finding import DERIVED_RULES, RANK, Finding, NextStep
+from gridvigil.streams.alerts.joining import Joining, is_withheld
 from gridvigil.streams.alerts.notifications import PendingChange, alert_to_join, with_notifications
 from gridvigil.streams.alerts.present import PresentFinding
 from gridvigil.streams.alerts.transitions import TRANSITIONS, Status, Trigger
@@ -52,7 +53,7 @@ class AlertLifecycle(msgspec.Struct):
             if trigger := self._trigger_of(active, finding, check, alerting):
                 self._transition(key, trigger, finding, check, alerting)
             if key in self.active:
-                self.active[key].withheld = _is_withheld(finding, check)
+                self.active[key].withheld = is_withheld(finding, check)
         for key, active in list(self.active.items()):
             active.withheld |= not check.in_service
             # What was true before an alert fired cannot clear it.
@@ -154,7 +155,7 @@ class AlertLifecycle(msgspec.Struct):
             return Trigger.MORE_SEVERE
         if active.note_new_causes(finding, check, alerting):
             return Trigger.NEW_CAUSE
-        if active.withheld and not _is_withheld(finding, check) and RANK[finding.severity] > RANK["info"]:
+        if active.withheld and not is_withheld(finding, check) and RANK[finding.severity] > RANK["info"]:
             return Trigger.NO_LONGER_WITHHELD
         if RANK[active.level] < RANK[active.alert.severity]:
             return Trigger.LESS_SEVERE
@@ -196,10 +197,8 @@ class AlertLifecycle(msgspec.Struct):
         alerting: Alerting,
         joined: ActiveAlert | None = None,
     ) -> None:
-        before, present = (
-            self.active.get(key),
-            PresentFinding.of(finding, check.asset, check.in_service, check.monitored),
-        )
+        before = self.active.get(key)
+        present = PresentFinding.of(finding, check.asset, check.in_service, check.monitored)
         finding = dataclasses.replace(finding, message=lambda: present.why)
         if before and change in ("new_cause", "escalated"):
             times, lead = alerting.notifying.grown_times, change == "new_cause"
@@ -222,17 +221,8 @@ class AlertLifecycle(msgspec.Struct):
         if may_join and not joined:
             others = (active for other_key, active in self.active.items() if other_key != key)
             joined = alert_to_join(others, finding, severity, check, alerting)
-        withheld = _is_withheld(finding, check)
-        joins, joined_closed = (joined.alert.id, joined.has_left_receivers) if joined else (None, False)
-        case = self.cases.get(finding.origin)
-        if case and not case.stands(finding, check.at_s, alerting):
-            case = None
-        may_be_known = severity != "info" and change in ("raised", "escalated", "new_cause")
-        known = case if case and may_be_known and case.covers(finding, severity, alerting) else None
-        if known and not joined and (known.notified or check.historic or withheld):
-            holder = open_alert(finding.origin, self.active.values())
-            joins, joined_closed = holder.alert.id if holder else known.alert_id, holder is None
-        in_case = bool(known and known.notified)
+        withheld, case = is_withheld(finding, check), self.cases.get(finding.origin)
+        joining = Joining.of(finding, change, severity, joined, self.active, case, check, alerting)
         alert = Alert(
             id=alert_id,
             episode=before.alert.episode if before else alert_id,
@@ -248,8 +238,8 @@ class AlertLifecycle(msgspec.Struct):
             message=f"{finding.message()} {present.what}".rstrip(),
             value=finding.value,
             threshold=finding.threshold,
-            notify=not (joins or withheld),
-            joins=joins,
+            notify=not (joining.joins or withheld),
+            joins=joining.joins,
             acknowledged=acknowledged,
             measured=None if finding.evidence_s is None else iso(finding.evidence_s),
         )
@@ -259,33 +249,24 @@ class AlertLifecycle(msgspec.Struct):
             severity,
             origin=finding.origin or (before.origin if before else ""),
             causes=(before.causes if before else {}) | dict.fromkeys(sorted(finding.causes | finding.covers)),
-            notified=in_case or not (check.historic or withheld) or bool(before and before.notified),
+            notified=joining.in_case or not (check.historic or withheld) or bool(before and before.notified),
             sizes=(before.sizes if before else {}) | dict(finding.sizes),
             attention=attention,
             present=present,
             reported=present.message_id,
             level_since_s=before.level_since_s if before and level == severity else seconds(time),
             withheld=withheld,
-            joined_closed=joined_closed,
-            in_case=in_case,
+            joined_closed=joining.closed,
+            in_case=joining.in_case,
         )
-        if known:
-            # The alert fires again at the size at which the case has got worse.
-            for name in active.sizes.keys() & known.sizes.keys():
-                active.sizes[name] = known.news_from(name, alerting) / alerting.notifying.grown_times
-        elif case and joined and severity != "info":
-            case.add(active)
-        elif finding.case_since_s is not None and severity != "info":
-            self.cases[finding.origin] = StandingCase.reported_by(active, case)
+        joining.record(active, finding, self.cases, alerting)
         self.pending.append(PendingChange(alert, check.historic))
 
     def _lower(self, key: str, finding: Finding, check: RuleCheck) -> None:
         """A fall is no news. It notifies only in place of a change from history that has yet to."""
         active = self.active[key]
-        before, present = (
-            active.alert,
-            PresentFinding.of(finding, check.asset, check.in_service, check.monitored),
-        )
+        before = active.alert
+        present = PresentFinding.of(finding, check.asset, check.in_service, check.monitored)
         active.present, active.holds, active.clear_since_s = present, True, None
         owed = any(each.historic and each.alert.id == before.id for each in self.pending)
         lead_id = before.joins if owed and before.rule in DERIVED_RULES else None
@@ -341,10 +322,6 @@ class AlertLifecycle(msgspec.Struct):
 
 def finding_key(finding: Finding) -> str:
     return f"{finding.rule}/{finding.subject}"
-
-
-def _is_withheld(finding: Finding, check: RuleCheck) -> bool:
-    return finding.stale or not check.in_service
 
 
 def _update_marks(active: ActiveAlert, check: RuleCheck) -> bool:
