@@ -77,7 +77,8 @@ def _differences(place, live, expected):
         if "episode" in expected:  # An alert.
             ignored.update(_OF_THE_ORDER, _OF_THE_TICK if _by_the_clock(expected) else ())
             ignored.update(_OF_THE_ARRIVAL if _by_a_reading_dated_ahead(expected) else ())
-        if "rules" in expected and "clock_always_ahead" in place:  # An action.
+        # An asset with readings dated ahead keeps its actions' words from its last evaluation.
+        if "rules" in expected and "_ahead" in place:
             ignored.add("why")
         for name in sorted((live.keys() | expected.keys()) - ignored):
             yield from _differences(f"{place}/{name}", live.get(name, "absent"), expected.get(name, "absent"))
