@@ -243,6 +243,8 @@ class AlertLifecycle(msgspec.Struct):
             acknowledged=acknowledged,
             measured=None if finding.evidence_s is None else iso(finding.evidence_s),
         )
+        # A late event dates its alert back, but must not make the work late already.
+        level_since_s = max(seconds(time), check.at_s)
         active = self.active[key] = ActiveAlert(
             alert,
             fired_s,
@@ -254,7 +256,7 @@ class AlertLifecycle(msgspec.Struct):
             attention=attention,
             present=present,
             reported=present.message_id,
-            level_since_s=before.level_since_s if before and level == severity else seconds(time),
+            level_since_s=before.level_since_s if before and level == severity else level_since_s,
             withheld=withheld,
             joined_closed=joining.closed,
             in_case=joining.in_case,

@@ -45,7 +45,9 @@ def actions_of(alerts: Iterable[ActiveAlert], alerting: Alerting) -> list[AssetA
     for active in sorted(alerts, key=_lead_first):
         origin = active.present.origin if active.present else active.origin
         by_evidence[origin or active.alert.episode].append(active)
-    actions = [(-RANK[each[0].level], _action(each, alerting)) for each in by_evidence.values()]
+    # A notice that has cleared is no work. Alone, it still explains the asset's urgency.
+    groups = [each for each in by_evidence.values() if each[0].holds or each[0].level != "info"]
+    actions = [(-RANK[each[0].level], _action(each, alerting)) for each in groups or by_evidence.values()]
     return [action for _, action in sorted(actions, key=lambda each: (each[0], each[1].due))]
 
 

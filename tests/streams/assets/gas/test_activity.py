@@ -1,7 +1,10 @@
 """Severity follows activity and the kind of fault, not level alone."""
 
+from datetime import datetime, timedelta
+
 import pytest
 
+from tests.support import fleets
 from tests.support.gas import HEALTHY, REGISTRATION, add, at, fired, lab, monitor, run, wakes
 
 HOT = HEALTHY | {"h2_ppm": 70, "ch4_ppm": 180, "c2h4_ppm": 260, "c2h6_ppm": 60}
@@ -138,3 +141,20 @@ def test_a_new_monitor_still_finds_an_arc(reading):
     add(after[reading:], {"h2_ppm": 60, "c2h2_ppm": 20})
     result = run(before + after)
     assert (wakes(result)[0], result["assets"]["T1"]["urgency"]) == (at(201 + reading), "now")
+
+
+def test_an_arc_on_a_monitor_is_one_action_as_soon_as_it_is_confirmed():
+    readings = monitor(24 * 10, per_day=24)
+    add(readings[-4:], {"h2_ppm": 60, "c2h2_ppm": 20})
+    result = run([REGISTRATION, *readings])
+    assert fired(result, "gas_jump")
+    assert [action["rule"] for action in result["assets"]["T1"]["actions"]] == ["gas_rate"]
+
+
+def test_a_late_registration_does_not_make_the_work_late(bench):
+    today = (datetime.fromisoformat(at(400)) - fleets.START) / timedelta(days=1)
+    bench.take([lab(400, HEALTHY | {"h2_ppm": 300, "c2h2_ppm": 120})], today)
+    bench.take([REGISTRATION], today)
+    (action,) = bench.assessment()["actions"]
+    assert "risk" in action["rules"]
+    assert action["due"] == at(400)[:10]
