@@ -191,9 +191,17 @@ class History:
             return FoldResult.NOTED if fold is FoldResult.NOTHING else fold
         return fold
 
+    def thin_late_rows(self) -> None:
+        for series in self.series.values():
+            series.thin_late_rows()
+
     def trim_provenance(self) -> None:
         if self.provenance:
-            self.provenance.keep_only(self._times_of)
+            self.provenance.keep_only(self._times_of, self._was_thinned)
+
+    def _was_thinned(self, key: SeriesKey, time_s: float) -> bool:
+        series = self.series.get(key)
+        return bool(series and series.archive and series.archive.was_thinned_on(time_s))
 
     def _times_of(self, key: SeriesKey) -> set[float]:
         if series := self.series.get(key):
@@ -208,13 +216,22 @@ class History:
         return sorted(set(aliases) - {self.asset})
 
     def _remove(self, command: Event) -> FoldResult:
+        self.thin_late_rows()
         if command.kind == "undo":
             if not (self.provenance and self.provenance.holds(command.fields["undoes"])):
                 return FoldResult.NOTHING
-            self._put(self.provenance.undo(command.fields["undoes"]))
+            undone = self.provenance.undo(command.fields["undoes"])
+            for key, series in self.series.items():
+                gone_s = [at[1] for at, left in undone.items() if left is None and (at[0], *at[2:]) == key]
+                if series.archive and gone_s:
+                    series.archive.forget(min(gone_s), max(gone_s))
+            self._put(undone)
             return FoldResult.CHANGED
         through_s = seconds(command.fields["through"]) if "through" in command.fields else math.inf
         deleted = [identity for identity in self.identities() if identity[1] <= through_s]
+        for series in self.series.values():
+            if series.archive:
+                series.archive.forget(-math.inf, through_s)
         self._put(dict.fromkeys(deleted))
         return FoldResult.CHANGED if deleted else FoldResult.NOTHING
 
@@ -250,7 +267,7 @@ class History:
             fold = series.fold(event.time_s, event.fields, event.revision, event.overwrite)
         else:
             fold = self._fold_record(event)
-        if fold is not FoldResult.NOTHING:
+        if fold is not FoldResult.NOTHING and fold is not FoldResult.NOTED:
             self.events += 1
         return fold
 

@@ -137,13 +137,19 @@ class Provenance:
                 del self._versioned[identity]
         return outcome
 
-    def keep_only(self, times_of: Callable[[SeriesKey], set[float]]) -> None:
-        """Forgets the events that were thinned away or deleted."""
+    def keep_only(
+        self, times_of: Callable[[SeriesKey], set[float]], thinned: Callable[[SeriesKey, float], bool]
+    ) -> None:
+        """Forgets the events that were thinned away or deleted.
+
+        An import keeps its first and last times even if `thinned`. Undoing it removes the peaks between them.
+        """
         held = {key: times_of(key) for key in self.keys}
         for key, groups in self._plain.items():
-            kept = {
-                imports: array("d", filter(held[key].__contains__, groups[imports])) for imports in groups
-            }
+            kept = {}
+            for imports, times_s in groups.items():
+                ends_s = [time_s for time_s in times_s[:1] + times_s[-1:] if thinned(key, time_s)]
+                kept[imports] = array("d", sorted({*ends_s, *filter(held[key].__contains__, times_s)}))
             self._plain[key] = {imports: times_s for imports, times_s in kept.items() if times_s}
         self._versioned = {at: each for at, each in self._versioned.items() if at[1] in held[_key(at)]}
 

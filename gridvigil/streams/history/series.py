@@ -17,11 +17,15 @@ from gridvigil.models.signals.feed import MOST_RECENT_READINGS
 from gridvigil.streams.codec import compress, decompress
 from gridvigil.streams.events.event import FieldValues
 from gridvigil.streams.events.kinds import boolean_fields, choice_fields, series_fields
+from gridvigil.streams.history.archive import Archive, Slots, values_of, with_values
 from gridvigil.streams.history.corrections import EventVersions
 from gridvigil.streams.history.thinning import thinning_of
 
 # A top-up is work done, not a measurement, so it is never thinned away and needs no confirming.
 TOP_UP = "topped_up_kg"
+# Thinning walks the whole series, so late rows wait for it until they are read, or there are this many.
+_MOST_LATE_ROWS = 2000
+_CONFIRMING_READINGS = 3
 # The rows last packed or unpacked, in both forms: they are usually read again at once.
 _recent_rows: deque[tuple[bytes, bytes]] = deque(maxlen=4)
 
@@ -43,8 +47,8 @@ def _interned(fields: tuple[str, ...]) -> tuple[str, ...]:
 class FoldResult(Enum):
     """What adding an event did to a history."""
 
-    NOTHING = "a repeat, or too old to keep"
-    NOTED = "a repeat that one more import now holds"
+    NOTHING = "a repeat"
+    NOTED = "a repeat that one more import now holds, or a likely repeat of a reading that was thinned"
     APPENDED = "a new newest row"
     CHANGED = "anything else"
 
@@ -54,14 +58,18 @@ class Series:
 
     `values` ends with the newest rows, at least `MOST_RECENT_READINGS` of them, for prefilters to read.
     Older ones may be in `packed`. `reshapes` counts every change other than an append.
+    While `dropped` is a list, it gathers the rows that thinning drops.
     """
 
     __slots__ = (
         "_choices",
         "_day_end_s",
         "_full_from_s",
+        "_late_rows",
         "_thinning",
+        "archive",
         "component",
+        "dropped",
         "fields",
         "kind",
         "packed",
@@ -80,6 +88,9 @@ class Series:
         self.versions: dict[float, EventVersions] = {}
         self.reshapes = 0
         self.packed = b""
+        self.archive: Archive | None = None
+        self.dropped: list[Samples] | None = None
+        self._late_rows = 0
         self._thinning = thinning_of(kind, source)
         self._choices = choice_fields(kind)
         self._day_end_s = self._full_from_s = -math.inf
@@ -93,7 +104,18 @@ class Series:
 
     @property
     def size_bytes(self) -> int:
-        return len(self.packed) + 8 * (len(self.values) + len(self.times_s))
+        archived = self.archive.size_bytes if self.archive else 0
+        return len(self.packed) + 8 * (len(self.values) + len(self.times_s)) + archived
+
+    def restore_archive(self, archive: Archive | None) -> None:
+        """None is from format 1."""
+        self.archive = archive if archive != Archive() else None
+        if archive is None and self.times_s and self.times_s[0] < self._full_from_s:
+            self.archive = Archive(unknown_until_s=self._full_from_s)
+
+    def thin_late_rows(self) -> None:
+        if self._late_rows:
+            self._thin()
 
     def pack(self) -> None:
         """Compresses the older rows, which are read only about once a day."""
@@ -108,11 +130,52 @@ class Series:
         return _unpacked(self.packed) + self.values.tobytes() if self.packed else self.values.tobytes()
 
     def samples(self) -> Samples:
-        online = np.full(len(self.times_s), self.source == "online")
-        return Samples(self.kind, self.component, self.fields, np.array(self.times_s), self._table(), online)
+        self.thin_late_rows()
+        return self._as_samples(np.array(self.times_s), self._table())
+
+    def with_kept_readings(self) -> Samples:
+        """With the dropped readings that were behind an alert or a change of score."""
+        samples = self.samples()
+        return with_values(samples, self.archive.kept_readings()) if self.archive else samples
+
+    def with_peaks(self) -> Samples:
+        """With those too, and each slot's extremes. The row of an extreme has no other field."""
+        samples = self.with_kept_readings()
+        if self.archive is None or not self.times_s:
+            return samples
+        return with_values(samples, self.archive.every_peak(self._slots()))
+
+    def thinned_slots_s(self) -> list[tuple[float, float]]:
+        """The start and end of each slot from which readings were, or may have been, dropped."""
+        times_s = self.samples().times_s
+        if not (self.archive and self._thinning and len(times_s)):
+            return []
+        unknown_s = times_s[times_s < (self.archive.unknown_until_s or -math.inf)]
+        thinned_s = np.concatenate([unknown_s, self.archive.every_peak(self._slots())["time_s"]])
+        starts_s, ends_s = self._thinning.slots_s(thinned_s, times_s[-1])
+        return sorted(set(zip(starts_s.tolist(), ends_s.tolist(), strict=True)))
+
+    def gaps_s(self) -> list[tuple[float, float]]:
+        """The runs of whole days in the thinned past on which nothing came, as far as that is known."""
+        times_s = self.samples().times_s
+        if self.archive is None or not len(thinned := self.archive.thinned_days()):
+            return []
+        days, known_s = np.union1d(thinned, times_s // DAY_S), self.archive.unknown_until_s or -math.inf
+        days = days[((days + 1) * DAY_S >= known_s) & (days <= thinned[-1] + 1)]
+        before = np.flatnonzero(np.diff(days) > 1)
+        return [(float(days[place] + 1) * DAY_S, float(days[place + 1]) * DAY_S) for place in before]
+
+    def keep_newest(self, for_alert: bool) -> None:
+        """Saves each field's last readings from thinning, as they raised an alert or moved a score."""
+        samples = self.samples()
+        measured = ~np.isnan(samples.values[::-1])
+        newest = (measured & (measured.cumsum(axis=0) <= _CONFIRMING_READINGS)).any(axis=1)[::-1]
+        self.archive = self.archive or Archive()
+        self.archive.keep(values_of(samples.rows(newest)), for_alert)
 
     def before(self, time_s: float) -> "Series":
         """A copy with only the readings older than this."""
+        self.thin_late_rows()
         rows, copy = bisect_left(self.times_s, time_s), Series(self.kind, self.component, self.source)
         values = self.every_value()[: 8 * rows * len(self.fields)]
         copy.restore(self.fields, self.times_s[:rows].tobytes(), values)
@@ -149,6 +212,7 @@ class Series:
 
     def put(self, replacements: Mapping[float, EventVersions | None]) -> None:
         """Replaces all that is held of the events at some times. None forgets one."""
+        self.thin_late_rows()
         self._unpack()
         times_s = np.array(self.times_s)
         kept = ~np.isin(times_s, list(replacements))
@@ -178,6 +242,8 @@ class Series:
             if (versions := before.corrected(fields, revision, overwrite)) is None:
                 return FoldResult.NOTHING
             self.versions[time_s], effective = versions, versions.effective
+            if self.archive and index < len(self.times_s) - 1 and (revision or effective is None):
+                self.archive.forget(time_s, time_s)
         self._unpack()
         width = len(self.fields)
         if present:
@@ -189,16 +255,21 @@ class Series:
             return FoldResult.APPENDED
         self.reshapes += 1
         if time_s < self._full_from_s and self.times_s:
-            self._thin()
-            if effective and not present and time_s not in self.times_s:
-                return FoldResult.NOTHING
+            self._late_rows += 1
+            if effective and not present and self.archive and self.archive.was_thinned_on(time_s):
+                self._thin()
+                if not self._find(time_s)[1]:
+                    return FoldResult.NOTED
+            elif self._late_rows >= _MOST_LATE_ROWS:
+                self._thin()
         self._thin_if_window_moved()
         return FoldResult.CHANGED
 
     def _insert(self, index: int, time_s: float, fields: FieldValues) -> None:
         if fields.keys() - self.fields:
             wider = tuple(name for name in series_fields(self.kind) if name in fields or name in self.fields)
-            self.values = array("d", self.samples().columns(wider).tobytes())
+            samples = self._as_samples(np.array(self.times_s), self._table())
+            self.values = array("d", samples.columns(wider).tobytes())
             self.fields = wider
         start, fields = index * len(self.fields), self._as_numbers(fields)
         self.times_s.insert(index, time_s)
@@ -207,6 +278,14 @@ class Series:
     def _as_numbers(self, fields: FieldValues) -> FieldValues:
         chosen = {name: words.index(fields[name]) for name, words in self._choices.items() if name in fields}
         return fields | chosen
+
+    def _as_samples(self, times_s: Floats, table: Floats) -> Samples:
+        online = np.full(len(times_s), self.source == "online")
+        return Samples(self.kind, self.component, self.fields, times_s, table, online)
+
+    def _slots(self) -> Slots:
+        assert self._thinning
+        return Slots(self._thinning, self.times_s[-1])
 
     def _table(self) -> Floats:
         return np.frombuffer(bytearray(self.every_value())).reshape(len(self.times_s), len(self.fields))
@@ -232,7 +311,9 @@ class Series:
 
     def _thin(self) -> None:
         assert self._thinning
-        times_s, table = np.array(self.times_s), self._table()
+        times_s, table, self._late_rows = np.array(self.times_s), self._table(), 0
+        if not len(times_s):
+            return
         kept = self._thinning.kept(times_s, table, self._full_from_s)
         if TOP_UP in self.fields:
             kept |= table[:, self.fields.index(TOP_UP)] > 0
@@ -243,8 +324,13 @@ class Series:
             kept[np.flatnonzero((np.abs(table) > 0).any(axis=1))[-3:]] = True
         if kept.all():
             return
+        dropped = self._as_samples(times_s[~kept], table[~kept])
+        self.archive = self.archive or Archive()
+        self.archive.add(dropped, self._slots())
+        if self.dropped is not None:
+            self.dropped.append(dropped)
         if self.versions:
-            for time_s in times_s[~kept].tolist():
+            for time_s in dropped.times_s.tolist():
                 self.versions.pop(time_s, None)
         self.times_s = array("d", times_s[kept].tobytes())
         self.values = array("d", table.compress(kept, axis=0).tobytes())

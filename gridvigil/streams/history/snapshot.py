@@ -6,6 +6,7 @@ import msgspec
 
 from gridvigil.streams.codec import compress, decompress, to_msgpack
 from gridvigil.streams.events.event import Event
+from gridvigil.streams.history.archive import Archive
 from gridvigil.streams.history.corrections import EventVersions
 from gridvigil.streams.history.history import History
 from gridvigil.streams.history.provenance import Provenance, StoredProvenance
@@ -24,6 +25,8 @@ class _StoredSeries(msgspec.Struct):
     versions: list[tuple[float, EventVersions]]
     # The rows before those in `values`, compressed.
     packed: bytes = b""
+    # None in format 1.
+    archive: Archive | None = None
 
 
 class _Snapshot(msgspec.Struct):
@@ -40,16 +43,25 @@ _encode_log = msgspec.json.Encoder().encode_lines
 
 
 def snapshot_of(history: History) -> bytes:
-    series = [
-        _StoredSeries(
-            *key, s.fields, s.times_s.tobytes(), s.values.tobytes(), list(s.versions.items()), s.packed
-        )
-        for key, s in history.series.items()
-    ]
+    series = [_stored(each) for each in history.series.values()]
     records = list(history.store.by_identity.values())
     history.trim_provenance()
     provenance = history.provenance.stored() if history.provenance else None
     return compress(to_msgpack(_Snapshot(history.events, history.record_bytes, series, records, provenance)))
+
+
+def _stored(series: Series) -> _StoredSeries:
+    series.thin_late_rows()
+    key, rows = (series.kind, series.component, series.source), (series.times_s, series.values)
+    return _StoredSeries(
+        *key,
+        series.fields,
+        rows[0].tobytes(),
+        rows[1].tobytes(),
+        list(series.versions.items()),
+        series.packed,
+        series.archive or Archive(),
+    )
 
 
 def log_of(events: Iterable[Event]) -> bytes:
@@ -66,6 +78,8 @@ def history_from(asset: str, snapshot: bytes, log: bytes = b"") -> History:
         history.series[series.kind, series.component, series.source] = series
         series.restore(each.fields, each.times_s, each.values, each.packed)
         series.versions = dict(each.versions)
+        series.restore_archive(each.archive)
     for event in _decode_log(log):
         history.fold(event)
+    history.thin_late_rows()
     return history

@@ -25,6 +25,16 @@ class Thinning:
         start_s = day_start_s(newest_s) - self.full_days * DAY_S
         return start_s if nth_newest_s is None else max(start_s, nth_newest_s // HOUR_S * HOUR_S)
 
+    def slots_s(self, times_s: Floats, newest_s: float) -> tuple[Floats, Floats]:
+        """The start and end of the hour, day or 30 days that each of these older times falls in."""
+        today_s = day_start_s(newest_s)
+        daily_s, hourly_s = today_s - self.daily_days * DAY_S, today_s - self.full_days * DAY_S
+        lengths_s = np.where(times_s < daily_s, _MONTH_S, np.where(times_s < hourly_s, DAY_S, HOUR_S))
+        starts_s = times_s // lengths_s * lengths_s
+        return starts_s, np.where(
+            times_s < daily_s, np.minimum(starts_s + _MONTH_S, daily_s), starts_s + lengths_s
+        )
+
     def kept(self, times_s: Floats, values: Floats, full_from_s: float) -> Mask:
         today_s = day_start_s(float(times_s[-1]))
         old_s = times_s[: times_s.searchsorted(full_from_s)]

@@ -12,6 +12,7 @@ from gridvigil.streams.processing.state import Summary
 
 
 def evaluate(history: History, context: EvaluationContext) -> Evaluation:
+    history.thin_late_rows()
     if history.registration.get("retired"):
         return Evaluation(Figures())
     if (asset_class := class_of(history)) is None:

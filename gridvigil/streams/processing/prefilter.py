@@ -34,6 +34,7 @@ def add_prefilter(
     series = history.series.get(key)
     if key in prefilters or not series or not series.times_s or not thinning_of(key[0], key[2]):
         return None
+    series.thin_late_rows()
     if ended_s(history, series) is not None:
         return None  # The reading that revives a feed must set its deadline again.
     asset_class = class_of(history)
