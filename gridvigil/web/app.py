@@ -28,12 +28,14 @@ from gridvigil.web.routes import (
     receivers,
     register,
     status,
+    timeline,
 )
 
 _API_ROUTES = [
     status.routes,
     events.routes,
     assets.routes,
+    timeline.routes,
     groups.routes,
     alerts.routes,
     receivers.routes,

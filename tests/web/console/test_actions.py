@@ -56,7 +56,7 @@ def test_a_sites_sampling_round_is_downloaded(screen, service):
 def test_an_assets_page_has_its_urgency_its_work_and_its_own_limits(screen, service):
     page = screen.open(service, "asset", name="In the yard")
     expect(screen.figure("Urgency")).to_have_text("Now")
-    expect(page.locator(".heading")).to_contain_text("Out of service")
+    expect(page.get_by_role("note")).to_contain_text("Out of service")
     screen.open(service, "asset", name="Late")
     expect(page.locator(".figure", has_text="Next sample due")).to_contain_text("overdue")
     expect(screen.panel("Actions")).to_contain_text("Sample the main tank's gas")

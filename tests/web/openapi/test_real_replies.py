@@ -71,6 +71,8 @@ def read_the_fleet(call):
     call("GET assets", view="summary")
     for asset in {each["type"]: each["asset"] for each in call("GET assets")["items"]}.values():
         call("GET assets/{asset}", asset=asset)
+    for asset in ("Firth Link", "Line1A"):
+        call("GET timeline/{asset}", asset=asset)
     for asset in ("SGT3", "Line1A"):
         call("GET readings/{asset}", asset=asset)
     assert call("GET sites/{site}", site="Millbrook")["substations"]

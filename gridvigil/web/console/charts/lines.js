@@ -3,6 +3,7 @@
 
 import { h, render } from "../core/dom.js";
 import { compact, dateTime, number } from "../core/format.js";
+import { MARK_SWATCHES, drawMarks } from "./marks.js";
 import { roundTicks, timeTicks, wholeTicks } from "./scales.js";
 
 export const TIME = { ticks: timeTicks, text: dateTime };
@@ -10,12 +11,13 @@ export const YEARS = { ticks: wholeTicks, text: String };
 
 // Percent of the width left clear at each end, so that the first and last points show whole.
 const INSET = 2;
+const SWATCHES = { dots: h("circle.dot", { cx: 12, cy: 5, r: 3 }), ...MARK_SWATCHES };
 const cursors = new WeakMap();
 const tickText = (value) => (Math.abs(value) >= 10_000 ? compact(value) : number(value, 4));
 
 /**
  * `series`: `{name, points: [[x, y]], style: "line" | "dashed" | "dots" | "area"}`.
- * `limits`: `{value, name, severity}`, across the chart. `marks`: `{at, name}`, down it.
+ * `limits`: `{value, name, severity}`, across the chart. `marks`: see `drawMarks`.
  */
 export function lineChart({
   title,
@@ -86,6 +88,7 @@ export function lineChart({
     showCursor(event.currentTarget, stops[Math.min(Math.max(to, 0), stops.length - 1)]);
   }
 
+  const { behind, inFront } = drawMarks(marks, [left, right], xPercent);
   const hide = (event) => showCursor(event.currentTarget, null);
   const dots = series.filter(({ style }) => style === "dots").flatMap((each) => each.points);
   return h(
@@ -112,7 +115,7 @@ export function lineChart({
       ]),
       x.ticks(left, right).map(([at, words]) => h("text.x", { x: X(at), y: "100%", dy: "1.4em" }, words)),
       limits.map(({ value, severity }) => h("line.limit", { class: severity, ...horizontalLine(value) })),
-      marks.map(({ at }) => h("line.mark", { x1: X(at), x2: X(at), y2: "100%" })),
+      behind,
       h(
         "svg.traces",
         { viewBox: "0 0 100 100", preserveAspectRatio: "none" },
@@ -121,17 +124,7 @@ export function lineChart({
           .map(stroke),
       ),
       dots.map(([at, value]) => h("circle.dot", { cx: X(at), cy: Y(value), r: 3 })),
-      marks.map(({ at, name }) =>
-        h(
-          "text.name",
-          {
-            x: X(at),
-            dy: "1.1em",
-            ...(xPercent(at) > 60 ? { dx: "-0.4em", class: "end" } : { dx: "0.4em" }),
-          },
-          name,
-        ),
-      ),
+      inFront,
       h("g.cursor", { unmanaged: true }),
     ),
   );
@@ -145,10 +138,7 @@ export function legend(entries) {
 }
 
 function legendSwatch(style) {
-  const drawn =
-    style === "dots"
-      ? h("circle.dot", { cx: 12, cy: 5, r: 3 })
-      : h("path.trace", { class: style, d: "M1 5h22" });
+  const drawn = SWATCHES[style] ?? h("path.trace", { class: style, d: "M1 5h22" });
   return h("svg", { viewBox: "0 0 24 10", "aria-hidden": "true" }, drawn);
 }
 

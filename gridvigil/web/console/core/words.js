@@ -20,6 +20,8 @@ const NAMES = new Map(
     gas_temp: "Gas temperature",
     oil_temp: "Oil temperature",
     ambient_temp: "Ambient temperature",
+    pressure_20c: "Pressure at 20 °C",
+    by_products: "By-products",
     top_oil: "Top oil temperature",
     tan_delta: "Tan δ",
     ift: "Interfacial tension",
@@ -111,6 +113,9 @@ export const partName = (name) =>
 export function ruleName(alert) {
   return label(alert.rule) + (WHOLE_ASSET.includes(alert.subject) ? "" : ` · ${partName(alert.subject)}`);
 }
+
+export const changeName = ({ change, severity }) =>
+  change === "lowered" ? `Lowered to ${severity}` : label(change);
 
 export function formatValue(value, field = "") {
   if (value === null || value === undefined) return UNKNOWN;

@@ -9,6 +9,9 @@ const SCORE_RULES = ["eol", "pof", "risk", "gis_risk"];
 
 const isAttended = (alert) => Boolean(alert.acknowledged || alert.shelved);
 
+/** Whether this change of an alert makes it less pressing. */
+export const isCalming = ({ change }) => ["resolved", "acknowledged", "shelved", "lowered"].includes(change);
+
 /** The groups are in the order of their most urgent alerts. */
 export const groupByAsset = (alerts) =>
   [...Map.groupBy(alerts, (alert) => alert.asset).values()].map(causeFirst);

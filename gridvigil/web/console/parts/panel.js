@@ -49,5 +49,8 @@ export function emptyState(what, nextStep, ...actions) {
   return h("div.empty", h("p", h("strong", what)), h("p.muted", nextStep), actions);
 }
 
+/** A fact that changes how the whole page must be read. */
+export const notice = (what, ...more) => h("p.notice", { role: "note" }, h("strong", what), " ", more);
+
 export const field = (name, control) => h("label.field", h("span", name), control);
 export const note = (...text) => h("p.footnote", text);

@@ -16,7 +16,9 @@ import { headline } from "./headline.js";
 import { followAlias, formerId, identityActions } from "./identity.js";
 import { oilPanel } from "./oil.js";
 import { forecastPanel, lifeCyclePanel } from "./outlook.js";
-import { gapsPanel, historyPanel, registrationPanel } from "./record.js";
+import { alertHistoryPanel } from "./past/alert_history.js";
+import { loadTimeline, serviceNotices, timelinePanel } from "./past/timeline.js";
+import { gapsPanel, registrationPanel } from "./record.js";
 import { siteRiskPanels } from "./site_risk.js";
 import { trendPanels } from "./trends.js";
 import { actionsPanel, ownLimitsPanel } from "./urgency.js";
@@ -27,13 +29,15 @@ const ALERTS_AT_FIRST = 2;
 export const REFRESH_MS = 5000;
 export const title = (query) => query.name;
 
-export async function load({ name = "", days }, state) {
-  const [asset, readings, alerts, history, withdrawals] = await Promise.all([
+export async function load(query, state) {
+  const { name = "", days, superseded } = query;
+  const [asset, readings, alerts, history, withdrawals, timeline] = await Promise.all([
     get(pathTo("assets", name)),
     get(pathTo("readings", name), { days }),
     get("alerts", { asset: name }),
-    get(pathTo("alert-history", name), { limit: 200 }),
+    get(pathTo("alert-history", name), { limit: 1000, superseded }),
     get(pathTo("withdrawals", name), { limit: 200 }),
+    loadTimeline(name, query),
   ]).catch(async (error) => {
     // The register is large, so it is searched once and not at every update.
     if (error.status === 404 && !state.notAnAlias) state.notAnAlias = !(await followAlias(name));
@@ -46,10 +50,11 @@ export async function load({ name = "", days }, state) {
     alerts: causeFirst(alerts.items),
     history: history.items,
     withdrawals,
+    timeline,
   };
 }
 
-export function view({ asset, readings, alerts, history, withdrawals }, context) {
+export function view({ asset, readings, alerts, history, withdrawals, timeline }, context) {
   const sections = [
     actionsPanel(asset, context),
     alerts.length > 0 && alertsPanel(alerts, context),
@@ -59,7 +64,8 @@ export function view({ asset, readings, alerts, history, withdrawals }, context)
     diagnosisPanels(asset, readings, alerts),
     oilPanel(asset),
     explanationPanel(asset, context),
-    trendPanels(asset, readings, context),
+    trendPanels(asset, readings, timeline, context),
+    timelinePanel(asset, timeline, context),
     bayOptionPanels(asset),
     forecastPanel(asset, context.status.scales.eol),
     lifeCyclePanel(asset),
@@ -67,7 +73,7 @@ export function view({ asset, readings, alerts, history, withdrawals }, context)
     ownLimitsPanel(asset),
     registrationPanel(asset),
     withdrawalsPanel(asset, withdrawals, readings, context),
-    historyPanel(history, context),
+    alertHistoryPanel(history, context),
   ]
     .flat(Infinity)
     .filter(Boolean);
@@ -78,6 +84,7 @@ export function view({ asset, readings, alerts, history, withdrawals }, context)
       h("span.muted.assessed", `Assessed ${dateTime(asset.as_of)} UTC`),
       identityActions(asset, context),
     ),
+    serviceNotices(asset, timeline),
     formerId(asset, context.query),
     asset.error && h("p.fault", `This asset could not be assessed in full: ${asset.error}`),
     headline(asset, context.status.scales.eol),
@@ -113,7 +120,7 @@ function alertsPanel(alerts, context) {
   );
 }
 
-function subtitle({ type, site, circuit, retired, in_service, registration }) {
+function subtitle({ type, site, circuit, registration }) {
   const { voltage_kv, rating_mva, installed } = registration;
   const parts = [
     label(type ?? "unregistered"),
@@ -122,7 +129,6 @@ function subtitle({ type, site, circuit, retired, in_service, registration }) {
     voltage_kv && `${number(voltage_kv)} kV`,
     rating_mva && `${number(rating_mva)} MVA`,
     installed && `installed ${day(installed)}`,
-    (retired || !in_service) && h("span.tag", retired ? "Retired" : "Out of service"),
   ];
   return parts.filter(Boolean).flatMap((part, place) => [place > 0 && " · ", part]);
 }

@@ -1,14 +1,9 @@
-// What is on record about an asset, what is not, and what has happened to its alerts.
+// What is on record about an asset, and what is not.
 
 import { h } from "../../core/dom.js";
 import { countOf, dateTime } from "../../core/format.js";
-import { capitalised, formatValue, label, ruleName } from "../../core/words.js";
-import { messageOf } from "../../parts/alerts.js";
-import { severityIcon } from "../../parts/marks.js";
+import { formatValue, label } from "../../core/words.js";
 import { emptyState, facts, note, panel } from "../../parts/panel.js";
-import { table } from "../../parts/table.js";
-
-const CHANGES_AT_FIRST = 10;
 
 export function gapsPanel({ missing, assumed = [] }) {
   return panel(
@@ -52,39 +47,4 @@ export function registrationPanel({ registration, latest, events, profile, in_se
       h("div.columns", facts(newest.map(([kind, event]) => [label(kind), dateTime(event.time)]))),
     ],
   );
-}
-
-export function historyPanel(history, { state, paint }) {
-  if (!history.length)
-    return panel(
-      "Alert history",
-      { class: "whole" },
-      emptyState("This asset has never alerted.", "Each change to its alerts will be listed here."),
-    );
-  const showAll = () => {
-    state.wholeHistory = true;
-    paint();
-  };
-  const shown = state.wholeHistory ? history : history.slice(0, CHANGES_AT_FIRST);
-  const quiet = ({ change }) => ["resolved", "acknowledged", "shelved", "lowered"].includes(change);
-  const columns = [
-    [h("span.unseen", "Severity"), (alert) => severityIcon(alert.severity, quiet(alert)), "sign"],
-    ["Time, UTC", (alert) => dateTime(alert.time)],
-    ["Change", changeName, "from-xs"],
-    ["Rule", ruleName, "from-m"],
-    ["Detail", detail, "prose muted"],
-  ];
-  const aside =
-    shown.length < history.length && h("button", { onclick: showAll }, `Show all ${history.length}`);
-  return panel("Alert history", { aside, class: "whole" }, table(columns, shown));
-}
-
-const changeName = ({ change, severity }) => (change === "lowered" ? `Lowered to ${severity}` : label(change));
-
-function detail(alert) {
-  const action =
-    alert.change === "acknowledged" ? alert.acknowledged : alert.change === "shelved" && alert.shelved;
-  if (!action) return messageOf(alert);
-  const until = action.until ? ` until ${dateTime(action.until)}` : "";
-  return `${capitalised(alert.change)} by ${action.by}${until}${action.reason ? `: ${action.reason}` : ""}`;
 }

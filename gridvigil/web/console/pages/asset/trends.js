@@ -1,12 +1,14 @@
 // Each measured quantity over time, with its limits.
 
 import { TIME, legend, lineChart } from "../../charts/lines.js";
+import { markEntries, marksWithin } from "../../charts/marks.js";
 import { h } from "../../core/dom.js";
-import { day, number, seconds } from "../../core/format.js";
+import { day, number } from "../../core/format.js";
 import { formatValue, label, partName, unitOf } from "../../core/words.js";
 import { filterTabs } from "../../parts/filters.js";
 import { severityIcon, withSeverity } from "../../parts/marks.js";
 import { emptyState, note, panel } from "../../parts/panel.js";
+import { timelineMarks } from "./past/timeline.js";
 
 const KINDS = new Map([
   ["dga", "Dissolved gas"],
@@ -16,6 +18,8 @@ const KINDS = new Map([
   ["load", "Load"],
   ["temperature", "Temperature"],
 ]);
+// By the first word of a rule's name.
+const KIND_OF_RULES = new Map(Object.entries({ gas: "dga", oil: "oil", sf6: "sf6", pd: "pd" }));
 const SPANS = [
   [0.0417, "1 h"],
   [1, "24 h"],
@@ -27,15 +31,21 @@ const SPANS = [
 const GAS_ORDER = ["h2", "ch4", "c2h6", "c2h4", "c2h2", "co", "co2", "o2", "n2"].map((gas) => `${gas}_ppm`);
 const YES_OR_NO = ["pattern", "growth"];
 // Starting these at zero would flatten them.
-const FAR_FROM_ZERO = /^(pressure_bar|density_kg_m3|purity_pct|.*_c)$/;
+const FAR_FROM_ZERO = /^(pressure_.*|density_kg_m3|purity_pct|.*_c)$/;
 // For each result: the field that holds its test condition, and the word to put before that.
 const CONDITIONS = new Map([
   ["breakdown_kv", ["breakdown_method", "by"]],
   ["tan_delta", ["tan_delta_temp_c", "at"]],
 ]);
+// These pairs of fields differ only in their units.
+const FIELD_NAMES = new Map([
+  ["moisture_ppm", "Water"],
+  ["moisture_pct", "Water saturation"],
+  ["demand_mva", "Apparent demand"],
+]);
 const SATURATED_PCT = 100;
 
-export function trendPanels(asset, readings, { query, state, paint }) {
+export function trendPanels(asset, readings, timeline, { query, state, paint }) {
   const feeds = [...Map.groupBy(readings, ({ kind, component }) => `${kind} ${component ?? ""}`)];
   if (!feeds.length) {
     return asset.availability
@@ -69,7 +79,11 @@ export function trendPanels(asset, readings, { query, state, paint }) {
       name,
     );
   };
-  const shown = charts(asset, chosen.series);
+  const range = rangeOf(chosen.series);
+  const marks = marksWithin(timelineMarks(timeline, asset, concerns(chosen.series[0], readings)), range);
+  const shown = fieldsOf(chosen.series)
+    .map((field) => chart(field, chosen.series, limitsOf(asset, chosen.series[0], field), range, marks))
+    .filter(Boolean);
   return panel(
     "Trends",
     { aside: filterTabs(query, "days", SPANS), class: "whole" },
@@ -79,6 +93,7 @@ export function trendPanels(asset, readings, { query, state, paint }) {
       legend([
         ["line", "Monitor"],
         ["dots", "Lab sample or site test"],
+        ...markEntries(marks),
       ]),
     ),
     shown.length > 0
@@ -88,15 +103,16 @@ export function trendPanels(asset, readings, { query, state, paint }) {
   );
 }
 
-function charts(asset, series) {
+/** An alert belongs on a chart unless it is about another kind of reading, or another part's readings. */
+function concerns({ kind, component }, readings) {
+  const otherParts = readings.map((each) => each.component).filter((each) => component && each !== component);
+  return ({ rule, subject }) =>
+    (KIND_OF_RULES.get(rule.split("_")[0]) ?? kind) === kind && !otherParts.includes(subject);
+}
+
+function rangeOf(series) {
   const times_s = series.flatMap((each) => each.times_s.slice(0, 1).concat(each.times_s.slice(-1)));
-  const range = [Math.min(...times_s), Math.max(...times_s)];
-  const marks = (asset.interventions ?? [])
-    .map((work) => ({ at: seconds(work.time), name: label(work.action ?? "work") }))
-    .filter(({ at }) => at >= range[0] && at <= range[1]);
-  return fieldsOf(series)
-    .map((field) => chart(field, series, limitsOf(asset, series[0], field), range, marks))
-    .filter(Boolean);
+  return [Math.min(...times_s), Math.max(...times_s)];
 }
 
 function fieldsOf(series) {
@@ -137,7 +153,7 @@ function chart(field, series, limits, range, marks) {
   const { lines, latest, passed } = fieldTrend(field, series, limits);
   if (!latest) return null;
   const drawn = lineChart({
-    title: label(field),
+    title: FIELD_NAMES.get(field) ?? label(field),
     reading: [
       range[0] === range[1] && h("span.muted", `${day(latest[0])} `),
       withSeverity(passed.at(-1)?.severity, formatValue(latest[1], field)),
@@ -145,7 +161,7 @@ function chart(field, series, limits, range, marks) {
     series: lines,
     limits: limits.map((limit) => ({
       ...limit,
-      name: `${limit.name} ${number(limit.value)}`,
+      name: `${limit.name} ${number(limit.value)} ${limit === limits.at(-1) ? unitOf(field) : ""}`.trim(),
       severity: passed.includes(limit) ? limit.severity : null,
     })),
     marks,
@@ -181,7 +197,8 @@ function limitsOf({ diagnosis, site_risk }, { kind, component, limits }, field) 
   const gas =
     kind === "dga" &&
     (component === "main_tank" ? diagnosis : diagnosis?.components[component])?.limits?.[field];
-  if (gas) {
+  // The service sends a gas's limit only if it is the asset's own.
+  if (gas && !limits[field]) {
     return [
       { value: gas.percentile_90_ppm, name: "90th percentile", severity: "warning" },
       { value: gas.percentile_95_ppm, name: "95th", severity: "critical" },
@@ -199,6 +216,6 @@ function limitsOf({ diagnosis, site_risk }, { kind, component, limits }, field) 
   }
   return (limits[field] ?? []).map((limit) => ({
     ...limit,
-    name: `${limit.name} ${limit.low ? "below" : "above"}`,
+    name: limit.own ? limit.name : `${limit.name} ${limit.low ? "below" : "above"}`,
   }));
 }
