@@ -2,12 +2,13 @@
 
 import math
 from collections.abc import Iterator
-from typing import NotRequired, TypedDict, cast
+from typing import NamedTuple, NotRequired, TypedDict, TypeVar, cast
 
 from gridvigil.calibration.profile import Profile
 from gridvigil.models.evidence import Reading
 from gridvigil.models.nara.interventions import EvidenceKind, RecordedAction
 from gridvigil.models.samples import Samples
+from gridvigil.streams.assets.tallies import CountingRecords
 from gridvigil.streams.events.components import TAP_CHANGER, is_tap_changer
 from gridvigil.streams.events.event import MAIN_TANK, WHOLE
 from gridvigil.streams.events.fields.quantities import iso
@@ -17,6 +18,7 @@ from gridvigil.streams.history.series import Series
 from gridvigil.streams.history.trusted_readings import trusted_readings
 
 NEVER_S = -math.inf
+C = TypeVar("C", bound=CountingRecords)
 
 
 # Not a Struct, because its keys keep the order that the event and its corrections gave them.
@@ -29,6 +31,23 @@ class InterventionEntry(TypedDict):
     cost: NotRequired[float]
     description: NotRequired[str]
     resets: list[EvidenceKind]
+
+
+def _reach(component: str, part: str | None) -> tuple[str | None, ...]:
+    """The components whose work covers this one."""
+    return WHOLE, component or MAIN_TANK, part, TAP_CHANGER if is_tap_changer(component) else None
+
+
+class _CountsFrom(NamedTuple):
+    """When one kind of evidence starts to count, for any component. Equal ones count alike."""
+
+    reset_s: dict[str | None, float]
+    part: str | None
+
+    def __call__(self, component: str) -> float:
+        if not self.reset_s:
+            return NEVER_S
+        return max(self.reset_s.get(name, NEVER_S) for name in _reach(component, self.part))
 
 
 class EvidenceResets:
@@ -54,15 +73,22 @@ class EvidenceResets:
 
     def times_s(self, evidence: EvidenceKind, component: str, part: str | None = None) -> Iterator[float]:
         """Each time that this evidence was reset, the newest first."""
-        reach = WHOLE, component or MAIN_TANK, part, TAP_CHANGER if is_tap_changer(component) else None
+        reach = _reach(component, part)
         for record, reset in reversed(self._work):
             if evidence in reset and record.component in reach:
                 yield record.time_s
 
     def records(self, kind: str, evidence: EvidenceKind, part: str | None = None) -> list[EventRecord]:
         """The events of a kind that still count, oldest first."""
-        records = self._history.records(kind)
-        return [each for each in records if each.time_s >= self.since_s(evidence, each.component, part)]
+        return self.tally(kind, CountingRecords, evidence, part).records
+
+    def tally(self, kind: str, make: type[C], evidence: EvidenceKind, part: str | None) -> C:
+        """A tally of the events of a kind that still count."""
+        counts_from = _CountsFrom(
+            {r.component: r.time_s for r, reset in self._work if evidence in reset}, part
+        )
+        since_s = counts_from.reset_s.get(WHOLE, NEVER_S)
+        return self._history.store.tally(kind, make, counts_from, use=(evidence, part), since_s=since_s)
 
     def samples(
         self, kind: str, evidence: EvidenceKind, component: str = WHOLE, part: str | None = None

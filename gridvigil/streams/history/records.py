@@ -1,7 +1,9 @@
 """The events that are kept whole: registrations, inspections, interruptions and the like."""
 
-from bisect import insort
-from typing import Any, TypeVar
+import math
+from bisect import bisect_left, insort
+from collections.abc import Callable, Hashable, Sequence
+from typing import Any, Protocol, TypeVar, cast
 
 import msgspec
 
@@ -40,6 +42,28 @@ def _order(record: EventRecord) -> tuple[float, bool, str]:
     return record.time_s, record.source == "manual", record.component
 
 
+def first_from(records: Sequence[EventRecord], time_s: float) -> int:
+    """The place of the first record that is no older than this time."""
+    return bisect_left(records, time_s, key=lambda record: record.time_s)
+
+
+class Tally(Protocol):
+    """What is worked out from the records of one kind, by taking them oldest first."""
+
+    def add(self, record: EventRecord) -> None: ...
+
+
+T = TypeVar("T", bound=Tally)
+
+
+class _Components:
+    def __init__(self) -> None:
+        self.names: set[str] = set()
+
+    def add(self, record: EventRecord) -> None:
+        self.names.add(record.component)
+
+
 class RecordStore:
     def __init__(self, stored: list[EventRecord]) -> None:
         self.by_identity = {(r.kind, r.time_s, r.component, r.source): r for r in stored}
@@ -48,6 +72,39 @@ class RecordStore:
         for record in sorted(stored, key=_order):
             if not record.withdrawn:
                 self.by_kind.setdefault(record.kind, []).append(record)
+        # By kind and use: a tally, what it was made with, and the place of the next record for it to take.
+        self._tallies: dict[tuple[str, Hashable, Hashable], tuple[Tally, object, int]] = {}
+
+    def tally(
+        self,
+        kind: str,
+        make: Callable[..., T],
+        *args: object,
+        use: Hashable = None,
+        since_s: float = -math.inf,
+    ) -> T:
+        """`make(*args)`, once it has taken every record of this kind from `since_s` on.
+
+        One is kept for each `use`. While records are only appended and the arguments stay equal, it takes
+        just the new ones. So it changes with the history: copy whatever must outlast the next event.
+        """
+        records, key = self.by_kind.get(kind), (kind, make, use)
+        if not records:
+            return make(*args)
+        kept = self._tallies.pop(key, None)
+        if kept and kept[1] == (args, since_s):
+            tally, start = cast(T, kept[0]), kept[2]
+        else:
+            tally, start = make(*args), first_from(records, since_s)
+        for record in records[start:]:
+            if record.time_s >= since_s:
+                tally.add(record)
+        self._tallies[key] = tally, (args, since_s), len(records)
+        return tally
+
+    def components(self, kind: str) -> frozenset[str]:
+        """The components that the records of this kind name."""
+        return frozenset(self.tally(kind, _Components).names)
 
     @property
     def commands(self) -> list[Identity]:
@@ -75,10 +132,17 @@ class RecordStore:
         """Replaces all that is held of one event. None forgets it."""
         if (before := self.by_identity.pop(identity, None)) and not before.withdrawn:
             self.by_kind[before.kind].remove(before)
+            self._drop_tallies(before.kind)
         if versions:
             self._add(EventRecord(*identity, versions.effective or {}, versions))
 
     def _add(self, record: EventRecord) -> None:
         self.by_identity[record.kind, record.time_s, record.component, record.source] = record
         if not record.withdrawn:
-            insort(self.by_kind.setdefault(record.kind, []), record, key=_order)
+            records = self.by_kind.setdefault(record.kind, [])
+            insort(records, record, key=_order)
+            if records[-1] is not record:
+                self._drop_tallies(record.kind)
+
+    def _drop_tallies(self, kind: str) -> None:
+        self._tallies = {key: kept for key, kept in self._tallies.items() if key[0] != kind}

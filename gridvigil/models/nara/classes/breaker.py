@@ -1,9 +1,10 @@
 """Circuit breakers (NARA §3)."""
 
 import math
-from collections.abc import Sequence
+from bisect import bisect_left
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from typing import Literal
+from typing import Literal, overload
 
 from pydantic import PositiveFloat
 
@@ -55,13 +56,49 @@ BreakerVisualPoint = Literal[
 BreakerTest = Literal["pd_result", "ductor_result", "ir_result", "trip_test_failed"]
 
 
+Clearance = Reading[float | None]
+
+
+class ClearedCurrents(Sequence[Clearance]):
+    """The current of each clearance, oldest first, with a running sum of the wear. None is not recorded."""
+
+    def __init__(self, clearances: Iterable[Clearance] = ()) -> None:
+        self._clearances = sorted(clearances, key=lambda each: each.time_s)
+        self.any_unknown = any(each.value is None for each in self._clearances)
+        # The wear before each clearance and after the last, and the two currents that it was summed with.
+        self._wear, self._summed_with_ka = [0.0], (0.0, 0.0)
+
+    def append(self, newest: Clearance) -> None:
+        self._clearances.append(newest)
+        self.any_unknown |= newest.value is None
+
+    def wear(self, rating_ka: float, unknown_ka: float, since_s: float = -math.inf) -> float:
+        """In clearances at the rated current. Each counts as the square of its share of that current."""
+        if self._summed_with_ka != (rating_ka, unknown_ka):
+            self._wear, self._summed_with_ka = [0.0], (rating_ka, unknown_ka)
+        wear = self._wear
+        for each in self._clearances[len(wear) - 1 :]:
+            wear.append(wear[-1] + ((unknown_ka if each.value is None else each.value) / rating_ka) ** 2)
+        return wear[-1] - wear[bisect_left(self._clearances, since_s, key=lambda each: each.time_s)]
+
+    def __len__(self) -> int:
+        return len(self._clearances)
+
+    @overload
+    def __getitem__(self, index: int) -> Clearance: ...
+    @overload
+    def __getitem__(self, index: slice) -> Sequence[Clearance]: ...
+    def __getitem__(self, index: int | slice) -> Clearance | Sequence[Clearance]:
+        return self._clearances[index]
+
+
 @dataclass(frozen=True, slots=True)
 class BreakerRecord:
     service: ServiceRecord
     # The fault clearances of its whole life, if any is on record.
     clearances: Reading[int] | None = None
     # The current of each clearance since its contacts were last maintained. None means not recorded.
-    cleared_ka: Sequence[Reading[float | None]] = ()
+    cleared_ka: Sequence[Clearance] = ()
     # One for each pole or compartment.
     oil: Sequence[Samples] = ()
     sf6: Sequence[Facts] = ()
@@ -116,13 +153,12 @@ def breaker_duty(known: BreakerRecord, tables: BreakerDuty, method: MethodTables
 
 
 def after_fault_factor(known: BreakerRecord, table: AfterFaultBands) -> Factor:
-    """From the life that the contacts have left at their recent rate of wear (§3.2).
-
-    A clearance wears them by the square of its share of the rated current.
-    """
-    service = known.service
-    if not known.cleared_ka:
+    """From the life that the contacts have left at their recent rate of wear (§3.2)."""
+    service, cleared = known.service, known.cleared_ka
+    if not cleared:
         return Factor("after-fault wear", 1.0, note=NO_DATA)
+    if not isinstance(cleared, ClearedCurrents):
+        cleared = ClearedCurrents(cleared)
     rating_ka = stated(service.facts, "fault_rating_ka", table.default_rating_ka)
     unknown_ka = stated(service.facts, "fault_level_ka", rating_ka)
     parts = []
@@ -130,19 +166,12 @@ def after_fault_factor(known: BreakerRecord, table: AfterFaultBands) -> Factor:
         parts.append(
             Factor("fault_rating_ka", rating_ka, note=f"{ASSUMED}a fault rating of {as_given(rating_ka)} kA")
         )
-    if any(cleared.value is None for cleared in known.cleared_ka):
+    if cleared.any_unknown:
         note = f"{ASSUMED}{as_given(unknown_ka)} kA for a clearance with no current_ka"
         parts.append(Factor("current_ka", unknown_ka, note=note))
-
-    def wear(clearances: Sequence[Reading[float | None]]) -> float:
-        return sum(
-            ((unknown_ka if each.value is None else each.value) / rating_ka) ** 2 for each in clearances
-        )
-
-    score, last = wear(known.cleared_ka), known.cleared_ka[-1]
-    yearly = wear(service.within(known.cleared_ka, table.period_years)) / service.span_years(
-        table.period_years
-    )
+    score, last = cleared.wear(rating_ka, unknown_ka), cleared[-1]
+    recent = cleared.wear(rating_ka, unknown_ka, service.years_ago_s(table.period_years))
+    yearly = recent / service.span_years(table.period_years)
     left = max(table.limit - score, 0.0)
     years = left / yearly if yearly else math.inf if left else 0.0
     reading = Reading(score, last.time_s, last.kind, last.source, last.component)

@@ -1,5 +1,6 @@
 """Gives each indicator of one enclosure its condition code."""
 
+import math
 from collections.abc import Hashable, Iterator
 from typing import Any
 
@@ -16,6 +17,7 @@ from gridvigil.streams.assets.gis.fields import BayFields
 from gridvigil.streams.assets.sf6.signals import PdEvidence, Sf6Evidence
 from gridvigil.streams.events.fields.quantities import iso
 from gridvigil.streams.history.history import History
+from gridvigil.streams.history.records import EventRecord
 
 _GAS = {
     "purity_pct": "purity",
@@ -150,35 +152,48 @@ def inspection_codes(
         yield _of_limit(enclosure, "operations", reading, limit, norms.operations_pct)
 
 
+class _ShortCircuits:
+    """The short circuits that one breaker has cleared. An interruption with no component counts for each."""
+
+    def __init__(self, enclosure: str) -> None:
+        self._enclosure = enclosure
+        self.count, self.total_ka, self.any_without_current = 0, 0, False
+        self.last: EventRecord | None = None
+        # The last interruption that said whether it was a short circuit.
+        self.last_stated: EventRecord | None = None
+
+    def add(self, record: EventRecord) -> None:
+        if record.component not in ("", self._enclosure) or "short_circuit" not in record.fields:
+            return
+        self.last_stated = record
+        if record.fields["short_circuit"]:
+            self.count, self.last = self.count + 1, record
+            self.total_ka += record.fields.get("current_ka") or 0
+            self.any_without_current |= "current_ka" not in record.fields
+
+
 def short_circuit_codes(
     enclosure: str, history: History, seen: dict[str, Reading[Any]], bay: BayFields, norms: Norms
 ) -> Iterator[CodedIndicator]:
     """P1.1 and P1.2: an inspection's counter plus the interruptions since, or those since the overhaul."""
+    tally = history.store.tally
     for indicator, field, limit in (
         ("short_circuit_count", "short_circuits", bay.short_circuit_limit),
         ("short_circuit_current", "short_circuit_total_ka", bay.short_circuit_limit_ka),
     ):
         if limit is None:
             continue
-        records = [
-            r
-            for r in history.records("interruption")
-            if r.component in ("", enclosure) and "short_circuit" in r.fields
-        ]
         counter = seen.get(field)
         if counter and bay.overhauled and counter.time_s < bay.overhauled:
             counter = None
-        since_s = counter.time_s if counter else bay.overhauled or -float("inf")
-        faults = [r for r in records if r.time_s > since_s and r.fields.get("short_circuit")]
-        amounts = [1 if field == "short_circuits" else r.fields.get("current_ka") for r in faults]
-        total = (counter.value if counter else 0) + sum(amount or 0 for amount in amounts)
-        if (
-            last := faults[-1].reading(field)
-            if faults
-            else counter or (records and records[-1].reading(field))
-        ):
-            if not total and None in amounts:
-                continue  # Faults with no current recorded: nothing is known of the sum.
+        after_s = math.nextafter(counter.time_s if counter else bay.overhauled or -math.inf, math.inf)
+        since = tally("interruption", _ShortCircuits, enclosure, use=(enclosure, field), since_s=after_s)
+        stated = tally("interruption", _ShortCircuits, enclosure, use=enclosure).last_stated
+        counts = field == "short_circuits"
+        total = (counter.value if counter else 0) + (since.count if counts else since.total_ka)
+        if not (total or counts) and since.any_without_current:
+            continue  # Faults with no current recorded: nothing is known of the sum.
+        if last := since.last or counter or stated:
             reading = Reading(total, last.time_s, last.kind, last.source, last.component)
             yield _of_limit(enclosure, indicator, reading, limit, norms.short_circuit_pct)
 

@@ -1,5 +1,8 @@
 """A bay as its history shows it today: codes, index, flags and the consequences of a failure."""
 
+import math
+from bisect import bisect_left
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -14,9 +17,9 @@ from gridvigil.models.gis.risk import RiskLevels, risk_levels, severities_of_amo
 from gridvigil.models.gis.susceptibility import (
     BayExposure,
     FsiLevel,
+    RecordSpan,
     arrester_condition,
     flags,
-    interruptions_per_year,
 )
 from gridvigil.models.money import Risk
 from gridvigil.streams.assets.gis.coding import (
@@ -28,9 +31,11 @@ from gridvigil.streams.assets.gis.coding import (
 from gridvigil.streams.assets.gis.fields import BayFields
 from gridvigil.streams.assets.sf6.findings import assumption_notes
 from gridvigil.streams.assets.sf6.signals import PdEvidence, Sf6Evidence, read_pd, read_sf6
+from gridvigil.streams.assets.tallies import latest_inspected
 from gridvigil.streams.events.event import WHOLE
 from gridvigil.streams.events.fields.registration import RegistrationFields
 from gridvigil.streams.history.history import History
+from gridvigil.streams.history.records import EventRecord
 
 
 @dataclass(slots=True)
@@ -65,9 +70,8 @@ class BayCondition:
 def condition_of(history: History, profile: Profile, as_of_s: float) -> BayCondition:
     gis, bay, common = profile.gis, history.registered(BayFields), history.registered(RegistrationFields)
     listed: dict[str, EnclosureRole | None] = dict(bay.enclosures or {})
-    roles = listed | {
-        name: None for name in history.components("sf6", "pd", "inspection") if name not in listed
-    }
+    named = {*history.components("sf6", "pd"), *history.store.components("inspection")}
+    roles = dict.fromkeys(named) | listed
     if (bay.short_circuit_limit or bay.short_circuit_limit_ka) and not listed:
         roles.setdefault(WHOLE, None)
     assumed: list[str] = []
@@ -116,7 +120,8 @@ def _enclosure(
     profile: Profile,
     assumed: list[str],
 ) -> EnclosureCondition:
-    norms, role, seen = profile.gis.norms, roles[name], history.latest("inspection", name)
+    norms, role = profile.gis.norms, roles[name]
+    seen = {field: found for (field, of), found in latest_inspected(history).items() if of == name}
     gas, pd = read_sf6(history, name, profile.sf6), read_pd(history, name, profile.sf6)
     enclosure, place = EnclosureCondition(name, role, gas, pd), f"{name}: " if name else ""
     found = [
@@ -157,9 +162,20 @@ def _enclosure(
 
 def arrester_inspection(history: History, bay: BayFields) -> dict[str, Reading[Any]]:
     """The latest inspection results since the present arrester was installed."""
-    return history.latest(
-        "inspection", since_s=-1e18 if bay.arrester_installed is None else bay.arrester_installed
+    since_s = -math.inf if bay.arrester_installed is None else bay.arrester_installed
+    results = sorted(
+        latest_inspected(history).items(),
+        key=lambda item: (item[1].time_s, item[1].source == "manual", item[1].component),
     )
+    return {field: found for (field, _), found in results if found.time_s >= since_s}
+
+
+def _interruptions_per_year(
+    records: Sequence[EventRecord], recorded_years: float, span: RecordSpan, as_of_s: float
+) -> float:
+    years = min(recorded_years, span.most_years)
+    older = bisect_left(records, True, key=lambda record: age_years(record.time_s, as_of_s) <= years)
+    return (len(records) - older) / max(years, span.least_years)
 
 
 def _exposure(
@@ -175,7 +191,6 @@ def _exposure(
         seen[name].value if name in seen else None for name in ("arrester_surges", "arrester_hot_spot")
     )
     recorded_years = years_since(common.installed if bay.records_since is None else bay.records_since)
-    ages_years = (age_years(record.time_s, as_of_s) for record in history.records("interruption"))
     return BayExposure(
         indoor=common.indoor,
         area=bay.area,
@@ -186,7 +201,9 @@ def _exposure(
         interruptions_per_year=(
             None
             if recorded_years is None
-            else interruptions_per_year(ages_years, recorded_years, tables.records)
+            else _interruptions_per_year(
+                history.records("interruption"), recorded_years, tables.records, as_of_s
+            )
         ),
         service_years=years_since(common.installed if bay.overhauled is None else bay.overhauled),
         unsolved_maintenance=bay.unsolved_maintenance,

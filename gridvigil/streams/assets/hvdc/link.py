@@ -7,6 +7,7 @@ from gridvigil.models.hvdc.achieved import outlook
 from gridvigil.models.hvdc.parameters import HvdcTables
 from gridvigil.models.hvdc.target import DesignElement, LinkDesign, TargetAvailability, capacity_lost, target
 from gridvigil.models.wording import as_given
+from gridvigil.streams.assets.assessment import BasicAssessment
 from gridvigil.streams.assets.evaluation import BandsByField, Evaluation, EvaluationContext, Figures
 from gridvigil.streams.assets.hvdc.assessment import HvdcLinkAssessment
 from gridvigil.streams.assets.hvdc.fields import HvdcLinkFields
@@ -40,14 +41,17 @@ class HvdcAsset:
             gauges["outage_allowance_remaining_hours"] = projection.remaining_hours
             findings = availability_findings(history.asset, log, goal, projection, context.profile)
             badness = min(projection.committed_hours / max(projection.allowance_hours, 1e-9), 1.0)
+
+        def extend(basic: BasicAssessment) -> HvdcLinkAssessment:
+            whole_log = read_outages(history, stated, context, [], [], every_year=True)
+            return HvdcLinkAssessment(**asdict(basic), availability=availability(goal, whole_log, projection))
+
         return Evaluation(
             Figures(badness=badness, gauges=gauges),
             findings,
             missing,
             assumed,
-            lambda basic: HvdcLinkAssessment(
-                **asdict(basic), availability=availability(goal, log, projection)
-            ),
+            extend,
             lambda: explanation(goal),
         )
 

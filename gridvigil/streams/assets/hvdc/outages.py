@@ -1,7 +1,8 @@
 """A link's `interruption` events as a log of outages."""
 
+from bisect import bisect_right
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import UTC, datetime
 
 from gridvigil.models.ages import DAY_S, day_start_s
@@ -11,6 +12,7 @@ from gridvigil.streams.assets.evaluation import EvaluationContext
 from gridvigil.streams.assets.hvdc.fields import HvdcLinkFields
 from gridvigil.streams.events.fields.quantities import iso, seconds
 from gridvigil.streams.history.history import History
+from gridvigil.streams.history.records import EventRecord
 
 
 @dataclass(frozen=True, slots=True)
@@ -34,13 +36,47 @@ class OutageLog:
         return achieved(self.outages, max(start_s, self.since_s), min(end_s, self.today_s))
 
 
+class _Outages:
+    """One for each interruption. One with no duration runs until the next of its part, or for `open_days`."""
+
+    def __init__(self, open_days: float) -> None:
+        self._open_days = open_days
+        self._outages: list[LinkOutage] = []
+        # For each, a time by which it and all before it have ended.
+        self._all_ended_s: list[float] = []
+        self._last_of_part: dict[str, int] = {}
+        self.open_ones = 0
+
+    def add(self, record: EventRecord) -> None:
+        fields, start_s, outages = record.fields, record.time_s, self._outages
+        if (last := self._last_of_part.get(record.component)) is not None and outages[last].open_ended:
+            outages[last] = replace(outages[last], end_s=min(outages[last].end_s, start_s))
+        self._last_of_part[record.component] = len(outages)
+        open_ended = "duration_min" not in fields
+        self.open_ones += open_ended
+        end_s = start_s + (self._open_days * DAY_S if open_ended else fields["duration_min"] * 60)
+        lost, planned = fields.get("capacity_lost", 1.0), fields.get("planned", False)
+        part = record.component or None
+        outages.append(LinkOutage(start_s, end_s, lost, planned, part, fields.get("cause"), open_ended))
+        self._all_ended_s.append(max([end_s, *self._all_ended_s[-1:]]))
+
+    def after(self, time_s: float, today_s: float) -> list[LinkOutage]:
+        """All that may run past a time. One with no duration does not run past today."""
+        return [
+            replace(each, end_s=today_s + DAY_S) if each.open_ended and each.end_s > today_s + DAY_S else each
+            for each in self._outages[bisect_right(self._all_ended_s, time_s) :]
+        ]
+
+
 def read_outages(
     history: History,
     stated: HvdcLinkFields,
     context: EvaluationContext,
     missing: list[str],
     assumed: list[str],
+    every_year: bool = False,
 ) -> OutageLog | None:
+    """By default, the log leaves out the outages that ended before this year."""
     rules, records = context.profile.hvdc.allowance, history.records("interruption")
     today_s = day_start_s(context.as_of_s)
     if not records and stated.records_since is None:
@@ -48,21 +84,8 @@ def read_outages(
         missing.append("interruption events or records_since")
         return None
 
-    outages, open_ones = [], 0
-    next_s: dict[str, float] = {}
-    for record in reversed(records):
-        fields, start_s = record.fields, record.time_s
-        if "duration_min" in fields:
-            end_s = start_s + fields["duration_min"] * 60
-        else:
-            open_ones += 1
-            latest_s = min(today_s + DAY_S, start_s + rules.open_outage_days * DAY_S)
-            end_s = min(latest_s, next_s.get(record.component, latest_s))
-        next_s[record.component] = start_s
-        lost, planned = fields.get("capacity_lost", 1.0), fields.get("planned", False)
-        part, open_ended = record.component or None, "duration_min" not in fields
-        outages.append(LinkOutage(start_s, end_s, lost, planned, part, fields.get("cause"), open_ended))
-    if open_ones:
+    outages = history.store.tally("interruption", _Outages, rules.open_outage_days)
+    if open_ones := outages.open_ones:
         missing.append("duration_min")
         assumed.append(
             f"an interruption with no duration_min ({open_ones} of them) runs until today, "
@@ -77,4 +100,5 @@ def read_outages(
     if since_s >= today_s + DAY_S:
         assumed.append(f"no availability is achieved before {iso(since_s)[:10]}")
         return None
-    return OutageLog(outages[::-1], since_s, today_s, rules.year_starts_month)
+    log = OutageLog((), since_s, today_s, rules.year_starts_month)
+    return replace(log, outages=outages.after(since_s if every_year else log.year()[0], today_s))

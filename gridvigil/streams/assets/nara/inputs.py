@@ -17,6 +17,7 @@ from gridvigil.streams.assets.gas.analysis import GasAnalysis
 from gridvigil.streams.assets.interventions import NEVER_S, EvidenceResets
 from gridvigil.streams.assets.oil.analysis import OilAnalysis
 from gridvigil.streams.assets.sf6.signals import Sf6Evidence, read_pd, trusted_samples
+from gridvigil.streams.assets.tallies import Faults, latest_inspected
 from gridvigil.streams.events.fields.quantities import FieldGroup, iso, seconds
 from gridvigil.streams.history.history import History
 from gridvigil.streams.history.records import EventRecord
@@ -112,15 +113,13 @@ class NaraInputs:
 
     def each_inspected(self, part: str, owns: ComponentFilter) -> list[tuple[str, Reading[Any]]]:
         """Each component's latest result of each field that this type is inspected for."""
-        latest: dict[tuple[str, str], EventRecord] = {}
         own = self._inspection.model_fields
-        for record in self.history.records("inspection"):
-            if owns(record.component):
-                latest.update({(field, record.component): record for field in record.fields})
         return [
-            (field, record.reading(field))
-            for (field, component), record in latest.items()
-            if field in own and record.time_s >= self._counts_from_s(field, component, part)
+            (field, found)
+            for (field, component), found in latest_inspected(self.history).items()
+            if field in own
+            and owns(component)
+            and found.time_s >= self._counts_from_s(field, component, part)
         ]
 
     def measured_pd(
@@ -146,16 +145,10 @@ class NaraInputs:
         load = self.history.online("load").merged(self.history.manual("load"))
         self.registration = demand_ratios(load, rating_mva) | self.registration
 
-    def faults(self, evidence: EvidenceKind, part: str) -> list[EventRecord]:
-        """The interruptions that were faults. An unplanned one that does not say counts as a fault."""
-        faults = []
-        for record in self.resets.records("interruption", evidence, part):
-            fault = record.fields.get("short_circuit", True if "fault_in" in record.fields else None)
-            if fault is None and not record.fields.get("planned"):
-                self.notes.append("an unplanned interruption with no short_circuit field was a fault")
-                fault = True
-            if fault:
-                faults.append(record)
+    def faults(self, evidence: EvidenceKind, part: str) -> Faults:
+        faults = self.resets.tally("interruption", Faults, evidence, part)
+        if faults.any_assumed:
+            self.notes.append("an unplanned interruption with no short_circuit field was a fault")
         return faults
 
     def not_scored(self, kinds: Sequence[str], owns: ComponentFilter, why: str) -> None:

@@ -18,6 +18,7 @@ from gridvigil.streams.assets.nara.prefilter import UNSCORED, pd_signal
 from gridvigil.streams.assets.nara.wording import SEAL_THE_LEAK, Wording
 from gridvigil.streams.events.event import FieldValues
 from gridvigil.streams.events.fields.quantities import Amount, FieldGroup, OneToThree
+from gridvigil.streams.history.records import first_from
 
 PART = "cable"
 
@@ -62,11 +63,13 @@ def _components(inputs: NaraInputs) -> list[Component]:
     inputs.add_measured_demand()
     _name_contradictions(inputs)
     service = inputs.service(PART, inputs.age_years(PART))
+    on_record = inputs.faults("faults", PART).records
+    recent = on_record[first_from(on_record, service.years_ago_s(tables.faults.per_km_year.period_years)) :]
     faults = [
         Reading(
             fault.fields.get("fault_in", "cable"), fault.time_s, fault.kind, fault.source, fault.component
         )
-        for fault in inputs.faults("faults", PART)
+        for fault in recent
     ]
     top_ups = [
         r.reading("volume_l")

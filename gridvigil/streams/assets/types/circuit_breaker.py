@@ -1,5 +1,6 @@
 """Circuit breakers, which have one component. Events may name poles or compartments."""
 
+from bisect import bisect_right
 from dataclasses import replace
 from functools import partial
 from typing import Annotated, Literal
@@ -67,7 +68,7 @@ def _components(inputs: NaraInputs) -> list[Component]:
     known = BreakerRecord(
         replace(service, facts={**service.facts, **measured_pd}),
         clearances=_clearances(inputs),
-        cleared_ka=[fault.reading("current_ka") for fault in inputs.faults("after_fault", PART)],
+        cleared_ka=inputs.faults("after_fault", PART).currents_ka,
         oil=[resets.samples("oil", "oil", pole, PART) for pole in history.components("oil")],
         sf6=levels,
         leak_rate=leak_rate,
@@ -113,14 +114,14 @@ def _recent_sf6(inputs: NaraInputs, since_filled: History, pole: str) -> Samples
 
 def _clearances(inputs: NaraInputs) -> Reading[int] | None:
     """The registered count, and each clearance since it was taken."""
-    counted, faults = inputs.registration.get("fault_clearances"), inputs.faults("age", PART)
+    counted, faults = inputs.registration.get("fault_clearances"), inputs.faults("age", PART).records
     if counted and counted.time_s < inputs.resets.since_s("age", PART):
         counted = None
-    later = [fault for fault in faults if counted is None or fault.time_s > counted.time_s]
+    later = len(faults) - (bisect_right(faults, counted.time_s, key=lambda r: r.time_s) if counted else 0)
     if not later:
         return counted
-    last = later[-1]
-    return Reading(len(later) + (counted.value if counted else 0), last.time_s, last.kind, last.source)
+    last = faults[-1]
+    return Reading(later + (counted.value if counted else 0), last.time_s, last.kind, last.source)
 
 
 def _top_ups_kg(inputs: NaraInputs) -> list[Reading[float]]:
