@@ -4,6 +4,7 @@
 import { h, render } from "../core/dom.js";
 import { compact, dateTime, number } from "../core/format.js";
 import { MARK_SWATCHES, drawMarks } from "./marks.js";
+import { bandsOf, isKnown, splitAtGaps, stepsOf, withoutPeaks } from "./runs.js";
 import { roundTicks, timeTicks, wholeTicks } from "./scales.js";
 
 export const TIME = { ticks: timeTicks, text: dateTime };
@@ -11,12 +12,18 @@ export const YEARS = { ticks: wholeTicks, text: String };
 
 // Percent of the width left clear at each end, so that the first and last points show whole.
 const INSET = 2;
-const SWATCHES = { dots: h("circle.dot", { cx: 12, cy: 5, r: 3 }), ...MARK_SWATCHES };
+const SWATCHES = {
+  dots: h("circle.dot", { cx: 12, cy: 5, r: 3 }),
+  range: h("path.range", { d: "M1 2h22v6H1z" }),
+  ...MARK_SWATCHES,
+};
 const cursors = new WeakMap();
 const tickText = (value) => (Math.abs(value) >= 10_000 ? compact(value) : number(value, 4));
 
 /**
- * `series`: `{name, points: [[x, y]], style: "line" | "dashed" | "dots" | "area"}`.
+ * `series`: `{name, points: [[x, y]], style: "line" | "dashed" | "dots" | "area" | "steps", gaps, ranges}`.
+ * A line breaks at each of its `gaps`, and each of its `ranges` is a band from the lowest point in it to the
+ * highest. Both are lists of `[from, to]`. With "steps" a value holds until the next, and null is unknown.
  * `limits`: `{value, name, severity}`, across the chart. `marks`: see `drawMarks`.
  */
 export function lineChart({
@@ -31,7 +38,7 @@ export function lineChart({
   tick = tickText,
   zero = true,
 }) {
-  const points = series.flatMap((each) => each.points);
+  const points = series.flatMap((each) => each.points).filter(isKnown);
   const [left, right] = range ?? extent(points.map(([at]) => at));
   const [low, high] = extent([
     ...points.map(([, value]) => value),
@@ -45,8 +52,11 @@ export function lineChart({
   const horizontalLine = (value) => ({ x2: "100%", y1: Y(value), y2: Y(value) });
   const coordinates = ([at, value]) => `${xPercent(at).toFixed(2)} ${yPercent(value).toFixed(2)}`;
 
-  function stroke({ points: seriesPoints, style = "line" }) {
-    const runs = x === TIME ? splitAtGaps(seriesPoints, right - left) : [seriesPoints];
+  function stroke({ points: seriesPoints, style = "line", gaps = [], ranges = [] }) {
+    const runs =
+      style === "steps"
+        ? stepsOf(seriesPoints, right)
+        : splitAtGaps(seriesPoints, gaps).map((run) => withoutPeaks(run, ranges));
     // The zero-length "h0" makes a run of one reading show as a dot.
     const d = runs.map((run) => `M${run.map(coordinates).join("L")}h0`).join("");
     const floor = () =>
@@ -54,10 +64,18 @@ export function lineChart({
     return [style === "area" && h("path.area", { d: floor() }), h("path.trace", { class: style, d })];
   }
 
+  function bands(each) {
+    const box = ({ from, to, low: least, high: most }) =>
+      `M${[[from, least], [from, most], [to, most], [to, least]].map(coordinates).join("L")}z`;
+    return each.ranges?.length > 0 && h("path.range", { d: bandsOf(each).map(box).join("") });
+  }
+
   function showCursor(figure, at) {
     const nearest = at === null ? null : closest(points, at)[0];
     const found = series.flatMap(({ name, points: seriesPoints }) =>
-      seriesPoints.filter(([each]) => each === nearest).map(([, value]) => ({ name, value })),
+      seriesPoints
+        .filter((point) => point[0] === nearest && isKnown(point))
+        .map(([, value]) => ({ name, value })),
     );
     cursors.set(figure, nearest);
     render(
@@ -119,6 +137,7 @@ export function lineChart({
       h(
         "svg.traces",
         { viewBox: "0 0 100 100", preserveAspectRatio: "none" },
+        series.map(bands),
         series
           .filter(({ style, points: seriesPoints }) => style !== "dots" && seriesPoints.length)
           .map(stroke),
@@ -151,16 +170,4 @@ function extent(values) {
 
 function closest(points, at) {
   return points.reduce((best, point) => (Math.abs(point[0] - at) < Math.abs(best[0] - at) ? point : best));
-}
-
-/** Splits the points at gaps that are wide on the chart, and far wider than their neighbours. */
-function splitAtGaps(points, span) {
-  const runs = [];
-  const step = (place) => (points[place] && points[place - 1] ? points[place][0] - points[place - 1][0] : 0);
-  points.forEach((point, place) => {
-    const usual = Math.max(step(place - 1), step(place + 1));
-    if (!place || (usual && step(place) > Math.max(6 * usual, span / 40))) runs.push([]);
-    runs.at(-1).push(point);
-  });
-  return runs;
 }

@@ -8,6 +8,7 @@ import { formatValue, label, partName, unitOf } from "../../core/words.js";
 import { filterTabs } from "../../parts/filters.js";
 import { severityIcon, withSeverity } from "../../parts/marks.js";
 import { emptyState, note, panel } from "../../parts/panel.js";
+import { rangesOf, spanOf, thinningNotes } from "./past/thinning.js";
 import { timelineMarks } from "./past/timeline.js";
 
 const KINDS = new Map([
@@ -93,13 +94,15 @@ export function trendPanels(asset, readings, timeline, { query, state, paint }) 
       legend([
         ["line", "Monitor"],
         ["dots", "Lab sample or site test"],
+        ...(chosen.series.some((each) => rangesOf(each).length) ? [["range", "Lowest to highest"]] : []),
         ...markEntries(marks),
       ]),
     ),
     shown.length > 0
       ? h("div.charts", { key: chosen.key }, shown)
       : emptyState("Nothing to plot in this period.", "Choose a longer one."),
-    note("Times are UTC. A monitor's readings are drawn as they came, and move a score only once confirmed."),
+    shown.length > 0 && chosen.series.map(thinningNotes),
+    note("Times are UTC. A monitor's readings are drawn unconfirmed, and move a score only once confirmed."),
   );
 }
 
@@ -124,12 +127,15 @@ function fieldsOf(series) {
 
 /** A field's lines, its latest point, and the limits which that point is past. */
 function fieldTrend(field, series, limits) {
-  const lines = series.map(({ source, times_s, values }) => ({
-    name: source === "online" ? "monitor" : "sample",
-    style: source === "online" ? "line" : "dots",
-    points: (values[field] ?? [])
-      .map((value, row) => [times_s[row], value])
+  const lines = series.map((each) => ({
+    name: each.source === "online" ? "monitor" : "sample",
+    style: each.source === "online" ? "line" : "dots",
+    // A null is a field that was not measured, or a row that is another field's peak. It is no gap.
+    points: (each.values[field] ?? [])
+      .map((value, row) => [each.times_s[row], value])
       .filter(([, value]) => value !== null),
+    gaps: each.gaps.map(spanOf),
+    ranges: rangesOf(each),
   }));
   const latest = lines
     .map(({ points }) => points.at(-1))
