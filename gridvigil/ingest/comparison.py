@@ -54,8 +54,11 @@ class ImportComparison(msgspec.Struct):
     )
     # The first few changes of each outcome other than "new".
     changes: list[EventChange] = []
+    # Each asset with events that can have no effect, and why.
+    no_effect: list[tuple[str, str]] = []
 
     def add(self, other: "ImportComparison") -> None:
+        self.no_effect += other.no_effect
         for outcome, count in other.counts.items():
             room = max(_CHANGES_LISTED - self.counts[outcome], 0)
             self.changes += [each for each in other.changes if each.outcome == outcome][:room]

@@ -10,6 +10,7 @@ from typing import Self
 import msgspec
 from msgspec.structs import replace
 
+from gridvigil.calibration.loader import load_profile
 from gridvigil.ingest.client import ServiceError
 from gridvigil.ingest.comparison import ImportComparison, compare, shown_time
 from gridvigil.ingest.files.reader import FileReport, ReadOptions, entries_or_rejection
@@ -19,11 +20,13 @@ from gridvigil.ingest.imports.batches import send_spool
 from gridvigil.ingest.imports.causes import causes_of
 from gridvigil.ingest.imports.results import ImportResult, PreviewRow
 from gridvigil.ingest.senders import Destination
+from gridvigil.streams.assets.no_effect import no_effect_warnings, reasons_if_sent
 from gridvigil.streams.codec import to_json
 from gridvigil.streams.events.event import Event, EventPlace, Rejection
 from gridvigil.streams.events.fields.quantities import iso
 from gridvigil.streams.events.imports import MAX_SUMMARY_BYTES, ImportSummary
 from gridvigil.streams.events.limits import MAX_EVENT_BYTES
+from gridvigil.streams.history.history import History
 from gridvigil.system import clock
 
 _REJECTIONS_LISTED = 1000
@@ -164,9 +167,15 @@ class FileImport:
         if not (self._destination and self._has_read_register):
             return None
         comparison, new = ImportComparison(), set(self.spool.joining.new_assets)
+        last_new, profile = History(""), load_profile()
         for batch in self._batches():
             unheld = [(event, place) for event, _, place in batch if event.asset in new]
             comparison.add(compare(unheld, lambda _: None))
+            for name, placed in groupby(unheld, key=lambda item: item[0].asset):
+                # A new asset's registration may have been in the batch before.
+                last_new = last_new if last_new.asset == name else History(name)
+                found = reasons_if_sent([event for event, _ in placed], last_new, profile)
+                comparison.no_effect += [(name, reason) for _, reason in found]
             if not (rest := [item for item in batch if item[0].asset not in new]):
                 continue
             try:
@@ -182,6 +191,7 @@ class FileImport:
                 place = rest[(change.line or 1) - 1][2]
                 change.file, change.line = place.file, place.line
             comparison.add(part)
+        self.warnings += no_effect_warnings(comparison.no_effect)
         if outranked := comparison.counts["outranked"]:
             self.warnings.append(
                 f"{outranked:,} undated registration(s) differ from dated ones, which still count. "

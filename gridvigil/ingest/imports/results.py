@@ -79,7 +79,7 @@ class UndoResult(Struct, frozen=True):
 
 
 class WithdrawalWarning(Struct, frozen=True):
-    """A posted withdrawal that matches no event."""
+    """A posted event that was taken, but can have no effect, such as a withdrawal that matches no event."""
 
     line: int | None
     reason: str

@@ -2,6 +2,8 @@
 
 from typing import Literal
 
+from pydantic import NonNegativeFloat
+
 from gridvigil.models.tables import Sourced
 
 InterventionAction = Literal[
@@ -9,7 +11,9 @@ InterventionAction = Literal[
 ]
 # Work on an asset's gas monitor. It can be recorded, but it is no job to plan.
 MonitorAction = Literal["monitor_replacement", "monitor_calibration"]
-RecordedAction = Literal[InterventionAction, MonitorAction]
+# Reclaiming or replacing SF6. It too is recorded, but not planned.
+GasAction = Literal["sf6_treatment"]
+RecordedAction = Literal[InterventionAction, MonitorAction, GasAction]
 EvidenceKind = Literal[
     "age",
     "paint",
@@ -30,4 +34,5 @@ EvidenceKind = Literal[
 
 
 class InterventionResets(Sourced):
+    spare_registered_days: NonNegativeFloat
     resets: dict[RecordedAction, tuple[EvidenceKind, ...]]

@@ -65,6 +65,8 @@ class Assessment(_LeadingFields, frozen=True, kw_only=True):
 
     explanation: list[ExplanationStep] | UnsetType = UNSET
     error: str | UnsetType = UNSET
+    # The time of the latest replacement of the whole asset.
+    replaced: str | UnsetType = UNSET
     # These two hold events' fields as they were sent. The event schema describes them.
     registration: FieldValues
     latest: dict[str, FieldValues]

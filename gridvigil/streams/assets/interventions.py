@@ -10,7 +10,7 @@ from gridvigil.models.nara.interventions import EvidenceKind, RecordedAction
 from gridvigil.models.samples import Samples
 from gridvigil.streams.assets.tallies import CountingRecords
 from gridvigil.streams.events.components import TAP_CHANGER, is_tap_changer
-from gridvigil.streams.events.event import MAIN_TANK, WHOLE
+from gridvigil.streams.events.event import MAIN_TANK, WHOLE, FieldValues
 from gridvigil.streams.events.fields.quantities import iso
 from gridvigil.streams.history.history import History
 from gridvigil.streams.history.records import EventRecord
@@ -19,6 +19,19 @@ from gridvigil.streams.history.trusted_readings import trusted_readings
 
 NEVER_S = -math.inf
 C = TypeVar("C", bound=CountingRecords)
+# The kinds of event that describe the equipment itself. Load belongs to its place in the network.
+EVIDENCE_OF_KIND: dict[str, EvidenceKind] = {
+    "dga": "gas",
+    "oil": "oil",
+    "sf6": "sf6",
+    "pd": "tests",
+    "temperature": "age",
+    "inspection": "inspection",
+    "defect": "defects",
+    "restriction": "restrictions",
+    "interruption": "faults",
+    "top_up": "leaks",
+}
 
 
 # Not a Struct, because its keys keep the order that the event and its corrections gave them.
@@ -31,6 +44,10 @@ class InterventionEntry(TypedDict):
     cost: NotRequired[float]
     description: NotRequired[str]
     resets: list[EvidenceKind]
+
+
+def reset_by(work: FieldValues, profile: Profile) -> list[EvidenceKind]:
+    return list(work.get("resets", profile.nara.interventions.resets.get(work.get("action", ""), ())))
 
 
 def _reach(component: str, part: str | None) -> tuple[str | None, ...]:
@@ -54,14 +71,18 @@ class EvidenceResets:
     """Work on the whole asset resets all its components; work on one, only that one and its compartments."""
 
     def __init__(self, history: History, profile: Profile) -> None:
-        self._history, self._profile = history, profile
-        self._defaults = profile.nara.interventions.resets
-        self._work = [(record, self._reset_by(record)) for record in history.records("intervention")]
+        self.history, self.profile = history, profile
+        self._work = [(work, reset_by(work.fields, profile)) for work in history.records("intervention")]
+        self._supposed_s: float | None = None
 
     def suppose(self, action: str, component: str, time_s: float) -> None:
         """Adds planned work, for a forecast. It must be later than all the recorded work."""
         record = EventRecord("intervention", time_s, component, "manual", {"action": action})
-        self._work.append((record, self._reset_by(record)))
+        self._work.append((record, reset_by(record.fields, self.profile)))
+        self._supposed_s = time_s
+
+    def is_supposed(self, time_s: float) -> bool:
+        return time_s == self._supposed_s
 
     def set_aside(self, evidence: list[EvidenceKind], time_s: float) -> None:
         """Leaves out this evidence up to a time, which must be later than all the recorded work."""
@@ -73,10 +94,39 @@ class EvidenceResets:
 
     def times_s(self, evidence: EvidenceKind, component: str, part: str | None = None) -> Iterator[float]:
         """Each time that this evidence was reset, the newest first."""
-        reach = _reach(component, part)
-        for record, reset in reversed(self._work):
-            if evidence in reset and record.component in reach:
-                yield record.time_s
+        return (work.time_s for work in self._resetting(evidence, component, part))
+
+    def newest_work(self, evidence: EvidenceKind, component: str) -> EventRecord | None:
+        return next(self._resetting(evidence, component, None), None) if self._work else None
+
+    def replaced_s(self) -> float | None:
+        """When the whole asset was last replaced."""
+        found = (self.latest(name, ("replacement",)) for name in (WHOLE, self.history.type or WHOLE))
+        return max((each.time_s for each in found if each), default=None)
+
+    def is_present(self, kind: str, component: str, time_s: float) -> bool:
+        """Whether an event is of the equipment now in place, and not of some that has been replaced."""
+        if not self._work or kind not in EVIDENCE_OF_KIND:
+            return True
+        done = self._resetting(EVIDENCE_OF_KIND[kind], component, self.history.type)
+        return not any(work.time_s > time_s and work.fields.get("action") == "replacement" for work in done)
+
+    def present_series(self, kind: str, component: str, source: str) -> Series | None:
+        """The series, if its newest reading is of the equipment now in place."""
+        series = self.history.series.get((kind, component, source))
+        return (
+            series
+            if series and series.times_s and self.is_present(kind, component, series.times_s[-1])
+            else None
+        )
+
+    def components(self, *kinds: str) -> list[str]:
+        """The components with events of these kinds that are of the equipment now in place, sorted."""
+        named = {key[1] for key in self.history.series if key[0] in kinds and self.present_series(*key)}
+        for kind in kinds:
+            newest_s = self.history.store.components(kind)
+            named.update(name for name in newest_s if self.is_present(kind, name, newest_s[name]))
+        return sorted(named)
 
     def records(self, kind: str, evidence: EvidenceKind, part: str | None = None) -> list[EventRecord]:
         """The events of a kind that still count, oldest first."""
@@ -88,23 +138,23 @@ class EvidenceResets:
             {r.component: r.time_s for r, reset in self._work if evidence in reset}, part
         )
         since_s = counts_from.reset_s.get(WHOLE, NEVER_S)
-        return self._history.store.tally(kind, make, counts_from, use=(evidence, part), since_s=since_s)
+        return self.history.store.tally(kind, make, counts_from, use=(evidence, part), since_s=since_s)
 
     def samples(
         self, kind: str, evidence: EvidenceKind, component: str = WHOLE, part: str | None = None
     ) -> Samples:
         """The trusted samples that still count. Readings from before the work confirm none after it."""
-        history, start_s = self._history, self.since_s(evidence, component, part)
+        history, start_s = self.history, self.since_s(evidence, component, part)
         manual, online = history.manual(kind, component), history.online(kind, component)
         if start_s != NEVER_S:
             manual, online = manual.since(start_s), online.since(start_s)
         if not len(online):
             return manual
-        return trusted_readings(online, self._profile).merged(manual)
+        return trusted_readings(online, self.profile).merged(manual)
 
     def view(self, kind: str, evidence: EvidenceKind, component: str, part: str) -> History:
         """A history that has only the measurements of this kind and component that still count."""
-        history, start_s = self._history, self.since_s(evidence, component, part)
+        history, start_s = self.history, self.since_s(evidence, component, part)
         if start_s == NEVER_S:
             return history
         view = History(history.asset)
@@ -119,8 +169,9 @@ class EvidenceResets:
         done = [r for r, _ in self._work if r.component == component and r.fields.get("action") in actions]
         return done[-1].reading("action") if done else None
 
-    def _reset_by(self, work: EventRecord) -> list[EvidenceKind]:
-        return list(work.fields.get("resets", self._defaults.get(work.fields.get("action", ""), ())))
+    def _resetting(self, evidence: EvidenceKind, component: str, part: str | None) -> Iterator[EventRecord]:
+        reach = _reach(component, part)
+        return (work for work, reset in reversed(self._work) if evidence in reset and work.component in reach)
 
     def entries(self) -> list[InterventionEntry]:
         entries = [

@@ -3,8 +3,12 @@
 Each one stands beside the rule or score that it shortcuts, and must change when that does.
 """
 
+import math
 from collections.abc import Hashable
 from typing import Protocol
+
+from gridvigil.models.ages import DAY_S
+from gridvigil.streams.history.history import History, SeriesKey
 
 
 class Prefilter(Protocol):
@@ -22,6 +26,19 @@ class ConstantPrefilter:
 
     def digest(self) -> Hashable:
         return None
+
+
+class AfterInterventionPrefilter:
+    """Bypasses a prefilter for some days after an intervention, while it would use earlier readings."""
+
+    def __init__(self, inner: Prefilter, history: History, key: SeriesKey, days: float) -> None:
+        self._inner, self._series = inner, history.series[key]
+        work = history.records("intervention")
+        self._from_s = work[-1].time_s + days * DAY_S if work else -math.inf
+
+    def digest(self) -> Hashable:
+        newest_s = self._series.times_s[-1]
+        return self._inner.digest() if newest_s > self._from_s else newest_s
 
 
 def unscored_prefilter(kind: str) -> Prefilter | None:

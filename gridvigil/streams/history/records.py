@@ -2,7 +2,7 @@
 
 import math
 from bisect import bisect_left, insort
-from collections.abc import Callable, Hashable, Sequence
+from collections.abc import Callable, Hashable, Mapping, Sequence
 from typing import Any, Protocol, TypeVar, cast
 
 import msgspec
@@ -58,10 +58,10 @@ T = TypeVar("T", bound=Tally)
 
 class _Components:
     def __init__(self) -> None:
-        self.names: set[str] = set()
+        self.newest_s: dict[str, float] = {}
 
     def add(self, record: EventRecord) -> None:
-        self.names.add(record.component)
+        self.newest_s[record.component] = record.time_s
 
 
 class RecordStore:
@@ -102,9 +102,9 @@ class RecordStore:
         self._tallies[key] = tally, (args, since_s), len(records)
         return tally
 
-    def components(self, kind: str) -> frozenset[str]:
-        """The components that the records of this kind name."""
-        return frozenset(self.tally(kind, _Components).names)
+    def components(self, kind: str) -> Mapping[str, float]:
+        """The components that the records of this kind name, each with the time of its newest."""
+        return self.tally(kind, _Components).newest_s if self.by_kind.get(kind) else {}
 
     @property
     def commands(self) -> list[Identity]:

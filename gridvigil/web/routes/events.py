@@ -47,14 +47,14 @@ def post_events(body: BodyBytes, backend: BackendDependency) -> JsonReply[Events
         raise HTTPException(413, f"the body holds more than {MAX_EVENTS_IN_A_BODY} events: send it in parts")
     if not messages:
         return JsonReply(EventsReceipt(0, [Rejection("the body holds no event")]), 400)
-    warnings = (
-        LocalDestination(backend.fleet, backend.submitter).unmatched_withdrawals(messages)
-        if _WITHDRAWAL.search(body)
-        else []
-    )
+    destination = LocalDestination(backend.fleet, backend.submitter)
+    warnings = destination.unmatched_withdrawals(messages) if _WITHDRAWAL.search(body) else []
     receipt = backend.submitter.submit(messages)
     rejected = [replace(each, original=None, original_base64=None) for each in receipt.rejected]
     rejected.sort(key=lambda each: each.line or 0)
+    # Kafka takes events while Redis is away, and the reply must not wait for Redis then.
+    warnings += [] if backend.health.problems else destination.without_effect(messages)
+    warnings.sort(key=lambda each: each.line or 0)
     result = EventsReceipt(receipt.accepted, rejected, receipt.parser.unknown_fields, warnings or UNSET)
     return JsonReply(result, backend.submitted_status if receipt.accepted else 422)
 

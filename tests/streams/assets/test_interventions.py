@@ -69,9 +69,8 @@ def test_clean_gas_counts_if_none_was_hidden_or_it_has_had_time_to_return(before
     assert treated(before, CLEAN, **work)["eol"] == approx((by_age(36, 50) + 0.5) / 2)
 
 
-def test_the_history_is_kept_and_shown():
+def test_the_work_is_listed():
     asset = after("replacement", cost=2e6)
-    assert asset["latest"]["dga"]["c2h2_ppm"] == 25
     assert [(work["action"], work["cost"], "age" in work["resets"]) for work in asset["interventions"]] == [
         ("replacement", 2e6, True)
     ]

@@ -19,11 +19,11 @@ from gridvigil.models.dga.parameters import DgaSourceRules, DgaTables
 from gridvigil.models.samples import Samples, confirmed_level
 from gridvigil.streams.assets.gas.degassing import Degassing, last_degassing
 from gridvigil.streams.assets.gas.past import NO_PAST, TankPast, tank_past
+from gridvigil.streams.assets.installation import installation
 from gridvigil.streams.assets.interventions import NEVER_S, EvidenceResets
 from gridvigil.streams.assets.own_limits import OwnLimit, own_limits
 from gridvigil.streams.events.components import is_selector, is_tap_changer
 from gridvigil.streams.events.event import MAIN_TANK
-from gridvigil.streams.events.fields.quantities import seconds
 from gridvigil.streams.history.history import History
 from gridvigil.streams.history.trusted_readings import live_readings
 
@@ -46,6 +46,7 @@ class GasSamples:
     degassing: Degassing | None
     # When the unit was last repaired or overhauled.
     mended_s: float
+    installed_s: float | None
 
     @classmethod
     def of(cls, history: History, component: str, profile: Profile) -> Self:
@@ -64,6 +65,7 @@ class GasSamples:
             resets.since_s("monitor", component),
             last_degassing(history, component, resets, profile),
             resets.since_s("defects", component),
+            installation(resets, MAIN_TANK).time_s,
         )
 
 
@@ -160,8 +162,7 @@ def gather_evidence(
             del monitor[gas], raw[gas]
     ends_s = [float(each.times_s[-1]) for each in (samples.lab, samples.online) if len(each)]
     newest_s = max(ends_s, default=samples.since_s)
-    installed = history.registration.get("installed")
-    age = None if installed is None else age_years(seconds(installed), newest_s)
+    age = None if samples.installed_s is None else age_years(samples.installed_s, newest_s)
     usual = baselines(samples.monitor, dga.baseline)
     o2_n2 = _o2_n2(samples, usual, dga.sources)
     taps = None

@@ -7,14 +7,17 @@ from gridvigil.models.gis import failure
 from gridvigil.models.gis.indicators import CODES, CONDITIONS, SUBSYSTEMS
 from gridvigil.models.gis.risk import risk_code, total_risk_code
 from gridvigil.streams.assets.evaluation import BandsByField, Evaluation, EvaluationContext, Figures
+from gridvigil.streams.assets.event_use import EventUse
 from gridvigil.streams.assets.gis import report
 from gridvigil.streams.assets.gis.assessment import GisBayAssessment
 from gridvigil.streams.assets.gis.coding import GasCoding
 from gridvigil.streams.assets.gis.condition import BayCondition, condition_of
 from gridvigil.streams.assets.gis.findings import findings
 from gridvigil.streams.assets.gis.treatments import treatments
-from gridvigil.streams.assets.prefilter import Prefilter, unscored_prefilter
+from gridvigil.streams.assets.gis.work import bay_event_use
+from gridvigil.streams.assets.prefilter import AfterInterventionPrefilter, Prefilter, unscored_prefilter
 from gridvigil.streams.assets.sf6.prefilter import PdPrefilter, Sf6Prefilter
+from gridvigil.streams.assets.work_done import with_work_done
 from gridvigil.streams.history.history import History
 
 UNKNOWN_RATE = "indoor or voltage_kv is unknown, so pof uses the highest rate that could apply."
@@ -30,7 +33,7 @@ class GisBay:
         figures, assumed = _figures(condition, profile), condition.assumed
         if figures.pof is not None and None in (condition.exposure.indoor, condition.exposure.voltage_class):
             assumed = [*assumed, UNKNOWN_RATE]
-        return Evaluation(
+        evaluation = Evaluation(
             figures,
             findings(condition, profile, context.as_of_s),
             report.missing(condition, history.registration),
@@ -38,13 +41,22 @@ class GisBay:
             partial(report.assessment, condition, figures, profile),
             partial(report.explanation, condition, figures, profile),
         )
+        return with_work_done(evaluation, self, history, profile)
+
+    def event_use(self, history: History, profile: Profile) -> EventUse:
+        return bay_event_use(history)
 
     def prefilter(self, history: History, kind: str, component: str, profile: Profile) -> Prefilter | None:
+        key = kind, component, "online"
         if kind == "pd":
-            return PdPrefilter(history, component, profile, lambda *_: None)
+            discharge = PdPrefilter(history, component, profile, lambda *_: None)
+            return AfterInterventionPrefilter(
+                discharge, history, key, profile.sf6.pd_growth.fitting.window_days
+            )
         if kind == "sf6":
             role = history.registration.get("enclosures", {}).get(component)
-            return Sf6Prefilter(history, component, profile, lambda gas: GasCoding(gas, role, profile).grade)
+            gas = Sf6Prefilter(history, component, profile, lambda gas: GasCoding(gas, role, profile).grade)
+            return AfterInterventionPrefilter(gas, history, key, profile.sf6.leakage.fitting.window_days)
         return unscored_prefilter(kind)
 
     def bands(self, history: History, kind: str, component: str, profile: Profile) -> BandsByField:

@@ -10,8 +10,9 @@ from gridvigil.models.gis.bay import CodedIndicator
 from gridvigil.models.gis.indicators import CODES, CONDITIONS
 from gridvigil.models.wording import as_given, number
 from gridvigil.streams.alerts.causes import CauseList
-from gridvigil.streams.assets.gis.condition import BayCondition, arrester_inspection
+from gridvigil.streams.assets.gis.condition import BayCondition
 from gridvigil.streams.assets.gis.wording import evidence, flag_evidence, spaced
+from gridvigil.streams.assets.gis.work import arrester_inspection
 from gridvigil.streams.assets.sf6.findings import NAMES_AND_UNITS
 from gridvigil.streams.assets.sf6.signals import trusted_samples
 
@@ -54,7 +55,8 @@ def _follow(
     """Tracks a failing indicator's value, because its code stops at 100."""
     reading = coded.reading
     if fields := _FIELDS.get(fault_name(coded)):
-        samples = trusted_samples(condition.history, reading.kind, coded.enclosure)
+        enclosure = next(each for each in condition.enclosures if each.name == coded.enclosure)
+        samples = trusted_samples(enclosure.readings[reading.kind], reading.kind, coded.enclosure)
         for field in fields:
             if worst := tables.worst_recent(samples, field):
                 words = partial(_level, coded.enclosure, field, worst)
@@ -74,7 +76,7 @@ def flag_causes(flag: str, condition: BayCondition, profile: Profile) -> CauseLi
     if flag == "interruptions" and bay.interruptions_per_year:
         found.follow(flag, bay.interruptions_per_year, partial(flag_evidence, flag, bay))
     if flag == "lightning":
-        seen = arrester_inspection(condition.history, condition.bay)
+        seen = arrester_inspection(condition.resets)
         if (hot := seen.get("arrester_hot_spot")) and hot.value:
             found.add("arrester hot spot", lambda: "the arrester has a hot spot")
         surges = seen.get("arrester_surges")

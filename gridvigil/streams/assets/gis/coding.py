@@ -14,9 +14,10 @@ from gridvigil.models.signals.sf6_moisture import humidity_ppmv
 from gridvigil.models.tables import Bands
 from gridvigil.models.wording import as_given, number
 from gridvigil.streams.assets.gis.fields import BayFields
+from gridvigil.streams.assets.gis.work import BAY
+from gridvigil.streams.assets.interventions import EvidenceResets
 from gridvigil.streams.assets.sf6.signals import PdEvidence, Sf6Evidence
 from gridvigil.streams.events.fields.quantities import iso
-from gridvigil.streams.history.history import History
 from gridvigil.streams.history.records import EventRecord
 
 _GAS = {
@@ -173,10 +174,10 @@ class _ShortCircuits:
 
 
 def short_circuit_codes(
-    enclosure: str, history: History, seen: dict[str, Reading[Any]], bay: BayFields, norms: Norms
+    enclosure: str, resets: EvidenceResets, seen: dict[str, Reading[Any]], bay: BayFields, norms: Norms
 ) -> Iterator[CodedIndicator]:
     """P1.1 and P1.2: an inspection's counter plus the interruptions since, or those since the overhaul."""
-    tally = history.store.tally
+    tally, work_s = resets.history.store.tally, resets.since_s("faults", enclosure, BAY)
     for indicator, field, limit in (
         ("short_circuit_count", "short_circuits", bay.short_circuit_limit),
         ("short_circuit_current", "short_circuit_total_ka", bay.short_circuit_limit_ka),
@@ -187,8 +188,9 @@ def short_circuit_codes(
         if counter and bay.overhauled and counter.time_s < bay.overhauled:
             counter = None
         after_s = math.nextafter(counter.time_s if counter else bay.overhauled or -math.inf, math.inf)
+        after_s = max(after_s, work_s)
         since = tally("interruption", _ShortCircuits, enclosure, use=(enclosure, field), since_s=after_s)
-        stated = tally("interruption", _ShortCircuits, enclosure, use=enclosure).last_stated
+        stated = tally("interruption", _ShortCircuits, enclosure, use=enclosure, since_s=work_s).last_stated
         counts = field == "short_circuits"
         total = (counter.value if counter else 0) + (since.count if counts else since.total_ka)
         if not (total or counts) and since.any_without_current:

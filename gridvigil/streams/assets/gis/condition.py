@@ -1,14 +1,11 @@
 """A bay as its history shows it today: codes, index, flags and the consequences of a failure."""
 
-import math
 from bisect import bisect_left
-from collections.abc import Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass, field
-from typing import Any
 
 from gridvigil.calibration.profile import Profile
 from gridvigil.models.ages import age_years
-from gridvigil.models.evidence import Reading
 from gridvigil.models.gis import bay as model
 from gridvigil.models.gis.bay import BayHealth, CodedIndicator
 from gridvigil.models.gis.failure import BayConsequences, failure_cost
@@ -22,6 +19,7 @@ from gridvigil.models.gis.susceptibility import (
     flags,
 )
 from gridvigil.models.money import Risk
+from gridvigil.streams.alerts.words import day
 from gridvigil.streams.assets.gis.coding import (
     discharge_codes,
     gas_codes,
@@ -29,13 +27,21 @@ from gridvigil.streams.assets.gis.coding import (
     short_circuit_codes,
 )
 from gridvigil.streams.assets.gis.fields import BayFields
+from gridvigil.streams.assets.gis.work import (
+    BAY,
+    arrester_inspection,
+    arrester_installed_s,
+    inspected,
+    overhauled_s,
+)
+from gridvigil.streams.assets.installation import installation
+from gridvigil.streams.assets.interventions import EvidenceResets
 from gridvigil.streams.assets.sf6.findings import assumption_notes
-from gridvigil.streams.assets.sf6.signals import PdEvidence, Sf6Evidence, read_pd, read_sf6
-from gridvigil.streams.assets.tallies import latest_inspected
+from gridvigil.streams.assets.sf6.signals import PdEvidence, Sf6Evidence, read_pd, read_sf6_since_work
 from gridvigil.streams.events.event import WHOLE
 from gridvigil.streams.events.fields.registration import RegistrationFields
 from gridvigil.streams.history.history import History
-from gridvigil.streams.history.records import EventRecord
+from gridvigil.streams.history.records import first_from
 
 
 @dataclass(slots=True)
@@ -46,6 +52,8 @@ class EnclosureCondition:
     role: EnclosureRole | None
     gas: Sf6Evidence
     discharge: PdEvidence
+    # By kind: a history with the readings that still count.
+    readings: dict[str, History]
     # By indicator. Where several fields supply one, the worst.
     codes: dict[str, CodedIndicator] = field(default_factory=dict)
 
@@ -53,6 +61,7 @@ class EnclosureCondition:
 @dataclass(frozen=True, slots=True)
 class BayCondition:
     history: History
+    resets: EvidenceResets
     bay: BayFields
     enclosures: list[EnclosureCondition]
     codes: list[CodedIndicator]
@@ -70,12 +79,12 @@ class BayCondition:
 def condition_of(history: History, profile: Profile, as_of_s: float) -> BayCondition:
     gis, bay, common = profile.gis, history.registered(BayFields), history.registered(RegistrationFields)
     listed: dict[str, EnclosureRole | None] = dict(bay.enclosures or {})
-    named = {*history.components("sf6", "pd"), *history.store.components("inspection")}
-    roles = dict.fromkeys(named) | listed
+    resets = EvidenceResets(history, profile)
+    roles = dict.fromkeys(resets.components("sf6", "pd", "inspection")) | listed
     if (bay.short_circuit_limit or bay.short_circuit_limit_ka) and not listed:
         roles.setdefault(WHOLE, None)
     assumed: list[str] = []
-    enclosures = [_enclosure(name, roles, history, bay, profile, assumed) for name in sorted(roles)]
+    enclosures = [_enclosure(name, roles, resets, bay, profile, assumed) for name in sorted(roles)]
     codes = [coded for enclosure in enclosures for coded in enclosure.codes.values()]
     switching = set(listed.values()) != {"passive"} or any(c.subsystem in SWITCHING_SUBSYSTEMS for c in codes)
     health = model.health(((coded.subsystem, coded.code) for coded in codes), switching, gis.bay_index)
@@ -93,10 +102,11 @@ def condition_of(history: History, profile: Profile, as_of_s: float) -> BayCondi
     )
     lost_load = profile.consequences.system.disconnection.lost_load
     cost = failure_cost(stakes, gis.failure, profile.money, lost_load.cost_per_mwh)
-    exposure = _exposure(history, bay, common, profile, as_of_s)
+    exposure = _exposure(resets, bay, common, as_of_s, assumed)
     fsi, levels = flags(exposure, gis.fsi), risk_levels(health.index, severities, gis.risk)
     return BayCondition(
         history,
+        resets,
         bay,
         enclosures,
         codes,
@@ -115,15 +125,16 @@ def condition_of(history: History, profile: Profile, as_of_s: float) -> BayCondi
 def _enclosure(
     name: str,
     roles: dict[str, EnclosureRole | None],
-    history: History,
+    resets: EvidenceResets,
     bay: BayFields,
     profile: Profile,
     assumed: list[str],
 ) -> EnclosureCondition:
-    norms, role = profile.gis.norms, roles[name]
-    seen = {field: found for (field, of), found in latest_inspected(history).items() if of == name}
-    gas, pd = read_sf6(history, name, profile.sf6), read_pd(history, name, profile.sf6)
-    enclosure, place = EnclosureCondition(name, role, gas, pd), f"{name}: " if name else ""
+    norms, role, seen = profile.gis.norms, roles[name], inspected(resets, name)
+    gas, since_filled = read_sf6_since_work(resets, name, BAY)
+    since_repaired = resets.view("pd", "tests", name, BAY)
+    pd, place = read_pd(since_repaired, name, profile.sf6), f"{name}: " if name else ""
+    enclosure = EnclosureCondition(name, role, gas, pd, {"sf6": since_filled, "pd": since_repaired})
     found = [
         *gas_codes(name, gas, role, profile),
         *discharge_codes(name, pd, norms),
@@ -135,7 +146,7 @@ def _enclosure(
         or counted
         or (name == WHOLE and "breaker" not in roles.values() and not bay.enclosures)
     ):
-        found += short_circuit_codes(name, history, seen, bay, norms)
+        found += short_circuit_codes(name, resets, seen, bay, norms)
     for coded in sorted(found, key=lambda coded: (coded.code, coded.held)):
         if role == "passive" and coded.subsystem in SWITCHING_SUBSYSTEMS:
             assumed.append(
@@ -160,52 +171,58 @@ def _enclosure(
     return enclosure
 
 
-def arrester_inspection(history: History, bay: BayFields) -> dict[str, Reading[Any]]:
-    """The latest inspection results since the present arrester was installed."""
-    since_s = -math.inf if bay.arrester_installed is None else bay.arrester_installed
-    results = sorted(
-        latest_inspected(history).items(),
-        key=lambda item: (item[1].time_s, item[1].source == "manual", item[1].component),
-    )
-    return {field: found for (field, _), found in results if found.time_s >= since_s}
-
-
 def _interruptions_per_year(
-    records: Sequence[EventRecord], recorded_years: float, span: RecordSpan, as_of_s: float
+    resets: EvidenceResets, records_since_s: float, span: RecordSpan, as_of_s: float
 ) -> float:
-    years = min(recorded_years, span.most_years)
+    """Since the bay was put in, if it replaced another."""
+    records, replaced_s = resets.history.records("interruption"), resets.since_s("age", BAY)
+    years = min(age_years(max(records_since_s, replaced_s), as_of_s), span.most_years)
     older = bisect_left(records, True, key=lambda record: age_years(record.time_s, as_of_s) <= years)
-    return (len(records) - older) / max(years, span.least_years)
+    return (len(records) - max(older, first_from(records, replaced_s))) / max(years, span.least_years)
+
+
+def _of_the_old_bay(resets: EvidenceResets) -> Iterator[str]:
+    """No work changes what is registered, and these fields set flags."""
+    if (replaced_s := resets.replaced_s()) is None:
+        return
+    stated = resets.history.latest("asset")
+    fields = ("unsolved_maintenance", "early_failures", "seals", "absorbent")
+    if kept := [name for name in fields if name in stated and stated[name].time_s < replaced_s]:
+        yield f"{', '.join(kept)}: as registered before the replacement of {day(replaced_s)}."
 
 
 def _exposure(
-    history: History, bay: BayFields, common: RegistrationFields, profile: Profile, as_of_s: float
+    resets: EvidenceResets, bay: BayFields, common: RegistrationFields, as_of_s: float, assumed: list[str]
 ) -> BayExposure:
-    tables, kv = profile.gis.fsi, common.voltage_kv
+    profile, kv = resets.profile, common.voltage_kv
+    tables, overhaul_s = profile.gis.fsi, overhauled_s(resets, bay.overhauled)
+    installed_s, note = installation(resets, BAY)
+    assumed += [note] if note else []
+    assumed += _of_the_old_bay(resets)
 
     def years_since(time_s: float | None) -> float | None:
         return None if time_s is None else age_years(time_s, as_of_s)
 
-    seen = arrester_inspection(history, bay)
+    seen = arrester_inspection(resets)
     surges, hot_spot = (
         seen[name].value if name in seen else None for name in ("arrester_surges", "arrester_hot_spot")
     )
-    recorded_years = years_since(common.installed if bay.records_since is None else bay.records_since)
+    records_since_s = installed_s if bay.records_since is None else bay.records_since
     return BayExposure(
         indoor=common.indoor,
         area=bay.area,
         voltage_class=None if kv is None else profile.gis.failure.voltage_class.lookup(kv),
         overhead_line=bay.overhead_line,
         lightning_per_km2_year=bay.lightning_per_km2_year,
-        arrester=arrester_condition(years_since(bay.arrester_installed), surges, hot_spot, tables.arrester),
+        arrester=arrester_condition(
+            years_since(arrester_installed_s(resets)), surges, hot_spot, tables.arrester
+        ),
         interruptions_per_year=(
             None
-            if recorded_years is None
-            else _interruptions_per_year(
-                history.records("interruption"), recorded_years, tables.records, as_of_s
-            )
+            if records_since_s is None
+            else _interruptions_per_year(resets, records_since_s, tables.records, as_of_s)
         ),
-        service_years=years_since(common.installed if bay.overhauled is None else bay.overhauled),
+        service_years=years_since(installed_s if overhaul_s is None else overhaul_s),
         unsolved_maintenance=bay.unsolved_maintenance,
         seals=bay.seals,
         absorbent=bay.absorbent,

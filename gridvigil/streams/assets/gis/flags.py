@@ -8,8 +8,9 @@ from gridvigil.calibration.profile import Profile
 from gridvigil.models.gis.susceptibility import LEVELS
 from gridvigil.streams.alerts.finding import Finding, NextStep
 from gridvigil.streams.assets.gis.causes import flag_causes
-from gridvigil.streams.assets.gis.condition import BayCondition, arrester_inspection
+from gridvigil.streams.assets.gis.condition import BayCondition
 from gridvigil.streams.assets.gis.wording import FLAG_WORDS, flag_evidence, spaced
+from gridvigil.streams.assets.gis.work import arrester_inspection
 
 _HOT_ARRESTER = NextStep("Test the hot arrester, and renew it if it is worn.")
 
@@ -23,7 +24,7 @@ def flag_findings(condition: BayCondition, profile: Profile) -> Iterator[Finding
         step = NextStep(advice, f"Review this flag. {advice}")
         finding = Finding("fsi", flag, "info", message, level, lowest, origin=f"{flag} flag", next_step=step)
         if flag == "lightning":
-            hot = arrester_inspection(condition.history, condition.bay).get("arrester_hot_spot")
+            hot = arrester_inspection(condition.resets).get("arrester_hot_spot")
             if hot and hot.value:
                 finding = replace(finding, severity="warning", next_step=_HOT_ARRESTER, evidence_s=hot.time_s)
         yield flag_causes(flag, condition, profile).given_to(finding)

@@ -9,13 +9,18 @@ from gridvigil.models.hvdc.target import DesignElement, LinkDesign, TargetAvaila
 from gridvigil.models.wording import as_given
 from gridvigil.streams.assets.assessment import BasicAssessment
 from gridvigil.streams.assets.evaluation import BandsByField, Evaluation, EvaluationContext, Figures
+from gridvigil.streams.assets.event_use import EventUse, all_but
 from gridvigil.streams.assets.hvdc.assessment import HvdcLinkAssessment
 from gridvigil.streams.assets.hvdc.fields import HvdcLinkFields
 from gridvigil.streams.assets.hvdc.findings import availability_findings
 from gridvigil.streams.assets.hvdc.outages import read_outages
 from gridvigil.streams.assets.hvdc.report import availability, explanation
 from gridvigil.streams.assets.prefilter import ConstantPrefilter, Prefilter
+from gridvigil.streams.assets.work_done import with_work_done
 from gridvigil.streams.history.history import History
+
+# No work wins back the hours that were lost, and the target follows from the design alone.
+_EVENT_USE = EventUse((all_but("interruption"),), inspected=(), evidence=())
 
 
 class HvdcAsset:
@@ -46,7 +51,7 @@ class HvdcAsset:
             whole_log = read_outages(history, stated, context, [], [], every_year=True)
             return HvdcLinkAssessment(**asdict(basic), availability=availability(goal, whole_log, projection))
 
-        return Evaluation(
+        evaluation = Evaluation(
             Figures(badness=badness, gauges=gauges),
             findings,
             missing,
@@ -54,6 +59,10 @@ class HvdcAsset:
             extend,
             lambda: explanation(goal),
         )
+        return with_work_done(evaluation, self, history, context.profile)
+
+    def event_use(self, history: History, profile: Profile) -> EventUse:
+        return _EVENT_USE
 
     def prefilter(self, history: History, kind: str, component: str, profile: Profile) -> Prefilter | None:
         return ConstantPrefilter()  # No measurement bears on availability.

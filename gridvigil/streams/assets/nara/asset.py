@@ -27,6 +27,7 @@ from gridvigil.streams.assets.nara.nara_type import NaraType
 from gridvigil.streams.assets.nara.prefilter import demand_prefilter
 from gridvigil.streams.assets.nara.scores import NaraScores, nara_scores
 from gridvigil.streams.assets.prefilter import Prefilter, unscored_prefilter
+from gridvigil.streams.assets.work_done import with_work_done
 from gridvigil.streams.history.history import History
 
 
@@ -64,8 +65,8 @@ class NaraAsset(NaraType):
         if self.with_sampling:
             evaluation = self.with_sampling(evaluation, history, context)
         if self.with_other_models:
-            return self.with_other_models(evaluation, history, scores, context.profile)
-        return evaluation
+            evaluation = self.with_other_models(evaluation, history, scores, context.profile)
+        return with_work_done(evaluation, self, history, context.profile)
 
     def prefilter(self, history: History, kind: str, component: str, profile: Profile) -> Prefilter | None:
         if signal := self.signals.get(kind):

@@ -12,7 +12,6 @@ from gridvigil.streams.assets.nara.inputs import NaraInputs, date
 from gridvigil.streams.assets.nara.nara_type import NaraType
 from gridvigil.streams.assets.nara.scores import NaraScores
 from gridvigil.streams.events.fields.quantities import seconds
-from gridvigil.streams.events.kinds import KINDS
 
 
 class Assumptions(UserList[str]):
@@ -29,7 +28,7 @@ class Assumptions(UserList[str]):
 
 def _assumed(inputs: NaraInputs, scores: NaraScores) -> list[str]:
     nara_type, components = scores.nara_type, scores.components
-    notes = [*inputs.notes, *_contradictions(inputs, nara_type), *_stray_work(inputs, components)]
+    notes = [*inputs.notes, *_contradictions(inputs, nara_type)]
     notes += _other_variant(inputs, nara_type)
     notes += nara_type.assumptions(inputs) if nara_type.assumptions else ()
     notes += _test_conditions(inputs, components)
@@ -43,21 +42,12 @@ def _assumed(inputs: NaraInputs, scores: NaraScores) -> list[str]:
         for step in steps(part.explanation):
             if step.note and step.note.startswith(ASSUMED):
                 notes.append(f"{part.name}: {step.note.removeprefix(ASSUMED)}")
-    if strays := _stray_fields(inputs, nara_type):
-        notes.append(
-            f"contradiction: {', '.join(strays)} is not inspected on this class of asset, so not scored"
-        )
     return list(dict.fromkeys(notes))
 
 
 def _without_data(group: Factor) -> list[str]:
     named = group.parts if group.name == "condition" else (group,)
     return [factor.name for factor in named if factor.note == NO_DATA]
-
-
-def _stray_fields(inputs: NaraInputs, nara_type: NaraType) -> list[str]:
-    sent = {field for record in inputs.history.records("inspection") for field in record.fields}
-    return sorted(sent - nara_type.inspection.model_fields.keys())
 
 
 def _contradictions(inputs: NaraInputs, nara_type: NaraType) -> Iterator[str]:
@@ -97,7 +87,7 @@ def _other_variant(inputs: NaraInputs, nara_type: NaraType) -> Iterator[str]:
 
 def _test_conditions(inputs: NaraInputs, components: Sequence[Component]) -> Iterator[str]:
     """NARA has one table for each test, whatever its fluid or temperature."""
-    if (fluid := inputs.stated("fluid", "mineral")) != "mineral" and inputs.history.components("dga", "oil"):
+    if (fluid := inputs.stated("fluid", "mineral")) != "mineral" and inputs.resets.components("dga", "oil"):
         yield f"the fluid is {fluid}, but NARA scores its gas and oil results, water aside, as mineral oil's"
     scored = {
         step.reading.component
@@ -114,15 +104,3 @@ def _test_conditions(inputs: NaraInputs, components: Sequence[Component]) -> Ite
                 f"unconverted, though NARA's bands are for {as_given(usual_c)} °C. It rises with "
                 f"temperature, so the score may be too {'mild' if temp_c < usual_c else 'severe'}"
             )
-
-
-def _stray_work(inputs: NaraInputs, components: Sequence[Component]) -> Iterator[str]:
-    history = inputs.history
-    if not (work := history.records("intervention")):
-        return
-    known = {"", *(part.name for part in components), *history.components(*(set(KINDS) - {"intervention"}))}
-    for record in work:
-        if not record.fields.keys() & {"action", "resets"}:
-            yield f"the intervention of {date(record.time_s)} resets nothing: it has no action"
-        elif record.component not in known:
-            yield f"the intervention of {date(record.time_s)} names an unknown component, {record.component}"

@@ -13,7 +13,10 @@ from gridvigil.models.nara.interventions import EvidenceKind
 from gridvigil.models.samples import Samples
 from gridvigil.streams.alerts.finding import Finding
 from gridvigil.streams.assets.evaluation import EvaluationContext
+from gridvigil.streams.assets.event_use import Unscored
+from gridvigil.streams.assets.event_use import any_component as any_component
 from gridvigil.streams.assets.gas.analysis import GasAnalysis
+from gridvigil.streams.assets.installation import installation
 from gridvigil.streams.assets.interventions import NEVER_S, EvidenceResets
 from gridvigil.streams.assets.oil.analysis import OilAnalysis
 from gridvigil.streams.assets.sf6.signals import Sf6Evidence, read_pd, trusted_samples
@@ -24,10 +27,6 @@ from gridvigil.streams.history.records import EventRecord
 
 ComponentFilter = Callable[[str], bool]
 _TEST_ENDINGS = ("_result", "_classification", "_failed", "_change_pct")
-
-
-def any_component(_: str) -> bool:
-    return True
 
 
 def date(time_s: float) -> str:
@@ -82,8 +81,15 @@ class NaraInputs:
         time_s = max(registered_s, self.resets.since_s(evidence, part))
         return None if time_s == NEVER_S else time_s
 
-    def age_years(self, part: str, *fields: str) -> float | None:
-        installed_s = self.dated_s("age", part, *(fields or ("installed",)))
+    def installed_s(self, part: str, *fields: str, main_part: str | None = None) -> float | None:
+        """When the age of the part that is now in place counts from."""
+        found = installation(self.resets, part, fields or ("installed",), main_part)
+        if found.note:
+            self.notes.append(found.note)
+        return found.time_s
+
+    def age_years(self, part: str, *fields: str, main_part: str | None = None) -> float | None:
+        installed_s = self.installed_s(part, *fields, main_part=main_part)
         if installed_s is None:
             self.missing.append("installed")
             return None
@@ -127,7 +133,7 @@ class NaraInputs:
     ) -> dict[str, Reading[Any]]:
         """The worse of the inspected `pd_result` and what the latest `pd` events amount to."""
         worst = service.facts.get("pd_result")
-        for component in self.history.components("pd"):
+        for component in self.resets.components("pd"):
             view = self.resets.view("pd", "tests", component, part)
             pd = read_pd(view, component, self.context.profile.sf6)
             if found := latest_pd_result(pd.levels, pd.growth, table):
@@ -152,9 +158,11 @@ class NaraInputs:
         return faults
 
     def not_scored(self, kinds: Sequence[str], owns: ComponentFilter, why: str) -> None:
-        for kind in kinds:
-            if any(map(owns, self.history.components(kind))):
-                self.notes.append(f"{kind} events are not scored: {why}")
+        """Only a note in the assessment. A type's `unscored` also warns whoever sends such events."""
+        unscored = Unscored(kinds, why)
+        self.notes += [
+            unscored.reason(kind) for kind in kinds if any(map(owns, self.resets.components(kind)))
+        ]
 
     def _counts_from_s(self, field: str, component: str, part: str) -> float:
         if field in self._of_metal:

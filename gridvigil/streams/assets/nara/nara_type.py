@@ -1,12 +1,16 @@
 """What sets one of NARA's types apart from the others."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
+from typing import get_args
 
+from gridvigil.calibration.profile import Profile
 from gridvigil.models.causes import CauseQuantity
 from gridvigil.models.nara.interventions import EvidenceKind
 from gridvigil.models.nara.method.component import Component
+from gridvigil.models.nara.parameters import NaraTables
 from gridvigil.streams.assets.evaluation import EvaluationContext
+from gridvigil.streams.assets.event_use import EventUse, Unscored
 from gridvigil.streams.assets.nara.consequences.basis import FailureBasis
 from gridvigil.streams.assets.nara.inputs import NaraInputs
 from gridvigil.streams.assets.nara.prefilter import Signal
@@ -26,6 +30,11 @@ class NaraType:
     failures: FailureBasis | Callable[[FieldValues], FailureBasis]
     # By kind of series. A kind that is not listed has no bands, and each of its readings is evaluated.
     signals: Mapping[str, Signal] = field(default_factory=dict)
+
+    # The events that it does not score. A function of the registration, if that decides.
+    unscored: Sequence[Unscored] | Callable[[FieldValues, NaraTables], Sequence[Unscored]] = ()
+    # The evidence that it scores. Work that resets none of it is reported as having no effect.
+    evidence: Collection[EvidenceKind] = get_args(EvidenceKind)
 
     # How its alerts name its own evidence.
     wording: Wording = field(default_factory=Wording)
@@ -47,6 +56,16 @@ class NaraType:
 
     def inputs(self, history: History, context: EvaluationContext) -> NaraInputs:
         return NaraInputs(history, context, self.inspection, self.of_metal)
+
+    def event_use(self, history: History, profile: Profile) -> EventUse:
+        def parts() -> list[str]:
+            inputs = self.inputs(history, EvaluationContext(profile, history.newest_s() or 0.0))
+            return [part.name for part in self.components(inputs)]
+
+        unscored = (
+            self.unscored(history.registration, profile.nara) if callable(self.unscored) else self.unscored
+        )
+        return EventUse(unscored, self.inspection.model_fields, self.evidence, parts)
 
     def failure_basis(self, registration: FieldValues) -> FailureBasis:
         return self.failures(registration) if callable(self.failures) else self.failures

@@ -4,12 +4,14 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
+from gridvigil.streams.assets.event_use import all_but
 from gridvigil.streams.assets.nara.inputs import NaraInputs
 from gridvigil.streams.assets.nara.prefilter import UNSCORED
 from gridvigil.streams.assets.nara.wording import Wording
 from gridvigil.streams.events.fields.quantities import Amount, FieldGroup, SignedAmount, Time
 
 NO_SIGNALS = dict.fromkeys(("oil", "sf6", "pd"), UNSCORED)
+NOT_ON_A_LINE = all_but("inspection", "defect", "restriction")
 # For the fields of `LineInspection`.
 LINE_WORDING = Wording(
     measured={"hot_joint_rise_c": ("the hottest joint", "°C over ambient")},
@@ -39,6 +41,6 @@ class LineInspection(FieldGroup):
 
 def age_on_tower_years(inputs: NaraInputs, part: str) -> float | None:
     """With no date of its own, it is as old as its tower (§6.1.1, §6.2.1)."""
-    if inputs.dated_s("age", part, "installed") is None and inputs.stated("tower_installed"):
+    if inputs.installed_s(part) is None and inputs.stated("tower_installed"):
         inputs.notes.append("as old as the tower, as installed is not registered")
     return inputs.age_years(part, "installed", "tower_installed")

@@ -20,9 +20,9 @@ from gridvigil.models.tables import Parameters
 from gridvigil.streams.assets.evaluation import BandsByField
 from gridvigil.streams.assets.feeds import recent_results
 from gridvigil.streams.assets.oil.prefilter import OilGrades
-from gridvigil.streams.assets.prefilter import Prefilter
+from gridvigil.streams.assets.prefilter import AfterInterventionPrefilter, Prefilter
 from gridvigil.streams.assets.sf6.prefilter import PdPrefilter, Sf6Prefilter
-from gridvigil.streams.history.history import History, SeriesKey
+from gridvigil.streams.history.history import History
 
 ValuesByField = dict[str, float]
 BandsOf = Callable[[ValuesByField, DailyPeaks], Hashable]
@@ -94,19 +94,6 @@ class WholeDayPrefilter:
 
     def digest(self) -> Hashable:
         return self._series.times_s[-1] // DAY_S, self._series.reshapes
-
-
-class AfterInterventionPrefilter:
-    """Bypasses a prefilter for some days after an intervention, while it would use earlier readings."""
-
-    def __init__(self, inner: Prefilter, history: History, key: SeriesKey, days: float) -> None:
-        self._inner, self._series = inner, history.series[key]
-        work = history.records("intervention")
-        self._from_s = work[-1].time_s + days * DAY_S if work else -math.inf
-
-    def digest(self) -> Hashable:
-        newest_s = self._series.times_s[-1]
-        return self._inner.digest() if newest_s > self._from_s else newest_s
 
 
 def demand_prefilter(history: History, component: str) -> Prefilter | None:

@@ -15,6 +15,7 @@ from gridvigil.models.signals.sf6_leak import Gauge, Leak
 from gridvigil.models.signals.sf6_moisture import humidity_ppmv
 from gridvigil.models.signals.sf6_parameters import Sf6Signals
 from gridvigil.models.wording import as_given
+from gridvigil.streams.assets.interventions import EvidenceResets
 from gridvigil.streams.history.history import History
 from gridvigil.streams.history.series import TOP_UP
 
@@ -112,6 +113,20 @@ def read_sf6(history: History, component: str, signals: Sf6Signals) -> Sf6Eviden
             if today - time_s // DAY_S <= signals.top_ups.within_days:
                 gas.top_ups.append((time_s, kg))
     return gas
+
+
+def read_sf6_since_work(resets: EvidenceResets, component: str, part: str) -> tuple[Sf6Evidence, History]:
+    """Leaks since it was last sealed and quality since it was last filled, and the readings since then."""
+    signals = resets.profile.sf6
+    since_sealed, since_filled = (resets.view("sf6", each, component, part) for each in ("leaks", "sf6"))
+    gas = read_sf6(since_sealed, component, signals)
+    if since_filled is not since_sealed:
+        quality = read_sf6(since_filled, component, signals)
+        gas.levels, gas.jumps = quality.levels, quality.jumps
+        gas.contradictions = [each for each in quality.contradictions if each.field not in GAUGES] + [
+            each for each in gas.contradictions if each.field in GAUGES
+        ]
+    return gas, since_filled
 
 
 def read_pd(history: History, component: str, signals: Sf6Signals) -> PdEvidence:

@@ -18,12 +18,16 @@ from gridvigil.models.site.station import (
 )
 from gridvigil.models.wording import as_given
 from gridvigil.streams.assets.evaluation import EvaluationContext
+from gridvigil.streams.assets.installation import StatedDate, date_of_new_unit_s, installation
+from gridvigil.streams.assets.interventions import EvidenceResets
 from gridvigil.streams.assets.site.fields import SubstationFields
 from gridvigil.streams.assets.site.life_cycle import LifeCycleCost, life_cycle_cost, others_rates
 from gridvigil.streams.assets.site.load import load_of
 from gridvigil.streams.assets.site.units import UnitFacts
 from gridvigil.streams.events.fields.quantities import iso, seconds
 from gridvigil.streams.history.history import History
+
+STATION = "substation"
 
 
 class StationInputs:
@@ -37,8 +41,9 @@ class StationInputs:
         self.assumed: list[str] = []
         self.load: LoadSummary | None = None
         self._power_factor = stated.power_factor or self.profile.site.load.power_factor
-        installed = history.registration.get("installed")
-        self._installed_s = seconds(installed) if installed else None
+        self._resets = EvidenceResets(history, context.profile)
+        self._installed_s, note = installation(self._resets, STATION)
+        self.assumed += [note] if note else []
 
         given = (stated.n_rating_mw, stated.n_1_rating_mw, stated.n_2_rating_mw, stated.n_3_rating_mw)
         self._ratings_mw = {out: mw for out, mw in enumerate(given) if mw is not None}
@@ -189,7 +194,9 @@ class StationInputs:
         unstated, items = self.profile.site.unstated, []
         for each in self.stated.equipment or ():
             name = each.name or each.type
-            installed_s = self._installed_s if each.installed is None else each.installed
+            installed_s = self._renewed_s(
+                name, self._installed_s if each.installed is None else each.installed
+            )
             age = unstated.age_years if installed_s is None else age_years(installed_s, self.context.as_of_s)
             if installed_s is None:
                 self.assumed.append(f"{name} is {as_given(age)} years old")
@@ -200,6 +207,19 @@ class StationInputs:
                     self.assumed.append(f"a replacement_cost of {cost:,.0f} for {name}")
             items.append(EquipmentItem(each.type, name, each.count or 1, age, cost))
         return tuple(items)
+
+    def _renewed_s(self, name: str, registered_s: float | None) -> float | None:
+        """When an item's age counts from, allowing for its replacement or the whole station's."""
+        if (work := self._resets.newest_work("age", name)) is None:
+            return registered_s
+        stated = [
+            StatedDate(record.time_s, seconds(item["installed"]))
+            for record in self.history.records("asset")
+            for item in record.fields.get("equipment", ())
+            if (item.get("name") or item["type"]) == name and item.get("installed")
+        ]
+        own_s = date_of_new_unit_s(self._resets, stated, work.time_s)
+        return max(registered_s or work.time_s, work.time_s) if own_s is None else own_s
 
     def _surroundings(self) -> Surroundings:
         stated = self.stated

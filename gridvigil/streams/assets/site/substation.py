@@ -7,14 +7,18 @@ from gridvigil.models.site.common_cause import MOST_UNITS
 from gridvigil.models.site.options import StationOption
 from gridvigil.models.site.risk import SiteRisk, in_normal_condition, risk_added_by_station, site_risk
 from gridvigil.streams.assets.evaluation import BandsByField, Evaluation, EvaluationContext, Figures
+from gridvigil.streams.assets.event_use import LOAD_OF_A_PART, EventUse, all_but
 from gridvigil.streams.assets.prefilter import Prefilter, unscored_prefilter
 from gridvigil.streams.assets.site import report
 from gridvigil.streams.assets.site.assessment import SubstationAssessment
 from gridvigil.streams.assets.site.findings import findings
-from gridvigil.streams.assets.site.inputs import StationInputs
+from gridvigil.streams.assets.site.inputs import STATION, StationInputs
 from gridvigil.streams.assets.site.load import load_prefilter
+from gridvigil.streams.assets.work_done import with_work_done
 from gridvigil.streams.events.event import WHOLE
 from gridvigil.streams.history.history import History
+
+_UNSCORED = all_but("load"), LOAD_OF_A_PART
 
 
 class SubstationAsset:
@@ -31,13 +35,23 @@ class SubstationAsset:
         known = bool(station.units or risk.costs.total)
         added = risk_added_by_station(risk, station, inputs.transformers_risk) if known else None
         badness = 1 - normal_total / risk.costs.total if risk.costs.total else None
-        return Evaluation(
+        evaluation = Evaluation(
             Figures(badness=badness and max(badness, 0.0), risk=added, gauges=_gauges(inputs, risk, known)),
             findings(inputs, risk, normal_total),
             inputs.missing,
             inputs.assumed,
             partial(report.assessment, inputs, risk, normal_total, added, options),
             lambda: report.explanation(inputs, risk) if known else [],
+        )
+        return with_work_done(evaluation, self, history, context.profile)
+
+    def event_use(self, history: History, profile: Profile) -> EventUse:
+        equipment = history.registration.get("equipment", ())
+        return EventUse(
+            _UNSCORED,
+            (),
+            ["age"],
+            lambda: [STATION, *(each.get("name") or each["type"] for each in equipment)],
         )
 
     def prefilter(self, history: History, kind: str, component: str, profile: Profile) -> Prefilter | None:

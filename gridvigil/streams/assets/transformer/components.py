@@ -16,12 +16,12 @@ from gridvigil.models.samples import Samples
 from gridvigil.models.wording import as_given
 from gridvigil.streams.assets.gas.analysis import GasAnalysis
 from gridvigil.streams.assets.gas.degassing import last_degassing
+from gridvigil.streams.assets.interventions import EvidenceResets
 from gridvigil.streams.assets.nara.inputs import ComponentFilter, NaraInputs, date
 from gridvigil.streams.assets.oil.analysis import OilAnalysis
 from gridvigil.streams.assets.oil.findings import oil_findings
 from gridvigil.streams.events.components import TAP_CHANGER, is_tap_changer
 from gridvigil.streams.events.event import MAIN_TANK, WHOLE
-from gridvigil.streams.history.history import History
 
 Outcomes = dict[StandardTest, list[StandardTestOutcome]]
 _EVIDENCE_KINDS = ("dga", "oil", "pd", "inspection", "defect", "restriction")
@@ -31,11 +31,6 @@ def components(inputs: NaraInputs, usually_has_tap_changer: bool = False) -> lis
     nara = inputs.nara
     tank_tables, tap_tables = nara.of(model.MainTankTables), nara.of(model.TapChangerTables)
     inputs.add_measured_demand()
-    inputs.not_scored(
-        ("dga", "oil"),
-        lambda name: name != WHOLE and not is_tap_changer(name),
-        "NARA scores only the oil of main_tank and tap_changer",
-    )
     service = inputs.service(MAIN_TANK, inputs.age_years(MAIN_TANK), _of_tank)
     tank = _compartment(inputs, WHOLE, service, _outcomes(inputs, MAIN_TANK, service, _of_tank, tank_tables))
     if (treated_s := _degassed_s(inputs, tank.gas)) is not None:
@@ -46,7 +41,7 @@ def components(inputs: NaraInputs, usually_has_tap_changer: bool = False) -> lis
     parts = [model.main_tank(tank, tank_tables, inputs.oil_tests, nara)]
     oil = {WHOLE: tank.oil}
     if _has_tap_changer(inputs, usually_has_tap_changer):
-        age = inputs.age_years(TAP_CHANGER, "tap_changer_installed", "installed")
+        age = inputs.age_years(TAP_CHANGER, "tap_changer_installed", "installed", main_part=MAIN_TANK)
         service = inputs.service(TAP_CHANGER, age, is_tap_changer)
         # Only a tap changer has a motor drive, whichever component the inspection named.
         if drive := inputs.inspected(TAP_CHANGER).get("motor_drive_condition"):
@@ -55,7 +50,7 @@ def components(inputs: NaraInputs, usually_has_tap_changer: bool = False) -> lis
         outcomes = _outcomes(inputs, TAP_CHANGER, service, is_tap_changer, tap_tables)
         taps = {
             name: _compartment(inputs, name, service, outcomes)
-            for name in tap_changer_compartments(inputs.history)
+            for name in tap_changer_compartments(inputs.resets)
         }
         parts.append(model.tap_changer(taps, tap_tables, inputs.oil_tests, nara))
         oil |= {name: each.oil for name, each in taps.items()}
@@ -66,9 +61,9 @@ def components(inputs: NaraInputs, usually_has_tap_changer: bool = False) -> lis
     return parts
 
 
-def tap_changer_compartments(history: History) -> list[str]:
+def tap_changer_compartments(resets: EvidenceResets) -> list[str]:
     """Those whose oil has been sampled. With none, the tap changer is one compartment."""
-    return list(filter(is_tap_changer, history.components("dga", "oil"))) or [TAP_CHANGER]
+    return list(filter(is_tap_changer, resets.components("dga", "oil"))) or [TAP_CHANGER]
 
 
 def compartment_tables(nara: NaraTables, component: str) -> model.MainTankTables | model.TapChangerTables:
@@ -77,9 +72,9 @@ def compartment_tables(nara: NaraTables, component: str) -> model.MainTankTables
 
 def old_samples(inputs: NaraInputs) -> Iterator[str]:
     """Notes old gas samples, which are still scored, and old oil tests, which are not."""
-    history, years = inputs.history, inputs.nara.oil.sampling.valid_years
+    years = inputs.nara.oil.sampling.valid_years
     cut_off_s = day_start_s(inputs.as_of_s) - years * YEAR_S
-    for component in (WHOLE, *tap_changer_compartments(history)):
+    for component in (WHOLE, *tap_changer_compartments(inputs.resets)):
         part = component or MAIN_TANK
         gas, oil = (inputs.resets.samples(*each, component) for each in (("dga", "gas"), ("oil", "oil")))
         if len(gas) and gas.times_s[-1] < cut_off_s:
@@ -111,7 +106,7 @@ def _has_tap_changer(inputs: NaraInputs, usually: bool) -> bool:
         return True
     if stated:
         return True
-    seen = any(map(is_tap_changer, inputs.history.components(*_EVIDENCE_KINDS)))
+    seen = any(map(is_tap_changer, inputs.resets.components(*_EVIDENCE_KINDS)))
     if seen and stated is False:
         inputs.notes.append("contradiction: tap_changer is false, yet events name one, so it is scored")
     return seen

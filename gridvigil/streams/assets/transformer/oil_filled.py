@@ -4,6 +4,7 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
+from gridvigil.streams.assets.event_use import LOAD_OF_A_PART, Unscored, all_but
 from gridvigil.streams.assets.nara.asset import NaraAsset
 from gridvigil.streams.assets.nara.consequences.basis import FailureBasis
 from gridvigil.streams.assets.nara.fields import DutyFields, DutyLevel, ElectricalTests
@@ -12,6 +13,8 @@ from gridvigil.streams.assets.nara.wording import Wording
 from gridvigil.streams.assets.transformer.components import compartment_tables, components, old_samples
 from gridvigil.streams.assets.transformer.gas_prefilter import dga_prefilter
 from gridvigil.streams.assets.transformer.sampling import with_sampling
+from gridvigil.streams.events.components import is_tap_changer
+from gridvigil.streams.events.event import WHOLE
 from gridvigil.streams.events.fields.quantities import Amount, Celsius, FieldGroup, OneToFive, OneToFour, Time
 
 
@@ -54,6 +57,27 @@ OIL_FILLED = NaraAsset(
         "pd": worst_pd_signal(lambda nara, component: compartment_tables(nara, component).pd_magnitude_pc),
         "sf6": UNSCORED,
     },
+    unscored=(
+        Unscored(
+            ("dga", "oil"),
+            "NARA scores only the oil of main_tank and tap_changer",
+            lambda name: name != WHOLE and not is_tap_changer(name),
+        ),
+        LOAD_OF_A_PART,
+        all_but("dga", "oil", "pd", "load", "inspection", "defect", "restriction"),
+    ),
+    evidence=(
+        "age",
+        "inspection",
+        "tests",
+        "defects",
+        "restrictions",
+        "oil",
+        "gas",
+        "furan",
+        "faults",
+        "monitor",
+    ),
     wording=Wording(
         graded={
             "hv_connections_condition": "grade {} of 5 for the HV connections",

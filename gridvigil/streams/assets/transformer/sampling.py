@@ -54,8 +54,8 @@ def _due_samples(
 ) -> Iterator[DueSample]:
     sampling, resets = context.profile.alerting.sampling, EvidenceResets(history, context.profile)
     for kind, intervals in (("dga", sampling.dga), ("oil", sampling.oil)):
-        for component in history.components(kind):
-            if (last_s := _last_sampled_s(history, context, kind, component)) is None:
+        for component in resets.components(kind):
+            if (last_s := _last_sampled_s(resets, context, kind, component)) is None:
                 continue
             sample = DueSample(0.0, component or MAIN_TANK, "gas" if kind == "dga" else "oil", last_s)
             own = [each for each in findings if each.origin == sample.origin and each.severity]
@@ -66,11 +66,13 @@ def _due_samples(
             yield sample._replace(due_s=day_start_s(min([from_s + days * DAY_S, *asked_s])))
 
 
-def _last_sampled_s(history: History, context: EvaluationContext, kind: str, component: str) -> float | None:
+def _last_sampled_s(
+    resets: EvidenceResets, context: EvaluationContext, kind: str, component: str
+) -> float | None:
     """A working gas monitor samples every day. An oil probe makes too few of the tests to count."""
-    lab, monitor = (history.series.get((kind, component, source)) for source in ("manual", "online"))
-    times_s = [lab.times_s[-1]] if lab and lab.times_s else []
-    if kind == "dga" and monitor and monitor.times_s:
+    lab, monitor = (resets.present_series(kind, component, source) for source in ("manual", "online"))
+    times_s = [lab.times_s[-1]] if lab else []
+    if kind == "dga" and monitor:
         is_working = context.as_of_s < silent_at_s(monitor.times_s, context.profile.feeds.silence)
         times_s.append(context.as_of_s if is_working else monitor.times_s[-1])
     return max(times_s, default=None)

@@ -8,12 +8,14 @@ from pydantic import Field
 from gridvigil.models.evidence import Reading
 from gridvigil.models.nara.classes.cable import PRESSURISED, CableRecord, CableTables, cable
 from gridvigil.models.nara.method.component import Component
+from gridvigil.models.nara.parameters import NaraTables
 from gridvigil.models.wording import as_given
 from gridvigil.streams.assets.descriptor import AssetDescriptor
+from gridvigil.streams.assets.event_use import LOAD_OF_A_PART, Unscored
 from gridvigil.streams.assets.nara.asset import NaraAsset
 from gridvigil.streams.assets.nara.consequences.basis import FailureBasis
 from gridvigil.streams.assets.nara.fields import DutyFields, PdTest
-from gridvigil.streams.assets.nara.inputs import NaraInputs, any_component
+from gridvigil.streams.assets.nara.inputs import NaraInputs
 from gridvigil.streams.assets.nara.prefilter import UNSCORED, pd_signal
 from gridvigil.streams.assets.nara.wording import SEAL_THE_LEAK, Wording
 from gridvigil.streams.events.event import FieldValues
@@ -82,10 +84,7 @@ def _components(inputs: NaraInputs) -> list[Component]:
 
 def _name_contradictions(inputs: NaraInputs) -> None:
     kind, stated = inputs.kind_of("cable_type", "non_pressurised"), inputs.stated
-    inputs.not_scored(("dga", "oil"), any_component, "NARA has no oil test for cables")
-    if kind in PRESSURISED:
-        inputs.not_scored(("interruption",), any_component, "a pressurised cable has a leak history instead")
-    elif inputs.history.records("top_up"):
+    if kind not in PRESSURISED and inputs.history.records("top_up"):
         inputs.notes.append(
             f"contradiction: top_up events on a cable whose cable_type is {kind}; they are scored"
         )
@@ -100,6 +99,17 @@ def _name_contradictions(inputs: NaraInputs) -> None:
             f"contradiction: voltage_kv {as_given(operating_kv)} is above "
             f"design_voltage_kv {as_given(design_kv)}"
         )
+
+
+def _unscored(stated: FieldValues, _: NaraTables) -> list[Unscored]:
+    unscored = [
+        Unscored(("dga", "oil"), "NARA has no oil test for cables"),
+        Unscored(("sf6",)),
+        LOAD_OF_A_PART,
+    ]
+    if stated.get("cable_type") in PRESSURISED:
+        unscored.append(Unscored(("interruption",), "a pressurised cable has a leak history instead"))
+    return unscored
 
 
 def _failures(stated: FieldValues) -> FailureBasis:
@@ -131,6 +141,8 @@ DESCRIPTOR = AssetDescriptor(
             "oil": UNSCORED,
             "sf6": UNSCORED,
         },
+        unscored=_unscored,
+        evidence=("age", "inspection", "tests", "defects", "restrictions", "leaks", "faults", "metal"),
         wording=_WORDING,
         summed_causes={"weighted litres per √km": "litres_per_root_km"},
         of_metal=("sheath_crystallised",),

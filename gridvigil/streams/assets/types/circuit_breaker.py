@@ -12,19 +12,21 @@ from gridvigil.models.evidence import Reading
 from gridvigil.models.nara.classes.breaker import BreakerRecord, BreakerTables, breaker
 from gridvigil.models.nara.method.component import Component
 from gridvigil.models.nara.method.factors import Facts
+from gridvigil.models.nara.parameters import NaraTables
 from gridvigil.models.samples import Samples
 from gridvigil.models.wording import as_given
 from gridvigil.streams.assets.descriptor import AssetDescriptor
+from gridvigil.streams.assets.event_use import Unscored
 from gridvigil.streams.assets.nara.asset import NaraAsset
 from gridvigil.streams.assets.nara.consequences.basis import FailureBasis
 from gridvigil.streams.assets.nara.fields import DutyFields, ElectricalTests, WearGrade
-from gridvigil.streams.assets.nara.inputs import NaraInputs, any_component
+from gridvigil.streams.assets.nara.inputs import NaraInputs
 from gridvigil.streams.assets.nara.prefilter import oil_signal, pd_signal, sf6_signal
 from gridvigil.streams.assets.nara.wording import SEAL_THE_LEAK, Wording
 from gridvigil.streams.assets.oil.analysis import OilAnalysis
 from gridvigil.streams.assets.oil.findings import oil_findings
 from gridvigil.streams.assets.sf6.findings import assumption_notes, leak_findings
-from gridvigil.streams.assets.sf6.signals import PdEvidence, read_sf6, trusted_samples
+from gridvigil.streams.assets.sf6.signals import PdEvidence, read_sf6_since_work, trusted_samples
 from gridvigil.streams.events.event import FieldValues
 from gridvigil.streams.events.fields.quantities import Count, FieldGroup, Positive
 from gridvigil.streams.history.history import History
@@ -61,7 +63,6 @@ def _components(inputs: NaraInputs) -> list[Component]:
     nara, history, resets = inputs.nara, inputs.history, inputs.resets
     tables = nara.of(BreakerTables)
     _name_contradictions(inputs)
-    inputs.not_scored(("dga",), any_component, "a breaker makes gas in normal use")
     service = inputs.service(PART, inputs.age_years(PART))
     measured_pd = inputs.measured_pd(PART, service, tables.pd_magnitude_pc)
     levels, leak_rate = _read_sf6(inputs)
@@ -69,13 +70,13 @@ def _components(inputs: NaraInputs) -> list[Component]:
         replace(service, facts={**service.facts, **measured_pd}),
         clearances=_clearances(inputs),
         cleared_ka=inputs.faults("after_fault", PART).currents_ka,
-        oil=[resets.samples("oil", "oil", pole, PART) for pole in history.components("oil")],
+        oil=[resets.samples("oil", "oil", pole, PART) for pole in resets.components("oil")],
         sf6=levels,
         leak_rate=leak_rate,
         top_ups_kg=_top_ups_kg(inputs),
     )
     if known.oil:
-        by_pole = dict(zip(history.components("oil"), known.oil, strict=True))
+        by_pole = dict(zip(resets.components("oil"), known.oil, strict=True))
         inputs.oil_quality = OilAnalysis(history, inputs.context.profile, by_pole)
         inputs.findings += oil_findings(inputs.oil_quality)
     return [breaker(known, tables, inputs.oil_tests, nara)]
@@ -86,14 +87,8 @@ def _read_sf6(inputs: NaraInputs) -> tuple[list[Facts], Reading[float] | None]:
     signals, history, resets = inputs.context.profile.sf6, inputs.history, inputs.resets
     levels: list[Facts] = []
     rates, poles = [], {}
-    for pole in history.components("sf6"):
-        since_sealed, since_filled = (
-            resets.view("sf6", "leaks", pole, PART),
-            resets.view("sf6", "sf6", pole, PART),
-        )
-        gas = read_sf6(since_sealed, pole, signals)
-        if since_filled is not since_sealed:
-            gas.levels = read_sf6(since_filled, pole, signals).levels
+    for pole in resets.components("sf6"):
+        gas, since_filled = read_sf6_since_work(resets, pole, PART)
         levels.append(gas.levels)
         inputs.sf6.append(partial(_recent_sf6, inputs, since_filled, pole))
         if found := gas.leak():
@@ -141,19 +136,24 @@ def _name_contradictions(inputs: NaraInputs) -> None:
     interrupter, stated = inputs.kind_of("interrupter", "sf6"), inputs.stated
     holds = {"oil": interrupter == "oil", "sf6": interrupter == "sf6" or stated("gas_insulated")}
     for kind, held in holds.items():
-        if not held and inputs.history.components(kind):
+        if not held and inputs.resets.components(kind):
             inputs.notes.append(
                 f"contradiction: {kind} events, yet the interrupter is {interrupter}; they are scored"
             )
-    if interrupter in ("oil", "air_blast") and inputs.nara.variant == "SHE-T":
-        why = "SHE-T counts clearances only on SF6 and vacuum breakers; register high_duty instead"
-        inputs.not_scored(("interruption",), any_component, why)
     level_ka, rating_ka = stated("fault_level_ka"), stated("fault_rating_ka")
     if level_ka and rating_ka and level_ka > rating_ka:
         inputs.notes.append(
             f"the fault level, {as_given(level_ka)} kA, is above the breaker's "
             f"rating of {as_given(rating_ka)} kA"
         )
+
+
+def _unscored(stated: FieldValues, nara: NaraTables) -> list[Unscored]:
+    unscored = [Unscored(("dga",), "a breaker makes gas in normal use")]
+    if stated.get("interrupter") in ("oil", "air_blast") and nara.variant == "SHE-T":
+        why = "SHE-T counts clearances only on SF6 and vacuum breakers; register high_duty instead"
+        unscored.append(Unscored(("interruption",), why))
+    return [*unscored, Unscored(("load", "top_up"))]
 
 
 def _failures(stated: FieldValues) -> FailureBasis:
@@ -199,6 +199,18 @@ DESCRIPTOR = AssetDescriptor(
             "sf6": sf6_signal(lambda nara, _: nara.of(BreakerTables).sf6_condition),
             "pd": pd_signal(lambda nara, _: nara.of(BreakerTables).pd_magnitude_pc),
         },
+        unscored=_unscored,
+        evidence=(
+            "age",
+            "inspection",
+            "tests",
+            "defects",
+            "restrictions",
+            "oil",
+            "sf6",
+            "leaks",
+            "after_fault",
+        ),
         wording=_WORDING,
         summed_causes={"after-fault wear": "contact_wear"},
         has_own_rule={"oil": "oil", "SF6 leaks": "leaks"},

@@ -12,6 +12,7 @@ from gridvigil.streams.assets.nara.inputs import NaraInputs
 from gridvigil.streams.assets.nara.overhead_lines import (
     LINE_WORDING,
     NO_SIGNALS,
+    NOT_ON_A_LINE,
     LineInspection,
     OverheadLineFields,
     age_on_tower_years,
@@ -41,6 +42,8 @@ DESCRIPTOR = AssetDescriptor(
         components=_components,
         failures=FailureBasis(family="conductor", reference="conductor", per_km=True),
         signals=NO_SIGNALS,
+        unscored=(NOT_ON_A_LINE,),
+        evidence=("age", "inspection", "defects", "restrictions", "metal"),
         wording=Wording(
             measured={**LINE_WORDING.measured, "midspan_joints": ("the count of mid-span joints", "")},
             graded={

@@ -3,13 +3,15 @@
 from gridvigil.models.nara.classes.fittings import FittingsTables, fittings
 from gridvigil.models.nara.method.component import Component
 from gridvigil.streams.assets.descriptor import AssetDescriptor
+from gridvigil.streams.assets.event_use import Unscored
 from gridvigil.streams.assets.nara.asset import NaraAsset
 from gridvigil.streams.assets.nara.consequences.basis import FailureBasis
 from gridvigil.streams.assets.nara.fields import WearGrade
-from gridvigil.streams.assets.nara.inputs import NaraInputs, any_component
+from gridvigil.streams.assets.nara.inputs import NaraInputs
 from gridvigil.streams.assets.nara.overhead_lines import (
     LINE_WORDING,
     NO_SIGNALS,
+    NOT_ON_A_LINE,
     LineInspection,
     OverheadLineFields,
     age_on_tower_years,
@@ -27,7 +29,6 @@ class FittingsInspection(LineInspection):
 
 
 def _components(inputs: NaraInputs) -> list[Component]:
-    inputs.not_scored(("defect", "restriction"), any_component, "fittings score by inspection (NARA Eq 45)")
     service = inputs.service("fittings", age_on_tower_years(inputs, "fittings"))
     return [fittings(service, inputs.nara.of(FittingsTables), inputs.nara)]
 
@@ -39,6 +40,11 @@ DESCRIPTOR = AssetDescriptor(
         components=_components,
         failures=FailureBasis(family="fittings", reference="fittings"),
         signals=NO_SIGNALS,
+        unscored=(
+            Unscored(("defect", "restriction"), "fittings score by inspection (NARA Eq 45)"),
+            NOT_ON_A_LINE,
+        ),
+        evidence=("age", "inspection", "tests"),
         wording=Wording(
             measured={**LINE_WORDING.measured, "ductor_change_pct": ("the change in joint resistance", "%")},
             graded={

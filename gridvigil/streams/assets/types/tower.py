@@ -6,11 +6,12 @@ from gridvigil.models.ages import age_years
 from gridvigil.models.nara.classes.tower import TowerRecord, TowerTables, tower
 from gridvigil.models.nara.method.component import Component
 from gridvigil.streams.assets.descriptor import AssetDescriptor
+from gridvigil.streams.assets.event_use import Unscored
 from gridvigil.streams.assets.nara.asset import NaraAsset
 from gridvigil.streams.assets.nara.consequences.basis import FailureBasis
 from gridvigil.streams.assets.nara.fields import WearGrade
 from gridvigil.streams.assets.nara.inputs import NaraInputs
-from gridvigil.streams.assets.nara.overhead_lines import NO_SIGNALS, OverheadLineFields
+from gridvigil.streams.assets.nara.overhead_lines import NO_SIGNALS, NOT_ON_A_LINE, OverheadLineFields
 from gridvigil.streams.assets.nara.wording import Wording
 from gridvigil.streams.events.fields.quantities import FieldGroup, OneToFive, OneToThree, Percent
 
@@ -30,13 +31,8 @@ class TowerInspection(FieldGroup):
 
 
 def _components(inputs: NaraInputs) -> list[Component]:
-    inputs.not_scored(
-        ("defect",),
-        lambda name: name != FOUNDATION,
-        "steelwork scores by inspection, so only those of the foundation count",
-    )
     steelwork = inputs.service(STEELWORK, inputs.age_years(STEELWORK))
-    foundation = inputs.service(FOUNDATION, inputs.age_years(FOUNDATION))
+    foundation = inputs.service(FOUNDATION, inputs.age_years(FOUNDATION, main_part=STEELWORK))
     defects = [defect for defect in foundation.defects if defect.component == FOUNDATION]
     repair = inputs.resets.latest(FOUNDATION, ("repair", "refurbishment"))
     if repair and repair.time_s <= inputs.resets.since_s("age", FOUNDATION):
@@ -61,6 +57,15 @@ DESCRIPTOR = AssetDescriptor(
         components=_components,
         failures=FailureBasis(family="tower", reference="tower"),
         signals=NO_SIGNALS,
+        unscored=(
+            Unscored(
+                ("defect",),
+                "steelwork scores by inspection, so only those of the foundation count",
+                lambda name: name != FOUNDATION,
+            ),
+            NOT_ON_A_LINE,
+        ),
+        evidence=("age", "inspection", "tests", "defects", "restrictions", "paint"),
         wording=Wording(
             measured={"rusted_area_pct": ("the rusted area", "%")},
             graded={"excavated_rating": "an excavation rated it {} of 5", "repair": "its last {} has aged"},

@@ -1,0 +1,119 @@
+"""Which events a type of asset makes use of, so that one that can have no effect says so."""
+
+from collections import defaultdict
+from collections.abc import Callable, Collection, Iterator, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple, Protocol, runtime_checkable
+
+from gridvigil.calibration.profile import Profile
+from gridvigil.models.nara.interventions import EvidenceKind
+from gridvigil.streams.assets.interventions import reset_by
+from gridvigil.streams.events.event import WHOLE, Event
+from gridvigil.streams.events.kinds import COMMAND_KINDS, KINDS
+from gridvigil.streams.history.history import History
+from gridvigil.streams.history.records import EventRecord
+
+# The kinds that report on an asset's condition or duty.
+EVIDENCE_KINDS = tuple(k for k in KINDS if k not in {"asset", "service", "intervention", *COMMAND_KINDS})
+NO_ACTION = "an intervention resets nothing, as it has no action"
+
+
+def any_component(_: str) -> bool:
+    return True
+
+
+class Unscored(NamedTuple):
+    """Kinds of event that a type does not score, on the components that `of` accepts."""
+
+    kinds: Collection[str]
+    why: str = "this type of asset has no use for them"
+    of: Callable[[str], bool] = any_component
+
+    def reason(self, kind: str) -> str:
+        return f"{kind} events are not scored: {self.why}"
+
+
+def all_but(*kinds: str) -> Unscored:
+    return Unscored([kind for kind in EVIDENCE_KINDS if kind not in kinds])
+
+
+LOAD_OF_A_PART = Unscored(("load",), "only those with no component count", lambda name: name != WHOLE)
+_ONLY_CHARTED = Unscored(("temperature",), "they are only charted")
+
+
+@dataclass(frozen=True, slots=True)
+class EventUse:
+    """For one asset. Where several of `unscored` fit an event, the first gives the reason."""
+
+    unscored: Sequence[Unscored]
+    # The inspection fields that it scores.
+    inspected: Collection[str]
+    # The evidence whose reset changes something.
+    evidence: Collection[EvidenceKind]
+    # The components that it has even if no event names them.
+    parts: Callable[[], Collection[str]] = tuple
+
+    def reasons(self, event: Event | EventRecord, history: History, profile: Profile) -> list[str]:
+        """Why this event, or a field of it, can have no effect."""
+        if event.kind == "intervention":
+            reason = self._of_work(event, history, profile)
+        else:
+            reason = self._of_kind(event.kind, event.component)
+        if reason is None and event.kind == "inspection":
+            return self._of_fields(event.fields)
+        return [reason] if reason else []
+
+    def reasons_in(self, history: History, profile: Profile) -> dict[str, list[float]]:
+        """Every reason that the history's events have, with the times of those that are interventions."""
+        found: defaultdict[str, list[float]] = defaultdict(list)
+        for kind, component in sorted(_evidence_in(history)):
+            if reason := self._of_kind(kind, component):
+                found[reason] = []
+        if self._of_kind("inspection", WHOLE) is None:
+            sent = {field for record in history.records("inspection") for field in record.fields}
+            found.update((reason, []) for reason in self._of_fields(sent))
+        for work in history.records("intervention"):
+            if reason := self._of_work(work, history, profile):
+                found[reason].append(work.time_s)
+        return found
+
+    def _of_kind(self, kind: str, component: str) -> str | None:
+        for each in (_ONLY_CHARTED, *self.unscored):
+            if kind in each.kinds and each.of(component):
+                return each.reason(kind)
+        return None
+
+    def _of_fields(self, fields: Collection[str]) -> list[str]:
+        strays = sorted(f for f in fields if f not in self.inspected and not f.startswith("withdrawn"))
+        return [f"{field} is not inspected on this class of asset, so not scored" for field in strays]
+
+    def _of_work(self, work: Event | EventRecord, history: History, profile: Profile) -> str | None:
+        if lacks_action(work):
+            return NO_ACTION
+        if not any(evidence in self.evidence for evidence in reset_by(work.fields, profile)):
+            what = (
+                "its list of resets" if "resets" in work.fields else f"its action, {work.fields['action']},"
+            )
+            return f"an intervention has no effect, as {what} resets nothing that this type of asset scores"
+        name = work.component
+        if name != WHOLE and all(name != of for _, of in _evidence_in(history)) and name not in self.parts():
+            return f"an intervention has no effect, as it names an unknown component, {name}"
+        return None
+
+
+@runtime_checkable
+class DeclaresUse(Protocol):
+    """An `AssetClass` that says which events it uses."""
+
+    def event_use(self, history: History, profile: Profile) -> EventUse: ...
+
+
+def lacks_action(work: Event | EventRecord) -> bool:
+    return not work.fields.keys() & {"action", "resets"}
+
+
+def _evidence_in(history: History) -> Iterator[tuple[str, str]]:
+    """Each kind of evidence that it has, with each component."""
+    yield from ((each.kind, each.component) for each in history.series.values() if each.times_s)
+    for kind in history.store.by_kind.keys() & EVIDENCE_KINDS:
+        yield from ((kind, component) for component in history.store.components(kind))
