@@ -97,6 +97,14 @@ def test_work_that_cannot_be_placed_is_named():
     assert says(assessed("reactor", 4, event("intervention", cost=5)), "it has no action")
 
 
+def test_a_planned_replacement_is_new_though_a_spare_has_just_been_registered():
+    spare = event("intervention", action="replacement"), event("asset", installed="1976-06-01")
+    history = history_of(event("asset", "2000-01-01", type="reactor", installed="1988-06-01"), *spare)
+    context = EvaluationContext(load_profile(), seconds(TODAY))
+    found = (NARA_TYPES["reactor"].forecast_inputs(history, context, work) for work in (None, "replacement"))
+    assert [each.components[0].age_years for each in found] == [48, 0]
+
+
 def test_forecast_inputs_can_suppose_work():
     history = history_of(event("asset", type="reactor", installed="1988-06-01"), event("dga", **ARCING))
     context = EvaluationContext(load_profile(), seconds(TODAY))

@@ -177,6 +177,16 @@ RARE = {
         "gis_bay",
         QUIET_DAYS + hourly("pd", "magnitude_pc", [21 * 1.07**n for n in range(23)], 288, pattern=True),
     ),
+    "a bay's monitors go on, soon and long after its replacement": (
+        "gis_bay",
+        [
+            on(-0.5, "sf6", component="G0", so2_ppmv=20, pressure_20c_bar=7),
+            *hourly("sf6", "so2_ppmv", [20, 20.1, 20.2, 20], component="G0", pressure_20c_bar=7),
+            on(3.5 / 24, "intervention", action="replacement"),
+            *hourly("sf6", "so2_ppmv", [20, 0.1, 0.2, 0.1, 0.2], 4, component="G0", pressure_20c_bar=6),
+            *hourly("sf6", "pressure_20c_bar", [6, 6.01] * 20 + [5, 5.01] * 3, 24 * 91, component="G0"),
+        ],
+    ),
     "a repair leaves too few readings to confirm": (
         "circuit_breaker",
         [
