@@ -1,6 +1,7 @@
 """How a figure explains itself: the factors, the band each input fell in, and where it came from."""
 
-from typing import Generic, TypeVar
+from collections.abc import Callable
+from typing import Any, Generic, TypeVar
 
 from msgspec import Struct
 
@@ -17,6 +18,16 @@ class Reading(Struct, Generic[V], frozen=True):
     kind: str
     source: str = "manual"
     component: str = ""
+    # For a level that a monitor confirmed: the time and the value of each of its three readings.
+    confirmed_by: tuple[tuple[float, float], ...] = ()
+    # For a value that no event gave: a `working.sheet.Derivation` from those that did.
+    derivation: Callable[[Any], Any] | None = None
+
+    def confirming_readings(self) -> list["Reading[float]"]:
+        return [
+            Reading(value, time_s, self.kind, self.source, self.component)
+            for time_s, value in self.confirmed_by
+        ]
 
 
 class Factor(Struct, frozen=True):
@@ -32,3 +43,7 @@ class Factor(Struct, frozen=True):
     cap: float | None = None
     note: str | None = None
     parts: tuple["Factor", ...] = ()
+    # Of the reading, where the name does not give it.
+    unit: str | None = None
+    # A `working.sheet.Working`: how the value follows from the parts. It runs only when the step is shown.
+    working: Callable[[Any], Any] | None = None

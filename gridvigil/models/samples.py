@@ -25,6 +25,8 @@ class Samples:
     times_s: Floats
     values: Floats
     online: Mask
+    # The monitor's own readings, where the online rows are the levels that they confirm.
+    unconfirmed: "Samples | None" = None
 
     def __len__(self) -> int:
         return len(self.times_s)
@@ -51,6 +53,7 @@ class Samples:
             self.times_s[which],
             self.values[which],
             self.online[which],
+            self.unconfirmed,
         )
 
     def results(self) -> Self:
@@ -84,6 +87,13 @@ class Samples:
         measured = np.flatnonzero(~np.isnan(self.column(field)))
         return self.reading(field, int(measured[-1])) if len(measured) else None
 
+    def confirming(self, field: str, level: Reading[float]) -> list[Reading[float]]:
+        """The three readings behind a confirmed level, oldest first. Any other value has none."""
+        if (raw := self.unconfirmed) is None or level.source != "online":
+            return []
+        measured = ~np.isnan(raw.column(field)) & (raw.times_s <= level.time_s)
+        return [raw.reading(field, row) for row in np.flatnonzero(measured)[-3:].tolist()]
+
     def confirmed(self, agreement_ratio: float | None = None) -> Self:
         """Each value as the median of itself and the two before it, which removes a lone outlier.
 
@@ -96,12 +106,14 @@ class Samples:
         if not np.isnan(self.values).any():
             kept = self.rows(slice(2, None))
             medians = _confirmed_levels(self.values, agreement_ratio)
-            return type(self)(self.kind, self.component, self.fields, kept.times_s, medians, kept.online)
+            return type(self)(
+                self.kind, self.component, self.fields, kept.times_s, medians, kept.online, self
+            )
         medians = np.full_like(self.values, np.nan)
         for place in range(len(self.fields)):
             measured = np.flatnonzero(~np.isnan(self.values[:, place]))
             medians[measured[2:], place] = _confirmed_levels(self.values[measured, place], agreement_ratio)
-        whole = type(self)(self.kind, self.component, self.fields, self.times_s, medians, self.online)
+        whole = type(self)(self.kind, self.component, self.fields, self.times_s, medians, self.online, self)
         return whole.rows(np.flatnonzero(~np.isnan(medians).all(axis=1)))
 
     def _with_own_conditions(self, results: Self) -> Self:
@@ -120,8 +132,9 @@ class Samples:
         values = np.concatenate([self.columns(fields), later.columns(fields)])
         online = np.concatenate([self.online, later.online])
         order = times_s.argsort(kind="stable")
+        raw = later.unconfirmed if self.unconfirmed is None else self.unconfirmed
         return type(self)(
-            self.kind, self.component, fields, times_s[order], values.take(order, axis=0), online[order]
+            self.kind, self.component, fields, times_s[order], values.take(order, axis=0), online[order], raw
         )
 
 

@@ -92,14 +92,19 @@ def rise_limits(gas: str, baseline: MonitorBaseline, margins: RiseMargins) -> Ri
     return RiseLimits(median, noise, holds, rise, median + margins.jump_times * (rise - median))
 
 
-def _baselines_of(
-    times_s: Floats, values: Floats, today_s: float, window: BaselineWindow
-) -> list[MonitorBaseline]:
+def baseline_rows(times_s: Floats, today_s: float, window: BaselineWindow) -> slice:
+    """Which of one gas's readings make up its baseline."""
     edges_s = today_s - window.from_days * DAY_S, today_s - window.to_days * DAY_S
     start, end = times_s.searchsorted(edges_s).tolist()
     # With too few readings in the window, use a new monitor's first ones, or the last before an outage.
     end = max(end, window.fewest_readings)
-    values = values[min(start, end - window.fewest_readings) : end]
+    return slice(min(start, end - window.fewest_readings), end)
+
+
+def _baselines_of(
+    times_s: Floats, values: Floats, today_s: float, window: BaselineWindow
+) -> list[MonitorBaseline]:
+    values = values[baseline_rows(times_s, today_s, window)]
     # Noise is measured by the steps between readings, so that a trend does not count as noise.
     steps = np.abs(values[1:] - values[:-1])
     steps.sort(axis=0)

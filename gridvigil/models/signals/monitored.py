@@ -79,7 +79,8 @@ def level(
     recent, newest = values[-CONFIRMING_READINGS:].tolist(), online.reading(field, int(rows[-1]))
     trusted, jump = test, None
     if (middle := confirmed(recent)) is not None and (test is None or test.time_s < newest.time_s):
-        trusted = Reading(middle, newest.time_s, newest.kind, "online", newest.component)
+        three = tuple(zip(times_s[-CONFIRMING_READINGS:].tolist(), recent, strict=True))
+        trusted = Reading(middle, newest.time_s, newest.kind, "online", newest.component, three)
     if difference is None:
         return MonitoredLevel(trusted)
     if (before := jumped_from(recent, difference)) is not None:

@@ -5,6 +5,8 @@ import math
 from pydantic import Field, PositiveFloat
 
 from gridvigil.models.tables import Sourced
+from gridvigil.models.working.sheet import Sheet
+from gridvigil.models.working.terms import Term, exp, literal
 
 _PA_PER_BAR = 1e5
 _MILLION = 1e6
@@ -24,6 +26,21 @@ def humidity_ppmv(dew_point_c: float, pressure_bar: float, magnus: Magnus) -> fl
     vapour_pa = magnus.pressure_pa * math.exp(slope * dew_point_c / (offset_c + dew_point_c))
     dry_pa = pressure_bar * _PA_PER_BAR - vapour_pa
     return _MILLION if dry_pa <= vapour_pa else vapour_pa / dry_pa * _MILLION
+
+
+def humidity_working(sheet: Sheet, dew_point_c: Term, pressure_bar: Term, magnus: Magnus) -> Term:
+    """`humidity_ppmv`, written out."""
+    slope, offset_c = _constants(dew_point_c.value >= 0, magnus)
+    rise = sheet.given("slope", slope, magnus) * dew_point_c
+    exponent = rise / (sheet.given("offset", offset_c, magnus) + dew_point_c)
+    vapour = sheet.line(
+        "water's pressure in Pa", sheet.given("Pa", magnus.pressure_pa, magnus) * exp(exponent)
+    )
+    dry = pressure_bar * _PA_PER_BAR - vapour
+    if dry.value <= vapour.value:
+        sheet.because = "The gas would be more water than SF6."
+        return literal(_MILLION)
+    return vapour / dry * _MILLION
 
 
 def dew_point_c(humidity_ppmv: float, pressure_bar: float, magnus: Magnus) -> float | None:

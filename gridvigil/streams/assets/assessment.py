@@ -8,6 +8,8 @@ from msgspec import UNSET, Struct, UnsetType
 
 from gridvigil.models.evidence import Factor, Reading
 from gridvigil.models.tables import Basis
+from gridvigil.models.working.sheet import Line, Sheet
+from gridvigil.models.working.terms import Term
 from gridvigil.streams.alerts.urgency import AssetAction, Urgency
 from gridvigil.streams.events.event import MAIN_TANK, FieldValues
 from gridvigil.streams.events.fields.quantities import iso
@@ -28,12 +30,27 @@ class EventReference(Struct, frozen=True):
     component: str | UnsetType = UNSET
 
 
+class WorkingLine(Struct, frozen=True):
+    """A number on the way to a step's value. With no formula, it is a reading or a constant."""
+
+    name: str
+    value: float
+    formula: str | UnsetType = UNSET
+    band: str | UnsetType = UNSET
+    event: EventReference | UnsetType = UNSET
+    # Left out where they are the step's own.
+    source: str | UnsetType = UNSET
+    basis: Basis | UnsetType = UNSET
+
+
 class ExplanationStep(Struct, frozen=True):
     """One step in working out a figure, with its input, its table and the steps beneath it."""
 
     name: str
     value: float | str | None
     input: float | str | bool | UnsetType | None = UNSET
+    # Of the input, where the name does not give it.
+    unit: str | UnsetType = UNSET
     event: EventReference | UnsetType = UNSET
     band: str | UnsetType = UNSET
     source: str | UnsetType = UNSET
@@ -41,6 +58,11 @@ class ExplanationStep(Struct, frozen=True):
     minimum: float | UnsetType = UNSET
     cap: float | UnsetType = UNSET
     note: str | UnsetType = UNSET
+    # Arithmetic that gives the value. It names numbers by their place, as in `parts[0] * working[1]`.
+    formula: str | UnsetType = UNSET
+    working: list[WorkingLine] | UnsetType = UNSET
+    # Why the formula takes this course, or leaves out a part.
+    because: str | UnsetType = UNSET
     parts: list["ExplanationStep"] | UnsetType = UNSET
 
 
@@ -85,20 +107,38 @@ class BasicAssessment(Assessment, frozen=True, forbid_unknown_fields=True):
     assumed: list[str]
 
 
-def explanation_step(factor: Factor) -> ExplanationStep:
-    reading = factor.reading
-    present = {
-        name: value
-        for name in ("band", "source", "basis", "minimum", "cap", "note")
-        if (value := getattr(factor, name)) is not None
-    }
+def explanation_step(factor: Factor, parent: Sheet | None = None) -> ExplanationStep:
+    reading, sheet = factor.reading, Sheet(factor, parent)
+    result: Term | None = factor.working(sheet) if factor.working else None
     return ExplanationStep(
         factor.name,
         factor.value,
         reading.value if reading else UNSET,
+        factor.unit or UNSET,
         _event_of(reading) if reading else UNSET,
-        parts=[explanation_step(part) for part in factor.parts] or UNSET,
-        **present,
+        factor.band or UNSET,
+        factor.source or UNSET,
+        factor.basis or UNSET,
+        UNSET if factor.minimum is None else factor.minimum,
+        UNSET if factor.cap is None else factor.cap,
+        factor.note or UNSET,
+        result.formula if result else UNSET,
+        [_working_line(line, factor) for line in sheet.lines] or UNSET,
+        sheet.because or UNSET,
+        [explanation_step(part, sheet) for part in (*factor.parts, *sheet.added)] or UNSET,
+    )
+
+
+def _working_line(line: Line, step: Factor) -> WorkingLine:
+    table = line.table if line.table and line.table.source != step.source else None
+    return WorkingLine(
+        line.name,
+        float(line.value),
+        line.formula or UNSET,
+        line.band or UNSET,
+        _event_of(line.reading) if line.reading else UNSET,
+        table.source if table else UNSET,
+        table.basis if table else UNSET,
     )
 
 

@@ -2,10 +2,13 @@
 
 import math
 from bisect import bisect_left
+from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from functools import partial
 from typing import Literal, overload
 
+from msgspec.structs import replace
 from pydantic import PositiveFloat
 
 from gridvigil.models.evidence import Factor, Reading
@@ -33,6 +36,7 @@ from gridvigil.models.nara.method.factors import (
     look_up,
     look_up_each,
     product,
+    ratio_in_band,
     scored,
     stated,
     worst,
@@ -42,6 +46,8 @@ from gridvigil.models.nara.method.nara_class import NaraClass
 from gridvigil.models.samples import Samples
 from gridvigil.models.tables import Parameters
 from gridvigil.models.wording import as_given, number
+from gridvigil.models.working.sheet import Sheet
+from gridvigil.models.working.terms import Term, literal, max_of, total
 
 BreakerVisualPoint = Literal[
     "external_wear",
@@ -57,6 +63,7 @@ BreakerTest = Literal["pd_result", "ductor_result", "ir_result", "trip_test_fail
 
 
 Clearance = Reading[float | None]
+_MOST_CURRENTS_LISTED = 30
 
 
 class ClearedCurrents(Sequence[Clearance]):
@@ -143,12 +150,9 @@ def breaker_duty(known: BreakerRecord, tables: BreakerDuty, method: MethodTables
     if method.variant == "SHE-T":
         flags = ("feeder_protection", "auto_reclose", "high_duty")
         return largest("duty", [look_up(flag, facts, getattr(tables, flag)) for flag in flags])
-    level, rating = facts.get("fault_level_ka"), facts.get("fault_rating_ka")
-    fault = Factor("fault_level_ka and fault_rating_ka", 1.0, note=NO_DATA)
-    if level and rating:
-        fault = in_band(
-            "fault level over rating", level.value / rating.value, tables.fault_level_ratio, level
-        )
+    fault = ratio_in_band(
+        "fault level over rating", facts, "fault_level_ka", "fault_rating_ka", tables.fault_level_ratio
+    )
     return product("duty", (fault, scored("fault_clearances", known.clearances, tables.fault_clearances)))
 
 
@@ -176,7 +180,35 @@ def after_fault_factor(known: BreakerRecord, table: AfterFaultBands) -> Factor:
     years = left / yearly if yearly else math.inf if left else 0.0
     reading = Reading(score, last.time_s, last.kind, last.source, last.component)
     note = f"wear {number(score)} of {as_given(table.limit)}, rising by {number(yearly)} a year"
-    return in_band("after-fault wear", years, table, reading, parts, note)
+
+    def years_left(sheet: Sheet) -> Term:
+        assumed = {part.name: sheet.of(part) for part in parts}
+        rating = assumed.get("fault_rating_ka") or sheet.read(
+            "fault_rating_ka", service.facts["fault_rating_ka"]
+        )
+        currents = partial(_squared_currents, sheet, assumed.get("current_ka"))
+        worn = sheet.line("wear", currents(cleared) / rating**2)
+        to_go = sheet.line("wear left", max_of(sheet.given("limit", table.limit) - worn, 0))
+        if not yearly:
+            return to_go
+        span = sheet.given("years", service.span_years(table.period_years))
+        rate = sheet.line(
+            "wear a year", currents(service.within(cleared, table.period_years)) / rating**2 / span
+        )
+        return sheet.line("years left", to_go / rate)
+
+    factor = in_band("after-fault wear", years, table, reading, parts, note, of=years_left)
+    return replace(factor, band=f"{factor.band} years left")
+
+
+def _squared_currents(sheet: Sheet, unknown_ka: Term | None, clearances: Sequence[Clearance]) -> Term:
+    """The sum of the squares. Clearances of one current are counted together."""
+    counts = Counter(each.value for each in clearances)
+    unknown = [counts.pop(None) * unknown_ka**2] if unknown_ka and None in counts else []
+    known = [count * literal(current_ka or 0.0) ** 2 for current_ka, count in counts.items()]
+    if len(known) > _MOST_CURRENTS_LISTED:
+        known = [sheet.given(f"kA² of {counts.total()} clearances", total(known).value)]
+    return total([*known, *unknown])
 
 
 def breaker(known: BreakerRecord, tables: BreakerTables, oil: OilTests, method: MethodTables) -> Component:

@@ -33,13 +33,17 @@ from gridvigil.models.nara.method.factors import (
     look_up,
     look_up_each,
     product,
+    ratio_in_band,
     scored,
     size,
     stated,
+    summed_score,
 )
 from gridvigil.models.nara.method.nara_class import NaraClass
 from gridvigil.models.tables import Parameters
 from gridvigil.models.wording import number
+from gridvigil.models.working.sheet import Sheet
+from gridvigil.models.working.terms import Term, max_of, sqrt, total
 
 PRESSURISED = ("oil", "gas")
 Water = Literal["sea", "landlocked"]
@@ -116,12 +120,9 @@ def cable_duty(facts: Facts, tables: CableDuty, method: MethodTables) -> Factor:
     if method.variant == "SHE-T":
         flag = "high_duty" if construction(facts) in PRESSURISED else "reactive_earthing"
         return largest("duty", (peak, look_up(flag, facts, getattr(tables, flag))))
-    operating, design = facts.get("voltage_kv"), facts.get("design_voltage_kv")
-    voltage = Factor("voltage_kv and design_voltage_kv", 1.0, note=NO_DATA)
-    if operating and design:
-        voltage = in_band(
-            "voltage over design", operating.value / design.value, tables.voltage_ratio, operating
-        )
+    voltage = ratio_in_band(
+        "voltage over design", facts, "voltage_kv", "design_voltage_kv", tables.voltage_ratio
+    )
     return product(
         "duty", (peak, look_up("average_demand_ratio", facts, tables.average_demand_ratio), voltage)
     )
@@ -153,25 +154,41 @@ def fault_history_factor(known: CableRecord, tables: FaultHistory) -> Factor:
     parts = [scored("fault", fault, tables.severity) for fault in recent]
     if "length_km" not in service.facts:
         note = f"{ASSUMED}the mildest band of faults per km, for want of length_km"
-        return in_band("fault history", 0.0, tables.per_km_year, parts=parts, note=note)
+        return in_band("fault history", 0.0, tables.per_km_year, parts=parts, note=note, of=_no_rate)
     rate = sum(map(size, parts)) / _length_km(service) / service.span_years(years)
-    return in_band(
-        "fault history", rate, tables.per_km_year, parts=parts, note=f"{number(rate)} per km a year"
-    )
+
+    def per_km_year(sheet: Sheet) -> Term:
+        per_km = summed_score(sheet) / _length_working(sheet, service)
+        return sheet.line("per km a year", per_km / sheet.given("years", service.span_years(years)))
+
+    note = f"{number(rate)} per km a year"
+    return in_band("fault history", rate, tables.per_km_year, parts=parts, note=note, of=per_km_year)
+
+
+def _no_rate(sheet: Sheet) -> Term:
+    sheet.because = "With no length, the faults give no rate."
+    return sheet.given("per km a year", 0.0)
 
 
 def leak_history_factor(known: CableRecord, tables: LeakHistory) -> Factor:
     """From the weighted volume of top-ups over the square root of the length (§5.2), or as graded."""
     service, weights = known.service, tables.score.weights
     parts = [look_up("leakage", service.facts, tables.leakage)]
-    litres = [
-        top_up.value * weights[year]
+    recent = [
+        (top_up, weights[year])
         for top_up in known.top_ups_l
         if (year := int(age_years(top_up.time_s, service.as_of_s))) < len(weights)
     ]
-    if litres and "length_km" in service.facts:
-        score = replace(known.top_ups_l[-1], value=sum(litres) / math.sqrt(_length_km(service)))
-        parts.append(scored("weighted litres per √km", score, tables.score))
+
+    def per_root_km(sheet: Sheet) -> Term:
+        litres = total(sheet.read("litres topped up", top_up) * weight for top_up, weight in recent)
+        litres = sheet.line("litres, weighted by year", litres)
+        return sheet.line("per √km", litres / sqrt(_length_working(sheet, service)))
+
+    if recent and "length_km" in service.facts:
+        litres = sum(top_up.value * weight for top_up, weight in recent)
+        score = replace(known.top_ups_l[-1], value=litres / math.sqrt(_length_km(service)))
+        parts.append(scored("weighted litres per √km", score, tables.score, per_root_km))
     return largest("leak history", parts)
 
 
@@ -205,6 +222,11 @@ def _kind(facts: Facts) -> str:
 
 def _length_km(service: ServiceRecord) -> float:
     return max(float(service.facts["length_km"].value), _SHORTEST_KM)
+
+
+def _length_working(sheet: Sheet, service: ServiceRecord) -> Term:
+    length = sheet.read("length_km", service.facts["length_km"])
+    return length if length.value >= _SHORTEST_KM else max_of(length, _SHORTEST_KM)
 
 
 _BY_CONSTRUCTION = ("cable_non_pressurised", "cable_oil", "cable_gas", "cable_submarine")

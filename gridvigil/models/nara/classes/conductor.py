@@ -16,6 +16,7 @@ from gridvigil.models.nara.method.component import (
     intermediate,
     life_of_kind,
     minimums,
+    overriding,
     scored_component,
     start_from_age,
 )
@@ -26,7 +27,6 @@ from gridvigil.models.nara.method.factors import (
     largest,
     look_up,
     look_up_each,
-    size,
     stated,
 )
 from gridvigil.models.nara.method.location import Location, lse_factor, open_air_lse_factor
@@ -62,11 +62,12 @@ def conductor(service: ServiceRecord, tables: ConductorTables, method: MethodTab
         return age_times_condition("conductor", start, condition, ageing)
     # §6.1.3: a sample's score replaces the EoL, but any minimum that a finding sets still applies.
     sampling = largest(
-        "sampling", [aged_to_today(each, service.as_of_s, start.rate, ageing) for each in results]
+        "sampling", [aged_to_today(each, service.as_of_s, start.rate, start.life, ageing) for each in results]
     )
-    floors = [EolScore(size(sampling), sampling.name), *minimums([*factors, sampling])]
+    score = overriding(EolScore.of(sampling), "A sample or survey replaces age times condition (§6.1.3).")
+    floors = [score, *minimums([*factors, sampling])]
     second = intermediate(start, condition)
-    component = scored_component("conductor", start, floors[0], floors, [condition, sampling], ageing)
+    component = scored_component("conductor", start, score, floors, [condition, sampling], ageing)
     return replace(component, eol_intermediate=second.eol if second else None)
 
 

@@ -22,7 +22,6 @@ from gridvigil.models.nara.method.factors import (
     ScoreGrades,
     look_up,
     look_up_each,
-    size,
     stated,
 )
 from gridvigil.models.nara.method.location import OpenAir, open_air_lse_factor
@@ -60,8 +59,8 @@ def fittings(service: ServiceRecord, tables: FittingsTables, method: MethodTable
     seen = points_eol(
         [*look_up_each(tables.graded, facts), *look_up_each(tables.measured, facts)], tables.summing
     )
-    floors = [EolScore(size(seen), seen.name), *minimums([seen])] if seen.parts else []
-    from_age = None if start.eol is None else EolScore(start.eol, AGE)
+    floors = [EolScore.of(seen), *minimums([seen])] if seen.parts else []
+    from_age = None if start.eol is None else EolScore.of(start.explanation, AGE)
     return scored_component("fittings", start, from_age, floors, [seen], method.ageing)
 
 

@@ -25,6 +25,7 @@ from gridvigil.models.nara.method.component import (
     intermediate,
     life_of_kind,
     minimums,
+    overriding,
     scored_component,
     start_from_age,
 )
@@ -40,10 +41,13 @@ from gridvigil.models.nara.method.factors import (
     look_up_each,
     size,
     stated,
+    summed_score,
 )
 from gridvigil.models.nara.method.location import OpenAir, open_air_lse_factor
 from gridvigil.models.nara.method.nara_class import NaraClass
 from gridvigil.models.tables import Parameters, Sourced
+from gridvigil.models.working.sheet import Sheet
+from gridvigil.models.working.terms import Term, min_of
 
 SteelPoint = Literal["legs_wear", "bracing_wear", "crossarms_wear", "peak_wear", "step_bolts_wear"]
 SoilTest = Literal["soil_resistivity_ohm_m", "soil_ph", "soil_redox_mv"]
@@ -108,17 +112,29 @@ def steelwork(known: TowerRecord, tables: SteelworkTables, method: MethodTables)
     start = start_from_age(
         known.paint_age_years if painted else service.age_years, life, lse, NO_DUTY, ageing
     )
-    steel_rate = initial_rate(
-        stated(facts, "average_life_years", tables.steel_life.years) / size(lse), ageing
-    )
+    own_life = facts.get("average_life_years")
+    steel_rate = initial_rate((own_life.value if own_life else tables.steel_life.years) / size(lse), ageing)
+
+    def steel_life(sheet: Sheet) -> Term:
+        if own_life:
+            average = sheet.read("average_life_years", own_life)
+        else:
+            average = sheet.given("steel's average life", tables.steel_life.years, tables.steel_life)
+        return sheet.line("steel's expected life", average / sheet.of(lse))
+
+    def as_new(sheet: Sheet) -> Term:
+        most = sheet.given("most that age scores once inspected", tables.as_new.eol, tables.as_new)
+        return sheet.line("from age", min_of(sheet.of(start.explanation), most))
+
     points = [*look_up_each(tables.graded, facts), look_up("rusted_area_pct", facts, tables.rusted_area_pct)]
     seen = points_eol(
-        [aged_to_today(point, service.as_of_s, steel_rate, ageing) for point in points], tables.summing
+        [aged_to_today(point, service.as_of_s, steel_rate, steel_life, ageing) for point in points],
+        tables.summing,
     )
-    from_age = None if start.eol is None else EolScore(start.eol, AGE)
+    from_age = None if start.eol is None else EolScore.of(start.explanation, AGE)
     if from_age and all(point in facts for point in _STRUCTURE):
-        from_age = EolScore(min(from_age.eol, tables.as_new.eol), AGE)
-    floors = [EolScore(size(seen), seen.name), *minimums([seen])] if seen.parts else []
+        from_age = EolScore(min(from_age.eol, tables.as_new.eol), AGE, as_new)
+    floors = [EolScore.of(seen), *minimums([seen])] if seen.parts else []
     return scored_component("steelwork", start, from_age, floors, [seen], ageing)
 
 
@@ -129,7 +145,7 @@ def soil_factor(facts: Facts, tables: FoundationTables) -> Factor:
     done = [test for test in tests if test.reading]
     if not done:
         return by_type
-    by_tests = in_band("soil", sum(map(size, done)), tables.soil_score, parts=done)
+    by_tests = in_band("soil", sum(map(size, done)), tables.soil_score, parts=done, of=summed_score)
     return by_tests if len(done) == len(tests) else max(by_tests, by_type, key=size)
 
 
@@ -159,11 +175,12 @@ def foundation(known: TowerRecord, tables: FoundationTables, method: MethodTable
     latest_s, latest = max(overrides, key=lambda pair: pair[0], default=(-math.inf, dug))
     if latest_s < routine_s or not overrides or (latest is repaired and latest_s == routine_s):
         return age_times_condition("foundation", start, condition, ageing)
-    today = aged_to_today(latest, service.as_of_s, start.rate, ageing)
-    score = EolScore(size(today), today.name)
+    today = aged_to_today(latest, service.as_of_s, start.rate, start.life, ageing)
+    because = "An excavation or a repair overrides the routine findings before it (§6.3.2.2)."
+    score = overriding(EolScore.of(today), because)
     second = intermediate(start, condition)
     if latest is repaired and second and second.eol < score.eol:
-        score = second  # A repair does not make a young foundation older.
+        score = overriding(second, "A repair does not make a young foundation older.")
     component = scored_component("foundation", start, score, minimums([today]), [condition, today], ageing)
     return replace(component, eol_intermediate=second.eol if second else None)
 

@@ -8,8 +8,14 @@ from msgspec.structs import replace
 
 from gridvigil.models.evidence import Factor
 from gridvigil.models.nara.condition.discharge import MagnitudeBands
-from gridvigil.models.nara.condition.furan import FuranCurve, furan_eol
-from gridvigil.models.nara.condition.gas import TankGas, TapChangerGas, gas_eol, tap_changer_gas_factor
+from gridvigil.models.nara.condition.furan import FuranCurve, FuranEol, furan_eol
+from gridvigil.models.nara.condition.gas import (
+    GasEol,
+    TankGas,
+    TapChangerGas,
+    gas_eol,
+    tap_changer_gas_factor,
+)
 from gridvigil.models.nara.condition.oil import OilScoreTables, OilTests, oil_factor
 from gridvigil.models.nara.condition.service import ServiceRecord, ServiceTables, service_factors
 from gridvigil.models.nara.condition.standard_tests import (
@@ -18,6 +24,7 @@ from gridvigil.models.nara.condition.standard_tests import (
     StandardTestTables,
     standard_test_factor,
 )
+from gridvigil.models.nara.method.ageing import Ageing
 from gridvigil.models.nara.method.component import (
     AverageLife,
     Component,
@@ -46,6 +53,8 @@ from gridvigil.models.nara.method.location import Location, lse_factor
 from gridvigil.models.nara.method.nara_class import NaraClass
 from gridvigil.models.samples import Samples
 from gridvigil.models.tables import Parameters
+from gridvigil.models.working.sheet import Sheet
+from gridvigil.models.working.terms import Term, max_of
 
 TransformerVisualPoint = Literal[
     "tank_condition",
@@ -119,7 +128,14 @@ def tap_duty(facts: Facts, tables: TapDuty) -> Factor:
     count = look_up("taps_per_year", facts, tables.taps_per_year)
     if taps := facts.get("taps_per_year"):
         scaling = look_up("tap_changer_type", facts, tables.tap_changer_type)
-        count = in_band("taps_per_year", taps.value * size(scaling), tables.taps_per_year, taps, [scaling])
+        count = in_band(
+            "taps_per_year",
+            taps.value * size(scaling),
+            tables.taps_per_year,
+            taps,
+            [scaling],
+            of=lambda sheet: sheet.line("scaled taps a year", sheet.input() * sheet.of(scaling)),
+        )
     return largest("duty", (count, look_up("tap_wear", facts, tables.tap_wear)))
 
 
@@ -133,24 +149,47 @@ def main_tank(
     condition = combined("condition", _condition(tank, tables, oil, method), method.combining)
     gas, furan = gas_eol(tank.gas, tables.gas, ageing), furan_eol(tank.furan, tables.furan)
 
-    eol_furan = furan.eol if furan else None
-    second = from_age = intermediate(start, condition)
-    eol_gas = gas.eol_complete if gas and not tank.degassed else None
-    chemical = [eol for eol in (eol_gas, eol_furan) if eol is not None]
-    # A gas result never scores below `eol_new`, so a missing one must not either.
-    if second and chemical and second.eol > (shown := max(ageing.eol_new, *chemical)):
-        from_age = EolScore((second.eol + shown) / 2, second.driver)  # Eq 24
+    second = intermediate(start, condition)
+    from_age = second and _averaged(second, gas, furan, tank.degassed, ageing)
     tested = [result for result in (gas, furan) if result]
-    floors = [EolScore(result.eol, result.explanation.name) for result in tested]  # Eq 25
+    floors = [EolScore.of(result.explanation) for result in tested]  # Eq 25
     evidence = [condition, *(result.explanation for result in tested)]
     floors += minimums([*condition.parts, *evidence[1:]])
     return replace(
         scored_component("main_tank", start, from_age, floors, evidence, ageing),
         eol_intermediate=second and second.eol,
         eol_dga=gas and gas.eol,
-        eol_furan=eol_furan,
+        eol_furan=furan and furan.eol,
         degree_of_polymerisation=furan and furan.degree_of_polymerisation,
     )
+
+
+def _averaged(
+    second: EolScore, gas: GasEol | None, furan: FuranEol | None, degassed: bool, ageing: Ageing
+) -> EolScore:
+    """Eq 24: where gas and furan show less wear than age and condition do, the mean of the two."""
+    eol_gas = gas.eol_complete if gas and not degassed else None
+    chemical = [eol for eol in (eol_gas, furan.eol if furan else None) if eol is not None]
+    # A gas result never scores below `eol_new`, so a missing one must not either.
+    shown = max([ageing.eol_new, *chemical])
+    lowers = bool(chemical) and second.eol > shown
+
+    def derivation(sheet: Sheet) -> Term:
+        from_age = second.derivation(sheet)
+        if gas and eol_gas is None:
+            why = "was taken out of the oil" if degassed else "has no sample with all five gases"
+            sheet.because = f"The gas {why}, so it cannot lower the score (Eq 24)."
+        elif chemical and not lowers:
+            sheet.because = "Gas or furan scores at least age times condition, so Eq 24 takes no mean."
+        if not lowers:
+            return from_age
+        results = [gas.complete(sheet)] if gas and eol_gas is not None else []
+        results = results or [sheet.given("EoL when new", ageing.eol_new, ageing)]
+        results += [sheet.of(furan.explanation)] if furan else []
+        higher = sheet.line("the higher of gas and furan", max_of(*results)) if furan else results[0]
+        return sheet.line("mean of the two (Eq 24)", (from_age + higher) / 2)
+
+    return EolScore((second.eol + shown) / 2 if lowers else second.eol, second.driver, derivation)
 
 
 def tap_changer(

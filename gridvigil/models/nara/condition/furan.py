@@ -9,6 +9,8 @@ from pydantic import Field, PositiveFloat
 from gridvigil.models.evidence import Factor
 from gridvigil.models.samples import Samples
 from gridvigil.models.tables import Sourced
+from gridvigil.models.working.sheet import Sheet
+from gridvigil.models.working.terms import Term, min_of
 
 
 class FuranCurve(Sourced):
@@ -36,4 +38,15 @@ def furan_eol(oil: Samples, table: FuranCurve) -> FuranEol | None:
     eol = min(table.multiplier * highest.value**table.power, table.eol_most)
     # §12.6.3.4. Its logarithm has no meaning below 1 ppb.
     dp = max(table.dp_multiplier * math.log(max(highest.value, 1.0)) + table.dp_addition, 0.0)
-    return FuranEol(eol, dp, Factor("furan", eol, highest, source=table.source, basis=table.basis))
+
+    def working(sheet: Sheet) -> Term:
+        ppb = sheet.input(oil.confirming("furan_ppb", highest))
+        scale = sheet.given("multiplier", table.multiplier, table)
+        uncapped = sheet.line("Eq 30", scale * ppb ** sheet.given("power", table.power, table))
+        return min_of(uncapped, sheet.given("cap", table.eol_most, table))
+
+    return FuranEol(
+        eol,
+        dp,
+        Factor("furan", eol, highest, source=table.source, basis=table.basis, unit="ppb", working=working),
+    )

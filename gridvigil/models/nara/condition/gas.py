@@ -1,8 +1,9 @@
 """EoL from dissolved gas (NARA §4.1.3.1, Eq 26–29), and the tap changer's gas factor (§12.4.9)."""
 
 import math
+from collections import Counter
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import lru_cache, partial
 
 import numpy as np
 from numpy.typing import NDArray
@@ -17,17 +18,21 @@ from gridvigil.models.nara.method.factors import (
     WeightedBands,
     in_band,
     never_lowering,
-    weighted,
+    summed_score,
+    weighted_sample,
 )
 from gridvigil.models.samples import Floats, Samples
 from gridvigil.models.tables import Parameters, Sourced
 from gridvigil.models.wording import as_given, number
+from gridvigil.models.working.sheet import Sheet
+from gridvigil.models.working.terms import Term, literal, max_of, min_of, total
 
 SCORED_GASES = ("h2_ppm", "ch4_ppm", "c2h2_ppm", "c2h4_ppm", "c2h6_ppm")
 # The gases that a sample measured, as one bit each.
 ALL_GASES = (1 << len(SCORED_GASES)) - 1
 # Up to this many samples, a plain loop is quicker than numpy.
 _FEW = 12
+_EQ_29 = "NARA Issue 18, Eq 29"
 
 
 class GasStates(Parameters):
@@ -71,6 +76,15 @@ class GasEol:
     # From the samples with all five gases. Only this may pull an EoL down, in Eq 24.
     eol_complete: float | None
     explanation: Factor
+    # Whether `eol_complete` rests on another sample than the principal result, and so is a part of its own.
+    has_other_sample: bool
+
+    def complete(self, sheet: Sheet) -> Term:
+        """`eol_complete`, on the sheet of a step above."""
+        assert self.eol_complete is not None
+        if self.has_other_sample:
+            return sheet.inside(self.explanation, f"parts[{len(self.explanation.parts)}]", self.eol_complete)
+        return sheet.of(self.explanation)
 
 
 def gas_scores(samples: Samples, states: GasStates) -> tuple[Floats, NDArray[np.int_]]:
@@ -157,13 +171,75 @@ def gas_eol(samples: Samples, tables: TankGas, ageing: Ageing) -> GasEol | None:
     row = rows[max(rows, key=lambda gases: (scores[rows[gases]], gases))]
     principal = float(eols[row])
     eol = max(with_history(principal, mean, tables, ageing), eol_complete or 0.0)
-    states = _states(samples, row, tables.states)
-    note = "no complete sample to compare with" if mean is None else f"the history's mean is {number(mean)}"
-    parts = (
-        Factor("principal result", principal, source=scale.source, basis=scale.basis, parts=states),
-        in_band("history factor", change_pct(principal, mean), tables.change_pct, note=note),
+    complete_row = rows.get(ALL_GASES, row)
+
+    def parts_of(row: int) -> tuple[Factor, Factor]:
+        result = _principal_result(samples, row, float(eols[row]), tables)
+        note = (
+            "no complete sample to compare with" if mean is None else f"the history's mean is {number(mean)}"
+        )
+
+        def change(sheet: Sheet) -> Term:
+            return _change_working(sheet, result, scores[measured == ALL_GASES].tolist(), scale)
+
+        pct = change_pct(float(eols[row]), mean)
+        return result, in_band("history factor", pct, tables.change_pct, note=note, of=change)
+
+    def working(sheet: Sheet) -> Term:
+        own = _history_working(tables, ageing, sheet)
+        if complete_row == row:
+            return own
+        other = Factor(
+            "with all five gases",
+            eol_complete,
+            source=_EQ_29,
+            note="the principal result lacks a gas, so the complete samples are scored too",
+            parts=parts_of(complete_row),
+            working=partial(_history_working, tables, ageing),
+        )
+        return max_of(sheet.line("from the principal result", own), sheet.add_part(other))
+
+    explanation = Factor("gas", eol, source=_EQ_29, parts=parts_of(row), working=working)
+    return GasEol(eol, eol_complete, explanation, complete_row != row)
+
+
+def _principal_result(samples: Samples, row: int, eol: float, tables: TankGas) -> Factor:
+    scale, states = tables.scale, _states(samples, row, tables.states)
+
+    def working(sheet: Sheet) -> Term:
+        scaled = sheet.line("scaled", summed_score(sheet) / sheet.given("divider", scale.divider, scale))
+        return min_of(scaled, sheet.given("cap", scale.eol_most, scale))
+
+    return Factor(
+        "principal result", eol, source=scale.source, basis=scale.basis, parts=states, working=working
     )
-    return GasEol(eol, eol_complete, Factor("gas", eol, source="NARA Issue 18, Eq 29", parts=parts))
+
+
+def _change_working(sheet: Sheet, result: Factor, complete_scores: list[float], scale: GasScale) -> Term:
+    """Eq 28. Samples with the same score are counted together, since a monitor has hundreds."""
+    if not any(complete_scores):
+        return sheet.given("% with nothing to compare", 100.0)
+    most = scale.eol_most * scale.divider
+    summed = total(
+        count * (literal(score) if score <= most else min_of(score, most))
+        for score, count in sorted(Counter(complete_scores).items())
+    )
+    summed = sheet.line("complete samples times their scores", summed)
+    count = sheet.given("complete samples", len(complete_scores))
+    mean = sheet.line("mean result", summed / count / sheet.given("divider", scale.divider, scale))
+    return sheet.line("% of the mean", 100 * sheet.of(result) / mean)
+
+
+def _history_working(tables: TankGas, ageing: Ageing, sheet: Sheet) -> Term:
+    """Eq 29."""
+    result, factor = sheet.parts
+    if result.value > tables.history.threshold:
+        scaled = sheet.line("with its history", result * factor)
+        result = min_of(scaled, sheet.given("cap", tables.scale.eol_most, tables.scale))
+    else:
+        threshold = as_given(tables.history.threshold)
+        sheet.because = f"The history factor applies only to a principal result above {threshold}."
+    return max_of(result, sheet.given("EoL when new", ageing.eol_new, ageing))
 
 
 def tap_changer_gas_factor(samples: Samples, tables: TapChangerGas) -> Factor:
@@ -173,9 +249,8 @@ def tap_changer_gas_factor(samples: Samples, tables: TapChangerGas) -> Factor:
         if rows := principal_rows(samples.times_s, scores, measured, 0.0):
             row = rows[max(rows, key=lambda gases: (scores[rows[gases]], gases))]
             states = _states(samples, row, tables.states)
-            factor = in_band(
-                "gas", scores[row], tables.score, parts=states, note=f"score {as_given(scores[row])}"
-            )
+            note = f"score {as_given(scores[row])}"
+            factor = in_band("gas", scores[row], tables.score, parts=states, note=note, of=summed_score)
             return factor if ALL_GASES in rows else never_lowering(factor, "all five gases")
     return Factor("gas", 1.0, note=NO_DATA)
 
@@ -183,6 +258,8 @@ def tap_changer_gas_factor(samples: Samples, tables: TapChangerGas) -> Factor:
 def _states(samples: Samples, row: int, states: GasStates) -> tuple[Factor, ...]:
     readings = [samples.reading(gas, row) for gas in SCORED_GASES]
     return tuple(
-        Factor(gas, None, note=NO_DATA) if math.isnan(reading.value) else weighted(gas, reading, table)
+        Factor(gas, None, note=NO_DATA)
+        if math.isnan(reading.value)
+        else weighted_sample(gas, reading, table, samples)
         for gas, reading, table in zip(SCORED_GASES, readings, states.tables, strict=True)
     )

@@ -1,6 +1,7 @@
 """The oil condition factor (NARA §4.1.2, Eq 23)."""
 
 import math
+from functools import partial
 from typing import Annotated, Self, get_args
 
 import numpy as np
@@ -8,22 +9,24 @@ from msgspec.structs import replace
 from pydantic import Field, PositiveFloat
 
 from gridvigil.models.ages import YEAR_S, day_start_s
-from gridvigil.models.evidence import Factor
+from gridvigil.models.evidence import Factor, Reading
 from gridvigil.models.nara.method.factors import (
     ASSUMED,
     NO_DATA,
     FactorBands,
     WeightedBands,
-    in_band,
     never_lowering,
-    size,
+    sum_in_band,
     weighted,
+    weighted_sample,
 )
 from gridvigil.models.oil.methods import METHOD_NAMES, BreakdownMethod, breakdown_method
-from gridvigil.models.oil.water import SATURATED_PCT, OtherFluid, Saturation, saturation_pct
+from gridvigil.models.oil.water import SATURATED_PCT, ZERO_CELSIUS_K, OtherFluid, Saturation, saturation_pct
 from gridvigil.models.samples import Samples
 from gridvigil.models.tables import Parameters, Sourced, one_for_each
 from gridvigil.models.wording import as_given, number
+from gridvigil.models.working.sheet import Sheet
+from gridvigil.models.working.terms import Term
 
 # Without all of these, the oil has not been shown to be good.
 _ESSENTIAL = ("moisture_pct", "acidity_mg_koh_g", "breakdown_kv")
@@ -86,11 +89,10 @@ def oil_factor(samples: Samples, as_of_s: float, tables: OilScoreTables, tests: 
     parts += _breakdown(samples, tables.breakdown_kv, tests)
     for field in ("acidity_mg_koh_g", "tan_delta"):
         if reading := samples.latest(field):
-            parts.append(weighted(field, reading, getattr(tables, field)))
+            parts.append(weighted_sample(field, reading, getattr(tables, field), samples))
     if not parts:
         return Factor("oil", 1.0, note=NO_DATA)
-    score = sum(map(size, parts))
-    factor = in_band("oil", score, tables.score, parts=parts, note=f"score {as_given(score)}")
+    factor = sum_in_band("oil", parts, tables.score)
     lacking = [field for field in _ESSENTIAL if all(part.name != field for part in parts)]
     return never_lowering(factor, ", ".join(lacking)) if lacking else factor
 
@@ -100,13 +102,18 @@ def _breakdown(samples: Samples, table: WeightedBands, tests: OilTests) -> list[
         return []
     method = breakdown_method(samples.condition_of_latest("breakdown_method"))
     if method == "iec60156":
-        return [weighted("breakdown_kv", measured, table)]
+        return [weighted_sample("breakdown_kv", measured, table, samples)]
     iec_kv = measured.value * tests.breakdown_to_iec.ratio(method)
     note = (
         f"{ASSUMED}breakdown_kv of {as_given(measured.value)} by {METHOD_NAMES[method]} "
         f"is scored as {number(iec_kv)} by IEC 60156"
     )
-    scored = weighted("breakdown_kv", replace(measured, value=iec_kv), table)
+
+    def converted(sheet: Sheet) -> Term:
+        kv, to_iec = sheet.input(samples.confirming("breakdown_kv", measured)), tests.breakdown_to_iec
+        return sheet.line("kV by IEC 60156", kv * sheet.given("ratio", to_iec.ratio(method), to_iec))
+
+    scored = weighted("breakdown_kv", replace(measured, value=iec_kv), table, converted)
     return [replace(scored, reading=measured, note=note)]
 
 
@@ -115,11 +122,8 @@ def _moisture(samples: Samples, table: WeightedBands, tests: OilTests) -> list[F
     if ppm is None or (pct is not None and pct.time_s >= ppm.time_s):
         if pct is None:
             return []
-        return [
-            replace(
-                weighted("moisture_pct", pct, table), note="free water" if pct.value > SATURATED_PCT else None
-            )
-        ]
+        factor = weighted_sample("moisture_pct", pct, table, samples)
+        return [replace(factor, note="free water" if pct.value > SATURATED_PCT else None)]
     row = np.flatnonzero(~np.isnan(samples.column("moisture_ppm")))[-1]
     temp_c = float(samples.column("oil_temp_c")[row])
     note = f"{as_given(ppm.value)} ppm at {as_given(temp_c)} °C"
@@ -127,4 +131,16 @@ def _moisture(samples: Samples, table: WeightedBands, tests: OilTests) -> list[F
         temp_c = tests.sampling.default_temp_c
         note = f"{ASSUMED}oil at {as_given(temp_c)} °C, as moisture_ppm came with no oil_temp_c"
     converted = replace(ppm, value=saturation_pct(ppm.value, temp_c, tests.saturation))
-    return [replace(weighted("moisture_pct", converted, table), note=note)]
+    share = partial(_saturation_working, samples, ppm, temp_c, tests.saturation)
+    return [replace(weighted("moisture_pct", converted, table, share), note=note)]
+
+
+def _saturation_working(
+    samples: Samples, ppm: Reading[float], temp_c: float, fluid: Saturation, sheet: Sheet
+) -> Term:
+    water = sheet.read("moisture_ppm", ppm, samples.confirming("moisture_ppm", ppm))
+    a, b = sheet.given("solubility A", fluid.a, fluid), sheet.given("solubility B", fluid.b, fluid)
+    kelvin = sheet.given("oil_temp_c", temp_c) + ZERO_CELSIUS_K
+    return sheet.line(
+        "% of saturation", 100 * water / sheet.line("saturation in ppm", 10 ** (a - b / kelvin))
+    )

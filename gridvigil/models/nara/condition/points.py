@@ -8,6 +8,8 @@ from gridvigil.models.evidence import Factor
 from gridvigil.models.nara.method.factors import NO_DATA, size
 from gridvigil.models.tables import Sourced
 from gridvigil.models.wording import as_given, number
+from gridvigil.models.working.sheet import Sheet
+from gridvigil.models.working.terms import Term, max_of, total
 
 
 class PointSumming(Sourced):
@@ -24,6 +26,17 @@ def points_eol(points: Sequence[Factor], summing: PointSumming) -> Factor:
         f"the larger of the worst point, {number(worst)}, and their sum over "
         f"{as_given(summing.divider)}, {number(summed)}"
     )
+
+    def working(sheet: Sheet) -> Term:
+        one, divider = max_of(*sheet.parts), sheet.given("divider", summing.divider, summing)
+        return max_of(sheet.line("worst point", one), sheet.line("all points", total(sheet.parts) / divider))
+
     return Factor(
-        "inspection", max(worst, summed), None, None, summing.source, summing.basis, note=note, parts=seen
+        "inspection",
+        max(worst, summed),
+        source=summing.source,
+        basis=summing.basis,
+        note=note,
+        parts=seen,
+        working=working,
     )

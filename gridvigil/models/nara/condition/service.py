@@ -20,9 +20,12 @@ from gridvigil.models.nara.method.factors import (
     look_up,
     scored,
     size,
+    summed_score,
 )
 from gridvigil.models.tables import Parameters
 from gridvigil.models.wording import as_given
+from gridvigil.models.working.sheet import Sheet
+from gridvigil.models.working.terms import Term, min_of
 
 V = TypeVar("V")
 
@@ -84,7 +87,13 @@ def defect_factor(service: ServiceRecord, table: DefectBands, unscored: Unscored
     if not parts:
         return Factor("defects", 1.0, note=NO_DATA)
     score = min(sum(map(size, parts)), table.most_score)
-    return in_band("defects", score, table, parts=parts, note=f"score {as_given(score)}")
+
+    def capped(sheet: Sheet) -> Term:
+        if (summed := summed_score(sheet)).value <= table.most_score:
+            return summed
+        return sheet.line("capped score", min_of(summed, sheet.given("cap", table.most_score, table)))
+
+    return in_band("defects", score, table, parts=parts, note=f"score {as_given(score)}", of=capped)
 
 
 def restriction_factor(service: ServiceRecord, table: FactorGrades) -> Factor:

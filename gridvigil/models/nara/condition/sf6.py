@@ -12,18 +12,21 @@ from gridvigil.models.nara.method.factors import (
     FactorGrades,
     Facts,
     WeightedBands,
-    in_band,
     largest,
     look_up,
     scored,
     size,
+    sum_in_band,
     weighted,
 )
 from gridvigil.models.tables import Parameters
-from gridvigil.models.wording import as_given
+from gridvigil.models.working.sheet import Sheet
+from gridvigil.models.working.terms import Term, min_of, total
 
 _MOISTURE = ("humidity_ppmv", "dew_point_c")
 SF6_TESTS = (*_MOISTURE, "purity_pct", "so2_ppmv")
+# Keeps the share of an absurdly small mass finite.
+_MOST_PCT = 1e9
 
 
 class Sf6Condition(Parameters):
@@ -53,8 +56,7 @@ def sf6_condition_factor(levels: Facts, service: ServiceRecord, tables: Sf6Condi
     parts = [part for _, part in scores.values()]
     if not parts:
         return Factor("SF6 condition", 1.0, note=NO_DATA)
-    score = sum(map(size, parts))
-    return in_band("SF6 condition", score, tables.score, parts=parts, note=f"score {as_given(score)}")
+    return sum_in_band("SF6 condition", parts, tables.score)
 
 
 def sf6_leak_factor(
@@ -71,9 +73,22 @@ def sf6_leak_factor(
     if recent := service.within(top_ups_kg, tables.top_ups.period_years):
         parts.append(scored("top-ups", replace(recent[-1], value=len(recent)), tables.top_ups))
         if mass_kg := service.facts.get("sf6_mass_kg"):
-            kg_per_year = sum(each.value for each in recent) / service.span_years(tables.top_ups.period_years)
-            lost = replace(recent[-1], value=min(100 * kg_per_year / mass_kg.value, 1e9))
-            parts.append(scored("gas replaced, % a year", lost, tables.lost_pct_per_year))
+            years = service.span_years(tables.top_ups.period_years)
+            parts.append(_gas_replaced(recent, years, mass_kg, tables.lost_pct_per_year))
         else:
             parts.append(Factor("sf6_mass_kg", 1.0, note=NO_DATA))
     return largest("SF6 leaks", parts)
+
+
+def _gas_replaced(
+    top_ups_kg: Sequence[Reading[float]], years: float, mass_kg: Reading[float], table: FactorBands
+) -> Factor:
+    pct = min(100 * (sum(each.value for each in top_ups_kg) / years) / mass_kg.value, _MOST_PCT)
+
+    def share(sheet: Sheet) -> Term:
+        added = total(sheet.read("topped_up_kg", each) for each in top_ups_kg)
+        yearly = sheet.line("kg a year", added / sheet.given("years", years))
+        lost = 100 * yearly / sheet.read("sf6_mass_kg", mass_kg)
+        return sheet.line("% a year", lost if pct < _MOST_PCT else min_of(lost, _MOST_PCT))
+
+    return scored("gas replaced, % a year", replace(top_ups_kg[-1], value=pct), table, share)

@@ -6,9 +6,15 @@ from typing import Literal
 
 from gridvigil.models.evidence import Factor, Reading
 from gridvigil.models.nara.condition.service import RecentBands, ServiceRecord
-from gridvigil.models.nara.method.factors import NO_DATA, ScoreGrades, in_band, never_lowering, scored, size
+from gridvigil.models.nara.method.factors import (
+    NO_DATA,
+    ScoreGrades,
+    never_lowering,
+    scored,
+    size,
+    sum_in_band,
+)
 from gridvigil.models.tables import Parameters
-from gridvigil.models.wording import as_given
 
 StandardTest = Literal["pd", "ductor", "ir"]
 
@@ -57,7 +63,6 @@ def _factor(
         f"{test}_rating": (service.facts.get(f"{test}_rating"), tables.rating),
     }
     parts = [scored(field, reading, table) for field, (reading, table) in inputs.items() if reading]
-    score = sum(map(size, parts))
-    factor = in_band(f"{test} test", score, tables.score, parts=parts, note=f"score {as_given(score)}")
+    factor = sum_in_band(f"{test} test", parts, tables.score)
     lacking = [field for field, (reading, _) in inputs.items() if reading is None]
     return never_lowering(factor, ", ".join(lacking)) if lacking else factor

@@ -93,14 +93,14 @@ class CustomerLoss(Struct, frozen=True):
 
 # The branches of the probability tree, in the order Eq 62 and 63 print them. A capital is an event that
 # happens (Outage, Damage, Maloperation, Fault, overLoad), and a small letter one that does not.
-_BRANCHES = {
+BRANCHES = {
     2: ((1, "DD"), (2, "DdO"), (2, "DdoM"), (2, "DdomF"), (1, "ddOM"), (1, "ddOmF"), (1, "ddoMF"),
         (1, "ddomFF")),
     3: ((1, "DDO"), (1, "DDoM"), (1, "DDomF"), (1, "DDomfL"), (2, "DdOM"), (2, "DdOmF"), (2, "DdOmfL"),
         (2, "DdoMF"), (2, "DdoMfL"), (2, "DdomFF"), (4, "DdomFfL"), (1, "ddOMF"), (1, "ddOMfL"),
         (1, "ddOmFF"), (2, "ddOmFfL"), (1, "ddoMFF"), (2, "ddoMFfL"), (1, "ddomFFF"), (3, "ddomFFfL")),
 }  # fmt: skip
-MOST_CIRCUITS_LEFT = max(_BRANCHES)
+MOST_CIRCUITS_LEFT = max(BRANCHES)
 
 
 def most_at_risk(sites: Sequence[Customers]) -> Customers:
@@ -163,7 +163,7 @@ def probability_and_hours(
         weighted = sum(min(failure_hours, hours[event]) * chance[event] for event in "ODMF")
     else:
         probability = weighted = 0.0
-        for ways, events in _BRANCHES[left]:
+        for ways, events in BRANCHES[left]:
             branch, shortest = float(ways), failure_hours
             for event in events:
                 branch *= chance[event]

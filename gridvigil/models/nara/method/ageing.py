@@ -8,8 +8,12 @@ from pydantic import NonNegativeFloat, PositiveFloat, model_validator
 
 from gridvigil.models.samples import Floats
 from gridvigil.models.tables import Sourced
+from gridvigil.models.working.sheet import Sheet
+from gridvigil.models.working.terms import Term, exp, ln, min_of
 
 N = TypeVar("N", float, Floats)
+# Any exponent this large is over every cap, and a much larger one overflows.
+_MOST_EXPONENT = 50.0
 
 
 class Ageing(Sourced):
@@ -45,9 +49,18 @@ def initial_rate(expected_life_years: N, ageing: Ageing) -> N:
 
 def aged(eol: N, rate: N | float, years: N | float, most: float) -> N:
     """An EoL some years on (Eq 7), capped."""
-    # Any exponent this large is over the cap, and a larger one overflows.
-    later: N = np.minimum(eol * np.exp(np.minimum(rate * years, 50.0)), most)
+    later: N = np.minimum(eol * np.exp(np.minimum(rate * years, _MOST_EXPONENT)), most)
     return later
+
+
+def aged_working(sheet: Sheet, eol: Term, life_years: Term, years: Term, ageing: Ageing) -> Term:
+    """`aged` at the `initial_rate`, before its cap."""
+    expected = sheet.given("EoL at expected life", ageing.eol_expected, ageing)
+    new = sheet.given("EoL when new", ageing.eol_new, ageing)
+    exponent = sheet.line("ageing rate a year", ln(expected / new) / life_years) * years
+    if exponent.value > _MOST_EXPONENT:
+        exponent = min_of(exponent, _MOST_EXPONENT)
+    return sheet.line("aged", eol * exp(exponent))
 
 
 def initial_eol(age_years: N, rate: N | float, ageing: Ageing) -> N:

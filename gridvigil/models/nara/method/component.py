@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import partial
 from typing import Annotated, Literal
 
 from msgspec import Struct
@@ -12,9 +13,11 @@ from gridvigil.models import ages
 from gridvigil.models.evidence import Factor, Reading
 from gridvigil.models.nara.method import ageing as curve
 from gridvigil.models.nara.method.ageing import Ageing
-from gridvigil.models.nara.method.factors import ASSUMED, NO_DATA, Combining, Facts, size, steps
+from gridvigil.models.nara.method.factors import ASSUMED, NO_DATA, Combining, Facts, size, steps, worked
 from gridvigil.models.tables import Grades, Parameters, Sourced
 from gridvigil.models.wording import as_given
+from gridvigil.models.working.sheet import Derivation, Sheet
+from gridvigil.models.working.terms import Term, max_of, min_of
 
 AGE = "age"
 LifeYears = Annotated[float, Field(ge=1, le=500)]
@@ -80,6 +83,9 @@ class InitialEol:
     eol: float | None
     explanation: Factor
 
+    def life(self, sheet: Sheet) -> Term:
+        return sheet.of(self.explanation.parts[1])
+
 
 @dataclass(frozen=True, slots=True)
 class EolScore:
@@ -87,6 +93,13 @@ class EolScore:
 
     eol: float
     driver: str
+    # On the sheet of the component's EoL.
+    derivation: Derivation
+
+    @classmethod
+    def of(cls, step: Factor, driver: str | None = None) -> "EolScore":
+        """The value of one of the component's parts."""
+        return cls(size(step), driver or step.name, lambda sheet: sheet.of(step))
 
 
 def average_life(
@@ -103,13 +116,21 @@ def life_of_kind(facts: Facts, kind: str, lives: Grades[float]) -> Factor:
     return average_life(facts.get("average_life_years"), lives.values[kind], lives, words)
 
 
-def aged_to_today(found: Factor, as_of_s: float, rate: float, ageing: Ageing) -> Factor:
-    """An EoL found at an inspection, aged from that day to the as-of day (§6.3.1.2)."""
+def aged_to_today(found: Factor, as_of_s: float, rate: float, life: Derivation, ageing: Ageing) -> Factor:
+    """An EoL found at an inspection, aged to the as-of day (§6.3.1.2). The rate is that of `life`."""
     if found.reading is None:
         return found
     years = ages.age_years(found.reading.time_s, as_of_s)
     eol = float(curve.aged(size(found), rate, years, ageing.eol_most_today))
-    return replace(found, value=eol, note=f"{as_given(size(found))} when found, aged by {years:.1f} years")
+
+    def working(sheet: Sheet) -> Term:
+        then = worked(found, sheet)
+        then = sheet.line("when found", then) if then.band else then
+        today = curve.aged_working(sheet, then, life(sheet), sheet.given("years since", years), ageing)
+        return min_of(today, sheet.given("highest EoL", ageing.eol_most_today, ageing))
+
+    note = f"{as_given(size(found))} when found, aged by {years:.1f} years"
+    return replace(found, value=eol, note=note, working=working)
 
 
 def start_from_age(
@@ -121,10 +142,30 @@ def start_from_age(
     eol = None if age_years is None else float(curve.initial_eol(age_years, rate, ageing))
     parts = (
         Factor("age in years", age_years, note=NO_DATA if age_years is None else None),
-        Factor("expected life in years", years, source="NARA Issue 18, Eq 6", parts=(life, lse, duty)),
+        Factor(
+            "expected life in years",
+            years,
+            source="NARA Issue 18, Eq 6",
+            parts=(life, lse, duty),
+            working=_expected_life_working,
+        ),
     )
-    explanation = Factor("initial EoL", eol, source=ageing.source, basis=ageing.basis, parts=parts)
+    working = None if eol is None else partial(_initial_eol_working, ageing)
+    explanation = Factor(
+        "initial EoL", eol, source=ageing.source, basis=ageing.basis, parts=parts, working=working
+    )
     return InitialEol(age_years, years, rate, eol, explanation)
+
+
+def _expected_life_working(sheet: Sheet) -> Term:
+    life, lse, duty = sheet.parts
+    return life / (lse * duty)
+
+
+def _initial_eol_working(ageing: Ageing, sheet: Sheet) -> Term:
+    age, life = sheet.parts
+    today = curve.aged_working(sheet, sheet.given("EoL when new", ageing.eol_new, ageing), life, age, ageing)
+    return min_of(today, sheet.given("EoL at expected life", ageing.eol_expected, ageing))
 
 
 def intermediate(start: InitialEol, condition: Factor) -> EolScore | None:
@@ -133,12 +174,27 @@ def intermediate(start: InitialEol, condition: Factor) -> EolScore | None:
         return None
     eol = min([start.eol * size(condition), *(s.cap for s in steps(condition) if s.cap is not None)])
     strongest = max(condition.parts, key=size)
-    return EolScore(eol, strongest.name if eol > start.eol else AGE)
+
+    def derivation(sheet: Sheet) -> Term:
+        both = sheet.line("age times condition", sheet.of(start.explanation) * sheet.of(condition))
+        caps = [sheet.inside(step, "cap", step.cap) for step in steps(condition) if step.cap is not None]
+        return sheet.line("under the findings' caps", min_of(both, *caps)) if caps else both
+
+    return EolScore(eol, strongest.name if eol > start.eol else AGE, derivation)
 
 
 def minimums(evidence: Sequence[Factor]) -> list[EolScore]:
     """The least EoL that each finding allows (§2.1.5.1)."""
-    return [EolScore(step.minimum, group.name) for group in evidence for step in steps(group) if step.minimum]
+    return [
+        EolScore(step.minimum, group.name, partial(_minimum_of, step, step.minimum))
+        for group in evidence
+        for step in steps(group)
+        if step.minimum
+    ]
+
+
+def _minimum_of(step: Factor, minimum: float, sheet: Sheet) -> Term:
+    return sheet.inside(step, "minimum", minimum)
 
 
 def scored_component(
@@ -150,7 +206,8 @@ def scored_component(
     ageing: Ageing,
 ) -> Component:
     """The EoL today (§2.1.5): the largest of the score that rests on age and those that do not."""
-    floor = max([EolScore(ageing.eol_new, AGE), *floors], key=lambda score: score.eol)
+    new = EolScore(ageing.eol_new, AGE, lambda sheet: sheet.given("EoL when new", ageing.eol_new, ageing))
+    floor = max([new, *floors], key=lambda score: score.eol)
     at_least = min(floor.eol, ageing.eol_most_today)
     worst = from_age if from_age and from_age.eol > floor.eol else floor
     eol = min(worst.eol, ageing.eol_most_today) if from_age or at_least > ageing.eol_expected else None
@@ -161,7 +218,18 @@ def scored_component(
     elif at_least >= ageing.eol_end_of_life:
         years = 0.0
     note = f"driven by {worst.driver}" if from_age else "the age is unknown, so at best a lower bound"
-    explanation = Factor(f"{name} EoL", eol, note=note, parts=(start.explanation, *evidence))
+
+    def working(sheet: Sheet) -> Term | None:
+        if eol is None:
+            return None
+        scores = (from_age, *floors, new) if from_age else (*floors, new)
+        terms = [score.derivation(sheet) for score in dict.fromkeys(scores)]
+        highest = sheet.line("highest score", max_of(*terms))
+        if not from_age:
+            sheet.because = "With no age, there is no score for the condition to multiply."
+        return min_of(highest, sheet.given("highest EoL", ageing.eol_most_today, ageing))
+
+    explanation = Factor(f"{name} EoL", eol, note=note, parts=(start.explanation, *evidence), working=working)
     return Component(
         name,
         eol,
@@ -175,6 +243,16 @@ def scored_component(
         worst.driver,
         explanation,
     )
+
+
+def overriding(score: EolScore, because: str) -> EolScore:
+    """A score that takes the place of age times condition, with the reason."""
+
+    def derivation(sheet: Sheet) -> Term:
+        sheet.because = because
+        return score.derivation(sheet)
+
+    return EolScore(score.eol, score.driver, derivation)
 
 
 def age_times_condition(

@@ -48,6 +48,9 @@ class TriangleDrawing(Struct, frozen=True):
     shares_pct: dict[str, float]
     point: Point
     zones: list[ZoneOutline]
+    # When the first and the last of the readings behind the point were taken. They agree for one sample.
+    since: str | UnsetType = UNSET
+    time: str | UnsetType = UNSET
 
 
 class CompartmentDiagnosis(Struct, frozen=True):

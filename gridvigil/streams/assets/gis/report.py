@@ -1,24 +1,21 @@
 """A bay's fields of the assessment, its explanation, and what it lacks."""
 
 from collections.abc import Collection
-from typing import Any
 
 from msgspec.structs import asdict
 
 from gridvigil.calibration.profile import Profile
 from gridvigil.models.evidence import Factor
-from gridvigil.models.gis import failure
-from gridvigil.models.gis.bay import CodedIndicator, applicable, worst_by_subsystem
+from gridvigil.models.gis.bay import applicable, worst_by_subsystem
 from gridvigil.models.gis.fmeca import RankedMode, rank_modes
 from gridvigil.models.gis.indicators import INDICATORS, SUBSYSTEMS, SWITCHING_SUBSYSTEMS, EnclosureRole
 from gridvigil.models.gis.risk import BUSINESS_VALUES, total_risk_code, unacceptable, worst_level
-from gridvigil.models.tables import Bands, Sourced
 from gridvigil.streams.assets.assessment import BasicAssessment, TotalPof
 from gridvigil.streams.assets.evaluation import Figures
 from gridvigil.streams.assets.gis.assessment import EnclosureAssessment, GisBayAssessment
 from gridvigil.streams.assets.gis.condition import BayCondition, EnclosureCondition
+from gridvigil.streams.assets.gis.explanation import flags_step, index_step, levels_step, risk_step
 from gridvigil.streams.assets.gis.treatments import treatments
-from gridvigil.streams.assets.gis.wording import evidence, flag_evidence
 from gridvigil.streams.assets.sf6.report import sf6_and_pd_values
 
 _FLAG_NEEDS = {
@@ -97,61 +94,8 @@ def assessment(
 
 
 def explanation(condition: BayCondition, figures: Figures, profile: Profile) -> list[Factor]:
-    gis, health, exposure = profile.gis, condition.health, condition.exposure
-    subsystems = tuple(
-        Factor(
-            name,
-            code,
-            note="not measured: counts as 1" if name in health.unmeasured else None,
-            parts=tuple(_indicator(coded) for coded in condition.codes if coded.subsystem == name),
-        )
-        for name, code in health.subsystems.items()
-        if code or name in health.unmeasured
-    )
-    total = "the sum of the subsystems' worst codes" + ("" if condition.switching else " × 5/3")
-    band = (
-        None
-        if health.condition_code is None
-        else gis.bay_index.describe(gis.bay_index.index(health.condition_code))
-    )
-    code = Factor("condition_code", health.condition_code, note=total, parts=subsystems)
-    tables: dict[str, Sourced] = {
-        "pollution": gis.fsi.pollution_indoor if exposure.indoor else gis.fsi.pollution_outdoor,
-        "lightning": gis.fsi.lightning,
-        "interruptions": gis.fsi.interruptions,
-        "service_time": getattr(
-            gis.fsi.service_time,
-            f"{'indoor' if exposure.indoor else 'outdoor'}_{exposure.voltage_class or '150kv'}",
-        ),
-    }
-    flags = tuple(
-        _from(tables.get(flag, gis.fsi.answer), flag, level, note=flag_evidence(flag, exposure))
-        for flag, level in condition.fsi.items()
-    )
-    levels = tuple(
-        _from(gis.risk.levels, name, level, band=condition.stakes.severities.get(name))
-        for name, level in condition.risk_levels.items()
-    )
-    factors = [
-        _from(gis.bay_index, "health_index", health.index, band=band, parts=(code,)),
-        Factor("fsi", None, note="warnings beside the index, not part of it", parts=flags),
-        Factor("risk_levels", worst_level(condition.risk_levels.values()), parts=levels),
-    ]
-    if figures.risk:
-        rate = failure.population_rate(exposure.voltage_class, exposure.indoor, gis.failure.rates)
-        factor = failure.condition_factor(health, gis.failure.index_factor)
-        parts = (
-            _from(gis.failure.rates, "population_rate", rate),
-            _from(gis.failure.index_factor, "index_factor", factor),
-        )
-        cost = condition.failure_cost
-        costs = tuple(
-            Factor(name, getattr(cost, name)) for name in ("system", "safety", "environment", "financial")
-        )
-        pof = Factor("pof", figures.pof, basis="assumed", note="major failures a year", parts=parts)
-        one = Factor("cost_of_failure", cost.total, basis="assumed", note=profile.money.currency, parts=costs)
-        factors.append(Factor("risk", figures.risk.total, basis="assumed", parts=(pof, one)))
-    return factors
+    steps = [index_step(condition, profile), flags_step(condition, profile), levels_step(condition, profile)]
+    return [*steps, risk_step(condition, figures, profile)] if figures.risk else steps
 
 
 def _enclosure(
@@ -168,14 +112,3 @@ def _enclosure(
         confidence=len(codes) / len(possible),
         signals=sf6_and_pd_values(enclosure.gas, enclosure.discharge, profile.sf6),
     )
-
-
-def _indicator(coded: CodedIndicator) -> Factor:
-    table, name = coded.table, f"{coded.enclosure} {coded.indicator}".lstrip()
-    band = table.describe(coded.band) if isinstance(table, Bands) and coded.band is not None else None
-    note = f"{INDICATORS[coded.indicator].id}: {evidence(coded)}"
-    return _from(table, name, coded.code, reading=coded.reading, band=band, note=note)
-
-
-def _from(table: Sourced, name: str, value: float | str | None, **rest: Any) -> Factor:
-    return Factor(name, value, source=table.source, basis=table.basis, **rest)

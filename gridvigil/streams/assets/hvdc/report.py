@@ -1,12 +1,16 @@
 """Fills in a link's assessment and its explanation."""
 
+from functools import partial
+
 from msgspec.structs import asdict
 
 from gridvigil.models.ages import DAY_S, HOUR_S
 from gridvigil.models.evidence import Factor
 from gridvigil.models.hvdc.achieved import AvailabilityOutlook
-from gridvigil.models.hvdc.target import TargetAvailability
+from gridvigil.models.hvdc.target import YEAR_HOURS, ElementUnavailability, TargetAvailability
 from gridvigil.models.wording import as_given, number
+from gridvigil.models.working.sheet import Sheet
+from gridvigil.models.working.terms import Term, max_of, total
 from gridvigil.streams.assets.hvdc.assessment import AvailabilityYear, LinkAvailability
 from gridvigil.streams.assets.hvdc.outages import OutageLog
 from gridvigil.streams.events.fields.quantities import iso
@@ -58,10 +62,27 @@ def explanation(goal: TargetAvailability | None) -> list[Factor]:
             basis=each.basis,
             note=f"{number(each.failures_per_year, 4)} faults a year × {number(each.repair_days, 4)} days "
             f"× {each.capacity_lost:.0%} of capacity",
+            working=partial(_element_working, each),
         )
         for each in goal.elements
     ]
-    parts.append(
-        Factor("maintenance", goal.maintenance_pct, note=f"{as_given(goal.maintenance_hours)} hours a year")
+    maintenance = Factor(
+        "maintenance",
+        goal.maintenance_pct,
+        note=f"{as_given(goal.maintenance_hours)} hours a year",
+        working=lambda sheet: 100 * sheet.given("hours a year", goal.maintenance_hours) / YEAR_HOURS,
     )
-    return [Factor("target availability, %", goal.target_pct, note="100 less each part", parts=tuple(parts))]
+    target = Factor(
+        "target availability, %",
+        goal.target_pct,
+        note="100 less each part",
+        parts=(*parts, maintenance),
+        working=lambda sheet: max_of(100 - sheet.line("unavailability, %", total(sheet.parts)), 0),
+    )
+    return [target]
+
+
+def _element_working(element: ElementUnavailability, sheet: Sheet) -> Term:
+    faults = sheet.given("faults a year", element.failures_per_year)
+    hours = sheet.line("hours out a year", faults * sheet.given("days to repair", element.repair_days) * 24)
+    return 100 * hours * sheet.given("share of capacity", element.capacity_lost) / YEAR_HOURS

@@ -9,8 +9,7 @@ from gridvigil.models.evidence import Factor
 from gridvigil.models.nara.forecast import eol_by_year
 from gridvigil.models.nara.method.component import Component
 from gridvigil.models.nara.parameters import NaraTables
-from gridvigil.models.nara.pof import MODES, pof_at, relative_pof
-from gridvigil.models.wording import as_given, number
+from gridvigil.models.nara.pof import pof_at, relative_pof
 from gridvigil.streams.assets.assessment import BasicAssessment
 from gridvigil.streams.assets.evaluation import Figures
 from gridvigil.streams.assets.nara.assessment import (
@@ -20,8 +19,10 @@ from gridvigil.streams.assets.nara.assessment import (
     NaraAssessment,
     OilFilledAssessment,
 )
+from gridvigil.streams.assets.nara.explanation import eol_step, pof_step, risk_step
 from gridvigil.streams.assets.nara.inputs import NaraInputs
 from gridvigil.streams.assets.nara.scores import NaraScores
+from gridvigil.streams.assets.nara.triangle_dates import with_triangle_dates
 from gridvigil.streams.assets.sf6.report import sf6_values
 
 
@@ -47,7 +48,9 @@ def assessment(
     if inputs.dissolved_gas and inputs.oil_quality:
         return OilFilledAssessment(
             **asdict(nara),
-            diagnosis=inputs.dissolved_gas.diagnosis(),
+            diagnosis=with_triangle_dates(
+                inputs.dissolved_gas.diagnosis(), inputs.history, inputs.context.profile
+            ),
             next_sample_due=None,
             oil_quality=inputs.oil_quality.quality(),
         )
@@ -79,22 +82,11 @@ def _forecast(scores: NaraScores, nara: NaraTables) -> list[AssetForecastYear] |
 
 
 def explanation(scores: NaraScores) -> list[Factor]:
-    weights = [f"{as_given(part.weight)} × {part.name}" for part in scores.components if part.weight]
-    note = " + ".join(weights) + ", or a part that is found to be bad" if weights else "the worst component"
-    tree = [Factor("EoL", scores.eol, note=note, parts=tuple(part.explanation for part in scores.components))]
-    if rates := scores.pof:
-        curve, k = scores.failures.curve, scores.failures.k
-        modes = tuple(
-            Factor(mode, rate, source=k.source, basis=k.basis, note=f"K is {number(getattr(k, mode), 5)}")
-            for mode, rate in zip(MODES, rates.by_mode, strict=True)
-        )
-        note = (
-            f"failures a year, with c = {as_given(curve.c)}, and constant up "
-            f"to EoL {as_given(curve.eol_limit)}"
-        )
-        tree.append(
-            Factor("PoF", rates.total, source=curve.source, basis=curve.basis, note=note, parts=modes)
-        )
+    tree = [eol_step(scores)]
+    if scores.pof:
+        tree.append(pof_step(scores))
     if scores.consequences:
         tree.append(scores.consequences.explain())
+    if scores.risk:
+        tree.append(risk_step(scores))
     return tree

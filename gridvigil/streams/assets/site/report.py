@@ -7,7 +7,6 @@ from gridvigil.models.money import Risk
 from gridvigil.models.site.load import LoadSummary
 from gridvigil.models.site.options import CostedOption, StationOption, compare, usual_options
 from gridvigil.models.site.risk import SiteRisk, unavailability
-from gridvigil.models.wording import number
 from gridvigil.streams.assets.assessment import BasicAssessment
 from gridvigil.streams.assets.site.assessment import (
     SubstationAssessment,
@@ -15,6 +14,7 @@ from gridvigil.streams.assets.site.assessment import (
     SubstationRisk,
     SubstationUnit,
 )
+from gridvigil.streams.assets.site.explanation import site_risk_step
 from gridvigil.streams.assets.site.inputs import StationInputs
 from gridvigil.streams.events.fields.quantities import iso
 
@@ -77,33 +77,4 @@ def _compared(inputs: StationInputs, risk: SiteRisk, own: list[StationOption]) -
 
 
 def explanation(inputs: StationInputs, risk: SiteRisk) -> list[Factor]:
-    tables, costs, value = inputs.profile.site, risk.costs, inputs.station.value_per_mwh
-    dependence = tables.common_cause.dependence
-    supply = [
-        Factor("value of customer reliability, a MWh", value),
-        Factor("common-cause β", risk.common_cause.beta, source=dependence.source, basis=dependence.basis),
-    ]
-    for each in risk.contingencies:
-        lost = None if each.expected_unserved_mwh is None else each.expected_unserved_mwh * value
-        at_risk = (
-            "unknown energy" if each.energy_at_risk_mwh is None else f"{each.energy_at_risk_mwh:,.0f} MWh"
-        )
-        supply.append(
-            Factor(each.name, lost, note=f"{number(each.probability)} of the time, with {at_risk} at risk")
-        )
-    sourced = (
-        ("repair", costs.repair, tables.transformer),
-        ("safety", costs.safety, tables.safety),
-        ("fire", costs.fire, tables.release),
-        ("oil", costs.oil, tables.oil),
-        ("noise", costs.noise, tables.noise),
-        ("feeders", costs.feeders, tables.utilisation),
-    )
-    parts = (
-        Factor("supply", costs.supply, parts=tuple(supply)),
-        *(Factor(name, cost, source=table.source, basis=table.basis) for name, cost, table in sourced),
-        Factor("equipment", costs.equipment),
-    )
-    own_risk = inputs.transformers_risk.total
-    note = f"its transformers' own risk, {own_risk:,.0f}, is not added to the site's total again"
-    return [Factor("site risk a year", costs.total, note=note, parts=parts)]
+    return [site_risk_step(inputs, risk)]

@@ -17,15 +17,19 @@ export function trianglePoint(amounts) {
   return [(100 * (amounts[1] + amounts[0] / 2)) / total, (HEIGHT * amounts[0]) / total];
 }
 
-/** `path` is earlier samples, oldest first: `{time_s, point, weak}`. */
-export function duvalTriangle({ gases, zones, point, shares_pct }, path, severity) {
+/** One day, or the days from the first reading to the last. */
+export const span = (from, to) => (day(from) === day(to) ? day(to) : `${day(from)} to ${day(to)}`);
+
+/** `path` is oldest first: `{from_s, to_s, readings, point, weak}`. Of several readings, it is the median. */
+export function duvalTriangle({ gases, zones, point, shares_pct, since, time }, path, severity) {
   const current = zoneAt(zones, point);
   const [x, y] = flipped(point);
   const shares = gases.map((gas) => `${formula(gas)} ${percent(shares_pct[gas])}`).join(", ");
-  const sample = ({ time_s, point: place, weak }, order) => {
+  const sample = ({ from_s, to_s, readings, point: place, weak }, order) => {
     const [cx, cy] = flipped(place);
     const opacity = (0.35 + (0.65 * (order + 1)) / path.length).toFixed(2);
-    return h("circle.sample", { class: weak && "weak", cx, cy, r: 0.9, opacity }, h("title", day(time_s)));
+    const title = `${readings > 1 ? `Median of ${readings} readings, ` : ""}${span(from_s, to_s)}`;
+    return h("circle.sample", { class: weak && "weak", cx, cy, r: 0.9, opacity }, h("title", title));
   };
   return h(
     "svg.duval",
@@ -67,7 +71,7 @@ export function duvalTriangle({ gases, zones, point, shares_pct }, path, severit
     h("polyline.path", { points: pointsOf([...path.map((each) => each.point), point]) }),
     path.map(sample),
     h("circle.halo", { cx: x, cy: y, r: 3.2 }),
-    h("circle.now", { cx: x, cy: y, r: 1.7 }, h("title", `Now: ${shares}`)),
+    h("circle.now", { cx: x, cy: y, r: 1.7 }, h("title", `${span(since, time)}: ${shares}`)),
   );
 }
 

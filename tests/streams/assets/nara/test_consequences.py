@@ -7,6 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from gridvigil.calibration.loader import ProfileError, load_profile, profile_with
+from gridvigil.streams.assets.assessment import explanation_step
 from gridvigil.streams.assets.nara.consequences import consequences_of
 from gridvigil.streams.assets.registry import NARA_TYPES
 from gridvigil.streams.events.event import Refused
@@ -251,7 +252,7 @@ TYPES = ["transformer", "reactor", "circuit_breaker", "cable", "conductor", "fit
 def test_any_registration_gives_finite_costs_that_its_explanation_repeats(asset_type, fields):
     consequences = costs(asset_type, **fields)
     explanation = consequences.explain()
-    msgspec.json.encode(explanation)
+    msgspec.json.encode(explanation_step(explanation))
     for cost, mode in zip(consequences.by_mode, explanation.parts, strict=True):
         assert all(0 <= getattr(cost, kind) < math.inf for kind in KINDS)
         assert {part.name: part.value for part in mode.parts} == {kind: getattr(cost, kind) for kind in KINDS}

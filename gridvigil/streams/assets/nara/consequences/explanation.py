@@ -1,37 +1,60 @@
 """The cost of each failure mode, step by step."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Sequence
 from functools import partial
-from typing import Any
+
+from msgspec.structs import replace
 
 from gridvigil.calibration.profile import Profile
-from gridvigil.models.evidence import Factor, Reading
+from gridvigil.models.evidence import Factor
 from gridvigil.models.money import Risk
 from gridvigil.models.nara.consequences.costs import Circumstances, relative_cost
-from gridvigil.models.nara.consequences.disconnection import CustomerLoss
-from gridvigil.models.nara.consequences.system import system_cost
 from gridvigil.models.nara.pof import MODES
-from gridvigil.models.tables import Sourced
+from gridvigil.models.working.sheet import Sheet, product_of_parts, sum_of_parts
+from gridvigil.models.working.terms import Term, band_lookup, grade_lookup, product_of, total
+from gridvigil.streams.assets.nara.consequences.steps import (
+    Readings,
+    from_table,
+    in_currency,
+    registered,
+    registered_for_mode,
+)
+from gridvigil.streams.assets.nara.consequences.system_explanation import system_step
 
-Readings = Mapping[str, Reading[Any]]
+# By the field that registers it: the release, and its unit cost.
+_RELEASES = {
+    "oil_loss_litres": ("oil_litres", "oil_per_litre"),
+    "sf6_loss_kg": ("sf6_kg", "sf6_per_kg"),
+    "fire_probability": ("fire_probability", "fire"),
+    "waste_tonnes": ("waste_tonnes", "waste_per_tonne"),
+}
 
 
 def explain(asset: Circumstances, costs: Sequence[Risk], readings: Readings, profile: Profile) -> Factor:
-    relative = relative_cost(costs, asset.reference, profile.money.gbp.rate)
-    table = profile.consequences.criticality
+    reference, table = asset.reference, profile.consequences.criticality
+    relative = relative_cost(costs, reference, profile.money.gbp.rate)
     modes = tuple(
         Factor(
             f"cost of a {name} failure" if mode else "cost of a defect",
             cost.total,
             parts=(
-                _system(asset, mode, readings, profile),
-                _safety(asset, cost.safety, readings, profile),
+                system_step(asset, mode, readings, profile),
+                _safety(asset, mode, cost.safety, readings, profile),
                 _environment(asset, mode, cost.environment, readings, profile),
                 _financial(asset, mode, cost.financial, readings, profile),
             ),
+            working=sum_of_parts,
         )
         for mode, (name, cost) in enumerate(zip(MODES, costs, strict=True))
     )
+
+    def working(sheet: Sheet) -> Term:
+        shares = zip(MODES, reference.mode_share, sheet.parts, strict=True)
+        mean = total([sheet.given(f"{name} share", share, reference) * cost for name, share, cost in shares])
+        usual = in_currency(sheet, sheet.given("reference cost", reference.mean_cost, reference), profile)
+        ratio = sheet.line("ratio", sheet.line("mean cost of a failure", mean) / usual)
+        return band_lookup(ratio, table, table.index(relative))
+
     return Factor(
         "criticality",
         table.lookup(relative),
@@ -40,100 +63,128 @@ def explain(asset: Circumstances, costs: Sequence[Risk], readings: Readings, pro
         basis=table.basis,
         note=f"A failure costs {relative:.2f} times the class's reference, on average",
         parts=modes,
+        working=working,
     )
 
 
-def _from(table: Sourced, name: str, value: float, *parts: Factor, note: str | None = None) -> Factor:
-    return Factor(name, value, source=table.source, basis=table.basis, note=note, parts=parts)
+def _safety(asset: Circumstances, mode: int, cost: float, readings: Readings, profile: Profile) -> Factor:
+    tables, reference = profile.consequences.safety, asset.reference
+    injuries = tables.injuries
 
+    def exposure_working(sheet: Sheet) -> Term:
+        factors = []
+        for place, part in enumerate(sheet.step.parts):
+            if part.name != "cable_exposed":
+                grade, grades = readings[part.name].value, getattr(tables, part.name)
+                factors.append(sheet.line(part.name, grade_lookup(f"parts[{place}].input", grade, grades)))
+        # Only a cable can be exposed, whatever is registered.
+        if product_of(factors).value != asset.safety_exposure:
+            factors.append(sheet.given("exposed cable", injuries.exposed_cable_factor, injuries))
+        return product_of(factors)
 
-def _input(readings: Readings, fallback: Sourced, field: str, value: float) -> Factor:
-    """A quantity that is the asset's own if it was registered, and else the fallback's."""
-    return Factor(field, value, readings[field]) if field in readings else _from(fallback, field, value)
+    def working(sheet: Sheet) -> Term:
+        lost_time = sheet.given("P lost time", reference.lost_time_probability, reference)
+        lost_time *= sheet.given("its cost", injuries.lost_time_cost)
+        serious = sheet.given("P serious injury", reference.serious_injury_probability, reference)
+        serious *= sheet.given("its cost", injuries.serious_injury_cost)
+        harm = sheet.line("expected harm", lost_time + serious)
+        harm *= sheet.given("mode's weight", injuries.mode_weight[mode])
+        harm *= sheet.given("disproportion", injuries.disproportion_factor)
+        return in_currency(sheet, harm * sheet.of(exposure), profile)
 
-
-def _given(readings: Readings, *fields: str) -> list[Factor]:
-    return [Factor(field, None, readings[field]) for field in fields if field in readings]
-
-
-def _of_mode(readings: Readings, field: str, mode: int) -> Factor | None:
-    whole = readings.get(field)
-    if whole is None or (value := whole.value.get(MODES[mode])) is None:
-        return None
-    return Factor(field, value, Reading(value, whole.time_s, whole.kind, whole.source, whole.component))
-
-
-def _system(asset: Circumstances, mode: int, readings: Readings, profile: Profile) -> Factor:
-    tables, role, reference = profile.consequences.system, asset.role, asset.reference
-    cost = system_cost(role, mode, reference, tables, profile.money.gbp.rate)
-    hours = role.outage_hours[mode]
-    parts = [_of_mode(readings, "outage_hours", mode) or _from(reference, "outage_hours", hours)]
-    if not hours or not role.circuits_tripped[mode]:
-        return Factor("system", 0.0, note="No circuit is taken out", parts=tuple(parts))
-    parts.append(_input(readings, reference.tripping, "circuits_tripped", role.circuits_tripped[mode]))
-    if cost.loss is None:
-        parts.append(_from(tables.second_fault, "reference network cost", cost.customers))
-    else:
-        steps = _disconnection(cost.loss, readings, profile)
-        parts.append(Factor("customer disconnection", cost.customers, note="NARA Eq 77", parts=steps))
-    if role.boundary_annual_costs:
-        given = _given(readings, *(f"boundary_{depth}_cost" for depth in ("intact", "n1", "n2", "n3")))
-        parts.append(_from(tables.boundary, "boundary transfer", cost.boundary, *given, note="NARA Eq 81"))
-    if role.reactive_mvar:
-        given = _given(readings, "reactive_mvar", "reactive_requirement")
-        parts.append(
-            _from(tables.reactive, "reactive compensation", cost.reactive, *given, note="NARA Eq 82")
-        )
-    return Factor("system", cost.total, parts=tuple(parts))
-
-
-def _disconnection(loss: CustomerLoss, readings: Readings, profile: Profile) -> tuple[Factor, ...]:
-    tables, per_gbp = profile.consequences.system.disconnection, profile.money.gbp.rate
-    # A list of sites takes the place of the flat fields.
-    listed = readings.get("customer_sites")
-    given: Callable[..., list[Factor]] = partial(_given, {} if listed and listed.value else readings)
-    vital = given("transport_hubs", "economic_key_points", "comah_sites")
-    return (
-        _from(tables.rules, "circuits left", loss.circuits_left, *given("parallel_circuits")),
-        _from(tables.coincidences, "probability of disconnection", loss.probability),
-        _from(tables.coincidences, "hours of disconnection", loss.hours),
-        _from(tables.rules, "multiplier for several sites", loss.multiplier, *given("sites_at_risk")),
-        _from(tables.lost_load, "lost load", per_gbp * loss.lost_load, *given("demand_mw")),
-        _from(tables.prices, "generation compensation", per_gbp * loss.compensation, *given("generation_mw")),
-        _from(tables.prices, "generation replacement", per_gbp * loss.replacement),
-        _from(tables.prices, "vital infrastructure", per_gbp * loss.vital, *vital),
+    given = registered(readings, "location_risk", "type_risk", "cable_exposed")
+    exposure = from_table(
+        tables.location_risk,
+        "exposure",
+        asset.safety_exposure,
+        *given,
+        working=exposure_working if given else None,
     )
-
-
-def _safety(asset: Circumstances, cost: float, readings: Readings, profile: Profile) -> Factor:
-    tables = profile.consequences.safety
-    given = _given(readings, "location_risk", "type_risk", "cable_exposed")
-    exposure = _from(tables.location_risk, "exposure", asset.safety_exposure, *given)
-    return _from(tables.injuries, "safety", cost, exposure, note="NARA Eq 85")
+    return from_table(injuries, "safety", cost, exposure, note="NARA Eq 85", working=working)
 
 
 def _environment(
     asset: Circumstances, mode: int, cost: float, readings: Readings, profile: Profile
 ) -> Factor:
-    tables, releases = profile.consequences.environment, asset.releases
-    quantities = {
-        "oil_loss_litres": releases.oil_litres[mode],
-        "sf6_loss_kg": releases.sf6_kg[mode],
-        "fire_probability": releases.fire_probability[mode],
-        "waste_tonnes": releases.waste_tonnes[mode],
-    }
-    parts = [_input(readings, asset.reference, field, value) for field, value in quantities.items() if value]
-    given = _given(readings, "water_course_m", "bunded", "protected_site")
-    table = tables.protected_site if "protected_site" in readings else tables.water_course_m
-    parts.append(_from(table, "exposure", asset.environment_exposure, *given))
-    return _from(tables.unit_costs, "environment", cost, *parts, note="NARA Eq 90")
+    tables = profile.consequences.environment
+    released = [step for field in _RELEASES if (step := _release(asset, mode, field, readings)).value]
+    given = registered(readings, "water_course_m", "bunded", "protected_site")
+    exposure = from_table(
+        tables.protected_site if "protected_site" in readings else tables.water_course_m,
+        "exposure",
+        asset.environment_exposure,
+        *given,
+        working=partial(_exposure_working, asset, readings, profile) if given else None,
+    )
+
+    def working(sheet: Sheet) -> Term:
+        costs = [
+            sheet.of(each) * sheet.given("unit cost", getattr(tables.unit_costs, _RELEASES[each.name][1]))
+            for each in released
+        ]
+        return in_currency(sheet, total(costs) * sheet.of(exposure), profile)
+
+    return from_table(
+        tables.unit_costs, "environment", cost, *released, exposure, note="NARA Eq 90", working=working
+    )
+
+
+def _release(asset: Circumstances, mode: int, field: str, readings: Readings) -> Factor:
+    """The asset's own quantity if it was registered, and else its class's."""
+    reference, name = asset.reference, _RELEASES[field][0]
+    value, usual = getattr(asset.releases, name)[mode], getattr(reference, name)
+
+    def scaled(sheet: Sheet) -> Term:
+        lesser = sheet.input() * sheet.given("class's, in this mode", usual[mode], reference)
+        return lesser / sheet.given("class's, in a major failure", usual[-1], reference)
+
+    def sized(sheet: Sheet) -> Term:
+        return sheet.given("class's", usual[mode]) * sheet.given(
+            "size of this switchgear", value / usual[mode]
+        )
+
+    if own := readings.get(field):
+        return Factor(field, value, own, working=None if value == own.value else scaled)
+    return from_table(reference, field, value, working=None if value == usual[mode] else sized)
+
+
+def _exposure_working(asset: Circumstances, readings: Readings, profile: Profile, sheet: Sheet) -> Term:
+    tables, factors = profile.consequences.environment, []
+    own_oil = readings.get("oil_loss_litres")
+    may_spill = asset.reference.may_spill or (own_oil and own_oil.value)
+    for part in sheet.step.parts:
+        value = readings[part.name].value
+        if part.name != "protected_site" and not may_spill:
+            sheet.because = "With no oil to spill, a water course or a bund makes no difference."
+        elif part.name == "water_course_m":
+            found = band_lookup(sheet.inside(part, "input", value), tables.water_course_m)
+            factors.append(sheet.line("water course", found))
+        elif value:
+            table = getattr(tables, part.name)
+            factors.append(sheet.given(part.name, table.factor, table))
+    return product_of(factors)
 
 
 def _financial(asset: Circumstances, mode: int, cost: float, readings: Readings, profile: Profile) -> Factor:
-    tables, given = profile.consequences.financial, _given(readings, "replacement_cost")
-    repair = _of_mode(readings, "repair_costs", mode) or _from(
-        tables.repair if given else asset.reference, "repair cost", asset.repair_costs[mode], *given
+    tables, given = profile.consequences.financial, registered(readings, "replacement_cost")
+
+    def share_of_replacement(sheet: Sheet) -> Term:
+        whole = sheet.inside(given[0], "input", readings["replacement_cost"].value)
+        return sheet.given("share", tables.repair.of_replacement_cost[mode]) * whole
+
+    def converted(sheet: Sheet) -> Term:
+        return in_currency(sheet, sheet.given("class's", asset.reference.repair_cost[mode]), profile)
+
+    repair = registered_for_mode(readings, "repair_costs", mode) or from_table(
+        tables.repair if given else asset.reference,
+        "repair cost",
+        asset.repair_costs[mode],
+        *given,
+        working=share_of_replacement if given else converted if profile.money.gbp.rate != 1 else None,
     )
     factor = tables.access.values[asset.access or "standard"]
-    location = _from(tables.access, "location factor", factor, *_given(readings, "access"))
-    return Factor("financial", cost, note="NARA Eq 93", parts=(repair, location))
+    location = from_table(tables.access, "location factor", factor, *registered(readings, "access"))
+    if access := asset.access:
+        found = grade_lookup("parts[0].input", access, tables.access)
+        location = replace(location, band=access, working=lambda _: found)
+    return Factor("financial", cost, note="NARA Eq 93", parts=(repair, location), working=product_of_parts)

@@ -1,6 +1,6 @@
 // The diagnosis from dissolved gases, and its path on the Duval triangle.
 
-import { duvalTriangle, trianglePoint } from "../../charts/duval.js";
+import { duvalTriangle, span, trianglePoint } from "../../charts/duval.js";
 import { gauge } from "../../charts/bars.js";
 import { h } from "../../core/dom.js";
 import { UNKNOWN, day, fractionAsPercent, number } from "../../core/format.js";
@@ -79,9 +79,8 @@ function compartment(name, diagnosis, series, severity) {
           duvalTriangle(triangle, path, severity),
           h(
             "figcaption.footnote",
-            path.length > 1
-              ? `The path from ${day(path[0].time_s)} to the ringed point, now.`
-              : "The ringed point is now.",
+            `The ringed point is the one diagnosed: ${span(triangle.since, triangle.time)}.`,
+            path.length > 1 && ` The path starts on ${day(Math.min(...path.map(({ from_s }) => from_s)))}.`,
             path.some(({ weak }) => weak) && " Hollow points had too little gas to mean much.",
           ),
         ),
@@ -129,14 +128,15 @@ function pathOf(series, triangleGases, limits) {
     const rows = times_s
       .map((time_s, row) => ({ time_s, amounts: triangleGases.map((gas) => values[gas]?.[row] ?? null) }))
       .filter(({ amounts }) => !amounts.includes(null) && amounts.some(Boolean));
-    return source === "online" ? groupsOf(rows).map(medianOf) : rows.slice(-LAB_POINTS);
+    const groups = source === "online" ? groupsOf(rows) : rows.slice(-LAB_POINTS).map((row) => [row]);
+    return groups.map(medianOf);
   });
   const weak = (amounts) =>
     Boolean(limits) && triangleGases.every((gas, place) => amounts[place] < limits[gas].percentile_90_ppm);
   return samples
     .filter(({ amounts }) => amounts.some(Boolean))
-    .sort((a, b) => a.time_s - b.time_s)
-    .map(({ time_s, amounts }) => ({ time_s, point: trianglePoint(amounts), weak: weak(amounts) }));
+    .sort((a, b) => a.middle_s - b.middle_s)
+    .map(({ amounts, ...when }) => ({ ...when, point: trianglePoint(amounts), weak: weak(amounts) }));
 }
 
 /** Groups the readings: three in the newest group and more in each older one, to keep recent detail. */
@@ -151,7 +151,10 @@ function groupsOf(rows) {
 function medianOf(rows) {
   const median = (values) => values.sort((a, b) => a - b)[values.length >> 1];
   return {
-    time_s: rows[0].time_s,
+    from_s: rows[0].time_s,
+    middle_s: rows[rows.length >> 1].time_s,
+    to_s: rows.at(-1).time_s,
+    readings: rows.length,
     amounts: [0, 1, 2].map((place) => median(rows.map(({ amounts }) => amounts[place]))),
   };
 }

@@ -1,10 +1,11 @@
-// Why this score: each factor, down to the reading and the table that set it.
+// Why this score: each factor and its arithmetic, down to the reading and the table that set it.
 
 import { h } from "../../core/dom.js";
 import { dateTime, number } from "../../core/format.js";
 import { formatValue, label } from "../../core/words.js";
 import { panel } from "../../parts/panel.js";
 import { table } from "../../parts/table.js";
+import { workingOf } from "./working.js";
 
 const MAX_INDENT = 7;
 // A factor with more parts than this shows only its highest at first.
@@ -14,7 +15,7 @@ const PARTS_KEPT = 4;
 export function explanationPanel({ explanation }, { state, paint }) {
   if (!explanation?.length) return null;
   state.opened ??= new Map();
-  const rows = explanation.flatMap((factor, place) => rowsOf(factor, factor.name, 0, place === 0, state));
+  const rows = explanation.flatMap((factor, place) => rowsOf(factor, factor.name, [], place === 0, state));
   const toggle = (row) => () => {
     state.opened.set(row.path, !row.open);
     paint();
@@ -28,7 +29,7 @@ export function explanationPanel({ explanation }, { state, paint }) {
     h(
       "div.factor",
       {
-        class: `depth-${Math.min(row.depth, MAX_INDENT)}${row.leading ? " leading" : ""}${row.factor.note === "no data" ? " muted" : ""}`,
+        class: `depth-${Math.min(row.above.length, MAX_INDENT)}${row.leading ? " leading" : ""}${row.factor.note === "no data" ? " muted" : ""}`,
       },
       row.factor.parts
         ? h(
@@ -37,13 +38,13 @@ export function explanationPanel({ explanation }, { state, paint }) {
             label(row.factor.name),
           )
         : h("span", label(row.factor.name)),
-      h("div.narrow", reading(row.factor), remarks(row.factor), source(row.factor)),
+      h("div.narrow", reading(row.factor), remarks(row, explanation), source(row.factor)),
     );
   const columns = [
     ["Factor", name],
     ["Value", ({ factor, leading }) => h(leading ? "b" : "span", value(factor)), "number"],
     ["Reading", ({ factor }) => reading(factor), "from-m prose"],
-    ["How it was scored", ({ factor }) => remarks(factor), "from-m prose"],
+    ["How it was scored", (row) => remarks(row, explanation), "from-m prose"],
     ["Table", ({ factor }) => source(factor), "from-m prose"],
   ];
   const aside = h(
@@ -59,9 +60,9 @@ export function explanationPanel({ explanation }, { state, paint }) {
 }
 
 /** The table's rows for a factor. At first, only the path that sets the score is expanded. */
-function rowsOf(factor, path, depth, leading, state, driver) {
+function rowsOf(factor, path, above, leading, state, driver) {
   const open = state.opened.get(path) ?? (Boolean(state.allOpen) || leading);
-  const row = { factor, path, depth, leading, open };
+  const row = { factor, path, above, leading, open };
   if (!open || !factor.parts) return [row];
   const cause = factor.note?.match(/^driven by (.+)/)?.[1] ?? driver;
   const leader = factor.parts.find((part) => containsFactor(part, cause)) ?? largest(factor.parts);
@@ -69,7 +70,7 @@ function rowsOf(factor, path, depth, leading, state, driver) {
     rowsOf(
       part,
       `${path}/${place}`,
-      depth + 1,
+      [...above, factor],
       leading && part === leader,
       state,
       part.name === cause ? null : cause,
@@ -84,7 +85,7 @@ function rowsOf(factor, path, depth, leading, state, driver) {
   return [
     row,
     ...kept.flatMap((part) => below(part, factor.parts.indexOf(part))),
-    { factor: rest, path: all, depth: depth + 1, open: false },
+    { factor: rest, path: all, above: [...above, factor], open: false },
   ];
 }
 
@@ -106,28 +107,47 @@ function value(factor) {
   return factor.value === null ? "" : label(String(factor.value));
 }
 
-function reading({ name, input, event }) {
-  if (!event) return null;
-  const origin =
-    event.kind === "asset"
-      ? "registered"
-      : `${event.source === "online" ? "monitor" : "recorded"} ${dateTime(event.time)}`;
-  return h(
-    "p",
-    h("b", formatValue(input, name === "furan" ? "furan_ppb" : name)),
-    " ",
-    h("span.muted", origin),
-  );
+/** The step's own reading, and any others that its working takes. */
+function reading({ name, input, unit, event, working = [] }) {
+  const own = (value) => (unit ? `${formatValue(value)} ${unit}` : formatValue(value, name));
+  const taken = ({ kind, source: by, time }) =>
+    kind === "asset" ? "registered" : `${by === "online" ? "monitor" : "recorded"} ${dateTime(time)}`;
+  const others = working.filter((line) => line.event);
+  return [
+    event && h("p", h("b", own(input)), " ", h("span.muted", taken(event))),
+    others.length > 0 &&
+      h(
+        "ul.muted",
+        { "aria-label": "Readings behind it" },
+        others.map((line) =>
+          h(
+            "li",
+            line.name === "reading" ? own(line.value) : formatValue(line.value, line.name),
+            line.event.kind === "asset" ? ", registered" : `, ${dateTime(line.event.time)}`,
+          ),
+        ),
+      ),
+  ];
 }
 
-function remarks({ band, minimum, cap, note }) {
-  const bounds = [minimum && `at least ${number(minimum)}`, cap && `at most ${number(cap)}`];
-  const words = [band && `band: ${band}`, note, ...bounds].filter(Boolean);
-  return words.length > 0 && h("p.muted", words.join("; "));
+/** A step's arithmetic is shown while the parts that it takes are. */
+function remarks({ factor, above, open }, roots) {
+  const { band, minimum, cap, note, because, formula, parts } = factor;
+  const worked = formula && note !== "no data" && (open || !parts);
+  const bounds = [minimum && `EoL at least ${number(minimum)}`, cap && `EoL at most ${number(cap)}`];
+  const words = [band && !worked && `band: ${band}`, note, ...bounds].filter(Boolean);
+  return [
+    worked && workingOf(factor, above, roots),
+    words.length > 0 && h("p.muted", words.join("; ")),
+    because && (open || !parts) && h("p.muted", because),
+  ];
 }
 
-function source({ source: cited, basis }) {
-  return (
-    (cited || basis) && h("p.muted.source", basis && basis !== "published" && h("span.tag", basis), cited)
+/** The step's table, and any unpublished one that its working takes a number from. */
+function source(factor) {
+  const unpublished = (factor.working ?? []).filter(({ basis }) => basis !== "published");
+  const tables = [factor, ...unpublished].filter((each) => each.source || each.basis);
+  return [...new Map(tables.map((each) => [each.source, each.basis]))].map(([cited, basis]) =>
+    h("p.muted.source", basis && basis !== "published" && h("span.tag", basis), cited),
   );
 }
