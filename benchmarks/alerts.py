@@ -131,7 +131,7 @@ def measure(
     asset = Asset.new(unit, profile)
     if age_years is not None:
         fields = {"type": "transformer", "installed": iso(first_s - age_years * YEAR_S)}
-        asset.register_first(Event(unit, "asset", first_s, WHOLE, "manual", 0, fields))
+        asset.take_unjudged(Event(unit, "asset", first_s, WHOLE, "manual", 0, fields))
     usable = [
         index
         for index, reading in enumerate(readings[:-FOLLOWED_DAYS])

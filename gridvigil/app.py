@@ -32,6 +32,7 @@ from gridvigil.streams.worker import interpreter
 from gridvigil.streams.worker.assignment import Assignment
 from gridvigil.streams.worker.background.delivery import delivery_loop_for
 from gridvigil.streams.worker.background.publishers import AssessmentPublisher, OutboxPublisher
+from gridvigil.streams.worker.background.replayer import Replayer
 from gridvigil.streams.worker.background.task import BackgroundTask
 from gridvigil.streams.worker.background.ticker import Ticker
 from gridvigil.streams.worker.background.topics import mend_topics
@@ -115,9 +116,11 @@ class App:
                 "acknowledged. Set appendonly yes and appendfsync always."
             )
         ticker = Ticker(self._engine, self._schedule, assignment, watermark, self._settings.profile.label)
+        replayer = Replayer(self._engine, self._schedule, assignment, watermark)
         tasks = [
             BackgroundTask("store check", self._check_store, self.health, idle_s=1),
             BackgroundTask("tick", ticker, self.health, idle_s=0.25, watermark=watermark),
+            BackgroundTask("replay", replayer, self.health, idle_s=0.25),
             BackgroundTask("memory trim", interpreter.return_free_memory, self.health, idle_s=10),
         ]
         deployment = kafka and Deployment(self._client, kafka)

@@ -78,7 +78,7 @@ def seeded_assets(numbers, until_s, years):
             pasts[key] = snapshot_of(past)
         asset = Asset(history_from(name, pasts[key]), AssetState(shard=number // 10 % PARTITIONS), profile)
         place = {"site": f"Site {number // ASSETS_A_SITE}", "circuit": f"Circuit {number // 20}"}
-        asset.register_first(
+        asset.take_unjudged(
             parsed({"asset": name, "kind": "asset", "time": iso(until_s - DAY_S), **fields, **place})
         )
         asset.tick(until_s)

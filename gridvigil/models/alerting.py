@@ -66,6 +66,14 @@ class Sampling(Parameters):
     oil: SamplingIntervals
 
 
+class MaterialChange(Sourced):
+    """How far a figure must move to get a row in an asset's history."""
+
+    eol_step: NonNegativeFloat
+    pof_share: NonNegativeFloat
+    risk_share: NonNegativeFloat
+
+
 class Alerting(Parameters):
     off_delay: OffDelay
     notifying: NotificationRules
@@ -74,3 +82,4 @@ class Alerting(Parameters):
     # The time allowed for an action.
     due: DaysByUrgency
     sampling: Sampling
+    material: MaterialChange

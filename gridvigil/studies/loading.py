@@ -16,7 +16,7 @@ def load_fleet(
     `open_spool` is given a `Spool`'s `now_s` and `until_s`. The spool comes back closed, for its counts.
     """
     now_s = clock.now_s()
-    fleet = InMemoryFleet(profile, now_s if as_of_s is None else as_of_s)
+    fleet = InMemoryFleet(profile, now_s if as_of_s is None else as_of_s, is_past=as_of_s is not None)
     with open_spool(max(now_s, fleet.as_of_s), as_of_s) as spool:
         fleet.rejected += spool.rejected
         fleet.warnings += spool.joining.to_check()

@@ -12,19 +12,21 @@ from gridvigil.ingest.files.formats.limits import MAX_REJECTIONS
 from gridvigil.ingest.identity.joining import IdJoiner, with_asset_id
 from gridvigil.ingest.identity.register import Register
 from gridvigil.streams.events.event import Event, EventPlace, Refused, Rejection
+from gridvigil.streams.events.kinds import place_in_order
 from gridvigil.streams.parsing.parse import Parser
 
 # One event as JSON with where it was found, or a row that could not be made into one.
 FileEntry = tuple[bytes, EventPlace] | Rejection
 
 _FIRST_EVENTS_KEPT = 30
-_INSERT = "INSERT INTO events VALUES (?, ?, ?, ?, ?)"
+_INSERT = "INSERT INTO events VALUES (?, ?, ?, ?, ?, ?, ?, ?)"
+_ORDER = "ORDER BY asset, measured, time_s, turn, component, source, rowid"
 _decode = msgspec.msgpack.Decoder(tuple[Event, EventPlace]).decode
 _encode = msgspec.msgpack.Encoder().encode
 
 
 class Spool:
-    """Events later than `until_s` are left out, but a registration counts whatever its time.
+    """Events later than `until_s` are left out, but not registrations, which may hold for the past.
 
     `register` gives the assets that the files' ids are joined to. It is called after the files are read.
     """
@@ -44,7 +46,8 @@ class Spool:
         # With no name, SQLite uses a temporary file that it removes itself.
         self._db = sqlite3.connect("", check_same_thread=False)
         self._db.execute(
-            "CREATE TABLE events (asset TEXT, measured INTEGER, time_s REAL, event BLOB, raw BLOB)"
+            "CREATE TABLE events (asset TEXT, measured INTEGER, time_s REAL, turn INTEGER, component TEXT, "
+            "source TEXT, event BLOB, raw BLOB)"
         )
         self._db.executemany(_INSERT, self._rows(entries, now_s, until_s))
         # Taken before any id is joined, so that it depends on the files alone.
@@ -72,14 +75,8 @@ class Spool:
         return len({self._joined_ids.get(asset, asset) for asset in self._joiner.ids()})
 
     def by_asset(self) -> Iterator[tuple[Event, EventPlace]]:
-        """Asset by asset: its first registration, then the rest in time order."""
-        self._db.execute(
-            "UPDATE events SET measured = -1 WHERE rowid IN "
-            "(SELECT id FROM (SELECT rowid AS id, min(time_s) FROM events WHERE measured < 1 GROUP BY asset))"
-        )
-        rows = self._db.execute(
-            "SELECT asset, event FROM events ORDER BY asset, measured >= 0, time_s, measured, rowid"
-        )
+        """As `in_order`, without the JSON."""
+        rows = self._db.execute(f"SELECT asset, event FROM events {_ORDER}")
         for asset, packed in rows:
             event, place = _decode(packed)
             event.asset = asset
@@ -87,9 +84,7 @@ class Spool:
 
     def in_order(self, most: int = -1) -> Iterator[tuple[Event, bytes, EventPlace]]:
         """Each event with its JSON and place: asset by asset, registrations first, then in time order."""
-        rows = self._db.execute(
-            "SELECT asset, raw, event FROM events ORDER BY asset, measured, time_s, rowid LIMIT ?", [most]
-        )
+        rows = self._db.execute(f"SELECT asset, raw, event FROM events {_ORDER} LIMIT ?", [most])
         for asset, raw, packed in rows:
             event, place = _decode(packed)
             is_renamed, event.asset = event.asset != asset, asset
@@ -115,7 +110,7 @@ class Spool:
 
     def _rows(
         self, entries: Iterable[FileEntry], now_s: float, until_s: float | None
-    ) -> Iterator[tuple[str, bool, float, bytes, bytes]]:
+    ) -> Iterator[tuple[str, bool, float, int, str, str, bytes, bytes]]:
         for entry in entries:
             if isinstance(entry, Rejection):
                 self._reject(entry)
@@ -136,4 +131,10 @@ class Spool:
             self._digest.update(raw)
             if len(first := self._first.setdefault(place.file, [])) < _FIRST_EVENTS_KEPT:
                 first.append((event, place))
-            yield event.asset, event.kind != "asset", event.time_s, _encode((event, place)), raw
+            yield (
+                event.asset,
+                event.kind != "asset",
+                *place_in_order(event.identity),
+                _encode((event, place)),
+                raw,
+            )

@@ -3,10 +3,12 @@
 from collections.abc import Sequence
 
 from gridvigil.streams.codec import to_json
+from gridvigil.streams.events.fields.quantities import iso
+from gridvigil.streams.history.registrations import UNDATED_S
 
 # The time of a register's row that has no date. It is fixed, so a register that is sent again is a repeat
 # and an edited one is a correction. It is early, so any dated registration overrides it.
-UNDATED = "1970-01-01T00:00:00Z"
+UNDATED = iso(UNDATED_S)
 # The time of what a file of results says about an asset. It is earlier still, so it only fills the gaps
 # that a register leaves.
 BESIDE_RESULTS = "1969-12-31T00:00:00Z"

@@ -73,6 +73,8 @@ class ActiveAlert(msgspec.Struct):
     joined_closed: bool = False
     # Its newest change was no news to those who were notified of its standing case.
     in_case: bool = False
+    # Late history raised it above this severity, which is all that people know of. A trip above it is news.
+    told_level: Severity | None = None
 
     @property
     def status(self) -> Status:

@@ -3,7 +3,7 @@
 import hashlib
 from typing import Literal
 
-from msgspec import Struct, json
+from msgspec import UNSET, Struct, UnsetType, json
 
 from gridvigil.streams.alerts.finding import Severity
 
@@ -55,6 +55,8 @@ class Alert(Struct, frozen=True):
     shelved: Action | None = None
     # When the newest evidence in the message was taken.
     measured: str | None = None
+    # Only in an asset's history: records that came late have since told this part of its past otherwise.
+    superseded: bool | UnsetType = UNSET
 
 
 alerts_from = json.Decoder(list[Alert]).decode

@@ -32,6 +32,8 @@ class AlertLifecycle(msgspec.Struct):
     change_counts: dict[str, int] = msgspec.field(default_factory=dict, name="changes")
     # By origin.
     cases: dict[str, StandingCase] = {}
+    # The newest time at which the rules made a change.
+    changed_s: float = -math.inf
 
     @property
     def feed_down(self) -> bool:
@@ -69,7 +71,7 @@ class AlertLifecycle(msgspec.Struct):
             )
             case.note_peaks(dict(sorted(size for each in warnings for size in each.sizes)), alerting)
         for pending in self.pending[first:]:
-            pending.group = first
+            pending.group, self.changed_s = first, max(self.changed_s, check.at_s)
         return {pending.alert.id for pending in self.pending[first:]}
 
     def raise_as_joined(
@@ -157,6 +159,8 @@ class AlertLifecycle(msgspec.Struct):
             return Trigger.NEW_CAUSE
         if active.withheld and not is_withheld(finding, check) and RANK[finding.severity] > RANK["info"]:
             return Trigger.NO_LONGER_WITHHELD
+        if active.told_level and RANK[finding.severity] > RANK[active.told_level]:
+            return Trigger.NO_LONGER_WITHHELD
         if RANK[active.level] < RANK[active.alert.severity]:
             return Trigger.LESS_SEVERE
         # A change that is still pending may yet notify.
@@ -173,8 +177,7 @@ class AlertLifecycle(msgspec.Struct):
         active = self.active.get(key)
         status, change = TRANSITIONS[active.status if active else Status.NORMAL, trigger]
         if status is Status.NORMAL:
-            assert change
-            self._resolve(key, change, check)
+            self.resolve(key, check)
         elif status is Status.CLEARING:
             self.active[key].holds = False
             if change:
@@ -265,11 +268,15 @@ class AlertLifecycle(msgspec.Struct):
         self.pending.append(PendingChange(alert, check.historic))
 
     def _lower(self, key: str, finding: Finding, check: RuleCheck) -> None:
-        """A fall is no news. It notifies only in place of a change from history that has yet to."""
         active = self.active[key]
+        active.present = PresentFinding.of(finding, check.asset, check.in_service, check.monitored)
+        active.holds, active.clear_since_s = True, None
+        self.note_lowered(active, check)
+        active.level_since_s = seconds(active.alert.time)
+
+    def note_lowered(self, active: ActiveAlert, check: RuleCheck) -> None:
+        """A fall is no news. It notifies only in place of a change from history that has yet to."""
         before = active.alert
-        present = PresentFinding.of(finding, check.asset, check.in_service, check.monitored)
-        active.present, active.holds, active.clear_since_s = present, True, None
         owed = any(each.historic and each.alert.id == before.id for each in self.pending)
         lead_id = before.joins if owed and before.rule in DERIVED_RULES else None
         active.alert = replace(
@@ -281,7 +288,7 @@ class AlertLifecycle(msgspec.Struct):
             notify=False,
             joins=lead_id or before.id,
         )
-        active.reported, active.level_since_s = present.message_id, seconds(active.alert.time)
+        active.reported = active.present.message_id if active.present else ""
         self.pending.append(PendingChange(active.alert, owed))
 
     def _end_shelve_while_clear(self, key: str, change: Change, check: RuleCheck) -> None:
@@ -299,7 +306,7 @@ class AlertLifecycle(msgspec.Struct):
         )
         self.pending.append(PendingChange(ended, check.historic))
 
-    def _resolve(self, key: str, change: Change, check: RuleCheck) -> None:
+    def resolve(self, key: str, check: RuleCheck) -> None:
         active = self.active.pop(key)
         alert = active.alert
         why = check.removal or ("the asset was retired" if check.retired else "it no longer holds")
@@ -308,7 +315,7 @@ class AlertLifecycle(msgspec.Struct):
             id=self._next_id(key, check),
             site=check.site,
             state="resolved",
-            change=change,
+            change="resolved",
             time=_time_of_change(alert, check),
             message=f"{check.asset}: the {alert.rule} alert on {alert.subject} is resolved, as {why}.",
             notify=active.notified,

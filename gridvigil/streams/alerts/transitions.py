@@ -30,6 +30,7 @@ class Trigger(Enum):
     # nobody, or its shelve ended while the rule was clear.
     HOLDS_UNNOTIFIED = auto()
     # It holds, and what withheld its notification is over: the asset is back, or the evidence is fresh.
+    # Or it trips at a severity that only a replay of late history had reached.
     NO_LONGER_WITHHELD = auto()
     # It has held at a lower severity for the off-delay, or none applies.
     LESS_SEVERE = auto()

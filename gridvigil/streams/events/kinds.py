@@ -3,6 +3,7 @@
 from functools import cache
 from typing import Literal, get_args, get_origin
 
+from gridvigil.streams.events.event import Identity
 from gridvigil.streams.events.fields.commands import (
     NEEDED_UNLESS_WITHDRAWN,
     AlertCommandFields,
@@ -59,8 +60,21 @@ ALERT_COMMAND_KINDS = frozenset(NEEDED_UNLESS_WITHDRAWN)
 COMMAND_KINDS = ALERT_COMMAND_KINDS | REMOVAL_KINDS
 # An event of these kinds that is dated ahead is a plan. For any other kind, the sender's clock is wrong.
 PLAN_KINDS = frozenset({"intervention", "restriction", "service"})
+# The order of an asset's events of one time: what it is, what was done to it, what was found, and commands.
+_TURNS = {
+    kind: turn
+    for turn, kind in enumerate(
+        sorted(KINDS, key=lambda kind: (kind != "asset", kind not in PLAN_KINDS, kind in COMMAND_KINDS))
+    )
+}
 # An event of these kinds means something even with no fields.
 KINDS_NEEDING_NO_FIELD = frozenset({"asset", "interruption", "defect"})
+
+
+def place_in_order(identity: Identity) -> tuple[float, int, str, str]:
+    """Sorts an asset's events as a load from files and a replay take them."""
+    kind, time_s, component, source = identity
+    return time_s, _TURNS[kind], component, source
 
 
 @cache

@@ -14,9 +14,11 @@ from gridvigil.streams.events import limits
 from gridvigil.streams.events.event import MAIN_TANK, WHOLE, Event, FieldValues, Identity, Refused
 from gridvigil.streams.events.fields.quantities import iso, seconds
 from gridvigil.streams.events.kinds import ALERT_COMMAND_KINDS, COMMAND_KINDS, REMOVAL_KINDS, SERIES_KINDS
+from gridvigil.streams.history.archive import Archive
 from gridvigil.streams.history.corrections import EventVersions
 from gridvigil.streams.history.provenance import Provenance, SeriesKey
 from gridvigil.streams.history.records import EventRecord, F, RecordStore
+from gridvigil.streams.history.registrations import backdated
 from gridvigil.streams.history.series import FoldResult, Series
 
 __all__ = ["History", "SeriesKey"]
@@ -37,7 +39,17 @@ class History:
     The component `WHOLE` ("") is the main tank, and also that of any event that named no component.
     """
 
-    __slots__ = ("_registration", "asset", "events", "provenance", "record_bytes", "series", "store")
+    __slots__ = (
+        "_expected",
+        "_registration",
+        "_registrations",
+        "asset",
+        "events",
+        "provenance",
+        "record_bytes",
+        "series",
+        "store",
+    )
 
     def __init__(self, asset: str, records: Sequence[EventRecord] = ()) -> None:
         self.asset = asset
@@ -49,6 +61,12 @@ class History:
         # None until an import brings an event.
         self.provenance: Provenance | None = None
         self._registration: FieldValues | None = None
+        self._expected: Sequence[EventRecord] = ()
+        self._registrations: list[EventRecord] | None = None
+
+    def expect(self, registrations: Sequence[EventRecord]) -> None:
+        """For a load in time order. What these backdate counts before they have been added."""
+        self._expected, self._registration, self._registrations = registrations, None, None
 
     @property
     def registration(self) -> FieldValues:
@@ -81,6 +99,11 @@ class History:
     def records(self, kind: str, component: str | None = None) -> Sequence[EventRecord]:
         """The events of a kind that is not a series, oldest first. By default, of every component."""
         records = self.store.by_kind.get(kind, ())
+        if kind == "asset" and self._expected:
+            if self._registrations is None:
+                ahead = backdated(self._expected, records[-1].time_s if records else -math.inf)
+                self._registrations = sorted([*records, *ahead], key=lambda record: record.time_s)
+            records = self._registrations
         return records if component is None else [r for r in records if r.component == component]
 
     def latest(
@@ -137,6 +160,7 @@ class History:
         """A copy with the registration, and only the other events that came before this time."""
         records = [r for r in self.store.by_identity.values() if r.kind == "asset" or r.time_s < time_s]
         earlier = History(self.asset, records)
+        earlier.expect(self._expected)
         cut = ((key, series.before(time_s)) for key, series in self.series.items())
         earlier.series = {key: series for key, series in cut if series.times_s}
         return earlier
@@ -146,6 +170,7 @@ class History:
         records = self.store.by_identity.values()
         kept = [r for r in records if r.time_s < from_s.get((r.kind, r.component, r.source), math.inf)]
         view = History(self.asset, kept)
+        view.expect(self._expected)
         view.events, view.series = self.events - len(records) + len(kept), dict(self.series)
         for key in from_s.keys() & self.series.keys():
             view.series[key] = self.series[key].before(from_s[key])
@@ -194,6 +219,18 @@ class History:
     def thin_late_rows(self) -> None:
         for series in self.series.values():
             series.thin_late_rows()
+
+    def keep_readings_of(self, replayed: "History") -> bool:
+        """Takes over the readings behind a replay's alerts and scores. Says whether it had any."""
+        kept = [
+            (self.series[key], each.archive)
+            for key, each in replayed.series.items()
+            if each.archive and key in self.series
+        ]
+        for series, archive in kept:
+            series.archive = series.archive or Archive()
+            series.archive.keep_readings_of(archive)
+        return bool(kept)
 
     def trim_provenance(self) -> None:
         if self.provenance:
@@ -252,7 +289,7 @@ class History:
         self.record_bytes = sum(_size_of(record.fields) for record in records)
         # The count includes readings that were thinned away.
         self.events = max(self.events, 1) if self.series or records else 0
-        self._registration = None
+        self._registration = self._registrations = None
         self.trim_provenance()
 
     def _fold(self, event: Event) -> FoldResult:
@@ -281,7 +318,7 @@ class History:
             return FoldResult.NOTHING
         self.record_bytes += size
         if event.kind == "asset":
-            self._registration = None
+            self._registration = self._registrations = None
         elif event.kind in ALERT_COMMAND_KINDS:
             self._forget_old_commands(event.identity)
         return FoldResult.CHANGED

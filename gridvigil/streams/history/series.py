@@ -4,7 +4,7 @@ import math
 from array import array
 from bisect import bisect_left
 from collections import deque
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from enum import Enum
 from functools import lru_cache
 from sys import intern
@@ -44,12 +44,24 @@ def _interned(fields: tuple[str, ...]) -> tuple[str, ...]:
     return tuple(map(intern, fields))
 
 
+def as_fields(kind: str, names: Sequence[str], values: Sequence[float]) -> FieldValues:
+    """A row as its event had it."""
+    booleans = boolean_fields(kind)
+    row: FieldValues = {
+        name: bool(value) if name in booleans else value
+        for name, value in zip(names, values, strict=True)
+        if not math.isnan(value)
+    }
+    return row | {name: words[int(row[name])] for name, words in choice_fields(kind).items() if name in row}
+
+
 class FoldResult(Enum):
     """What adding an event did to a history."""
 
     NOTHING = "a repeat"
     NOTED = "a repeat that one more import now holds, or a likely repeat of a reading that was thinned"
     APPENDED = "a new newest row"
+    COMPLETED = "further fields of the newest row"
     CHANGED = "anything else"
 
 
@@ -182,16 +194,11 @@ class Series:
         return copy
 
     def row(self, index: int) -> FieldValues:
-        width, booleans = len(self.fields), boolean_fields(self.kind)
+        width = len(self.fields)
         if (from_end := len(self.times_s) - index % len(self.times_s)) * width > len(self.values):
             self._unpack()
         start = len(self.values) - from_end * width
-        row: FieldValues = {
-            name: bool(value) if name in booleans else value
-            for name, value in zip(self.fields, self.values[start : start + width], strict=True)
-            if not math.isnan(value)
-        }
-        return row | {name: words[int(row[name])] for name, words in self._choices.items() if name in row}
+        return as_fields(self.kind, self.fields, self.values[start : start + width])
 
     def fold(self, time_s: float, fields: FieldValues, revision: int, overwrite: bool = False) -> FoldResult:
         times_s = self.times_s
@@ -237,11 +244,13 @@ class Series:
     ) -> FoldResult:
         index, present = self._find(time_s)
         effective: FieldValues | None = fields
+        completes = False
         if present or revision or time_s in self.versions or "withdrawn" in fields:
             before = self.versions_of(time_s) or EventVersions.starting_from(None)
             if (versions := before.corrected(fields, revision, overwrite)) is None:
                 return FoldResult.NOTHING
             self.versions[time_s], effective = versions, versions.effective
+            completes = present and index == len(self.times_s) - 1 and before.fields.keys().isdisjoint(fields)
             if self.archive and index < len(self.times_s) - 1 and (revision or effective is None):
                 self.archive.forget(time_s, time_s)
         self._unpack()
@@ -253,6 +262,8 @@ class Series:
         if effective and not present and index == len(self.times_s) - 1 and width == len(self.fields):
             self._thin_if_window_moved()
             return FoldResult.APPENDED
+        if effective and completes and width == len(self.fields):
+            return FoldResult.COMPLETED
         self.reshapes += 1
         if time_s < self._full_from_s and self.times_s:
             self._late_rows += 1

@@ -2,29 +2,38 @@
 
 import math
 import zlib
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 from gridvigil.calibration.profile import Profile
 from gridvigil.models.ages import DAY_S, HOUR_S, day_start_s
 from gridvigil.streams.alerts.active import RuleCheck
+from gridvigil.streams.alerts.alert import Alert
 from gridvigil.streams.alerts.finding import Finding
 from gridvigil.streams.alerts.lifecycle import AlertLifecycle, finding_key
+from gridvigil.streams.alerts.notifications import PendingChange
+from gridvigil.streams.alerts.replayed import ReplayedAlerts
 from gridvigil.streams.alerts.staleness import with_ages
 from gridvigil.streams.assets.clocks import clock_findings, worse_of
-from gridvigil.streams.assets.evaluation import Evaluation, EvaluationContext
+from gridvigil.streams.assets.evaluation import Evaluation, EvaluationContext, Figures
 from gridvigil.streams.assets.feeds import feed_findings
 from gridvigil.streams.events.event import Event
 from gridvigil.streams.events.kinds import ALERT_COMMAND_KINDS, PLAN_KINDS
 from gridvigil.streams.history.history import History
+from gridvigil.streams.history.records import EventRecord
 from gridvigil.streams.history.series import FoldResult
 from gridvigil.streams.processing.changes import Changes
 from gridvigil.streams.processing.commands import apply_command, apply_early_commands
 from gridvigil.streams.processing.figures import evaluate, summary_of
+from gridvigil.streams.processing.late_events import LateEvents
 from gridvigil.streams.processing.modes import AlertGate, Mode, is_old
 from gridvigil.streams.processing.removals import removal_reason
+from gridvigil.streams.processing.scores import Scores
 from gridvigil.streams.processing.state import AssetState, Peers
 from gridvigil.streams.processing.upgrade import is_format_1, upgrade_alerts
 from gridvigil.streams.processing.views import HistoryViews
+
+_NEWS = frozenset({"raised", "escalated", "new_cause", "recurred"})
 
 
 class Asset:
@@ -38,7 +47,11 @@ class Asset:
         "_emptied",
         "_evaluated",
         "_gate",
+        "_in_order",
+        "_late",
         "_needs_upgrade",
+        "_thinned_s",
+        "_unfinished",
         "_views",
         "history",
         "profile",
@@ -53,6 +66,11 @@ class Asset:
         self._evaluated: tuple[RuleCheck, Evaluation, list[Finding]] | None = None
         self._emptied = False
         self._needs_upgrade = is_format_1(state.alerts)
+        self._late: LateEvents | None = None
+        self._in_order = False
+        self._thinned_s: tuple[float, float] | None = None
+        # The newest part of a reading whose other parts follow.
+        self._unfinished: Event | None = None
 
     @classmethod
     def new(
@@ -95,33 +113,78 @@ class Asset:
             self._changes.alerts += self._gate.switch(replaying)
             self._changes.state_changed |= self.state.summary is not None
 
-    def take(self, event: Event, now_s: float) -> None:
-        """Raises `Refused` before anything has changed. Any other error leaves the asset unusable."""
+    def expect_in_order(
+        self, registrations: Sequence[EventRecord], thinned_s: tuple[float, float] | None = None
+    ) -> None:
+        """The events will come in time order, these among them. Within `thinned_s`, no feed is judged."""
+        self.history.expect(registrations)
+        self._in_order, self._thinned_s = True, thinned_s
+
+    def take(self, event: Event, now_s: float, continues: bool = False) -> None:
+        """Raises `Refused` before anything has changed. Any other error leaves the asset unusable.
+
+        If the next event `continues` a monitor's reading with further fields, the rules wait for it.
+        """
         state, time_s = self.state, event.time_s
         if self._needs_upgrade:
             self._upgrade(now_s)
+        if self._unfinished and self._unfinished.identity != event.identity:
+            self._finish_reading(now_s)
         is_ahead = time_s > now_s and time_s > self._views.latest_timely_s(now_s)
         if not is_ahead and (time_s > state.review_at_s or time_s > state.feed_review_at_s):
             self._pass_deadlines(min(time_s, now_s), now_s)
-        fold, must_evaluate = self._views.fold(event, is_ahead)
+        if event.kind == "asset" and self._in_order and self._is_known(event):
+            self.take_unjudged(event)
+            return
+        late = None if self._in_order or (is_ahead and event.kind != "asset") else self._late_events(now_s)
+        if late and not late.is_in_order(event):
+            fold, must_evaluate = self._fold_out_of_order(event, late, now_s, is_ahead, continues)
+        else:
+            fold, must_evaluate = self._views.fold(event, is_ahead, continues)
         if fold is FoldResult.NOTHING:
             return
         self._changes.events.append(event)
         if fold is FoldResult.NOTED:
             self._changes.repeats += 1
-        # A deadline that falls on this very reading is met by it, as it would be with no prefilter.
-        elif must_evaluate or time_s == state.review_at_s or (state.alerts.active and state.alerts.feed_down):
-            self._evaluate_rules_for(event, now_s, is_ahead)
-        elif state.held_until_s is not None:
-            self._gate.note_event(time_s, now_s)
+        elif must_evaluate is None:
+            self._changes.state_changed = self._changes.assessment_changed = True
+        elif (continues and not is_ahead) or self._unfinished:
+            self._unfinished = event
+        else:
+            self._follow(event, now_s, is_ahead, must_evaluate)
 
-    def register_first(self, registration: Event) -> None:
-        """Takes a registration that is newer than the readings to come, without evaluating the rules."""
-        if self.history.fold(registration) is not FoldResult.NOTHING:
-            self._changes.events.append(registration)
+    def take_unjudged(self, event: Event) -> None:
+        """Takes an event without evaluating the rules."""
+        if self._views.fold_late(event) is not FoldResult.NOTHING:
+            self._changes.events.append(event)
+
+    def judge_at(self, time_s: float, now_s: float) -> None:
+        """Evaluates the rules once for the events that were taken without."""
+        self._evaluate_rules(self._check_at(time_s, now_s))
+
+    def adopt(
+        self, replay: "tuple[Asset, Callable[[ReplayedAlerts], list[Alert]]] | None", now_s: float
+    ) -> Changes:
+        """Takes over the past that a replay has worked out, merged by its function. None gives up on it."""
+        state = self.state
+        self._advance_to(now_s)
+        if replay:
+            past, check = replay[0].state, self._check_at(state.as_of_s, now_s)
+            alerts = ReplayedAlerts(state.alerts, state.past_alerts(), past.alerts, past.past_alerts(), check)
+            state.set_past_alerts(replay[1](alerts))
+            self._changes.alerts += alerts.published
+            self._changes.history_changed = self.history.keep_readings_of(replay[0].history)
+            self._advance_to(now_s)
+        state.late, self._changes.assessment_changed = None, True
+        return self._hand_over()
 
     def update_figures(self, now_s: float) -> None:
         """Brings the figures up to now and, unless history is loading, releases the alerts."""
+        if self._unfinished:
+            self._finish_reading(now_s)
+        if self.state.late and self.state.late.unjudged and self._changes.state_changed:
+            self._evaluated, as_of_s = None, max(now_s, self.counted.newest_s() or now_s)
+            self._set_summary(self.evaluate(as_of_s), as_of_s)
         if self._evaluated is None:
             return
         if self.state.held_until_s is None and day_start_s(self._evaluated[0].at_s) < day_start_s(now_s):
@@ -132,14 +195,13 @@ class Asset:
     def settle(self, now_s: float) -> Changes:
         """Ends a batch."""
         state = self.state
-        if self._evaluated:
+        if self._evaluated or self._unfinished or state.late:
             self.update_figures(now_s)
         if state.replaying and state.summary and state.held_until_s is None:
             # Only a tick can tell that the replay is over, so ask for one at once.
             self._gate.hold_until_next_tick(now_s)
             self._changes.state_changed = True
-        changes, self._changes = self._changes, Changes()
-        return changes
+        return self._hand_over()
 
     def tick(self, now_s: float, peers: Peers | None = None) -> Changes:
         """Lets time pass with no event. An asset that watches its site is given its `peers` anew."""
@@ -149,19 +211,73 @@ class Asset:
         if not self._gate.is_holding(now_s):
             self._advance_to(now_s)
         self._gate.end_replay_unless_held()
-        changes, self._changes = self._changes, Changes()
-        return changes
+        return self._hand_over()
 
     def finish_loading(self, now_s: float, peers: Peers | None = None) -> Changes:
         """A tick that does not wait for a hold to run out, as the caller knows that no more history comes."""
         self._gate.end_hold()
         return self.tick(now_s, peers)
 
+    def _hand_over(self) -> Changes:
+        changes, self._changes = self._changes, Changes()
+        if self._late:
+            self._late.gather_backlog(changes)
+        return changes
+
+    def _late_events(self, now_s: float) -> LateEvents:
+        self._late = self._late or LateEvents(self.history, self.counted, self.state, self.profile, now_s)
+        return self._late
+
+    def _is_known(self, registration: Event) -> bool:
+        """Whether all that it states already counts."""
+        known = self.history.registration
+        return bool(self.history.events) and all(
+            known.get(name) == value for name, value in registration.fields.items()
+        )
+
+    def _fold_out_of_order(
+        self, event: Event, late: LateEvents, now_s: float, is_ahead: bool, continues: bool
+    ) -> tuple[FoldResult, bool | None]:
+        """As `HistoryViews.fold`. None means that the rules wait until the load of old history has paused."""
+        late.before_fold(event)
+        if not late.is_old_history(event, now_s):
+            fold, must_evaluate = self._views.fold(event, is_ahead, continues)
+            self._changes.state_changed |= late.after_fold(event, fold, now_s)
+            return fold, must_evaluate
+        fold = self._views.fold_late(event)
+        if late.after_fold(event, fold, now_s):
+            self._changes.state_changed = True
+            self._gate.note_event(event.time_s, now_s)
+        return fold, None
+
+    def _finish_reading(self, now_s: float) -> None:
+        assert self._unfinished
+        event, self._unfinished = self._unfinished, None
+        self._follow(event, now_s, False, self._views.finish_reading())
+
+    def _follow(self, event: Event, now_s: float, is_ahead: bool, must_evaluate: bool) -> None:
+        state = self.state
+        # A deadline that falls on this very reading is met by it, as it would be with no prefilter.
+        if (
+            must_evaluate
+            or event.time_s == state.review_at_s
+            or (state.alerts.active and state.alerts.feed_down)
+        ):
+            self._evaluate_rules_for(event, now_s, is_ahead)
+        elif state.held_until_s is not None:
+            self._gate.note_event(event.time_s, now_s)
+
     def _advance_to(self, now_s: float) -> None:
         self._gate.end_hold()
         if self._needs_upgrade:
             self._upgrade(now_s)
+        if self._unfinished:
+            self._finish_reading(now_s)
         self._changes.assessment_changed |= self._views.update_ahead(now_s, find_new=False)
+        if (late := self.state.late) and late.unjudged:
+            check = self._check_at(max(self.counted.newest_s() or late.last_s, late.last_s), now_s)
+            self._evaluate_rules(replace(check, caused_s=late.last_s, manual=late.manual))
+            late.unjudged = late.manual = False
         at_s = max(now_s, self.counted.newest_s() or now_s)
         self._pass_deadlines(at_s, now_s)
         self._evaluate_rules(self._check_at(at_s, now_s))
@@ -214,14 +330,28 @@ class Asset:
                 retired=check.retired or self.deleted,
                 removal=removal,
             )
-        self._evaluate_rules(check)
+        before = len(state.alerts.pending)
+        self._keep_readings(event, self._evaluate_rules(check), state.alerts.pending[before:])
         if self.deleted:
             self._gate.end_hold()
-            state.packed_alerts = b""
+            state.packed_alerts, state.late = b"", None
         else:
             self._gate.note_event(now_s if is_ahead else at_s, now_s)
 
-    def _evaluate_rules(self, check: RuleCheck) -> None:
+    def _keep_readings(self, event: Event, figures: Figures, changes: list[PendingChange]) -> None:
+        """Saves the readings behind an alert or a change of score from thinning."""
+        state, scores = self.state, Scores.of(figures)
+        if has_moved := state.scores is None or scores.differs_from(
+            state.scores, self.profile.alerting.material
+        ):
+            state.scores = scores
+        alerted = any(each.alert.change in _NEWS for each in changes)
+        series = self.history.series.get((event.kind, event.component, event.source))
+        if (has_moved or alerted) and series and event.source == "online":
+            series.keep_newest(for_alert=alerted)
+            self._changes.history_changed = True
+
+    def _evaluate_rules(self, check: RuleCheck) -> Figures:
         state, alerting, at_s = self.state, self.profile.alerting, check.at_s
         evaluation = self.evaluate(at_s)
         findings, feed_review_at_s = list(evaluation.findings), None
@@ -229,6 +359,8 @@ class Asset:
             feeds, feed_review_at_s = feed_findings(
                 self.counted, EvaluationContext(self.profile, at_s), state.ahead
             )
+            if self._thinned_s and self._thinned_s[0] <= at_s <= self._thinned_s[1]:
+                feeds = []
             findings = (self._with_events_ahead(findings, at_s) if state.ahead else findings) + feeds
         findings, stale_at_s = with_ages(findings, at_s, alerting.staleness)
         if self._evaluated and state.alerts.active:
@@ -242,6 +374,7 @@ class Asset:
         state.review_at_s = min(_if_after(at_s, evaluation.review_at_s), alerts_review_at_s, stale_at_s)
         state.feed_review_at_s = _if_after(at_s, feed_review_at_s)
         self._evaluated, self._changes.state_changed = (check, evaluation, findings), True
+        return evaluation.figures
 
     def _with_events_ahead(self, findings: list[Finding], at_s: float) -> list[Finding]:
         """A feed with a wrong clock may be showing a real fault, so its events may raise alerts."""
@@ -260,9 +393,13 @@ class Asset:
         if day_start_s(at_s := check.at_s) < day_start_s(now_s):
             evaluation = self.evaluate(now_s)
         self._changes.alerts += self._gate.release_unless_held()
+        self._set_summary(evaluation, max(at_s, now_s))
+
+    def _set_summary(self, evaluation: Evaluation, as_of_s: float) -> None:
+        state = self.state
         summary = summary_of(self.history, evaluation, self.counted.in_service, state.alerts, self.profile)
         self._changes.assessment_changed |= summary != state.summary
-        state.summary, state.as_of_s = summary, max(at_s, now_s)
+        state.summary, state.as_of_s = summary, as_of_s
 
     def _check_at(self, at_s: float, now_s: float) -> RuleCheck:
         history = self.history

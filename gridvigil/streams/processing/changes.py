@@ -15,5 +15,9 @@ class Changes(msgspec.Struct):
     repeats: int = 0
     # The changes of its alerts that may now be published.
     alerts: list[Alert] = []
+    # Readings that thinning dropped, to add to those that wait for a replay.
+    backlog: bytes = b""
+    # The history has changed in a way that its log of events would not bring back.
+    history_changed: bool = False
     state_changed: bool = False
     assessment_changed: bool = False

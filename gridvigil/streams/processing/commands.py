@@ -37,7 +37,7 @@ def apply_early_commands(
 
 def _apply(command: Event, state: AssetState, alerting: Alerting, timely_s: float) -> None:
     if all(name in command.fields for name in NEEDED_UNLESS_WITHDRAWN[command.kind]):
-        past = [*state.alert_history(), *(pending.alert for pending in state.alerts.pending)]
+        past = [*state.alert_history(superseded=True), *(pending.alert for pending in state.alerts.pending)]
         entries = state.alerts.apply_command(
             command, alerting, {alert.id for alert in past}, command.time_s > timely_s
         )

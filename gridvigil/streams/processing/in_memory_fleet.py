@@ -1,15 +1,20 @@
 """A fleet read from files: the live service's processor, run over their events in memory."""
 
+import heapq
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Sequence
-from functools import partial
-from itertools import groupby, islice
+from contextlib import suppress
+from itertools import chain, groupby, islice
 
 from gridvigil.calibration.profile import Profile
 from gridvigil.streams.alerts.alert import Alert
 from gridvigil.streams.codec import compress, decompress, to_msgpack
-from gridvigil.streams.events.event import Event, EventPlace, Rejection
+from gridvigil.streams.events.event import Event, EventPlace, Refused, Rejection
 from gridvigil.streams.events.fields.quantities import seconds
+from gridvigil.streams.history.history import History
+from gridvigil.streams.history.records import EventRecord
+from gridvigil.streams.history.registrations import backdated
+from gridvigil.streams.history.restating import history_as_of
 from gridvigil.streams.history.snapshot import history_from, snapshot_of
 from gridvigil.streams.processing.assessment import SiteAssessment, rank_of, site_of
 from gridvigil.streams.processing.asset import Asset
@@ -20,13 +25,15 @@ from gridvigil.streams.processing.state import AssetState, Peers, Summary, state
 from gridvigil.streams.processing.totals import Counters, Group, groups_of, shares_of
 
 _BATCH = 20_000
+_Placed = tuple[Event, EventPlace]
 
 
 class InMemoryFleet:
     """A `Fleet`. Assets are kept packed, so that a large one fits in memory."""
 
-    def __init__(self, profile: Profile, as_of_s: float) -> None:
-        self.profile, self.as_of_s = profile, as_of_s
+    def __init__(self, profile: Profile, as_of_s: float, is_past: bool = True) -> None:
+        """Unless it `is_past`, a registration that is dated ahead counts at once, as in a service."""
+        self.profile, self.as_of_s, self._is_past = profile, as_of_s, is_past
         self.alerts: list[Alert] = []
         self.rejected: list[Rejection] = []
         # What to check: doubts about ids, and withdrawals that match nothing.
@@ -38,10 +45,16 @@ class InMemoryFleet:
         self._watchers: defaultdict[str | None, list[str]] = defaultdict(list)
 
     def run(self, events: Iterable[tuple[Event, EventPlace]]) -> None:
-        """`events` come asset by asset, each asset's first registration first and the rest in time order."""
+        """`events` come asset by asset, each asset's registrations first and the rest in time order."""
+        self.hold(
+            self._process(name, placed) for name, placed in groupby(events, key=lambda item: item[0].asset)
+        )
+
+    def hold(self, assets: Iterable[Asset]) -> None:
+        """Brings the assets, which have had all their events, up to the fleet's time."""
         peers: defaultdict[str | None, Peers] = defaultdict(dict)
-        for name, placed in groupby(events, key=lambda item: item[0].asset):
-            asset = self._process(name, placed)
+        for asset in assets:
+            name = asset.history.asset
             if not asset.history.events:
                 continue
             self.warnings += [
@@ -109,22 +122,52 @@ class InMemoryFleet:
         return self._totals.get(group, {})
 
     def _process(self, name: str, placed: Iterator[tuple[Event, EventPlace]]) -> Asset:
-        asset = Asset.new(name, self.profile)
-        batch = list(islice(placed, _BATCH))
-        if len(batch) > 1 and batch[0][0].kind == "asset" and batch[0][0].time_s > batch[1][0].time_s:
-            asset.register_first(batch.pop(0)[0])
-            self.taken += 1
-        while batch:
+        registrations, first = [], []
+        for item in placed:
+            if item[0].kind != "asset":
+                first.append(item)
+                break
+            registrations.append(item)
+        registrations, records = self._counting(name, registrations)
+        placed = heapq.merge(registrations, chain(first, placed), key=lambda item: item[0].time_s)
+
+        def expecting(asset: Asset) -> Asset:
+            asset.expect_in_order(records)
+            return asset
+
+        asset = expecting(Asset.new(name, self.profile))
+        while batch := list(islice(placed, _BATCH)):
             self._pack(asset)
             events = [event for event, _ in batch]
-            asset, changes, refused = process(asset, events, partial(self._unpack, name), self.as_of_s)
+            asset, changes, refused = process(
+                asset, events, lambda: expecting(self._unpack(name)), self.as_of_s
+            )
             self.rejected += [
                 Rejection.at(batch[index][1], why, asset=name) for index, why in refused.items()
             ]
             self.taken += len(batch) - len(refused)
             self.alerts += changes.alerts
-            batch = list(islice(placed, _BATCH))
+        asset.history.expect(())
         return asset
+
+    def _counting(
+        self, name: str, registrations: list[_Placed]
+    ) -> tuple[list[_Placed], Sequence[EventRecord]]:
+        """The registrations that count by the fleet's time, as events and as a history would hold them."""
+        history = History(name)
+        for event, _ in registrations:
+            with suppress(Refused):
+                history.fold(event)
+        if not self._is_past or not any(event.time_s > self.as_of_s for event, _ in registrations):
+            return registrations, history.records("asset")
+        counting = [item for item in registrations if item[0].time_s <= self.as_of_s]
+        places = {event.time_s: place for event, place in registrations}
+        for each in backdated(history.records("asset"), self.as_of_s):
+            event = Event(name, "asset", each.time_s, each.component, each.source, 0, each.fields)
+            counting.append((event, places.get(each.time_s, EventPlace())))
+        return sorted(counting, key=lambda item: item[0].time_s), history_as_of(
+            history, self.as_of_s
+        ).records("asset")
 
     def _finish(self, asset: Asset, peers: Peers | None = None) -> Summary:
         self.alerts += asset.finish_loading(self.as_of_s, peers).alerts

@@ -57,7 +57,7 @@ class AlertGate:
             # A live event waits out the last seconds of a hold, but not a tick that is running late.
             if state.held_until_s is not None and state.held_until_s <= now_s:
                 state.held_until_s = None
-        elif state.held_until_s is None or time_s > self._extended_at_s + _LOADING_STEP_S:
+        elif state.held_until_s is None or abs(time_s - self._extended_at_s) > _LOADING_STEP_S:
             state.held_until_s = now_s + self._alerting.notifying.history_settles_s
             self._extended_at_s = time_s
 

@@ -4,6 +4,7 @@ import logging
 from collections.abc import Callable, Sequence
 
 from gridvigil.streams.events.event import Event, Refused
+from gridvigil.streams.events.kinds import SERIES_KINDS
 from gridvigil.streams.processing.asset import Asset
 from gridvigil.streams.processing.changes import Changes
 from gridvigil.streams.processing.modes import Mode
@@ -30,7 +31,7 @@ def process(
                 if index not in refused:
                     blamed = index
                     try:
-                        asset.take(event, now_s)
+                        asset.take(event, now_s, _is_continued(events, index))
                     except Refused as refusal:
                         refused[index] = str(refusal)
                     if one_by_one:
@@ -51,6 +52,19 @@ def process(
             # A failure at the end of the batch does not say which event it came from.
             one_by_one = one_by_one or blamed is None
             asset = reload()
+
+
+def _is_continued(events: Sequence[Event], index: int) -> bool:
+    """Whether the next event is more of the same reading, as when a monitor sends one gas to a message."""
+    event = events[index]
+    if index + 1 == len(events) or (following := events[index + 1]).time_s != event.time_s:
+        return False
+    is_reading = event.source == "online" and event.kind in SERIES_KINDS
+    return (
+        is_reading
+        and following.identity == event.identity
+        and following.fields.keys().isdisjoint(event.fields)
+    )
 
 
 def check_figures(asset: Asset) -> None:

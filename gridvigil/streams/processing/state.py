@@ -11,12 +11,12 @@ import msgspec
 from gridvigil.streams.alerts.alert import Alert
 from gridvigil.streams.alerts.finding import Severity
 from gridvigil.streams.alerts.lifecycle import AlertLifecycle
+from gridvigil.streams.alerts.past import as_stored
 from gridvigil.streams.alerts.urgency import URGENCY_OF, Urgency
 from gridvigil.streams.assets.evaluation import Figures
 from gridvigil.streams.codec import compress, decompress, to_msgpack
 from gridvigil.streams.history.dated_ahead import DatedAhead
-
-ALERT_HISTORY_LENGTH = 200
+from gridvigil.streams.processing.scores import Scores
 
 # The `for_site` figures of a site's other assets, by asset.
 Peers = dict[str, dict[str, float]]
@@ -47,6 +47,24 @@ class Summary(msgspec.Struct, frozen=True):
         return URGENCY_OF[self.alert]
 
 
+class LateHistory(msgspec.Struct):
+    """Events that came late, and have yet to be replayed. Fields are stored by name."""
+
+    # The span of the readings that are lost to thinning, if any are.
+    thinned_s: tuple[float, float] | None
+    # The span of the old events among them.
+    first_s: float = math.inf
+    last_s: float = -math.inf
+    # Grows with every event that would make a replay out of date.
+    events: int = 0
+    # The rules have yet to be evaluated with those old events, and whether any of them is manual.
+    unjudged: bool = False
+    manual: bool = False
+    # The readings that thinning has dropped since, which the store keeps apart until the replay.
+    backlog_rows: int = 0
+    backlog_until_s: float = -math.inf
+
+
 class AssetState(msgspec.Struct):
     """Fields are stored by name. `name=` keeps the name that format 1 used."""
 
@@ -64,19 +82,29 @@ class AssetState(msgspec.Struct):
     peers: Peers = {}
     packed_alerts: bytes = b""
     ahead: list[DatedAhead] = []
+    late: LateHistory | None = None
+    # As of the last event that moved them.
+    scores: Scores | None = None
 
     def listed_copy(self) -> "AssetState":
         """A copy of just what lists and totals show. Later changes do not reach it."""
         active = {key: copy(each) for key, each in self.alerts.active.items()}
-        return AssetState(self.shard, self.summary, alerts=AlertLifecycle(active))
+        return AssetState(self.shard, self.summary, alerts=AlertLifecycle(active), late=self.late)
 
-    def alert_history(self) -> list[Alert]:
+    def alert_history(self, superseded: bool = False) -> list[Alert]:
         """Oldest first."""
+        return [each for each in self.past_alerts() if each.id and (superseded or not each.superseded)]
+
+    def past_alerts(self) -> list[Alert]:
+        """With the superseded changes, and the outlines of the oldest, which have no id."""
         return _decode_alerts(decompress(self.packed_alerts)) if self.packed_alerts else []
 
     def add_to_alert_history(self, alerts: list[Alert]) -> None:
         if alerts:
-            self.packed_alerts = compress(to_msgpack((self.alert_history() + alerts)[-ALERT_HISTORY_LENGTH:]))
+            self.set_past_alerts(self.past_alerts() + alerts)
+
+    def set_past_alerts(self, alerts: list[Alert]) -> None:
+        self.packed_alerts = compress(to_msgpack(as_stored(alerts))) if alerts else b""
 
 
 _decode_alerts = msgspec.msgpack.Decoder(list[Alert]).decode

@@ -12,7 +12,15 @@ from gridvigil.streams.processing.state import AssetState
 
 
 class HistoryViews:
-    __slots__ = ("_ahead_prefilters", "_counted", "_history", "_prefilters", "_profile", "_state")
+    __slots__ = (
+        "_ahead_prefilters",
+        "_counted",
+        "_history",
+        "_prefilters",
+        "_profile",
+        "_state",
+        "_unfinished",
+    )
 
     def __init__(self, history: History, state: AssetState, profile: Profile) -> None:
         self._history, self._state, self._profile = history, state, profile
@@ -20,6 +28,8 @@ class HistoryViews:
         # The first follow `counted`. The second follow the whole history, for readings dated ahead.
         self._prefilters: Prefilters = {}
         self._ahead_prefilters: Prefilters = {}
+        # The feed whose newest reading its prefilter has yet to see.
+        self._unfinished: SeriesKey | None = None
 
     @property
     def counted(self) -> History:
@@ -37,19 +47,44 @@ class HistoryViews:
         """An event dated after this is ahead."""
         return now_s + self._profile.feeds.clock.tolerance_s
 
-    def fold(self, event: Event, is_ahead: bool) -> tuple[FoldResult, bool]:
-        """Adds the event to the history. Also says whether the rules must be evaluated."""
+    def fold(self, event: Event, is_ahead: bool, continues: bool = False) -> tuple[FoldResult, bool]:
+        """Adds the event to the history. Also says whether the rules must be evaluated.
+
+        If the next event `continues` this reading, call `finish_reading` after the last part.
+        """
         key = event.kind, event.component, event.source
         if is_ahead or self._state.ahead:
             return self._fold_into_both(event, key, is_ahead)
         prefilters = self._prefilters
         prefilter = prefilters.get(key) or add_prefilter(prefilters, self._history, key, self._profile)
         fold = self._history.fold(event)
-        if prefilter and fold is FoldResult.APPENDED:
-            return fold, prefilter.moved()
-        if changed := fold is FoldResult.APPENDED or fold is FoldResult.CHANGED:
+        if fold is FoldResult.APPENDED:
+            if continues:
+                self._unfinished = key
+            elif prefilter:
+                return fold, prefilter.moved()
+            else:
+                prefilters.clear()
+        elif fold is FoldResult.NOTHING or fold is FoldResult.NOTED:
+            return fold, False
+        elif fold is not FoldResult.COMPLETED or key != self._unfinished:
             prefilters.clear()
-        return fold, changed
+        return fold, True
+
+    def finish_reading(self) -> bool:
+        """After the last part of a reading that came in several. Says whether to evaluate the rules."""
+        key, self._unfinished = self._unfinished, None
+        prefilter = key and self._prefilters.get(key)
+        if prefilter:
+            return prefilter.moved()
+        self._prefilters.clear()
+        return True
+
+    def fold_late(self, event: Event) -> FoldResult:
+        """Builds no prefilter, as the next late event would spoil it."""
+        if (fold := self._history.fold(event)) is not FoldResult.NOTHING and fold is not FoldResult.NOTED:
+            self._reset()
+        return fold
 
     def update_ahead(self, now_s: float, find_new: bool, timely: Event | None = None) -> bool:
         """Works out which events are still ahead, and says if that changes which of them count.

@@ -14,7 +14,7 @@ from gridvigil.models.ages import DAY_S
 from gridvigil.streams.alerts.alert import Alert
 from gridvigil.streams.alerts.notifications import by_notification
 from gridvigil.streams.codec import to_json, to_msgpack
-from gridvigil.streams.events.event import Event, Rejection
+from gridvigil.streams.events.event import Rejection
 from gridvigil.streams.events.fields.quantities import seconds
 from gridvigil.streams.events.imports import ImportEntry
 from gridvigil.streams.history.snapshot import log_of, snapshot_of
@@ -109,7 +109,9 @@ class Commit:
             self._update_lists(name, before, AssetState())
             self._update_alerts(name, before, asset.state, changes.alerts)
             return
-        self._write_history(stored, changes.events)
+        self._write_history(stored, changes)
+        if before.late or asset.state.late:
+            self._update_replay(asset, changes.backlog)
         if changes.state_changed:
             self._write_state(stored)
             self._schedule_tick(asset, ticked)
@@ -154,16 +156,31 @@ class Commit:
         if outcome == b"version":
             raise VersionConflict
 
-    def _write_history(self, stored: StoredAsset, events: Sequence[Event]) -> None:
-        name, log = stored.asset.history.asset, log_of(events)
+    def _write_history(self, stored: StoredAsset, changes: Changes) -> None:
+        name, log = stored.asset.history.asset, log_of(changes.events)
         stored.log_bytes += len(log)
-        if not stored.version or _LOG_BYTES < stored.log_bytes > stored.snapshot_bytes // 4:
+        if (
+            not stored.version
+            or changes.history_changed
+            or _LOG_BYTES < stored.log_bytes > stored.snapshot_bytes // 4
+        ):
             snapshot = snapshot_of(stored.asset.history)
             self._commands += ("SET", keys.SNAPSHOT + name, snapshot), ("DEL", keys.LOG + name)
             stored.snapshot_bytes, stored.log_bytes, log = len(snapshot), 0, b""
         self._written.append(name)
         self._logs.append(log.decode())
         stored.version = self._version
+
+    def _update_replay(self, asset: Asset, backlog: bytes) -> None:
+        name, state = asset.history.asset, asset.state
+        if state.late is None:
+            self._commands.append(("DEL", keys.BACKLOG + name))
+        elif backlog:
+            self._commands.append(("APPEND", keys.BACKLOG + name, backlog))
+        if state.late and state.held_until_s is None:
+            self._commands.append(("ZADD", f"{keys.REPLAYS}{state.shard}", "NX", state.as_of_s, name))
+        else:
+            self._commands.append(("ZREM", f"{keys.REPLAYS}{state.shard}", name))
 
     def _write_state(self, stored: StoredAsset) -> None:
         asset = stored.asset
@@ -175,6 +192,7 @@ class Commit:
         name, state = stored.asset.history.asset, stored.asset.state
         self._commands.append(("DEL", keys.SNAPSHOT + name, keys.LOG + name, keys.STATE + name))
         self._commands += ("HDEL", keys.VERSIONS, name), ("ZREM", f"{keys.DUE}{state.shard}", name)
+        self._update_replay(stored.asset, b"")
         if state.alerts.change_counts:
             self._commands.append(("HSET", keys.DELETED, name, to_json(state.alerts.change_counts)))
         if self._kafka:

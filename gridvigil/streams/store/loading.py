@@ -7,6 +7,7 @@ from typing import NamedTuple
 import msgspec
 
 from gridvigil.calibration.profile import Profile
+from gridvigil.streams.history.restating import Backlog, backlog_from
 from gridvigil.streams.history.snapshot import history_from
 from gridvigil.streams.processing.asset import Asset
 from gridvigil.streams.processing.state import AssetState, Peers, state_from
@@ -77,6 +78,17 @@ def read(client: Redis, names: Sequence[str]) -> Iterator[PackedAsset]:
 
 def load(client: Redis, names: Sequence[str], profile: Profile) -> dict[str, StoredAsset]:
     return {each.name: _stored(each, profile) for each in read(client, names)}
+
+
+def load_with_backlog(client: Redis, name: str, profile: Profile) -> tuple[Asset, Backlog] | None:
+    """Both as of one instant."""
+    with redis_errors():
+        state, snapshot, log, backlog = client.mget(
+            [prefix + name for prefix in (keys.STATE, keys.SNAPSHOT, keys.LOG, keys.BACKLOG)]
+        )
+    if not (state and snapshot):
+        return None
+    return PackedAsset(name, b"", state, snapshot, log or b"").unpack(profile), backlog_from(backlog or b"")
 
 
 def change_counts_of_deleted(client: Redis, names: Sequence[str]) -> dict[str, dict[str, int]]:

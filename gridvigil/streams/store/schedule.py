@@ -1,4 +1,4 @@
-"""Which assets need a tick, and whose assessments are yet to be published."""
+"""Which assets need a tick or a replay, and whose assessments are yet to be published."""
 
 from collections.abc import Sequence
 
@@ -50,6 +50,21 @@ class Schedule:
             rows = [row for rows in pipeline.execute() for row in rows]
         rows.sort(key=lambda row: (row[1] <= 0, row[1]))
         return [name.decode() for name, _ in rows[:most]]
+
+    def next_replay(self, shards: Sequence[int]) -> tuple[str, int] | None:
+        """The asset that has waited longest, and its shard."""
+        pipeline = self._client.pipeline(transaction=False)
+        for shard in shards:
+            pipeline.zrange(f"{keys.REPLAYS}{shard}", 0, 0, withscores=True)
+        with redis_errors():
+            firsts = zip(shards, pipeline.execute(), strict=True)
+        waiting = [(since_s, name.decode(), shard) for shard, rows in firsts for name, since_s in rows]
+        return min(waiting)[1:] if waiting else None
+
+    def put_replay_last(self, name: str, shard: int, now_s: float) -> None:
+        """So that an asset whose replay keeps going out of date does not hold up the others'."""
+        with redis_errors():
+            self._client.zadd(f"{keys.REPLAYS}{shard}", {name: now_s}, xx=True)
 
     def postpone(self, name: str, shard: int, until_s: float) -> None:
         with redis_errors():

@@ -15,10 +15,17 @@ from gridvigil.streams.events.event import Rejection
 from gridvigil.streams.processing.asset import Asset
 from gridvigil.streams.processing.processor import check_figures, process
 from gridvigil.streams.processing.removals import warning_for_withdrawal
+from gridvigil.streams.processing.replay import LateReplay
 from gridvigil.streams.store.commit import Commit, VersionConflict
-from gridvigil.streams.store.loading import StoredAsset, change_counts_of_deleted, load, peers_at
+from gridvigil.streams.store.loading import (
+    StoredAsset,
+    change_counts_of_deleted,
+    load,
+    load_with_backlog,
+    peers_at,
+)
 from gridvigil.streams.store.schedule import Schedule
-from gridvigil.streams.store.server.connection import Redis
+from gridvigil.streams.store.server.connection import Redis, StoreUnavailable, StoreUnfit
 from gridvigil.streams.worker.batch import Batch
 from gridvigil.streams.worker.cache import Cache
 from gridvigil.system import clock
@@ -53,6 +60,30 @@ class Engine:
 
     def tick(self, names: Sequence[str], now_s: float) -> None:
         self._commit(names, partial(self._process_ticks, now_s))
+
+    def replay(self, name: str, now_s: Callable[[], float], give_way: Callable[[], None]) -> bool:
+        """Replays an asset's late history while other work goes on, and says whether that took effect."""
+        loaded = load_with_backlog(self._client, name, self._profile)
+        if loaded is None or loaded[0].state.late is None:
+            return False
+        replay = LateReplay(*loaded)
+
+        def apply(assets: _Assets, commit: Commit) -> bool:
+            if stored := assets.get(name):
+                changes = replay.apply_to(stored.asset, now_s())
+                check_figures(stored.asset)
+                commit.add(stored, changes)
+            return not stored or stored.asset.state.late is None
+
+        try:
+            replay.run(max(now_s(), loaded[0].state.as_of_s), give_way)
+            return self._commit([name], apply)
+        except (StoreUnavailable, StoreUnfit):
+            raise
+        except Exception:
+            _log.exception("Could not replay the late history of %r; its past alerts stay as they were", name)
+            replay.give_up()
+            return self._commit([name], apply)
 
     def clear_cache(self) -> None:
         with self._lock:

@@ -36,12 +36,7 @@ def live_results(valkey, batches, restart_after=()):
 
 
 def figures(assets):
-    """Without what follows from the alerts, as a deadband or an off-delay remembers what came first."""
-    left_out = "as_of", "urgency", "actions"
-    return {
-        name: {key: value for key, value in asset.items() if key not in left_out}
-        for name, asset in assets.items()
-    }
+    return {name: asset | {"as_of": None} for name, asset in assets.items()}
 
 
 @quickly

@@ -43,9 +43,13 @@ MAPPINGS = PREFIX + "mappings"
 STATE = PREFIX + "standing:"
 SNAPSHOT = PREFIX + "snapshot:"
 LOG = PREFIX + "log:"
+# Only while late history waits for its replay: the readings that thinning has dropped meanwhile.
+BACKLOG = PREFIX + "backlog:"
 # Followed by a shard: when each asset needs its tick, and the assessments yet to be published.
 DUE = PREFIX + "due:"
 UNPUBLISHED = PREFIX + "unpublished:"
+# Followed by a shard: the assets whose late history is ready for its replay, longest waiting first.
+REPLAYS = PREFIX + "replays:"
 # Followed by a site: the assets that assess it as a whole, with their shards, and their peers' figures.
 WATCHERS = PREFIX + "watchers:"
 PEERS = PREFIX + "peers:"

@@ -1,0 +1,67 @@
+"""An asset's past alerts as they are stored, and what they say of any earlier time."""
+
+from collections.abc import Iterable, Iterator, Sequence
+
+from gridvigil.streams.alerts.alert import Alert
+from gridvigil.streams.alerts.finding import Severity, worst
+from gridvigil.streams.events.fields.quantities import seconds
+
+ALERT_HISTORY_LENGTH = 200
+# Before those, this many changes keep their time, rule and severity. The history of urgency needs no more.
+_OUTLINES_KEPT = 800
+OPERATORS_CHANGES = ("acknowledged", "shelved")
+
+
+def as_stored(changes: Iterable[Alert]) -> list[Alert]:
+    """Oldest first, and within the limits."""
+    kept, counts = [], [0, 0]
+    for alert in sorted(changes, key=time_of)[::-1]:
+        newer = counts[alert.superseded is True]
+        counts[alert.superseded is True] += 1
+        if newer < ALERT_HISTORY_LENGTH:
+            kept.append(alert)
+        elif newer < ALERT_HISTORY_LENGTH + _OUTLINES_KEPT and is_rule_change(alert):
+            kept.append(_outline(alert) if alert.id else alert)
+    return kept[::-1]
+
+
+def time_of(alert: Alert) -> float:
+    return seconds(alert.time)
+
+
+def key_of(alert: Alert) -> str:
+    return f"{alert.rule}/{alert.subject}"
+
+
+def is_rule_change(alert: Alert) -> bool:
+    """Whether it says how a rule stood, and still counts."""
+    return alert.change not in OPERATORS_CHANGES and alert.superseded is not True
+
+
+def firing_at(changes: Sequence[Alert], time_s: float) -> dict[str, list[Alert]]:
+    """By rule and subject, the changes so far of each alert that was firing then, with operators' actions."""
+    firing: dict[str, list[Alert]] = {}
+    for alert in changes:
+        if time_of(alert) > time_s:
+            break
+        if not is_rule_change(alert):
+            if alert.superseded is not True and key_of(alert) in firing:
+                firing[key_of(alert)].append(alert)
+        elif alert.state == "resolved":
+            firing.pop(key_of(alert), None)
+        else:
+            firing.setdefault(key_of(alert), []).append(alert)
+    return firing
+
+
+def severities(changes: Sequence[Alert]) -> Iterator[tuple[Alert, Severity | None]]:
+    """Each change of a rule, with the severity of the asset's worst alert after it."""
+    levels: dict[str, Severity | None] = {}
+    for alert in filter(is_rule_change, changes):
+        levels[key_of(alert)] = alert.severity if alert.state == "firing" else None
+        yield alert, worst(*levels.values())
+
+
+def _outline(alert: Alert) -> Alert:
+    kept = alert.subject, alert.rule, alert.severity, alert.state, alert.change, alert.time
+    return Alert("", "", "", None, *kept, since="", message="", value=None, threshold=None)
