@@ -17,6 +17,7 @@ from gridvigil.streams.alerts.joining import Joining, is_withheld
 from gridvigil.streams.alerts.notifications import PendingChange, alert_to_join, with_notifications
 from gridvigil.streams.alerts.present import PresentFinding
 from gridvigil.streams.alerts.transitions import TRANSITIONS, Status, Trigger
+from gridvigil.streams.alerts.words import NO_LONGER_HOLDS, RETIRED
 from gridvigil.streams.events.event import Event
 from gridvigil.streams.events.fields.quantities import iso, seconds
 
@@ -309,7 +310,7 @@ class AlertLifecycle(msgspec.Struct):
     def resolve(self, key: str, check: RuleCheck) -> None:
         active = self.active.pop(key)
         alert = active.alert
-        why = check.removal or ("the asset was retired" if check.retired else "it no longer holds")
+        why = check.removal or (RETIRED if check.retired else NO_LONGER_HOLDS)
         resolved = replace(
             alert,
             id=self._next_id(key, check),

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator, Sequence
 
 from gridvigil.streams.alerts.alert import Alert
 from gridvigil.streams.alerts.finding import Severity, worst
+from gridvigil.streams.alerts.words import NO_LONGER_HOLDS, NOT_HOLDING, RETIRED
 from gridvigil.streams.events.fields.quantities import seconds
 
 ALERT_HISTORY_LENGTH = 200
@@ -23,6 +24,19 @@ def as_stored(changes: Iterable[Alert]) -> list[Alert]:
         elif newer < ALERT_HISTORY_LENGTH + _OUTLINES_KEPT and is_rule_change(alert):
             kept.append(_outline(alert) if alert.id else alert)
     return kept[::-1]
+
+
+def as_listed(changes: Sequence[Alert], superseded: bool) -> list[Alert]:
+    """An alert that ended when its evidence was taken back is always listed, to say who did that and why."""
+    usual_ends = tuple(f", as {why}." for why in (NO_LONGER_HOLDS, RETIRED, NOT_HOLDING))
+    taken_back = {
+        each.episode for each in changes if each.state == "resolved" and not each.message.endswith(usual_ends)
+    }
+    return [
+        each
+        for each in changes
+        if each.id and (superseded or not each.superseded or each.episode in taken_back)
+    ]
 
 
 def time_of(alert: Alert) -> float:

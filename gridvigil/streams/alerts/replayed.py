@@ -18,11 +18,11 @@ from gridvigil.streams.alerts.attention import Attention
 from gridvigil.streams.alerts.finding import RANK
 from gridvigil.streams.alerts.lifecycle import AlertLifecycle
 from gridvigil.streams.alerts.past import OPERATORS_CHANGES, is_rule_change, key_of, time_of
+from gridvigil.streams.alerts.words import NOT_HOLDING
 from gridvigil.streams.events.fields.quantities import iso, seconds
 
 # It is about when events arrived, which a replay cannot know.
 _CLOCK_RULE = "feed_clock"
-_NOT_HOLDING = "records that came late show that it does not hold"
 
 
 class ReplayedAlerts:
@@ -61,7 +61,7 @@ class ReplayedAlerts:
         past, left = self._with_stored_ids(past, episodes)
         history = past + [each if stands(each) else replace(each, superseded=True) for each in left]
         for key in [key for key, each in live.items() if key not in self._active and not stands(each.alert)]:
-            self._live.resolve(key, dataclasses.replace(self._check, removal=_NOT_HOLDING))
+            self._live.resolve(key, dataclasses.replace(self._check, removal=NOT_HOLDING))
         for key in self._active.keys() & live.keys():
             self._follow(live[key], self._active[key])
         self.published = self._live.release(muted=False)

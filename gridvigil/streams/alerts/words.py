@@ -5,6 +5,11 @@ from collections.abc import Iterable
 from gridvigil.models.ages import DAY_S, HOUR_S, YEAR_S
 from gridvigil.streams.events.fields.quantities import iso
 
+# Why an alert is resolved, unless an event was taken back.
+NO_LONGER_HOLDS = "it no longer holds"
+RETIRED = "the asset was retired"
+NOT_HOLDING = "the records, taken in time order, show that it does not hold"
+
 
 def day(time_s: float) -> str:
     return iso(time_s)[:10]

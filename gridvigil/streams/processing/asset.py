@@ -47,13 +47,13 @@ class Asset:
         "_emptied",
         "_evaluated",
         "_gate",
-        "_in_order",
         "_late",
         "_needs_upgrade",
         "_thinned_s",
         "_unfinished",
         "_views",
         "history",
+        "in_order",
         "profile",
         "state",
     )
@@ -67,7 +67,7 @@ class Asset:
         self._emptied = False
         self._needs_upgrade = is_format_1(state.alerts)
         self._late: LateEvents | None = None
-        self._in_order = False
+        self.in_order = False
         self._thinned_s: tuple[float, float] | None = None
         # The newest part of a reading whose other parts follow.
         self._unfinished: Event | None = None
@@ -118,25 +118,25 @@ class Asset:
     ) -> None:
         """The events will come in time order, these among them. Within `thinned_s`, no feed is judged."""
         self.history.expect(registrations)
-        self._in_order, self._thinned_s = True, thinned_s
+        self.in_order, self._thinned_s = True, thinned_s
 
     def take(self, event: Event, now_s: float, continues: bool = False) -> None:
         """Raises `Refused` before anything has changed. Any other error leaves the asset unusable.
 
-        If the next event `continues` a monitor's reading with further fields, the rules wait for it.
+        If the next event `continues` this one, the rules wait for it.
         """
         state, time_s = self.state, event.time_s
         if self._needs_upgrade:
             self._upgrade(now_s)
-        if self._unfinished and self._unfinished.identity != event.identity:
+        if self._unfinished and (self._unfinished.identity != event.identity or "withdrawn" in event.fields):
             self._finish_reading(now_s)
         is_ahead = time_s > now_s and time_s > self._views.latest_timely_s(now_s)
         if not is_ahead and (time_s > state.review_at_s or time_s > state.feed_review_at_s):
             self._pass_deadlines(min(time_s, now_s), now_s)
-        if event.kind == "asset" and self._in_order and self._is_known(event):
+        if event.kind == "asset" and self.in_order and self._is_known(event):
             self.take_unjudged(event)
             return
-        late = None if self._in_order or (is_ahead and event.kind != "asset") else self._late_events(now_s)
+        late = None if self.in_order or (is_ahead and event.kind != "asset") else self._late_events(now_s)
         if late and not late.is_in_order(event):
             fold, must_evaluate = self._fold_out_of_order(event, late, now_s, is_ahead, continues)
         else:
@@ -334,7 +334,7 @@ class Asset:
         self._keep_readings(event, self._evaluate_rules(check), state.alerts.pending[before:])
         if self.deleted:
             self._gate.end_hold()
-            state.packed_alerts, state.late = b"", None
+            state.packed_alerts, state.late, self._late = b"", None, None
         else:
             self._gate.note_event(now_s if is_ahead else at_s, now_s)
 

@@ -18,10 +18,12 @@ from gridvigil.streams.history.restating import history_as_of
 from gridvigil.streams.history.snapshot import history_from, snapshot_of
 from gridvigil.streams.processing.assessment import SiteAssessment, rank_of, site_of
 from gridvigil.streams.processing.asset import Asset
+from gridvigil.streams.processing.late_events import thinned_span_s
 from gridvigil.streams.processing.processor import process
 from gridvigil.streams.processing.removals import unmatched_withdrawal, withdrawals_of
+from gridvigil.streams.processing.replay import LateReplay
 from gridvigil.streams.processing.selection import Selection, is_overdue
-from gridvigil.streams.processing.state import AssetState, Peers, Summary, state_from
+from gridvigil.streams.processing.state import AssetState, LateHistory, Peers, Summary, state_from
 from gridvigil.streams.processing.totals import Counters, Group, groups_of, shares_of
 
 _BATCH = 20_000
@@ -57,11 +59,14 @@ class InMemoryFleet:
             name = asset.history.asset
             if not asset.history.events:
                 continue
+            withdrawals = withdrawals_of(asset.history)
             self.warnings += [
                 unmatched_withdrawal(name, each["kind"], each["component"], each["time"])
-                for each in withdrawals_of(asset.history)
+                for each in withdrawals
                 if not each["matched"]
             ]
+            if withdrawals and thinned_span_s(asset.history) is None:
+                self._replay(asset)
             summary = self._finish(asset)
             if summary.watches_site:
                 self._watchers[summary.site].append(name)
@@ -168,6 +173,14 @@ class InMemoryFleet:
         return sorted(counting, key=lambda item: item[0].time_s), history_as_of(
             history, self.as_of_s
         ).records("asset")
+
+    def _replay(self, asset: Asset) -> None:
+        """As a service does, so that what was withdrawn leaves no trace in the alerts that follow it."""
+        self.alerts += asset.finish_loading(self.as_of_s).alerts
+        asset.state.late = LateHistory(None)
+        replay = LateReplay(asset, {})
+        replay.run(self.as_of_s, lambda: None)
+        self.alerts += replay.apply_to(asset, self.as_of_s).alerts
 
     def _finish(self, asset: Asset, peers: Peers | None = None) -> Summary:
         self.alerts += asset.finish_loading(self.as_of_s, peers).alerts

@@ -72,8 +72,7 @@ class LateEvents:
         if fold is FoldResult.NOTHING or (fold is FoldResult.NOTED and not self._may_be_new(event)):
             return False
         if event.kind == "asset" or event.kind in REMOVAL_KINDS or "withdrawn" in event.fields:
-            is_removal = event.kind != "asset" and (event.kind in REMOVAL_KINDS or time_s < self._newest_s)
-            self._note(event, is_removal or (event.kind == "asset" and self._changes_the_past(event, now_s)))
+            self._note(event, event.kind != "asset" or self._changes_the_past(event, now_s))
         elif event.kind in ALERT_COMMAND_KINDS:
             self._note(event, False)
         elif self.is_old_history(event, now_s):
@@ -83,7 +82,9 @@ class LateEvents:
         else:
             out_of_order = time_s < max(self._newest_s, state.alerts.changed_s)
             if not is_reading:
-                self._note(event, out_of_order or self._follows_its_successor(event))
+                versions = self._history.versions_of(event.identity)
+                is_correction = versions is not None and len(versions.taken) > 1
+                self._note(event, out_of_order or is_correction or self._follows_its_successor(event))
             elif out_of_order and is_old(time_s, now_s, self._profile.alerting):
                 self._note(event, True)
             self._newest_s = max(self._newest_s, time_s)

@@ -4,7 +4,7 @@ import logging
 from collections.abc import Callable, Sequence
 
 from gridvigil.streams.events.event import Event, Refused
-from gridvigil.streams.events.kinds import SERIES_KINDS
+from gridvigil.streams.events.kinds import COMMAND_KINDS
 from gridvigil.streams.processing.asset import Asset
 from gridvigil.streams.processing.changes import Changes
 from gridvigil.streams.processing.modes import Mode
@@ -31,7 +31,7 @@ def process(
                 if index not in refused:
                     blamed = index
                     try:
-                        asset.take(event, now_s, _is_continued(events, index))
+                        asset.take(event, now_s, _is_continued(events, index, asset.in_order))
                     except Refused as refusal:
                         refused[index] = str(refusal)
                     if one_by_one:
@@ -54,17 +54,19 @@ def process(
             asset = reload()
 
 
-def _is_continued(events: Sequence[Event], index: int) -> bool:
-    """Whether the next event is more of the same reading, as when a monitor sends one gas to a message."""
+def _is_continued(events: Sequence[Event], index: int, in_order: bool) -> bool:
+    """Whether the next event is more of the same reading, as when a monitor sends one gas to a message.
+
+    In files, so is a correction: the wrong value was never news to anyone.
+    """
     event = events[index]
     if index + 1 == len(events) or (following := events[index + 1]).time_s != event.time_s:
         return False
-    is_reading = event.source == "online" and event.kind in SERIES_KINDS
-    return (
-        is_reading
-        and following.identity == event.identity
-        and following.fields.keys().isdisjoint(event.fields)
-    )
+    if following.identity != event.identity or event.kind in COMMAND_KINDS:
+        return False
+    if "withdrawn" in event.fields or "withdrawn" in following.fields:
+        return False
+    return in_order or (event.source == "online" and following.fields.keys().isdisjoint(event.fields))
 
 
 def check_figures(asset: Asset) -> None:

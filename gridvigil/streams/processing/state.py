@@ -11,7 +11,7 @@ import msgspec
 from gridvigil.streams.alerts.alert import Alert
 from gridvigil.streams.alerts.finding import Severity
 from gridvigil.streams.alerts.lifecycle import AlertLifecycle
-from gridvigil.streams.alerts.past import as_stored
+from gridvigil.streams.alerts.past import as_listed, as_stored
 from gridvigil.streams.alerts.urgency import URGENCY_OF, Urgency
 from gridvigil.streams.assets.evaluation import Figures
 from gridvigil.streams.codec import compress, decompress, to_msgpack
@@ -93,7 +93,7 @@ class AssetState(msgspec.Struct):
 
     def alert_history(self, superseded: bool = False) -> list[Alert]:
         """Oldest first."""
-        return [each for each in self.past_alerts() if each.id and (superseded or not each.superseded)]
+        return as_listed(self.past_alerts(), superseded)
 
     def past_alerts(self) -> list[Alert]:
         """With the superseded changes, and the outlines of the oldest, which have no id."""

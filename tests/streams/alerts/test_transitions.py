@@ -6,6 +6,7 @@ from hashlib import blake2b
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from msgspec import UNSET
 from msgspec.structs import asdict, replace
 
 from gridvigil.models.ages import DAY_S
@@ -45,6 +46,7 @@ def test_an_episode_is_raised_escalated_and_resolved(rules):
         "acknowledged": None,
         "shelved": None,
         "measured": None,
+        "superseded": UNSET,
     }
     (escalated,) = rules.step(2, finding("critical", value=9, threshold=8))
     worse = {"severity": "critical", "value": 9, "threshold": 8, "notification": escalated.notification}
