@@ -19,6 +19,7 @@ from gridvigil.streams.kafka.producer import Producer
 from gridvigil.streams.store.commit import KAFKA
 from gridvigil.streams.store.mappings import Mappings
 from gridvigil.streams.store.outbox import Outbox
+from gridvigil.streams.store.profile_changes import note_profile
 from gridvigil.streams.store.redis_fleet import RedisFleet
 from gridvigil.streams.store.schedule import Schedule
 from gridvigil.streams.store.server.connection import (
@@ -48,6 +49,7 @@ from gridvigil.streams.worker.metrics.pipeline import PipelineMetrics
 from gridvigil.streams.worker.metrics.readings import ReadingsCollector
 from gridvigil.streams.worker.submitters import EventSubmitter, StoreSubmitter, TopicSubmitter
 from gridvigil.streams.worker.watermark import Watermark
+from gridvigil.system import clock
 from gridvigil.web.access import Access
 from gridvigil.web.app import create_app
 from gridvigil.web.backend import Backend
@@ -69,7 +71,7 @@ class AppSettings:
 
 class App:
     def __init__(self, settings: AppSettings) -> None:
-        self._settings = settings
+        self._settings, self._started_s, self._has_noted_profile = settings, clock.now_s(), False
         self.health, self._metrics = Health(), PipelineMetrics()
         self._assignment, self._watermark = Assignment(), Watermark()
         self._client = connect(settings.redis)
@@ -178,6 +180,9 @@ class App:
         self._committer.refusals.note()
         check_store(self._client)
         check_writable(self._client)
+        if not self._has_noted_profile:
+            note_profile(self._client, self._settings.profile, self._started_s)
+            self._has_noted_profile = True
         return False
 
     async def _consume(self, kafka: KafkaSettings, sink: StoreSink, deployment: Deployment) -> None:

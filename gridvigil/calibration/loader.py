@@ -55,6 +55,22 @@ def profile_with(
     return _validated(_overlay(under, overrides, Path(origin).name), origin, under)
 
 
+def differences_of(profile: Profile) -> TomlTable:
+    """The overrides that give this profile."""
+    bundled, own = (each.model_dump(mode="json", exclude_none=True) for each in (_bundled_profile(), profile))
+    return _differences(bundled, own)
+
+
+def _differences(under: Mapping[str, object], over: Mapping[str, object]) -> TomlTable:
+    differing: TomlTable = {}
+    for key, value in over.items():
+        if (table := under.get(key)) != value:
+            are_tables = isinstance(table, Mapping) and isinstance(value, Mapping)
+            differing[key] = _differences(table, value) if are_tables else value  # type: ignore[arg-type]
+    # Unstated, these would be replaced when the overrides are read.
+    return differing | {key: over[key] for key in ("source", "basis") if differing and key in over}
+
+
 def _validated(document: TomlTable, origin: str, under: TomlTable) -> Profile:
     try:
         return Profile.model_validate(document)

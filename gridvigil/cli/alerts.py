@@ -33,13 +33,24 @@ def list_alerts(service: ServiceOptions, as_json: AsJson = False) -> None:
 
 @grouped
 def history(
-    asset: Annotated[str, typer.Argument(metavar="ASSET")], service: ServiceOptions, as_json: AsJson = False
+    asset: Annotated[str, typer.Argument(metavar="ASSET")],
+    service: ServiceOptions,
+    as_json: AsJson = False,
+    superseded: Annotated[
+        bool, typer.Option("--superseded", help="Also those that late records overtook.")
+    ] = False,
 ) -> None:
     """List an asset's past alerts and what was done about them, newest first.
 
     Example: gridvigil alerts history SGT1
     """
-    _print_alerts(service, f"/api/v1/alert-history/{quote(asset, safe='')}", 1000, as_json)
+    _print_alerts(
+        service,
+        f"/api/v1/alert-history/{quote(asset, safe='')}",
+        1000,
+        as_json,
+        superseded=superseded or None,
+    )
 
 
 @grouped
@@ -74,12 +85,12 @@ def unshelve(alert_id: AlertId, operator: OperatorOptions) -> None:
 
 
 def _print_alerts(
-    service: ServiceOptions, path: str, limit: int, as_json: bool, firing: bool = False
+    service: ServiceOptions, path: str, limit: int, as_json: bool, firing: bool = False, **query: object
 ) -> None:
     if as_json:
         # The reply is passed on as it came, so that a newer service's fields are kept.
-        print_json(service.get(path, object, limit=limit))
-    elif alerts := service.get(path, Listing[Alert], limit=limit).items:
+        print_json(service.get(path, object, limit=limit, **query))
+    elif alerts := service.get(path, Listing[Alert], limit=limit, **query).items:
         # A firing alert's message has its present values, so the time of its last change would mislead.
         rows = (
             (a.id, (a.since if firing else a.time)[:16], a.severity, a.rule, _status(a), a.message)
@@ -97,4 +108,4 @@ def _status(alert: Alert) -> str:
         return f"shelved by {alert.shelved.by} until {(alert.shelved.until or '')[:16]}"
     if alert.state == "firing" and alert.acknowledged:
         return f"acknowledged by {alert.acknowledged.by}"
-    return alert.change.replace("_", " ")
+    return alert.change.replace("_", " ") + (", superseded" if alert.superseded is True else "")

@@ -1,40 +1,79 @@
 """`gridvigil assess`"""
 
 import sys
-from pathlib import Path
-from typing import Annotated
+from collections.abc import Iterable, Sequence
 
+import msgspec
 import typer
 
 from gridvigil.cli.options import AsJson, grouped
-from gridvigil.cli.output import SOME_REJECTED, fail, figure, print_table, printable
-from gridvigil.cli.questions import FileOptions
-from gridvigil.streams.codec import to_json
+from gridvigil.cli.output import SOME_REJECTED, fail, figure, print_json, print_table, printable
+from gridvigil.cli.questions import FilesOrService, ask, note_unused_options
+from gridvigil.models.money import Risk
+from gridvigil.streams.alerts.alert import Alert
+from gridvigil.streams.assets.assessment import TotalPof
+from gridvigil.streams.codec import as_json_values, to_json
 from gridvigil.streams.events.fields.quantities import iso
+from gridvigil.streams.processing.assessment import row_of
 from gridvigil.streams.processing.asset import Asset
 from gridvigil.streams.processing.in_memory_fleet import InMemoryFleet
 from gridvigil.studies.assess import assessments_of, firing_alerts, overview_of
+from gridvigil.studies.questions import ASSESS
+from gridvigil.studies.request import RequestModel
+
+
+class _Line(msgspec.Struct):
+    """The fields of an assessment that the table shows."""
+
+    asset: str
+    type: str | None
+    site: str | None
+    retired: bool
+    in_service: bool
+    urgency: str
+    missing: list[str]
+    eol: float | None = None
+    health_index: int | None = None
+    health_category: int | None = None
+    years_to_end_of_life: float | None = None
+    pof: TotalPof | None = None
+    risk: Risk | None = None
+
+
+class _Lines(msgspec.Struct):
+    assets: dict[str, _Line]
 
 
 @grouped
-def assess(
-    files: Annotated[list[Path], typer.Argument(metavar="FILE...", help="Files of events or measurements.")],
-    file_options: FileOptions,
-    as_json: AsJson = False,
-) -> None:
-    """Assess the assets in some files, with no service running.
+def assess(source: FilesOrService, as_json: AsJson = False) -> None:
+    """Assess the assets in some files, or in a running service, as of any day.
 
     Example: gridvigil assess examples/fleet.jsonl --as-of 2026-01-01
     """
-    fleet = file_options.load_fleet(files)
+    if not source.files:
+        _assess_service(source, as_json)
+        return
+    note_unused_options(source)
+    fleet = source.file_options.load_fleet(source.files)
     if as_json:
         _print_json(fleet)
     elif fleet.taken:
-        _print_fleet(fleet)
+        lines = map(_line_of, fleet.assets())
+        _print_fleet(iso(fleet.as_of_s), fleet.profile.money.currency, lines, firing_alerts(fleet))
     if not fleet.taken:
         fail("no usable event")
     if fleet.rejected:
         raise typer.Exit(SOME_REJECTED)
+
+
+def _assess_service(source: FilesOrService, as_json: bool) -> None:
+    with ask(source, ASSESS, RequestModel()) as answer:
+        if as_json:
+            print_json(answer.json)
+            return
+        lines, result = msgspec.convert(answer.json, _Lines).assets.values(), answer.result
+        currency = next((each.currency for each in result.assets.values()), "")
+        _print_fleet(result.as_of, currency, (each for each in lines if not each.retired), result.firing)
 
 
 def _print_json(fleet: InMemoryFleet) -> None:
@@ -46,41 +85,33 @@ def _print_json(fleet: InMemoryFleet) -> None:
     write(b"\n},\n" + to_json(overview_of(fleet))[1:] + b"\n")
 
 
-def _print_fleet(fleet: InMemoryFleet) -> None:
-    risk = f"Risk {fleet.profile.money.currency}/yr>"
-    columns = [
-        "Asset",
-        "Type",
-        "Site",
-        "Urgency",
-        "EoL>",
-        "Health>",
-        "Years left>",
-        "PoF/yr>",
-        risk,
-        "Missing",
-    ]
-    print_table(f"As of {iso(fleet.as_of_s)[:10]}, worst first", columns, map(_row, fleet.assets()))
-    if firing := firing_alerts(fleet):
+def _print_fleet(as_of: str, currency: str, lines: Iterable[_Line], firing: Sequence[Alert]) -> None:
+    figures = ["EoL>", "Health>", "Years left>", "PoF/yr>", f"Risk {currency}/yr>"]
+    columns = ["Asset", "Type", "Site", "Urgency", *figures, "Missing"]
+    print_table(f"As of {as_of[:10]}, worst first", columns, map(_row, lines))
+    if firing:
         print(f"\n{len(firing)} firing:")
     for alert in firing:
         print(printable(f"  {alert.severity:<8}  raised {alert.since[:10]}  {alert.message}"))
 
 
-def _row(asset: Asset) -> list[object]:
-    summary = asset.state.summary
-    assert summary
-    figures, missing = summary.figures, asset.evaluate(asset.state.as_of_s).missing
-    health = figures.health_index or figures.health_category
+def _line_of(asset: Asset) -> _Line:
+    assert asset.state.summary
+    missing = list(asset.evaluate(asset.state.as_of_s).missing)
+    return msgspec.convert(as_json_values(row_of(asset.state.summary)) | {"missing": missing}, _Line)
+
+
+def _row(line: _Line) -> list[object]:
+    health, missing = line.health_index or line.health_category, line.missing
     return [
-        summary.asset,
-        summary.type,
-        summary.site,
-        summary.urgency if summary.in_service else f"{summary.urgency}, out of service",
-        figure(figures.eol, 2),
+        line.asset,
+        line.type,
+        line.site,
+        line.urgency if line.in_service else f"{line.urgency}, out of service",
+        figure(line.eol, 2),
         health and f"{health} of 5",
-        figure(figures.years_to_end_of_life, 1),
-        figure(figures.pof, 4),
-        figure(figures.risk.total if figures.risk else None),
+        figure(line.years_to_end_of_life, 1),
+        figure(line.pof.total if line.pof else None, 4),
+        figure(line.risk.total if line.risk else None),
         ", ".join(missing[:2]) + (f" and {len(missing) - 2} more" if len(missing) > 2 else "") or None,
     ]

@@ -15,6 +15,7 @@ from gridvigil.cli.assess import assess
 from gridvigil.cli.files import imports
 from gridvigil.cli.files.bridges import folder, mqtt
 from gridvigil.cli.files.export import export, schema
+from gridvigil.cli.history import history
 from gridvigil.cli.methods.availability import availability
 from gridvigil.cli.methods.calibrate_norms import norms
 from gridvigil.cli.methods.gis import COMMANDS as GIS_COMMANDS
@@ -53,6 +54,7 @@ app.command()(demo)
 app.command()(run)
 app.command()(assess)
 app.command()(actions)
+app.command()(history)
 app.command()(send)
 app.command()(simulate)
 

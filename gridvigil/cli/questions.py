@@ -21,6 +21,7 @@ from gridvigil.cli.servers.service import ServiceOptions
 from gridvigil.ingest.client import ServiceClient
 from gridvigil.ingest.files.report import FileReport
 from gridvigil.ingest.files.spool import Spool
+from gridvigil.streams.events.fields.quantities import iso
 from gridvigil.streams.processing.fleet import Fleet
 from gridvigil.streams.processing.in_memory_fleet import InMemoryFleet
 from gridvigil.studies.loading import load_fleet
@@ -97,11 +98,10 @@ def ask(
     """
     if not (source.files or source.service.url):
         fail("give files of events, or --url for a running service")
-    _note_unused_options(source, reading_options_used)
+    note_unused_options(source, reading_options_used)
     if not source.files:
-        if source.file_options.as_of:
-            fail("--as-of needs files: a running service answers as of now")
-        yield source.service.ask(lambda client: _ask_service(client, question, request))
+        as_of = source.file_options.as_of and iso(time_from(source.file_options.as_of, "--as-of"))
+        yield source.service.ask(lambda client: _ask_service(client, question, request, as_of))
         return
     fleet = source.file_options.load_fleet(source.files)
     if not fleet.taken:
@@ -111,7 +111,7 @@ def ask(
         raise typer.Exit(SOME_REJECTED)
 
 
-def _note_unused_options(source: FilesOrService, reading_options_used: Collection[str]) -> None:
+def note_unused_options(source: FilesOrService, reading_options_used: Collection[str] = ()) -> None:
     """These are notes and not errors, as a script may set the options' variables for all of its commands."""
     if source.files:
         if source.service.url:
@@ -141,17 +141,18 @@ def _ask_fleet(
 
 
 def _ask_service(
-    client: ServiceClient, question: Question[RequestT, ResultT], request: RequestT
+    client: ServiceClient, question: Question[RequestT, ResultT], request: RequestT, as_of: str | None
 ) -> QuestionAnswer[ResultT]:
     values = request.model_dump(mode="json", exclude_none=True)
-    in_path = [name for name in values if f"{{{name}}}" in question.route]
-    path = question.route.format_map({name: quote(str(values.pop(name)), safe="") for name in in_path})
-    if question.own_process:
-        reply = client.post(path, values)
+    route = question.route.replace(":path}", "}")
+    in_path = [name for name in values if f"{{{name}}}" in route]
+    path = route.format_map({name: quote(str(values.pop(name)), safe="") for name in in_path})
+    if question.is_posted:
+        reply = client.post(path, values, as_of=as_of)
     elif isinstance(request, PagedRequest):
-        reply = _every_page(client, path, values)
+        reply = _every_page(client, path, values | {"as_of": as_of})
     else:
-        reply = client.get(path, **values)
+        reply = client.get(path, **values, as_of=as_of)
     try:
         return QuestionAnswer(msgspec.convert(reply, question.result_type), json=reply)
     except msgspec.ValidationError as error:

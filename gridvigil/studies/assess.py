@@ -6,17 +6,21 @@ from functools import partial
 from typing import Any
 
 from msgspec import Struct
+from msgspec.structs import asdict
 
 from gridvigil.calibration.loader import load_profile
 from gridvigil.calibration.profile import Profile
 from gridvigil.ingest.files.spool import Spool
 from gridvigil.streams.alerts.alert import Alert
 from gridvigil.streams.alerts.finding import RANK
+from gridvigil.streams.alerts.past import time_of
 from gridvigil.streams.assets.assessment import Assessment
 from gridvigil.streams.codec import as_json_values, to_json
 from gridvigil.streams.events.event import EventPlace, Rejection
 from gridvigil.streams.events.fields.quantities import iso, seconds
-from gridvigil.streams.processing.assessment import SiteAssessment, assessment_of
+from gridvigil.streams.processing.assessment import SiteAssessment, assessment_of, rank_of
+from gridvigil.streams.processing.asset import Asset
+from gridvigil.streams.processing.fleet import Fleet
 from gridvigil.streams.processing.in_memory_fleet import InMemoryFleet
 from gridvigil.streams.processing.totals import NETWORK, GroupTotals, totals_of
 from gridvigil.studies.loading import load_fleet
@@ -42,6 +46,12 @@ class FleetOverview(Struct, frozen=True):
     warnings: list[str]
 
 
+class FleetAssessment(FleetOverview, frozen=True):
+    """What `assess --json` prints."""
+
+    assets: dict[str, Assessment]
+
+
 def fleet_from(
     events: Events, as_of: str | date | None = None, profile: Profile | None = None
 ) -> InMemoryFleet:
@@ -56,29 +66,44 @@ def assess(events: Events, as_of: str | date | None = None, profile: Profile | N
     return {"assets": as_json_values(dict(assessments_of(fleet))), **as_json_values(overview_of(fleet))}
 
 
-def assessments_of(fleet: InMemoryFleet) -> Iterator[tuple[str, Assessment]]:
-    return ((asset.history.asset, assessment_of(asset)) for asset in fleet.every_asset())
+def fleet_assessment(fleet: Fleet) -> FleetAssessment:
+    return FleetAssessment(**asdict(overview_of(fleet)), assets=dict(assessments_of(fleet)))
 
 
-def overview_of(fleet: InMemoryFleet) -> FleetOverview:
+def assessments_of(fleet: Fleet) -> Iterator[tuple[str, Assessment]]:
+    return ((asset.history.asset, assessment_of(asset)) for asset in _worst_first(fleet))
+
+
+def _worst_first(fleet: Fleet) -> Iterator[Asset]:
+    summaries = sorted(fleet.every_summary(), key=lambda each: (rank_of(each), each.asset))
+    return fleet.assets_named([each.asset for each in summaries])
+
+
+def overview_of(fleet: Fleet) -> FleetOverview:
     def totals_by(scope: str) -> dict[str, GroupTotals]:
-        return {name: totals_of(fleet.counters((scope, name))) for name in fleet.group_names(scope)}
+        names = fleet.group_names(scope)
+        return dict(zip(names, map(totals_of, fleet.totals([(scope, name) for name in names])), strict=True))
 
+    if isinstance(fleet, InMemoryFleet):
+        alerts, rejected, warnings = fleet.alerts, fleet.rejected, fleet.warnings
+    else:
+        past = (alert for asset in _worst_first(fleet) for alert in asset.state.alert_history())
+        alerts, rejected, warnings = sorted(past, key=time_of), [], []
     return FleetOverview(
         as_of=iso(fleet.as_of_s),
         profile=fleet.profile.label,
         sites={name: site for name in fleet.group_names("site") if (site := fleet.site(name))},
         circuits=totals_by("circuit"),
         types=totals_by("type"),
-        network=totals_of(fleet.counters(NETWORK)),
-        alerts=fleet.alerts,
+        network=totals_of(fleet.totals([NETWORK])[0]),
+        alerts=alerts,
         firing=firing_alerts(fleet),
-        rejected=fleet.rejected,
-        warnings=fleet.warnings,
+        rejected=rejected,
+        warnings=warnings,
     )
 
 
-def firing_alerts(fleet: InMemoryFleet) -> list[Alert]:
+def firing_alerts(fleet: Fleet) -> list[Alert]:
     return sorted(fleet.firing(), key=lambda alert: -RANK[alert.severity])
 
 

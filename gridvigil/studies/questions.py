@@ -7,13 +7,18 @@ To add one, declare it here and list it in `JSON_QUESTIONS`, which gives it a ro
 from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import date
-from typing import Any, Generic, Literal, TypeVar
+from typing import Annotated, Any, Generic, Literal, TypeVar
+
+from pydantic import Field
 
 from gridvigil.streams.processing.fleet import Fleet
 from gridvigil.streams.processing.selection import ActionUrgency
 from gridvigil.studies import gis, reports
 from gridvigil.studies.actions import ActionList, action_list
-from gridvigil.studies.export.tables import FLEET_TABLES, Rows, TableName, tables_of
+from gridvigil.studies.assess import FleetAssessment, fleet_assessment
+from gridvigil.studies.export.tables import FLEET_TABLES, Rows, TableName, TableOptions, tables_of
+from gridvigil.studies.past.network import MOST_MONTHS, RiskHistory, risk_history
+from gridvigil.studies.past.scores import ScoreHistory, score_history
 from gridvigil.studies.planning.forecast import ForecastResult, forecast
 from gridvigil.studies.planning.plan import PlanResult, plan
 from gridvigil.studies.planning.pof import PofResult, calibrate_pof
@@ -37,9 +42,13 @@ class Question(Generic[RequestT, ResultT]):
     result_type: type[ResultT]
     # May raise `QuestionError`.
     answer: Callable[[Fleet, RequestT], ResultT]
-    # For a question that can compute for minutes. It is a POST with the request as its body, and its route
-    # is under /api/v1/studies/, where the read token may post. Any other question is a GET.
+    # For a question that can compute for minutes.
     own_process: bool = False
+
+    @property
+    def is_posted(self) -> bool:
+        """A study is a POST of its request, which the read token may send. The rest are GETs."""
+        return self.route.startswith("/api/v1/studies/")
 
 
 class SiteRequest(RequestModel):
@@ -61,12 +70,24 @@ class ActionsRequest(PageRequest):
     urgency: ActionUrgency | None = None
 
 
+class AssetRequest(RequestModel):
+    asset: str
+
+
+class RiskHistoryRequest(SiteRequest):
+    # By default, all since the first event.
+    months: Annotated[int | None, Field(ge=1, le=MOST_MONTHS)] = None
+
+
 class ExportRequest(RequestModel):
     table: TableName | Literal["fleet"]
     format: Literal["csv", "xlsx", "json"]
     site: str | None = None
     # The last day of a sampling round.
     due_by: date | None = None
+    # For the history of scores, and for that of the network's risk.
+    asset: str | None = None
+    months: Annotated[int | None, Field(ge=1, le=MOST_MONTHS)] = None
 
 
 ACTIONS = Question(
@@ -78,6 +99,32 @@ ACTIONS = Question(
     answer=lambda fleet, request: action_list(
         fleet, request.site, request.urgency, request.limit, request.offset
     ),
+)
+ASSESS = Question(
+    name="study",
+    description="Every asset's assessment, with the totals and the alerts: what `assess --json` prints.",
+    route="/api/v1/studies/assess",
+    request_type=RequestModel,
+    result_type=FleetAssessment,
+    answer=lambda fleet, _: fleet_assessment(fleet),
+    own_process=True,
+)
+SCORE_HISTORY = Question(
+    name="history",
+    description="Each material change of an asset's figures or urgency, with its cause, oldest first.",
+    route="/api/v1/history/{asset:path}",
+    request_type=AssetRequest,
+    result_type=ScoreHistory,
+    answer=lambda fleet, request: score_history(fleet, request.asset),
+)
+RISK_HISTORY = Question(
+    name="risk_history",
+    description="The risk of the network or of a site by month, with what moved it, oldest first.",
+    route="/api/v1/network/history",
+    request_type=RiskHistoryRequest,
+    result_type=RiskHistory,
+    answer=lambda fleet, request: risk_history(fleet, request.site, request.months),
+    own_process=True,
 )
 FORECAST = Question(
     name="study",
@@ -180,13 +227,18 @@ EXPORT = Question(
     request_type=ExportRequest,
     result_type=dict[str, Rows],
     answer=lambda fleet, request: tables_of(
-        fleet, FLEET_TABLES if request.table == "fleet" else [request.table], request.site, request.due_by
+        fleet,
+        FLEET_TABLES if request.table == "fleet" else [request.table],
+        TableOptions(request.site, request.due_by, request.asset, request.months),
     ),
 )
 
 # Routes are tried in this order, so /gis/{view} comes after the other routes under /gis.
 JSON_QUESTIONS: tuple[Question[Any, Any], ...] = (
     ACTIONS,
+    ASSESS,
+    SCORE_HISTORY,
+    RISK_HISTORY,
     FORECAST,
     PLAN,
     WHAT_IF,

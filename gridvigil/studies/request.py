@@ -10,6 +10,14 @@ MAX_PAGE_ITEMS = 1_000_000
 class QuestionError(ValueError):
     """The question cannot be answered for this fleet. The message says why."""
 
+    status = 422
+
+
+class NoSuchThing(QuestionError):
+    """The question names an asset or a site that the fleet does not have."""
+
+    status = 404
+
 
 class RequestModel(BaseModel):
     """The parameters of a question, or a part of them. The command line and the API both build these."""

@@ -13,6 +13,7 @@ from gridvigil.system.full_disk import explain_full, is_full
 from gridvigil.web.access import Access, AccessMiddleware
 from gridvigil.web.backend import Backend
 from gridvigil.web.openapi import openapi_document
+from gridvigil.web.past import PastFleets
 from gridvigil.web.replies import JSON, JsonReply
 from gridvigil.web.results import ErrorDetail
 from gridvigil.web.routes import (
@@ -52,6 +53,7 @@ def create_app(backend: Backend, access: Access) -> FastAPI:
     app = FastAPI(title="gridvigil", openapi_url=None)
     app.state.backend, app.state.access = backend, access
     app.state.study_queue = questions.StudyQueue()
+    app.state.past_fleets = PastFleets()
     app.add_middleware(AccessMiddleware, access=access)
     # Routes are tried in order. The console's come first, as a first visit asks for twenty of its files.
     app.include_router(console.router)
@@ -79,7 +81,7 @@ def _openapi_json(app: FastAPI) -> bytes:
 
 
 def _unanswerable(_: Request, error: Exception) -> Response:
-    return JsonReply(ErrorDetail(str(error)), 422)
+    return JsonReply(ErrorDetail(str(error)), getattr(error, "status", 422))
 
 
 def _unavailable(_: Request, error: Exception) -> Response:

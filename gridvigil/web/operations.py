@@ -10,6 +10,7 @@ from pydantic import BaseModel
 
 from gridvigil.web.replies import JsonReply, StreamedListing
 from gridvigil.web.results import Listing
+from gridvigil.web.unknown_parameters import WarningRoute
 
 Endpoint = Callable[..., Response | Awaitable[Response]]
 EndpointT = TypeVar("EndpointT", bound=Endpoint)
@@ -70,7 +71,7 @@ class ApiRoutes:
     """A FastAPI router that keeps an `Operation` for each route, as FastAPI cannot describe msgspec types."""
 
     def __init__(self, prefix: str = "") -> None:
-        self.router = APIRouter(prefix=prefix)
+        self.router = APIRouter(prefix=prefix, route_class=WarningRoute)
         self.operations: list[Operation] = []
 
     def add(

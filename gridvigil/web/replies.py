@@ -9,6 +9,7 @@ from typing import Generic, TypeVar
 
 from fastapi import Response
 from fastapi.responses import StreamingResponse
+from msgspec import Struct
 
 from gridvigil.streams.codec import to_json
 from gridvigil.web.results import ItemT
@@ -20,6 +21,13 @@ JSON = "application/json"
 class JsonReply(Response, Generic[ResultT]):
     def __init__(self, result: ResultT, status: int = 200, headers: Mapping[str, str] | None = None) -> None:
         super().__init__(to_json(result), status, headers, JSON)
+        # The keys of a dictionary are data, such as the names of tables.
+        self._has_room = isinstance(result, Struct) and not hasattr(result, "warnings")
+
+    def add_warnings(self, warnings: list[str]) -> None:
+        if self._has_room and len(self.body) > len("{}"):
+            self.body = bytes(self.body[:-1]) + _warnings_json(warnings) + b"}"
+            self.headers["content-length"] = str(len(self.body))
 
 
 class StreamedListing(StreamingResponse, Generic[ItemT]):
@@ -30,6 +38,14 @@ class StreamedListing(StreamingResponse, Generic[ItemT]):
             yield b'{"items":['
             for number, item in enumerate(items):
                 yield b"," * bool(number) + to_json(item)
-            yield b'],"total":%d}' % total
+            yield b'],"total":%d%b}' % (total, self._warnings)
 
+        self._warnings = b""
         super().__init__(pieces(), media_type=JSON)
+
+    def add_warnings(self, warnings: list[str]) -> None:
+        self._warnings = _warnings_json(warnings)
+
+
+def _warnings_json(warnings: list[str]) -> bytes:
+    return b',"warnings":' + to_json(warnings)

@@ -35,8 +35,10 @@ def export(
             metavar="DATE", help=f"The last day of a sampling round. Default: in {DEFAULT_DAYS_AHEAD} days."
         ),
     ] = None,
+    asset: Annotated[str | None, typer.Option(metavar="ID", help="Only this asset's history.")] = None,
+    months: Annotated[int | None, typer.Option(help="The network's history for this many months.")] = None,
 ) -> None:
-    """Export assessments, alerts, actions or a sampling round as CSV or XLSX, from files or a service.
+    """Export assessments, alerts, actions, histories or a sampling round as CSV or XLSX.
 
     Example: gridvigil export examples/fleet.jsonl --output fleet.xlsx
     """
@@ -61,9 +63,19 @@ def export(
 
     if due_by and only != "sampling-round":
         note("--due-by is not used: it is for --table sampling-round.")
+    if asset and only != "history":
+        note("--asset is not used: it is for --table history.")
+    if months and only != "network-history":
+        note("--months is not used: it is for --table network-history.")
     last_day = due_by and day(time_from(due_by, "--due-by"))
     request = request_of(
-        questions.ExportRequest, table=only or "fleet", format="json", site=site, due_by=last_day or None
+        questions.ExportRequest,
+        table=only or "fleet",
+        format="json",
+        site=site,
+        due_by=last_day or None,
+        asset=asset,
+        months=months,
     )
     with ask(source, questions.EXPORT, request) as answer:
         write(answer.result)

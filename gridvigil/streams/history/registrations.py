@@ -9,10 +9,16 @@ from gridvigil.streams.history.records import EventRecord
 
 # A register's row that has no date is given this time, or an earlier one.
 UNDATED_S = 0.0
+# The time of a backdated `in_service`: after an undated one, and before any `service` event.
+_EARLY_S = UNDATED_S + 1
 # These say what became of an asset, not what it is. Only its first entry in a register backdates them.
 _DECISIONS = frozenset({"retired", "in_service", "ended_feeds", "limits"})
 # These are no part of any assessment.
 _NAMES = frozenset({"aliases", "serial", "manufacturer"})
+
+
+def is_dated(record: EventRecord) -> bool:
+    return record.time_s > _EARLY_S
 
 
 def backdated(records: Sequence[EventRecord], time_s: float) -> list[EventRecord]:
@@ -22,9 +28,8 @@ def backdated(records: Sequence[EventRecord], time_s: float) -> list[EventRecord
         fields = {name: value for name, value in record.fields.items() if from_s[name] <= time_s}
         if record.time_s > time_s and (fields or record is records[0]):
             if "in_service" in fields:
-                # Dated early, so that any `service` event outranks it.
                 in_service = {"in_service": fields.pop("in_service")}
-                ahead.append(EventRecord("asset", UNDATED_S + 1, record.component, record.source, in_service))
+                ahead.append(EventRecord("asset", _EARLY_S, record.component, record.source, in_service))
             ahead.append(EventRecord("asset", record.time_s, record.component, record.source, fields))
     return ahead
 
@@ -45,11 +50,11 @@ def changes_in(records: Sequence[EventRecord]) -> Iterator[tuple[float, FieldVal
 def _holding_from(records: Sequence[EventRecord]) -> Iterator[tuple[EventRecord, dict[str, float]]]:
     # By field, for its last dated statement: when it holds from, and its revision.
     last: dict[str, tuple[float, int]] = {}
-    is_first_dated = True
+    first, is_first_dated = next((each for each in records if each.time_s != _EARLY_S), None), True
     for record in records:
         from_s, versions = dict.fromkeys(record.fields, -math.inf), record.versions
-        if record.time_s > UNDATED_S:
-            is_entry = record is records[0] or (is_first_dated and "type" in record.fields)
+        if is_dated(record):
+            is_entry = record is first or (is_first_dated and "type" in record.fields)
             for name in record.fields:
                 revision = versions.revisions.get(name, 0) if versions else 0
                 if name not in last:

@@ -72,7 +72,7 @@ def events_in_order(
 
 
 def history_as_of(history: History, time_s: float) -> History:
-    """A copy with only what had happened by then. It includes the readings kept for alerts and scores."""
+    """A copy with only what had happened by then, thinned as it was then."""
     records = [each for each in history.store.by_identity.values() if each.time_s <= time_s]
     past = History(history.asset, records + backdated(history.records("asset"), time_s))
     for key, series in history.series.items():
@@ -82,6 +82,9 @@ def history_as_of(history: History, time_s: float) -> History:
             past.series[key].restore(
                 samples.fields, samples.times_s[:rows].tobytes(), samples.values[:rows].tobytes()
             )
+            past.series[key].thin()
+            # What this copy drops is no loss to the asset.
+            past.series[key].archive = None
     past.events = len(past.store.by_identity) + sum(len(each.times_s) for each in past.series.values())
     return past
 

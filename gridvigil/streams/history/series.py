@@ -127,7 +127,7 @@ class Series:
 
     def thin_late_rows(self) -> None:
         if self._late_rows:
-            self._thin()
+            self.thin()
 
     def pack(self) -> None:
         """Compresses the older rows, which are read only about once a day."""
@@ -181,7 +181,7 @@ class Series:
         """Saves each field's last readings from thinning, as they raised an alert or moved a score."""
         samples = self.samples()
         measured = ~np.isnan(samples.values[::-1])
-        newest = (measured & (measured.cumsum(axis=0) <= _CONFIRMING_READINGS)).any(axis=1)[::-1]
+        newest = np.flip((measured & (measured.cumsum(axis=0) <= _CONFIRMING_READINGS)).any(axis=1))
         self.archive = self.archive or Archive()
         self.archive.keep(values_of(samples.rows(newest)), for_alert)
 
@@ -268,11 +268,11 @@ class Series:
         if time_s < self._full_from_s and self.times_s:
             self._late_rows += 1
             if effective and not present and self.archive and self.archive.was_thinned_on(time_s):
-                self._thin()
+                self.thin()
                 if not self._find(time_s)[1]:
                     return FoldResult.NOTED
             elif self._late_rows >= _MOST_LATE_ROWS:
-                self._thin()
+                self.thin()
         self._thin_if_window_moved()
         return FoldResult.CHANGED
 
@@ -318,12 +318,11 @@ class Series:
             before = self._full_from_s, self._day_end_s
             self._mark_window()
             if before != (self._full_from_s, self._day_end_s):
-                self._thin()
+                self.thin()
 
-    def _thin(self) -> None:
-        assert self._thinning
+    def thin(self) -> None:
         times_s, table, self._late_rows = np.array(self.times_s), self._table(), 0
-        if not len(times_s):
+        if not (self._thinning and len(times_s)):
             return
         kept = self._thinning.kept(times_s, table, self._full_from_s)
         if TOP_UP in self.fields:

@@ -162,6 +162,11 @@ class Asset:
         """Evaluates the rules once for the events that were taken without."""
         self._evaluate_rules(self._check_at(time_s, now_s))
 
+    def show_as_of(self, time_s: float, peers: Peers | None) -> None:
+        """Works out the figures, and leaves the alerts as they are."""
+        self.state.peers = peers or {}
+        self._set_summary(self.evaluate(time_s), time_s)
+
     def adopt(
         self, replay: "tuple[Asset, Callable[[ReplayedAlerts], list[Alert]]] | None", now_s: float
     ) -> Changes:

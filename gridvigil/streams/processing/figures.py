@@ -42,4 +42,10 @@ def summary_of(
         tuple(registration.get("aliases", ())),
         in_service,
         evaluation.next_sample_due,
+        tuple(sorted(sites_of(history) - {registration.get("site")})),
     )
+
+
+def sites_of(history: History) -> set[str]:
+    """Every site that it has been registered at."""
+    return {record.fields["site"] for record in history.records("asset") if "site" in record.fields}

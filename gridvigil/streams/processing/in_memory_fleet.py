@@ -1,6 +1,7 @@
 """A fleet read from files: the live service's processor, run over their events in memory."""
 
 import heapq
+import math
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
@@ -18,6 +19,7 @@ from gridvigil.streams.history.restating import history_as_of
 from gridvigil.streams.history.snapshot import history_from, snapshot_of
 from gridvigil.streams.processing.assessment import SiteAssessment, rank_of, site_of
 from gridvigil.streams.processing.asset import Asset
+from gridvigil.streams.processing.fleet import ProfileChanges
 from gridvigil.streams.processing.late_events import thinned_span_s
 from gridvigil.streams.processing.processor import process
 from gridvigil.streams.processing.removals import unmatched_withdrawal, withdrawals_of
@@ -59,14 +61,6 @@ class InMemoryFleet:
             name = asset.history.asset
             if not asset.history.events:
                 continue
-            withdrawals = withdrawals_of(asset.history)
-            self.warnings += [
-                unmatched_withdrawal(name, each["kind"], each["component"], each["time"])
-                for each in withdrawals
-                if not each["matched"]
-            ]
-            if withdrawals and thinned_span_s(asset.history) is None:
-                self._replay(asset)
             summary = self._finish(asset)
             if summary.watches_site:
                 self._watchers[summary.site].append(name)
@@ -116,9 +110,18 @@ class InMemoryFleet:
             if summary.alert:
                 yield from (active.shown() for active in self._state(summary.asset).alerts.active.values())
 
-    def every_asset(self) -> Iterator[Asset]:
+    def every_summary(self) -> Iterator[Summary]:
         """Worst first, with the retired ones."""
-        return map(self._unpack, self._summaries)
+        return iter(self._summaries.values())
+
+    def assets_named(self, names: Sequence[str]) -> Iterator[Asset]:
+        return map(self._unpack, names)
+
+    def profile_changes(self) -> ProfileChanges:
+        return ProfileChanges([(-math.inf, self.profile)])
+
+    def totals(self, groups: Sequence[Group]) -> list[Counters]:
+        return [self.counters(group) for group in groups]
 
     def group_names(self, scope: str) -> list[str]:
         return sorted(name for of, name in self._totals if of == scope)
@@ -153,6 +156,14 @@ class InMemoryFleet:
             self.taken += len(batch) - len(refused)
             self.alerts += changes.alerts
         asset.history.expect(())
+        withdrawals = withdrawals_of(asset.history)
+        self.warnings += [
+            unmatched_withdrawal(name, each["kind"], each["component"], each["time"])
+            for each in withdrawals
+            if not each["matched"]
+        ]
+        if withdrawals and thinned_span_s(asset.history) is None:
+            self._replay(asset)
         return asset
 
     def _counting(
@@ -182,8 +193,11 @@ class InMemoryFleet:
         replay.run(self.as_of_s, lambda: None)
         self.alerts += replay.apply_to(asset, self.as_of_s).alerts
 
-    def _finish(self, asset: Asset, peers: Peers | None = None) -> Summary:
+    def _bring_up_to_date(self, asset: Asset, peers: Peers | None) -> None:
         self.alerts += asset.finish_loading(self.as_of_s, peers).alerts
+
+    def _finish(self, asset: Asset, peers: Peers | None = None) -> Summary:
+        self._bring_up_to_date(asset, peers)
         assert asset.state.summary
         self._summaries[asset.history.asset] = asset.state.summary
         self._add_to_totals(asset, 1)

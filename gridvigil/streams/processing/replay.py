@@ -12,16 +12,16 @@ from gridvigil.streams.history.restating import Backlog, events_in_order
 from gridvigil.streams.processing.asset import Asset
 from gridvigil.streams.processing.changes import Changes
 from gridvigil.streams.processing.late_events import thinned_span_s
-from gridvigil.streams.processing.state import Peers
 
 
-def replayed(history: History, profile: Profile, as_of_s: float, peers: Peers | None = None) -> Asset:
-    """The asset as `assess` would have it, given the events that the history holds."""
+def replayed(history: History, profile: Profile, as_of_s: float) -> Asset:
+    """A new asset that has taken the history's events, as `assess` would. Its loading is not finished."""
     asset = Asset.new(history.asset, profile)
     asset.expect_in_order(history.records("asset"))
     for event in events_in_order(history):
         asset.take(event, as_of_s)
-    asset.finish_loading(as_of_s, peers)
+    asset.history.expect(())
+    asset.history.events = history.events
     return asset
 
 

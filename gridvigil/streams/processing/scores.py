@@ -16,8 +16,9 @@ class Scores(Struct, frozen=True, array_like=True):
 
     @classmethod
     def of(cls, figures: Figures) -> "Scores":
-        pof, risk = figures.pof, figures.risk and figures.risk.total
-        return cls(figures.eol, figures.health_index, pof, risk)
+        return cls(
+            figures.eol, figures.health_index, figures.pof, figures.risk.total if figures.risk else None
+        )
 
     def differs_from(self, before: "Scores", material: MaterialChange) -> bool:
         return (

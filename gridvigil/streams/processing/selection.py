@@ -1,4 +1,4 @@
-"""Picks assets by urgency. Their ranks tell it, so no asset has to be read."""
+"""The lists that an asset is on, and picking assets by urgency. Their ranks tell it, so none is read."""
 
 from dataclasses import dataclass
 from typing import Literal, get_args
@@ -6,7 +6,11 @@ from typing import Literal, get_args
 from gridvigil.streams.alerts.finding import RANK
 from gridvigil.streams.alerts.urgency import OVERDUE_RULE, URGENCY_OF
 from gridvigil.streams.processing.state import AssetState
+from gridvigil.streams.processing.totals import Group, groups_of
 
+EVERY_ASSET: Group = ("all", "")
+# The assets in service that are overdue for a sample.
+OVERDUE: Group = ("overdue", "")
 ActionUrgency = Literal["now", "soon", "watch"]
 ACTION_URGENCIES: tuple[ActionUrgency, ...] = get_args(ActionUrgency)
 _SEVERITY_OF = {urgency: severity for severity, urgency in URGENCY_OF.items()}
@@ -33,3 +37,19 @@ def is_overdue(state: AssetState) -> bool:
     """Whether it is in service and overdue for a sample."""
     in_service = state.summary is not None and state.summary.in_service
     return in_service and any(each.alert.rule == OVERDUE_RULE for each in state.alerts.active.values())
+
+
+def lists_of(state: AssetState) -> set[Group]:
+    if (summary := state.summary) is None:
+        return set()
+    lists, figures = {EVERY_ASSET, *groups_of(state)}, summary.figures
+    # These two match the matrix, which leaves out retired assets.
+    if figures.health_category and not summary.retired:
+        lists.add(("health_category", str(figures.health_category)))
+    if figures.criticality and not summary.retired:
+        lists.add(("criticality", str(figures.criticality)))
+    if summary.alert:
+        lists.add(("alerting", ""))
+    if is_overdue(state):
+        lists.add(OVERDUE)
+    return lists

@@ -41,6 +41,7 @@ class Summary(msgspec.Struct, frozen=True):
     aliases: tuple[str, ...] = ()
     in_service: bool = True
     next_sample_due: str | None = None
+    former_sites: tuple[str, ...] = ()
 
     @property
     def urgency(self) -> Urgency:

@@ -7,6 +7,7 @@ from msgspec import Struct
 
 from gridvigil.models.money import Risk
 from gridvigil.streams.alerts.finding import Severity
+from gridvigil.streams.assets.evaluation import Figures
 from gridvigil.streams.processing.state import AssetState
 
 # Sums are kept in millionths.
@@ -87,7 +88,15 @@ def shares_of(state: AssetState) -> dict[str, int]:
     """What one asset adds to the counters of each of its groups."""
     if state.summary is None:
         return {}
-    figures, shares = state.summary.figures, {"assets": 1}
+    shares = shares_of_figures(state.summary.figures)
+    for active in state.alerts.active.values():
+        name = f"alerts:{active.alert.rule}:{active.level}"
+        shares[name] = shares.get(name, 0) + 1
+    return shares
+
+
+def shares_of_figures(figures: Figures) -> dict[str, int]:
+    shares = {"assets": 1}
     if figures.risk:
         shares["assets_with_risk"] = 1
         shares |= {f"risk:{name}": round(getattr(figures.risk, name) * _SCALE) for name in RISK_PARTS}
@@ -99,9 +108,6 @@ def shares_of(state: AssetState) -> dict[str, int]:
         shares[f"matrix:{figures.health_category}:{figures.criticality or 0}"] = 1
     if figures.high_impact_low_probability:
         shares["high_impact_low_probability"] = 1
-    for active in state.alerts.active.values():
-        name = f"alerts:{active.alert.rule}:{active.level}"
-        shares[name] = shares.get(name, 0) + 1
     return shares
 
 

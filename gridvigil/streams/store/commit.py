@@ -23,7 +23,7 @@ from gridvigil.streams.processing.assessment import rank_of
 from gridvigil.streams.processing.asset import Asset
 from gridvigil.streams.processing.changes import Changes
 from gridvigil.streams.processing.modes import Mode, mode_of
-from gridvigil.streams.processing.selection import is_overdue
+from gridvigil.streams.processing.selection import lists_of
 from gridvigil.streams.processing.state import AssetState
 from gridvigil.streams.processing.totals import Group, groups_of, shares_of
 from gridvigil.streams.store.firing import alert_rank
@@ -220,7 +220,7 @@ class Commit:
             self._totals[group].subtract(old_shares)
         for group in groups_of(after):
             self._totals[group].update(new_shares)
-        old_lists, new_lists = _lists_of(before), _lists_of(after)
+        old_lists, new_lists = lists_of(before), lists_of(after)
         self._commands += [("ZREM", keys.ranked(group), name) for group in old_lists - new_lists]
         if after.summary:
             rank = rank_of(after.summary)
@@ -277,22 +277,6 @@ def _with_present_values(released: list[Alert], firing: Iterable[Alert], before_
         else alert
         for alert in released
     ]
-
-
-def _lists_of(state: AssetState) -> set[Group]:
-    if (summary := state.summary) is None:
-        return set()
-    lists, figures = {keys.EVERY_ASSET, *groups_of(state)}, summary.figures
-    # These two match the matrix, which leaves out retired assets.
-    if figures.health_category and not summary.retired:
-        lists.add(("health_category", str(figures.health_category)))
-    if figures.criticality and not summary.retired:
-        lists.add(("criticality", str(figures.criticality)))
-    if summary.alert:
-        lists.add(("alerting", ""))
-    if is_overdue(state):
-        lists.add(keys.OVERDUE)
-    return lists
 
 
 def _site_link(state: AssetState) -> tuple[str, str, Argument]:

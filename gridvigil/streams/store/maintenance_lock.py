@@ -44,10 +44,9 @@ class MaintenanceLock:
             raise StoreUnfit("the store already holds state. Pass --replace to wipe it.")
 
     def wipe(self) -> None:
-        """Keeps the outboxes, which have yet to be delivered, and the mappings, which no event holds."""
-        kept = tuple(
-            key.encode() for key in (keys.CLOSED, keys.OUTBOX, keys.LEASE, keys.RECEIVERS, keys.MAPPINGS)
-        )
+        """Keeps the outboxes, which have yet to be delivered, and what no event holds."""
+        prefixes = keys.CLOSED, keys.OUTBOX, keys.LEASE, keys.RECEIVERS, keys.MAPPINGS, keys.PROFILE_CHANGES
+        kept = tuple(key.encode() for key in prefixes)
         with redis_errors():
             found = self._client.scan_iter(keys.PREFIX + "*", count=1000)
             to_delete = (key for key in found if not key.startswith(kept))

@@ -14,11 +14,13 @@ from gridvigil.streams.events.event import Rejection
 from gridvigil.streams.events.imports import ImportEntry, import_entry_from
 from gridvigil.streams.processing.assessment import SiteAssessment, site_of
 from gridvigil.streams.processing.asset import Asset
-from gridvigil.streams.processing.selection import Selection
+from gridvigil.streams.processing.fleet import ProfileChanges
+from gridvigil.streams.processing.selection import EVERY_ASSET, OVERDUE, Selection
 from gridvigil.streams.processing.state import AssetState, Summary, state_from, summary_from
 from gridvigil.streams.processing.totals import NETWORK, Counters, Group
 from gridvigil.streams.store.firing import AlertFilter, Attention, alert_counts, alert_fields
 from gridvigil.streams.store.loading import load, read
+from gridvigil.streams.store.profile_changes import profile_changes
 from gridvigil.streams.store.server import keys
 from gridvigil.streams.store.server.connection import Redis, redis_errors
 from gridvigil.system import clock
@@ -49,6 +51,12 @@ class RedisFleet:
     @property
     def as_of_s(self) -> float:
         return clock.now_s()
+
+    def profile_changes(self) -> ProfileChanges:
+        return profile_changes(self._client, self.profile)
+
+    def group_names(self, scope: str) -> list[str]:
+        return sorted(self._page(keys.GROUPS + scope, 0, None)[0])
 
     def asset(self, name: str) -> Asset | None:
         return next(self.assets_named([name]), None)
@@ -93,7 +101,7 @@ class RedisFleet:
 
     def select(self, wanted: Selection, offset: int, limit: int) -> tuple[list[str], int]:
         low, high = wanted.ranks
-        groups = [keys.OVERDUE] if wanted.overdue else []
+        groups = [OVERDUE] if wanted.overdue else []
         groups += [] if wanted.site is None else [("site", wanted.site)]
         lists = [keys.ranked(group) for group in groups or [NETWORK]]
         with redis_errors():
@@ -110,7 +118,7 @@ class RedisFleet:
         self, groups: Sequence[Group], offset: int, limit: int | None, search: str = ""
     ) -> tuple[list[str], int]:
         """A page of the assets in all these groups with `search` in their name, and their number."""
-        lists = [keys.ranked(group) for group in groups or [keys.EVERY_ASSET]]
+        lists = [keys.ranked(group) for group in groups or [EVERY_ASSET]]
         if len(lists) == 1 and not search:
             return self._page(lists[0], offset, limit)
         with redis_errors():

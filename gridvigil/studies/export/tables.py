@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 from datetime import date
-from typing import Any, Literal, get_args
+from typing import Any, Literal, NamedTuple, get_args
 
 from msgspec import UNSET
 from msgspec.structs import asdict
@@ -13,10 +13,15 @@ from gridvigil.streams.codec import as_json_values, to_json
 from gridvigil.streams.processing.assessment import assessment_of, row_of
 from gridvigil.streams.processing.fleet import Fleet
 from gridvigil.streams.processing.selection import ACTION_URGENCIES
+from gridvigil.streams.processing.totals import RISK_PARTS
 from gridvigil.studies.actions import action_list, check_site
+from gridvigil.studies.past.network import CAUSE_WORDS, risk_history
+from gridvigil.studies.past.scores import score_history
 from gridvigil.studies.sampling_round import SampleToTake, sampling_round
 
-TableName = Literal["assets", "alerts", "alert-history", "actions", "sampling-round"]
+TableName = Literal[
+    "assets", "alerts", "alert-history", "actions", "sampling-round", "history", "network-history"
+]
 TABLE_NAMES: tuple[TableName, ...] = get_args(TableName)
 FLEET_TABLES: tuple[TableName, ...] = ("assets", "alerts", "alert-history")
 # The header, then the rows. None is an empty cell. Without `int`, a count that is decoded from a service's
@@ -40,23 +45,45 @@ _ALERT_COLUMNS = (
     *("threshold", "message", "acknowledged.by", "acknowledged.reason", "shelved.by", "shelved.until", "id"),
     "measured",
 )
+_RISK_COLUMNS = tuple(f"risk.{part}" for part in (*RISK_PARTS, "total"))
+_HISTORY_COLUMNS = (
+    *("asset", "time", "eol", "health_index", "pof.total", *_RISK_COLUMNS),
+    *("currency", "urgency", "cause", "why", "profile"),
+)
+_RISK_HISTORY_COLUMNS = (
+    *("time", "site", *_RISK_COLUMNS, "currency", "assets_with_risk", "change"),
+    *(f"by_cause.{cause}" for cause in CAUSE_WORDS),
+    "why",
+)
 _ACTION_COLUMNS = ("asset", "site", "type", "in_service", "urgency", "due", "what", "why", "raised", "rules")
 
 
-def tables_of(
-    fleet: Fleet, names: Iterable[TableName], site: str | None = None, due_by: date | None = None
-) -> dict[str, Rows]:
+class TableOptions(NamedTuple):
+    site: str | None = None
+    due_by: date | None = None
+    asset: str | None = None
+    months: int | None = None
+
+
+def tables_of(fleet: Fleet, names: Iterable[TableName], options: TableOptions) -> dict[str, Rows]:
+    return {name: _table(fleet, name, options) for name in names}
+
+
+def _table(fleet: Fleet, name: TableName, options: TableOptions) -> Rows:
+    site = options.site
+    if name == "network-history":
+        months = risk_history(fleet, site, options.months)
+        heading = {"site": site, "currency": months.currency}
+        return _rows(_RISK_HISTORY_COLUMNS, (heading | asdict(each) for each in months.items))
     check_site(fleet, site)
-    return {name: _table(fleet, name, site, due_by) for name in names}
-
-
-def _table(fleet: Fleet, name: TableName, site: str | None, due_by: date | None) -> Rows:
+    if name == "history":
+        return _rows(_HISTORY_COLUMNS, _score_changes(fleet, options))
     if name == "assets":
         return _rows(_ASSET_COLUMNS, _assessments(fleet, site))
     if name == "actions":
         return _rows(_ACTION_COLUMNS, _actions(fleet, site))
     if name == "sampling-round":
-        return _rows(SampleToTake.__struct_fields__, sampling_round(fleet, site, due_by))
+        return _rows(SampleToTake.__struct_fields__, sampling_round(fleet, site, options.due_by))
     if name == "alerts":
         # An alert keeps the site of its last change, and the asset may have moved since.
         here = None if site is None else {summary.asset for summary in fleet.summaries(site=site)}
@@ -65,6 +92,13 @@ def _table(fleet: Fleet, name: TableName, site: str | None, due_by: date | None)
     else:
         alerts = [alert for asset in fleet.assets(site=site) for alert in asset.state.alert_history()]
     return _rows(_ALERT_COLUMNS, alerts)
+
+
+def _score_changes(fleet: Fleet, options: TableOptions) -> Iterator[object]:
+    every = (each.asset for each in fleet.every_summary() if options.site in (None, each.site))
+    for name in [options.asset] if options.asset else sorted(every):
+        history = score_history(fleet, name)
+        yield from ({"asset": name, "currency": history.currency} | asdict(each) for each in history.items)
 
 
 def _actions(fleet: Fleet, site: str | None) -> Iterator[object]:

@@ -14,6 +14,7 @@ from gridvigil.streams.codec import to_json
 from gridvigil.streams.store.redis_fleet import RedisFleet
 from gridvigil.streams.store.server.connection import StoreUnavailable, StoreUnfit, connect
 from gridvigil.studies.own_process.job import StudyJob
+from gridvigil.studies.past.fleet import PastFleet
 from gridvigil.studies.questions import JSON_QUESTIONS
 from gridvigil.studies.request import QuestionError, describe_faults
 
@@ -27,9 +28,9 @@ def _answer(job: StudyJob) -> tuple[int, object]:
         return 422, {"detail": describe_faults(error)}
     try:
         fleet = RedisFleet(connect(job.redis), Profile.model_validate_json(job.profile_json))
-        return 200, question.answer(fleet, request)
+        return 200, question.answer(fleet if job.as_of_s is None else PastFleet(fleet, job.as_of_s), request)
     except QuestionError as error:
-        return 422, {"detail": str(error)}
+        return error.status, {"detail": str(error)}
     except (StoreUnavailable, StoreUnfit) as error:
         return 503, {"detail": str(error)}
 

@@ -17,6 +17,7 @@ class StudyJob(msgspec.Struct, frozen=True):
     request_json: bytes
     profile_json: str
     redis: RedisSettings
+    as_of_s: float | None = None
 
     def encode(self) -> bytes:
         return msgspec.json.encode(self, enc_hook=os.fspath) + b"\n"

@@ -14,6 +14,7 @@ from gridvigil.streams.store.firing import AlertFilter
 from gridvigil.system import clock
 from gridvigil.web.backend import BackendDependency, FleetDependency
 from gridvigil.web.operations import SUBMITTED_TO_KAFKA, ApiRoutes
+from gridvigil.web.past import AssetAsOf
 from gridvigil.web.replies import JsonReply
 from gridvigil.web.requests import BodyBytes, Paging, parse_body
 from gridvigil.web.results import AlertCommand, AlertCommandEvent, Listing
@@ -44,9 +45,11 @@ def alerts(
 
 
 @routes.add("GET", "/alert-history/{asset:path}", errors=NO_SUCH_ASSET)
-def alert_history(asset: str, fleet: FleetDependency, paging: Paging) -> JsonReply[Listing[Alert]]:
-    """An asset's alerts and what was done about them, newest first."""
-    history = asset_or_404(fleet, asset).state.alert_history()[::-1]
+def alert_history(
+    asset: str, fleet: AssetAsOf, paging: Paging, superseded: bool = False
+) -> JsonReply[Listing[Alert]]:
+    """An asset's alerts and what was done about them, newest first. `superseded` adds those overtaken."""
+    history = asset_or_404(fleet, asset).state.alert_history(superseded)[::-1]
     return JsonReply(paging.page_of(history))
 
 

@@ -7,10 +7,11 @@ from fastapi import HTTPException, Query
 from gridvigil.streams.assets.assessment import Assessment
 from gridvigil.streams.processing.assessment import AssetRow, assessment_of, row_of
 from gridvigil.streams.processing.asset import Asset
+from gridvigil.streams.processing.fleet import Fleet
 from gridvigil.streams.processing.removals import WithdrawnEvent, withdrawals_of
-from gridvigil.streams.store.redis_fleet import RedisFleet
 from gridvigil.web.backend import FleetDependency
 from gridvigil.web.operations import ApiRoutes
+from gridvigil.web.past import AssetAsOf, FleetAsOf
 from gridvigil.web.replies import JsonReply, StreamedListing
 from gridvigil.web.requests import Paging
 from gridvigil.web.results import Listing
@@ -20,7 +21,7 @@ routes = ApiRoutes(prefix="/api/v1")
 NO_SUCH_ASSET = {404: "No event has come for this asset."}
 
 
-def asset_or_404(fleet: RedisFleet, name: str) -> Asset:
+def asset_or_404(fleet: Fleet, name: str) -> Asset:
     if (asset := fleet.asset(name)) is None:
         raise HTTPException(404, f"no event has come for an asset called {name!r}")
     return asset
@@ -28,7 +29,7 @@ def asset_or_404(fleet: RedisFleet, name: str) -> Asset:
 
 @routes.add("GET", "/assets")
 def assets(
-    fleet: FleetDependency,
+    fleet: FleetAsOf,
     paging: Paging,
     view: Literal["full", "summary"] = "full",
     type: str | None = None,
@@ -50,7 +51,7 @@ def assets(
 
 
 @routes.add("GET", "/assets/{asset:path}", errors=NO_SUCH_ASSET)
-def asset(asset: str, fleet: FleetDependency) -> JsonReply[Assessment]:
+def asset(asset: str, fleet: AssetAsOf) -> JsonReply[Assessment]:
     """One asset's assessment."""
     return JsonReply(assessment_of(asset_or_404(fleet, asset)))
 

@@ -9,8 +9,8 @@ from gridvigil.streams.worker.background.message_schemas import message_schema
 from gridvigil.studies.export.tables import TABLE_NAMES, Rows
 from gridvigil.studies.export.writers import as_csv, as_xlsx
 from gridvigil.studies.questions import EXPORT, ExportRequest
-from gridvigil.web.backend import FleetDependency
 from gridvigil.web.operations import ApiRoutes
+from gridvigil.web.past import FleetAsOf
 from gridvigil.web.replies import JsonReply
 from gridvigil.web.routes.questions import request_from_url
 
@@ -25,10 +25,10 @@ _XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
     name=EXPORT.name,
     description=EXPORT.description,
     file_types=[_CSV, _XLSX],
-    errors={422: "`fleet` was asked for as CSV."},
+    errors={404: "There is no such asset or site.", 422: "`fleet` was asked for as CSV."},
 )
 def export(
-    request: Annotated[ExportRequest, Depends(request_from_url(ExportRequest))], fleet: FleetDependency
+    request: Annotated[ExportRequest, Depends(request_from_url(ExportRequest))], fleet: FleetAsOf
 ) -> JsonReply[dict[str, Rows]] | Response:
     table, format = request.table, request.format
     if (table, format) == ("fleet", "csv"):

@@ -14,9 +14,8 @@ from gridvigil.streams.processing.totals import (
     TypeTotals,
     totals_of,
 )
-from gridvigil.streams.store.redis_fleet import RedisFleet
-from gridvigil.web.backend import FleetDependency
 from gridvigil.web.operations import ApiRoutes
+from gridvigil.web.past import FleetAsOf, ListedFleet, TotalsAsOf
 from gridvigil.web.replies import JsonReply
 from gridvigil.web.requests import Paging
 from gridvigil.web.results import Listing
@@ -26,7 +25,7 @@ TotalsT = TypeVar("TotalsT", TypeTotals, SiteTotals, CircuitTotals)
 
 
 def _page_of_totals(
-    fleet: RedisFleet, scope: str, totals_type: type[TotalsT], paging: Paging, search: str = ""
+    fleet: ListedFleet, scope: str, totals_type: type[TotalsT], paging: Paging, search: str = ""
 ) -> JsonReply[Listing[TotalsT]]:
     groups, total = fleet.groups(scope, paging.offset, paging.limit, search)
     items = [totals_type(name, **asdict(totals_of(counters))) for name, counters in groups]
@@ -34,7 +33,7 @@ def _page_of_totals(
 
 
 @routes.add("GET", "/network")
-def network(fleet: FleetDependency) -> JsonReply[NetworkTotals]:
+def network(fleet: TotalsAsOf) -> JsonReply[NetworkTotals]:
     """The whole fleet's totals, with the health-by-criticality matrix."""
     return JsonReply(
         NetworkTotals(fleet.profile.money.currency, **asdict(totals_of(fleet.totals([NETWORK])[0])))
@@ -42,25 +41,25 @@ def network(fleet: FleetDependency) -> JsonReply[NetworkTotals]:
 
 
 @routes.add("GET", "/types")
-def types(fleet: FleetDependency, paging: Paging) -> JsonReply[Listing[TypeTotals]]:
+def types(fleet: TotalsAsOf, paging: Paging) -> JsonReply[Listing[TypeTotals]]:
     """Each asset type's totals, highest risk first."""
     return _page_of_totals(fleet, "type", TypeTotals, paging)
 
 
 @routes.add("GET", "/sites")
-def sites(fleet: FleetDependency, paging: Paging, search: str = "") -> JsonReply[Listing[SiteTotals]]:
+def sites(fleet: TotalsAsOf, paging: Paging, search: str = "") -> JsonReply[Listing[SiteTotals]]:
     """Each site's totals, highest risk first. `search` looks in names."""
     return _page_of_totals(fleet, "site", SiteTotals, paging, search)
 
 
 @routes.add("GET", "/circuits")
-def circuits(fleet: FleetDependency, paging: Paging) -> JsonReply[Listing[CircuitTotals]]:
+def circuits(fleet: TotalsAsOf, paging: Paging) -> JsonReply[Listing[CircuitTotals]]:
     """Each circuit's totals, highest risk first."""
     return _page_of_totals(fleet, "circuit", CircuitTotals, paging)
 
 
 @routes.add("GET", "/sites/{site:path}", errors={404: "No asset is registered at this site."})
-def site(site: str, fleet: FleetDependency) -> JsonReply[SiteAssessment]:
+def site(site: str, fleet: FleetAsOf) -> JsonReply[SiteAssessment]:
     """One site's totals, with its substations' assessments."""
     if (assessment := fleet.site(site)) is None:
         raise HTTPException(404, f"no asset is registered at a site called {site!r}")
@@ -68,7 +67,7 @@ def site(site: str, fleet: FleetDependency) -> JsonReply[SiteAssessment]:
 
 
 @routes.add("GET", "/circuits/{circuit:path}", errors={404: "No asset is registered on this circuit."})
-def circuit(circuit: str, fleet: FleetDependency) -> JsonReply[CircuitTotals]:
+def circuit(circuit: str, fleet: TotalsAsOf) -> JsonReply[CircuitTotals]:
     """One circuit's totals."""
     if not (counters := fleet.totals([("circuit", circuit)])[0]):
         raise HTTPException(404, f"no asset is registered on a circuit called {circuit!r}")

@@ -13,8 +13,9 @@ from gridvigil.streams.codec import to_json
 from gridvigil.studies.own_process.job import StudyJob, run_in_child
 from gridvigil.studies.questions import FORECAST, JSON_QUESTIONS, Question, RequestT, ResultT
 from gridvigil.studies.request import describe_faults
-from gridvigil.web.backend import Backend, BackendDependency, FleetDependency
+from gridvigil.web.backend import Backend, BackendDependency
 from gridvigil.web.operations import ApiRoutes
+from gridvigil.web.past import AsOf, AssetAsOf, FleetAsOf
 from gridvigil.web.replies import JSON, JsonReply
 from gridvigil.web.requests import BodyBytes
 
@@ -22,6 +23,7 @@ routes = ApiRoutes()
 _MAX_RUNNING = 2
 _MAX_WAITING = 8
 _ERRORS = {422: "The question cannot be answered for this fleet."}
+_NAMING_ERRORS = {404: "There is no such asset or site."}
 _OWN_PROCESS_ERRORS = _ERRORS | {500: "The study's process failed.", 503: "Too many studies are waiting."}
 
 
@@ -70,22 +72,40 @@ def request_from_url(request_type: type[RequestT]) -> Callable[..., Awaitable[Re
     return build
 
 
-async def _in_own_process(route: str, body: bytes, caller: Request, backend: Backend) -> Response:
+async def _in_own_process(
+    route: str, body: bytes, caller: Request, backend: Backend, as_of_s: float | None
+) -> Response:
     queue: StudyQueue = caller.app.state.study_queue
-    job = StudyJob(route, body, backend.fleet.profile.model_dump_json(), backend.redis)
+    job = StudyJob(route, body, backend.fleet.profile.model_dump_json(), backend.redis, as_of_s)
     return await queue.answer(job, caller)
 
 
 def _post_endpoint(route: str) -> Callable[..., Awaitable[Response]]:
-    async def post(caller: Request, backend: BackendDependency, body: BodyBytes) -> Response:
-        return await _in_own_process(route, body, caller, backend)
+    async def post(caller: Request, backend: BackendDependency, body: BodyBytes, as_of_s: AsOf) -> Response:
+        return await _in_own_process(route, body, caller, backend, as_of_s)
 
     return post
 
 
+def _slow_get_endpoint(question: Question[RequestT, ResultT]) -> Callable[..., Awaitable[Response]]:
+    async def get(
+        request: Annotated[RequestT, Depends(request_from_url(question.request_type))],
+        caller: Request,
+        backend: BackendDependency,
+        as_of_s: AsOf,
+    ) -> Response:
+        body = request.model_dump_json().encode()
+        return await _in_own_process(question.route, body, caller, backend, as_of_s)
+
+    return get
+
+
 def _get_endpoint(question: Question[RequestT, ResultT]) -> Callable[..., JsonReply[ResultT]]:
+    fleet_as_of = AssetAsOf if "{asset:path}" in question.route else FleetAsOf
+
     def get(
-        request: Annotated[RequestT, Depends(request_from_url(question.request_type))], fleet: FleetDependency
+        request: Annotated[RequestT, Depends(request_from_url(question.request_type))],
+        fleet: fleet_as_of,  # type: ignore[valid-type]
     ) -> JsonReply[ResultT]:
         return JsonReply(question.answer(fleet, request))
 
@@ -100,12 +120,15 @@ def _add_route(question: Question[RequestT, ResultT]) -> None:
         tag=question.tag,
         result_type=question.result_type,
     )
-    if question.own_process:
+    if question.is_posted:
         add("POST", question.route, body=[question.request_type], errors=_OWN_PROCESS_ERRORS)(
             _post_endpoint(question.route)
         )
+    elif question.own_process:
+        add("GET", question.route, errors=_NAMING_ERRORS | _OWN_PROCESS_ERRORS)(_slow_get_endpoint(question))
     else:
-        add("GET", question.route, errors=_ERRORS)(_get_endpoint(question))
+        errors = _NAMING_ERRORS | _ERRORS if "{asset:path}" in question.route else _ERRORS
+        add("GET", question.route, errors=errors)(_get_endpoint(question))
 
 
 @routes.add(
@@ -114,6 +137,7 @@ def _add_route(question: Question[RequestT, ResultT]) -> None:
 async def forecast(
     caller: Request,
     backend: BackendDependency,
+    as_of_s: AsOf,
     years: int | None = None,
     by: str = "type",
     type: str | None = None,
@@ -121,7 +145,7 @@ async def forecast(
 ) -> Response:
     """Network risk year by year, if nothing is done."""
     body = to_json({"years": years, "by": by, "type": type, "site": site})
-    return await _in_own_process(FORECAST.route, body, caller, backend)
+    return await _in_own_process(FORECAST.route, body, caller, backend, as_of_s)
 
 
 for _question in JSON_QUESTIONS:

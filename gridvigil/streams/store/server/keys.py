@@ -24,6 +24,8 @@ SOURCE = PREFIX + "source"
 SOURCE_CONTESTED = PREFIX + "source_contested"
 # Hash by shard: the profile that its assets were last assessed with.
 PROFILES = PREFIX + "profiles"
+# Hash by time: each profile that the service has been started with, as JSON overrides.
+PROFILE_CHANGES = PREFIX + "profile_changes"
 SHARDS = PREFIX + "shards"
 # Hashes by asset: a token that changes at every write, and the headline figures as JSON.
 VERSIONS = PREFIX + "versions"
@@ -65,10 +67,6 @@ SET_ASIDE = OUTBOX + "refused:"
 INCIDENTS = PREFIX + "incidents:"
 # Followed by a scope: its groups, highest risk first.
 GROUPS = PREFIX + "groups:"
-
-EVERY_ASSET: Group = ("all", "")
-# The assets in service that are overdue for a sample.
-OVERDUE: Group = ("overdue", "")
 
 
 def totals(group: Group) -> str:

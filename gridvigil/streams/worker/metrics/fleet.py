@@ -6,13 +6,12 @@ from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily, Metri
 from prometheus_client.registry import Collector
 
 from gridvigil.streams.alerts.finding import RANK
-from gridvigil.streams.processing.selection import ACTION_URGENCIES, Selection
+from gridvigil.streams.processing.selection import ACTION_URGENCIES, OVERDUE, Selection
 from gridvigil.streams.processing.state import Summary
 from gridvigil.streams.processing.totals import NETWORK, RISK_PARTS, Counters, GroupTotals, totals_of
 from gridvigil.streams.store.outbox import Outbox
 from gridvigil.streams.store.redis_fleet import RedisFleet
 from gridvigil.streams.store.schedule import Schedule
-from gridvigil.streams.store.server import keys
 from gridvigil.streams.store.server.connection import StoreUnavailable
 from gridvigil.streams.worker.assignment import Assignment
 from gridvigil.streams.worker.health import Health
@@ -132,7 +131,7 @@ class FleetCollector(Collector):
                 _, count = self._fleet.select(Selection(urgency, in_service), 0, 0)
                 labels = {"urgency": urgency, "in_service": str(in_service).lower()}
                 gauges.set("urgency_assets", "Assets that need someone, by urgency", count, labels)
-        _, overdue = self._fleet.names([keys.OVERDUE], 0, 0)
+        _, overdue = self._fleet.names([OVERDUE], 0, 0)
         gauges.set("sample_overdue_assets", "Assets in service that are overdue for a sample", overdue)
 
     def _backlog(self, gauges: _Gauges) -> None:

@@ -130,6 +130,7 @@ def _header(client: Redis) -> Header:
         _texts(client, keys.MAPPINGS),
         _texts(client, keys.DELETED),
         fingerprints,
+        _texts(client, keys.PROFILE_CHANGES),
     )
 
 
@@ -176,6 +177,7 @@ def _restore_header(client: Redis, header: Header) -> None:
             (keys.MAPPINGS, header.mappings),
             (keys.DELETED, header.deleted),
             (keys.FINGERPRINTS, header.fingerprints),
+            (keys.PROFILE_CHANGES, header.profile_changes),
         ):
             if texts:
                 client.hset(key, mapping=texts)

@@ -27,10 +27,11 @@ class Header(msgspec.Struct, tag="gridvigil backup"):
     # Newest first.
     rejections: list[str]
     imports: list[str] = []
-    # These three hold the hashes of the same names.
+    # These hold the hashes of the same names.
     mappings: dict[str, str] = {}
     deleted: dict[str, str] = {}
     fingerprints: dict[str, str] = {}
+    profile_changes: dict[str, str] = {}
 
 
 class SavedAsset(msgspec.Struct, tag="asset"):
