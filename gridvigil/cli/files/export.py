@@ -35,7 +35,7 @@ def export(
             metavar="DATE", help=f"The last day of a sampling round. Default: in {DEFAULT_DAYS_AHEAD} days."
         ),
     ] = None,
-    asset: Annotated[str | None, typer.Option(metavar="ID", help="Only this asset's history.")] = None,
+    history_of: Annotated[str | None, typer.Option(metavar="ID", help="Only this asset's history.")] = None,
     months: Annotated[int | None, typer.Option(help="The network's history for this many months.")] = None,
 ) -> None:
     """Export assessments, alerts, actions, histories or a sampling round as CSV or XLSX.
@@ -63,8 +63,8 @@ def export(
 
     if due_by and only != "sampling-round":
         note("--due-by is not used: it is for --table sampling-round.")
-    if asset and only != "history":
-        note("--asset is not used: it is for --table history.")
+    if history_of and only != "history":
+        note("--history-of is not used: it is for --table history.")
     if months and only != "network-history":
         note("--months is not used: it is for --table network-history.")
     last_day = due_by and day(time_from(due_by, "--due-by"))
@@ -74,7 +74,7 @@ def export(
         format="json",
         site=site,
         due_by=last_day or None,
-        asset=asset,
+        asset=history_of,
         months=months,
     )
     with ask(source, questions.EXPORT, request) as answer:

@@ -16,7 +16,7 @@ from gridvigil.streams.assets.schemas import result_schemas
 from gridvigil.streams.codec import as_json_values
 from gridvigil.streams.processing.assessment import AssetRow, assessment_of, row_of
 from gridvigil.studies import gis, reports
-from gridvigil.studies.assess import overview_of
+from gridvigil.studies.assess import assessments_of, overview_of
 from tests.support.assessing import fleet_from
 from tests.support.gas import HEALTHY, REGISTRATION, lab, monitor
 from tests.support.manual import ROOT
@@ -74,7 +74,7 @@ def validate(result, result_type):
 
 def test_each_assessment_matches_its_own_class_and_no_other(fleet):
     examples = {}
-    for assessment in map(assessment_of, fleet.every_asset()):
+    for _, assessment in assessments_of(fleet):
         validate(assessment, type(assessment))
         examples[type(assessment)] = assessment
     assert set(examples) == set(ASSESSMENT_TYPES) - {FailedAssessment}
