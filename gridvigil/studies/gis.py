@@ -24,7 +24,8 @@ from gridvigil.models.gis.treatment import RankedTreatment
 from gridvigil.models.money import Risk
 from gridvigil.streams.assets.assessment import TotalPof
 from gridvigil.streams.assets.gis.assessment import GisBayAssessment
-from gridvigil.streams.assets.sf6.signals import read_sf6
+from gridvigil.streams.assets.interventions import EvidenceResets
+from gridvigil.streams.assets.sf6.signals import read_sf6_since_work
 from gridvigil.streams.assets.types import gis_bay
 from gridvigil.streams.processing.assessment import unexplained_assessment
 from gridvigil.streams.processing.fleet import Fleet
@@ -181,9 +182,12 @@ def norms(fleet: Fleet, site: str | None = None) -> FleetNorms:
     for summary in fleet.summaries(site=site):
         if summary.type not in (_TYPE, None) or not (asset := fleet.asset(summary.asset)):
             continue
-        roles = asset.history.registration.get("enclosures", {})
+        roles, resets = (
+            asset.history.registration.get("enclosures", {}),
+            EvidenceResets(asset.history, profile),
+        )
         for enclosure in asset.history.components("sf6"):
-            for field, reading in read_sf6(asset.history, enclosure, profile.sf6).levels.items():
+            for field, reading in read_sf6_since_work(resets, enclosure, _TYPE)[0].levels.items():
                 if field != "humidity_ppmv":
                     readings[field].append(reading.value)
                 elif enclosure in roles:

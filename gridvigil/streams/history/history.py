@@ -129,7 +129,7 @@ class History:
     def components(self, *kinds: str) -> list[str]:
         """The components that have events of any of these kinds, sorted."""
         named = {s.component for s in self.series.values() if s.kind in kinds and s.times_s}
-        named.update(record.component for kind in kinds for record in self.records(kind))
+        named.update(component for kind in kinds for component in self.store.components(kind))
         return sorted(named)
 
     def feeds(self) -> list[Series]:
@@ -342,7 +342,7 @@ class History:
             raise Refused(f"the asset's events already fill {limits.MAX_RECORD_BYTES} bytes")
 
     def _check_components(self, component: str) -> None:
-        if component == WHOLE:
+        if component == WHOLE or any(component in self.store.components(kind) for kind in self.store.by_kind):
             return
         known = {key[1] for key in self.series} | {key[2] for key in self.store.by_identity}
         if component not in known and len(known - {WHOLE}) >= limits.MAX_COMPONENTS:

@@ -9,6 +9,7 @@ from itertools import chain, groupby, islice
 
 from gridvigil.calibration.profile import Profile
 from gridvigil.streams.alerts.alert import Alert
+from gridvigil.streams.assets.no_effect import AssetReason, no_effect_warnings, reasons_in
 from gridvigil.streams.codec import compress, decompress, to_msgpack
 from gridvigil.streams.events.event import Event, EventPlace, Refused, Rejection
 from gridvigil.streams.events.fields.quantities import seconds
@@ -40,9 +41,10 @@ class InMemoryFleet:
         self.profile, self.as_of_s, self._is_past = profile, as_of_s, is_past
         self.alerts: list[Alert] = []
         self.rejected: list[Rejection] = []
-        # What to check: doubts about ids, and withdrawals that match nothing.
+        # What to check: doubts about ids, withdrawals that match nothing, and events that have no effect.
         self.warnings: list[str] = []
         self.taken = 0
+        self._no_effect: list[AssetReason] = []
         self._packed: dict[str, tuple[bytes, bytes]] = {}
         self._summaries: dict[str, Summary] = {}
         self._totals: defaultdict[Group, Counter[str]] = defaultdict(Counter)
@@ -53,6 +55,7 @@ class InMemoryFleet:
         self.hold(
             self._process(name, placed) for name, placed in groupby(events, key=lambda item: item[0].asset)
         )
+        self.warnings += no_effect_warnings(self._no_effect)
 
     def hold(self, assets: Iterable[Asset]) -> None:
         """Brings the assets, which have had all their events, up to the fleet's time."""
@@ -156,6 +159,7 @@ class InMemoryFleet:
             self.taken += len(batch) - len(refused)
             self.alerts += changes.alerts
         asset.history.expect(())
+        self._no_effect += reasons_in(asset.history, self.profile)
         withdrawals = withdrawals_of(asset.history)
         self.warnings += [
             unmatched_withdrawal(name, each["kind"], each["component"], each["time"])

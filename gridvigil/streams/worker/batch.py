@@ -3,6 +3,7 @@
 from collections import Counter
 from dataclasses import dataclass, field
 
+from gridvigil.streams.assets.no_effect import is_feed_reading
 from gridvigil.streams.events.event import Event, EventPlace, Refused, Rejection
 from gridvigil.streams.events.fields.quantities import iso
 from gridvigil.streams.events.imports import ImportEntry, import_entry_in
@@ -28,7 +29,9 @@ class Batch:
     messages: dict[str, list[tuple[bytes, Origin]]] = field(default_factory=dict)
     rejections: list[Rejection] = field(default_factory=list)
     withdrawals: list[Event] = field(default_factory=list)
-    # Filled in as it is taken: the withdrawals that match nothing.
+    # By asset, the events that may turn out to have no effect.
+    to_check: dict[str, list[Event]] = field(default_factory=dict)
+    # Filled in as it is taken: the withdrawals that match nothing, and the events that have no effect.
     warnings: list[str] = field(default_factory=list)
     imports: list[ImportEntry] = field(default_factory=list)
 
@@ -43,6 +46,8 @@ class Batch:
             return
         if event.fields.get("withdrawn"):
             self.withdrawals.append(event)
+        elif not is_feed_reading(event.kind, event.source):
+            self.to_check.setdefault(event.asset, []).append(event)
         if events := self.events.get(event.asset):
             events.append(event)
             self.messages[event.asset].append((raw, origin))

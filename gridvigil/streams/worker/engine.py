@@ -11,6 +11,7 @@ from typing import TypeVar
 from gridvigil.calibration.profile import Profile
 from gridvigil.models.ages import HOUR_S
 from gridvigil.streams.alerts.alert import Alert
+from gridvigil.streams.assets.no_effect import no_effect_warnings, reasons_for
 from gridvigil.streams.events.event import Rejection
 from gridvigil.streams.processing.asset import Asset
 from gridvigil.streams.processing.processor import check_figures, process
@@ -155,7 +156,11 @@ class Engine:
         warnings = (
             warning_for_withdrawal(each, assets[each.asset].asset.history) for each in batch.withdrawals
         )
-        batch.warnings = list(filter(None, warnings))
+        batch.warnings = list(filter(None, warnings)) + no_effect_warnings(
+            (name, reason)
+            for name, events in batch.to_check.items()
+            for _, reason in reasons_for(events, assets[name].asset.history, self._profile)
+        )
         for partition, (expected, offset) in batch.offsets.items():
             commit.move_offset(partition, expected, offset)
         for partition, positions in batch.positions.items():

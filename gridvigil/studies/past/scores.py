@@ -12,6 +12,7 @@ from gridvigil.models.ages import day_start_s
 from gridvigil.models.money import Risk
 from gridvigil.models.wording import number
 from gridvigil.streams.alerts.alert import Alert
+from gridvigil.streams.alerts.finding import RANK
 from gridvigil.streams.alerts.lifecycle import FEED_RULE
 from gridvigil.streams.alerts.past import severities, time_of
 from gridvigil.streams.alerts.urgency import URGENCY_OF, Urgency
@@ -143,13 +144,14 @@ class _Walk:
         return self._own.at(time_s, profile, peers)
 
     def _take_alerts(self, time_s: float) -> Alert | None:
-        """The change that last moved the urgency, if any has."""
-        mover = None
+        """The most severe of the changes that have moved the urgency, if any has."""
+        movers = []
         while self._alerts and time_of(self._alerts[0][0]) <= time_s:
             alert, severity = self._alerts.popleft()
             if URGENCY_OF[severity] != self._urgency:
-                mover, self._urgency = alert, URGENCY_OF[severity]
-        return mover
+                movers.append(alert)
+                self._urgency = URGENCY_OF[severity]
+        return max(movers, key=lambda alert: RANK[alert.severity], default=None)
 
     def _add_row(self, cause: ChangeCause, words: str, alert: Alert | None) -> None:
         figures, scores, first = self._figures, Scores.of(self._figures), not self.rows

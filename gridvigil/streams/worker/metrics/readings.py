@@ -6,6 +6,7 @@ from prometheus_client.core import GaugeMetricFamily, Metric
 from prometheus_client.registry import Collector
 
 from gridvigil.models.samples import TEST_CONDITIONS
+from gridvigil.streams.assets.interventions import EvidenceResets
 from gridvigil.streams.events.event import MAIN_TANK
 from gridvigil.streams.processing.totals import NETWORK
 from gridvigil.streams.store.redis_fleet import RedisFleet
@@ -36,8 +37,9 @@ class ReadingsCollector(Collector):
         except StoreUnavailable:
             return
         for asset in assets:
-            for series in asset.counted.series.values():
-                if series.times_s:
+            resets = EvidenceResets(asset.counted, asset.profile)
+            for key in asset.counted.series:
+                if series := resets.present_series(*key):
                     component = series.component or (MAIN_TANK if series.kind in ("dga", "oil") else "")
                     labels = [asset.history.asset, series.kind, component, series.source]
                     times.add_metric(labels, series.times_s[-1])
