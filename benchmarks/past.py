@@ -14,10 +14,11 @@ from benchmarks.alerts import read_units
 from gridvigil.models.ages import DAY_S
 from gridvigil.streams.events.fields.quantities import iso
 from gridvigil.streams.store.server.connection import RedisSettings, connect
+from gridvigil.streams.store.server.embedded import embedded_valkey
 from gridvigil.studies.past.fleet import PastFleet
 from tests.support.fleets import ARCING, QUIET, START, Bench, event, monitor, transformer
 from tests.support.running import Node
-from tests.support.services import embedded_valkey, wait_until
+from tests.support.services import wait_until
 
 NOW = 900
 BATCH = 2000

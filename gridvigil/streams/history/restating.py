@@ -76,7 +76,7 @@ def history_as_of(history: History, time_s: float) -> History:
     records = [each for each in history.store.by_identity.values() if each.time_s <= time_s]
     past = History(history.asset, records + backdated(history.records("asset"), time_s))
     for key, series in history.series.items():
-        samples = series.with_kept_readings()
+        samples = series.as_recalled()
         if rows := int(samples.times_s.searchsorted(time_s, "right")):
             past.series[key] = Series(*key)
             past.series[key].restore(

@@ -17,9 +17,10 @@ from gridvigil.models.signals.feed import MOST_RECENT_READINGS
 from gridvigil.streams.codec import compress, decompress
 from gridvigil.streams.events.event import FieldValues
 from gridvigil.streams.events.kinds import boolean_fields, choice_fields, series_fields
-from gridvigil.streams.history.archive import Archive, Slots, values_of, with_values
+from gridvigil.streams.history.archive import Archive, Slots
 from gridvigil.streams.history.corrections import EventVersions
 from gridvigil.streams.history.thinning import thinning_of
+from gridvigil.streams.history.values import values_of, with_values
 
 # A top-up is work done, not a measurement, so it is never thinned away and needs no confirming.
 TOP_UP = "topped_up_kg"
@@ -150,8 +151,18 @@ class Series:
         samples = self.samples()
         return with_values(samples, self.archive.kept_readings()) if self.archive else samples
 
+    def as_recalled(self) -> Samples:
+        """With those too, and the rounded last reading of each other day. Past figures come from these."""
+        samples = self.with_kept_readings()
+        if self.archive is None:
+            return samples
+        daily = self.archive.daily_gas.values()
+        # A day's kept reading is its last, and so is an exact one from the same second.
+        is_known = np.isin(daily["time_s"] // DAY_S, np.array(self.times_s) // DAY_S)
+        return with_values(samples, daily[~(is_known | np.isin(daily["time_s"], samples.times_s // 1))])
+
     def with_peaks(self) -> Samples:
-        """With those too, and each slot's extremes. The row of an extreme has no other field."""
+        """With the kept readings, and each slot's extremes. The row of an extreme has no other field."""
         samples = self.with_kept_readings()
         if self.archive is None or not self.times_s:
             return samples

@@ -19,7 +19,7 @@ class PastFigures:
     """Takes a history's events again in time order, with the readings that were kept from thinning."""
 
     def __init__(self, whole: History) -> None:
-        kept = {key: [each.with_kept_readings()] for key, each in whole.series.items() if each.archive}
+        kept = {key: [each.as_recalled()] for key, each in whole.series.items() if each.archive}
         self._events = (each for each in events_in_order(whole, kept) if each.kind not in COMMAND_KINDS)
         self._next = next(self._events, None)
         self.history = History(whole.asset)
@@ -29,6 +29,10 @@ class PastFigures:
     @property
     def next_s(self) -> float:
         return self._next.time_s if self._next else math.inf
+
+    @property
+    def next_is_reading(self) -> bool:
+        return self._next is not None and self._next.source == "online"
 
     @property
     def site(self) -> str | None:
@@ -56,7 +60,7 @@ class PastFigures:
 
 def first_event_s(history: History) -> float:
     """Undated registrations aside."""
-    times_s = [each.with_kept_readings().times_s[0] for each in history.series.values() if each.times_s]
+    times_s = [each.as_recalled().times_s[0] for each in history.series.values() if each.times_s]
     for kind, records in history.store.by_kind.items():
         times_s += [each.time_s for each in records if kind != "asset" or is_dated(each)][:1]
     return float(min(times_s, default=math.inf))

@@ -8,7 +8,7 @@ from msgspec import Struct
 from msgspec.structs import astuple
 
 from gridvigil.calibration.profile import Profile
-from gridvigil.models.ages import day_start_s
+from gridvigil.models.ages import DAY_S, day_start_s
 from gridvigil.models.money import Risk
 from gridvigil.models.wording import number
 from gridvigil.streams.alerts.alert import Alert
@@ -104,7 +104,9 @@ class _Walk:
     def step_to(self, time_s: float) -> None:
         profile, earlier = self._profiles.at(time_s), self._profiles.at(self._time_s)
         steps: list[tuple[ChangeCause, str, Figures]] = []
-        if self.rows and day_start_s(time_s) > day_start_s(self._time_s):
+        # A day's ageing between a monitor's readings is not worth an evaluation of its own.
+        days = (day_start_s(time_s) - day_start_s(self._time_s)) // DAY_S if self.rows else 0
+        if days > (self._own.next_s == time_s and self._own.next_is_reading):
             steps.append(("age", _WORDS["age"], self._evaluate(time_s, earlier)))
         if self.rows and profile is not earlier:
             steps.append(("profile", f"A new profile ({profile.label})", self._evaluate(time_s, profile)))
