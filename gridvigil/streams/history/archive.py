@@ -23,8 +23,10 @@ from gridvigil.streams.history.values import (
 
 # Merging rewrites all the peaks, so new ones wait until there are this many bytes of them.
 _UNMERGED_BYTES = 200 * VALUE.itemsize
-# Enough for every change in an alert history. Past these, the oldest are forgotten.
-_MOST_BEHIND_ALERTS, _MOST_BEHIND_SCORES = 600, 240
+# Past these numbers of readings, the oldest are forgotten.
+_MOST_BEHIND_ALERTS, _MOST_BEHIND_SCORES = 450, 120
+# What a gas monitor's archive may fill, so that its asset stays within 64 KB. Its daily readings give way.
+_MOST_BYTES = 24_000
 
 
 class Archive(msgspec.Struct, omit_defaults=True):
@@ -54,7 +56,8 @@ class Archive(msgspec.Struct, omit_defaults=True):
         if len(self.new_peaks) > _UNMERGED_BYTES:
             self.peaks, self.new_peaks = packed(self.every_peak(slots)), b""
         if dropped.kind == "dga":
-            self.daily_gas.add(values[values["time_s"] < slots.daily_from_s])
+            spare_bytes = _MOST_BYTES - len(self.peaks) - len(self.behind_alerts) - len(self.behind_scores)
+            self.daily_gas.add(values[values["time_s"] < slots.daily_from_s], spare_bytes)
         days = {int(day) for day in (dropped.times_s // DAY_S).tolist()}
         first_day = min(*days, self.first_day) if self.days else min(days)
         bits = int.from_bytes(self.days, "little") << (self.first_day - first_day) if self.days else 0

@@ -7,34 +7,43 @@ import msgspec
 import numpy as np
 
 from gridvigil.models.ages import DAY_S
-from gridvigil.streams.history.values import VALUE, Values, latest_of_each, outside, packed, unpacked
+from gridvigil.streams.history.values import (
+    VALUE,
+    Values,
+    latest_of_each,
+    outside,
+    packed_column,
+    unpacked_column,
+)
 
 # Steps of 1 to 2.5 %. A value is rounded up to one, so it stays in its band, whose top is a round number.
 _DECADE = np.concatenate([np.arange(100, 200, 2), np.arange(200, 500, 5), np.arange(500, 1000, 10)])
 _STEPS_PPM = np.concatenate([[0], *(_DECADE * 10.0**power for power in range(-4, 5))]).astype("f4")
-# A value as its differences from the one before. Even steps are up, and odd ones down.
-_CHANGE = np.dtype([("after_s", "<i4"), ("field", "u1"), ("steps", "<u2")])
 _BLOCK_S = 360 * DAY_S
 _UNMERGED_BYTES = 150 * VALUE.itemsize
-# Past this, the oldest blocks are forgotten.
-_MOST_BYTES = 14_000
 
 
 class DailyGas(msgspec.Struct, omit_defaults=True):
     """Fields are stored by name."""
 
-    blocks: dict[int, bytes] = {}
+    # The columns of times, fields and steps, each as differences from one value to the next.
+    blocks: dict[int, list[list[bytes]]] = {}
     # Values that are yet to be merged into their blocks.
     new: bytes = b""
 
     @property
     def size_bytes(self) -> int:
-        return len(self.new) + sum(map(len, self.blocks.values()))
+        return len(self.new) + sum(
+            len(part) for block in self.blocks.values() for column in block for part in column
+        )
 
-    def add(self, values: Values) -> None:
+    def add(self, values: Values, most_bytes: int) -> None:
+        """To keep within `most_bytes`, the oldest blocks are forgotten, though never the last two."""
         self.new += values.tobytes()
         if len(self.new) > _UNMERGED_BYTES:
             self._merge()
+            while self.size_bytes > most_bytes and len(self.blocks) > 2:
+                del self.blocks[min(self.blocks)]
 
     def values(self) -> Values:
         self._merge()
@@ -53,21 +62,23 @@ class DailyGas(msgspec.Struct, omit_defaults=True):
         for block in map(int, np.unique(blocks)):
             values = np.concatenate([self._block(block), new[blocks == block]])
             self._put(block, latest_of_each(values, values["time_s"] // DAY_S))
-        while self.size_bytes > _MOST_BYTES:
-            del self.blocks[min(self.blocks)]
 
     def _block(self, block: int) -> Values:
-        changes = unpacked(self.blocks.get(block, b""), _CHANGE)
-        values, steps = np.empty(len(changes), VALUE), changes["steps"].astype(int)
-        values["time_s"] = block * _BLOCK_S + changes["after_s"].cumsum()
-        values["field"], values["value"] = changes["field"], _STEPS_PPM[(steps >> 1 ^ -(steps & 1)).cumsum()]
+        if block not in self.blocks:
+            return np.empty(0, VALUE)
+        after_s, fields, steps = (unpacked_column(each).cumsum() for each in self.blocks[block])
+        values = np.empty(len(fields), VALUE)
+        values["time_s"], values["field"], values["value"] = (
+            block * _BLOCK_S + after_s,
+            fields,
+            _STEPS_PPM[steps],
+        )
         return values
 
     def _put(self, block: int, values: Values) -> None:
-        changes = np.empty(len(values), _CHANGE)
-        steps = np.diff(_STEPS_PPM[:-1].searchsorted(values["value"]), prepend=0)
-        changes["after_s"] = np.diff((values["time_s"] - block * _BLOCK_S) // 1, prepend=0)
-        changes["field"], changes["steps"] = values["field"], steps << 1 ^ steps >> 63
-        self.blocks[block] = packed(changes)
         if not len(values):
             del self.blocks[block]
+            return
+        after_s, steps = values["time_s"] - block * _BLOCK_S, _STEPS_PPM[:-1].searchsorted(values["value"])
+        columns = after_s, values["field"], steps
+        self.blocks[block] = [packed_column(np.diff(each.astype(int), prepend=0)) for each in columns]

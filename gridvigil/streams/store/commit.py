@@ -35,8 +35,9 @@ KAFKA = "kafka"
 RECENT_REJECTIONS = 200
 IMPORTS_LISTED = 500
 _SCRIPT = (files("gridvigil.streams.store") / "commit.lua").read_bytes()
-# The log is merged into the snapshot once it is both this long and a quarter as long as the snapshot.
-_LOG_BYTES = 4000
+# The log is merged into the snapshot once it is this long, plus a quarter of what a large snapshot has over
+# the usual size.
+_LOG_BYTES, _USUAL_SNAPSHOT_BYTES = 4000, 64_000
 
 Argument = str | bytes | int | float
 
@@ -162,7 +163,7 @@ class Commit:
         if (
             not stored.version
             or changes.history_changed
-            or _LOG_BYTES < stored.log_bytes > stored.snapshot_bytes // 4
+            or stored.log_bytes > _LOG_BYTES + max(stored.snapshot_bytes - _USUAL_SNAPSHOT_BYTES, 0) // 4
         ):
             snapshot = snapshot_of(stored.asset.history)
             self._commands += ("SET", keys.SNAPSHOT + name, snapshot), ("DEL", keys.LOG + name)
