@@ -7,7 +7,7 @@ import msgspec
 import typer
 
 from gridvigil.cli.options import AsJson, grouped
-from gridvigil.cli.output import SOME_REJECTED, fail, figure, print_json, print_table, printable
+from gridvigil.cli.output import SOME_REJECTED, fail, figure, print_table, printable
 from gridvigil.cli.questions import FilesOrService, ask, note_unused_options
 from gridvigil.models.money import Risk
 from gridvigil.streams.alerts.alert import Alert
@@ -16,7 +16,6 @@ from gridvigil.streams.codec import as_json_values, to_json
 from gridvigil.streams.events.fields.quantities import iso
 from gridvigil.streams.processing.assessment import row_of
 from gridvigil.streams.processing.asset import Asset
-from gridvigil.streams.processing.in_memory_fleet import InMemoryFleet
 from gridvigil.studies.assess import assessments_of, firing_alerts, overview_of
 from gridvigil.studies.questions import ASSESS
 from gridvigil.studies.request import RequestModel
@@ -56,7 +55,7 @@ def assess(source: FilesOrService, as_json: AsJson = False) -> None:
     note_unused_options(source)
     fleet = source.file_options.load_fleet(source.files)
     if as_json:
-        _print_json(fleet)
+        _print_json(assessments_of(fleet), overview_of(fleet))
     elif fleet.taken:
         lines = map(_line_of, fleet.assets())
         _print_fleet(iso(fleet.as_of_s), fleet.profile.money.currency, lines, firing_alerts(fleet))
@@ -69,20 +68,21 @@ def assess(source: FilesOrService, as_json: AsJson = False) -> None:
 def _assess_service(source: FilesOrService, as_json: bool) -> None:
     with ask(source, ASSESS, RequestModel()) as answer:
         if as_json:
-            print_json(answer.json)
+            assert isinstance(answer.json, dict)
+            _print_json(answer.json.pop("assets").items(), answer.json)
             return
         lines, result = msgspec.convert(answer.json, _Lines).assets.values(), answer.result
         currency = next((each.currency for each in result.assets.values()), "")
         _print_fleet(result.as_of, currency, (each for each in lines if not each.retired), result.firing)
 
 
-def _print_json(fleet: InMemoryFleet) -> None:
+def _print_json(assessments: Iterable[tuple[str, object]], overview: object) -> None:
     # Write one asset at a time, as a national fleet's assessments would not fit in memory together.
     write = sys.stdout.buffer.write
     write(b'{"assets": {')
-    for number, (name, assessment) in enumerate(assessments_of(fleet)):
+    for number, (name, assessment) in enumerate(assessments):
         write((b",\n" if number else b"\n") + to_json(name) + b": " + to_json(assessment))
-    write(b"\n},\n" + to_json(overview_of(fleet))[1:] + b"\n")
+    write(b"\n},\n" + to_json(overview)[1:] + b"\n")
 
 
 def _print_fleet(as_of: str, currency: str, lines: Iterable[_Line], firing: Sequence[Alert]) -> None:

@@ -27,15 +27,16 @@ class _Zstandard(threading.local):
 
     def __init__(self) -> None:
         self.compress = zstandard.ZstdCompressor(level=1).compress
+        self.compress_tightly = zstandard.ZstdCompressor(level=7).compress
         self.decompress = zstandard.ZstdDecompressor().decompress
 
 
 _zstandard = _Zstandard()
 
 
-def compress(raw: bytes) -> bytes:
+def compress(raw: bytes, tightly: bool = False) -> bytes:
     # Copied, because the library's result holds on to a buffer sized for the worst case.
-    return bytes(memoryview(_zstandard.compress(raw)))
+    return bytes(memoryview((_zstandard.compress_tightly if tightly else _zstandard.compress)(raw)))
 
 
 def decompress(packed: bytes) -> bytes:

@@ -104,7 +104,16 @@ def overview_of(fleet: Fleet) -> FleetOverview:
 
 
 def firing_alerts(fleet: Fleet) -> list[Alert]:
-    return sorted(fleet.firing(), key=lambda alert: -RANK[alert.severity])
+    places = {summary.asset: (rank_of(summary), summary.asset) for summary in fleet.every_summary()}
+    return sorted(
+        fleet.firing(),
+        key=lambda alert: (
+            -RANK[alert.severity],
+            places.get(alert.asset, (0.0, "")),
+            alert.rule,
+            alert.subject,
+        ),
+    )
 
 
 def _raw(event: RawEvent) -> bytes:

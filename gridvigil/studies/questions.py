@@ -101,9 +101,9 @@ ACTIONS = Question(
     ),
 )
 ASSESS = Question(
-    name="study",
+    name="fleet",
     description="Every asset's assessment, with the totals and the alerts: what `assess --json` prints.",
-    route="/api/v1/studies/assess",
+    route="/api/v1/fleet",
     request_type=RequestModel,
     result_type=FleetAssessment,
     answer=lambda fleet, _: fleet_assessment(fleet),

@@ -22,6 +22,11 @@ _TOKEN_SCHEME = {
     "scheme": "bearer",
     "description": "The read token or the write token. A service on loopback may be run with neither.",
 }
+_WARNINGS = {
+    "type": "array",
+    "items": {"type": "string"},
+    "description": "Only in a reply to a request that had unknown query parameters.",
+}
 _EVENT = {"$ref": f"{_REF}Event"}
 _RAW_BODIES = {
     RawBody.EVENTS: {
@@ -47,6 +52,8 @@ def openapi_document(app: FastAPI, operations: Sequence[Operation]) -> JsonSchem
     types = list(dict.fromkeys([ErrorDetail, *(t for each in operations for t in each.result_types())]))
     references, results = result_schemas(types, _REF + "{name}")
     schemas = dict(zip(types, references, strict=True))
+    for reference in references:
+        _allow_warnings(reference, results)
 
     models = [model for each in operations if not isinstance(each.body, RawBody) for model in each.body]
     body_references, bodies = models_json_schema(
@@ -69,6 +76,15 @@ def openapi_document(app: FastAPI, operations: Sequence[Operation]) -> JsonSchem
         "securitySchemes": {"token": _TOKEN_SCHEME},
     }
     return document
+
+
+def _allow_warnings(schema: JsonSchemaValue, components: dict[str, JsonSchemaValue]) -> None:
+    if "$ref" in schema:
+        _allow_warnings(components[schema["$ref"].removeprefix(_REF)], components)
+    for choice in schema.get("anyOf", ()):
+        _allow_warnings(choice, components)
+    if "properties" in schema:
+        schema["properties"].setdefault("warnings", _WARNINGS)
 
 
 def _complete(

@@ -5,7 +5,8 @@ import threading
 import time
 from typing import Annotated
 
-from fastapi import Depends, HTTPException, Query, Request
+from fastapi import Depends, Query, Request
+from fastapi.exceptions import RequestValidationError
 
 from gridvigil.streams.events.fields.quantities import seconds
 from gridvigil.streams.store.redis_fleet import RedisFleet
@@ -24,7 +25,8 @@ async def _as_of_s(
     try:
         return seconds(_BEFORE_ZONE.sub("+", as_of.strip())) if as_of else None
     except ValueError as error:
-        raise HTTPException(422, f"as_of: {error}") from None
+        fault = {"type": "value_error", "loc": ("query", "as_of"), "msg": str(error), "input": as_of}
+        raise RequestValidationError([fault]) from None
 
 
 AsOf = Annotated[float | None, Depends(_as_of_s)]

@@ -42,7 +42,7 @@ def assessed(events):
     if result["rejected"]:
         raise ValueError(f"The traffic must be valid, but assess rejects {result['rejected'][0]}")
     figures = {scope: result[scope] for scope in (*SCOPES, "network")}
-    # A lab sample that comes years late shows `assess` a past gap in sampling, which a service never saw.
+    # A lab sample that comes years late shows `assess` a past gap in sampling. A service does not publish it.
     changes = [alert for alert in result["alerts"] if alert["rule"] != "sample_overdue"]
     return State(figures, as_json_values(list(done.firing())), changes)
 

@@ -115,7 +115,9 @@ def test_the_questions_and_the_options_for_files_are_all_known_here():
     assert {"replace", "site-risk", "forecast", "gis bays", "calibrate norms", "export"} <= set(QUESTIONS)
     others = {words for words, command in COMMANDS.items() if "--url" in options_of(command)} - set(QUESTIONS)
     assert not [words for words in others if "--as-of" in options_of(COMMANDS[words])]
-    assert options_of(COMMANDS["assess"]) - {"--as-of", "--json"} == set(FILE_OPTIONS)
+    assert options_of(COMMANDS["assess"]) - {"--as-of", "--json", "--url", "--token", "--token-file"} == set(
+        FILE_OPTIONS
+    )
 
 
 @pytest.mark.parametrize("words", QUESTIONS)
@@ -151,9 +153,15 @@ def test_options_that_a_what_if_reads_its_events_with_are_not_called_unused(grid
     assert (done.returncode, unused(done), "SGT1" in done.stdout) == (0, set(), True)
 
 
-def test_a_service_refuses_an_as_of_time(gridvigil, service):
-    done = gridvigil("replace", *service, "--as-of", "2025-01-01")
-    assert (done.returncode, done.stdout, "--as-of needs files" in done.stderr) == (2, "", True)
+@pytest.mark.parametrize(
+    "words", ["assess", "actions", "site-risk", "forecast", "export", "history --network"]
+)
+def test_a_service_answers_for_a_past_day_as_files_do(gridvigil, service, words):
+    live, from_files = (
+        gridvigil(*words.split(), *fleet, "--as-of", "2025-03-01") for fleet in (service, FILES)
+    )
+    assert (live.returncode, from_files.returncode) == (0, 0), live.stderr + from_files.stderr
+    assert live.stdout == from_files.stdout != gridvigil(*words.split(), *service).stdout
 
 
 def test_a_long_list_is_given_whole_from_either_source(gridvigil, service, folder, monkeypatch):

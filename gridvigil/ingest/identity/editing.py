@@ -15,6 +15,7 @@ from gridvigil.streams.events.fields.quantities import EARLIEST_S, iso, seconds
 from gridvigil.streams.history.corrections import EventVersions
 from gridvigil.streams.history.history import History
 from gridvigil.streams.history.provenance import Provenance, Statement
+from gridvigil.streams.history.series import as_fields
 from gridvigil.streams.store.redis_fleet import RedisFleet
 from gridvigil.streams.worker.submitters import EventSubmitter
 from gridvigil.system import clock
@@ -105,13 +106,25 @@ class _HistoryCopier:
 
     def new_events(self, source: History) -> list[bytes]:
         """Registrations first, then in time order, so that alerts replay as they happened."""
-        events: list[bytes] = []
+        events, is_first_round = list[bytes](), not self.copied
         for identity in sorted(source.identities(), key=lambda each: (each[0] != "asset", each[1], each)):
             held = source.versions_of(identity)
             if held and self.copied.get(identity) != held.fields:
                 self.copied[identity] = held.fields
                 statements = (source.provenance or Provenance()).statements(identity, held)
                 events += self._events(identity, held, statements)
+        return events + (self._peaks(source) if is_first_round else [])
+
+    def _peaks(self, source: History) -> list[bytes]:
+        """What is kept of thinned readings. The target thins them again, and so keeps the same."""
+        events = []
+        for (kind, component, origin), series in source.series.items():
+            samples, kept_s = series.with_peaks(), set(series.times_s)
+            envelope = {"asset": self._target.asset, "kind": kind, "source": origin}
+            for time_s, values in zip(samples.times_s.tolist(), samples.values.tolist(), strict=True):
+                if time_s not in kept_s and not self._target.versions_of((kind, time_s, component, origin)):
+                    where = {"time": iso(time_s)} | ({"component": component} if component else {})
+                    events.append(to_json(envelope | where | as_fields(kind, samples.fields, values)))
         return events
 
     def _events(

@@ -279,13 +279,13 @@ class Asset:
         if self._unfinished:
             self._finish_reading(now_s)
         self._changes.assessment_changed |= self._views.update_ahead(now_s, find_new=False)
-        if (late := self.state.late) and late.unjudged:
-            check = self._check_at(max(self.counted.newest_s() or late.last_s, late.last_s), now_s)
-            self._evaluate_rules(replace(check, caused_s=late.last_s, manual=late.manual))
-            late.unjudged = late.manual = False
         at_s = max(now_s, self.counted.newest_s() or now_s)
         self._pass_deadlines(at_s, now_s)
-        self._evaluate_rules(self._check_at(at_s, now_s))
+        check = self._check_at(at_s, now_s)
+        if (late := self.state.late) and late.unjudged:
+            check = replace(check, caused_s=late.last_s, manual=late.manual, historic=True)
+            late.unjudged = late.manual = False
+        self._evaluate_rules(check)
         self._update_summary(now_s)
 
     def _pass_deadlines(self, until_s: float, now_s: float) -> None:

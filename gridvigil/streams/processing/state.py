@@ -105,7 +105,7 @@ class AssetState(msgspec.Struct):
             self.set_past_alerts(self.past_alerts() + alerts)
 
     def set_past_alerts(self, alerts: list[Alert]) -> None:
-        self.packed_alerts = compress(to_msgpack(as_stored(alerts))) if alerts else b""
+        self.packed_alerts = compress(to_msgpack(as_stored(alerts)), tightly=True) if alerts else b""
 
 
 _decode_alerts = msgspec.msgpack.Decoder(list[Alert]).decode

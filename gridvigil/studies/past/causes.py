@@ -61,9 +61,10 @@ def _phrase(event: Event, history: History) -> str:
     fields, where = event.fields, f" of {event.component}" if event.component else ""
     if event.kind in SERIES_KINDS:
         name = _SERIES_NAMES.get(event.kind, event.kind)
-        what = f"{name} sample" if _cause(event) == "sample" else f"{name} readings"
+        if _cause(event) == "readings":
+            return f"{name} readings{where}"
         moves = _largest_moves(history.series[event.kind, event.component, event.source].samples().results())
-        return f"{what}{where} ({moves})" if moves and event.source == "manual" else what + where
+        return f"{name} sample{where}" + (f" ({moves})" if moves else "")
     if event.kind == "asset":
         return f"registration of {listed(fields)}"
     if event.kind == "intervention":

@@ -33,13 +33,14 @@ def test_an_alert_fires_once_escalates_once_and_resolves_once():
     assert {alert["episode"] for alert in alerts} == {alerts[0]["id"]}
 
 
-def test_a_value_inside_the_deadband_keeps_its_alert():
+def test_a_value_inside_the_deadband_keeps_its_alert(valkey):
     profile = profile_with({"nara": {"alerts": {"eol": {"warning": 6.0, "critical": 9.0, "deadband": 0.1}}}})
 
     def state(corrected_ppb):
-        correction = event("oil", 1, furan_ppb=corrected_ppb, revision=1)
-        alerts = assess([transformer(), event("oil", 1, **WORN), correction], at(9), profile)["alerts"]
-        return [alert["state"] for alert in alerts if alert["rule"] == "eol"][-1]
+        valkey.flushall()
+        bench, correction = Bench(valkey, profile), event("oil", 1, furan_ppb=corrected_ppb, revision=1)
+        bench.take([transformer(), event("oil", 1, **WORN), correction], 1)
+        return [alert["state"] for alert in bench.alerts if alert["rule"] == "eol"][-1]
 
     assert state(2800) == "firing"  # EoL 5.75
     assert state(2400) == "resolved"  # EoL 5.16

@@ -35,7 +35,7 @@ def pressures(bars, days, enclosure="G0"):
 
 
 def figures(assessment):
-    """Without what follows from the alerts, as those depend on when each reading arrived."""
+    """Without what follows from the alerts, as `feed_clock` depends on when each reading arrived."""
     left_out = "as_of", "urgency", "actions"
     return {name: value for name, value in assessment.items() if name not in left_out}
 

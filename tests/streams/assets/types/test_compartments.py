@@ -51,7 +51,7 @@ def test_the_worst_compartment_sets_the_score_and_is_named(bad, good):
 
 def test_a_message_names_the_compartment_and_its_own_fault():
     events = [event("dga", component=SELECTOR, **HOT), event("dga", component=DIVERTER, **SWITCHING)]
-    (message,) = [a["message"] for a in result("transformer", 60, *events)["alerts"] if a["rule"] == "eol"]
+    (message,) = [a["message"] for a in result("transformer", 60, *events)["firing"] if a["rule"] == "eol"]
     assert "Tap changer selector: " in message
     assert "(T3)" in message
 
