@@ -9,7 +9,7 @@ from typing import Generic, TypeVar
 
 from fastapi import Response
 from fastapi.responses import StreamingResponse
-from msgspec import Struct
+from msgspec import Raw, Struct
 
 from gridvigil.streams.codec import to_json
 from gridvigil.web.results import ItemT
@@ -20,9 +20,12 @@ JSON = "application/json"
 
 class JsonReply(Response, Generic[ResultT]):
     def __init__(self, result: ResultT, status: int = 200, headers: Mapping[str, str] | None = None) -> None:
+        """A `Raw` result is a struct's JSON."""
         super().__init__(to_json(result), status, headers, JSON)
         # The keys of a dictionary are data, such as the names of tables.
         self._has_room = isinstance(result, Struct) and not hasattr(result, "warnings")
+        if isinstance(result, Raw):
+            self._has_room = b'"warnings":' not in self.body
 
     def add_warnings(self, warnings: list[str]) -> None:
         if self._has_room and len(self.body) > len("{}"):

@@ -90,7 +90,8 @@ class ReplayedAlerts:
                     continued |= {later.id} if later.severity == earlier[-1].severity and later.id else set()
                     if (active := self._live.active.get(key)) and active.alert.episode == later.episode:
                         active.alert = replace(active.alert, since=changes[0].time)
-        past, left = self._with_stored_ids(added, episodes)
+        places = {id(alert): place for place, alert in enumerate(self._past)}
+        past, left = self._with_stored_ids(sorted(added, key=lambda alert: places[id(alert)]), episodes)
         self._adopt_new(past)
         return past + [replace(each, superseded=True) if each.id in continued else each for each in left]
 

@@ -7,6 +7,7 @@ from functools import partial
 from typing import Annotated
 
 from fastapi import Depends, HTTPException, Request, Response
+from msgspec import Raw
 from pydantic import ValidationError
 
 from gridvigil.streams.codec import to_json
@@ -16,7 +17,7 @@ from gridvigil.studies.request import describe_faults
 from gridvigil.web.backend import Backend, BackendDependency
 from gridvigil.web.operations import ApiRoutes
 from gridvigil.web.past import AsOf, AssetAsOf, FleetAsOf
-from gridvigil.web.replies import JSON, JsonReply
+from gridvigil.web.replies import JsonReply
 from gridvigil.web.requests import BodyBytes
 
 routes = ApiRoutes()
@@ -46,7 +47,7 @@ class StudyQueue:
                 if await caller.is_disconnected():
                     return Response(status_code=499)
             status, body = task.result()
-            return Response(body, status, media_type=JSON)
+            return JsonReply(Raw(body), status)
         finally:
             self._running_or_waiting -= 1
             task.cancel()

@@ -173,4 +173,4 @@ def test_ten_years_of_hourly_readings_with_faults_stay_under_64_kb(bench):
         )
         bench.tick(hours[-1] / 24 + 0.001)
     assert len(bench.live.asset("T1").state.alert_history()) > 50
-    assert sum(bench.client.memory_usage(key, samples=0) for key in bench.client.keys()) < 64_000
+    assert sum(bench.client.memory_usage(key, samples=0) for key in bench.client.scan_iter()) < 64_000

@@ -2,6 +2,7 @@
 
 import json
 import random
+from itertools import pairwise
 
 import pytest
 from pytest import approx
@@ -65,7 +66,7 @@ def test_each_change_names_its_cause():
 def test_ageing_gets_a_row_only_when_it_has_added_up():
     *rows, present = history([transformer(installed="1995-01-01")], day=3650)
     assert {row["cause"] for row in rows[1:]} == {"age"} and 5 < len(rows) < 25
-    assert all(0.1 <= later["eol"] - row["eol"] < 0.13 for row, later in zip(rows, rows[1:], strict=False))
+    assert all(0.1 <= later["eol"] - row["eol"] < 0.13 for row, later in pairwise(rows))
     assert present["time"] == at(3650)
 
 
@@ -125,7 +126,7 @@ def test_each_month_has_the_totals_of_an_assessment_as_of_then(site):
         assert as_json_values(month.risk) == (then["sites"].get(site, {}) if site else then["network"]).get(
             "risk"
         )
-    for before, month in zip(months, months[1:], strict=False):
+    for before, month in pairwise(months):
         moved = (month.risk.total if month.risk else 0) - (before.risk.total if before.risk else 0)
         assert month.change == approx(sum(month.by_cause.values())) == approx(moved, abs=1e-4)
 
