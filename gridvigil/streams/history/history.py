@@ -14,7 +14,7 @@ from gridvigil.streams.events import limits
 from gridvigil.streams.events.event import MAIN_TANK, WHOLE, Event, FieldValues, Identity, Refused
 from gridvigil.streams.events.fields.quantities import iso, seconds
 from gridvigil.streams.events.kinds import ALERT_COMMAND_KINDS, COMMAND_KINDS, REMOVAL_KINDS, SERIES_KINDS
-from gridvigil.streams.history.archive import Archive
+from gridvigil.streams.history.archive.archive import Archive
 from gridvigil.streams.history.corrections import EventVersions
 from gridvigil.streams.history.provenance import Provenance, SeriesKey
 from gridvigil.streams.history.records import EventRecord, F, RecordStore

@@ -17,10 +17,10 @@ from gridvigil.models.signals.feed import MOST_RECENT_READINGS
 from gridvigil.streams.codec import compress, decompress
 from gridvigil.streams.events.event import FieldValues
 from gridvigil.streams.events.kinds import boolean_fields, choice_fields, series_fields
-from gridvigil.streams.history.archive import Archive, Slots
+from gridvigil.streams.history.archive.archive import Archive, Slots
+from gridvigil.streams.history.archive.values import values_of, with_values
 from gridvigil.streams.history.corrections import EventVersions
 from gridvigil.streams.history.thinning import thinning_of
-from gridvigil.streams.history.values import values_of, with_values
 
 # A top-up is work done, not a measurement, so it is never thinned away and needs no confirming.
 TOP_UP = "topped_up_kg"

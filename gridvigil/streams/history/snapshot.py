@@ -6,7 +6,7 @@ import msgspec
 
 from gridvigil.streams.codec import compress, decompress, to_msgpack
 from gridvigil.streams.events.event import Event
-from gridvigil.streams.history.archive import Archive
+from gridvigil.streams.history.archive.archive import Archive
 from gridvigil.streams.history.corrections import EventVersions
 from gridvigil.streams.history.history import History
 from gridvigil.streams.history.provenance import Provenance, StoredProvenance

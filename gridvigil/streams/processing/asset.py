@@ -7,33 +7,23 @@ from dataclasses import replace
 
 from gridvigil.calibration.profile import Profile
 from gridvigil.models.ages import DAY_S, HOUR_S, day_start_s
-from gridvigil.streams.alerts.active import RuleCheck
-from gridvigil.streams.alerts.alert import Alert
-from gridvigil.streams.alerts.finding import Finding
-from gridvigil.streams.alerts.lifecycle import AlertLifecycle, finding_key
-from gridvigil.streams.alerts.notifications import PendingChange
+from gridvigil.streams.alerts.lifecycle import AlertLifecycle
 from gridvigil.streams.alerts.replayed import ReplayedAlerts
-from gridvigil.streams.alerts.staleness import with_ages
-from gridvigil.streams.assets.clocks import clock_findings, worse_of
-from gridvigil.streams.assets.evaluation import Evaluation, EvaluationContext, Figures
-from gridvigil.streams.assets.feeds import feed_findings
+from gridvigil.streams.assets.evaluation import Evaluation
 from gridvigil.streams.events.event import Event
 from gridvigil.streams.events.kinds import ALERT_COMMAND_KINDS, PLAN_KINDS
 from gridvigil.streams.history.history import History
 from gridvigil.streams.history.records import EventRecord
 from gridvigil.streams.history.series import FoldResult
 from gridvigil.streams.processing.changes import Changes
-from gridvigil.streams.processing.commands import apply_command, apply_early_commands
-from gridvigil.streams.processing.figures import evaluate, summary_of
+from gridvigil.streams.processing.commands import apply_command
+from gridvigil.streams.processing.figures import summary_of
 from gridvigil.streams.processing.late_events import LateEvents
-from gridvigil.streams.processing.modes import AlertGate, Mode, is_old
+from gridvigil.streams.processing.modes import AlertGate, Mode
 from gridvigil.streams.processing.removals import removal_reason
-from gridvigil.streams.processing.scores import Scores
+from gridvigil.streams.processing.rules import AssetRules
 from gridvigil.streams.processing.state import AssetState, Peers
-from gridvigil.streams.processing.upgrade import is_format_1, upgrade_alerts
 from gridvigil.streams.processing.views import HistoryViews
-
-_NEWS = frozenset({"raised", "escalated", "new_cause", "recurred"})
 
 
 class Asset:
@@ -43,13 +33,9 @@ class Asset:
     """
 
     __slots__ = (
-        "_changes",
-        "_emptied",
-        "_evaluated",
         "_gate",
         "_late",
-        "_needs_upgrade",
-        "_thinned_s",
+        "_rules",
         "_unfinished",
         "_views",
         "history",
@@ -61,14 +47,9 @@ class Asset:
     def __init__(self, history: History, state: AssetState, profile: Profile) -> None:
         self.history, self.state, self.profile = history, state, profile
         self._views, self._gate = HistoryViews(history, state, profile), AlertGate(state, profile.alerting)
-        self._changes = Changes()
-        # The newest evaluation and all its findings, until the summary has been brought up to date with it.
-        self._evaluated: tuple[RuleCheck, Evaluation, list[Finding]] | None = None
-        self._emptied = False
-        self._needs_upgrade = is_format_1(state.alerts)
+        self._rules = AssetRules(history, self._views, state, profile)
         self._late: LateEvents | None = None
         self.in_order = False
-        self._thinned_s: tuple[float, float] | None = None
         # The newest part of a reading whose other parts follow.
         self._unfinished: Event | None = None
 
@@ -83,7 +64,7 @@ class Asset:
     @property
     def deleted(self) -> bool:
         """Whether a deletion or an undone import has left it with no event."""
-        return self._emptied and not self.history.events
+        return self._rules.deleted
 
     @property
     def counted(self) -> History:
@@ -105,20 +86,20 @@ class Asset:
 
     def evaluate(self, as_of_s: float, profile: Profile | None = None) -> Evaluation:
         """Changes nothing."""
-        return self._evaluate(self.counted, as_of_s, profile)
+        return self._rules.evaluate(self.counted, as_of_s, profile)
 
     def begin(self, mode: Mode) -> None:
         """Starts a batch, which is live or a replay."""
         if self.state.replaying != (replaying := mode is Mode.REPLAY):
-            self._changes.alerts += self._gate.switch(replaying)
-            self._changes.state_changed |= self.state.summary is not None
+            self._rules.changes.alerts += self._gate.switch(replaying)
+            self._rules.changes.state_changed |= self.state.summary is not None
 
     def expect_in_order(
         self, registrations: Sequence[EventRecord], thinned_s: tuple[float, float] | None = None
     ) -> None:
         """The events will come in time order, these among them. Within `thinned_s`, no feed is judged."""
         self.history.expect(registrations)
-        self.in_order, self._thinned_s = True, thinned_s
+        self.in_order, self._rules.thinned_s = True, thinned_s
 
     def take(self, event: Event, now_s: float, continues: bool = False) -> None:
         """Raises `Refused` before anything has changed. Any other error leaves the asset unusable.
@@ -126,13 +107,13 @@ class Asset:
         If the next event `continues` this one, the rules wait for it.
         """
         state, time_s = self.state, event.time_s
-        if self._needs_upgrade:
-            self._upgrade(now_s)
+        if self._rules.needs_upgrade:
+            self._rules.upgrade(now_s)
         if self._unfinished and (self._unfinished.identity != event.identity or "withdrawn" in event.fields):
             self._finish_reading(now_s)
         is_ahead = time_s > now_s and time_s > self._views.latest_timely_s(now_s)
         if not is_ahead and (time_s > state.review_at_s or time_s > state.feed_review_at_s):
-            self._pass_deadlines(min(time_s, now_s), now_s)
+            self._rules.pass_deadlines(min(time_s, now_s), now_s)
         if event.kind == "asset" and self.in_order and self._is_known(event):
             self.take_unjudged(event)
             return
@@ -143,11 +124,11 @@ class Asset:
             fold, must_evaluate = self._views.fold(event, is_ahead, continues)
         if fold is FoldResult.NOTHING:
             return
-        self._changes.events.append(event)
+        self._rules.changes.events.append(event)
         if fold is FoldResult.NOTED:
-            self._changes.repeats += 1
+            self._rules.changes.repeats += 1
         elif must_evaluate is None:
-            self._changes.state_changed = self._changes.assessment_changed = True
+            self._rules.changes.state_changed = self._rules.changes.assessment_changed = True
         elif (continues and not is_ahead) or self._unfinished:
             self._unfinished = event
         else:
@@ -156,11 +137,11 @@ class Asset:
     def take_unjudged(self, event: Event) -> None:
         """Takes an event without evaluating the rules."""
         if self._views.fold_late(event) is not FoldResult.NOTHING:
-            self._changes.events.append(event)
+            self._rules.changes.events.append(event)
 
     def judge_at(self, time_s: float, now_s: float) -> None:
         """Evaluates the rules once for the events that were taken without."""
-        self._evaluate_rules(self._check_at(time_s, now_s))
+        self._rules.run(self._rules.check_at(time_s, now_s))
 
     def show_as_of(self, time_s: float, peers: Peers | None) -> None:
         """Works out the figures, and leaves the alerts as they are."""
@@ -168,31 +149,38 @@ class Asset:
         self._set_summary(self.evaluate(time_s), time_s)
 
     def adopt(
-        self, replay: "tuple[Asset, Callable[[ReplayedAlerts], list[Alert]]] | None", now_s: float
+        self, replay: "Asset | None", is_trusted: Callable[[float], bool] | None, now_s: float
     ) -> Changes:
-        """Takes over the past that a replay has worked out, merged by its function. None gives up on it."""
+        """Takes over the past that a replay has worked out. With no replay, it gives up waiting for one.
+
+        A replay that lacked something only adds the alerts that it raised at times that are trusted.
+        """
         state = self.state
         self._advance_to(now_s)
         if replay:
-            past, check = replay[0].state, self._check_at(state.as_of_s, now_s)
+            past, check = replay.state, self._rules.check_at(state.as_of_s, now_s)
             alerts = ReplayedAlerts(state.alerts, state.past_alerts(), past.alerts, past.past_alerts(), check)
-            state.set_past_alerts(replay[1](alerts))
-            self._changes.alerts += alerts.published
-            self._changes.history_changed = self.history.keep_readings_of(replay[0].history)
+            state.set_past_alerts(alerts.adding(is_trusted) if is_trusted else alerts.replacing())
+            self._rules.changes.alerts += alerts.published
+            self._rules.changes.history_changed = self.history.keep_readings_of(replay.history)
             self._advance_to(now_s)
-        state.late, self._changes.assessment_changed = None, True
+        state.late, self._rules.changes.assessment_changed = None, True
         return self._hand_over()
 
     def update_figures(self, now_s: float) -> None:
         """Brings the figures up to now and, unless history is loading, releases the alerts."""
         if self._unfinished:
             self._finish_reading(now_s)
-        if self.state.late and self.state.late.unjudged and self._changes.state_changed:
-            self._evaluated, as_of_s = None, max(now_s, self.counted.newest_s() or now_s)
-            self._set_summary(self.evaluate(as_of_s), as_of_s)
-        if self._evaluated is None:
+        if self.state.late and self.state.late.unjudged:
+            if self.state.held_until_s is None:
+                # A live event has ended the hold.
+                self._advance_to(now_s)
+            elif self._rules.changes.state_changed:
+                self._rules.last, as_of_s = None, max(now_s, self.counted.newest_s() or now_s)
+                self._set_summary(self.evaluate(as_of_s), as_of_s)
+        if self._rules.last is None:
             return
-        if self.state.held_until_s is None and day_start_s(self._evaluated[0].at_s) < day_start_s(now_s):
+        if self.state.held_until_s is None and day_start_s(self._rules.last[0].at_s) < day_start_s(now_s):
             self._advance_to(now_s)
         else:
             self._update_summary(now_s)
@@ -200,19 +188,19 @@ class Asset:
     def settle(self, now_s: float) -> Changes:
         """Ends a batch."""
         state = self.state
-        if self._evaluated or self._unfinished or state.late:
+        if self._rules.last or self._unfinished or state.late:
             self.update_figures(now_s)
         if state.replaying and state.summary and state.held_until_s is None:
             # Only a tick can tell that the replay is over, so ask for one at once.
             self._gate.hold_until_next_tick(now_s)
-            self._changes.state_changed = True
+            self._rules.changes.state_changed = True
         return self._hand_over()
 
     def tick(self, now_s: float, peers: Peers | None = None) -> Changes:
         """Lets time pass with no event. An asset that watches its site is given its `peers` anew."""
         if peers is not None:
             self.state.peers = peers
-        self._changes.state_changed = True
+        self._rules.changes.state_changed = True
         if not self._gate.is_holding(now_s):
             self._advance_to(now_s)
         self._gate.end_replay_unless_held()
@@ -224,7 +212,7 @@ class Asset:
         return self.tick(now_s, peers)
 
     def _hand_over(self) -> Changes:
-        changes, self._changes = self._changes, Changes()
+        changes, self._rules.changes = self._rules.changes, Changes()
         if self._late:
             self._late.gather_backlog(changes)
         return changes
@@ -247,11 +235,11 @@ class Asset:
         late.before_fold(event)
         if not late.is_old_history(event, now_s):
             fold, must_evaluate = self._views.fold(event, is_ahead, continues)
-            self._changes.state_changed |= late.after_fold(event, fold, now_s)
+            self._rules.changes.state_changed |= late.after_fold(event, fold, now_s)
             return fold, must_evaluate
         fold = self._views.fold_late(event)
         if late.after_fold(event, fold, now_s):
-            self._changes.state_changed = True
+            self._rules.changes.state_changed = True
             self._gate.note_event(event.time_s, now_s)
         return fold, None
 
@@ -274,40 +262,28 @@ class Asset:
 
     def _advance_to(self, now_s: float) -> None:
         self._gate.end_hold()
-        if self._needs_upgrade:
-            self._upgrade(now_s)
+        if self._rules.needs_upgrade:
+            self._rules.upgrade(now_s)
         if self._unfinished:
             self._finish_reading(now_s)
-        self._changes.assessment_changed |= self._views.update_ahead(now_s, find_new=False)
+        self._rules.changes.assessment_changed |= self._views.update_ahead(now_s, find_new=False)
         at_s = max(now_s, self.counted.newest_s() or now_s)
-        self._pass_deadlines(at_s, now_s)
-        check = self._check_at(at_s, now_s)
+        self._rules.pass_deadlines(at_s, now_s)
+        check = self._rules.check_at(at_s, now_s)
         if (late := self.state.late) and late.unjudged:
             check = replace(check, caused_s=late.last_s, manual=late.manual, historic=True)
             late.unjudged = late.manual = False
-        self._evaluate_rules(check)
+        self._rules.run(check)
         self._update_summary(now_s)
-
-    def _pass_deadlines(self, until_s: float, now_s: float) -> None:
-        """Evaluates the rules at each deadline that has passed, in order."""
-        state = self.state
-        while (due_s := min(state.review_at_s, state.feed_review_at_s)) < until_s:
-            if state.ahead:
-                self._changes.assessment_changed |= self._views.update_ahead(now_s, find_new=False)
-            elif due_s < state.review_at_s and not state.alerts.feed_down:
-                # Usually readings have come since this deadline was set, and it only has to move on.
-                findings, next_s = feed_findings(self.history, EvaluationContext(self.profile, due_s))
-                if not findings:
-                    state.feed_review_at_s = _if_after(due_s, next_s)
-                    continue
-            self._evaluate_rules(self._check_at(due_s, now_s))
 
     def _evaluate_rules_for(self, event: Event, now_s: float, is_ahead: bool) -> None:
         """For an event that has just been added to the history."""
         state, time_s, removal = self.state, event.time_s, removal_reason(event)
         is_reading = not (is_ahead or removal or event.kind in PLAN_KINDS)
         timely = event if is_reading else None
-        self._changes.assessment_changed |= self._views.update_ahead(now_s, find_new=True, timely=timely)
+        self._rules.changes.assessment_changed |= self._views.update_ahead(
+            now_s, find_new=True, timely=timely
+        )
         is_command = event.kind in ALERT_COMMAND_KINDS
         times_s = [] if is_ahead else [min(time_s, now_s)]
         if (newest_s := self.counted.newest_s()) is not None:
@@ -316,18 +292,18 @@ class Asset:
             # Alerts may have fired since the newest event: at a tick, or because of an event now removed.
             times_s += [active.fired_s for active in state.alerts.active.values()]
         at_s = max(times_s, default=now_s)
-        check = self._check_at(at_s, now_s)
+        check = self._rules.check_at(at_s, now_s)
         if is_ahead:
             check = replace(check, caused_s=now_s, stated_s=time_s, historic=False)
         if is_command:
             # In a replay, the alert that the command names may be one that only a tick raises.
-            self._evaluate_rules(check)
+            self._rules.run(check)
             apply_command(
                 event, self.history, state, self.profile.alerting, self._views.latest_timely_s(now_s)
             )
         else:
-            self._changes.assessment_changed = True
-            self._emptied = bool(removal) and not self.history.events
+            self._rules.changes.assessment_changed = True
+            self._rules.emptied = bool(removal) and not self.history.events
             check = replace(
                 check,
                 caused_s=now_s if is_ahead else min(time_s, at_s),
@@ -335,103 +311,24 @@ class Asset:
                 retired=check.retired or self.deleted,
                 removal=removal,
             )
-        before = len(state.alerts.pending)
-        self._keep_readings(event, self._evaluate_rules(check), state.alerts.pending[before:])
+        self._rules.run_for(event, check)
         if self.deleted:
             self._gate.end_hold()
             state.packed_alerts, state.late, self._late = b"", None, None
         else:
             self._gate.note_event(now_s if is_ahead else at_s, now_s)
 
-    def _keep_readings(self, event: Event, figures: Figures, changes: list[PendingChange]) -> None:
-        """Saves the readings behind an alert or a change of score from thinning."""
-        state, scores = self.state, Scores.of(figures)
-        if has_moved := state.scores is None or scores.differs_from(
-            state.scores, self.profile.alerting.material
-        ):
-            state.scores = scores
-        alerted = any(each.alert.change in _NEWS for each in changes)
-        series = self.history.series.get((event.kind, event.component, event.source))
-        if (has_moved or alerted) and series and event.source == "online":
-            series.keep_newest(for_alert=alerted)
-            self._changes.history_changed = True
-
-    def _evaluate_rules(self, check: RuleCheck) -> Figures:
-        state, alerting, at_s = self.state, self.profile.alerting, check.at_s
-        evaluation = self.evaluate(at_s)
-        findings, feed_review_at_s = list(evaluation.findings), None
-        if not check.retired:
-            feeds, feed_review_at_s = feed_findings(
-                self.counted, EvaluationContext(self.profile, at_s), state.ahead
-            )
-            if self._thinned_s and self._thinned_s[0] <= at_s <= self._thinned_s[1]:
-                feeds = []
-            findings = (self._with_events_ahead(findings, at_s) if state.ahead else findings) + feeds
-        findings, stale_at_s = with_ages(findings, at_s, alerting.staleness)
-        if self._evaluated and state.alerts.active:
-            # A rule that clears keeps its last words, wherever the batch ends.
-            before, _, earlier = self._evaluated
-            holding = {finding_key(each) for each in findings if each.severity or each.holds}
-            state.alerts.note_present([each for each in earlier if finding_key(each) not in holding], before)
-        if ids := state.alerts.observe(findings, check, alerting):
-            apply_early_commands(ids, self.history, state, alerting, self._views.latest_timely_s(check.now_s))
-        alerts_review_at_s = state.alerts.review_at_s(at_s, alerting)
-        state.review_at_s = min(_if_after(at_s, evaluation.review_at_s), alerts_review_at_s, stale_at_s)
-        state.feed_review_at_s = _if_after(at_s, feed_review_at_s)
-        self._evaluated, self._changes.state_changed = (check, evaluation, findings), True
-        return evaluation.figures
-
-    def _with_events_ahead(self, findings: list[Finding], at_s: float) -> list[Finding]:
-        """A feed with a wrong clock may be showing a real fault, so its events may raise alerts."""
-        ahead = self.state.ahead
-        left_out = [each for each in ahead if not each.may_raise_alerts]
-        if len(left_out) < len(ahead):
-            history = self._views.without(left_out)
-            with_ahead = self._evaluate(history, max(at_s, history.newest_s() or at_s))
-            findings = worse_of(findings, with_ahead.findings)
-        return findings + clock_findings(self.history, ahead)
-
     def _update_summary(self, now_s: float) -> None:
-        assert self._evaluated
-        state, (check, evaluation, findings), self._evaluated = self.state, self._evaluated, None
+        assert self._rules.last
+        state, (check, evaluation, findings), self._rules.last = self.state, self._rules.last, None
         state.alerts.note_present(findings, check)
         if day_start_s(at_s := check.at_s) < day_start_s(now_s):
             evaluation = self.evaluate(now_s)
-        self._changes.alerts += self._gate.release_unless_held()
+        self._rules.changes.alerts += self._gate.release_unless_held()
         self._set_summary(evaluation, max(at_s, now_s))
 
     def _set_summary(self, evaluation: Evaluation, as_of_s: float) -> None:
         state = self.state
         summary = summary_of(self.history, evaluation, self.counted.in_service, state.alerts, self.profile)
-        self._changes.assessment_changed |= summary != state.summary
+        self._rules.changes.assessment_changed |= summary != state.summary
         state.summary, state.as_of_s = summary, as_of_s
-
-    def _check_at(self, at_s: float, now_s: float) -> RuleCheck:
-        history = self.history
-        return RuleCheck(
-            history.asset,
-            history.registration.get("site"),
-            at_s,
-            at_s,
-            manual=False,
-            monitored=bool(history.feeds()),
-            historic=is_old(at_s, now_s, self.profile.alerting),
-            retired=bool(history.registration.get("retired")) or self.deleted,
-            now_s=now_s,
-            in_service=self.counted.in_service,
-        )
-
-    def _evaluate(self, history: History, as_of_s: float, profile: Profile | None = None) -> Evaluation:
-        return evaluate(history, EvaluationContext(profile or self.profile, as_of_s, self.state.peers))
-
-    def _upgrade(self, now_s: float) -> None:
-        self._needs_upgrade, self._changes.state_changed = False, True
-        state, history = self.state, self.history
-        check = self._check_at(max(state.as_of_s, history.newest_s() or -math.inf), now_s)
-        upgrade_alerts(
-            state.alerts, history, check, lambda *at: self._evaluate(*at).findings, self.profile.alerting
-        )
-
-
-def _if_after(time_s: float, deadline_s: float | None) -> float:
-    return deadline_s if deadline_s is not None and deadline_s > time_s else math.inf

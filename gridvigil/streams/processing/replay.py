@@ -5,13 +5,15 @@ from collections.abc import Callable
 
 from gridvigil.calibration.profile import Profile
 from gridvigil.models.ages import DAY_S
-from gridvigil.streams.alerts.alert import Alert
-from gridvigil.streams.alerts.replayed import ReplayedAlerts
 from gridvigil.streams.history.history import History
 from gridvigil.streams.history.restating import Backlog, events_in_order
 from gridvigil.streams.processing.asset import Asset
 from gridvigil.streams.processing.changes import Changes
 from gridvigil.streams.processing.late_events import thinned_span_s
+from gridvigil.streams.processing.state import AssetState
+
+# Far less than any feed may be silent for.
+_BEHIND_S = 60
 
 
 def replayed(history: History, profile: Profile, as_of_s: float) -> Asset:
@@ -23,6 +25,11 @@ def replayed(history: History, profile: Profile, as_of_s: float) -> Asset:
     asset.history.expect(())
     asset.history.events = history.events
     return asset
+
+
+def is_ready_for_replay(state: AssetState, caught_up_s: float) -> bool:
+    """A replay brings the asset up to the present, so behind a backlog its feeds would look silent."""
+    return state.late is not None and state.held_until_s is None and caught_up_s >= state.as_of_s - _BEHIND_S
 
 
 class LateReplay:
@@ -68,10 +75,10 @@ class LateReplay:
     def apply_to(self, live: Asset, now_s: float) -> Changes:
         """Changes nothing if more has come late since the copy was made. The next replay will have that."""
         late, asset = live.state.late, self._asset
-        if late is None or late.events != self._late.events or live.state.held_until_s is not None:
+        if late is None or late.events != self._late.events or not is_ready_for_replay(live.state, now_s):
             return Changes()
         if self._given_up:
-            return live.adopt(None, now_s)
+            return live.adopt(None, None, now_s)
         now_s = max(now_s, live.state.as_of_s)
         for event in events_in_order(live.counted, after_s=self._taken_s):
             asset.take(event, now_s)
@@ -81,11 +88,7 @@ class LateReplay:
         is_whole = not (
             self._thinned_s or watches_site or any(each.may_raise_alerts for each in live.state.ahead)
         )
-
-        def merged(alerts: ReplayedAlerts) -> list[Alert]:
-            return alerts.replacing() if is_whole else alerts.adding(self._is_trusted)
-
-        return live.adopt((asset, merged), now_s)
+        return live.adopt(asset, None if is_whole else self._is_trusted, now_s)
 
     def _is_trusted(self, time_s: float) -> bool:
         late, (from_s, until_s) = self._late, self._thinned_s or (math.inf, math.inf)

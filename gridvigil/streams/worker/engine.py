@@ -16,7 +16,7 @@ from gridvigil.streams.events.event import Rejection
 from gridvigil.streams.processing.asset import Asset
 from gridvigil.streams.processing.processor import check_figures, process
 from gridvigil.streams.processing.removals import warning_for_withdrawal
-from gridvigil.streams.processing.replay import LateReplay
+from gridvigil.streams.processing.replay import LateReplay, is_ready_for_replay
 from gridvigil.streams.store.commit import Commit, VersionConflict
 from gridvigil.streams.store.loading import (
     StoredAsset,
@@ -65,7 +65,7 @@ class Engine:
     def replay(self, name: str, now_s: Callable[[], float], give_way: Callable[[], None]) -> bool:
         """Replays an asset's late history while other work goes on, and says whether that took effect."""
         loaded = load_with_backlog(self._client, name, self._profile)
-        if loaded is None or loaded[0].state.late is None:
+        if loaded is None or not is_ready_for_replay(loaded[0].state, now_s()):
             return False
         replay = LateReplay(*loaded)
 

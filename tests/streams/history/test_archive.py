@@ -10,9 +10,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from gridvigil.streams.events.event import Event
+from gridvigil.streams.history.archive.values import VALUE, packed, unpacked
 from gridvigil.streams.history.history import History
 from gridvigil.streams.history.snapshot import history_from, snapshot_of
-from gridvigil.streams.history.values import VALUE, packed, unpacked
 from tests.support.fleets import ARCING, QUIET, event, monitor, transformer
 
 DAY, HOUR = 86400, 3600

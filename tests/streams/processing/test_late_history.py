@@ -249,3 +249,15 @@ def test_gases_sent_one_to_a_message_raise_what_whole_readings_do(bench):
     bench.tick(44.6)
     whole = changes(fleet_from([transformer(), *readings], at(44.6)).asset("T1"))
     assert whole and changes(bench.live.asset("T1")) == whole
+
+
+def test_a_live_fault_pages_at_once_when_the_tick_that_ends_a_load_is_late(bench):
+    bench.take([transformer(), event("dga", NOW - 0.5, **QUIET), event("dga", 100, **QUIET)], NOW)
+    bench.take([event("dga", LATER, **ARCING)], LATER)
+    assert "critical" in {each["severity"] for each in pages(bench)}
+
+
+def test_a_replay_waits_while_the_worker_is_behind(bench):
+    now_s = waiting_replay(bench)
+    assert not bench.engine.replay("T1", lambda: now_s - 3600, lambda: None)
+    assert bench.engine.replay("T1", lambda: now_s, lambda: None)

@@ -17,6 +17,8 @@ from gridvigil.streams.store.redis_fleet import RedisFleet
 from gridvigil.streams.store.server import keys
 from gridvigil.streams.worker.recovery.backup import restore
 from tests.support.running import Node
+from gridvigil.studies.past.scores import score_history
+from tests.support.assessing import fleet_from
 from tests.support.workload import arc, assert_same_as_assess
 
 pytestmark = pytest.mark.usefixtures("at_noon")
@@ -65,6 +67,21 @@ def test_state_of_each_format_is_read_and_carried_on_from(store, store_url, fill
         # Which alerts fire depends on the profile that the sample was written with.
         assert_same_as_assess(node, [*events, news], alerts=False)
         assert store.hget(keys.META, "format") == str(keys.FORMAT).encode()
+
+
+def test_the_history_of_scores_is_worked_out_from_what_format_1_kept(store):
+    as_redis_held_it(store, 1)
+    live, events = RedisFleet(store, load_profile()), sample(1)["events"]
+    from_files, compared = fleet_from(events), 0
+    for summary in live.every_summary():
+        ours, theirs = (score_history(fleet, summary.asset).items for fleet in (live, from_files))
+        assert ours[-1].eol == pytest.approx(theirs[-1].eol)
+        # Format 1 raised other alerts, and a change of urgency makes a row too.
+        eol_at = {row.time: row.eol for row in theirs}
+        shared = [row for row in ours if row.time in eol_at]
+        assert [row.eol for row in shared] == [eol_at[row.time] for row in shared]
+        compared += sum(row.cause == "sample" for row in shared)
+    assert compared > 20
 
 
 @pytest.mark.parametrize("fill", [as_redis_held_it, from_its_backup])

@@ -8,9 +8,8 @@ from numpy.typing import NDArray
 
 from gridvigil.models.ages import DAY_S, day_start_s
 from gridvigil.models.samples import Floats, Samples
-from gridvigil.streams.history.daily_gas import DailyGas
-from gridvigil.streams.history.thinning import Thinning
-from gridvigil.streams.history.values import (
+from gridvigil.streams.history.archive.daily_gas import DailyGas
+from gridvigil.streams.history.archive.values import (
     VALUE,
     Values,
     first_of_each,
@@ -20,6 +19,7 @@ from gridvigil.streams.history.values import (
     unpacked,
     values_of,
 )
+from gridvigil.streams.history.thinning import Thinning
 
 # Merging rewrites all the peaks, so new ones wait until there are this many bytes of them.
 _UNMERGED_BYTES = 200 * VALUE.itemsize

@@ -7,7 +7,7 @@ import msgspec
 import numpy as np
 
 from gridvigil.models.ages import DAY_S
-from gridvigil.streams.history.values import (
+from gridvigil.streams.history.archive.values import (
     VALUE,
     Values,
     latest_of_each,

@@ -1,0 +1,1 @@
+"""What is kept of the readings that thinning has dropped."""
