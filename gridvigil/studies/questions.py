@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from datetime import date
 from typing import Annotated, Any, Generic, Literal, TypeVar
 
+from msgspec.structs import replace
 from pydantic import Field
 
 from gridvigil.streams.processing.fleet import Fleet
@@ -24,10 +25,11 @@ from gridvigil.studies.planning.plan import PlanResult, plan
 from gridvigil.studies.planning.pof import PofResult, calibrate_pof
 from gridvigil.studies.planning.requests import ForecastRequest, PlanRequest, PofRequest, WhatIfRequest
 from gridvigil.studies.planning.what_if import WhatIfResult, what_if
-from gridvigil.studies.request import PagedRequest, PageRequest, RequestModel
+from gridvigil.studies.request import MAX_PAGE_ITEMS, PagedRequest, PageRequest, RequestModel
 
 RequestT = TypeVar("RequestT", bound=RequestModel)
 ResultT = TypeVar("ResultT")
+HistoryT = TypeVar("HistoryT", ScoreHistory, RiskHistory)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -70,11 +72,21 @@ class ActionsRequest(PageRequest):
     urgency: ActionUrgency | None = None
 
 
-class AssetRequest(RequestModel):
+class _HistoryRequest(PageRequest):
+    """A history is given whole, unless a page is asked for."""
+
+    limit: Annotated[int, Field(ge=0, le=MAX_PAGE_ITEMS)] = MAX_PAGE_ITEMS
+
+    def page_of(self, history: HistoryT) -> HistoryT:
+        return replace(history, items=history.items[self.offset :][: self.limit])
+
+
+class AssetRequest(_HistoryRequest):
     asset: str
 
 
-class RiskHistoryRequest(SiteRequest):
+class RiskHistoryRequest(_HistoryRequest):
+    site: str | None = None
     # By default, all since the first event.
     months: Annotated[int | None, Field(ge=1, le=MOST_MONTHS)] = None
 
@@ -115,7 +127,7 @@ SCORE_HISTORY = Question(
     route="/api/v1/history/{asset:path}",
     request_type=AssetRequest,
     result_type=ScoreHistory,
-    answer=lambda fleet, request: score_history(fleet, request.asset),
+    answer=lambda fleet, request: request.page_of(score_history(fleet, request.asset)),
 )
 RISK_HISTORY = Question(
     name="risk_history",
@@ -123,7 +135,7 @@ RISK_HISTORY = Question(
     route="/api/v1/network/history",
     request_type=RiskHistoryRequest,
     result_type=RiskHistory,
-    answer=lambda fleet, request: risk_history(fleet, request.site, request.months),
+    answer=lambda fleet, request: request.page_of(risk_history(fleet, request.site, request.months)),
     own_process=True,
 )
 FORECAST = Question(

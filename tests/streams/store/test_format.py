@@ -16,9 +16,9 @@ from gridvigil.streams.store.outbox import Outbox
 from gridvigil.streams.store.redis_fleet import RedisFleet
 from gridvigil.streams.store.server import keys
 from gridvigil.streams.worker.recovery.backup import restore
-from tests.support.running import Node
 from gridvigil.studies.past.scores import score_history
 from tests.support.assessing import fleet_from
+from tests.support.running import Node
 from tests.support.workload import arc, assert_same_as_assess
 
 pytestmark = pytest.mark.usefixtures("at_noon")

@@ -12,6 +12,7 @@ from gridvigil.streams.kafka.offsets.position import LogPosition
 from gridvigil.streams.parsing.parse import Parser
 from gridvigil.streams.processing.asset import Asset
 from gridvigil.streams.processing.modes import Mode, mode_of
+from gridvigil.streams.processing.rules import AssetRules
 from gridvigil.streams.store.commit import KAFKA, Commit, StaleOffsets
 from gridvigil.streams.store.offsets import stored_positions
 from gridvigil.streams.store.server import keys
@@ -124,12 +125,12 @@ def test_an_asset_that_returns_after_a_deletion_repeats_no_alert_id(monitored):
 
 @pytest.mark.parametrize("known", [True, False])
 def test_an_event_that_breaks_a_model_is_rejected_and_leaves_no_trace(bench, monkeypatch, known):
-    def evaluate(asset, *given):
-        assert not asset.history.records("defect"), "broken"
-        return sound(asset, *given)
+    def evaluate(rules, history, *given):
+        assert not history.records("defect"), "broken"
+        return sound(rules, history, *given)
 
-    sound = Asset.evaluate
-    monkeypatch.setattr(Asset, "evaluate", evaluate)
+    sound = AssetRules.evaluate
+    monkeypatch.setattr(AssetRules, "evaluate", evaluate)
     bench.take([transformer(), *monitor(QUIET, [0])] * known, 0)
     events = [{"asset": "T1"}, event("oil", 0, **WORN), event("defect", 0)]
     _, rejection = bench.engine.take(batch_of(events, 0, Mode.REPLAY))
