@@ -32,7 +32,7 @@ let latestRequest = 0;
 
 function onNavigate(event) {
   const { page, query } = currentRoute();
-  const key = `${page} ${query.name ?? ""}`;
+  const key = `${page} ${query.name ?? ""} ${query.as_of ?? ""}`;
   if (key !== currentPage?.key) {
     currentPage = { key, page, state: {}, needsFocus: Boolean(currentPage) };
     scrollTo(0, 0);

@@ -80,6 +80,13 @@ const CHOICES = new Map(
     "fluid synthetic_ester": "synthetic ester",
   }),
 );
+const CAUSES = new Map([
+  ["first", "First score"],
+  ["readings", "Monitor"],
+  ["event", "Other event"],
+  ["site", "Its site"],
+  ["profile", "New profile"],
+]);
 const PART = /^(main_tank|tap_changer)(_diverter|_selector)?(?:\b|(_))/;
 
 // These subjects stand for the whole asset, so they add nothing to a rule's name.
@@ -113,6 +120,9 @@ export const partName = (name) =>
 export function ruleName(alert) {
   return label(alert.rule) + (WHOLE_ASSET.includes(alert.subject) ? "" : ` · ${partName(alert.subject)}`);
 }
+
+/** Why a score changed. */
+export const causeName = (cause) => CAUSES.get(cause) ?? label(cause);
 
 export const changeName = ({ change, severity }) =>
   change === "lowered" ? `Lowered to ${severity}` : label(change);

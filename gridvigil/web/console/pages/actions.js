@@ -1,11 +1,12 @@
 // The action list: which assets need someone, why, and by when.
 
-import { download, get } from "../core/api.js";
+import { get } from "../core/api.js";
 import { h } from "../core/dom.js";
 import { countOf, day, fixed } from "../core/format.js";
 import { address, addressWithFilters } from "../core/route.js";
 import { URGENCY_MEANING, label } from "../core/words.js";
 import { actionList } from "../parts/actions.js";
+import { exportButton } from "../parts/download.js";
 import { clearFiltersButton, filterSelect, filterTabs } from "../parts/filters.js";
 import { URGENCY_SEVERITY, assetLink, siteLink, urgencyBadge, withSeverity } from "../parts/marks.js";
 import { emptyState, figure, figures, heading, panel } from "../parts/panel.js";
@@ -13,7 +14,6 @@ import { offsetOf, pager, table } from "../parts/table.js";
 
 const PAGE = 25;
 const SITES_OFFERED = 1000;
-const EXPORT_TIMEOUT_MS = 600_000;
 const URGENCIES = ["now", "soon", "watch"];
 
 export const REFRESH_MS = 5000;
@@ -42,10 +42,9 @@ export function view(work, context) {
     heading(
       "Actions",
       "The work to do, most urgent first",
-      exportButton("Export actions", "actions", context),
-      exportButton("Export sampling round", "sampling-round", context),
+      exportButton("Export actions", "actions.xlsx", { site: query.site }, context),
+      exportButton("Export sampling round", "sampling-round.xlsx", { site: query.site }, context),
     ),
-    state.exportFailure && h("p.fault", { role: "alert" }, state.exportFailure),
     figures(URGENCIES.map((urgency) => urgencyFigure(urgency, work.counts[urgency]))),
     panel(
       name,
@@ -114,19 +113,4 @@ function nothing(query) {
   return query.site || query.urgency
     ? emptyState("No asset matches.", "Clear the filters to see the others.")
     : emptyState("Nothing to do here.", "New work will appear by itself.");
-}
-
-function exportButton(words, name, { query, state, paint }) {
-  const onclick = async () => {
-    Object.assign(state, { exporting: true, exportFailure: null });
-    paint();
-    try {
-      await download(`export/${name}.xlsx`, `gridvigil-${name}.xlsx`, EXPORT_TIMEOUT_MS, { site: query.site });
-    } catch (error) {
-      state.exportFailure = error.message;
-    }
-    state.exporting = false;
-    paint();
-  };
-  return h("button", { key: name, onclick, disabled: state.exporting }, words);
 }

@@ -8,6 +8,7 @@ import { alertDigest, groupByAsset } from "../parts/alerts.js";
 import { assetsPanel, loadAssets } from "../parts/assets.js";
 import { healthSeverity, withSeverity } from "../parts/marks.js";
 import { emptyState, figure, figures, heading, panel } from "../parts/panel.js";
+import { riskHistoryPanel } from "../parts/risk_history.js";
 import { alertCount, matrixPanel, riskBars, totalFigures } from "../parts/totals.js";
 import { siteRiskPanels } from "./asset/site_risk.js";
 
@@ -71,6 +72,7 @@ export function view({ site, assets, alerts, types }, context) {
           ),
       ),
     ),
+    riskHistoryPanel(site, context),
     Object.values(site.substations).map((substation) =>
       h("div.sections", { key: substation.asset }, siteRiskPanels(substation)),
     ),

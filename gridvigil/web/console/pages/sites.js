@@ -7,6 +7,7 @@ import { UNKNOWN, countOf, fixed, money, number } from "../core/format.js";
 import { searchBox } from "../parts/filters.js";
 import { healthBadge, siteLink, withSeverity } from "../parts/marks.js";
 import { emptyState, heading } from "../parts/panel.js";
+import { riskHistoryPanel } from "../parts/risk_history.js";
 import { offsetOf, pager, table } from "../parts/table.js";
 import { alertCount, inCategory } from "../parts/totals.js";
 
@@ -16,7 +17,8 @@ export const title = () => "Sites";
 export const load = (query) =>
   get("sites", { limit: PAGE, offset: offsetOf(query), search: query.search?.trim() });
 
-export function view({ items, total }, { query, status }) {
+export function view({ items, total }, context) {
+  const { query, status } = context;
   const most = Math.max(...items.map(({ risk }) => risk?.total ?? 0));
   const alerts = (site) =>
     ["critical", "warning"].map(
@@ -59,5 +61,6 @@ export function view({ items, total }, { query, status }) {
       items.length > 0 ? table(columns, items, ({ site }) => site) : nothing,
       pager(query, PAGE, total),
     ),
+    status.assets > 0 && riskHistoryPanel({ assets: status.assets }, context),
   ];
 }

@@ -2,9 +2,9 @@
 
 import { get, pathTo } from "../../core/api.js";
 import { h } from "../../core/dom.js";
-import { dateTime, day, number } from "../../core/format.js";
+import { dateTime, day, number, seconds } from "../../core/format.js";
 import { address } from "../../core/route.js";
-import { label } from "../../core/words.js";
+import { capitalised, label } from "../../core/words.js";
 import { acknowledgeAll, alertList, causeFirst } from "../../parts/alerts.js";
 import { siteLink } from "../../parts/marks.js";
 import { heading, panel } from "../../parts/panel.js";
@@ -17,6 +17,8 @@ import { followAlias, formerId, identityActions } from "./identity.js";
 import { oilPanel } from "./oil.js";
 import { forecastPanel, lifeCyclePanel } from "./outlook.js";
 import { alertHistoryPanel } from "./past/alert_history.js";
+import { pastDayForm, pastNotice, readingsThrough } from "./past/as_of.js";
+import { scoresPanel } from "./past/scores.js";
 import { loadTimeline, serviceNotices, timelinePanel } from "./past/timeline.js";
 import { gapsPanel, registrationPanel } from "./record.js";
 import { siteRiskPanels } from "./site_risk.js";
@@ -25,38 +27,80 @@ import { actionsPanel, ownLimitsPanel } from "./urgency.js";
 import { withdrawalsPanel } from "./withdrawals.js";
 
 const ALERTS_AT_FIRST = 2;
+const EVERY_ROW = { limit: 1_000_000 };
 
 export const REFRESH_MS = 5000;
 export const title = (query) => query.name;
 
 export async function load(query, state) {
-  const { name = "", days, superseded } = query;
-  const [asset, readings, alerts, history, withdrawals, timeline] = await Promise.all([
-    get(pathTo("assets", name)),
-    get(pathTo("readings", name), { days }),
-    get("alerts", { asset: name }),
-    get(pathTo("alert-history", name), { limit: 1000, superseded }),
-    get(pathTo("withdrawals", name), { limit: 200 }),
-    loadTimeline(name, query),
-  ]).catch(async (error) => {
+  const { name = "" } = query;
+  const loaded = await (query.as_of ? loadPast : loadToday)(name, query, state).catch(async (error) => {
     // The register is large, so it is searched once and not at every update.
     if (error.status === 404 && !state.notAnAlias) state.notAnAlias = !(await followAlias(name));
+    if (query.as_of && [404, 422].includes(error.status)) return { refusal: error.message };
     throw error;
   });
-  state.notAnAlias = false;
+  if (!loaded.refusal) state.notAnAlias = false;
+  return loaded;
+}
+
+async function loadToday(name, query) {
+  const [asset, readings, alerts, history, withdrawals, timeline, scores] = await Promise.all([
+    get(pathTo("assets", name)),
+    get(pathTo("readings", name), { days: query.days }),
+    get("alerts", { asset: name }),
+    loadAlertHistory(name, query),
+    get(pathTo("withdrawals", name), { limit: 200 }),
+    loadTimeline(name, query),
+    get(pathTo("history", name), EVERY_ROW),
+  ]);
   return {
     asset,
     readings: readings.items,
     alerts: causeFirst(alerts.items),
-    history: history.items,
+    history,
     withdrawals,
     timeline,
+    scores,
   };
 }
 
-export function view({ asset, readings, alerts, history, withdrawals, timeline }, context) {
+/** The past assessment is requested once, and not at every update. */
+async function loadPast(name, query, state) {
+  state.past ??= await Promise.all([
+    get(pathTo("assets", name), { as_of: query.as_of }),
+    get(pathTo("readings", name)),
+    get(pathTo("history", name), EVERY_ROW),
+  ]);
+  const [asset, readings, scores] = state.past;
+  const [history, timeline] = await Promise.all([
+    loadAlertHistory(name, query),
+    loadTimeline(name, query, asset.as_of),
+  ]);
+  const byThen = ({ time }) => seconds(time) <= seconds(asset.as_of);
+  return {
+    asset,
+    readings: readingsThrough(readings.items, seconds(asset.as_of)),
+    alerts: [],
+    history: history.filter(byThen),
+    timeline,
+    scores: { ...scores, items: scores.items.filter(byThen) },
+  };
+}
+
+const loadAlertHistory = async (name, { superseded }) =>
+  (await get(pathTo("alert-history", name), { ...EVERY_ROW, superseded })).items;
+
+export function view({ refusal, asset, readings, alerts, history, withdrawals, timeline, scores }, context) {
+  const { name, as_of: past } = context.query;
+  if (refusal) {
+    return [
+      heading(name, null, pastDayForm(name, context)),
+      pastNotice(name, `There is no assessment as of ${past}.`, `${capitalised(refusal).replace(/\.$/, "")}.`),
+    ];
+  }
   const sections = [
-    actionsPanel(asset, context),
+    actionsPanel(asset, past ? asset.as_of : context.status.time),
     alerts.length > 0 && alertsPanel(alerts, context),
     bayPanels(asset),
     availabilityPanels(asset),
@@ -65,6 +109,7 @@ export function view({ asset, readings, alerts, history, withdrawals, timeline }
     oilPanel(asset),
     explanationPanel(asset, context),
     trendPanels(asset, readings, timeline, context),
+    scoresPanel(asset, scores, timeline, context),
     timelinePanel(asset, timeline, context),
     bayOptionPanels(asset),
     forecastPanel(asset, context.status.scales.eol),
@@ -72,7 +117,7 @@ export function view({ asset, readings, alerts, history, withdrawals, timeline }
     gapsPanel(asset),
     ownLimitsPanel(asset),
     registrationPanel(asset),
-    withdrawalsPanel(asset, withdrawals, readings, context),
+    !past && withdrawalsPanel(asset, withdrawals, readings, context),
     alertHistoryPanel(history, context),
   ]
     .flat(Infinity)
@@ -82,8 +127,14 @@ export function view({ asset, readings, alerts, history, withdrawals, timeline }
       asset.asset,
       subtitle(asset),
       h("span.muted.assessed", `Assessed ${dateTime(asset.as_of)} UTC`),
-      identityActions(asset, context),
+      !past && identityActions(asset, context),
     ),
+    past &&
+      pastNotice(
+        name,
+        `This is the past: as of ${dateTime(asset.as_of)} UTC.`,
+        "It is worked out from what is on record up to then, and does not update.",
+      ),
     serviceNotices(asset, timeline),
     formerId(asset, context.query),
     asset.error && h("p.fault", `This asset could not be assessed in full: ${asset.error}`),

@@ -82,12 +82,14 @@ export function trendPanels(asset, readings, timeline, { query, state, paint }) 
   };
   const range = rangeOf(chosen.series);
   const marks = marksWithin(timelineMarks(timeline, asset, concerns(chosen.series[0], readings)), range);
+  // In the thinned past, the last reading that was kept may be weeks before the page's time.
+  const frame = { range, marks, dated: Boolean(query.as_of) || range[0] === range[1] };
   const shown = fieldsOf(chosen.series)
-    .map((field) => chart(field, chosen.series, limitsOf(asset, chosen.series[0], field), range, marks))
+    .map((field) => chart(field, chosen.series, limitsOf(asset, chosen.series[0], field), frame))
     .filter(Boolean);
   return panel(
     "Trends",
-    { aside: filterTabs(query, "days", SPANS), class: "whole" },
+    { aside: !query.as_of && filterTabs(query, "days", SPANS), class: "whole" },
     h(
       "div.filters",
       h("div.segments", drawn.map(tab)),
@@ -155,13 +157,13 @@ function worstSeverity(asset, series) {
   return ["critical", "warning"].find((severity) => passed.some((limit) => limit.severity === severity));
 }
 
-function chart(field, series, limits, range, marks) {
+function chart(field, series, limits, { range, marks, dated }) {
   const { lines, latest, passed } = fieldTrend(field, series, limits);
   if (!latest) return null;
   const drawn = lineChart({
     title: FIELD_NAMES.get(field) ?? label(field),
     reading: [
-      range[0] === range[1] && h("span.muted", `${day(latest[0])} `),
+      dated && h("span.muted", `${day(latest[0])} `),
       withSeverity(passed.at(-1)?.severity, formatValue(latest[1], field)),
     ],
     series: lines,

@@ -5,9 +5,9 @@ import { actionList } from "../../parts/actions.js";
 import { note, panel } from "../../parts/panel.js";
 import { table } from "../../parts/table.js";
 
-export function actionsPanel(asset, { status }) {
+export function actionsPanel(asset, now) {
   const { actions } = asset;
-  return actions.length > 0 && panel("Actions", { class: "whole" }, actionList(asset, actions, status.time));
+  return actions.length > 0 && panel("Actions", { class: "whole" }, actionList(asset, actions, now));
 }
 
 export function ownLimitsPanel({ registration }) {

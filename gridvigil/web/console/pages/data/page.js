@@ -1,10 +1,11 @@
 // The Data page: imports, rejected events and silent feeds.
 
-import { download, get } from "../../core/api.js";
+import { get } from "../../core/api.js";
 import { h } from "../../core/dom.js";
 import { UNKNOWN, dateTime, fixed } from "../../core/format.js";
 import { address } from "../../core/route.js";
 import { alertGroups } from "../../parts/alerts.js";
+import { exportButton } from "../../parts/download.js";
 import { withSeverity } from "../../parts/marks.js";
 import { emptyState, figure, figures, heading, note, panel } from "../../parts/panel.js";
 import { originOf } from "../../parts/samples.js";
@@ -14,7 +15,6 @@ import { loadTwins, refreshWithTwins, twinsPanel } from "./twins.js";
 import { uploadPanel } from "./upload/panel.js";
 
 const PAGE = 20;
-const EXPORT_TIMEOUT_MS = 600_000;
 
 export const title = () => "Data";
 
@@ -35,7 +35,7 @@ export function view({ imports, twins, rejected, feeds, clocks }, context) {
     heading(
       "Data",
       `Events come ${status.kafka ? "through Kafka" : "over HTTP"}; profile ${status.profile}`,
-      status.assets > 0 && exportButton(context),
+      status.assets > 0 && exportButton("Export the fleet as XLSX", "fleet.xlsx", {}, context),
     ),
     figures(
       figure(
@@ -72,28 +72,6 @@ export function view({ imports, twins, rejected, feeds, clocks }, context) {
       clocks.total > 0 && feedsPanel("Clocks ahead", "feed_clock", clocks, context),
       rejectedPanel(rejected, query, status),
       unknownPanel(status.unknown_fields),
-    ),
-  ];
-}
-
-function exportButton({ state, paint }) {
-  async function onclick() {
-    Object.assign(state, { exporting: true, exportFault: null });
-    paint();
-    try {
-      await download("export/fleet.xlsx", "gridvigil-fleet.xlsx", EXPORT_TIMEOUT_MS);
-    } catch (error) {
-      state.exportFault = error.message;
-    }
-    state.exporting = false;
-    paint();
-  }
-  return [
-    h("span.fault", state.exportFault),
-    h(
-      "button",
-      { onclick, disabled: state.exporting },
-      state.exporting ? "Exporting…" : "Export the fleet as XLSX",
     ),
   ];
 }
