@@ -73,13 +73,15 @@ def test_a_past_day_shows_nothing_that_came_later(screen, past):
     expect(screen.panel("Alert history")).to_contain_text("No alert is on record")
 
 
-def test_a_time_that_cannot_be_read_says_so_and_offers_today(screen, past):
+def test_a_time_that_cannot_be_read_leads_back_to_today_and_a_replacement_is_stated(screen, past):
     screen.expecting("422")
     page = screen.open(past, "asset", name="Yew", as_of="<b>March</b>")
     expect(page.get_by_role("note")).to_contain_text("There is no assessment as of <b>March</b>.")
     page.get_by_role("link", name="Back to today").click()
     replaced = datetime.fromisoformat(days_ago(250))
     expect(page.get_by_role("note")).to_contain_text(f"Replaced on {replaced.day} {replaced:%b %Y}.")
+    expect(page.get_by_role("figure", name="Acetylene C₂H₂").locator("b")).to_have_text("old unit 100 ppm")
+    expect(screen.panel("Trends").get_by_role("img")).to_have_count(0)
 
 
 def test_risk_by_month_is_worked_out_once_and_names_what_moved_it(screen, past):

@@ -3,7 +3,7 @@
 import { TIME, legend, lineChart } from "../../charts/lines.js";
 import { markEntries, marksWithin } from "../../charts/marks.js";
 import { h } from "../../core/dom.js";
-import { day, number } from "../../core/format.js";
+import { day, number, seconds } from "../../core/format.js";
 import { formatValue, label, partName, unitOf } from "../../core/words.js";
 import { filterTabs } from "../../parts/filters.js";
 import { severityIcon, withSeverity } from "../../parts/marks.js";
@@ -85,7 +85,7 @@ export function trendPanels(asset, readings, timeline, { query, state, paint }) 
   // In the thinned past, the last reading that was kept may be weeks before the page's time.
   const frame = { range, marks, dated: Boolean(query.as_of) || range[0] === range[1] };
   const shown = fieldsOf(chosen.series)
-    .map((field) => chart(field, chosen.series, limitsOf(asset, chosen.series[0], field), frame))
+    .map((field) => chart(asset, field, chosen.series, frame))
     .filter(Boolean);
   return panel(
     "Trends",
@@ -127,8 +127,9 @@ function fieldsOf(series) {
     .sort((a, b) => GAS_ORDER.indexOf(a) - GAS_ORDER.indexOf(b));
 }
 
-/** A field's lines, its latest point, and the limits which that point is past. */
-function fieldTrend(field, series, limits) {
+/** A field's lines and limits, its latest point, and the limits which that point is past. */
+function fieldTrend(asset, field, series) {
+  const limits = limitsOf(asset, series[0], field);
   const lines = series.map((each) => ({
     name: each.source === "online" ? "monitor" : "sample",
     style: each.source === "online" ? "line" : "dots",
@@ -143,27 +144,24 @@ function fieldTrend(field, series, limits) {
     .map(({ points }) => points.at(-1))
     .filter(Boolean)
     .sort((a, b) => b[0] - a[0])[0];
-  return {
-    lines,
-    latest,
-    passed: latest ? limits.filter(({ value, low }) => (low ? latest[1] < value : latest[1] > value)) : [],
-  };
+  // Load belongs to the unit's place in the network, and outlasts a replacement.
+  const ofOldUnit = series[0].kind !== "load" && latest?.[0] < seconds(asset.replaced);
+  const isPassed = ({ value, low }) => (low ? latest[1] < value : latest[1] > value);
+  return { lines, limits, latest, ofOldUnit, passed: latest && !ofOldUnit ? limits.filter(isPassed) : [] };
 }
 
 function worstSeverity(asset, series) {
-  const passed = fieldsOf(series).flatMap(
-    (field) => fieldTrend(field, series, limitsOf(asset, series[0], field)).passed,
-  );
+  const passed = fieldsOf(series).flatMap((field) => fieldTrend(asset, field, series).passed);
   return ["critical", "warning"].find((severity) => passed.some((limit) => limit.severity === severity));
 }
 
-function chart(field, series, limits, { range, marks, dated }) {
-  const { lines, latest, passed } = fieldTrend(field, series, limits);
+function chart(asset, field, series, { range, marks, dated }) {
+  const { lines, limits, latest, ofOldUnit, passed } = fieldTrend(asset, field, series);
   if (!latest) return null;
   const drawn = lineChart({
     title: FIELD_NAMES.get(field) ?? label(field),
     reading: [
-      dated && h("span.muted", `${day(latest[0])} `),
+      (dated || ofOldUnit) && h("span.muted", ofOldUnit ? "old unit " : `${day(latest[0])} `),
       withSeverity(passed.at(-1)?.severity, formatValue(latest[1], field)),
     ],
     series: lines,

@@ -119,7 +119,7 @@ export function serviceNotices({ retired, in_service, replaced }, { marked }) {
     replaced &&
       notice(
         `Replaced on ${dateTime(replaced)}.`,
-        "Readings from before then are of the old unit, and count in no score.",
+        "Earlier results are of the old unit. They stay in the charts, and count in no score.",
       ),
   ];
 }
