@@ -108,3 +108,35 @@ def test_a_large_fleets_risk_by_month_waits_for_a_click(screen, node):
     expect(screen.panel(RISK)).to_contain_text("This reads the past of 501 assets.")
     screen.panel(RISK).get_by_role("button", name="Work it out").click()
     expect(screen.row(RISK, "Now")).to_contain_text("501", timeout=120_000)
+
+
+def test_the_history_of_scores_is_not_polled_but_follows_a_new_score(screen, node):
+    asked = []
+    screen.page.on("request", lambda request: asked.append(request.url))
+    node.post([transformer("Elm"), event("Elm", "dga", 100, **QUIET)])
+    page = screen.open(node, "asset", name="Elm")
+    expect(screen.row(SCORES, "First score")).to_have_count(1)
+    with page.expect_response(re.compile("/withdrawals/")):
+        pass
+    assert sum("/history/" in url for url in asked) == 1
+    node.post([event("Elm", "dga", **ARC)])
+    expect(screen.panel(SCORES).locator("tbody tr").first).to_contain_text("NowSample")
+
+
+def test_an_alert_that_late_history_overtook_is_shown_on_request(screen, node):
+    node.post([transformer("Elm"), event("Elm", "dga", 50, **ARC)])
+    wait_until(lambda: node.get("alert-history/Elm")["total"])
+    node.post([event("Elm", "dga", 60, **ARC)])
+
+    def superseded():
+        return [
+            each for each in node.get("alert-history/Elm", superseded=True)["items"] if "superseded" in each
+        ]
+
+    wait_until(superseded)
+    screen.open(node, "asset", name="Elm")
+    history = screen.panel("Alert history")
+    expect(screen.row("Alert history", "Raised").first).to_be_visible()
+    expect(screen.row("Alert history", "Superseded")).to_have_count(0)
+    history.get_by_role("link", name="With superseded").click()
+    expect(screen.row("Alert history", "Superseded").first).to_be_visible()

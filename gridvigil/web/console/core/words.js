@@ -84,7 +84,7 @@ const CAUSES = new Map([
   ["first", "First score"],
   ["readings", "Monitor"],
   ["event", "Other event"],
-  ["site", "Its site"],
+  ["site", "Substation"],
   ["profile", "New profile"],
 ]);
 const PART = /^(main_tank|tap_changer)(_diverter|_selector)?(?:\b|(_))/;

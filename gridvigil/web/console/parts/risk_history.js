@@ -1,9 +1,9 @@
 // The risk of the network or of one site by month, with what moved it.
 
 import { TIME, lineChart } from "../charts/lines.js";
-import { call } from "../core/api.js";
 import { h } from "../core/dom.js";
 import { UNKNOWN, countOf, day, fixed, money, seconds, timeOfDay } from "../core/format.js";
+import { askOnce } from "../core/once.js";
 import { causeName } from "../core/words.js";
 import { exportButton } from "./download.js";
 import { filterTabs } from "./filters.js";
@@ -16,26 +16,18 @@ const SPANS = [
   ["", "2 years"],
   [60, "5 years"],
   [120, "10 years"],
+  ["all", "All"],
 ];
 const MOST_ASSETS_UNASKED = 500;
 const MONTHS_AT_FIRST = 6;
-const TIMEOUT_MS = 600_000;
 
 /** It reads every asset's past, so it is requested once and not at every refresh. */
 export function riskHistoryPanel({ site, assets }, context) {
   const { query, state, paint } = context;
-  const parameters = { site, months: query.months ?? USUAL_MONTHS };
-  const ask = () => {
-    const request = (state.riskHistory = { months: parameters.months });
-    call("network/history", { query: parameters, timeoutMs: TIMEOUT_MS })
-      .then(
-        (history) => Object.assign(request, { history, at_s: Date.now() / 1000 }),
-        (error) => Object.assign(request, { error }),
-      )
-      .then(paint);
-  };
-  if (state.riskHistory?.months !== parameters.months) {
-    state.riskHistory = null;
+  const parameters = { site, months: query.months === "all" ? null : (query.months ?? USUAL_MONTHS) };
+  const ask = () => (state.riskHistory = askOnce("network/history", parameters, paint));
+  if (state.riskMonths !== parameters.months) {
+    Object.assign(state, { riskMonths: parameters.months, riskHistory: null });
     if (assets <= MOST_ASSETS_UNASKED) ask();
   }
   const button = (words) => h("button", { key: words, onclick: () => (ask(), paint()) }, words);
@@ -43,8 +35,8 @@ export function riskHistoryPanel({ site, assets }, context) {
   const aside = h(
     "div.actions",
     filterTabs(query, "months", SPANS),
-    (request?.history || request?.error) && button("Work out again"),
-    request?.history && exportButton("Download CSV", "network-history.csv", parameters, context),
+    request && !request.pending && button("Work out again"),
+    request?.reply && exportButton("Download CSV", "network-history.csv", parameters, context),
   );
   const content = request
     ? outcome(request, context)
@@ -56,10 +48,10 @@ export function riskHistoryPanel({ site, assets }, context) {
   return panel("Risk by month", { aside }, content);
 }
 
-function outcome({ history, error, at_s }, { state, paint }) {
+function outcome({ reply, error, at_s }, { state, paint }) {
   if (error) return emptyState("The history could not be worked out.", error.message);
-  if (!history) return h("p.loading", "Working out each month…");
-  const { items, currency } = history;
+  if (!reply) return h("p.loading", "Working out each month…");
+  const { items, currency } = reply;
   if (!items.some(({ risk }) => risk))
     return emptyState("No asset had a risk in this period.", "Register assets with their type and age.");
   const formatCost = (value) => money(value, currency);

@@ -2,7 +2,7 @@
 
 import { get, pathTo } from "../../core/api.js";
 import { h } from "../../core/dom.js";
-import { dateTime, day, number, seconds } from "../../core/format.js";
+import { dateTime, day, number, seconds, timeOfDay } from "../../core/format.js";
 import { address } from "../../core/route.js";
 import { capitalised, label } from "../../core/words.js";
 import { acknowledgeAll, alertList, causeFirst } from "../../parts/alerts.js";
@@ -27,7 +27,6 @@ import { actionsPanel, ownLimitsPanel } from "./urgency.js";
 import { withdrawalsPanel } from "./withdrawals.js";
 
 const ALERTS_AT_FIRST = 2;
-const EVERY_ROW = { limit: 1_000_000 };
 
 export const REFRESH_MS = 5000;
 export const title = (query) => query.name;
@@ -45,14 +44,13 @@ export async function load(query, state) {
 }
 
 async function loadToday(name, query) {
-  const [asset, readings, alerts, history, withdrawals, timeline, scores] = await Promise.all([
+  const [asset, readings, alerts, history, withdrawals, timeline] = await Promise.all([
     get(pathTo("assets", name)),
     get(pathTo("readings", name), { days: query.days }),
     get("alerts", { asset: name }),
     loadAlertHistory(name, query),
     get(pathTo("withdrawals", name), { limit: 200 }),
     loadTimeline(name, query),
-    get(pathTo("history", name), EVERY_ROW),
   ]);
   return {
     asset,
@@ -61,7 +59,6 @@ async function loadToday(name, query) {
     history,
     withdrawals,
     timeline,
-    scores,
   };
 }
 
@@ -70,9 +67,8 @@ async function loadPast(name, query, state) {
   state.past ??= await Promise.all([
     get(pathTo("assets", name), { as_of: query.as_of }),
     get(pathTo("readings", name)),
-    get(pathTo("history", name), EVERY_ROW),
   ]);
-  const [asset, readings, scores] = state.past;
+  const [asset, readings] = state.past;
   const [history, timeline] = await Promise.all([
     loadAlertHistory(name, query),
     loadTimeline(name, query, asset.as_of),
@@ -84,14 +80,13 @@ async function loadPast(name, query, state) {
     alerts: [],
     history: history.filter(byThen),
     timeline,
-    scores: { ...scores, items: scores.items.filter(byThen) },
   };
 }
 
 const loadAlertHistory = async (name, { superseded }) =>
-  (await get(pathTo("alert-history", name), { ...EVERY_ROW, superseded })).items;
+  (await get(pathTo("alert-history", name), { limit: 1000, superseded })).items;
 
-export function view({ refusal, asset, readings, alerts, history, withdrawals, timeline, scores }, context) {
+export function view({ refusal, asset, readings, alerts, history, withdrawals, timeline }, context) {
   const { name, as_of: past } = context.query;
   if (refusal) {
     return [
@@ -109,7 +104,7 @@ export function view({ refusal, asset, readings, alerts, history, withdrawals, t
     oilPanel(asset),
     explanationPanel(asset, context),
     trendPanels(asset, readings, timeline, context),
-    scoresPanel(asset, scores, timeline, context),
+    scoresPanel(asset, timeline, context),
     timelinePanel(asset, timeline, context),
     bayOptionPanels(asset),
     forecastPanel(asset, context.status.scales.eol),
@@ -132,7 +127,7 @@ export function view({ refusal, asset, readings, alerts, history, withdrawals, t
     past &&
       pastNotice(
         name,
-        `This is the past: as of ${dateTime(asset.as_of)} UTC.`,
+        `This is the past: as of ${day(asset.as_of)} ${timeOfDay(asset.as_of)} UTC.`,
         "It is worked out from what is on record up to then, and does not update.",
       ),
     serviceNotices(asset, timeline),

@@ -2,11 +2,14 @@
 
 import { TIME, legend, lineChart } from "../../../charts/lines.js";
 import { markEntries, marksWithin } from "../../../charts/marks.js";
+import { pathTo } from "../../../core/api.js";
 import { h } from "../../../core/dom.js";
-import { dateTime, fixed, money, number, seconds } from "../../../core/format.js";
+import { dateTime, fixed, money, number, seconds, timeOfDay } from "../../../core/format.js";
+import { askOnce } from "../../../core/once.js";
 import { address } from "../../../core/route.js";
 import { capitalised, causeName } from "../../../core/words.js";
 import { exportButton } from "../../../parts/download.js";
+import { filterTabs } from "../../../parts/filters.js";
 import { urgencyBadge } from "../../../parts/marks.js";
 import { emptyState, note, panel } from "../../../parts/panel.js";
 import { table } from "../../../parts/table.js";
@@ -14,17 +17,44 @@ import { pastDayForm } from "./as_of.js";
 import { timelineMarks } from "./timeline.js";
 
 const ROWS_AT_FIRST = 8;
+const CAUSE_TABS = [
+  ["", "Every cause"],
+  ["events", "Without age"],
+];
 
-export function scoresPanel(asset, { items, currency }, timeline, context) {
+/** The history takes seconds to work out, so it is asked for again only when a headline figure moves. */
+export function scoresPanel(asset, timeline, context) {
   const { query, state, paint } = context;
+  const { eol, health_index, urgency, risk, profile } = asset;
+  const figures = [fixed(eol, 1), health_index, urgency, number(risk?.total, 2), profile].join();
+  const ask = () => {
+    state.scoresOf = figures;
+    state.scores = askOnce(pathTo("history", asset.asset), { as_of: query.as_of }, paint, state.scores?.reply);
+  };
+  if (state.scoresOf !== figures && !state.scores?.pending) ask();
+  const { reply, error, pending, at_s } = state.scores;
   const aside = h(
     "div.actions",
     pastDayForm(asset.asset, context),
-    items.length > 0 && exportButton("Download CSV", "history.csv", { asset: asset.asset }, context),
+    h("button", { onclick: () => (ask(), paint()), disabled: pending }, "Work out again"),
+    exportButton("Download CSV", "history.csv", { asset: asset.asset, as_of: query.as_of }, context),
   );
-  const frame = (...content) => panel("History of scores", { aside, class: "whole" }, content);
-  if (!items.length) return frame(emptyState("No score is on record.", "Each change will be listed here."));
+  const content = () => {
+    if (error) return emptyState("The history could not be worked out.", error.message);
+    if (!reply) return h("p.loading", "Working out each change…");
+    if (!reply.items.length) return emptyState("No score is on record.", "Each change will be listed here.");
+    return [
+      changes(asset, reply, timeline, context),
+      note(
+        "Only material changes are listed. Choose a time to see this page as of then.",
+        at_s && ` Worked out at ${timeOfDay(at_s)} UTC.`,
+      ),
+    ];
+  };
+  return panel("History of scores", { aside, class: "whole" }, content());
+}
 
+function changes(asset, { items, currency }, timeline, { query, state, paint }) {
   const formatCost = (value) => money(value, currency);
   const scores = [
     { title: "EoL", of: (row) => row.eol, text: (eol) => fixed(eol, 1) },
@@ -57,11 +87,12 @@ export function scoresPanel(asset, { items, currency }, timeline, context) {
     state.allScores = true;
     paint();
   };
-  const shown = items.toReversed().slice(0, state.allScores ? Infinity : ROWS_AT_FIRST);
-  return frame(
-    scores.length > 0 && [legend(markEntries(marks)), h("div.charts", scores.map(chart))],
+  const rows = items.filter(({ cause }) => !query.causes || cause !== "age").reverse();
+  const shown = state.allScores ? rows : rows.slice(0, ROWS_AT_FIRST);
+  return [
+    scores.length > 0 && h("div.charts", scores.map(chart)),
+    h("div.filters.below", filterTabs(query, "causes", CAUSE_TABS), scores.length > 0 && legend(markEntries(marks))),
     table(columns, shown),
-    shown.length < items.length && h("button.plain.more", { onclick: showAll }, `Show all ${items.length}`),
-    note("Only material changes are listed. Choose a time to see this page as of then."),
-  );
+    shown.length < rows.length && h("button.plain.more", { onclick: showAll }, `Show all ${rows.length}`),
+  ];
 }
