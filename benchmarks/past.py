@@ -10,6 +10,8 @@ import time
 from datetime import UTC, datetime
 from pathlib import Path
 
+import numpy as np
+
 from benchmarks.alerts import read_units
 from gridvigil.models.ages import DAY_S
 from gridvigil.streams.events.fields.quantities import iso
@@ -47,6 +49,7 @@ ORDERS = {
     "In time order": lambda count: [transformer(), *hourly(count)],
     "A backfill": lambda count: [transformer(), *hourly(48), *hourly(count, NOW - 2)],
     "Newest first": lambda count: [transformer(), *hourly(count)[::-1]],
+    "Sent twice": lambda count: [transformer(), *hourly(count // 2) * 2],
     "Shuffled": lambda count: [transformer(), *random.Random(1).sample(hourly(count), count)],
     "One gas to a message": lambda count: [transformer(), *one_gas_each(hourly(count // len(QUIET)))],
     "A breaker's interruptions": lambda count: interruptions(count - 1),
@@ -111,10 +114,7 @@ def monitors(client, paths):
         first, asset = _changes(bench), bench.live.asset("T1")
         peak = max(each.fields.get("c2h2_ppm", 0) for each in readings)
         kept = asset.history.series["dga", "", "online"]
-        drawn = [
-            max(rows.column("c2h2_ppm").tolist(), key=lambda ppm: ppm if ppm == ppm else 0)
-            for rows in (kept.samples(), kept.with_peaks())
-        ]
+        drawn = [np.nanmax(rows.column("c2h2_ppm")) for rows in (kept.samples(), kept.with_peaks())]
         yield (
             f"{unit}: highest acetylene as sent, as scored and as drawn",
             f"{peak:g}, {drawn[0]:g}, {drawn[1]:g}",

@@ -104,12 +104,6 @@ def arrester_condition(
     return max(known, key=_CONDITIONS.index, default=None)
 
 
-def interruptions_per_year(ages_years: Iterable[float], recorded_years: float, records: RecordSpan) -> float:
-    """The yearly rate, given how many years ago each interruption was."""
-    years = min(recorded_years, records.most_years)
-    return sum(age <= years for age in ages_years) / max(years, records.least_years)
-
-
 def flags(bay: BayExposure, tables: SusceptibilityTables) -> dict[str, FsiLevel | None]:
     """All eight flags. One is None if its level depends on an input that is unknown."""
     indoor = _possible(bay.indoor, (True, False))

@@ -77,15 +77,19 @@ def history_as_of(history: History, time_s: float) -> History:
     past = History(history.asset, records + backdated(history.records("asset"), time_s))
     for key, series in history.series.items():
         samples = series.as_recalled()
+        corrected = (each for at_s, each in series.versions.items() if at_s <= time_s)
+        past.events += sum(len(each.taken) - bool(each.effective) for each in corrected)
         if rows := int(samples.times_s.searchsorted(time_s, "right")):
-            past.series[key] = Series(*key)
+            past.series[key], past.events = Series(*key), past.events + rows
             past.series[key].restore(
                 samples.fields, samples.times_s[:rows].tobytes(), samples.values[:rows].tobytes()
             )
             past.series[key].thin()
             # What this copy drops is no loss to the asset.
             past.series[key].archive = None
-    past.events = len(past.store.by_identity) + sum(len(each.times_s) for each in past.series.values())
+    past.events += sum(
+        len(each.versions.taken) if each.versions else 1 for each in past.store.by_identity.values()
+    )
     return past
 
 

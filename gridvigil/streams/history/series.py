@@ -278,14 +278,28 @@ class Series:
         self.reshapes += 1
         if time_s < self._full_from_s and self.times_s:
             self._late_rows += 1
-            if effective and not present and self.archive and self.archive.was_thinned_on(time_s):
+            may_repeat = effective and not present and self.archive and self.archive.was_thinned_on(time_s)
+            will_go = may_repeat and self._is_followed_in_its_slot(index)
+            if self._late_rows >= _MOST_LATE_ROWS or (may_repeat and not will_go):
                 self.thin()
-                if not self._find(time_s)[1]:
-                    return FoldResult.NOTED
-            elif self._late_rows >= _MOST_LATE_ROWS:
-                self.thin()
+            if will_go or (may_repeat and not self._find(time_s)[1]):
+                return FoldResult.NOTED
         self._thin_if_window_moved()
         return FoldResult.CHANGED
+
+    def _is_followed_in_its_slot(self, index: int) -> bool:
+        """Whether thinning is sure to drop this row. It is far quicker to ask than to thin."""
+        times_s, width = self.times_s, len(self.fields)
+        if (
+            TOP_UP in self.fields
+            or index >= len(times_s) - 4
+            or not min(self.values[-1 - 2 * width :: width]) > 0
+        ):
+            return False
+        assert self._thinning
+        _, ends_s = self._thinning.slots_s(np.array(times_s[index : index + 1]), times_s[-1])
+        following = self.values[(index + 1) * width : (index + 2) * width]
+        return times_s[index + 1] < min(ends_s[0], self._full_from_s) and not math.isnan(sum(following))
 
     def _insert(self, index: int, time_s: float, fields: FieldValues) -> None:
         if fields.keys() - self.fields:

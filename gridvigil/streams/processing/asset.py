@@ -232,7 +232,7 @@ class Asset:
         self, event: Event, late: LateEvents, now_s: float, is_ahead: bool, continues: bool
     ) -> tuple[FoldResult, bool | None]:
         """As `HistoryViews.fold`. None means that the rules wait until the load of old history has paused."""
-        late.before_fold(event)
+        late.before_fold()
         if not late.is_old_history(event, now_s):
             fold, must_evaluate = self._views.fold(event, is_ahead, continues)
             self._rules.changes.state_changed |= late.after_fold(event, fold, now_s)

@@ -166,7 +166,7 @@ class InMemoryFleet:
             for each in withdrawals
             if not each["matched"]
         ]
-        if withdrawals and thinned_span_s(asset.history) is None:
+        if withdrawals and thinned_span_s(asset.history.series.values()) is None:
             self._replay(asset)
         return asset
 

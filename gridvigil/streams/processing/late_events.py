@@ -1,6 +1,7 @@
 """Notices the events that come after later ones, and gathers what a replay of them will need."""
 
 import math
+from collections.abc import Iterable
 
 from gridvigil.calibration.profile import Profile
 from gridvigil.models.ages import DAY_S
@@ -9,7 +10,7 @@ from gridvigil.streams.events.kinds import ALERT_COMMAND_KINDS, COMMAND_KINDS, R
 from gridvigil.streams.history.history import History
 from gridvigil.streams.history.registrations import changes_in
 from gridvigil.streams.history.restating import combined, packed_backlog
-from gridvigil.streams.history.series import FoldResult
+from gridvigil.streams.history.series import FoldResult, Series
 from gridvigil.streams.processing.changes import Changes
 from gridvigil.streams.processing.modes import is_old
 from gridvigil.streams.processing.state import AssetState, LateHistory
@@ -34,6 +35,7 @@ class LateEvents:
         self._registered = dict(changes_in(history.records("asset")))
         changed_s = [time_s for time_s in self._registered if time_s <= now_s]
         self._newest_s = max([counted.newest_s() or -math.inf, *changed_s])
+        # What was lost to thinning before this batch began to gather it.
         self._thinned_s: tuple[float, float] | None = None
 
     def is_in_order(self, event: Event) -> bool:
@@ -58,12 +60,13 @@ class LateEvents:
             and "withdrawn" not in event.fields
         )
 
-    def before_fold(self, event: Event) -> None:
-        if self._state.late is None:
-            self._thinned_s = thinned_span_s(self._history)
-        series = self._history.series.get((event.kind, event.component, event.source))
-        if series and series.dropped is None:
-            series.dropped = []
+    def before_fold(self) -> None:
+        """From here to the end of the batch, what thinning drops is gathered."""
+        if unwatched := [each for each in self._history.series.values() if each.dropped is None]:
+            lost = thinned_span_s(unwatched)
+            self._thinned_s = _span_of([*(lost or ()), *(self._thinned_s or ())])
+            for series in unwatched:
+                series.dropped = []
 
     def after_fold(self, event: Event, fold: FoldResult, now_s: float) -> bool:
         """Says whether the state has changed."""
@@ -92,7 +95,7 @@ class LateEvents:
 
     def gather_backlog(self, changes: Changes) -> None:
         """Ends a batch."""
-        late = self._state.late
+        late, self._thinned_s = self._state.late, None
         for key, series in self._history.series.items():
             if series.dropped is None:
                 continue
@@ -106,14 +109,13 @@ class LateEvents:
                 changes.backlog += packed_backlog(key, rows.rows(wanted))
                 late.backlog_rows += int(wanted.sum())
             if lost_s := rows.times_s[~wanted].tolist():
-                lost_s = [lost_s[0], lost_s[-1] + 1, *(late.thinned_s or ())]
-                late.thinned_s = min(lost_s), max(lost_s)
+                late.thinned_s = _span_of([lost_s[0], lost_s[-1] + 1, *(late.thinned_s or ())])
 
     def _may_be_new(self, event: Event) -> bool:
         """A reading of a thinned day is taken for a repeat, unless it comes amid other late history."""
         series = self._history.series.get((event.kind, event.component, event.source))
         return bool(
-            self._state.late and series and series.dropped and event.time_s in series.dropped[-1].times_s
+            self._state.late and series and series.archive and series.archive.was_thinned_on(event.time_s)
         )
 
     def _start(self) -> LateHistory:
@@ -158,14 +160,18 @@ class LateEvents:
         return any(place_in_order(each) > place_in_order(event.identity) for each in others)
 
 
-def thinned_span_s(history: History) -> tuple[float, float] | None:
+def thinned_span_s(feeds: Iterable[Series]) -> tuple[float, float] | None:
     """From the first to the last day of which readings have been dropped."""
     times_s = []
-    for series in history.series.values():
+    for series in feeds:
         series.thin_late_rows()
         if archive := series.archive:
             days = archive.thinned_days()
             times_s += [float(days[0] * DAY_S), float((days[-1] + 1) * DAY_S)] if len(days) else []
             if archive.unknown_until_s is not None and series.times_s:
                 times_s += [series.times_s[0], archive.unknown_until_s]
+    return _span_of(times_s)
+
+
+def _span_of(times_s: list[float]) -> tuple[float, float] | None:
     return (min(times_s), max(times_s)) if times_s else None

@@ -41,7 +41,7 @@ class LateReplay:
         self._thinned_s = self._late.thinned_s
         if sum(len(rows) for runs in backlog.values() for rows in runs) != self._late.backlog_rows:
             # A backup does not hold it, and an undoing spoils it.
-            self._thinned_s, backlog = thinned_span_s(copy.history), {}
+            self._thinned_s, backlog = thinned_span_s(copy.history.series.values()), {}
         self._backlog, self._asset = backlog, Asset.new(copy.history.asset, copy.profile)
         self._asset.expect_in_order(self._history.records("asset"), self._thinned_s)
         self._taken_s = -math.inf

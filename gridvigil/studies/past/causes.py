@@ -4,6 +4,7 @@ import math
 from collections.abc import Sequence
 from typing import Literal
 
+from gridvigil.models.dga.gases import NAMES
 from gridvigil.models.samples import Samples
 from gridvigil.models.wording import as_given
 from gridvigil.streams.alerts.words import listed
@@ -77,11 +78,13 @@ def _phrase(event: Event, history: History) -> str:
 def _largest_moves(samples: Samples) -> str:
     """The two results of the newest sample that differ most, as a ratio, from the ones before."""
     moves = []
-    for field in samples.fields:
+    # Air in a gas sample moves no score.
+    for field in [each for each in samples.fields if each not in ("o2_ppm", "n2_ppm")]:
         *earlier, value = samples.column(field).tolist()
         before = next((each for each in reversed(earlier) if not math.isnan(each)), None)
         if before is not None and not math.isnan(value) and value != before:
             # The added 1 stops a trace that doubles from outranking a large rise.
             size = abs(math.log((abs(value) + 1) / (abs(before) + 1)))
-            moves.append((size, f"{field} {as_given(before)} → {as_given(value)}"))
+            move = f"{as_given(before)} → {as_given(value)}"
+            moves.append((size, f"{NAMES[field]} {move} ppm" if field in NAMES else f"{field} {move}"))
     return ", ".join(words for _, words in sorted(moves, reverse=True)[:2])

@@ -71,7 +71,10 @@ class PastFleet(InMemoryFleet):
         return named[offset:][:limit], len(named)
 
     def _as_it_stood(self, asset: Asset) -> Asset:
-        history, thinned_s = history_as_of(asset.history, self.as_of_s), thinned_span_s(asset.history)
+        history, thinned_s = (
+            history_as_of(asset.history, self.as_of_s),
+            thinned_span_s(asset.history.series.values()),
+        )
         if not history.events or (self._with_actions and not (thinned_s and thinned_s[0] <= self.as_of_s)):
             return replayed(history, self.profile, self.as_of_s)
         changes = [each for each in asset.state.past_alerts() if time_of(each) <= self.as_of_s]

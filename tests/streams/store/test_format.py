@@ -72,7 +72,7 @@ def test_state_of_each_format_is_read_and_carried_on_from(store, store_url, fill
 def test_the_history_of_scores_is_worked_out_from_what_format_1_kept(store):
     as_redis_held_it(store, 1)
     live, events = RedisFleet(store, load_profile()), sample(1)["events"]
-    from_files, compared = fleet_from(events), 0
+    from_files, causes = fleet_from(events), set()
     for summary in live.every_summary():
         ours, theirs = (score_history(fleet, summary.asset).items for fleet in (live, from_files))
         assert ours[-1].eol == pytest.approx(theirs[-1].eol)
@@ -80,8 +80,8 @@ def test_the_history_of_scores_is_worked_out_from_what_format_1_kept(store):
         eol_at = {row.time: row.eol for row in theirs}
         shared = [row for row in ours if row.time in eol_at]
         assert [row.eol for row in shared] == [eol_at[row.time] for row in shared]
-        compared += sum(row.cause == "sample" for row in shared)
-    assert compared > 20
+        causes.update(row.cause for row in shared)
+    assert {"first", "sample", "age"} <= causes
 
 
 @pytest.mark.parametrize("fill", [as_redis_held_it, from_its_backup])

@@ -57,7 +57,7 @@ def test_each_change_names_its_cause():
     rows = {row["time"]: row for row in history(LIFE)}
     causes = [rows[at(day)]["cause"] for day in (0, 400, 450, 700)]
     assert causes == ["first", "sample", "intervention", "registration"]
-    assert "c2h2_ppm 0.1 → 120" in rows[at(400)]["why"] and "Urgency is now" in rows[at(400)]["why"]
+    assert "acetylene 0.1 → 120 ppm" in rows[at(400)]["why"] and "Urgency is now" in rows[at(400)]["why"]
     assert "replacement" in rows[at(450)]["why"]
     # The second quiet sample changed nothing.
     assert at(200) not in rows
@@ -145,6 +145,13 @@ def test_months_in_which_nothing_moved_are_filled_in_rightly_for_every_type():
     events = [json.loads(line) for line in (ROOT / "examples/network.jsonl").read_text().splitlines()]
     for month in risk_history(fleet_from(events, "2031-01-01"), months=90).items[::11]:
         assert as_json_values(month.risk) == assess(events, month.time)["network"]["risk"]
+
+
+def test_a_link_s_urgency_ends_with_the_year_whose_allowance_it_used():
+    events = [json.loads(line) for line in (ROOT / "examples/hvdc-link.jsonl").read_text().splitlines()]
+    *_, raised, ended = history(events, events[0]["asset"], 1500)
+    assert (raised["urgency"], ended["urgency"]) == ("soon", "routine")
+    assert ended["time"].endswith("-01T00:00:00Z") and ended["time"] < at(900)
 
 
 def test_an_unknown_asset_or_site_is_named():

@@ -58,6 +58,8 @@ class HvdcAsset:
             assumed,
             extend,
             lambda: explanation(goal),
+            # Each year has its own allowance.
+            review_at_s=log.year()[1] if log and findings else None,
         )
         return with_work_done(evaluation, self, history, context.profile)
 
