@@ -273,6 +273,8 @@ class Asset:
         if (late := self.state.late) and late.unjudged:
             check = replace(check, caused_s=late.last_s, manual=late.manual, historic=True)
             late.unjudged = late.manual = False
+        else:
+            self._rules.pass_ageing(at_s, now_s)
         self._rules.run(check)
         self._update_summary(now_s)
 

@@ -1,10 +1,12 @@
 """Evaluates one asset's rules, and keeps track of when time alone may next change them."""
 
 import math
+from bisect import bisect_left
 
 from gridvigil.calibration.profile import Profile
+from gridvigil.models.ages import DAY_S, day_start_s
 from gridvigil.streams.alerts.active import RuleCheck
-from gridvigil.streams.alerts.finding import Finding
+from gridvigil.streams.alerts.finding import RANK, Finding
 from gridvigil.streams.alerts.lifecycle import finding_key
 from gridvigil.streams.alerts.notifications import PendingChange
 from gridvigil.streams.alerts.staleness import with_ages
@@ -73,6 +75,27 @@ class AssetRules:
                     continue
             self.run(self.check_at(due_s, now_s))
 
+    def pass_ageing(self, until_s: float, now_s: float) -> None:
+        """After days with no tick or deadline, evaluates the rules on each day when ageing tripped one."""
+        state = self._state
+        # A substation's peers are known only as they are now.
+        while not state.peers and state.judged_s > -math.inf:
+            first_s = day_start_s(state.judged_s) + DAY_S
+            if first_s + DAY_S > until_s or not self._trips_on(until_s):
+                return
+            days_s = range(int(first_s), int(until_s) + 1, int(DAY_S))
+            day_s = first_s + DAY_S * bisect_left(days_s, True, key=self._trips_on)
+            if day_s >= until_s:
+                return
+            self.run(self.check_at(day_s, now_s))
+            self.pass_deadlines(until_s, now_s)
+
+    def _trips_on(self, time_s: float) -> bool:
+        findings = self.evaluate(self._views.counted, time_s).findings
+        levels = {key: each.level for key, each in self._state.alerts.active.items()}
+        aged, _ = with_ages(findings, time_s, self._profile.alerting.staleness)
+        return any(RANK[each.severity] > RANK[levels.get(finding_key(each))] for each in aged)
+
     def run(self, check: RuleCheck) -> Figures:
         state, alerting, at_s = self._state, self._profile.alerting, check.at_s
         evaluation = self.evaluate(self._views.counted, at_s)
@@ -96,7 +119,7 @@ class AssetRules:
             )
         alerts_review_at_s = state.alerts.review_at_s(at_s, alerting)
         state.review_at_s = min(_if_after(at_s, evaluation.review_at_s), alerts_review_at_s, stale_at_s)
-        state.feed_review_at_s = _if_after(at_s, feed_review_at_s)
+        state.feed_review_at_s, state.judged_s = _if_after(at_s, feed_review_at_s), at_s
         self.last, self.changes.state_changed = (check, evaluation, findings), True
         return evaluation.figures
 

@@ -74,6 +74,8 @@ class AssetState(msgspec.Struct):
     summary: Summary | None = None
     as_of_s: float = -math.inf
     alerts: AlertLifecycle = msgspec.field(default_factory=AlertLifecycle, name="book")
+    # What the rules were last evaluated as of.
+    judged_s: float = -math.inf
     # When time alone may next change a rule, and when a feed next counts as silent.
     review_at_s: float = math.inf
     feed_review_at_s: float = math.inf

@@ -1,6 +1,7 @@
 """History that is loaded after going live ends as if it had been loaded first, and pages nobody."""
 
 import random
+from datetime import UTC, datetime
 
 import pytest
 
@@ -261,3 +262,14 @@ def test_a_replay_waits_while_the_worker_is_behind(bench):
     now_s = waiting_replay(bench)
     assert not bench.engine.replay("T1", lambda: now_s - 3600, lambda: None)
     assert bench.engine.replay("T1", lambda: now_s, lambda: None)
+
+
+def test_an_alert_that_ageing_raised_has_the_same_day_whenever_the_history_is_loaded(bench):
+    events = [transformer(installed="1990-01-01"), event("inspection", 1, tank_condition=4)]
+
+    def raised(day):
+        return [each["time"][:10] for each in assess(events, at(day))["alerts"] if each["rule"] == "eol"][:1]
+
+    (day,) = raised(6000)
+    days = (datetime.fromisoformat(day).replace(tzinfo=UTC) - START).days
+    assert days > 800 and raised(days - 1) == [] and raised(days) == raised(days + 400) == [day]
