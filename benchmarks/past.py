@@ -7,7 +7,9 @@ import argparse
 import random
 import threading
 import time
+from contextlib import redirect_stdout
 from datetime import UTC, datetime
+from itertools import chain
 from pathlib import Path
 
 import numpy as np
@@ -18,9 +20,10 @@ from gridvigil.streams.events.fields.quantities import iso
 from gridvigil.streams.store.server.connection import RedisSettings, connect
 from gridvigil.streams.store.server.embedded import embedded_valkey
 from gridvigil.studies.past.fleet import PastFleet
+from tests.support.cluster import Cluster
 from tests.support.fleets import ARCING, QUIET, START, Bench, event, monitor, transformer
 from tests.support.running import Node
-from tests.support.services import wait_until
+from tests.support.services import Kafka, Redis, wait_until
 
 NOW = 900
 BATCH = 2000
@@ -102,6 +105,22 @@ def delay():
     yield "Another asset's critical alert, during 20,000 late readings", figures
 
 
+def delay_on_kafka():
+    """The sample is sent right after the backfill, so the worker must read all of that first."""
+    today = (datetime.now(UTC) - START).total_seconds() / DAY_S
+    with Kafka() as kafka, Redis() as redis, Cluster(kafka, redis, "past") as cluster, redirect_stdout(None):
+        worker = cluster.worker().wait_ready()
+        cluster.send([transformer(), *hourly(48, today), transformer("Other", today - 0.5)])
+        worker.wait_processed(50)
+        late = monitor(ARCING, [today - 30 - hour / 24 for hour in range(20_000, 0, -1)])
+        cluster.send([*late, event("dga", today, "Other", **ARCING)], partition=lambda: 0)
+        started_s = time.monotonic()
+        wait_until(lambda: worker.get("alert-history/Other")["total"], what="the alert")
+        waited_s = time.monotonic() - started_s
+        cluster.close()
+    yield "The same on Kafka, behind them all on one partition", f"{waited_s:.2f} s"
+
+
 def monitors(client, paths):
     for unit, readings in read_units(paths, r"[_-]part[_-]?\d+$").items():
         events = [
@@ -160,7 +179,7 @@ def main():
         parser.error(f"no such part: {', '.join(strays)}")
     with embedded_valkey() as url:
         client = connect(RedisSettings(url))
-        measures = {"order": order(client), "delay": delay()}
+        measures = {"order": order(client), "delay": chain(delay(), delay_on_kafka())}
         chosen = [measures[part] for part in arguments.parts or (() if arguments.monitors else PARTS)]
         for rows in [*chosen, monitors(client, arguments.monitors or [])]:
             for what, figure in rows:

@@ -21,7 +21,7 @@ from gridvigil.streams.alerts.words import NO_LONGER_HOLDS, RETIRED
 from gridvigil.streams.events.event import Event
 from gridvigil.streams.events.fields.quantities import iso, seconds
 
-FEED_RULE = "feed_silent"
+FEED_RULE, CLOCK_RULE = "feed_silent", "feed_clock"
 
 
 class AlertLifecycle(msgspec.Struct):

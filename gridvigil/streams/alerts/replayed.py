@@ -16,13 +16,10 @@ from gridvigil.streams.alerts.active import ActiveAlert, RuleCheck
 from gridvigil.streams.alerts.alert import Alert, digest
 from gridvigil.streams.alerts.attention import Attention
 from gridvigil.streams.alerts.finding import RANK
-from gridvigil.streams.alerts.lifecycle import AlertLifecycle
+from gridvigil.streams.alerts.lifecycle import CLOCK_RULE, AlertLifecycle
 from gridvigil.streams.alerts.past import OPERATORS_CHANGES, is_rule_change, key_of, time_of
 from gridvigil.streams.alerts.words import NOT_HOLDING
 from gridvigil.streams.events.fields.quantities import iso, seconds
-
-# It is about when events arrived, which a replay cannot know.
-_CLOCK_RULE = "feed_clock"
 
 
 class ReplayedAlerts:
@@ -46,13 +43,14 @@ class ReplayedAlerts:
     def replacing(self) -> list[Alert]:
         """The new history, from a replay that had every event."""
         live, now = self._live.active, iso(self._check.at_s)
-        # A replay has no daily ticks, so it finds only at its end what ageing raised.
+        # A replay has no daily ticks, so it may find only at its end what ageing raised.
         aged = {key for key, each in self._active.items() if each.alert.since == now and key in live}
         own = {each.alert.episode for key, each in live.items() if key in aged}
         void = {self._active.pop(key).alert.episode for key in aged}
 
         def stands(alert: Alert) -> bool:
-            return alert.episode in own or alert.rule == _CLOCK_RULE or alert.change in OPERATORS_CHANGES
+            # A wrong clock shows in when events arrived, which a replay cannot know.
+            return alert.episode in own or alert.rule == CLOCK_RULE or alert.change in OPERATORS_CHANGES
 
         episodes = {
             each.alert.episode: live[key].alert.episode for key, each in self._active.items() if key in live

@@ -7,7 +7,7 @@ from gridvigil.calibration.profile import Profile
 from gridvigil.models.ages import DAY_S, day_start_s
 from gridvigil.streams.alerts.active import RuleCheck
 from gridvigil.streams.alerts.finding import RANK, Finding
-from gridvigil.streams.alerts.lifecycle import finding_key
+from gridvigil.streams.alerts.lifecycle import CLOCK_RULE, FEED_RULE, finding_key
 from gridvigil.streams.alerts.notifications import PendingChange
 from gridvigil.streams.alerts.staleness import with_ages
 from gridvigil.streams.assets.clocks import clock_findings, worse_of
@@ -24,6 +24,7 @@ from gridvigil.streams.processing.state import AssetState
 from gridvigil.streams.processing.upgrade import is_format_1, upgrade_alerts
 from gridvigil.streams.processing.views import HistoryViews
 
+_FEED_RULES = FEED_RULE, CLOCK_RULE
 _NEWS = frozenset({"raised", "escalated", "new_cause", "recurred"})
 
 
@@ -76,25 +77,39 @@ class AssetRules:
             self.run(self.check_at(due_s, now_s))
 
     def pass_ageing(self, until_s: float, now_s: float) -> None:
-        """After days with no tick or deadline, evaluates the rules on each day when ageing tripped one."""
+        """After days with no tick or deadline, evaluates the rules on each day when ageing changed one."""
         state = self._state
         # A substation's peers are known only as they are now.
-        while not state.peers and state.judged_s > -math.inf:
+        while not (state.peers or state.ahead) and state.judged_s > -math.inf:
             first_s = day_start_s(state.judged_s) + DAY_S
-            if first_s + DAY_S > until_s or not self._trips_on(until_s):
+            if first_s + DAY_S > until_s or not self._changes_by(until_s):
                 return
             days_s = range(int(first_s), int(until_s) + 1, int(DAY_S))
-            day_s = first_s + DAY_S * bisect_left(days_s, True, key=self._trips_on)
+            day_s = first_s + DAY_S * bisect_left(days_s, True, key=self._changes_by)
             if day_s >= until_s:
                 return
             self.run(self.check_at(day_s, now_s))
             self.pass_deadlines(until_s, now_s)
 
-    def _trips_on(self, time_s: float) -> bool:
+    def _changes_by(self, time_s: float) -> bool:
+        """Whether a rule on the asset's condition has tripped or cleared by then."""
         findings = self.evaluate(self._views.counted, time_s).findings
-        levels = {key: each.level for key, each in self._state.alerts.active.items()}
-        aged, _ = with_ages(findings, time_s, self._profile.alerting.staleness)
-        return any(RANK[each.severity] > RANK[levels.get(finding_key(each))] for each in aged)
+        found = {
+            finding_key(each): each
+            for each in with_ages(findings, time_s, self._profile.alerting.staleness)[0]
+        }
+        active = self._state.alerts.active
+        held = (
+            key
+            for key, each in active.items()
+            if each.holds and each.fired_s <= time_s and each.alert.rule not in _FEED_RULES
+        )
+        if any(key not in found or not (found[key].severity or found[key].holds) for key in held):
+            return True
+        return any(
+            RANK[each.severity] > RANK[active[key].level if key in active else None]
+            for key, each in found.items()
+        )
 
     def run(self, check: RuleCheck) -> Figures:
         state, alerting, at_s = self._state, self._profile.alerting, check.at_s
