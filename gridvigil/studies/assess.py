@@ -88,7 +88,7 @@ def overview_of(fleet: Fleet) -> FleetOverview:
         alerts, rejected, warnings = fleet.alerts, fleet.rejected, fleet.warnings
     else:
         past = (alert for asset in _worst_first(fleet) for alert in asset.state.alert_history())
-        alerts, rejected, warnings = sorted(past, key=time_of), [], []
+        alerts, rejected, warnings = sorted(past, key=lambda alert: (time_of(alert), alert.asset)), [], []
     return FleetOverview(
         as_of=iso(fleet.as_of_s),
         profile=fleet.profile.label,

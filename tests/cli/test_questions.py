@@ -45,6 +45,8 @@ FILE_OPTIONS = NOTATION_OPTIONS | {
 CALIBRATION_NOTE = "--calibration is not used: a running service answers with its own profile."
 # An alert's id is a hash of its time, among other things.
 TIME_OR_ID = re.compile(r'\d{4}-\d\d-\d\d(T[\d:.]+Z)?|"[0-9a-f]{20}"')
+# A stored alert's figure is a float, even if it was a count.
+WHOLE_VALUE = re.compile(r'("(?:value|threshold)": ?\d+)\.0\b')
 NUMBER = re.compile(r"(\d+(?:,\d{3}(?!\d))*(?:\.\d+)?(?:e[-+]?\d+)?)")
 
 
@@ -97,7 +99,8 @@ def assert_same_output(live, from_files):
     """The two were worked out some seconds apart, so times differ and the assets have aged a little."""
     assert (live.returncode, from_files.returncode) == (0, 0), live.stderr + from_files.stderr
     live_parts, file_parts = (
-        NUMBER.split(" ".join(TIME_OR_ID.sub("TIME", done.stdout).split())) for done in (live, from_files)
+        NUMBER.split(" ".join(WHOLE_VALUE.sub(r"\1", TIME_OR_ID.sub("TIME", done.stdout)).split()))
+        for done in (live, from_files)
     )
     assert len(file_parts) > 10
     assert live_parts[::2] == file_parts[::2]

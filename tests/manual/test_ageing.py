@@ -35,9 +35,9 @@ def test_a_tick_alerts_on_the_day_that_a_worn_asset_ages_past_a_threshold_and_ne
     assert bench.assessment("old")["eol"] == 5.5
 
 
-def test_assess_dates_the_same_alert_at_its_as_of_time():
+def test_assess_dates_the_same_alert_on_the_same_day():
     assert gridvigil.assess(EVENTS, as_of=at(CROSSING_DAY - 1))["alerts"] == []
     later = CROSSING_DAY + 100
     assert summary_of(gridvigil.assess(EVENTS, as_of=at(later))["alerts"]) == notices_on_the_worn_breaker(
-        later
+        CROSSING_DAY
     )

@@ -74,7 +74,7 @@ class InMemoryFleet:
                 watcher = self._unpack(name)
                 self._add_to_totals(watcher, -1)
                 self._finish(watcher, peers[site])
-        self.alerts.sort(key=lambda alert: seconds(alert.time))
+        self.alerts.sort(key=lambda alert: (seconds(alert.time), alert.asset))
         self._summaries = dict(sorted(self._summaries.items(), key=lambda item: (rank_of(item[1]), item[0])))
 
     def asset(self, name: str) -> Asset | None:

@@ -8,6 +8,7 @@ import pytest
 from pytest import approx
 
 from gridvigil.calibration.loader import load_profile
+from gridvigil.streams.assets.assessment import explanation_step
 from gridvigil.streams.assets.evaluation import EvaluationContext
 from gridvigil.streams.events.event import Event
 from gridvigil.streams.events.fields.quantities import seconds
@@ -57,7 +58,8 @@ def test_a_history_that_was_evaluated_all_along_scores_as_a_fresh_one(type, seed
         running = evaluate(history, context)
         fresh = evaluate(History("X", list(history.store.by_identity.values())), context)
         assert running.figures == fresh.figures
-        assert running.explanation() == fresh.explanation()
+        ours, theirs = (list(map(explanation_step, each.explanation())) for each in (running, fresh))
+        assert ours == theirs
 
 
 def faults(type, count):

@@ -119,6 +119,8 @@ def test_commands_that_come_late_twice_and_in_any_order_leave_the_alerts_as_asse
     valkey, events, restart_after, data
 ):
     commands = data.draw(commands_among(events[len(REGISTER) :]))
+    # Sent first, a change of registration would make the events before it late, and not only the commands.
+    events = [each | {"time": at(0), "revision": 1} if each == REGISTER[2] else each for each in events]
     repeats = data.draw(about(5, st.sampled_from(commands))) if commands else []
     arrivals = list(events)
     for command in commands + repeats:

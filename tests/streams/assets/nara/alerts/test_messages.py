@@ -39,10 +39,10 @@ def test_a_monitor_is_named_as_the_source():
 
 
 def test_an_alert_that_ageing_brought_claims_no_rise():
-    # Age and the factor of 1.35 pass 6 between 2020 and 2024.
+    # Age and the factor of 1.35 pass 6 between 2020 and 2024, when age alone gives 6 / 1.35.
     told = messages("reactor", 48, event("inspection", "2010-01-01", tank_condition=2), reliability=4)["eol"]
     assert "→" not in told and "its family is rated 4 of 4" in told
-    assert "Its age alone would give EoL 5.0." in told
+    assert "Its age alone would give EoL 4.4." in told
 
 
 def test_an_unknown_age_makes_the_eol_a_lower_bound():
