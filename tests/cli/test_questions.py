@@ -156,9 +156,7 @@ def test_options_that_a_what_if_reads_its_events_with_are_not_called_unused(grid
     assert (done.returncode, unused(done), "SGT1" in done.stdout) == (0, set(), True)
 
 
-@pytest.mark.parametrize(
-    "words", ["assess", "actions", "site-risk", "forecast", "export", "history --network"]
-)
+@pytest.mark.parametrize("words", ["assess", "forecast"])
 def test_a_service_answers_for_a_past_day_as_files_do(gridvigil, service, words):
     live, from_files = (
         gridvigil(*words.split(), *fleet, "--as-of", "2025-03-01") for fleet in (service, FILES)

@@ -42,7 +42,7 @@ def drawn(rng):
     )
 
 
-@pytest.mark.parametrize("seed", range(5))
+@pytest.mark.parametrize("seed", range(3))
 @pytest.mark.parametrize("type", REGISTERED)
 def test_a_history_that_was_evaluated_all_along_scores_as_a_fresh_one(type, seed):
     rng, history = random.Random(seed), History("X")

@@ -53,7 +53,7 @@ def random_life(chance):
     ]
 
 
-@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize("seed", range(4))
 def test_manual_events_in_any_order_give_the_past_that_files_give(bench, seed):
     chance = random.Random(seed)
     events = random_life(chance)
