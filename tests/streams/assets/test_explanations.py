@@ -44,7 +44,7 @@ def test_every_step_of_the_examples_follows_from_its_parts(name):
 @pytest.mark.parametrize("kind", DESCRIPTORS)
 def test_every_step_of_a_random_asset_follows_from_its_parts(kind, name):
     draw, calculator = random.Random(kind + name), Calculator(profile := PROFILES[name]())
-    events = [each for number in range(4) for each in random_asset(draw, kind, f"A{number}")]
+    events = [each for number in range(6) for each in random_asset(draw, kind, f"A{number}")]
     for asset in assess(events, AS_OF, profile)["assets"].values():
         calculator.check(asset)
     assert calculator.formulas > 10
