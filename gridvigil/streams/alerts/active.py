@@ -108,6 +108,14 @@ class ActiveAlert(msgspec.Struct):
     def off_delay_s(self, alerting: Alerting) -> float:
         return alerting.off_delay.seconds(self.alert.rule, self.level)
 
+    def is_changed_by(self, finding: Finding | None) -> bool:
+        """Whether the finding would change the alert, or start or stop an off-delay."""
+        held = finding and worst(finding.holds, finding.severity)
+        if finding is None or not held or not self.holds:
+            return bool(held) != self.holds
+        is_lower = RANK[held] < RANK[self.level]
+        return RANK[finding.severity] > RANK[self.level] or is_lower != (self.lower_since_s is not None)
+
     def count_as_reported(self, finding: Finding) -> None:
         self.causes |= dict.fromkeys(sorted((finding.causes | finding.covers) - self.causes.keys()))
         self.sizes = dict(finding.sizes) | self.sizes

@@ -19,7 +19,7 @@ from gridvigil.streams.alerts.finding import RANK
 from gridvigil.streams.alerts.lifecycle import CLOCK_RULE, AlertLifecycle
 from gridvigil.streams.alerts.past import OPERATORS_CHANGES, is_rule_change, key_of, time_of
 from gridvigil.streams.alerts.words import NOT_HOLDING
-from gridvigil.streams.events.fields.quantities import iso, seconds
+from gridvigil.streams.events.fields.quantities import seconds
 
 
 class ReplayedAlerts:
@@ -42,21 +42,16 @@ class ReplayedAlerts:
 
     def replacing(self) -> list[Alert]:
         """The new history, from a replay that had every event."""
-        live, now = self._live.active, iso(self._check.at_s)
-        # A replay has no daily ticks, so it may find only at its end what ageing raised.
-        aged = {key for key, each in self._active.items() if each.alert.since == now and key in live}
-        own = {each.alert.episode for key, each in live.items() if key in aged}
-        void = {self._active.pop(key).alert.episode for key in aged}
+        live = self._live.active
 
         def stands(alert: Alert) -> bool:
             # A wrong clock shows in when events arrived, which a replay cannot know.
-            return alert.episode in own or alert.rule == CLOCK_RULE or alert.change in OPERATORS_CHANGES
+            return alert.rule == CLOCK_RULE or alert.change in OPERATORS_CHANGES
 
         episodes = {
             each.alert.episode: live[key].alert.episode for key, each in self._active.items() if key in live
         }
-        past = [each for each in self._past if each.episode not in void]
-        past, left = self._with_stored_ids(past, episodes)
+        past, left = self._with_stored_ids(self._past, episodes)
         history = past + [each if stands(each) else replace(each, superseded=True) for each in left]
         for key in [key for key, each in live.items() if key not in self._active and not stands(each.alert)]:
             self._live.resolve(key, dataclasses.replace(self._check, removal=NOT_HOLDING))

@@ -112,8 +112,12 @@ class Asset:
         if self._unfinished and (self._unfinished.identity != event.identity or "withdrawn" in event.fields):
             self._finish_reading(now_s)
         is_ahead = time_s > now_s and time_s > self._views.latest_timely_s(now_s)
-        if not is_ahead and (time_s > state.review_at_s or time_s > state.feed_review_at_s):
-            self._rules.pass_deadlines(min(time_s, now_s), now_s)
+        if not is_ahead and (
+            time_s > state.review_at_s
+            or time_s > state.feed_review_at_s
+            or time_s >= self._rules.ageing_due_s
+        ):
+            self._rules.pass_time(min(time_s, now_s), now_s)
         if event.kind == "asset" and self.in_order and self._is_known(event):
             self.take_unjudged(event)
             return
@@ -268,14 +272,13 @@ class Asset:
             self._finish_reading(now_s)
         self._rules.changes.assessment_changed |= self._views.update_ahead(now_s, find_new=False)
         at_s = max(now_s, self.counted.newest_s() or now_s)
-        self._rules.pass_deadlines(at_s, now_s)
         check = self._rules.check_at(at_s, now_s)
         if (late := self.state.late) and late.unjudged:
-            check = replace(check, caused_s=late.last_s, manual=late.manual, historic=True)
+            self._rules.pass_time(at_s, now_s)
+            self._rules.run(replace(check, caused_s=late.last_s, manual=late.manual, historic=True))
             late.unjudged = late.manual = False
         else:
-            self._rules.pass_ageing(at_s, now_s)
-        self._rules.run(check)
+            self._rules.run_after_time(check)
         self._update_summary(now_s)
 
     def _evaluate_rules_for(self, event: Event, now_s: float, is_ahead: bool) -> None:

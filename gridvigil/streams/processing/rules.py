@@ -6,7 +6,7 @@ from bisect import bisect_left
 from gridvigil.calibration.profile import Profile
 from gridvigil.models.ages import DAY_S, day_start_s
 from gridvigil.streams.alerts.active import RuleCheck
-from gridvigil.streams.alerts.finding import RANK, Finding
+from gridvigil.streams.alerts.finding import Finding
 from gridvigil.streams.alerts.lifecycle import CLOCK_RULE, FEED_RULE, finding_key
 from gridvigil.streams.alerts.notifications import PendingChange
 from gridvigil.streams.alerts.staleness import with_ages
@@ -25,6 +25,8 @@ from gridvigil.streams.processing.upgrade import is_format_1, upgrade_alerts
 from gridvigil.streams.processing.views import HistoryViews
 
 _FEED_RULES = FEED_RULE, CLOCK_RULE
+# Most of a monitor's readings need no evaluation, so one that clears this many days saves one for each.
+_LOOK_AHEAD_S = 60 * DAY_S
 _NEWS = frozenset({"raised", "escalated", "new_cause", "recurred"})
 
 
@@ -36,6 +38,7 @@ class AssetRules:
         "_profile",
         "_state",
         "_views",
+        "ageing_due_s",
         "changes",
         "emptied",
         "last",
@@ -51,6 +54,8 @@ class AssetRules:
         # The last event that was evaluated took every other away.
         self.emptied = False
         self.needs_upgrade = is_format_1(state.alerts)
+        # The first midnight at which ageing may change a rule. Events from then on need `pass_time` first.
+        self.ageing_due_s = -math.inf
         # In a replay, the span in which readings are lost to thinning, and so no feed can be judged.
         self.thinned_s: tuple[float, float] | None = None
 
@@ -62,8 +67,22 @@ class AssetRules:
         before = len(self._state.alerts.pending)
         self._keep_readings(event, self.run(check), self._state.alerts.pending[before:])
 
-    def pass_deadlines(self, until_s: float, now_s: float) -> None:
-        """Evaluates the rules at each deadline that has passed, in order."""
+    def pass_time(self, until_s: float, now_s: float) -> None:
+        """Evaluates the rules, in order, at each deadline and on each day when ageing changed one."""
+        self._pass_deadlines(until_s, now_s)
+        while self._pass_ageing(until_s, now_s):
+            self._pass_deadlines(until_s, now_s)
+
+    def run_after_time(self, check: RuleCheck) -> None:
+        """`pass_time` and then `run`, with one evaluation if ageing has changed nothing."""
+        self._pass_deadlines(check.at_s, check.now_s)
+        evaluation = self.evaluate(self._views.counted, check.at_s)
+        if self._is_changed_by(evaluation, check.at_s):
+            self.ageing_due_s = -math.inf
+            self.pass_time(check.at_s, check.now_s)
+        self.run(check, evaluation)
+
+    def _pass_deadlines(self, until_s: float, now_s: float) -> None:
         state = self._state
         while (due_s := min(state.review_at_s, state.feed_review_at_s)) < until_s:
             if state.ahead:
@@ -74,46 +93,62 @@ class AssetRules:
                 if not findings:
                     state.feed_review_at_s = _if_after(due_s, next_s)
                     continue
-            self.run(self.check_at(due_s, now_s))
+            if not self._pass_ageing(due_s, now_s):
+                self.run(self.check_at(due_s, now_s))
 
-    def pass_ageing(self, until_s: float, now_s: float) -> None:
-        """After days with no tick or deadline, evaluates the rules on each day when ageing changed one."""
+    def _pass_ageing(self, until_s: float, now_s: float) -> bool:
+        """Evaluates the rules on the first day when ageing changed one, unless a deadline comes first."""
+        state, counted = self._state, self._views.counted
+        if not self._is_ageing_alone():
+            return False
+        known_s = max(state.judged_s, counted.newest_s() or -math.inf)
+        first_s = self.ageing_due_s = max(self.ageing_due_s, day_start_s(known_s) + DAY_S)
+        last_s = day_start_s(min(until_s, state.review_at_s - 1, state.feed_review_at_s - 1))
+        if first_s > last_s:
+            return False
+
+        def has_changed(day_s: float) -> bool:
+            return self._is_changed_by(self.evaluate(counted, day_s), day_s)
+
+        ahead_s = day_start_s(min(last_s + _LOOK_AHEAD_S, state.review_at_s - 1))
+        for day_s in (ahead_s, last_s) if counted.feeds() and ahead_s > last_s else (last_s,):
+            if not has_changed(day_s):
+                self.ageing_due_s = day_s + DAY_S
+                return False
+        days = bisect_left(range(int(first_s), int(last_s), int(DAY_S)), True, key=has_changed)
+        self.run(self.check_at(first_s + days * DAY_S, now_s))
+        return True
+
+    def _is_ageing_alone(self) -> bool:
+        """Whether nothing but time has moved the figures since the rules were last evaluated."""
         state = self._state
-        # A substation's peers are known only as they are now.
-        while not (state.peers or state.ahead) and state.judged_s > -math.inf:
-            first_s = day_start_s(state.judged_s) + DAY_S
-            if first_s + DAY_S > until_s or not self._changes_by(until_s):
-                return
-            days_s = range(int(first_s), int(until_s) + 1, int(DAY_S))
-            day_s = first_s + DAY_S * bisect_left(days_s, True, key=self._changes_by)
-            if day_s >= until_s:
-                return
-            self.run(self.check_at(day_s, now_s))
-            self.pass_deadlines(until_s, now_s)
+        return not (
+            state.judged_s == -math.inf
+            # A substation's peers are known only as they are now.
+            or state.peers
+            or any(each.may_raise_alerts for each in state.ahead)
+            or (state.late and state.late.unjudged)
+            or (state.summary and state.summary.profile != self._profile.label)
+        )
 
-    def _changes_by(self, time_s: float) -> bool:
-        """Whether a rule on the asset's condition has tripped or cleared by then."""
-        findings = self.evaluate(self._views.counted, time_s).findings
-        found = {
-            finding_key(each): each
-            for each in with_ages(findings, time_s, self._profile.alerting.staleness)[0]
-        }
+    def _is_changed_by(self, evaluation: Evaluation, time_s: float) -> bool:
+        """Whether a rule on the asset's condition has tripped, risen, fallen or cleared."""
+        findings = with_ages(evaluation.findings, time_s, self._profile.alerting.staleness)[0]
+        found = {finding_key(each): each for each in findings}
         active = self._state.alerts.active
-        held = (
-            key
+        return any(each.severity and key not in active for key, each in found.items()) or any(
+            each.is_changed_by(found.get(key))
             for key, each in active.items()
-            if each.holds and each.fired_s <= time_s and each.alert.rule not in _FEED_RULES
-        )
-        if any(key not in found or not (found[key].severity or found[key].holds) for key in held):
-            return True
-        return any(
-            RANK[each.severity] > RANK[active[key].level if key in active else None]
-            for key, each in found.items()
+            if each.fired_s <= time_s and each.alert.rule not in _FEED_RULES
         )
 
-    def run(self, check: RuleCheck) -> Figures:
+    def run(self, check: RuleCheck, evaluation: Evaluation | None = None) -> Figures:
         state, alerting, at_s = self._state, self._profile.alerting, check.at_s
-        evaluation = self.evaluate(self._views.counted, at_s)
+        if evaluation is None:
+            evaluation, self.ageing_due_s = (
+                self.evaluate(self._views.counted, at_s),
+                day_start_s(at_s) + DAY_S,
+            )
         findings, feed_review_at_s = list(evaluation.findings), None
         if not check.retired:
             feeds, feed_review_at_s = feed_findings(
