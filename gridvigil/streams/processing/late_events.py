@@ -43,7 +43,7 @@ class LateEvents:
         state, time_s = self._state, event.time_s
         if (
             time_s <= self._newest_s
-            or time_s < state.alerts.changed_s
+            or time_s <= state.alerts.changed_s
             or state.late
             or event.kind in _UNORDERED_KINDS
         ):
@@ -87,7 +87,10 @@ class LateEvents:
             if not is_reading:
                 versions = self._history.versions_of(event.identity)
                 is_correction = versions is not None and len(versions.taken) > 1
-                self._note(event, out_of_order or is_correction or self._follows_its_successor(event))
+                # It would have met the deadline that has just changed an alert.
+                meets_deadline = self._newest_s < time_s == state.alerts.changed_s
+                is_past = out_of_order or is_correction or meets_deadline
+                self._note(event, is_past or self._follows_its_successor(event))
             elif out_of_order and is_old(time_s, now_s, self._profile.alerting):
                 self._note(event, True)
             self._newest_s = max(self._newest_s, time_s)

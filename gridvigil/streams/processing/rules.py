@@ -10,6 +10,7 @@ from gridvigil.streams.alerts.finding import Finding
 from gridvigil.streams.alerts.lifecycle import CLOCK_RULE, FEED_RULE, finding_key
 from gridvigil.streams.alerts.notifications import PendingChange
 from gridvigil.streams.alerts.staleness import with_ages
+from gridvigil.streams.alerts.urgency import OVERDUE_RULE
 from gridvigil.streams.assets.clocks import clock_findings, worse_of
 from gridvigil.streams.assets.evaluation import Evaluation, EvaluationContext, Figures
 from gridvigil.streams.assets.feeds import feed_findings
@@ -24,7 +25,8 @@ from gridvigil.streams.processing.state import AssetState
 from gridvigil.streams.processing.upgrade import is_format_1, upgrade_alerts
 from gridvigil.streams.processing.views import HistoryViews
 
-_FEED_RULES = FEED_RULE, CLOCK_RULE
+# Time changes these only at their deadlines.
+_TIMED_RULES = FEED_RULE, CLOCK_RULE, OVERDUE_RULE
 # Most of a monitor's readings need no evaluation, so one that clears this many days saves one for each.
 _LOOK_AHEAD_S = 60 * DAY_S
 _NEWS = frozenset({"raised", "escalated", "new_cause", "recurred"})
@@ -76,11 +78,8 @@ class AssetRules:
     def run_after_time(self, check: RuleCheck) -> None:
         """`pass_time` and then `run`, with one evaluation if ageing has changed nothing."""
         self._pass_deadlines(check.at_s, check.now_s)
-        evaluation = self.evaluate(self._views.counted, check.at_s)
-        if self._is_changed_by(evaluation, check.at_s):
-            self.ageing_due_s = -math.inf
-            self.pass_time(check.at_s, check.now_s)
-        self.run(check, evaluation)
+        while not self._run_unless_aged(check):
+            self._pass_deadlines(check.at_s, check.now_s)
 
     def _pass_deadlines(self, until_s: float, now_s: float) -> None:
         state = self._state
@@ -93,8 +92,17 @@ class AssetRules:
                 if not findings:
                     state.feed_review_at_s = _if_after(due_s, next_s)
                     continue
-            if not self._pass_ageing(due_s, now_s):
-                self.run(self.check_at(due_s, now_s))
+            self._run_unless_aged(self.check_at(due_s, now_s))
+
+    def _run_unless_aged(self, check: RuleCheck) -> bool:
+        """If ageing changed a rule on an earlier day, it runs that day's check instead, and says False."""
+        evaluation = self.evaluate(self._views.counted, check.at_s)
+        if self._is_changed_by(evaluation, check.at_s):
+            self.ageing_due_s = -math.inf
+            if self._pass_ageing(check.at_s, check.now_s):
+                return False
+        self.run(check, evaluation)
+        return True
 
     def _pass_ageing(self, until_s: float, now_s: float) -> bool:
         """Evaluates the rules on the first day when ageing changed one, unless a deadline comes first."""
@@ -132,23 +140,22 @@ class AssetRules:
         )
 
     def _is_changed_by(self, evaluation: Evaluation, time_s: float) -> bool:
-        """Whether a rule on the asset's condition has tripped, risen, fallen or cleared."""
-        findings = with_ages(evaluation.findings, time_s, self._profile.alerting.staleness)[0]
-        found = {finding_key(each): each for each in findings}
+        """Whether a rule has tripped, risen, fallen or cleared."""
+        # A second earlier, as evidence goes stale at a deadline of its own.
+        findings = with_ages(evaluation.findings, time_s - 1, self._profile.alerting.staleness)[0]
+        found = {finding_key(each): each for each in findings if each.rule not in _TIMED_RULES}
         active = self._state.alerts.active
         return any(each.severity and key not in active for key, each in found.items()) or any(
             each.is_changed_by(found.get(key))
             for key, each in active.items()
-            if each.fired_s <= time_s and each.alert.rule not in _FEED_RULES
+            if each.fired_s <= time_s and each.alert.rule not in _TIMED_RULES
         )
 
     def run(self, check: RuleCheck, evaluation: Evaluation | None = None) -> Figures:
         state, alerting, at_s = self._state, self._profile.alerting, check.at_s
         if evaluation is None:
-            evaluation, self.ageing_due_s = (
-                self.evaluate(self._views.counted, at_s),
-                day_start_s(at_s) + DAY_S,
-            )
+            evaluation = self.evaluate(self._views.counted, at_s)
+            self.ageing_due_s = day_start_s(at_s) + DAY_S
         findings, feed_review_at_s = list(evaluation.findings), None
         if not check.retired:
             feeds, feed_review_at_s = feed_findings(
