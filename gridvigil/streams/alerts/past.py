@@ -2,9 +2,12 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 
+import msgspec
+
 from gridvigil.streams.alerts.alert import Alert
 from gridvigil.streams.alerts.finding import Severity, worst
 from gridvigil.streams.alerts.words import NO_LONGER_HOLDS, NOT_HOLDING, RETIRED
+from gridvigil.streams.codec import compress, decompress, to_msgpack
 from gridvigil.streams.events.fields.quantities import seconds
 
 ALERT_HISTORY_LENGTH = 200
@@ -24,6 +27,24 @@ def as_stored(changes: Iterable[Alert]) -> list[Alert]:
         elif newer < ALERT_HISTORY_LENGTH + _OUTLINES_KEPT and is_rule_change(alert):
             kept.append(_outline(alert) if alert.id else alert)
     return kept[::-1]
+
+
+def packed_alerts(changes: Sequence[Alert]) -> bytes:
+    """Field by field, which compresses to far less."""
+    columns = {name: [getattr(each, name) for each in changes] for name in Alert.__struct_fields__}
+    columns["superseded"] = [None if each is msgspec.UNSET else each for each in columns["superseded"]]
+    return compress(to_msgpack(columns), tightly=True)
+
+
+def unpacked_alerts(packed: bytes) -> list[Alert]:
+    stored = msgspec.msgpack.decode(decompress(packed))
+    # Format 1 has them one by one.
+    if isinstance(stored, dict):
+        stored = [dict(zip(stored, row, strict=True)) for row in zip(*stored.values(), strict=True)]
+        for each in stored:
+            if each["superseded"] is None:
+                del each["superseded"]
+    return msgspec.convert(stored, list[Alert])
 
 
 def as_listed(changes: Sequence[Alert], superseded: bool) -> list[Alert]:

@@ -14,11 +14,11 @@ import numpy as np
 from gridvigil.models.ages import DAY_S, day_start_s
 from gridvigil.models.samples import Floats, Samples
 from gridvigil.models.signals.feed import MOST_RECENT_READINGS
-from gridvigil.streams.codec import compress, decompress
 from gridvigil.streams.events.event import FieldValues
 from gridvigil.streams.events.kinds import boolean_fields, choice_fields, series_fields
 from gridvigil.streams.history.archive.archive import Archive, Slots
 from gridvigil.streams.history.archive.values import values_of, with_values
+from gridvigil.streams.history.columns import packed_rows, unpacked_rows
 from gridvigil.streams.history.corrections import EventVersions
 from gridvigil.streams.history.thinning import thinning_of
 
@@ -27,15 +27,17 @@ TOP_UP = "topped_up_kg"
 # Thinning walks the whole series, so late rows wait for it until they are read, or there are this many.
 _MOST_LATE_ROWS = 2000
 _CONFIRMING_READINGS = 3
+# What thinning keeps of ten years of hourly readings.
+_HOURLY_ROWS = 410
 # The rows last packed or unpacked, in both forms: they are usually read again at once.
 _recent_rows: deque[tuple[bytes, bytes]] = deque(maxlen=4)
 
 
-def _unpacked(packed: bytes) -> bytes:
+def _unpacked(packed: bytes, width: int) -> bytes:
     for known, rows in tuple(_recent_rows):
         if known is packed:
             return rows
-    _recent_rows.append((packed, rows := decompress(packed)))
+    _recent_rows.append((packed, rows := unpacked_rows(packed, width)))
     return rows
 
 
@@ -136,11 +138,21 @@ class Series:
         if len(self.values) > width * max(3 * MOST_RECENT_READINGS, len(self.times_s) // 8):
             recent = self.values[-MOST_RECENT_READINGS * width :]
             older = self.every_value()[: -8 * len(recent)]
-            self.packed, self.values = compress(older), recent
+            self.packed, self.values = packed_rows(older, width), recent
             _recent_rows.append((self.packed, older))
 
+    def pack_for_store(self) -> None:
+        """Also has a gas monitor's archive make room for the rows that an hourly feed would have."""
+        self.thin_late_rows()
+        if self.archive:
+            self.pack()
+            if self.kind == "dga" and self.times_s:
+                row_bytes = len(self.packed) + 8 * len(self.values)
+                self.archive.fit_beside(int(row_bytes * min(1, _HOURLY_ROWS / len(self.times_s))))
+
     def every_value(self) -> bytes:
-        return _unpacked(self.packed) + self.values.tobytes() if self.packed else self.values.tobytes()
+        older = _unpacked(self.packed, len(self.fields)) if self.packed else b""
+        return older + self.values.tobytes()
 
     def samples(self) -> Samples:
         self.thin_late_rows()

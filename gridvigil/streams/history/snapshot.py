@@ -51,7 +51,7 @@ def snapshot_of(history: History) -> bytes:
 
 
 def _stored(series: Series) -> _StoredSeries:
-    series.thin_late_rows()
+    series.pack_for_store()
     key, rows = (series.kind, series.component, series.source), (series.times_s, series.values)
     return _StoredSeries(
         *key,

@@ -2,6 +2,7 @@
 
 import math
 from bisect import bisect_left
+from collections.abc import Sequence
 
 from gridvigil.calibration.profile import Profile
 from gridvigil.models.ages import DAY_S, day_start_s
@@ -25,8 +26,7 @@ from gridvigil.streams.processing.state import AssetState
 from gridvigil.streams.processing.upgrade import is_format_1, upgrade_alerts
 from gridvigil.streams.processing.views import HistoryViews
 
-# Time changes these only at their deadlines.
-_TIMED_RULES = FEED_RULE, CLOCK_RULE, OVERDUE_RULE
+_FEED_RULES = FEED_RULE, CLOCK_RULE
 # Most of a monitor's readings need no evaluation, so one that clears this many days saves one for each.
 _LOOK_AHEAD_S = 60 * DAY_S
 _NEWS = frozenset({"raised", "escalated", "new_cause", "recurred"})
@@ -97,7 +97,9 @@ class AssetRules:
     def _run_unless_aged(self, check: RuleCheck) -> bool:
         """If ageing changed a rule on an earlier day, it runs that day's check instead, and says False."""
         evaluation = self.evaluate(self._views.counted, check.at_s)
-        if self._is_changed_by(evaluation, check.at_s):
+        # The usual deadline is a sample falling overdue, which needs no search for an earlier day.
+        findings = [each for each in evaluation.findings if not _falls_overdue(each, check.at_s)]
+        if self._is_changed_by(findings, check.at_s):
             self.ageing_due_s = -math.inf
             if self._pass_ageing(check.at_s, check.now_s):
                 return False
@@ -116,7 +118,7 @@ class AssetRules:
             return False
 
         def has_changed(day_s: float) -> bool:
-            return self._is_changed_by(self.evaluate(counted, day_s), day_s)
+            return self._is_changed_by(self.evaluate(counted, day_s).findings, day_s)
 
         ahead_s = day_start_s(min(last_s + _LOOK_AHEAD_S, state.review_at_s - 1))
         for day_s in (ahead_s, last_s) if counted.feeds() and ahead_s > last_s else (last_s,):
@@ -139,16 +141,16 @@ class AssetRules:
             or (state.summary and state.summary.profile != self._profile.label)
         )
 
-    def _is_changed_by(self, evaluation: Evaluation, time_s: float) -> bool:
+    def _is_changed_by(self, findings: Sequence[Finding], time_s: float) -> bool:
         """Whether a rule has tripped, risen, fallen or cleared."""
         # A second earlier, as evidence goes stale at a deadline of its own.
-        findings = with_ages(evaluation.findings, time_s - 1, self._profile.alerting.staleness)[0]
-        found = {finding_key(each): each for each in findings if each.rule not in _TIMED_RULES}
+        findings = with_ages(findings, time_s - 1, self._profile.alerting.staleness)[0]
+        found = {finding_key(each): each for each in findings}
         active = self._state.alerts.active
         return any(each.severity and key not in active for key, each in found.items()) or any(
             each.is_changed_by(found.get(key))
             for key, each in active.items()
-            if each.fired_s <= time_s and each.alert.rule not in _TIMED_RULES
+            if each.fired_s <= time_s and each.alert.rule not in _FEED_RULES
         )
 
     def run(self, check: RuleCheck, evaluation: Evaluation | None = None) -> Figures:
@@ -228,6 +230,10 @@ class AssetRules:
         upgrade_alerts(
             state.alerts, history, check, lambda *at: self.evaluate(*at).findings, self._profile.alerting
         )
+
+
+def _falls_overdue(finding: Finding, time_s: float) -> bool:
+    return finding.rule == OVERDUE_RULE and finding.next_step.due_s == time_s - DAY_S
 
 
 def _if_after(time_s: float, deadline_s: float | None) -> float:

@@ -11,10 +11,9 @@ import msgspec
 from gridvigil.streams.alerts.alert import Alert
 from gridvigil.streams.alerts.finding import Severity
 from gridvigil.streams.alerts.lifecycle import AlertLifecycle
-from gridvigil.streams.alerts.past import as_listed, as_stored
+from gridvigil.streams.alerts.past import as_listed, as_stored, packed_alerts, unpacked_alerts
 from gridvigil.streams.alerts.urgency import URGENCY_OF, Urgency
 from gridvigil.streams.assets.evaluation import Figures
-from gridvigil.streams.codec import compress, decompress, to_msgpack
 from gridvigil.streams.history.dated_ahead import DatedAhead
 from gridvigil.streams.processing.scores import Scores
 
@@ -100,16 +99,15 @@ class AssetState(msgspec.Struct):
 
     def past_alerts(self) -> list[Alert]:
         """With the superseded changes, and the outlines of the oldest, which have no id."""
-        return _decode_alerts(decompress(self.packed_alerts)) if self.packed_alerts else []
+        return unpacked_alerts(self.packed_alerts) if self.packed_alerts else []
 
     def add_to_alert_history(self, alerts: list[Alert]) -> None:
         if alerts:
             self.set_past_alerts(self.past_alerts() + alerts)
 
     def set_past_alerts(self, alerts: list[Alert]) -> None:
-        self.packed_alerts = compress(to_msgpack(as_stored(alerts)), tightly=True) if alerts else b""
+        self.packed_alerts = packed_alerts(as_stored(alerts)) if alerts else b""
 
 
-_decode_alerts = msgspec.msgpack.Decoder(list[Alert]).decode
 state_from = msgspec.msgpack.Decoder(AssetState).decode
 summary_from = msgspec.json.Decoder(Summary).decode

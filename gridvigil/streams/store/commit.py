@@ -38,6 +38,8 @@ _SCRIPT = (files("gridvigil.streams.store") / "commit.lua").read_bytes()
 # The log is merged into the snapshot once it is this long, plus a quarter of what a large snapshot has over
 # the usual size.
 _LOG_BYTES, _USUAL_SNAPSHOT_BYTES = 4000, 64_000
+# Redis sets aside twice a log's length. An asset that has this much besides keeps a shorter one.
+_NEARLY_FULL_BYTES, _SHORT_LOG_BYTES = 44_000, 1500
 
 Argument = str | bytes | int | float
 
@@ -160,11 +162,7 @@ class Commit:
     def _write_history(self, stored: StoredAsset, changes: Changes) -> None:
         name, log = stored.asset.history.asset, log_of(changes.events)
         stored.log_bytes += len(log)
-        if (
-            not stored.version
-            or changes.history_changed
-            or stored.log_bytes > _LOG_BYTES + max(stored.snapshot_bytes - _USUAL_SNAPSHOT_BYTES, 0) // 4
-        ):
+        if not stored.version or changes.history_changed or stored.log_bytes > _most_log_bytes(stored):
             snapshot = snapshot_of(stored.asset.history)
             self._commands += ("SET", keys.SNAPSHOT + name, snapshot), ("DEL", keys.LOG + name)
             stored.snapshot_bytes, stored.log_bytes, log = len(snapshot), 0, b""
@@ -267,6 +265,12 @@ class Commit:
             ("XADD", keys.OUTBOX + destination, "*", "topic", topic, "key", key, "value", value)
         )
         self.fills_outbox = True
+
+
+def _most_log_bytes(stored: StoredAsset) -> int:
+    if _NEARLY_FULL_BYTES < stored.snapshot_bytes + stored.state_bytes < _USUAL_SNAPSHOT_BYTES:
+        return _SHORT_LOG_BYTES
+    return _LOG_BYTES + max(stored.snapshot_bytes - _USUAL_SNAPSHOT_BYTES, 0) // 4
 
 
 def _with_present_values(released: list[Alert], firing: Iterable[Alert], before_s: float) -> list[Alert]:

@@ -1,5 +1,6 @@
 """What is still known of the readings that thinning dropped. No present score reads any of it."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import msgspec
@@ -25,8 +26,8 @@ from gridvigil.streams.history.thinning import Thinning
 _UNMERGED_BYTES = 200 * VALUE.itemsize
 # Past these numbers of readings, the oldest are forgotten.
 _MOST_BEHIND_ALERTS, _MOST_BEHIND_SCORES = 450, 120
-# What a gas monitor's archive may fill, so that its asset stays within 64 KB. Its daily readings give way.
-_MOST_BYTES = 24_000
+# What a gas monitor's archive may fill, alone and with its scored rows. Redis then gives the snapshot 40 KB.
+_MOST_BYTES, _MOST_WITH_ROWS_BYTES = 24_000, 37_500
 
 
 class Archive(msgspec.Struct, omit_defaults=True):
@@ -44,6 +45,8 @@ class Archive(msgspec.Struct, omit_defaults=True):
     days: bytes = b""
     # Format 1 kept none of this, so nothing is known of what it dropped before this time.
     unknown_until_s: float | None = None
+    # How many digits of each value there is room for. None is all seven.
+    digits: int | None = None
 
     @property
     def size_bytes(self) -> int:
@@ -54,15 +57,27 @@ class Archive(msgspec.Struct, omit_defaults=True):
         values = values_of(dropped.results())
         self.new_peaks += (_extremes(values, slots) if len(dropped) > 2 else values).tobytes()
         if len(self.new_peaks) > _UNMERGED_BYTES:
-            self.peaks, self.new_peaks = packed(self.every_peak(slots)), b""
+            self.peaks, self.new_peaks = packed(self.every_peak(slots), self.digits), b""
         if dropped.kind == "dga":
-            spare_bytes = _MOST_BYTES - len(self.peaks) - len(self.behind_alerts) - len(self.behind_scores)
-            self.daily_gas.add(values[values["time_s"] < slots.daily_from_s], spare_bytes)
+            self.daily_gas.add(values[values["time_s"] < slots.daily_from_s])
         days = {int(day) for day in (dropped.times_s // DAY_S).tolist()}
         first_day = min(*days, self.first_day) if self.days else min(days)
         bits = int.from_bytes(self.days, "little") << (self.first_day - first_day) if self.days else 0
         bits |= sum(1 << (day - first_day) for day in days)
         self.first_day, self.days = first_day, bits.to_bytes((bits.bit_length() + 7) // 8, "little")
+
+    def fit_beside(self, row_bytes: int) -> None:
+        """Gives up what matters least until it fits. Every peak stays, and every reading behind an alert."""
+        room_bytes = _MOST_WITH_ROWS_BYTES - row_bytes
+        while self.size_bytes > min(_MOST_BYTES, room_bytes) and self.daily_gas.forget_oldest(blocks_kept=2):
+            pass
+        while self.size_bytes > room_bytes:
+            if self.digits != 3:
+                self.digits = 3 if self.digits else 4
+                self._repack(lambda values: values)
+            elif not self.daily_gas.forget_oldest(blocks_kept=0):
+                self.behind_scores = b""
+                return
 
     def every_peak(self, slots: "Slots") -> Values:
         values = np.concatenate([unpacked(self.peaks), np.frombuffer(self.new_peaks, VALUE)])
@@ -74,9 +89,9 @@ class Archive(msgspec.Struct, omit_defaults=True):
 
     def keep(self, values: Values, for_alert: bool) -> None:
         if for_alert:
-            self.behind_alerts = _with_newest(self.behind_alerts, values, _MOST_BEHIND_ALERTS)
+            self.behind_alerts = packed(_newest(self.behind_alerts, values, _MOST_BEHIND_ALERTS), self.digits)
         else:
-            self.behind_scores = _with_newest(self.behind_scores, values, _MOST_BEHIND_SCORES)
+            self.behind_scores = packed(_newest(self.behind_scores, values, _MOST_BEHIND_SCORES), self.digits)
 
     def keep_readings_of(self, other: "Archive") -> None:
         self.keep(unpacked(other.behind_alerts), for_alert=True)
@@ -84,12 +99,8 @@ class Archive(msgspec.Struct, omit_defaults=True):
 
     def forget(self, first_s: float, last_s: float) -> None:
         """For readings that were withdrawn, undone or deleted."""
-
         self.new_peaks = outside(np.frombuffer(self.new_peaks, VALUE), first_s, last_s).tobytes()
-        self.peaks, self.behind_alerts, self.behind_scores = (
-            packed(outside(unpacked(each), first_s, last_s))
-            for each in (self.peaks, self.behind_alerts, self.behind_scores)
-        )
+        self._repack(lambda values: outside(values, first_s, last_s))
         self.daily_gas.forget(first_s, last_s)
         if first_s < last_s:
             days = self.thinned_days()
@@ -107,6 +118,12 @@ class Archive(msgspec.Struct, omit_defaults=True):
     def thinned_days(self) -> NDArray[np.intp]:
         return self.first_day + np.flatnonzero(
             np.unpackbits(np.frombuffer(self.days, "u1"), bitorder="little")
+        )
+
+    def _repack(self, change: Callable[[Values], Values]) -> None:
+        self.peaks, self.behind_alerts, self.behind_scores = (
+            packed(change(unpacked(each)), self.digits)
+            for each in (self.peaks, self.behind_alerts, self.behind_scores)
         )
 
 
@@ -136,7 +153,7 @@ def _extremes(values: Values, slots: Slots) -> Values:
     return values[kept]
 
 
-def _with_newest(before: bytes, values: Values, most_readings: int) -> bytes:
+def _newest(before: bytes, values: Values, most_readings: int) -> Values:
     values = np.concatenate([unpacked(before), values])
     values = latest_of_each(values, values["time_s"])
-    return packed(values[np.isin(values["time_s"], np.unique(values["time_s"])[-most_readings:])])
+    return values[np.isin(values["time_s"], np.unique(values["time_s"])[-most_readings:])]

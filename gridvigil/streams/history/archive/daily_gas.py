@@ -7,14 +7,8 @@ import msgspec
 import numpy as np
 
 from gridvigil.models.ages import DAY_S
-from gridvigil.streams.history.archive.values import (
-    VALUE,
-    Values,
-    latest_of_each,
-    outside,
-    packed_column,
-    unpacked_column,
-)
+from gridvigil.streams.history.archive.values import VALUE, Values, latest_of_each, outside
+from gridvigil.streams.history.columns import Column, packed_column, unpacked_column
 
 # Steps of 1 to 2.5 %. A value is rounded up to one, so it stays in its band, whose top is a round number.
 _DECADE = np.concatenate([np.arange(100, 200, 2), np.arange(200, 500, 5), np.arange(500, 1000, 10)])
@@ -26,8 +20,8 @@ _UNMERGED_BYTES = 150 * VALUE.itemsize
 class DailyGas(msgspec.Struct, omit_defaults=True):
     """Fields are stored by name."""
 
-    # The columns of times, fields and steps, each as differences from one value to the next.
-    blocks: dict[int, list[list[bytes]]] = {}
+    # The columns of times, fields and steps.
+    blocks: dict[int, list[Column]] = {}
     # Values that are yet to be merged into their blocks.
     new: bytes = b""
 
@@ -37,13 +31,16 @@ class DailyGas(msgspec.Struct, omit_defaults=True):
             len(part) for block in self.blocks.values() for column in block for part in column
         )
 
-    def add(self, values: Values, most_bytes: int) -> None:
-        """To keep within `most_bytes`, the oldest blocks are forgotten, though never the last two."""
+    def add(self, values: Values) -> None:
         self.new += values.tobytes()
         if len(self.new) > _UNMERGED_BYTES:
             self._merge()
-            while self.size_bytes > most_bytes and len(self.blocks) > 2:
-                del self.blocks[min(self.blocks)]
+
+    def forget_oldest(self, blocks_kept: int) -> bool:
+        """Says whether there was a block to forget."""
+        if is_over := len(self.blocks) > blocks_kept:
+            del self.blocks[min(self.blocks)]
+        return is_over
 
     def values(self) -> Values:
         self._merge()
@@ -66,7 +63,7 @@ class DailyGas(msgspec.Struct, omit_defaults=True):
     def _block(self, block: int) -> Values:
         if block not in self.blocks:
             return np.empty(0, VALUE)
-        after_s, fields, steps = (unpacked_column(each).cumsum() for each in self.blocks[block])
+        after_s, fields, steps = (unpacked_column(each) for each in self.blocks[block])
         values = np.empty(len(fields), VALUE)
         values["time_s"], values["field"], values["value"] = (
             block * _BLOCK_S + after_s,
@@ -81,4 +78,4 @@ class DailyGas(msgspec.Struct, omit_defaults=True):
             return
         after_s, steps = values["time_s"] - block * _BLOCK_S, _STEPS_PPM[:-1].searchsorted(values["value"])
         columns = after_s, values["field"], steps
-        self.blocks[block] = [packed_column(np.diff(each.astype(int), prepend=0)) for each in columns]
+        self.blocks[block] = [packed_column(each.astype(int)) for each in columns]

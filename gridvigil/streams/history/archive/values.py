@@ -7,13 +7,22 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gridvigil.models.samples import Floats, Mask, Samples
-from gridvigil.streams.codec import compress, decompress, to_msgpack
+from gridvigil.streams.codec import to_msgpack
 from gridvigil.streams.events.kinds import series_fields
+from gridvigil.streams.history.columns import (
+    Column,
+    PackedFloats,
+    packed_column,
+    packed_floats,
+    unpacked_column,
+    unpacked_floats,
+)
 
 # `field` is the field's place in `series_fields`. The value has seven digits.
 VALUE = np.dtype([("time_s", "<f8"), ("field", "u1"), ("value", "<f4")])
 Values = NDArray[np.void]
-_decode_packed = msgspec.msgpack.Decoder(tuple[int, int, int | None, list[list[bytes]]]).decode
+_HOUR_US = 3_600_000_000
+_decode_packed = msgspec.msgpack.Decoder(tuple[int, int, Column, Column, Column, PackedFloats]).decode
 
 
 def values_of(samples: Samples) -> Values:
@@ -58,49 +67,31 @@ def outside(values: Values, first_s: float, last_s: float) -> Values:
     return values[(values["time_s"] < first_s) | (values["time_s"] > last_s)]
 
 
-def packed(values: Values) -> bytes:
-    """Times and values become small whole numbers where they can, as those compress to a third."""
+def packed(values: Values, digits: int | None = None) -> bytes:
+    """With `digits`, values are rounded up to that many, so that each stays in its band."""
     if not len(values):
         return b""
-    after_us = np.diff(np.rint(values["time_s"] * 1e6).astype("<i8"), prepend=0)
-    step_us = int(np.gcd.reduce(after_us[1:])) or 1
-    first_us, after_us[0] = int(after_us[0]), 0
-    decimals, numbers = _as_whole_numbers(values["value"])
-    columns = [packed_column(each) for each in (after_us // step_us, values["field"], numbers)]
-    return to_msgpack((first_us, step_us, decimals, columns))
+    # Feeds mostly report near the same point of the hour, so that part packs well apart.
+    hours, past_us = np.divmod(np.rint(values["time_s"] * 1e6).astype("<i8"), _HOUR_US)
+    step_us = int(np.gcd.reduce(past_us)) or 1
+    floats = packed_floats(_rounded_up(values["value"], digits) if digits else values["value"], bool(digits))
+    columns = map(packed_column, (hours - hours[0], past_us // step_us, values["field"]))
+    return to_msgpack((int(hours[0]), step_us, *columns, floats))
 
 
 def unpacked(raw: bytes) -> Values:
     if not raw:
         return np.empty(0, VALUE)
-    first_us, step_us, decimals, (steps, fields, numbers) = _decode_packed(raw)
+    first_hour, step_us, hours, steps, fields, floats = _decode_packed(raw)
     values = np.empty(len(places := unpacked_column(fields)), VALUE)
-    values["time_s"], values["field"] = (first_us + step_us * unpacked_column(steps).cumsum()) / 1e6, places
-    whole = unpacked_column(numbers)
-    values["value"] = whole.astype("<i4").view("<f4") if decimals is None else whole / 10**decimals
+    times_us = (first_hour + unpacked_column(hours)) * _HOUR_US + step_us * unpacked_column(steps)
+    values["time_s"], values["field"] = times_us / 1e6, places
+    values["value"] = unpacked_floats(floats, 4)
     return values
 
 
-def packed_column(numbers: NDArray[np.integer]) -> list[bytes]:
-    """Each of their bytes is compressed apart, from the lowest. The lowest bit is the sign."""
-    signed = numbers.astype("<i8")
-    unsigned = (signed << 1 ^ signed >> 63).astype("<u8")
-    used = max((int(unsigned.max()).bit_length() + 7) // 8, 1)
-    return [compress(each.tobytes()) for each in unsigned.view("u1").reshape(-1, 8).T[:used]]
-
-
-def unpacked_column(column: list[bytes]) -> NDArray[np.int64]:
-    parts = [
-        np.frombuffer(decompress(each), "u1").astype("<i8") << 8 * place for place, each in enumerate(column)
-    ]
-    unsigned: NDArray[np.int64] = np.bitwise_or.reduce(parts)
-    return unsigned >> 1 ^ -(unsigned & 1)
-
-
-def _as_whole_numbers(values: NDArray[np.float32]) -> tuple[int | None, NDArray[np.integer]]:
-    """With the fewest decimals that lose nothing, or else as their bits."""
-    for decimals in range(5) if np.abs(values).max() < 1e12 else ():
-        whole = np.rint(values.astype(float) * 10**decimals)
-        if ((whole / 10**decimals).astype("<f4") == values).all():
-            return decimals, whole.astype("<i8")
-    return None, np.ascontiguousarray(values).view("<i4")
+def _rounded_up(values: NDArray[np.float32], digits: int) -> NDArray[np.float32]:
+    sizes = np.abs(values.astype(float))
+    steps = 10 ** (np.floor(np.log10(np.where(sizes > 0, sizes, 1))) + 1 - digits)
+    # Seven digits of a round number may be just over it, and it must not go up each time that it is packed.
+    return np.asarray(np.ceil(np.round(values / steps, 2)) * steps, "<f4")
