@@ -8,6 +8,7 @@ from gridvigil.calibration.loader import load_profile
 from gridvigil.streams.codec import as_json_values
 from gridvigil.streams.parsing.parse import Parser
 from gridvigil.streams.processing.assessment import assessment_of
+from gridvigil.streams.processing.modes import Mode
 from gridvigil.streams.store.redis_fleet import RedisFleet
 from gridvigil.streams.store.schedule import Schedule
 from gridvigil.streams.worker.batch import Batch
@@ -59,8 +60,8 @@ class Bench:
         self.engine = Engine(self.client, self.profile)
         self.engine.listeners.append(lambda alerts: self.alerts.extend(as_json_values(alerts)))
 
-    def take(self, events, day):
-        batch, parser = Batch(_seconds(day)), Parser()
+    def take(self, events, day, mode=Mode.LIVE):
+        batch, parser = Batch(_seconds(day), mode), Parser()
         for line, each in enumerate(events, 1):
             batch.read(parser, json.dumps(each).encode(), (None, line, None, None, None))
         return self.engine.take(batch)

@@ -13,7 +13,7 @@ from gridvigil.streams.events.event import Event
 from gridvigil.streams.history.archive.values import VALUE, packed, unpacked
 from gridvigil.streams.history.history import History
 from gridvigil.streams.history.snapshot import history_from, snapshot_of
-from tests.support.fleets import ARCING, QUIET, event, monitor, transformer
+from tests.support.fleets import ARCING, QUIET, START, event, monitor, transformer
 
 DAY, HOUR = 86400, 3600
 FEED = "dga", "", "online"
@@ -151,26 +151,38 @@ def test_packing_values_loses_nothing(values):
     assert unpacked(packed(values)).tolist() == values.tolist()
 
 
-def test_ten_years_of_hourly_readings_with_faults_stay_under_64_kb(bench):
-    chance, levels = random.Random(1), QUIET | {"co_ppm": 300, "co2_ppm": 2500}
+@given(st.lists(st.floats(2**-20, 2**20, width=32) | st.just(0.0), min_size=1), st.sampled_from([3, 4]))
+def test_fewer_digits_move_a_value_little_and_only_once(numbers, digits):
+    values = np.array([(place, 0, each) for place, each in enumerate(numbers)], VALUE)
+    rounded = unpacked(packed(values, digits))
+    for before, after in zip(values["value"].tolist(), rounded["value"].tolist(), strict=True):
+        assert before * (1 - 10 ** (-1 - digits)) <= after <= before * (1 + 10 ** (1 - digits))
+        assert after == pytest.approx(float(f"{after:.{digits}g}"), rel=1e-6)
+    assert unpacked(packed(rounded, digits)).tolist() == rounded.tolist()
+
+
+@pytest.mark.parametrize(("decimals", "most_error"), [(2, 1e-7), (None, 0.01)])
+def test_ten_years_of_nine_gases_with_faults_stay_under_64_kb_with_their_peaks(bench, decimals, most_error):
+    chance = random.Random(1)
+    levels = QUIET | {"co_ppm": 300, "co2_ppm": 2500, "o2_ppm": 9000, "n2_ppm": 50_000}
     bench.take([transformer()], 0)
+    highest = defaultdict(float)
     for year in range(10):
         # Before the last week, as much is kept of three readings a day as of 24.
         hours = range(year * 8766, (year + 1) * 8766, 8)
         hours = sorted({*hours, *range(87_660 - 200, 87_660)}) if year == 9 else hours
-        gases = (ARCING if hour % 8766 < 400 else {} for hour in hours)
-        bench.take(
-            [
-                event(
-                    "dga",
-                    hour / 24,
-                    source="online",
-                    **{gas: round(ppm * chance.gauss(1, 0.03), 2) for gas, ppm in (levels | fault).items()},
-                )
-                for hour, fault in zip(hours, gases, strict=True)
-            ],
-            hours[-1] / 24,
-        )
+        readings = []
+        for hour in hours:
+            gases = levels | ARCING if hour % 8766 < 400 else levels
+            gases = {gas: round(ppm * chance.gauss(1, 0.03), decimals or 20) for gas, ppm in gases.items()}
+            readings.append(event("dga", hour / 24, source="online", **gases))
+            highest[year] = max(highest[year], gases["c2h2_ppm"])
+        bench.take(readings, hours[-1] / 24)
         bench.tick(hours[-1] / 24 + 0.001)
-    assert len(bench.live.asset("T1").state.alert_history()) > 50
+    asset = bench.live.asset("T1")
+    assert len(asset.state.alert_history()) > 50
     assert sum(bench.client.memory_usage(key, samples=0) for key in bench.client.scan_iter()) < 64_000
+    kept = asset.history.series[FEED].with_peaks()
+    years = (kept.times_s - START.timestamp()) // (8766 * HOUR)
+    peaks = [np.nanmax(kept.column("c2h2_ppm")[years == year]) for year in range(10)]
+    assert peaks == pytest.approx(list(highest.values()), rel=most_error)

@@ -173,7 +173,14 @@ def test_a_worker_that_asks_for_a_turn_keeps_the_others_waiting_until_it_has_com
 
 @pytest.mark.parametrize(
     ("snapshot_bytes", "log_bytes", "merged"),
-    [(100, 4000, False), (40_000, 4001, True), (68_003, 5000, False), (68_003, 5001, True)],
+    [
+        (100, 4000, False),
+        (40_000, 4001, True),
+        (44_000, 1500, False),
+        (44_000, 1501, True),
+        (68_003, 5000, False),
+        (68_003, 5001, True),
+    ],
 )
 def test_the_log_is_merged_into_the_snapshot_once_it_is_long(
     registered, valkey, snapshot_bytes, log_bytes, merged
