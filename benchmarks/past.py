@@ -17,6 +17,7 @@ import numpy as np
 from benchmarks.alerts import read_units
 from gridvigil.models.ages import DAY_S
 from gridvigil.streams.events.fields.quantities import iso
+from gridvigil.streams.history.recall import with_peaks
 from gridvigil.streams.store.server.connection import RedisSettings, connect
 from gridvigil.streams.store.server.embedded import embedded_valkey
 from gridvigil.studies.past.fleet import PastFleet
@@ -133,7 +134,7 @@ def monitors(client, paths):
         first, asset = _changes(bench), bench.live.asset("T1")
         peak = max(each.fields.get("c2h2_ppm", 0) for each in readings)
         kept = asset.history.series["dga", "", "online"]
-        drawn = [np.nanmax(rows.column("c2h2_ppm")) for rows in (kept.samples(), kept.with_peaks())]
+        drawn = [np.nanmax(rows.column("c2h2_ppm")) for rows in (kept.samples(), with_peaks(kept))]
         yield (
             f"{unit}: highest acetylene as sent, as scored and as drawn",
             f"{peak:g}, {drawn[0]:g}, {drawn[1]:g}",

@@ -14,6 +14,7 @@ from gridvigil.models.signals.feed import SilenceRules, allowed_silence_s
 from gridvigil.streams.events.event import MAIN_TANK
 from gridvigil.streams.events.kinds import choice_fields
 from gridvigil.streams.history.history import History
+from gridvigil.streams.history.recall import gaps_s, thinned_slots_s, with_peaks
 from gridvigil.streams.history.series import Series
 from gridvigil.streams.history.thinning import thinning_of
 from gridvigil.web.chart_limits import ChartLimit, chart_limits
@@ -49,15 +50,13 @@ class ReadingSeries(Struct, frozen=True):
 
 def trends(history: History, profile: Profile, most: int, days: float | None) -> list[ReadingSeries]:
     """`days` counts back from each kind's latest sample, so that a silent feed still shows how it ended."""
-    kept = {
-        key: samples for key, series in sorted(history.series.items()) if (samples := series.with_peaks())
-    }
+    kept = {key: samples for key, series in sorted(history.series.items()) if (samples := with_peaks(series))}
     items = []
     for (kind, component, source), samples in kept.items():
         latest_s = max(other.times_s[-1] for key, other in kept.items() if key[:2] == (kind, component))
         from_s = -math.inf if days is None else latest_s - days * DAY_S
         series = history.series[kind, component, source]
-        thinned = [TimeSpan(*slot) for slot in series.thinned_slots_s()]
+        thinned = [TimeSpan(*slot) for slot in thinned_slots_s(series)]
         recent = samples.since(from_s)
         shown = with_its_peaks(recent, most, thinned)
         gaps = _gaps(series, thinned, profile.feeds.silence) if thinning_of(kind, source) else []
@@ -134,7 +133,7 @@ def _gaps(series: Series, thinned: Sequence[TimeSpan], silence: SilenceRules) ->
     times_s = series.samples().times_s
     # A weekly monitor has six empty days in every week, and those are no gap.
     least_s = allowed_silence_s(times_s.tolist(), silence)
-    gaps = [TimeSpan(start_s, end_s) for start_s, end_s in series.gaps_s() if end_s - start_s >= least_s]
+    gaps = [TimeSpan(start_s, end_s) for start_s, end_s in gaps_s(series) if end_s - start_s >= least_s]
     # A slot's last reading is always kept, so the row before one of these was also the reading before it.
     unthinned = np.flatnonzero(np.isnan(_slot_starts_s(times_s, thinned)))
     steps_s = np.diff(times_s, prepend=times_s[0])[unthinned]

@@ -15,6 +15,7 @@ from gridvigil.streams.events.fields.quantities import EARLIEST_S, iso, seconds
 from gridvigil.streams.history.corrections import EventVersions
 from gridvigil.streams.history.history import History
 from gridvigil.streams.history.provenance import Provenance, Statement
+from gridvigil.streams.history.recall import with_peaks
 from gridvigil.streams.history.series import as_fields
 from gridvigil.streams.store.redis_fleet import RedisFleet
 from gridvigil.streams.worker.submitters import EventSubmitter
@@ -119,7 +120,7 @@ class _HistoryCopier:
         """What is kept of thinned readings. The target thins them again, and so keeps the same."""
         events = []
         for (kind, component, origin), series in source.series.items():
-            samples, kept_s = series.with_peaks(), set(series.times_s)
+            samples, kept_s = with_peaks(series), set(series.times_s)
             envelope = {"asset": self._target.asset, "kind": kind, "source": origin}
             for time_s, values in zip(samples.times_s.tolist(), samples.values.tolist(), strict=True):
                 if time_s not in kept_s and not self._target.versions_of((kind, time_s, component, origin)):

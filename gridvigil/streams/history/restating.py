@@ -12,6 +12,7 @@ from gridvigil.streams.codec import compress, decompress, to_msgpack
 from gridvigil.streams.events.event import Event
 from gridvigil.streams.events.kinds import place_in_order, series_fields
 from gridvigil.streams.history.history import History, SeriesKey
+from gridvigil.streams.history.recall import as_recalled
 from gridvigil.streams.history.registrations import backdated
 from gridvigil.streams.history.series import Series, as_fields
 
@@ -76,7 +77,7 @@ def history_as_of(history: History, time_s: float) -> History:
     records = [each for each in history.store.by_identity.values() if each.time_s <= time_s]
     past = History(history.asset, records + backdated(history.records("asset"), time_s))
     for key, series in history.series.items():
-        samples = series.as_recalled()
+        samples = as_recalled(series)
         corrected = (each for at_s, each in series.versions.items() if at_s <= time_s)
         past.events += sum(len(each.taken) - bool(each.effective) for each in corrected)
         if rows := int(samples.times_s.searchsorted(time_s, "right")):

@@ -17,7 +17,6 @@ from gridvigil.models.signals.feed import MOST_RECENT_READINGS
 from gridvigil.streams.events.event import FieldValues
 from gridvigil.streams.events.kinds import boolean_fields, choice_fields, series_fields
 from gridvigil.streams.history.archive.archive import Archive, Slots
-from gridvigil.streams.history.archive.values import values_of, with_values
 from gridvigil.streams.history.columns import packed_rows, unpacked_rows
 from gridvigil.streams.history.corrections import EventVersions
 from gridvigil.streams.history.thinning import thinning_of
@@ -26,7 +25,6 @@ from gridvigil.streams.history.thinning import thinning_of
 TOP_UP = "topped_up_kg"
 # Thinning walks the whole series, so late rows wait for it until they are read, or there are this many.
 _MOST_LATE_ROWS = 2000
-_CONFIRMING_READINGS = 3
 # What thinning keeps of ten years of hourly readings.
 _HOURLY_ROWS = 410
 # The rows last packed or unpacked, in both forms: they are usually read again at once.
@@ -158,56 +156,6 @@ class Series:
         self.thin_late_rows()
         return self._as_samples(np.array(self.times_s), self._table())
 
-    def with_kept_readings(self) -> Samples:
-        """With the dropped readings that were behind an alert or a change of score."""
-        samples = self.samples()
-        return with_values(samples, self.archive.kept_readings()) if self.archive else samples
-
-    def as_recalled(self) -> Samples:
-        """With those too, and the rounded last reading of each other day. Past figures come from these."""
-        samples = self.with_kept_readings()
-        if self.archive is None:
-            return samples
-        daily = self.archive.daily_gas.values()
-        # A day's kept reading is its last, and so is an exact one from the same second.
-        is_known = np.isin(daily["time_s"] // DAY_S, np.array(self.times_s) // DAY_S)
-        return with_values(samples, daily[~(is_known | np.isin(daily["time_s"], samples.times_s // 1))])
-
-    def with_peaks(self) -> Samples:
-        """With the kept readings, and each slot's extremes. The row of an extreme has no other field."""
-        samples = self.with_kept_readings()
-        if self.archive is None or not self.times_s:
-            return samples
-        return with_values(samples, self.archive.every_peak(self._slots()))
-
-    def thinned_slots_s(self) -> list[tuple[float, float]]:
-        """The start and end of each slot from which readings were, or may have been, dropped."""
-        times_s = self.samples().times_s
-        if not (self.archive and self._thinning and len(times_s)):
-            return []
-        unknown_s = times_s[times_s < (self.archive.unknown_until_s or -math.inf)]
-        thinned_s = np.concatenate([unknown_s, self.archive.every_peak(self._slots())["time_s"]])
-        starts_s, ends_s = self._thinning.slots_s(thinned_s, times_s[-1])
-        return sorted(set(zip(starts_s.tolist(), ends_s.tolist(), strict=True)))
-
-    def gaps_s(self) -> list[tuple[float, float]]:
-        """The runs of whole days in the thinned past on which nothing came, as far as that is known."""
-        times_s = self.samples().times_s
-        if self.archive is None or not len(thinned := self.archive.thinned_days()):
-            return []
-        days, known_s = np.union1d(thinned, times_s // DAY_S), self.archive.unknown_until_s or -math.inf
-        days = days[((days + 1) * DAY_S >= known_s) & (days <= thinned[-1] + 1)]
-        before = np.flatnonzero(np.diff(days) > 1)
-        return [(float(days[place] + 1) * DAY_S, float(days[place + 1]) * DAY_S) for place in before]
-
-    def keep_newest(self, for_alert: bool) -> None:
-        """Saves each field's last readings from thinning, as they raised an alert or moved a score."""
-        samples = self.samples()
-        measured = ~np.isnan(samples.values[::-1])
-        newest = np.flip((measured & (measured.cumsum(axis=0) <= _CONFIRMING_READINGS)).any(axis=1))
-        self.archive = self.archive or Archive()
-        self.archive.keep(values_of(samples.rows(newest)), for_alert)
-
     def before(self, time_s: float) -> "Series":
         """A copy with only the readings older than this."""
         self.thin_late_rows()
@@ -331,7 +279,7 @@ class Series:
         online = np.full(len(times_s), self.source == "online")
         return Samples(self.kind, self.component, self.fields, times_s, table, online)
 
-    def _slots(self) -> Slots:
+    def slots(self) -> Slots:
         assert self._thinning
         return Slots(self._thinning, self.times_s[-1])
 
@@ -373,7 +321,7 @@ class Series:
             return
         dropped = self._as_samples(times_s[~kept], table[~kept])
         self.archive = self.archive or Archive()
-        self.archive.add(dropped, self._slots())
+        self.archive.add(dropped, self.slots())
         if self.dropped is not None:
             self.dropped.append(dropped)
         if self.versions:

@@ -20,6 +20,7 @@ from gridvigil.streams.processing.commands import apply_command
 from gridvigil.streams.processing.figures import summary_of
 from gridvigil.streams.processing.late_events import LateEvents
 from gridvigil.streams.processing.modes import AlertGate, Mode
+from gridvigil.streams.processing.passing_time import PassingTime
 from gridvigil.streams.processing.removals import removal_reason
 from gridvigil.streams.processing.rules import AssetRules
 from gridvigil.streams.processing.state import AssetState, Peers
@@ -36,6 +37,7 @@ class Asset:
         "_gate",
         "_late",
         "_rules",
+        "_time",
         "_unfinished",
         "_views",
         "history",
@@ -48,6 +50,7 @@ class Asset:
         self.history, self.state, self.profile = history, state, profile
         self._views, self._gate = HistoryViews(history, state, profile), AlertGate(state, profile.alerting)
         self._rules = AssetRules(history, self._views, state, profile)
+        self._time = PassingTime(history, self._views, self._rules, state, profile)
         self._late: LateEvents | None = None
         self.in_order = False
         # The newest part of a reading whose other parts follow.
@@ -117,7 +120,7 @@ class Asset:
             or time_s > state.feed_review_at_s
             or time_s >= self._rules.ageing_due_s
         ):
-            self._rules.pass_time(min(time_s, now_s), now_s)
+            self._time.pass_until(min(time_s, now_s), now_s)
         if event.kind == "asset" and self.in_order and self._is_known(event):
             self.take_unjudged(event)
             return
@@ -274,11 +277,11 @@ class Asset:
         at_s = max(now_s, self.counted.newest_s() or now_s)
         check = self._rules.check_at(at_s, now_s)
         if (late := self.state.late) and late.unjudged:
-            self._rules.pass_time(at_s, now_s)
+            self._time.pass_until(at_s, now_s)
             self._rules.run(replace(check, caused_s=late.last_s, manual=late.manual, historic=True))
             late.unjudged = late.manual = False
         else:
-            self._rules.run_after_time(check)
+            self._time.pass_and_run(check)
         self._update_summary(now_s)
 
     def _evaluate_rules_for(self, event: Event, now_s: float, is_ahead: bool) -> None:

@@ -1,22 +1,20 @@
 """Evaluates one asset's rules, and keeps track of when time alone may next change them."""
 
 import math
-from bisect import bisect_left
-from collections.abc import Sequence
 
 from gridvigil.calibration.profile import Profile
 from gridvigil.models.ages import DAY_S, day_start_s
 from gridvigil.streams.alerts.active import RuleCheck
 from gridvigil.streams.alerts.finding import Finding
-from gridvigil.streams.alerts.lifecycle import CLOCK_RULE, FEED_RULE, finding_key
+from gridvigil.streams.alerts.lifecycle import finding_key
 from gridvigil.streams.alerts.notifications import PendingChange
 from gridvigil.streams.alerts.staleness import with_ages
-from gridvigil.streams.alerts.urgency import OVERDUE_RULE
 from gridvigil.streams.assets.clocks import clock_findings, worse_of
 from gridvigil.streams.assets.evaluation import Evaluation, EvaluationContext, Figures
 from gridvigil.streams.assets.feeds import feed_findings
 from gridvigil.streams.events.event import Event
 from gridvigil.streams.history.history import History
+from gridvigil.streams.history.recall import keep_newest
 from gridvigil.streams.processing.changes import Changes
 from gridvigil.streams.processing.commands import apply_early_commands
 from gridvigil.streams.processing.figures import evaluate
@@ -26,14 +24,11 @@ from gridvigil.streams.processing.state import AssetState
 from gridvigil.streams.processing.upgrade import is_format_1, upgrade_alerts
 from gridvigil.streams.processing.views import HistoryViews
 
-_FEED_RULES = FEED_RULE, CLOCK_RULE
-# Most of a monitor's readings need no evaluation, so one that clears this many days saves one for each.
-_LOOK_AHEAD_S = 60 * DAY_S
 _NEWS = frozenset({"raised", "escalated", "new_cause", "recurred"})
 
 
 class AssetRules:
-    """Only `Asset` calls it."""
+    """Only `Asset` and its `PassingTime` call it."""
 
     __slots__ = (
         "_history",
@@ -56,7 +51,7 @@ class AssetRules:
         # The last event that was evaluated took every other away.
         self.emptied = False
         self.needs_upgrade = is_format_1(state.alerts)
-        # The first midnight at which ageing may change a rule. Events from then on need `pass_time` first.
+        # The first midnight at which ageing may change a rule. Events from then on wait for `PassingTime`.
         self.ageing_due_s = -math.inf
         # In a replay, the span in which readings are lost to thinning, and so no feed can be judged.
         self.thinned_s: tuple[float, float] | None = None
@@ -68,90 +63,6 @@ class AssetRules:
     def run_for(self, event: Event, check: RuleCheck) -> None:
         before = len(self._state.alerts.pending)
         self._keep_readings(event, self.run(check), self._state.alerts.pending[before:])
-
-    def pass_time(self, until_s: float, now_s: float) -> None:
-        """Evaluates the rules, in order, at each deadline and on each day when ageing changed one."""
-        self._pass_deadlines(until_s, now_s)
-        while self._pass_ageing(until_s, now_s):
-            self._pass_deadlines(until_s, now_s)
-
-    def run_after_time(self, check: RuleCheck) -> None:
-        """`pass_time` and then `run`, with one evaluation if ageing has changed nothing."""
-        self._pass_deadlines(check.at_s, check.now_s)
-        while not self._run_unless_aged(check):
-            self._pass_deadlines(check.at_s, check.now_s)
-
-    def _pass_deadlines(self, until_s: float, now_s: float) -> None:
-        state = self._state
-        while (due_s := min(state.review_at_s, state.feed_review_at_s)) < until_s:
-            if state.ahead:
-                self.changes.assessment_changed |= self._views.update_ahead(now_s, find_new=False)
-            elif due_s < state.review_at_s and not state.alerts.feed_down:
-                # Usually readings have come since this deadline was set, and it only has to move on.
-                findings, next_s = feed_findings(self._history, EvaluationContext(self._profile, due_s))
-                if not findings:
-                    state.feed_review_at_s = _if_after(due_s, next_s)
-                    continue
-            self._run_unless_aged(self.check_at(due_s, now_s))
-
-    def _run_unless_aged(self, check: RuleCheck) -> bool:
-        """If ageing changed a rule on an earlier day, it runs that day's check instead, and says False."""
-        evaluation = self.evaluate(self._views.counted, check.at_s)
-        # The usual deadline is a sample falling overdue, which needs no search for an earlier day.
-        findings = [each for each in evaluation.findings if not _falls_overdue(each, check.at_s)]
-        if self._is_changed_by(findings, check.at_s):
-            self.ageing_due_s = -math.inf
-            if self._pass_ageing(check.at_s, check.now_s):
-                return False
-        self.run(check, evaluation)
-        return True
-
-    def _pass_ageing(self, until_s: float, now_s: float) -> bool:
-        """Evaluates the rules on the first day when ageing changed one, unless a deadline comes first."""
-        state, counted = self._state, self._views.counted
-        if not self._is_ageing_alone():
-            return False
-        known_s = max(state.judged_s, counted.newest_s() or -math.inf)
-        first_s = self.ageing_due_s = max(self.ageing_due_s, day_start_s(known_s) + DAY_S)
-        last_s = day_start_s(min(until_s, state.review_at_s - 1, state.feed_review_at_s - 1))
-        if first_s > last_s:
-            return False
-
-        def has_changed(day_s: float) -> bool:
-            return self._is_changed_by(self.evaluate(counted, day_s).findings, day_s)
-
-        ahead_s = day_start_s(min(last_s + _LOOK_AHEAD_S, state.review_at_s - 1))
-        for day_s in (ahead_s, last_s) if counted.feeds() and ahead_s > last_s else (last_s,):
-            if not has_changed(day_s):
-                self.ageing_due_s = day_s + DAY_S
-                return False
-        days = bisect_left(range(int(first_s), int(last_s), int(DAY_S)), True, key=has_changed)
-        self.run(self.check_at(first_s + days * DAY_S, now_s))
-        return True
-
-    def _is_ageing_alone(self) -> bool:
-        """Whether nothing but time has moved the figures since the rules were last evaluated."""
-        state = self._state
-        return not (
-            state.judged_s == -math.inf
-            # A substation's peers are known only as they are now.
-            or state.peers
-            or any(each.may_raise_alerts for each in state.ahead)
-            or (state.late and state.late.unjudged)
-            or (state.summary and state.summary.profile != self._profile.label)
-        )
-
-    def _is_changed_by(self, findings: Sequence[Finding], time_s: float) -> bool:
-        """Whether a rule has tripped, risen, fallen or cleared."""
-        # A second earlier, as evidence goes stale at a deadline of its own.
-        findings = with_ages(findings, time_s - 1, self._profile.alerting.staleness)[0]
-        found = {finding_key(each): each for each in findings}
-        active = self._state.alerts.active
-        return any(each.severity and key not in active for key, each in found.items()) or any(
-            each.is_changed_by(found.get(key))
-            for key, each in active.items()
-            if each.fired_s <= time_s and each.alert.rule not in _FEED_RULES
-        )
 
     def run(self, check: RuleCheck, evaluation: Evaluation | None = None) -> Figures:
         state, alerting, at_s = self._state, self._profile.alerting, check.at_s
@@ -177,8 +88,8 @@ class AssetRules:
                 ids, self._history, state, alerting, self._views.latest_timely_s(check.now_s)
             )
         alerts_review_at_s = state.alerts.review_at_s(at_s, alerting)
-        state.review_at_s = min(_if_after(at_s, evaluation.review_at_s), alerts_review_at_s, stale_at_s)
-        state.feed_review_at_s, state.judged_s = _if_after(at_s, feed_review_at_s), at_s
+        state.review_at_s = min(if_after(at_s, evaluation.review_at_s), alerts_review_at_s, stale_at_s)
+        state.feed_review_at_s, state.judged_s = if_after(at_s, feed_review_at_s), at_s
         self.last, self.changes.state_changed = (check, evaluation, findings), True
         return evaluation.figures
 
@@ -202,7 +113,7 @@ class AssetRules:
         alerted = any(each.alert.change in _NEWS for each in changes)
         series = self._history.series.get((event.kind, event.component, event.source))
         if (has_moved or alerted) and series and event.source == "online":
-            series.keep_newest(for_alert=alerted)
+            keep_newest(series, for_alert=alerted)
             self.changes.history_changed = True
 
     def check_at(self, at_s: float, now_s: float) -> RuleCheck:
@@ -232,9 +143,5 @@ class AssetRules:
         )
 
 
-def _falls_overdue(finding: Finding, time_s: float) -> bool:
-    return finding.rule == OVERDUE_RULE and finding.next_step.due_s == time_s - DAY_S
-
-
-def _if_after(time_s: float, deadline_s: float | None) -> float:
+def if_after(time_s: float, deadline_s: float | None) -> float:
     return deadline_s if deadline_s is not None and deadline_s > time_s else math.inf

@@ -9,6 +9,7 @@ from gridvigil.streams.assets.evaluation import EvaluationContext, Figures
 from gridvigil.streams.events.event import Event
 from gridvigil.streams.events.kinds import COMMAND_KINDS
 from gridvigil.streams.history.history import History
+from gridvigil.streams.history.recall import as_recalled
 from gridvigil.streams.history.registrations import is_dated
 from gridvigil.streams.history.restating import events_in_order
 from gridvigil.streams.processing.figures import evaluate
@@ -19,7 +20,7 @@ class PastFigures:
     """Takes a history's events again in time order, with the readings that were kept from thinning."""
 
     def __init__(self, whole: History) -> None:
-        kept = {key: [each.as_recalled()] for key, each in whole.series.items() if each.archive}
+        kept = {key: [as_recalled(each)] for key, each in whole.series.items() if each.archive}
         self._events = (each for each in events_in_order(whole, kept) if each.kind not in COMMAND_KINDS)
         self._next = next(self._events, None)
         self.history = History(whole.asset)
@@ -60,7 +61,7 @@ class PastFigures:
 
 def first_event_s(history: History) -> float:
     """Undated registrations aside."""
-    times_s = [each.as_recalled().times_s[0] for each in history.series.values() if each.times_s]
+    times_s = [as_recalled(each).times_s[0] for each in history.series.values() if each.times_s]
     for kind, records in history.store.by_kind.items():
         times_s += [each.time_s for each in records if kind != "asset" or is_dated(each)][:1]
     return float(min(times_s, default=math.inf))

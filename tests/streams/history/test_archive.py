@@ -12,6 +12,7 @@ from hypothesis import strategies as st
 from gridvigil.streams.events.event import Event
 from gridvigil.streams.history.archive.values import VALUE, packed, unpacked
 from gridvigil.streams.history.history import History
+from gridvigil.streams.history.recall import as_recalled, gaps_s, with_peaks
 from gridvigil.streams.history.snapshot import history_from, snapshot_of
 from tests.support.fleets import ARCING, QUIET, START, event, monitor, transformer
 
@@ -62,7 +63,7 @@ def test_each_slot_keeps_its_extremes_as_the_readings_that_they_were():
             )
         return {slot: (min(each), max(each)) for slot, each in by_slot.items()}
 
-    kept = rows(series.with_peaks())
+    kept = rows(with_peaks(series))
     assert kept.items() <= sent.items() and len(kept) < len(sent) / 3
     assert extremes(kept) == extremes(sent) != extremes(rows(series.samples()))
 
@@ -74,15 +75,15 @@ def test_the_order_of_arrival_and_repeats_change_nothing_that_is_kept(seed):
     shuffled = filled(
         random.Random(seed).sample(events + events[::7], len(events) + len(events[::7]))
     ).series[FEED]
-    assert rows(shuffled.with_peaks()) == rows(ordered.with_peaks())
-    assert rows(shuffled.as_recalled()) == rows(ordered.as_recalled())
+    assert rows(with_peaks(shuffled)) == rows(with_peaks(ordered))
+    assert rows(as_recalled(shuffled)) == rows(as_recalled(ordered))
 
 
 def test_a_thinned_day_s_last_gas_reading_is_recalled_rounded_up_and_within_its_band():
     ppm = [0, 0.07, 1, 19.9, 20, 20.1, 100, 101, 333, 2501]
     events = [reading(day * DAY + 5, h2_ppm=value) for day, value in enumerate(ppm)]
     series = filled([*events, *(reading(day * DAY, h2_ppm=7) for day in (20, 300, 301, 302))]).series[FEED]
-    assert series.as_recalled().column("h2_ppm")[:10].tolist() == [
+    assert as_recalled(series).column("h2_ppm")[:10].tolist() == [
         0,
         0.07,
         1,
@@ -94,7 +95,7 @@ def test_a_thinned_day_s_last_gas_reading_is_recalled_rounded_up_and_within_its_
         335,
         2550,
     ]
-    assert rows(series.with_peaks()).keys() - rows(series.samples()).keys() == {
+    assert rows(with_peaks(series)).keys() - rows(series.samples()).keys() == {
         (5, "h2_ppm"),
         (9 * DAY + 5, "h2_ppm"),
     }
@@ -102,7 +103,7 @@ def test_a_thinned_day_s_last_gas_reading_is_recalled_rounded_up_and_within_its_
 
 def test_days_with_no_reading_are_gaps_and_thinned_days_are_not():
     events = [each for each in noisy(400) if not 40 * DAY <= each.time_s < 52 * DAY]
-    assert filled(events).series[FEED].gaps_s() == [(40 * DAY, 52 * DAY)]
+    assert gaps_s(filled(events).series[FEED]) == [(40 * DAY, 52 * DAY)]
 
 
 @pytest.mark.parametrize(
@@ -116,9 +117,9 @@ def test_days_with_no_reading_are_gaps_and_thinned_days_are_not():
 )
 def test_a_peak_that_is_taken_back_leaves_the_archive(removal):
     history = filled([reading(3 * DAY + 1, "wild", h2_ppm=5000), *noisy(300)])
-    assert np.nanmax(history.series[FEED].with_peaks().column("h2_ppm")) == 5000
+    assert np.nanmax(with_peaks(history.series[FEED]).column("h2_ppm")) == 5000
     history.fold(removal)
-    assert np.nanmax(history.series[FEED].with_peaks().column("h2_ppm")) < 100
+    assert np.nanmax(with_peaks(history.series[FEED]).column("h2_ppm")) < 100
 
 
 def test_the_three_readings_behind_an_alert_outlast_thinning(bench):
@@ -131,7 +132,7 @@ def test_the_three_readings_behind_an_alert_outlast_thinning(bench):
     behind = [
         each for each in sorted(quiet + arcing, key=lambda each: each["time"]) if each["time"] <= raised.time
     ][-3:]
-    kept = asset.history.series[FEED].with_peaks().columns(tuple(QUIET)).tolist()
+    kept = with_peaks(asset.history.series[FEED]).columns(tuple(QUIET)).tolist()
     assert all([each[gas] for gas in QUIET] in kept for each in behind)
     assert asset.history.online("dga").column("c2h2_ppm").max() < 1
 
@@ -182,7 +183,7 @@ def test_ten_years_of_nine_gases_with_faults_stay_under_64_kb_with_their_peaks(b
     asset = bench.live.asset("T1")
     assert len(asset.state.alert_history()) > 50
     assert sum(bench.client.memory_usage(key, samples=0) for key in bench.client.scan_iter()) < 64_000
-    kept = asset.history.series[FEED].with_peaks()
+    kept = with_peaks(asset.history.series[FEED])
     years = (kept.times_s - START.timestamp()) // (8766 * HOUR)
     peaks = [np.nanmax(kept.column("c2h2_ppm")[years == year]) for year in range(10)]
     assert peaks == pytest.approx(list(highest.values()), rel=most_error)

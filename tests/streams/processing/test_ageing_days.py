@@ -17,7 +17,7 @@ LIVES = {
     "a replacement": [event("intervention", CROSSING + 9, action="replacement")],
     "a replacement on that day": [event("intervention", CROSSING + 0.001, action="replacement")],
     "readings that need no evaluation": [
-        event("sf6", CROSSING + day / 4, source="online", pressure_bar=6 + day % 3 / 1000)
+        event("sf6", CROSSING + day / 4 + 0.1, source="online", pressure_bar=6 + day % 3 / 1000)
         for day in range(-36, 40)
     ],
     "a feed that falls silent": [

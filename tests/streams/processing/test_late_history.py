@@ -5,6 +5,7 @@ from datetime import UTC, datetime
 
 import pytest
 
+from gridvigil.streams.history.recall import with_peaks
 from gridvigil.streams.history.restating import backlog_from
 from gridvigil.streams.processing.replay import LateReplay
 from gridvigil.streams.store.loading import load_with_backlog
@@ -176,7 +177,7 @@ def test_a_monitor_s_old_readings_are_replayed_before_they_are_thinned(
     asset = bench.live.asset("T1")
     assert ("gas_rate", "raised", "critical") in {each[1:4] for each in changes(first)}
     assert (changes(asset), pages(bench)) == (changes(first), [])
-    ours, theirs = (each.history.series["dga", "", "online"].with_peaks() for each in (asset, first))
+    ours, theirs = (with_peaks(each.history.series["dga", "", "online"]) for each in (asset, first))
     assert set(ours.times_s) >= set(theirs.times_s)
 
 

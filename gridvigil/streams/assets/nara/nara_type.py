@@ -19,6 +19,9 @@ from gridvigil.streams.events.event import FieldValues
 from gridvigil.streams.events.fields.quantities import FieldGroup
 from gridvigil.streams.history.history import History
 
+# What every type scores, but for conductors and fittings.
+USUAL_EVIDENCE: tuple[EvidenceKind, ...] = ("age", "inspection", "tests", "defects", "restrictions")
+
 
 @dataclass(frozen=True, kw_only=True)
 class NaraType:

@@ -8,6 +8,7 @@ from gridvigil.streams.assets.event_use import LOAD_OF_A_PART, Unscored, all_but
 from gridvigil.streams.assets.nara.asset import NaraAsset
 from gridvigil.streams.assets.nara.consequences.basis import FailureBasis
 from gridvigil.streams.assets.nara.fields import DutyFields, DutyLevel, ElectricalTests
+from gridvigil.streams.assets.nara.nara_type import USUAL_EVIDENCE
 from gridvigil.streams.assets.nara.prefilter import UNSCORED, Signal, oil_signal, worst_pd_signal
 from gridvigil.streams.assets.nara.wording import Wording
 from gridvigil.streams.assets.transformer.components import compartment_tables, components, old_samples
@@ -66,18 +67,7 @@ OIL_FILLED = NaraAsset(
         LOAD_OF_A_PART,
         all_but("dga", "oil", "pd", "load", "inspection", "defect", "restriction"),
     ),
-    evidence=(
-        "age",
-        "inspection",
-        "tests",
-        "defects",
-        "restrictions",
-        "oil",
-        "gas",
-        "furan",
-        "faults",
-        "monitor",
-    ),
+    evidence=(*USUAL_EVIDENCE, "oil", "gas", "furan", "faults", "monitor"),
     wording=Wording(
         graded={
             "hv_connections_condition": "grade {} of 5 for the HV connections",

@@ -16,6 +16,7 @@ from gridvigil.streams.assets.nara.asset import NaraAsset
 from gridvigil.streams.assets.nara.consequences.basis import FailureBasis
 from gridvigil.streams.assets.nara.fields import DutyFields, PdTest
 from gridvigil.streams.assets.nara.inputs import NaraInputs
+from gridvigil.streams.assets.nara.nara_type import USUAL_EVIDENCE
 from gridvigil.streams.assets.nara.prefilter import UNSCORED, pd_signal
 from gridvigil.streams.assets.nara.wording import SEAL_THE_LEAK, Wording
 from gridvigil.streams.events.event import FieldValues
@@ -142,7 +143,7 @@ DESCRIPTOR = AssetDescriptor(
             "sf6": UNSCORED,
         },
         unscored=_unscored,
-        evidence=("age", "inspection", "tests", "defects", "restrictions", "leaks", "faults", "metal"),
+        evidence=(*USUAL_EVIDENCE, "leaks", "faults", "metal"),
         wording=_WORDING,
         summed_causes={"weighted litres per √km": "litres_per_root_km"},
         of_metal=("sheath_crystallised",),

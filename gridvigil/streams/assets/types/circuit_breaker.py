@@ -21,6 +21,7 @@ from gridvigil.streams.assets.nara.asset import NaraAsset
 from gridvigil.streams.assets.nara.consequences.basis import FailureBasis
 from gridvigil.streams.assets.nara.fields import DutyFields, ElectricalTests, WearGrade
 from gridvigil.streams.assets.nara.inputs import NaraInputs
+from gridvigil.streams.assets.nara.nara_type import USUAL_EVIDENCE
 from gridvigil.streams.assets.nara.prefilter import oil_signal, pd_signal, sf6_signal
 from gridvigil.streams.assets.nara.wording import SEAL_THE_LEAK, Wording
 from gridvigil.streams.assets.oil.analysis import OilAnalysis
@@ -200,17 +201,7 @@ DESCRIPTOR = AssetDescriptor(
             "pd": pd_signal(lambda nara, _: nara.of(BreakerTables).pd_magnitude_pc),
         },
         unscored=_unscored,
-        evidence=(
-            "age",
-            "inspection",
-            "tests",
-            "defects",
-            "restrictions",
-            "oil",
-            "sf6",
-            "leaks",
-            "after_fault",
-        ),
+        evidence=(*USUAL_EVIDENCE, "oil", "sf6", "leaks", "after_fault"),
         wording=_WORDING,
         summed_causes={"after-fault wear": "contact_wear"},
         has_own_rule={"oil": "oil", "SF6 leaks": "leaks"},

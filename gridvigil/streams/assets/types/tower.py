@@ -11,6 +11,7 @@ from gridvigil.streams.assets.nara.asset import NaraAsset
 from gridvigil.streams.assets.nara.consequences.basis import FailureBasis
 from gridvigil.streams.assets.nara.fields import WearGrade
 from gridvigil.streams.assets.nara.inputs import NaraInputs
+from gridvigil.streams.assets.nara.nara_type import USUAL_EVIDENCE
 from gridvigil.streams.assets.nara.overhead_lines import NO_SIGNALS, NOT_ON_A_LINE, OverheadLineFields
 from gridvigil.streams.assets.nara.wording import Wording
 from gridvigil.streams.events.fields.quantities import FieldGroup, OneToFive, OneToThree, Percent
@@ -65,7 +66,7 @@ DESCRIPTOR = AssetDescriptor(
             ),
             NOT_ON_A_LINE,
         ),
-        evidence=("age", "inspection", "tests", "defects", "restrictions", "paint"),
+        evidence=(*USUAL_EVIDENCE, "paint"),
         wording=Wording(
             measured={"rusted_area_pct": ("the rusted area", "%")},
             graded={"excavated_rating": "an excavation rated it {} of 5", "repair": "its last {} has aged"},
