@@ -68,7 +68,10 @@ class AssetRules:
         state, alerting, at_s = self._state, self._profile.alerting, check.at_s
         if evaluation is None:
             evaluation = self.evaluate(self._views.counted, at_s)
-            self.ageing_due_s = day_start_s(at_s) + DAY_S
+            figures = evaluation.figures
+            # With no figure and no finding, there is nothing to age.
+            may_age = evaluation.findings or figures.badness is not None or figures.risk is not None
+            self.ageing_due_s = day_start_s(at_s) + DAY_S if may_age else math.inf
         findings, feed_review_at_s = list(evaluation.findings), None
         if not check.retired:
             feeds, feed_review_at_s = feed_findings(

@@ -147,11 +147,14 @@ def test_months_in_which_nothing_moved_are_filled_in_rightly_for_every_type():
         assert as_json_values(month.risk) == assess(events, month.time)["network"]["risk"]
 
 
-def test_a_link_s_urgency_ends_with_the_year_whose_allowance_it_used():
+@pytest.mark.parametrize(("more_days", "end"), [(0, "2025-09-09"), (30, "2026-01-01")])
+def test_a_link_s_urgency_ends_when_its_target_is_safe_or_with_the_year_that_missed_it(more_days, end):
+    """Of 240 hours, 180 are lost. Faults are expected to take 2.19 % of the rest: under 60 in 114 days."""
     events = [json.loads(line) for line in (ROOT / "examples/hvdc-link.jsonl").read_text().splitlines()]
+    events[-1]["duration_min"] += more_days * 1440
     *_, raised, ended = history(events, events[0]["asset"], 1500)
     assert (raised["urgency"], ended["urgency"]) == ("soon", "routine")
-    assert ended["time"].endswith("-01T00:00:00Z") and ended["time"] < at(900)
+    assert ended["time"] == f"{end}T00:00:00Z"
 
 
 def test_an_unknown_asset_or_site_is_named():

@@ -165,7 +165,7 @@ def test_the_alert_follows_the_years_allowance_of_26_days():
     assert alerts(*events, as_of="2023-12-31") == [
         ("warning", "firing", "2023-02-01"),
         ("critical", "firing", "2023-03-01"),
-        ("warning", "firing", "2023-12-31"),
+        ("warning", "firing", "2023-03-12"),
     ]
     assert alerts(*events, as_of="2023-03-11")[-1][0] == "critical"
     assert alerts(*events, as_of="2023-03-12")[-1][0] == "warning"
