@@ -195,7 +195,16 @@ def webhook_failing(deployment, chance):
 
 
 def webhook_losing_its_reply(deployment, chance):
-    return _misbehave(deployment.webhook, chance, Reply(status=None))
+    webhook = deployment.webhook
+    webhook.reply, before = Reply(status=None), len(webhook.posts)
+
+    def has_repeat():
+        keys = [post.key for post in webhook.posts[before:]]
+        return len(set(keys)) < len(keys)
+
+    # The fault is there to show that a repeat keeps its key, so it lasts until there has been one.
+    wait_until(has_repeat, _PATIENCE_S, "a notification to be sent again")
+    return _misbehave(webhook, chance, webhook.reply)
 
 
 def webhook_slow(deployment, chance):
