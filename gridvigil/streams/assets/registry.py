@@ -34,7 +34,7 @@ else:
 # An asset with no type yet is assessed as the first of these that its readings suggest.
 # Only here can an asset be scored by tables that its type did not name.
 CLASSES_BY_KIND: dict[str, AssetClass] = {
-    **dict.fromkeys(("dga", "oil"), OIL_FILLED),
+    **dict.fromkeys(("dga", "oil", "bushing"), OIL_FILLED),
     **dict.fromkeys(("sf6", "pd"), UnregisteredAsset()),
     "load": SubstationAsset(),
     "temperature": UnregisteredAsset(),

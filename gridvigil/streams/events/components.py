@@ -1,8 +1,9 @@
-"""The names of a tap changer's compartments."""
+"""The names of a tap changer's compartments, and of a bushing's oil."""
 
 TAP_CHANGER = "tap_changer"
 DIVERTER = "tap_changer_diverter"
 SELECTOR = "tap_changer_selector"
+BUSHING = "bushing"
 
 
 def is_tap_changer(component: str | None) -> bool:
@@ -15,3 +16,8 @@ def is_selector(component: str) -> bool:
     return (
         is_tap_changer(component) and "selector" in component.lower() and "diverter" not in component.lower()
     )
+
+
+def bushing_component(name: str) -> str:
+    """The component of a bushing's gas or oil sample, which marks it as one even if it is not registered."""
+    return f"{BUSHING}_{name}" if name else BUSHING

@@ -12,6 +12,7 @@ from gridvigil.streams.events.fields.commands import (
     UndoFields,
 )
 from gridvigil.streams.events.fields.measurements import (
+    BushingFields,
     DgaFields,
     GasTestFields,
     InterruptionFields,
@@ -51,10 +52,11 @@ COMMON_FIELDS: dict[str, tuple[type[FieldGroup], ...]] = {
     "intervention": (InterventionFields,),
     "top_up": (),
     "service": (ServiceChangeFields,),
+    "bushing": (BushingFields,),
 }
 
 KINDS = tuple(COMMON_FIELDS)
-SERIES_KINDS = frozenset({"dga", "oil", "sf6", "pd", "load", "temperature"})
+SERIES_KINDS = frozenset({"dga", "oil", "sf6", "pd", "load", "temperature", "bushing"})
 REMOVAL_KINDS = frozenset({"delete", "undo"})
 ALERT_COMMAND_KINDS = frozenset(NEEDED_UNLESS_WITHDRAWN)
 COMMAND_KINDS = ALERT_COMMAND_KINDS | REMOVAL_KINDS

@@ -1,7 +1,7 @@
 """The asset class of NARA's lead assets. Each type's descriptor has its own instance."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import partial
 
@@ -44,8 +44,8 @@ class ForecastInputs(Struct, frozen=True):
 class NaraAsset(NaraType):
     # Adds to the evaluation what other models make of the scores.
     with_other_models: Callable[[Evaluation, History, NaraScores, Profile], Evaluation] | None = None
-    # Adds when its next sample is due.
-    with_sampling: Callable[[Evaluation, History, EvaluationContext], Evaluation] | None = None
+    # Each adds, in turn, what stands beside NARA's score, such as when the next sample is due.
+    further_checks: Sequence[Callable[[Evaluation, History, EvaluationContext], Evaluation]] = ()
 
     watches_site = False
     assessment_types = (TransformerAssessment, OilFilledAssessment, BreakerAssessment, NaraAssessment)
@@ -62,8 +62,8 @@ class NaraAsset(NaraType):
             partial(report.assessment, inputs, scores, figures),
             partial(report.explanation, scores),
         )
-        if self.with_sampling:
-            evaluation = self.with_sampling(evaluation, history, context)
+        for with_check in self.further_checks:
+            evaluation = with_check(evaluation, history, context)
         if self.with_other_models:
             evaluation = self.with_other_models(evaluation, history, scores, context.profile)
         return with_work_done(evaluation, self, history, context.profile)

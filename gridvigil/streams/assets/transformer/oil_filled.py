@@ -4,7 +4,9 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
+from gridvigil.streams.assets.bushings.fields import BushingRegistration
 from gridvigil.streams.assets.event_use import LOAD_OF_A_PART, Unscored, all_but
+from gridvigil.streams.assets.heat.fields import HeatRunFields
 from gridvigil.streams.assets.nara.asset import NaraAsset
 from gridvigil.streams.assets.nara.consequences.basis import FailureBasis
 from gridvigil.streams.assets.nara.fields import DutyFields, DutyLevel, ElectricalTests
@@ -45,7 +47,7 @@ class TransformerInspection(ElectricalTests):
     cooling_condition: OneToFive | None = None
 
 
-FIELDS = {"asset": (DutyFields, TransformerFields)}
+FIELDS = {"asset": (DutyFields, TransformerFields, HeatRunFields, BushingRegistration)}
 FAILURES = FailureBasis(family="transformer", reference="transformer")
 OIL_FILLED = NaraAsset(
     inspection=TransformerInspection,
@@ -78,5 +80,5 @@ OIL_FILLED = NaraAsset(
     has_own_rule={"gas": "gas", "oil": "oil", "furan": "furan"},
     unused={"SHE-T": ("average_demand_ratio",), "SPT": ("max_temp_c", "through_faults")},
     assumptions=old_samples,
-    with_sampling=with_sampling,
+    further_checks=(with_sampling,),
 )

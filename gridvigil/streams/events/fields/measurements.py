@@ -10,7 +10,9 @@ from gridvigil.streams.events.fields.quantities import (
     Celsius,
     FieldGroup,
     Fraction,
+    LossFactor,
     Percent,
+    Picofarads,
     Ppm,
     SignedAmount,
     Text,
@@ -49,6 +51,15 @@ class TemperatureFields(FieldGroup):
     top_oil_c: _FluidCelsius | None = None
     hot_spot_c: _FluidCelsius | None = None
     ambient_temp_c: Celsius | None = None
+
+
+class BushingFields(FieldGroup):
+    """Of the main insulation, C1, unless the name says C2. Tan δ is a ratio."""
+
+    capacitance_pf: Picofarads | None = None
+    tan_delta: LossFactor | None = None
+    c2_capacitance_pf: Picofarads | None = None
+    c2_tan_delta: LossFactor | None = None
 
 
 class Sf6Fields(FieldGroup):

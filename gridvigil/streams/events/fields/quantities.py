@@ -80,3 +80,6 @@ Fraction = Annotated[float, Field(ge=0, le=1)]
 Percent = Annotated[float, Field(ge=0, le=100)]
 Ppm = Annotated[float, Field(ge=0, le=1e6)]
 Celsius = Annotated[float, Field(ge=-273.15, le=2000)]
+Picofarads = Annotated[float, Field(ge=0, le=1e6)]
+# Leakage over a dirty or wet surface can make it negative.
+LossFactor = Annotated[float, Field(ge=-1, le=1)]

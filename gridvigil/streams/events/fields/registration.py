@@ -18,7 +18,7 @@ from gridvigil.streams.events.fields.quantities import (
     WholeNumber,
 )
 
-_FEED_KINDS = ("dga", "oil", "sf6", "pd", "load", "temperature")
+_FEED_KINDS = ("dga", "oil", "sf6", "pd", "load", "temperature", "bushing")
 
 
 def _check_feed(subject: str) -> str:

@@ -1,0 +1,1 @@
+"""A transformer's temperatures, life used and ratings, and the `temperature` rule."""
