@@ -7,6 +7,7 @@ from gridvigil.models.alerting import Alerting
 from gridvigil.models.causes import CauseTables
 from gridvigil.models.dga.parameters import DgaTables
 from gridvigil.models.gis.parameters import GisTables
+from gridvigil.models.heat.parameters import HeatTables
 from gridvigil.models.hvdc.parameters import HvdcTables
 from gridvigil.models.lifecycle.parameters import LifeCycleTables
 from gridvigil.models.lifetimes import LifeCurveName, Weibull
@@ -45,6 +46,7 @@ class Profile(Parameters):
 
     # Oil and paper
     oil_quality: OilQualityTables
+    heat: HeatTables
 
     # GIS and SF6
     gis: GisTables

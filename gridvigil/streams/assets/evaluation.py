@@ -15,6 +15,7 @@ from gridvigil.streams.alerts.finding import Finding
 from gridvigil.streams.assets.assessment import BasicAssessment
 from gridvigil.streams.assets.prefilter import Prefilter
 from gridvigil.streams.history.history import History
+from gridvigil.streams.history.site_ambient import SiteAmbient
 
 BandsByField = Mapping[str, Bands[Any]]
 
@@ -42,6 +43,9 @@ class Figures(Struct, frozen=True, omit_defaults=True):
     gauges: dict[str, float] = {}
     # What the substation at the same site needs to know of this asset. Empty for most classes.
     for_site: dict[str, float] = {}
+    # The ambient that it measures for its site's transformers, and whether it is one that has use for that.
+    site_ambient: SiteAmbient | None = None
+    needs_site_ambient: bool = False
 
 
 @dataclass(frozen=True, slots=True)

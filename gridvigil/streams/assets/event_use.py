@@ -9,7 +9,7 @@ from gridvigil.calibration.profile import Profile
 from gridvigil.models.nara.interventions import EvidenceKind
 from gridvigil.streams.assets.interventions import reset_by
 from gridvigil.streams.events.event import WHOLE, Event
-from gridvigil.streams.events.kinds import COMMAND_KINDS, KINDS
+from gridvigil.streams.events.kinds import COMMAND_KINDS, HEAT_KINDS, KINDS
 from gridvigil.streams.history.history import History
 from gridvigil.streams.history.records import EventRecord
 
@@ -38,7 +38,7 @@ def all_but(*kinds: str) -> Unscored:
 
 
 LOAD_OF_A_PART = Unscored(("load",), "only those with no component count", lambda name: name != WHOLE)
-_ONLY_CHARTED = Unscored(("temperature",), "they are only charted")
+HEAT_OF_A_PART = LOAD_OF_A_PART._replace(kinds=HEAT_KINDS)
 
 
 @dataclass(frozen=True, slots=True)
@@ -78,7 +78,7 @@ class EventUse:
         return found
 
     def _of_kind(self, kind: str, component: str) -> str | None:
-        for each in (_ONLY_CHARTED, *self.unscored):
+        for each in self.unscored:
             if kind in each.kinds and each.of(component):
                 return each.reason(kind)
         return None

@@ -16,7 +16,7 @@ from gridvigil.streams.assets.event_use import (
 )
 from gridvigil.streams.assets.registry import class_of
 from gridvigil.streams.events.event import Event, Refused
-from gridvigil.streams.events.kinds import SERIES_KINDS
+from gridvigil.streams.events.kinds import HEAT_KINDS, SERIES_KINDS
 from gridvigil.streams.history.history import History
 
 # An asset, and why some of its events can have no effect.
@@ -26,8 +26,8 @@ _MOST_NAMED = 3
 
 
 def is_feed_reading(kind: str, source: str) -> bool:
-    """These come too often to check as they arrive. A meter's load does, whatever its source."""
-    return kind == "load" or (source == "online" and kind in SERIES_KINDS)
+    """These come too often to check as they arrive."""
+    return kind in HEAT_KINDS or (source == "online" and kind in SERIES_KINDS)
 
 
 def reasons_for(events: Iterable[Event], history: History, profile: Profile) -> Iterator[tuple[Event, str]]:

@@ -21,6 +21,20 @@ class Prefilter(Protocol):
         """
 
 
+class GaugedPrefilter:
+    """A `Prefilter` of a feed whose gauges move with nearly every reading, though no finding does.
+
+    They are left out of its digest, and worked out once for a batch. Its digest may also follow other feeds.
+    """
+
+    def digest(self) -> Hashable:
+        raise NotImplementedError
+
+    def gauges_digest(self) -> Hashable:
+        """While this and the digest stay equal, so must all the figures."""
+        raise NotImplementedError
+
+
 class ConstantPrefilter:
     """For a feed that affects no figure and no finding."""
 
@@ -42,5 +56,5 @@ class AfterInterventionPrefilter:
 
 
 def unscored_prefilter(kind: str) -> Prefilter | None:
-    """For a kind of feed that the class has no prefilter of its own for. No class scores temperatures."""
+    """For a kind of feed that the class has no prefilter of its own for."""
     return ConstantPrefilter() if kind == "temperature" else None

@@ -9,6 +9,7 @@ from gridvigil.streams.assets import types
 from gridvigil.streams.assets.assessment import Assessment, BasicAssessment, FailedAssessment
 from gridvigil.streams.assets.descriptor import AssetDescriptor
 from gridvigil.streams.assets.evaluation import AssetClass, BandsByField
+from gridvigil.streams.assets.heat.inputs import measures
 from gridvigil.streams.assets.nara.asset import NaraAsset
 from gridvigil.streams.assets.site.substation import SubstationAsset
 from gridvigil.streams.assets.transformer.oil_filled import OIL_FILLED
@@ -56,6 +57,8 @@ def class_of(history: History) -> AssetClass | None:
     """The parser refuses an unknown type. One that another release stored has no class, so no figures."""
     if history.type is not None:
         return descriptor.asset_class if (descriptor := DESCRIPTORS.get(history.type)) else None
+    if measures(history, "top_oil_c", "hot_spot_c"):
+        return OIL_FILLED
     measured = {series.kind for series in history.series.values() if series.times_s}
     return next((guess for kind, guess in CLASSES_BY_KIND.items() if kind in measured), None)
 

@@ -1,4 +1,4 @@
-"""An asset with no type, whose readings do not show what it is: SF6, partial discharge or temperatures."""
+"""An asset with no type, whose readings do not show what it is: SF6, partial discharge or the ambient."""
 
 from dataclasses import replace
 
@@ -9,6 +9,7 @@ from gridvigil.streams.assets.assessment import BasicAssessment
 from gridvigil.streams.assets.evaluation import BandsByField, Evaluation, EvaluationContext, Figures
 from gridvigil.streams.assets.gis.assessment import GisNormsAssessment
 from gridvigil.streams.assets.gis.bay import UNKNOWN_RATE, GisBay
+from gridvigil.streams.assets.heat.site import site_ambient_of, with_ambient_prefilter
 from gridvigil.streams.assets.prefilter import Prefilter
 from gridvigil.streams.history.history import History
 
@@ -42,8 +43,9 @@ class UnregisteredAsset:
     _norms = GisBay()
 
     def evaluate(self, history: History, context: EvaluationContext) -> Evaluation:
+        site_ambient = site_ambient_of(history, context.profile)
         if not history.components("sf6", "pd"):
-            return Evaluation(Figures(), missing=["type"])
+            return Evaluation(Figures(site_ambient=site_ambient), missing=["type"])
         as_bay = self._norms.evaluate(history, context)
         found = as_bay.figures
         return replace(
@@ -54,6 +56,7 @@ class UnregisteredAsset:
                 health_index=found.health_index,
                 confidence=found.confidence,
                 gauges={name: found.gauges[name] for name in _GAUGES if name in found.gauges},
+                site_ambient=site_ambient,
             ),
             missing=["type", *(name for name in as_bay.missing if name == "gas_temp_c")],
             assumed=[_ASSUMED, *(note for note in as_bay.assumed if note != UNKNOWN_RATE)],
@@ -62,7 +65,7 @@ class UnregisteredAsset:
         )
 
     def prefilter(self, history: History, kind: str, component: str, profile: Profile) -> Prefilter | None:
-        return self._norms.prefilter(history, kind, component, profile)
+        return with_ambient_prefilter(self._norms.prefilter(history, kind, component, profile), history, kind)
 
     def bands(self, history: History, kind: str, component: str, profile: Profile) -> BandsByField:
         return self._norms.bands(history, kind, component, profile)

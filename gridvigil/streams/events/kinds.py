@@ -57,6 +57,8 @@ COMMON_FIELDS: dict[str, tuple[type[FieldGroup], ...]] = {
 
 KINDS = tuple(COMMON_FIELDS)
 SERIES_KINDS = frozenset({"dga", "oil", "sf6", "pd", "load", "temperature", "bushing"})
+# These come from meters and loggers, whatever their source, and drive the thermal model.
+HEAT_KINDS = frozenset({"load", "temperature"})
 REMOVAL_KINDS = frozenset({"delete", "undo"})
 ALERT_COMMAND_KINDS = frozenset(NEEDED_UNLESS_WITHDRAWN)
 COMMAND_KINDS = ALERT_COMMAND_KINDS | REMOVAL_KINDS

@@ -13,9 +13,16 @@ from gridvigil.models.samples import Samples
 from gridvigil.streams.events import limits
 from gridvigil.streams.events.event import MAIN_TANK, WHOLE, Event, FieldValues, Identity, Refused
 from gridvigil.streams.events.fields.quantities import iso, seconds
-from gridvigil.streams.events.kinds import ALERT_COMMAND_KINDS, COMMAND_KINDS, REMOVAL_KINDS, SERIES_KINDS
+from gridvigil.streams.events.kinds import (
+    ALERT_COMMAND_KINDS,
+    COMMAND_KINDS,
+    HEAT_KINDS,
+    REMOVAL_KINDS,
+    SERIES_KINDS,
+)
 from gridvigil.streams.history.archive.archive import Archive
 from gridvigil.streams.history.corrections import EventVersions
+from gridvigil.streams.history.heat_log import HeatLog
 from gridvigil.streams.history.provenance import Provenance, SeriesKey
 from gridvigil.streams.history.records import EventRecord, F, RecordStore
 from gridvigil.streams.history.registrations import backdated
@@ -40,11 +47,14 @@ class History:
     """
 
     __slots__ = (
+        "__weakref__",
         "_expected",
         "_registration",
         "_registrations",
         "asset",
         "events",
+        "has_events_ahead",
+        "heat",
         "provenance",
         "record_bytes",
         "series",
@@ -60,6 +70,10 @@ class History:
         self.store = RecordStore(list(records))
         # None until an import brings an event.
         self.provenance: Provenance | None = None
+        # None until the thermal model has run. It is the one thing that an asset class writes.
+        self.heat: HeatLog | None = None
+        # Whether it has events that are dated ahead, and so do not count yet.
+        self.has_events_ahead = False
         self._registration: FieldValues | None = None
         self._expected: Sequence[EventRecord] = ()
         self._registrations: list[EventRecord] | None = None
@@ -163,10 +177,11 @@ class History:
         earlier.expect(self._expected)
         cut = ((key, series.before(time_s)) for key, series in self.series.items())
         earlier.series = {key: series for key, series in cut if series.times_s}
+        earlier.heat = self.heat and self.heat.before(time_s)
         return earlier
 
     def without(self, from_s: Mapping[SeriesKey, float]) -> "History":
-        """A view that leaves out some feeds' events from these times on. It shares the other feeds."""
+        """A view that leaves out some feeds' events from these times on. It shares the rest."""
         records = self.store.by_identity.values()
         kept = [r for r in records if r.time_s < from_s.get((r.kind, r.component, r.source), math.inf)]
         view = History(self.asset, kept)
@@ -176,6 +191,9 @@ class History:
             view.series[key] = self.series[key].before(from_s[key])
             view.series[key].pack()
             view.events -= len(self.series[key].times_s) - len(view.series[key].times_s)
+        if not self.heat and any(key[0] in HEAT_KINDS for key in self.series):
+            self.heat = HeatLog()
+        view.heat = self.heat
         return view
 
     def identities(self) -> Iterator[Identity]:
@@ -221,7 +239,7 @@ class History:
             series.thin_late_rows()
 
     def keep_readings_of(self, replayed: "History") -> bool:
-        """Takes over the readings behind a replay's alerts and scores. Says whether it had any."""
+        """Takes over a replay's heat, and the readings behind its alerts and scores. Says if it had any."""
         kept = [
             (self.series[key], each.archive)
             for key, each in replayed.series.items()
@@ -230,7 +248,9 @@ class History:
         for series, archive in kept:
             series.archive = series.archive or Archive()
             series.archive.keep_readings_of(archive)
-        return bool(kept)
+        if self.heat and replayed.heat:
+            self.heat.keep_days_of(replayed.heat)
+        return bool(kept or replayed.heat)
 
     def trim_provenance(self) -> None:
         if self.provenance:
@@ -262,6 +282,8 @@ class History:
                 gone_s = [at[1] for at, left in undone.items() if left is None and (at[0], *at[2:]) == key]
                 if series.archive and gone_s:
                     series.archive.forget(min(gone_s), max(gone_s))
+                if self.heat and gone_s and series.kind in HEAT_KINDS:
+                    self.heat.forget(min(gone_s), max(gone_s))
             self._put(undone)
             return FoldResult.CHANGED
         through_s = seconds(command.fields["through"]) if "through" in command.fields else math.inf
@@ -269,6 +291,8 @@ class History:
         for series in self.series.values():
             if series.archive:
                 series.archive.forget(-math.inf, through_s)
+        if self.heat:
+            self.heat.forget(-math.inf, through_s)
         self._put(dict.fromkeys(deleted))
         return FoldResult.CHANGED if deleted else FoldResult.NOTHING
 
@@ -284,6 +308,8 @@ class History:
                     self.store.put(identity, versions)
         for key, times_s in by_series.items():
             self.series[key].put(times_s)
+            if self.heat:
+                self.heat.note_change(key, min(times_s))
         self.series = {key: each for key, each in self.series.items() if each.times_s or each.versions}
         records = self.store.by_identity.values()
         self.record_bytes = sum(_size_of(record.fields) for record in records)
@@ -302,6 +328,10 @@ class History:
             elif not len(series.times_s) & 1023 or len(series.versions) > limits.MAX_RECORDS:
                 self._check_samples(series, event.time_s)
             fold = series.fold(event.time_s, event.fields, event.revision, event.overwrite)
+            if self.heat and fold is not FoldResult.NOTHING and fold is not FoldResult.NOTED:
+                self.heat.note_change(key, event.time_s)
+                if (event.revision or "withdrawn" in event.fields) and event.kind in HEAT_KINDS:
+                    self.heat.forget(event.time_s, event.time_s)
         else:
             fold = self._fold_record(event)
         if fold is not FoldResult.NOTHING and fold is not FoldResult.NOTED:

@@ -76,6 +76,7 @@ def history_as_of(history: History, time_s: float) -> History:
     """A copy with only what had happened by then, thinned as it was then."""
     records = [each for each in history.store.by_identity.values() if each.time_s <= time_s]
     past = History(history.asset, records + backdated(history.records("asset"), time_s))
+    past.heat = history.heat and history.heat.before(time_s)
     for key, series in history.series.items():
         samples = as_recalled(series)
         corrected = (each for at_s, each in series.versions.items() if at_s <= time_s)

@@ -152,6 +152,12 @@ class Series:
         older = _unpacked(self.packed, len(self.fields)) if self.packed else b""
         return older + self.values.tobytes()
 
+    def newest_values(self, rows: int) -> "array[float]":
+        """The last rows, end to end."""
+        wanted = rows * len(self.fields)
+        values = self.values if wanted <= len(self.values) else array("d", self.every_value())
+        return values[len(values) - wanted :]
+
     def samples(self) -> Samples:
         self.thin_late_rows()
         return self._as_samples(np.array(self.times_s), self._table())

@@ -8,6 +8,7 @@ from gridvigil.streams.codec import compress, decompress, to_msgpack
 from gridvigil.streams.events.event import Event
 from gridvigil.streams.history.archive.archive import Archive
 from gridvigil.streams.history.corrections import EventVersions
+from gridvigil.streams.history.heat_log import HeatLog, StoredHeat
 from gridvigil.streams.history.history import History
 from gridvigil.streams.history.provenance import Provenance, StoredProvenance
 from gridvigil.streams.history.records import EventRecord
@@ -35,6 +36,7 @@ class _Snapshot(msgspec.Struct):
     series: list[_StoredSeries]
     records: list[EventRecord]
     provenance: StoredProvenance | None = None
+    heat: StoredHeat | None = None
 
 
 _decode_snapshot = msgspec.msgpack.Decoder(_Snapshot).decode
@@ -47,7 +49,9 @@ def snapshot_of(history: History) -> bytes:
     records = list(history.store.by_identity.values())
     history.trim_provenance()
     provenance = history.provenance.stored() if history.provenance else None
-    return compress(to_msgpack(_Snapshot(history.events, history.record_bytes, series, records, provenance)))
+    heat = history.heat.stored() if history.heat else None
+    snapshot = _Snapshot(history.events, history.record_bytes, series, records, provenance, heat)
+    return compress(to_msgpack(snapshot))
 
 
 def _stored(series: Series) -> _StoredSeries:
@@ -73,6 +77,7 @@ def history_from(asset: str, snapshot: bytes, log: bytes = b"") -> History:
     history = History(asset, stored.records)
     history.events, history.record_bytes = stored.events, stored.record_bytes
     history.provenance = Provenance(stored.provenance) if stored.provenance else None
+    history.heat = HeatLog(stored.heat) if stored.heat else None
     for each in stored.series:
         series = Series(each.kind, each.component, each.source)
         history.series[series.kind, series.component, series.source] = series

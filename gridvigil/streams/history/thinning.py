@@ -10,8 +10,10 @@ import numpy as np
 
 from gridvigil.models.ages import DAY_S, HOUR_S, day_start_s
 from gridvigil.models.samples import Floats, Mask
+from gridvigil.streams.events.kinds import HEAT_KINDS
 
 _MONTH_S = 30 * DAY_S
+_LONG_WINDOW_S = 10 * DAY_S
 
 
 @dataclass(frozen=True, slots=True)
@@ -23,7 +25,11 @@ class Thinning:
 
     def full_from_s(self, newest_s: float, nth_newest_s: float | None) -> float:
         start_s = day_start_s(newest_s) - self.full_days * DAY_S
-        return start_s if nth_newest_s is None else max(start_s, nth_newest_s // HOUR_S * HOUR_S)
+        if nth_newest_s is None:
+            return start_s
+        # Thinning walks the whole series, so a long one is thinned a day at a time.
+        step_s = DAY_S if newest_s - nth_newest_s > _LONG_WINDOW_S else HOUR_S
+        return max(start_s, nth_newest_s // step_s * step_s)
 
     def slots_s(self, times_s: Floats, newest_s: float) -> tuple[Floats, Floats]:
         """The start and end of the hour, day or 30 days that each of these older times falls in."""
@@ -64,11 +70,12 @@ def _last_of_each(slots: Floats) -> Mask:
 
 # One reading a minute fits in full.
 READINGS = Thinning(full_days=7, full_readings=11_600, daily_days=100)
-# A load-duration curve needs a whole year. One reading a quarter-hour fits in full.
+# A load-duration curve needs a whole year, and so does heat that is worked out again.
+# One reading a quarter-hour fits in full.
 LOAD = Thinning(full_days=400, full_readings=39_000, daily_days=400)
 
 
 def thinning_of(kind: str, source: str) -> Thinning | None:
-    if kind == "load":
+    if kind in HEAT_KINDS:
         return LOAD
     return READINGS if source == "online" else None

@@ -15,6 +15,7 @@ from gridvigil.streams.events.kinds import ALERT_COMMAND_KINDS, PLAN_KINDS
 from gridvigil.streams.history.history import History
 from gridvigil.streams.history.records import EventRecord
 from gridvigil.streams.history.series import FoldResult
+from gridvigil.streams.history.site_ambient import SiteAmbient
 from gridvigil.streams.processing.changes import Changes
 from gridvigil.streams.processing.commands import apply_command
 from gridvigil.streams.processing.figures import summary_of
@@ -35,6 +36,7 @@ class Asset:
 
     __slots__ = (
         "_gate",
+        "_gauges_lag",
         "_late",
         "_rules",
         "_time",
@@ -53,6 +55,8 @@ class Asset:
         self._time = PassingTime(history, self._views, self._rules, state, profile)
         self._late: LateEvents | None = None
         self.in_order = False
+        # A reading has come since the last evaluation.
+        self._gauges_lag = False
         # The newest part of a reading whose other parts follow.
         self._unfinished: Event | None = None
 
@@ -197,11 +201,20 @@ class Asset:
         state = self.state
         if self._rules.last or self._unfinished or state.late:
             self.update_figures(now_s)
+        if self._gauges_lag and self._views.gauges_moved() and state.summary:
+            as_of_s = max(now_s, state.as_of_s, self.counted.newest_s() or now_s)
+            self._set_summary(self.evaluate(as_of_s), as_of_s)
+            self._rules.changes.state_changed = True
+        self._gauges_lag = False
         if state.replaying and state.summary and state.held_until_s is None:
             # Only a tick can tell that the replay is over, so ask for one at once.
             self._gate.hold_until_next_tick(now_s)
             self._rules.changes.state_changed = True
         return self._hand_over()
+
+    def take_site_ambient(self, ambient: SiteAmbient | None) -> None:
+        """Call it before a tick, or before the first event."""
+        self._rules.changes.history_changed |= self._views.take_site_ambient(ambient)
 
     def tick(self, now_s: float, peers: Peers | None = None) -> Changes:
         """Lets time pass with no event. An asset that watches its site is given its `peers` anew."""
@@ -264,7 +277,9 @@ class Asset:
             or (state.alerts.active and state.alerts.feed_down)
         ):
             self._evaluate_rules_for(event, now_s, is_ahead)
-        elif state.held_until_s is not None:
+            return
+        self._gauges_lag = True
+        if state.held_until_s is not None:
             self._gate.note_event(event.time_s, now_s)
 
     def _advance_to(self, now_s: float) -> None:

@@ -17,6 +17,7 @@ from gridvigil.streams.history.history import History
 from gridvigil.streams.history.records import EventRecord
 from gridvigil.streams.history.registrations import backdated
 from gridvigil.streams.history.restating import history_as_of
+from gridvigil.streams.history.site_ambient import SiteAmbient
 from gridvigil.streams.history.snapshot import history_from, snapshot_of
 from gridvigil.streams.processing.assessment import SiteAssessment, rank_of, site_of
 from gridvigil.streams.processing.asset import Asset
@@ -49,9 +50,13 @@ class InMemoryFleet:
         self._summaries: dict[str, Summary] = {}
         self._totals: defaultdict[Group, Counter[str]] = defaultdict(Counter)
         self._watchers: defaultdict[str | None, list[str]] = defaultdict(list)
+        self._ambient_at: dict[str | None, SiteAmbient] = {}
 
     def run(self, events: Iterable[tuple[Event, EventPlace]]) -> None:
-        """`events` come asset by asset, each asset's registrations first and the rest in time order."""
+        """`events` come asset by asset, each asset's registrations first and the rest in time order.
+
+        The assets that measure an ambient must come before those that do not.
+        """
         self.hold(
             self._process(name, placed) for name, placed in groupby(events, key=lambda item: item[0].asset)
         )
@@ -65,6 +70,8 @@ class InMemoryFleet:
             if not asset.history.events:
                 continue
             summary = self._finish(asset)
+            if summary.figures.site_ambient:
+                self._ambient_at.setdefault(summary.site, summary.figures.site_ambient)
             if summary.watches_site:
                 self._watchers[summary.site].append(name)
             elif summary.site and summary.figures.for_site:
@@ -147,6 +154,8 @@ class InMemoryFleet:
             return asset
 
         asset = expecting(Asset.new(name, self.profile))
+        site = next((each.fields["site"] for each in reversed(records) if "site" in each.fields), None)
+        asset.take_site_ambient(self._ambient_at.get(site))
         while batch := list(islice(placed, _BATCH)):
             self._pack(asset)
             events = [event for event, _ in batch]

@@ -4,7 +4,7 @@ from collections.abc import Hashable
 
 from gridvigil.calibration.profile import Profile
 from gridvigil.streams.assets.feeds import FeedHealthPrefilter, ended_s
-from gridvigil.streams.assets.prefilter import Prefilter
+from gridvigil.streams.assets.prefilter import GaugedPrefilter, Prefilter
 from gridvigil.streams.assets.registry import class_of
 from gridvigil.streams.history.history import History, SeriesKey
 from gridvigil.streams.history.thinning import thinning_of
@@ -13,15 +13,28 @@ from gridvigil.streams.history.thinning import thinning_of
 class FeedPrefilter:
     """A feed's prefilters, of the asset's condition and of the feed's health, with their last digests."""
 
-    __slots__ = ("condition", "digest", "feed")
+    __slots__ = ("condition", "digest", "feed", "gauges")
 
     def __init__(self, condition: Prefilter, feed: Prefilter) -> None:
         self.condition, self.feed = condition, feed
         self.digest: tuple[Hashable, Hashable] = condition.digest(), feed.digest()
+        self.gauges = condition.gauges_digest() if isinstance(condition, GaugedPrefilter) else None
 
-    def moved(self) -> bool:
+    def moved(self, prefilters: "Prefilters") -> bool:
+        """If it has, the asset is evaluated, and so the other `prefilters` start from that evaluation too."""
         before, self.digest = self.digest, (self.condition.digest(), self.feed.digest())
-        return before != self.digest
+        if before == self.digest:
+            return False
+        for each in prefilters.values():
+            if each and each is not self and isinstance(each.condition, GaugedPrefilter):
+                each.digest = each.condition.digest(), each.digest[1]
+        return True
+
+    def gauges_moved(self) -> bool:
+        if not isinstance(self.condition, GaugedPrefilter):
+            return False
+        before, self.gauges = self.gauges, self.condition.gauges_digest()
+        return before != self.gauges
 
 
 Prefilters = dict[SeriesKey, FeedPrefilter | None]

@@ -20,6 +20,7 @@ def replayed(history: History, profile: Profile, as_of_s: float) -> Asset:
     """A new asset that has taken the history's events, as `assess` would. Its loading is not finished."""
     asset = Asset.new(history.asset, profile)
     asset.expect_in_order(history.records("asset"))
+    asset.take_site_ambient(history.heat.site_ambient if history.heat else None)
     for event in events_in_order(history):
         asset.take(event, as_of_s)
     asset.history.expect(())
@@ -44,6 +45,7 @@ class LateReplay:
             self._thinned_s, backlog = thinned_span_s(copy.history.series.values()), {}
         self._backlog, self._asset = backlog, Asset.new(copy.history.asset, copy.profile)
         self._asset.expect_in_order(self._history.records("asset"), self._thinned_s)
+        self._asset.take_site_ambient(self._history.heat.site_ambient if self._history.heat else None)
         self._taken_s = -math.inf
         # The days on which the replay has all that there was to see.
         self._whole_days: set[float] = set()

@@ -5,8 +5,10 @@ from collections.abc import Iterable
 from gridvigil.calibration.profile import Profile
 from gridvigil.streams.events.event import Event
 from gridvigil.streams.history.dated_ahead import DatedAhead, still_ahead
+from gridvigil.streams.history.heat_log import HeatLog
 from gridvigil.streams.history.history import History, SeriesKey
 from gridvigil.streams.history.series import FoldResult
+from gridvigil.streams.history.site_ambient import SiteAmbient
 from gridvigil.streams.processing.prefilter import Prefilters, add_prefilter
 from gridvigil.streams.processing.state import AssetState
 
@@ -25,6 +27,7 @@ class HistoryViews:
     def __init__(self, history: History, state: AssetState, profile: Profile) -> None:
         self._history, self._state, self._profile = history, state, profile
         self._counted: History | None = None
+        history.has_events_ahead = bool(state.ahead)
         # The first follow `counted`. The second follow the whole history, for readings dated ahead.
         self._prefilters: Prefilters = {}
         self._ahead_prefilters: Prefilters = {}
@@ -41,7 +44,11 @@ class HistoryViews:
 
     def without(self, ahead: Iterable[DatedAhead]) -> History:
         from_s = {each.key: each.first_s for each in ahead}
-        return self._history.without(from_s) if from_s else self._history
+        if not from_s:
+            return self._history
+        view = self._history.without(from_s)
+        view.has_events_ahead = len(from_s) < len(self._state.ahead)
+        return view
 
     def latest_timely_s(self, now_s: float) -> float:
         """An event dated after this is ahead."""
@@ -62,7 +69,7 @@ class HistoryViews:
             if continues:
                 self._unfinished = key
             elif prefilter:
-                return fold, prefilter.moved()
+                return fold, prefilter.moved(prefilters)
             else:
                 prefilters.clear()
         elif fold is FoldResult.NOTHING or fold is FoldResult.NOTED:
@@ -76,9 +83,21 @@ class HistoryViews:
         key, self._unfinished = self._unfinished, None
         prefilter = key and self._prefilters.get(key)
         if prefilter:
-            return prefilter.moved()
+            return prefilter.moved(self._prefilters)
         self._prefilters.clear()
         return True
+
+    def gauges_moved(self) -> bool:
+        """Whether the readings since this was last asked have moved a gauge."""
+        return bool(sum(each.gauges_moved() for each in self._prefilters.values() if each))
+
+    def take_site_ambient(self, ambient: SiteAmbient | None) -> bool:
+        """Says whether it is another than before."""
+        if ambient and not self._history.heat:
+            self._history.heat = HeatLog()
+        if changed := bool(self._history.heat and self._history.heat.take_site_ambient(ambient)):
+            self._reset()
+        return changed
 
     def fold_late(self, event: Event) -> FoldResult:
         """Builds no prefilter, as the next late event would spoil it."""
@@ -98,6 +117,7 @@ class HistoryViews:
         tolerance_s = self._profile.feeds.clock.tolerance_s
         found = self._state.ahead = still_ahead(history, known, now_s, tolerance_s, find_new, overtaking)
         changed = [(each.key, each.first_s) for each in found] != [(each.key, each.first_s) for each in known]
+        history.has_events_ahead = bool(found)
         if changed:
             self._reset()
         return changed
@@ -126,7 +146,7 @@ class HistoryViews:
             elif ahead:
                 fold_in_view = view.series[key].fold(event.time_s, event.fields, 0)
         if prefilter and fold_in_view is FoldResult.APPENDED:
-            return fold, prefilter.moved()
+            return fold, prefilter.moved(prefilters)
         self._reset()
         return fold, True
 

@@ -75,11 +75,11 @@ for i = first, last, 2 do
   end
 end
 
--- Site whose assets changed. Its watchers fall due at once, and get a new version, so that a worker
+-- Hash of the watchers of a site whose assets changed. They fall due at once, and get a new version, so that a worker
 -- busy with one cannot write the old due time back.
 first, last = section(1)
 for i = first, last do
-  local watchers = redis.call('HGETALL', prefix .. 'watchers:' .. ARGV[i])
+  local watchers = redis.call('HGETALL', ARGV[i])
   for n = 1, #watchers, 2 do
     redis.call('ZADD', prefix .. 'due:' .. watchers[n + 1], 0, watchers[n])
     redis.call('HSET', prefix .. 'versions', watchers[n], version .. '+')

@@ -30,6 +30,7 @@ from gridvigil.streams.store.firing import alert_rank
 from gridvigil.streams.store.loading import StoredAsset
 from gridvigil.streams.store.server import keys
 from gridvigil.streams.store.server.connection import Redis, StoreUnavailable, check_format, redis_errors
+from gridvigil.streams.store.site_links import site_links
 
 KAFKA = "kafka"
 RECENT_REJECTIONS = 200
@@ -66,7 +67,7 @@ class Commit:
         self._logs: list[str] = []
         self._commands: list[tuple[Argument, ...]] = []
         self._totals: defaultdict[Group, Counter[str]] = defaultdict(Counter)
-        self._sites: set[str] = set()
+        self._watchers: set[str] = set()
         self.alerts: list[Alert] = []
         self.fills_outbox = False
 
@@ -143,7 +144,7 @@ class Commit:
         arguments.append(len(self._commands))
         for command in self._commands:
             arguments += len(command), *command
-        arguments += len(shrunk) // 2, *shrunk, len(self._sites), *self._sites
+        arguments += len(shrunk) // 2, *shrunk, len(self._watchers), *self._watchers
         script = client.register_script(_SCRIPT)
         with redis_errors():
             while (reply := script(args=arguments)) == [b"turn"]:
@@ -232,15 +233,10 @@ class Commit:
         self._link_site(name, before, after)
 
     def _link_site(self, name: str, before: AssetState, after: AssetState) -> None:
-        (old_site, old_key, old_value), (site, key, value) = _site_link(before), _site_link(after)
-        if (old_key, old_value) == (key, value):
-            return
-        if old_key:
-            self._commands.append(("HDEL", old_key, name))
-            self._sites.add(old_site)
-        if key:
-            self._commands.append(("HSET", key, name, value))
-            self._sites.add(site)
+        old, new = site_links(before), site_links(after)
+        self._commands += [("HDEL", link.key, name) for link in old - new]
+        self._commands += [("HSET", link.key, name, link.value) for link in new - old]
+        self._watchers.update(link.watchers_key for link in old ^ new)
 
     def _update_alerts(self, name: str, before: AssetState, after: AssetState, released: list[Alert]) -> None:
         old = {f"{name}\n{key}": active.shown() for key, active in before.alerts.active.items()}
@@ -282,13 +278,3 @@ def _with_present_values(released: list[Alert], firing: Iterable[Alert], before_
         else alert
         for alert in released
     ]
-
-
-def _site_link(state: AssetState) -> tuple[str, str, Argument]:
-    """The site, and the hash and value by which the asset watches it or is a peer in it."""
-    summary = state.summary
-    if summary and summary.site and summary.watches_site and not summary.retired:
-        return summary.site, keys.WATCHERS + summary.site, state.shard
-    if summary and summary.site and summary.figures.for_site:
-        return summary.site, keys.PEERS + summary.site, to_json(summary.figures.for_site)
-    return "", "", ""

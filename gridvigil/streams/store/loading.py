@@ -1,6 +1,6 @@
 """Assets as Redis holds them."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -10,12 +10,11 @@ from gridvigil.calibration.profile import Profile
 from gridvigil.streams.history.restating import Backlog, backlog_from
 from gridvigil.streams.history.snapshot import history_from
 from gridvigil.streams.processing.asset import Asset
-from gridvigil.streams.processing.state import AssetState, Peers, state_from
+from gridvigil.streams.processing.state import AssetState, state_from
 from gridvigil.streams.store.server import keys
 from gridvigil.streams.store.server.connection import Redis, StoreUnavailable, redis_errors
 
 _CHUNK = 500
-_peer_from = msgspec.json.Decoder(dict[str, float]).decode
 _CURE = "Unless a rebuild or a restore is under way, run one with --replace."
 # A script, as a Redis that is full refuses even a transaction that only reads.
 _READ = """#!lua flags=no-writes
@@ -98,10 +97,11 @@ def change_counts_of_deleted(client: Redis, names: Sequence[str]) -> dict[str, d
     return {name: msgspec.json.decode(row) for name, row in zip(names, rows, strict=True) if row}
 
 
-def peers_at(client: Redis, site: str) -> Peers:
+def outdated(client: Redis, assets: Mapping[str, StoredAsset]) -> list[str]:
+    """Those of which the store now has another version."""
     with redis_errors():
-        rows = client.hgetall(keys.PEERS + site)
-    return {name.decode(): _peer_from(figures) for name, figures in sorted(rows.items())}
+        versions = client.hmget(keys.VERSIONS, list(assets)) if assets else []
+    return [name for name, version in zip(assets, versions, strict=True) if version != assets[name].version]
 
 
 def _stored(packed: PackedAsset, profile: Profile) -> StoredAsset:

@@ -2,6 +2,7 @@
 
 import random
 
+from gridvigil.streams.assets.no_effect import is_feed_reading
 from gridvigil.streams.store.loading import StoredAsset
 
 # The measured memory of an asset apart from its series: its objects and prefilters.
@@ -22,7 +23,7 @@ class Cache:
         self.drop(name)
         history = stored.asset.history
         # An asset with no feed gets a few events a year, so it is not worth caching.
-        if not any(series.source == "online" or series.kind == "load" for series in history.series.values()):
+        if not any(is_feed_reading(series.kind, series.source) for series in history.series.values()):
             return
         for series in history.series.values():
             series.pack()
@@ -32,6 +33,7 @@ class Cache:
             rows += rows + _OVERHEAD_BYTES
         size = _OVERHEAD_BYTES + rows + 8 * history.record_bytes + 3 * stored.state_bytes
         size += history.provenance.size_bytes if history.provenance else 0
+        size += history.heat.size_bytes if history.heat else 0
         self.assets[name], self._sizes[name] = stored, size
         self.used_bytes += size
         while self.used_bytes > self.budget_bytes:

@@ -23,10 +23,11 @@ from gridvigil.streams.store.loading import (
     change_counts_of_deleted,
     load,
     load_with_backlog,
-    peers_at,
+    outdated,
 )
 from gridvigil.streams.store.schedule import Schedule
 from gridvigil.streams.store.server.connection import Redis, StoreUnavailable, StoreUnfit
+from gridvigil.streams.store.site_links import ambient_at, is_watcher, peers_at
 from gridvigil.streams.worker.batch import Batch
 from gridvigil.streams.worker.cache import Cache
 from gridvigil.system import clock
@@ -125,6 +126,11 @@ class Engine:
         """Those that exist."""
         cached = self.cache.assets
         assets = {name: cached[name] for name in names if name in cached}
+        # Watchers often get a new version, and a conflict would have the whole batch loaded again.
+        watchers = {name: each for name, each in assets.items() if is_watcher(each.asset.state)}
+        for name in outdated(self._client, watchers):
+            self.cache.drop(name)
+            del assets[name]
         if absent := [name for name in names if name not in assets]:
             assets |= load(self._client, absent, self._profile)
         return assets
@@ -180,7 +186,10 @@ class Engine:
         for name, stored in list(assets.items()):
             asset, summary = stored.asset, stored.asset.state.summary
             peers = peers_at(self._client, summary.site or "") if summary and summary.watches_site else None
+            site = summary.site if summary and summary.figures.needs_site_ambient else None
+            ambient = ambient_at(self._client, site) if site else None
             try:
+                asset.take_site_ambient(ambient)
                 # The watermark may be behind the asset's last batch. Its figures must not go back in time.
                 changes = asset.tick(max(now_s, min(asset.state.as_of_s, clock.now_s())), peers)
                 check_figures(asset)

@@ -6,6 +6,7 @@ from gridvigil.models.money import Risk
 from gridvigil.models.nara.pof import Pof
 from gridvigil.streams.assets.assessment import BasicAssessment
 from gridvigil.streams.assets.gas.assessment import GasDiagnosis
+from gridvigil.streams.assets.heat.assessment import Thermal
 from gridvigil.streams.assets.interventions import InterventionEntry
 from gridvigil.streams.assets.oil.assessment import OilQuality
 from gridvigil.streams.assets.sf6.report import Sf6Values
@@ -71,6 +72,8 @@ class OilFilledAssessment(NaraAssessment, frozen=True):
     diagnosis: GasDiagnosis
     next_sample_due: str | None
     oil_quality: OilQuality
+    # Null with no load or temperature.
+    thermal: Thermal | None
 
 
 class TransformerAssessment(OilFilledAssessment, frozen=True):

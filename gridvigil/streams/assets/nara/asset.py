@@ -24,7 +24,7 @@ from gridvigil.streams.assets.nara.assessment import (
 )
 from gridvigil.streams.assets.nara.assumptions import Assumptions
 from gridvigil.streams.assets.nara.nara_type import NaraType
-from gridvigil.streams.assets.nara.prefilter import demand_prefilter
+from gridvigil.streams.assets.nara.prefilter import DEMAND
 from gridvigil.streams.assets.nara.scores import NaraScores, nara_scores
 from gridvigil.streams.assets.prefilter import Prefilter, unscored_prefilter
 from gridvigil.streams.assets.work_done import with_work_done
@@ -69,9 +69,8 @@ class NaraAsset(NaraType):
         return with_work_done(evaluation, self, history, context.profile)
 
     def prefilter(self, history: History, kind: str, component: str, profile: Profile) -> Prefilter | None:
-        if signal := self.signals.get(kind):
-            return signal.prefilter(history, kind, component, profile)
-        return demand_prefilter(history, component) if kind == "load" else unscored_prefilter(kind)
+        signal = self.signals.get(kind, DEMAND if kind == "load" else None)
+        return signal.prefilter(history, kind, component, profile) if signal else unscored_prefilter(kind)
 
     def bands(self, history: History, kind: str, component: str, profile: Profile) -> BandsByField:
         signal = self.signals.get(kind)

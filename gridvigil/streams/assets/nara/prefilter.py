@@ -96,7 +96,7 @@ class WholeDayPrefilter:
         return self._series.times_s[-1] // DAY_S, self._series.reshapes
 
 
-def demand_prefilter(history: History, component: str) -> Prefilter | None:
+def _demand(history: History, kind: str, component: str, _: Profile) -> Prefilter | None:
     """Only whole days of load count towards duty."""
     sources = [
         source
@@ -112,6 +112,7 @@ def _daily(history: History, kind: str, component: str, _: Profile) -> Prefilter
 
 # For a kind of series that the type does not score. Its monitor has the asset evaluated once a day.
 UNSCORED = Signal(_daily)
+DEMAND = Signal(_demand)
 
 
 def oil_signal(tables_of: TablesOf[OilScoreTables]) -> Signal:

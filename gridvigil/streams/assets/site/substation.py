@@ -7,7 +7,8 @@ from gridvigil.models.site.common_cause import MOST_UNITS
 from gridvigil.models.site.options import StationOption
 from gridvigil.models.site.risk import SiteRisk, in_normal_condition, risk_added_by_station, site_risk
 from gridvigil.streams.assets.evaluation import BandsByField, Evaluation, EvaluationContext, Figures
-from gridvigil.streams.assets.event_use import LOAD_OF_A_PART, EventUse, all_but
+from gridvigil.streams.assets.event_use import HEAT_OF_A_PART, EventUse, all_but
+from gridvigil.streams.assets.heat.site import site_ambient_of, with_ambient_prefilter
 from gridvigil.streams.assets.prefilter import Prefilter, unscored_prefilter
 from gridvigil.streams.assets.site import report
 from gridvigil.streams.assets.site.assessment import SubstationAssessment
@@ -18,7 +19,7 @@ from gridvigil.streams.assets.work_done import with_work_done
 from gridvigil.streams.events.event import WHOLE
 from gridvigil.streams.history.history import History
 
-_UNSCORED = all_but("load"), LOAD_OF_A_PART
+_UNSCORED = all_but("load", "temperature"), HEAT_OF_A_PART
 
 
 class SubstationAsset:
@@ -36,7 +37,12 @@ class SubstationAsset:
         added = risk_added_by_station(risk, station, inputs.transformers_risk) if known else None
         badness = 1 - normal_total / risk.costs.total if risk.costs.total else None
         evaluation = Evaluation(
-            Figures(badness=badness and max(badness, 0.0), risk=added, gauges=_gauges(inputs, risk, known)),
+            Figures(
+                badness=badness and max(badness, 0.0),
+                risk=added,
+                gauges=_gauges(inputs, risk, known),
+                site_ambient=site_ambient_of(history, context.profile),
+            ),
             findings(inputs, risk, normal_total),
             inputs.missing,
             inputs.assumed,
@@ -55,11 +61,9 @@ class SubstationAsset:
         )
 
     def prefilter(self, history: History, kind: str, component: str, profile: Profile) -> Prefilter | None:
-        return (
-            load_prefilter(history, profile.site.load)
-            if (kind, component) == ("load", WHOLE)
-            else unscored_prefilter(kind)
-        )
+        is_load = (kind, component) == ("load", WHOLE)
+        own = load_prefilter(history, profile.site.load) if is_load else unscored_prefilter(kind)
+        return with_ambient_prefilter(own, history, kind)
 
     def bands(self, history: History, kind: str, component: str, profile: Profile) -> BandsByField:
         return {}

@@ -16,6 +16,7 @@ from gridvigil.models.samples import Samples
 from gridvigil.models.wording import as_given
 from gridvigil.streams.assets.gas.analysis import GasAnalysis
 from gridvigil.streams.assets.gas.degassing import last_degassing
+from gridvigil.streams.assets.heat.evaluation import recorded_max_temp
 from gridvigil.streams.assets.interventions import EvidenceResets
 from gridvigil.streams.assets.nara.inputs import ComponentFilter, NaraInputs, date
 from gridvigil.streams.assets.oil.analysis import OilAnalysis
@@ -31,6 +32,7 @@ def components(inputs: NaraInputs, usually_has_tap_changer: bool = False) -> lis
     nara = inputs.nara
     tank_tables, tap_tables = nara.of(model.MainTankTables), nara.of(model.TapChangerTables)
     inputs.add_measured_demand()
+    inputs.registration |= recorded_max_temp(inputs.history, inputs.context.profile)
     service = inputs.service(MAIN_TANK, inputs.age_years(MAIN_TANK), _of_tank)
     tank = _compartment(inputs, WHOLE, service, _outcomes(inputs, MAIN_TANK, service, _of_tank, tank_tables))
     if (treated_s := _degassed_s(inputs, tank.gas)) is not None:

@@ -4,21 +4,26 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
+from gridvigil.calibration.profile import Profile
 from gridvigil.streams.assets.bushings.fields import BushingRegistration
-from gridvigil.streams.assets.event_use import LOAD_OF_A_PART, Unscored, all_but
+from gridvigil.streams.assets.event_use import HEAT_OF_A_PART, Unscored, all_but
+from gridvigil.streams.assets.heat.evaluation import with_heat
 from gridvigil.streams.assets.heat.fields import HeatRunFields
+from gridvigil.streams.assets.heat.prefilter import with_heat_prefilter
 from gridvigil.streams.assets.nara.asset import NaraAsset
 from gridvigil.streams.assets.nara.consequences.basis import FailureBasis
 from gridvigil.streams.assets.nara.fields import DutyFields, DutyLevel, ElectricalTests
 from gridvigil.streams.assets.nara.nara_type import USUAL_EVIDENCE
-from gridvigil.streams.assets.nara.prefilter import UNSCORED, Signal, oil_signal, worst_pd_signal
+from gridvigil.streams.assets.nara.prefilter import DEMAND, UNSCORED, Signal, oil_signal, worst_pd_signal
 from gridvigil.streams.assets.nara.wording import Wording
+from gridvigil.streams.assets.prefilter import ConstantPrefilter, Prefilter
 from gridvigil.streams.assets.transformer.components import compartment_tables, components, old_samples
 from gridvigil.streams.assets.transformer.gas_prefilter import dga_prefilter
 from gridvigil.streams.assets.transformer.sampling import with_sampling
 from gridvigil.streams.events.components import is_tap_changer
 from gridvigil.streams.events.event import WHOLE
 from gridvigil.streams.events.fields.quantities import Amount, Celsius, FieldGroup, OneToFive, OneToFour, Time
+from gridvigil.streams.history.history import History
 
 
 class TransformerFields(FieldGroup):
@@ -47,6 +52,14 @@ class TransformerInspection(ElectricalTests):
     cooling_condition: OneToFive | None = None
 
 
+def _with_heat(signal: Signal) -> Signal:
+    def prefilter(history: History, kind: str, component: str, profile: Profile) -> Prefilter | None:
+        other = signal.prefilter(history, kind, component, profile)
+        return with_heat_prefilter(other, history, component, profile)
+
+    return Signal(prefilter, signal.bands)
+
+
 FIELDS = {"asset": (DutyFields, TransformerFields, HeatRunFields, BushingRegistration)}
 FAILURES = FailureBasis(family="transformer", reference="transformer")
 OIL_FILLED = NaraAsset(
@@ -56,7 +69,9 @@ OIL_FILLED = NaraAsset(
     signals={
         # Gas limits depend on the unit, so they are in its diagnosis and not on its chart.
         "dga": Signal(dga_prefilter),
-        "oil": oil_signal(lambda nara, component: compartment_tables(nara, component).oil),
+        "oil": _with_heat(oil_signal(lambda nara, component: compartment_tables(nara, component).oil)),
+        "load": _with_heat(DEMAND),
+        "temperature": _with_heat(Signal(lambda *_: ConstantPrefilter())),
         "pd": worst_pd_signal(lambda nara, component: compartment_tables(nara, component).pd_magnitude_pc),
         "sf6": UNSCORED,
     },
@@ -66,8 +81,8 @@ OIL_FILLED = NaraAsset(
             "NARA scores only the oil of main_tank and tap_changer",
             lambda name: name != WHOLE and not is_tap_changer(name),
         ),
-        LOAD_OF_A_PART,
-        all_but("dga", "oil", "pd", "load", "inspection", "defect", "restriction"),
+        HEAT_OF_A_PART,
+        all_but("dga", "oil", "pd", "load", "temperature", "inspection", "defect", "restriction"),
     ),
     evidence=(*USUAL_EVIDENCE, "oil", "gas", "furan", "faults", "monitor"),
     wording=Wording(
@@ -80,5 +95,5 @@ OIL_FILLED = NaraAsset(
     has_own_rule={"gas": "gas", "oil": "oil", "furan": "furan"},
     unused={"SHE-T": ("average_demand_ratio",), "SPT": ("max_temp_c", "through_faults")},
     assumptions=old_samples,
-    further_checks=(with_sampling,),
+    further_checks=(with_sampling, with_heat),
 )

@@ -55,6 +55,9 @@ REPLAYS = PREFIX + "replays:"
 # Followed by a site: the assets that assess it as a whole, with their shards, and their peers' figures.
 WATCHERS = PREFIX + "watchers:"
 PEERS = PREFIX + "peers:"
+# Followed by a site: the transformers that use its ambient, with their shards, and each measured ambient.
+AMBIENT_USERS = PREFIX + "ambient_users:"
+AMBIENT = PREFIX + "ambient:"
 # Followed by a destination: its undelivered messages, and which worker is delivering them.
 OUTBOX = PREFIX + "outbox:"
 LEASE = PREFIX + "lease:"

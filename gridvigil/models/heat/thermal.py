@@ -1,0 +1,77 @@
+"""Top oil, hot spot and ageing (IEC 60076-7:2005, Annex C)."""
+
+import math
+from typing import NamedTuple
+
+from gridvigil.models.heat.parameters import CoolingConstants, Paper, PaperAgeing
+
+# As the standard rounds it.
+_ZERO_CELSIUS_K = 273
+# Paper is destroyed within a second here, and a higher rate would only overflow.
+_HOTTEST_C = 300
+
+
+class Heating(NamedTuple):
+    """The model's state. The equations are linear, so the standard's top oil is `air_c + rise_k`."""
+
+    # The ambient, as slowly as the oil follows it.
+    air_c: float
+    rise_k: float
+    h1_k: float
+    h2_k: float
+
+    @property
+    def top_oil_c(self) -> float:
+        return self.air_c + self.rise_k
+
+    @property
+    def hot_spot_c(self) -> float:
+        return self.air_c + self.rise_k + self.h1_k - self.h2_k
+
+
+def steady(load: float, ambient_c: float, unit: CoolingConstants) -> Heating:
+    """Where the temperatures settle at this load, which is a share of the rating."""
+    losses = (1 + unit.loss_ratio * load * load) / (1 + unit.loss_ratio)
+    gradient_k = unit.hot_spot_rise_k * math.pow(load, unit.winding_exponent)
+    rise_k = unit.top_oil_rise_k * math.pow(losses, unit.oil_exponent)
+    return Heating(ambient_c, rise_k, unit.k21 * gradient_k, (unit.k21 - 1) * gradient_k)
+
+
+def time_constants_min(unit: CoolingConstants) -> tuple[float, float, float]:
+    """Of the top oil, h1 and h2."""
+    oil_min = unit.oil_time_constant_min
+    return unit.k11 * oil_min, unit.k22 * unit.winding_time_constant_min, oil_min / unit.k22
+
+
+def heated(
+    start: Heating, settled: Heating, minutes: float, unit: CoolingConstants
+) -> tuple[Heating, list[float]]:
+    """The state after some minutes on the way to `settled`, and the hot spot at the end of each step.
+
+    The standard's difference equations hold for up to half the smallest time constant. A longer time is
+    divided into such steps, and each is solved exactly.
+    """
+    oil_min, h1_min, h2_min = time_constants_min(unit)
+    steps = math.ceil(2 * minutes / min(unit.winding_time_constant_min, oil_min, h1_min, h2_min))
+    if steps == 1:
+        oil_left, h1_left, h2_left = 1 - minutes / oil_min, 1 - minutes / h1_min, 1 - minutes / h2_min
+    else:
+        oil_left, h1_left, h2_left = (math.exp(-minutes / steps / each) for each in (oil_min, h1_min, h2_min))
+    air_c, rise_k, h1_k, h2_k = settled
+    # How far each part still is from settling.
+    air, rise, h1, h2 = start[0] - air_c, start[1] - rise_k, start[2] - h1_k, start[3] - h2_k
+    settled_c, hot_spots_c = air_c + rise_k + h1_k - h2_k, []
+    for _ in range(steps):
+        air, rise, h1, h2 = air * oil_left, rise * oil_left, h1 * h1_left, h2 * h2_left
+        hot_spots_c.append(settled_c + air + rise + h1 - h2)
+    return Heating(air_c + air, rise_k + rise, h1_k + h1, h2_k + h2), hot_spots_c
+
+
+def ageing_rate(hot_spot_c: float, paper: Paper, ageing: PaperAgeing) -> float:
+    """The hours of life that an hour at this temperature uses."""
+    if hot_spot_c > _HOTTEST_C:
+        hot_spot_c = _HOTTEST_C
+    if paper == "normal":
+        return math.exp2((hot_spot_c - ageing.normal_reference_c) / ageing.normal_doubling_k)
+    kelvin, reference_k = max(hot_spot_c + _ZERO_CELSIUS_K, 1), ageing.upgraded_reference_c + _ZERO_CELSIUS_K
+    return math.exp(ageing.upgraded_activation_k * (1 / reference_k - 1 / kelvin))
