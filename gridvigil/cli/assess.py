@@ -11,10 +11,14 @@ from gridvigil.cli.output import SOME_REJECTED, fail, figure, print_table, print
 from gridvigil.cli.questions import FilesOrService, ask, note_unused_options
 from gridvigil.models.money import Risk
 from gridvigil.streams.alerts.alert import Alert
+from gridvigil.streams.alerts.words import day_and_time
 from gridvigil.streams.assets.assessment import TotalPof
+from gridvigil.streams.assets.heat.assessment import Thermal
+from gridvigil.streams.assets.heat.inputs import heat_feeds
+from gridvigil.streams.assets.nara.assessment import OilFilledAssessment
 from gridvigil.streams.codec import as_json_values, to_json
-from gridvigil.streams.events.fields.quantities import iso
-from gridvigil.streams.processing.assessment import row_of
+from gridvigil.streams.events.fields.quantities import iso, seconds
+from gridvigil.streams.processing.assessment import row_of, unexplained_assessment
 from gridvigil.streams.processing.asset import Asset
 from gridvigil.studies.assess import assessments_of, firing_alerts, overview_of
 from gridvigil.studies.questions import ASSESS
@@ -37,6 +41,7 @@ class _Line(msgspec.Struct):
     years_to_end_of_life: float | None = None
     pof: TotalPof | None = None
     risk: Risk | None = None
+    thermal: Thermal | None = None
 
 
 class _Lines(msgspec.Struct):
@@ -88,7 +93,12 @@ def _print_json(assessments: Iterable[tuple[str, object]], overview: object) -> 
 def _print_fleet(as_of: str, currency: str, lines: Iterable[_Line], firing: Sequence[Alert]) -> None:
     figures = ["EoL>", "Health>", "Years left>", "PoF/yr>", f"Risk {currency}/yr>"]
     columns = ["Asset", "Type", "Site", "Urgency", *figures, "Missing"]
+    lines = list(lines)
     print_table(f"As of {as_of[:10]}, worst first", columns, map(_row, lines))
+    if heat := [_heat_row(each.asset, each.thermal) for each in lines if each.thermal]:
+        print()
+        figures = ["Load %>", "Top oil °C>", "Hot spot °C>", "Life used h>", "4-hour rating MVA>"]
+        print_table("Heat, at the latest reading", ["Asset", "Time", *figures], heat)
     if firing:
         print(f"\n{len(firing)} firing:")
     for alert in firing:
@@ -98,7 +108,23 @@ def _print_fleet(as_of: str, currency: str, lines: Iterable[_Line], firing: Sequ
 def _line_of(asset: Asset) -> _Line:
     assert asset.state.summary
     missing = list(asset.evaluate(asset.state.as_of_s).missing)
-    return msgspec.convert(as_json_values(row_of(asset.state.summary)) | {"missing": missing}, _Line)
+    line = msgspec.convert(as_json_values(row_of(asset.state.summary)) | {"missing": missing}, _Line)
+    if heat_feeds(asset.counted):
+        assessment = unexplained_assessment(asset, asset.state.as_of_s)
+        line.thermal = assessment.thermal if isinstance(assessment, OilFilledAssessment) else None
+    return line
+
+
+def _heat_row(asset: str, thermal: Thermal) -> list[object]:
+    return [
+        asset,
+        day_and_time(seconds(thermal.time)),
+        figure(None if thermal.load is None else 100 * thermal.load),
+        figure(thermal.top_oil_c),
+        figure(thermal.hot_spot_c),
+        figure(thermal.life_used_hours, 1),
+        figure(thermal.ratings["four_hour"].mva if thermal.ratings else None, 1),
+    ]
 
 
 def _row(line: _Line) -> list[object]:

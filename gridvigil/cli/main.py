@@ -20,6 +20,7 @@ from gridvigil.cli.methods.availability import availability
 from gridvigil.cli.methods.calibrate_norms import norms
 from gridvigil.cli.methods.gis import COMMANDS as GIS_COMMANDS
 from gridvigil.cli.methods.lifetime import lifetime
+from gridvigil.cli.methods.overload import overload
 from gridvigil.cli.methods.replace import replace
 from gridvigil.cli.methods.site_risk import site_risk
 from gridvigil.cli.output import NOTHING_USABLE, note
@@ -55,6 +56,7 @@ app.command()(run)
 app.command()(assess)
 app.command()(actions)
 app.command()(history)
+app.command()(overload)
 app.command()(send)
 app.command()(simulate)
 

@@ -30,9 +30,13 @@ AsOf = Annotated[
 def grouped(command: Callable[..., None]) -> Callable[..., None]:
     """Lets a command take a group of options as one dataclass, whose fields are annotated as Typer's are."""
     hints = get_type_hints(command, include_extras=True)
-    parameters = []
-    for name, parameter in inspect.signature(command).parameters.items():
-        parameters += _parameters_of(name, hints[name], parameter.default)
+    # A command may declare one of a group's options again, after the group, to give it its own help.
+    by_name = {
+        each.name: each
+        for name, parameter in inspect.signature(command).parameters.items()
+        for each in _parameters_of(name, hints[name], parameter.default)
+    }
+    parameters = list(by_name.values())
 
     @functools.wraps(command)
     def call(**values: object) -> None:

@@ -18,6 +18,9 @@ from gridvigil.studies import gis, reports
 from gridvigil.studies.actions import ActionList, action_list
 from gridvigil.studies.assess import FleetAssessment, fleet_assessment
 from gridvigil.studies.export.tables import FLEET_TABLES, Rows, TableName, TableOptions, tables_of
+from gridvigil.studies.overload.answer import overload
+from gridvigil.studies.overload.request import OverloadRequest
+from gridvigil.studies.overload.result import OverloadResult
 from gridvigil.studies.past.network import MOST_MONTHS, RiskHistory, risk_history
 from gridvigil.studies.past.scores import ScoreHistory, score_history
 from gridvigil.studies.planning.forecast import ForecastResult, forecast
@@ -46,6 +49,8 @@ class Question(Generic[RequestT, ResultT]):
     answer: Callable[[Fleet, RequestT], ResultT]
     # For a question that can compute for minutes.
     own_process: bool = False
+    # For a posted question about one asset, so that a past day needs no other to be replayed.
+    only_asset: Callable[[RequestT], str] | None = None
 
     @property
     def is_posted(self) -> bool:
@@ -178,6 +183,15 @@ POF = Question(
     answer=calibrate_pof,
     own_process=True,
 )
+OVERLOAD = Question(
+    name="overload",
+    description="Whether a transformer can take a load for some hours, from its present state.",
+    route="/api/v1/studies/overload",
+    request_type=OverloadRequest,
+    result_type=OverloadResult,
+    answer=overload,
+    only_asset=lambda request: request.asset,
+)
 GIS_SUBSTATIONS = Question(
     name="substations",
     description="Sites by the risk of their GIS, worst first.",
@@ -217,7 +231,7 @@ AVAILABILITY = Question(
 )
 SITE_RISK = Question(
     name="site_risk",
-    description="Each substation's energy at risk, yearly risk and options.",
+    description="Each substation's energy at risk, yearly risk and options, and what a unit's trip leaves.",
     route="/api/v1/site-risk",
     request_type=SiteRequest,
     result_type=reports.SiteRiskReport,
@@ -255,6 +269,7 @@ JSON_QUESTIONS: tuple[Question[Any, Any], ...] = (
     PLAN,
     WHAT_IF,
     POF,
+    OVERLOAD,
     GIS_SUBSTATIONS,
     GIS_NORMS,
     GIS_BAYS,

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 
-from msgspec import Struct
+from msgspec import Struct, field
 
 from gridvigil.streams.alerts.alert import Alert
 from gridvigil.streams.assets.assessment import BasicAssessment
@@ -19,6 +19,8 @@ from gridvigil.streams.events.fields.quantities import iso
 from gridvigil.streams.processing.assessment import unexplained_assessment
 from gridvigil.streams.processing.asset import Asset
 from gridvigil.streams.processing.fleet import Fleet
+from gridvigil.streams.processing.state import Summary
+from gridvigil.streams.processing.unit_trips import UnitTrips, unit_trips_at
 
 
 class _AssessedItem(Struct, frozen=True):
@@ -65,10 +67,12 @@ class AvailabilityReport(_ReportHeading, frozen=True):
 
 
 class SiteRiskReport(_ReportHeading, frozen=True):
-    """Each substation, the riskiest first."""
+    """Each substation, the riskiest first. `unit_trips` is by site, and has those with no substation too."""
 
     items: list[SiteRiskItem]
     total: int
+    # A service of an earlier release does not send it.
+    unit_trips: list[UnitTrips] = field(default_factory=list)
 
 
 class ReplacementReport(_ReportHeading, frozen=True):
@@ -88,13 +92,28 @@ def availability(fleet: Fleet, site: str | None = None) -> AvailabilityReport:
 
 
 def site_risks(fleet: Fleet, site: str | None = None) -> SiteRiskReport:
-    items = []
-    for substation in _substations(fleet, site):
+    items, substations = [], _substations(fleet, site)
+    for substation in substations:
         assessment = unexplained_assessment(substation, fleet.as_of_s)
         assert isinstance(assessment, SubstationAssessment)
         items.append(SiteRiskItem(*_item_fields(substation, assessment), assessment.site_risk))
     items.sort(key=lambda item: -costs.total if (costs := item.site_risk.costs) else 0.0)
-    return SiteRiskReport(*_heading(fleet), items, len(items))
+    return SiteRiskReport(*_heading(fleet), items, len(items), _unit_trips(fleet, site, substations))
+
+
+def _unit_trips(fleet: Fleet, site: str | None, substations: list[Asset]) -> list[UnitTrips]:
+    substations_at: defaultdict[str | None, list[Asset]] = defaultdict(list)
+    for substation in substations:
+        substations_at[substation.counted.registration.get("site")].append(substation)
+    units_at: defaultdict[str, list[Summary]] = defaultdict(list)
+    for summary in fleet.summaries(transformer.DESCRIPTOR.name, site):
+        if summary.site:
+            units_at[summary.site].append(summary)
+    return [
+        trips
+        for name in sorted(units_at)
+        for trips in unit_trips_at(name, substations_at[name], units_at[name])
+    ]
 
 
 def replacements(fleet: Fleet, site: str | None = None) -> ReplacementReport:

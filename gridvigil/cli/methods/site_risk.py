@@ -10,20 +10,25 @@ from gridvigil.cli.output import figure, print_table, printable
 from gridvigil.cli.questions import FilesOrService, ask, request_of
 from gridvigil.models.wording import number
 from gridvigil.streams.assets.site.assessment import SubstationRisk
+from gridvigil.streams.processing.unit_trips import TripCover, UnitTrips
 from gridvigil.studies import questions, reports
 
 
 @grouped
 def site_risk(source: FilesOrService, site: OnlySite = None, as_json: AsJson = False) -> None:
-    """Energy at risk, yearly risk and options, for each substation.
+    """Energy at risk, yearly risk and options, for each substation, and what a unit's trip would leave.
 
     Example: gridvigil site-risk examples/substation.jsonl --as-of 2025-07-01
     """
     with ask(source, questions.SITE_RISK, request_of(questions.SiteRequest, site=site)) as answer:
-        print_report(answer, _print_text, as_json, "substation or load", site)
+        if answer.result.unit_trips:
+            answer.print(_print_text, as_json)
+        else:
+            print_report(answer, _print_text, as_json, "substation or load", site)
 
 
 def _print_text(report: reports.SiteRiskReport) -> None:
+    trips_of = {each.substation: each for each in report.unit_trips}
     for item in report.items:
         risk, currency = item.site_risk, report.currency
         costs = risk.costs
@@ -40,8 +45,27 @@ def _print_text(report: reports.SiteRiskReport) -> None:
             )
         _print_tables(risk, currency)
         print()
+        if item.asset in trips_of:
+            _print_trips(trips_of[item.asset])
         print_caveats(item)
         print()
+    for trips in report.unit_trips:
+        if trips.substation is None:
+            print(printable(f"{trips.site}, as of {report.as_of[:10]}: no substation is registered"))
+            _print_trips(trips)
+
+
+def _print_trips(trips: UnitTrips) -> None:
+    demand = "not known" if trips.demand_mva is None else f"{trips.demand_mva:,.1f} MVA"
+    print(f"What the other units could carry if one tripped. The present demand is {demand}.")
+    rows = ([trip.asset, *map(_cover, trip.others.values())] for trip in trips.trips)
+    print_table(None, ["If this trips", "For 30 minutes", "For 4 hours", "Continuously"], rows)
+    print(*map(printable, trips.notes), sep="\n", end="\n\n")
+
+
+def _cover(cover: TripCover) -> str | None:
+    verdict = {True: ", enough", False: ", NOT ENOUGH", None: ""}[cover.covered]
+    return None if cover.mva is None else f"{cover.mva:,.1f} MVA{verdict}"
 
 
 def _print_tables(risk: SubstationRisk, currency: str) -> None:

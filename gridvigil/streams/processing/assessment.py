@@ -2,9 +2,9 @@
 
 import logging
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
-from msgspec import Struct
+from msgspec import Struct, field
 from msgspec.structs import asdict, replace
 
 from gridvigil.calibration.profile import Profile
@@ -26,14 +26,17 @@ from gridvigil.streams.events.fields.quantities import iso
 from gridvigil.streams.processing.asset import Asset
 from gridvigil.streams.processing.state import Summary
 from gridvigil.streams.processing.totals import Counters, SiteTotals, totals_of
+from gridvigil.streams.processing.unit_trips import UnitTrips, unit_trips_at
 
 _log = logging.getLogger(__name__)
 
 
 class SiteAssessment(SiteTotals, frozen=True, kw_only=True):
-    """A site's totals, with the assessment of each of its substations."""
+    """A site's totals, with the assessment of each of its substations and what a unit's trip would leave."""
 
     substations: dict[str, Assessment]
+    # A service of an earlier release does not send it.
+    unit_trips: list[UnitTrips] = field(default_factory=list)
 
 
 class AssetRow(Struct, frozen=True):
@@ -87,9 +90,12 @@ def unexplained_assessment(asset: Asset, as_of_s: float) -> BasicAssessment:
     return evaluation.extend(_basic(_common_fields(asset, asset.profile, as_of_s), evaluation))
 
 
-def site_of(name: str, counters: Counters, substations: Iterable[Asset]) -> SiteAssessment:
+def site_of(
+    name: str, counters: Counters, substations: Sequence[Asset], transformers: Iterable[Summary]
+) -> SiteAssessment:
     assessments = {asset.history.asset: assessment_of(asset) for asset in substations}
-    return SiteAssessment(name, **asdict(totals_of(counters)), substations=assessments)
+    trips = unit_trips_at(name, substations, transformers)
+    return SiteAssessment(name, **asdict(totals_of(counters)), substations=assessments, unit_trips=trips)
 
 
 def row_of(summary: Summary) -> AssetRow:

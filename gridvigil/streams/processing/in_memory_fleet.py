@@ -10,6 +10,7 @@ from itertools import chain, groupby, islice
 from gridvigil.calibration.profile import Profile
 from gridvigil.streams.alerts.alert import Alert
 from gridvigil.streams.assets.no_effect import AssetReason, no_effect_warnings, reasons_in
+from gridvigil.streams.assets.types import transformer
 from gridvigil.streams.codec import compress, decompress, to_msgpack
 from gridvigil.streams.events.event import Event, EventPlace, Refused, Rejection
 from gridvigil.streams.events.fields.quantities import seconds
@@ -50,6 +51,7 @@ class InMemoryFleet:
         self._summaries: dict[str, Summary] = {}
         self._totals: defaultdict[Group, Counter[str]] = defaultdict(Counter)
         self._watchers: defaultdict[str | None, list[str]] = defaultdict(list)
+        self._transformers_at: defaultdict[str | None, list[str]] = defaultdict(list)
         self._ambient_at: dict[str | None, SiteAmbient] = {}
 
     def run(self, events: Iterable[tuple[Event, EventPlace]]) -> None:
@@ -72,6 +74,8 @@ class InMemoryFleet:
             summary = self._finish(asset)
             if summary.figures.site_ambient:
                 self._ambient_at.setdefault(summary.site, summary.figures.site_ambient)
+            if summary.type == transformer.DESCRIPTOR.name:
+                self._transformers_at[summary.site].append(name)
             if summary.watches_site:
                 self._watchers[summary.site].append(name)
             elif summary.site and summary.figures.for_site:
@@ -113,7 +117,9 @@ class InMemoryFleet:
     def site(self, name: str) -> SiteAssessment | None:
         if ("site", name) not in self._totals:
             return None
-        return site_of(name, self._totals["site", name], map(self._unpack, self._watchers.get(name, ())))
+        substations = list(self.assets_named(self._watchers.get(name, ())))
+        units = self.summaries_named(self._transformers_at.get(name, ()))
+        return site_of(name, self._totals["site", name], substations, units)
 
     def firing(self) -> Iterator[Alert]:
         for summary in self.summaries():

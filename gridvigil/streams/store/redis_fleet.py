@@ -9,6 +9,7 @@ import msgspec
 from gridvigil.calibration.profile import Profile
 from gridvigil.streams.alerts.alert import Alert
 from gridvigil.streams.alerts.finding import Severity
+from gridvigil.streams.assets.types import transformer
 from gridvigil.streams.codec import decompress, to_json
 from gridvigil.streams.events.event import Rejection
 from gridvigil.streams.events.imports import ImportEntry, import_entry_from
@@ -71,7 +72,10 @@ class RedisFleet:
         with redis_errors():
             watchers = sorted(watcher.decode() for watcher in self._client.hkeys(keys.WATCHERS + name))
         (counters,) = self.totals([("site", name)])
-        return site_of(name, counters, self.assets_named(watchers)) if counters else None
+        if not counters:
+            return None
+        units = self.summaries(transformer.DESCRIPTOR.name, name)
+        return site_of(name, counters, list(self.assets_named(watchers)), units)
 
     def firing(self) -> Iterator[Alert]:
         return iter(self.alerts(0, None)[0])

@@ -39,6 +39,8 @@ _ASSET_COLUMNS = (
     *(f"registration.{name}" for name in ("serial", "manufacturer", "aliases", "fluid", "cooling")),
     *("in_service", "urgency", "next_sample_due", "registration.limits"),
     *("oil_quality.grade", "oil_quality.paper.degree_of_polymerisation"),
+    *(f"thermal.{name}" for name in ("time", "load", "top_oil_c", "hot_spot_c", "life_used_hours")),
+    *(f"thermal.ratings.{name}.mva" for name in ("half_hour", "four_hour", "continuous")),
 )
 _ALERT_COLUMNS = (
     *("time", "asset", "site", "subject", "rule", "severity", "state", "change", "since", "value"),

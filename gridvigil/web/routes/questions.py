@@ -12,9 +12,10 @@ from pydantic import ValidationError
 
 from gridvigil.streams.codec import to_json
 from gridvigil.studies.own_process.job import StudyJob, run_in_child
+from gridvigil.studies.past.fleet import PastFleet
 from gridvigil.studies.questions import FORECAST, JSON_QUESTIONS, Question, RequestT, ResultT
 from gridvigil.studies.request import describe_faults
-from gridvigil.web.backend import Backend, BackendDependency
+from gridvigil.web.backend import Backend, BackendDependency, FleetDependency
 from gridvigil.web.operations import ApiRoutes
 from gridvigil.web.past import AsOf, AssetAsOf, FleetAsOf
 from gridvigil.web.replies import JsonReply
@@ -88,6 +89,20 @@ def _post_endpoint(route: str) -> Callable[..., Awaitable[Response]]:
     return post
 
 
+def _quick_post_endpoint(question: Question[RequestT, ResultT]) -> Callable[..., JsonReply[ResultT]]:
+    def post(live: FleetDependency, body: BodyBytes, as_of_s: AsOf) -> JsonReply[ResultT]:
+        try:
+            request = question.request_type.model_validate_json(body or b"{}", strict=True)
+        except ValidationError as error:
+            raise HTTPException(422, describe_faults(error)) from None
+        only = question.only_asset(request) if question.only_asset else None
+        return JsonReply(
+            question.answer(live if as_of_s is None else PastFleet(live, as_of_s, only), request)
+        )
+
+    return post
+
+
 def _slow_get_endpoint(question: Question[RequestT, ResultT]) -> Callable[..., Awaitable[Response]]:
     async def get(
         request: Annotated[RequestT, Depends(request_from_url(question.request_type))],
@@ -121,7 +136,11 @@ def _add_route(question: Question[RequestT, ResultT]) -> None:
         tag=question.tag,
         result_type=question.result_type,
     )
-    if question.is_posted:
+    if question.is_posted and not question.own_process:
+        add("POST", question.route, body=[question.request_type], errors=_NAMING_ERRORS | _ERRORS)(
+            _quick_post_endpoint(question)
+        )
+    elif question.is_posted:
         add("POST", question.route, body=[question.request_type], errors=_OWN_PROCESS_ERRORS)(
             _post_endpoint(question.route)
         )
