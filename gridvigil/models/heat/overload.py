@@ -8,7 +8,7 @@ import numpy as np
 
 from gridvigil.models.heat.bubbling import bubbling_onset_c
 from gridvigil.models.heat.parameters import CoolingConstants, HeatTables, Loading
-from gridvigil.models.heat.thermal import Heating, ageing_rate, steady, time_constants_min
+from gridvigil.models.heat.thermal import Heating, ageing_rate, steady
 from gridvigil.models.heat.unit import ThermalUnit
 from gridvigil.models.samples import Floats
 
@@ -110,7 +110,7 @@ class PresentHeat:
         minutes = np.linspace(0, min(60 * hours, _FINE_MINUTES), _FINE_MINUTES + 1)
         if 60 * hours > _FINE_MINUTES:
             minutes = np.append(minutes[:-1], np.geomspace(_FINE_MINUTES, 60 * hours, _LATER_POINTS))
-        return minutes, np.exp(-minutes / np.array(time_constants_min(self.constants))[:, None])
+        return minutes, np.exp(-minutes / np.array(self.unit.time_constants_min)[:, None])
 
     def _at(self, load: float, minutes: Floats, left: Floats) -> Projection:
         now, settled = self.heating, steady(load, self.ambient_c + self.oil_excess_k, self.constants)

@@ -4,6 +4,7 @@ import math
 from typing import NamedTuple
 
 from gridvigil.models.heat.parameters import CoolingConstants, Paper, PaperAgeing
+from gridvigil.models.heat.unit import ThermalUnit
 
 # As the standard rounds it.
 _ZERO_CELSIUS_K = 273
@@ -37,22 +38,14 @@ def steady(load: float, ambient_c: float, unit: CoolingConstants) -> Heating:
     return Heating(ambient_c, rise_k, unit.k21 * gradient_k, (unit.k21 - 1) * gradient_k)
 
 
-def time_constants_min(unit: CoolingConstants) -> tuple[float, float, float]:
-    """Of the top oil, h1 and h2."""
-    oil_min = unit.oil_time_constant_min
-    return unit.k11 * oil_min, unit.k22 * unit.winding_time_constant_min, oil_min / unit.k22
-
-
 def heated(
-    start: Heating, settled: Heating, minutes: float, unit: CoolingConstants
+    start: Heating, settled: Heating, minutes: float, unit: ThermalUnit
 ) -> tuple[Heating, list[float]]:
     """The state after some minutes on the way to `settled`, and the hot spot at the end of each step.
 
-    The standard's difference equations hold for up to half the smallest time constant. A longer time is
-    divided into such steps, and each is solved exactly.
+    A time that is too long for the standard's difference equations is divided, and each step solved exactly.
     """
-    oil_min, h1_min, h2_min = time_constants_min(unit)
-    steps = math.ceil(2 * minutes / min(unit.winding_time_constant_min, oil_min, h1_min, h2_min))
+    (oil_min, h1_min, h2_min), steps = unit.time_constants_min, math.ceil(minutes / unit.longest_step_min)
     if steps == 1:
         oil_left, h1_left, h2_left = 1 - minutes / oil_min, 1 - minutes / h1_min, 1 - minutes / h2_min
     else:

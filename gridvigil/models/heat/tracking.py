@@ -102,6 +102,12 @@ def advance(
         state.excess_k = state.excess_hours = 0.0
 
 
+def load_of(reading: HeatReading, unit: ThermalUnit) -> float:
+    """As a share of the rating, or NaN. Flow in either direction heats alike."""
+    mva = reading.demand_mw / unit.power_factor if math.isnan(reading.demand_mva) else reading.demand_mva
+    return abs(mva) / (unit.rating_mva or math.nan)
+
+
 def _take_ambient(state: HeatState, ambient_c: float, tables: HeatTables) -> None:
     rules = tables.readings
     is_dropout = not ambient_c and state.has_ambient(rules) and abs(state.ambient_c) > rules.near_zero_k
@@ -114,11 +120,9 @@ def _take_ambient(state: HeatState, ambient_c: float, tables: HeatTables) -> Non
 
 
 def _take_load(state: HeatState, reading: HeatReading, unit: ThermalUnit, rules: ReadingRules) -> None:
-    """Flow in either direction heats alike."""
-    mva = reading.demand_mw / unit.power_factor if math.isnan(reading.demand_mva) else reading.demand_mva
-    if math.isnan(mva) or not unit.rating_mva:
+    if math.isnan(load := load_of(reading, unit)):
         return
-    load, hours = abs(mva) / unit.rating_mva, (state.time_s - state.load_s) / HOUR_S
+    hours = (state.time_s - state.load_s) / HOUR_S
     follows_one, state.lone_load = state.lone_load, load > rules.most_lone_load
     if load > rules.most_load or (state.lone_load and not follows_one):
         state.left_out += 1
@@ -141,7 +145,7 @@ def _run_model(
     before = state.model
     if before and was_running:
         settled = steady(state.load, state.ambient_c, unit.constants)
-        state.model, hot_spots_c = heated(before, settled, 60 * hours, unit.constants)
+        state.model, hot_spots_c = heated(before, settled, 60 * hours, unit)
         return hot_spots_c
     has_load = state.load_s == state.time_s
     model = state.model = steady(state.load, state.ambient_c, unit.constants) if has_load else None
@@ -223,8 +227,7 @@ def _offsets_k(
     confirmed_k = otherwise_k[1] if sensor.confirmed_k is None else sensor.confirmed_k
     if time_s <= sensor.due_s:
         return sensor.offset_k, confirmed_k
-    oil_min = unit.constants.k11 * unit.constants.oil_time_constant_min
-    left = math.exp((sensor.due_s - time_s) / 60 / oil_min)
+    left = math.exp((sensor.due_s - time_s) / 60 / unit.time_constants_min[0])
     return left * sensor.offset_k + (1 - left) * otherwise_k[0], left * confirmed_k + (
         1 - left
     ) * otherwise_k[1]

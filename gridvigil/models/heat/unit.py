@@ -18,6 +18,10 @@ class ThermalUnit:
     paper: Paper
     power_factor: float
     constants: CoolingConstants
+    # Of the top oil, and of the two parts of the hot spot's gradient.
+    time_constants_min: tuple[float, float, float]
+    # The standard's difference equations hold for up to half the smallest time constant.
+    longest_step_min: float
 
 
 def thermal_unit(stated: Mapping[str, Any], tables: HeatTables) -> ThermalUnit:
@@ -31,4 +35,7 @@ def thermal_unit(stated: Mapping[str, Any], tables: HeatTables) -> ThermalUnit:
         stated.get("paper", defaults.paper),
         stated.get("power_factor", defaults.power_factor),
     )
-    return ThermalUnit(rating_mva, size, cooling, paper, power_factor, constants)
+    oil_min, winding_min = constants.oil_time_constant_min, constants.winding_time_constant_min
+    minutes = constants.k11 * oil_min, constants.k22 * winding_min, oil_min / constants.k22
+    step_min = min(winding_min, *minutes) / 2
+    return ThermalUnit(rating_mva, size, cooling, paper, power_factor, constants, minutes, step_min)

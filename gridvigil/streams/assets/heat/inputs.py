@@ -22,7 +22,8 @@ from gridvigil.streams.history.history import History
 from gridvigil.streams.history.registrations import changes_in
 from gridvigil.streams.history.series import Series
 
-_MEASURED = HeatReading._fields[1:-1]
+_PLACES = {field: place for place, field in enumerate(HeatReading._fields)}
+_NOTHING = (math.nan,) * (len(_PLACES) - 2)
 # Where two have a value for one time, the later one's counts.
 _FEEDS = [(kind, WHOLE, source) for kind in ("load", "temperature") for source in ("online", "manual")]
 PROBE = "oil", WHOLE, "online"
@@ -65,18 +66,26 @@ def readings_after(feeds: list[Series], after_s: float) -> Iterator[HeatReading]
     for series in feeds:
         if series.times_s[-1] <= after_s:
             continue
-        first, width = bisect_right(series.times_s, after_s), len(series.fields)
-        places = [1 + _MEASURED.index(field) for field in series.fields]
-        values = series.newest_values(len(series.times_s) - first)
-        for start, time_s in zip(range(0, len(values), width), series.times_s[first:], strict=True):
-            if (row := rows.get(time_s)) is None:
-                row = rows[time_s] = [time_s, math.nan, math.nan, math.nan, math.nan, math.nan, True]
-            for place, value in zip(places, values[start : start + width], strict=True):
-                if value == value:
-                    row[place] = value
-            if series.source == "online":
-                row[-1] = False
+        times_s, width = series.times_s[bisect_right(series.times_s, after_s) :], len(series.fields)
+        values, manual = series.newest_values(len(times_s)), series.source == "manual"
+        for time_s in times_s:
+            if time_s not in rows:
+                rows[time_s] = [time_s, *_NOTHING, manual]
+            elif not manual:
+                rows[time_s][-1] = False
+        for column, field in enumerate(series.fields):
+            place = _PLACES[field]
+            for time_s, value in zip(times_s, values[column::width], strict=True):
+                if not math.isnan(value):
+                    rows[time_s][place] = value
     return map(HeatReading._make, sorted(rows.values()))
+
+
+def newest_reading(series: Series) -> HeatReading:
+    row = [series.times_s[-1], *_NOTHING, series.source == "manual"]
+    for from_end, field in enumerate(series.fields, -len(series.fields)):
+        row[_PLACES[field]] = series.values[from_end]
+    return HeatReading._make(row)
 
 
 def unit_periods(history: History, profile: Profile) -> list[UnitPeriod]:

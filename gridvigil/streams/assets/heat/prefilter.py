@@ -4,13 +4,15 @@ from collections.abc import Hashable
 
 from gridvigil.calibration.profile import Profile
 from gridvigil.models.ages import DAY_S, HOUR_S
-from gridvigil.streams.assets.heat.analysis import HeatAnalysis
+from gridvigil.models.heat.bounds import heat_bounds
+from gridvigil.streams.assets.heat.analysis import HeatAnalysis, Temperatures
 from gridvigil.streams.assets.heat.evaluation import recorded_max_temp
 from gridvigil.streams.assets.heat.inputs import (
     PROBE,
     has_probe,
     heat_feeds,
     is_probes_first_day,
+    newest_reading,
     probe_reading,
 )
 from gridvigil.streams.assets.prefilter import GaugedPrefilter, Prefilter
@@ -21,64 +23,77 @@ from gridvigil.streams.history.history import History
 class HeatPrefilter(GaugedPrefilter):
     """`other` follows whatever else the same feed affects."""
 
-    def __init__(self, history: History, profile: Profile, other: Prefilter) -> None:
+    def __init__(self, history: History, kind: str, profile: Profile, other: Prefilter) -> None:
         self._history, self._profile, self._other = history, profile, other
+        feeds = [each for each in heat_feeds(history) if each.kind == kind]
+        self._series = feeds[0] if len(feeds) == 1 else None
         self._probe = history.series.get(PROBE)
+        self._probe_s = self._newest_probe_s()
         self._heat = HeatAnalysis(history, profile)
-        self._deadband_k, self._stale_s = (
-            profile.heat.alerts.deadband_k,
-            profile.heat.readings.stale_hours * HOUR_S,
-        )
-        self._time_s = self._heat.time_s
-        self._days: Hashable = None
+        self._time_s, self._long_gaps = self._heat.time_s, 0
+        self._day: float | None = None
         self._max_temp: Hashable = None
-        self._probe_s = self._probe.times_s[-1] if self._probe and self._probe.times_s else None
-        self._gaps = 0
+        self._levels: Hashable = None
 
     def digest(self) -> Hashable:
-        heat = self._caught_up()
-        # A reading after so long revives a finding that had gone stale.
-        self._gaps += (time_s := heat.time_s) - self._time_s >= self._stale_s
-        self._time_s, found = time_s, heat.confirmed()
-        holds = heat.severity(found, self._deadband_k)
-        is_failed = heat.has_failed_cooling
-        levels = holds, holds and heat.severity(found), is_failed, (holds or is_failed) and self._gaps
-        return self._other.digest(), levels, self._max_temp
+        tracker = self._heat.tracker
+        if not (
+            (bounds := tracker.bounds)
+            and self._series
+            and self._levels is None
+            and bounds.state.time_s // DAY_S == self._day
+            and bounds.covers(newest_reading(self._series))
+            and self._probe_s == self._newest_probe_s()
+            and tracker.is_current
+        ):
+            self._levels = self._present_levels()
+        return self._other.digest(), self._levels, self._max_temp
 
     def gauges_digest(self) -> Hashable:
         heat = self._caught_up()
         gauged = heat.gauged
-        return gauged.readings and (
-            gauged.time_s,
-            heat.shown(gauged),
-            gauged.life_used_hours,
-            gauged.load,
-            gauged.ambient_c,
-            heat.paper_water_pct,
-        )
+        figures = heat.shown(gauged), gauged.model, gauged.life_used_hours, heat.paper_water_pct
+        return (gauged.time_s, figures) if gauged.readings else None
+
+    def _present_levels(self) -> Hashable:
+        """None while no finding holds."""
+        heat = self._caught_up()
+        tables, found = heat.tables, heat.confirmed()
+        # A reading after so long revives a finding that had gone stale.
+        self._long_gaps += heat.time_s - self._time_s >= tables.readings.stale_hours * HOUR_S
+        self._time_s, heat.tracker.bounds = heat.time_s, None
+        if (holds := heat.severity(found, tables.alerts.deadband_k)) or heat.has_failed_cooling:
+            return holds, heat.severity(found), heat.has_failed_cooling, self._long_gaps
+        if heat.state.readings and heat.tracker.period.unit is heat.unit:
+            bounds = heat_bounds(heat.state, heat.unit, heat.probe.oil_temp_c, tables)
+            if not heat.severity(Temperatures(bounds.top_oil_c, bounds.hot_spot_c), tables.alerts.deadband_k):
+                heat.tracker.bounds = bounds
+        return None
 
     def _caught_up(self) -> HeatAnalysis:
-        heat, probe, history = self._heat, self._probe, self._history
-        if not heat.tracker.is_current:
+        heat, history, probe_s = self._heat, self._history, self._newest_probe_s()
+        has_new_probe = probe_s != self._probe_s
+        has_new_water = has_new_probe and (
+            probe_s // DAY_S != self._probe_s // DAY_S or is_probes_first_day(history)
+        )
+        if has_new_water or not heat.tracker.is_current:
             heat = self._heat = HeatAnalysis(history, self._profile)
+        elif has_new_probe:
+            heat.probe = probe_reading(history, self._profile)
         heat.catch_up()
-        if probe and probe.times_s and (probe_s := probe.times_s[-1]) != self._probe_s:
-            if (
-                self._probe_s is None
-                or probe_s // DAY_S != self._probe_s // DAY_S
-                or is_probes_first_day(history)
-            ):
-                heat = self._heat = HeatAnalysis(history, self._profile)
-            self._probe_s, heat.probe = probe_s, probe_reading(history, self._profile)
-        if (day := heat.state.time_s // DAY_S) != self._days and heat.state.readings:
+        self._probe_s = probe_s
+        if heat.state.readings and (day := heat.state.time_s // DAY_S) != self._day:
             found = recorded_max_temp(history, self._profile).values()
-            self._days, self._max_temp = day, tuple(each.value for each in found)
+            self._day, self._max_temp = day, tuple(each.value for each in found)
         return heat
+
+    def _newest_probe_s(self) -> float:
+        return self._probe.times_s[-1] if self._probe and self._probe.times_s else 0.0
 
 
 def with_heat_prefilter(
-    other: Prefilter | None, history: History, component: str, profile: Profile
+    other: Prefilter | None, history: History, kind: str, component: str, profile: Profile
 ) -> Prefilter | None:
     if other is None or component != WHOLE or not (heat_feeds(history) or has_probe(history)):
         return other
-    return HeatPrefilter(history, profile, other)
+    return HeatPrefilter(history, kind, profile, other)

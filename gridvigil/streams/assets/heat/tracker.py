@@ -4,14 +4,14 @@ import math
 import weakref
 from bisect import bisect_right
 from collections import deque
-from copy import copy
 
 import numpy as np
+from msgspec.structs import replace
 
 from gridvigil.calibration.profile import Profile
 from gridvigil.models.ages import DAY_S, HOUR_S, day_start_s
+from gridvigil.models.heat.bounds import HeatBounds
 from gridvigil.models.heat.cooling import NO_SUMS, CoolingFit, fitted
-from gridvigil.models.heat.thermal import time_constants_min
 from gridvigil.models.heat.tracking import HeatReading, HeatState, advance
 from gridvigil.streams.assets.heat.inputs import (
     bases_of,
@@ -53,6 +53,8 @@ class HeatTracker:
         self.state = self.gauged = HeatState()
         self.period = self._periods[-1]
         self.fit: CoolingFit | None = None
+        # The feeds' prefilters share these. While they hold, the readings need not be taken one by one.
+        self.bounds: HeatBounds | None = None
         # The span within which the day, the period and the fit stay the same.
         self._from_s = self._until_s = math.inf
         # The days before this only warm the model up.
@@ -93,7 +95,7 @@ class HeatTracker:
         log, recent = self.log, self._recent
         if (from_s := log.changed_from_s) == math.inf and recent:
             return
-        feeds = heat_feeds(self.history)
+        feeds, self.bounds = heat_feeds(self.history), None
         while recent and recent[-1][0].time_s >= from_s:
             recent.pop()
         if recent:
@@ -116,14 +118,14 @@ class HeatTracker:
         first_s = max(min(changed_from_s, unlogged_s, today_s), today_s - LOAD.full_days * DAY_S)
         self._logs_from_s, self._from_s = day_start_s(first_s), math.inf
         self.state = self.gauged = HeatState()
-        slowest_s = 60 * max(max(time_constants_min(each.unit.constants)) for each in self._periods)
+        slowest_s = 60 * max(max(each.unit.time_constants_min) for each in self._periods)
         return self._logs_from_s - max(
             _FORGETTING * slowest_s, self.profile.heat.readings.stale_hours * HOUR_S
         )
 
     def _take(self, reading: HeatReading) -> None:
         before, time_s = self.state, reading.time_s
-        state = copy(before)
+        state = replace(before)
         if not self._from_s <= before.time_s < time_s < self._until_s:
             state = self._cross(state, time_s)
         advance(state, reading, self.period.unit, self.fit, self.profile.heat)
