@@ -16,6 +16,8 @@ class CoolingFit(NamedTuple):
     offset_k: float
     scatter_k: float
     days: float
+    # How much the model's rise usually varies with the load.
+    spread_k: float
 
     def rise_k(self, model_rise_k: float) -> float:
         return self.slope * model_rise_k + self.offset_k
@@ -41,4 +43,4 @@ def fitted(sums: Sequence[float], rules: FailedCooling) -> CoolingFit | None:
     slope = (xy * weight - x * y) / (xx * weight - x * x)
     offset_k = (y - slope * x) / weight
     square = yy - 2 * slope * xy - 2 * offset_k * y + slope**2 * xx + 2 * slope * offset_k * x + offset_k**2
-    return CoolingFit(slope, offset_k, math.sqrt(max(square, 0)), hours / 24)
+    return CoolingFit(slope, offset_k, math.sqrt(max(square, 0)), hours / 24, math.sqrt(max(xx - x * x, 0)))

@@ -108,6 +108,7 @@ class FailedCooling(Sourced):
     steady_hours: float = Field(gt=0, le=48)
     holds_share: Share
     stuck_k: PositiveFloat
+    stuck_load_hours: PositiveFloat
 
 
 class HeatTables(Parameters):

@@ -41,23 +41,24 @@ def steady(load: float, ambient_c: float, unit: CoolingConstants) -> Heating:
 def heated(
     start: Heating, settled: Heating, minutes: float, unit: ThermalUnit
 ) -> tuple[Heating, list[float]]:
-    """The state after some minutes on the way to `settled`, and the hot spot at the end of each step.
+    """The state after some minutes on the way to `settled`, and the hot spots that age the paper meanwhile.
 
-    A time that is too long for the standard's difference equations is divided, and each step solved exactly.
+    A time that is too long for the standard's difference equations is solved exactly, and divided into equal
+    steps. Each step then has the hot spot of its middle.
     """
-    (oil_min, h1_min, h2_min), steps = unit.time_constants_min, math.ceil(minutes / unit.longest_step_min)
-    if steps == 1:
-        oil_left, h1_left, h2_left = 1 - minutes / oil_min, 1 - minutes / h1_min, 1 - minutes / h2_min
-    else:
-        oil_left, h1_left, h2_left = (math.exp(-minutes / steps / each) for each in (oil_min, h1_min, h2_min))
-    air_c, rise_k, h1_k, h2_k = settled
+    (oil_min, h1_min, h2_min), (air_c, rise_k, h1_k, h2_k) = unit.time_constants_min, settled
     # How far each part still is from settling.
     air, rise, h1, h2 = start[0] - air_c, start[1] - rise_k, start[2] - h1_k, start[3] - h2_k
-    settled_c, hot_spots_c = air_c + rise_k + h1_k - h2_k, []
-    for _ in range(steps):
-        air, rise, h1, h2 = air * oil_left, rise * oil_left, h1 * h1_left, h2 * h2_left
-        hot_spots_c.append(settled_c + air + rise + h1 - h2)
-    return Heating(air_c + air, rise_k + rise, h1_k + h1, h2_k + h2), hot_spots_c
+    if is_short := minutes <= unit.longest_step_min:
+        oil_left, h1_left, h2_left = 1 - minutes / oil_min, 1 - minutes / h1_min, 1 - minutes / h2_min
+    else:
+        oil_left, h1_left, h2_left = (math.exp(-minutes / each) for each in unit.time_constants_min)
+    end = Heating(air_c + air * oil_left, rise_k + rise * oil_left, h1_k + h1 * h1_left, h2_k + h2 * h2_left)
+    if is_short:
+        return end, [end.hot_spot_c]
+    steps, settled_c, oil = math.ceil(minutes / unit.longest_step_min), settled.hot_spot_c, air + rise
+    middles = [(step + 0.5) / steps for step in range(steps)]
+    return end, [settled_c + oil * oil_left**at + h1 * h1_left**at - h2 * h2_left**at for at in middles]
 
 
 def ageing_rate(hot_spot_c: float, paper: Paper, ageing: PaperAgeing) -> float:

@@ -34,6 +34,7 @@ class HeatState(Struct, gc=False):
     load: float = 0.0
     load_s: float = -math.inf
     lone_load: bool = False
+    load_changed_s: float = -math.inf
     ambient_c: float = 0.0
     ambient_s: float = -math.inf
     # None with no load to go by.
@@ -91,7 +92,7 @@ def advance(
     if hot_spots_c:
         _age(state, hours, hot_spots_c, unit, tables)
     elif hours <= rules.gap_hours and state.measures(state.hot_spot, rules):
-        _age(state, hours, [0.0], unit, tables)
+        _age(state, hours, [state.model.hot_spot_c if state.model else 0.0], unit, tables)
     if state.oil and state.oil.time_s == state.time_s:
         state.peak_measured_oil_c = max(state.peak_measured_oil_c, _confirmed_reading_c(state.oil))
         if was_running and state.has_ambient(rules):
@@ -135,6 +136,8 @@ def _take_load(state: HeatState, reading: HeatReading, unit: ThermalUnit, rules:
         state.before_jump_c = state.with_load_c
     else:
         state.before_jump_c = None
+    if load != state.load:
+        state.load_changed_s = state.time_s
     state.load, state.load_s = load, state.time_s
 
 
@@ -197,10 +200,10 @@ def _set_temperatures(state: HeatState, unit: ThermalUnit, rules: ReadingRules) 
 def _age(
     state: HeatState, hours: float, hot_spots_c: list[float], unit: ThermalUnit, tables: HeatTables
 ) -> None:
-    """The hot spots on the way are moved so that they end at the confirmed one."""
+    """`hot_spots_c` are the model's. They are moved by as much as the confirmed hot spot differs from it."""
     if (hot_spot_c := state.with_load_c[1]) == UNKNOWN_C:
         return
-    offset_k, rates = hot_spot_c - hot_spots_c[-1], 0.0
+    offset_k, rates = hot_spot_c - (state.model.hot_spot_c if state.model else 0.0), 0.0
     for each_c in hot_spots_c:
         rates += ageing_rate(each_c + offset_k, unit.paper, tables.ageing)
     state.life_used_hours += hours * rates / len(hot_spots_c)
@@ -242,6 +245,8 @@ def _follow_cooling(state: HeatState, fit: CoolingFit | None, rules: FailedCooli
     oil, model = state.oil, state.model
     assert oil and model
     is_stuck = abs(model.top_oil_c - oil.model_then_c) > rules.stuck_k
+    if fit and fit.spread_k > rules.stuck_k:
+        is_stuck |= state.time_s - state.load_changed_s > rules.stuck_load_hours * HOUR_S
     if is_stuck or not state.load or oil.confirmed_k != oil.offset_k:
         return
     hours, rise_k = (oil.due_s - oil.time_s) / HOUR_S, oil.value_c - model.air_c

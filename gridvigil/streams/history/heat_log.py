@@ -111,7 +111,7 @@ class HeatLog:
         if replayed.bases != self.bases or not len(replayed.days):
             return
         newest = int(np.concatenate([self.days["day"], replayed.days["day"]]).max())
-        both = np.concatenate([_merged(each.days, newest) for each in (self, replayed)])
+        both = np.concatenate([_merged(each.days, newest) for each in (replayed, self)])
         both = both[np.lexsort((-both["readings"], both["day"]))]
         self.days, self.tracker = both[np.unique(both["day"], return_index=True)[1]], None
 

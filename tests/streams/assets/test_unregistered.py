@@ -31,8 +31,8 @@ def test_a_dangerous_reading_alerts_as_on_a_bay_but_adds_no_risk(danger):
     assert {"warning", "critical"} & {severity for *_, severity in fired(unknown)}
 
 
-def test_temperatures_alone_are_kept_and_score_nothing():
-    outcome = assess([{"asset": "X", "kind": "temperature", "time": "2024-03-01", "top_oil_c": 61}])
+def test_ambient_temperatures_alone_are_kept_and_score_nothing():
+    outcome = assess([{"asset": "X", "kind": "temperature", "time": "2024-03-01", "ambient_temp_c": 21}])
     asset = outcome["assets"]["X"]
-    assert (asset["missing"], asset["latest"]["temperature"]["top_oil_c"]) == (["type"], 61)
+    assert (asset["missing"], asset["latest"]["temperature"]["ambient_temp_c"]) == (["type"], 21)
     assert not {"eol", "risk", "health_index", "error"} & asset.keys()

@@ -1,6 +1,5 @@
 """The `thermal` part of an assessment, and its gauges."""
 
-import math
 from typing import Literal
 
 from msgspec import Struct
@@ -14,6 +13,7 @@ from gridvigil.models.heat.tracking import UNKNOWN_C, HeatState
 from gridvigil.streams.alerts.words import day
 from gridvigil.streams.assets.heat.analysis import HeatAnalysis
 from gridvigil.streams.events.fields.quantities import iso
+from gridvigil.streams.history.heat_log import Days
 
 RatingName = Literal["half_hour", "four_hour", "continuous"]
 _RATED_HOURS: dict[RatingName, float] = {"half_hour": 0.5, "four_hour": 4}
@@ -78,18 +78,10 @@ class Thermal(Struct, frozen=True):
 
 def thermal_of(heat: HeatAnalysis) -> Thermal | None:
     state, tracker, unit, rules = heat.state, heat.tracker, heat.unit, heat.tables.readings
-    if not (
-        math.isfinite(state.load_s)
-        or state.oil
-        or state.hot_spot
-        or tracker.whole_days()["covered_hours"].any()
-    ):
+    days, shown, fit = tracker.days_until(state), heat.shown(state), heat.fit
+    life_hours = _life_used_hours(days, state)
+    if life_hours is None and not (state.oil or state.hot_spot):
         return None
-    days, shown, fit = tracker.whole_days(), heat.shown(state), heat.fit
-    life_hours = _life_used_hours(heat, state)
-
-    def peak(name: str) -> float | None:
-        return _known(max(float(days[name].max(initial=UNKNOWN_C)), getattr(state, name)))
 
     def source(value_c: float, sensor: Sensor | None) -> TemperatureSource | None:
         is_measured = not state.model or state.measures(sensor, rules) or value_c == heat.probe.oil_temp_c
@@ -111,11 +103,11 @@ def thermal_of(heat: HeatAnalysis) -> Thermal | None:
         life_used_pct=None
         if life_hours is None
         else _figures(100 * life_hours / heat.tables.paper_life.hours),
-        covered_hours=round(float(days["covered_hours"].sum(dtype=float)) + state.covered_hours, 2),
-        since=day(float(days["day"][0]) * DAY_S if len(days) else state.time_s),
-        peak_top_oil_c=peak("peak_top_oil_c"),
-        peak_hot_spot_c=peak("peak_hot_spot_c"),
-        readings_left_out=int(days["left_out"].sum(dtype=float)) + state.left_out,
+        covered_hours=round(float(days["covered_hours"].sum(dtype=float)), 2),
+        since=day(float(days["day"][0]) * DAY_S),
+        peak_top_oil_c=_known(float(days["peak_top_oil_c"].max())),
+        peak_hot_spot_c=_known(float(days["peak_hot_spot_c"].max())),
+        readings_left_out=int(days["left_out"].sum(dtype=float)),
         cooling=unit.cooling,
         paper=unit.paper,
         paper_water_pct=heat.paper_water_pct,
@@ -143,7 +135,7 @@ def ratings_of(present: PresentHeat) -> dict[RatingName, Rating]:
 def heat_gauges(heat: HeatAnalysis, as_of_s: float) -> dict[str, float]:
     """Once the readings have stopped, only the life used is still known."""
     state = heat.gauged
-    life_hours = _life_used_hours(heat, state)
+    life_hours = _life_used_hours(heat.tracker.days_until(state), state)
     gauges = {"life_used_seconds": None if life_hours is None else life_hours * HOUR_S}
     if as_of_s - state.time_s <= heat.tables.readings.gap_hours * HOUR_S and (
         state.model or state.oil or state.hot_spot
@@ -160,11 +152,10 @@ def heat_gauges(heat: HeatAnalysis, as_of_s: float) -> dict[str, float]:
     return {name: value for name, value in gauges.items() if value is not None}
 
 
-def _life_used_hours(heat: HeatAnalysis, state: HeatState) -> float | None:
-    days = heat.tracker.whole_days()
-    if state.hot_spot_c == UNKNOWN_C and not (state.covered_hours or days["covered_hours"].any()):
+def _life_used_hours(days: Days, state: HeatState) -> float | None:
+    if state.hot_spot_c == UNKNOWN_C and not days["covered_hours"].any():
         return None
-    return _figures(float(days["life_used_hours"].sum(dtype=float)) + state.life_used_hours)
+    return _figures(float(days["life_used_hours"].sum(dtype=float)))
 
 
 def _ageing_rate(heat: HeatAnalysis, hot_spot_c: float) -> float | None:

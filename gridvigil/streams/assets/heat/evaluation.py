@@ -6,7 +6,7 @@ from functools import partial
 from msgspec import structs
 
 from gridvigil.calibration.profile import Profile
-from gridvigil.models.ages import DAY_S, YEAR_DAYS, day_start_s
+from gridvigil.models.ages import DAY_S, YEAR_DAYS
 from gridvigil.models.evidence import Reading
 from gridvigil.models.heat.tracking import UNKNOWN_C
 from gridvigil.models.nara.classes.transformer import MainTankTables
@@ -59,7 +59,8 @@ def recorded_max_temp(history: History, profile: Profile) -> dict[str, Reading[f
     if "max_temp_c" in history.registration or not measures(history, "top_oil_c"):
         return {}
     tracker = heat_tracker(history, profile)
-    days, first_day = tracker.whole_days(), day_start_s(tracker.state.time_s) / DAY_S - int(YEAR_DAYS)
+    days = tracker.days_until(tracker.state)
+    first_day, days = days["day"].max(initial=0) - int(YEAR_DAYS), days[:-1]
     days = days[days["peak_measured_oil_c"] != UNKNOWN_C]
     if not len(year := days[days["day"] >= first_day]):
         return {}

@@ -86,10 +86,17 @@ class HeatTracker:
     def has_site_ambient(self) -> bool:
         return self._site_ambient_c is not None and uses_site_ambient(self.history)
 
-    def whole_days(self) -> Days:
-        """Those of the transformer now in place."""
+    def days_until(self, state: HeatState) -> Days:
+        """Those of the transformer now in place. The last is the day of `state`, unless that is empty."""
         days = self.log.days
-        return days[int(np.searchsorted((days["day"] + 1) * DAY_S, self.renewed_s, "right")) :]
+        if not state.readings or state.time_s < self.renewed_s:
+            return days[:0]
+        first = int(np.searchsorted((days["day"] + 1) * DAY_S, self.renewed_s, "right"))
+        today = int(days["day"].searchsorted(state.time_s // DAY_S))
+        # The log of a past time may have that day whole, from readings that have since been thinned.
+        if today < len(days) and days["readings"][today] > state.readings:
+            return days[first : today + 1]
+        return np.concatenate([days[first:today], _row_of(state)])
 
     def catch_up(self) -> None:
         log, recent = self.log, self._recent
@@ -113,7 +120,7 @@ class HeatTracker:
     def _start_again(self, changed_from_s: float, newest_s: float) -> float:
         """Gives the time after which the readings are needed."""
         days, today_s = self.log.days, day_start_s(newest_s)
-        self.log.days = days = days[days["day"] * DAY_S < today_s]
+        self.log.days = days = days[days["day"] * DAY_S <= today_s]
         unlogged_s = float(days["day"][-1] + days["days"][-1]) * DAY_S if len(days) else -math.inf
         first_s = max(min(changed_from_s, unlogged_s, today_s), today_s - LOAD.full_days * DAY_S)
         self._logs_from_s, self._from_s = day_start_s(first_s), math.inf
@@ -138,8 +145,13 @@ class HeatTracker:
         """For the first reading of a day or of a period."""
         today_s, place = day_start_s(time_s), bisect_right(self._starts_s, time_s) - 1
         self.period, rules = self._periods[place], self.profile.heat.failed_cooling
+        renewals_s = [
+            each.from_s for each in self._periods if each.is_new and state.time_s < each.from_s <= time_s
+        ]
         if state.time_s < today_s:
-            if state.readings and state.time_s >= self._logs_from_s:
+            # The day of a replacement is the new transformer's.
+            was_replaced = any(each < day_start_s(state.time_s) + DAY_S for each in renewals_s)
+            if state.readings and state.time_s >= self._logs_from_s and not was_replaced:
                 self.log.put(_row_of(state), self._was_thinned(state.time_s))
             state.start_day()
         days = self.log.days[self.log.days["day"] * DAY_S < today_s]
@@ -148,8 +160,8 @@ class HeatTracker:
             state.excess_k, state.excess_hours = float(days["excess_k"][-1]), float(days["excess_hours"][-1])
         if state.time_s < self.period.from_s:
             state.excess_k = state.excess_hours = 0.0
-            if any(each.is_new and each.from_s > state.time_s for each in self._periods[: place + 1]):
-                state = HeatState()
+        if renewals_s:
+            state = HeatState()
         fit_from_s = max(today_s - rules.fit_days * DAY_S, self.period.from_s)
         self.fit = fitted(days["fit_sums"][days["day"] * DAY_S >= fit_from_s].sum(0, float).tolist(), rules)
         self._from_s = max(today_s, self.period.from_s)
