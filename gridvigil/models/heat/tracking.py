@@ -34,6 +34,7 @@ class HeatState(Struct, gc=False):
     load: float = 0.0
     load_s: float = -math.inf
     lone_load: bool = False
+    load_changed_s: float = -math.inf
     ambient_c: float = 0.0
     ambient_s: float = -math.inf
     # None with no load to go by.
@@ -91,7 +92,7 @@ def advance(
     if hot_spots_c:
         _age(state, hours, hot_spots_c, unit, tables)
     elif hours <= rules.gap_hours and state.measures(state.hot_spot, rules):
-        _age(state, hours, [0.0], unit, tables)
+        _age(state, hours, [state.model.hot_spot_c if state.model else 0.0], unit, tables)
     if state.oil and state.oil.time_s == state.time_s:
         state.peak_measured_oil_c = max(state.peak_measured_oil_c, _confirmed_reading_c(state.oil))
         if was_running and state.has_ambient(rules):
@@ -100,6 +101,12 @@ def advance(
         state.oil and state.time_s - state.oil.time_s <= rules.stale_hours * HOUR_S
     ):
         state.excess_k = state.excess_hours = 0.0
+
+
+def load_of(reading: HeatReading, unit: ThermalUnit) -> float:
+    """As a share of the rating, or NaN. Flow in either direction heats alike."""
+    mva = reading.demand_mw / unit.power_factor if math.isnan(reading.demand_mva) else reading.demand_mva
+    return abs(mva) / (unit.rating_mva or math.nan)
 
 
 def _take_ambient(state: HeatState, ambient_c: float, tables: HeatTables) -> None:
@@ -114,11 +121,9 @@ def _take_ambient(state: HeatState, ambient_c: float, tables: HeatTables) -> Non
 
 
 def _take_load(state: HeatState, reading: HeatReading, unit: ThermalUnit, rules: ReadingRules) -> None:
-    """Flow in either direction heats alike."""
-    mva = reading.demand_mw / unit.power_factor if math.isnan(reading.demand_mva) else reading.demand_mva
-    if math.isnan(mva) or not unit.rating_mva:
+    if math.isnan(load := load_of(reading, unit)):
         return
-    load, hours = abs(mva) / unit.rating_mva, (state.time_s - state.load_s) / HOUR_S
+    hours = (state.time_s - state.load_s) / HOUR_S
     follows_one, state.lone_load = state.lone_load, load > rules.most_lone_load
     if load > rules.most_load or (state.lone_load and not follows_one):
         state.left_out += 1
@@ -131,6 +136,8 @@ def _take_load(state: HeatState, reading: HeatReading, unit: ThermalUnit, rules:
         state.before_jump_c = state.with_load_c
     else:
         state.before_jump_c = None
+    if load != state.load:
+        state.load_changed_s = state.time_s
     state.load, state.load_s = load, state.time_s
 
 
@@ -141,7 +148,7 @@ def _run_model(
     before = state.model
     if before and was_running:
         settled = steady(state.load, state.ambient_c, unit.constants)
-        state.model, hot_spots_c = heated(before, settled, 60 * hours, unit.constants)
+        state.model, hot_spots_c = heated(before, settled, 60 * hours, unit)
         return hot_spots_c
     has_load = state.load_s == state.time_s
     model = state.model = steady(state.load, state.ambient_c, unit.constants) if has_load else None
@@ -193,10 +200,10 @@ def _set_temperatures(state: HeatState, unit: ThermalUnit, rules: ReadingRules) 
 def _age(
     state: HeatState, hours: float, hot_spots_c: list[float], unit: ThermalUnit, tables: HeatTables
 ) -> None:
-    """The hot spots on the way are moved so that they end at the confirmed one."""
+    """`hot_spots_c` are the model's. They are moved by as much as the confirmed hot spot differs from it."""
     if (hot_spot_c := state.with_load_c[1]) == UNKNOWN_C:
         return
-    offset_k, rates = hot_spot_c - hot_spots_c[-1], 0.0
+    offset_k, rates = hot_spot_c - (state.model.hot_spot_c if state.model else 0.0), 0.0
     for each_c in hot_spots_c:
         rates += ageing_rate(each_c + offset_k, unit.paper, tables.ageing)
     state.life_used_hours += hours * rates / len(hot_spots_c)
@@ -223,8 +230,7 @@ def _offsets_k(
     confirmed_k = otherwise_k[1] if sensor.confirmed_k is None else sensor.confirmed_k
     if time_s <= sensor.due_s:
         return sensor.offset_k, confirmed_k
-    oil_min = unit.constants.k11 * unit.constants.oil_time_constant_min
-    left = math.exp((sensor.due_s - time_s) / 60 / oil_min)
+    left = math.exp((sensor.due_s - time_s) / 60 / unit.time_constants_min[0])
     return left * sensor.offset_k + (1 - left) * otherwise_k[0], left * confirmed_k + (
         1 - left
     ) * otherwise_k[1]
@@ -239,6 +245,8 @@ def _follow_cooling(state: HeatState, fit: CoolingFit | None, rules: FailedCooli
     oil, model = state.oil, state.model
     assert oil and model
     is_stuck = abs(model.top_oil_c - oil.model_then_c) > rules.stuck_k
+    if fit and fit.spread_k > rules.stuck_k:
+        is_stuck |= state.time_s - state.load_changed_s > rules.stuck_load_hours * HOUR_S
     if is_stuck or not state.load or oil.confirmed_k != oil.offset_k:
         return
     hours, rise_k = (oil.due_s - oil.time_s) / HOUR_S, oil.value_c - model.air_c

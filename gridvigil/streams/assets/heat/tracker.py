@@ -4,14 +4,14 @@ import math
 import weakref
 from bisect import bisect_right
 from collections import deque
-from copy import copy
 
 import numpy as np
+from msgspec.structs import replace
 
 from gridvigil.calibration.profile import Profile
 from gridvigil.models.ages import DAY_S, HOUR_S, day_start_s
+from gridvigil.models.heat.bounds import HeatBounds
 from gridvigil.models.heat.cooling import NO_SUMS, CoolingFit, fitted
-from gridvigil.models.heat.thermal import time_constants_min
 from gridvigil.models.heat.tracking import HeatReading, HeatState, advance
 from gridvigil.streams.assets.heat.inputs import (
     bases_of,
@@ -53,6 +53,8 @@ class HeatTracker:
         self.state = self.gauged = HeatState()
         self.period = self._periods[-1]
         self.fit: CoolingFit | None = None
+        # The feeds' prefilters share these. While they hold, the readings need not be taken one by one.
+        self.bounds: HeatBounds | None = None
         # The span within which the day, the period and the fit stay the same.
         self._from_s = self._until_s = math.inf
         # The days before this only warm the model up.
@@ -84,16 +86,23 @@ class HeatTracker:
     def has_site_ambient(self) -> bool:
         return self._site_ambient_c is not None and uses_site_ambient(self.history)
 
-    def whole_days(self) -> Days:
-        """Those of the transformer now in place."""
+    def days_until(self, state: HeatState) -> Days:
+        """Those of the transformer now in place. The last is the day of `state`, unless that is empty."""
         days = self.log.days
-        return days[int(np.searchsorted((days["day"] + 1) * DAY_S, self.renewed_s, "right")) :]
+        if not state.readings or state.time_s < self.renewed_s:
+            return days[:0]
+        first = int(np.searchsorted((days["day"] + 1) * DAY_S, self.renewed_s, "right"))
+        today = int(days["day"].searchsorted(state.time_s // DAY_S))
+        # The log of a past time may have that day whole, from readings that have since been thinned.
+        if today < len(days) and days["readings"][today] > state.readings:
+            return days[first : today + 1]
+        return np.concatenate([days[first:today], _row_of(state)])
 
     def catch_up(self) -> None:
         log, recent = self.log, self._recent
         if (from_s := log.changed_from_s) == math.inf and recent:
             return
-        feeds = heat_feeds(self.history)
+        feeds, self.bounds = heat_feeds(self.history), None
         while recent and recent[-1][0].time_s >= from_s:
             recent.pop()
         if recent:
@@ -111,19 +120,19 @@ class HeatTracker:
     def _start_again(self, changed_from_s: float, newest_s: float) -> float:
         """Gives the time after which the readings are needed."""
         days, today_s = self.log.days, day_start_s(newest_s)
-        self.log.days = days = days[days["day"] * DAY_S < today_s]
+        self.log.days = days = days[days["day"] * DAY_S <= today_s]
         unlogged_s = float(days["day"][-1] + days["days"][-1]) * DAY_S if len(days) else -math.inf
         first_s = max(min(changed_from_s, unlogged_s, today_s), today_s - LOAD.full_days * DAY_S)
         self._logs_from_s, self._from_s = day_start_s(first_s), math.inf
         self.state = self.gauged = HeatState()
-        slowest_s = 60 * max(max(time_constants_min(each.unit.constants)) for each in self._periods)
+        slowest_s = 60 * max(max(each.unit.time_constants_min) for each in self._periods)
         return self._logs_from_s - max(
             _FORGETTING * slowest_s, self.profile.heat.readings.stale_hours * HOUR_S
         )
 
     def _take(self, reading: HeatReading) -> None:
         before, time_s = self.state, reading.time_s
-        state = copy(before)
+        state = replace(before)
         if not self._from_s <= before.time_s < time_s < self._until_s:
             state = self._cross(state, time_s)
         advance(state, reading, self.period.unit, self.fit, self.profile.heat)
@@ -136,8 +145,13 @@ class HeatTracker:
         """For the first reading of a day or of a period."""
         today_s, place = day_start_s(time_s), bisect_right(self._starts_s, time_s) - 1
         self.period, rules = self._periods[place], self.profile.heat.failed_cooling
+        renewals_s = [
+            each.from_s for each in self._periods if each.is_new and state.time_s < each.from_s <= time_s
+        ]
         if state.time_s < today_s:
-            if state.readings and state.time_s >= self._logs_from_s:
+            # The day of a replacement is the new transformer's.
+            was_replaced = any(each < day_start_s(state.time_s) + DAY_S for each in renewals_s)
+            if state.readings and state.time_s >= self._logs_from_s and not was_replaced:
                 self.log.put(_row_of(state), self._was_thinned(state.time_s))
             state.start_day()
         days = self.log.days[self.log.days["day"] * DAY_S < today_s]
@@ -146,8 +160,8 @@ class HeatTracker:
             state.excess_k, state.excess_hours = float(days["excess_k"][-1]), float(days["excess_hours"][-1])
         if state.time_s < self.period.from_s:
             state.excess_k = state.excess_hours = 0.0
-            if any(each.is_new and each.from_s > state.time_s for each in self._periods[: place + 1]):
-                state = HeatState()
+        if renewals_s:
+            state = HeatState()
         fit_from_s = max(today_s - rules.fit_days * DAY_S, self.period.from_s)
         self.fit = fitted(days["fit_sums"][days["day"] * DAY_S >= fit_from_s].sum(0, float).tolist(), rules)
         self._from_s = max(today_s, self.period.from_s)
