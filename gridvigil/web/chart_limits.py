@@ -11,13 +11,16 @@ from gridvigil.models.oil.methods import breakdown_method
 from gridvigil.models.oil.paper import PaperTables
 from gridvigil.models.tables import Bands
 from gridvigil.streams.alerts.finding import Severity
+from gridvigil.streams.assets.heat.analysis import HeatAnalysis
 from gridvigil.streams.assets.oil.analysis import BREAKER, grader_of
 from gridvigil.streams.assets.own_limits import own_limits
 from gridvigil.streams.assets.registry import bands_of
+from gridvigil.streams.assets.types import reactor, transformer
 from gridvigil.streams.events.event import WHOLE
 from gridvigil.streams.events.kinds import series_fields
 from gridvigil.streams.history.history import History
 
+_WITH_HEAT = transformer.DESCRIPTOR.name, reactor.DESCRIPTOR.name
 _WORST_BANDS: tuple[tuple[str, Severity], ...] = (("bad", "warning"), ("very bad", "critical"))
 
 
@@ -37,12 +40,24 @@ def chart_limits(
     history: History, kind: str, component: str, profile: Profile
 ) -> dict[str, list[ChartLimit]]:
     """By field, the milder first. The percentiles of gases are not here, but in the assessment."""
+    if (kind, component) == ("temperature", WHOLE) and history.type in _WITH_HEAT:
+        return _of_heat(HeatAnalysis(history, profile))
     tables = bands_of(history, kind, component, profile)
     limits = {field: _worst_bands(table) for field, table in tables.items()}
     if kind == "oil":
         return _with_oil_grades(limits, history, component, profile)
     own = own_limits(history, component)
     return limits | {field: [_own(own[field].value, False)] for field in series_fields(kind) if field in own}
+
+
+def _of_heat(heat: HeatAnalysis) -> dict[str, list[ChartLimit]]:
+    return {
+        field: [
+            ChartLimit(getattr(heat.warning, field), "warning", "warning", False),
+            ChartLimit(getattr(heat.critical, field), "critical", "critical", False),
+        ]
+        for field in ("top_oil_c", "hot_spot_c")
+    }
 
 
 def _with_oil_grades(

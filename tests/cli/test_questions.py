@@ -13,7 +13,8 @@ from tests.support.running import Node
 from tests.support.services import wait_until
 
 EXAMPLES = ROOT / "examples"
-FILES = [EXAMPLES / f"{name}.jsonl" for name in ("network", "gis", "gis-survey", "substation", "hvdc-link")]
+NAMES = ("network", "gis", "gis-survey", "substation", "hvdc-link", "heat")
+FILES = [EXAMPLES / f"{name}.jsonl" for name in NAMES]
 READ_TOKEN, WRITE_TOKEN = "r" * 16, "w" * 16
 
 
@@ -125,7 +126,8 @@ def test_the_questions_and_the_options_for_files_are_all_known_here():
 
 @pytest.mark.parametrize("words", QUESTIONS)
 def test_a_service_prints_what_files_do_and_each_unused_option_is_named(gridvigil, service, words):
-    question, given = example_question(words), dict(FILE_OPTIONS)
+    question = example_question(words)
+    given = {flag: values for flag, values in FILE_OPTIONS.items() if flag not in question}
     reads_a_table = any(argument.endswith(".csv") for argument in question)
     if reads_a_table:
         del given["--sheet"]

@@ -27,8 +27,8 @@ def queries(**variables):
 
 
 def wait_for_every_panel(prometheus):
-    """An asset's panel needs data for the simulated transformer or for the GIS bay."""
-    either = [queries(asset=asset) for asset in ("Ardmore SGT1", "Corran Line 1")]
+    """An asset's panel needs data for one of two simulated transformers, or for the GIS bay."""
+    either = [queries(asset=asset) for asset in ("Ardmore SGT1", "Brackley SGT2", "Corran Line 1")]
     empty = set(either[0])
 
     def has_data(place):

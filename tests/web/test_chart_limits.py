@@ -37,3 +37,12 @@ def test_an_own_limit_replaces_the_profiles_in_its_own_compartment():
     assert found["breakdown_kv"] == [("own limit", 25, True)]
     assert edges("dga", limits=limits) == {"c2h6_ppm": [("own limit", 900, False)]}
     assert edges(component="tap_changer", limits=limits) == edges(component="tap_changer")
+
+
+def test_a_transformers_temperatures_have_the_loading_guides_limits():
+    """IEC 60076-7:2005, Table 4."""
+    assert edges("temperature") == {
+        "top_oil_c": [("warning", 105, False), ("critical", 115, False)],
+        "hot_spot_c": [("warning", 120, False), ("critical", 140, False)],
+    }
+    assert edges("temperature", type="cable") == edges("temperature", "tap_changer") == {}

@@ -69,7 +69,7 @@ def demo(
             print(
                 f"Console  {url}/\nMetrics  {url}/metrics\nKafka    {kafka.hosts} (in memory)\n", flush=True
             )
-            note("A simulated fleet is starting, and three things will go wrong. Ctrl-C stops it.\n")
+            note("A simulated fleet is starting, and five things will go wrong. Ctrl-C stops it.\n")
             simulation = threading.Thread(target=simulate_when_ready, name="simulation", daemon=True)
             simulation.start()
             if seconds is not None:

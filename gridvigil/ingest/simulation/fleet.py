@@ -1,9 +1,10 @@
-"""The simulated fleet's events: a quiet past, and then three things that go wrong."""
+"""The simulated fleet's events: a quiet past, and then five things that go wrong."""
 
 import math
 import random
 from collections.abc import Iterator, Mapping
 
+from gridvigil.ingest.simulation.heat import OVERLOADED, SWITCHED_OUT, SimulatedHeat, supply_mw
 from gridvigil.ingest.simulation.register import (
     BAYS,
     ENCLOSURES,
@@ -16,14 +17,20 @@ from gridvigil.models.ages import DAY_S, HOUR_S, YEAR_S, day_start_s
 from gridvigil.streams.events.fields.quantities import iso
 
 FAULTY_TRANSFORMER, WET_BAY, TRIPPING_BAY = "Ardmore SGT1", "Corran Line 1", "Corran Line 2"
+BUSHINGS_OF, FAULTY_BUSHING = "Brackley SGT2", "H2"
 # Seconds after the start.
-_FAULT_FROM_S, _WET_FROM_S, _TRIPS_FROM_S = 3, 9, 15
+_FAULT_FROM_S, _STEP_FROM_S, _WET_FROM_S, _TRIPS_FROM_S = 3, 6, 9, 15
 _TRIPS = 4
+_ONLINE: dict[str, object] = {"source": "online"}
 # By this many seconds after the start, every fault is fully grown and confirmed.
 GROWN_AFTER_S = 21
 _GAS_PPM = {"h2": 12, "ch4": 7, "c2h2": 0.2, "c2h4": 5, "c2h6": 6, "co": 210, "co2": 1900}
 # What a high-energy discharge has added once it is fully grown.
 _ARC_PPM = {"h2": 190, "ch4": 60, "c2h2": 55, "c2h4": 70, "c2h6": 9}
+_BUSHINGS_PF, _TAN_DELTA = {"H1": 402, "H2": 398, "H3": 405}, 0.003
+# What two shorted foils among fifty add to the capacitance.
+_STEP = 0.04
+_BUSHING_DAYS = 20
 _SOUND_BAY = {
     "contact_resistance_change_pct": 2.0,
     "hot_spot": False,
@@ -48,10 +55,16 @@ class SimulatedFleet:
         self._start_s, self._today_s = start_s, day_start_s(start_s)
         self._random = random.Random(seed)
         self._trips = 0
+        self._heat = SimulatedHeat(start_s)
 
     def past(self) -> Iterator[dict[str, object]]:
         for name, fields in registrations(self._today_s):
             yield _event(name, "asset", self._today_s - 5 * YEAR_S, fields)
+        plates = {
+            name: {"type": "OIP", "capacitance_pf": capacitance_pf, "tan_delta": _TAN_DELTA}
+            for name, capacitance_pf in _BUSHINGS_PF.items()
+        }
+        yield _event(BUSHINGS_OF, "asset", self._today_s - 4 * YEAR_S, {"bushings": plates})
         for name, (_, years, _) in TRANSFORMERS.items():
             yield from self._laboratory(name, years)
         yield from self._site_visits()
@@ -59,6 +72,12 @@ class SimulatedFleet:
         hours_s = [self._start_s // HOUR_S * HOUR_S - hour * HOUR_S for hour in range(24, 0, -1)]
         for time_s in days_s + hours_s:
             yield from self._monitors(time_s, elapsed_s=0)
+        for time_s in days_s[-_BUSHING_DAYS:] + hours_s:
+            yield from self._bushings(time_s, elapsed_s=0)
+        for time_s in hours_s:
+            yield from self._loads_and_temperatures(time_s)
+        outage = {"in_service": False, "reason": f"a leaking radiator, with {OVERLOADED} carrying its load"}
+        yield _event(SWITCHED_OUT, "service", self._heat.overloaded_from_s, outage)
         for hour in range(60 * 24, 0, -1):
             yield self._load(self._start_s // HOUR_S * HOUR_S - hour * HOUR_S)
 
@@ -66,6 +85,8 @@ class SimulatedFleet:
         """One round of readings."""
         elapsed_s = time_s - self._start_s
         yield from self._monitors(time_s, elapsed_s)
+        yield from self._bushings(time_s, elapsed_s)
+        yield from self._loads_and_temperatures(time_s)
         if elapsed_s >= _TRIPS_FROM_S and self._trips < _TRIPS:
             self._trips += 1
             fields = {"short_circuit": True, "current_ka": self._noisy(14, 0.2), "cause": "lightning"}
@@ -102,13 +123,12 @@ class SimulatedFleet:
         yield _event("AB tower 12", "inspection", visit_s, {"legs_wear": "superficial", "rusted_area_pct": 4})
 
     def _monitors(self, time_s: float, elapsed_s: float) -> Iterator[dict[str, object]]:
-        online = {"source": "online"}
         for name, (_, _, monitored) in TRANSFORMERS.items():
             if monitored:
                 arc = _growth(elapsed_s - _FAULT_FROM_S, 12) if name == FAULTY_TRANSFORMER else 0
-                yield _event(name, "dga", time_s, online | self._gases(arc))
-        moisture = {"moisture_ppm": self._noisy(13, 0.04), "oil_temp_c": self._noisy(46, 0.02)}
-        yield _event(FAULTY_TRANSFORMER, "oil", time_s, online | moisture)
+                yield _event(name, "dga", time_s, _ONLINE | self._gases(arc))
+        moisture = {"moisture_ppm": self._noisy(7, 0.04), "oil_temp_c": self._noisy(30, 0.02)}
+        yield _event(FAULTY_TRANSFORMER, "oil", time_s, _ONLINE | moisture)
         for bay in (WET_BAY, TRIPPING_BAY):
             wet = _growth(elapsed_s - _WET_FROM_S, 4) if bay == WET_BAY else 0
             gas_temp_c = round(18 + 4 * math.sin(time_s / DAY_S * math.tau), 1)
@@ -117,12 +137,31 @@ class SimulatedFleet:
                 "pressure_bar": round(self._random.gauss(6.5 * (273.15 + gas_temp_c) / 293.15, 0.002), 3),
                 "gas_temp_c": gas_temp_c,
             }
-            yield _event(bay, "sf6", time_s, online | gas | {"component": "G0"})
-        yield _event(WET_BAY, "pd", time_s, online | {"component": "G1", "magnitude_pc": self._noisy(2, 0.1)})
+            yield _event(bay, "sf6", time_s, _ONLINE | gas | {"component": "G0"})
+        yield _event(
+            WET_BAY, "pd", time_s, _ONLINE | {"component": "G1", "magnitude_pc": self._noisy(2, 0.1)}
+        )
+
+    def _bushings(self, time_s: float, elapsed_s: float) -> Iterator[dict[str, object]]:
+        for name, capacitance_pf in _BUSHINGS_PF.items():
+            step = _STEP if name == FAULTY_BUSHING and elapsed_s >= _STEP_FROM_S else 0
+            fields = {
+                "capacitance_pf": self._noisy(capacitance_pf * (1 + step), 0.001),
+                "tan_delta": round(_TAN_DELTA * self._random.gauss(1, 0.03), 5),
+            }
+            yield _event(BUSHINGS_OF, "bushing", time_s, _ONLINE | fields | {"component": name})
+
+    def _loads_and_temperatures(self, time_s: float) -> Iterator[dict[str, object]]:
+        for name, load_mva, top_oil_c, ambient_c in self._heat.at(time_s):
+            yield _event(name, "load", time_s, _ONLINE | {"demand_mva": self._noisy(load_mva, 0.003)})
+            fields = {
+                "top_oil_c": self._noisy(top_oil_c, 0.002),
+                "ambient_temp_c": self._noisy(ambient_c, 0.005),
+            }
+            yield _event(name, "temperature", time_s, _ONLINE | fields)
 
     def _load(self, time_s: float) -> dict[str, object]:
-        daily = math.sin((time_s % DAY_S / DAY_S - 0.45) * math.tau)
-        return _event(SUBSTATION, "load", time_s, {"demand_mw": self._noisy(85 + 35 * daily, 0.05)})
+        return _event(SUBSTATION, "load", time_s, {"demand_mw": self._noisy(supply_mw(time_s), 0.05)})
 
     def _gases(self, arc: float) -> dict[str, float]:
         return {

@@ -51,6 +51,14 @@ _OTHERS: list[tuple[str, str, str, int, dict[str, object]]] = [
 ]
 
 
+def rating_mva(transformer: str) -> float:
+    return 240 if _is_large(transformer) else 90
+
+
+def _is_large(transformer: str) -> bool:
+    return _SITES[TRANSFORMERS[transformer][0]]["voltage_kv"] > 200
+
+
 def registrations(now_s: float) -> Iterator[tuple[str, dict[str, object]]]:
     def ago(years: float) -> str:
         return iso(now_s - years * YEAR_S)[:10]
@@ -59,8 +67,10 @@ def registrations(now_s: float) -> Iterator[tuple[str, dict[str, object]]]:
         return {"type": type, "site": site, "installed": ago(years), **_SITES[site]}
 
     for name, (site, years, _) in TRANSFORMERS.items():
-        large = _SITES[site]["voltage_kv"] > 200
-        size = {"rating_mva": 240 if large else 90, "replacement_cost": 3_200_000 if large else 1_300_000}
+        size = {
+            "rating_mva": rating_mva(name),
+            "replacement_cost": 3_200_000 if _is_large(name) else 1_300_000,
+        }
         duty = {"average_life_years": 60, "max_demand_ratio": 0.8, "taps_per_year": 3000}
         yield name, at(site, "transformer", years) | size | duty
     for name, type, site, years, fields in _OTHERS:

@@ -18,6 +18,7 @@ STUDIES = {
     "forecast": {"by": "site", "plan": [{"asset": "SGT3", "action": "replacement"}]},
     "plan": {"budget": 3e6, "over_years": 2},
     "what-if": {"changes": [{"name": "More circuits", "fields": {"parallel_circuits": 3}}]},
+    "overload": {"asset": "Millbrook T1", "load": 1.2, "hours": 4},
     "pof": {"observed": [{"family": "transformer", "years": 25, "defect": 9, "minor": 2}]},
 }
 

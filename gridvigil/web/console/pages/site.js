@@ -11,6 +11,7 @@ import { emptyState, figure, figures, heading, panel } from "../parts/panel.js";
 import { riskHistoryPanel } from "../parts/risk_history.js";
 import { alertCount, matrixPanel, riskBars, totalFigures } from "../parts/totals.js";
 import { siteRiskPanels } from "./asset/site_risk.js";
+import { unitTripsPanel } from "./asset/unit_trips.js";
 
 export const REFRESH_MS = 5000;
 export const title = (query) => query.name;
@@ -72,6 +73,7 @@ export function view({ site, assets, alerts, types }, context) {
           ),
       ),
     ),
+    site.unit_trips.map(unitTripsPanel),
     riskHistoryPanel(site, context),
     Object.values(site.substations).map((substation) =>
       h("div.sections", { key: substation.asset }, siteRiskPanels(substation)),

@@ -13,9 +13,11 @@ import { bayOptionPanels, bayPanels } from "./bay.js";
 import { diagnosisPanels } from "./diagnosis.js";
 import { explanationPanel } from "./explanation.js";
 import { headline } from "./headline.js";
+import { heatPanel } from "./heat.js";
 import { followAlias, formerId, identityActions } from "./identity.js";
 import { oilPanel } from "./oil.js";
 import { forecastPanel, lifeCyclePanel } from "./outlook.js";
+import { overloadPanel } from "./overload.js";
 import { alertHistoryPanel } from "./past/alert_history.js";
 import { pastDayForm, pastNotice, readingsThrough } from "./past/as_of.js";
 import { scoresPanel } from "./past/scores.js";
@@ -23,6 +25,7 @@ import { loadTimeline, serviceNotices, timelinePanel } from "./past/timeline.js"
 import { gapsPanel, registrationPanel } from "./record.js";
 import { siteRiskPanels } from "./site_risk.js";
 import { trendPanels } from "./trends.js";
+import { substationTripsPanel } from "./unit_trips.js";
 import { actionsPanel, ownLimitsPanel } from "./urgency.js";
 import { withdrawalsPanel } from "./withdrawals.js";
 
@@ -99,9 +102,12 @@ export function view({ refusal, asset, readings, alerts, history, withdrawals, t
     alerts.length > 0 && alertsPanel(alerts, context),
     bayPanels(asset),
     availabilityPanels(asset),
+    substationTripsPanel(asset, context),
     siteRiskPanels(asset),
     diagnosisPanels(asset, readings, alerts),
     oilPanel(asset),
+    heatPanel(asset),
+    overloadPanel(asset, context),
     explanationPanel(asset, context),
     trendPanels(asset, readings, timeline, context),
     scoresPanel(asset, timeline, context),
