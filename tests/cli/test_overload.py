@@ -55,7 +55,8 @@ def test_assess_the_export_and_site_risk_show_heat(gridvigil, files):
     assert any(
         line.startswith(f"T1 2025-07-01 12:00 UTC 80 {top_oil_c:.0f} {hot_spot_c:.0f} ") for line in lines
     )
-    rows = {row["asset"]: row for row in csv.DictReader(io.StringIO(gridvigil("export", *files).stdout))}
+    exported = gridvigil("export", *files).stdout.removeprefix("\ufeff")
+    rows = {row["asset"]: row for row in csv.DictReader(io.StringIO(exported))}
     assert float(rows["T1"]["thermal.hot_spot_c"]) == approx(hot_spot_c, abs=0.06)
     # The demand is 120 % of one unit, which settles just past the normal limit.
     assert settled_c(1.19)[1] < 120 < settled_c(1.2)[1]

@@ -25,17 +25,17 @@ def _daily(time_s: float) -> float:
 class SimulatedHeat:
     def __init__(self, start_s: float) -> None:
         self.overloaded_from_s = (start_s // HOUR_S - _OVERLOAD_HOURS) * HOUR_S
-        self._constants = thermal_unit({}, load_profile().heat).constants
+        self._unit = thermal_unit({}, load_profile().heat)
         self._last: dict[str, tuple[float, Heating]] = {}
 
     def at(self, time_s: float) -> Iterator[tuple[str, float, float, float]]:
         """Each unit's name, load in MVA, top oil and ambient. The times must come in order."""
         ambient_c = 20 + 3 * _daily(time_s)
         for name, load_mva in self._loads_mva(time_s).items():
-            heating = steady(load_mva / rating_mva(name), ambient_c, self._constants)
+            heating = steady(load_mva / rating_mva(name), ambient_c, self._unit.constants)
             last_s, last = self._last.get(name, (time_s, heating))
             if time_s > last_s:
-                heating = heated(last, heating, (time_s - last_s) / 60, self._constants)[0]
+                heating = heated(last, heating, (time_s - last_s) / 60, self._unit)[0]
             self._last[name] = time_s, heating
             yield name, load_mva, heating.top_oil_c, ambient_c
 

@@ -87,12 +87,12 @@ def _groups(
     peers = {name: each.figures.for_site for name, each in summaries.items()}
     standing = [each for each in substations if not each.counted.registration.get("retired")]
     if not standing:
-        units = ((name, UnitFacts.read(peers[name])) for name in sorted(peers))
-        yield None, [_unit(name, facts.rating_mva, summaries[name]) for name, facts in units]
+        ratings_mva = {name: UnitFacts.read(peers[name]).rating_mva for name in sorted(peers)}
+        yield None, [_unit(name, mva, summaries[name]) for name, mva in ratings_mva.items()]
     for substation in sorted(standing if peers else (), key=lambda each: each.history.asset):
         context = EvaluationContext(substation.profile, substation.state.as_of_s, peers)
         inputs = StationInputs(substation.counted, context)
-        usual_mva, units = inputs.stated.transformer_rating_mva, iter(inputs.transformers.items())
+        usual_mva, units = inputs.stated.transformer_rating_mva, inputs.transformers.items()
         yield (
             substation.history.asset,
             [_unit(name, facts.rating_mva or usual_mva, summaries.get(name)) for name, facts in units],
