@@ -6,7 +6,7 @@ import pytest
 from playwright.sync_api import expect
 
 from tests.support.browsing import ARC, AWKWARD, QUIET, event
-from tests.support.loading_guide import loaded, settled_c, step_of_load
+from tests.support.loading_guide import loaded, reading, settled_c, step_of_load
 from tests.support.substations import substation
 
 pytestmark = pytest.mark.services
@@ -34,7 +34,7 @@ def test_the_question_and_its_answer_outlast_an_update(screen, site):
 
     panel.get_by_label("Load, % of rating").fill("145")
     panel.get_by_label("Ambient, °C").press("-")
-    site.post([event(AWKWARD, "load", demand_mva=51, source="online")])
+    site.post([reading(AWKWARD, "load", now=datetime.now(UTC), demand_mva=51, source="online")])
     expect(screen.panel("Heat")).to_contain_text("85 %")
     expect(panel.get_by_role("figure", name="Hot spot")).to_contain_text(peak)
     page.keyboard.press("1")

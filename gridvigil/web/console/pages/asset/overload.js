@@ -11,7 +11,7 @@ import { degrees } from "./heat.js";
 
 const TIMEOUT_MS = 60_000;
 const LOADINGS = [
-  ["", "By its length"],
+  ["", "To suit the hours"],
   ["normal", "Normal"],
   ["long_emergency", "Long emergency"],
   ["short_emergency", "Short emergency"],
@@ -123,5 +123,5 @@ function charts(answer) {
       zero: false,
     });
   };
-  return h("div.charts.outcome", chart("Hot spot", "hot_spot_c"), chart("Top oil", "top_oil_c"));
+  return h("div.charts.projection", chart("Hot spot", "hot_spot_c"), chart("Top oil", "top_oil_c"));
 }

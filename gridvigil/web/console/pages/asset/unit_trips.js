@@ -11,7 +11,7 @@ import { table } from "../../parts/table.js";
 export const RATINGS = [
   ["half_hour", "For 30 min"],
   ["four_hour", "For 4 h"],
-  ["continuous", "Continuously"],
+  ["continuous", "Continuous"],
 ];
 
 const TITLE = "If one unit trips";
@@ -19,12 +19,12 @@ const TITLE = "If one unit trips";
 export function unitTripsPanel({ substation, demand_mva, trips, notes }) {
   const columns = [
     ["Unit lost", ({ asset }) => assetLink(asset), "text"],
-    ...RATINGS.map(([key, name]) => [name, ({ others }) => cover(others[key]), "text"]),
+    ...RATINGS.map(([key, name]) => [name, ({ others }) => cover(others[key])]),
   ];
   const demand = demand_mva === null ? "Demand not known" : `Demand ${number(demand_mva)} MVA`;
   return panel(
     TITLE,
-    { aside: substation ? [assetLink(substation), ` · ${demand}`] : demand, class: "whole" },
+    { aside: substation ? [assetLink(substation), ` · ${demand}`] : demand, class: "whole trips" },
     trips.length > 0 && table(columns, trips, ({ asset }) => asset),
     note("Each figure is what the other units could carry together. ", notes.join(" ")),
   );
