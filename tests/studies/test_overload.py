@@ -185,6 +185,7 @@ def test_a_state_that_is_old_or_not_measured_says_so():
     assert "3 days old, from 2025-06-28 12:00 UTC" in asked(old, 1.1).qualifications[0]
     weather = reading("T1", "temperature", source="online", ambient_temp_c=20)
     assert "3 days old" in asked([*old, weather], 1.1).qualifications[0]
+    assert asked([*loaded("T1", None), weather]).start.ambient_source == "measured"
     found = asked(loaded("T1", None), 1.1, 1)
     assert "not measured" in found.qualifications[0] and (found.start.time, found.start.load) == (None, None)
     assert found.peak_hot_spot_c == approx(step_of_load(1, 1.1, 1).peak_hot_spot_c, abs=0.15)

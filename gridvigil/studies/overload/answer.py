@@ -7,14 +7,19 @@ from msgspec import structs
 
 from gridvigil.models.heat.overload import Limit, Limits, PresentHeat, Projection, usual_loading
 from gridvigil.streams.assets.heat.analysis import HeatAnalysis
-from gridvigil.streams.assets.heat.assessment import thermal_of
 from gridvigil.streams.assets.types import transformer
 from gridvigil.streams.events.fields.quantities import iso
 from gridvigil.streams.processing.asset import Asset
 from gridvigil.streams.processing.fleet import Fleet
 from gridvigil.studies.overload import qualifications
 from gridvigil.studies.overload.request import OverloadRequest
-from gridvigil.studies.overload.result import OverloadCurve, OverloadLimits, OverloadResult, OverloadStart
+from gridvigil.studies.overload.result import (
+    AmbientSource,
+    OverloadCurve,
+    OverloadLimits,
+    OverloadResult,
+    OverloadStart,
+)
 from gridvigil.studies.overload.wording import reasons, verdict
 from gridvigil.studies.request import NoSuchThing, QuestionError
 
@@ -109,11 +114,12 @@ def _first_passed(load: float, projection: Projection, limits: Limits) -> tuple[
 def _start(
     heat: HeatAnalysis, present: PresentHeat, projection: Projection, request: OverloadRequest
 ) -> OverloadStart:
-    thermal = thermal_of(heat)
-    source = thermal.ambient_source if thermal else "assumed"
+    state = heat.state
+    source: AmbientSource = "site" if heat.tracker.has_site_ambient else "measured"
+    source = source if state.has_ambient(heat.tables.readings) else "assumed"
     return OverloadStart(
         time=iso(heat.time_s) if np.isfinite(heat.time_s) else None,
-        load=thermal.load if thermal else None,
+        load=round(state.load, 4) if state.model else None,
         top_oil_c=round(float(projection.top_oil_c[0]), 1),
         hot_spot_c=round(float(projection.hot_spot_c[0]), 1),
         ambient_c=present.ambient_c,

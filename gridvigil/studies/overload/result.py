@@ -7,6 +7,8 @@ from msgspec import Struct
 from gridvigil.models.heat.overload import Limit
 from gridvigil.models.heat.parameters import Loading
 
+AmbientSource = Literal["measured", "site", "assumed", "given"]
+
 
 class OverloadLimits(Struct, frozen=True):
     """The limits that were used. `by_bubbling` says that the risk of bubbles has lowered the hot spot's."""
@@ -26,7 +28,7 @@ class OverloadStart(Struct, frozen=True):
     top_oil_c: float
     hot_spot_c: float
     ambient_c: float
-    ambient_source: Literal["measured", "site", "assumed", "given"]
+    ambient_source: AmbientSource
 
 
 class OverloadCurve(Struct, frozen=True):
