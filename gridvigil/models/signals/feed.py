@@ -48,6 +48,15 @@ class ZeroRules(Sourced):
     detection_limits: dict[str, PositiveFloat]
 
 
+class DropoutRules(Sourced):
+    # A feed of these kinds that is stuck or zeroed is only watched, until that has lasted so long.
+    kinds: tuple[str, ...]
+    watch_hours: float = Field(ge=0)
+
+    def is_brief(self, kind: str, span_s: float) -> bool:
+        return kind in self.kinds and span_s < self.watch_hours * HOUR_S
+
+
 class ClockTolerance(Sourced):
     # An event may be dated this far ahead, and count at once.
     tolerance_s: PositiveFloat
@@ -58,6 +67,7 @@ class FeedRules(Parameters):
     silence: SilenceRules
     stuck: StuckRules
     zeros: ZeroRules
+    dropouts: DropoutRules
 
     @model_validator(mode="after")
     def _zeros_first(self) -> Self:

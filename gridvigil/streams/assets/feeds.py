@@ -20,7 +20,7 @@ from gridvigil.models.signals.feed import (
     silent_at_s,
     trailing_run,
 )
-from gridvigil.streams.alerts.finding import Finding, NextStep
+from gridvigil.streams.alerts.finding import Finding, NextStep, Severity
 from gridvigil.streams.alerts.words import day_and_time, duration
 from gridvigil.streams.assets.evaluation import EvaluationContext
 from gridvigil.streams.events.event import MAIN_TANK
@@ -87,7 +87,7 @@ class FeedHealthPrefilter:
         "_rules",
         "_run",
         "_series",
-        "_zeroed",
+        "_zeroed_s",
     )
 
     def __init__(self, series: Series, profile: Profile) -> None:
@@ -97,7 +97,7 @@ class FeedHealthPrefilter:
         self._deadline_changes = self._reshapes = self._rows = 0
         self._row = b""
         self._run: RepeatedRun | None = None
-        self._zeroed = False
+        self._zeroed_s: float | None = None
 
     def digest(self) -> Hashable:
         series, rules = self._series, self._rules
@@ -117,17 +117,20 @@ class FeedHealthPrefilter:
         row = results.tobytes()
         if row != self._row and self._row and results and results[-1] > 0:
             # The usual reading, which is neither a repeat nor all zeros.
-            self._row, self._run, self._zeroed = row, None, False
-            return self._deadline_changes, False, False
+            self._row, self._run, self._zeroed_s = row, None, None
+            return self._deadline_changes, None
         if row != self._row or series.reshapes != self._reshapes:
             self._row, self._reshapes, self._run = row, series.reshapes, None
         if self._run is None:
-            self._zeroed = _zeroed_since_s(series, rules) is not None
-            # Once a run is found, it and `_zeroed` hold until the reading changes.
+            self._zeroed_s = _zeroed_since_s(series, rules)
+            # Once a run is found, it and `_zeroed_s` hold until the reading changes.
             if _repeats(series, rules.stuck.fewest_readings):
                 self._run = trailing_run(series.samples(), rules.stuck)
-        stuck = self._run is not None and self._run.is_stuck(rows, times_s[-1])
-        return self._deadline_changes, self._zeroed, stuck
+        if self._zeroed_s is not None:
+            return self._deadline_changes, ("zeroed", _severity(series, self._zeroed_s, rules))
+        if self._run and self._run.is_stuck(rows, times_s[-1]):
+            return self._deadline_changes, ("stuck", _severity(series, self._run.since_s, rules))
+        return self._deadline_changes, None
 
 
 def recent_results(series: Series, readings: int) -> "array[float]":
@@ -159,6 +162,11 @@ def _subject(series: Series) -> str:
     return feed_subject(series.kind, series.component)
 
 
+def _severity(series: Series, since_s: float, rules: FeedRules) -> Severity:
+    """Of a feed that is stuck or zeroed."""
+    return "info" if rules.dropouts.is_brief(series.kind, series.times_s[-1] - since_s) else "warning"
+
+
 def _finding(asset: str, series: Series, state: str, since_s: float, rules: FeedRules) -> Finding:
     subject = _subject(series)
     message = partial(_message, asset, subject, series, state, since_s, rules)
@@ -170,7 +178,7 @@ def _finding(asset: str, series: Series, state: str, since_s: float, rules: Feed
     return Finding(
         "feed_silent",
         subject,
-        "warning",
+        "warning" if state == "silent" else _severity(series, since_s, rules),
         message,
         state,
         causes=frozenset({state}),

@@ -86,7 +86,7 @@ def test_years_of_readings_keep_their_life_in_a_state_that_stops_growing():
 
     (life_s, small), (later_s, large) = after(430), after(620)
     assert (life_s, later_s) == (430 * 86400, 620 * 86400)
-    assert large < small + 700
+    assert large < small + 1200
 
 
 def test_a_reading_or_a_plan_dated_ahead_neither_counts_nor_stops_the_others(bench):

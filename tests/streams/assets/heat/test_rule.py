@@ -179,3 +179,15 @@ def test_a_sensor_that_drops_out_for_a_day_is_not_failed_cooling(field, fault):
     for each in day:
         each[field] = 0 if fault == "zeros" else day[0][field]
     assert changes(events) == []
+
+
+@pytest.mark.parametrize("value_c", [0, 55.5], ids=["zeroed", "stuck"])
+@pytest.mark.parametrize(("hours", "severities"), [(24, ["info"]), (60, ["info", "warning"])])
+def test_a_thermometers_dropout_wakes_someone_only_after_two_days(value_c, hours, severities):
+    working = [temperature(hour, round(50 + 5 * math.sin(hour), 2)) for hour in range(100)]
+    alerts = assessed([unit(), *working, *(temperature(100 + hour, value_c) for hour in range(hours))])[
+        "alerts"
+    ]
+    assert [(each["rule"], each["severity"]) for each in alerts] == [
+        ("feed_silent", each) for each in severities
+    ]

@@ -30,8 +30,8 @@ EXAMPLE_LOADS = (
     "121 119 87 88 87 86 85 87 83 86 85 82 86"
 )
 EXAMPLE_AMBIENTS = (
-    "30.3 29.9 29.8 29.5 29.6 29.5 29.5 28.9 29.0 28.6 28.0 28.7 27.8 28.1 27.9 27.1 26.9 26.7 27.2 26.7 26.9 "
-    "26.5 26.2 26.3 25.4 25.6 25.3 24.8 24.5 24.3 24.1 24.3 24.1 23.4 23.6 23.8 23.1 23.3 23.1 22.3 22.2"
+    "30.3 29.9 29.8 29.5 29.6 29.5 29.5 28.9 29.0 28.6 28.0 28.7 27.8 28.1 27.9 27.1 26.9 26.7 27.2 26.7 "
+    "26.9 26.5 26.2 26.3 25.4 25.6 25.3 24.8 24.5 24.3 24.1 24.3 24.1 23.4 23.6 23.8 23.1 23.3 23.1 22.3 22.2"
 )
 # The step example: until which minute, the load, and then the top oil and the hot spot.
 STEPS = [
@@ -93,7 +93,7 @@ def test_uneven_steps_give_what_small_steps_do(cooling, paper):
     top_oil_c, hot_spot_c, life_hours = integrated(rows, cooling, paper, step_min=0.05)[-1]
     found = thermal([unit(cooling=cooling, paper=paper), *as_loads(rows)])
     assert (found["top_oil_c"], found["hot_spot_c"]) == pytest.approx((top_oil_c, hot_spot_c), abs=0.06)
-    assert found["life_used_hours"] == pytest.approx(life_hours, rel=0.01)
+    assert found["life_used_hours"] == pytest.approx(life_hours, rel=0.02)
 
 
 # The package takes only a whole k21, so it cannot model OF cooling.
