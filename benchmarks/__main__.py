@@ -1,6 +1,6 @@
 """Runs the benchmarks on real Kafka and Redis, one after another. Use a machine that is otherwise idle.
 
-python -m benchmarks [stream] [state] [forecast] [files] [--assets 100000] [--rounds 3] [--soak-minutes 20]
+python -m benchmarks [stream] [state] [forecast] [files] [heat] [--assets N] [--rounds N] [--soak-minutes N]
 """
 
 import argparse
@@ -12,7 +12,7 @@ import sys
 from benchmarks.stream import measures
 from tests.support.services import Kafka
 
-PARTS = ("stream", "state", "forecast", "files")
+PARTS = ("stream", "state", "forecast", "files", "heat")
 
 
 def show(rows):
@@ -44,6 +44,8 @@ def main():
         subprocess.run(
             [sys.executable, "-m", "benchmarks.files", "--rows", str(10 * arguments.assets)], check=True
         )
+    if "heat" in parts:
+        subprocess.run([sys.executable, "-m", "benchmarks.heat"], check=True)
 
 
 if __name__ == "__main__":

@@ -1,0 +1,12 @@
+import pytest
+
+from benchmarks import heat
+from tests.support.heat import integrated
+
+
+def test_a_day_of_readings_is_assessed_whole_from_each_kind_of_file():
+    rows = [(minute / 60, mva / 100, air_c) for minute, (_, mva, air_c, _) in enumerate(heat.readings(1))]
+    modelled, *measured = dict(heat.from_files(1)).values()
+    assert modelled["life_used_hours"] == pytest.approx(integrated(rows)[-1][2], rel=0.01)
+    assert measured[0]["life_used_hours"] == measured[1]["life_used_hours"] != modelled["life_used_hours"]
+    assert {each["covered_hours"] for each in (modelled, *measured)} == {23.98}
