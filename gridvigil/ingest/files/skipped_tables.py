@@ -34,7 +34,7 @@ def skip_reason(layout: TableLayout, options: ReadOptions) -> SkipReason | None:
         return SkipReason("it has a header and no rows", False)
     if not layout.is_register and "time" not in layout.roles and not options.date:
         return SkipReason("it has no date column. Pass --date, or name the column with --column HEADING=time")
-    if layout.is_register and "asset" not in layout.roles and layout.survey.rows > 1:
+    if layout.is_register and not {"asset", "bushing"} & layout.roles.keys() and layout.survey.rows > 1:
         option = (
             "--column HEADING=asset"
             if layout.possible_id is None

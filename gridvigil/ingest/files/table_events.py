@@ -1,6 +1,7 @@
 """Reads the tables of a file as events."""
 
 from collections.abc import Iterator
+from itertools import starmap
 from typing import NamedTuple
 
 import msgspec
@@ -27,7 +28,7 @@ from gridvigil.ingest.files.tables.sections import find_tables
 from gridvigil.streams.events.event import EventPlace, Rejection
 
 _encode = msgspec.json.Encoder().encode
-_ROLES_OF_WORDS = ("apparatus", "component", "source", "kind", "withdrawn")
+_ROLES_OF_WORDS = ("apparatus", "component", "source", "kind", "withdrawn", "bushing", "bushing test")
 
 
 class _FoundTable(NamedTuple):
@@ -157,6 +158,8 @@ def _row_entries(
             continue
         for event in reader.events(cells, line):
             yield entry(line, event)
+        if reader.held_tests:
+            yield from starmap(entry, reader.held_tests.ready())
     totals = layout.table.totals[:5]
     for line, event in reader.finish():
         yield entry(line, event)

@@ -69,6 +69,13 @@ _BY_SUFFIX: dict[str, Units] = {
         ("f degf fahrenheit degfahrenheit", UnitConversion("°F", 5 / 9, -160 / 9)),
         ("k kelvin", UnitConversion("K", 1, -273.15)),
     ),
+    # A rise is a difference of temperatures, so it has no offset.
+    "k": _units(
+        ("k kelvin degk", UnitConversion("K")),
+        ("c degc celsius degcelsius oc gradc", UnitConversion("°C of difference")),
+        ("f degf fahrenheit degfahrenheit", UnitConversion("°F of difference", 5 / 9)),
+    ),
+    "pf": _units(("pf", UnitConversion("pF")), ("nf", UnitConversion("nF", 1e3))),
     "bar": _pressures(),
     "kv": _units(("kv kv25mm kv2mm", UnitConversion("kV")), ("v", UnitConversion("V", 1e-3))),
     "ka": _units(("ka", UnitConversion("kA")), ("a", UnitConversion("A", 1e-3))),
@@ -113,7 +120,10 @@ _BY_NAME: dict[str, Units] = {
         ("o2_ppm", "n2_ppm"),
         _units((_BY_VOLUME, UnitConversion("ppm")), (f"{_PERCENT} {_PERCENT_BY_VOLUME}", PERCENT_BY_VOLUME)),
     ),
-    "tan_delta": _RATIO,
+    **dict.fromkeys(
+        ("tan_delta", "c2_tan_delta"),
+        _RATIO | _units(("permille e3", UnitConversion("‰", 1e-3)), ("e4", UnitConversion("10⁻⁴", 1e-4))),
+    ),
     "capacity_lost": _RATIO,
     "max_demand_ratio": _RATIO,
 }

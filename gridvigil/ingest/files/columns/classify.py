@@ -3,8 +3,11 @@
 from gridvigil.ingest.files.cells.units import suffix_of, units_of
 from gridvigil.ingest.files.cells.words import as_text, key
 from gridvigil.ingest.files.columns import (
+    bushings,
+    cadence,
     duplicates,
     gas_units,
+    heat,
     ids,
     kinds,
     non_results,
@@ -15,10 +18,12 @@ from gridvigil.ingest.files.columns import (
 from gridvigil.ingest.files.columns.layout import Candidates, TableLayout
 from gridvigil.ingest.files.columns.report import ColumnReport
 from gridvigil.ingest.files.meaning import vocabulary
+from gridvigil.ingest.files.meaning.bushing_headings import bushing_heading
 from gridvigil.ingest.files.meaning.fields import first_content
 from gridvigil.ingest.files.meaning.headings import Meaning, meanings_of, role_of
 from gridvigil.ingest.files.meaning.mapping import IGNORE
 from gridvigil.ingest.files.meaning.options import ReadOptions
+from gridvigil.ingest.files.meaning.power import reactive_unit
 from gridvigil.ingest.files.tables.header import DataTable
 from gridvigil.ingest.files.tables.survey import ColumnSurvey
 
@@ -29,10 +34,11 @@ _EXAMPLE_CHARACTERS = 60
 def classify_columns(table: DataTable, options: ReadOptions, *, message: bool = False) -> TableLayout:
     """`message` marks one row from a monitor. It is too little to judge columns by, and never a register."""
     layout = _surveyed(table, [options.mapping.heading(written) for written in table.headings], options)
-    if not message and (renamed := roles.named_by_values(layout, options)):
+    if not message and (renamed := roles.named_by_values(layout, options) | heat.rises_by_values(layout)):
         warnings = layout.warnings
         layout = _surveyed(table, [renamed.get(i, name) for i, name in enumerate(layout.headings)], options)
         layout.warnings = warnings
+    bushings.find(layout, options)
     candidates = {i: list(found) for i, name in enumerate(layout.headings) if (found := meanings_of(name))}
     roles.assign(layout, candidates, options, message=message)
     _resolve_units(layout, candidates)
@@ -40,21 +46,37 @@ def classify_columns(table: DataTable, options: ReadOptions, *, message: bool = 
     if not message:
         non_results.drop_non_results(layout, candidates)
         gas_units.check_scale(layout, candidates)
-        ids.find(layout, candidates, options)
+        ids.find(layout, candidates | _of_bushings(layout), options)
+        heat.check_rises(layout, candidates)
         ratings.tell_from_loads(layout, candidates, options)
     kinds.choose(layout, candidates, options, message=message)
+    heat.add_apparent_power(layout)
+    heat.explain_unread(layout)
     duplicates.resolve(layout)
     _report_columns(layout)
     roles.finalise(layout)
     if not message:
         tap_changer_types.find(layout, options)
+        layout.is_log = not options.source and cadence.is_log(layout)
     return layout
+
+
+def _of_bushings(layout: TableLayout) -> Candidates:
+    """A nameplate's columns are a register's, whatever their fields are called."""
+    return {
+        column.at: [column.meaning if column.kind == "bushing" else Meaning("bushings", None)]
+        for column in layout.columns
+    }
 
 
 def _surveyed(table: DataTable, headings: list[str], options: ReadOptions) -> TableLayout:
     holds = {
         i: first_content(found[0].field).holds for i, h in enumerate(headings) if (found := meanings_of(h))
     }
+    for index, heading in enumerate(headings):
+        of_bushing = bushing_heading(heading)
+        if reactive_unit(heading) or (of_bushing and of_bushing.quantity not in ("type", "detail")):
+            holds[index] = "number"
     times = [i for i, h in enumerate(headings) if (role := role_of(h)) and role.name in ("time", "end")]
     survey = ColumnSurvey(
         table,
@@ -107,12 +129,13 @@ def _with_units(meanings: list[Meaning], index: int, layout: TableLayout, toa4: 
 def _report_columns(layout: TableLayout) -> None:
     layout.columns.sort(key=lambda column: (column.meaning.rank, column.at))
     first: dict[tuple[str, str | None, str], Meaning] = {}
-    for index, kind, meaning, _ in layout.columns:
+    for column in layout.columns:
+        index, kind, meaning, _ = column
         report = layout.reports[index]
         if report.field:
             continue
         report.field, report.component = meaning.field, meaning.component
-        report.kind = None if "kind" in layout.roles else kind
+        report.kind = None if "kind" in layout.roles else column.event_kind
         report.unit = meaning.unit.label or None if meaning.unit else "the unit that each cell names"
         report.unit_assumed = meaning.assumed and bool(meaning.unit)
         best = first.setdefault((kind, meaning.component, meaning.field), meaning)

@@ -134,6 +134,8 @@ def _compare_nameplates(layout: TableLayout) -> None:
     """Warns of a wide gap between two ratings, as one is a mistake. The better-ranked column is used."""
     for field in NAMEPLATE_FIELDS:
         group = [c for c in layout.columns if c.meaning.field == field and layout.survey.examples(c.at)]
+        # Cooling stages differ as a matter of course.
+        group = [column for column in group if not column.meaning.implies]
         group = sorted(group, key=_target_field)[:2]
         if len(group) == 2 and group[0].meaning.rank < group[1].meaning.rank:
             difference = _first_difference(layout, group, _NAMEPLATE_GAP)

@@ -14,6 +14,7 @@ from gridvigil.ingest.files.cells.dates import CLOCK, YEAR_LAST, read_moment
 from gridvigil.ingest.files.cells.grid import BadCell, Cell, Unreadable, shown
 from gridvigil.ingest.files.cells.units import SPELLINGS
 from gridvigil.ingest.files.cells.words import as_text, is_absent, key, names_no_result, words
+from gridvigil.ingest.files.columns.bushing_roles import NAME, SIDE, TEST
 from gridvigil.ingest.files.columns.layout import Candidates, TableLayout
 from gridvigil.ingest.files.meaning import values
 from gridvigil.ingest.files.meaning.fields import kinds_by_field
@@ -223,9 +224,8 @@ def _are_codes(names: set[str], worded: bool) -> bool:
 
 def _rows(layout: TableLayout, indexes: list[int]) -> tuple[list[float | None], list[str], list[list[str]]]:
     """Each row's time, a key for its sample that leaves out the id, and the given columns as text."""
-    envelope = [
-        layout.roles[r][0] for r in ("time", "clock", "apparatus", "component", "source") if r in layout.roles
-    ]
+    roles = ("time", "clock", "apparatus", "component", "source", NAME, SIDE, TEST)
+    envelope = [layout.roles[role][0] for role in roles if role in layout.roles]
     day_first: bool | None = True
     if "time" in layout.roles:
         with suppress(Unreadable):  # It is raised again when the dates are read.

@@ -4,11 +4,13 @@ from gridvigil.ingest.files.cells.words import key
 from gridvigil.ingest.files.columns.layout import OIL_KINDS, Candidates, Column, TableLayout
 from gridvigil.ingest.files.meaning.fields import kinds_by_field
 from gridvigil.ingest.files.meaning.options import ReadOptions
+from gridvigil.ingest.files.meaning.vocabulary import LOADS
 from gridvigil.streams.events.fields.registration import RegistrationFields
 from gridvigil.streams.events.kinds import COMMAND_KINDS
 
 _QUALIFIERS = frozenset({"breakdown_method", "tan_delta_temp_c"})
-_LOADS = frozenset({"demand_mw", "demand_mva"})
+# A test sheet's columns are found earlier, as they need a bushing's name.
+_ONLY_IF_STATED = COMMAND_KINDS | {"bushing"}
 
 
 def choose(layout: TableLayout, candidates: Candidates, options: ReadOptions, *, message: bool) -> None:
@@ -20,7 +22,7 @@ def choose(layout: TableLayout, candidates: Candidates, options: ReadOptions, *,
             Column(index, kind, meaning._replace(weak=False, rank=-1) if index in layout.mapped else meaning)
             for meaning in found
             for kind in kinds_by_field()[meaning.field]
-            if stated or kind not in COMMAND_KINDS
+            if stated or kind not in _ONLY_IF_STATED
         ]
         for index, found in candidates.items()
     ]
@@ -44,6 +46,17 @@ def choose(layout: TableLayout, candidates: Candidates, options: ReadOptions, *,
     if layout.kinds - {"asset", "temperature"} == {"load", "oil"} and _fields(oil) == ["tan_delta"]:
         layout.columns.remove(oil[0])
     _use_top_oil_for_moisture(layout)
+    _take_lone_ambient(layout, candidates)
+
+
+def _take_lone_ambient(layout: TableLayout, candidates: Candidates) -> None:
+    """A site's weather log has nothing else to show what it is about."""
+    if "time" in layout.roles and set(_fields(layout.columns)) <= {"site"}:
+        layout.columns += [
+            Column(index, "temperature", found[0])
+            for index, found in candidates.items()
+            if found[0].field == "ambient_temp_c"
+        ]
 
 
 def _fields(columns: list[Column]) -> list[str]:
@@ -54,7 +67,7 @@ def _resolve_oil_temperature(layout: TableLayout, candidates: Candidates, *, mes
     """An oil temperature is the sample's among lab results, and the top oil's beside a load or alone."""
     fields = {found[0].field for found in candidates.values() if not found[0].weak}
     tested = any(kinds_by_field()[field][0] in OIL_KINDS for field in fields - {"oil_temp_c", "tan_delta"})
-    loaded = bool(fields & _LOADS)
+    loaded = bool(fields & LOADS)
     # A monitor may publish its water and the temperature at its sensor as two messages.
     of_sample = not loaded and (tested or message or "tan_delta" in fields)
     for index, found in list(candidates.items()):
@@ -81,6 +94,7 @@ def _use_top_oil_for_moisture(layout: TableLayout) -> None:
 def _main_kinds(layout: TableLayout, choices: list[list[Column]], options: ReadOptions) -> set[str]:
     """The kinds that a table is about, as shown by the columns that fit one kind only."""
     about = {found[0].kind for found in choices if len(found) == 1 and not found[0].meaning.weak}
+    about |= layout.kinds & {"bushing"}
     about.discard("asset")
     if "end" in layout.roles and not about:
         about.add("interruption")

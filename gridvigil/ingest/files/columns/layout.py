@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from gridvigil.ingest.files.cells.grid import Cell, shown
 from gridvigil.ingest.files.columns.report import ColumnReport
+from gridvigil.ingest.files.meaning.fields import NAMEPLATE
 from gridvigil.ingest.files.meaning.headings import Meaning
 from gridvigil.ingest.files.tables.header import DataTable
 from gridvigil.ingest.files.tables.survey import ColumnSurvey
@@ -26,6 +27,10 @@ class Column(NamedTuple):
     # True if it only describes another column's result, such as its test method, and makes no event alone.
     qualifies: bool = False
 
+    @property
+    def event_kind(self) -> str:
+        return "asset" if self.kind == NAMEPLATE else self.kind
+
 
 @dataclass
 class TableLayout:
@@ -40,6 +45,10 @@ class TableLayout:
     columns: list[Column] = field(default_factory=list)
     # The columns that may name a vacuum tap changer. True for one that does so on a transformer's row too.
     tap_changer_types: dict[int, bool] = field(default_factory=dict)
+    # The bushing that the whole table is of, if an option or a title names it.
+    bushing: str | None = None
+    # True if its readings come as often as a monitor's do.
+    is_log: bool = False
     # True if the asset's columns are joined into one id. False if the first that is filled gives the id.
     joined_id: bool = False
     # An unread column that may be the id, though the evidence is too weak to use it.
@@ -58,7 +67,8 @@ class TableLayout:
 
     @property
     def kinds(self) -> set[str]:
-        return {column.kind for column in self.columns} | ({"interruption"} if "end" in self.roles else set())
+        kinds = {column.event_kind for column in self.columns}
+        return kinds | ({"interruption"} if "end" in self.roles else set())
 
     @property
     def is_register(self) -> bool:

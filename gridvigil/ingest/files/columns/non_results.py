@@ -164,7 +164,8 @@ def _grades_alone(layout: TableLayout, tests: dict[int, Meaning]) -> _Verdicts:
 
 def _tan_delta_of_something_else(layout: TableLayout, tests: dict[int, Meaning]) -> _Verdicts:
     found: _Verdicts = {}
-    insulation = any(_INSULATION.search(" ".join(words(heading))) for heading in layout.headings)
+    insulation = any(_INSULATION.search(" ".join(words(heading))) for heading in layout.table.headings)
+    insulation |= "bushing" in layout.kinds
     of_oil = any(meaning.field != "tan_delta" and not meaning.weak for meaning in tests.values())
     for index, meaning in tests.items():
         if meaning.field != "tan_delta" or "oil" in words(layout.headings[index]):

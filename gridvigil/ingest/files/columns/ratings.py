@@ -6,7 +6,7 @@ from gridvigil.ingest.files.cells.words import as_text, is_absent, words
 from gridvigil.ingest.files.columns.layout import OIL_KINDS, Candidates, TableLayout
 from gridvigil.ingest.files.meaning.fields import kinds_by_field
 from gridvigil.ingest.files.meaning.options import ReadOptions
-from gridvigil.ingest.files.meaning.vocabulary import POWER, listed
+from gridvigil.ingest.files.meaning.vocabulary import LOADS, POWER, listed
 
 # The share of assets whose rating must be constant. Some are replaced by a larger one under the same id.
 _SHARE_CONSTANT = 0.8
@@ -19,12 +19,12 @@ def tell_from_loads(layout: TableLayout, candidates: Candidates, options: ReadOp
     undated = "time" not in layout.roles and not options.date
     for index in candidates.keys() - layout.mapped:
         meaning, parts = candidates[index][0], words(layout.headings[index])
-        if meaning.field not in ("demand_mw", "demand_mva") or parts[0] not in listed(POWER):
+        if meaning.field not in LOADS or parts[0] not in listed(POWER):
             continue
         if {"active", "activa", "ativa", "aparente", "apparente"} & set(parts):
             continue
         staged = any(re.search(r"\d ?/+ ?\d", as_text(cell)) for cell in layout.survey.examples(index))
-        if not (staged or undated or (static and _is_constant(layout, index))):
+        if not (staged or undated or (static and is_constant(layout, index))):
             continue
         if meaning.field == "demand_mva":
             remark = "a rating, as it does not vary like a load"
@@ -37,7 +37,7 @@ def tell_from_loads(layout: TableLayout, candidates: Candidates, options: ReadOp
             del candidates[index]
 
 
-def _is_constant(layout: TableLayout, index: int) -> bool:
+def is_constant(layout: TableLayout, index: int) -> bool:
     seen: dict[str, set[str]] = {}
     for cell, *names in layout.first_rows([index, *layout.roles.get("asset", ())]):
         if not is_absent(cell):

@@ -11,6 +11,7 @@ from gridvigil.ingest.files.cells.units import SPELLINGS
 from gridvigil.ingest.files.cells.words import as_text, key, words
 from gridvigil.ingest.files.columns.layout import OIL_KINDS, Candidates, TableLayout
 from gridvigil.ingest.files.meaning import values, vocabulary
+from gridvigil.ingest.files.meaning.bushing_headings import bushing_heading
 from gridvigil.ingest.files.meaning.fields import kinds_by_field
 from gridvigil.ingest.files.meaning.headings import Meaning, is_serial_number, meanings_of, role_of
 from gridvigil.ingest.files.meaning.options import ReadOptions
@@ -51,6 +52,10 @@ def named_by_values(layout: TableLayout, options: ReadOptions) -> dict[int, str]
     if statuses and not stated and not dated:
         renamed[statuses[0]] = "in_service"
     measured = any("asset" not in kinds_by_field()[field] for field in fields.values())
+    measured |= any(
+        not each.is_nameplate and each.is_worded
+        for each in filter(None, map(bushing_heading, layout.headings))
+    )
     if not dated and _is_nameplate_without_age({*fields.values(), *renamed.values()}):
         years = (i for i, heading in enumerate(layout.headings) if key(heading) in _YEAR)
         renamed |= {index: "year of manufacture" for index in years if index not in layout.mapped}

@@ -7,8 +7,9 @@ from collections.abc import Callable
 from functools import cache
 from typing import Annotated, Any, Literal, NamedTuple, Union, get_args, get_origin
 
-from pydantic import ConfigDict, TypeAdapter, ValidationError
+from pydantic import BaseModel, ConfigDict, TypeAdapter, ValidationError
 
+from gridvigil.streams.assets.bushings.fields import Nameplate
 from gridvigil.streams.events.fields.quantities import Time
 from gridvigil.streams.events.kinds import KINDS
 from gridvigil.streams.parsing.event_models import event_model, field_names
@@ -16,6 +17,10 @@ from gridvigil.streams.parsing.event_models import event_model, field_names
 Holds = Literal["number", "flag", "time", "choice", "text", "list", "object"]
 # An event may state these as 0, but no real oil gives that: it always holds some water, air and CO2.
 _NEVER_ZERO = frozenset({"breakdown_kv", "tan_delta", "moisture_ppm", "moisture_pct", "n2_ppm", "co2_ppm"})
+# Nor does any bushing lack capacitance or loss.
+_NEVER_ZERO |= {"capacitance_pf", "c2_capacitance_pf", "c2_tan_delta"}
+# Stands in place of a kind for the fields of a bushing's nameplate, which a registration holds.
+NAMEPLATE = "nameplate"
 
 
 class FieldContent(NamedTuple):
@@ -33,9 +38,13 @@ def kinds_by_field() -> dict[str, tuple[str, ...]]:
     return found
 
 
+def _model(kind: str) -> type[BaseModel]:
+    return Nameplate if kind == NAMEPLATE else event_model(kind)
+
+
 @cache
 def content_of(kind: str, field: str) -> FieldContent:
-    return _content(event_model(kind).model_fields[field].annotation)
+    return _content(_model(kind).model_fields[field].annotation)
 
 
 def first_content(field: str) -> FieldContent:
@@ -63,7 +72,7 @@ def is_trace(field: str) -> bool:
 @cache
 def fault_finder(kind: str, field: str) -> Callable[[Any], str | None]:
     """A function that says why an event would be refused for a value of this field, or gives None."""
-    annotation = event_model(kind).model_fields[field].rebuild_annotation()
+    annotation = _model(kind).model_fields[field].rebuild_annotation()
     validator = TypeAdapter[Any](annotation, config=ConfigDict(strict=True, allow_inf_nan=False)).validator
     nested = content_of(kind, field).holds in ("list", "object")
     validate = validator.validate_python

@@ -36,6 +36,9 @@ _COMMON_FORMULAS = frozenset({"co", "h2", "n2", "o2"})
 _OTHER_THINGS = frozenset({"total", "bushing", "terminal", "company"})
 # A laboratory's own grade of a test is often headed so, as well as the test itself.
 _VAGUE = frozenset({"result"})
+# The lowest stage first.
+_STAGES = {"onan": "ONAN", "knan": "ONAN", "oa": "ONAN", "onaf": "ONAF", "knaf": "ONAF", "fa": "ONAF"}
+_STAGES |= {"ofaf": "OF", "ofwf": "OF", "kfaf": "OF", "foa": "OF", "odaf": "OD", "odwf": "OD", "kdaf": "OD"}
 _SHORTEST_ABBREVIATION = 3
 _MOST_WORDS_OF_A_NAME = 3
 
@@ -58,6 +61,8 @@ class Meaning(NamedTuple):
     between: tuple[float, float] | None = None
     # The heading might also stand over something else, so a plainer one for the same field outranks it.
     vague: bool = False
+    # Another field, which the column's value is combined with to give this one.
+    derived_with: str | None = None
 
 
 class ColumnRole(NamedTuple):
@@ -103,7 +108,7 @@ def _names() -> dict[str, list[Synonyms]]:
     for entry in (*vocabulary.FIELDS, *stems):
         for name in listed(entry.names) if entry.field in kinds_by_field() else ():
             # "Gas temp", "top oil" and "oil type" need words that are otherwise dropped as fillers.
-            whole = entry.field in ("fluid", "top_oil_c") or entry.field.endswith("temp_c")
+            whole = entry.field in ("fluid", "top_oil_c") or entry.field.endswith(("temp_c", "rise_k"))
             for spelling in {key(name), "" if whole else _without_fillers(words(name))} - {""}:
                 entries = found.setdefault(spelling, [])
                 if all(other.field != entry.field for other in entries):
@@ -189,12 +194,14 @@ def meanings_of(heading: str) -> tuple[Meaning, ...]:
         found = list(_named(text)) or list(_qualified(text)) or list(_by_formula(heading))
     if "oil" in text.split():  # "Oil" is otherwise a filler, but the oil's pressure is not the SF6's.
         found = [meaning for meaning in found if kinds_by_field()[meaning.field] != ("sf6",)]
+    if "avg" in text.split():  # The oil's average rise is less than its top's.
+        found = [meaning for meaning in found if not meaning.field.endswith("rise_k")]
     vague = not field and not _VAGUE.isdisjoint(text.split())
     return tuple(meaning._replace(component=component, vague=vague or meaning.vague) for meaning in found)
 
 
 def _qualified(text: str) -> Iterator[Meaning]:
-    """Headings that also name a test method, a test temperature or gauge pressure."""
+    """Headings that also name a test method, a test temperature, a cooling stage or gauge pressure."""
     if standard := breakdown_methods.STANDARD.search(text):
         rest = " ".join(
             re.sub(r"\b[12] ?mm( gap)?\b", " ", breakdown_methods.STANDARD.sub(" ", text)).split()
@@ -206,6 +213,10 @@ def _qualified(text: str) -> Iterator[Meaning]:
             rest = "ift"
         for meaning in list(_named(rest)) or _qualified(rest):
             yield _by_method(meaning, *method) if method and meaning.field == "breakdown_kv" else meaning
+    elif len(stages := [word for word in text.split() if word in _STAGES]) == 1:
+        yield from _of_stage(
+            " ".join(word for word in text.split() if word not in stages), _STAGES[stages[0]]
+        )
     elif temperature := _TEST_TEMPERATURE.search(text):
         rest = _TEST_TEMPERATURE.sub(" ", text)
         yield from (_tested_at(m, int(temperature[1])) for m in _named(rest) if m.field == "tan_delta")
@@ -214,6 +225,16 @@ def _qualified(text: str) -> Iterator[Meaning]:
         for meaning in _named(rest + (" abs" if "absolute" in parts else " g")):
             if suffix_of(meaning.field) == "bar":
                 yield meaning
+
+
+def _of_stage(text: str, cooling: str) -> Iterator[Meaning]:
+    """The rating of one cooling stage, as in "ONAF MVA". The highest that a row fills is taken."""
+    rank = -1 - list(dict.fromkeys(_STAGES.values())).index(cooling)
+    for meaning in _named(text):
+        if meaning.field == "rating_mva":
+            yield meaning._replace(
+                rank=rank, weak=False, remark=f"at {cooling}", implies=("cooling", cooling)
+            )
 
 
 def _by_method(meaning: Meaning, method: str, gap_assumed: bool) -> Meaning:

@@ -8,9 +8,11 @@ from pathlib import Path
 
 from gridvigil.ingest.files.cells.grid import Unreadable, shown
 from gridvigil.ingest.files.cells.words import key
+from gridvigil.ingest.files.meaning.bushing_headings import bushing_role, names_bushing_quantity
 from gridvigil.ingest.files.meaning.fields import kinds_by_field
 from gridvigil.ingest.files.meaning.headings import meanings_of, role_of
 from gridvigil.ingest.files.meaning.iec61850 import plain_heading
+from gridvigil.ingest.files.meaning.power import reactive_unit
 
 IGNORE = "ignore"
 
@@ -44,7 +46,10 @@ class Mapping:
 
     def recognises(self, written: str) -> bool:
         heading = self.heading(written)
-        return bool(role_of(heading) or meanings_of(heading))
+        if role_of(heading) or meanings_of(heading) or reactive_unit(heading):
+            return True
+        is_role = bushing_role(heading) == "bushing" or heading in ("bushing side", "bushing test")
+        return is_role or names_bushing_quantity(heading)
 
 
 def load_mapping(path: Path | None, columns: Iterable[str] = (), values: Iterable[str] = ()) -> Mapping:

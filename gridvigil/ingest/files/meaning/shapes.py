@@ -7,6 +7,11 @@ from itertools import islice, pairwise
 from gridvigil.ingest.files.cells.grid import BadCell, Cell, Grid, Row, Unreadable
 from gridvigil.ingest.files.cells.words import key
 from gridvigil.ingest.files.formats import limits
+from gridvigil.ingest.files.meaning.bushing_headings import (
+    bushing_heading,
+    bushing_role,
+    names_bushing_quantity,
+)
 from gridvigil.ingest.files.meaning.headings import meanings_of, role_of
 from gridvigil.ingest.files.meaning.mapping import Mapping
 from gridvigil.ingest.files.tables.header import DataTable
@@ -48,8 +53,14 @@ def widened(table: DataTable, mapping: Mapping) -> DataTable:
         return f"{name} ({str(unit).strip()})" if key(str(unit or "")) and not mapping.names(name) else name
 
     names = [*dict.fromkeys(heading_of(cells) for _, cells in table.rows() if isinstance(cells, list))]
-    if not any(meanings_of(mapping.heading(name)) for name in names[: limits.MAX_COLUMNS]):
+    meant = [mapping.heading(name) for name in names[: limits.MAX_COLUMNS]]
+    if not any(meanings_of(name) or names_bushing_quantity(name) for name in meant):
         return table
+    if any(
+        each.is_marked or each.quantity == "capacitance_pf"
+        for each in filter(None, map(bushing_heading, meant))
+    ):
+        kept = sorted({*kept, *(i for i, h in enumerate(table.headings) if bushing_role(h))} - {*at.values()})
     if len(names) > limits.MAX_COLUMNS:
         raise Unreadable.about(table.grid.place, f"has more than {limits.MAX_COLUMNS} different parameters")
     places = {name: len(kept) + number for number, name in enumerate(names)}

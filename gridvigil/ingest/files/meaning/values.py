@@ -9,14 +9,15 @@ from typing import Any
 from gridvigil.ingest.files.cells.grid import BadCell, Cell, shown
 from gridvigil.ingest.files.cells.words import is_absent, key, read_flag, read_text, words
 from gridvigil.ingest.files.meaning.breakdown_methods import breakdown_method
+from gridvigil.ingest.files.meaning.bushing_words import speaks_of_bushing
 from gridvigil.ingest.files.meaning.components import component_in
 from gridvigil.ingest.files.meaning.vocabulary import listed
 from gridvigil.streams.assets.registry import DESCRIPTORS
 from gridvigil.streams.assets.types import transformer
-from gridvigil.streams.events.components import TAP_CHANGER, is_tap_changer
+from gridvigil.streams.events.components import BUSHING, TAP_CHANGER, is_tap_changer
 from gridvigil.streams.events.event import MAIN_TANK
 
-# Apparatus that no model scores, such as a bushing. Its rows often have its transformer's id.
+# Apparatus that no model scores, such as an instrument transformer.
 UNSCORED = "unscored"
 
 
@@ -26,7 +27,7 @@ def _any_of(names: str) -> re.Pattern[str]:
 
 _TYPES = {name: _any_of(each.type_words) for name, each in DESCRIPTORS.items() if each.type_words}
 _OTHER_APPARATUS = (
-    "bushing, bush, bsh, bucha, boquilla, pasatapas, borna, traversee, durchfuhrung, ct, vt, pt, cvt, ccvt, "
+    "ct, vt, pt, cvt, ccvt, "
     "tc, tp, reg, vreg, svr, regulator, regulador, current transformer, voltage transformer, "
     "potential transformer, instrument transformer, de corriente, de corrente, de potencial, de tension, "
     "wandler, recloser, reconectador, religador, sectionali[sz]er, switchgear, disconnector, arrester, "
@@ -65,6 +66,13 @@ _COOLING = {
     "ONAF": _any_of("[okl]naf, fa"),
     "ONAN": _any_of("[okl]nan, oa, oisc"),
 }
+_PAPERS = {
+    "normal": _any_of("(non|not?|nao|nicht) ?(thermally )?(upgraded|tuk|termo\\w+|thermo\\w+), n ?tuk"),
+    "upgraded": _any_of(
+        "upgraded, tu[kp]?, insuldur, thermo ?kraft, t(h)?ermo ?e?stabili\\w+, mejorado, ameliore"
+    ),
+}
+_PLAIN_PAPER = _any_of("kraft, normal, plain, standard, ordinary, untreated, cellulose")
 # The word, then the vacuum models of Reinhausen, ABB, Westinghouse and General Electric.
 _VACUUM = _any_of(
     "vacuum, vacio, vacuo, vakuum, vacutap, ecotap, rmv(a|ii)?, "
@@ -93,7 +101,7 @@ class UnknownWord(BadCell):
 
 @lru_cache(maxsize=1024)
 def apparatus(text: str) -> str | None:
-    """An asset type, a tap changer's component or UNSCORED."""
+    """An asset type, a tap changer's component, BUSHING or UNSCORED."""
     own = {key(type): type for type in DESCRIPTORS} | {UNSCORED: UNSCORED}
     if found := own.get(key(text)):
         return found
@@ -106,6 +114,8 @@ def apparatus(text: str) -> str | None:
         return None if transformer.DESCRIPTOR.name in types else UNSCORED if types else part
     if _UNSCORED.search(plain):
         return UNSCORED
+    if speaks_of_bushing(plain):  # A breaker's bushing is not scored.
+        return UNSCORED if SKIPS_OIL_ROWS.intersection(types) or _SWITCH.search(plain) else BUSHING
     if len(types) == 1:
         return UNSCORED if types[0] in SKIPS_OIL_ROWS and "tank" in plain.split() else types[0]
     return UNSCORED if _SWITCH.search(plain) else None
@@ -165,6 +175,11 @@ def _cooling(text: str) -> str | None:
     return _first_match(_COOLING, " ".join(re.findall(r"[^\d ]+", " ".join(words(text)))))
 
 
+def _paper(text: str) -> str | None:
+    plain = " ".join(words(text))
+    return _first_match(_PAPERS, plain) or ("normal" if _PLAIN_PAPER.search(plain) else None)
+
+
 def _method(text: str) -> str | None:
     found = breakdown_method(" ".join(words(text)))
     return found[0] if found else None
@@ -177,6 +192,7 @@ def _first_match(patterns: dict[str, re.Pattern[str]], text: str) -> str | None:
 _OTHER_WORDS: dict[str, Callable[[str], str | None]] = {
     "fluid": _fluid,
     "cooling": _cooling,
+    "paper": _paper,
     "breakdown_method": _method,
     "tap_changer_type": lambda text: "vacuum" if is_vacuum_type(text) else None,
 }
@@ -194,6 +210,15 @@ def read_choice(cell: Cell, choices: tuple[str, ...], field: str = "") -> str | 
     if field in _OTHER_WORDS and (found := _OTHER_WORDS[field](text)):
         return found
     raise UnknownWord(f"{shown(cell)} is not one of {', '.join(choices)}")
+
+
+def read_upgraded(cell: Cell, choices: tuple[str, ...]) -> str | None:
+    """Under a heading such as "Thermally upgraded", a yes or a no gives the paper."""
+    try:
+        flag = read_flag(cell)
+    except BadCell:
+        return read_choice(cell, choices, "paper")
+    return None if flag is None else "upgraded" if flag else "normal"
 
 
 def read_yes_or_no(cell: Cell, field: str) -> bool | None:

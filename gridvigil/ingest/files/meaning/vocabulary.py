@@ -1,5 +1,6 @@
 """Other names for event fields: in five languages, in TOA4 exports and in IEC 61850-7-4."""
 
+from itertools import product
 from typing import NamedTuple
 
 from gridvigil.ingest.files.cells.units import units_of
@@ -29,6 +30,14 @@ POWER_FACTOR = (
 _FURFURAL = "fal furfural furaldehyde furfuraldehyde furaldehido furfuraldehido furaldeido furfuraldeido"
 # These say nothing of whether it is a load or a rating.
 POWER = "power, potencia, puissance, leistung, mva"
+LOADS = frozenset({"demand_mw", "demand_mva"})
+_RISES = ("rise", "temperature rise", "temp rise", "delta t", "rated rise")
+_HOT_SPOTS = ("hot spot", "hottest spot", "winding hot spot", "rated hot spot")
+
+
+def _each(*parts: tuple[str, ...]) -> str:
+    return ", ".join(" ".join(filter(None, name)) for name in product(*parts))
+
 
 FIELDS = (
     Synonyms("h2_ppm", "h2, hydrogen, hidrogeno, hidrogenio, hydrogene, wasserstoff", "ppm"),
@@ -224,6 +233,39 @@ FIELDS = (
         "cooling",
         "cooling type, cooling class, cooling method, type of cooling, refrigeracion, refrigeracao, "
         "tipo de refrigeracion, tipo de refrigeracao, enfriamiento, resfriamento, refroidissement, kuhlart",
+        "",
+    ),
+    Synonyms(
+        "paper",
+        "paper type, type of paper, insulation paper, insulating paper, paper insulation, winding paper, "
+        "thermally upgraded, thermally upgraded paper, upgraded paper, tuk, papel, tipo de papel, "
+        "papel aislante, papel isolante, papel termoestabilizado, papier, type de papier, papiersorte, "
+        "isolierpapier",
+        "",
+    ),
+    Synonyms("paper", "insulation, insulation type, winding insulation", "", rank=1, weak=True),
+    # A bare "temperature rise" is the winding's average, so each name must say where the rise is.
+    Synonyms(
+        "top_oil_rise_k",
+        _each(("top oil", "top liquid", "rated top oil", "oil"), _RISES, ("", "over ambient"))
+        + ", Δθor, calentamiento del aceite, calentamiento del aceite superior, "
+        "elevacion de temperatura del aceite, elevacao de temperatura do oleo, elevacao do topo do oleo, "
+        "echauffement de l'huile, echauffement huile, olubertemperatur, ubertemperatur ol, 顶层油温升",
+        "k",
+    ),
+    Synonyms(
+        "hot_spot_rise_k",
+        _each(_HOT_SPOTS, (*_RISES, "gradient"), ("", "over top oil", "above top oil", "over ambient"))
+        + ", hot spot to top oil gradient, hot spot to top oil rise, hot spot over top oil, Δθhr, "
+        "gradiente del punto caliente, calentamiento del punto caliente, gradiente do ponto quente, "
+        "elevacao do ponto quente, gradient du point chaud, echauffement du point chaud, "
+        "heisspunktubertemperatur, 热点温升",
+        "k",
+    ),
+    Synonyms(
+        "loss_ratio",
+        "loss ratio, loss ratio r, ratio of losses, load loss ratio, load to no load loss ratio, "
+        "relacion de perdidas, relacao de perdas, rapport des pertes, verlustverhaltnis",
         "",
     ),
     Synonyms("in_service", "en servicio, em servico, em operacao, en service, in betrieb", ""),

@@ -14,9 +14,16 @@ from gridvigil.ingest.files.cells.units import PERCENT_BY_VOLUME, units_of
 from gridvigil.ingest.files.cells.words import as_text, is_absent, read_text
 from gridvigil.ingest.files.columns.duplicates import NAMEPLATE_FIELDS
 from gridvigil.ingest.files.columns.layout import Column, TableLayout
-from gridvigil.ingest.files.meaning.fields import content_of, fault_finder, is_trace, zero_is_untested
+from gridvigil.ingest.files.meaning.bushing_words import construction
+from gridvigil.ingest.files.meaning.fields import (
+    NAMEPLATE,
+    content_of,
+    fault_finder,
+    is_trace,
+    zero_is_untested,
+)
 from gridvigil.ingest.files.meaning.options import ReadOptions
-from gridvigil.ingest.files.meaning.values import read_choice, read_nested, read_yes_or_no
+from gridvigil.ingest.files.meaning.values import read_choice, read_nested, read_upgraded, read_yes_or_no
 
 CellReader = Callable[[Cell], Any]
 _NumberReader = Callable[[Cell], float | None]
@@ -31,6 +38,7 @@ _ZERO_DATES = ("1899-12-30", "1899-12-31", "1900-01-01")
 _HIGHEST_KV = 1200
 _LOW_VOLTS = frozenset({208, 277, 415, 433, 480, 600, 690})
 _CONNECTION = re.compile(r"(?<=\d) ?(gr?n?d\.? ?y|yn?|wye|delta|d|Δ|/ ?√3)(?![a-z])", re.IGNORECASE)
+_UPGRADED = re.compile("upgraded|tuk|estabilizado", re.IGNORECASE)
 _ROUNDED = re.compile(r"\d[.,]\d+E\+\d\d")
 
 
@@ -64,6 +72,10 @@ def _unchecked_reader(column: Column, layout: TableLayout, options: ReadOptions)
             return partial(_iso, moment_reader(column.at, layout, years=True))
         case "flag":
             return lambda cell: read_yes_or_no(mapped(cell, options), field)
+        case "choice" if column.kind == NAMEPLATE:  # Most other words in such a column are a maker's models.
+            return lambda cell: construction(as_text(mapped(cell, options)))
+        case "choice" if field == "paper" and _UPGRADED.search(layout.headings[column.at]):
+            return lambda cell: read_upgraded(mapped(cell, options), choices)
         case "choice":
             return lambda cell: read_choice(mapped(cell, options), choices, field)
         case "text":
@@ -73,7 +85,7 @@ def _unchecked_reader(column: Column, layout: TableLayout, options: ReadOptions)
 
 def _number_reader(column: Column, layout: TableLayout) -> CellReader:
     field, unit = column.meaning.field, column.meaning.unit
-    units = units_of(field)
+    units = {} if column.meaning.derived_with == "demand_mw" else units_of(field)
     if unit and unit.scale == PERCENT_BY_VOLUME.scale:
         units = units | {"pct": unit}
     read = number_reader(layout.survey.decimal_mark(column.at), unit, units, trace=is_trace(field))

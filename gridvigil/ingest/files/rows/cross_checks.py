@@ -1,18 +1,14 @@
 """Compares rows with each other, to warn of a table that may have been misread."""
 
-from datetime import datetime
-from itertools import pairwise
-from statistics import median
-
 from gridvigil.ingest.files.cells.grid import shown
+from gridvigil.ingest.files.columns.cadence import DAILY_READINGS, is_frequent
 from gridvigil.ingest.files.rows.events import RowEvent
-from gridvigil.models.ages import DAY_S
-from gridvigil.streams.events.components import is_tap_changer
+from gridvigil.streams.events.components import BUSHING, is_tap_changer
 from gridvigil.streams.events.event import MAIN_TANK
+from gridvigil.streams.events.fields.quantities import seconds
 
 # Later events are not compared, which bounds the memory used.
 _MOST_COMPARED = 50_000
-_CADENCE_READINGS = 20
 _EXAMPLES = 3
 
 
@@ -20,7 +16,7 @@ class CrossRowChecks:
     def __init__(self) -> None:
         self._seen: dict[tuple[object, ...], tuple[int, RowEvent]] = {}
         self._sites: dict[str, object] = {}
-        self._times: dict[tuple[str, str], set[str]] = {}
+        self._times: dict[tuple[str, str], set[float]] = {}
         self._clashes: list[str] = []
         self._clash_count = 0
         self._moved: dict[str, str] = {}
@@ -44,7 +40,11 @@ class CrossRowChecks:
             return
         component = fields.get("component")
         is_other_tank = kind in ("dga", "oil") and component != MAIN_TANK
-        if is_other_tank and isinstance(component, str) and not is_tap_changer(component):
+        if (
+            is_other_tank
+            and isinstance(component, str)
+            and not (is_tap_changer(component) or component.startswith(BUSHING))
+        ):
             self.unscored_tanks.add(component)
         identity = (asset, kind, event.time, component, fields.get("source"), fields.get("revision"))
         first_line, first = self._seen.setdefault(identity, (line, event))
@@ -56,8 +56,8 @@ class CrossRowChecks:
                 self._clashes.append(f"{first_line} and {line}")
         if "source" not in fields and kind in ("dga", "sf6", "pd"):
             times = self._times.setdefault((asset, kind), set())
-            if len(times) < _CADENCE_READINGS:
-                times.add(event.time)
+            if len(times) < DAILY_READINGS:
+                times.add(seconds(event.time))
 
     def warnings(self) -> list[str]:
         warnings = []
@@ -81,16 +81,9 @@ class CrossRowChecks:
             warnings.append(
                 f"not scored, as neither the main tank nor a tap changer: {tanks}. See --mapping."
             )
-        if any(map(_is_frequent, self._times.values())):
+        if any(map(is_frequent, self._times.values())):
             warnings.append(
                 "the readings come daily or faster, as a monitor's do, but are trusted at once as manual "
                 "samples. If they are a monitor's, pass --source online."
             )
         return warnings
-
-
-def _is_frequent(times: set[str]) -> bool:
-    if len(times) < _CADENCE_READINGS:
-        return False
-    times_s = sorted(datetime.fromisoformat(time).timestamp() for time in times)
-    return median(later - earlier for earlier, later in pairwise(times_s)) < 1.5 * DAY_S

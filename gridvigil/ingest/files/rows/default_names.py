@@ -23,9 +23,8 @@ _PART_OF_A_FILE = re.compile(
 
 def is_anonymous(layout: TableLayout, options: ReadOptions) -> bool:
     """Whether the rows have neither id nor time. Filed under one asset, they would overwrite each other."""
-    return (
-        layout.survey.rows > 1 and not options.asset and not {"asset", "time", "clock"} & layout.roles.keys()
-    )
+    identifying = {"asset", "time", "clock", "bushing"} & layout.roles.keys()
+    return layout.survey.rows > 1 and not options.asset and not identifying
 
 
 def with_default_names(

@@ -85,7 +85,7 @@ class EnvelopeReader:
         return self._options.asset
 
     def apparatus(self, cells: list[Cell]) -> str | None:
-        """An asset type, a tap changer's component or UNSCORED. Raises `UnknownAssetType`."""
+        """An asset type, a tap changer's component, BUSHING or UNSCORED. Raises `UnknownAssetType`."""
         if (text := self.word("apparatus", cells)) is None:
             return None
         if found := values.apparatus(text):

@@ -1,8 +1,11 @@
 """Groups a table's columns by the event that they fill, and reads that event's fields from a row."""
 
+import math
+import operator
 from collections import Counter
+from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 from pydantic import JsonValue
 
@@ -11,6 +14,7 @@ from gridvigil.ingest.files.cells.words import as_text
 from gridvigil.ingest.files.columns.layout import TableLayout
 from gridvigil.ingest.files.columns.non_results import FEWEST_CELLS
 from gridvigil.ingest.files.columns.report import TableReport
+from gridvigil.ingest.files.meaning.fields import NAMEPLATE, fault_finder
 from gridvigil.ingest.files.meaning.options import ReadOptions
 from gridvigil.ingest.files.meaning.values import UnknownWord
 from gridvigil.ingest.files.rows.cell_readers import UNTESTED, CellReader, cell_reader
@@ -20,11 +24,18 @@ from gridvigil.streams.events.fields.quantities import seconds
 from gridvigil.streams.events.limits import MAX_AHEAD_S
 from gridvigil.system import clock
 
+BUSHING_KINDS = ("bushing", NAMEPLATE)
 # For each field that only describes a result, the field of that result.
 _QUALIFIED = {
     "breakdown_method": "breakdown_kv",
     "tan_delta_temp_c": "tan_delta",
     "oil_temp_c": "moisture_ppm",
+}
+# By the field that a column's value is combined with: reactive power with active, and a rise over ambient
+# with the top oil's.
+_DERIVATIONS: dict[str, Callable[[float, float], float]] = {
+    "demand_mw": math.hypot,
+    "top_oil_rise_k": operator.sub,
 }
 
 
@@ -36,6 +47,7 @@ class _FieldColumn(NamedTuple):
     # The field that this one describes. It is read only if that has a value.
     qualifies: str | None
     must_be_past: bool
+    is_derived: bool
 
 
 @dataclass
@@ -60,17 +72,27 @@ class FieldReader:
         kinds = sorted({*layout.kinds, *(["asset"] if "apparatus" in layout.roles else [])})
         groups = {(kind, ""): EventColumns(kind, None) for kind in kinds}
         # A test's method or temperature is read after its result, whose heading may already have given it.
-        for column in sorted(layout.columns, key=lambda column: column.qualifies):
+        for column in sorted(layout.columns, key=lambda c: c.qualifies or bool(c.meaning.derived_with)):
             meaning, read = column.meaning, cell_reader(column, layout, options)
             if "kind" not in layout.roles and self._reject_if_unreadable(column.at, read):
                 continue
-            part = meaning.component if is_tap_changer(meaning.component) else None
-            qualifies = _QUALIFIED[meaning.field] if column.qualifies else None
+            is_part = is_tap_changer(meaning.component) or column.kind in BUSHING_KINDS
+            part = meaning.component if is_part else None
+            qualifies = _QUALIFIED[meaning.field] if column.qualifies else meaning.derived_with
             must_be_past = meaning.field.endswith(("installed", "_since"))
             groups.setdefault((column.kind, part or ""), EventColumns(column.kind, part)).columns.append(
-                _FieldColumn(meaning.field, column.at, read, meaning.implies, qualifies, must_be_past)
+                _FieldColumn(
+                    meaning.field,
+                    column.at,
+                    read,
+                    meaning.implies,
+                    qualifies,
+                    must_be_past,
+                    bool(meaning.derived_with),
+                )
             )
-        self.all = list(groups.values())
+        # Where each heading names its bushing, no columns are left for the row's own.
+        self.all = [group for group in groups.values() if group.columns or group.kind != "bushing"]
 
     def of(self, kind: str) -> list[EventColumns]:
         return [group for group in self.all if group.kind == kind] or [EventColumns(kind, None)]
@@ -100,7 +122,7 @@ class FieldReader:
     ) -> dict[str, JsonValue]:
         """A bad cell is added to `rejected`, and the next column for its field is tried."""
         fields: dict[str, JsonValue] = {}
-        for name, index, read, implies, qualifies, must_be_past in group.columns:
+        for name, index, read, implies, qualifies, must_be_past, is_derived in group.columns:
             if name in fields or (qualifies and qualifies not in fields):
                 continue
             try:
@@ -111,6 +133,10 @@ class FieldReader:
                     self.untested[self._headings[index]] += 1
                     self.zeros += 1
                     continue
+                if is_derived and qualifies:
+                    value = float(f"{_DERIVATIONS[qualifies](value, cast(float, fields[qualifies])):.9g}")
+                    if fault := fault_finder(group.kind, name)(value):
+                        raise BadCell(f"{shown(as_text(cells[index]))} gives {value:g}, but {fault}")
                 if must_be_past and seconds(value) > max(self._now_s, seconds(time)) + MAX_AHEAD_S:
                     raise BadCell(f"{shown(as_text(cells[index]))} is in the future")
             except BadCell as error:

@@ -10,11 +10,22 @@ from pydantic import JsonValue
 from gridvigil.ingest.files.cells.grid import BadCell, Cell, shown
 from gridvigil.ingest.files.cells.numbers import AS_WRITTEN, number_reader
 from gridvigil.ingest.files.cells.words import as_text, read_flag
+from gridvigil.ingest.files.columns.bushing_roles import TEST
+from gridvigil.ingest.files.columns.cadence import LOGGED_KINDS
 from gridvigil.ingest.files.columns.layout import OIL_KINDS, TableLayout
 from gridvigil.ingest.files.columns.report import TableReport
 from gridvigil.ingest.files.meaning import values
-from gridvigil.ingest.files.meaning.fields import fault_finder
+from gridvigil.ingest.files.meaning.fields import NAMEPLATE, fault_finder
 from gridvigil.ingest.files.meaning.options import ReadOptions
+from gridvigil.ingest.files.rows.bushings import (
+    BushingReader,
+    HeldTests,
+    Nameplates,
+    NoTransformer,
+    OtherTest,
+    RowBushing,
+    of_c2,
+)
 from gridvigil.ingest.files.rows.cell_readers import mapped
 from gridvigil.ingest.files.rows.envelope_reader import EnvelopeReader, UnknownAssetType
 from gridvigil.ingest.files.rows.events import RejectedInput, RowEnvelope, RowEvent
@@ -22,7 +33,7 @@ from gridvigil.ingest.files.rows.exclusions import ExcludedRows
 from gridvigil.ingest.files.rows.field_reader import EventColumns, FieldReader
 from gridvigil.ingest.files.rows.registrations import RegistrationBuilder
 from gridvigil.ingest.identity.registrations import BESIDE_RESULTS, UNDATED
-from gridvigil.streams.events.components import is_tap_changer
+from gridvigil.streams.events.components import BUSHING, bushing_component, is_tap_changer
 from gridvigil.streams.events.kinds import KINDS_NEEDING_NO_FIELD
 
 # In a table of several kinds, these fields alone make no event: the temperature of SF6 is not a test.
@@ -49,6 +60,9 @@ class RowReader:
         self._fields = FieldReader(layout, options, report)
         self._exclusions = ExcludedRows(layout, self._envelopes)
         self._registrations = RegistrationBuilder()
+        self._bushings, self._nameplates = BushingReader(layout, options, self._envelopes), Nameplates()
+        # Give these out as they become ready. The rest come with `finish`.
+        self.held_tests = HeldTests() if TEST in layout.roles else None
         self._at, self._headings = self._envelopes.at, layout.table.headings
         self._is_register = layout.is_register
         measured = layout.kinds - {"asset"}
@@ -59,6 +73,12 @@ class RowReader:
         self._registered: dict[tuple[str, bool], list[Cell]] = {}
         self._counts: Counter[_RowNote] = Counter()
         self._unscored: Counter[str] = Counter()
+        self._other_tests: Counter[str] = Counter()
+        self._lone_bushings: Counter[str] = Counter()
+        self._has_nameplates = any(column.kind == NAMEPLATE for column in layout.columns)
+        # The kinds that are a monitor's, unless the row or an option says otherwise.
+        self._online = LOGGED_KINDS if layout.is_log else frozenset()
+        self._assumed_online = False
         # By word: the first line, its asset and how many rows have it.
         self._unknown_types: dict[str, tuple[int, str, int]] = {}
 
@@ -73,11 +93,15 @@ class RowReader:
             reason = self._exclusions.reason(cells)
             asset = self._envelopes.asset(cells)
             return self._events(cells, line, asset, reason)
+        except OtherTest as test:
+            self._other_tests[str(test)] += 1
+        except NoTransformer as bushing:
+            self._lone_bushings[str(bushing)] += 1
         except BadCell as error:
             if not reason:
                 return [RejectedInput(str(error), asset)]
             self._counts[_RowNote.EXCLUDED] += 1
-            return []
+        return []
 
     def _events(
         self, cells: list[Cell], line: int, asset: str, excluded: str | None
@@ -88,11 +112,17 @@ class RowReader:
             first_line, first_asset, rows = self._unknown_types.get(unknown.word, (line, asset, 0))
             self._unknown_types[unknown.word] = first_line, first_asset, rows + 1
             return []
-        if apparatus == values.UNSCORED or (self._only_oil and apparatus in values.SKIPS_OIL_ROWS):
-            self._unscored[as_text(cells[self._at["apparatus"]])] += 1
-            return []
         stated = self._envelopes.kind(cells)
         is_registration = self._is_register or stated == "asset"
+        if (
+            apparatus == values.UNSCORED
+            or (self._only_oil and apparatus in values.SKIPS_OIL_ROWS)
+            or (apparatus == BUSHING and is_registration and not self._has_nameplates)
+        ):
+            self._unscored[as_text(cells[self._at["apparatus"]])] += 1
+            return []
+        bushing = self._bushings.of_row(cells, asset, apparatus) if self._bushings.is_needed else None
+        asset = bushing.asset if bushing else asset
         if excluded and is_registration:
             raise BadCell(excluded)
         rejected: list[RejectedInput] = []
@@ -103,20 +133,30 @@ class RowReader:
         has_rejected_result = False
         for group in groups:
             rejected_before = len(rejected)
-            if group.kind == "asset":
-                event = self._registration(group, cells, line, envelope, apparatus, is_registration, rejected)
+            if group.kind == NAMEPLATE:
+                event = None
+                if not excluded:
+                    self._add_nameplate(group, cells, line, envelope, bushing, rejected)
+            elif group.kind == "asset":
+                if bushing and self._layout.kinds & OIL_KINDS:  # The row's serial and ratings are its own.
+                    continue
+                # A bushing's row only fills the gaps in what is known of its transformer, such as the site.
+                is_own = is_registration and not bushing
+                event = self._registration(group, cells, line, envelope, apparatus, is_own, rejected)
             else:
-                event = self._measurement(group, cells, envelope, apparatus, stated is not None, rejected)
+                event = self._measurement(
+                    group, cells, envelope, apparatus, bushing, stated is not None, rejected
+                )
                 if len(rejected) > rejected_before:
                     has_rejected_result = True
                     if excluded and not event:
-                        event = self._event(group, cells, envelope, apparatus, {})
+                        event = self._event(group, cells, envelope, apparatus, bushing, {})
             if event:
                 events.append(event)
         results = [event for event in events if event.kind != "asset"]
         if excluded:
-            filled = [group for group in groups if group.kind != "asset" and (group.columns or stated)]
-            for event in results or [self._event(group, cells, envelope, apparatus, {}) for group in filled]:
+            filled = [g for g in groups if g.kind not in ("asset", NAMEPLATE) and (g.columns or stated)]
+            for event in results or [self._event(g, cells, envelope, apparatus, bushing, {}) for g in filled]:
                 self._exclusions.withdraw(line, event, excluded)
             self._counts[_RowNote.WITHDRAWN] += 1
             return [event for event in events if event.kind == "asset"]
@@ -124,7 +164,32 @@ class RowReader:
             self._exclusions.keep(event)
         if not (results or is_registration or has_rejected_result):
             self._counts[_RowNote.NO_RESULT] += 1
+        if self.held_tests:
+            for event in results:
+                if event.kind == "bushing":
+                    self.held_tests.add(line, event)
+                    events.remove(event)
         return [*events, *rejected]
+
+    def _add_nameplate(
+        self,
+        group: EventColumns,
+        cells: list[Cell],
+        line: int,
+        envelope: RowEnvelope,
+        bushing: RowBushing | None,
+        rejected: list[RejectedInput],
+    ) -> None:
+        if fields := self._fields.fields(group, cells, envelope.asset, envelope.time, rejected):
+            fields = of_c2(fields) if bushing and bushing.is_c2 else fields
+            self._nameplates.add(
+                line, envelope.asset, self._bushing_name(group, bushing), envelope.time, fields
+            )
+
+    def _bushing_name(self, group: EventColumns, bushing: RowBushing | None) -> str:
+        if not (name := group.component or (bushing and bushing.name)):
+            raise BadCell("the row names no bushing. Fill it in.")
+        return name
 
     def _measurement(
         self,
@@ -132,6 +197,7 @@ class RowReader:
         cells: list[Cell],
         envelope: RowEnvelope,
         apparatus: str | None,
+        bushing: RowBushing | None,
         stated: bool,
         rejected: list[RejectedInput],
     ) -> RowEvent | None:
@@ -150,7 +216,7 @@ class RowReader:
             or ((self._one_kind or stated) and (fields or needs_none))
             or (stated and len(rejected) == rejected_before and self._fields.zeros == untested)
         ):
-            return self._event(group, cells, envelope, apparatus, fields)
+            return self._event(group, cells, envelope, apparatus, bushing, fields)
         return None
 
     def _event(
@@ -159,11 +225,22 @@ class RowReader:
         cells: list[Cell],
         envelope: RowEnvelope,
         apparatus: str | None,
+        bushing: RowBushing | None,
         fields: dict[str, JsonValue],
     ) -> RowEvent:
-        event = envelope.event(group.kind, fields)
-        if component := group.component or self._envelopes.component(group.kind, cells, apparatus):
+        kind, component = group.kind, group.component
+        if kind == "bushing" and "kind" not in self._at:
+            component = self._bushing_name(group, bushing)
+            fields = of_c2(fields) if bushing and bushing.is_c2 else fields
+        elif bushing and (kind in OIL_KINDS or (kind == "temperature" and self._only_oil)):
+            component = bushing_component(bushing.name)
+        elif not (component or bushing):
+            component = self._envelopes.component(kind, cells, apparatus)
+        event = envelope.event(kind, fields)
+        if component:
             event.fields["component"] = component
+        if kind in self._online and "source" not in event.fields:
+            event.fields["source"], self._assumed_online = "online", True
         return event
 
     def _duration(
@@ -205,7 +282,9 @@ class RowReader:
             self._registered[asset, of_tap_changer] = stated
             envelope = RowEnvelope(asset, BESIDE_RESULTS, {})
         fields: dict[str, JsonValue] = (
-            {"type": apparatus} if apparatus and not is_tap_changer(apparatus) else {}
+            {"type": apparatus}
+            if apparatus and apparatus != BUSHING and not is_tap_changer(apparatus)
+            else {}
         )
         fields |= self._fields.fields(group, cells, asset, time if is_registration else UNDATED, rejected)
         if is_vacuum:
@@ -245,7 +324,9 @@ class RowReader:
 
     def finish(self) -> Iterator[tuple[int, RowEvent | RejectedInput]]:
         """The events and rejections that had to wait for the last row, each with its line."""
+        yield from self.held_tests.ready(finished=True) if self.held_tests else ()
         yield from self._registrations.finish()
+        yield from self._nameplates.finish()
         yield from self._exclusions.finish()
         yield from self._fields.rejected_columns
         for word, (line, asset, rows) in self._unknown_types.items():
@@ -260,9 +341,21 @@ class RowReader:
 
     def _report_counts(self) -> None:
         report = self._report
-        if self._unscored:
-            names = ", ".join(shown(name) for name, _ in self._unscored.most_common(_NAMES_SHOWN))
-            report.warn(f"left out {_rows(self._unscored.total())} of apparatus that is not scored: {names}")
+        for counted, what in (
+            (self._unscored, "apparatus that is not scored"),
+            (self._other_tests, "tests that are not a bushing's C1 or C2"),
+            (self._lone_bushings, "bushings whose id is not their transformer's"),
+        ):
+            if counted:
+                names = ", ".join(shown(name) for name, _ in counted.most_common(_NAMES_SHOWN))
+                report.warn(f"left out {_rows(counted.total())} of {what}: {names}")
+        for word in filter(None, self._other_tests) if TEST in self._at else ():
+            report.add_unknown_word(self._headings[self._at[TEST]], word)
+        if self._assumed_online:
+            report.notes.append(
+                "the readings come daily or faster, so they are taken for a monitor's. If they are not, pass "
+                "--source manual."
+            )
         for note, count in (+self._counts).items():
             add = report.warn if note in (_RowNote.EXCLUDED, _RowNote.WITHDRAWN) else report.notes.append
             add(note.value.format(_rows(count)))

@@ -97,7 +97,7 @@ def find_table(grid: Grid, recognised: Callable[[str], bool]) -> DataTable | Non
     if first and head[first - 1][0] == head[first][0] - 1:
         headings = _under_groups(texts[first - 1], headings, recognised)
     for below in texts[first + 1 : first + 3]:
-        joined = [f"{a} ({b})" if a and b else a or b for a, b in zip_longest(headings, below, fillvalue="")]
+        joined = _over_units(headings, below, recognised)
         if any(map(VALUE.fullmatch, below)) or not (_is_units(below) or known(joined) > known(headings)):
             break
         # What stands under an id or a date ("text", "-") is no unit.
@@ -112,6 +112,16 @@ def find_table(grid: Grid, recognised: Callable[[str], bool]) -> DataTable | Non
     drops_empty_ends = short >= 3 and short > len(widths) / 5
     repeated = [cells for _, cells in head[first : last + 1]]
     return DataTable(grid, headings, head[last][0], texts[:first], repeated, 2 if drops_empty_ends else named)
+
+
+def _over_units(headings: list[str], below: list[str], recognised: Callable[[str], bool]) -> list[str]:
+    """Joins headings to the row under them. A merged heading, as H1 over "pF" and "%", fills its first cell."""
+    joined, merged = [], ""
+    for heading, under in zip_longest(headings, below, fillvalue=""):
+        merged = heading or merged
+        over = heading or (merged if recognised(f"{merged} ({under})") else "")
+        joined.append(f"{over} ({under})" if over and under else heading or under)
+    return joined
 
 
 def texts_of(cells: list[Cell]) -> list[str]:
