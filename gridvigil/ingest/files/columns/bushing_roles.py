@@ -33,19 +33,23 @@ class BushingRoles:
         """The column of names. With `any_cells`, one that is headed "Bushing" may hold any words."""
 
         def evidence(index: int) -> tuple[bool, ...]:
-            is_plain = self._headed[index] == NAME
-            fits = self._share(index, _is_name_or_other_test) >= 0.5 and self._share(
-                index, bushing_words.is_name
+            texts, is_plain = self.texts(index), self._headed[index] == NAME
+            names = [
+                text for text in texts if bushing_words.is_name(text) and (any_cells or not text.isdigit())
+            ]
+            fits = bool(names) and 2 * (len(names) + sum(map(bushing_words.is_other_test, texts))) >= len(
+                texts
             )
-            is_terminal = self._share(index, bushing_words.is_terminal) > 0
-            # A unit may be called T1 or 2, so a heading that may be the id's needs more than that.
-            may_be_id = key(self._layout.headings[index]) in ("name", "id", "tag")
+            # A transformer may be called T1, A or 2.
+            may_be_id = key(self._layout.headings[index]) in ("name", "id", "tag") or all(
+                key(name).startswith("t") for name in names
+            )
             return (
                 self.is_mapped(index, NAME),
-                bool(fits) and is_terminal,
-                bool(fits) and is_plain,
-                bool(fits) and not may_be_id and (is_plain or self._share(index, _is_not_a_unit) > 0),
-                is_plain and any_cells and bool(self.texts(index)),
+                fits and any(map(bushing_words.is_terminal, map(_without_insulation, names))),
+                fits and is_plain,
+                fits and not may_be_id,
+                is_plain and any_cells and bool(texts),
             )
 
         best = max(self._headed_as(NAME, "bushing position"), key=evidence, default=None)
@@ -80,9 +84,5 @@ class BushingRoles:
         return next((i for i in self._headed_as(TEST) if self._share(i, bushing_words.construction)), None)
 
 
-def _is_name_or_other_test(text: str) -> bool:
-    return bushing_words.is_name(text) or bushing_words.is_other_test(text)
-
-
-def _is_not_a_unit(text: str) -> bool:
-    return bushing_words.is_name(text) and not key(text).startswith("t")
+def _without_insulation(text: str) -> str:
+    return bushing_words.split_insulation(text)[0]

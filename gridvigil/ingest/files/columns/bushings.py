@@ -1,6 +1,7 @@
 """Finds the columns of a bushing test sheet, before their headings can be taken for a gas or an oil test."""
 
 import re
+from itertools import pairwise
 from statistics import median
 
 from gridvigil.ingest.files.cells.numbers import AS_WRITTEN
@@ -21,6 +22,7 @@ _FEWEST_PF = 20
 # A sound bushing's tan δ is 0.2 to 1 %, which as a ratio is 0.002 to 0.01.
 _HIGHEST_RATIO = 0.03
 _USUAL_PCT = (0.1, 5)
+_MEASURED = ("capacitance_pf", "tan_delta")
 # These say where the transformer is, whatever part of it a row describes.
 _PLACES = ("site", "circuit")
 _OF_THE_TRANSFORMER = re.compile(r"(?:transformer|xfmr|tx|trafo|unit|asset|equipment) (.+)")
@@ -37,18 +39,21 @@ def find(layout: TableLayout, options: ReadOptions) -> None:
     has_oil_tests = _has_oil_tests(layout, headings)
     named = _naming_a_bushing(layout, headings, has_oil_tests)
     unnamed = {
-        index: heading
-        for index, heading in headings.items()
-        if not heading.name and (heading.is_marked or heading.quantity != "tan_delta" or not has_oil_tests)
+        index: each
+        for index, each in headings.items()
+        if not each.name and (each.is_marked or each.quantity != "tan_delta" or not has_oil_tests)
     }
-    is_plain = any(each.is_marked or each.quantity == "capacitance_pf" for each in unnamed.values())
-    name = None if named and not is_plain else roles.name(any_cells=bool(unnamed))
-    # A laboratory's "Phase" or "Tank" may stand beside the power factor of any oil.
-    if name is not None and not is_plain and not _surely_names_bushings(layout, name, roles, bool(unnamed)):
-        name = None
-    if name is not None and (has_oil_tests or layout.table.headings[name] and not unnamed):
-        name = name if bushing_words.speaks_of_bushing(layout.headings[name]) or is_plain else None
-    layout.bushing = _only_bushing(layout, options, is_plain) if name is None and unnamed else None
+    is_plain = any(map(_is_plainly_a_bushing_s, unnamed.values()))
+    is_tested = not has_oil_tests and any(each.quantity in _MEASURED for each in unnamed.values())
+    name = roles.name(any_cells=is_tested) if is_plain or not named else None
+    if name is not None and not is_plain:
+        # A "Phase" may stand beside any oil's power factor, and a register may count its "Bushings".
+        if bushing_words.speaks_of_bushing(layout.headings[name]):
+            is_sure = is_tested or has_oil_tests or roles.construction() is not None
+        else:
+            is_sure = is_tested and any(map(bushing_words.is_terminal, roles.texts(name)))
+        name = name if is_sure else None
+    layout.bushing = _only_bushing(layout, options, is_plain) if name is None and is_tested else None
     if name is None and layout.bushing is None:
         _explain_unnamed(layout, unnamed)
         unnamed = {}
@@ -79,17 +84,42 @@ def _parsed(layout: TableLayout) -> _Headings:
         found |= {
             i: each._replace(name=None) for i, each in found.items() if len(words(layout.headings[i])) < 3
         }
+    has_loss = any(each.quantity == "tan_delta" and each.is_worded for each in found.values())
     for index, each in list(found.items()):
-        if each.quantity is None:
-            sizes = _sizes(layout, [index])
-            if not sizes and not each.is_worded:
-                del found[index]
-            elif median(sizes) >= _FEWEST_PF if sizes else "pF" in layout.headings[index]:
-                unit = "pf" if each.is_worded else ""
-                found[index] = each._replace(quantity="capacitance_pf", unit=unit, is_power_factor=False)
-            else:
-                found[index] = each._replace(quantity="tan_delta")
+        is_bare = not (each.name or each.is_marked)
+        # "TAN" is an acidity, "Capacidad" a rating, and "%" beside a power factor some change.
+        other = [m for m in meanings_of(layout.headings[index]) if m.field not in _MEASURED]
+        if is_bare and ((other and not each.unit) or (has_loss and not each.is_worded)):
+            del found[index]
+        elif each.quantity is None:
+            found[index] = _by_values(layout, index, each)
     return found
+
+
+def _by_values(layout: TableLayout, index: int, each: BushingHeading) -> BushingHeading:
+    """PF is picofarads or power factor. Beside load, 95 may be cos φ in percent."""
+    sizes, says_picofarads = _sizes(layout, [index]), "pF" in layout.headings[index]
+    if not sizes:
+        is_capacitance = says_picofarads
+    else:
+        is_capacitance = median(sizes) >= _FEWEST_PF and (says_picofarads or not _is_cos_phi(layout, index))
+    if not is_capacitance:
+        return each._replace(quantity="tan_delta")
+    return each._replace(
+        quantity="capacitance_pf", unit="pf" if each.is_worded else "", is_power_factor=False
+    )
+
+
+def _is_plainly_a_bushing_s(each: BushingHeading) -> bool:
+    if each.quantity not in _MEASURED:
+        return False
+    return (each.is_marked and bool(each.is_worded or each.unit)) or (
+        each.is_worded and each.quantity == "capacitance_pf"
+    )
+
+
+def _has_load(layout: TableLayout) -> bool:
+    return any(m.field in vocabulary.LOADS for heading in layout.headings for m in meanings_of(heading))
 
 
 def _sizes(layout: TableLayout, indexes: list[int]) -> list[float]:
@@ -124,30 +154,24 @@ def _naming_a_bushing(layout: TableLayout, headings: _Headings, has_oil_tests: b
     if not any(is_plain(each) for i, each in named.items() if i not in gases and each.quantity != "detail"):
         return {index: each for index, each in named.items() if index in layout.mapped - gases}
     # Beside gases, "C2H2 %" is one of them. Beside load, "PF A" is cos φ.
-    has_load = any(m.field in vocabulary.LOADS for heading in layout.headings for m in meanings_of(heading))
     return {
         index: each
         for index, each in named.items()
-        if not (index in gases and has_oil_tests)
-        and not (
-            has_load
-            and each.is_power_factor
-            and not (each.unit or each.is_marked)
-            and _is_cos_phi(layout, index)
-        )
+        if not (index in gases and has_oil_tests and _sisters(named, index) == [index])
+        and not (each.is_power_factor and not each.is_marked and _is_cos_phi(layout, index))
     }
 
 
+def _sisters(headings: _Headings, index: int) -> list[int]:
+    """The columns that are headed as this one, whichever bushing they name."""
+    own = headings[index]._replace(name=None)
+    return [other for other, each in headings.items() if each._replace(name=None) == own]
+
+
 def _is_cos_phi(layout: TableLayout, index: int) -> bool:
-    sizes = _sizes(layout, [index])
-    return bool(sizes) and 0.8 <= median(sizes) <= 1
-
-
-def _surely_names_bushings(layout: TableLayout, index: int, roles: BushingRoles, is_tested: bool) -> bool:
-    heading = layout.headings[index]
-    return bushing_words.speaks_of_bushing(heading) or (
-        is_tested and any(map(bushing_words.is_terminal, roles.texts(index)))
-    )
+    typical = median(_sizes(layout, [index]) or [0])
+    is_terminal = any(map(bushing_words.is_terminal, words(layout.headings[index])))
+    return (0.8 <= typical <= 1 or 80 <= typical <= 100) and not is_terminal and _has_load(layout)
 
 
 def _only_bushing(layout: TableLayout, options: ReadOptions, is_plain: bool) -> str | None:
@@ -156,7 +180,7 @@ def _only_bushing(layout: TableLayout, options: ReadOptions, is_plain: bool) -> 
         return options.component
     for row in layout.table.titles:
         parts = [part.strip() for text in row for part in text.split(":", 1) if part.strip()]
-        for label, value in zip(parts, parts[1:], strict=False):
+        for label, value in pairwise(parts):
             if bushing_words.speaks_of_bushing(label) and bushing_words.is_name(value):
                 return value
     return None
@@ -164,7 +188,9 @@ def _only_bushing(layout: TableLayout, options: ReadOptions, is_plain: bool) -> 
 
 def _explain_unnamed(layout: TableLayout, unnamed: _Headings) -> None:
     for index, each in unnamed.items():
-        if each.is_marked or each.quantity == "capacitance_pf":
+        if each.quantity not in _MEASURED:
+            _hide(layout, index, "nothing names its bushing")
+        elif _is_plainly_a_bushing_s(each):
             why = "nothing names its bushing. If it is a bushing's, pass --column HEADING=bushing or --component"
             _hide(layout, index, why, warn=True)
 
@@ -225,8 +251,7 @@ def _unit(layout: TableLayout, index: int, headings: _Headings) -> tuple[UnitCon
     if not sizes and layout.survey.units_in_cells(index):
         return None, False
     # One bad bushing must not change the unit of its column, so its sisters are asked first.
-    alike = [i for i, other in headings.items() if other._replace(name=None) == each._replace(name=None)]
-    typical = median(_sizes(layout, alike) or [_USUAL_PCT[0]])
+    typical = median(_sizes(layout, _sisters(headings, index)) or [_USUAL_PCT[0]])
     if typical > _HIGHEST_RATIO and not _USUAL_PCT[0] <= typical <= _USUAL_PCT[1]:
         layout.question = layout.question or (
             f"{layout.shown(index)} states no unit, and {typical:g} is usual neither in % nor as a ratio. "
@@ -238,7 +263,7 @@ def _unit(layout: TableLayout, index: int, headings: _Headings) -> tuple[UnitCon
 def _hide_details(layout: TableLayout, roles: BushingRoles, *, of_bushing: bool) -> None:
     """In a bushing's row, a serial number, maker or year is its own. In any test sheet, kV is the test's."""
     is_test = any(column.kind == "bushing" for column in layout.columns)
-    has_load = any(m.field in vocabulary.LOADS for heading in layout.headings for m in meanings_of(heading))
+    has_load = _has_load(layout)
     for index, heading in enumerate(layout.headings):
         if index in layout.mapped:
             continue
@@ -268,8 +293,9 @@ def _is_shared_by_bushings(layout: TableLayout, index: int) -> bool:
         i for i, heading in enumerate(layout.headings) if (role := role_of(heading)) and role.name == "time"
     ]
     names: dict[str, set[str]] = {}
-    for serial, name, *time in layout.first_rows([index, *layout.roles[NAME], *times[:1]]):
-        if as_text(serial):
-            bushing = bushing_words.split_insulation(as_text(name))[0]
-            names.setdefault(f"{serial} {time}", set()).update(filter(None, [bushing]))
+    columns = [index, *layout.roles[NAME], *layout.roles.get(SIDE, layout.roles[NAME]), *times[:1]]
+    for serial, name, side, *time in layout.first_rows(columns):
+        if as_text(serial) and as_text(name):
+            bushing = " ".join(bushing_words.split_insulation(as_text(cell))[0] for cell in (side, name))
+            names.setdefault(f"{serial} {time}", set()).add(bushing)
     return 2 * sum(len(each) > 1 for each in names.values()) > len(names)

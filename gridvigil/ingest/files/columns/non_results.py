@@ -41,8 +41,8 @@ def drop_contradicted_headings(layout: TableLayout, candidates: Candidates, opti
 def _cells_contradict(meaning: Meaning, index: int, layout: TableLayout, options: ReadOptions) -> bool:
     holds, choices = first_content(meaning.field)
     examples = layout.survey.examples(index)
-    if meaning.field == "limits":
-        # A laboratory heads its reference ranges so too, and those are never JSON.
+    if meaning.field in ("limits", "bushings"):
+        # A laboratory's reference ranges and a count of bushings are headed so too, and are never JSON.
         return not any(map(_is_json, layout.survey.distinct(index)))
     if meaning.between:
         low, high = meaning.between
@@ -172,7 +172,7 @@ def _tan_delta_of_something_else(layout: TableLayout, tests: dict[int, Meaning])
             continue
         numbers = layout.survey.numbers(index)
         too_large = 10 * sum(number > 1 for number in numbers) > len(numbers)
-        if insulation and not of_oil:
+        if insulation and not of_oil and "kind" not in layout.roles:
             found[index] = "its neighbours show it to be a bushing's or a winding's, not the oil's", True
         elif _is_taken_for_ratio(meaning, layout.headings[index]) and too_large:
             example = layout.option(index, f"{layout.headings[index]} (%)")

@@ -184,4 +184,4 @@ def bushing_role(heading: str) -> str | None:
 
 def names_bushing_quantity(heading: str) -> bool:
     found = bushing_heading(heading)
-    return bool(found and (found.quantity or found.is_worded or found.name))
+    return bool(found and (found.is_worded or found.name or (found.quantity and found.is_marked)))

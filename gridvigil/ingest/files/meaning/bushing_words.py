@@ -20,6 +20,7 @@ _PHASE_LETTER = re.compile(rf"{PHASE_LETTER}|[123]|red|yellow|blue")
 _SIDE = re.compile(rf"{SIDE}|[hxy]|high|low|primary|secondary|tertiary")
 _BUSHING = re.compile(rf"\b(?:{BUSHING})\b")
 _BESIDE_A_NAME = re.compile(rf"\b(?:{BUSHING}|{PHASE}|terminal)\b")
+_HOUSING = re.compile(r"\b(turret|pocket|box|well|ct)s?\b")
 _INSULATION = re.compile(r"(?<![^\W_])c[ -]?([12])(?![^\W_])", re.IGNORECASE)
 # A winding's capacitances to earth and to other windings, and tests of a bushing's surface or oil.
 _OTHER_TEST = re.compile(
@@ -49,6 +50,12 @@ def speaks_of_bushing(text: str) -> bool:
 def is_terminal(text: str) -> bool:
     """As H1, 2W or "HV phase A", which name little else."""
     return bool(_TERMINAL.fullmatch(_bare(text)))
+
+
+@lru_cache(maxsize=1024)
+def is_bushing_oil(tank: str) -> bool:
+    """A turret or a cable box holds a bushing, but not the bushing's oil."""
+    return is_terminal(tank) or (speaks_of_bushing(tank) and not _HOUSING.search(_plain(tank)))
 
 
 def is_phase(text: str) -> bool:

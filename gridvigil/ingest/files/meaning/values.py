@@ -9,7 +9,7 @@ from typing import Any
 from gridvigil.ingest.files.cells.grid import BadCell, Cell, shown
 from gridvigil.ingest.files.cells.words import is_absent, key, read_flag, read_text, words
 from gridvigil.ingest.files.meaning.breakdown_methods import breakdown_method
-from gridvigil.ingest.files.meaning.bushing_words import speaks_of_bushing
+from gridvigil.ingest.files.meaning.bushing_words import is_bushing_oil, speaks_of_bushing
 from gridvigil.ingest.files.meaning.components import component_in
 from gridvigil.ingest.files.meaning.vocabulary import listed
 from gridvigil.streams.assets.registry import DESCRIPTORS
@@ -114,8 +114,9 @@ def apparatus(text: str) -> str | None:
         return None if transformer.DESCRIPTOR.name in types else UNSCORED if types else part
     if _UNSCORED.search(plain):
         return UNSCORED
-    if speaks_of_bushing(plain):  # A breaker's bushing is not scored.
-        return UNSCORED if SKIPS_OIL_ROWS.intersection(types) or _SWITCH.search(plain) else BUSHING
+    if speaks_of_bushing(plain):
+        of_switchgear = SKIPS_OIL_ROWS.intersection(types) or _SWITCH.search(plain)
+        return BUSHING if is_bushing_oil(plain) and not of_switchgear else UNSCORED
     if len(types) == 1:
         return UNSCORED if types[0] in SKIPS_OIL_ROWS and "tank" in plain.split() else types[0]
     return UNSCORED if _SWITCH.search(plain) else None

@@ -70,13 +70,9 @@ class BushingReader:
         if self._is_sheet and (found := self._tested(cells, asset)):
             return found
         tank = self._envelopes.word("component", cells) or self._component or ""
-        if apparatus == BUSHING or (self._has_samples and self._is_bushing(tank)):
+        if apparatus == BUSHING or (self._has_samples and bushing_words.is_bushing_oil(tank)):
             return self._sampled(cells, asset, tank, has_own_id=apparatus == BUSHING)
         return None
-
-    @staticmethod
-    def _is_bushing(tank: str) -> bool:
-        return bushing_words.speaks_of_bushing(tank) or bushing_words.is_terminal(tank)
 
     def _tested(self, cells: list[Cell], asset: str) -> RowBushing | None:
         word, above = self._envelopes.word, self._above
@@ -105,7 +101,11 @@ class BushingReader:
     def _sampled(self, cells: list[Cell], asset: str, tank: str, *, has_own_id: bool) -> RowBushing:
         """A laboratory may file a bushing under its transformer's id, or as equipment in its own right."""
         apparatus = self._envelopes.word("apparatus", cells) if has_own_id else None
-        names = [bushing_words.name_in(text) for text in (tank, apparatus or "") if self._is_bushing(text)]
+        names = [
+            bushing_words.name_in(text)
+            for text in (tank, apparatus or "")
+            if bushing_words.is_bushing_oil(text)
+        ]
         others = (tank, *(as_text(cells[index]) for index in self._positions))
         names += [bushing_words.name_in(text) for text in others if bushing_words.is_name(text)]
         name = max(names, key=lambda text: (bushing_words.is_terminal(text), bool(text)), default="")

@@ -24,11 +24,12 @@ def find_tables(grid: Grid, recognised: Callable[[str], bool]) -> list[DataTable
 def _later_starts(main: DataTable, recognised: Callable[[str], bool]) -> list[int]:
     """A header starts a table if it differs from the last one, or is under a title such as "Unit: 2"."""
     names = {cell for row in main.repeated for cell in row if isinstance(cell, str) and recognised(cell)}
+    lower_rows = main.repeated[1:]
     starts: list[int] = []
     header: list[str] | None = None
     above: list[Row] = []
     for line, cells in main.grid.rows():
-        if not isinstance(cells, list):
+        if not isinstance(cells, list) or cells in lower_rows:
             continue
         if (
             names.isdisjoint(cells)
