@@ -35,6 +35,7 @@ _FILLERS = frozenset(
 )
 _ZONE_HOURS = {"z": 0, "utc": 0, "gmt": 0, "cet": 1, "mez": 1, "cest": 2, "mesz": 2}
 _ISO = re.compile(r"\d{4}-\d\d-\d\d(?:[T ]\d\d:\d\d(?::\d\d(?:\.\d+)?)?(?:Z|[-+]\d\d:\d\d)?)?")
+_TO_THE_SECOND = re.compile(r"(2\d{3}-\d\d-\d\d)[T ]((?!24)\d\d:\d\d:\d\d)(Z|\+00:00)?", re.ASCII)
 _CLOCK = (
     r"(?P<hour>\d\d?)[:h](?P<minute>\d\d)(?::(?P<second>\d\d)(?:[.,](?P<fraction>\d+))?)?"
     r" ?(?:(?P<half>[ap])\.? ?m\.?)? ?(?P<zone>[a-z]{1,4})? ?(?P<offset>[-+]\d\d?(?::?\d\d)?)?"
@@ -140,6 +141,20 @@ def read_moment(cell: Cell, day_first: bool | None, *, years: bool = False) -> d
     except (ValueError, KeyError, OverflowError):
         order = "" if day_first is None else f" with the {'day' if day_first else 'month'} first"
         raise BadCell(f"{shown(cell)} is not a date{order}") from None
+
+
+def utc_text(cell: Cell, *, is_utc: bool) -> str | None:
+    """The quick way for a logger's usual spelling, to the same text as `read_moment` and `to_utc` lead to.
+
+    `is_utc` says whether a time with no zone is UTC. None leaves the cell to those two.
+    """
+    if type(cell) is not str or not (found := _TO_THE_SECOND.fullmatch(cell)) or not (found[3] or is_utc):
+        return None
+    try:
+        datetime.fromisoformat(cell)
+    except ValueError:
+        return None
+    return f"{found[1]}T{found[2]}Z"
 
 
 def with_clock(day: datetime, cell: Cell) -> datetime:

@@ -39,7 +39,7 @@ def _rows(text: TextFile, separator: str) -> Iterator[Row]:
             yield number, BadCell(f"the line is longer than {limits.MAX_LINE_CHARACTERS} characters")
         elif '"' not in line:
             if line.strip(blank):
-                yield number, cast(list[Cell], line.rstrip("\n").split(separator))
+                yield number, cast("list[Cell]", line.rstrip("\n").split(separator))
         elif line.strip(blank + '"'):
             yield number, _quoted(line, separator, ahead, source)
 

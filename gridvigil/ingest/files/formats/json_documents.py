@@ -6,6 +6,8 @@ from collections.abc import Iterator
 from itertools import islice
 from typing import Any
 
+import msgspec
+
 from gridvigil.ingest.files.cells.grid import BadCell, Grid, Row, Unreadable
 from gridvigil.ingest.files.formats import limits
 from gridvigil.ingest.files.formats.json_wrappers import USUAL_KEYS, Wrapper, wrapper_of
@@ -103,10 +105,18 @@ def _next_sibling(whole: str, at: int) -> int:
     return found.end() if found else -1
 
 
+def _loaded(source: str) -> Any:
+    """The standard library is slower, but takes NaN, and has the clearer messages."""
+    try:
+        return msgspec.json.decode(source)
+    except (ValueError, RecursionError, msgspec.DecodeError):
+        return json.loads(source)
+
+
 def json_objects(text: TextFile) -> Iterator[tuple[int, dict[str, Any] | BadCell]]:
     for line, source in json_texts(text):
         try:
-            found = source if isinstance(source, BadCell) else json.loads(source)
+            found = source if isinstance(source, BadCell) else _loaded(source)
         except (ValueError, RecursionError) as error:
             found = BadCell(f"not JSON: {getattr(error, 'msg', 'too deeply nested or too long')}")
         yield line, found if isinstance(found, dict | BadCell) else BadCell("not a JSON object")
@@ -126,6 +136,6 @@ def json_grid(text: TextFile) -> Grid:
 
     def rows() -> Iterator[Row]:
         for line, found in json_objects(text):
-            yield line, found if isinstance(found, BadCell) else [found.get(name) for name in names]
+            yield line, found if isinstance(found, BadCell) else list(map(found.get, names))
 
     return Grid(text.name, rows, headings=list(names), notes=[text.note] if text.note else [])

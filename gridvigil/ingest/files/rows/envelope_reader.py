@@ -2,7 +2,7 @@
 
 from datetime import datetime
 
-from gridvigil.ingest.files.cells.dates import LocalClock, with_clock
+from gridvigil.ingest.files.cells.dates import LocalClock, utc_text, with_clock
 from gridvigil.ingest.files.cells.grid import BadCell, Cell, shown
 from gridvigil.ingest.files.cells.words import as_text, is_absent, read_text, words
 from gridvigil.ingest.files.columns.layout import OIL_KINDS, TableLayout
@@ -36,6 +36,8 @@ class EnvelopeReader:
         self._clocks = {
             r: LocalClock(None if stated_utc else options.notation.zone()) for r in ("time", "end")
         }
+        self._is_utc = bool(stated_utc) or options.notation.zone() is None
+        self._has_no_clock = not {"clock", "end_clock"} & self.at.keys()
         self._date = datetime.fromisoformat(options.date) if options.date else None
         self._phased = self._phased_compartments()
         # The options that some row fell back on.
@@ -122,6 +124,8 @@ class EnvelopeReader:
 
     def time(self, role: str, cells: list[Cell], asset: str, *, required: bool = False) -> str | None:
         index = self.at.get(role)
+        if index is not None and self._has_no_clock and (text := utc_text(cells[index], is_utc=self._is_utc)):
+            return text
         try:
             moment = None if index is None else self._moments[role](cells[index])
             if moment is None and role == "time" and self._date:

@@ -5,7 +5,7 @@ import operator
 from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import NamedTuple, cast
+from typing import Any, NamedTuple, cast
 
 from pydantic import JsonValue
 
@@ -24,6 +24,7 @@ from gridvigil.streams.events.fields.quantities import seconds
 from gridvigil.streams.events.limits import MAX_AHEAD_S
 from gridvigil.system import clock
 
+_MOST_CELLS_KNOWN = 50_000
 BUSHING_KINDS = ("bushing", NAMEPLATE)
 # For each field that only describes a result, the field of that result.
 _QUALIFIED = {
@@ -48,6 +49,8 @@ class _FieldColumn(NamedTuple):
     qualifies: str | None
     must_be_past: bool
     is_derived: bool
+    # The values of cells that were read before. A log repeats a few hundred over a million rows.
+    known: dict[str, Any]
 
 
 @dataclass
@@ -67,6 +70,7 @@ class FieldReader:
         # By heading, the zeros that were taken for "not tested".
         self.untested: Counter[str] = Counter()
         self.zeros = 0
+        self._most_known = _MOST_CELLS_KNOWN // max(1, len(layout.columns))
         # The columns in which no cell can be read, each with its first line.
         self.rejected_columns: list[tuple[int, RejectedInput]] = []
         kinds = sorted({*layout.kinds, *(["asset"] if "apparatus" in layout.roles else [])})
@@ -89,6 +93,7 @@ class FieldReader:
                     qualifies,
                     must_be_past,
                     bool(meaning.derived_with),
+                    {},
                 )
             )
         # Where each heading names its bushing, no columns are left for the row's own.
@@ -122,11 +127,17 @@ class FieldReader:
     ) -> dict[str, JsonValue]:
         """A bad cell is added to `rejected`, and the next column for its field is tried."""
         fields: dict[str, JsonValue] = {}
-        for name, index, read, implies, qualifies, must_be_past, is_derived in group.columns:
+        for name, index, read, implies, qualifies, must_be_past, is_derived, known in group.columns:
             if name in fields or (qualifies and qualifies not in fields):
                 continue
             try:
-                value = read(cells[index])
+                cell = cells[index]
+                if type(cell) is not str:
+                    value = read(cell)
+                elif (value := known.get(cell, known)) is known:
+                    value = read(cell)
+                    if len(known) < self._most_known and not isinstance(value, list | dict):
+                        known[cell] = value
                 if value is None:
                     continue
                 if value is UNTESTED:

@@ -64,6 +64,8 @@ class RowReader:
         # Give these out as they become ready. The rest come with `finish`.
         self.held_tests = HeldTests() if TEST in layout.roles else None
         self._at, self._headings = self._envelopes.at, layout.table.headings
+        readers = (("revision", _read_count), ("withdrawn", read_flag))
+        self._version_readers = [(role, read) for role, read in readers if role in self._at]
         self._is_register = layout.is_register
         measured = layout.kinds - {"asset"}
         self._one_kind = len(measured) == 1
@@ -130,6 +132,7 @@ class RowReader:
         envelope = RowEnvelope(asset, time or UNDATED, self._envelope_fields(cells, asset, rejected))
         groups = self._fields.all if stated is None else self._fields.of(stated)
         events: list[RowEvent] = []
+        results: list[RowEvent] = []
         has_rejected_result = False
         for group in groups:
             rejected_before = len(rejected)
@@ -153,14 +156,15 @@ class RowReader:
                         event = self._event(group, cells, envelope, apparatus, bushing, {})
             if event:
                 events.append(event)
-        results = [event for event in events if event.kind != "asset"]
+                if event.kind != "asset":
+                    results.append(event)
         if excluded:
             filled = [g for g in groups if g.kind not in ("asset", NAMEPLATE) and (g.columns or stated)]
             for event in results or [self._event(g, cells, envelope, apparatus, bushing, {}) for g in filled]:
                 self._exclusions.withdraw(line, event, excluded)
             self._counts[_RowNote.WITHDRAWN] += 1
             return [event for event in events if event.kind == "asset"]
-        for event in results:
+        for event in results if "exclude" in self._at else ():
             self._exclusions.keep(event)
         if not (results or is_registration or has_rejected_result):
             self._counts[_RowNote.NO_RESULT] += 1
@@ -211,7 +215,7 @@ class RowReader:
             fields |= self._duration(cells, envelope, rejected)
         needs_none = group.kind in KINDS_NEEDING_NO_FIELD
         if (
-            fields.keys() - _NO_TEST_ALONE
+            not _NO_TEST_ALONE.issuperset(fields)
             or (envelope.fields.get("withdrawn") and (group.columns or stated or needs_none))
             or ((self._one_kind or stated) and (fields or needs_none))
             or (stated and len(rejected) == rejected_before and self._fields.zeros == untested)
@@ -311,13 +315,12 @@ class RowReader:
         if self._options.source and not found:
             self.options_used.add("source")
             found["source"] = self._options.source
-        for role, read in (("revision", _read_count), ("withdrawn", read_flag)):
-            if role in self._at:
-                try:
-                    if (value := read(mapped(cells[self._at[role]], self._options))) is not None:
-                        found[role] = value
-                except BadCell as error:
-                    raise BadCell(f"{self._headings[self._at[role]]}: {error}") from None
+        for role, read in self._version_readers:
+            try:
+                if (value := read(mapped(cells[self._at[role]], self._options))) is not None:
+                    found[role] = value
+            except BadCell as error:
+                raise BadCell(f"{self._headings[self._at[role]]}: {error}") from None
         if found.get("withdrawn"):
             found |= {role: text for role in ("by", "reason") if (text := self._envelopes.word(role, cells))}
         return found

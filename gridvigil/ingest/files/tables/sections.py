@@ -1,5 +1,6 @@
 """Splits tables that stand one under another, or the later ones would get the first's columns or asset."""
 
+from collections import deque
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import partial
@@ -27,7 +28,7 @@ def _later_starts(main: DataTable, recognised: Callable[[str], bool]) -> list[in
     lower_rows = main.repeated[1:]
     starts: list[int] = []
     header: list[str] | None = None
-    above: list[Row] = []
+    above: deque[Row] = deque(maxlen=_TITLE_ROWS)
     for line, cells in main.grid.rows():
         if not isinstance(cells, list) or cells in lower_rows:
             continue
@@ -37,12 +38,12 @@ def _later_starts(main: DataTable, recognised: Callable[[str], bool]) -> list[in
             or _has_value(texts := texts_of(cells))
         ):
             above.append((line, cells))
-            del above[:-_TITLE_ROWS]
             continue
         titles = _titles(above, recognised)
         if header and above and (texts != header or any(labelled for _, labelled in titles)):
             starts.append(titles[-1][0] if titles else line)
-        header, above = texts, []
+        header = texts
+        above.clear()
         if len(starts) >= limits.MAX_TABLES_OF_A_SHEET:
             raise Unreadable.about(
                 main.grid.place, f"holds over {len(starts)} tables. Make them one, or split it."
@@ -50,7 +51,7 @@ def _later_starts(main: DataTable, recognised: Callable[[str], bool]) -> list[in
     return starts
 
 
-def _titles(above: list[Row], recognised: Callable[[str], bool]) -> list[tuple[int, bool]]:
+def _titles(above: deque[Row], recognised: Callable[[str], bool]) -> list[tuple[int, bool]]:
     """Going up from a header: each title's line, and whether it begins with a known label."""
     found = []
     for line, cells in reversed(above):

@@ -266,7 +266,7 @@ def test_words_around_a_tank_s_name_are_not_passed_over(read):
         "asset,apprtype,tank,date,H2\nA,,Main tank bushing,2024-01-31,1\nA,,OLTC compartment 2,2024-01-31,2\n"
         "B,OLTC transformer,,2024-01-31,3\n"
     )
-    assert (result.column("component"), list(result.rejected)) == (["Main tank bushing", "tap_changer"], [4])
+    assert (result.column("component"), list(result.rejected)) == (["bushing", "tap_changer"], [4])
 
 
 def test_a_logger_s_code_for_no_reading_is_not_a_load(read):

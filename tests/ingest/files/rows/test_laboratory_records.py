@@ -133,7 +133,7 @@ def test_apparatus_that_is_not_scored_is_counted_and_an_unknown_one_is_said_once
     types = (
         "OCB TANK 2",
         "OLTC REACTOR",
-        "Transformer bushing",
+        "Breaker bushing",
         "Recloser",
         "PTX",
         "PTX",

@@ -15,6 +15,9 @@ const ROLES = [
   ["time", "Date or time"],
   ["type", "Type of asset"],
   ["component", "Tank or compartment"],
+  ["bushing", "Bushing's name"],
+  ["bushing side", "Bushing's winding: HV or LV"],
+  ["bushing test", "Bushing's test: C1 or C2"],
   ["source", "Source: laboratory or monitor"],
   ["kind", "Kind of event"],
   ["end", "End of an outage"],
@@ -113,8 +116,9 @@ async function askForMeaning(file, column, columns, { upload, saved }) {
   const detailsOf = (name) => details(fieldNamed(name), column, otherGases);
   const onchange = ({ target }) => render(target.form.querySelector(".details"), detailsOf(target.value));
 
-  function submit({ meaning, unit, tank, every_gas }) {
-    if (meaning) file.columns.set(heading, joined(tank, unit ?? meaning));
+  function submit({ meaning, unit, tank, bushing, nameplate, every_gas }) {
+    const part = bushing?.trim() || tank;
+    if (meaning) file.columns.set(heading, joined(nameplate && "nameplate", part, unit ?? meaning));
     else file.columns.delete(heading);
     const unitName = fieldNamed(meaning)?.units.find((each) => each.meaning === unit)?.unit;
     for (const gas of every_gas ? otherGases : []) {
@@ -180,5 +184,20 @@ function details(mappedField, column, otherGases) {
       ),
     ["dga", "oil"].includes(kinds[0]) &&
       field("Tank", h("select", { name: "tank", value: (same && tankOf(column)) || "" }, choices(TANKS))),
+    kinds.includes("bushing") && [
+      field(
+        "Bushing",
+        h("input", {
+          name: "bushing",
+          placeholder: "As the row says",
+          value: (!tankOf(column) && column.component) || "",
+        }),
+      ),
+      h(
+        "label.check",
+        h("input", { type: "checkbox", name: "nameplate", checked: same && column.kind === "asset" }),
+        "It is a bushing's nameplate value",
+      ),
+    ],
   ];
 }
