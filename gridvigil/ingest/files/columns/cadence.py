@@ -7,7 +7,7 @@ from statistics import median
 
 from gridvigil.ingest.files.cells.dates import read_moment, with_clock
 from gridvigil.ingest.files.cells.grid import BadCell, Unreadable
-from gridvigil.ingest.files.columns.bushing_roles import NAME, SIDE, TEST
+from gridvigil.ingest.files.columns.bushings.roles import NAME, SIDE, TEST
 from gridvigil.ingest.files.columns.layout import TableLayout
 from gridvigil.models.ages import DAY_S, HOUR_S
 

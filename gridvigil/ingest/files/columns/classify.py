@@ -3,7 +3,6 @@
 from gridvigil.ingest.files.cells.units import suffix_of, units_of
 from gridvigil.ingest.files.cells.words import as_text, key
 from gridvigil.ingest.files.columns import (
-    bushings,
     cadence,
     duplicates,
     gas_units,
@@ -15,6 +14,7 @@ from gridvigil.ingest.files.columns import (
     roles,
     tap_changer_types,
 )
+from gridvigil.ingest.files.columns.bushings.finding import find_bushings
 from gridvigil.ingest.files.columns.layout import Candidates, TableLayout
 from gridvigil.ingest.files.columns.report import ColumnReport
 from gridvigil.ingest.files.meaning import vocabulary
@@ -38,7 +38,7 @@ def classify_columns(table: DataTable, options: ReadOptions, *, message: bool = 
         warnings = layout.warnings
         layout = _surveyed(table, [renamed.get(i, name) for i, name in enumerate(layout.headings)], options)
         layout.warnings = warnings
-    bushings.find(layout, options)
+    find_bushings(layout, options)
     candidates = {i: list(found) for i, name in enumerate(layout.headings) if (found := meanings_of(name))}
     roles.assign(layout, candidates, options, message=message)
     _resolve_units(layout, candidates)

@@ -12,7 +12,7 @@ from gridvigil.ingest.files.meaning.power import is_load_in_another_unit, reacti
 _RISE_OF = {"top_oil_c": "top_oil_rise_k", "hot_spot_c": "hot_spot_rise_k"}
 # No transformer is colder than this, so a smaller figure in kelvin is a difference.
 _COLDEST_K = 200
-# IEC 60076-2 allows a hot spot 78 K over ambient, and IEC 60076-7's examples have it 26 K over top oil.
+# A hot spot is usually 15 to 35 K over top oil, and 60 to 80 K over ambient.
 _HIGHEST_GRADIENT_K = 45
 _MOST_HEAT_RUNS = 3
 _WINDING_RISE = re.compile(
@@ -51,15 +51,15 @@ def check_rises(layout: TableLayout, candidates: Candidates) -> None:
             ]
             if all(found[0].field != "top_oil_rise_k" for found in candidates.values()):
                 option = layout.option(index, meaning.field)
-                why = f"it is over ambient, and no column gives the top oil's rise. If it is over top oil, pass {option}"
-                layout.ignore_column(index, why, warn=True)
+                why = "it is over ambient, and no column gives the top oil's rise"
+                layout.ignore_column(index, f"{why}. If it is over top oil, pass {option}", warn=True)
                 del candidates[index]
 
 
 def _is_over_ambient(meaning: Meaning, heading: str, numbers: list[float], is_stated: bool) -> bool:
     if {"ambient", "oil", "gradient"} & set(words(heading)) or is_stated:
         return "ambient" in words(heading)
-    return bool(numbers and meaning.unit) and median(numbers) * meaning.unit.scale > _HIGHEST_GRADIENT_K  # type: ignore[union-attr]
+    return meaning.unit is not None and meaning.unit.convert(median(numbers or [0])) > _HIGHEST_GRADIENT_K
 
 
 def add_apparent_power(layout: TableLayout) -> None:

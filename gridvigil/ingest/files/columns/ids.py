@@ -14,7 +14,7 @@ from gridvigil.ingest.files.cells.dates import CLOCK, YEAR_LAST, read_moment
 from gridvigil.ingest.files.cells.grid import BadCell, Cell, Unreadable, shown
 from gridvigil.ingest.files.cells.units import SPELLINGS
 from gridvigil.ingest.files.cells.words import as_text, is_absent, key, names_no_result, words
-from gridvigil.ingest.files.columns.bushing_roles import NAME, SIDE, TEST
+from gridvigil.ingest.files.columns.bushings.roles import NAME, SIDE, TEST
 from gridvigil.ingest.files.columns.layout import Candidates, TableLayout
 from gridvigil.ingest.files.meaning import values
 from gridvigil.ingest.files.meaning.fields import kinds_by_field

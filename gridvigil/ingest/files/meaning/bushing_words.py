@@ -12,7 +12,7 @@ PHASE = "phase|ph|fase|相"
 SIDE = "[hlmt]v|[abm]t|[oum]s"
 NEUTRAL = "neutral|neutro|neutre|sternpunkt"
 PHASE_LETTER = "[abcrstuvwyn]|l ?[123]"
-# IEEE C57.12.70 marks terminals H1, X2 and Y3, and IEC 60616 marks them 1U and 2W.
+# Terminals are marked H1, X2 and Y3 in America, and 1U and 2W elsewhere.
 TERMINAL = rf"h0 ?x0|x0 ?h0|[hxy][0-4]|[123] ?[uvwn][12]?|(?:{SIDE}) ?(?:{PHASE_LETTER}|[0-3]|{NEUTRAL})"
 _OTHER_NAME = re.compile(rf"[abcntuvwz][0-4]|{NEUTRAL}")
 _TERMINAL = re.compile(rf"\b(?:{TERMINAL})\b")

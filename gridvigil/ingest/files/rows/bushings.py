@@ -10,7 +10,7 @@ from pydantic import JsonValue
 
 from gridvigil.ingest.files.cells.grid import BadCell, Cell
 from gridvigil.ingest.files.cells.words import as_text, is_absent
-from gridvigil.ingest.files.columns.bushing_roles import NAME, SIDE, TEST
+from gridvigil.ingest.files.columns.bushings.roles import NAME, SIDE, TEST
 from gridvigil.ingest.files.columns.layout import OIL_KINDS, TableLayout
 from gridvigil.ingest.files.meaning import bushing_words
 from gridvigil.ingest.files.meaning.bushing_headings import bushing_role
@@ -33,7 +33,7 @@ class RowBushing(NamedTuple):
     is_c2: bool = False
 
 
-class LeftOut(Exception):  # noqa: N818
+class LeftOut(Exception):
     """A row that is counted, under this word, and not read."""
 
 

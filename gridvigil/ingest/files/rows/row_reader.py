@@ -10,7 +10,7 @@ from pydantic import JsonValue
 from gridvigil.ingest.files.cells.grid import BadCell, Cell, shown
 from gridvigil.ingest.files.cells.numbers import AS_WRITTEN, number_reader
 from gridvigil.ingest.files.cells.words import as_text, read_flag
-from gridvigil.ingest.files.columns.bushing_roles import TEST
+from gridvigil.ingest.files.columns.bushings.roles import TEST
 from gridvigil.ingest.files.columns.cadence import LOGGED_KINDS
 from gridvigil.ingest.files.columns.layout import OIL_KINDS, TableLayout
 from gridvigil.ingest.files.columns.report import TableReport

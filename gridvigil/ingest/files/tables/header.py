@@ -115,7 +115,7 @@ def find_table(grid: Grid, recognised: Callable[[str], bool]) -> DataTable | Non
 
 
 def _over_units(headings: list[str], below: list[str], recognised: Callable[[str], bool]) -> list[str]:
-    """Joins headings to the row under them. A merged heading, as H1 over "pF" and "%", fills its first cell."""
+    """Joins headings to the row below. A merged one, as H1 over "pF" and "%", is in its first cell only."""
     joined, merged = [], ""
     for heading, under in zip_longest(headings, below, fillvalue=""):
         merged = heading or merged

@@ -120,7 +120,12 @@ def test_a_laboratory_database_export_keeps_the_tap_changer_out_of_the_main_tank
     result = read(TOA4)
     kept = [event for event in result.events if event["kind"] == "dga" and "withdrawn" not in event]
     gas = [(event["asset"], event.get("component"), event["c2h2_ppm"]) for event in kept]
-    assert gas == [("0042", None, 0), ("0042", "tap_changer", 2500), ("007", "tap_changer_selector", 4)]
+    assert gas == [
+        ("0042", None, 0),
+        ("0042", "tap_changer", 2500),
+        ("007", "tap_changer_selector", 4),
+        ("0042", "bushing_S3", 50),
+    ]
     (oil,) = (event for event in result.events if event["kind"] == "oil")
     assert oil == {"asset": "0042", "kind": "oil", "time": "2024-01-31T00:00:00Z"} | {
         "moisture_ppm": 12,
