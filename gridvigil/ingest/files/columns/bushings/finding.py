@@ -82,7 +82,8 @@ def _parsed(layout: TableLayout) -> Headings:
     for index, each in list(found.items()):
         is_bare = not (each.name or each.is_marked)
         # "TAN" is an acidity, "Capacidad" a rating, and "%" beside a power factor some change.
-        other = [m for m in meanings_of(layout.headings[index]) if m.field not in _MEASURED]
+        fields = {meaning.field for meaning in meanings_of(layout.headings[index])}
+        other = bool(fields) and fields.isdisjoint(_MEASURED)
         if is_bare and ((other and not each.unit) or (has_loss and not each.is_worded)):
             del found[index]
         elif each.quantity is None:
