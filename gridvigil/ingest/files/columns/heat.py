@@ -71,9 +71,10 @@ def add_apparent_power(layout: TableLayout) -> None:
         if unit := reactive_unit(heading):
             remark = "from reactive and active power"
             meaning = Meaning("demand_mva", unit, rank=_LAST_RESORT, remark=remark, derived_with="demand_mw")
-            if has_active:
+            if has_active:  # Then it is not the figure of that name in a site's registration.
+                layout.columns = [column for column in layout.columns if column.at != index]
                 layout.columns.append(Column(index, "load", meaning))
-            else:
+            elif all(column.at != index for column in layout.columns):
                 layout.ignore_column(index, "reactive power is read only beside active power")
 
 

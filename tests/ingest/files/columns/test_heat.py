@@ -55,8 +55,9 @@ def test_active_and_reactive_power_give_apparent_power(take):
     rows = ["T1,2024-01-01,-3,4000,", "T1,2024-02-01,3,,", "T1,2024-03-01,3,4000,5.1"]
     expected = [{"demand_mw": -3, "demand_mva": 5}, {"demand_mw": 3}, {"demand_mw": 3, "demand_mva": 5.1}]
     assert take("asset,time,P (MW),Q (kvar),S (MVA)", *rows).of("load") == expected
-    columns = {"HUFL": "demand_mw", "HULL": "reactive power (Mvar)"}
-    assert take("asset,time,HUFL,HULL", "T1,2024-01-01,-3,4", columns=columns).of("load") == expected[:1]
+    columns = {"HUFL": "demand_mw", "HULL": "reactive_mvar"}
+    taken = take("asset,time,HUFL,HULL", "T1,2024-01-01,-3,4", columns=columns)
+    assert (taken.of("load"), taken.of("asset")) == (expected[:1], [])
 
 
 @pytest.mark.parametrize("heading", ["Load (%)", "% load", "Load (p.u.)", "Load (A)", "Load current (A)"])
