@@ -7,7 +7,7 @@ from itertools import islice, zip_longest
 
 from gridvigil.ingest.files.cells.grid import BadCell, Cell, Grid, Row, Unreadable
 from gridvigil.ingest.files.cells.units import SPELLINGS
-from gridvigil.ingest.files.cells.words import key, names_no_result
+from gridvigil.ingest.files.cells.words import key, names_no_result, words
 from gridvigil.ingest.files.formats import limits
 
 VALUE = re.compile(r"[\s<>+\-−]*[.,]?\d[\d\s.,:/\-+TZ]*")
@@ -120,7 +120,9 @@ def _over_units(headings: list[str], below: list[str], recognised: Callable[[str
     for heading, under in zip_longest(headings, below, fillvalue=""):
         merged = heading or merged
         over = heading or (merged if recognised(f"{merged} ({under})") else "")
-        joined.append(f"{over} ({under})" if over and under else heading or under)
+        # The unit may be stated twice.
+        is_repeat = key(under) in SPELLINGS and key(under) in words(heading)[1:]
+        joined.append(f"{over} ({under})" if over and under and not is_repeat else heading or under)
     return joined
 
 

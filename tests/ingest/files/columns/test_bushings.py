@@ -82,6 +82,7 @@ def test_a_column_to_each_bushing_in_any_order_of_words(take):
     "header",
     [
         ["Transformer,Date,H1,,H2,", ",,pF,%,pF,%"],
+        ["Transformer,Date,C1 H1 pF,C1 H1 %,C1 H2 pF,C1 H2 %", ",,pF,%,-,%"],
         [",,H1,,H2,", "Transformer,Date,Cap (pF),PF (%),Cap (pF),PF (%)"],
         ["Transformer,Date,H1,,H2,", ",,C1,,C1,", ",,pF,%,pF,%"],
     ],
