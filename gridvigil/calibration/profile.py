@@ -4,6 +4,7 @@ import hashlib
 from functools import cached_property
 
 from gridvigil.models.alerting import Alerting
+from gridvigil.models.bushings.parameters import BushingTables
 from gridvigil.models.causes import CauseTables
 from gridvigil.models.dga.parameters import DgaTables
 from gridvigil.models.gis.parameters import GisTables
@@ -45,6 +46,9 @@ class Profile(Parameters):
 
     # Oil and paper
     oil_quality: OilQualityTables
+
+    # Bushings
+    bushings: BushingTables
 
     # GIS and SF6
     gis: GisTables

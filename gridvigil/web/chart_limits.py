@@ -37,12 +37,23 @@ def chart_limits(
     history: History, kind: str, component: str, profile: Profile
 ) -> dict[str, list[ChartLimit]]:
     """By field, the milder first. The percentiles of gases are not here, but in the assessment."""
+    if kind == "bushing" or (kind in ("dga", "oil") and history.is_bushing(component)):
+        return _of_bushing(history, kind, component, profile)
     tables = bands_of(history, kind, component, profile)
     limits = {field: _worst_bands(table) for field, table in tables.items()}
     if kind == "oil":
         return _with_oil_grades(limits, history, component, profile)
     own = own_limits(history, component)
     return limits | {field: [_own(own[field].value, False)] for field in series_fields(kind) if field in own}
+
+
+def _of_bushing(history: History, kind: str, component: str, profile: Profile) -> dict[str, list[ChartLimit]]:
+    """Only its gas has lines. The limits of its tests apply once the weather is taken out."""
+    own, typical = own_limits(history, component), profile.bushings.gas.typical.ppm if kind == "dga" else {}
+    return {
+        gas: [_own(own[gas].value, False) if gas in own else ChartLimit(ppm, "high", "warning", False)]
+        for gas, ppm in typical.items()
+    }
 
 
 def _with_oil_grades(

@@ -34,11 +34,12 @@ LEVELS = {
     },
     "pd": {"magnitude_pc": [6, 0, 20, 300, 2000], "pattern": [True, False], "growth": [False, True]},
     "load": {"demand_mva": [50, 0, 105, 130, -20]},
+    "bushing": {"capacitance_pf": [400, 412, 425, 450, 350], "tan_delta": [0.003, 0.0065, 0.012]},
     "temperature": {"top_oil_c": [55, 0, 120], "hot_spot_c": [70, 150]},
 }
 # These vary by a small part of what the other fields do.
 _STEADY = ("pressure_bar", "density_kg_m3", "purity_pct", "gas_temp_c", "oil_temp_c", "dew_point_c")
-_MOST = {"purity_pct": 100, "top_oil_c": 200, "hot_spot_c": 200}
+_MOST = {"tan_delta": 1, "purity_pct": 100, "top_oil_c": 200, "hot_spot_c": 200}
 _NOISE = st.lists(st.sampled_from([0.0, 0.02, -0.03, 0.1, -0.12, 0.3, -0.4]), min_size=2, max_size=5)
 _WORK = st.sampled_from(["oil_treatment", "repair", "replacement"])
 

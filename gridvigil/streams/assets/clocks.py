@@ -26,7 +26,10 @@ def clock_findings(history: History, ahead: Sequence[DatedAhead]) -> list[Findin
         # East of Greenwich, a sample with today's local date can be hours ahead of UTC. That is normal.
         severity: Severity = "warning" if source == "online" else "info"
         message = partial(_message, history.asset, subject, each)
-        lead_s, origin = round(each.last_s - each.heard_s), f"{subject} clock"
+        lead_s, origin = (
+            round(each.last_s - each.heard_s),
+            f"{'bushing' if each.key[0] == 'bushing' else subject} clock",
+        )
         findings.append(
             Finding("feed_clock", subject, severity, message, lead_s, origin=origin, next_step=_SET_THE_CLOCK)
         )

@@ -22,6 +22,10 @@ def any_component(_: str) -> bool:
     return True
 
 
+def no_component(_: str) -> bool:
+    return False
+
+
 class Unscored(NamedTuple):
     """Kinds of event that a type does not score, on the components that `of` accepts."""
 
@@ -52,6 +56,8 @@ class EventUse:
     evidence: Collection[EvidenceKind]
     # The components that it has even if no event names them.
     parts: Callable[[], Collection[str]] = tuple
+    # The components that are bushings, whose gas is judged whatever `unscored` says.
+    is_bushing: Callable[[str], bool] = no_component
 
     def reasons(self, event: Event | EventRecord, history: History, profile: Profile) -> list[str]:
         """Why this event, or a field of it, can have no effect."""
@@ -78,6 +84,8 @@ class EventUse:
         return found
 
     def _of_kind(self, kind: str, component: str) -> str | None:
+        if kind == "dga" and self.is_bushing(component):
+            return None
         for each in (_ONLY_CHARTED, *self.unscored):
             if kind in each.kinds and each.of(component):
                 return each.reason(kind)
@@ -96,7 +104,10 @@ class EventUse:
             )
             return f"an intervention has no effect, as {what} resets nothing that this type of asset scores"
         name = work.component
-        if name != WHOLE and all(name != of for _, of in _evidence_in(history)) and name not in self.parts():
+        is_known = (
+            name == WHOLE or self.is_bushing(name) or any(name == of for _, of in _evidence_in(history))
+        )
+        if not is_known and name not in self.parts():
             return f"an intervention has no effect, as it names an unknown component, {name}"
         return None
 

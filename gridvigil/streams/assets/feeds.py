@@ -174,7 +174,8 @@ def _finding(asset: str, series: Series, state: str, since_s: float, rules: Feed
         message,
         state,
         causes=frozenset({state}),
-        origin=f"{subject} feed",
+        # One monitor serves all of an asset's bushings.
+        origin="bushing feed" if series.kind == "bushing" else f"{subject} feed",
         next_step=step,
     )
 

@@ -9,7 +9,7 @@ from gridvigil.models.evidence import Reading
 from gridvigil.models.nara.interventions import EvidenceKind, RecordedAction
 from gridvigil.models.samples import Samples
 from gridvigil.streams.assets.tallies import CountingRecords
-from gridvigil.streams.events.components import TAP_CHANGER, is_tap_changer
+from gridvigil.streams.events.components import TAP_CHANGER, bushing_component, bushing_name, is_tap_changer
 from gridvigil.streams.events.event import MAIN_TANK, WHOLE, FieldValues
 from gridvigil.streams.events.fields.quantities import iso
 from gridvigil.streams.history.history import History
@@ -25,6 +25,7 @@ EVIDENCE_OF_KIND: dict[str, EvidenceKind] = {
     "oil": "oil",
     "sf6": "sf6",
     "pd": "tests",
+    "bushing": "age",
     "temperature": "age",
     "inspection": "inspection",
     "defect": "defects",
@@ -52,7 +53,11 @@ def reset_by(work: FieldValues, profile: Profile) -> list[EvidenceKind]:
 
 def _reach(component: str, part: str | None) -> tuple[str | None, ...]:
     """The components whose work covers this one."""
-    return WHOLE, component or MAIN_TANK, part, TAP_CHANGER if is_tap_changer(component) else None
+    if component == WHOLE:
+        return WHOLE, MAIN_TANK, part
+    if is_tap_changer(component):
+        return WHOLE, component, part, TAP_CHANGER
+    return WHOLE, component, part, bushing_name(component), bushing_component(component)
 
 
 class _CountsFrom(NamedTuple):

@@ -43,4 +43,4 @@ class AfterInterventionPrefilter:
 
 def unscored_prefilter(kind: str) -> Prefilter | None:
     """For a kind of feed that the class has no prefilter of its own for. No class scores temperatures."""
-    return ConstantPrefilter() if kind == "temperature" else None
+    return ConstantPrefilter() if kind in ("temperature", "bushing") else None

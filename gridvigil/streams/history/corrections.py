@@ -36,15 +36,29 @@ class EventVersions(msgspec.Struct, array_like=True, frozen=True):
     ) -> "EventVersions | None":
         """Merges in a version. None if it is a repeat, or if overwriting would change nothing."""
         digest = _digest(fields, revision)
-        if (self.values | fields == self.fields) if overwrite else (digest in self.taken):
+        if (with_later(self.values, fields) == self.fields) if overwrite else (digest in self.taken):
             return None
         if len(self.taken) >= MAX_CORRECTIONS_OF_ONE_EVENT:
             raise Refused(f"this event has already been corrected {MAX_CORRECTIONS_OF_ONE_EVENT} times")
         if overwrite:
-            return EventVersions(self.values | fields, self.revisions, [*self.taken, digest])
+            return EventVersions(with_later(self.values, fields), self.revisions, [*self.taken, digest])
         winners = {name: value for name, value in fields.items() if revision >= self.revisions.get(name, 0)}
         revisions = self.revisions | dict.fromkeys(winners, revision) if revision else self.revisions
-        return EventVersions(self.fields | winners, revisions, [*self.taken, digest])
+        # A version that loses still adds the bushings that only it names.
+        held = self.fields | with_later(fields, self.fields) if "bushings" in fields else self.fields
+        return EventVersions(with_later(held, winners), revisions, [*self.taken, digest])
+
+
+def with_later(fields: FieldValues, later: FieldValues) -> FieldValues:
+    """A later field replaces an earlier one, but nameplates add up bushing by bushing."""
+    merged = fields | later
+    if "bushings" in fields and "bushings" in later:
+        plates = fields["bushings"]
+        merged["bushings"] = plates | {
+            name: plates.get(name, {}) | {key: value for key, value in plate.items() if value is not None}
+            for name, plate in later["bushings"].items()
+        }
+    return merged
 
 
 def _digest(fields: FieldValues, revision: int) -> bytes:

@@ -3,7 +3,6 @@
 import math
 from collections.abc import Iterator, Mapping, Sequence
 from functools import lru_cache, reduce
-from operator import or_
 from typing import Any
 
 import msgspec
@@ -11,11 +10,12 @@ import msgspec
 from gridvigil.models.evidence import Reading
 from gridvigil.models.samples import Samples
 from gridvigil.streams.events import limits
+from gridvigil.streams.events.components import BUSHING, bushing_key, is_marked_as_bushing, is_tap_changer
 from gridvigil.streams.events.event import MAIN_TANK, WHOLE, Event, FieldValues, Identity, Refused
 from gridvigil.streams.events.fields.quantities import iso, seconds
 from gridvigil.streams.events.kinds import ALERT_COMMAND_KINDS, COMMAND_KINDS, REMOVAL_KINDS, SERIES_KINDS
 from gridvigil.streams.history.archive.archive import Archive
-from gridvigil.streams.history.corrections import EventVersions
+from gridvigil.streams.history.corrections import EventVersions, with_later
 from gridvigil.streams.history.provenance import Provenance, SeriesKey
 from gridvigil.streams.history.records import EventRecord, F, RecordStore
 from gridvigil.streams.history.registrations import backdated
@@ -72,11 +72,13 @@ class History:
     def registration(self) -> FieldValues:
         """The registered fields as JSON values, each from the newest registration that carried it.
 
-        Aliases add up, until an empty list clears them.
+        Bushings add up. So do aliases, until an empty list clears them.
         """
         if self._registration is None:
             # Most assets have one registration, whose fields then need no copy.
-            self._registration = reduce(or_, [record.fields for record in self.records("asset")] or [{}])
+            self._registration = reduce(
+                with_later, [record.fields for record in self.records("asset")] or [{}]
+            )
             if "aliases" in self._registration:
                 self._registration = self._registration | {"aliases": self._aliases()}
         return self._registration
@@ -132,6 +134,13 @@ class History:
         named.update(component for kind in kinds for component in self.store.components(kind))
         return sorted(named)
 
+    def is_bushing(self, component: str) -> bool:
+        """Whether its name says so, or it is registered or measured as one."""
+        if component == WHOLE or is_tap_changer(component):
+            return False
+        known = *self.registration.get("bushings", ()), *(key[1] for key in self.series if key[0] == BUSHING)
+        return is_marked_as_bushing(component) or bushing_key(component) in map(bushing_key, known)
+
     def feeds(self) -> list[Series]:
         return [s for _, s in sorted(self.series.items()) if s.source == "online" and s.times_s]
 
@@ -144,10 +153,10 @@ class History:
         return max(times_s, default=None)
 
     def newest_events(self) -> dict[str, dict[str, object]]:
-        """The newest event of each kind, as the JSON object that was sent."""
+        """The newest event of each kind, as the JSON object that was sent. A bushing's oil is left out."""
         newest = [r[-1] for kind, r in self.store.by_kind.items() if r and kind not in COMMAND_KINDS]
         for series in self.series.values():
-            if series.times_s:
+            if series.times_s and not (series.kind in ("dga", "oil") and self.is_bushing(series.component)):
                 newest.append(
                     EventRecord(
                         series.kind, series.times_s[-1], series.component, series.source, series.row(-1)

@@ -19,7 +19,7 @@ from gridvigil.streams.events.kinds import boolean_fields, choice_fields, series
 from gridvigil.streams.history.archive.archive import Archive, Slots
 from gridvigil.streams.history.columns import packed_rows, unpacked_rows
 from gridvigil.streams.history.corrections import EventVersions
-from gridvigil.streams.history.thinning import thinning_of
+from gridvigil.streams.history.thinning import FIRST_READINGS, thinning_of
 
 # A top-up is work done, not a measurement, so it is never thinned away and needs no confirming.
 TOP_UP = "topped_up_kg"
@@ -252,6 +252,7 @@ class Series:
         times_s, width = self.times_s, len(self.fields)
         if (
             TOP_UP in self.fields
+            or self.kind == "bushing"
             or index >= len(times_s) - 4
             or not min(self.values[-1 - 2 * width :: width]) > 0
         ):
@@ -312,6 +313,8 @@ class Series:
         kept = self._thinning.kept(times_s, table, self._full_from_s)
         if TOP_UP in self.fields:
             kept |= table[:, self.fields.index(TOP_UP)] > 0
+        if self.kind == "bushing":
+            kept[np.flatnonzero((np.abs(table) > 0).any(axis=1))[:FIRST_READINGS]] = True
         # Keep the last three non-zero readings. If the monitor now sends zeros, they are the best evidence.
         if table[-3:, -1].min() > 0:
             kept[-3:] = True

@@ -12,6 +12,8 @@ from gridvigil.models.ages import DAY_S, HOUR_S, day_start_s
 from gridvigil.models.samples import Floats, Mask
 
 _MONTH_S = 30 * DAY_S
+# A bushing's monitor is judged against its first readings, so this many of them are always kept.
+FIRST_READINGS = 3
 
 
 @dataclass(frozen=True, slots=True)

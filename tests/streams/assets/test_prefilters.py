@@ -42,6 +42,7 @@ EXAMPLES = {
     ("reactor", "dga"): 25,
     ("reactor", "oil"): 10,
     ("reactor", "pd"): 8,
+    ("reactor", "bushing"): 6,
     ("transformer", "dga"): 4,
     ("transformer", "load"): 4,
     ("circuit_breaker", "oil"): 4,
@@ -105,6 +106,7 @@ def assert_same_without_prefilters(asset_type, sent, live):
 @pytest.mark.parametrize("asset_type", [*registry.DESCRIPTORS, None])
 def test_prefilters_change_no_figure_finding_or_alert(asset_type, kind):
     components = {"sf6": ["G0", "G1"], "pd": ["G0", ""], "dga": OIL_COMPARTMENTS, "oil": OIL_COMPARTMENTS}
+    components["bushing"] = ["H1", "H2", "H3"]
 
     @settings(max_examples=EXAMPLES.get((asset_type, kind), 1))
     @given(

@@ -34,6 +34,7 @@ class GasAnalysis:
         gathered = (
             gather_evidence(history, component, GasSamples.of(history, component, profile), profile.dga)
             for component in history.components("dga")
+            if not history.is_bushing(component)
         )
         self._compartments = {evidence.component: evidence for evidence in gathered if evidence}
 

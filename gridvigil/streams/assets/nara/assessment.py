@@ -5,6 +5,7 @@ from msgspec import UNSET, Struct, UnsetType
 from gridvigil.models.money import Risk
 from gridvigil.models.nara.pof import Pof
 from gridvigil.streams.assets.assessment import BasicAssessment
+from gridvigil.streams.assets.bushings.assessment import BushingAssessment
 from gridvigil.streams.assets.gas.assessment import GasDiagnosis
 from gridvigil.streams.assets.interventions import InterventionEntry
 from gridvigil.streams.assets.oil.assessment import OilQuality
@@ -71,6 +72,8 @@ class OilFilledAssessment(NaraAssessment, frozen=True):
     diagnosis: GasDiagnosis
     next_sample_due: str | None
     oil_quality: OilQuality
+    # By name.
+    bushings: dict[str, BushingAssessment]
 
 
 class TransformerAssessment(OilFilledAssessment, frozen=True):

@@ -10,7 +10,7 @@ from gridvigil.models.nara.interventions import EvidenceKind
 from gridvigil.models.nara.method.component import Component
 from gridvigil.models.nara.parameters import NaraTables
 from gridvigil.streams.assets.evaluation import EvaluationContext
-from gridvigil.streams.assets.event_use import EventUse, Unscored
+from gridvigil.streams.assets.event_use import EventUse, Unscored, no_component
 from gridvigil.streams.assets.nara.consequences.basis import FailureBasis
 from gridvigil.streams.assets.nara.inputs import NaraInputs
 from gridvigil.streams.assets.nara.prefilter import Signal
@@ -54,6 +54,8 @@ class NaraType:
     unused: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
     # Whether it is part of an overhead line, and so cannot be indoors.
     overhead: bool = False
+    # Whether the gas of its bushings is judged, apart from NARA's score.
+    has_bushings: bool = False
     # Further assumptions, which are worked out only when they are shown.
     assumptions: Callable[[NaraInputs], Iterable[str]] | None = None
 
@@ -68,7 +70,8 @@ class NaraType:
         unscored = (
             self.unscored(history.registration, profile.nara) if callable(self.unscored) else self.unscored
         )
-        return EventUse(unscored, self.inspection.model_fields, self.evidence, parts)
+        is_bushing = history.is_bushing if self.has_bushings else no_component
+        return EventUse(unscored, self.inspection.model_fields, self.evidence, parts, is_bushing)
 
     def failure_basis(self, registration: FieldValues) -> FailureBasis:
         return self.failures(registration) if callable(self.failures) else self.failures

@@ -53,6 +53,7 @@ def assessment(
             ),
             next_sample_due=None,
             oil_quality=inputs.oil_quality.quality(),
+            bushings={},
         )
     if inputs.sf6_by_pole is not None:
         signals = inputs.context.profile.sf6

@@ -21,7 +21,9 @@ from gridvigil.models.nara.condition.gas import (
 )
 from gridvigil.models.nara.method.factors import FactorBands
 from gridvigil.models.samples import Samples
+from gridvigil.streams.assets.bushings.prefilter import GasPrefilter
 from gridvigil.streams.assets.gas.prefilter import DgaPrefilter, RunningScore
+from gridvigil.streams.assets.prefilter import Prefilter
 from gridvigil.streams.assets.transformer.components import compartment_tables
 from gridvigil.streams.events.components import is_tap_changer
 from gridvigil.streams.events.event import WHOLE
@@ -30,7 +32,9 @@ from gridvigil.streams.history.history import History
 _NO_MEANS = math.inf, -math.inf
 
 
-def dga_prefilter(history: History, kind: str, component: str, profile: Profile) -> DgaPrefilter | None:
+def dga_prefilter(history: History, kind: str, component: str, profile: Profile) -> Prefilter | None:
+    if history.is_bushing(component):
+        return GasPrefilter(history, component, profile)
     states = compartment_tables(profile.nara, component).gas.states
     # A band's own minimum or cap moves the EoL with no change in the score.
     if any(table.minimum or table.cap for table in states.tables):

@@ -4,7 +4,9 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
+from gridvigil.streams.assets.bushings.check import with_bushings
 from gridvigil.streams.assets.bushings.fields import BushingRegistration
+from gridvigil.streams.assets.bushings.prefilter import monitor_prefilter
 from gridvigil.streams.assets.event_use import LOAD_OF_A_PART, Unscored, all_but
 from gridvigil.streams.assets.heat.fields import HeatRunFields
 from gridvigil.streams.assets.nara.asset import NaraAsset
@@ -59,6 +61,7 @@ OIL_FILLED = NaraAsset(
         "oil": oil_signal(lambda nara, component: compartment_tables(nara, component).oil),
         "pd": worst_pd_signal(lambda nara, component: compartment_tables(nara, component).pd_magnitude_pc),
         "sf6": UNSCORED,
+        "bushing": Signal(monitor_prefilter),
     },
     unscored=(
         Unscored(
@@ -67,7 +70,7 @@ OIL_FILLED = NaraAsset(
             lambda name: name != WHOLE and not is_tap_changer(name),
         ),
         LOAD_OF_A_PART,
-        all_but("dga", "oil", "pd", "load", "inspection", "defect", "restriction"),
+        all_but("dga", "oil", "pd", "load", "inspection", "defect", "restriction", "bushing"),
     ),
     evidence=(*USUAL_EVIDENCE, "oil", "gas", "furan", "faults", "monitor"),
     wording=Wording(
@@ -80,5 +83,6 @@ OIL_FILLED = NaraAsset(
     has_own_rule={"gas": "gas", "oil": "oil", "furan": "furan"},
     unused={"SHE-T": ("average_demand_ratio",), "SPT": ("max_temp_c", "through_faults")},
     assumptions=old_samples,
-    further_checks=(with_sampling,),
+    further_checks=(with_sampling, with_bushings),
+    has_bushings=True,
 )

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import partial
+from itertools import filterfalse
 
 from msgspec import structs
 
@@ -54,7 +55,7 @@ def _due_samples(
 ) -> Iterator[DueSample]:
     sampling, resets = context.profile.alerting.sampling, EvidenceResets(history, context.profile)
     for kind, intervals in (("dga", sampling.dga), ("oil", sampling.oil)):
-        for component in resets.components(kind):
+        for component in filterfalse(history.is_bushing, resets.components(kind)):
             if (last_s := _last_sampled_s(resets, context, kind, component)) is None:
                 continue
             sample = DueSample(0.0, component or MAIN_TANK, "gas" if kind == "dga" else "oil", last_s)

@@ -105,7 +105,7 @@ def _name_contradictions(inputs: NaraInputs) -> None:
 def _unscored(stated: FieldValues, _: NaraTables) -> list[Unscored]:
     unscored = [
         Unscored(("dga", "oil"), "NARA has no oil test for cables"),
-        Unscored(("sf6",)),
+        Unscored(("sf6", "bushing")),
         LOAD_OF_A_PART,
     ]
     if stated.get("cable_type") in PRESSURISED:

@@ -154,7 +154,7 @@ def _unscored(stated: FieldValues, nara: NaraTables) -> list[Unscored]:
     if stated.get("interrupter") in ("oil", "air_blast") and nara.variant == "SHE-T":
         why = "SHE-T counts clearances only on SF6 and vacuum breakers; register high_duty instead"
         unscored.append(Unscored(("interruption",), why))
-    return [*unscored, Unscored(("load", "top_up"))]
+    return [*unscored, Unscored(("load", "top_up", "bushing"))]
 
 
 def _failures(stated: FieldValues) -> FailureBasis:

@@ -1,0 +1,1 @@
+"""The `bushing` rule: what is wrong with a bushing, and its words."""
