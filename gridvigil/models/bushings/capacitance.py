@@ -35,8 +35,13 @@ def own_jump_pct(jumps_pct: Sequence[float], rules: StepRules) -> tuple[float, f
     if len(known) < 3:
         return own_change_pct(jumps_pct), rules.with_sisters_pct if known[1:] else rules.alone_pct
     # If two rose and one stayed, the two are at fault: shorted foils raise the capacitance.
-    two_rose = abs(known[0]) < rules.with_sisters_pct / 2 < known[1]
-    return jumps_pct[0] - known[0 if two_rose else len(known) // 2], rules.with_sisters_pct
+    limit_pct, sisters = rules.with_sisters_pct, [each for each in jumps_pct[1:] if not math.isnan(each)]
+    if abs(known[0]) < limit_pct / 2 < known[1]:
+        return jumps_pct[0] - known[0], limit_pct
+    sisters_agree = max(sisters) - min(sisters) < limit_pct / 2
+    return jumps_pct[0] - (
+        sum(sisters) / len(sisters) if sisters_agree else known[len(known) // 2]
+    ), limit_pct
 
 
 def standing_step(capacitance: Comparison, rules: StepRules, online: bool) -> Step | None:

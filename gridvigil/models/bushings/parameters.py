@@ -36,11 +36,13 @@ class TrendRules(Sourced):
 
 class SisterRules(Sourced):
     same_outage_days: PositiveFloat
+    test_wait_days: PositiveFloat
     # A monitor's reading is not judged alone while a sister has one within this time.
     wait_days: PositiveFloat
     least_shared_pct: PositiveFloat
     least_shared_times: _Times
     lasting_days: PositiveFloat
+    beyond_weather_pct: PositiveFloat
     beyond_weather_times: _Times
 
 

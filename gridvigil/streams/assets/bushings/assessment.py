@@ -18,7 +18,7 @@ class BushingValue(Struct, frozen=True):
     reference_from: Literal["nameplate", "first_test", "first_readings"]
     # From the reference, allowing for a monitor's offset. Null if the reference is not above zero.
     change_pct: float | None
-    # The same, without what its sisters share. For a monitor, as of the last midnight.
+    # The same, without what its sisters share. For a monitor, as of midnight or of a sudden change since.
     own_change_pct: float | None
 
 
@@ -44,7 +44,7 @@ class BushingGasResults(Struct, frozen=True):
 class BushingAssessment(Struct, frozen=True):
     """One bushing's results since it was fitted."""
 
-    # What its evidence amounts to now. Null if it has none.
+    # What its evidence amounts to now. Null if it has none, or while a test waits for its sisters'.
     status: Urgency | None
     why: str | None
     type: BushingType | None

@@ -105,7 +105,7 @@ def gather_evidence(
     for quantity in (CAPACITANCE, TAN_DELTA, C2_CAPACITANCE, C2_TAN_DELTA):
         columns = {name: measured(each, quantity) for name, each in tests.items() if quantity in each.fields}
         _add_tests(found, quantity, columns, profile.bushings)
-        _add_monitors(found, quantity, profile.bushings)
+        _add_monitors(found, quantity, today_s, profile.bushings)
     return found
 
 
@@ -131,7 +131,9 @@ def _add_tests(
         )
 
 
-def _add_monitors(found: Mapping[str, BushingEvidence], quantity: str, tables: BushingTables) -> None:
+def _add_monitors(
+    found: Mapping[str, BushingEvidence], quantity: str, today_s: float, tables: BushingTables
+) -> None:
     pasts = {name: each.past for name, each in found.items() if each.past and quantity in each.past.runs}
     runs = {name: past.runs[quantity] for name, past in pasts.items()}
     references = {name: _reference(found[name], quantity, run) for name, run in runs.items()}
@@ -146,7 +148,9 @@ def _add_monitors(found: Mapping[str, BushingEvidence], quantity: str, tables: B
         compared = compared.median_of_each_day() if is_loss else compared.last_of_each_day()
         reference, source = references[name]
         expected = np.array([references[each][0] for each in (name, *sisters)])
-        track = Track(compared, sisters, True, reference, source, reference, expected)
+        # On its first day, its sisters' first readings may be yet to come.
+        is_early = run.times_s[0] >= today_s and len(runs) < len(found)
+        track = Track(compared, sisters, True, reference, source, reference, None if is_early else expected)
         if tests := found[name].tests.get(quantity):
             track = _tied_to(tests, track, run.times_s.item(0), is_loss, tables)
         found[name].monitor[quantity] = track

@@ -3,13 +3,15 @@
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 
+from msgspec.structs import replace
+
 from gridvigil.calibration.profile import Profile
 from gridvigil.models.bushings.parameters import BushingTables
 from gridvigil.models.samples import Samples
 from gridvigil.streams.alerts.finding import Finding
 from gridvigil.streams.alerts.staleness import with_ages
 from gridvigil.streams.alerts.urgency import URGENCY_OF
-from gridvigil.streams.alerts.words import day
+from gridvigil.streams.alerts.words import day, day_and_time
 from gridvigil.streams.assets.bushings.assessment import (
     BushingAssessment,
     BushingGasResults,
@@ -35,15 +37,19 @@ _IN_PLACE = {"first_test": "its first test", "first_readings": "its monitor's fi
 @dataclass(frozen=True, slots=True)
 class JudgedBushing:
     evidence: BushingEvidence
+    # By field, the value of a `Sudden` change.
+    sudden: dict[str, float]
     gas: BushingGas | None
     concerns: list[Concern]
     finding: Finding | None
+    # Until when its latest test waits for its sisters'.
+    awaited_s: float | None
 
     def assessment(self, context: EvaluationContext) -> BushingAssessment:
         evidence, record, tables = self.evidence, self.evidence.record, context.profile.bushings
         aged = with_ages(filter(None, [self.finding]), context.as_of_s, context.profile.alerting.staleness)[0]
         tripped = next((each for each in aged if each.severity), None)
-        is_judged = evidence.tests or evidence.monitor or self.gas
+        is_judged = tripped or ((evidence.tests or evidence.monitor or self.gas) and not self.awaited_s)
         steps = [round(each.value, 2) for each in self.concerns if each.topic == "step" and each.severity]
         return BushingAssessment(
             status=URGENCY_OF[tripped.severity if tripped else None] if is_judged else None,
@@ -66,6 +72,8 @@ class JudgedBushing:
     def assumed(self, profile: Profile) -> Iterator[str]:
         evidence, record = self.evidence, self.evidence.record
         start = f"bushing {record.name}:"
+        if self.awaited_s:
+            yield f"{start} its latest test waits for its sisters' until {day_and_time(self.awaited_s)}"
         for quantity in (CAPACITANCE, TAN_DELTA):
             tracks = evidence.tracks(quantity)
             if not tracks:
@@ -82,7 +90,12 @@ class JudgedBushing:
         if not (self.evidence.monitor and (monitor := self.evidence.record.monitor())):
             return None
         newest = without_zeros(monitor.samples().since(self.evidence.record.monitor_from_s)).confirmed()
-        return _results(self.evidence.monitor, tables, newest)
+        results = _results(self.evidence.monitor, tables, newest)
+        for quantity, sudden in self.sudden.items():
+            shown = getattr(results, quantity)
+            own_pct = round(shown.own_change_pct + sudden, 2) if quantity == CAPACITANCE else shown.change_pct
+            results = replace(results, **{quantity: replace(shown, own_change_pct=own_pct)})
+        return results
 
 
 def _results(

@@ -28,6 +28,7 @@ class _Newest(NamedTuple):
     first_s: float
     last_s: float
     lowest: float
+    median: float
     highest: float
 
 
@@ -80,14 +81,19 @@ class SuddenChanges:
             math.isnan(base) for base, each in zip(bases[1:], sisters, strict=True) if each
         ):
             return []
+
+        def jump_to(values: list[float]) -> tuple[float, float]:
+            jumps = [100 * (now - base) / of for now, base, of in zip(values, bases, references, strict=True)]
+            return own_jump_pct(jumps, self._tables.step)
+
         for sign in (1, -1):
             values = [own.lowest if sign > 0 else own.highest]
             values += [(each.highest if sign > 0 else each.lowest) if each else math.nan for each in sisters]
-            jumps = [100 * (now - base) / of for now, base, of in zip(values, bases, references, strict=True)]
-            jump_pct, limit_pct = own_jump_pct(jumps, self._tables.step)
+            jump_pct, limit_pct = jump_to(values)
             is_back = abs(self._own_pct[name] + jump_pct) < limit_pct / 2
             if sign * jump_pct >= limit_pct and not is_back:
-                return [float(round(jump_pct))]
+                likely_pct = jump_to([each.median if each else math.nan for each in (own, *sisters)])[0]
+                return [sign * float(round(max(sign * likely_pct, sign * jump_pct)))]
         return []
 
     def _critical_tan_delta(
@@ -111,7 +117,7 @@ class SuddenChanges:
         is_stuck = evidence.past and evidence.past.is_restless and rows[width:] == rows[:-width]
         if is_dead or is_stuck or math.isnan(sum(values)) or times_s[0] < evidence.record.monitor_from_s:
             return None
-        return _Newest(times_s[0], times_s[_CONFIRMING - 1], min(values), max(values))
+        return _Newest(times_s[0], times_s[_CONFIRMING - 1], *sorted(values))
 
     def _waits(self, own: _Newest, track: Track, before_newest_of: Series | None) -> bool:
         """Whether a sister's readings of the same time may be on their way, or have been passed."""

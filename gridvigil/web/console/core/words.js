@@ -24,6 +24,7 @@ const NAMES = new Map(
     by_products: "By-products",
     top_oil: "Top oil temperature",
     tan_delta: "Tan δ",
+    c2_tan_delta: "C2 tan δ",
     ift: "Interfacial tension",
     serial: "Serial number",
     aliases: "Also known as",
@@ -64,6 +65,7 @@ const UNITS = Object.entries({
   _kg: "kg",
   _km: "km",
   _pc: "pC",
+  _pf: "pF",
   _c: "°C",
   _m: "m",
 });

@@ -24,7 +24,7 @@ def test_it_changes_nothing_of_the_tanks(component, name):
 
 
 def test_gas_that_would_be_high_in_a_tank_is_usual_in_a_bushing():
-    sample = gas.lab(0, gas.HEALTHY | {"h2_ppm": 300, "ch4_ppm": 180, "c2h2_ppm": 3}, component="H1")
+    sample = gas.lab(1, gas.HEALTHY | {"h2_ppm": 300, "ch4_ppm": 180, "c2h2_ppm": 3}, component="H1")
     assert gas.fired(gas.run([gas.REGISTRATION, *site_test(0), sample])) == []
 
 

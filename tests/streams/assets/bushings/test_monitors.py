@@ -30,6 +30,7 @@ def but(name, first_day, last_day, times, otherwise=lambda *_: (1, 1)):
 
 QUIET = {
     "weather": weather(),
+    "weather from the first reading": lambda _, day: (1.03, 3.5) if day < 2 else (1, 1),
     "cold": weather(0.97, 0.5),
     "an outlier": but("H1", 5, 5.1, (1.4, 9)),
     "an outlier first": but("H1", 0, 0.1, (1.4, 9)),
@@ -132,7 +133,8 @@ def test_the_order_of_arrival_does_not_matter():
 def test_three_quiet_feeds_are_evaluated_about_once_a_day(asset_type, monkeypatch):
     evaluations = record_evaluations(monkeypatch)
     gas.run([gas.REGISTRATION | {"type": asset_type}, *monitor(20, per_day=24, stagger_days=0.01)])
-    assert 0 < len(evaluations) < 20 + 20
+    # Of 1,440 readings. Loading the past adds one evaluation a day, which looks ahead for ageing.
+    assert 0 < len(evaluations) < 2 * 20 + 15
 
 
 def as_days(events):

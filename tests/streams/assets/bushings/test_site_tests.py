@@ -3,6 +3,7 @@
 import pytest
 
 from tests.support import gas
+from tests.support.assessing import assess
 from tests.support.bushings import PHASES, PLATE, asset_of, raised, registered, site_test, statuses, work
 
 
@@ -63,7 +64,8 @@ def test_limits_by_type_and_the_floor(kind, plate, tan, status):
         pytest.param([400, (412, 412, 400)], {"H1": "now", "H2": "now"}, id="two at once"),
         pytest.param([400, (412, 400, 400), (412, 412, 400)], {"H1": "now", "H2": "now"}, id="two in turn"),
         pytest.param([(400, 400 + 4.5 * n, 400) for n in range(6)], {"H2": "soon"}, id="a drift"),
-        pytest.param([400, 446], {}, id="all three once"),
+        pytest.param([400, 430], {}, id="all three once"),
+        pytest.param([400, 446], dict.fromkeys(PHASES, "soon"), id="beyond any test set"),
         pytest.param([400, 446, 446], dict.fromkeys(PHASES, "now"), id="all three for a year"),
     ],
 )
@@ -91,6 +93,22 @@ def test_tan_delta_over_the_years(years, expected):
 def test_weather_raises_nothing_on_sisters_that_differ(weather):
     first = 0.002, 0.003, 0.0045
     assert raised(run({"tan": first}, {"tan": tuple(map(weather, first))}, first=gas.REGISTRATION)) == []
+
+
+@pytest.mark.parametrize("hours_apart", [0, 2])
+def test_the_first_result_of_an_outage_waits_for_its_sisters(hours_apart):
+    wet = [site_test(365 + n * hours_apart / 24, [name], 412, 0.0095)[0] for n, name in enumerate(PHASES)]
+    assert raised(gas.run([registered(), *site_test(0), *wet])) == []
+
+
+def test_a_result_whose_sisters_never_come_is_judged_after_a_day():
+    events = [registered(), *site_test(0), *site_test(365, ["H1"], 414)]
+    waiting = asset_of(gas.run(events))
+    assert waiting["bushings"]["H1"]["status"] is None
+    assert (
+        "bushing H1: its latest test waits for its sisters' until 2021-01-01 03:00 UTC" in waiting["assumed"]
+    )
+    assert gas.wakes(assess(events, as_of=gas.at(370))) == [gas.at(366)]
 
 
 def test_without_a_nameplate_the_first_test_is_the_reference():

@@ -1,6 +1,6 @@
 """The concerns that a bushing's capacitance and tan δ raise."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from functools import partial
 
@@ -16,6 +16,7 @@ from gridvigil.streams.alerts.finding import RANK, Severity, at_most, worst
 from gridvigil.streams.alerts.words import day
 from gridvigil.streams.assets.bushings.alerts import wording
 from gridvigil.streams.assets.bushings.alerts.concern import Concern, Topic, percent
+from gridvigil.streams.assets.bushings.awaited_tests import is_beyond_weather
 from gridvigil.streams.assets.bushings.evidence import (
     C2_CAPACITANCE,
     C2_TAN_DELTA,
@@ -24,7 +25,6 @@ from gridvigil.streams.assets.bushings.evidence import (
     BushingEvidence,
     Track,
 )
-from gridvigil.streams.assets.bushings.sudden import Sudden
 
 _MILDER: dict[Severity | None, Severity | None] = {"critical": "warning", "warning": "info", None: None}
 
@@ -38,6 +38,7 @@ class _Scale:
     warning: float
     critical: float
     deadband: float
+    is_beyond_weather: bool
 
     def level(self, value: float) -> Severity | None:
         value = round(value, 9)
@@ -54,21 +55,24 @@ class _Scale:
         return Concern(self.topic, severity, holds, words, value, limit, track.time_s, track.online, size)
 
 
-def electrical_concerns(evidence: BushingEvidence, sudden: list[Sudden], profile: Profile) -> list[Concern]:
+def electrical_concerns(
+    evidence: BushingEvidence, sudden: Mapping[str, float], profile: Profile
+) -> list[Concern]:
     tables, found = profile.bushings, list[Concern]()
     for track in evidence.tracks(CAPACITANCE):
-        found += _of_capacitance(track, tables)
+        found += _of_capacitance(track, is_beyond_weather(evidence, CAPACITANCE, track, profile), tables)
     for track in evidence.tracks(TAN_DELTA):
-        found += _of_tan_delta(track, evidence.tan_delta_limits(track, profile), tables)
-    found += (_of_sudden(each, evidence, profile) for each in sudden)
+        limits = evidence.tan_delta_limits(track, profile)
+        found += _of_tan_delta(track, limits, is_beyond_weather(evidence, TAN_DELTA, track, profile), tables)
+    found += (_of_sudden(*each, evidence, profile) for each in sudden.items())
     return [each for each in (*found, *_of_c2(evidence, tables)) if each.severity or each.holds]
 
 
-def _of_capacitance(track: Track, tables: BushingTables) -> Iterator[Concern]:
+def _of_capacitance(track: Track, is_extreme: bool, tables: BushingTables) -> Iterator[Concern]:
     if step := standing_step(track.compared, tables.step, track.online):
         yield _step_concern(step, track, track.time_s, partial(wording.step, track, step))
     limits = tables.capacitance_pct
-    scale = _Scale("capacitance", track, limits.warning, limits.critical, limits.deadband)
+    scale = _Scale("capacitance", track, limits.warning, limits.critical, limits.deadband, is_extreme)
     own_pct = track.own_change_pct(tables)
     words = partial(wording.capacitance, track, own_pct)
     # What was already so when a monitor was fitted is for the site tests to judge.
@@ -93,9 +97,11 @@ def _step_concern(step: Step, track: Track, evidence_s: float, words: Callable[[
 
 
 def _of_tan_delta(
-    track: Track, limits: tuple[TanDeltaLimit, TanDeltaLimit], tables: BushingTables
+    track: Track, limits: tuple[TanDeltaLimit, TanDeltaLimit], is_extreme: bool, tables: BushingTables
 ) -> Iterator[Concern]:
-    scale = _Scale("tan_delta", track, limits[0].value, limits[1].value, tables.tan_delta_times.deadband)
+    scale = _Scale(
+        "tan_delta", track, limits[0].value, limits[1].value, tables.tan_delta_times.deadband, is_extreme
+    )
     leasts, mosts = track.own_tan_delta(tables)
     least, most = leasts.item(-1), mosts.item(-1)
     # In doubtful weather the middle estimate may warn, but only the least makes it critical.
@@ -131,11 +137,7 @@ def _of_all_sisters(
     else:
         levels = ["info" if each == "warning" else each for each in levels]
     why = f"That has lasted since {day(track.compared.times_s[rows][0])}" if rows else ""
-    if (
-        not track.online
-        and as_read[-1] >= rules.beyond_weather_times * scale.critical
-        and levels[0] != "critical"
-    ):
+    if scale.is_beyond_weather and levels[0] != "critical":
         levels, why = ["warning", "warning"], "That is more than weather explains"
     if RANK[levels[1]] > RANK[scale.level(own)]:
         yield scale.concern(
@@ -148,14 +150,14 @@ def _unvouched(scale: _Scale, value: float, words: Callable[[], str]) -> Concern
     return scale.concern(_MILDER[scale.level(value)], _MILDER[scale.held(value)], value, words)
 
 
-def _of_sudden(sudden: Sudden, evidence: BushingEvidence, profile: Profile) -> Concern:
-    track, tables, monitor = evidence.monitor[sudden.field], profile.bushings, evidence.record.monitor()
+def _of_sudden(quantity: str, value: float, evidence: BushingEvidence, profile: Profile) -> Concern:
+    track, tables, monitor = evidence.monitor[quantity], profile.bushings, evidence.record.monitor()
     assert monitor
-    newest_s, reading = monitor.times_s[-1], monitor.row(-1)[sudden.field]
-    if sudden.field == CAPACITANCE:
+    newest_s, reading = monitor.times_s[-1], monitor.row(-1)[quantity]
+    if quantity == CAPACITANCE:
         limit_pct = tables.step.with_sisters_pct if track.sisters else tables.step.alone_pct
-        total_pct = track.own_change_pct(tables) - track.start_pct + sudden.value
-        words = partial(wording.sudden_step, track, sudden.value, reading, newest_s)
+        total_pct = track.own_change_pct(tables) - track.start_pct + value
+        words = partial(wording.sudden_step, track, value, reading, newest_s)
         return _step_concern(Step(total_pct, limit_pct, track.time_s, newest_s, True), track, newest_s, words)
     limit = evidence.tan_delta_limits(track, profile)[1]
     words = partial(wording.sudden_tan_delta, track, reading, limit, newest_s)

@@ -10,6 +10,7 @@ import { siteLink } from "../../parts/marks.js";
 import { heading, panel } from "../../parts/panel.js";
 import { availabilityPanels } from "./availability.js";
 import { bayOptionPanels, bayPanels } from "./bay.js";
+import { bushingsPanel } from "./bushings.js";
 import { diagnosisPanels } from "./diagnosis.js";
 import { explanationPanel } from "./explanation.js";
 import { headline } from "./headline.js";
@@ -102,6 +103,7 @@ export function view({ refusal, asset, readings, alerts, history, withdrawals, t
     siteRiskPanels(asset),
     diagnosisPanels(asset, readings, alerts),
     oilPanel(asset),
+    bushingsPanel(asset),
     explanationPanel(asset, context),
     trendPanels(asset, readings, timeline, context),
     scoresPanel(asset, timeline, context),

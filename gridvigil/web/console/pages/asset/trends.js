@@ -6,7 +6,7 @@ import { h } from "../../core/dom.js";
 import { day, number, seconds } from "../../core/format.js";
 import { formatValue, label, partName, unitOf } from "../../core/words.js";
 import { filterTabs } from "../../parts/filters.js";
-import { severityIcon, withSeverity } from "../../parts/marks.js";
+import { URGENCY_SEVERITY, severityIcon, withSeverity } from "../../parts/marks.js";
 import { emptyState, note, panel } from "../../parts/panel.js";
 import { rangesOf, spanOf, thinningNotes } from "./past/thinning.js";
 import { timelineMarks } from "./past/timeline.js";
@@ -14,13 +14,16 @@ import { timelineMarks } from "./past/timeline.js";
 const KINDS = new Map([
   ["dga", "Dissolved gas"],
   ["oil", "Oil"],
+  ["bushing", "Bushing"],
   ["sf6", "SF₆"],
   ["pd", "Partial discharge"],
   ["load", "Load"],
   ["temperature", "Temperature"],
 ]);
 // By the first word of a rule's name.
-const KIND_OF_RULES = new Map(Object.entries({ gas: "dga", oil: "oil", sf6: "sf6", pd: "pd" }));
+const KIND_OF_RULES = new Map(
+  Object.entries({ gas: "dga", oil: "oil", sf6: "sf6", pd: "pd", bushing: "bushing" }),
+);
 const SPANS = [
   [0.0417, "1 h"],
   [1, "24 h"],
@@ -32,7 +35,7 @@ const SPANS = [
 const GAS_ORDER = ["h2", "ch4", "c2h6", "c2h4", "c2h2", "co", "co2", "o2", "n2"].map((gas) => `${gas}_ppm`);
 const YES_OR_NO = ["pattern", "growth"];
 // Starting these at zero would flatten them.
-const FAR_FROM_ZERO = /^(pressure_.*|density_kg_m3|purity_pct|.*_c)$/;
+const FAR_FROM_ZERO = /^(pressure_.*|density_kg_m3|purity_pct|.*_c|.*_pf)$/;
 // For each result: the field that holds its test condition, and the word to put before that.
 const CONDITIONS = new Map([
   ["breakdown_kv", ["breakdown_method", "by"]],
@@ -151,6 +154,7 @@ function fieldTrend(asset, field, series) {
 }
 
 function worstSeverity(asset, series) {
+  if (series[0].kind === "bushing") return URGENCY_SEVERITY[asset.bushings?.[series[0].component]?.status];
   const passed = fieldsOf(series).flatMap((field) => fieldTrend(asset, field, series).passed);
   return ["critical", "warning"].find((severity) => passed.some((limit) => limit.severity === severity));
 }
@@ -183,6 +187,7 @@ function chart(asset, field, series, { range, marks, dated }) {
 /** A note on the latest result, such as its test method. */
 function remark(field, series, [time_s, value]) {
   if (field === "moisture_pct") return value > SATURATED_PCT && "Over saturation: the oil holds free water.";
+  if (series[0].kind === "bushing") return field.endsWith("tan_delta") && `That is ${number(100 * value)} %.`;
   if (!CONDITIONS.has(field)) return null;
   const [name, word] = CONDITIONS.get(field);
   const given = series.flatMap(({ times_s, values, conditions }) =>
