@@ -6,7 +6,7 @@ TAP_CHANGER = "tap_changer"
 DIVERTER = "tap_changer_diverter"
 SELECTOR = "tap_changer_selector"
 BUSHING = "bushing"
-_BUSHING_PREFIX = re.compile(r"bushing(s\b)?[\W_]*", re.IGNORECASE)
+_BUSHING_PREFIX = re.compile(r"(bushing(s\b)?[\W_]*)+", re.IGNORECASE)
 
 
 def is_tap_changer(component: str | None) -> bool:
