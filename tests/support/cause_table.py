@@ -137,6 +137,20 @@ def bad_oil(kind):
     )
 
 
+def stepped_bushing(kind):
+    def test(day, pf):
+        return on(day, "bushing", component="H1", capacitance_pf=pf)
+
+    return Row(
+        kind,
+        ("bushing",),
+        [test(10, 400), test(39, 414)],
+        None,
+        ([test(50, 430)], "its capacitance stepped up by 7.5 %"),
+        [test(41, 414), test(42, 417), test(43, 413), DEARER, LATER],
+    )
+
+
 def leaking(kind, **place):
     def pressure(day, bar):
         return on(day, "sf6", pressure_20c_bar=bar, **place)
@@ -214,6 +228,7 @@ STATION = [unit(0, "T1"), unit(0, "T2"), unit(0, "T3"), unit(39, "T1", "oil", fu
 OUTAGE = unit(39.5, "T3", "service", in_service=False)
 
 ROWS = [
+    stepped_bushing("transformer"),
     *(row for kind in ("transformer", "reactor", None) for row in oil_filled(kind)),
     *(bad_oil(kind) for kind in ("transformer", "reactor", "circuit_breaker", None)),
     Row(

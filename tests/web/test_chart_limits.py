@@ -37,3 +37,9 @@ def test_an_own_limit_replaces_the_profiles_in_its_own_compartment():
     assert found["breakdown_kv"] == [("own limit", 25, True)]
     assert edges("dga", limits=limits) == {"c2h6_ppm": [("own limit", 900, False)]}
     assert edges(component="tap_changer", limits=limits) == edges(component="tap_changer")
+
+
+def test_a_bushing_has_its_own_gas_limits_and_none_of_the_tanks():
+    """IEC 60599:2022, Table A.11."""
+    assert edges("dga", "H1", bushings={"H1": {"type": "OIP"}})["h2_ppm"] == [("high", 392, False)]
+    assert edges("oil", "bushing_H1") == edges("bushing", "H1") == {}

@@ -135,13 +135,17 @@ def _of_all_sisters(
     if track.online:
         levels = ["warning" if each == "critical" else None for each in levels]
     else:
-        levels = ["info" if each == "warning" else each for each in levels]
+        # Two tests in a row may both have had bad weather.
+        levels = levels if scale.is_beyond_weather else [_MILDER[each] for each in levels]
     why = f"That has lasted since {day(track.compared.times_s[rows][0])}" if rows else ""
     if scale.is_beyond_weather and levels[0] != "critical":
         levels, why = ["warning", "warning"], "That is more than weather explains"
     if RANK[levels[1]] > RANK[scale.level(own)]:
         yield scale.concern(
-            levels[0], levels[1], as_read.item(-1), lambda: f"{words()} {why}, so it counts in full."
+            levels[0],
+            levels[1],
+            as_read.item(-1),
+            lambda: f"{words()} {why}, so its sisters do not excuse it.",
         )
 
 
