@@ -1,4 +1,4 @@
-"""A simulated fleet of bushings. `python -m tests.support.bushing_fleet [SEED]` prints the manual's figures."""
+"""A simulated fleet of bushings. `python -m tests.support.bushing_fleet` prints the manual's figures."""
 
 import math
 import random

@@ -7,9 +7,9 @@ from msgspec import structs
 
 from gridvigil.streams.assets.assessment import BasicAssessment
 from gridvigil.streams.assets.bushings.alerts.electrical import electrical_concerns
+from gridvigil.streams.assets.bushings.alerts.findings import bushing_finding
 from gridvigil.streams.assets.bushings.awaited_tests import without_awaited
 from gridvigil.streams.assets.bushings.evidence import CAPACITANCE, TAN_DELTA, gather_evidence, groups_of
-from gridvigil.streams.assets.bushings.alerts.findings import bushing_finding
 from gridvigil.streams.assets.bushings.gas import BushingGas
 from gridvigil.streams.assets.bushings.past_days import today_of
 from gridvigil.streams.assets.bushings.record import bushing_records

@@ -12,13 +12,13 @@ from gridvigil.streams.alerts.finding import Finding
 from gridvigil.streams.alerts.staleness import with_ages
 from gridvigil.streams.alerts.urgency import URGENCY_OF
 from gridvigil.streams.alerts.words import day, day_and_time
+from gridvigil.streams.assets.bushings.alerts.concern import Concern
 from gridvigil.streams.assets.bushings.assessment import (
     BushingAssessment,
     BushingGasResults,
     BushingResults,
     BushingValue,
 )
-from gridvigil.streams.assets.bushings.alerts.concern import Concern
 from gridvigil.streams.assets.bushings.evidence import (
     C2_TAN_DELTA,
     CAPACITANCE,

@@ -72,7 +72,7 @@ def test_a_sudden_fault_is_critical_by_its_third_reading_and_notifies_once(shape
 
 def long_record(shape, days=190):
     """Daily readings at first, and then few, as thinning leaves few anyway."""
-    later = monitor(days - 12, shape, per_day=0.25, first_day=12, seed=2)
+    later = monitor(days - 12, shape, per_day=0.125, first_day=12, seed=2)
     return [registered(), *monitor(12, shape, per_day=1), *later]
 
 

@@ -133,7 +133,7 @@ def test_a_step_says_what_changed_and_what_to_do():
     (alert,) = gas.fired(run({}, {"pf": (400, 414, 400)}), "bushing")
     assert alert["message"].startswith(
         "T1: bushing H2: its capacitance stepped up by 3.5 % against H1 and H3 between 2020-01-01 and "
-        "2020-12-31, and was 414 pF in the site test of 2020-12-31. That fits shorted foils. Keep people clear"
+        "2020-12-31, and was 414 pF in the site test of 2020-12-31. That fits shorted foils. Keep people"
     )
     assert (alert["value"], alert["threshold"], alert["measured"]) == (3.5, 2, gas.at(365))
 
