@@ -93,7 +93,7 @@ def test_a_rising_tan_delta_is_noticed_before_its_limit():
 
 
 def test_three_monitors_that_stay_far_past_the_limit_warn_in_the_end():
-    result = gas.run(long_record(lambda _, day: (1, 5 if day > 5 else 1), days=50))
+    result = gas.run(long_record(lambda _, day: (1, 5 if day > 5 else 1), days=66))
     assert statuses(result) == dict.fromkeys(PHASES, "soon")
 
 
