@@ -3,7 +3,7 @@
 import heapq
 import sqlite3
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 
 import msgspec
 
@@ -75,11 +75,14 @@ class SortedEvents:
         self._db.create_function("other_id", 1, lambda asset: ids.get(asset, asset))
         self._db.execute("UPDATE blocks SET asset = other_id(asset) WHERE asset != other_id(asset)")
 
-    def __iter__(self) -> Iterator[SortedEvent]:
-        order = "asset, measured, time_s, turn, component, source, number"
-        rows = self._db.execute(f"SELECT asset, events FROM blocks ORDER BY {order}")
-        blocks = ((asset, _decode(packed)) for asset, packed in rows)
-        waiting: list[tuple[str, _Order, SortedEvent]] = []
+    def events(self, first_assets: Collection[str] = ()) -> Iterator[SortedEvent]:
+        self._db.create_function("is_later", 1, lambda asset: asset not in first_assets)
+        order = "later, asset, measured, time_s, turn, component, source, number"
+        rows = self._db.execute(
+            f"SELECT is_later(asset) AS later, asset, events FROM blocks ORDER BY {order}"
+        )
+        blocks = (((later, asset), _decode(packed)) for later, asset, packed in rows)
+        waiting: list[tuple[tuple[bool, str], _Order, SortedEvent]] = []
         following = next(blocks, None)
         while following:
             (asset, events), following = following, next(blocks, None)

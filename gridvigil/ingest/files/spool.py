@@ -39,7 +39,7 @@ class Spool:
         self.accepted = self.left_out = self.rejected_total = 0
         self._joiner, self._digest = IdJoiner(), hashlib.sha256()
         self._first: dict[str | None, list[tuple[Event, EventPlace]]] = {}
-        self._sorted = SortedEvents()
+        self._sorted, self._with_ambient = SortedEvents(), set[str]()
         self._add(entries, now_s, until_s)
         # Taken before any id is joined, so that it depends on the files alone.
         self.digest = self._digest.hexdigest()
@@ -64,16 +64,16 @@ class Spool:
         return len({self._joined_ids.get(asset, asset) for asset in self._joiner.ids()})
 
     def by_asset(self) -> Iterator[tuple[Event, EventPlace]]:
-        """As `in_order`, without the JSON."""
+        """As `in_order`, without the JSON. Assets that measure an ambient come first, as others may use it."""
         joined = self._joined_ids
-        for each in self._sorted:
+        for each in self._sorted.events({joined.get(asset, asset) for asset in self._with_ambient}):
             if joined:
                 each.event.asset = joined.get(each.event.asset, each.event.asset)
             yield each.event, each.place
 
     def in_order(self, most: int = -1) -> Iterator[tuple[Event, bytes, EventPlace]]:
         """Each event with its JSON and place: asset by asset, registrations first, then in time order."""
-        for each in islice(self._sorted, None if most < 0 else most):
+        for each in islice(self._sorted.events(), None if most < 0 else most):
             event, raw, place = each.event, each.raw, each.place
             asset = self._joined_ids.get(event.asset, event.asset)
             is_renamed, event.asset = event.asset != asset, asset
@@ -120,5 +120,7 @@ class Spool:
             self._digest.update(raw)
             if len(first := self._first.setdefault(place.file, [])) < _FIRST_EVENTS_KEPT:
                 first.append((event, place))
+            if "ambient_temp_c" in event.fields:
+                self._with_ambient.add(event.asset)
             self._sorted.add(event, raw, place)
         self._sorted.write()

@@ -57,4 +57,4 @@ class AfterInterventionPrefilter:
 
 def unscored_prefilter(kind: str) -> Prefilter | None:
     """For a kind of feed that the class has no prefilter of its own for."""
-    return ConstantPrefilter() if kind == "temperature" else None
+    return ConstantPrefilter() if kind in ("temperature", "bushing") else None

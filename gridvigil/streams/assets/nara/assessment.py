@@ -5,6 +5,7 @@ from msgspec import UNSET, Struct, UnsetType
 from gridvigil.models.money import Risk
 from gridvigil.models.nara.pof import Pof
 from gridvigil.streams.assets.assessment import BasicAssessment
+from gridvigil.streams.assets.bushings.assessment import BushingAssessment
 from gridvigil.streams.assets.gas.assessment import GasDiagnosis
 from gridvigil.streams.assets.heat.assessment import Thermal
 from gridvigil.streams.assets.interventions import InterventionEntry
@@ -74,6 +75,8 @@ class OilFilledAssessment(NaraAssessment, frozen=True):
     oil_quality: OilQuality
     # Null with no load or temperature.
     thermal: Thermal | None
+    # By name.
+    bushings: dict[str, BushingAssessment]
 
 
 class TransformerAssessment(OilFilledAssessment, frozen=True):

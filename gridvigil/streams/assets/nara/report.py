@@ -54,6 +54,7 @@ def assessment(
             next_sample_due=None,
             oil_quality=inputs.oil_quality.quality(),
             thermal=None,
+            bushings={},
         )
     if inputs.sf6_by_pole is not None:
         signals = inputs.context.profile.sf6
