@@ -40,6 +40,8 @@ def chart_limits(
     history: History, kind: str, component: str, profile: Profile
 ) -> dict[str, list[ChartLimit]]:
     """By field, the milder first. The percentiles of gases are not here, but in the assessment."""
+    if kind == "bushing" or (kind in ("dga", "oil") and history.is_bushing(component)):
+        return _of_bushing(history, kind, component, profile)
     if (kind, component) == ("temperature", WHOLE) and history.type in _WITH_HEAT:
         return _of_heat(HeatAnalysis(history, profile))
     tables = bands_of(history, kind, component, profile)
@@ -57,6 +59,15 @@ def _of_heat(heat: HeatAnalysis) -> dict[str, list[ChartLimit]]:
             ChartLimit(getattr(heat.critical, field), "critical", "critical", False),
         ]
         for field in ("top_oil_c", "hot_spot_c")
+    }
+
+
+def _of_bushing(history: History, kind: str, component: str, profile: Profile) -> dict[str, list[ChartLimit]]:
+    """Only its gas has lines. The limits of its tests apply once the weather is taken out."""
+    own, typical = own_limits(history, component), profile.bushings.gas.typical.ppm if kind == "dga" else {}
+    return {
+        gas: [_own(own[gas].value, False) if gas in own else ChartLimit(ppm, "high", "warning", False)]
+        for gas, ppm in typical.items()
     }
 
 

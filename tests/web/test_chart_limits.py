@@ -39,6 +39,12 @@ def test_an_own_limit_replaces_the_profiles_in_its_own_compartment():
     assert edges(component="tap_changer", limits=limits) == edges(component="tap_changer")
 
 
+def test_a_bushing_has_its_own_gas_limits_and_none_of_the_tanks():
+    """IEC 60599:2022, Table A.11."""
+    assert edges("dga", "H1", bushings={"H1": {"type": "OIP"}})["h2_ppm"] == [("high", 392, False)]
+    assert edges("oil", "bushing_H1") == edges("bushing", "H1") == {}
+
+
 def test_a_transformers_temperatures_have_the_loading_guides_limits():
     """IEC 60076-7:2005, Table 4."""
     assert edges("temperature") == {

@@ -71,7 +71,8 @@ class IdJoiner:
         if (incoming := self._by_id.get(event.asset)) is None:
             incoming = self._by_id[event.asset] = _IncomingAsset(RegisterEntry(event.asset))
         incoming.files.add(file)
-        if event.kind != "asset" or event.fields.get("withdrawn"):
+        # A test sheet's nameplates say nothing of who the asset is.
+        if event.kind != "asset" or event.fields.get("withdrawn") or event.fields.keys() == {"bushings"}:
             return
         entry, from_register = incoming.entry, event.time_s != _BESIDE_RESULTS_S
         for name in ("serial", "manufacturer", "type"):

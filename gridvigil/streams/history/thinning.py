@@ -14,6 +14,8 @@ from gridvigil.streams.events.kinds import HEAT_KINDS
 
 _MONTH_S = 30 * DAY_S
 _LONG_WINDOW_S = 10 * DAY_S
+# A bushing's monitor is judged against its first readings, so this many of them are always kept.
+FIRST_READINGS = 3
 
 
 @dataclass(frozen=True, slots=True)

@@ -5,7 +5,9 @@ from typing import Annotated, Literal
 from pydantic import Field
 
 from gridvigil.calibration.profile import Profile
+from gridvigil.streams.assets.bushings.check import with_bushings
 from gridvigil.streams.assets.bushings.fields import BushingRegistration
+from gridvigil.streams.assets.bushings.prefilter import monitor_prefilter
 from gridvigil.streams.assets.event_use import HEAT_OF_A_PART, Unscored, all_but
 from gridvigil.streams.assets.heat.evaluation import with_heat
 from gridvigil.streams.assets.heat.fields import HeatRunFields
@@ -74,6 +76,7 @@ OIL_FILLED = NaraAsset(
         "temperature": _with_heat(Signal(lambda *_: ConstantPrefilter())),
         "pd": worst_pd_signal(lambda nara, component: compartment_tables(nara, component).pd_magnitude_pc),
         "sf6": UNSCORED,
+        "bushing": Signal(monitor_prefilter),
     },
     unscored=(
         Unscored(
@@ -82,7 +85,7 @@ OIL_FILLED = NaraAsset(
             lambda name: name != WHOLE and not is_tap_changer(name),
         ),
         HEAT_OF_A_PART,
-        all_but("dga", "oil", "pd", "load", "temperature", "inspection", "defect", "restriction"),
+        all_but("dga", "oil", "pd", "load", "temperature", "bushing", "inspection", "defect", "restriction"),
     ),
     evidence=(*USUAL_EVIDENCE, "oil", "gas", "furan", "faults", "monitor"),
     wording=Wording(
@@ -95,5 +98,6 @@ OIL_FILLED = NaraAsset(
     has_own_rule={"gas": "gas", "oil": "oil", "furan": "furan"},
     unused={"SHE-T": ("average_demand_ratio",), "SPT": ("max_temp_c", "through_faults")},
     assumptions=old_samples,
-    further_checks=(with_sampling, with_heat),
+    further_checks=(with_sampling, with_bushings, with_heat),
+    has_bushings=True,
 )
