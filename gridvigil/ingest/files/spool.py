@@ -64,7 +64,7 @@ class Spool:
         return len({self._joined_ids.get(asset, asset) for asset in self._joiner.ids()})
 
     def by_asset(self) -> Iterator[tuple[Event, EventPlace]]:
-        """As `in_order`, without the JSON. Assets that measure an ambient come first, as others may use it."""
+        """As `in_order`, without the JSON. Assets that measure an ambient come first, for the others."""
         joined = self._joined_ids
         for each in self._sorted.events({joined.get(asset, asset) for asset in self._with_ambient}):
             if joined:

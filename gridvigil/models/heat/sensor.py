@@ -1,13 +1,15 @@
 """A measured temperature, kept as its difference from the model so that it moves with the load."""
 
 import math
-from typing import NamedTuple
+
+from msgspec import Struct
+from msgspec.structs import replace
 
 from gridvigil.models.ages import HOUR_S
 from gridvigil.models.heat.parameters import ReadingRules
 
 
-class Sensor(NamedTuple):
+class Sensor(Struct, frozen=True, gc=False):
     time_s: float
     value_c: float
     # The newest reading less the model, and as much of that as other readings confirm.
@@ -21,8 +23,11 @@ class Sensor(NamedTuple):
     def shifted(self, by_k: float) -> "Sensor":
         """For a model that has been started again, or has stopped."""
         confirmed_k = None if self.confirmed_k is None else self.confirmed_k + by_k
-        return self._replace(
-            offset_k=self.offset_k + by_k, confirmed_k=confirmed_k, model_then_c=self.model_then_c - by_k
+        return replace(
+            self,
+            offset_k=self.offset_k + by_k,
+            confirmed_k=confirmed_k,
+            model_then_c=self.model_then_c - by_k,
         )
 
 

@@ -1,7 +1,8 @@
 """Top oil, hot spot and ageing (IEC 60076-7:2005, Annex C)."""
 
 import math
-from typing import NamedTuple
+
+from msgspec import Struct
 
 from gridvigil.models.heat.parameters import CoolingConstants, Paper, PaperAgeing
 from gridvigil.models.heat.unit import ThermalUnit
@@ -12,7 +13,7 @@ _ZERO_CELSIUS_K = 273
 _HOTTEST_C = 300
 
 
-class Heating(NamedTuple):
+class Heating(Struct, frozen=True, gc=False):
     """The model's state. The equations are linear, so the standard's top oil is `air_c + rise_k`."""
 
     # The ambient, as slowly as the oil follows it.
@@ -46,9 +47,10 @@ def heated(
     A time that is too long for the standard's difference equations is solved exactly, and divided into equal
     steps. Each step then has the hot spot of its middle.
     """
-    (oil_min, h1_min, h2_min), (air_c, rise_k, h1_k, h2_k) = unit.time_constants_min, settled
+    oil_min, h1_min, h2_min = unit.time_constants_min
+    air_c, rise_k, h1_k, h2_k = settled.air_c, settled.rise_k, settled.h1_k, settled.h2_k
     # How far each part still is from settling.
-    air, rise, h1, h2 = start[0] - air_c, start[1] - rise_k, start[2] - h1_k, start[3] - h2_k
+    air, rise, h1, h2 = start.air_c - air_c, start.rise_k - rise_k, start.h1_k - h1_k, start.h2_k - h2_k
     if is_short := minutes <= unit.longest_step_min:
         oil_left, h1_left, h2_left = 1 - minutes / oil_min, 1 - minutes / h1_min, 1 - minutes / h2_min
     else:

@@ -1,13 +1,12 @@
 """A transformer's thermal state, from one reading to the next."""
 
 import math
-from typing import NamedTuple
 
 from msgspec import Struct
 
 from gridvigil.models.ages import HOUR_S
 from gridvigil.models.heat.cooling import NO_SUMS, CoolingFit, FitSums, with_reading
-from gridvigil.models.heat.parameters import FailedCooling, HeatTables, ReadingRules
+from gridvigil.models.heat.parameters import HeatTables, ReadingRules
 from gridvigil.models.heat.sensor import Sensor, read
 from gridvigil.models.heat.thermal import Heating, ageing_rate, heated, steady
 from gridvigil.models.heat.unit import ThermalUnit
@@ -16,16 +15,16 @@ from gridvigil.models.heat.unit import ThermalUnit
 UNKNOWN_C = -math.inf
 
 
-class HeatReading(NamedTuple):
+class HeatReading(Struct, gc=False):
     """All that was measured at one time. NaN was not."""
 
     time_s: float
-    demand_mva: float
-    demand_mw: float
-    ambient_temp_c: float
-    top_oil_c: float
-    hot_spot_c: float
     manual: bool
+    demand_mva: float = math.nan
+    demand_mw: float = math.nan
+    ambient_temp_c: float = math.nan
+    top_oil_c: float = math.nan
+    hot_spot_c: float = math.nan
 
 
 class HeatState(Struct, gc=False):
@@ -52,6 +51,7 @@ class HeatState(Struct, gc=False):
     # The smoothed excess of the oil over the unit's fitted model, and for how long it has been too high.
     excess_k: float = 0.0
     excess_hours: float = 0.0
+    cooling_s: float = -1e18
 
     # Since `start_day`.
     readings: int = 0
@@ -93,20 +93,13 @@ def advance(
         _age(state, hours, hot_spots_c, unit, tables)
     elif hours <= rules.gap_hours and state.measures(state.hot_spot, rules):
         _age(state, hours, [state.model.hot_spot_c if state.model else 0.0], unit, tables)
-    if state.oil and state.oil.time_s == state.time_s:
-        state.peak_measured_oil_c = max(state.peak_measured_oil_c, _confirmed_reading_c(state.oil))
-        if was_running and state.has_ambient(rules):
-            _follow_cooling(state, fit, tables.failed_cooling)
-    elif state.excess_hours and not (
-        state.oil and state.time_s - state.oil.time_s <= rules.stale_hours * HOUR_S
-    ):
+    if (oil := state.oil) and oil.time_s == state.time_s and oil.confirmed_k == oil.offset_k:
+        if oil.value_c > state.peak_measured_oil_c:
+            state.peak_measured_oil_c = oil.value_c
+        if oil.time_s // HOUR_S != state.cooling_s // HOUR_S and was_running and state.has_ambient(rules):
+            _follow_cooling(state, fit, tables)
+    elif state.excess_hours and not (oil and state.time_s - oil.time_s <= rules.stale_hours * HOUR_S):
         state.excess_k = state.excess_hours = 0.0
-
-
-def load_of(reading: HeatReading, unit: ThermalUnit) -> float:
-    """As a share of the rating, or NaN. Flow in either direction heats alike."""
-    mva = reading.demand_mw / unit.power_factor if math.isnan(reading.demand_mva) else reading.demand_mva
-    return abs(mva) / (unit.rating_mva or math.nan)
 
 
 def _take_ambient(state: HeatState, ambient_c: float, tables: HeatTables) -> None:
@@ -121,9 +114,11 @@ def _take_ambient(state: HeatState, ambient_c: float, tables: HeatTables) -> Non
 
 
 def _take_load(state: HeatState, reading: HeatReading, unit: ThermalUnit, rules: ReadingRules) -> None:
-    if math.isnan(load := load_of(reading, unit)):
+    """Flow in either direction heats alike."""
+    mva = reading.demand_mw / unit.power_factor if math.isnan(reading.demand_mva) else reading.demand_mva
+    if math.isnan(mva) or not unit.rating_mva:
         return
-    hours = (state.time_s - state.load_s) / HOUR_S
+    load, hours = abs(mva) / unit.rating_mva, (state.time_s - state.load_s) / HOUR_S
     follows_one, state.lone_load = state.lone_load, load > rules.most_lone_load
     if load > rules.most_load or (state.lone_load and not follows_one):
         state.left_out += 1
@@ -236,20 +231,17 @@ def _offsets_k(
     ) * otherwise_k[1]
 
 
-def _confirmed_reading_c(sensor: Sensor) -> float:
-    return sensor.value_c if sensor.confirmed_k == sensor.offset_k else UNKNOWN_C
-
-
-def _follow_cooling(state: HeatState, fit: CoolingFit | None, rules: FailedCooling) -> None:
-    """For a new reading of the top oil. A load of zero may be a meter's dropout, so it shows nothing."""
-    oil, model = state.oil, state.model
+def _follow_cooling(state: HeatState, fit: CoolingFit | None, tables: HeatTables) -> None:
+    """For each hour's first reading of the top oil. A load of zero may be a meter's dropout."""
+    oil, model, rules = state.oil, state.model, tables.failed_cooling
     assert oil and model
+    hours, state.cooling_s = (state.time_s - state.cooling_s) / HOUR_S, state.time_s
     is_stuck = abs(model.top_oil_c - oil.model_then_c) > rules.stuck_k
     if fit and fit.spread_k > rules.stuck_k:
         is_stuck |= state.time_s - state.load_changed_s > rules.stuck_load_hours * HOUR_S
-    if is_stuck or not state.load or oil.confirmed_k != oil.offset_k:
+    if is_stuck or not state.load or hours > tables.readings.gap_hours:
         return
-    hours, rise_k = (oil.due_s - oil.time_s) / HOUR_S, oil.value_c - model.air_c
+    rise_k = oil.value_c - model.air_c
     state.fit_sums = with_reading(state.fit_sums, hours, model.rise_k, rise_k)
     if fit is None:
         state.excess_k = state.excess_hours = 0.0

@@ -79,8 +79,10 @@ class FeedHealthPrefilter:
 
     __slots__ = (
         "_allowed_s",
+        "_changed_s",
         "_deadline_changes",
         "_deadline_s",
+        "_repeating",
         "_reshapes",
         "_row",
         "_rows",
@@ -95,7 +97,9 @@ class FeedHealthPrefilter:
         self._deadline_s = silent_at_s(series.times_s, self._rules.silence)
         self._allowed_s = 0.0
         self._deadline_changes = self._reshapes = self._rows = 0
-        self._row = b""
+        self._row, self._repeating = b"", False
+        # The present run of equal readings began no earlier.
+        self._changed_s = -math.inf
         self._run: RepeatedRun | None = None
         self._zeroed_s: float | None = None
 
@@ -115,22 +119,44 @@ class FeedHealthPrefilter:
             self._deadline_changes += 1
         results = recent_results(series, 1)
         row = results.tobytes()
-        if row != self._row and self._row and results and results[-1] > 0:
-            # The usual reading, which is neither a repeat nor all zeros.
-            self._row, self._run, self._zeroed_s = row, None, None
-            return self._deadline_changes, None
+        if row != self._row and self._row:
+            self._changed_s = times_s[-1]
+            if results and results[-1] > 0:
+                # The usual reading, which is neither a repeat nor all zeros.
+                self._row, self._run, self._zeroed_s, self._repeating = row, None, None, False
+                return self._deadline_changes, None
         if row != self._row or series.reshapes != self._reshapes:
-            self._row, self._reshapes, self._run = row, series.reshapes, None
-        if self._run is None:
+            self._row, self._reshapes, self._run, self._repeating = row, series.reshapes, None, False
+        # Finding a run or dead zeros reads the whole series. Once found, they hold until the reading changes.
+        if not self._repeating:
             self._zeroed_s = _zeroed_since_s(series, rules)
-            # Once a run is found, it and `_zeroed_s` hold until the reading changes.
-            if _repeats(series, rules.stuck.fewest_readings):
-                self._run = trailing_run(series.samples(), rules.stuck)
+            self._repeating = _repeats(series, rules.stuck.fewest_readings)
+        may_be_stuck = times_s[-1] >= self._changed_s + rules.stuck.least_hours * HOUR_S
+        if self._repeating and may_be_stuck and self._run is None:
+            self._run = trailing_run(series.samples(), rules.stuck)
         if self._zeroed_s is not None:
             return self._deadline_changes, ("zeroed", _severity(series, self._zeroed_s, rules))
         if self._run and self._run.is_stuck(rows, times_s[-1]):
             return self._deadline_changes, ("stuck", _severity(series, self._run.since_s, rules))
         return self._deadline_changes, None
+
+    def room(self) -> tuple[float, float]:
+        """Until when, and at most how far apart, readings that are not zero leave the digest as it is."""
+        silence, stuck_s = self._rules.silence, self._rules.stuck.least_hours * HOUR_S
+        least_s = silence.least_hours * HOUR_S
+        if self._zeroed_s is not None or self._allowed_s != least_s:
+            return -math.inf, 0.0
+        until_s = self._run.stuck_from_s if self._run else self._changed_s + stuck_s
+        gap_s = least_s / max(silence.missed_readings, silence.patience_readings)
+        return min(until_s, self._series.times_s[-1] + stuck_s), gap_s
+
+    def skip(self, readings: int) -> None:
+        """For the newest readings, if there was `room` for them."""
+        series = self._series
+        if not _repeats(series, readings + 1):
+            self._row, self._changed_s = recent_results(series, 1).tobytes(), series.times_s[-readings]
+            self._run, self._repeating = None, False
+        self._rows, self._deadline_s = len(series.times_s), series.times_s[-1] + self._allowed_s
 
 
 def recent_results(series: Series, readings: int) -> "array[float]":

@@ -4,14 +4,14 @@ import math
 from array import array
 from bisect import bisect_left
 from collections import deque
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from enum import Enum
 from functools import lru_cache
 from sys import intern
 
 import numpy as np
 
-from gridvigil.models.ages import DAY_S, day_start_s
+from gridvigil.models.ages import DAY_S, HOUR_S, day_start_s
 from gridvigil.models.samples import Floats, Samples
 from gridvigil.models.signals.feed import MOST_RECENT_READINGS
 from gridvigil.streams.events.event import FieldValues
@@ -187,6 +187,23 @@ class Series:
         if self._thinning and (time_s >= self._day_end_s or len(times_s) > self._thinning.full_readings):
             self._thin_if_window_moved()
         return FoldResult.APPENDED
+
+    def room(self) -> tuple[int, float]:
+        """How many rows, and before what time, can be appended with nothing being thinned."""
+        assert self._thinning
+        times_s, most = self.times_s, self._thinning.full_readings
+        if self.versions and max(self.versions) > times_s[-1]:
+            return 0, self._day_end_s
+        if len(times_s) <= most:
+            return most - len(times_s), self._day_end_s
+        return bisect_left(times_s, (times_s[-most] // HOUR_S + 1) * HOUR_S) + most - len(
+            times_s
+        ) - 1, self._day_end_s
+
+    def extend(self, times_s: Iterable[float], values: Iterable[float]) -> None:
+        """Appends rows that there is `room` for."""
+        self.times_s.extend(times_s)
+        self.values.extend(values)
 
     def versions_of(self, time_s: float) -> EventVersions | None:
         if time_s in self.versions:

@@ -30,8 +30,10 @@ class Thinning:
         if nth_newest_s is None:
             return start_s
         # Thinning walks the whole series, so a long one is thinned a day at a time.
-        step_s = DAY_S if newest_s - nth_newest_s > _LONG_WINDOW_S else HOUR_S
-        return max(start_s, nth_newest_s // step_s * step_s)
+        hour_s = nth_newest_s // HOUR_S * HOUR_S
+        return max(
+            start_s, day_start_s(hour_s) if day_start_s(newest_s) - hour_s > _LONG_WINDOW_S else hour_s
+        )
 
     def slots_s(self, times_s: Floats, newest_s: float) -> tuple[Floats, Floats]:
         """The start and end of the hour, day or 30 days that each of these older times falls in."""

@@ -113,18 +113,14 @@ class Asset:
 
         If the next event `continues` this one, the rules wait for it.
         """
-        state, time_s = self.state, event.time_s
+        time_s = event.time_s
         if self._rules.needs_upgrade:
             self._rules.upgrade(now_s)
         if self._unfinished and (self._unfinished.identity != event.identity or "withdrawn" in event.fields):
             self._finish_reading(now_s)
         is_ahead = time_s > now_s and time_s > self._views.latest_timely_s(now_s)
-        if not is_ahead and (
-            time_s > state.review_at_s
-            or time_s > state.feed_review_at_s
-            or time_s >= self._rules.ageing_due_s
-        ):
-            self._time.pass_until(min(time_s, now_s), now_s)
+        if not is_ahead:
+            self._pass_time(time_s, now_s)
         if event.kind == "asset" and self.in_order and self._is_known(event):
             self.take_unjudged(event)
             return
@@ -144,6 +140,31 @@ class Asset:
             self._unfinished = event
         else:
             self._follow(event, now_s, is_ahead, must_evaluate)
+
+    def take_run(self, events: Sequence[Event], start: int, now_s: float) -> int:
+        """Takes at once as many events from `start` on as need no evaluation, and says how many that was."""
+        state, first = self.state, events[start]
+        if state.ahead or state.late or self._unfinished or self._rules.needs_upgrade or first.time_s > now_s:
+            return 0
+        late = None if self.in_order else self._late_events(now_s)
+        if self.history.provenance or (late and not late.follows_all(first)):
+            return 0
+        self._pass_time(first.time_s, now_s)
+        until_s = min(
+            state.review_at_s,
+            math.nextafter(state.feed_review_at_s, math.inf),
+            self._rules.ageing_due_s,
+            now_s,
+        )
+        if state.alerts.feed_down or not (taken := self._views.fold_run(events, start, until_s)):
+            return 0
+        self._rules.changes.events += events[start : start + taken]
+        self._gauges_lag, last = True, events[start + taken - 1]
+        if late:
+            late.is_in_order(last)
+        if state.held_until_s is not None:
+            self._gate.note_event(last.time_s, now_s)
+        return taken
 
     def take_unjudged(self, event: Event) -> None:
         """Takes an event without evaluating the rules."""
@@ -236,6 +257,16 @@ class Asset:
         if self._late:
             self._late.gather_backlog(changes)
         return changes
+
+    def _pass_time(self, time_s: float, now_s: float) -> None:
+        """Meets the deadlines before an event."""
+        state = self.state
+        if (
+            time_s > state.review_at_s
+            or time_s > state.feed_review_at_s
+            or time_s >= self._rules.ageing_due_s
+        ):
+            self._time.pass_until(min(time_s, now_s), now_s)
 
     def _late_events(self, now_s: float) -> LateEvents:
         self._late = self._late or LateEvents(self.history, self.counted, self.state, self.profile, now_s)

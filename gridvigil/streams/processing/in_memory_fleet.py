@@ -30,7 +30,7 @@ from gridvigil.streams.processing.selection import Selection, is_overdue
 from gridvigil.streams.processing.state import AssetState, LateHistory, Peers, Summary, state_from
 from gridvigil.streams.processing.totals import Counters, Group, groups_of, shares_of
 
-_BATCH = 20_000
+_BATCH = 50_000
 _Placed = tuple[Event, EventPlace]
 
 

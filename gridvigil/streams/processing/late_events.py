@@ -38,18 +38,17 @@ class LateEvents:
         # What was lost to thinning before this batch began to gather it.
         self._thinned_s: tuple[float, float] | None = None
 
-    def is_in_order(self, event: Event) -> bool:
+    def follows_all(self, event: Event) -> bool:
         """Whether it simply follows all that came before, with no replay waiting."""
         state, time_s = self._state, event.time_s
-        if (
-            time_s <= self._newest_s
-            or time_s <= state.alerts.changed_s
-            or state.late
-            or event.kind in _UNORDERED_KINDS
-        ):
-            return False
-        self._newest_s = time_s
-        return True
+        is_newest = time_s > self._newest_s and time_s > state.alerts.changed_s
+        return is_newest and not state.late and event.kind not in _UNORDERED_KINDS
+
+    def is_in_order(self, event: Event) -> bool:
+        """As `follows_all`, and notes an event that does."""
+        if follows := self.follows_all(event):
+            self._newest_s = event.time_s
+        return follows
 
     def is_old_history(self, event: Event, now_s: float) -> bool:
         """Whether it is one whose rules wait until the load has paused."""

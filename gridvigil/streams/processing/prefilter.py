@@ -15,7 +15,7 @@ class FeedPrefilter:
 
     __slots__ = ("condition", "digest", "feed", "gauges")
 
-    def __init__(self, condition: Prefilter, feed: Prefilter) -> None:
+    def __init__(self, condition: Prefilter, feed: FeedHealthPrefilter) -> None:
         self.condition, self.feed = condition, feed
         self.digest: tuple[Hashable, Hashable] = condition.digest(), feed.digest()
         self.gauges = condition.gauges_digest() if isinstance(condition, GaugedPrefilter) else None

@@ -4,10 +4,11 @@ import logging
 from collections.abc import Callable, Sequence
 
 from gridvigil.streams.events.event import Event, Refused
-from gridvigil.streams.events.kinds import COMMAND_KINDS
+from gridvigil.streams.events.kinds import COMMAND_KINDS, HEAT_KINDS
 from gridvigil.streams.processing.asset import Asset
 from gridvigil.streams.processing.changes import Changes
 from gridvigil.streams.processing.modes import Mode
+from gridvigil.streams.processing.runs import SHORTEST_RUN
 from gridvigil.streams.processing.totals import shares_of
 
 _log = logging.getLogger(__name__)
@@ -27,7 +28,19 @@ def process(
         blamed: int | None = None
         try:
             asset.begin(mode)
+            next_index = next_run = 0
             for index, event in enumerate(events):
+                if index < next_index:
+                    continue
+                if event.kind in HEAT_KINDS and index >= next_run and not (one_by_one or refused):
+                    blamed = None
+                    if len(events) - index >= SHORTEST_RUN and (
+                        taken := asset.take_run(events, index, now_s)
+                    ):
+                        next_index = index + taken
+                        continue
+                    # An odd number, so that it does not keep falling between a load and its temperature.
+                    next_run = index + 1 + 2 * min((index - next_index) // 8, 25)
                 if index not in refused:
                     blamed = index
                     try:

@@ -1,6 +1,6 @@
 """An asset's history with and without the events that are dated ahead, and the prefilters of both."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 from gridvigil.calibration.profile import Profile
 from gridvigil.streams.events.event import Event
@@ -10,6 +10,7 @@ from gridvigil.streams.history.history import History, SeriesKey
 from gridvigil.streams.history.series import FoldResult
 from gridvigil.streams.history.site_ambient import SiteAmbient
 from gridvigil.streams.processing.prefilter import Prefilters, add_prefilter
+from gridvigil.streams.processing.runs import fold_run
 from gridvigil.streams.processing.state import AssetState
 
 
@@ -77,6 +78,9 @@ class HistoryViews:
         elif fold is not FoldResult.COMPLETED or key != self._unfinished:
             prefilters.clear()
         return fold, True
+
+    def fold_run(self, events: Sequence[Event], start: int, until_s: float) -> int:
+        return fold_run(self._history, self._prefilters, events, start, until_s)
 
     def finish_reading(self) -> bool:
         """After the last part of a reading that came in several. Says whether to evaluate the rules."""

@@ -20,5 +20,5 @@ def test_blocks_come_out_as_one_stable_sort(monkeypatch, seed):
     events.write()
     events.sort_under({"C": "A"})
     expected = sorted(range(200), key=lambda line: (rows[line][0] == "B", *rows[line][1:]))
-    assert [each.place.line for each in events] == expected
+    assert [each.place.line for each in events.events()] == expected
     events.close()

@@ -70,6 +70,12 @@ class HeatAnalysis:
             return Temperatures(self.probe.oil_temp_c, UNKNOWN_C)
         return self._with_probe(state, state.confirmed_top_oil_c, state.confirmed_hot_spot_c)
 
+    def follows_probe(self, state: HeatState) -> bool:
+        """Whether the top oil is taken to be at least as hot as the moisture probe."""
+        rules = self.tables.readings
+        is_recent = self.probe.time_s >= state.time_s - rules.gap_hours * HOUR_S
+        return is_recent and not state.measures(state.oil, rules)
+
     def severity(self, found: Temperatures, margin_k: float = 0.0) -> Severity | None:
         if not is_past(found, self.warning, margin_k):
             return None
@@ -140,11 +146,7 @@ class HeatAnalysis:
 
     def _with_probe(self, state: HeatState, top_oil_c: float, hot_spot_c: float) -> Temperatures:
         probe, rules = self.probe, self.tables.readings
-        if (
-            probe.oil_temp_c <= top_oil_c
-            or probe.time_s < state.time_s - rules.gap_hours * HOUR_S
-            or state.measures(state.oil, rules)
-        ):
+        if probe.oil_temp_c <= top_oil_c or not self.follows_probe(state):
             return Temperatures(top_oil_c, hot_spot_c)
         if top_oil_c != UNKNOWN_C and not state.measures(state.hot_spot, rules):
             hot_spot_c += probe.oil_temp_c - top_oil_c

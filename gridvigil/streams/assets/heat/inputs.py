@@ -3,7 +3,6 @@
 import math
 import zlib
 from bisect import bisect_right
-from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -22,8 +21,6 @@ from gridvigil.streams.history.history import History
 from gridvigil.streams.history.registrations import changes_in
 from gridvigil.streams.history.series import Series
 
-_PLACES = {field: place for place, field in enumerate(HeatReading._fields)}
-_NOTHING = (math.nan,) * (len(_PLACES) - 2)
 # Where two have a value for one time, the later one's counts.
 _FEEDS = [(kind, WHOLE, source) for kind in ("load", "temperature") for source in ("online", "manual")]
 PROBE = "oil", WHOLE, "online"
@@ -60,32 +57,19 @@ def has_probe(history: History) -> bool:
     return PROBE in history.series and "oil_temp_c" in history.series[PROBE].fields
 
 
-def readings_after(feeds: list[Series], after_s: float) -> Iterator[HeatReading]:
+def readings_after(feeds: list[Series], after_s: float) -> list[HeatReading]:
     """One for each time, with whatever any of the feeds measured then."""
-    rows: dict[float, list[float]] = {}
+    readings: dict[float, HeatReading] = {}
     for series in feeds:
-        if series.times_s[-1] <= after_s:
-            continue
         times_s, width = series.times_s[bisect_right(series.times_s, after_s) :], len(series.fields)
         values, manual = series.newest_values(len(times_s)), series.source == "manual"
         for time_s in times_s:
-            if time_s not in rows:
-                rows[time_s] = [time_s, *_NOTHING, manual]
-            elif not manual:
-                rows[time_s][-1] = False
+            readings.setdefault(time_s, HeatReading(time_s, True)).manual &= manual
         for column, field in enumerate(series.fields):
-            place = _PLACES[field]
             for time_s, value in zip(times_s, values[column::width], strict=True):
                 if not math.isnan(value):
-                    rows[time_s][place] = value
-    return map(HeatReading._make, sorted(rows.values()))
-
-
-def newest_reading(series: Series) -> HeatReading:
-    row = [series.times_s[-1], *_NOTHING, series.source == "manual"]
-    for from_end, field in enumerate(series.fields, -len(series.fields)):
-        row[_PLACES[field]] = series.values[from_end]
-    return HeatReading._make(row)
+                    setattr(readings[time_s], field, value)
+    return [readings[time_s] for time_s in sorted(readings)]
 
 
 def unit_periods(history: History, profile: Profile) -> list[UnitPeriod]:

@@ -1,53 +1,45 @@
 """The prefilter of the feeds that the `temperature` rule and its gauges depend on."""
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Sequence
 
 from gridvigil.calibration.profile import Profile
 from gridvigil.models.ages import DAY_S, HOUR_S
-from gridvigil.models.heat.bounds import heat_bounds
-from gridvigil.streams.assets.heat.analysis import HeatAnalysis, Temperatures
+from gridvigil.streams.assets.heat.analysis import HeatAnalysis
 from gridvigil.streams.assets.heat.evaluation import recorded_max_temp
 from gridvigil.streams.assets.heat.inputs import (
     PROBE,
     has_probe,
     heat_feeds,
     is_probes_first_day,
-    newest_reading,
     probe_reading,
 )
+from gridvigil.streams.assets.heat.look_ahead import take_ahead
 from gridvigil.streams.assets.prefilter import GaugedPrefilter, Prefilter
-from gridvigil.streams.events.event import WHOLE
+from gridvigil.streams.events.event import WHOLE, Event
 from gridvigil.streams.history.history import History
 
 
 class HeatPrefilter(GaugedPrefilter):
     """`other` follows whatever else the same feed affects."""
 
-    def __init__(self, history: History, kind: str, profile: Profile, other: Prefilter) -> None:
+    def __init__(self, history: History, profile: Profile, other: Prefilter) -> None:
         self._history, self._profile, self._other = history, profile, other
-        feeds = [each for each in heat_feeds(history) if each.kind == kind]
-        self._series = feeds[0] if len(feeds) == 1 else None
         self._probe = history.series.get(PROBE)
         self._probe_s = self._newest_probe_s()
         self._heat = HeatAnalysis(history, profile)
         self._time_s, self._long_gaps = self._heat.time_s, 0
         self._day: float | None = None
         self._max_temp: Hashable = None
-        self._levels: Hashable = None
 
     def digest(self) -> Hashable:
-        tracker = self._heat.tracker
-        if not (
-            (bounds := tracker.bounds)
-            and self._series
-            and self._levels is None
-            and bounds.state.time_s // DAY_S == self._day
-            and bounds.covers(newest_reading(self._series))
-            and self._probe_s == self._newest_probe_s()
-            and tracker.is_current
-        ):
-            self._levels = self._present_levels()
-        return self._other.digest(), self._levels, self._max_temp
+        heat = self._caught_up()
+        tables, found = heat.tables, heat.confirmed()
+        # A reading after so long revives a finding that had gone stale.
+        self._long_gaps += heat.time_s - self._time_s >= tables.readings.stale_hours * HOUR_S
+        self._time_s, levels = heat.time_s, None
+        if (holds := heat.severity(found, tables.alerts.deadband_k)) or heat.has_failed_cooling:
+            levels = holds, heat.severity(found), heat.has_failed_cooling, self._long_gaps
+        return self._other.digest(), levels, self._max_temp
 
     def gauges_digest(self) -> Hashable:
         heat = self._caught_up()
@@ -55,20 +47,9 @@ class HeatPrefilter(GaugedPrefilter):
         figures = heat.shown(gauged), gauged.model, gauged.life_used_hours, heat.paper_water_pct
         return (gauged.time_s, figures) if gauged.readings else None
 
-    def _present_levels(self) -> Hashable:
-        """None while no finding holds."""
-        heat = self._caught_up()
-        tables, found = heat.tables, heat.confirmed()
-        # A reading after so long revives a finding that had gone stale.
-        self._long_gaps += heat.time_s - self._time_s >= tables.readings.stale_hours * HOUR_S
-        self._time_s, heat.tracker.bounds = heat.time_s, None
-        if (holds := heat.severity(found, tables.alerts.deadband_k)) or heat.has_failed_cooling:
-            return holds, heat.severity(found), heat.has_failed_cooling, self._long_gaps
-        if heat.state.readings and heat.tracker.period.unit is heat.unit:
-            bounds = heat_bounds(heat.state, heat.unit, heat.probe.oil_temp_c, tables)
-            if not heat.severity(Temperatures(bounds.top_oil_c, bounds.hot_spot_c), tables.alerts.deadband_k):
-                heat.tracker.bounds = bounds
-        return None
+    def take_ahead(self, events: Sequence[Event]) -> int:
+        """How many of these next readings would leave the digest as it is. The caller must add those."""
+        return take_ahead(self._caught_up(), events)
 
     def _caught_up(self) -> HeatAnalysis:
         heat, history, probe_s = self._heat, self._history, self._newest_probe_s()
@@ -92,8 +73,8 @@ class HeatPrefilter(GaugedPrefilter):
 
 
 def with_heat_prefilter(
-    other: Prefilter | None, history: History, kind: str, component: str, profile: Profile
+    other: Prefilter | None, history: History, component: str, profile: Profile
 ) -> Prefilter | None:
     if other is None or component != WHOLE or not (heat_feeds(history) or has_probe(history)):
         return other
-    return HeatPrefilter(history, kind, profile, other)
+    return HeatPrefilter(history, profile, other)

@@ -4,13 +4,13 @@ import math
 import weakref
 from bisect import bisect_right
 from collections import deque
+from collections.abc import Iterable
 
 import numpy as np
 from msgspec.structs import replace
 
 from gridvigil.calibration.profile import Profile
 from gridvigil.models.ages import DAY_S, HOUR_S, day_start_s
-from gridvigil.models.heat.bounds import HeatBounds
 from gridvigil.models.heat.cooling import NO_SUMS, CoolingFit, fitted
 from gridvigil.models.heat.tracking import HeatReading, HeatState, advance
 from gridvigil.streams.assets.heat.inputs import (
@@ -44,7 +44,8 @@ class HeatTracker:
         if (bases := bases_of(self._periods, profile)) != log.bases:
             log.rework_from(min(from_s for from_s, _ in set(bases) ^ set(log.bases)))
             log.bases = bases
-        self._site_ambient_c = log.site_ambient.by_hour_c() if log.site_ambient else None
+        ambient = log.site_ambient if uses_site_ambient(history) else None
+        self._site_ambient_c = ambient.by_hour_c() if ambient else None
         # Each with the state that the metrics showed then.
         self._recent: deque[tuple[HeatState, HeatState]] = deque(maxlen=_RECENT_STATES)
         self.unit_now = self._periods[-1].unit
@@ -53,8 +54,6 @@ class HeatTracker:
         self.state = self.gauged = HeatState()
         self.period = self._periods[-1]
         self.fit: CoolingFit | None = None
-        # The feeds' prefilters share these. While they hold, the readings need not be taken one by one.
-        self.bounds: HeatBounds | None = None
         # The span within which the day, the period and the fit stay the same.
         self._from_s = self._until_s = math.inf
         # The days before this only warm the model up.
@@ -84,7 +83,7 @@ class HeatTracker:
 
     @property
     def has_site_ambient(self) -> bool:
-        return self._site_ambient_c is not None and uses_site_ambient(self.history)
+        return self._site_ambient_c is not None
 
     def days_until(self, state: HeatState) -> Days:
         """Those of the transformer now in place. The last is the day of `state`, unless that is empty."""
@@ -102,7 +101,7 @@ class HeatTracker:
         log, recent = self.log, self._recent
         if (from_s := log.changed_from_s) == math.inf and recent:
             return
-        feeds, self.bounds = heat_feeds(self.history), None
+        feeds = heat_feeds(self.history)
         while recent and recent[-1][0].time_s >= from_s:
             recent.pop()
         if recent:
@@ -112,10 +111,25 @@ class HeatTracker:
             after_s = self._start_again(from_s, max(each.times_s[-1] for each in feeds))
         else:
             return
-        from_site = self._site_ambient_c is not None and self.has_site_ambient
         for reading in readings_after(feeds, after_s):
-            self._take(self._with_site_ambient(reading) if from_site else reading)
+            state = self.next_state(self.state, reading)
+            self.keep([state or self._advanced(self._cross(replace(self.state), reading.time_s), reading)])
         log.changed_from_s = math.inf
+
+    def next_state(self, before: HeatState, reading: HeatReading) -> HeatState | None:
+        """Changes nothing. None if the reading begins a day or a period."""
+        if not self._from_s <= before.time_s < reading.time_s < self._until_s:
+            return None
+        return self._advanced(replace(before), reading)
+
+    def keep(self, states: Iterable[HeatState]) -> None:
+        """These follow the present state."""
+        recent, gauged, state = self._recent, self.gauged, self.state
+        for state in states:
+            if state.time_s // _GAUGE_PERIOD_S != gauged.time_s // _GAUGE_PERIOD_S:
+                gauged = state
+            recent.append((state, gauged))
+        self.state, self.gauged = state, gauged
 
     def _start_again(self, changed_from_s: float, newest_s: float) -> float:
         """Gives the time after which the readings are needed."""
@@ -130,16 +144,11 @@ class HeatTracker:
             _FORGETTING * slowest_s, self.profile.heat.readings.stale_hours * HOUR_S
         )
 
-    def _take(self, reading: HeatReading) -> None:
-        before, time_s = self.state, reading.time_s
-        state = replace(before)
-        if not self._from_s <= before.time_s < time_s < self._until_s:
-            state = self._cross(state, time_s)
+    def _advanced(self, state: HeatState, reading: HeatReading) -> HeatState:
+        if self._site_ambient_c is not None:
+            reading = self._with_site_ambient(reading)
         advance(state, reading, self.period.unit, self.fit, self.profile.heat)
-        if time_s // _GAUGE_PERIOD_S != before.time_s // _GAUGE_PERIOD_S:
-            self.gauged = state
-        self.state = state
-        self._recent.append((state, self.gauged))
+        return state
 
     def _cross(self, state: HeatState, time_s: float) -> HeatState:
         """For the first reading of a day or of a period."""
@@ -178,7 +187,7 @@ class HeatTracker:
         first = max(hour - int(self.profile.heat.readings.gap_hours), 0)
         for earlier in range(min(hour, len(self._site_ambient_c) - 1), first - 1, -1):
             if not math.isnan(ambient_c := self._site_ambient_c.item(earlier)):
-                return reading._replace(ambient_temp_c=ambient_c)
+                return replace(reading, ambient_temp_c=ambient_c)
         return reading
 
 
@@ -196,10 +205,10 @@ def heat_tracker(history: History, profile: Profile) -> HeatTracker:
     return tracker
 
 
-def _records_of(history: History) -> list[tuple[float, str, dict[str, object]]]:
-    """All that the periods depend on."""
+def _records_of(history: History) -> object:
+    """All that a tracker depends on, other than the readings."""
     records = *history.records("asset"), *history.records("intervention")
-    return [(each.time_s, each.component, each.fields) for each in records]
+    return uses_site_ambient(history), [(each.time_s, each.component, each.fields) for each in records]
 
 
 def _row_of(state: HeatState) -> Days:

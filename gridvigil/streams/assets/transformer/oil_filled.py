@@ -57,7 +57,7 @@ class TransformerInspection(ElectricalTests):
 def _with_heat(signal: Signal) -> Signal:
     def prefilter(history: History, kind: str, component: str, profile: Profile) -> Prefilter | None:
         other = signal.prefilter(history, kind, component, profile)
-        return with_heat_prefilter(other, history, kind, component, profile)
+        return with_heat_prefilter(other, history, component, profile)
 
     return Signal(prefilter, signal.bands)
 

@@ -10,6 +10,7 @@ from gridvigil.streams.history import thinning
 from gridvigil.streams.history.snapshot import snapshot_of
 from gridvigil.streams.processing.asset import Asset
 from gridvigil.streams.processing.prefilter import FeedPrefilter
+from gridvigil.streams.processing.processor import process
 from gridvigil.studies.past.fleet import PastFleet
 from tests.support.assessing import assess, fleet_from
 from tests.support.fleets import Bench, at, event
@@ -178,3 +179,47 @@ def test_prefilters_change_no_alert_and_no_figure_at_the_end_of_a_batch(seed, mo
     prefiltered = lived()
     monkeypatch.setattr(FeedPrefilter, "moved", lambda *_: True)
     assert prefiltered == lived()
+
+
+def minute_feeds(seed):
+    """Twenty hours of load, ambient and top oil near the limits, with leaps, flat stretches and pauses."""
+    noise, events, mva, oil_c, flat_until = random.Random(seed), [], 100.0, 80.0, 0
+    for minute in range(600, 1800):
+        if minute == 800 and seed % 2:
+            flat_until = 1600
+        mva = min(max(mva + noise.gauss(0.02, noise.choices([1, 25], [200, 1])[0]), 20), 170)
+        oil_c += ((mva * 0.8 - oil_c) / 40 + noise.gauss(0, 0.5)) * (minute > flat_until)
+        day, sent = minute / 1440, {"source": "online"}
+        events.append(sent | {"day": day, "kind": "load", "demand_mva": round(mva, 1), "ambient_temp_c": 20})
+        if not (seed == 2 and 1000 < minute < 1100):
+            top_oil_c = noise.choices([round(oil_c, 1), 0, 170], [1, *[0.002 * (not flat_until)] * 2])[0]
+            events.append(
+                sent | {"day": day + seed // 3 / 5000, "kind": "temperature", "top_oil_c": top_oil_c}
+            )
+    return events
+
+
+@pytest.mark.usefixtures("little_room")
+@pytest.mark.parametrize("seed", range(5))
+def test_a_backlog_taken_in_runs_gives_what_one_reading_at_a_time_does(seed, monkeypatch):
+    registration = {"day": -1, "kind": "asset", "type": "transformer", "rating_mva": 100}
+    events, runs = [parsed(each) for each in (registration, *minute_feeds(seed))], []
+
+    def loaded(take_run):
+        monkeypatch.setattr(Asset, "take_run", take_run)
+        asset, found = Asset.new("A", load_profile()), []
+        for start in range(0, len(events), 501):
+            _, done, refused = process(
+                asset, events[start : start + 501], None, events[: start + 501][-1].time_s
+            )
+            found.append((done.events, done.alerts, refused, asset.state.summary, snapshot_of(asset.history)))
+        return found
+
+    def counted(*arguments, take_run=Asset.take_run):
+        runs.append(take_run(*arguments))
+        return runs[-1]
+
+    in_runs = loaded(counted)
+    assert sum(runs) > 300
+    assert any(alerts for _, alerts, *_ in in_runs)
+    assert in_runs == loaded(lambda *_: 0)
