@@ -100,7 +100,7 @@ def _present(heat: HeatAnalysis, ambient_c: float | None) -> PresentHeat:
         return replace(
             present, ambient_c=ambient_c, oil_excess_k=max(present.oil_excess_k - max(warmer_k, 0), 0)
         )
-    heating = present.heating._replace(air_c=present.heating.air_c + warmer_k)
+    heating = structs.replace(present.heating, air_c=present.heating.air_c + warmer_k)
     return replace(present, ambient_c=ambient_c, heating=heating)
 
 
