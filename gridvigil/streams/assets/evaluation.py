@@ -41,6 +41,8 @@ class Figures(Struct, frozen=True, omit_defaults=True):
     fsi: dict[str, str | None] = {}
     # Further figures by name, each exported as the metric gridvigil_asset_<name>.
     gauges: dict[str, float] = {}
+    # When some of them will be too old to show, unless another reading comes.
+    gauges_until_s: float | None = None
     # What the substation at the same site needs to know of this asset. Empty for most classes.
     for_site: dict[str, float] = {}
     # The ambient that it measures for its site's transformers, and whether it is one that has use for that.

@@ -40,7 +40,7 @@ class Event(Struct, array_like=True, gc=False, omit_defaults=True):
         return self.kind, self.time_s, self.component, self.source
 
 
-class EventPlace(Struct, frozen=True, omit_defaults=True):
+class EventPlace(Struct, frozen=True, omit_defaults=True, gc=False):
     """Where an event came from: a line of a file or request, or an offset of a topic."""
 
     file: str | None = None

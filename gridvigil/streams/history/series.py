@@ -19,7 +19,7 @@ from gridvigil.streams.events.kinds import boolean_fields, choice_fields, series
 from gridvigil.streams.history.archive.archive import Archive, Slots
 from gridvigil.streams.history.columns import packed_rows, unpacked_rows
 from gridvigil.streams.history.corrections import EventVersions
-from gridvigil.streams.history.thinning import FIRST_READINGS, thinning_of
+from gridvigil.streams.history.thinning import FIRST_READINGS, READINGS, thinning_of
 
 # A top-up is work done, not a measurement, so it is never thinned away and needs no confirming.
 TOP_UP = "topped_up_kg"
@@ -358,4 +358,6 @@ class Series:
         self.reshapes += 1
         if self.packed:
             self.packed = b""
-            self.pack()
+            # A long series is packed when it is next stored, or a backlog would pack it once for each day.
+            if len(self.times_s) <= READINGS.full_readings:
+                self.pack()

@@ -89,7 +89,8 @@ class Asset:
         # Ages change at midnight. The fleet follows within the hour, a few assets at a time.
         daily_s = day_start_s(state.as_of_s) + DAY_S + zlib.crc32(self.history.asset.encode()) % HOUR_S
         start_to_count_s = (each.first_s for each in state.ahead if each.overtaken_s is None)
-        return min(daily_s, state.review_at_s, state.feed_review_at_s, *start_to_count_s)
+        gauges_until_s = (state.summary and state.summary.figures.gauges_until_s) or math.inf
+        return min(daily_s, gauges_until_s, state.review_at_s, state.feed_review_at_s, *start_to_count_s)
 
     def evaluate(self, as_of_s: float, profile: Profile | None = None) -> Evaluation:
         """Changes nothing."""

@@ -92,6 +92,9 @@ class HeatAnalysis:
         gradient_k = (
             model.h1_k - model.h2_k if shown.hot_spot_c == UNKNOWN_C else shown.hot_spot_c - top_oil_c
         )
+        if not (state.model or state.oil):
+            # The oil was only assumed, and is no hotter than a measured hot spot.
+            top_oil_c, gradient_k = top_oil_c + min(gradient_k, 0), max(gradient_k, 0)
         oil_k, winding_k = top_oil_c - model.top_oil_c, gradient_k - model.h1_k + model.h2_k
         # A unit that has been running hotter than the model is taken to go on doing so. A cooler one is not.
         lasting_oil_k = max(oil_k, 0) if state.model and self._is_regular(state.oil, state) else 0

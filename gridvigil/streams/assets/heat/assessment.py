@@ -132,14 +132,16 @@ def ratings_of(present: PresentHeat) -> dict[RatingName, Rating]:
     return {name: Rating(load, _figures(load * rating_mva), limit) for name, (load, limit) in most.items()}
 
 
+def gauges_until_s(heat: HeatAnalysis) -> float:
+    return heat.gauged.time_s + heat.tables.readings.gap_hours * HOUR_S
+
+
 def heat_gauges(heat: HeatAnalysis, as_of_s: float) -> dict[str, float]:
     """Once the readings have stopped, only the life used is still known."""
     state = heat.gauged
     life_hours = _life_used_hours(heat.tracker.days_until(state), state)
     gauges = {"life_used_seconds": None if life_hours is None else life_hours * HOUR_S}
-    if as_of_s - state.time_s <= heat.tables.readings.gap_hours * HOUR_S and (
-        state.model or state.oil or state.hot_spot
-    ):
+    if as_of_s < gauges_until_s(heat) and (state.model or state.oil or state.hot_spot):
         shown = heat.shown(state)
         gauges["top_oil_celsius"], gauges["hot_spot_celsius"] = map(_known, shown)
         gauges["paper_ageing_rate"] = _ageing_rate(heat, shown.hot_spot_c)

@@ -13,7 +13,7 @@ from gridvigil.models.nara.classes.transformer import MainTankTables
 from gridvigil.streams.assets.assessment import BasicAssessment
 from gridvigil.streams.assets.evaluation import Evaluation, EvaluationContext
 from gridvigil.streams.assets.heat.analysis import HeatAnalysis, heat_of
-from gridvigil.streams.assets.heat.assessment import heat_gauges, thermal_of
+from gridvigil.streams.assets.heat.assessment import gauges_until_s, heat_gauges, thermal_of
 from gridvigil.streams.assets.heat.findings import RULE, stale_at_s, with_heat_findings
 from gridvigil.streams.assets.heat.inputs import measures, uses_site_ambient
 from gridvigil.streams.assets.heat.tracker import heat_tracker
@@ -32,6 +32,7 @@ def with_heat(evaluation: Evaluation, history: History, context: EvaluationConte
     figures = structs.replace(
         evaluation.figures,
         gauges=evaluation.figures.gauges | heat_gauges(heat, context.as_of_s),
+        gauges_until_s=until_s if (until_s := gauges_until_s(heat)) > context.as_of_s else None,
         needs_site_ambient=uses_site_ambient(history),
     )
     return replace(

@@ -14,7 +14,6 @@ MAX_COMPONENTS = 200
 MAX_ALIASES = 100
 
 EARLIEST_S = datetime(1880, 1, 1, tzinfo=UTC).timestamp()
-_EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 _DATE = re.compile(r"\d{4}-\d\d-\d\d")
 
 
@@ -28,7 +27,7 @@ def seconds(text: str) -> float:
         moment = datetime.fromisoformat(text)
     except ValueError:
         raise ValueError("must be an ISO 8601 time, such as 2024-06-01T09:30:00Z") from None
-    time_s = ((moment if moment.tzinfo else moment.replace(tzinfo=UTC)) - _EPOCH).total_seconds()
+    time_s = (moment if moment.tzinfo else moment.replace(tzinfo=UTC)).timestamp()
     if not EARLIEST_S <= time_s < 2e11:
         raise ValueError("must lie between the years 1880 and 8000")
     return time_s

@@ -22,7 +22,7 @@ from gridvigil.streams.history.archive.values import (
 )
 from gridvigil.streams.history.thinning import Thinning
 
-# Merging rewrites all the peaks, so new ones wait until there are this many bytes of them.
+# Merging rewrites all the peaks, so new ones wait until they fill this many bytes, and a sixth of theirs.
 _UNMERGED_BYTES = 200 * VALUE.itemsize
 # Past these numbers of readings, the oldest are forgotten.
 _MOST_BEHIND_ALERTS, _MOST_BEHIND_SCORES = 450, 120
@@ -56,7 +56,7 @@ class Archive(msgspec.Struct, omit_defaults=True):
     def add(self, dropped: Samples, slots: "Slots") -> None:
         values = values_of(dropped.results())
         self.new_peaks += (_extremes(values, slots) if len(dropped) > 2 else values).tobytes()
-        if len(self.new_peaks) > _UNMERGED_BYTES:
+        if len(self.new_peaks) > max(_UNMERGED_BYTES, len(self.peaks) // 6):
             self.peaks, self.new_peaks = packed(self.every_peak(slots), self.digits), b""
         if dropped.kind == "dga":
             self.daily_gas.add(values[values["time_s"] < slots.daily_from_s])

@@ -115,7 +115,7 @@ def test_the_gauges_follow_a_live_feed_and_go_when_it_stops(bench):
         > gauges()["rating_four_hour_mva"]
         > gauges()["rating_continuous_mva"]
     )
-    bench.tick(1.1)
+    bench.tick(9 / 24)
     assert ("life_used_seconds" in gauges(), "rating_four_hour_mva" in gauges()) == (True, False)
 
 
