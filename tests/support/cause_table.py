@@ -229,6 +229,14 @@ OUTAGE = unit(39.5, "T3", "service", in_service=False)
 
 ROWS = [
     stepped_bushing("transformer"),
+    Row(
+        "transformer",
+        ("temperature",),
+        [on(39.5, "temperature", hot_spot_c=143)],
+        None,
+        ([on(41, "temperature", hot_spot_c=170)], "it has reached 170 °C"),
+        [on(41, "temperature", hot_spot_c=152), on(42, "temperature", hot_spot_c=125), DEARER],
+    ),
     *(row for kind in ("transformer", "reactor", None) for row in oil_filled(kind)),
     *(bad_oil(kind) for kind in ("transformer", "reactor", "circuit_breaker", None)),
     Row(

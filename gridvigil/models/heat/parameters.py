@@ -94,7 +94,7 @@ class ReadingRules(Sourced):
 
 
 class HeatAlerts(Sourced):
-    deadband_k: float = Field(ge=0)
+    deadband_k: PositiveFloat
 
 
 class FailedCooling(Sourced):

@@ -1,5 +1,6 @@
 """How hot a transformer is now, and against which limits."""
 
+import math
 from collections.abc import Iterator
 from typing import NamedTuple
 
@@ -80,6 +81,14 @@ class HeatAnalysis:
         if not is_past(found, self.warning, margin_k):
             return None
         return "critical" if is_past(found, self.critical, margin_k) else "warning"
+
+    def critical_excess_k(self, found: Temperatures) -> float | None:
+        """How far a critical unit is past its normal limits, rounded up to a number of deadbands."""
+        if not is_past(found, self.critical):
+            return None
+        excess_k = max(found.top_oil_c - self.warning.top_oil_c, found.hot_spot_c - self.warning.hot_spot_c)
+        step_k = self.tables.alerts.deadband_k
+        return math.ceil(excess_k / step_k) * step_k
 
     def present(self, state: HeatState | None = None) -> PresentHeat:
         """With no load to go by, it is taken to have settled at the profile's default load."""

@@ -63,6 +63,7 @@ def _overheating(heat: HeatAnalysis) -> list[Finding]:
         what = f"Reduce its load now, and check {_COOLERS}. Then take a gas sample."
     else:
         what = f"Reduce its load if this lasts, and check {_COOLERS}."
+    excess_k = heat.critical_excess_k(found)
     return [
         Finding(
             RULE,
@@ -73,6 +74,8 @@ def _overheating(heat: HeatAnalysis) -> list[Finding]:
             threshold,
             holds,
             origin=_ORIGIN,
+            sizes=(("heat", excess_k),) if excess_k else (),
+            describe=lambda _: f"it has reached {value:.0f} °C.",
             next_step=NextStep(what, f"Check {_COOLERS}, and take a gas sample.", _UNSEEN),
             evidence_s=heat.time_s,
         )

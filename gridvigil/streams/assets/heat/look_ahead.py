@@ -22,6 +22,8 @@ def take_ahead(heat: HeatAnalysis, events: Sequence[Event]) -> int:
         or heat.follows_probe(state)
     ):
         return 0
+    if heat.critical_excess_k(heat.confirmed()):
+        return 0
     oil_low_c, oil_high_c = _band_c(state.confirmed_top_oil_c, heat, "top_oil_c")
     low_c, high_c = _band_c(state.confirmed_hot_spot_c, heat, "hot_spot_c")
     steady_hours, is_cool = heat.tables.failed_cooling.steady_hours, oil_low_c == low_c == -math.inf

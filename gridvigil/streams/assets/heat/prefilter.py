@@ -38,7 +38,13 @@ class HeatPrefilter(GaugedPrefilter):
         self._long_gaps += heat.time_s - self._time_s >= tables.readings.stale_hours * HOUR_S
         self._time_s, levels = heat.time_s, None
         if (holds := heat.severity(found, tables.alerts.deadband_k)) or heat.has_failed_cooling:
-            levels = holds, heat.severity(found), heat.has_failed_cooling, self._long_gaps
+            levels = (
+                holds,
+                heat.severity(found),
+                heat.critical_excess_k(found),
+                heat.has_failed_cooling,
+                self._long_gaps,
+            )
         return self._other.digest(), levels, self._max_temp
 
     def gauges_digest(self) -> Hashable:

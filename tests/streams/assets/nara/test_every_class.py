@@ -112,6 +112,8 @@ def extremes(name, schema):
     """Every grade of a field, or the ends of its range."""
     if name == "limits":
         return [[], *({"by": "Ada", "reason": "why", "eol": n, "leak_pct_per_year": n} for n in (0.51, 10))]
+    if name == "bushings":
+        return [{}, {"H1": {}}, {"H1": {"type": "RBP", "capacitance_pf": 1e-300, "tan_delta": 1}}]
     schema = schema["anyOf"][0]
     if "enum" in schema or schema["type"] == "boolean":
         return schema.get("enum", [True, False])
