@@ -18,7 +18,7 @@ demo: $(VENV)/.product
 test: $(VENV)/.test bytecode
 	$(BIN)/python -m pytest --numprocesses auto --maxprocesses 4 --dist worksteal $(ARGS)
 
-# Also the tests against Apache Kafka and the system's servers. Each is skipped if its program is missing.
+# Also the slow tests, and those against Apache Kafka and the system's servers, if these are installed.
 test-all: $(VENV)/.test bytecode
 	$(BIN)/python -m pytest --services -rsfE $(ARGS)
 

@@ -1,7 +1,7 @@
 """Fixtures for real servers, and the rule for when their tests run.
 
 Tests marked `services` run with `--services`, where a missing program skips them, and with
-GRIDVIGIL_REQUIRE_SERVICES=1, where any skip is a failure.
+GRIDVIGIL_REQUIRE_SERVICES=1, where any skip is a failure. Tests marked `slow` run in the same two ways.
 """
 
 import os
@@ -26,7 +26,9 @@ settings.load_profile("seeded")
 
 
 def pytest_addoption(parser):
-    parser.addoption("--services", action="store_true", help="also run the tests that need real servers")
+    parser.addoption(
+        "--services", action="store_true", help="also run the slow tests, and those of real servers"
+    )
 
 
 @pytest.hookimpl(optionalhook=True)
@@ -41,6 +43,8 @@ def pytest_collection_modifyitems(config, items):
     for item in items:
         if item.get_closest_marker("services"):
             item.add_marker(pytest.mark.skip(reason="needs real servers: run `make test-all`"))
+        elif item.get_closest_marker("slow"):
+            item.add_marker(pytest.mark.skip(reason="slow: run `make test-all`"))
 
 
 def _refuse_skip(report):

@@ -38,6 +38,7 @@ def test_mosquitto_comes_back_on_its_port(mosquitto):
     assert mosquitto.restart().ready()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("required", "status", "summary"), [("0", 0, "1 skipped"), ("1", 1, "1 failed")])
 def test_a_missing_program_fails_the_run_only_when_services_are_required(tmp_path, required, status, summary):
     shutil.copy(Path(__file__).with_name("conftest.py"), tmp_path)

@@ -4,6 +4,7 @@ from benchmarks import heat
 from tests.support.heat import integrated
 
 
+@pytest.mark.slow
 def test_a_day_of_readings_is_assessed_whole_from_each_kind_of_file():
     rows = [(minute / 60, mva / 100, air_c) for minute, (_, mva, air_c, _) in enumerate(heat.readings(1))]
     modelled, *measured = dict(heat.from_files(1)).values()

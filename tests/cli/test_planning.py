@@ -68,6 +68,7 @@ def test_fitted_k_is_written_with_the_profile_it_was_fitted_under(answer, fleet,
     )
 
 
+@pytest.mark.slow
 def test_live_studies_answer_as_files_do_and_change_nothing(answer, node):
     def state():
         return node.get("status")["events_processed"], node.get("assets/B")["risk"], node.get("network")

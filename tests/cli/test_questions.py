@@ -124,6 +124,7 @@ def test_the_questions_and_the_options_for_files_are_all_known_here():
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("words", QUESTIONS)
 def test_a_service_prints_what_files_do_and_each_unused_option_is_named(gridvigil, service, words):
     question = example_question(words)
@@ -158,6 +159,7 @@ def test_options_that_a_what_if_reads_its_events_with_are_not_called_unused(grid
     assert (done.returncode, unused(done), "SGT1" in done.stdout) == (0, set(), True)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("words", ["assess", "forecast"])
 def test_a_service_answers_for_a_past_day_as_files_do(gridvigil, service, words):
     live, from_files = (

@@ -162,6 +162,7 @@ def test_fewer_digits_move_a_value_little_and_only_once(numbers, digits):
     assert unpacked(packed(rounded, digits)).tolist() == rounded.tolist()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("decimals", "most_error"), [(2, 1e-7), (None, 0.01)])
 def test_ten_years_of_nine_gases_with_faults_stay_under_64_kb_with_their_peaks(bench, decimals, most_error):
     chance = random.Random(1)

@@ -69,6 +69,7 @@ def test_state_of_each_format_is_read_and_carried_on_from(store, store_url, fill
         assert store.hget(keys.META, "format") == str(keys.FORMAT).encode()
 
 
+@pytest.mark.slow
 def test_the_history_of_scores_is_worked_out_from_what_format_1_kept(store):
     as_redis_held_it(store, 1)
     live, events = RedisFleet(store, load_profile()), sample(1)["events"]

@@ -94,6 +94,7 @@ class Pipeline(ExitStack):
         wait_until(has_come, what=f"{form} on {topic}")
 
 
+@pytest.mark.slow
 def test_whole_messages_a_deletion_and_a_webhooks_body_match_their_schemas():
     events = every_class()
     assets = {event["asset"] for event in events}
@@ -114,6 +115,7 @@ def test_whole_messages_a_deletion_and_a_webhooks_body_match_their_schemas():
     assert bodies.messages["WebhookBody"]
 
 
+@pytest.mark.slow
 def test_shortened_messages_match_their_schemas():
     # The first asset's alerts fit once their texts are cut. The second's name leaves no room for texts.
     events = [arc("T" * 150), arc("é" * 200), {"asset": "T1", "kind": "nonsense", "note": "x" * 2000}]

@@ -102,6 +102,7 @@ def fuzz(api, operations, examples_of):
     assert total[200] > total.total() / 4 and total[404] and total[422], total
 
 
+@pytest.mark.slow
 def test_a_few_requests_to_each_quick_operation(api):
     fuzz(api, [each for each in api.operations if not starts_a_process(each)], lambda _: 4)
 

@@ -4,6 +4,7 @@ import base64
 from concurrent.futures import ThreadPoolExecutor
 from urllib.parse import quote
 
+import pytest
 from jsonschema import Draft202012Validator
 
 from gridvigil.models.ages import DAY_S
@@ -150,6 +151,7 @@ def make_mistakes(call):
     call("POST files", TABLE, timezone="Nowhere", status=422)
 
 
+@pytest.mark.slow
 def test_every_operation_succeeds_as_the_document_says(api):
     call = Caller(api)
     # Each study starts a process, and the service runs two at a time.

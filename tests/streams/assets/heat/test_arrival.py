@@ -80,6 +80,7 @@ def test_a_past_day_has_the_life_that_was_used_by_then():
     assert found / 3600 == pytest.approx(thermal(events[: 2 + 2 * 144])["life_used_hours"], rel=0.01)
 
 
+@pytest.mark.slow
 def test_years_of_readings_keep_their_life_in_a_state_that_stops_growing():
     def after(days):
         asset = fleet_from([unit(), *loads([100] * (4 * days + 1), step_hours=6)], as_of=at(days)).asset("T1")
