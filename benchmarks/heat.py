@@ -8,6 +8,7 @@ import json
 import math
 import random
 import time
+from itertools import chain, product
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -56,25 +57,26 @@ def events_of(reading, with_oil=True):
         yield json.dumps(sent | {"kind": "temperature", "top_oil_c": oil_c})
 
 
+def lines_of(days, form, with_oil):
+    if form == "jsonl":
+        return (each for reading in readings(days) for each in events_of(reading, with_oil))
+    rows = chain([("time", "demand_mva", "ambient_temp_c", "top_oil_c")], readings(days))
+    return (
+        ",".join(map(str, ("T1" if line else "asset", *row[: 3 + with_oil]))) for line, row in enumerate(rows)
+    )
+
+
 def from_files(days):
     """The real `assess`, from its start to its end."""
     with TemporaryDirectory() as name:
         register, output = Path(name, "register.jsonl"), Path(name, "assessed")
         register.write_text(json.dumps(REGISTRATION))
-        rows = list(readings(days))
-        contents = {
-            "load and ambient.jsonl": (each for row in rows for each in events_of(row, with_oil=False)),
-            "with top oil.jsonl": (each for row in rows for each in events_of(row)),
-            "with top oil.csv": [
-                "asset,time,demand_mva,ambient_temp_c,top_oil_c",
-                *(",".join(map(str, ("T1", *row))) for row in rows),
-            ],
-        }
-        for file, lines in contents.items():
-            Path(name, file).write_text("\n".join(lines))
-            run = measured(
-                output, "assess", str(register), f"{name}/{file}", "--as-of", rows[-1][0], "--json"
-            )
+        as_of = iso(START_S + days * DAY_S)
+        for form, with_oil in product(("jsonl", "csv"), (False, True)):
+            file = f"{'with top oil' if with_oil else 'load and ambient'}.{form}"
+            with Path(name, file).open("w") as text:
+                text.writelines(f"{line}\n" for line in lines_of(days, form, with_oil))
+            run = measured(output, "assess", str(register), f"{name}/{file}", "--as-of", as_of, "--json")
             thermal = json.loads(output.read_bytes())["assets"]["T1"]["thermal"]
             yield file, run | {key: thermal[key] for key in ("covered_hours", "life_used_hours")}
 
