@@ -8,14 +8,14 @@ from collections.abc import Collection, Iterator, Mapping
 import msgspec
 
 from gridvigil.streams.events.event import Event, EventPlace
-from gridvigil.streams.events.kinds import place_in_order
+from gridvigil.streams.events.kinds import TURNS
 
 # Of the events' JSON, before they are sorted and written.
 _MOST_HELD_BYTES = 1_000_000
 # Blocks that overlap in time are in memory together while they are read.
 _BLOCK_EVENTS = 100
 
-# Whether it is not a registration, its place in time, and its number.
+# Whether it is not a registration, its `place_in_order`, and its number.
 _Order = tuple[bool, float, int, str, str, int]
 
 
@@ -27,7 +27,15 @@ class SortedEvent(msgspec.Struct, array_like=True, gc=False):
     place: EventPlace
 
     def order(self) -> _Order:
-        return self.event.kind != "asset", *place_in_order(self.event.identity), self.number
+        event = self.event
+        return (
+            event.kind != "asset",
+            event.time_s,
+            TURNS[event.kind],
+            event.component,
+            event.source,
+            self.number,
+        )
 
 
 _encode = msgspec.msgpack.Encoder().encode

@@ -65,7 +65,7 @@ COMMAND_KINDS = ALERT_COMMAND_KINDS | REMOVAL_KINDS
 # An event of these kinds that is dated ahead is a plan. For any other kind, the sender's clock is wrong.
 PLAN_KINDS = frozenset({"intervention", "restriction", "service"})
 # The order of an asset's events of one time: what it is, what was done to it, what was found, and commands.
-_TURNS = {
+TURNS = {
     kind: turn
     for turn, kind in enumerate(
         sorted(KINDS, key=lambda kind: (kind != "asset", kind not in PLAN_KINDS, kind in COMMAND_KINDS))
@@ -78,7 +78,7 @@ KINDS_NEEDING_NO_FIELD = frozenset({"asset", "interruption", "defect"})
 def place_in_order(identity: Identity) -> tuple[float, int, str, str]:
     """Sorts an asset's events as a load from files and a replay take them."""
     kind, time_s, component, source = identity
-    return time_s, _TURNS[kind], component, source
+    return time_s, TURNS[kind], component, source
 
 
 @cache

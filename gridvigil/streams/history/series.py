@@ -11,7 +11,7 @@ from sys import intern
 
 import numpy as np
 
-from gridvigil.models.ages import DAY_S, HOUR_S, day_start_s
+from gridvigil.models.ages import DAY_S, day_start_s
 from gridvigil.models.samples import Floats, Samples
 from gridvigil.models.signals.feed import MOST_RECENT_READINGS
 from gridvigil.streams.events.event import FieldValues
@@ -191,14 +191,10 @@ class Series:
     def room(self) -> tuple[int, float]:
         """How many rows, and before what time, can be appended with nothing being thinned."""
         assert self._thinning
-        times_s, most = self.times_s, self._thinning.full_readings
+        times_s = self.times_s
         if self.versions and max(self.versions) > times_s[-1]:
             return 0, self._day_end_s
-        if len(times_s) <= most:
-            return most - len(times_s), self._day_end_s
-        return bisect_left(times_s, (times_s[-most] // HOUR_S + 1) * HOUR_S) + most - len(
-            times_s
-        ) - 1, self._day_end_s
+        return self._thinning.spare_rows(times_s), self._day_end_s
 
     def extend(self, times_s: Iterable[float], values: Iterable[float]) -> None:
         """Appends rows that there is `room` for."""
@@ -316,11 +312,8 @@ class Series:
 
     def _mark_window(self) -> None:
         if thinning := self._thinning:
-            times_s = self.times_s
-            crowded = len(times_s) > thinning.full_readings
-            nth_newest_s = times_s[-thinning.full_readings] if crowded else None
-            self._full_from_s = thinning.full_from_s(times_s[-1], nth_newest_s)
-            self._day_end_s = day_start_s(times_s[-1]) + DAY_S
+            self._full_from_s = thinning.full_from_s(self.times_s)
+            self._day_end_s = day_start_s(self.times_s[-1]) + DAY_S
 
     def _thin_if_window_moved(self) -> None:
         if self._thinning and self.times_s:

@@ -4,6 +4,8 @@ The kept set depends only on the set of readings, never on their order: the rece
 before those the latest of each field in each hour, day or month.
 """
 
+from bisect import bisect_left
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -25,15 +27,22 @@ class Thinning:
     full_readings: int
     daily_days: int
 
-    def full_from_s(self, newest_s: float, nth_newest_s: float | None) -> float:
-        start_s = day_start_s(newest_s) - self.full_days * DAY_S
-        if nth_newest_s is None:
+    def full_from_s(self, times_s: Sequence[float]) -> float:
+        today_s, most = day_start_s(times_s[-1]), self.full_readings
+        start_s = today_s - self.full_days * DAY_S
+        if len(times_s) <= most:
             return start_s
-        # Thinning walks the whole series, so a long one is thinned a day at a time.
-        hour_s = nth_newest_s // HOUR_S * HOUR_S
-        return max(
-            start_s, day_start_s(hour_s) if day_start_s(newest_s) - hour_s > _LONG_WINDOW_S else hour_s
-        )
+        if today_s - (hour_s := times_s[-most] // HOUR_S * HOUR_S) <= _LONG_WINDOW_S:
+            return max(start_s, hour_s)
+        # Thinning walks the whole series, so a long one is thinned by whole days, as each day begins.
+        return max(start_s, day_start_s(times_s[max(bisect_left(times_s, today_s) - most, 0)]))
+
+    def spare_rows(self, times_s: Sequence[float]) -> int:
+        """How many more readings of the same day cannot move `full_from_s`."""
+        if (crowd := len(times_s) - self.full_readings) <= 0:
+            return -crowd
+        long_until_s = day_start_s(times_s[-1]) - _LONG_WINDOW_S
+        return bisect_left(times_s, max(long_until_s, (times_s[crowd] // HOUR_S + 1) * HOUR_S)) - crowd - 1
 
     def slots_s(self, times_s: Floats, newest_s: float) -> tuple[Floats, Floats]:
         """The start and end of the hour, day or 30 days that each of these older times falls in."""
