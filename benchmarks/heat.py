@@ -21,6 +21,7 @@ from gridvigil.streams.store.server.connection import RedisSettings, connect
 from gridvigil.streams.store.server.embedded import embedded_valkey
 from gridvigil.streams.worker.batch import Batch
 from gridvigil.streams.worker.engine import Engine
+from tests.support.running import Node
 
 START_S = seconds("2022-01-01")
 REGISTRATION = {
@@ -66,6 +67,15 @@ def lines_of(days, form, with_oil):
     )
 
 
+def write_readings(path, days, with_oil=True):
+    with path.open("w") as text:
+        text.writelines(f"{line}\n" for line in lines_of(days, path.suffix[1:], with_oil))
+
+
+def heat_of(assessment):
+    return {key: assessment["thermal"][key] for key in ("covered_hours", "life_used_hours")}
+
+
 def from_files(days):
     """The real `assess`, from its start to its end."""
     with TemporaryDirectory() as name:
@@ -74,11 +84,18 @@ def from_files(days):
         as_of = iso(START_S + days * DAY_S)
         for form, with_oil in product(("jsonl", "csv"), (False, True)):
             file = f"{'with top oil' if with_oil else 'load and ambient'}.{form}"
-            with Path(name, file).open("w") as text:
-                text.writelines(f"{line}\n" for line in lines_of(days, form, with_oil))
+            write_readings(Path(name, file), days, with_oil)
             run = measured(output, "assess", str(register), f"{name}/{file}", "--as-of", as_of, "--json")
-            thermal = json.loads(output.read_bytes())["assets"]["T1"]["thermal"]
-            yield file, run | {key: thermal[key] for key in ("covered_hours", "life_used_hours")}
+            yield file, run | heat_of(json.loads(output.read_bytes())["assets"]["T1"])
+
+
+def imported(days):
+    """The real `send` to a real service, which first compares the file with what it holds."""
+    with TemporaryDirectory() as name, Node() as node:
+        node.wait_ready().post([REGISTRATION])
+        write_readings(path := Path(name, "with top oil.csv"), days)
+        run = measured(Path(name, "sent"), "send", str(path), "--url", node.url)
+        yield path.name, run | heat_of(node.get("assets/T1"))
 
 
 def in_a_service(days):
@@ -103,7 +120,8 @@ def main():
     parser.add_argument("--days", type=int, default=365)
     parser.add_argument("--json", action="store_true")
     given = parser.parse_args()
-    found = {"assess": dict(from_files(given.days)), "service": dict(in_a_service(given.days))}
+    ways = {"assess": from_files, "service": in_a_service, "send": imported}
+    found = {way: dict(runs(given.days)) for way, runs in ways.items()}
     if given.json:
         print(json.dumps(found))
         return

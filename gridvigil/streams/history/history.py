@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator, Mapping, Sequence
 from functools import lru_cache, reduce
+from itertools import chain
 from typing import Any
 
 import msgspec
@@ -243,6 +244,16 @@ class History:
             return FoldResult.NOTED if fold is FoldResult.NOTHING else fold
         return fold
 
+    def append(self, events: Sequence[Event]) -> None:
+        """As `fold`, for a feed's next readings. They have all its fields, one import, and `Series.room`."""
+        first, times_s = events[0], [event.time_s for event in events]
+        key = first.kind, first.component, first.source
+        self.series[key].extend(times_s, chain.from_iterable([event.fields.values() for event in events]))
+        self.events += len(events)
+        if first.import_id:
+            self.provenance = self.provenance or Provenance()
+            self.provenance.note_newest(key, first.import_id, times_s)
+
     def thin_late_rows(self) -> None:
         for series in self.series.values():
             series.thin_late_rows()
@@ -269,10 +280,10 @@ class History:
         series = self.series.get(key)
         return bool(series and series.archive and series.archive.was_thinned_on(time_s))
 
-    def _times_of(self, key: SeriesKey) -> set[float]:
+    def _times_of(self, key: SeriesKey) -> Sequence[float]:
         if series := self.series.get(key):
-            return {*series.times_s, *series.versions}
-        return {time_s for kind, time_s, *rest in self.store.by_identity if (kind, *rest) == key}
+            return sorted({*series.times_s, *series.versions}) if series.versions else series.times_s
+        return sorted(time_s for kind, time_s, *rest in self.store.by_identity if (kind, *rest) == key)
 
     def _aliases(self) -> list[str]:
         aliases: list[str] = []

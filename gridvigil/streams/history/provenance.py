@@ -2,9 +2,10 @@
 
 from array import array
 from bisect import bisect_left, insort
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 
 import msgspec
+import numpy as np
 
 from gridvigil.streams.events.event import Event, FieldValues, Identity
 from gridvigil.streams.events.limits import MAX_CORRECTIONS_OF_ONE_EVENT, MAX_IMPORTS_OF_ONE_EVENT
@@ -74,7 +75,7 @@ class Provenance:
             for imports, times_s in groups.items()
             if times_s
         ]
-        return StoredProvenance(plain, list(self._versioned.items()))
+        return StoredProvenance(sorted(plain), list(self._versioned.items()))
 
     def statements(self, identity: Identity, held: EventVersions) -> list[Statement]:
         """The statements that would recreate the event in another asset."""
@@ -116,6 +117,11 @@ class Provenance:
         self.keys.add(_key(identity))
         return True
 
+    def note_newest(self, key: SeriesKey, import_id: str, times_s: Iterable[float]) -> None:
+        """As `note`, for plain events that come after all others of their feed."""
+        self._plain.setdefault(key, {}).setdefault((import_id,), array("d")).extend(times_s)
+        self.keys.add(key)
+
     def holds(self, import_id: str) -> bool:
         return any(self._plain_of(import_id)) or any(self._versioned_of(import_id))
 
@@ -138,20 +144,25 @@ class Provenance:
         return outcome
 
     def keep_only(
-        self, times_of: Callable[[SeriesKey], set[float]], thinned: Callable[[SeriesKey, float], bool]
+        self, times_of: Callable[[SeriesKey], Sequence[float]], thinned: Callable[[SeriesKey, float], bool]
     ) -> None:
-        """Forgets the events that were thinned away or deleted.
+        """Forgets the events that were thinned away or deleted. `times_of` gives the others, in order.
 
         An import keeps its first and last times even if `thinned`. Undoing it removes the peaks between them.
         """
         held = {key: times_of(key) for key in self.keys}
         for key, groups in self._plain.items():
-            kept = {}
+            held_s, kept = np.array(held[key]), {}
             for imports, times_s in groups.items():
-                ends_s = [time_s for time_s in times_s[:1] + times_s[-1:] if thinned(key, time_s)]
-                kept[imports] = array("d", sorted({*ends_s, *filter(held[key].__contains__, times_s)}))
+                sent_s = np.array(times_s)
+                is_kept = held_s.searchsorted(sent_s, "right") > held_s.searchsorted(sent_s)
+                for end in (0, -1) if times_s else ():
+                    is_kept[end] |= thinned(key, times_s[end])
+                kept[imports] = array("d", sent_s[is_kept].tobytes())
             self._plain[key] = {imports: times_s for imports, times_s in kept.items() if times_s}
-        self._versioned = {at: each for at, each in self._versioned.items() if at[1] in held[_key(at)]}
+        self._versioned = {
+            at: each for at, each in self._versioned.items() if _is_among(at[1], held[_key(at)])
+        }
 
     def _plain_of(self, import_id: str) -> Iterator[tuple[SeriesKey, _Imports]]:
         for key, groups in self._plain.items():
@@ -170,9 +181,8 @@ class Provenance:
         return _Versioned(held, [])
 
     def _plain_imports(self, identity: Identity) -> _Imports:
-        time_s = identity[1]
         for imports, times_s in self._plain.get(_key(identity), {}).items():
-            if (at := bisect_left(times_s, time_s)) < len(times_s) and times_s[at] == time_s:
+            if _is_among(identity[1], times_s):
                 return imports
         return ()
 
@@ -184,6 +194,10 @@ class Provenance:
         if 0 < len(after) <= MAX_IMPORTS_OF_ONE_EVENT:
             insort(groups.setdefault(after, array("d")), time_s)
             self.keys.add(key)
+
+
+def _is_among(time_s: float, sorted_s: Sequence[float]) -> bool:
+    return (at := bisect_left(sorted_s, time_s)) < len(sorted_s) and sorted_s[at] == time_s
 
 
 def _key(identity: Identity) -> SeriesKey:

@@ -148,7 +148,7 @@ class Asset:
         if state.ahead or state.late or self._unfinished or self._rules.needs_upgrade or first.time_s > now_s:
             return 0
         late = None if self.in_order else self._late_events(now_s)
-        if self.history.provenance or (late and not late.follows_all(first)):
+        if late and not late.follows_all(first):
             return 0
         self._pass_time(first.time_s, now_s)
         until_s = min(

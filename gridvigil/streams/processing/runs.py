@@ -5,7 +5,6 @@ Each would otherwise go through every prefilter by itself, at several times the 
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import chain
 
 from gridvigil.streams.assets.heat.prefilter import HeatPrefilter
 from gridvigil.streams.events.event import Event
@@ -48,16 +47,14 @@ def fold_run(
         return 0
     for kind, feed in feeds.items():
         if own := [event for event in run if event.kind == kind]:
-            values = chain.from_iterable([event.fields.values() for event in own])
-            feed.series.extend([event.time_s for event in own], values)
+            history.append(own)
             feed.prefilter.feed.skip(len(own))
-    history.events += len(run)
     return len(run)
 
 
 def _plain_appends(events: Sequence[Event], feeds: dict[str, _Feed]) -> Sequence[Event]:
     """The first events, as long as each is just its feed's next reading."""
-    before_s = events[0].time_s
+    before_s, import_id = events[0].time_s, events[0].import_id
     for count, event in enumerate(events):
         time_s, feed = event.time_s, feeds.get(event.kind)
         if (
@@ -67,7 +64,7 @@ def _plain_appends(events: Sequence[Event], feeds: dict[str, _Feed]) -> Sequence
             or event.source != feed.source
             or event.component
             or event.revision
-            or event.import_id
+            or event.import_id != import_id
             or tuple(event.fields) != feed.series.fields
             or not any(event.fields.values())
         ):

@@ -18,6 +18,8 @@ from gridvigil.ingest.files.tables.header import DataTable
 
 _EXAMPLES = 50
 _DISTINCT = 500
+# More rows would outlive the garbage collector's young generation, and slow it.
+_ROWS_AT_A_TIME = 200
 _LineAndText = tuple[int, str]
 
 
@@ -45,7 +47,7 @@ class ColumnSurvey:
         self.rows = 0
         self.notes: list[str] = []
         source = table.rows()
-        while batch := list(islice(source, max(50, 50_000 // max(1, len(table.headings))))):
+        while batch := list(islice(source, _ROWS_AT_A_TIME)):
             self.rows += len(batch)
             self._add_rows([(line, cells) for line, cells in batch if isinstance(cells, list)])
 
@@ -54,8 +56,8 @@ class ColumnSurvey:
             column = [cells[index] for _, cells in rows]
             if len(evidence.distinct) < _DISTINCT:
                 _add_distinct(evidence.distinct, column, rows)
-            if evidence.distinct and len(evidence.examples) < _EXAMPLES:
-                evidence.examples += islice((c for c in column if c != "" and not is_absent(c)), _EXAMPLES)
+            if evidence.distinct and (wanted := _EXAMPLES - len(evidence.examples)):
+                evidence.examples += islice((c for c in column if c != "" and not is_absent(c)), wanted)
             if index in self._numbers:
                 joined = "\n".join([c.replace("\n", " ") if type(c) is str else "" for c in column])
                 for name, pattern in (*numbers.SHOWS.items(), ("ambiguous", numbers.AMBIGUOUS)):

@@ -204,7 +204,10 @@ def minute_feeds(seed):
 @pytest.mark.parametrize("seed", range(5))
 def test_a_backlog_taken_in_runs_gives_what_one_reading_at_a_time_does(seed, monkeypatch):
     registration = {"day": -1, "kind": "asset", "type": "transformer", "rating_mva": 100}
-    events, runs = [parsed(each) for each in (registration, *minute_feeds(seed))], []
+    # In turn a live feed, and two imports of which the second overwrites.
+    marks = [{}, {"import_id": "a"}, {"import_id": "b", "overwrite": True}]
+    feeds = [each | marks[(seed + place // 333) % 3] for place, each in enumerate(minute_feeds(seed))]
+    events, runs = [parsed(each) for each in (registration, *feeds)], []
 
     def loaded(take_run):
         monkeypatch.setattr(Asset, "take_run", take_run)
