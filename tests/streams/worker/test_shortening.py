@@ -52,6 +52,7 @@ def test_an_assessment_loses_its_largest_parts_first_and_its_registration_last()
         {"asset": "T1", "eol": 3.1, "registration": assessment["registration"], "omitted": ["gases"]},
         {"asset": "T1", "registration": assessment["registration"], "omitted": ["gases", "eol"]},
         {"asset": "T1", "omitted": ["gases", "eol", "registration"]},
+        {"asset": "T1", "omitted": ["*"]},
     ]
 
 

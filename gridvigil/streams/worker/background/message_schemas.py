@@ -91,7 +91,7 @@ def _with_parts_omitted(
     description: str, properties: dict[str, JsonSchemaValue], essentials: Iterable[str]
 ) -> JsonSchemaValue:
     omitted = {
-        "description": "The fields that were left out.",
+        "description": "The fields that were left out. A lone * stands for all that are not required.",
         "type": "array",
         "items": {"type": "string"},
         "minItems": 1,

@@ -14,6 +14,7 @@ ALERT_ESSENTIALS = ("id", "asset", "rule", "severity", "state", "notify")
 ASSESSMENT_ESSENTIALS = ("asset",)
 # Enough to find the event on the events topic.
 REJECTION_ESSENTIALS = ("topic", "partition", "offset")
+_ALL_OTHERS = ["*"]
 _ALERT_TEXTS = ("message", "reason", "value", "threshold")
 
 
@@ -55,6 +56,9 @@ def _without_largest_parts(message: Message, keep: Collection[str], last: str) -
         del document[name]
         document.setdefault("omitted", []).append(name)
         encoded = to_json(document)
+    if not sizes and document.get("omitted", _ALL_OTHERS) != _ALL_OTHERS:
+        # The names alone may be too long, and they grow with each release.
+        encoded = to_json(document | {"omitted": _ALL_OTHERS})
     return (topic, key, encoded) if encoded else None
 
 
