@@ -5,7 +5,9 @@ To add the new ones: python -m tests.manual.test_public_surface
 
 import inspect
 import json
+from datetime import UTC, datetime
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
 from prometheus_client.parser import text_string_to_metric_families
 
@@ -35,17 +37,21 @@ def surface():
             lines |= {
                 f"python {name} {n} {each}" for n, each in enumerate(inspect.signature(value).parameters)
             }
-    return lines | _served()
+    with TemporaryDirectory() as folder:
+        # A link has achieved nothing on its year's first day, so the year must not start this month.
+        profile, month = Path(folder, "profile.toml"), (datetime.now(UTC).month + 5) % 12 + 1
+        profile.write_text(f"[hvdc.allowance]\nyear_starts_month = {month}\n")
+        return lines | _served(profile)
 
 
-def _served():
+def _served(profile):
     paths = sorted((ROOT / "examples").glob("*.jsonl"))
     events = [json.loads(line) for path in paths for line in path.read_text().splitlines()]
     # Some examples use the same names.
     owners = [path.stem for path in paths for _ in path.read_text().splitlines()]
     for event, owner in zip(events, owners, strict=True):
         event.update({key: f"{owner} {event[key]}" for key in ("asset", "site") if key in event})
-    with Node("--webhook", f"http://127.0.0.1:{free_port()}") as node:
+    with Node("--calibration", profile, "--webhook", f"http://127.0.0.1:{free_port()}") as node:
         node.wait_ready().post(events)
         wait_until(lambda: node.get("alert-history/fleet SGT1")["total"])
         # A substation takes in its transformers' figures at its next tick.
