@@ -4,6 +4,7 @@ Each one stands beside the rule or score that it shortcuts, and must change when
 """
 
 import math
+from abc import ABC, abstractmethod
 from collections.abc import Hashable
 from typing import Protocol
 
@@ -21,18 +22,18 @@ class Prefilter(Protocol):
         """
 
 
-class GaugedPrefilter:
+class GaugedPrefilter(ABC):
     """A `Prefilter` of a feed whose gauges move with nearly every reading, though no finding does.
 
     They are left out of its digest, and worked out once for a batch. Its digest may also follow other feeds.
     """
 
-    def digest(self) -> Hashable:
-        raise NotImplementedError
+    @abstractmethod
+    def digest(self) -> Hashable: ...
 
+    @abstractmethod
     def gauges_digest(self) -> Hashable:
         """While this and the digest stay equal, so must all the figures."""
-        raise NotImplementedError
 
 
 class ConstantPrefilter:
