@@ -5,16 +5,14 @@ import json
 import httpx
 import pytest
 
-from gridvigil.calibration.loader import load_profile
 from gridvigil.ingest.files.reader import ReadOptions, read_entries
 from gridvigil.streams.events.fields.quantities import iso
-from gridvigil.streams.store.redis_fleet import RedisFleet
 from tests.support.assessing import gridvigil
 from tests.support.cluster import Cluster
 from tests.support.laboratory import Laboratory
 from tests.support.running import Node
 from tests.support.services import wait_until
-from tests.support.workload import arc, assert_same_as_assess, assert_totals_add_up
+from tests.support.workload import arc, assert_same_as_assess, assert_totals_add_up, wait_equal
 
 pytestmark = [pytest.mark.services, pytest.mark.usefixtures("at_noon")]
 
@@ -108,25 +106,21 @@ def test_merging_renaming_deleting_and_undoing_survive_a_rebuild_and_a_restore(c
         done = gridvigil(*words, "--url", worker.url)
         assert done.returncode == 0, done.stderr
 
-    # Alerts move on to today only once an asset's history has stopped arriving.
-    client = cluster.redis.client()
-    wait_until(
-        lambda: all(
-            each.held_until_s is None
-            for each in RedisFleet(client, load_profile()).states_named(list(state(worker)[0]))
-        )
-    )
+    cluster.wait_settled()
     assets, firing, *_ = before = state(worker)
     assert assets.keys() == lab.units.keys() - {second}
     assert assets[third]["registration"]["serial"] == lab.units[second].registration["serial"]
     assert assets[fourth]["latest"]["dga"]["h2_ppm"] == lab.units[fourth].latest["dga"]["h2_ppm"]
+    # The undone result had called for a sample within a month. Without it, the next was due after a year.
+    assert [each["raised"][:7] for each in assets[fourth]["actions"]] == ["2024-05"]
     assert {first, third, fourth} & {asset for asset, rule, _ in firing if rule == "gas_level"} == {first}
     assert cluster.command("backup", tmp_path / "state.gz").returncode == 0
 
     worker.stop()
     assert cluster.command("rebuild", "--replace").returncode == 0
     worker.start().wait_ready()
-    wait_until(lambda: state(worker) == before, what="the rebuilt state")
+    cluster.wait_settled()
+    wait_equal(lambda: state(worker), before)
     assert_totals_add_up(worker)
 
     assert gridvigil("restore", tmp_path / "state.gz", "--data-dir", tmp_path / "data").returncode == 0

@@ -52,14 +52,18 @@ def arc(asset):
     return {"asset": asset, "kind": "dga", "time": iso(clock.now_s()), **_ARC_PPM, "c2h2_ppm": 300}
 
 
+def wait_equal(read, expected, timeout_s=60, interval_s=0.05):
+    """If `read()` never gives what is expected, the failure shows how it differs."""
+    try:
+        wait_until(lambda: read() == expected, timeout_s, interval_s=interval_s)
+    except TimeoutError:
+        assert read() == expected
+
+
 def assert_same_as_assess(node, events, profile=None, alerts=True, timeout_s=90):
     """Every assessment, total and firing alert, once the service has caught up. Returns `assess`'s result."""
     expected = assess(events, profile=profile)
-    wanted = _wanted(expected, alerts)
-    try:
-        wait_until(lambda: _live(node, expected, alerts) == wanted, timeout_s, interval_s=0.5)
-    except TimeoutError:
-        assert _live(node, expected, alerts) == wanted
+    wait_equal(lambda: _live(node, expected, alerts), _wanted(expected, alerts), timeout_s, interval_s=0.5)
     if alerts:
         assert_totals_add_up(node)
     return expected
