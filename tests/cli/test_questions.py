@@ -57,6 +57,7 @@ def node():
         running.wait_ready().post(
             json.loads(line) for path in FILES for line in path.read_text().splitlines()
         )
+        running.wait_settled()
         # A substation takes in its transformers' figures at its next tick.
         wait_until(lambda: len(running.get("site-risk")["items"][0]["site_risk"]["units"]) == 2)
         wait_until(lambda: stored_risk_is_current(running))

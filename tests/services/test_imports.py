@@ -106,7 +106,7 @@ def test_merging_renaming_deleting_and_undoing_survive_a_rebuild_and_a_restore(c
         done = gridvigil(*words, "--url", worker.url)
         assert done.returncode == 0, done.stderr
 
-    cluster.wait_settled()
+    worker.wait_settled()
     assets, firing, *_ = before = state(worker)
     assert assets.keys() == lab.units.keys() - {second}
     assert assets[third]["registration"]["serial"] == lab.units[second].registration["serial"]
@@ -119,7 +119,7 @@ def test_merging_renaming_deleting_and_undoing_survive_a_rebuild_and_a_restore(c
     worker.stop()
     assert cluster.command("rebuild", "--replace").returncode == 0
     worker.start().wait_ready()
-    cluster.wait_settled()
+    worker.wait_settled()
     wait_equal(lambda: state(worker), before)
     assert_totals_add_up(worker)
 

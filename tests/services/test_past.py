@@ -44,12 +44,12 @@ def test_late_history_reaches_no_consumer_and_a_rebuild_gives_the_same_past(kafk
         worker.wait_processed(len(live))
         cluster.send(late)
         wait_until(lambda: past_alerts(worker) == expected, what="the replay")
-        cluster.wait_settled()
+        worker.wait_settled()
         before = histories(worker)
         assert [each for each in cluster.alerts() if each["notify"]] == []
 
         assert cluster.command("rebuild", "--replace").returncode == 0
         wait_until(lambda: worker.is_ready() and past_alerts(worker) == expected, what="the replay")
-        cluster.wait_settled()
+        worker.wait_settled()
         assert histories(worker) == before
         assert [each for each in cluster.alerts() if each["notify"]] == []

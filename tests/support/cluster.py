@@ -9,10 +9,8 @@ import confluent_kafka
 from confluent_kafka.admin import AdminClient, AlterConfigOpType, ConfigEntry, ConfigResource, NewTopic
 from kafka.admin import MemberToRemove
 
-from gridvigil.calibration.loader import load_profile
 from gridvigil.streams.kafka.connection import KafkaSettings
 from gridvigil.streams.kafka.topics import admin_client, ensure_topics
-from gridvigil.streams.store.redis_fleet import RedisFleet
 from tests.support.assessing import gridvigil
 from tests.support.running import Node
 from tests.support.services import wait_until
@@ -87,17 +85,6 @@ class Cluster(ExitStack):
     def wait_progress(self):
         before = self.processed()
         wait_until(lambda: self.processed() > before, what="a commit")
-
-    def wait_settled(self):
-        """Loaded history is held for a few seconds, and what came late is replayed only after that."""
-        with self.redis.client() as client:
-            fleet = RedisFleet(client, load_profile())
-
-            def settled():
-                states = fleet.states_named(fleet.names([], 0, None)[0])
-                return all(each.held_until_s is None and each.late is None for each in states)
-
-            wait_until(settled, what="holds and replays to end")
 
     def owed(self):
         with self.redis.client() as client:

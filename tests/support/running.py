@@ -1,9 +1,16 @@
 """A real `gridvigil run` process, and a client for it."""
 
 import json
+from contextlib import nullcontext
+from itertools import pairwise
+from pathlib import Path
 
 import httpx
 
+from gridvigil.calibration.loader import load_profile
+from gridvigil.streams.store.redis_fleet import RedisFleet
+from gridvigil.streams.store.server.connection import RedisSettings, connect
+from gridvigil.streams.store.server.embedded import shared_valkey
 from tests.support.assessing import COMMAND
 from tests.support.forking import ForkedCommand
 from tests.support.services import Server, wait_until
@@ -60,9 +67,26 @@ class Node(Server):
     def wait_processed(self, count):
         wait_until(lambda: self.get("status")["events_processed"] >= count, what=f"{count} events")
 
+    def wait_settled(self):
+        """Loaded history is held for a few seconds, and what came late is replayed only after that."""
+        with self._store() as url, connect(RedisSettings(url)) as client:
+            fleet = RedisFleet(client, load_profile())
+
+            def settled():
+                states = list(fleet.states_named(fleet.names([], 0, None)[0]))
+                return states and all(each.held_until_s is None and each.late is None for each in states)
+
+            wait_until(settled, what="holds and replays to end")
+
     def close(self):
         self.http.close()
         super().close()
+
+    def _store(self):
+        options = dict(pairwise(self.command()))
+        if "--redis" in options:
+            return nullcontext(options["--redis"])
+        return shared_valkey(Path(options["--data-dir"]))
 
     def _status(self, path):
         try:
