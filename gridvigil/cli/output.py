@@ -11,6 +11,7 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
+from gridvigil.models.wording import money
 from gridvigil.streams.codec import to_json
 
 # Exit statuses.
@@ -54,6 +55,10 @@ def print_table(title: str | None, columns: Sequence[str], rows: Iterable[Sequen
     for row in rows:
         table.add_row(*(Text("-" if cell is None else printable(str(cell))) for cell in row))
     Console(width=None if sys.stdout.isatty() else 200).print(table)
+
+
+def money_figure(amount: float | None) -> str | None:
+    return None if amount is None else money(amount)
 
 
 def figure(value: float | None, decimals: int = 0) -> str | None:

@@ -18,6 +18,12 @@ def number(value: float, figures: int = 3) -> str:
     return text.rstrip("0").rstrip(".") if "." in text else text
 
 
+def money(amount: float, currency: str = "") -> str:
+    """Three figures, as no input supports more, and no pence: 2,160,000 GBP."""
+    text = f"{float(f'{amount:.3g}' if abs(amount) >= 100 else amount):z,.0f}"
+    return f"{text} {currency}" if currency else text
+
+
 def as_given(value: float) -> str:
     """An input or a table's number, as someone would have typed it: 2500."""
     return number(value, 6).replace(",", "")
