@@ -12,7 +12,7 @@ UNDATED_S = 0.0
 # The time of a backdated `in_service`: after an undated one, and before any `service` event.
 _EARLY_S = UNDATED_S + 1
 # These say what became of an asset, not what it is. Only its first entry in a register backdates them.
-_DECISIONS = frozenset({"retired", "in_service", "ended_feeds", "limits"})
+_DECISIONS = frozenset({"retired", "in_service", "spare", "ended_feeds", "limits"})
 # These are no part of any assessment.
 _NAMES = frozenset({"aliases", "serial", "manufacturer"})
 
@@ -45,6 +45,11 @@ def changes_in(records: Sequence[EventRecord]) -> Iterator[tuple[float, FieldVal
         if new := {name: value for name, value in sorted(fields.items()) if stated.get(name) != value}:
             yield time_s, new
         stated |= fields
+
+
+def statements_of(name: str, records: Sequence[EventRecord]) -> list[tuple[float, bool]]:
+    """Each statement of a yes-or-no field, with the time from which it holds: -inf if that is not known."""
+    return [(from_s[name], bool(r.fields[name])) for r, from_s in _holding_from(records) if name in r.fields]
 
 
 def _holding_from(records: Sequence[EventRecord]) -> Iterator[tuple[EventRecord, dict[str, float]]]:

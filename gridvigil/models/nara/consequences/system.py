@@ -35,7 +35,14 @@ class ReactiveCompensation(Sourced):
     default_requirement: Probability
 
 
+class LongOutage(Sourced):
+    """An asset that has been out of service for longer carries no risk of supply."""
+
+    over_days: NonNegativeFloat
+
+
 class SystemCostTables(Parameters):
+    long_outage: LongOutage
     disconnection: DisconnectionTables
     second_fault: SecondFault
     boundary: BoundaryTransfer
@@ -55,6 +62,8 @@ class NetworkRole(Struct, frozen=True):
     boundary_annual_costs: tuple[float, ...] = ()
     reactive_mvar: float = 0.0
     reactive_requirement: float = 0.0
+    # Why it supplies nobody, if it does not. Its failure then takes no circuit out.
+    idle: str | None = None
 
 
 class SystemCost(Struct, frozen=True):

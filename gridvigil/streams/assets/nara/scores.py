@@ -49,7 +49,7 @@ def nara_scores(nara_type: NaraType, inputs: NaraInputs) -> NaraScores:
     units = inputs.stated("length_km") if basis.per_km else 1.0
     if units is None:
         inputs.missing.append("length_km")
-    consequences = consequences_of(history, basis, profile) if history.type else None
+    consequences = consequences_of(history, basis, inputs.context) if history.type else None
     eol, failures = asset_eol(components), profile.nara.failures[basis.family]
     if eol and eol <= profile.nara.ageing.eol_expected and any(part.eol is None for part in components):
         eol = None  # The component of unknown age could be worse.

@@ -61,4 +61,6 @@ class RegistrationFields(FieldGroup):
     fluid: Literal["mineral", "natural_ester", "synthetic_ester", "silicone"] | None = None
     cooling: Literal["ONAN", "ONAF", "OF", "OD"] | None = None
     in_service: bool | None = None
+    # Whether it is held in reserve, energised or not, and so supplies nobody.
+    spare: bool | None = None
     limits: OwnLimits | None = None

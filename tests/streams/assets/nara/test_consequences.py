@@ -8,6 +8,7 @@ from hypothesis import strategies as st
 
 from gridvigil.calibration.loader import ProfileError, load_profile, profile_with
 from gridvigil.streams.assets.assessment import explanation_step
+from gridvigil.streams.assets.evaluation import EvaluationContext
 from gridvigil.streams.assets.nara.consequences import consequences_of
 from gridvigil.streams.assets.registry import NARA_TYPES
 from gridvigil.streams.events.event import Refused
@@ -29,7 +30,7 @@ def costs(asset_type="transformer", subtype=None, gis=False, profile=None, **fie
         event["cable_type"] = subtype
     history.fold(PARSER.parse(json.dumps(event).encode(), 2e9))
     basis = NARA_TYPES[asset_type].failure_basis(history.registration)
-    return consequences_of(history, basis, profile or load_profile())
+    return consequences_of(history, basis, EvaluationContext(profile or load_profile(), 0.0))
 
 
 def mix(incipient, degraded, catastrophic):

@@ -15,12 +15,12 @@ from gridvigil.models.nara.pof import MODES
 from gridvigil.models.wording import as_given
 from gridvigil.streams.assets.nara.consequences.basis import FailureBasis
 from gridvigil.streams.assets.nara.consequences.fields import ConsequenceFields
-from gridvigil.streams.assets.nara.consequences.role import role_of
+from gridvigil.streams.assets.nara.consequences.role import idle_role, role_of
 from gridvigil.streams.history.history import History
 
 
 def circumstances_of(
-    history: History, basis: FailureBasis, profile: Profile, notes: list[str]
+    history: History, basis: FailureBasis, idle: str | None, profile: Profile, notes: list[str]
 ) -> Circumstances:
     tables, registration, own = (
         profile.consequences,
@@ -31,7 +31,9 @@ def circumstances_of(
     voltage_kv, rating_mva = registration.get("voltage_kv", 0.0), registration.get("rating_mva")
     return Circumstances(
         reference,
-        role_of(own, voltage_kv, rating_mva, basis, reference, tables.system, notes),
+        idle_role(idle, notes)
+        if idle
+        else role_of(own, voltage_kv, rating_mva, basis, reference, tables.system, notes),
         _safety_exposure(own, basis, tables.safety, notes),
         _releases(own, basis.medium, basis.gas_insulated, reference, tables.environment, notes),
         _environment_exposure(own, reference, tables.environment, notes),

@@ -14,6 +14,8 @@ from gridvigil.models.nara.consequences.costs import (
     relative_cost,
 )
 from gridvigil.models.nara.pof import MODES
+from gridvigil.streams.assets.evaluation import EvaluationContext
+from gridvigil.streams.assets.idle import idle_reason
 from gridvigil.streams.assets.nara.consequences.basis import FailureBasis
 from gridvigil.streams.assets.nara.consequences.circumstances import circumstances_of
 from gridvigil.streams.assets.nara.consequences.explanation import explain
@@ -35,6 +37,10 @@ class FailureConsequences:
         """The class's cost of a major failure. Planning takes a cable's or conductor's as per km."""
         return self._profile.money.gbp.rate * self._circumstances.reference.repair_cost[-1]
 
+    @property
+    def idle(self) -> str | None:
+        return self._circumstances.role.idle
+
     def risk(self, rates: Sequence[float]) -> Risk:
         """A year's risk at these yearly rates of the four modes."""
         return monetised_risk(rates, self.by_mode)
@@ -50,10 +56,11 @@ class FailureConsequences:
         return explain(self._circumstances, self.by_mode, self._history.latest("asset"), self._profile)
 
 
-def consequences_of(history: History, basis: FailureBasis, profile: Profile) -> FailureConsequences:
+def consequences_of(history: History, basis: FailureBasis, context: EvaluationContext) -> FailureConsequences:
     notes: list[str] = []
+    profile = context.profile
     tables, per_gbp = profile.consequences, profile.money.gbp.rate
-    asset = circumstances_of(history, basis, profile, notes)
+    asset = circumstances_of(history, basis, idle_reason(history, context.as_of_s, profile), profile, notes)
     costs = failure_costs(asset, tables, per_gbp)
     criticality = tables.criticality.lookup(relative_cost(costs, asset.reference, per_gbp))
     return FailureConsequences(costs, criticality, notes, asset, history, profile)

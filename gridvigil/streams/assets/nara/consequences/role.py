@@ -13,6 +13,11 @@ _BOUNDARY = ("boundary_n1_cost", "boundary_n2_cost", "boundary_n3_cost")
 _NO_CUSTOMERS = Customers(parallel_circuits=MOST_CIRCUITS_LEFT + 2)
 
 
+def idle_role(reason: str, notes: list[str]) -> NetworkRole:
+    notes.append(f"system cost: none, as it is {reason}")
+    return NetworkRole((0.0,) * len(MODES), (0,) * len(MODES), idle=reason)
+
+
 def role_of(
     own: ConsequenceFields,
     voltage_kv: float,

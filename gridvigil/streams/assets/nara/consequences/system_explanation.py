@@ -32,6 +32,8 @@ _DEPTHS = ("intact", "n1", "n2", "n3")
 
 def system_step(asset: Circumstances, mode: int, readings: Readings, profile: Profile) -> Factor:
     tables, role, reference = profile.consequences.system, asset.role, asset.reference
+    if role.idle:
+        return from_table(tables.long_outage, "system", 0.0, note=f"It supplies nobody, as it is {role.idle}")
     cost = system_cost(role, mode, reference, tables, profile.money.gbp.rate)
     hours = registered_for_mode(readings, "outage_hours", mode) or from_table(
         reference, "outage_hours", role.outage_hours[mode]
