@@ -5,7 +5,8 @@ from typing import Literal
 
 from pydantic import NonNegativeFloat, PositiveFloat
 
-from gridvigil.models.gis.bay import BayHealth
+from gridvigil.models.gis.ageing import NormalLife, effective_age_years, growth_after
+from gridvigil.models.gis.bay import BayHealth, HealthIndex
 from gridvigil.models.gis.risk import SEVERITIES, BusinessValue, FiveStepScale, Severities
 from gridvigil.models.money import Money, Risk
 from gridvigil.models.tables import Bands, Parameters, Sourced
@@ -31,10 +32,19 @@ class BayReferenceCosts(Sourced):
     financial_gbp: NonNegativeFloat
 
 
+class IndexAfterWork(Sourced):
+    """The health index that work on the whole bay is taken to leave, until the bay is measured again."""
+
+    replacement: HealthIndex
+    refurbishment: HealthIndex
+
+
 class BayFailureTables(Parameters):
     voltage_class: Bands[VoltageClass]
     rates: FailureRates
     index_factor: FiveStepScale[PositiveFloat]
+    life: NormalLife
+    index_after: IndexAfterWork
     reference: BayReferenceCosts
     # The amount assumed for each severity when none is registered.
     safety_gbp: FiveStepScale[NonNegativeFloat]
@@ -55,6 +65,23 @@ class BayConsequences:
     replacement_cost: float | None
 
 
+@dataclass(frozen=True, slots=True)
+class Renewal:
+    """The last replacement or overhaul of the whole bay, and the service time of what it left."""
+
+    action: Literal["replacement", "refurbishment"]
+    service_years: float
+
+
+@dataclass(frozen=True, slots=True)
+class Presumption:
+    """The condition that a renewal is taken to have left, and how much the bay has aged since."""
+
+    index: int
+    factor: float
+    growth: float
+
+
 def population_rate(voltage: VoltageClass | None, indoor: bool | None, rates: FailureRates) -> float:
     """Failures a year (Table 2.4). Where the bay's kind is unknown, the highest that it could have."""
     places = ("indoor", "outdoor") if indoor is None else ("indoor" if indoor else "outdoor",)
@@ -62,12 +89,20 @@ def population_rate(voltage: VoltageClass | None, indoor: bool | None, rates: Fa
     return float(max(getattr(rates, f"{place}_{kv}") for place in places for kv in voltages)) / 100
 
 
-def condition_factor(health: BayHealth, factors: FiveStepScale[float]) -> float | None:
-    """A bay with an unmeasured subsystem is never credited with being better than its population."""
+def presumption(renewal: Renewal, population_rate: float, tables: BayFailureTables) -> Presumption:
+    index: int = getattr(tables.index_after, renewal.action)
+    factor = tables.index_factor.values[index - 1]
+    age_years = effective_age_years(factor * population_rate, tables.life)
+    return Presumption(index, factor, growth_after(renewal.service_years, age_years, tables.life))
+
+
+def condition_factor(health: BayHealth, factors: FiveStepScale[float], presumed: Presumption | None) -> float:
+    """What is unmeasured is no better than the population, unless it was renewed and has yet to age."""
+    unmeasured = min(presumed.factor * presumed.growth, 1.0) if presumed else 1.0
     if health.index is None:
-        return None
+        return unmeasured
     factor = factors.values[health.index - 1]
-    return max(factor, 1.0) if health.unmeasured else factor
+    return max(factor, unmeasured) if health.unmeasured else factor
 
 
 def failure_cost(

@@ -31,8 +31,10 @@ class Figures(Struct, frozen=True, omit_defaults=True):
     # Failures a year, all modes.
     pof: float | None = None
     risk: Risk | None = None
-    # What a forecast of the fleet needs, so that it loads no history. None if the asset does not age.
+    # What a forecast of the fleet needs, so that it loads no history. Only for NARA's types.
     outlook: AssetOutlook | None = None
+    # The same for a GIS bay: the age at which its life curve has its failure rate.
+    effective_age_years: float | None = None
     # 1 (low) to 4 (very high): the other axis of the health-by-criticality matrix.
     criticality: int | None = None
     high_impact_low_probability: bool = False

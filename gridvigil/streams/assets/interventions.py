@@ -97,6 +97,10 @@ class EvidenceResets:
         """When this evidence starts to count. `part` is the scored part that `component` belongs to."""
         return next(self.times_s(evidence, component, part), NEVER_S) if self._work else NEVER_S
 
+    def resets_any(self, evidence: EvidenceKind) -> bool:
+        """Whether any work, on any component, has reset this evidence."""
+        return any(evidence in reset for _, reset in self._work)
+
     def times_s(self, evidence: EvidenceKind, component: str, part: str | None = None) -> Iterator[float]:
         """Each time that this evidence was reset, the newest first."""
         return (work.time_s for work in self._resetting(evidence, component, part))

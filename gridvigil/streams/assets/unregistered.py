@@ -9,6 +9,7 @@ from gridvigil.streams.assets.assessment import BasicAssessment
 from gridvigil.streams.assets.evaluation import BandsByField, Evaluation, EvaluationContext, Figures
 from gridvigil.streams.assets.gis.assessment import GisNormsAssessment
 from gridvigil.streams.assets.gis.bay import UNKNOWN_RATE, GisBay
+from gridvigil.streams.assets.gis.condition import OF_POF
 from gridvigil.streams.assets.heat.site import site_ambient_of, with_ambient_prefilter
 from gridvigil.streams.assets.prefilter import Prefilter
 from gridvigil.streams.history.history import History
@@ -59,7 +60,10 @@ class UnregisteredAsset:
                 site_ambient=site_ambient,
             ),
             missing=["type", *(name for name in as_bay.missing if name == "gas_temp_c")],
-            assumed=[_ASSUMED, *(note for note in as_bay.assumed if note != UNKNOWN_RATE)],
+            assumed=[
+                _ASSUMED,
+                *(note for note in as_bay.assumed if not note.startswith((UNKNOWN_RATE, OF_POF))),
+            ],
             extend=lambda basic: _without_risk(as_bay.extend(basic)),
             explanation=lambda: [step for step in as_bay.explanation() if step.name in _STEPS],
         )

@@ -4,6 +4,7 @@ from functools import partial
 
 from gridvigil.calibration.profile import Profile
 from gridvigil.models.gis import failure
+from gridvigil.models.gis.ageing import effective_age_years
 from gridvigil.models.gis.indicators import CODES, CONDITIONS, SUBSYSTEMS
 from gridvigil.models.gis.risk import risk_code, total_risk_code
 from gridvigil.streams.assets.evaluation import BandsByField, Evaluation, EvaluationContext, Figures
@@ -68,27 +69,30 @@ class GisBay:
 
 
 def _figures(condition: BayCondition, profile: Profile) -> Figures:
-    tables, health, exposure = profile.gis.failure, condition.health, condition.exposure
+    tables, health, rate = profile.gis.failure, condition.health, condition.rate
     severities, fsi = condition.stakes.severities, dict[str, str | None](condition.fsi)
     criticality = failure.criticality(severities, tables.criticality)
-    factor = failure.condition_factor(health, tables.index_factor)
-    gauges = _gauges(condition, profile)
-    if health.index is None or health.condition_code is None or factor is None:
+    gauges, badness = _gauges(condition, profile), None
+    if rate is None:
         return Figures(confidence=condition.confidence, criticality=criticality, fsi=fsi, gauges=gauges)
-    pof = factor * failure.population_rate(exposure.voltage_class, exposure.indoor, tables.rates)
-    # The index places a bay in its fifth of the scale, and the code orders the bays within it.
-    within = health.condition_code / (len(SUBSYSTEMS) * CODES[-1])
+    if health.index is not None and health.condition_code is not None:
+        # The index places a bay in its fifth of the scale, and the code orders the bays within it.
+        within = health.condition_code / (len(SUBSYSTEMS) * CODES[-1])
+        badness = (health.index - 1 + within) / len(CONDITIONS)
+        gauges = {"gis_condition_code": health.condition_code} | gauges
+    pof = rate.factor * rate.population
     return Figures(
-        badness=(health.index - 1 + within) / len(CONDITIONS),
+        badness=badness,
         health_category=health.index,
         pof=pof,
         risk=failure.yearly_risk(pof, condition.failure_cost),
+        effective_age_years=effective_age_years(pof, tables.life),
         criticality=criticality,
-        high_impact_low_probability="catastrophic" in severities.values() and factor < 1,
+        high_impact_low_probability="catastrophic" in severities.values() and rate.factor < 1,
         health_index=health.index,
         confidence=condition.confidence,
         fsi=fsi,
-        gauges={"gis_condition_code": health.condition_code} | gauges,
+        gauges=gauges,
     )
 
 

@@ -8,7 +8,14 @@ from gridvigil.calibration.profile import Profile
 from gridvigil.models.ages import age_years
 from gridvigil.models.gis import bay as model
 from gridvigil.models.gis.bay import BayHealth, CodedIndicator
-from gridvigil.models.gis.failure import BayConsequences, failure_cost
+from gridvigil.models.gis.failure import (
+    BayConsequences,
+    Presumption,
+    condition_factor,
+    failure_cost,
+    population_rate,
+    presumption,
+)
 from gridvigil.models.gis.indicators import SWITCHING_SUBSYSTEMS, EnclosureRole
 from gridvigil.models.gis.risk import RiskLevels, risk_levels, severities_of_amounts
 from gridvigil.models.gis.susceptibility import (
@@ -31,8 +38,10 @@ from gridvigil.streams.assets.gis.work import (
     BAY,
     arrester_inspection,
     arrester_installed_s,
+    has_cleared_readings,
     inspected,
     overhauled_s,
+    renewal_of,
 )
 from gridvigil.streams.assets.installation import installation
 from gridvigil.streams.assets.interventions import EvidenceResets
@@ -42,6 +51,9 @@ from gridvigil.streams.events.event import WHOLE
 from gridvigil.streams.events.fields.registration import RegistrationFields
 from gridvigil.streams.history.history import History
 from gridvigil.streams.history.records import first_from
+
+# Begins each note that is about the failure rate alone.
+OF_POF = "For pof, "
 
 
 @dataclass(slots=True)
@@ -59,6 +71,15 @@ class EnclosureCondition:
 
 
 @dataclass(frozen=True, slots=True)
+class FailureRate:
+    """Major failures a year: those of the bay's kind, times a factor for its condition."""
+
+    population: float
+    factor: float
+    presumed: Presumption | None
+
+
+@dataclass(frozen=True, slots=True)
 class BayCondition:
     history: History
     resets: EvidenceResets
@@ -71,6 +92,7 @@ class BayCondition:
     exposure: BayExposure
     fsi: dict[str, FsiLevel | None]
     stakes: BayConsequences
+    rate: FailureRate | None
     failure_cost: Risk
     risk_levels: RiskLevels
     assumed: list[str]
@@ -116,10 +138,28 @@ def condition_of(history: History, profile: Profile, as_of_s: float) -> BayCondi
         exposure,
         fsi,
         stakes,
+        _failure_rate(health, exposure, resets, assumed),
         cost,
         levels,
         assumed,
     )
+
+
+def _failure_rate(
+    health: BayHealth, exposure: BayExposure, resets: EvidenceResets, assumed: list[str]
+) -> FailureRate | None:
+    """Work must not take a bay out of the network's risk, so one that it left with no index keeps a rate."""
+    tables = resets.profile.gis.failure
+    renewal = renewal_of(resets, exposure.service_years) if health.unmeasured else None
+    if health.index is None and not (renewal or has_cleared_readings(resets)):
+        return None
+    population = population_rate(exposure.voltage_class, exposure.indoor, tables.rates)
+    presumed = presumption(renewal, population, tables) if renewal else None
+    if renewal and presumed and presumed.factor * presumed.growth < 1:
+        assumed.append(f"{OF_POF}the {renewal.action} left what is unmeasured at index {presumed.index}.")
+    elif health.index is None:
+        assumed.append(f"{OF_POF}nothing has been measured since the work, so the bay is an average one.")
+    return FailureRate(population, condition_factor(health, tables.index_factor, presumed), presumed)
 
 
 def _enclosure(

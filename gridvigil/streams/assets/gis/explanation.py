@@ -5,7 +5,6 @@ from typing import Any
 
 from gridvigil.calibration.profile import Profile
 from gridvigil.models.evidence import Factor
-from gridvigil.models.gis import failure
 from gridvigil.models.gis.bay import CodedIndicator
 from gridvigil.models.gis.failure import BayConsequences
 from gridvigil.models.gis.indicators import CODES, INDICATORS, SUBSYSTEMS, SWITCHING_SUBSYSTEMS
@@ -13,7 +12,16 @@ from gridvigil.models.gis.risk import SEVERITIES, BusinessValue, worst_level
 from gridvigil.models.signals.sf6_moisture import humidity_working
 from gridvigil.models.tables import Bands, Grades, Sourced
 from gridvigil.models.working.sheet import Sheet, largest_part, product_of_parts, sum_of_parts
-from gridvigil.models.working.terms import Term, band_lookup, grade_lookup, magnitude, max_of, total
+from gridvigil.models.working.terms import (
+    Term,
+    band_lookup,
+    grade_lookup,
+    literal,
+    magnitude,
+    max_of,
+    min_of,
+    total,
+)
 from gridvigil.streams.assets.evaluation import Figures
 from gridvigil.streams.assets.gis.coding import GasCoding
 from gridvigil.streams.assets.gis.condition import BayCondition
@@ -155,26 +163,35 @@ def levels_step(condition: BayCondition, profile: Profile) -> Factor:
 
 
 def risk_step(condition: BayCondition, figures: Figures, profile: Profile) -> Factor:
-    tables, health, exposure = profile.gis.failure, condition.health, condition.exposure
+    tables, health, rate = profile.gis.failure, condition.health, condition.rate
+    assert rate
+
+    def unmeasured(sheet: Sheet) -> Term:
+        if (presumed := rate.presumed) is None:
+            sheet.because = (
+                "A bay with an unmeasured subsystem is not taken to be better than its population."
+            )
+            return literal(1)
+        sheet.because = "What is unmeasured since a renewal ages from it, up to the population's rate."
+        left = sheet.given(
+            f"after the work, at health index {presumed.index}", presumed.factor, tables.index_after
+        )
+        return min_of(left * sheet.given("growth on the life curve since", presumed.growth, tables.life), 1)
 
     def index_working(sheet: Sheet) -> Term:
-        assert health.index
+        if health.index is None:
+            return unmeasured(sheet)
         factor = sheet.given(f"at health index {health.index}", tables.index_factor.values[health.index - 1])
-        if not health.unmeasured:
-            return factor
-        sheet.because = "A bay with an unmeasured subsystem is not taken to be better than its population."
-        return max_of(factor, 1)
+        return max_of(factor, unmeasured(sheet)) if health.unmeasured else factor
 
-    rate = failure.population_rate(exposure.voltage_class, exposure.indoor, tables.rates)
-    factor = failure.condition_factor(health, tables.index_factor)
     pof = Factor(
         "pof",
         figures.pof,
         basis="assumed",
         note="major failures a year",
         parts=(
-            _from(tables.rates, "population_rate", rate),
-            _from(tables.index_factor, "index_factor", factor, working=index_working),
+            _from(tables.rates, "population_rate", rate.population),
+            _from(tables.index_factor, "index_factor", rate.factor, working=index_working),
         ),
         working=product_of_parts,
     )

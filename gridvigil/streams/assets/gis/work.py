@@ -3,9 +3,10 @@
 from typing import Any
 
 from gridvigil.models.evidence import Reading
+from gridvigil.models.gis.failure import Renewal
 from gridvigil.models.nara.interventions import EvidenceKind
 from gridvigil.streams.assets.event_use import EventUse, all_but
-from gridvigil.streams.assets.gis.fields import BayInspectionFields
+from gridvigil.streams.assets.gis.fields import BayFields, BayInspectionFields
 from gridvigil.streams.assets.installation import date_of_new_unit_s, installation, stated_dates
 from gridvigil.streams.assets.interventions import NEVER_S, EvidenceResets
 from gridvigil.streams.assets.tallies import latest_inspected
@@ -21,6 +22,7 @@ _EVIDENCE: dict[str, tuple[EvidenceKind, ...]] = {
     ),
     "corrosion": ("inspection", "paint"),
 }
+_SCORED: tuple[EvidenceKind, ...] = ("age", "inspection", "tests", "paint", "sf6", "leaks", "faults")
 _UNSCORED = (all_but("sf6", "pd", "inspection", "interruption"),)
 
 
@@ -28,7 +30,7 @@ def bay_event_use(history: History) -> EventUse:
     return EventUse(
         _UNSCORED,
         BayInspectionFields.model_fields,
-        ("age", "inspection", "tests", "paint", "sf6", "leaks", "faults"),
+        _SCORED,
         lambda: (BAY, ARRESTER, *history.registration.get("enclosures", ())),
     )
 
@@ -71,3 +73,17 @@ def overhauled_s(resets: EvidenceResets, registered_s: float | None) -> float | 
     if work_s > replaced_s:
         return max(work_s, NEVER_S if registered_s is None else registered_s)
     return registered_s
+
+
+def renewal_of(resets: EvidenceResets, service_years: float | None) -> Renewal | None:
+    """Only recorded work counts: a registered date says nothing of what was done."""
+    replaced_s, overhaul_s = resets.since_s("age", BAY), resets.since_s("faults", BAY)
+    if service_years is None or max(replaced_s, overhaul_s) == NEVER_S:
+        return None
+    is_overhauled = overhauled_s(resets, resets.history.registered(BayFields).overhauled) is not None
+    return Renewal("refurbishment" if is_overhauled else "replacement", service_years)
+
+
+def has_cleared_readings(resets: EvidenceResets) -> bool:
+    """Whether the bay was measured, and has had work that makes readings out of date."""
+    return any(map(resets.resets_any, _SCORED)) and bool(resets.history.components("sf6", "pd", "inspection"))
