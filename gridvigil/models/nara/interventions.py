@@ -2,7 +2,7 @@
 
 from typing import Literal
 
-from pydantic import NonNegativeFloat
+from pydantic import Field, NonNegativeFloat
 
 from gridvigil.models.tables import Sourced
 
@@ -20,6 +20,7 @@ EvidenceKind = Literal[
     "inspection",
     "tests",
     "defects",
+    "minor_defects",
     "restrictions",
     "oil",
     "gas",
@@ -35,4 +36,6 @@ EvidenceKind = Literal[
 
 class InterventionResets(Sourced):
     spare_registered_days: NonNegativeFloat
+    # The most severe of the `minor_defects`.
+    minor_severity: int = Field(ge=1, le=5)
     resets: dict[RecordedAction, tuple[EvidenceKind, ...]]

@@ -7,6 +7,7 @@ from typing import NamedTuple, Protocol, runtime_checkable
 
 from gridvigil.calibration.profile import Profile
 from gridvigil.models.nara.interventions import EvidenceKind
+from gridvigil.streams.assets.defects import unmatched_references
 from gridvigil.streams.assets.interventions import reset_by
 from gridvigil.streams.events.event import WHOLE, Event
 from gridvigil.streams.events.kinds import COMMAND_KINDS, HEAT_KINDS, KINDS
@@ -98,10 +99,14 @@ class EventUse:
     def _of_work(self, work: Event | EventRecord, history: History, profile: Profile) -> str | None:
         if lacks_action(work):
             return NO_ACTION
-        if not any(evidence in self.evidence for evidence in reset_by(work.fields, profile)):
-            what = (
-                "its list of resets" if "resets" in work.fields else f"its action, {work.fields['action']},"
-            )
+        scored = {*self.evidence, "minor_defects"} if "defects" in self.evidence else set(self.evidence)
+        if (references := work.fields.get("mends")) and "defects" in scored:
+            unmatched = next(unmatched_references(work.time_s, references, history), None)
+            if unmatched is not None:
+                return f"an intervention cannot mend {unmatched}, as no earlier defect has that reference"
+        elif scored.isdisjoint(reset_by(work.fields, profile)):
+            listed = "resets" if "resets" in work.fields else "mends" if "mends" in work.fields else None
+            what = f"its list of {listed}" if listed else f"its action, {work.fields['action']},"
             return f"an intervention has no effect, as {what} resets nothing that this type of asset scores"
         name = work.component
         is_known = (
@@ -120,7 +125,7 @@ class DeclaresUse(Protocol):
 
 
 def lacks_action(work: Event | EventRecord) -> bool:
-    return not work.fields.keys() & {"action", "resets"}
+    return not work.fields.keys() & {"action", "resets", "mends"}
 
 
 def _evidence_in(history: History) -> Iterator[tuple[str, str]]:

@@ -42,13 +42,17 @@ class InterventionEntry(TypedDict):
     time: str
     component: str | None
     action: NotRequired[RecordedAction]
+    mends: NotRequired[list[str]]
     cost: NotRequired[float]
     description: NotRequired[str]
     resets: list[EvidenceKind]
 
 
 def reset_by(work: FieldValues, profile: Profile) -> list[EvidenceKind]:
-    return list(work.get("resets", profile.nara.interventions.resets.get(work.get("action", ""), ())))
+    if "resets" in work:
+        return list(work["resets"])
+    usual = profile.nara.interventions.resets.get(work.get("action", ""), ())
+    return [each for each in usual if each != "minor_defects" or "mends" not in work]
 
 
 def _reach(component: str, part: str | None) -> tuple[str | None, ...]:

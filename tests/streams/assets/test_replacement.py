@@ -169,7 +169,12 @@ def test_a_replacement_is_assessed_as_the_same_unit_would_be_with_no_past(type, 
         return {name: value for name, value in asset.items() if name not in OF_THE_RECORD}, firing
 
     swapped = seen(installed("2000-01-02", OLD), *OLD_EVENTS[type], SWAP, installed(SWAPPED, date))
-    assert swapped == seen(installed("2000-01-02", date))
+    with_no_past = seen(installed("2000-01-02", date))
+    if type == "gis_bay" and not sampled:
+        # The work tells something of a bay's condition, and a date alone does not.
+        for name in ("pof", "risk"):
+            assert swapped[0].pop(name) and with_no_past[0].pop(name) is None
+    assert swapped == with_no_past
 
 
 def test_the_latest_results_of_a_part_that_stayed_are_shown():

@@ -21,8 +21,19 @@ _EVIDENCE: dict[str, tuple[EvidenceKind, ...]] = {
         ("contact_resistance_change_pct", "contact_timing_change_pct", "motor_current_change_pct"), ("tests",)
     ),
     "corrosion": ("inspection", "paint"),
+    # Cleaning is routine work.
+    **dict.fromkeys(("cubicle_dust", "pollution"), ("inspection", "minor_defects")),
 }
-_SCORED: tuple[EvidenceKind, ...] = ("age", "inspection", "tests", "paint", "sf6", "leaks", "faults")
+_SCORED: tuple[EvidenceKind, ...] = (
+    "age",
+    "inspection",
+    "minor_defects",
+    "tests",
+    "paint",
+    "sf6",
+    "leaks",
+    "faults",
+)
 _UNSCORED = (all_but("sf6", "pd", "inspection", "interruption"),)
 
 

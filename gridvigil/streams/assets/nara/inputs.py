@@ -12,6 +12,7 @@ from gridvigil.models.nara.condition.service import ServiceRecord
 from gridvigil.models.nara.interventions import EvidenceKind
 from gridvigil.models.samples import Samples
 from gridvigil.streams.alerts.finding import Finding
+from gridvigil.streams.assets.defects import open_defects
 from gridvigil.streams.assets.evaluation import EvaluationContext
 from gridvigil.streams.assets.event_use import Unscored
 from gridvigil.streams.assets.event_use import any_component as any_component
@@ -100,9 +101,7 @@ class NaraInputs:
     def service(self, part: str, age: float | None, owns: ComponentFilter = any_component) -> ServiceRecord:
         """The record of one scored part, from the events of the components that it `owns`."""
         facts = self.registration | self.inspected(part, owns)
-        defects = [
-            r.reading("severity") for r in self.resets.records("defect", "defects", part) if owns(r.component)
-        ]
+        defects = [each.reading("severity") for each in open_defects(self.resets, part, owns, self.notes)]
         restrictions = [
             r for r in self.resets.records("restriction", "restrictions", part) if owns(r.component)
         ]

@@ -10,6 +10,8 @@ from gridvigil.streams.events.fields.quantities import Cost, FieldGroup, Name, O
 
 class DefectFields(FieldGroup):
     severity: OneToFive | None = None
+    # Such as its number in a work management system. An intervention's `mends` names it by this.
+    reference: Name | None = None
     description: Text | None = None
 
 
@@ -28,6 +30,8 @@ class InterventionFields(FieldGroup):
     action: RecordedAction | None = None
     # In place of what the profile says that the action resets.
     resets: Annotated[list[EvidenceKind], Field(max_length=20)] | None = None
+    # The references of the defects that it closed, in place of every minor one.
+    mends: Annotated[list[Name], Field(max_length=100)] | None = None
     cost: Cost | None = None
     description: Text | None = None
 
