@@ -7,7 +7,7 @@ import typer
 
 from gridvigil.cli.options import AsJson, grouped
 from gridvigil.cli.output import figure, note_each, print_table
-from gridvigil.cli.planning.options import NOTATION_OPTIONS, ScopeOptions, read_table
+from gridvigil.cli.planning.options import NOTATION_OPTIONS, Ranges, ScopeOptions, read_table
 from gridvigil.cli.questions import FilesOrService, ask, request_of
 from gridvigil.studies import questions
 from gridvigil.studies.planning.forecast import ForecastResult
@@ -29,6 +29,7 @@ def forecast(
     by: Annotated[
         str, typer.Option(metavar="type|site|circuit", help="How to break the risk down.")
     ] = "type",
+    ranges: Ranges = None,
     as_json: AsJson = False,
 ) -> None:
     """Forecast the network's risk year by year, with and without a plan.
@@ -36,7 +37,7 @@ def forecast(
     Example: gridvigil forecast examples/network.jsonl --plan examples/plan.csv --as-of 2026-01-01
     """
     works = read_table(read_work, plan, source) if plan else None
-    request = request_of(ForecastRequest, years=years, by=by, plan=works, **vars(scope))
+    request = request_of(ForecastRequest, years=years, by=by, plan=works, ranges=ranges, **vars(scope))
     with ask(source, questions.FORECAST, request, NOTATION_OPTIONS if plan else ()) as answer:
         answer.print(_print_forecast, as_json)
         note_each(answer.result.notes)

@@ -9,7 +9,7 @@ import typer
 
 from gridvigil.cli.options import AsJson, grouped
 from gridvigil.cli.output import fail, figure, note_each, print_table
-from gridvigil.cli.planning.options import NOTATION_OPTIONS, ScopeOptions, read_table
+from gridvigil.cli.planning.options import NOTATION_OPTIONS, Ranges, ScopeOptions, named_work, read_table
 from gridvigil.cli.questions import FilesOrService, ask, request_of
 from gridvigil.studies import questions
 from gridvigil.studies.planning.plan import AppraisedWork, PlanResult
@@ -34,6 +34,13 @@ class PlanOptions:
     target_year: Annotated[int | None, typer.Option(help="Default: the end of the horizon.")] = None
     over_years: Annotated[int, typer.Option(help="Spread the work over this many years.")] = 1
     least_ratio: Annotated[float, typer.Option(help="Leave out work that removes less per unit of cost.")] = 0
+    fund_idle: Annotated[
+        bool, typer.Option("--fund-idle", help="Also choose work on spares and units long out of service.")
+    ] = False
+    fund_assumed: Annotated[
+        bool, typer.Option("--fund-assumed", help="Also count on tap changers that were only assumed.")
+    ] = False
+    ranges: Ranges = None
     years: Annotated[int | None, typer.Option(help="The horizon. Default: the profile's 20.")] = None
     limit: Annotated[int, typer.Option(help="How many to rank.")] = 20
     solver_seconds: Annotated[float, typer.Option(help="Then the best plan so far is taken.")] = 20
@@ -47,6 +54,15 @@ def plan(
     candidates: Annotated[
         Path | None, typer.Option(metavar="FILE", help="The work to choose from, in place of the profile's.")
     ] = None,
+    include: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="JOB", help="Work to do in any case: ASSET:ACTION[:COMPONENT][@YEAR], or a file."
+        ),
+    ] = None,
+    exclude: Annotated[
+        list[str] | None, typer.Option(metavar="JOB", help="Work never to choose, given as for --include.")
+    ] = None,
     out: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Write the chosen work as CSV, for forecast --plan.")
     ] = None,
@@ -57,8 +73,17 @@ def plan(
     Example: gridvigil plan examples/network.jsonl --budget 3000000 --as-of 2026-01-01
     """
     works = read_table(read_work, candidates, source) if candidates else None
-    request = request_of(PlanRequest, candidates=works, **vars(scope), **vars(options))
-    with ask(source, questions.PLAN, request, NOTATION_OPTIONS if candidates else ()) as answer:
+    request = request_of(
+        PlanRequest,
+        candidates=works,
+        include=named_work(include, "--include", source),
+        exclude=named_work(exclude, "--exclude", source),
+        **vars(scope),
+        **vars(options),
+    )
+    with ask(
+        source, questions.PLAN, request, NOTATION_OPTIONS if candidates or include or exclude else ()
+    ) as answer:
         answer.print(_print_plan, as_json)
         note_each(answer.result.notes)
         if out:

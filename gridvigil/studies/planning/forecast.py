@@ -22,6 +22,8 @@ class ForecastYear(Struct, frozen=True):
     risk: Risk
     failures: float
     assets_at_end_of_life: int
+    # The least and most that the total risk may be. Null if no range was worked out.
+    risk_range: tuple[float, float] | None
 
 
 class PlannedYear(ForecastYear, frozen=True):
@@ -152,6 +154,7 @@ def _years(totals: RiskTotals, horizon: Horizon) -> list[ForecastYear]:
             risk=risk_in(totals.figures, year),
             failures=max(float(totals.figures[FAILURES, year]), 0.0),
             assets_at_end_of_life=round(totals.at_end_of_life[year]),
+            risk_range=None,
         )
         for year in range(horizon.years + 1)
     ]

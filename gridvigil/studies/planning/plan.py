@@ -29,12 +29,24 @@ class AppraisedWork(PricedWork, frozen=True):
     discounted_risk_removed: float
     risk_removed_in_target_year: float
     ratio: float | None
+    # Why the plan would not choose it. Null for work that it may choose.
+    not_funded: str | None
+    # Whether the verdict on it holds across the range, and its ratio at each end. Null with no range.
+    robust: bool | None
+    ratio_range: tuple[float, float] | None
 
 
 class RankedWork(AppraisedWork, frozen=True):
     """An intervention in the ranking, and whether the plan includes it."""
 
     chosen: bool
+
+
+class CurvePoint(Struct, frozen=True):
+    """What the best buys remove, up to one total cost."""
+
+    cost: float
+    discounted_risk_removed: float
 
 
 class TargetYearRisk(Struct, frozen=True):
@@ -63,6 +75,7 @@ class PlanResult(StudyHeading, frozen=True):
     risk_in_target_year: TargetYearRisk
     interventions: list[AppraisedWork]
     ranking: list[RankedWork]
+    curve: list[CurvePoint]
     notes: list[str]
 
 
@@ -124,6 +137,7 @@ def plan(fleet: Fleet, request: PlanRequest) -> PlanResult:
         ),
         interventions=interventions,
         ranking=ranking,
+        curve=[],
         notes=notes,
     )
 
@@ -187,4 +201,7 @@ def _appraised(candidate: Candidate, horizon: Horizon) -> AppraisedWork:
         discounted_risk_removed=candidate.discounted_risk_removed,
         risk_removed_in_target_year=candidate.removed_in_target_year,
         ratio=candidate.ratio if math.isfinite(candidate.ratio) else None,
+        not_funded=None,
+        robust=None,
+        ratio_range=None,
     )

@@ -45,6 +45,8 @@ class ForecastRequest(ScopedRequest):
     years: HorizonYears | None = None
     by: Breakdown = "type"
     plan: list[Work] | None = None
+    # Whether to work out how sure the figures are. By default that depends on the size of the fleet.
+    ranges: bool | None = None
 
 
 class PlanRequest(ScopedRequest):
@@ -58,6 +60,16 @@ class PlanRequest(ScopedRequest):
     least_ratio: Annotated[float, Field(ge=0, le=1e9)] = 0
     # The work to choose from, in place of the profile's options.
     candidates: list[Work] | None = None
+    # Work that the plan must have, whatever it removes. With no year, it is done in this one.
+    include: list[Work] | None = None
+    # Work that the plan must not have. With no year, that holds for every year.
+    exclude: list[Work] | None = None
+    # Lets the plan choose work on spares and on units that have long been out of service.
+    fund_idle: bool = False
+    # Lets the plan count on tap changers that were only assumed.
+    fund_assumed: bool = False
+    # Whether to work out how sure the figures are. By default that depends on the size of the fleet.
+    ranges: bool | None = None
     limit: ListLength = 20
     solver_seconds: Annotated[float, Field(ge=1, le=300)] = 20
 
