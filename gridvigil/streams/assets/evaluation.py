@@ -91,6 +91,8 @@ class Evaluation:
     # Adds the class's own fields to those that every assessment has.
     extend: Callable[[BasicAssessment], BasicAssessment] = _unextended
     explanation: Callable[[], Sequence[Factor]] = tuple
+    # Adds how sure the figures are, after `extend`. Only a request asks for that, never the stream.
+    add_certainty: Callable[[BasicAssessment], BasicAssessment] = _unextended
     # When time alone will next change a finding, other than by daily ageing.
     review_at_s: float | None = None
     # A date, for an oil-filled asset.

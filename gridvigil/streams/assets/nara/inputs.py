@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from functools import cache, partial
-from typing import Any, Literal, get_args, get_origin
+from typing import Any, Literal, TypeVar, get_args, get_origin
 
 from gridvigil.models.ages import YEAR_S, age_years, day_start_s
 from gridvigil.models.evidence import Reading
@@ -27,6 +27,7 @@ from gridvigil.streams.history.history import History
 from gridvigil.streams.history.records import EventRecord
 
 ComponentFilter = Callable[[str], bool]
+Scored = TypeVar("Scored")
 _TEST_ENDINGS = ("_result", "_classification", "_failed", "_change_pct")
 
 
@@ -63,6 +64,12 @@ class NaraInputs:
         self.services: dict[str, tuple[ServiceRecord, ComponentFilter]] = {}
         self.sf6: list[Callable[[], Samples]] = []
         self.discharge: list[tuple[Reading[int], Callable[[], Samples]]] = []
+        # Each model that was run, with its record and its tables. A range runs it again on other results.
+        self.models_run: list[tuple[Callable[..., Any], Any, tuple[object, ...]]] = []
+
+    def score(self, model: Callable[..., Scored], record: object, *tables: object) -> Scored:
+        self.models_run.append((model, record, tables))
+        return model(record, *tables)
 
     def years_ago_s(self, years: float) -> float:
         return day_start_s(self.as_of_s) - years * YEAR_S

@@ -32,7 +32,7 @@ class ConductorInspection(LineInspection):
 
 def _components(inputs: NaraInputs) -> list[Component]:
     service = inputs.service("conductor", age_on_tower_years(inputs, "conductor"))
-    return [conductor(service, inputs.nara.of(ConductorTables), inputs.nara)]
+    return [inputs.score(conductor, service, inputs.nara.of(ConductorTables), inputs.nara)]
 
 
 DESCRIPTOR = AssetDescriptor(
