@@ -49,6 +49,8 @@ class Question(Generic[RequestT, ResultT]):
     answer: Callable[[Fleet, RequestT], ResultT]
     # For a question that can compute for minutes.
     own_process: bool = False
+    # The media type, if the result is a file's bytes and not JSON. Only with `own_process`.
+    file_type: str | None = None
     # For a posted question about one asset, so that a past day needs no other to be replayed.
     only_asset: Callable[[RequestT], str] | None = None
 
