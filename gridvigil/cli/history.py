@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from gridvigil.cli.options import AsJson, grouped
-from gridvigil.cli.output import fail, figure, note, print_table
+from gridvigil.cli.output import fail, figure, money_figure, note, print_table
 from gridvigil.cli.questions import FileOptions, FilesOrService, ask, request_of
 from gridvigil.cli.servers.service import ServiceOptions
 from gridvigil.studies.past.network import RiskHistory
@@ -55,7 +55,7 @@ def _print_scores(history: ScoreHistory) -> None:
             figure(each.eol, 2),
             each.health_index,
             figure(each.pof.total if each.pof else None, 4),
-            figure(each.risk.total if each.risk else None),
+            money_figure(each.risk.total if each.risk else None),
             each.urgency,
             each.why,
         )
@@ -67,7 +67,12 @@ def _print_scores(history: ScoreHistory) -> None:
 
 def _print_risk(history: RiskHistory) -> None:
     rows = (
-        (each.time[:10], figure(each.risk.total if each.risk else None), figure(each.change), each.why)
+        (
+            each.time[:10],
+            money_figure(each.risk.total if each.risk else None),
+            money_figure(each.change),
+            each.why,
+        )
         for each in history.items
     )
     columns = ["Date", f"Risk {history.currency}/yr>", "Change>", "What moved it"]

@@ -1,32 +1,21 @@
-"""`gridvigil.assess`: assesses a set of events from Python, with no service."""
+"""The assessment of a whole fleet: every asset, the totals and the alerts."""
 
-from collections.abc import Iterable, Iterator, Mapping
-from datetime import date
-from functools import partial
-from typing import Any
+from collections.abc import Iterator
 
 from msgspec import Struct
 from msgspec.structs import asdict
 
-from gridvigil.calibration.loader import load_profile
-from gridvigil.calibration.profile import Profile
-from gridvigil.ingest.files.spool import Spool
 from gridvigil.streams.alerts.alert import Alert
 from gridvigil.streams.alerts.finding import RANK
 from gridvigil.streams.alerts.past import time_of
 from gridvigil.streams.assets.assessment import Assessment
-from gridvigil.streams.codec import as_json_values, to_json
-from gridvigil.streams.events.event import EventPlace, Rejection
-from gridvigil.streams.events.fields.quantities import iso, seconds
+from gridvigil.streams.events.event import Rejection
+from gridvigil.streams.events.fields.quantities import iso
 from gridvigil.streams.processing.assessment import SiteAssessment, assessment_of, rank_of
 from gridvigil.streams.processing.asset import Asset
 from gridvigil.streams.processing.fleet import Fleet
 from gridvigil.streams.processing.in_memory_fleet import InMemoryFleet
 from gridvigil.streams.processing.totals import NETWORK, GroupTotals, totals_of
-from gridvigil.studies.loading import load_fleet
-
-RawEvent = Mapping[str, object] | str | bytes
-Events = Iterable[RawEvent]
 
 
 class FleetOverview(Struct, frozen=True):
@@ -50,20 +39,6 @@ class FleetAssessment(FleetOverview, frozen=True):
     """What `assess --json` prints."""
 
     assets: dict[str, Assessment]
-
-
-def fleet_from(
-    events: Events, as_of: str | date | None = None, profile: Profile | None = None
-) -> InMemoryFleet:
-    as_of_s = None if as_of is None else seconds(as_of if isinstance(as_of, str) else as_of.isoformat())
-    entries = ((_raw(event), EventPlace(line=number)) for number, event in enumerate(events, 1))
-    return load_fleet(partial(Spool, entries), profile or load_profile(), as_of_s)[0]
-
-
-def assess(events: Events, as_of: str | date | None = None, profile: Profile | None = None) -> dict[str, Any]:
-    """What `gridvigil assess --json` prints, for events given as dictionaries or as JSON text."""
-    fleet = fleet_from(events, as_of, profile)
-    return {"assets": as_json_values(dict(assessments_of(fleet))), **as_json_values(overview_of(fleet))}
 
 
 def fleet_assessment(fleet: Fleet) -> FleetAssessment:
@@ -114,9 +89,3 @@ def firing_alerts(fleet: Fleet) -> list[Alert]:
             alert.subject,
         ),
     )
-
-
-def _raw(event: RawEvent) -> bytes:
-    if isinstance(event, Mapping):
-        return to_json(dict(event))
-    return event.encode() if isinstance(event, str) else event

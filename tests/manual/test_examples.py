@@ -71,6 +71,7 @@ def test_a_pages_commands_run_in_order(page, run_script):
 
 @pages_with("python")
 def test_a_pages_python_runs(page, tmp_path):
+    scratch_copy(tmp_path)
     for program in blocks(page, "python"):
         assert subprocess.run([sys.executable, "-c", program], cwd=tmp_path).returncode == 0
 

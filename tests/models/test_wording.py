@@ -2,7 +2,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from gridvigil.models.wording import as_given, number
+from gridvigil.models.wording import as_given, money, number
 from tests.support.gas import HEALTHY, fired, lab, run
 
 
@@ -12,6 +12,15 @@ from tests.support.gas import HEALTHY, fired, lab, run
 )
 def test_a_number_has_three_figures_or_is_whole(value, words):
     assert number(value) == words
+
+
+@pytest.mark.parametrize(
+    ("amount", "words"),
+    [(2_163_482.7, "2,160,000"), (999_600, "1,000,000"), (-12_349, "-12,300"), (87.4, "87"), (-0.2, "0")],
+)
+def test_money_has_three_figures_and_no_pence(amount, words):
+    assert money(amount) == words
+    assert money(amount, "GBP") == f"{words} GBP"
 
 
 @settings(max_examples=200)

@@ -7,8 +7,8 @@ from prometheus_client.parser import text_string_to_metric_families
 
 from gridvigil.streams.codec import as_json_values
 from gridvigil.studies.actions import action_list
-from gridvigil.studies.assess import fleet_from
 from tests.support.action_lists import FLEET, FORMULA
+from tests.support.assessing import fleet_from
 from tests.support.browsing import QUIET, event
 from tests.support.running import Node
 from tests.support.services import wait_until

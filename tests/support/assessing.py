@@ -4,12 +4,17 @@ import os
 import subprocess
 import sys
 
-from gridvigil.studies.assess import assess, fleet_from
+from gridvigil.studies.python.functions import assess
+from gridvigil.studies.python.inputs import InputReader
 from tests.support.forking import run_forked
 
 __all__ = ["COMMAND", "assess", "fleet_from", "gridvigil"]
 
 COMMAND = [sys.executable, "-m", "gridvigil"]
+
+
+def fleet_from(events, as_of=None, profile=None):
+    return InputReader(events).fleet(as_of, profile)
 
 
 def gridvigil(*arguments, env=None, **options):

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from gridvigil.ingest.files.cells.grid import TablePlace, Unreadable
 from gridvigil.ingest.files.formats.json_documents import is_json
-from gridvigil.ingest.files.formats.opening import open_file
+from gridvigil.ingest.files.formats.opening import TableSource, open_file
 from gridvigil.ingest.files.json_events import holds_events, json_entries
 from gridvigil.ingest.files.meaning.options import ReadOptions
 from gridvigil.ingest.files.report import FileReport
@@ -17,11 +17,11 @@ __all__ = ["FileReport", "ReadOptions", "Unreadable", "entries_or_rejection", "r
 
 
 def read_entries(
-    path: Path, options: ReadOptions, report: FileReport | None = None, name: str | None = None
+    source: TableSource, options: ReadOptions, report: FileReport | None = None, name: str | None = None
 ) -> Iterator[FileEntry]:
     """`name` stands for the path in messages. `Unreadable` is raised before any entry is given."""
     report = report or FileReport()
-    with open_file(path, options.notation, name) as file:
+    with open_file(source, options.notation, name) as file:
         if file.text and is_json(file.text) and holds_events(file.text):
             yield from json_entries(file.text, options, report)
         else:

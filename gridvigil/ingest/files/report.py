@@ -1,6 +1,6 @@
 """How a file was understood, for the terminal and for the upload's reply."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 
 from gridvigil.ingest.files.columns.report import TableReport
@@ -32,3 +32,9 @@ class FileReport:
 
     def notes(self) -> Iterator[str]:
         return (f"{table.name}: {note}" for table in self.tables for note in table.notes)
+
+
+def unmatched(reports: Sequence[FileReport]) -> list[str]:
+    """The options that matched nothing in any of the files."""
+    first = reports[0].unmatched if reports else []
+    return [option for option in first if all(option in report.unmatched for report in reports)]

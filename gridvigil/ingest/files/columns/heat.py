@@ -64,15 +64,16 @@ def _is_over_ambient(meaning: Meaning, heading: str, numbers: list[float], is_st
 
 def add_apparent_power(layout: TableLayout) -> None:
     """Heat follows the current, so active power alone would understate it."""
-    has_active = any(
-        column.kind == "load" and column.meaning.field == "demand_mw" for column in layout.columns
-    )
+    active_kinds = {column.kind for column in layout.columns if column.meaning.field == "demand_mw"}
     for index, heading in enumerate(layout.headings):
         if unit := reactive_unit(heading):
             remark = "from reactive and active power"
             meaning = Meaning("demand_mva", unit, rank=_LAST_RESORT, remark=remark, derived_with="demand_mw")
-            if has_active:  # Then it is not the figure of that name in a site's registration.
-                layout.columns = [column for column in layout.columns if column.at != index]
+            if "load" in active_kinds:
+                # It is also a registration's figure of that name only where the active power is.
+                layout.columns = [
+                    column for column in layout.columns if column.at != index or column.kind in active_kinds
+                ]
                 layout.columns.append(Column(index, "load", meaning))
             elif all(column.at != index for column in layout.columns):
                 layout.ignore_column(index, "reactive power is read only beside active power")

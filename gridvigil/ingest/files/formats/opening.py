@@ -19,6 +19,8 @@ from gridvigil.ingest.files.formats.workbooks.grids import workbook_format, work
 from gridvigil.system.full_disk import is_full
 
 STANDARD_INPUT = "-"
+# A file, or a table that is already in memory.
+TableSource = Path | Grid
 _MARKUP = re.compile(r"<(\?xml|!doctype|html|table|meta)\b", re.IGNORECASE)
 _OTHER_FORMATS = {
     b"\x1f\x8b": "compressed. Unpack it first.",
@@ -28,29 +30,34 @@ _OTHER_FORMATS = {
 
 @dataclass(frozen=True)
 class OpenFile:
-    path: Path
+    source: TableSource
     name: str
     notation: Notation
     scratch: Path
-    # None for a workbook.
+    # None for a workbook or a data frame.
     text: TextFile | None
-    # "XLSX", "XLS" or "ODS". None for text.
+    # "XLSX", "XLS", "ODS" or "a data frame". None for text.
     format: str | None = None
 
     def grids(self, recognised: Callable[[str], bool]) -> list[Grid]:
+        if isinstance(self.source, Grid):
+            return [self.source]
         if self.text is None:
             return workbook_grids(
-                self.path, self.name, self.format or "XLSX", self.notation.sheet, self.scratch
+                self.source, self.name, self.format or "XLSX", self.notation.sheet, self.scratch
             )
         return [json_grid(self.text) if is_json(self.text) else delimited_grid(self.text, recognised)]
 
 
 @contextmanager
-def open_file(path: Path, notation: Notation, name: str | None = None) -> Iterator[OpenFile]:
-    name = name or str(path)
+def open_file(source: TableSource, notation: Notation, name: str | None = None) -> Iterator[OpenFile]:
+    name = name or (source.name if isinstance(source, Grid) else str(source))
     with TemporaryDirectory(prefix="gridvigil-") as folder:
+        if isinstance(source, Grid):
+            yield OpenFile(source, name, notation, Path(folder), None, "a data frame")
+            return
         try:
-            path = _rereadable(path, name, Path(folder))
+            path = _rereadable(source, name, Path(folder))
             with path.open("rb") as file:
                 start = file.read(64)
             for mark, what in _OTHER_FORMATS.items():

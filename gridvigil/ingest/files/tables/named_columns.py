@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
-from pathlib import Path
 from typing import Any, Literal, NamedTuple
 
 from gridvigil.ingest.files.cells.dates import LocalClock, read_moment
@@ -11,7 +10,7 @@ from gridvigil.ingest.files.cells.notation import Notation
 from gridvigil.ingest.files.cells.numbers import AS_WRITTEN, number_reader
 from gridvigil.ingest.files.cells.units import UnitConversion, Units, units_of
 from gridvigil.ingest.files.cells.words import key, read_flag, read_text, words
-from gridvigil.ingest.files.formats.opening import open_file
+from gridvigil.ingest.files.formats.opening import TableSource, open_file
 from gridvigil.ingest.files.tables.header import DataTable
 from gridvigil.ingest.files.tables.sections import find_tables
 from gridvigil.ingest.files.tables.survey import ColumnSurvey
@@ -63,7 +62,7 @@ class _Match(NamedTuple):
 
 
 def read_columns(
-    path: Path,
+    source: TableSource,
     wanted: Sequence[WantedColumn],
     notation: Notation | None = None,
     named: Mapping[str, str] | None = None,
@@ -78,11 +77,11 @@ def read_columns(
         return key(heading) in known
 
     parsed, skipped = ParsedRows(), []
-    with open_file(path, notation or Notation()) as file:
+    with open_file(source, notation or Notation()) as file:
         if file.text and file.notation.sheet is not None:
-            parsed.notes.append(f"{path}: --sheet matches nothing, as this is not a workbook")
+            parsed.notes.append(f"{file.name}: --sheet matches nothing, as this is not a workbook")
         tables = [table for grid in file.grids(recognised) for table in find_tables(grid, recognised)]
-        _check_named(path, named or {}, [heading for table in tables for heading in table.headings])
+        _check_named(file.name, named or {}, [heading for table in tables for heading in table.headings])
         for table in tables:
             headings = table.headings
             matches = {i: known[key(heading)] for i, heading in enumerate(headings) if recognised(heading)}
@@ -97,7 +96,7 @@ def read_columns(
                     f"Its columns are: {_listed(headings)}.{cure}"
                 )
     if len(skipped) == len(tables):
-        raise Unreadable(" ".join(skipped) or f"{path} has no rows")
+        raise Unreadable(" ".join(skipped) or f"{file.name} has no rows")
     parsed.notes += skipped
     return parsed
 
@@ -128,10 +127,10 @@ def _unit_in(heading: str, units: Units) -> UnitConversion:
     return next((units[each] for each in spellings if each and each in units), AS_WRITTEN)
 
 
-def _check_named(path: Path, named: Mapping[str, str], headings: list[str]) -> None:
+def _check_named(name: str, named: Mapping[str, str], headings: list[str]) -> None:
     if absent := [heading for heading in named if key(heading) not in map(key, headings)]:
         raise Unreadable(
-            f"--column {shown(absent[0])} matches no column of {path}. Its columns are: {_listed(headings)}."
+            f"--column {shown(absent[0])} matches no column of {name}. Its columns are: {_listed(headings)}."
         )
 
 

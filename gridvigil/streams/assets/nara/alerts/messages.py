@@ -6,7 +6,7 @@ from functools import cached_property
 
 from gridvigil.models.ages import DAY_S
 from gridvigil.models.evidence import Factor
-from gridvigil.models.wording import number
+from gridvigil.models.wording import money, number
 from gridvigil.streams.alerts.causes import CauseList, shortlist
 from gridvigil.streams.assets.nara.inputs import NaraInputs
 from gridvigil.streams.assets.nara.scores import NaraScores, nara_scores
@@ -36,9 +36,9 @@ class AlertMessages:
         )
 
     def risk(self) -> str:
-        money = self._change(lambda found: found.risk.total if found.risk else None, "{:,.0f}".format)
+        risk = self._change(lambda found: found.risk.total if found.risk else None, money)
         currency = self._inputs.context.profile.money.currency
-        return self._message(f"risk {money} {currency} a year. {self._eol()}")
+        return self._message(f"risk {risk} {currency} a year. {self._eol()}")
 
     @cached_property
     def _cause(self) -> Factor | None:
