@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 
 from gridvigil.cli.output import note
-from gridvigil.ingest.files.reader import FileReport
+from gridvigil.ingest.files.report import FileReport, unmatched
 from gridvigil.ingest.files.spool import Spool
 from gridvigil.ingest.imports.causes import causes_of, describe_cause
 from gridvigil.streams.events.event import Rejection
@@ -33,9 +33,8 @@ def report_warnings(warnings: Sequence[str]) -> None:
 
 
 def report_reading(spool: Spool, reports: Sequence[FileReport]) -> None:
-    for option in reports[0].unmatched if reports else ():
-        if all(option in report.unmatched for report in reports):
-            note(f"Check: {option} matched nothing.")
+    for option in unmatched(reports):
+        note(f"Check: {option} matched nothing.")
     first = {each.why: each for each in reversed(spool.joining.joined)}
     for why, count in Counter(each.why for each in spool.joining.joined).items():
         more = f", and {count - 1:,} more ids likewise" if count > 1 else ""
