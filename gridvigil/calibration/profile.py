@@ -17,6 +17,7 @@ from gridvigil.models.nara.consequences.costs import ConsequenceTables
 from gridvigil.models.nara.parameters import NaraTables
 from gridvigil.models.network.parameters import PlanningTables
 from gridvigil.models.oil.limits import OilQualityTables
+from gridvigil.models.ranges.parameters import RangeTables
 from gridvigil.models.signals.feed import FeedRules
 from gridvigil.models.signals.sf6_parameters import Sf6Signals
 from gridvigil.models.site.parameters import SiteTables
@@ -36,6 +37,7 @@ class Profile(Parameters):
 
     # NARA
     nara: NaraTables
+    ranges: RangeTables
 
     # Consequences and planning
     consequences: ConsequenceTables

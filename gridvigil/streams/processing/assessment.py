@@ -64,8 +64,11 @@ class AssetRow(Struct, frozen=True):
     gauges: dict[str, float]
 
 
-def assessment_of(asset: Asset, profile: Profile | None = None) -> Assessment:
-    """Worked out afresh from the history, as of the moment of the stored figures, so the two agree."""
+def assessment_of(asset: Asset, profile: Profile | None = None, *, certainty: bool = True) -> Assessment:
+    """Worked out afresh from the history, as of the moment of the stored figures, so the two agree.
+
+    Without `certainty`, as the stream publishes it, it has no ranges and no `risk_basis`.
+    """
     history, profile = asset.counted, profile or asset.profile
     as_of_s = max(asset.state.as_of_s, history.newest_s() or -math.inf)
     common = _common_fields(asset, profile, as_of_s)
@@ -76,7 +79,10 @@ def assessment_of(asset: Asset, profile: Profile | None = None) -> Assessment:
         assessment = _basic(common, evaluation)
         assessment = evaluation.extend(assessment)
         assessment = replace(assessment, actions=_present_actions(asset, evaluation, as_of_s))
-        return replace(assessment, explanation=[explanation_step(each) for each in evaluation.explanation()])
+        assessment = replace(
+            assessment, explanation=[explanation_step(each) for each in evaluation.explanation()]
+        )
+        return evaluation.add_certainty(assessment) if certainty else assessment
     except Exception as error:
         # An error in one asset must not fail a whole list of assets, nor block the topic.
         _log.exception("Could not assess %r in full", history.asset)

@@ -1,5 +1,7 @@
 """The assessments of NARA's lead assets."""
 
+from typing import Literal
+
 from msgspec import UNSET, Struct, UnsetType
 
 from gridvigil.models.money import Risk
@@ -12,6 +14,8 @@ from gridvigil.streams.assets.interventions import InterventionEntry
 from gridvigil.streams.assets.oil.assessment import OilQuality
 from gridvigil.streams.assets.sf6.report import Sf6Values
 from gridvigil.streams.assets.site.assessment import LifeCycleWithCurves
+
+GapReason = Literal["missing", "stale", "assumed"]
 
 
 class ComponentAssessment(Struct, frozen=True):
@@ -40,7 +44,26 @@ class AssetForecastYear(Struct, frozen=True):
     risk: Risk | None
 
 
-class NaraAssessment(BasicAssessment, frozen=True):
+class NarrowingInput(Struct, frozen=True):
+    """The one test or group of fields that would narrow the range of an EoL most."""
+
+    what: str
+    why: GapReason
+    # Null if it is of the whole asset.
+    component: str | None
+    fields: list[str]
+    # What a usual result would leave. For a stale test, that is a repeat of the last result.
+    eol_range: tuple[float, float]
+
+
+class _RangedAssessment(BasicAssessment, frozen=True, kw_only=True):
+    # These are worked out on request, so the topic leaves them out. They are null with no EoL or no risk.
+    eol_range: tuple[float, float] | UnsetType | None = UNSET
+    risk_range: tuple[float, float] | UnsetType | None = UNSET
+    narrowed_by: NarrowingInput | UnsetType | None = UNSET
+
+
+class NaraAssessment(_RangedAssessment, frozen=True):
     """The end-of-life score, PoF and risk of a cable, a conductor, fittings or a tower."""
 
     eol: float | None

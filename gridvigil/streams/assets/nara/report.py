@@ -3,13 +3,13 @@
 import math
 
 from msgspec import UNSET
-from msgspec.structs import asdict
+from msgspec.structs import asdict, replace
 
 from gridvigil.models.evidence import Factor
 from gridvigil.models.nara.forecast import eol_by_year
 from gridvigil.models.nara.method.component import Component
 from gridvigil.models.nara.parameters import NaraTables
-from gridvigil.models.nara.pof import pof_at, relative_pof
+from gridvigil.models.nara.pof import pof, pof_at, relative_pof
 from gridvigil.streams.assets.assessment import BasicAssessment
 from gridvigil.streams.assets.evaluation import Figures
 from gridvigil.streams.assets.nara.assessment import (
@@ -21,6 +21,7 @@ from gridvigil.streams.assets.nara.assessment import (
 )
 from gridvigil.streams.assets.nara.explanation import eol_step, pof_step, risk_step
 from gridvigil.streams.assets.nara.inputs import NaraInputs
+from gridvigil.streams.assets.nara.ranges.bounds import EolBounds
 from gridvigil.streams.assets.nara.scores import NaraScores
 from gridvigil.streams.assets.nara.triangle_dates import with_triangle_dates
 from gridvigil.streams.assets.sf6.report import sf6_values
@@ -62,6 +63,19 @@ def assessment(
         oil = inputs.oil_quality.quality() if inputs.oil_quality else None
         return BreakerAssessment(**asdict(nara), sf6=poles, oil_quality=oil)
     return nara
+
+
+def with_certainty(inputs: NaraInputs, scores: NaraScores, assessment: BasicAssessment) -> BasicAssessment:
+    if scores.eol is None or not inputs.models_run:
+        return replace(assessment, eol_range=None, risk_range=None, narrowed_by=None)
+    bounds, risk_range = EolBounds(inputs, scores), None
+    if (costs := scores.consequences) and (units := scores.units):
+        risk_range = tuple(
+            costs.risk(pof(eol, scores.failures, units).by_mode).total for eol in bounds.eol_range
+        )
+    return replace(
+        assessment, eol_range=bounds.eol_range, risk_range=risk_range, narrowed_by=bounds.narrowed_by()
+    )
 
 
 def _component(part: Component) -> ComponentAssessment:

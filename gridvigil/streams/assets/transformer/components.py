@@ -40,7 +40,7 @@ def components(inputs: NaraInputs, usually_has_tap_changer: bool = False) -> lis
         inputs.notes.append(
             f"main_tank: high gas was taken out on {date(treated_s)}, so the gas since cannot lower its EoL"
         )
-    parts = [model.main_tank(tank, tank_tables, inputs.oil_tests, nara)]
+    parts = [inputs.score(model.main_tank, tank, tank_tables, inputs.oil_tests, nara)]
     oil = {WHOLE: tank.oil}
     if _has_tap_changer(inputs, usually_has_tap_changer):
         age = inputs.age_years(TAP_CHANGER, "tap_changer_installed", "installed", main_part=MAIN_TANK)
@@ -54,7 +54,7 @@ def components(inputs: NaraInputs, usually_has_tap_changer: bool = False) -> lis
             name: _compartment(inputs, name, service, outcomes)
             for name in tap_changer_compartments(inputs.resets)
         }
-        parts.append(model.tap_changer(taps, tap_tables, inputs.oil_tests, nara))
+        parts.append(inputs.score(model.tap_changer, taps, tap_tables, inputs.oil_tests, nara))
         oil |= {name: each.oil for name, each in taps.items()}
     inputs.oil_quality = OilAnalysis(inputs.history, inputs.context.profile, oil, tank.furan)
     inputs.findings += oil_findings(inputs.oil_quality)

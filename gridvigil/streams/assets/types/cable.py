@@ -80,7 +80,8 @@ def _components(inputs: NaraInputs) -> list[Component]:
         if "volume_l" in r.fields
     ]
     facts = {**service.facts, **inputs.measured_pd(PART, service, tables.pd_magnitude_pc)}
-    return [cable(CableRecord(replace(service, facts=facts), faults, top_ups), tables, inputs.nara)]
+    known = CableRecord(replace(service, facts=facts), faults, top_ups)
+    return [inputs.score(cable, known, tables, inputs.nara)]
 
 
 def _name_contradictions(inputs: NaraInputs) -> None:

@@ -80,7 +80,7 @@ def _components(inputs: NaraInputs) -> list[Component]:
         by_pole = dict(zip(resets.components("oil"), known.oil, strict=True))
         inputs.oil_quality = OilAnalysis(history, inputs.context.profile, by_pole)
         inputs.findings += oil_findings(inputs.oil_quality)
-    return [breaker(known, tables, inputs.oil_tests, nara)]
+    return [inputs.score(breaker, known, tables, inputs.oil_tests, nara)]
 
 
 def _read_sf6(inputs: NaraInputs) -> tuple[list[Facts], Reading[float] | None]:

@@ -30,7 +30,7 @@ class FittingsInspection(LineInspection):
 
 def _components(inputs: NaraInputs) -> list[Component]:
     service = inputs.service("fittings", age_on_tower_years(inputs, "fittings"))
-    return [fittings(service, inputs.nara.of(FittingsTables), inputs.nara)]
+    return [inputs.score(fittings, service, inputs.nara.of(FittingsTables), inputs.nara)]
 
 
 DESCRIPTOR = AssetDescriptor(

@@ -39,7 +39,7 @@ def _components(inputs: NaraInputs) -> list[Component]:
     if repair and repair.time_s <= inputs.resets.since_s("age", FOUNDATION):
         repair = None
     known = TowerRecord(steelwork, replace(foundation, defects=defects), _paint_age_years(inputs), repair)
-    return list(tower(known, inputs.nara.of(TowerTables), inputs.nara))
+    return list(inputs.score(tower, known, inputs.nara.of(TowerTables), inputs.nara))
 
 
 def _paint_age_years(inputs: NaraInputs) -> float | None:

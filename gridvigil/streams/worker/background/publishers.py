@@ -98,7 +98,9 @@ class AssessmentPublisher:
             return False
         versions = self._schedule.some_unpublished(shard, ASSETS_AT_A_TIME)
         assets = self._fleet.assets_named(list(versions))
-        assessments = {asset.history.asset: to_json(assessment_of(asset)) for asset in assets}
+        assessments = {
+            asset.history.asset: to_json(assessment_of(asset, certainty=False)) for asset in assets
+        }
         # A deleted asset has none, which removes it from the compacted topic.
         messages = [(self._topic, name.encode(), assessments.get(name)) for name in versions]
         try:

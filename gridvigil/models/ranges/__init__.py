@@ -1,0 +1,1 @@
+"""How far a figure may be out, given what is not known."""
