@@ -23,41 +23,57 @@ _LEAST_NARROWING = 0.005
 class _ScoredRecord:
     """One run of a model: a component, one compartment of a tap changer, or both parts of a tower."""
 
-    def __init__(self, model: Model, record: object, inputs: NaraInputs, scores: NaraScores) -> None:
+    def __init__(
+        self,
+        model: Model,
+        record: object,
+        scored: Sequence[Component],
+        inputs: NaraInputs,
+        scores: NaraScores,
+    ) -> None:
         self._model, self._record, self._eol_new = model, record, inputs.nara.ageing.eol_new
-        self._scored = self._run(record)
-        names = [part.name for part in self._scored]
+        self._scored, names = scored, [part.name for part in scored]
         self._known = latest_results(record, inputs.oil_tests)
         if TAP_CHANGER in names and _has_tap_changer_events(inputs):
             self._known[TAP_CHANGER_FITTED] = Reading(True, inputs.as_of_s, "asset")
-        self.gaps = {
-            gap.name: gap for gap in gaps_of(names, self._known, inputs, scores.nara_type.inspection)
+        found = gaps_of(names, self._known, inputs, scores.nara_type.inspection)
+        self.gaps = {gap.name: gap for gap in found}
+        # A test that overrides age might also never be done, and the EoL then lies beyond any result of it.
+        choices = (True, False) if any(gap.table.overrides_age for gap in self.gaps.values()) else (False,)
+        self._runs = {
+            end: sorted(
+                ((each, self._run(end, each)) for each in choices), key=lambda run: -_outward(run[1], end)
+            )
+            for end in (GOOD, BAD)
         }
-        self.ends = {end: self.at(end) for end in (GOOD, BAD)}
+        self.ends = {end: runs[0][1] for end, runs in self._runs.items()}
 
-    def at(self, end: int, closed: Gap | None = None) -> Sequence[Component]:
-        """With every gap at one end, but for one that a usual result has closed."""
+    def eol_with_closed(self, name: str, end: int) -> float:
+        """One end of the range, once a usual result has closed this gap."""
+        if (gap := self.gaps.get(name)) is None:
+            return _eol_of(self.ends[end])
+        others = (each for each in self.gaps.values() if each is not gap)
+        (overridden, _), *lesser = self._runs[end]
+        outer = self._run(end, overridden, gap)
+        for overridden, before in lesser if any(each.table.overrides_age for each in others) else ():
+            # Closing any other gap can only move a run inward, so most lesser runs need not be made again.
+            if gap.table.overrides_age or _outward(before, end) > _outward(outer, end):
+                outer = max(outer, self._run(end, overridden, gap), key=lambda run: _outward(run, end))
+        return _eol_of(outer)
+
+    def _run(self, end: int, overridden: bool, closed: Gap | None = None) -> Sequence[Component]:
         supposed: Results = {}
-        overriding: Results = {}
         for gap in self.gaps.values():
             if gap is closed:
                 supposed |= gap.results[USUAL]
-            else:
-                (overriding if gap.table.overrides_age else supposed).update(gap.results[end])
+            elif overridden or not gap.table.overrides_age:
+                supposed |= gap.results[end]
         if (fitted := supposed.get(TAP_CHANGER_FITTED)) and not fitted.value:
             # It keeps its place, so that the two ends have the same components as the score.
             return [replace(part, eol=self._eol_new, ageing_rate=0.0) for part in self._scored]
-        # A test that overrides age might also never be done, and the EoL then lies beyond any result of it.
-        choices = [supposed, supposed | overriding] if overriding else [supposed]
-        runs = [
-            self._run(supposing(self._record, each, self._known)) if each else self._scored
-            for each in choices
-        ]
-        return (max if end == BAD else min)(runs, key=_eol_of)
-
-    def _run(self, record: object) -> Sequence[Component]:
-        scored = self._model(record)
-        return [scored] if isinstance(scored, Component) else scored
+        return (
+            _listed(self._model(supposing(self._record, supposed, self._known))) if supposed else self._scored
+        )
 
 
 class EolBounds:
@@ -66,7 +82,7 @@ class EolBounds:
     def __init__(self, inputs: NaraInputs, scores: NaraScores) -> None:
         assert scores.eol is not None
         self._scores = scores
-        self._records = [_ScoredRecord(model, record, inputs, scores) for model, record in _runs(inputs)]
+        self._records = [_ScoredRecord(*run, inputs, scores) for run in _runs(inputs)]
         low, high = (_eol_of(self._components(end)) for end in (GOOD, BAD))
         self.eol_range = min(low, scores.eol), max(high, scores.eol)
 
@@ -103,27 +119,31 @@ class EolBounds:
         ]
 
     def _range_left_by(self, name: str) -> tuple[float, float]:
-        low = max(
-            _eol_of(record.at(GOOD, record.gaps[name]) if name in record.gaps else record.ends[GOOD])
-            for record in self._records
-        )
-        high = 0.0
+        low, high = max(record.eol_with_closed(name, GOOD) for record in self._records), 0.0
         for record in sorted(self._records, key=lambda each: -_eol_of(each.ends[BAD])):
             # Closing a gap cannot raise the high end, so a lesser record need not be run.
             if _eol_of(record.ends[BAD]) > high:
-                at_most = record.at(BAD, record.gaps[name]) if name in record.gaps else record.ends[BAD]
-                high = max(high, _eol_of(at_most))
+                high = max(high, record.eol_with_closed(name, BAD))
         least, most = self.eol_range
         return min(max(min(low, high), least), most), min(max(low, high, least), most)
 
 
-def _runs(inputs: NaraInputs) -> Iterator[tuple[Model, object]]:
+def _runs(inputs: NaraInputs) -> Iterator[tuple[Model, object, Sequence[Component]]]:
     for model, record, tables in inputs.models_run:
         if isinstance(record, Mapping):
-            for name, compartment in record.items():
-                yield _of_compartment(model, name, tables), compartment
+            runs = [(_of_compartment(model, name, tables), each) for name, each in record.items()]
         else:
-            yield _with_tables(model, tables), record
+            runs = [(_with_tables(model, tables), record)]
+        yield from ((run, each, _listed(run(each))) for run, each in runs)
+
+
+def _listed(scored: Component | Sequence[Component]) -> Sequence[Component]:
+    return [scored] if isinstance(scored, Component) else scored
+
+
+def _outward(components: Sequence[Component], end: int) -> float:
+    """Larger is further towards that end."""
+    return _eol_of(components) if end == BAD else -_eol_of(components)
 
 
 def _with_tables(model: Callable[..., Any], tables: tuple[object, ...]) -> Model:

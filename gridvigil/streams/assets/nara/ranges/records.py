@@ -41,9 +41,8 @@ def latest_results(record: object, oil: OilTests) -> Results:
     services = services_of(record).values()
     for service in services:
         results |= service.facts
-    if ages := [service.age_years for service in services]:
-        if None not in ages:
-            results[AGE_YEARS] = Reading(ages[0], math.inf, "asset")
+    if (ages := [service.age_years for service in services]) and None not in ages:
+        results[AGE_YEARS] = Reading(ages[0], math.inf, "asset")
     if isinstance(record, CompartmentRecord):
         results |= _latest(record.gas, SCORED_GASES) | _oil_results(record.oil, oil) | _furan(record.furan)
         for test, outcomes in record.outcomes.items():
