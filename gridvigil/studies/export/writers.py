@@ -61,8 +61,6 @@ def _write_sheet(sheet: Any, table: Rows) -> None:
 
 
 def _cell(sheet: Any, value: str | float | None, column: str) -> Any:
-    from openpyxl.cell import WriteOnlyCell
-
     if not isinstance(value, str):
         return value
     # A workbook's dates start in 1900, and have no zone: these are UTC.
@@ -70,8 +68,15 @@ def _cell(sheet: Any, value: str | float | None, column: str) -> Any:
         return datetime.fromisoformat(value).replace(tzinfo=None)
     if column in _DAY_COLUMNS and value >= "1901":
         return date.fromisoformat(value)
-    cell = WriteOnlyCell(sheet, _NOT_IN_XML.sub("\ufffd", value))
+    return text_cell(sheet, value)
+
+
+def text_cell(sheet: Any, text: str) -> Any:
+    """A cell that is never taken for a formula, a number or an error."""
+    from openpyxl.cell import WriteOnlyCell
+
+    cell = WriteOnlyCell(sheet, _NOT_IN_XML.sub("\ufffd", text))
     cell.data_type = "s"
-    if _FORMULA_START.match(value):
+    if _FORMULA_START.match(text):
         cell.quotePrefix = True  # It stays text when it is edited, too.
     return cell

@@ -1,0 +1,1 @@
+"""The report as a printable HTML file and as a workbook."""
