@@ -28,6 +28,7 @@ from gridvigil.cli.planning.forecast import forecast
 from gridvigil.cli.planning.plan import plan
 from gridvigil.cli.planning.pof import pof
 from gridvigil.cli.planning.what_if import what_if
+from gridvigil.cli.report import report
 from gridvigil.cli.send import send
 from gridvigil.cli.service.demo import demo, simulate
 from gridvigil.cli.service.recovery import backup, rebuild, restore
@@ -56,6 +57,7 @@ app.command()(run)
 app.command()(assess)
 app.command()(actions)
 app.command()(history)
+app.command()(report)
 app.command()(overload)
 app.command()(send)
 app.command()(simulate)

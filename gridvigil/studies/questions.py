@@ -7,6 +7,7 @@ To add one, declare it here and list it in `JSON_QUESTIONS`, which gives it a ro
 from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import date
+from functools import partial
 from typing import Annotated, Any, Generic, Literal, TypeVar
 
 from msgspec.structs import replace
@@ -18,6 +19,10 @@ from gridvigil.studies import gis, reports
 from gridvigil.studies.actions import ActionList, action_list
 from gridvigil.studies.assess import FleetAssessment, fleet_assessment
 from gridvigil.studies.export.tables import FLEET_TABLES, Rows, TableName, TableOptions, tables_of
+from gridvigil.studies.fleet_report.formats import page, workbook
+from gridvigil.studies.fleet_report.gather import fleet_report
+from gridvigil.studies.fleet_report.request import ReportQuery, ReportRequest
+from gridvigil.studies.fleet_report.result import FleetReport
 from gridvigil.studies.overload.answer import overload
 from gridvigil.studies.overload.request import OverloadRequest
 from gridvigil.studies.overload.result import OverloadResult
@@ -247,6 +252,41 @@ REPLACEMENTS = Question(
     result_type=reports.ReplacementReport,
     answer=lambda fleet, request: reports.replacements(fleet, request.site),
 )
+REPORT = Question(
+    name="report",
+    description="The data of the report for a manager or a regulator: what `report --json` prints.",
+    tag="report",
+    route="/api/v1/studies/report",
+    request_type=ReportRequest,
+    result_type=FleetReport,
+    answer=fleet_report,
+    own_process=True,
+)
+
+
+def _report_file(
+    suffix: str, file_type: str, render: Callable[[FleetReport], bytes], words: str
+) -> tuple[Question[ReportQuery, bytes], Question[ReportRequest, bytes]]:
+    """A link can ask for the report with a budget or a target. A POST can give any plan."""
+    question = partial(
+        Question, name="report", tag="report", result_type=bytes, own_process=True, file_type=file_type
+    )
+    return (
+        question(
+            description=f"The report, as {words}.",
+            route=f"/api/v1/report.{suffix}",
+            request_type=ReportQuery,
+            answer=lambda fleet, query: render(fleet_report(fleet, query.in_full())),
+        ),
+        question(
+            description=f"The report on a given plan, as {words}.",
+            route=f"/api/v1/studies/report.{suffix}",
+            request_type=ReportRequest,
+            answer=lambda fleet, request: render(fleet_report(fleet, request)),
+        ),
+    )
+
+
 # Its route also serves CSV and XLSX, so it is written out in web/routes/files.py.
 EXPORT = Question(
     name="export",
@@ -278,4 +318,7 @@ JSON_QUESTIONS: tuple[Question[Any, Any], ...] = (
     AVAILABILITY,
     SITE_RISK,
     REPLACEMENTS,
+    REPORT,
+    *_report_file("html", "text/html", page.as_html, "one printable HTML file"),
+    *_report_file("xlsx", workbook.MEDIA_TYPE, workbook.as_workbook, "a formatted workbook"),
 )
