@@ -16,6 +16,7 @@ from pydantic import ValidationError
 from gridvigil.cli.file_reports import report_reading, report_rejections, report_warnings
 from gridvigil.cli.options import AsOf, Calibration, profile_from, time_from
 from gridvigil.cli.output import SOME_REJECTED, fail, note, print_json
+from gridvigil.cli.progress import showing_progress
 from gridvigil.cli.reading import ReadingOptions
 from gridvigil.cli.servers.service import ServiceOptions
 from gridvigil.ingest.client import ServiceClient
@@ -25,6 +26,7 @@ from gridvigil.streams.events.fields.quantities import iso
 from gridvigil.streams.processing.fleet import Fleet
 from gridvigil.streams.processing.in_memory_fleet import InMemoryFleet
 from gridvigil.studies.loading import load_fleet
+from gridvigil.studies.progress import report_progress
 from gridvigil.studies.questions import Question, RequestT, ResultT
 from gridvigil.studies.request import MAX_PAGE_ITEMS, PagedRequest, QuestionError, describe_faults
 
@@ -47,7 +49,8 @@ class FileOptions:
             spool, reports[:] = self.reading.spool(files, now_s, until_s)
             return spool
 
-        fleet, spool = load_fleet(open_spool, profile, as_of_s)
+        with showing_progress():
+            fleet, spool = load_fleet(open_spool, profile, as_of_s)
         report_rejections(fleet.rejected)
         report_warnings(fleet.warnings)
         report_reading(spool, reports)
@@ -133,7 +136,7 @@ def _ask_fleet(
     if isinstance(request, PagedRequest):
         request = request.model_copy(update={"limit": MAX_PAGE_ITEMS, "offset": 0})
     try:
-        with _output_to_standard_error() if question.own_process else nullcontext():
+        with _output_to_standard_error() if question.own_process else nullcontext(), showing_progress():
             result = question.answer(fleet, request)
     except QuestionError as error:
         fail(str(error))
@@ -147,12 +150,14 @@ def _ask_service(
     route = question.route.replace(":path}", "}")
     in_path = [name for name in values if f"{{{name}}}" in route]
     path = route.format_map({name: quote(str(values.pop(name)), safe="") for name in in_path})
-    if question.is_posted:
-        reply = client.post(path, values, as_of=as_of)
-    elif isinstance(request, PagedRequest):
-        reply = _every_page(client, path, values | {"as_of": as_of})
-    else:
-        reply = client.get(path, **values, as_of=as_of)
+    client.on_progress = report_progress
+    with showing_progress():
+        if question.is_posted:
+            reply = client.post(path, values, as_of=as_of)
+        elif isinstance(request, PagedRequest):
+            reply = _every_page(client, path, values | {"as_of": as_of})
+        else:
+            reply = client.get(path, **values, as_of=as_of)
     try:
         return QuestionAnswer(msgspec.convert(reply, question.result_type), json=reply)
     except msgspec.ValidationError as error:

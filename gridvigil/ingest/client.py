@@ -1,10 +1,15 @@
 """A client of a running service's HTTP API."""
 
-from typing import Any, TypeVar
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any, TypeVar
 
 import msgspec
 
+from gridvigil.ingest.progress_reply import PROGRESS_REPLY_TYPE, ProgressLine
 from gridvigil.streams.codec import to_json
+
+if TYPE_CHECKING:
+    import httpx
 
 T = TypeVar("T")
 
@@ -35,6 +40,8 @@ class ServiceClient:
         if token and not (token.isascii() and token.isprintable()):
             raise ServiceError("a token may hold only printable ASCII", retry=False)
         headers = {"Authorization": f"Bearer {token}"} if token else {}
+        # If set, it is told the step, the count done and the total while a long study runs.
+        self.on_progress: Callable[[str, int, int | None], None] | None = None
         self._shown = self._base.rpartition("@")[2]
         try:
             self._http = http_client(
@@ -56,9 +63,14 @@ class ServiceClient:
 
         given = {name: value for name, value in query.items() if value is not None}
         headers = {"Content-Type": "application/json"} if body is not None else {}
+        if self.on_progress:
+            headers["Accept"] = f"{PROGRESS_REPLY_TYPE}, */*"
         shown = self._shown
         try:
-            reply = self._http.request(method, self._base + path, content=body, params=given, headers=headers)
+            with self._http.stream(
+                method, self._base + path, content=body, params=given, headers=headers
+            ) as begun:
+                reply = self._whole(begun)
         except (httpx.InvalidURL, httpx.UnsupportedProtocol) as error:
             raise ServiceError(f"{shown} is not a usable URL: {error}", retry=False) from error
         except httpx.HTTPError as error:
@@ -75,3 +87,28 @@ class ServiceClient:
 
     def close(self) -> None:
         self._http.close()
+
+    def _whole(self, reply: "httpx.Response") -> "httpx.Response":
+        """Reads a reply to its end. One that gives progress becomes the reply that it ends with."""
+        import httpx
+
+        if not (self.on_progress and reply.headers.get("content-type") == PROGRESS_REPLY_TYPE):
+            reply.read()
+            return reply
+        chunks, unread = reply.iter_bytes(), b""
+        for chunk in chunks:
+            unread += chunk
+            while b"\n" in unread:
+                text, _, unread = unread.partition(b"\n")
+                try:
+                    line = ProgressLine.decode(text)
+                except msgspec.DecodeError:
+                    raise ServiceError("the reply is not gridvigil's: check the URL", retry=False) from None
+                if line.progress:
+                    self.on_progress(line.progress.step, line.progress.done, line.progress.total)
+                elif head := line.answer:
+                    body, unread = b"".join([unread, *chunks]), b""
+                    if len(body) == head.content_length:
+                        headers = {"content-type": head.content_type}
+                        return httpx.Response(head.status, headers=headers, content=body)
+        raise ServiceError(f"{self._shown} stopped before its answer was complete", retry=True)

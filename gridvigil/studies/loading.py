@@ -1,10 +1,12 @@
 """Builds a fleet in memory from events, for a study with no service running."""
 
 from collections.abc import Callable
+from itertools import chain, groupby
 
 from gridvigil.calibration.profile import Profile
 from gridvigil.ingest.files.spool import Spool
 from gridvigil.streams.processing.in_memory_fleet import InMemoryFleet
+from gridvigil.studies.progress import report_progress, with_progress
 from gridvigil.system import clock
 
 
@@ -17,8 +19,10 @@ def load_fleet(
     """
     now_s = clock.now_s()
     fleet = InMemoryFleet(profile, now_s if as_of_s is None else as_of_s, is_past=as_of_s is not None)
+    report_progress("Reading events", 0, None)
     with open_spool(max(now_s, fleet.as_of_s), as_of_s) as spool:
         fleet.rejected += spool.rejected
         fleet.warnings += spool.joining.to_check()
-        fleet.run(spool.by_asset())
+        by_asset = (events for _, events in groupby(spool.by_asset(), key=lambda placed: placed[0].asset))
+        fleet.run(chain.from_iterable(with_progress("Assessing assets", by_asset, spool.asset_count())))
     return fleet, spool

@@ -31,6 +31,7 @@ from gridvigil.web.routes import (
     status,
     timeline,
 )
+from gridvigil.web.study_queue import StudyQueue
 
 _API_ROUTES = [
     status.routes,
@@ -52,7 +53,7 @@ def create_app(backend: Backend, access: Access) -> FastAPI:
     # This also leaves out FastAPI's interactive pages, which load their scripts from the internet.
     app = FastAPI(title="gridvigil", openapi_url=None)
     app.state.backend, app.state.access = backend, access
-    app.state.study_queue = questions.StudyQueue()
+    app.state.study_queue = StudyQueue()
     app.state.past_fleets = PastFleets()
     app.add_middleware(AccessMiddleware, access=access)
     # Routes are tried in order. The console's come first, as a first visit asks for twenty of its files.

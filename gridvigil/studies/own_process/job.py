@@ -3,11 +3,13 @@
 import asyncio
 import os
 import sys
+from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
 
 import msgspec
 
+from gridvigil.ingest.progress_reply import ProgressLine, StudyAnswer, StudyProgress
 from gridvigil.streams.store.server.connection import RedisSettings
 
 
@@ -27,8 +29,8 @@ class StudyJob(msgspec.Struct, frozen=True):
         return msgspec.json.decode(line, type=cls, dec_hook=lambda _, text: Path(text))
 
 
-async def run_in_child(job: StudyJob) -> tuple[int, bytes]:
-    """An HTTP status and a JSON body. Cancelling this ends the child."""
+async def run_in_child(job: StudyJob, on_progress: Callable[[StudyProgress], None]) -> StudyAnswer:
+    """Cancelling this ends the child."""
     child = await asyncio.create_subprocess_exec(
         *(sys.executable, "-P", "-m", "gridvigil.studies.own_process.child"),
         stdin=asyncio.subprocess.PIPE,
@@ -42,11 +44,19 @@ async def run_in_child(job: StudyJob) -> tuple[int, bytes]:
     try:
         # Redis's password goes by the pipe, where no process list shows it.
         child.stdin.write(job.encode())
-        status, _, body = (await child.stdout.read()).partition(b"\n")
-        if await child.wait() == 0:
-            return int(status), body
-        detail = f"the study ended with status {child.returncode}: see the service's log"
-        return 500, msgspec.json.encode({"detail": detail})
+        head = None
+        # A child that is killed may leave half a line.
+        while not head and (text := await child.stdout.readline()).endswith(b"\n"):
+            line = ProgressLine.decode(text)
+            head = line.answer
+            if line.progress:
+                on_progress(line.progress)
+        body = await child.stdout.read()
+        if await child.wait() == 0 and head:
+            return StudyAnswer(head.status, head.content_type, body)
+        return StudyAnswer.error(
+            500, f"the study ended with status {child.returncode}: see the service's log"
+        )
     finally:
         child.stdin.close()
         with suppress(ProcessLookupError):

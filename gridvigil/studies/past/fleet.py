@@ -21,6 +21,7 @@ from gridvigil.streams.processing.selection import lists_of
 from gridvigil.streams.processing.state import AssetState, Peers
 from gridvigil.streams.processing.totals import RISK_PARTS, Counters, Group
 from gridvigil.studies.past.peers import possible_peers
+from gridvigil.studies.progress import with_progress
 
 _WORDS_GONE = "The words of this alert are no longer kept."
 
@@ -38,7 +39,10 @@ class PastFleet(InMemoryFleet):
         super().__init__(self._changes.at(as_of_s), as_of_s)
         self._with_actions, self._from_alert_history = with_actions, set[str]()
         if only is None:
-            assets: Iterable[Asset] = fleet.assets_named([each.asset for each in fleet.every_summary()])
+            names = [each.asset for each in fleet.every_summary()]
+            assets: Iterable[Asset] = with_progress(
+                "Assessing assets as they stood", fleet.assets_named(names), len(names)
+            )
         else:
             assets = [asset, *possible_peers(fleet, asset)] if (asset := fleet.asset(only)) else []
         self.hold(map(self._as_it_stood, assets))

@@ -20,6 +20,7 @@ from gridvigil.streams.processing.state import Peers
 from gridvigil.streams.processing.totals import shares_of_figures, totals_of
 from gridvigil.studies.past.causes import ChangeCause, cause_of
 from gridvigil.studies.past.figures import PastFigures, first_event_s, month_starts_s
+from gridvigil.studies.progress import with_progress
 from gridvigil.studies.request import NoSuchThing
 
 MOST_MONTHS = 600
@@ -92,7 +93,7 @@ def risk_history(fleet: Fleet, site: str | None = None, months: int | None = Non
     starts_s = list(month_starts_s(first_s - 1, now_s))[-(months or MOST_MONTHS) :]
     rows = [_Month(time_s) for time_s in sorted({*starts_s, now_s})] if names else []
     profiles, watchers = fleet.profile_changes(), {each.asset for each in summaries if each.watches_site}
-    for asset in fleet.assets_named(names):
+    for asset in with_progress("Working out past risk", fleet.assets_named(names), len(names)):
         name, before = asset.history.asset, 0.0
         # A substation reads more of its transformers than their risk, so no month of theirs is filled in.
         steady_months = _STEADY_MONTHS if watched.isdisjoint(sites_of(asset.history)) else 1

@@ -1,17 +1,16 @@
 """A route for each question in `gridvigil.studies.questions`. None of them changes the fleet."""
 
-import asyncio
 import inspect
 from collections.abc import Awaitable, Callable
 from functools import partial
 from typing import Annotated
 
 from fastapi import Depends, HTTPException, Request, Response
-from msgspec import Raw
 from pydantic import ValidationError
 
+from gridvigil.ingest.progress_reply import PROGRESS_REPLY_TYPE
 from gridvigil.streams.codec import to_json
-from gridvigil.studies.own_process.job import StudyJob, run_in_child
+from gridvigil.studies.own_process.job import StudyJob
 from gridvigil.studies.past.fleet import PastFleet
 from gridvigil.studies.questions import FORECAST, JSON_QUESTIONS, Question, RequestT, ResultT
 from gridvigil.studies.request import describe_faults
@@ -20,42 +19,12 @@ from gridvigil.web.operations import ApiRoutes
 from gridvigil.web.past import AsOf, AssetAsOf, FleetAsOf
 from gridvigil.web.replies import JsonReply
 from gridvigil.web.requests import BodyBytes
+from gridvigil.web.study_queue import StudyQueue
 
 routes = ApiRoutes()
-_MAX_RUNNING = 2
-_MAX_WAITING = 8
 _ERRORS = {422: "The question cannot be answered for this fleet."}
 _NAMING_ERRORS = {404: "There is no such asset or site."}
 _OWN_PROCESS_ERRORS = _ERRORS | {500: "The study's process failed.", 503: "Too many studies are waiting."}
-
-
-class StudyQueue:
-    """Limits how many child processes run at once, and how many questions wait for one."""
-
-    def __init__(self) -> None:
-        self._running = asyncio.Semaphore(_MAX_RUNNING)
-        self._running_or_waiting = 0
-
-    async def answer(self, job: StudyJob, caller: Request) -> Response:
-        """The job is cancelled if the caller disconnects."""
-        if self._running_or_waiting >= _MAX_RUNNING + _MAX_WAITING:
-            raise HTTPException(503, "too many studies are waiting: try again shortly", {"Retry-After": "10"})
-        self._running_or_waiting += 1
-        task = asyncio.create_task(self._run(job))
-        try:
-            while not task.done():
-                await asyncio.wait([task], timeout=0.5)
-                if await caller.is_disconnected():
-                    return Response(status_code=499)
-            status, body = task.result()
-            return JsonReply(Raw(body), status)
-        finally:
-            self._running_or_waiting -= 1
-            task.cancel()
-
-    async def _run(self, job: StudyJob) -> tuple[int, bytes]:
-        async with self._running:
-            return await run_in_child(job)
 
 
 def request_from_url(request_type: type[RequestT]) -> Callable[..., Awaitable[RequestT]]:
@@ -134,16 +103,19 @@ def _add_route(question: Question[RequestT, ResultT]) -> None:
         name=question.name,
         description=question.description,
         tag=question.tag,
-        result_type=question.result_type,
+        result_type=None if question.file_type else question.result_type,
+        file_types=list(filter(None, [question.file_type, PROGRESS_REPLY_TYPE]))
+        if question.own_process
+        else (),
     )
     if question.is_posted and not question.own_process:
         add("POST", question.route, body=[question.request_type], errors=_NAMING_ERRORS | _ERRORS)(
             _quick_post_endpoint(question)
         )
     elif question.is_posted:
-        add("POST", question.route, body=[question.request_type], errors=_OWN_PROCESS_ERRORS)(
-            _post_endpoint(question.route)
-        )
+        add(
+            "POST", question.route, body=[question.request_type], errors=_NAMING_ERRORS | _OWN_PROCESS_ERRORS
+        )(_post_endpoint(question.route))
     elif question.own_process:
         add("GET", question.route, errors=_NAMING_ERRORS | _OWN_PROCESS_ERRORS)(_slow_get_endpoint(question))
     else:
@@ -152,7 +124,12 @@ def _add_route(question: Question[RequestT, ResultT]) -> None:
 
 
 @routes.add(
-    "GET", "/api/v1/forecast", tag="planning", result_type=FORECAST.result_type, errors=_OWN_PROCESS_ERRORS
+    "GET",
+    "/api/v1/forecast",
+    tag="planning",
+    result_type=FORECAST.result_type,
+    file_types=[PROGRESS_REPLY_TYPE],
+    errors=_OWN_PROCESS_ERRORS,
 )
 async def forecast(
     caller: Request,
