@@ -1,4 +1,4 @@
-"""Typed JSON replies.
+"""Typed JSON replies, and files.
 
 A route's return annotation names one of these with its result's type. mypy checks the route against that
 type, and the OpenAPI document describes the same type.
@@ -31,6 +31,14 @@ class JsonReply(Response, Generic[ResultT]):
         if self._has_room and len(self.body) > len("{}"):
             self.body = bytes(self.body[:-1]) + _warnings_json(warnings) + b"}"
             self.headers["content-length"] = str(len(self.body))
+
+
+class FileReply(Response):
+    """A file for the caller to save. Its `name` is the service's own, and never a user's text."""
+
+    def __init__(self, content: bytes, media_type: str, name: str) -> None:
+        headers = {"Content-Disposition": f'attachment; filename="gridvigil-{name}"'}
+        super().__init__(content, headers=headers, media_type=media_type)
 
 
 class StreamedListing(StreamingResponse, Generic[ItemT]):

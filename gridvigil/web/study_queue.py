@@ -11,7 +11,7 @@ from starlette.types import Receive, Scope, Send
 
 from gridvigil.ingest.progress_reply import PROGRESS_REPLY_TYPE, ProgressLine, StudyAnswer, StudyProgress
 from gridvigil.studies.own_process.job import StudyJob, run_in_child
-from gridvigil.web.replies import JSON, JsonReply
+from gridvigil.web.replies import JSON, FileReply, JsonReply
 
 _MAX_RUNNING = 2
 _MAX_WAITING = 8
@@ -42,8 +42,7 @@ class StudyQueue:
         answer = study.result()
         if answer.content_type == JSON:
             return JsonReply(Raw(answer.body), answer.status)
-        saved_as = f'attachment; filename="gridvigil-{PurePosixPath(job.route).name}"'
-        return Response(answer.body, answer.status, {"Content-Disposition": saved_as}, answer.content_type)
+        return FileReply(answer.body, answer.content_type, PurePosixPath(job.route).name)
 
     def _start(
         self, job: StudyJob, on_progress: Callable[[StudyProgress], None]

@@ -1,7 +1,8 @@
-"""Reads plans and failure counts from tables, and writes a plan as CSV."""
+"""Reads plans and failure counts from tables, and writes a plan as CSV or XLSX."""
 
 import csv
 import io
+import re
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import TypeVar
@@ -11,8 +12,10 @@ from pydantic import BaseModel, ValidationError
 from gridvigil.calibration.pof import ObservedFailures
 from gridvigil.ingest.files.cells.grid import Unreadable
 from gridvigil.ingest.files.cells.notation import Notation
+from gridvigil.ingest.files.formats.opening import TableSource
 from gridvigil.ingest.files.tables.named_columns import ParsedRow, WantedColumn, read_columns
 from gridvigil.models.nara.pof import MODES
+from gridvigil.studies.export.writers import as_xlsx
 from gridvigil.studies.planning.projection import PricedWork
 from gridvigil.studies.planning.requests import Work
 from gridvigil.studies.request import QuestionError, describe_faults
@@ -31,11 +34,14 @@ _FAILURE_COLUMNS = (
     WantedColumn("years"),
     *(WantedColumn(name, required=False) for name in (*MODES, "failures", "replaced", "replaced_eol")),
 )
-# A spreadsheet takes a cell that starts with one of these for a formula, unless an apostrophe comes first.
-_NEEDS_APOSTROPHE = tuple("=+-@'")
+# A spreadsheet may start a formula at these places, unless an apostrophe comes first. The second is where a
+# cell starts if the list separator is a semicolon. An apostrophe gets one too, so that this can be undone.
+_FORMULA_PLACE = r"(^(?={0}[=+\-@＝＋－＠'])|;(?={0}[ \"']*[=+\-@]))"
+_NEEDS_APOSTROPHE = re.compile(_FORMULA_PLACE.format(""))
+_ADDED_APOSTROPHE = re.compile(_FORMULA_PLACE.format("'") + "'")
 
 
-def read_work(path: Path, notation: Notation, notes: list[str]) -> list[Work]:
+def read_work(path: TableSource, notation: Notation, notes: list[str]) -> list[Work]:
     works = []
     for row in _rows(path, _WORK_COLUMNS, notation, notes):
         values = {name: _without_apostrophe(value) for name, value in row.values.items()}
@@ -52,21 +58,35 @@ def read_observed(path: Path, notation: Notation, notes: list[str]) -> list[Obse
     ]
 
 
-def write_work(path: Path, works: Iterable[PricedWork]) -> None:
-    """A CSV file that `read_work` reads back."""
+def work_csv(works: Iterable[Work | PricedWork]) -> bytes:
+    """A file that `read_work` reads back."""
     text = io.StringIO()
     writer = csv.writer(text)
     writer.writerow(column.name for column in _WORK_COLUMNS)
     writer.writerows([_cell(getattr(work, column.name)) for column in _WORK_COLUMNS] for work in works)
+    return text.getvalue().encode("utf-8-sig")
+
+
+def work_xlsx(works: Iterable[Work | PricedWork]) -> bytes:
+    """As `work_csv`. A workbook's text is never a formula, so it gets an apostrophe only to keep its own."""
+    names = [column.name for column in _WORK_COLUMNS]
+    rows = ([getattr(work, name) for name in names] for work in works)
+    cells = ([each if _without_apostrophe(each) == each else _cell(each) for each in row] for row in rows)
+    return as_xlsx({"plan": [list(names), *cells]})
+
+
+def write_work(path: Path, works: Iterable[PricedWork]) -> None:
+    """As CSV, unless the name ends in .xlsx."""
+    content = work_xlsx(works) if path.suffix.lower() == ".xlsx" else work_csv(works)
     try:
         with atomic_write(path) as file:
-            file.write(text.getvalue().encode("utf-8-sig"))
+            file.write(content)
     except OSError as error:
         raise QuestionError(f"{path}: {error.strerror}") from error
 
 
 def _rows(
-    path: Path, wanted: Sequence[WantedColumn], notation: Notation, notes: list[str]
+    path: TableSource, wanted: Sequence[WantedColumn], notation: Notation, notes: list[str]
 ) -> list[ParsedRow]:
     """One bad row fails the whole file, as a plan or a count with a row missing would mislead."""
     try:
@@ -94,11 +114,9 @@ def _cell(value: str | float | None) -> str | float | None:
     if isinstance(value, float):
         # With two decimals, no reader can mistake the point for a thousands separator.
         return f"{value:.2f}"
-    return f"'{value}" if isinstance(value, str) and value.startswith(_NEEDS_APOSTROPHE) else value
+    return _NEEDS_APOSTROPHE.sub(r"\1'", value) if isinstance(value, str) else value
 
 
 def _without_apostrophe(value: object) -> object:
     """Undoes what `_cell` does to text."""
-    if isinstance(value, str) and value.startswith("'") and value[1:].startswith(_NEEDS_APOSTROPHE):
-        return value[1:]
-    return value
+    return _ADDED_APOSTROPHE.sub(r"\1", value) if isinstance(value, str) else value

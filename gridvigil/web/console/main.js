@@ -21,6 +21,8 @@ const PAGES = new Map([
   ["sites", () => import("./pages/sites.js")],
   ["site", () => import("./pages/site.js")],
   ["forecast", () => import("./pages/forecast.js")],
+  ["plan", () => import("./pages/plan/page.js")],
+  ["report", () => import("./pages/report.js")],
   ["data", () => import("./pages/data/page.js")],
 ]);
 
@@ -34,7 +36,8 @@ function onNavigate(event) {
   const { page, query } = currentRoute();
   const key = `${page} ${query.name ?? ""} ${query.as_of ?? ""}`;
   if (key !== currentPage?.key) {
-    currentPage = { key, page, state: {}, needsFocus: Boolean(currentPage) };
+    currentPage?.open.abort();
+    currentPage = { key, page, state: {}, open: new AbortController(), needsFocus: Boolean(currentPage) };
     scrollTo(0, 0);
   }
   currentPage.query = query;
@@ -102,6 +105,7 @@ function body() {
       status: connection.status,
       paint,
       refresh,
+      leaving: currentPage.open.signal,
     });
   } catch (error) {
     // Show the error. Otherwise the old page would stay on screen while the header says "Live".

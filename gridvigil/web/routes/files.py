@@ -1,6 +1,6 @@
-"""Files to download: exported tables, and JSON Schemas."""
+"""Files to download: exported tables, plans, and JSON Schemas."""
 
-from typing import Annotated
+from typing import Annotated, Literal
 
 from fastapi import Depends, HTTPException, Response
 
@@ -8,10 +8,14 @@ from gridvigil.streams.parsing.schema import SchemaDocument, SchemaName, event_s
 from gridvigil.streams.worker.background.message_schemas import message_schema
 from gridvigil.studies.export.tables import TABLE_NAMES, Rows
 from gridvigil.studies.export.writers import as_csv, as_xlsx
+from gridvigil.studies.planning.requests import Work
+from gridvigil.studies.planning.table_files import work_csv, work_xlsx
 from gridvigil.studies.questions import EXPORT, ExportRequest
+from gridvigil.studies.request import RequestModel
 from gridvigil.web.operations import ApiRoutes
 from gridvigil.web.past import FleetAsOf
-from gridvigil.web.replies import JsonReply
+from gridvigil.web.replies import FileReply, JsonReply
+from gridvigil.web.requests import BodyBytes, parse_body
 from gridvigil.web.routes.questions import request_from_url
 
 routes = ApiRoutes()
@@ -37,8 +41,26 @@ def export(
     if format == "json":
         return JsonReply(tables)
     content, media_type = (as_csv(tables[table]), _CSV) if format == "csv" else (as_xlsx(tables), _XLSX)
-    headers = {"Content-Disposition": f'attachment; filename="gridvigil-{table}.{format}"'}
-    return Response(content, headers=headers, media_type=media_type)
+    return FileReply(content, media_type, f"{table}.{format}")
+
+
+class PlanFileRequest(RequestModel):
+    plan: list[Work]
+
+
+@routes.add(
+    "POST",
+    "/api/v1/studies/plan.{format}",
+    tag="planning",
+    body=[PlanFileRequest],
+    file_types=[_CSV, _XLSX],
+    needs_servers=False,
+)
+def plan_file(format: Literal["csv", "xlsx"], body: BodyBytes) -> Response:
+    """The given work, as a file that `forecast --plan` reads."""
+    works = parse_body(body, PlanFileRequest).plan
+    content, media_type = (work_csv(works), _CSV) if format == "csv" else (work_xlsx(works), _XLSX)
+    return FileReply(content, media_type, f"plan.{format}")
 
 
 @routes.add("GET", "/api/v1/schema", needs_servers=False)

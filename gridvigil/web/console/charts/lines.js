@@ -15,15 +15,17 @@ const INSET = 2;
 const SWATCHES = {
   dots: h("circle.dot", { cx: 12, cy: 5, r: 3 }),
   range: h("path.range", { d: "M1 2h22v6H1z" }),
+  spread: h("path.spread", { d: "M1 0h22v10H1z" }),
   ...MARK_SWATCHES,
 };
 const cursors = new WeakMap();
 const tickText = (value) => (Math.abs(value) >= 10_000 ? compact(value) : number(value, 4));
 
 /**
- * `series`: `{name, points: [[x, y]], style: "line" | "dashed" | "dots" | "area" | "steps", gaps, ranges}`.
+ * `series`: `{name, points: [[x, y]], style: "line" | "dashed" | "dots" | "area" | "steps", gaps, ranges, spread}`.
  * A line breaks at each of its `gaps`, and each of its `ranges` is a band from the lowest point in it to the
  * highest. Both are lists of `[from, to]`. With "steps" a value holds until the next, and null is unknown.
+ * `spread` is `[[x, low, high]]`: how far off each point may be.
  * `limits`: `{value, name, severity}`, across the chart. `marks`: see `drawMarks`.
  */
 export function lineChart({
@@ -42,6 +44,7 @@ export function lineChart({
   const [left, right] = range ?? extent(points.map(([at]) => at));
   const [low, high] = extent([
     ...points.map(([, value]) => value),
+    ...series.flatMap(({ spread = [] }) => spread.flatMap(([, ...ends]) => ends)),
     ...limits.map(({ value }) => value),
     ...(zero ? [0] : []),
   ]);
@@ -70,12 +73,17 @@ export function lineChart({
     return each.ranges?.length > 0 && h("path.range", { d: bandsOf(each).map(box).join("") });
   }
 
+  function spreadArea({ spread = [] }) {
+    const edge = [...spread.map(([at, least]) => [at, least]), ...spread.map(([at, , most]) => [at, most]).reverse()];
+    return spread.length > 0 && h("path.spread", { d: `M${edge.map(coordinates).join("L")}z` });
+  }
+
   function showCursor(figure, at) {
     const nearest = at === null ? null : closest(points, at)[0];
-    const found = series.flatMap(({ name, points: seriesPoints }) =>
+    const found = series.flatMap(({ name, points: seriesPoints, spread }) =>
       seriesPoints
         .filter((point) => point[0] === nearest && isKnown(point))
-        .map(([, value]) => ({ name, value })),
+        .map(([, value]) => ({ name, value, ends: spread?.find(([x]) => x === nearest)?.slice(1) })),
     );
     cursors.set(figure, nearest);
     render(
@@ -83,7 +91,10 @@ export function lineChart({
       found.length > 0 && h("line", { x1: X(nearest), x2: X(nearest), y2: "100%" }),
       found.map(({ value }) => h("circle", { cx: X(nearest), cy: Y(value), r: 3.5 })),
     );
-    const values = found.map(({ name, value }) => `${series.length > 1 ? `${name} ` : ""}${text(value)}`);
+    const values = found.map(
+      ({ name, value, ends }) =>
+        `${series.length > 1 ? `${name} ` : ""}${text(value)}${ends ? ` (${ends.map((end) => text(end)).join(" to ")})` : ""}`,
+    );
     render(figure.querySelector("output"), found.length > 0 && `${x.text(nearest)}: ${values.join(", ")}`);
   }
 
@@ -137,6 +148,7 @@ export function lineChart({
       h(
         "svg.traces",
         { viewBox: "0 0 100 100", preserveAspectRatio: "none" },
+        series.map(spreadArea),
         series.map(bands),
         series
           .filter(({ style, points: seriesPoints }) => style !== "dots" && seriesPoints.length)

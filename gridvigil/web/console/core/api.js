@@ -1,5 +1,7 @@
 // Calls to the service, with the token.
 
+import { PROGRESS_REPLY_TYPE, answerAfterProgress } from "./progress_reply.js";
+
 const TOKEN_KEY = "gridvigil.token";
 const TIMEOUT_MS = 15_000;
 
@@ -27,13 +29,15 @@ export function queryString(values) {
   return given.length ? `?${new URLSearchParams(given)}` : "";
 }
 
+/** With a `signal` there is no timeout, as the caller can cancel. `onProgress` hears of a long study. */
 export async function call(
   path,
-  { query = {}, method = "GET", json, timeoutMs = TIMEOUT_MS, bearer = token(), read } = {},
+  { query = {}, method = "GET", json, timeoutMs = TIMEOUT_MS, bearer = token(), read, signal, onProgress } = {},
 ) {
   const headers = {
     ...(bearer && { Authorization: `Bearer ${bearer}` }),
     ...(json && { "Content-Type": "application/json" }),
+    ...(onProgress && { Accept: `${PROGRESS_REPLY_TYPE}, */*` }),
   };
   let response, errorBody;
   try {
@@ -42,8 +46,10 @@ export async function call(
       method,
       headers,
       body: json && JSON.stringify(json),
-      signal: AbortSignal.timeout(timeoutMs),
+      signal: signal ?? AbortSignal.timeout(timeoutMs),
     });
+    if (response.headers.get("Content-Type") === PROGRESS_REPLY_TYPE)
+      response = await answerAfterProgress(response, onProgress);
     if (response.ok) return await (read ? read(response) : response.json());
     errorBody = await response.json().catch(() => null);
   } catch {
@@ -61,8 +67,8 @@ export const post = (path, json, timeoutMs) => call(path, { method: "POST", json
 export const pathTo = (path, name) => `${path}/${encodeURIComponent(name)}`;
 
 /** Saves a reply as a file. A plain link could not carry the token. */
-export async function download(path, fileName, timeoutMs, query = {}) {
-  const href = URL.createObjectURL(await call(path, { query, timeoutMs, read: (response) => response.blob() }));
+export async function download(path, fileName, options) {
+  const href = URL.createObjectURL(await call(path, { ...options, read: (response) => response.blob() }));
   Object.assign(document.createElement("a"), { href, download: fileName }).click();
   setTimeout(() => URL.revokeObjectURL(href), 60_000);
 }

@@ -32,6 +32,13 @@ export function money(value, currency) {
   return formatted(value, { style: "currency", currency, notation: "compact", ...digits }).replace(/K$/, "k");
 }
 
+/** An amount as people type it: "2,500,000", "2.5M" or "800k". Anything doubtful, such as "2,5", is NaN. */
+export function amountOf(text) {
+  const [, digits, scale] = text.trim().match(/^[£$€]?((?:\d+|[1-9]\d{0,2}(?:[, ]\d{3})+)(?:\.\d+)?) ?(k|m|bn?)?$/i) ?? [];
+  const exponent = { k: 3, m: 6, b: 9 }[scale?.[0].toLowerCase()] ?? 0;
+  return Number(`${digits?.replace(/[, ]/g, "")}e${exponent}`);
+}
+
 export const percent = (value, digits = 0) =>
   Number.isFinite(value) ? `${fixed(value, digits)} %` : UNKNOWN;
 export const fractionAsPercent = (fraction) => percent(fraction === null ? null : fraction * 100);

@@ -2,19 +2,30 @@
 
 import { call } from "./api.js";
 
-const TIMEOUT_MS = 600_000;
-
 /**
- * Asks in the background, and paints when the answer comes. The result's `reply` or `error` is set then.
- * Until then, `reply` is `meanwhile`.
+ * Starts `work(options)`, which passes its options on to `call`, and paints as it goes. The result has
+ * `progress` while it is `pending`, and then `reply`, `error` or `cancelled`. Until then, `reply` is
+ * `meanwhile`. It is cancelled by `cancel()`, or by the signal `leaving`. The service then ends the study.
  */
-export function askOnce(path, query, paint, meanwhile) {
-  const request = { pending: true, reply: meanwhile };
-  call(path, { query, timeoutMs: TIMEOUT_MS })
+export function inBackground(work, { paint, leaving }, meanwhile) {
+  const controller = new AbortController();
+  const signal = AbortSignal.any([controller.signal, leaving].filter(Boolean));
+  const request = { pending: true, reply: meanwhile, progress: null, cancel: () => controller.abort() };
+  const onProgress = (progress) => {
+    request.progress = progress;
+    paint();
+  };
+  work({ signal, onProgress })
     .then(
-      (reply) => Object.assign(request, { pending: false, reply, at_s: Date.now() / 1000 }),
-      (error) => Object.assign(request, { pending: false, error }),
+      (reply) => ({ reply, at_s: Date.now() / 1000 }),
+      (error) => (signal.aborted ? { cancelled: true } : { error }),
     )
-    .then(paint);
+    .then((outcome) => {
+      Object.assign(request, outcome, { pending: false });
+      paint();
+    });
   return request;
 }
+
+export const askOnce = (path, query, context, meanwhile) =>
+  inBackground((options) => call(path, { query, ...options }), context, meanwhile);

@@ -106,6 +106,7 @@ export const CRITICALITY = ["", "Low", "Medium", "High", "Very high"];
 const unitEntry = (field) => UNITS.find(([suffix]) => field.endsWith(suffix)) ?? ["", ""];
 export const unitOf = (field) => unitEntry(field)[1];
 export const capitalised = (text) => text.charAt(0).toUpperCase() + text.slice(1);
+export const sentence = (text) => capitalised(text).replace(/\.?$/, ".");
 
 /** `c2h2_ppm` is "Acetylene C₂H₂", and `gis_bay` is "GIS bay". Not for names that users gave. */
 export function label(name) {

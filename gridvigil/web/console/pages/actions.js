@@ -6,7 +6,7 @@ import { countOf, day, fixed } from "../core/format.js";
 import { address, addressWithFilters } from "../core/route.js";
 import { URGENCY_MEANING, label } from "../core/words.js";
 import { actionList } from "../parts/actions.js";
-import { exportButton } from "../parts/download.js";
+import { exportButton } from "../studies/download.js";
 import { clearFiltersButton, filterSelect, filterTabs } from "../parts/filters.js";
 import { URGENCY_SEVERITY, assetLink, siteLink, urgencyBadge, withSeverity } from "../parts/marks.js";
 import { emptyState, figure, figures, heading, panel } from "../parts/panel.js";

@@ -1,44 +1,44 @@
 // The network's risk in the years ahead, if nothing is done.
 
-import { YEARS, lineChart } from "../charts/lines.js";
+import { YEARS, legend, lineChart } from "../charts/lines.js";
 import { call } from "../core/api.js";
 import { h } from "../core/dom.js";
-import { fixed, fractionAsPercent, money, timeOfDay } from "../core/format.js";
+import { day, fixed, fractionAsPercent, money, timeOfDay } from "../core/format.js";
+import { inBackground } from "../core/once.js";
 import { addressWithFilters } from "../core/route.js";
-import { label } from "../core/words.js";
+import { label, sentence } from "../core/words.js";
 import { clearFiltersButton, filterTabs } from "../parts/filters.js";
 import { siteLink } from "../parts/marks.js";
 import { emptyState, figure, figures, heading, note, panel } from "../parts/panel.js";
+import { studyProgress } from "../studies/progress.js";
 import { table } from "../parts/table.js";
+import { basisFigure, rangeNote, riskSeries } from "../studies/uncertainty.js";
 
 const GROUPS_SHOWN = 25;
-const TIMEOUT_MS = 300_000;
 
 export const title = () => "Forecast";
+export const load = () => ({});
 
-/** A forecast reads the whole fleet, so it is requested once and not at every refresh. */
-export function load(query, state) {
-  const parameters = { years: query.years ?? 20, by: query.by ?? "type", type: query.type };
-  if (state.request?.key !== JSON.stringify(parameters)) {
-    const request = (state.request = { key: JSON.stringify(parameters) });
-    request.done = call("forecast", { query: parameters, timeoutMs: TIMEOUT_MS }).then(
-      (forecast) => Object.assign(request, { forecast, at_s: Date.now() / 1000 }),
-      (error) => Object.assign(request, { error }),
-    );
+export function view(_, context) {
+  const { query, state, status, paint } = context;
+  // A forecast reads the whole fleet, so it is requested once and not at every refresh.
+  const json = { years: Number(query.years ?? 20), by: query.by ?? "type", type: query.type, ranges: query.ranges && true };
+  if (state.asked !== JSON.stringify(json)) {
+    state.asked = JSON.stringify(json);
+    state.request?.cancel();
+    const options = { method: "POST", json, query: { as_of: query.as_of } };
+    state.request = inBackground((more) => call("studies/forecast", { ...options, ...more }), context);
   }
-  return state.request;
-}
-
-export function view(request, { query, state, status, paint, refresh }) {
-  const { forecast, error } = request;
+  const { request } = state;
+  const { reply: forecast, error } = request;
   const recalculate = () => {
-    state.request = null;
-    refresh();
+    state.asked = null;
+    paint();
   };
   const top = heading(
     "Forecast",
     forecast &&
-      `${query.type ? label(query.type) : "Every class"}, if nothing is done. Worked out at ${timeOfDay(request.at_s)} UTC`,
+      `${query.type ? label(query.type) : "Every class"}${query.as_of ? ` as of ${day(forecast.as_of)}` : ""}, if nothing is done. Worked out at ${timeOfDay(request.at_s)} UTC`,
     clearFiltersButton(query, ["type"]),
     filterTabs(query, "years", [
       [10, "10 years"],
@@ -47,10 +47,10 @@ export function view(request, { query, state, status, paint, refresh }) {
     ]),
     h("button", { onclick: recalculate }, "Work out again"),
   );
-  if (error) return [top, h("section.panel", emptyState("There is no forecast.", error.message))];
+  if (request.pending) return [top, h("section.panel", studyProgress(request))];
   if (!forecast) {
-    request.done.then(paint);
-    return [top, h("p.loading", "Ageing every asset…")];
+    const why = error ? sentence(error.message) : "It was cancelled.";
+    return [top, h("section.panel", emptyState("There is no forecast.", why))];
   }
   if (!forecast.groups.length) {
     return [
@@ -66,22 +66,21 @@ export function view(request, { query, state, status, paint, refresh }) {
   }
   const formatCost = (value) => money(value, status.currency);
   const [first, last] = [forecast.years[0], forecast.years.at(-1)];
-  const chart = (name, value, text, tick) =>
+  const chart = (name, value) =>
     lineChart({
       title: name,
       x: YEARS,
-      text,
-      tick,
       series: [{ style: "area", points: forecast.years.map((year) => [year.year, value(year)]) }],
     });
+  const range = ({ risk_range }) => rangeNote(risk_range, formatCost);
   return [
     top,
     figures(
-      figure("Risk now", formatCost(first.risk.total), "a year"),
+      figure("Risk now", formatCost(first.risk.total), ["a year", range(first)]),
       figure(
         `Risk in ${last.year}`,
         formatCost(last.risk.total),
-        first.risk.total > 0 && `${fractionAsPercent(last.risk.total / first.risk.total)} of today's`,
+        first.risk.total > 0 && [`${fractionAsPercent(last.risk.total / first.risk.total)} of today's`, range(last)],
       ),
       figure("Present value of the risk", formatCost(forecast.discounted_risk), `to ${last.year}`),
       figure(
@@ -89,13 +88,24 @@ export function view(request, { query, state, status, paint, refresh }) {
         fixed(last.assets_at_end_of_life),
         `${fixed(first.assets_at_end_of_life)} today`,
       ),
+      basisFigure(forecast.risk_basis),
     ),
     panel(
       "Year by year",
-      {},
+      {
+        aside: first.risk_range
+          ? legend([["spread", "Range of the risk"]])
+          : !query.ranges && h("a", { href: addressWithFilters({ ranges: "on" }) }, "Work out the range"),
+      },
       h(
         "div.charts.tall",
-        chart("Network risk a year", (year) => year.risk.total, formatCost, formatCost),
+        lineChart({
+          title: "Network risk a year",
+          x: YEARS,
+          series: [riskSeries("risk", forecast.years, first.risk_range ? "line" : "area")],
+          text: formatCost,
+          tick: formatCost,
+        }),
         chart("Expected failures a year", (year) => year.failures),
         chart("Assets at end of life", (year) => year.assets_at_end_of_life),
       ),

@@ -8,7 +8,7 @@ import { alertDigest, groupByAsset } from "../parts/alerts.js";
 import { assetsPanel, loadAssets } from "../parts/assets.js";
 import { healthSeverity, withSeverity } from "../parts/marks.js";
 import { emptyState, figure, figures, heading, panel } from "../parts/panel.js";
-import { riskHistoryPanel } from "../parts/risk_history.js";
+import { riskHistoryPanel } from "../studies/risk_history.js";
 import { alertCount, matrixPanel, riskBars, totalFigures } from "../parts/totals.js";
 import { siteRiskPanels } from "./asset/site_risk.js";
 import { unitTripsPanel } from "./asset/unit_trips.js";

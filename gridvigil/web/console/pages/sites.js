@@ -7,7 +7,7 @@ import { UNKNOWN, countOf, fixed, money, number } from "../core/format.js";
 import { searchBox } from "../parts/filters.js";
 import { healthBadge, siteLink, withSeverity } from "../parts/marks.js";
 import { emptyState, heading } from "../parts/panel.js";
-import { riskHistoryPanel } from "../parts/risk_history.js";
+import { riskHistoryPanel } from "../studies/risk_history.js";
 import { offsetOf, pager, table } from "../parts/table.js";
 import { alertCount, inCategory } from "../parts/totals.js";
 

@@ -50,9 +50,9 @@ export function filterTabs(query, name, options) {
   return h("div.segments", options.map(segment));
 }
 
-export function clearFiltersButton(query, names) {
+export function clearFiltersButton(query, names, words = "Clear filters") {
   const cleared = Object.fromEntries(names.map((name) => [name, null]));
   return (
-    names.some((name) => query[name]) && h("a.button", { href: addressWithFilters(cleared) }, "Clear filters")
+    names.some((name) => query[name]) && h("a.button", { href: addressWithFilters(cleared) }, words)
   );
 }

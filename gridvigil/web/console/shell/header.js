@@ -14,6 +14,8 @@ const TABS = [
   ["Alerts", "alerts"],
   ["Sites", "sites", "site"],
   ["Forecast", "forecast"],
+  ["Plan", "plan"],
+  ["Report", "report"],
   ["Data", "data"],
 ];
 const root = document.documentElement;

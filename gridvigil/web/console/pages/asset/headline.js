@@ -6,6 +6,7 @@ import { UNKNOWN, day, fixed, fractionAsPercent, money, number, percent } from "
 import { CRITICALITY, HEALTH, URGENCY_MEANING, label, partName } from "../../core/words.js";
 import { URGENCY_SEVERITY, healthSeverity, levelBadge, withSeverity } from "../../parts/marks.js";
 import { figure, figures } from "../../parts/panel.js";
+import { rangeNote } from "../../studies/uncertainty.js";
 
 const SEE_MISSING = "see what is missing, below";
 
@@ -28,7 +29,9 @@ function urgency({ urgency: level, in_service, next_sample_due: due, as_of }) {
   ];
 }
 
-function endOfLife({ eol, health_category: category, years_to_end_of_life: years, components }, scale) {
+function endOfLife(asset, scale) {
+  const { eol, health_category: category, years_to_end_of_life: years, components } = asset;
+  const range = rangeNote(asset.eol_range, (end) => fixed(end, 1));
   const severity = healthSeverity(category);
   const worst = Object.entries(components).sort(([, a], [, b]) => b.eol - a.eol)[0];
   const value = [
@@ -38,7 +41,7 @@ function endOfLife({ eol, health_category: category, years_to_end_of_life: years
   const part = worst && (worst[1].compartment ? partName(worst[1].compartment) : label(worst[0]));
   const driver = worst?.[1].driver && `${part}, driven by ${worst[1].driver.replaceAll("_", " ")}`;
   return [
-    figure("End-of-life score (EoL)", value, eol === null ? SEE_MISSING : driver),
+    figure("End-of-life score (EoL)", value, eol === null ? SEE_MISSING : [driver, range]),
     figure("Health category", category ? `${category} of 5` : UNKNOWN, HEALTH[category]),
     figure(
       "Years to end of life",
@@ -70,7 +73,8 @@ function bayIndex({
   ];
 }
 
-function risk({ pof, risk: cost, criticality, currency, high_impact_low_probability: rare }) {
+function risk({ pof, risk: cost, risk_range, criticality, currency, high_impact_low_probability: rare }) {
+  const range = rangeNote(risk_range, (end) => money(end, currency));
   const criticalityText =
     criticality && `${CRITICALITY[criticality].toLowerCase()} criticality${rare ? ", rare but severe" : ""}`;
   return [
@@ -79,7 +83,7 @@ function risk({ pof, risk: cost, criticality, currency, high_impact_low_probabil
       number(pof?.total),
       pof ? pof.major !== undefined && `${number(pof.major, 2)} major` : SEE_MISSING,
     ),
-    figure("Risk a year", money(cost?.total, currency), cost ? criticalityText : SEE_MISSING),
+    figure("Risk a year", money(cost?.total, currency), cost ? [criticalityText, range] : SEE_MISSING),
   ];
 }
 

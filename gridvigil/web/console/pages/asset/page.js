@@ -11,6 +11,7 @@ import { heading, panel } from "../../parts/panel.js";
 import { availabilityPanels } from "./availability.js";
 import { bayOptionPanels, bayPanels } from "./bay.js";
 import { bushingsPanel } from "./bushings.js";
+import { certaintyPanel } from "./certainty.js";
 import { diagnosisPanels } from "./diagnosis.js";
 import { explanationPanel } from "./explanation.js";
 import { headline } from "./headline.js";
@@ -111,6 +112,7 @@ export function view({ refusal, asset, readings, alerts, history, withdrawals, t
     heatPanel(asset),
     overloadPanel(asset, context),
     explanationPanel(asset, context),
+    certaintyPanel(asset),
     trendPanels(asset, readings, timeline, context),
     scoresPanel(asset, timeline, context),
     timelinePanel(asset, timeline, context),

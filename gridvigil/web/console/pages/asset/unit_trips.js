@@ -38,11 +38,12 @@ function cover({ mva, covered }) {
 }
 
 /** For a substation's own page. The figures are its site's, which is asked again at each update. */
-export function substationTripsPanel(asset, { query, state, paint }) {
+export function substationTripsPanel(asset, context) {
+  const { query, state } = context;
   if (!asset.site_risk || !asset.site || query.as_of) return null;
   if (state.siteAskedFor !== asset && !state.site?.pending) {
     state.siteAskedFor = asset;
-    state.site = askOnce(pathTo("sites", asset.site), {}, paint, state.site?.reply);
+    state.site = askOnce(pathTo("sites", asset.site), {}, context, state.site?.reply);
   }
   const { error, reply } = state.site;
   if (error) return panel(TITLE, { class: "whole" }, h("p.fault", error.message));

@@ -5,7 +5,7 @@ import { h } from "../../core/dom.js";
 import { UNKNOWN, dateTime, fixed } from "../../core/format.js";
 import { address } from "../../core/route.js";
 import { alertGroups } from "../../parts/alerts.js";
-import { exportButton } from "../../parts/download.js";
+import { exportButton } from "../../studies/download.js";
 import { withSeverity } from "../../parts/marks.js";
 import { emptyState, figure, figures, heading, note, panel } from "../../parts/panel.js";
 import { originOf } from "../../parts/samples.js";

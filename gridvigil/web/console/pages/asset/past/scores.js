@@ -8,7 +8,7 @@ import { dateTime, fixed, money, number, seconds, timeOfDay } from "../../../cor
 import { askOnce } from "../../../core/once.js";
 import { address } from "../../../core/route.js";
 import { capitalised, causeName } from "../../../core/words.js";
-import { exportButton } from "../../../parts/download.js";
+import { exportButton } from "../../../studies/download.js";
 import { filterTabs } from "../../../parts/filters.js";
 import { urgencyBadge } from "../../../parts/marks.js";
 import { emptyState, note, panel } from "../../../parts/panel.js";
@@ -29,7 +29,7 @@ export function scoresPanel(asset, timeline, context) {
   const figures = [fixed(eol, 1), health_index, urgency, number(risk?.total, 2), profile].join();
   const ask = () => {
     state.scoresOf = figures;
-    state.scores = askOnce(pathTo("history", asset.asset), { as_of: query.as_of }, paint, state.scores?.reply);
+    state.scores = askOnce(pathTo("history", asset.asset), { as_of: query.as_of }, context, state.scores?.reply);
   };
   if (state.scoresOf !== figures && !state.scores?.pending) ask();
   const { reply, error, pending, at_s } = state.scores;

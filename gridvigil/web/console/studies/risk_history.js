@@ -6,10 +6,11 @@ import { UNKNOWN, countOf, day, fixed, money, seconds, timeOfDay } from "../core
 import { askOnce } from "../core/once.js";
 import { causeName } from "../core/words.js";
 import { exportButton } from "./download.js";
-import { filterTabs } from "./filters.js";
-import { assetLink } from "./marks.js";
-import { emptyState, note, panel } from "./panel.js";
-import { table } from "./table.js";
+import { filterTabs } from "../parts/filters.js";
+import { assetLink } from "../parts/marks.js";
+import { emptyState, note, panel } from "../parts/panel.js";
+import { studyProgress } from "./progress.js";
+import { table } from "../parts/table.js";
 
 const USUAL_MONTHS = 24;
 const SPANS = [
@@ -25,8 +26,9 @@ const MONTHS_AT_FIRST = 6;
 export function riskHistoryPanel({ site, assets }, context) {
   const { query, state, paint } = context;
   const parameters = { site, months: query.months === "all" ? null : (query.months ?? USUAL_MONTHS) };
-  const ask = () => (state.riskHistory = askOnce("network/history", parameters, paint));
+  const ask = () => (state.riskHistory = askOnce("network/history", parameters, context));
   if (state.riskMonths !== parameters.months) {
+    state.riskHistory?.cancel();
     Object.assign(state, { riskMonths: parameters.months, riskHistory: null });
     if (assets <= MOST_ASSETS_UNASKED) ask();
   }
@@ -48,9 +50,11 @@ export function riskHistoryPanel({ site, assets }, context) {
   return panel("Risk by month", { aside }, content);
 }
 
-function outcome({ reply, error, at_s }, { state, paint }) {
+function outcome(request, { state, paint }) {
+  const { reply, error, at_s } = request;
+  if (request.cancelled) return emptyState("It was cancelled.", "Press Work out again to start it.");
   if (error) return emptyState("The history could not be worked out.", error.message);
-  if (!reply) return h("p.loading", "Working out each month…");
+  if (!reply) return studyProgress(request);
   const { items, currency } = reply;
   if (!items.some(({ risk }) => risk))
     return emptyState("No asset had a risk in this period.", "Register assets with their type and age.");
