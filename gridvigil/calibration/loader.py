@@ -10,6 +10,7 @@ from pathlib import Path
 
 from pydantic import ValidationError
 
+from gridvigil.calibration.own_references import implied_unscaled
 from gridvigil.calibration.profile import Profile
 
 FORMAT = 1
@@ -52,6 +53,7 @@ def profile_with(
     under = base.model_dump(mode="json", exclude_none=True) if base else _bundled_document()
     if booleans := list(_booleans_for_numbers(under, overrides, "")):
         raise ProfileError(f"{origin}: {booleans[0]}: must be a number, not true or false")
+    overrides = _overlay(implied_unscaled(overrides, under), overrides, None)
     return _validated(_overlay(under, overrides, Path(origin).name), origin, under)
 
 

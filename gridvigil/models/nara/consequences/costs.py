@@ -12,6 +12,7 @@ from gridvigil.models.nara.consequences.environment import EnvironmentCostTables
 from gridvigil.models.nara.consequences.financial import FinancialCostTables, SiteAccess, financial_cost
 from gridvigil.models.nara.consequences.reference import ReferenceFailure
 from gridvigil.models.nara.consequences.safety import SafetyCostTables, safety_cost
+from gridvigil.models.nara.consequences.size import Size, SizeTables, size_of
 from gridvigil.models.nara.consequences.system import NetworkRole, SystemCostTables, system_cost
 from gridvigil.models.nara.pof import MODES
 from gridvigil.models.tables import Bands, Parameters, Sourced, one_for_each
@@ -32,12 +33,18 @@ class ConsequenceTables(Parameters):
     criticality: Bands[Annotated[int, Field(ge=1, le=4)]]
     high_impact: HighImpact
     reference: Annotated[dict[ReferenceClass, ReferenceFailure], one_for_each(REFERENCES)]
+    # A class that is not listed has the same reference failure at any size.
+    size: dict[ReferenceClass, SizeTables]
 
 
 class Circumstances(Struct, frozen=True):
     """All that the cost of an asset's failure depends on, with every default filled in."""
 
     reference: ReferenceFailure
+    size_tables: SizeTables | None
+    size: Size
+    # None unless its failure rate is per km.
+    length_km: float | None
     role: NetworkRole
     safety_exposure: float
     releases: Releases
@@ -46,13 +53,23 @@ class Circumstances(Struct, frozen=True):
     access: SiteAccess | None
 
 
+def reference_price_gbp(
+    name: ReferenceClass, voltage_kv: float | None, rating_mva: float | None, tables: ConsequenceTables
+) -> float:
+    """The price of an asset with no `replacement_cost`: its reference cost of a major failure."""
+    return (
+        tables.reference[name].repair_cost[-1]
+        * size_of(voltage_kv, rating_mva, tables.size.get(name)).financial
+    )
+
+
 def failure_costs(asset: Circumstances, tables: ConsequenceTables, per_gbp: float) -> tuple[Risk, ...]:
     """The cost of one failure in each mode."""
-    unit_costs = tables.environment.unit_costs
+    unit_costs, injuries = tables.environment.unit_costs, tables.safety.injuries
     return tuple(
         Risk.of(
             system_cost(asset.role, mode, asset.reference, tables.system, per_gbp).total,
-            per_gbp * safety_cost(mode, asset.safety_exposure, asset.reference, tables.safety.injuries),
+            per_gbp * safety_cost(mode, asset.safety_exposure, asset.reference, injuries) * asset.size.safety,
             per_gbp * environment_cost(mode, asset.environment_exposure, asset.releases, unit_costs),
             financial_cost(asset.repair_costs[mode], asset.access, tables.financial),
         )

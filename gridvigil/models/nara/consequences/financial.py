@@ -2,7 +2,7 @@
 
 from typing import Literal, Self
 
-from pydantic import NonNegativeFloat, model_validator
+from pydantic import NonNegativeFloat, PositiveFloat, model_validator
 
 from gridvigil.models.nara.consequences.reference import AmountByMode, ReferenceFailure, require_grades
 from gridvigil.models.tables import Grades, Parameters, Sourced
@@ -14,8 +14,15 @@ class RepairShares(Sourced):
     of_replacement_cost: AmountByMode
 
 
+class LocalRepair(Sourced):
+    """The length of a cable or conductor whose price stands for the replacement cost of §8.4.1."""
+
+    length_km: PositiveFloat
+
+
 class FinancialCostTables(Parameters):
     repair: RepairShares
+    local_repair: LocalRepair
     access: Grades[NonNegativeFloat]
 
     @model_validator(mode="after")
@@ -26,13 +33,20 @@ class FinancialCostTables(Parameters):
 
 def repair_costs(
     replacement_cost: float | None,
+    length_km: float | None,
     reference: ReferenceFailure,
+    size_factor: float,
     financial: FinancialCostTables,
     per_gbp: float,
 ) -> tuple[float, ...]:
-    """§8.4.1's shares of the replacement cost, or else the class's reference costs."""
+    """§8.4.1's shares of the replacement cost, or else the class's reference costs.
+
+    `length_km` is given for an asset whose failure rate is per km. Its repairs are local.
+    """
     if replacement_cost is None:
-        return tuple(per_gbp * cost for cost in reference.repair_cost)
+        return tuple(per_gbp * cost * size_factor for cost in reference.repair_cost)
+    if length_km is not None:
+        replacement_cost = replacement_cost / length_km * financial.local_repair.length_km
     return tuple(share * replacement_cost for share in financial.repair.of_replacement_cost)
 
 

@@ -1,5 +1,6 @@
 """System consequence (NARA §8.1): customer disconnection, boundary transfer and reactive compensation."""
 
+import math
 from collections.abc import Sequence
 
 from msgspec import Struct
@@ -35,6 +36,17 @@ class ReactiveCompensation(Sourced):
     default_requirement: Probability
 
 
+class OutageLimits(Sourced):
+    """Table 1: the longest outage of a minor failure, and of a significant one."""
+
+    minor_hours: NonNegativeFloat
+    significant_hours: NonNegativeFloat
+
+    def allows(self, mode: int, hours: float) -> bool:
+        edges = (0.0, 0.0, self.minor_hours, self.significant_hours, math.inf)
+        return edges[mode] <= hours <= edges[mode + 1]
+
+
 class LongOutage(Sourced):
     """An asset that has been out of service for longer carries no risk of supply."""
 
@@ -42,6 +54,7 @@ class LongOutage(Sourced):
 
 
 class SystemCostTables(Parameters):
+    outage_limits: OutageLimits
     long_outage: LongOutage
     disconnection: DisconnectionTables
     second_fault: SecondFault
@@ -62,6 +75,8 @@ class NetworkRole(Struct, frozen=True):
     boundary_annual_costs: tuple[float, ...] = ()
     reactive_mvar: float = 0.0
     reactive_requirement: float = 0.0
+    # For the reference cost: the demand of an asset of its size, over the class's.
+    demand_factor: float = 1.0
     # Why it supplies nobody, if it does not. Its failure then takes no circuit out.
     idle: str | None = None
 
@@ -73,6 +88,13 @@ class SystemCost(Struct, frozen=True):
     boundary: float = 0.0
     reactive: float = 0.0
     loss: CustomerLoss | None = None
+
+    @property
+    def lost_load(self) -> float:
+        """The part of `customers` that is demand not supplied."""
+        if (loss := self.loss) is None or not self.customers:
+            return self.customers
+        return self.customers * loss.probability * loss.lost_load * loss.multiplier / loss.cost
 
     @property
     def total(self) -> float:
@@ -117,7 +139,8 @@ def system_cost(
         loss = customer_loss(group, left, hours, reference.tripping.damage_probability[mode], tables)
     annual_costs = role.boundary_annual_costs
     return SystemCost(
-        per_gbp * (loss.cost if loss else reference_network_cost(reference, hours, system)),
+        per_gbp
+        * (loss.cost if loss else role.demand_factor * reference_network_cost(reference, hours, system)),
         boundary_cost(annual_costs, tripped, hours, system.boundary) if annual_costs else 0.0,
         per_gbp * reactive_cost(role.reactive_requirement, hours, role.reactive_mvar, system.reactive),
         loss,

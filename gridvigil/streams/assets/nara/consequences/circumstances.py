@@ -8,11 +8,12 @@ from gridvigil.models.nara.consequences.environment import (
     environment_exposure,
     scaled_to,
 )
-from gridvigil.models.nara.consequences.financial import repair_costs
+from gridvigil.models.nara.consequences.financial import FinancialCostTables, repair_costs
 from gridvigil.models.nara.consequences.reference import ReferenceFailure
 from gridvigil.models.nara.consequences.safety import SafetyCostTables, safety_exposure
+from gridvigil.models.nara.consequences.size import Size, size_of
 from gridvigil.models.nara.pof import MODES
-from gridvigil.models.wording import as_given
+from gridvigil.models.wording import as_given, number
 from gridvigil.streams.assets.nara.consequences.basis import FailureBasis
 from gridvigil.streams.assets.nara.consequences.fields import ConsequenceFields
 from gridvigil.streams.assets.nara.consequences.role import idle_role, role_of
@@ -28,18 +29,52 @@ def circumstances_of(
         history.registered(ConsequenceFields),
     )
     reference = tables.reference[basis.reference]
-    voltage_kv, rating_mva = registration.get("voltage_kv", 0.0), registration.get("rating_mva")
+    voltage_kv, rating_mva = registration.get("voltage_kv"), registration.get("rating_mva")
+    size_tables = tables.size.get(basis.reference)
+    size = size_of(voltage_kv, rating_mva, size_tables)
+    _note_size(voltage_kv, rating_mva, size, notes)
+    length_km = registration.get("length_km") if basis.per_km else None
+    price = registration.get("replacement_cost")
+    if basis.per_km and price is not None:
+        _note_local_repair(length_km, tables.financial, notes)
+    if idle:
+        role = idle_role(idle, notes)
+    else:
+        role = role_of(
+            own, voltage_kv or 0.0, rating_mva, basis, reference, size.demand_mva, tables.system, notes
+        )
+    usual_repairs = repair_costs(
+        price, length_km, reference, size.financial, tables.financial, profile.money.gbp.rate
+    )
     return Circumstances(
         reference,
-        idle_role(idle, notes)
-        if idle
-        else role_of(own, voltage_kv, rating_mva, basis, reference, tables.system, notes),
+        size_tables,
+        size,
+        length_km,
+        role,
         _safety_exposure(own, basis, tables.safety, notes),
-        _releases(own, basis.medium, basis.gas_insulated, reference, tables.environment, notes),
+        _releases(own, basis, reference, size.environment, tables.environment, notes),
         _environment_exposure(own, reference, tables.environment, notes),
-        _repair_costs(own, registration.get("replacement_cost"), reference, profile, notes),
+        _repair_costs(own, price, usual_repairs, notes),
         own.access,
     )
+
+
+def _note_size(voltage_kv: float | None, rating_mva: float | None, size: Size, notes: list[str]) -> None:
+    taken = {}
+    if voltage_kv is None and size.voltage_kv:
+        taken["voltage_kv"] = f"{number(size.voltage_kv)} kV"
+    if rating_mva is None and size.rating_mva:
+        taken["rating_mva"] = f"{number(size.rating_mva)} MVA"
+    if taken:
+        notes.append(f"reference costs: no {' or '.join(taken)}, so those of {' and '.join(taken.values())}")
+
+
+def _note_local_repair(length_km: float | None, financial: FinancialCostTables, notes: list[str]) -> None:
+    if length_km is None:
+        notes.append("financial cost: no length_km, so a failure is priced from the whole replacement_cost")
+    elif length_km != (repaired_km := financial.local_repair.length_km):
+        notes.append(f"financial cost: repairs are local, so at the price of {as_given(repaired_km)} km")
 
 
 def _safety_exposure(
@@ -57,16 +92,16 @@ def _safety_exposure(
 
 def _releases(
     own: ConsequenceFields,
-    medium: str | None,
-    gas_insulated: bool,
+    basis: FailureBasis,
     reference: ReferenceFailure,
+    size_factor: float,
     environment: EnvironmentCostTables,
     notes: list[str],
 ) -> Releases:
-    size = 1.0
+    medium, gas_insulated, design = basis.medium, basis.gas_insulated, 1.0
     if medium:
-        size = environment.breaker_medium.values[medium]
-        size *= environment.gas_insulated.factor if gas_insulated else 1.0
+        design = environment.breaker_medium.values[medium]
+        design *= environment.gas_insulated.factor if gas_insulated else 1.0
     holds_oil = medium == "oil" if medium else any(reference.oil_litres)
     holds_sf6 = (medium == "sf6" or gas_insulated) if medium else any(reference.sf6_kg)
     oil_litres, sf6_kg = own.oil_loss_litres, own.sf6_loss_kg
@@ -92,14 +127,14 @@ def _releases(
     if absent:
         notes.append(f"environmental cost: no {' or '.join(absent)}, so the class's reference quantities")
 
-    def by_mode(major: float | None, usual: tuple[float, ...]) -> tuple[float, ...]:
-        return scaled_to(major, usual if size == 1 else [size * quantity for quantity in usual])
+    def by_mode(major: float | None, usual: tuple[float, ...], times: float) -> tuple[float, ...]:
+        return scaled_to(major, usual if times == 1 else [times * quantity for quantity in usual])
 
     return Releases(
-        by_mode(oil_litres, reference.oil_litres),
-        by_mode(sf6_kg, reference.sf6_kg),
-        by_mode(own.fire_probability, reference.fire_probability),
-        by_mode(own.waste_tonnes, reference.waste_tonnes),
+        by_mode(oil_litres, reference.oil_litres, design * size_factor),
+        by_mode(sf6_kg, reference.sf6_kg, design * size_factor),
+        by_mode(own.fire_probability, reference.fire_probability, design),
+        by_mode(own.waste_tonnes, reference.waste_tonnes, design * size_factor),
     )
 
 
@@ -117,13 +152,8 @@ def _environment_exposure(
 
 
 def _repair_costs(
-    own: ConsequenceFields,
-    replacement_cost: float | None,
-    reference: ReferenceFailure,
-    profile: Profile,
-    notes: list[str],
+    own: ConsequenceFields, replacement_cost: float | None, usual: tuple[float, ...], notes: list[str]
 ) -> tuple[float, ...]:
-    usual = repair_costs(replacement_cost, reference, profile.consequences.financial, profile.money.gbp.rate)
     given = own.repair_costs or {}
     if replacement_cost is None and len(given) < len(MODES):
         notes.append("financial cost: no replacement_cost, so the class's reference repair costs")

@@ -13,6 +13,7 @@ from gridvigil.models.nara.consequences.costs import (
     monetised_risk,
     relative_cost,
 )
+from gridvigil.models.nara.consequences.system import NetworkRole, system_cost
 from gridvigil.models.nara.pof import MODES
 from gridvigil.streams.assets.evaluation import EvaluationContext
 from gridvigil.streams.assets.idle import idle_reason
@@ -34,8 +35,22 @@ class FailureConsequences:
 
     @property
     def reference_replacement_cost(self) -> float:
-        """The class's cost of a major failure. Planning takes a cable's or conductor's as per km."""
-        return self._profile.money.gbp.rate * self._circumstances.reference.repair_cost[-1]
+        """The reference cost of a major failure at its size. A cable's or conductor's is per km."""
+        asset = self._circumstances
+        return self._profile.money.gbp.rate * asset.reference.repair_cost[-1] * asset.size.financial
+
+    @property
+    def role(self) -> NetworkRole:
+        return self._circumstances.role
+
+    @property
+    def lost_load_by_mode(self) -> tuple[float, ...]:
+        """The part of each mode's system cost that is demand not supplied."""
+        reference, tables = self._circumstances.reference, self._profile.consequences.system
+        per_gbp = self._profile.money.gbp.rate
+        return tuple(
+            system_cost(self.role, mode, reference, tables, per_gbp).lost_load for mode in range(len(MODES))
+        )
 
     @property
     def idle(self) -> str | None:

@@ -1,5 +1,6 @@
 """The cost of each failure mode, step by step."""
 
+import math
 from collections.abc import Sequence
 from functools import partial
 
@@ -12,6 +13,7 @@ from gridvigil.models.nara.consequences.costs import Circumstances, relative_cos
 from gridvigil.models.nara.pof import MODES
 from gridvigil.models.working.sheet import Sheet, product_of_parts, sum_of_parts
 from gridvigil.models.working.terms import Term, band_lookup, grade_lookup, product_of, total
+from gridvigil.streams.assets.nara.consequences.size_explanation import size_steps
 from gridvigil.streams.assets.nara.consequences.steps import (
     Readings,
     from_table,
@@ -90,7 +92,7 @@ def _safety(asset: Circumstances, mode: int, cost: float, readings: Readings, pr
         harm = sheet.line("expected harm", lost_time + serious)
         harm *= sheet.given("mode's weight", injuries.mode_weight[mode])
         harm *= sheet.given("disproportion", injuries.disproportion_factor)
-        return in_currency(sheet, harm * sheet.of(exposure), profile)
+        return in_currency(sheet, product_of([harm, *sheet.parts]), profile)
 
     given = registered(readings, "location_risk", "type_risk", "cable_exposed")
     exposure = from_table(
@@ -100,14 +102,18 @@ def _safety(asset: Circumstances, mode: int, cost: float, readings: Readings, pr
         *given,
         working=exposure_working if given else None,
     )
-    return from_table(injuries, "safety", cost, exposure, note="NARA Eq 85", working=working)
+    size = size_steps(asset, "safety", readings)
+    return from_table(injuries, "safety", cost, exposure, *size, note="NARA Eq 85", working=working)
 
 
 def _environment(
     asset: Circumstances, mode: int, cost: float, readings: Readings, profile: Profile
 ) -> Factor:
     tables = profile.consequences.environment
-    released = [step for field in _RELEASES if (step := _release(asset, mode, field, readings)).value]
+    size = size_steps(asset, "environment", readings)
+    released = [step for field in _RELEASES if (step := _release(asset, mode, field, size, readings)).value]
+    if all(step.reading or step.name == "fire_probability" for step in released):
+        size = ()
     given = registered(readings, "water_course_m", "bunded", "protected_site")
     exposure = from_table(
         tables.protected_site if "protected_site" in readings else tables.water_course_m,
@@ -125,11 +131,13 @@ def _environment(
         return in_currency(sheet, total(costs) * sheet.of(exposure), profile)
 
     return from_table(
-        tables.unit_costs, "environment", cost, *released, exposure, note="NARA Eq 90", working=working
+        tables.unit_costs, "environment", cost, *released, exposure, *size, note="NARA Eq 90", working=working
     )
 
 
-def _release(asset: Circumstances, mode: int, field: str, readings: Readings) -> Factor:
+def _release(
+    asset: Circumstances, mode: int, field: str, size: Sequence[Factor], readings: Readings
+) -> Factor:
     """The asset's own quantity if it was registered, and else its class's."""
     reference, name = asset.reference, _RELEASES[field][0]
     value, usual = getattr(asset.releases, name)[mode], getattr(reference, name)
@@ -139,9 +147,11 @@ def _release(asset: Circumstances, mode: int, field: str, readings: Readings) ->
         return lesser / sheet.given("class's, in a major failure", usual[-1], reference)
 
     def sized(sheet: Sheet) -> Term:
-        return sheet.given("class's", usual[mode]) * sheet.given(
-            "size of this switchgear", value / usual[mode]
-        )
+        factors = [] if field == "fire_probability" else [sheet.of(step) for step in size]
+        quantity = product_of([sheet.given("class's", usual[mode]), *factors])
+        if math.isclose(quantity.value, value):
+            return quantity
+        return quantity * sheet.given("design of this switchgear", value / quantity.value)
 
     if own := readings.get(field):
         return Factor(field, value, own, working=None if value == own.value else scaled)
@@ -166,25 +176,33 @@ def _exposure_working(asset: Circumstances, readings: Readings, profile: Profile
 
 
 def _financial(asset: Circumstances, mode: int, cost: float, readings: Readings, profile: Profile) -> Factor:
-    tables, given = profile.consequences.financial, registered(readings, "replacement_cost")
-
-    def share_of_replacement(sheet: Sheet) -> Term:
-        whole = sheet.inside(given[0], "input", readings["replacement_cost"].value)
-        return sheet.given("share", tables.repair.of_replacement_cost[mode]) * whole
-
-    def converted(sheet: Sheet) -> Term:
-        return in_currency(sheet, sheet.given("class's", asset.reference.repair_cost[mode]), profile)
-
-    repair = registered_for_mode(readings, "repair_costs", mode) or from_table(
-        tables.repair if given else asset.reference,
-        "repair cost",
-        asset.repair_costs[mode],
-        *given,
-        working=share_of_replacement if given else converted if profile.money.gbp.rate != 1 else None,
-    )
+    tables = profile.consequences.financial
+    repair = registered_for_mode(readings, "repair_costs", mode) or _repair(asset, mode, readings, profile)
     factor = tables.access.values[asset.access or "standard"]
     location = from_table(tables.access, "location factor", factor, *registered(readings, "access"))
     if access := asset.access:
         found = grade_lookup("parts[0].input", access, tables.access)
         location = replace(location, band=access, working=lambda _: found)
     return Factor("financial", cost, note="NARA Eq 93", parts=(repair, location), working=product_of_parts)
+
+
+def _repair(asset: Circumstances, mode: int, readings: Readings, profile: Profile) -> Factor:
+    tables, cost = profile.consequences.financial, asset.repair_costs[mode]
+    given = registered(readings, "replacement_cost", *(["length_km"] if asset.length_km else []))
+
+    def share_of_replacement(sheet: Sheet) -> Term:
+        price = sheet.inside(given[0], "input", readings["replacement_cost"].value)
+        if asset.length_km:
+            per_km = sheet.line("price of a km", price / sheet.inside(given[1], "input", asset.length_km))
+            price = per_km * sheet.given("km repaired", tables.local_repair.length_km, tables.local_repair)
+        return sheet.given("share", tables.repair.of_replacement_cost[mode]) * price
+
+    def scaled(sheet: Sheet) -> Term:
+        usual = sheet.given("class's", asset.reference.repair_cost[mode])
+        return in_currency(sheet, product_of([usual, *sheet.parts]), profile)
+
+    if "replacement_cost" in readings:
+        return from_table(tables.repair, "repair cost", cost, *given, working=share_of_replacement)
+    size = size_steps(asset, "financial", readings)
+    working = scaled if size or profile.money.gbp.rate != 1 else None
+    return from_table(asset.reference, "repair cost", cost, *size, working=working)

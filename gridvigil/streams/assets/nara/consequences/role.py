@@ -4,7 +4,7 @@ from gridvigil.models.nara.consequences.disconnection import MOST_CIRCUITS_LEFT,
 from gridvigil.models.nara.consequences.reference import ReferenceFailure
 from gridvigil.models.nara.consequences.system import NetworkRole, SystemCostTables
 from gridvigil.models.nara.pof import MODES
-from gridvigil.models.wording import as_given
+from gridvigil.models.wording import as_given, number
 from gridvigil.streams.assets.nara.consequences.basis import FailureBasis
 from gridvigil.streams.assets.nara.consequences.fields import ConsequenceFields, SupplyFields
 
@@ -24,6 +24,7 @@ def role_of(
     rating_mva: float | None,
     basis: FailureBasis,
     reference: ReferenceFailure,
+    demand_factor: float,
     system: SystemCostTables,
     notes: list[str],
 ) -> NetworkRole:
@@ -36,7 +37,7 @@ def role_of(
         if mvar:
             notes.append(f"reactive_requirement: not given, so {as_given(requirement)}")
 
-    customers = _customers(own, reference, system, notes)
+    customers = _customers(own, reference.demand_mw * demand_factor, system, notes)
     steps_down = False
     if customers is not None:
         if own.circuits_tripped and own.circuits_tripped > customers.parallel_circuits:
@@ -65,11 +66,18 @@ def role_of(
     if (customers is not None or boundary or mvar) and (absent := [m for m in MODES if m not in given]):
         usual = ", ".join(f"{mode} {as_given(hours[MODES.index(mode)])}" for mode in absent)
         notes.append(f"outage_hours: not given, so {usual}")
-    return NetworkRole(hours, tripped, customers, steps_down, voltage_kv, boundary, mvar or 0.0, requirement)
+    limits = system.outage_limits
+    if outside := [
+        f"{MODES[mode]} {as_given(h)}" for mode, h in enumerate(hours) if not limits.allows(mode, h)
+    ]:
+        notes.append(f"outage_hours: {', '.join(outside)} used as given, though outside NARA's Table 1")
+    return NetworkRole(
+        hours, tripped, customers, steps_down, voltage_kv, boundary, mvar or 0.0, requirement, demand_factor
+    )
 
 
 def _customers(
-    own: ConsequenceFields, reference: ReferenceFailure, system: SystemCostTables, notes: list[str]
+    own: ConsequenceFields, usual_demand_mw: float, system: SystemCostTables, notes: list[str]
 ) -> Customers | None:
     flat = [name for name in _SUPPLY if getattr(own, name) is not None]
     if own.customer_sites:
@@ -77,18 +85,18 @@ def _customers(
             notes.append(f"{', '.join(flat)}: not used, as customer_sites is given too")
         return most_at_risk(
             [
-                _site(site, 1, f"customer_sites.{site.name or index}.", reference, system, notes)
+                _site(site, 1, f"customer_sites.{site.name or index}.", usual_demand_mw, system, notes)
                 for index, site in enumerate(own.customer_sites)
             ]
         )
-    return _site(own, own.sites_at_risk or 1, "", reference, system, notes) if flat else None
+    return _site(own, own.sites_at_risk or 1, "", usual_demand_mw, system, notes) if flat else None
 
 
 def _site(
     site: SupplyFields,
     sites: int,
     place: str,
-    reference: ReferenceFailure,
+    usual_demand_mw: float,
     system: SystemCostTables,
     notes: list[str],
 ) -> Customers:
@@ -97,8 +105,8 @@ def _site(
         circuits = system.disconnection.default_security.parallel_circuits
         notes.append(f"{place}parallel_circuits: not given, so {circuits}")
     if demand_mw is None:
-        demand_mw = 0.0 if site.generation_mw else reference.demand_mw
-        notes.append(f"{place}demand_mw: not given, so {as_given(demand_mw)}")
+        demand_mw = 0.0 if site.generation_mw else usual_demand_mw
+        notes.append(f"{place}demand_mw: not given, so {number(demand_mw)}")
     if site.generation_weighting is not None and site.generation_mw is None:
         notes.append(f"{place}generation_weighting: not used, as there is no generation_mw")
     weighting = 1.0 if site.generation_weighting is None else site.generation_weighting

@@ -14,9 +14,11 @@ from gridvigil.models.nara.consequences.disconnection import (
     CustomerLoss,
     Customers,
 )
+from gridvigil.models.nara.consequences.reference import ReferenceFailure
 from gridvigil.models.nara.consequences.system import YEAR_HOURS, system_cost
 from gridvigil.models.working.sheet import Sheet
 from gridvigil.models.working.terms import Term, literal, max_of, min_of, product_of, total
+from gridvigil.streams.assets.nara.consequences.size_explanation import size_steps
 from gridvigil.streams.assets.nara.consequences.steps import (
     Readings,
     from_table,
@@ -35,9 +37,7 @@ def system_step(asset: Circumstances, mode: int, readings: Readings, profile: Pr
     if role.idle:
         return from_table(tables.long_outage, "system", 0.0, note=f"It supplies nobody, as it is {role.idle}")
     cost = system_cost(role, mode, reference, tables, profile.money.gbp.rate)
-    hours = registered_for_mode(readings, "outage_hours", mode) or from_table(
-        reference, "outage_hours", role.outage_hours[mode]
-    )
+    hours = registered_for_mode(readings, "outage_hours", mode) or _usual_hours(reference, mode)
     if not hours.value or not role.circuits_tripped[mode]:
         return Factor("system", 0.0, note="No circuit is taken out", parts=(hours,))
     tripped = from_table(reference.tripping, "circuits_tripped", role.circuits_tripped[mode])
@@ -46,7 +46,8 @@ def system_step(asset: Circumstances, mode: int, readings: Readings, profile: Pr
     outage = _Outage(asset, mode, hours, tripped, readings, profile)
     if cost.loss is None:
         name = "reference network cost"
-        costs = [from_table(tables.second_fault, name, cost.customers, working=outage.reference_cost)]
+        size = size_steps(asset, "demand_mva", readings)
+        costs = [from_table(tables.second_fault, name, cost.customers, *size, working=outage.reference_cost)]
     else:
         costs = [outage.disconnection(cost.loss, cost.customers)]
     if role.boundary_annual_costs:
@@ -63,6 +64,12 @@ def system_step(asset: Circumstances, mode: int, readings: Readings, profile: Pr
         return total(map(sheet.of, costs))
 
     return Factor("system", cost.total, parts=(hours, tripped, *costs), working=working)
+
+
+def _usual_hours(reference: ReferenceFailure, mode: int) -> Factor:
+    step = from_table(reference, "outage_hours", reference.outage_hours[mode])
+    # The rest of the table is borrowed, but no publication gives these hours by NARA's modes.
+    return replace(step, basis="assumed") if step.basis == "borrowed" else step
 
 
 @dataclass(frozen=True, slots=True)
@@ -82,7 +89,8 @@ class _Outage:
         repairing = sheet.given("share at risk in repair", fault.load_at_risk_during_repair, fault)
         hours = sheet.given("hours to switch", reference.switching_hours, reference)
         hours += repairing * sheet.of(self.hours)
-        exposed = sheet.line("MWh exposed", sheet.given("demand_mw", reference.demand_mw, reference) * hours)
+        demand_mw = product_of([sheet.given("demand_mw", reference.demand_mw, reference), *sheet.parts])
+        exposed = sheet.line("MWh exposed", demand_mw * hours)
         second = sheet.given("second faults an hour", fault.probability_per_hour, fault)
         cost = exposed * second * sheet.given("cost of a MWh", price.cost_per_mwh, price)
         return in_currency(sheet, cost, self.profile)
