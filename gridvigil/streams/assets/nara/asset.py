@@ -61,6 +61,7 @@ class NaraAsset(NaraType):
             Assumptions(inputs, scores),
             partial(report.assessment, inputs, scores, figures),
             partial(report.explanation, scores),
+            add_certainty=partial(report.with_certainty, inputs, scores),
         )
         for with_check in self.further_checks:
             evaluation = with_check(evaluation, history, context)
