@@ -11,6 +11,7 @@ from gridvigil.models.tables import Basis
 from gridvigil.models.working.sheet import Line, Sheet
 from gridvigil.models.working.terms import Term
 from gridvigil.streams.alerts.urgency import AssetAction, Urgency
+from gridvigil.streams.assets.risk_basis import RiskBasis
 from gridvigil.streams.events.event import MAIN_TANK, FieldValues
 from gridvigil.streams.events.fields.quantities import iso
 
@@ -89,6 +90,8 @@ class Assessment(_LeadingFields, frozen=True, kw_only=True):
     error: str | UnsetType = UNSET
     # The time of the latest replacement of the whole asset.
     replaced: str | UnsetType = UNSET
+    # What its risk rests on. Only a request works it out, and only for an asset with a risk.
+    risk_basis: RiskBasis | UnsetType = UNSET
     # These two hold events' fields as they were sent. The event schema describes them.
     registration: FieldValues
     latest: dict[str, FieldValues]

@@ -1,6 +1,7 @@
 """Fills in a NARA asset's assessment and its explanation."""
 
 import math
+from collections.abc import Sequence
 
 from msgspec import UNSET
 from msgspec.structs import asdict, replace
@@ -76,6 +77,10 @@ def with_certainty(inputs: NaraInputs, scores: NaraScores, assessment: BasicAsse
     return replace(
         assessment, eol_range=bounds.eol_range, risk_range=risk_range, narrowed_by=bounds.narrowed_by()
     )
+
+
+def components_at_ends(inputs: NaraInputs, scores: NaraScores) -> Sequence[Sequence[Component]]:
+    return EolBounds(inputs, scores).components() if scores.eol is not None and inputs.models_run else ()
 
 
 def _component(part: Component) -> ComponentAssessment:
