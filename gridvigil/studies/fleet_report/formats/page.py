@@ -66,7 +66,7 @@ def _on_page(table: Table) -> _PageTable:
     ]
     note = table.note
     if len(rows) < len(table.rows):
-        note += f" Shown: {len(rows):,} of {len(table.rows):,} rows. The workbook's sheet “{table.sheet}” has all."
+        note += f" Shown: {len(rows):,} of {len(table.rows):,} rows. See the workbook's “{table.sheet}”."
     return _PageTable(
         [table.columns[place] for place in places],
         [[row[place] for place in places] for row in rows],
