@@ -4,7 +4,7 @@ import logging
 import math
 from collections.abc import Iterable, Sequence
 
-from msgspec import Struct, field
+from msgspec import UNSET, Struct, field
 from msgspec.structs import asdict, replace
 
 from gridvigil.calibration.profile import Profile
@@ -22,6 +22,7 @@ from gridvigil.streams.assets.assessment import (
     explanation_step,
 )
 from gridvigil.streams.assets.evaluation import Evaluation
+from gridvigil.streams.assets.risk_basis import BasisTally
 from gridvigil.streams.events.fields.quantities import iso
 from gridvigil.streams.processing.asset import Asset
 from gridvigil.streams.processing.state import Summary
@@ -82,7 +83,7 @@ def assessment_of(asset: Asset, profile: Profile | None = None, *, certainty: bo
         assessment = replace(
             assessment, explanation=[explanation_step(each) for each in evaluation.explanation()]
         )
-        return evaluation.add_certainty(assessment) if certainty else assessment
+        return _with_certainty(assessment, evaluation) if certainty else assessment
     except Exception as error:
         # An error in one asset must not fail a whole list of assets, nor block the topic.
         _log.exception("Could not assess %r in full", history.asset)
@@ -137,6 +138,11 @@ def rank_of(summary: Summary) -> float:
     # From -1 to 1, so that assets with no figure come after those with one.
     condition = 1.0 if summary.figures.badness is None else -float(summary.figures.badness)
     return condition - 6 * RANK[summary.alert] - (3 if summary.alert and summary.in_service else 0)
+
+
+def _with_certainty(assessment: BasicAssessment, evaluation: Evaluation) -> BasicAssessment:
+    risk_basis = BasisTally(evaluation.risk_parts()).result()
+    return replace(evaluation.add_certainty(assessment), risk_basis=risk_basis or UNSET)
 
 
 def _present_actions(asset: Asset, evaluation: Evaluation, as_of_s: float) -> list[AssetAction]:
