@@ -1,6 +1,6 @@
 """What an asset class is given, and what it gives back."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple, Protocol
 
@@ -9,11 +9,13 @@ from msgspec import Struct
 from gridvigil.calibration.profile import Profile
 from gridvigil.models.evidence import Factor
 from gridvigil.models.money import Risk
+from gridvigil.models.nara.method.component import Component
 from gridvigil.models.network.outlook import AssetOutlook
 from gridvigil.models.tables import Bands
 from gridvigil.streams.alerts.finding import Finding
 from gridvigil.streams.assets.assessment import BasicAssessment
 from gridvigil.streams.assets.prefilter import Prefilter
+from gridvigil.streams.assets.risk_basis import RiskPart
 from gridvigil.streams.history.history import History
 from gridvigil.streams.history.site_ambient import SiteAmbient
 
@@ -91,8 +93,11 @@ class Evaluation:
     # Adds the class's own fields to those that every assessment has.
     extend: Callable[[BasicAssessment], BasicAssessment] = _unextended
     explanation: Callable[[], Sequence[Factor]] = tuple
-    # Adds how sure the figures are, after `extend`. Only a request asks for that, never the stream.
+    # How sure the figures are, which only a request asks. The first adds the ranges, after `extend`.
     add_certainty: Callable[[BasicAssessment], BasicAssessment] = _unextended
+    risk_parts: Callable[[], Iterable[RiskPart]] = tuple
+    # At the low and at the high end of the range of its EoL, if it has one.
+    components_at_ends: Callable[[], Sequence[Sequence[Component]]] = tuple
     # When time alone will next change a finding, other than by daily ageing.
     review_at_s: float | None = None
     # A date, for an oil-filled asset.

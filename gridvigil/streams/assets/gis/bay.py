@@ -14,6 +14,7 @@ from gridvigil.streams.assets.gis.assessment import GisBayAssessment
 from gridvigil.streams.assets.gis.coding import GasCoding
 from gridvigil.streams.assets.gis.condition import BayCondition, condition_of
 from gridvigil.streams.assets.gis.findings import findings
+from gridvigil.streams.assets.gis.risk_parts import risk_parts
 from gridvigil.streams.assets.gis.treatments import treatments
 from gridvigil.streams.assets.gis.work import bay_event_use
 from gridvigil.streams.assets.prefilter import AfterInterventionPrefilter, Prefilter, unscored_prefilter
@@ -41,6 +42,7 @@ class GisBay:
             assumed,
             partial(report.assessment, condition, figures, profile),
             partial(report.explanation, condition, figures, profile),
+            risk_parts=partial(risk_parts, condition, figures.risk, profile),
         )
         return with_work_done(evaluation, self, history, profile)
 
