@@ -25,6 +25,7 @@ from gridvigil.streams.assets.nara.assessment import (
 from gridvigil.streams.assets.nara.assumptions import Assumptions
 from gridvigil.streams.assets.nara.nara_type import NaraType
 from gridvigil.streams.assets.nara.prefilter import DEMAND
+from gridvigil.streams.assets.nara.risk_parts import risk_parts
 from gridvigil.streams.assets.nara.scores import NaraScores, nara_scores
 from gridvigil.streams.assets.prefilter import Prefilter, unscored_prefilter
 from gridvigil.streams.assets.work_done import with_work_done
@@ -62,6 +63,8 @@ class NaraAsset(NaraType):
             partial(report.assessment, inputs, scores, figures),
             partial(report.explanation, scores),
             add_certainty=partial(report.with_certainty, inputs, scores),
+            risk_parts=partial(risk_parts, scores),
+            components_at_ends=partial(report.components_at_ends, inputs, scores),
         )
         for with_check in self.further_checks:
             evaluation = with_check(evaluation, history, context)
