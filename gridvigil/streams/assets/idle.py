@@ -1,12 +1,24 @@
 """Whether an asset supplies nobody: it is a spare, or its outage is too long to be expected to end."""
 
 import math
+from typing import NamedTuple
 
 from gridvigil.calibration.profile import Profile
 from gridvigil.models.ages import DAY_S
 from gridvigil.streams.events.fields.quantities import iso
 from gridvigil.streams.history.history import History
-from gridvigil.streams.history.registrations import is_dated, statements_of
+from gridvigil.streams.history.registrations import is_dated, times_holding_from
+
+
+class _Statement(NamedTuple):
+    """An event that says whether the asset is in service."""
+
+    time_s: float
+    is_service_event: bool
+    in_service: bool
+    is_dated: bool
+    # False for an asset's first entry in a register, which does not say when anything changed.
+    may_be_change: bool
 
 
 def idle_reason(history: History, as_of_s: float, profile: Profile) -> str | None:
@@ -29,28 +41,26 @@ def out_of_service_since_s(history: History) -> float | None:
         return None
     registrations = history.records("asset")
     stated = [record for record in registrations if "in_service" in record.fields]
-    # The time of each statement, what it says, and whether it can be the change itself.
+    holding_from_s = times_holding_from("in_service", registrations)
     statements = [
-        (record.time_s, in_service, from_s > -math.inf, False)
-        for record, (from_s, in_service) in zip(
-            stated, statements_of("in_service", registrations), strict=True
-        )
+        _Statement(record.time_s, False, record.fields["in_service"], is_dated(record), from_s > -math.inf)
+        for record, from_s in zip(stated, holding_from_s, strict=True)
     ]
     statements += [
-        (record.time_s, bool(record.fields["in_service"]), is_dated(record), True)
+        _Statement(record.time_s, True, record.fields["in_service"], is_dated(record), is_dated(record))
         for record in history.records("service")
         if "in_service" in record.fields
     ]
-    since_s: float | None = None
-    for time_s, in_service, is_change, is_service_event in sorted(statements, key=lambda s: (s[0], s[3])):
-        if in_service:
-            since_s = None
-        elif since_s is None:
-            since_s = time_s if is_change else -math.inf
-        # A register that is loaded again only repeats itself, but a service event dates the outage.
-        elif since_s == -math.inf and is_service_event and is_change:
-            since_s = time_s
-    return since_s
+    # The statements since it was last in service.
+    outage: list[_Statement] = []
+    for statement in sorted(statements):
+        outage = [] if statement.in_service else [*outage, statement]
+    # A register that is loaded again only repeats itself, but a service event dates the outage.
+    if outage and (
+        outage[0].may_be_change or any(each.is_service_event and each.may_be_change for each in outage)
+    ):
+        return next(each.time_s for each in outage if each.is_dated)
+    return -math.inf
 
 
 def _is_spare_in_use(history: History) -> bool:

@@ -47,9 +47,9 @@ def changes_in(records: Sequence[EventRecord]) -> Iterator[tuple[float, FieldVal
         stated |= fields
 
 
-def statements_of(name: str, records: Sequence[EventRecord]) -> list[tuple[float, bool]]:
-    """Each statement of a yes-or-no field, with the time from which it holds: -inf if that is not known."""
-    return [(from_s[name], bool(r.fields[name])) for r, from_s in _holding_from(records) if name in r.fields]
+def times_holding_from(name: str, records: Sequence[EventRecord]) -> list[float]:
+    """For each record that states a field, the time from which that holds: -inf for all of the past."""
+    return [from_s[name] for record, from_s in _holding_from(records) if name in record.fields]
 
 
 def _holding_from(records: Sequence[EventRecord]) -> Iterator[tuple[EventRecord, dict[str, float]]]:

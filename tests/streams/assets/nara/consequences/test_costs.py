@@ -1,4 +1,3 @@
-import json
 import math
 
 import msgspec
@@ -6,68 +5,81 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from gridvigil.calibration.loader import ProfileError, load_profile, profile_with
+from gridvigil.calibration.loader import ProfileError, profile_with
 from gridvigil.streams.assets.assessment import explanation_step
-from gridvigil.streams.assets.evaluation import EvaluationContext
-from gridvigil.streams.assets.nara.consequences import consequences_of
-from gridvigil.streams.assets.registry import NARA_TYPES
 from gridvigil.streams.events.event import Refused
-from gridvigil.streams.history.history import History
-from gridvigil.streams.parsing.parse import Parser
+from tests.support.consequences import CLASSES, DEFECT, KINDS, MAJOR, MINOR, SIGNIFICANT, costs, mix, said
 
-PARSER = Parser()
-DEFECT, MINOR, SIGNIFICANT, MAJOR = range(4)
-KINDS = ("system", "safety", "environment", "financial")
 RATES_OF_NARAS_EXAMPLE = (0.03933, 0.00524, 0.00214, 0.00077)
 
 
-def costs(asset_type="transformer", subtype=None, gis=False, profile=None, **fields):
-    history = History("A")
-    event = {"asset": "A", "kind": "asset", "time": "2020-01-01", "type": asset_type, **fields}
-    if asset_type == "circuit_breaker":
-        event |= {"interrupter": subtype or "oil", "gas_insulated": gis}
-    elif subtype:
-        event["cable_type"] = subtype
-    history.fold(PARSER.parse(json.dumps(event).encode(), 2e9))
-    basis = NARA_TYPES[asset_type].failure_basis(history.registration)
-    return consequences_of(history, basis, EvaluationContext(profile or load_profile(), 0.0))
-
-
-def mix(incipient, degraded, catastrophic):
-    return [share / 100 for share in (incipient, 0.72 * degraded, 0.28 * degraded, catastrophic)]
-
-
-def said(consequences, words):
-    return any(words in note for note in consequences.assumed)
+def with_repair_time(hours):
+    return {"outage_hours": dict.fromkeys(("minor", "significant", "major"), hours)}
 
 
 @pytest.mark.parametrize(
-    ("asset", "shares", "financial", "safety", "network"),
+    ("asset", "shares", "financial", "safety", "network", "repair_hours"),
     [
-        (("transformer",), (45, 50, 5), 263015, 36171, 230441),
-        (("circuit_breaker", "oil"), (45, 50, 5), 38181, 36171, 38826),
-        (("circuit_breaker", "sf6", True), (45, 50, 5), 168892, 36171, 38826),
-        (("cable", "non_pressurised"), (0, 0, 100), 109244, 2, 17648),
-        (("cable", "oil"), (99, 0.09, 0.01), 154, 2, 18),
-        (("cable", "gas"), (99, 0.5, 0.5), 802, 2, 176),
-        (("cable", "submarine"), (0, 0, 100), 480542, 2, 17648),
-        (("conductor",), (0, 85, 15), 20408, 1508, 6667),
-        (("fittings",), (80, 15, 5), 485, 1508, 1333),
-        (("tower",), (80, 19.95, 0.05), 14623, 377, 4157),
+        (("transformer",), (45, 50, 5), 263015, 36171, 230441, 800),
+        (("circuit_breaker", "oil"), (45, 50, 5), 38181, 36171, 38826, 100),
+        (("circuit_breaker", "sf6", True), (45, 50, 5), 168892, 36171, 38826, 100),
+        (("cable", "non_pressurised"), (0, 0, 100), 109244, 2, 17648, 30),
+        (("cable", "oil"), (99, 0.09, 0.01), 154, 2, 18, 30),
+        (("cable", "gas"), (99, 0.5, 0.5), 802, 2, 176, 30),
+        (("cable", "submarine"), (0, 0, 100), 480542, 2, 17648, 30),
+        (("conductor",), (0, 85, 15), 20408, 1508, 6667, 9),
+        (("fittings",), (80, 15, 5), 485, 1508, 1333, 9),
+        (("tower",), (80, 19.95, 0.05), 14623, 377, 4157, 36),
     ],
 )
-def test_an_asset_with_no_data_costs_what_cnaim_table_16_says(asset, shares, financial, safety, network):
-    consequences = costs(*asset)
+def test_with_cnaims_repair_time_an_asset_costs_what_its_table_16_says(
+    asset, shares, financial, safety, network, repair_hours
+):
+    consequences = costs(*asset, **with_repair_time(repair_hours))
     mean = consequences.risk(mix(*shares))
     assert (mean.financial, mean.safety, mean.system) == pytest.approx((financial, safety, network), abs=1)
-    assert consequences.criticality == 2
+    assert costs(*asset).criticality == 2
     assert said(consequences, "no replacement_cost")
     assert said(consequences, "system cost")
 
 
 def test_an_indoor_breaker_takes_longer_to_repair():
-    mean = costs("circuit_breaker", "oil", indoor=True).risk(mix(45, 50, 5))
-    assert (mean.financial, mean.system) == pytest.approx((81092, 153867), abs=1)
+    indoor = costs("circuit_breaker", "oil", indoor=True)
+    assert indoor.risk(mix(45, 50, 5)).financial == pytest.approx(81092, abs=1)
+    # Table 16's figure is the mean of the 55 % of failures that take 400 hours and the rest, which take none.
+    assert 0.55 * indoor.by_mode[MAJOR].system == pytest.approx(153867, abs=1)
+
+
+@pytest.mark.parametrize("indoor", [False, True])
+@pytest.mark.parametrize("asset", CLASSES, ids=str)
+def test_every_class_is_out_for_as_long_as_naras_table_1_says(asset, indoor):
+    lone = costs(*asset, indoor=indoor, parallel_circuits=1, demand_mw=10)
+    defect, minor, significant, major = (cost.system / (0.62 * 10 * 21788) for cost in lone.by_mode)
+    assert 0 == defect < minor < 24 < significant < 240 < major
+    assert not said(lone, "Table 1")
+
+
+def test_a_minor_failure_of_a_lone_15_mw_transformer_costs_less_than_a_day_of_its_load():
+    minor = costs(parallel_circuits=1, demand_mw=15).by_mode[MINOR]
+    assert minor.system == pytest.approx(0.62 * 12 * 15 * 21788)
+    assert minor.total < 0.62 * 24 * 15 * 21788 < 4.9e6
+
+
+def test_outage_hours_outside_table_1_are_used_and_named():
+    profile = profile_with(
+        {"consequences": {"reference": {"transformer": {"outage_hours": [0, 800, 800, 800]}}}}
+    )
+    lone = costs(parallel_circuits=1, demand_mw=15, profile=profile)
+    assert lone.by_mode[MINOR].system == pytest.approx(0.62 * 800 * 15 * 21788)
+    assert said(lone, "minor 800, significant 800 used as given, though outside NARA's Table 1")
+    assert said(costs(outage_hours={"major": 100}), "major 100 used as given")
+
+
+def test_the_lost_load_leaves_out_the_other_system_costs():
+    fields = {"boundary_n1_cost": 1e6, "reactive_mvar": 50}
+    lone = costs(parallel_circuits=1, demand_mw=10, generation_mw=90, comah_sites=1, **fields)
+    assert lone.lost_load_by_mode == pytest.approx([0.62 * 10 * 21788 * hours for hours in (0, 12, 120, 800)])
+    assert costs(**fields).lost_load_by_mode[MAJOR] == pytest.approx(60 * 641 * 0.0005 * 21788)
 
 
 @pytest.mark.parametrize(
@@ -144,7 +156,7 @@ def test_a_list_of_sites_is_its_weakest_group():
 
 def test_a_fallen_tower_takes_both_circuits():
     own = costs("tower", parallel_circuits=2, demand_mw=50)
-    assert own.by_mode[MAJOR].system == pytest.approx(0.62 * 36 * 50 * 21788)
+    assert own.by_mode[MAJOR].system == pytest.approx(0.62 * 264 * 50 * 21788)
     assert own.by_mode[SIGNIFICANT].system < own.by_mode[MAJOR].system / 50
 
 
@@ -152,8 +164,8 @@ def test_boundary_transfer_follows_eq_78_to_81():
     annual = {"intact": 10, "n1": 1010, "n2": 5010, "n3": 20010}
     boundary = {f"boundary_{depth}_cost": 8760 * per_hour for depth, per_hour in annual.items()}
     own = costs("tower", parallel_circuits=8, voltage_kv=400, **boundary)
-    assert own.by_mode[MINOR].system == pytest.approx(36 * (1000 * 0.9 + 5000 * 0.1))
-    assert own.by_mode[MAJOR].system == pytest.approx(36 * (5000 * 0.9 + 20000 * 0.1))
+    assert own.by_mode[MINOR].system == pytest.approx(12 * (1000 * 0.9 + 5000 * 0.1))
+    assert own.by_mode[MAJOR].system == pytest.approx(264 * (5000 * 0.9 + 20000 * 0.1))
 
 
 def test_a_shunt_reactor_costs_its_reactive_power_alone():
@@ -189,7 +201,7 @@ def test_defaults_and_contradictions_are_named(asset_type, fields, words):
 
 
 def test_criticality_rises_with_the_cost_of_failure():
-    # With the reference's 301,707 for the rest, and 0.1825 of the replacement cost, against 564,721.
+    # With the reference's 95,000 or so for the rest, and 0.1825 of the replacement cost, against 366,600.
     levels = [costs(replacement_cost=cost).criticality for cost in (1e5, 1.5e6, 3e6, 6e6)]
     assert levels == [1, 2, 3, 4]
 
