@@ -15,8 +15,10 @@ from gridvigil.system import clock
 TABLE = b"asset,date,H2,CH4\nT7,2024-01-01,5,x\nT07,2024-01-01,6,1\nT8,2024-01-01,7,2\n"
 SIGNED = {"by": "Ada", "reason": "a test"}
 SAMPLE = {"asset": "T7", "kind": "dga", "time": "2024-01-01", "h2_ppm": 9}
+PLANNED = {"plan": [{"asset": "SGT3", "action": "replacement"}]}
 STUDIES = {
-    "forecast": {"by": "site", "plan": [{"asset": "SGT3", "action": "replacement"}]},
+    "report": {"site": "Millbrook", "plan": {"budget": 3e6}},
+    "forecast": {"by": "site", **PLANNED},
     "plan": {"budget": 3e6, "over_years": 2},
     "what-if": {"changes": [{"name": "More circuits", "fields": {"parallel_circuits": 3}}]},
     "overload": {"asset": "Millbrook T1", "load": 1.2, "hours": 4},
@@ -158,6 +160,10 @@ def test_every_operation_succeeds_as_the_document_says(api):
     with ThreadPoolExecutor(2) as pool:
         studies = [pool.submit(call, f"POST studies/{name}", body) for name, body in STUDIES.items()]
         studies.append(pool.submit(call, "GET forecast", years=3))
+        for suffix in ("html", "xlsx"):
+            studies.append(pool.submit(call, f"GET report.{suffix}", site="Millbrook", budget=3e6))
+            studies.append(pool.submit(call, f"POST studies/report.{suffix}", STUDIES["report"]))
+        studies.append(pool.submit(call, "POST studies/plan.{format}", PLANNED, format="csv"))
         read_the_fleet(call)
         act_on_alerts(call, api)
         make_mistakes(call)

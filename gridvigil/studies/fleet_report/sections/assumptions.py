@@ -40,7 +40,7 @@ def _missing(inputs: Sequence[AbsentInput]) -> Table:
         columns=[
             Column("Input"),
             Column("Assets", "count"),
-            Column("Of these, with no risk", "count"),
+            Column("Of these, risk not known", "count"),
             Column("For example", "prose"),
             Column("Field to supply", on_page=False),
         ],

@@ -23,7 +23,9 @@ _STEP_YEARS = 5
 
 def forecast_section(report: FleetReport) -> Section:
     if (forecast := report.forecast) is None:
-        return Section("Forecast", [Paragraph("There is no forecast and no plan, as no asset has a risk.")])
+        return Section(
+            "Forecast", [Paragraph("There is no forecast and no plan, as no asset's risk is known.")]
+        )
     names = report.names()
     lines = [Line("With no work", [year.risk.total for year in forecast.years])]
     if (planned := forecast.with_plan) and planned.interventions:

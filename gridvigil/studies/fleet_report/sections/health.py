@@ -49,7 +49,11 @@ def _finding(totals: GroupTotals) -> str:
         f"asset of its type. Poor or very poor health is found in {in_poor_health(totals):,} of "
         f"{counted(graded, 'graded asset')}"
     )
-    words += f", {critical:,} of them with high or very high criticality." if poor else "."
+    words += (
+        f", {f'{critical:,}' if critical else 'none'} of them with high or very high criticality."
+        if poor
+        else "."
+    )
     if graded < totals.assets:
         words += f" The table leaves out {counted(totals.assets - graded, 'asset')} with no health category."
     return words
@@ -109,7 +113,7 @@ def _groups(name: str, groups: Mapping[str, GroupTotals], whole: GroupTotals) ->
         note=f"This leaves out {counted(elsewhere, 'asset')} with no {name.lower()}." if elsewhere else "",
         columns=[
             Column(name),
-            *(Column(heading, "count") for heading in ("Assets", "With a risk", "In poor health")),
+            *(Column(heading, "count") for heading in ("Assets", "Risk known", "In poor health")),
             Column("Risk a year", "money"),
             Column("Share", "share"),
         ],

@@ -54,7 +54,16 @@ def _key_figures(report: FleetReport) -> Iterator[KeyFigure]:
         yield KeyFigure("In poor health", "Not known", "name", "no asset is graded")
     if planned := report.forecast and report.forecast.with_plan:
         jobs = counted(len(planned.interventions), "job")
-        yield KeyFigure("Cost of the plan", planned.cost, "money", f"{currency}, for {jobs}")
+        yield KeyFigure(
+            "Cost of the plan",
+            planned.cost,
+            "money",
+            f"{currency}, for {jobs}" + ", with no budget set" * _is_unlimited(report),
+        )
+
+
+def _is_unlimited(report: FleetReport) -> bool:
+    return report.plan is not None and report.plan.objective == "most_net_benefit"
 
 
 def _findings(report: FleetReport) -> Iterator[str]:
@@ -69,16 +78,19 @@ def _findings(report: FleetReport) -> Iterator[str]:
             "how often each asset is likely to fail, times what a failure would cost."
         )
         if total and totals.assets_with_risk > 2 * _LARGEST:
+            first = report.assets[0]
             largest = sum(each.risk.total for each in report.assets[:_LARGEST] if each.risk)
             yield (
                 f"The {_LARGEST} assets with the most risk carry {percent(largest / total)} of it. "
-                f"The largest is {report.assets[0].asset}."
+                f"Asset {first.asset}{f', at {first.site},' if first.site else ''} carries the most."
             )
         yield year_finding(report)
     if urgent := work.counts.now + work.counts.soon:
         late = sum(item.urgency != "watch" and item.due < report.as_of[:10] for item in work.items)
         yield f"Work is needed within a month on {counted(urgent, 'asset')} in service" + (
-            f", and is already late on {late:,}." if late else "."
+            f", and is already late on {'all of them' if late == urgent > 1 else f'{late:,}'}."
+            if late
+            else "."
         )
     else:
         yield "No asset in service needs work within a month."

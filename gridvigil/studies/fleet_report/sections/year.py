@@ -5,7 +5,7 @@ from collections import defaultdict
 from gridvigil.models.wording import money
 from gridvigil.studies.fleet_report.document import Block, Column, Line, Paragraph, RiskChart, Section, Table
 from gridvigil.studies.fleet_report.result import FleetReport
-from gridvigil.studies.fleet_report.words import day_of, long_date, percent
+from gridvigil.studies.fleet_report.words import counted, day_of, long_date, percent
 from gridvigil.studies.past.causes import ChangeCause
 
 _TITLE = "How risk moved over the year"
@@ -36,14 +36,14 @@ def year_section(report: FleetReport) -> Section:
 def year_finding(report: FleetReport) -> str:
     months, currency = report.history.items, report.currency
     if not any(month.risk for month in months):
-        return "No asset had a risk in the past year."
+        return "No asset's risk was known in the past year."
     if len(months) < 2:
         return "The records do not go back far enough to show how the risk has moved."
     first, last = months[0], months[-1]
     before, now = (month.risk.total if month.risk else 0.0 for month in (first, last))
     since = f"Since {long_date(day_of(first.time))}"
     if not first.risk:
-        words = f"{since}, when no asset had a risk, it has come to {money(now, currency)} a year."
+        words = f"{since}, when it was not known, the risk has come to {money(now, currency)} a year."
     elif round(now - before):
         share = f" ({percent(abs(now - before) / before)})" if before else ""
         words = (
@@ -59,7 +59,9 @@ def year_finding(report: FleetReport) -> str:
             f"{'added' if change > 0 else 'took off'} {money(abs(change), currency)}."
         )
     if first.risk and first.assets_with_risk != last.assets_with_risk:
-        words += f" The assets with a risk went from {first.assets_with_risk:,} to {last.assets_with_risk:,}."
+        words += (
+            f" It covered {counted(first.assets_with_risk, 'asset')} then, and {last.assets_with_risk:,} now."
+        )
     return words
 
 
@@ -119,7 +121,7 @@ def _by_month(report: FleetReport) -> Table:
         columns=[
             Column("Date", "date"),
             Column("Risk a year", "money"),
-            Column("Assets with a risk", "count"),
+            Column("Assets with a known risk", "count"),
             Column("Change", "change"),
             *(Column(_CAUSES[cause], "change") for cause in causes),
         ],
