@@ -22,6 +22,8 @@ class Reading(Struct, Generic[V], frozen=True):
     confirmed_by: tuple[tuple[float, float], ...] = ()
     # For a value that no event gave: a `working.sheet.Derivation` from those that did.
     derivation: Callable[[Any], Any] | None = None
+    # Only for another asset's event.
+    asset: str = ""
 
     def confirming_readings(self) -> list["Reading[float]"]:
         return [

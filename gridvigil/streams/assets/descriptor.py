@@ -1,11 +1,15 @@
 """What a module in `types/` declares: all that the rest of the program knows of one type of asset."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 
+from gridvigil.calibration.profile import Profile
 from gridvigil.streams.assets.evaluation import AssetClass
 from gridvigil.streams.events.fields.quantities import FieldGroup
 from gridvigil.streams.events.kinds import KINDS, SERIES_KINDS
+from gridvigil.streams.history.history import History
+
+CircuitFigures = Callable[[History, Profile], dict[str, float]]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -16,6 +20,8 @@ class AssetDescriptor:
     asset_class: AssetClass
     # By kind of event, the fields that it adds. A NARA type gives its inspection's to its `asset_class`.
     fields: Mapping[str, tuple[type[FieldGroup], ...]] = field(default_factory=dict)
+    # What it tells the others on its circuit, even once it is retired. It is given theirs as its `peers`.
+    for_circuit: CircuitFigures | None = None
 
     # How files name things. Each is a list of lower-case words or phrases, with ", " between them.
     # Other names for the type, in a cell.

@@ -51,6 +51,8 @@ class Figures(Struct, frozen=True, omit_defaults=True):
     gauges_until_s: float | None = None
     # What the substation at the same site needs to know of this asset. Empty for most classes.
     for_site: dict[str, float] = {}
+    # The same for the other assets of its circuit. They are given only the highest of each name.
+    for_circuit: dict[str, float] = {}
     # The ambient that it measures for its site's transformers, and whether it is one that has use for that.
     site_ambient: SiteAmbient | None = None
     needs_site_ambient: bool = False
@@ -60,7 +62,7 @@ class Figures(Struct, frozen=True, omit_defaults=True):
 class EvaluationContext:
     profile: Profile
     as_of_s: float
-    # For a class that `watches_site`: the `for_site` figures of the site's other assets, by asset.
+    # By asset: the `for_site` or `for_circuit` figures of the others at its site or on its circuit.
     peers: Mapping[str, Mapping[str, float]] = field(default_factory=dict)
 
 

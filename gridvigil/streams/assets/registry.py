@@ -7,7 +7,7 @@ from gridvigil.models.discovery import declared_in
 from gridvigil.models.nara.catalogue import LEAD_ASSETS
 from gridvigil.streams.assets import types
 from gridvigil.streams.assets.assessment import Assessment, BasicAssessment, FailedAssessment
-from gridvigil.streams.assets.descriptor import AssetDescriptor
+from gridvigil.streams.assets.descriptor import AssetDescriptor, CircuitFigures
 from gridvigil.streams.assets.evaluation import AssetClass, BandsByField
 from gridvigil.streams.assets.heat.inputs import measures
 from gridvigil.streams.assets.nara.asset import NaraAsset
@@ -61,6 +61,12 @@ def class_of(history: History) -> AssetClass | None:
         return OIL_FILLED
     measured = {series.kind for series in history.series.values() if series.times_s}
     return next((guess for kind, guess in CLASSES_BY_KIND.items() if kind in measured), None)
+
+
+def circuit_figures_of(history: History) -> CircuitFigures | None:
+    """None unless it is on a circuit, and of a type whose assets share figures there."""
+    descriptor = DESCRIPTORS.get(history.type or "") if "circuit" in history.registration else None
+    return descriptor.for_circuit if descriptor else None
 
 
 def bands_of(history: History, kind: str, component: str, profile: Profile) -> BandsByField:

@@ -2,17 +2,26 @@
 
 from dataclasses import replace
 
+from msgspec import structs
+
 from gridvigil.calibration.profile import Profile
 from gridvigil.streams.alerts.finding import worst
 from gridvigil.streams.alerts.lifecycle import AlertLifecycle
 from gridvigil.streams.assets.evaluation import Evaluation, EvaluationContext, Figures
-from gridvigil.streams.assets.registry import class_of
+from gridvigil.streams.assets.registry import circuit_figures_of, class_of
 from gridvigil.streams.history.history import History
 from gridvigil.streams.processing.state import Summary
 
 
 def evaluate(history: History, context: EvaluationContext) -> Evaluation:
     history.thin_late_rows()
+    evaluation, figures_of = _by_class(history, context), circuit_figures_of(history)
+    if figures_of and (for_circuit := figures_of(history, context.profile)):
+        return replace(evaluation, figures=structs.replace(evaluation.figures, for_circuit=for_circuit))
+    return evaluation
+
+
+def _by_class(history: History, context: EvaluationContext) -> Evaluation:
     if history.registration.get("retired"):
         return Evaluation(Figures())
     if (asset_class := class_of(history)) is None:
@@ -27,6 +36,7 @@ def summary_of(
     history: History, evaluation: Evaluation, in_service: bool, alerts: AlertLifecycle, profile: Profile
 ) -> Summary:
     registration, asset_class = history.registration, class_of(history)
+    watches_circuit = circuit_figures_of(history) is not None
     return Summary(
         history.asset,
         history.type,
@@ -43,9 +53,15 @@ def summary_of(
         in_service,
         evaluation.next_sample_due,
         tuple(sorted(sites_of(history) - {registration.get("site")})),
+        watches_circuit,
+        tuple(sorted(circuits_of(history) - {registration["circuit"]})) if watches_circuit else (),
     )
 
 
 def sites_of(history: History) -> set[str]:
     """Every site that it has been registered at."""
     return {record.fields["site"] for record in history.records("asset") if "site" in record.fields}
+
+
+def circuits_of(history: History) -> set[str]:
+    return {record.fields["circuit"] for record in history.records("asset") if "circuit" in record.fields}

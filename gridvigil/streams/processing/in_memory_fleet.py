@@ -24,6 +24,7 @@ from gridvigil.streams.processing.assessment import SiteAssessment, rank_of, sit
 from gridvigil.streams.processing.asset import Asset
 from gridvigil.streams.processing.fleet import ProfileChanges
 from gridvigil.streams.processing.late_events import thinned_span_s
+from gridvigil.streams.processing.peers import offered, other_than, that_count, watched_by
 from gridvigil.streams.processing.processor import process
 from gridvigil.streams.processing.removals import unmatched_withdrawal, withdrawals_of
 from gridvigil.streams.processing.replay import LateReplay
@@ -50,7 +51,7 @@ class InMemoryFleet:
         self._packed: dict[str, tuple[bytes, bytes]] = {}
         self._summaries: dict[str, Summary] = {}
         self._totals: defaultdict[Group, Counter[str]] = defaultdict(Counter)
-        self._watchers: defaultdict[str | None, list[str]] = defaultdict(list)
+        self._watchers: defaultdict[Group, list[str]] = defaultdict(list)
         self._transformers_at: defaultdict[str | None, list[str]] = defaultdict(list)
         self._ambient_at: dict[str | None, SiteAmbient] = {}
 
@@ -66,7 +67,7 @@ class InMemoryFleet:
 
     def hold(self, assets: Iterable[Asset]) -> None:
         """Brings the assets, which have had all their events, up to the fleet's time."""
-        peers: defaultdict[str | None, Peers] = defaultdict(dict)
+        offers: defaultdict[Group, Peers] = defaultdict(dict)
         for asset in assets:
             name = asset.history.asset
             if not asset.history.events:
@@ -76,15 +77,17 @@ class InMemoryFleet:
                 self._ambient_at.setdefault(summary.site, summary.figures.site_ambient)
             if summary.type == transformer.DESCRIPTOR.name:
                 self._transformers_at[summary.site].append(name)
-            if summary.watches_site:
-                self._watchers[summary.site].append(name)
-            elif summary.site and summary.figures.for_site:
-                peers[summary.site][name] = summary.figures.for_site
-        for site, names in self._watchers.items():
+            if watched := watched_by(summary):
+                self._watchers[watched].append(name)
+            for group, figures in offered(summary.site, summary.circuit, summary.figures):
+                offers[group][name] = figures
+        for group, names in self._watchers.items():
+            peers = that_count(group, offers[group])
             for name in names:
-                watcher = self._unpack(name)
-                self._add_to_totals(watcher, -1)
-                self._finish(watcher, peers[site])
+                if others := other_than(name, peers):
+                    watcher = self._unpack(name)
+                    self._add_to_totals(watcher, -1)
+                    self._finish(watcher, others)
         self.alerts.sort(key=lambda alert: (seconds(alert.time), alert.asset))
         self._summaries = dict(sorted(self._summaries.items(), key=lambda item: (rank_of(item[1]), item[0])))
 
@@ -117,7 +120,7 @@ class InMemoryFleet:
     def site(self, name: str) -> SiteAssessment | None:
         if ("site", name) not in self._totals:
             return None
-        substations = list(self.assets_named(self._watchers.get(name, ())))
+        substations = list(self.assets_named(self._watchers.get(("site", name), ())))
         units = self.summaries_named(self._transformers_at.get(name, ()))
         return site_of(name, self._totals["site", name], substations, units)
 

@@ -99,7 +99,7 @@ class PassingTime:
         state = self._state
         return not (
             state.judged_s == -math.inf
-            # A substation's peers are known only as they are now.
+            # Peers are known only as they are now.
             or state.peers
             or any(each.may_raise_alerts for each in state.ahead)
             or (state.late and state.late.unjudged)

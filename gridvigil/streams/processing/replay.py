@@ -85,10 +85,13 @@ class LateReplay:
         for event in events_in_order(live.counted, after_s=self._taken_s):
             asset.take(event, now_s)
         asset.finish_loading(now_s, live.state.peers)
-        # A replay knows neither the site's past, nor what a feed with a wrong clock has raised.
+        # A replay knows neither its peers' past, nor what a feed with a wrong clock has raised.
         watches_site = live.state.summary is not None and live.state.summary.watches_site
         is_whole = not (
-            self._thinned_s or watches_site or any(each.may_raise_alerts for each in live.state.ahead)
+            self._thinned_s
+            or watches_site
+            or live.state.peers
+            or any(each.may_raise_alerts for each in live.state.ahead)
         )
         return live.adopt(asset, None if is_whole else self._is_trusted, now_s)
 

@@ -17,7 +17,7 @@ from gridvigil.streams.assets.evaluation import Figures
 from gridvigil.streams.history.dated_ahead import DatedAhead
 from gridvigil.streams.processing.scores import Scores
 
-# The `for_site` figures of a site's other assets, by asset.
+# By asset, the figures that the others of a site or a circuit offer. See `peers.py`.
 Peers = dict[str, dict[str, float]]
 
 
@@ -41,6 +41,8 @@ class Summary(msgspec.Struct, frozen=True):
     in_service: bool = True
     next_sample_due: str | None = None
     former_sites: tuple[str, ...] = ()
+    watches_circuit: bool = False
+    former_circuits: tuple[str, ...] = ()
 
     @property
     def urgency(self) -> Urgency:

@@ -27,10 +27,10 @@ from gridvigil.streams.processing.selection import lists_of
 from gridvigil.streams.processing.state import AssetState
 from gridvigil.streams.processing.totals import Group, groups_of, shares_of
 from gridvigil.streams.store.firing import alert_rank
+from gridvigil.streams.store.links import links_of
 from gridvigil.streams.store.loading import StoredAsset
 from gridvigil.streams.store.server import keys
 from gridvigil.streams.store.server.connection import Redis, StoreUnavailable, check_format, redis_errors
-from gridvigil.streams.store.site_links import site_links
 
 KAFKA = "kafka"
 RECENT_REJECTIONS = 200
@@ -230,13 +230,15 @@ class Commit:
             self._commands.append(("HDEL", keys.SUMMARIES, name))
         if before.summary is None:
             self._commands.append(("SADD", keys.SHARDS, after.shard))
-        self._link_site(name, before, after)
+        self._link(name, before, after)
 
-    def _link_site(self, name: str, before: AssetState, after: AssetState) -> None:
-        old, new = site_links(before), site_links(after)
+    def _link(self, name: str, before: AssetState, after: AssetState) -> None:
+        old, new = links_of(before), links_of(after)
         self._commands += [("HDEL", link.key, name) for link in old - new]
         self._commands += [("HSET", link.key, name, link.value) for link in new - old]
-        self._watchers.update(link.watchers_key for link in old ^ new)
+        self._watchers.update(link.watchers_key for link in old ^ new if link.watchers_key)
+        if any(link.watchers_key is None for link in new - old):
+            self._commands.append(("ZADD", f"{keys.DUE}{after.shard}", 0, name))
 
     def _update_alerts(self, name: str, before: AssetState, after: AssetState, released: list[Alert]) -> None:
         old = {f"{name}\n{key}": active.shown() for key, active in before.alerts.active.items()}

@@ -5,7 +5,7 @@ import os
 import threading
 import time
 from collections.abc import Callable, Collection, Sequence
-from functools import partial
+from functools import cache, partial
 from typing import TypeVar
 
 from gridvigil.calibration.profile import Profile
@@ -14,10 +14,12 @@ from gridvigil.streams.alerts.alert import Alert
 from gridvigil.streams.assets.no_effect import no_effect_warnings, reasons_for
 from gridvigil.streams.events.event import Rejection
 from gridvigil.streams.processing.asset import Asset
+from gridvigil.streams.processing.peers import other_than, watched_by
 from gridvigil.streams.processing.processor import check_figures, process
 from gridvigil.streams.processing.removals import warning_for_withdrawal
 from gridvigil.streams.processing.replay import LateReplay, is_ready_for_replay
 from gridvigil.streams.store.commit import Commit, VersionConflict
+from gridvigil.streams.store.links import ambient_at, is_watcher, peers_in
 from gridvigil.streams.store.loading import (
     StoredAsset,
     change_counts_of_deleted,
@@ -27,7 +29,6 @@ from gridvigil.streams.store.loading import (
 )
 from gridvigil.streams.store.schedule import Schedule
 from gridvigil.streams.store.server.connection import Redis, StoreUnavailable, StoreUnfit
-from gridvigil.streams.store.site_links import ambient_at, is_watcher, peers_at
 from gridvigil.streams.worker.batch import Batch
 from gridvigil.streams.worker.cache import Cache
 from gridvigil.system import clock
@@ -183,9 +184,11 @@ class Engine:
         return rejections
 
     def _process_ticks(self, now_s: float, assets: _Assets, commit: Commit) -> None:
+        peers_of = cache(partial(peers_in, self._client))
         for name, stored in list(assets.items()):
             asset, summary = stored.asset, stored.asset.state.summary
-            peers = peers_at(self._client, summary.site or "") if summary and summary.watches_site else None
+            group = watched_by(summary) if summary else None
+            peers = other_than(name, peers_of(group)) if group else {}
             site = summary.site if summary and summary.figures.needs_site_ambient else None
             ambient = ambient_at(self._client, site) if site else None
             try:

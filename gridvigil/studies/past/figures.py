@@ -6,6 +6,7 @@ from datetime import UTC, datetime
 
 from gridvigil.calibration.profile import Profile
 from gridvigil.streams.assets.evaluation import EvaluationContext, Figures
+from gridvigil.streams.assets.registry import circuit_figures_of
 from gridvigil.streams.events.event import Event
 from gridvigil.streams.events.kinds import COMMAND_KINDS
 from gridvigil.streams.history.history import History
@@ -14,6 +15,7 @@ from gridvigil.streams.history.registrations import is_dated
 from gridvigil.streams.history.restating import events_in_order
 from gridvigil.streams.processing.figures import evaluate
 from gridvigil.streams.processing.state import Peers
+from gridvigil.streams.processing.totals import Group
 
 
 class PastFigures:
@@ -26,6 +28,7 @@ class PastFigures:
         self.history = History(whole.asset)
         self.history.expect(whole.records("asset"))
         self._is_registered = bool(whole.records("asset"))
+        self._for_circuit: tuple[Profile, dict[str, float]] | None = None
 
     @property
     def next_s(self) -> float:
@@ -39,18 +42,35 @@ class PastFigures:
     def site(self) -> str | None:
         return self.history.registration.get("site")
 
+    @property
+    def circuit(self) -> str | None:
+        return self.history.registration.get("circuit")
+
     def take_until(self, time_s: float) -> list[Event]:
         """Gives the events, but no registration that states only what already counted."""
         taken = []
         while (event := self._next) and event.time_s <= time_s:
             known = self.history.registration
             self.history.fold(event)
+            self._for_circuit = None
             if event.kind == "asset":
                 event.fields = {name: new for name, new in event.fields.items() if known.get(name) != new}
             if event.kind != "asset" or event.fields:
                 taken.append(event)
             self._next = next(self._events, None)
         return taken
+
+    def offer(self, group: Group, time_s: float, profile: Profile) -> dict[str, float]:
+        """What it tells the watchers of a site or a circuit. Empty if it is not there."""
+        if group == ("site", self.site):
+            return self.at(time_s, profile).for_site
+        figures_of = circuit_figures_of(self.history)
+        if figures_of is None or group != ("circuit", self.circuit):
+            return {}
+        # Time alone does not change these.
+        if self._for_circuit is None or self._for_circuit[0] is not profile:
+            self._for_circuit = profile, figures_of(self.history, profile)
+        return self._for_circuit[1]
 
     def at(self, time_s: float, profile: Profile, peers: Peers | None = None) -> Figures:
         """With the events taken so far."""

@@ -16,10 +16,12 @@ from gridvigil.streams.events.fields.quantities import iso
 from gridvigil.streams.processing.asset import Asset
 from gridvigil.streams.processing.figures import sites_of
 from gridvigil.streams.processing.fleet import Fleet, ProfileChanges
-from gridvigil.streams.processing.state import Peers
-from gridvigil.streams.processing.totals import shares_of_figures, totals_of
+from gridvigil.streams.processing.peers import other_than, that_count, watched_in
+from gridvigil.streams.processing.state import Peers, Summary
+from gridvigil.streams.processing.totals import Group, shares_of_figures, totals_of
 from gridvigil.studies.past.causes import ChangeCause, cause_of
 from gridvigil.studies.past.figures import PastFigures, first_event_s, month_starts_s
+from gridvigil.studies.past.peers import sampled_spans
 from gridvigil.studies.progress import with_progress
 from gridvigil.studies.request import NoSuchThing
 
@@ -75,8 +77,8 @@ class _Month:
     counters: Counter[str] = field(default_factory=Counter)
     by_cause: defaultdict[ChangeCause, float] = field(default_factory=lambda: defaultdict(float))
     movers: list[RiskMover] = field(default_factory=list)
-    # By site. Only for sites that a substation watches.
-    peers: defaultdict[str | None, Peers] = field(default_factory=lambda: defaultdict(dict))
+    # Only for sites that a substation watches, and circuits that have been sampled.
+    peers: defaultdict[Group, Peers] = field(default_factory=lambda: defaultdict(dict))
 
 
 def risk_history(fleet: Fleet, site: str | None = None, months: int | None = None) -> RiskHistory:
@@ -92,15 +94,16 @@ def risk_history(fleet: Fleet, site: str | None = None, months: int | None = Non
     first_s = min((first_event_s(each.counted) for each in fleet.assets_named(names)), default=math.inf)
     starts_s = list(month_starts_s(first_s - 1, now_s))[-(months or MOST_MONTHS) :]
     rows = [_Month(time_s) for time_s in sorted({*starts_s, now_s})] if names else []
-    profiles, watchers = fleet.profile_changes(), {each.asset for each in summaries if each.watches_site}
+    profiles = fleet.profile_changes()
+    _add_circuits_samples(rows, fleet, summaries, profiles)
     for asset in with_progress("Working out past risk", fleet.assets_named(names), len(names)):
         name, before = asset.history.asset, 0.0
         # A substation reads more of its transformers than their risk, so no month of theirs is filled in.
         steady_months = _STEADY_MONTHS if watched.isdisjoint(sites_of(asset.history)) else 1
-        monthly = _by_month(asset, rows, profiles, name in watchers, steady_months)
+        monthly = _by_month(asset, rows, profiles, steady_months)
         for month, (figures, at_site, cause) in zip(rows, monthly, strict=True):
             if at_site and at_site in watched and figures.for_site:
-                month.peers[at_site][name] = figures.for_site
+                month.peers["site", at_site][name] = figures.for_site
             risk = figures.risk if site in (None, at_site) else None
             if risk:
                 month.counters.update(shares_of_figures(figures))
@@ -113,29 +116,53 @@ def risk_history(fleet: Fleet, site: str | None = None, months: int | None = Non
     return RiskHistory(items, len(items), site, fleet.profile.money.currency)
 
 
+def _add_circuits_samples(
+    months: Sequence[_Month], fleet: Fleet, summaries: Sequence[Summary], profiles: ProfileChanges
+) -> None:
+    """From every span of these assets' circuits, whatever its site."""
+    watchers = (each for each in summaries if each.watches_circuit)
+    circuits = {name for each in watchers for name in (each.circuit, *each.former_circuits) if name}
+    for span in fleet.assets_named(sampled_spans(fleet.every_summary(), circuits) if circuits else []):
+        past = PastFigures(span.counted)
+        for month in months:
+            past.take_until(month.time_s)
+            group = watched_in(past.history)
+            if group and (offer := past.offer(group, month.time_s, profiles.at(month.time_s))):
+                month.peers[group] = that_count(group, month.peers[group] | {span.history.asset: offer})
+
+
 def _by_month(
-    asset: Asset, months: Sequence[_Month], profiles: ProfileChanges, watches_site: bool, steady_months: int
+    asset: Asset, months: Sequence[_Month], profiles: ProfileChanges, steady_months: int
 ) -> Iterator[tuple[Figures, str | None, ChangeCause]]:
     """Its figures and site in each month, and the likeliest cause of any change since the month before."""
     past, place = PastFigures(asset.counted), 0
 
+    def peers_in(month: _Month) -> Peers:
+        group = watched_in(past.history)
+        if group is None or group not in month.peers:
+            return {}
+        return other_than(asset.history.asset, that_count(group, month.peers[group]))
+
     def figures_in(month: _Month) -> Figures:
-        peers = dict(sorted(month.peers[past.site].items())) if watches_site else None
-        return past.at(month.time_s, profiles.at(month.time_s), peers)
+        return past.at(month.time_s, profiles.at(month.time_s), peers_in(month))
 
     while place < len(months):
         first, profile = months[place], profiles.at(months[place].time_s)
         aged = figures_in(first) if place and past.next_s <= first.time_s else None
         events, coming = past.take_until(first.time_s), months[place : place + steady_months]
         until_s = min(past.next_s, *(each for each in (*profiles.times_s, math.inf) if each > first.time_s))
+        group, peers = watched_in(past.history), peers_in(first)
         quiet = [each for each in coming if each.time_s < until_s]
+        del quiet[next((n for n, each in enumerate(quiet) if n and peers_in(each) != peers), len(quiet)) :]
         figures = _filled_in(quiet, figures_in)
         if place and profile is not profiles.at(months[place - 1].time_s):
             yield figures[0], past.site, "profile"
         elif events and aged and (aged.risk != figures[0].risk or cause_of(events) == "registration"):
             yield figures[0], past.site, cause_of(events)
+        elif group and group[0] == "site":
+            yield figures[0], past.site, "site"
         else:
-            yield figures[0], past.site, "site" if watches_site else "age"
+            yield figures[0], past.site, "sample" if place and peers_in(months[place - 1]) != peers else "age"
         yield from ((each, past.site, "age") for each in figures[1:])
         place += len(quiet)
 

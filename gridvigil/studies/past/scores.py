@@ -22,6 +22,7 @@ from gridvigil.streams.assets.evaluation import Figures
 from gridvigil.streams.events.fields.quantities import iso
 from gridvigil.streams.processing.asset import Asset
 from gridvigil.streams.processing.fleet import Fleet, ProfileChanges
+from gridvigil.streams.processing.peers import that_count, watched_in
 from gridvigil.streams.processing.scores import Scores
 from gridvigil.streams.processing.state import Peers
 from gridvigil.studies.past.causes import ChangeCause, cause_of, words_for
@@ -36,6 +37,7 @@ _WORDS: dict[ChangeCause, str] = {
     "age": "Age",
     "present": "At present, after smaller changes",
 }
+_OF_CIRCUIT: tuple[ChangeCause, str] = "sample", "A sample or survey of another span of the circuit"
 
 
 class ScoreChange(Struct, frozen=True):
@@ -111,7 +113,9 @@ class _Walk:
         if self.rows and profile is not earlier:
             steps.append(("profile", f"A new profile ({profile.label})", self._evaluate(time_s, profile)))
         if [event for peer in self._peers.values() for event in peer.take_until(time_s)]:
-            steps.append(("site", _WORDS["site"], self._evaluate(time_s, profile)))
+            watched = watched_in(self._own.history)
+            why = _OF_CIRCUIT if watched and watched[0] == "circuit" else ("site", _WORDS["site"])
+            steps.append((*why, self._evaluate(time_s, profile)))
         if events := self._own.take_until(time_s):
             steps.append(
                 (cause_of(events), words_for(events, self._own.history), self._evaluate(time_s, profile))
@@ -141,9 +145,14 @@ class _Walk:
             self._add_row("present", _WORDS["present"], None)
 
     def _evaluate(self, time_s: float, profile: Profile) -> Figures:
-        here = ((name, peer) for name, peer in self._peers.items() if peer.site == self._own.site)
-        peers: Peers = {name: found for name, peer in here if (found := peer.at(time_s, profile).for_site)}
-        return self._own.at(time_s, profile, peers)
+        if (watched := watched_in(self._own.history)) is None:
+            return self._own.at(time_s, profile)
+        offers: Peers = {
+            name: found
+            for name, peer in self._peers.items()
+            if (found := peer.offer(watched, time_s, profile))
+        }
+        return self._own.at(time_s, profile, that_count(watched, offers))
 
     def _take_alerts(self, time_s: float) -> Alert | None:
         """The most severe of the changes that have moved the urgency, if any has."""

@@ -1,9 +1,11 @@
 """Overhead line conductors (NARA §6.1)."""
 
-from typing import Literal
+from typing import Literal, get_args
 
 from msgspec.structs import replace
+from pydantic import NonNegativeFloat
 
+from gridvigil.models.evidence import Factor
 from gridvigil.models.nara.condition.service import ServiceRecord, ServiceTables, service_factors
 from gridvigil.models.nara.method.component import (
     NO_DUTY,
@@ -31,7 +33,19 @@ from gridvigil.models.nara.method.factors import (
 )
 from gridvigil.models.nara.method.location import Location, lse_factor, open_air_lse_factor
 from gridvigil.models.nara.method.nara_class import NaraClass
-from gridvigil.models.tables import Parameters
+from gridvigil.models.tables import Parameters, Sourced
+
+SampleTest = Literal["conductor_sample", "corrosion_survey"]
+SampleGrade = Literal["low", "normal", "end_of_life"]
+SAMPLE_TESTS: tuple[SampleTest, ...] = get_args(SampleTest)
+# Best first.
+SAMPLE_GRADES: tuple[str, ...] = get_args(SampleGrade)
+
+
+class SameConductor(Sourced):
+    """When one span's sample speaks for another of its circuit."""
+
+    installed_within_years: NonNegativeFloat
 
 
 class ConductorTables(Parameters):
@@ -42,7 +56,8 @@ class ConductorTables(Parameters):
     flashover_marks: FactorGrades
     service: ServiceTables
     # The EoL that each result stands for.
-    sampling: dict[Literal["conductor_sample", "corrosion_survey"], FactorGrades]
+    sampling: dict[SampleTest, FactorGrades]
+    same_conductor: SameConductor
 
 
 def conductor(service: ServiceRecord, tables: ConductorTables, method: MethodTables) -> Component:
@@ -61,14 +76,19 @@ def conductor(service: ServiceRecord, tables: ConductorTables, method: MethodTab
     if not results:
         return age_times_condition("conductor", start, condition, ageing)
     # §6.1.3: a sample's score replaces the EoL, but any minimum that a finding sets still applies.
-    sampling = largest(
-        "sampling", [aged_to_today(each, service.as_of_s, start.rate, start.life, ageing) for each in results]
-    )
+    aged = [aged_to_today(each, service.as_of_s, start.rate, start.life, ageing) for each in results]
+    sampling = largest("sampling", list(map(_with_its_span, aged)))
     score = overriding(EolScore.of(sampling), "A sample or survey replaces age times condition (§6.1.3).")
     floors = [score, *minimums([*factors, sampling])]
     second = intermediate(start, condition)
     component = scored_component("conductor", start, score, floors, [condition, sampling], ageing)
     return replace(component, eol_intermediate=second.eol if second else None)
+
+
+def _with_its_span(result: Factor) -> Factor:
+    if not (result.reading and result.reading.asset):
+        return result
+    return replace(result, note=f"taken on {result.reading.asset}, for its whole circuit: {result.note}")
 
 
 NARA_CLASS = NaraClass(

@@ -87,7 +87,8 @@ def readings_described(wording: Wording, cause: Factor) -> set[str]:
 
 def _origin(reading: Reading[Any]) -> str:
     origin = "monitor, confirmed" if reading.source == "online" else _SAMPLED.get(reading.kind)
-    return ", ".join(filter(None, (origin, day(reading.time_s))))
+    span = reading.asset and f"taken on {reading.asset}"
+    return ", ".join(filter(None, (origin, span, day(reading.time_s))))
 
 
 def newest_s(cause: Factor) -> float | None:

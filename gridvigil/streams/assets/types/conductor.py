@@ -1,14 +1,15 @@
 """The conductors of an overhead line."""
 
-from typing import Literal
+from dataclasses import replace
 
-from gridvigil.models.nara.classes.conductor import ConductorTables, conductor
+from gridvigil.models.nara.classes.conductor import SAMPLE_TESTS, ConductorTables, SampleGrade, conductor
 from gridvigil.models.nara.method.component import Component
 from gridvigil.streams.assets.descriptor import AssetDescriptor
 from gridvigil.streams.assets.nara.asset import NaraAsset
+from gridvigil.streams.assets.nara.circuit_samples import results_for_circuit, results_of_other_spans
 from gridvigil.streams.assets.nara.consequences.basis import FailureBasis
 from gridvigil.streams.assets.nara.fields import WearGrade
-from gridvigil.streams.assets.nara.inputs import NaraInputs
+from gridvigil.streams.assets.nara.inputs import NaraInputs, any_component
 from gridvigil.streams.assets.nara.overhead_lines import (
     LINE_WORDING,
     NO_SIGNALS,
@@ -20,8 +21,6 @@ from gridvigil.streams.assets.nara.overhead_lines import (
 from gridvigil.streams.assets.nara.wording import Wording
 from gridvigil.streams.events.fields.quantities import Count
 
-SampleGrade = Literal["low", "normal", "end_of_life"]
-
 
 class ConductorInspection(LineInspection):
     conductor_wear: WearGrade | None = None
@@ -32,6 +31,9 @@ class ConductorInspection(LineInspection):
 
 def _components(inputs: NaraInputs) -> list[Component]:
     service = inputs.service("conductor", age_on_tower_years(inputs, "conductor"))
+    if taken := results_of_other_spans(inputs, service.facts):
+        service = replace(service, facts={**service.facts, **taken})
+        inputs.services["conductor"] = service, any_component
     return [inputs.score(conductor, service, inputs.nara.of(ConductorTables), inputs.nara)]
 
 
@@ -55,9 +57,10 @@ DESCRIPTOR = AssetDescriptor(
                 ("sampling", "conductor_sample", "corrosion_survey"), "Plan to replace the conductor."
             ),
         ),
-        of_metal=("conductor_sample", "corrosion_survey"),
+        of_metal=SAMPLE_TESTS,
         overhead=True,
     ),
     fields={"asset": (OverheadLineFields,)},
+    for_circuit=results_for_circuit,
     order=6,
 )

@@ -55,6 +55,9 @@ REPLAYS = PREFIX + "replays:"
 # Followed by a site: the assets that assess it as a whole, with their shards, and their peers' figures.
 WATCHERS = PREFIX + "watchers:"
 PEERS = PREFIX + "peers:"
+# The same, followed by a circuit.
+CIRCUIT_WATCHERS = PREFIX + "circuit_watchers:"
+CIRCUIT_PEERS = PREFIX + "circuit_peers:"
 # Followed by a site: the transformers that use its ambient, with their shards, and each measured ambient.
 AMBIENT_USERS = PREFIX + "ambient_users:"
 AMBIENT = PREFIX + "ambient:"

@@ -117,6 +117,8 @@ def extremes(name, schema):
     schema = schema["anyOf"][0]
     if "enum" in schema or schema["type"] == "boolean":
         return schema.get("enum", [True, False])
+    if name == "mends":
+        return [[], DAYS[:3], DAYS]
     if name in ("ended_feeds", "aliases"):
         return [[], ["dga", "sf6"]]
     if schema["type"] in ("string", "array"):

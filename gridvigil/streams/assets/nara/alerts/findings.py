@@ -7,6 +7,7 @@ from a finding that is.
 from dataclasses import replace
 
 from gridvigil.models.nara.interventions import EvidenceKind
+from gridvigil.models.nara.method.factors import steps
 from gridvigil.streams.alerts.finding import Finding
 from gridvigil.streams.alerts.levels import over_threshold
 from gridvigil.streams.assets.explained import explained_by
@@ -31,6 +32,9 @@ def findings(inputs: NaraInputs, scores: NaraScores) -> list[Finding]:
         return []
     causes = causes_of(inputs, scores)
     messages = AlertMessages(inputs, scores, causes, own_eol)
+    if inputs.context.peers and _rests_on_another_asset(inputs, scores, own_eol):
+        # The span that was sampled has the warning. One bad sample must not notify once for every span.
+        return [each.capped("info") for each in _standing(tripped, scores, causes, messages)]
     if scores.worst.driver not in scores.nara_type.has_own_rule:
         return _standing(tripped, scores, causes, messages)
     if causes.causes and (alone := _tripped_alone(inputs, scores, own_eol)):
@@ -76,5 +80,16 @@ def _tripped_alone(inputs: NaraInputs, scores: NaraScores, own_eol: OwnLimit | N
     rest = nara_type.inputs(inputs.history, inputs.context)
     rest.resets.set_aside(reported, max(inputs.as_of_s, inputs.history.newest_s() or 0.0) + 1)
     alone = nara_scores(nara_type, rest)
-    passes = any(each.thresholds.level(each.value) for each in levels(alone, inputs.context.profile, own_eol))
-    return alone if passes else None
+    return alone if _passes(alone, inputs, own_eol) else None
+
+
+def _rests_on_another_asset(inputs: NaraInputs, scores: NaraScores, own_eol: OwnLimit | None) -> bool:
+    """Whether another asset's evidence leads its score, and its own would pass no threshold."""
+    if not (scores.cause and any(step.reading and step.reading.asset for step in steps(scores.cause))):
+        return False
+    own = scores.nara_type.inputs(inputs.history, replace(inputs.context, peers={}))
+    return not _passes(nara_scores(scores.nara_type, own), inputs, own_eol)
+
+
+def _passes(scores: NaraScores, inputs: NaraInputs, own_eol: OwnLimit | None) -> bool:
+    return any(each.thresholds.level(each.value) for each in levels(scores, inputs.context.profile, own_eol))
