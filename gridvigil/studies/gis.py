@@ -20,7 +20,7 @@ from gridvigil.models.gis.risk import (
     total_risk_code,
 )
 from gridvigil.models.gis.susceptibility import FsiLevel
-from gridvigil.models.gis.treatment import RankedTreatment
+from gridvigil.models.gis.treatment import RankedTreatment, SensitivityCase
 from gridvigil.models.money import Risk
 from gridvigil.streams.assets.assessment import TotalPof
 from gridvigil.streams.assets.gis.assessment import GisBayAssessment
@@ -69,6 +69,7 @@ class BayRow(Struct, frozen=True):
     unacceptable_risks: list[BusinessValue] | UnsetType = UNSET
     treatments: list[RankedTreatment] | UnsetType = UNSET
     best_treatment: str | UnsetType | None = UNSET
+    treatment_sensitivity: list[SensitivityCase] | UnsetType = UNSET
 
 
 class BayReport(Struct, frozen=True):
@@ -131,7 +132,14 @@ _FIELDS = {
         "risk",
     ),
     View.fmeca: ("fmeca",),
-    View.treatments: ("risk_levels", "risk_level", "unacceptable_risks", "treatments", "best_treatment"),
+    View.treatments: (
+        "risk_levels",
+        "risk_level",
+        "unacceptable_risks",
+        "treatments",
+        "best_treatment",
+        "treatment_sensitivity",
+    ),
 }
 
 

@@ -45,6 +45,9 @@ def test_the_treatment_table_names_the_best_option(gridvigil):
     lines = gridvigil("gis", "treat", FLEET, "--bay", "Line1A").stdout.splitlines()
     assert lines[2].startswith("overhaul and arresters")
     assert lines[2].split()[-5:] == ["3", "3", "5", "11", "best"]
+    # 2,622,000 + 2 × 22,800, against the overhaul's 2,599,200.
+    tripled = lines[next(n for n, line in enumerate(lines) if "3 times the cost" in line) + 2]
+    assert tripled.count("* 2,670,000 (+2.6%)") == 3
 
 
 @pytest.mark.parametrize(
@@ -81,7 +84,7 @@ def test_the_service_answers_as_the_files_do_and_follows_the_stream(answer):
     events = [json.loads(line) for path in (FLEET, SURVEY) for line in path.read_text().splitlines()]
     with Node() as node:
         node.wait_ready().post(events)
-        for command in (("gis", "bays"), ("gis", "compare"), ("calibrate", "norms")):
+        for command in (("gis", "bays"), ("gis", "treat"), ("gis", "compare"), ("calibrate", "norms")):
             assert answer(*command, "--url", node.url) == answer(*command, FLEET, SURVEY)
         assert node.get("gis/treatments", limit=1)["items"][0]["best_treatment"] == "overhaul and arresters"
         gauge = 'gridvigil_asset_gis_treatment_score{asset="Line1A"'

@@ -26,6 +26,7 @@ TREATMENTS = {
         "new_arrester": True,
         "duration_months": 6,
         "cost": 3.45e6 * USD,
+        "arrester_cost": 30e3 * USD,
     },
     "replacement": {
         "restores": ["all"],

@@ -8,10 +8,11 @@ import typer
 from msgspec import UnsetType
 
 from gridvigil.cli.options import AsJson, grouped
-from gridvigil.cli.output import fail, figure, note, print_table
+from gridvigil.cli.output import fail, figure, money_figure, note, print_table
 from gridvigil.cli.questions import FilesOrService, ask, request_of
 from gridvigil.models.gis.indicators import SUBSYSTEMS
-from gridvigil.models.wording import as_given
+from gridvigil.models.gis.treatment import SensitivityCase
+from gridvigil.models.wording import as_given, money
 from gridvigil.streams.assets.gis.wording import spaced
 from gridvigil.studies import gis, questions
 
@@ -56,7 +57,7 @@ def fmeca(options: BayOptions) -> None:
 
 @grouped
 def treat(options: BayOptions) -> None:
-    """Each bay's registered treatments by residual risk, time and present cost, best first.
+    """Each bay's registered treatments by residual risk, time and present cost, and how sensitive that is.
 
     Example: gridvigil gis treat examples/gis.jsonl --bay Line1A
     """
@@ -110,7 +111,7 @@ def _print_bays(report: gis.BayReport) -> None:
             f"≥{bay.health_index}" if bay.health_index_is_lower_bound else bay.health_index,
             f"{bay.confidence:.0%}",
             _words(_in_view(bay.risk_level)),
-            figure(bay.risk.total if bay.risk else None),
+            money_figure(bay.risk.total if bay.risk else None),
             ", ".join(spaced(flag) for flag, level in _in_view(bay.fsi).items() if level == "high") or None,
         ]
         for bay in report.items
@@ -166,8 +167,8 @@ def _print_treatments(report: gis.BayReport) -> None:
             [
                 option.name,
                 option.health_index,
-                figure(option.present_cost),
-                " to ".join(dict.fromkeys(f"{cost:,.0f}" for cost in sorted(option.present_cost_range))),
+                money(option.present_cost),
+                " to ".join(dict.fromkeys(money(cost) for cost in sorted(option.present_cost_range))),
                 as_given(option.duration_months),
                 option.risk_code,
                 option.time_code,
@@ -178,6 +179,30 @@ def _print_treatments(report: gis.BayReport) -> None:
             for option in bay.treatments
         )
         print_table(title, columns, rows)
+        if bay.best_treatment and bay.treatment_sensitivity:
+            _print_sensitivity(bay.treatment_sensitivity, [o.name for o in bay.treatments if not o.ruled_out])
+
+
+def _print_sensitivity(cases: list[SensitivityCase], names: list[str]) -> None:
+    """The options go down the side, as their names are the user's."""
+
+    def cell(case: SensitivityCase, name: str) -> str:
+        found = next(each for each in case.treatments if each.name == name)
+        more = f" (+{found.above_cheapest:.1%})" if found.above_cheapest else ""
+        return f"{'* ' * (name == case.best_treatment)}{money(found.present_cost)}{more}"
+
+    for factor in dict.fromkeys(case.arrester_cost_factor for case in cases):
+        chosen = [case for case in cases if case.arrester_cost_factor == factor]
+        print()
+        print_table(
+            "Present cost by discount rate"
+            if factor == 1
+            else f"With arresters at {as_given(factor)} times the cost",
+            ["Option", *(f"At {as_given(round(100 * case.rate, 6))} %>" for case in chosen)],
+            ([name, *(cell(case, name) for case in chosen)] for name in names),
+        )
+    holds = "is the same in every case" if len({case.best_treatment for case in cases}) == 1 else "varies"
+    print(f"The best option (*) {holds}. In brackets: how much more than the cheapest.\n")
 
 
 def _print_substations(report: gis.GisSiteReport) -> None:
@@ -200,7 +225,7 @@ def _print_substations(report: gis.GisSiteReport) -> None:
                 site.bays,
                 site.gis_health_index and f"{site.gis_health_index} ({site.gis_bays_at_index})",
                 *(code and f"{sign}{as_given(getattr(code, name))}" for name in ("sum", "worst", "weighted")),
-                figure(site.risk.total if site.risk else None),
+                money_figure(site.risk.total if site.risk else None),
             ]
         )
     print_table(None, columns, rows)

@@ -1,8 +1,8 @@
 """Choosing a risk treatment by residual risk, time and present cost (Purnomoadi 2020, ch. 6)."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
-from typing import Annotated
+from dataclasses import dataclass, replace
+from typing import Annotated, NamedTuple
 
 from msgspec import Struct
 from pydantic import Field
@@ -19,6 +19,7 @@ class CostingTerms(Sourced):
     rate: DiscountRate
     years: float = Field(gt=0, le=200)
     sensitivity_rates: tuple[DiscountRate, DiscountRate]
+    sensitivity_arrester_factor: float = Field(gt=0, le=100)
 
 
 class TreatmentCriteria(Parameters):
@@ -27,14 +28,22 @@ class TreatmentCriteria(Parameters):
     appraisal: CostingTerms
 
 
+class Outlay(NamedTuple):
+    """In the profile's currency."""
+
+    years_from_now: float
+    cost: float
+    # The part of the cost that is for surge arresters.
+    arrester_cost: float
+
+
 @dataclass(frozen=True, slots=True)
 class TreatmentOption:
     """A treatment, and the bay as it would leave it."""
 
     name: str
     duration_months: float
-    # Years from now and amount, in the profile's currency.
-    payments: Sequence[tuple[float, float]]
+    payments: Sequence[Outlay]
     deal_breaker: str | None
     health_index: int | None
     risk_levels: RiskLevels
@@ -60,8 +69,28 @@ class RankedTreatment(Struct, frozen=True):
     ruled_out: str | None
 
 
-def present_cost(payments: Sequence[tuple[float, float]], rate: float, years: float) -> float:
-    return float(sum(amount / (1 + rate) ** year for year, amount in payments if year <= years))
+class TreatmentInCase(Struct, frozen=True):
+    """One treatment's cost and score in one case of the sensitivity analysis."""
+
+    name: str
+    present_cost: float
+    # 0.03 is 3 % more than the cheapest that can be chosen. Null if this is ruled out, or that is free.
+    above_cheapest: float | None
+    cost_code: int
+    total: int | None
+
+
+class SensitivityCase(Struct, frozen=True):
+    """A bay's treatments, best first, at one discount rate and one price of surge arresters."""
+
+    rate: float
+    arrester_cost_factor: float
+    best_treatment: str | None
+    treatments: list[TreatmentInCase]
+
+
+def present_cost(payments: Sequence[Outlay], rate: float, years: float) -> float:
+    return float(sum(cost / (1 + rate) ** year for year, cost, _ in payments if year <= years))
 
 
 def appraise(
@@ -74,6 +103,42 @@ def appraise(
         return option.ruled_out is not None, option.total or 0, flagged, option.present_cost, option.name
 
     return sorted((_appraised(option, criteria, matrix, usd) for option in options), key=order)
+
+
+def sensitivity(
+    options: Sequence[TreatmentOption], criteria: TreatmentCriteria, matrix: RiskMatrix, usd: float
+) -> list[SensitivityCase]:
+    """§6.3.4: the ranking at each rate, and again with dearer arresters if any option has priced them."""
+    terms, cases = criteria.appraisal, []
+    has_arresters = any(payment.arrester_cost for option in options for payment in option.payments)
+    factors = {1.0, terms.sensitivity_arrester_factor} if has_arresters else {1.0}
+    for factor in sorted(factors) if options else ():
+        repriced = [_with_arresters_at(factor, option) for option in options]
+        for rate in sorted({terms.rate, *terms.sensitivity_rates}):
+            at_rate = criteria.model_copy(update={"appraisal": terms.model_copy(update={"rate": rate})})
+            cases.append(_case(rate, factor, appraise(repriced, at_rate, matrix, usd)))
+    return cases
+
+
+def _with_arresters_at(factor: float, option: TreatmentOption) -> TreatmentOption:
+    payments = [each._replace(cost=each.cost + (factor - 1) * each.arrester_cost) for each in option.payments]
+    return replace(option, payments=payments)
+
+
+def _case(rate: float, factor: float, ranked: Sequence[RankedTreatment]) -> SensitivityCase:
+    feasible = [each for each in ranked if not each.ruled_out]
+    cheapest = min((each.present_cost for each in feasible), default=0.0)
+    treatments = [
+        TreatmentInCase(
+            each.name,
+            each.present_cost,
+            each.present_cost / cheapest - 1 if cheapest and not each.ruled_out else None,
+            each.cost_code,
+            each.total,
+        )
+        for each in ranked
+    ]
+    return SensitivityCase(rate, factor, feasible[0].name if feasible else None, treatments)
 
 
 def _appraised(

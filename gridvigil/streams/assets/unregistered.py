@@ -77,5 +77,5 @@ class UnregisteredAsset:
 
 def _without_risk(as_bay: BasicAssessment) -> UnregisteredAssessment:
     fields = asdict(as_bay)
-    fields.update(dict.fromkeys(_UNKNOWN), treatments=[])
+    fields.update(dict.fromkeys(_UNKNOWN), treatments=[], treatment_sensitivity=[])
     return UnregisteredAssessment(**fields)

@@ -8,7 +8,7 @@ from gridvigil.models.gis.fmeca import RankedMode
 from gridvigil.models.gis.indicators import EnclosureRole, Subsystem
 from gridvigil.models.gis.risk import BusinessValue, ConsequenceSeverity, RiskLevel, RiskLevels, TotalRiskCode
 from gridvigil.models.gis.susceptibility import ArresterCondition, FsiLevel
-from gridvigil.models.gis.treatment import RankedTreatment
+from gridvigil.models.gis.treatment import RankedTreatment, SensitivityCase
 from gridvigil.models.money import Risk
 from gridvigil.streams.assets.assessment import BasicAssessment, TotalPof
 from gridvigil.streams.assets.sf6.report import Sf6AndPdValues
@@ -49,6 +49,7 @@ class GisNormsAssessment(BasicAssessment, frozen=True):
     fmeca: list[RankedMode] | None
     treatments: list[RankedTreatment]
     best_treatment: str | None
+    treatment_sensitivity: list[SensitivityCase]
 
 
 class GisBayAssessment(GisNormsAssessment, frozen=True):

@@ -1,8 +1,8 @@
 """The fields of a GIS bay: its registration and its inspections."""
 
-from typing import Annotated, Literal
+from typing import Annotated, Literal, Self
 
-from pydantic import ConfigDict, Field
+from pydantic import ConfigDict, Field, model_validator
 
 from gridvigil.models.gis.indicators import (
     INDICATORS,
@@ -31,11 +31,22 @@ Restorable = Annotated[Name, Field(pattern=f"^({'|'.join(('all', *SUBSYSTEMS, *I
 DesignLimit = Annotated[WholeNumber, Field(ge=1, le=10**9)]
 
 
+def _check_arrester_cost(arrester_cost: float | None, cost: float) -> None:
+    if arrester_cost is not None and arrester_cost > cost:
+        raise ValueError("arrester_cost is a part of cost, so it cannot be more")
+
+
 class Payment(FieldGroup):
     model_config = ConfigDict(extra="forbid")
 
     year: Annotated[float, Field(ge=0, le=200)]
     cost: Cost
+    arrester_cost: Cost | None = None
+
+    @model_validator(mode="after")
+    def _adds_up(self) -> Self:
+        _check_arrester_cost(self.arrester_cost, self.cost)
+        return self
 
 
 class Treatment(FieldGroup):
@@ -53,6 +64,13 @@ class Treatment(FieldGroup):
     new_arrester: bool | None = None
     consequences: dict[BusinessValue, ConsequenceSeverity] | None = None
     deal_breaker: Text | None = None
+    # The part of `cost` that is for surge arresters. The sensitivity analysis raises it.
+    arrester_cost: Cost | None = None
+
+    @model_validator(mode="after")
+    def _adds_up(self) -> Self:
+        _check_arrester_cost(self.arrester_cost, self.cost)
+        return self
 
 
 class BayFields(FieldGroup):

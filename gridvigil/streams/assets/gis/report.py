@@ -15,7 +15,7 @@ from gridvigil.streams.assets.evaluation import Figures
 from gridvigil.streams.assets.gis.assessment import EnclosureAssessment, GisBayAssessment
 from gridvigil.streams.assets.gis.condition import BayCondition, EnclosureCondition
 from gridvigil.streams.assets.gis.explanation import flags_step, index_step, levels_step, risk_step
-from gridvigil.streams.assets.gis.treatments import treatments
+from gridvigil.streams.assets.gis.treatments import treatment_sensitivity, treatments
 from gridvigil.streams.assets.sf6.report import sf6_and_pd_values
 
 _FLAG_NEEDS = {
@@ -90,6 +90,7 @@ def assessment(
         fmeca=failure_modes(condition, profile),
         treatments=options,
         best_treatment=next((option.name for option in options if not option.ruled_out), None),
+        treatment_sensitivity=treatment_sensitivity(condition, profile),
     )
 
 

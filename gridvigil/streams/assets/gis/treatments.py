@@ -7,7 +7,14 @@ from gridvigil.models.gis.bay import CodedIndicator, health
 from gridvigil.models.gis.indicators import CODES, SUBSYSTEMS
 from gridvigil.models.gis.risk import risk_levels
 from gridvigil.models.gis.susceptibility import flags
-from gridvigil.models.gis.treatment import RankedTreatment, TreatmentOption, appraise
+from gridvigil.models.gis.treatment import (
+    Outlay,
+    RankedTreatment,
+    SensitivityCase,
+    TreatmentOption,
+    appraise,
+    sensitivity,
+)
 from gridvigil.streams.assets.gis.condition import BayCondition
 from gridvigil.streams.assets.gis.fields import Treatment
 
@@ -21,10 +28,18 @@ _SAME_FAULT |= {other: name for name, other in _SAME_FAULT.items()}
 
 
 def treatments(condition: BayCondition, profile: Profile) -> list[RankedTreatment]:
-    options = [
-        _option(name, each, condition, profile) for name, each in (condition.bay.treatments or {}).items()
-    ]
-    return appraise(options, profile.gis.treatment, profile.gis.risk, profile.money.usd.rate)
+    gis = profile.gis
+    return appraise(_options(condition, profile), gis.treatment, gis.risk, profile.money.usd.rate)
+
+
+def treatment_sensitivity(condition: BayCondition, profile: Profile) -> list[SensitivityCase]:
+    gis = profile.gis
+    return sensitivity(_options(condition, profile), gis.treatment, gis.risk, profile.money.usd.rate)
+
+
+def _options(condition: BayCondition, profile: Profile) -> list[TreatmentOption]:
+    registered = condition.bay.treatments or {}
+    return [_option(name, each, condition, profile) for name, each in registered.items()]
 
 
 def _option(name: str, treatment: Treatment, condition: BayCondition, profile: Profile) -> TreatmentOption:
@@ -45,7 +60,10 @@ def _option(name: str, treatment: Treatment, condition: BayCondition, profile: P
     if "all" in restores or restores >= set(SUBSYSTEMS):
         exposure = replace(exposure, service_years=0.0)
     severities = {**condition.stakes.severities, **(treatment.consequences or {})}
-    payments = [(0.0, treatment.cost), *((each.year, each.cost) for each in treatment.later_costs or ())]
+    payments = [Outlay(0.0, treatment.cost, treatment.arrester_cost or 0.0)]
+    payments += [
+        Outlay(each.year, each.cost, each.arrester_cost or 0.0) for each in treatment.later_costs or ()
+    ]
     levels, fsi = risk_levels(index, severities, gis.risk), flags(exposure, gis.fsi)
     return TreatmentOption(
         name, treatment.duration_months, payments, treatment.deal_breaker, index, levels, fsi

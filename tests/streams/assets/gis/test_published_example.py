@@ -90,6 +90,20 @@ def test_the_treatments_score_as_in_table_6_7(result):
     assert [name for name in options if options[name]["ruled_out"]] == ["gas reclamation", "arresters"]
 
 
+def test_the_cost_of_new_arresters_is_as_sensitive_as_in_section_6_3_4(result):
+    cases = result["assets"]["Line1A"]["treatment_sensitivity"]
+    assert [(case["arrester_cost_factor"], case["rate"]) for case in cases] == [
+        (factor, rate) for factor in (1, 3) for rate in (0.07, 0.11, 0.13)
+    ]
+    for case in cases:
+        more = {each["name"]: each["above_cheapest"] for each in case["treatments"]}
+        assert (more["overhaul"], more["gas reclamation"]) == (0, None)
+        # "About 0.9%" in §6.3.3, and "about 3%" with the arresters' cost tripled.
+        pct = 100 * more["overhaul and arresters"]
+        assert round(pct, 1) == 0.9 if case["arrester_cost_factor"] == 1 else round(pct) == 3
+        assert case["best_treatment"] == "overhaul and arresters"
+
+
 def test_the_residual_risks_are_those_of_table_6_4(result):
     codes = {"very_low": 1, "low": 2, "moderate": 3}
     options = {option["name"]: option for option in result["assets"]["Line1A"]["treatments"]}
