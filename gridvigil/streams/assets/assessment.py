@@ -29,6 +29,8 @@ class EventReference(Struct, frozen=True):
     time: str
     source: str
     component: str | UnsetType = UNSET
+    # Only if the event is of another asset, as a sample of another span of the circuit is.
+    asset: str | UnsetType = UNSET
 
 
 class WorkingLine(Struct, frozen=True):
@@ -147,4 +149,6 @@ def _working_line(line: Line, step: Factor) -> WorkingLine:
 
 def _event_of(reading: Reading[float | str | bool]) -> EventReference:
     component = reading.component or (MAIN_TANK if reading.kind in ("dga", "oil") else UNSET)
-    return EventReference(reading.kind, iso(reading.time_s), reading.source, component)
+    return EventReference(
+        reading.kind, iso(reading.time_s), reading.source, component, reading.asset or UNSET
+    )

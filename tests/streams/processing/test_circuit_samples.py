@@ -42,7 +42,7 @@ def test_the_explanation_names_the_span_that_was_sampled():
     asset = assets(span("A"), span("B"), sample("A", 100, "normal"))["B"]
     Calculator(load_profile()).check(asset)
     step = next(each for each in steps_of(asset["explanation"]) if each["name"] == "conductor_sample")
-    assert (step["input"], step["event"]["time"]) == ("normal", at(100))
+    assert (step["input"], step["event"]["asset"], step["event"]["time"]) == ("normal", "A", at(100))
     assert step["note"].startswith("taken on A, for its whole circuit")
     assert "conductor_sample: that of A on 2024-04-10, which speaks for the whole circuit" in asset["assumed"]
 
