@@ -43,6 +43,7 @@ from gridvigil.streams.assets.gis.work import (
     overhauled_s,
     renewal_of,
 )
+from gridvigil.streams.assets.idle import idle_reason
 from gridvigil.streams.assets.installation import installation
 from gridvigil.streams.assets.interventions import EvidenceResets
 from gridvigil.streams.assets.sf6.findings import assumption_notes
@@ -96,6 +97,8 @@ class BayCondition:
     failure_cost: Risk
     risk_levels: RiskLevels
     assumed: list[str]
+    # Why it supplies nobody, if it does not.
+    idle: str | None
 
 
 def condition_of(history: History, profile: Profile, as_of_s: float) -> BayCondition:
@@ -124,6 +127,9 @@ def condition_of(history: History, profile: Profile, as_of_s: float) -> BayCondi
     )
     lost_load = profile.consequences.system.disconnection.lost_load
     cost = failure_cost(stakes, gis.failure, profile.money, lost_load.cost_per_mwh)
+    if idle := idle_reason(history, as_of_s, profile):
+        cost = Risk.of(0.0, cost.safety, cost.environment, cost.financial)
+        assumed.append(f"system cost: none, as it is {idle}")
     exposure = _exposure(resets, bay, common, as_of_s, assumed)
     fsi, levels = flags(exposure, gis.fsi), risk_levels(health.index, severities, gis.risk)
     return BayCondition(
@@ -142,6 +148,7 @@ def condition_of(history: History, profile: Profile, as_of_s: float) -> BayCondi
         cost,
         levels,
         assumed,
+        idle,
     )
 
 

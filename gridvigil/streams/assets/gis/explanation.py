@@ -6,7 +6,6 @@ from typing import Any
 from gridvigil.calibration.profile import Profile
 from gridvigil.models.evidence import Factor
 from gridvigil.models.gis.bay import CodedIndicator
-from gridvigil.models.gis.failure import BayConsequences
 from gridvigil.models.gis.indicators import CODES, INDICATORS, SUBSYSTEMS, SWITCHING_SUBSYSTEMS
 from gridvigil.models.gis.risk import SEVERITIES, BusinessValue, worst_level
 from gridvigil.models.signals.sf6_moisture import humidity_working
@@ -202,7 +201,7 @@ def risk_step(condition: BayCondition, figures: Figures, profile: Profile) -> Fa
         basis="assumed",
         note=profile.money.currency,
         parts=tuple(
-            Factor(name, getattr(cost, name), working=partial(_cost_working, name, condition.stakes, profile))
+            Factor(name, getattr(cost, name), working=partial(_cost_working, name, condition, profile))
             for name in ("system", "safety", "environment", "financial")
         ),
         working=sum_of_parts,
@@ -211,9 +210,9 @@ def risk_step(condition: BayCondition, figures: Figures, profile: Profile) -> Fa
     return Factor("risk", figures.risk.total, basis="assumed", parts=(pof, one), working=product_of_parts)
 
 
-def _cost_working(kind: str, stakes: BayConsequences, profile: Profile, sheet: Sheet) -> Term:
+def _cost_working(kind: str, condition: BayCondition, profile: Profile, sheet: Sheet) -> Term:
     """From the amount that is registered, else from its severity, else the reference cost."""
-    tables, money = profile.gis.failure, profile.money
+    tables, money, stakes = profile.gis.failure, profile.money, condition.stakes
 
     def amount(name: BusinessValue, unit: str, own: float | None = None) -> Term | None:
         if own is not None:
@@ -236,6 +235,9 @@ def _cost_working(kind: str, stakes: BayConsequences, profile: Profile, sheet: S
         return amount("equipment_cost", "usd", stakes.replacement_cost) or reference()
     if kind != "system":
         return amount("safety" if kind == "safety" else "environment", "gbp") or reference()
+    if condition.idle:
+        sheet.because = f"It supplies nobody, as it is {condition.idle}."
+        return literal(0)
     price = profile.consequences.system.disconnection.lost_load
     mwh = amount("energy_not_served", "mwh", stakes.energy_not_served_mwh)
     lost_load = mwh * sheet.given("cost of a MWh", price.cost_per_mwh, price) if mwh else reference()
