@@ -3,6 +3,8 @@
 import hashlib
 from functools import cached_property
 
+from pydantic import ValidationInfo, field_validator
+
 from gridvigil.models.alerting import Alerting
 from gridvigil.models.bushings.parameters import BushingTables
 from gridvigil.models.causes import CauseTables
@@ -65,6 +67,13 @@ class Profile(Parameters):
     # Site risk and life-cycle cost
     site: SiteTables
     life_cycle: LifeCycleTables
+
+    @field_validator("ranges")
+    @classmethod
+    def _can_be_scored(cls, ranges: RangeTables, earlier: ValidationInfo) -> RangeTables:
+        if "nara" in earlier.data:
+            ranges.check_grades(earlier.data["nara"])
+        return ranges
 
     @cached_property
     def label(self) -> str:

@@ -1,10 +1,13 @@
 """The profile's `ranges` table."""
 
+from collections import defaultdict
+from collections.abc import Iterator
 from typing import Annotated, Self
 
 from pydantic import Field, NonNegativeFloat, NonNegativeInt, PositiveFloat, model_validator
 
-from gridvigil.models.tables import Parameters, Share, Sourced
+from gridvigil.models.nara.method.factors import grade_of
+from gridvigil.models.tables import Bands, Grades, Parameters, Share, Sourced
 
 # Whole numbers and words are grades. Other numbers are measurements.
 InputValue = bool | int | Annotated[float, Field(ge=0)] | str
@@ -55,3 +58,30 @@ class NetworkRange(Sourced):
 class RangeTables(Parameters):
     inputs: dict[str, PlausibleInput]
     network: NetworkRange
+
+    def check_grades(self, scoring: Parameters) -> None:
+        """Refuses a value that the tables which score its field could not look up."""
+        grades: dict[str, set[str]] = defaultdict(set)
+        measured = set()
+        for name, table in _tables_in(scoring):
+            if isinstance(table, Grades):
+                grades[name] |= table.values.keys()
+            else:
+                measured.add(name)
+        any_grade = set().union(*grades.values())
+        for name, each in self.inputs.items():
+            for field, value in ((field, value) for field, values in each.values.items() for value in values):
+                place, is_word = f"inputs.{name}.values.{field}", isinstance(value, str)
+                if is_word and field in measured:
+                    raise ValueError(f"{place}: must be numbers")
+                if (is_word or field in grades) and grade_of(value) not in grades.get(field, any_grade):
+                    raise ValueError(f"{place}: {value!r} is not a grade of that field")
+
+
+def _tables_in(group: Parameters | dict[str, object]) -> Iterator[tuple[str, object]]:
+    """Every table of bands or grades, with its key. That is the name of the field that it scores."""
+    for name, held in (group if isinstance(group, dict) else vars(group)).items():
+        if isinstance(held, Bands | Grades):
+            yield name, held
+        elif isinstance(held, Parameters | dict):
+            yield from _tables_in(held)

@@ -1,6 +1,7 @@
 """Runs NARA's own models again, with every gap at its good value and then at its bad one."""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from itertools import product
 from typing import Any
 
 from msgspec.structs import replace
@@ -46,20 +47,20 @@ class _ScoredRecord:
             )
             for end in (GOOD, BAD)
         }
-        self.ends = {end: runs[0][1] for end, runs in self._runs.items()}
+        self.ends = {end: _outermost([run for _, run in runs], end) for end, runs in self._runs.items()}
 
     def eol_with_closed(self, name: str, end: int) -> float:
         """One end of the range, once a usual result has closed this gap."""
         if (gap := self.gaps.get(name)) is None:
             return _eol_of(self.ends[end])
-        others = (each for each in self.gaps.values() if each is not gap)
         (overridden, _), *lesser = self._runs[end]
-        outer = self._run(end, overridden, gap)
-        for overridden, before in lesser if any(each.table.overrides_age for each in others) else ():
+        runs = [self._run(end, overridden, gap)]
+        if lesser and any(each.table.overrides_age for each in self.gaps.values() if each is not gap):
+            overridden, before = lesser[0]
             # Closing any other gap can only move a run inward, so most lesser runs need not be made again.
-            if gap.table.overrides_age or _outward(before, end) > _outward(outer, end):
-                outer = max(outer, self._run(end, overridden, gap), key=lambda run: _outward(run, end))
-        return _eol_of(outer)
+            if gap.table.overrides_age or len(before) > 1 or _outward(before, end) > _outward(runs[0], end):
+                runs.append(self._run(end, overridden, gap))
+        return _eol_of(_outermost(runs, end))
 
     def _run(self, end: int, overridden: bool, closed: Gap | None = None) -> Sequence[Component]:
         supposed: Results = {}
@@ -139,6 +140,11 @@ def _runs(inputs: NaraInputs) -> Iterator[tuple[Model, object, Sequence[Componen
 
 def _listed(scored: Component | Sequence[Component]) -> Sequence[Component]:
     return [scored] if isinstance(scored, Component) else scored
+
+
+def _outermost(runs: Sequence[Sequence[Component]], end: int) -> Sequence[Component]:
+    """Each component may come from another run, as a tower's two parts are inspected apart."""
+    return max(product(*zip(*runs, strict=True)), key=lambda parts: _outward(parts, end))
 
 
 def _outward(components: Sequence[Component], end: int) -> float:
