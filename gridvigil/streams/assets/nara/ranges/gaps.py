@@ -56,10 +56,8 @@ def gaps_of(
                 values = _drifted(last.value, stale, values, _grades(inspection, field), table)
             else:
                 continue
-            for place, value in enumerate(values):
-                # A grade that cannot have changed stays as recorded, so that NARA still ages it.
-                if last is None or place == USUAL or value != last.value or isinstance(value, float):
-                    results[place][field] = Reading(value, as_of_s, "supposed")
+            for at_end, value in zip(results, values, strict=True):
+                at_end[field] = Reading(value, as_of_s, "supposed")
         if reasons:
             why: GapReason = (
                 "stale" if "stale" in reasons else "missing" if "missing" in reasons else "assumed"
