@@ -45,6 +45,13 @@ FLEET = [
 ]
 
 
+def pounds(amount):
+    """As the console shows money from £100 up: three figures, in thousands or millions."""
+    rounded = float(f"{amount:.3g}")
+    scale, letter = (1e6, "M") if rounded >= 1e6 else (1e3, "k") if rounded >= 1e3 else (1, "")
+    return f"£{rounded / scale:g}{letter}"
+
+
 class Screen:
     def __init__(self, page):
         self.page, self._faults, self._expected, self._origin = page, [], [], None

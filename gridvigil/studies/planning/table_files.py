@@ -36,7 +36,7 @@ _FAILURE_COLUMNS = (
 )
 # A spreadsheet may start a formula at these places, unless an apostrophe comes first. The second is where a
 # cell starts if the list separator is a semicolon. An apostrophe gets one too, so that this can be undone.
-_FORMULA_PLACE = r"(^(?={0}[=+\-@＝＋－＠'])|;(?={0}[ \"']*[=+\-@]))"
+_FORMULA_PLACE = r"(^(?={0}[=+\-@＝＋－＠'])|;(?={0}[ \"']*[=+\-@＝＋－＠]))"
 _NEEDS_APOSTROPHE = re.compile(_FORMULA_PLACE.format(""))
 _ADDED_APOSTROPHE = re.compile(_FORMULA_PLACE.format("'") + "'")
 

@@ -6,7 +6,7 @@ import pytest
 from playwright.sync_api import expect
 
 from benchmarks.console import fleet_page_ms
-from tests.support.browsing import AWKWARD, AWKWARD_SITE
+from tests.support.browsing import AWKWARD, AWKWARD_SITE, pounds
 
 pytestmark = pytest.mark.services
 ASSETS = "Assets, worst first"
@@ -94,12 +94,12 @@ def test_a_site_shows_its_assets_and_its_risk(screen, fleet):
     expect(screen.row("Contingencies", "N-1")).to_be_visible()
     expect(screen.row("Options", "Hold a spare")).to_be_visible()
     risk = fleet.get("sites/Millbrook")["risk"]["total"]
-    expect(screen.figure("Risk")).to_have_text(f"£{risk / 1e6:.3g}M")
+    expect(screen.figure("Risk")).to_have_text(pounds(risk))
 
 
 def test_the_forecast_starts_from_the_network_risk(screen, fleet):
     page = screen.open(fleet, "forecast")
-    expect(screen.figure("Risk now")).to_have_text(f"£{fleet.get('network')['risk']['total'] / 1e6:.3g}M")
+    expect(screen.figure("Risk now")).to_have_text(pounds(fleet.get("network")["risk"]["total"]))
     expect(page.get_by_role("figure", name="Network risk a year")).to_be_visible()
     expect(screen.row("Where the risk grows", "Transformer")).to_be_visible()
 

@@ -1,5 +1,7 @@
 """The console's own arithmetic and its renderer, run in the browser."""
 
+import json
+import math
 import random
 from itertools import pairwise
 
@@ -44,6 +46,34 @@ def test_numbers_read_as_people_write_them(call):
     assert call("core/format", "number", numbers) == ["0", "0.0123", "100", "12,346", "3.00e-7", "–"]
     names = [["c2h2_ppm"], ["gis_bay"], ["dew_point_c"], ["constructor"]]
     assert call("core/words", "label", names) == ["Acetylene C₂H₂", "GIS bay", "Dew point", "Constructor"]
+
+
+def test_amounts_are_read_as_people_type_them_and_doubtful_ones_are_refused(call):
+    typed = {"0": 0, " 2,500,000 ": 2.5e6, "£2.5M": 2.5e6, "1.1k": 1100, "3 bn": 3e9, "1 200 000.5": 1_200_000.5}
+    assert call("core/format", "amountOf", [[text] for text in typed]) == list(typed.values())
+    doubtful = ["", "2,5", "0,500", "2.500.000", "-5", "1,23,456", "5 x", "k"]
+    assert all(map(math.isnan, call("core/format", "amountOf", [[text] for text in doubtful])))
+
+
+def test_an_answer_after_progress_comes_whole_however_it_is_cut_up_and_never_in_part(screen, fleet):
+    file = bytes(range(256))
+    head = {"status": 200, "content_type": "application/zip", "content_length": len(file)}
+    lines = [{"progress": {"step": "Ageing £", "done": 1, "total": 2}}, {"answer": head}]
+    reply = "".join(json.dumps(line, ensure_ascii=False) + "\n" for line in lines).encode() + file
+    cases = [[list(reply), size] for size in (1, 7, 64, 1000)] + [[list(reply[:cut]), 64] for cut in (70, -1)]
+    outcomes = screen.open(fleet, "sites").evaluate(
+        """async (cases) => {
+          const { answerAfterProgress } = await import("/console/any/core/progress_reply.js");
+          return Promise.all(cases.map(([bytes, size]) => {
+            const pull = (to) => (bytes.length ? to.enqueue(new Uint8Array(bytes.splice(0, size))) : to.close());
+            const steps = [];
+            return answerAfterProgress(new Response(new ReadableStream({ pull })), ({ step }) => steps.push(step))
+              .then(async (answer) => [steps, [...new Uint8Array(await answer.arrayBuffer())]], String);
+          }));
+        }""",
+        cases,
+    )
+    assert outcomes == [[["Ageing £"], list(file)]] * 4 + ["Error: The reply was cut short."] * 2
 
 
 def test_an_update_gives_what_a_fresh_drawing_would(screen, fleet):

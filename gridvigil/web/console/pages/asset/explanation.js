@@ -102,8 +102,11 @@ function largest(parts) {
   return scored.reduce((most, part) => (part.value > most.value ? part : most), scored[0]);
 }
 
+/** A step may be money, which no input supports to more figures. Its arithmetic has the rest. */
+const threeFigures = (amount) => number(Number(amount.toPrecision(3)));
+
 function value(factor) {
-  if (typeof factor.value === "number") return number(factor.value, factor.value > 10 ? 4 : 3);
+  if (typeof factor.value === "number") return threeFigures(factor.value);
   return factor.value === null ? "" : label(String(factor.value));
 }
 

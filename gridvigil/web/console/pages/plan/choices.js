@@ -12,7 +12,7 @@ import { jobKey, jobsIn, setChoice } from "./request.js";
 const ACTIONS = ["replacement", "refurbishment", "repair", "oil_treatment", "painting", "maintenance", "retirement"];
 
 export const workName = ({ action, component }) =>
-  label(String(action)) + (component ? ` of ${partName(String(component)).replace(/^(Main|Tap)/, (word) => word.toLowerCase())}` : "");
+  label(action) + (component ? ` of ${partName(String(component)).replace(/^(Main|Tap)/, (word) => word.toLowerCase())}` : "");
 
 export function choicesPanel({ query, status }) {
   const undo = (job) => {

@@ -24,7 +24,9 @@ export function planRequest(query) {
 
 export function jobsIn(query, list) {
   try {
-    return JSON.parse(query[list] || "[]").map((values) =>
+    const lists = JSON.parse(query[list] || "[]");
+    if (lists.some(([asset, action]) => typeof asset !== "string" || typeof action !== "string")) throw new TypeError();
+    return lists.map((values) =>
       Object.fromEntries(values.map((value, place) => [JOB_FIELDS[place], value]).filter(([, value]) => value !== null)),
     );
   } catch {
