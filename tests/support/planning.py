@@ -43,13 +43,13 @@ def financial_risk(eol, replacement_cost=1e6):
 
 def total_risk(eol, replacement_cost=1e6):
     """With CNAIM's reference costs of a transformer for the rest."""
-    system = 60 * (1 + 0.8 * 800) * 0.0005 * 21788
+    minor, significant, major = (60 * (1 + 0.8 * hours) * 0.0005 * 21788 for hours in (12, 120, 800))
     safety = 6.25 * (0.000416438 * 9130 + (0.0000575 + 0.003136986) * 1810495)
     incipient, degraded, catastrophic = (
         oil * 43.35 + fire * 6007 + waste * 180
         for oil, fire, waste in ((100, 0.0002, 0.5), (500, 0.002, 10), (5000, 0.02, 100))
     )
-    costs = (incipient, degraded + system, degraded + system, catastrophic + system)
+    costs = (incipient, degraded + minor, degraded + significant, catastrophic + major)
     others = sum(rate * (cost + safety) for rate, cost in zip(rates(eol), costs, strict=True))
     return others + financial_risk(eol, replacement_cost)
 

@@ -6,9 +6,10 @@ from typing import Annotated
 import typer
 
 from gridvigil.cli.options import AsJson, grouped
-from gridvigil.cli.output import figure, note_each, print_table
+from gridvigil.cli.output import figure, money_figure, note_each, print_table
 from gridvigil.cli.planning.options import NOTATION_OPTIONS, Ranges, ScopeOptions, read_table
 from gridvigil.cli.questions import FilesOrService, ask, request_of
+from gridvigil.models.wording import money
 from gridvigil.studies import questions
 from gridvigil.studies.planning.forecast import ForecastResult
 from gridvigil.studies.planning.requests import ForecastRequest
@@ -49,38 +50,42 @@ def _print_forecast(result: ForecastResult) -> None:
     rows: list[list[object]] = [
         [
             year.year,
-            *(figure(getattr(year.risk, kind)) for kind in _RISK_KINDS),
+            *(money(getattr(year.risk, kind)) for kind in _RISK_KINDS),
             figure(year.failures, 2),
             year.assets_at_end_of_life,
         ]
         for year in result.years
     ]
+    if any(money(year.lead_asset_risk.total) != money(year.risk.total) for year in result.years):
+        columns.insert(len(_RISK_KINDS) + 1, "Lead assets>")
+        for row, year in zip(rows, result.years, strict=True):
+            row.insert(len(_RISK_KINDS) + 1, money(year.lead_asset_risk.total))
     if planned:
         columns += ["Total with plan>", "At end of life>", "Spend>"]
-        for row, year in zip(rows, planned.years, strict=True):
+        for row, then in zip(rows, planned.years, strict=True):
             row += [
-                figure(year.risk.total),
-                year.assets_at_end_of_life,
-                figure(year.cost or None),
+                money(then.risk.total),
+                then.assets_at_end_of_life,
+                money_figure(then.cost or None),
             ]
     print_table(f"Risk in {currency} a year, from {result.as_of[:10]}", columns, rows)
     print()
     _print_groups(result)
     over = f"{result.horizon_years} years at {result.discount_rate:.1%}"
-    print(f"\nDiscounted risk over {over}: {figure(result.discounted_risk)}.")
+    print(f"\nDiscounted risk over {over}: {money(result.discounted_risk)}.")
     if planned:
-        removed, cost = figure(planned.discounted_risk_removed), figure(planned.discounted_cost)
+        removed, cost = money(planned.discounted_risk_removed), money(planned.discounted_cost)
         print(f"The plan removes {removed} of it, for a discounted cost of {cost}.")
 
 
 def _print_groups(result: ForecastResult) -> None:
     groups, planned, last = result.groups, result.with_plan, result.years[-1].year
     columns = [result.by.title(), f"{result.years[0].year}>", f"{last}>"]
-    rows = [[g.name, figure(g.risk[0]), figure(g.risk[-1])] for g in groups[:_GROUPS_SHOWN]]
+    rows = [[g.name, money(g.risk[0]), money(g.risk[-1])] for g in groups[:_GROUPS_SHOWN]]
     if planned:
         columns.append(f"{last} with plan>")
         after = {group.name: group.risk[-1] for group in planned.groups}
-        rows = [[*row, figure(after[row[0]])] for row in rows]
+        rows = [[*row, money(after[row[0]])] for row in rows]
     print_table(None, columns, rows)
     if len(groups) > _GROUPS_SHOWN:
         print(f"... and {len(groups) - _GROUPS_SHOWN:,} more, which --json gives.")

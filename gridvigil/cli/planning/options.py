@@ -1,6 +1,5 @@
 """What the planning commands share: their scope, and the reading of a plan or of failure counts."""
 
-import os
 import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, fields
@@ -28,9 +27,7 @@ _JOB = re.compile(
 
 Ranges = Annotated[
     bool | None,
-    typer.Option(
-        "--ranges/--no-ranges", help="Say how sure the figures are. Default: unless the fleet is large."
-    ),
+    typer.Option("--ranges/--no-ranges", help="Say how sure the figures are. Default: for a small fleet."),
 ]
 
 
@@ -46,7 +43,7 @@ def named_work(texts: Sequence[str] | None, option: str, source: FilesOrService)
     """Each text is a plan file, or one job as ASSET:ACTION[:COMPONENT][@YEAR]."""
     works = []
     for text in texts or ():
-        if os.path.isfile(text):
+        if Path(text).is_file():
             works += read_table(read_work, Path(text), source)
         elif job := _JOB.fullmatch(text):
             works.append(request_of(Work, **job.groupdict(), place=option))

@@ -8,9 +8,10 @@ from typing import Annotated
 import typer
 
 from gridvigil.cli.options import AsJson, grouped
-from gridvigil.cli.output import fail, figure, note_each, print_table
+from gridvigil.cli.output import fail, figure, money_figure, note_each, print_table
 from gridvigil.cli.planning.options import NOTATION_OPTIONS, Ranges, ScopeOptions, named_work, read_table
 from gridvigil.cli.questions import FilesOrService, ask, request_of
+from gridvigil.models.wording import money
 from gridvigil.studies import questions
 from gridvigil.studies.planning.plan import AppraisedWork, PlanResult
 from gridvigil.studies.planning.requests import PlanRequest
@@ -81,9 +82,8 @@ def plan(
         **vars(scope),
         **vars(options),
     )
-    with ask(
-        source, questions.PLAN, request, NOTATION_OPTIONS if candidates or include or exclude else ()
-    ) as answer:
+    reads_tables = candidates or include or exclude
+    with ask(source, questions.PLAN, request, NOTATION_OPTIONS if reads_tables else ()) as answer:
         answer.print(_print_plan, as_json)
         note_each(answer.result.notes)
         if out:
@@ -102,31 +102,34 @@ def _print_plan(result: PlanResult) -> None:
     if result.interventions:
         _print_work(f"The plan: {_OBJECTIVES[result.objective]}", result.interventions)
     else:
-        print(f"No work is chosen for {_OBJECTIVES[result.objective]}.")
+        print(f"The plan is empty. It sought {_OBJECTIVES[result.objective]}.")
     in_target_year = result.risk_in_target_year
     print(
-        f"Cost {figure(result.cost)}. Removes {figure(result.discounted_risk_removed)} "
-        f"of a discounted risk of {figure(result.discounted_risk)}.\n"
-        f"Risk in {result.target_year}: {figure(in_target_year.with_plan)} a year, "
-        f"against {figure(in_target_year.without_plan)} with no work."
+        f"Cost {money(result.cost)}. Removes {money(result.discounted_risk_removed)} "
+        f"of a discounted risk of {money(result.discounted_risk)}.\n"
+        f"Risk in {result.target_year}: {money(in_target_year.with_plan)} a year, "
+        f"against {money(in_target_year.without_plan)} with no work."
     )
     if result.gap:
         print(f"The best possible plan is at most {max(result.gap, 1e-5):.3%} better.")
 
 
 def _print_work(title: str, works: Sequence[AppraisedWork]) -> None:
-    columns = ["Asset", "Site", "Work", "Year", "Cost>", "Risk removed>", "Ratio>"]
+    columns = ["Asset", "Site", "EoL>", "Work", "Year", "Cost>", "Risk removed>", "Ratio>"]
+    unfunded = any(work.not_funded for work in works)
     rows = (
         [
             work.asset,
             work.site,
+            figure(work.eol, 1),
             work.action + (f" of {work.component}" if work.component else ""),
             work.year,
-            figure(work.cost),
-            figure(work.discounted_risk_removed),
+            money_figure(work.cost),
+            money(work.discounted_risk_removed),
             figure(work.ratio, 2),
+            *[work.not_funded] * unfunded,
         ]
         for work in works
     )
-    print_table(title, columns, rows)
+    print_table(title, columns + ["Not funded"] * unfunded, rows)
     print()

@@ -11,11 +11,12 @@ import typer
 from gridvigil.calibration.loader import ProfileError, read_overrides
 from gridvigil.cli.file_reports import report_reading, report_rejections
 from gridvigil.cli.options import AsJson, grouped
-from gridvigil.cli.output import fail, figure, note_each, print_table
+from gridvigil.cli.output import fail, figure, money_figure, note_each, print_table
 from gridvigil.cli.planning.options import ScopeOptions
 from gridvigil.cli.questions import FilesOrService, ask, request_of
 from gridvigil.cli.reading import ReadingOptions
 from gridvigil.models.ages import YEAR_S
+from gridvigil.models.wording import money
 from gridvigil.studies import questions
 from gridvigil.studies.planning.requests import WhatIfRequest
 from gridvigil.studies.planning.what_if import AssetBeforeAndAfter, ComparedFigures, WhatIfResult
@@ -122,15 +123,15 @@ def _profile(path: Path) -> _UncheckedChange:
 def _print_what_if(result: WhatIfResult) -> None:
     together = [msgspec.structs.replace(result.together, name="All together")] if result.changes[1:] else []
     print_table(
-        f"In {result.currency}, against a risk of {figure(result.risk)} a year today, and "
-        f"{figure(result.discounted_risk)} discounted over {result.horizon_years} years",
+        f"In {result.currency}, against a risk of {money(result.risk)} a year today, and "
+        f"{money(result.discounted_risk)} discounted over {result.horizon_years} years",
         ["Change", "Assets changed>", "Risk a year>", "Discounted risk>", "Verdict"],
         (
             [
                 change.name,
                 f"{change.assets_changed:,} of {result.assets_in_scope:,}",
-                f"{change.risk_change:+,.0f}",
-                f"{change.discounted_risk_change:+,.0f}",
+                _signed(change.risk_change),
+                _signed(change.discounted_risk_change),
                 _VERDICTS[change.verdict],
             ]
             for change in [*result.changes, *together]
@@ -145,12 +146,16 @@ def _print_what_if(result: WhatIfResult) -> None:
         print_table("With every change made" if together else None, ["Asset", *_COLUMNS], rows)
 
 
+def _signed(amount: float) -> str:
+    return text if (text := money(amount)).startswith("-") else f"+{text}"
+
+
 _COLUMNS: dict[str, Callable[[ComparedFigures], object]] = {
     "EoL>": lambda figures: figure(figures.eol, 2),
     "Health>": lambda figures: figures.health_index or figures.health_category,
     "Years left>": lambda figures: figure(figures.years_to_end_of_life, 1),
     "PoF/yr>": lambda figures: figure(figures.pof, 4),
-    "Risk/yr>": lambda figures: figure(figures.risk.total if figures.risk else None),
+    "Risk/yr>": lambda figures: money_figure(figures.risk.total if figures.risk else None),
     "Criticality>": lambda figures: figures.criticality,
     "Rules tripped": lambda figures: ", ".join(sorted({found.rule for found in figures.tripped})),
 }

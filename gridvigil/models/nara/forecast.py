@@ -1,11 +1,11 @@
 """An asset's EoL from its components', today and in years to come (NARA Eq 19, 46, 48)."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 
-from gridvigil.models.nara.method.ageing import Ageing, future_eol
-from gridvigil.models.nara.method.component import Component
+from gridvigil.models.nara.method.ageing import Ageing, aged, future_eol
+from gridvigil.models.nara.method.component import Component, RisingMinimum
 from gridvigil.models.samples import Floats
 
 
@@ -29,10 +29,19 @@ def recombined(eols: Floats, weights: Floats, governs: Floats) -> Floats:
     return eol
 
 
+def with_minimums(eol: Floats, minimums: Iterable[RisingMinimum | None]) -> Floats:
+    """One asset's EoL by year, held to the minimum that an assessment in each year would set (§6.3)."""
+    for each in filter(None, minimums):
+        least = aged(np.full(len(eol), each.eol), each.rate, np.arange(float(len(eol))), each.most)
+        eol = np.maximum(eol, least * (least >= each.counts_from_eol))
+    return eol
+
+
 def eol_by_year(components: Sequence[Component], years: int, ageing: Ageing) -> Floats | None:
     """Item n is the asset's EoL in n years. Each component ages at its own rate."""
     if any(part.ageing_rate is None for part in components):
         return None
     table = np.array([(part.eol, part.ageing_rate, part.weight, part.governs) for part in components], float)
     eols, rates, weights, governs = table.T[:, :, np.newaxis]
-    return recombined(future_eol(eols, rates, np.arange(years + 1.0), ageing), weights, governs)
+    eol = recombined(future_eol(eols, rates, np.arange(years + 1.0), ageing), weights, governs)
+    return with_minimums(eol, (part.rising_minimum for part in components))

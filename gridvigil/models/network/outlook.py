@@ -5,13 +5,14 @@ from itertools import chain
 
 import numpy as np
 from msgspec import Struct
+from msgspec.structs import replace
 
 from gridvigil.models.money import Risk
 from gridvigil.models.nara.catalogue import AssetFamily
 from gridvigil.models.nara.consequences.costs import monetised_risk
-from gridvigil.models.nara.forecast import recombined
+from gridvigil.models.nara.forecast import recombined, with_minimums
 from gridvigil.models.nara.method.ageing import Ageing, future_eol
-from gridvigil.models.nara.method.component import Component
+from gridvigil.models.nara.method.component import Component, RisingMinimum
 from gridvigil.models.nara.pof import PofTables, relative_pof
 from gridvigil.models.samples import Floats
 
@@ -23,7 +24,7 @@ ComponentAgeing = tuple[float, float, float, float]
 _NO_PART: ComponentAgeing = (0.0, 0.0, 0.0, 0.0)
 
 
-class AssetOutlook(Struct, frozen=True, array_like=True, gc=False):
+class AssetOutlook(Struct, frozen=True, array_like=True, omit_defaults=True, gc=False):
     """All that a forecast needs of one asset. The order of these fields is part of the stored format."""
 
     family: AssetFamily
@@ -35,6 +36,7 @@ class AssetOutlook(Struct, frozen=True, array_like=True, gc=False):
     # To be multiplied by the relative PoF.
     condition: Yearly
     non_condition: Yearly
+    minimums: tuple[RisingMinimum, ...] = ()
 
 
 def outlook_of(
@@ -45,30 +47,63 @@ def outlook_of(
     costs: Sequence[Risk],
 ) -> AssetOutlook | None:
     """None if a component has no ageing rate."""
-    parts = []
-    for part in components:
-        if part.eol is None or part.ageing_rate is None:
-            return None
-        parts.append((part.eol, part.ageing_rate, part.weight, float(part.governs)))
+    if (parts := _parts(components)) is None:
+        return None
     condition, non_condition = (
         yearly(sum(rates), monetised_risk(rates, costs))
         for rates in (failures.k.times(units), failures.non_condition.times(units))
     )
     curve = failures.curve
-    return AssetOutlook(family, units, tuple(parts), curve.c, curve.eol_limit, condition, non_condition)
+    return AssetOutlook(
+        family, units, parts, curve.c, curve.eol_limit, condition, non_condition, _minimums(components)
+    )
+
+
+def with_components(outlook: AssetOutlook, components: Sequence[Component]) -> AssetOutlook | None:
+    """The same asset in another condition. What its failures cost is unchanged."""
+    parts = _parts(components)
+    return None if parts is None else replace(outlook, parts=parts, minimums=_minimums(components))
+
+
+def _parts(components: Sequence[Component]) -> tuple[ComponentAgeing, ...] | None:
+    parts = []
+    for part in components:
+        if part.eol is None or part.ageing_rate is None:
+            return None
+        parts.append((part.eol, part.ageing_rate, part.weight, float(part.governs)))
+    return tuple(parts)
+
+
+def _minimums(components: Sequence[Component]) -> tuple[RisingMinimum, ...]:
+    return tuple(part.rising_minimum for part in components if part.rising_minimum)
 
 
 def yearly(failures: float | None, risk: Risk) -> Yearly:
     return failures or 0.0, risk.system, risk.safety, risk.environment, risk.financial
 
 
-def project(outlooks: Sequence[AssetOutlook], years: int, ageing: Ageing) -> tuple[Floats, Floats]:
-    """The EoL by asset and year, and the `Yearly` figures by asset, figure and year. Year 0 is today."""
+def project(
+    outlooks: Sequence[AssetOutlook],
+    years: int,
+    ageing: Ageing,
+    renewed_in: Sequence[Sequence[int]] | None = None,
+) -> tuple[Floats, Floats]:
+    """The EoL by asset and year, and the `Yearly` figures by asset, figure and year. Year 0 is today.
+
+    `renewed_in` has, by asset and component, the year from which it ages: 0 unless later work renews it.
+    """
     most = max(len(outlook.parts) for outlook in outlooks)
     padded = (outlook.parts + (_NO_PART,) * (most - len(outlook.parts)) for outlook in outlooks)
     table = np.fromiter(chain.from_iterable(chain.from_iterable(padded)), float).reshape(-1, most, 4)
     eols, rates, weights, governs = table.T[..., np.newaxis]
-    eol = recombined(future_eol(eols, rates, np.arange(years + 1.0), ageing), weights, governs)
+    elapsed = np.arange(years + 1.0)
+    if renewed_in is not None:
+        starts = np.array([[*each, *[0] * (most - len(each))] for each in renewed_in], float)
+        elapsed = np.maximum(elapsed - starts.T[..., np.newaxis], 0.0)
+    eol = recombined(future_eol(eols, rates, elapsed, ageing), weights, governs)
+    for index, outlook in enumerate(outlooks):
+        if outlook.minimums:
+            eol[index] = with_minimums(eol[index], outlook.minimums)
     return eol, _figures(outlooks, eol)
 
 
@@ -77,33 +112,6 @@ def _figures(outlooks: Sequence[AssetOutlook], eol: Floats) -> Floats:
     relative = relative_pof(eol, table[:, 0:1], table[:, 1:2])
     figures: Floats = table[:, 2:7, np.newaxis] * relative[:, np.newaxis] + table[:, 7:, np.newaxis]
     return figures
-
-
-def parts_by_year(outlook: AssetOutlook, years: int, ageing: Ageing) -> Floats:
-    """The EoL by component and year."""
-    eols, rates, _, _ = np.array(outlook.parts).T[..., np.newaxis]
-    by_year: Floats = future_eol(eols, rates, np.arange(years + 1.0), ageing)
-    return by_year
-
-
-def parts_after_work(before: Floats, after: Floats, renewed: Sequence[bool], year: int) -> Floats:
-    """`parts_by_year` with work in `year`, given what it would be if the work were done today (§10.1).
-
-    A renewed component starts its life in that year. Any other has aged meanwhile, and only loses the
-    evidence that the work clears; losing a good result does not make it worse.
-    """
-    parts = before.copy()
-    for index, is_new in enumerate(renewed):
-        later = parts[index, year:]
-        later[:] = after[index, : len(later)] if is_new else np.minimum(later, after[index, year:])
-    return parts
-
-
-def from_parts(outlook: AssetOutlook, parts: Floats) -> tuple[Floats, Floats]:
-    """One asset's EoL by year, and its `Yearly` figures by figure and year."""
-    _, _, weights, governs = np.array(outlook.parts).T[..., np.newaxis]
-    eol = recombined(parts, weights, governs)
-    return eol, _figures([outlook], eol[np.newaxis])[0]
 
 
 def discount_factors(rate: float, years: int) -> Floats:

@@ -1,6 +1,7 @@
 """Network risk year by year, with and without a plan of interventions (NARA §9)."""
 
 from collections.abc import Sequence
+from copy import deepcopy
 
 import numpy as np
 from msgspec import Struct
@@ -9,10 +10,12 @@ from msgspec.structs import asdict
 from gridvigil.models.money import Risk
 from gridvigil.models.network.outlook import FAILURES
 from gridvigil.streams.processing.fleet import Fleet
-from gridvigil.studies.planning.baseline import AssetCoverage, RiskTotals, baseline_of
+from gridvigil.streams.processing.state import Summary
+from gridvigil.studies.planning.baseline import AssetCoverage, Baseline, RiskTotals, baseline_of
 from gridvigil.studies.planning.horizon import Horizon, StudyHeading, risk_in, total_risk
-from gridvigil.studies.planning.projection import PricedWork, work_by_asset
+from gridvigil.studies.planning.projection import AssetFuture, PricedWork, work_by_asset
 from gridvigil.studies.planning.requests import Breakdown, ForecastRequest, Work
+from gridvigil.studies.progress import with_progress
 
 
 class ForecastYear(Struct, frozen=True):
@@ -20,6 +23,8 @@ class ForecastYear(Struct, frozen=True):
 
     year: int
     risk: Risk
+    # NARA's network risk: without what GIS bays and substations add.
+    lead_asset_risk: Risk
     failures: float
     assets_at_end_of_life: int
     # The least and most that the total risk may be. Null if no range was worked out.
@@ -66,7 +71,7 @@ class ForecastResult(StudyHeading, frozen=True):
 def forecast(fleet: Fleet, request: ForecastRequest) -> ForecastResult:
     """Raises `QuestionError`."""
     horizon = Horizon(fleet, request.years or fleet.profile.nara.forecast.years)
-    base = baseline_of(fleet.summaries(request.type, request.site), horizon, request.by)
+    base = baseline_of(fleet, request, horizon, request.by)
     notes = base.notes()
     with_plan = (
         None if request.plan is None else _with_plan(request.plan, base, fleet, request, horizon, notes)
@@ -75,9 +80,9 @@ def forecast(fleet: Fleet, request: ForecastRequest) -> ForecastResult:
         **asdict(horizon.heading()),
         assets=base.coverage(),
         by=request.by,
-        discounted_risk=_discounted_risk(base, horizon),
-        years=_years(base, horizon),
-        groups=_groups(base),
+        discounted_risk=_discounted_risk(base.totals, horizon),
+        years=_years(base.totals, horizon),
+        groups=_groups(base.totals),
         with_plan=with_plan,
         notes=notes,
     )
@@ -85,27 +90,36 @@ def forecast(fleet: Fleet, request: ForecastRequest) -> ForecastResult:
 
 def _with_plan(
     plan: Sequence[Work],
-    base: RiskTotals,
+    base: Baseline,
     fleet: Fleet,
     request: ForecastRequest,
     horizon: Horizon,
     notes: list[str],
 ) -> ForecastWithPlan:
     """Adds to `notes`."""
-    planned = RiskTotals(base.figures.copy(), base.at_end_of_life.copy(), dict(base.groups))
-    end_of_life = horizon.profile.nara.ageing.eol_end_of_life
+    planned, end_of_life = deepcopy(base.totals), horizon.profile.nara.ageing.eol_end_of_life
     spend, done = np.zeros(horizon.years + 1), []
     within = [work for work in plan if (work.year or 0) <= horizon.last_year]
-    for projection, works in work_by_asset(within, fleet, request, horizon):
-        _refuse_repeats(works, horizon)
-        eol, figures = projection.with_work(works)
-        planned.figures += figures - projection.figures
-        planned.at_end_of_life += (eol >= end_of_life).astype(float) - (projection.eol >= end_of_life)
-        group = getattr(projection.summary, request.by)
-        planned.groups[group] = planned.groups.get(group, 0.0) + total_risk(figures - projection.figures)
+    futures: dict[str, AssetFuture] = {}
+    summaries: dict[str, Summary] = {name: each.summary for name, each in base.joined.by_name.items()}
+    by_asset = work_by_asset(within, fleet, request, horizon)
+    for projection, works in with_progress("Forecasting the plan", by_asset, len({w.asset for w in within})):
+        name = projection.summary.asset
+        futures[name], summaries[name] = projection.with_work(works), projection.summary
+        planned.at_end_of_life += futures[name].eol >= end_of_life
+        planned.at_end_of_life -= projection.with_work([]).eol >= end_of_life
         for work in works:
             done.append(projection.priced(work))
             spend[projection.year_index(work)] += done[-1].cost or 0.0
+    worse = []
+    for name, change in base.joined.changes(futures).items():
+        planned.add([summaries[name]], change[np.newaxis])
+        if name in futures and horizon.present_value(total_risk(change)) >= 1:
+            worse.append(name)
+    if worse:
+        notes.append(
+            f"The plan raises the risk of {listed(worse)}. Work can clear good results as well as bad."
+        )
     if skipped := len(plan) - len(done):
         notes.append(f"Work outside the years or the assets asked for is left out: {skipped} of {len(plan)}.")
     notes += cost_notes(done)
@@ -118,7 +132,7 @@ def _with_plan(
         groups=_groups(planned),
         cost=float(spend.sum()),
         discounted_cost=float(spend @ horizon.discount),
-        discounted_risk_removed=horizon.present_value(total_risk(base.figures - planned.figures)),
+        discounted_risk_removed=horizon.present_value(total_risk(base.totals.figures - planned.figures)),
         interventions=sorted(done, key=lambda work: work.year),
     )
 
@@ -130,17 +144,12 @@ def cost_notes(works: Sequence[PricedWork]) -> list[str]:
         ("reference", "With no replacement_cost, the class's reference cost is used for"),
     ):
         if names := list(dict.fromkeys(work.asset for work in works if work.cost_basis == basis)):
-            more = f" and {len(names) - 5:,} more" if len(names) > 5 else ""
-            notes.append(f"{words} work on {', '.join(names[:5])}{more}.")
+            notes.append(f"{words} work on {listed(names)}.")
     return notes
 
 
-def _refuse_repeats(works: Sequence[Work], horizon: Horizon) -> None:
-    seen = set()
-    for work in works:
-        if (same := (work.action, work.component, work.year or horizon.first_year)) in seen:
-            raise work.error("it is listed twice for that year")
-        seen.add(same)
+def listed(names: Sequence[str]) -> str:
+    return ", ".join(names[:5]) + (f" and {len(names) - 5:,} more" if len(names) > 5 else "")
 
 
 def _discounted_risk(totals: RiskTotals, horizon: Horizon) -> float:
@@ -152,6 +161,7 @@ def _years(totals: RiskTotals, horizon: Horizon) -> list[ForecastYear]:
         ForecastYear(
             year=horizon.first_year + year,
             risk=risk_in(totals.figures, year),
+            lead_asset_risk=risk_in(totals.lead_assets, year),
             failures=max(float(totals.figures[FAILURES, year]), 0.0),
             assets_at_end_of_life=round(totals.at_end_of_life[year]),
             risk_range=None,

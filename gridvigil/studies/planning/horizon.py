@@ -5,6 +5,8 @@ from datetime import UTC, datetime
 import numpy as np
 from msgspec import Struct
 
+from gridvigil.calibration.profile import Profile
+from gridvigil.models.gis.ageing import growth
 from gridvigil.models.money import Risk
 from gridvigil.models.network.outlook import RISKS, discount_factors, present_value, project, yearly
 from gridvigil.models.samples import Floats
@@ -26,8 +28,8 @@ class StudyHeading(Struct, frozen=True):
 class Horizon:
     """Year 0 is the fleet's as-of day, and year n the same day n years on."""
 
-    def __init__(self, fleet: Fleet, years: int) -> None:
-        self.profile, self.as_of_s, self.years = fleet.profile, fleet.as_of_s, years
+    def __init__(self, fleet: Fleet, years: int, profile: Profile | None = None) -> None:
+        self.profile, self.as_of_s, self.years = profile or fleet.profile, fleet.as_of_s, years
         self.first_year = datetime.fromtimestamp(self.as_of_s, UTC).year
         self.last_year = self.first_year + years
         self.discount = discount_factors(self.profile.money.discounting.rate, years)
@@ -41,17 +43,16 @@ class Horizon:
     def present_value(self, by_year: Floats) -> float:
         return present_value(by_year, self.discount)
 
-    def held_constant(self, figures: Figures) -> Floats:
-        """Today's figures in every year, for an asset with a risk and no ageing curve."""
-        assert figures.risk
-        return np.repeat(np.array(yearly(figures.pof, figures.risk))[:, np.newaxis], self.years + 1, axis=1)
-
     def without_work(self, figures: Figures) -> tuple[Floats, Floats]:
-        """One asset's EoL by year (0 if it has none), and its figures by year."""
-        if figures.outlook is None:
-            return np.full(self.years + 1, figures.eol or 0.0), self.held_constant(figures)
-        eol, by_year = project([figures.outlook], self.years, self.profile.nara.ageing)
-        return eol[0], by_year[0]
+        """One asset's EoL by year (0 if it has none), and its own figures by figure and year."""
+        profile = self.profile
+        if figures.outlook:
+            eol, by_year = project([figures.outlook], self.years, profile.nara.ageing)
+            return eol[0], by_year[0]
+        assert figures.risk
+        age = figures.effective_age_years
+        times = np.ones(self.years + 1) if age is None else growth(age, self.years, profile.gis.failure.life)
+        return np.full(self.years + 1, figures.eol or 0.0), np.outer(yearly(figures.pof, figures.risk), times)
 
 
 def total_risk(figures: Floats) -> Floats:

@@ -2,24 +2,24 @@
 
 import heapq
 import math
+from collections import Counter
 from collections.abc import Sequence
-from typing import Literal
 
-import numpy as np
 from msgspec import Struct
 from msgspec.structs import asdict, replace
 
-from gridvigil.models.network.trading import SolverUndecided, TradingProblem, TradingSolution, choose
 from gridvigil.streams.processing.fleet import Fleet
 from gridvigil.studies.planning.baseline import AssetCoverage, baseline_of
-from gridvigil.studies.planning.candidates import Candidate, candidates_of
-from gridvigil.studies.planning.forecast import cost_notes
+from gridvigil.studies.planning.choice.best_set import Objective, WorkChoice, objective_of
+from gridvigil.studies.planning.choice.candidates import Appraisal, Candidate
+from gridvigil.studies.planning.choice.curve import CurvePoint, curve_of
+from gridvigil.studies.planning.choice.funding import ASSUMED_TAP_CHANGER, EXCLUDED, job_of
+from gridvigil.studies.planning.choice.options import WorkOption, done_together, options_of
+from gridvigil.studies.planning.forecast import cost_notes, listed
 from gridvigil.studies.planning.horizon import Horizon, StudyHeading, total_risk
 from gridvigil.studies.planning.projection import PricedWork
 from gridvigil.studies.planning.requests import PlanRequest
 from gridvigil.studies.request import QuestionError
-
-Objective = Literal["most_risk_removed", "least_cost", "most_net_benefit"]
 
 
 class AppraisedWork(PricedWork, frozen=True):
@@ -40,13 +40,6 @@ class RankedWork(AppraisedWork, frozen=True):
     """An intervention in the ranking, and whether the plan includes it."""
 
     chosen: bool
-
-
-class CurvePoint(Struct, frozen=True):
-    """What the best buys remove, up to one total cost."""
-
-    cost: float
-    discounted_risk_removed: float
 
 
 class TargetYearRisk(Struct, frozen=True):
@@ -87,36 +80,37 @@ def plan(fleet: Fleet, request: PlanRequest) -> PlanResult:
         raise QuestionError(
             f"target_year: {target_year} is outside the years {horizon.first_year}-{horizon.last_year}"
         )
-    base = baseline_of(fleet.summaries(request.type, request.site), horizon)
-    without_plan = float(total_risk(base.figures)[target_year - horizon.first_year])
-    possible = candidates_of(fleet, request, horizon, target_year - horizon.first_year)
-    candidates = [each for each in possible if each.ratio >= request.least_ratio]
+    base = baseline_of(fleet, request, horizon)
+    by_year = total_risk(base.totals.figures)
+    without_plan = float(by_year[target_year - horizon.first_year])
+    appraisal = Appraisal(fleet, request, horizon, base, target_year - horizon.first_year)
+    included, possible = appraisal.included(), appraisal.candidates()
+    forced = {job_of(each.work) for each in included}
+    candidates = [c for c in possible if c.ratio >= request.least_ratio and job_of(c.work) not in forced]
+    options, taken_singly = options_of(candidates, included, appraisal)
+    if request.least_ratio:
+        options = [o for o in options if _each_reaches(o, request.least_ratio, included, appraisal)]
+    best, objective = (
+        WorkChoice(options, included, request, appraisal).best(without_plan),
+        objective_of(request),
+    )
 
-    objective = _objective(request)
-    to_remove = None if request.risk_target is None else without_plan - request.risk_target
-    choice = _choose(candidates, objective, request, to_remove)
-    if choice is None:
-        nearest = _choose(candidates, "least_risk_in_target_year", request, None)
-        removed = sum(
-            candidates[index].removed_in_target_year for index in (nearest.chosen if nearest else ())
-        )
-        raise QuestionError(
-            f"no plan within these limits brings the risk in {target_year} down to "
-            f"{request.risk_target:,.0f}. It is {without_plan:,.0f} with no work, "
-            f"and {math.ceil(without_plan - removed):,} with the nearest plan"
-        )
-    picked = set(choice.chosen.tolist())
-    chosen = sorted((candidates[index] for index in sorted(picked)), key=lambda c: (c.year, -c.ratio))
+    chosen = sorted(best.jobs, key=lambda each: (each.year, -each.ratio))
     interventions = [_appraised(each, horizon) for each in chosen]
+    if objective == "most_net_benefit":
+        candidates = list(map(_marked_if_it_pays_by_assumption, candidates))
+    picked = {(id(each.work), each.year) for each in chosen}
+    every = _once_each([*included, *candidates], picked)
     ranking = [
-        RankedWork(**asdict(_appraised(candidates[index], horizon)), chosen=index in picked)
-        for index in _ranked(candidates, picked, request.limit)
+        RankedWork(**asdict(_appraised(each, horizon)), chosen=(id(each.work), each.year) in picked)
+        for each in heapq.nlargest(request.limit, every, key=lambda each: each.ratio)
     ]
-    notes = base.notes() + cost_notes(interventions)
-    if uneconomic := sum(each.ratio < 1 for each in chosen):
-        notes.append(
-            f"{uneconomic:,} of the {len(chosen):,} chosen cost more than the risk they remove in that time."
-        )
+    notes = base.notes() + cost_notes(interventions) + _notes(chosen, every, taken_singly, appraisal)
+    if unmatched := appraisal.funding.unmatched(each.work for each in possible):
+        notes.append(f"The work excluded on {listed(unmatched)} was not among the candidates.")
+    if skipped := len(request.include or ()) - len(included):
+        notes.append(f"Included work on assets that were not asked for is left out: {skipped}.")
+    given = sum(each.discounted_risk_removed for each in done_together(included, appraisal))
     return PlanResult(
         **asdict(horizon.heading()),
         assets=base.coverage(),
@@ -125,73 +119,88 @@ def plan(fleet: Fleet, request: PlanRequest) -> PlanResult:
         annual_budget=request.annual_budget,
         risk_target=request.risk_target,
         target_year=target_year,
-        candidates=len(candidates),
-        gap=choice.gap if math.isfinite(choice.gap) else None,
+        candidates=len(included) + len(candidates),
+        gap=best.gap if math.isfinite(best.gap) and not taken_singly else None,
         cost=math.fsum(each.cost for each in chosen),
         discounted_cost=math.fsum(each.discounted_cost for each in chosen),
-        discounted_risk=horizon.present_value(total_risk(base.figures)),
+        discounted_risk=horizon.present_value(by_year),
         discounted_risk_removed=math.fsum(each.discounted_risk_removed for each in chosen),
         risk_in_target_year=TargetYearRisk(
             without_plan=without_plan,
-            with_plan=max(without_plan - math.fsum(each.removed_in_target_year for each in chosen), 0.0),
+            with_plan=max(without_plan - best.removed_in_target_year, 0.0),
         ),
         interventions=interventions,
         ranking=ranking,
-        curve=[],
+        curve=curve_of(options, CurvePoint(sum(each.cost for each in included), given)),
         notes=notes,
     )
 
 
-def _objective(request: PlanRequest) -> Objective:
-    if request.risk_target is not None:
-        return "least_cost"
-    limited = request.budget is not None or request.annual_budget is not None
-    return "most_risk_removed" if limited else "most_net_benefit"
+def _each_reaches(
+    option: WorkOption, least_ratio: float, included: Sequence[Candidate], appraisal: Appraisal
+) -> bool:
+    """A job that reaches the ratio alone may fall short of it once another at its substation is done."""
+    if not appraisal.joined.involves(option.group):
+        return True
+    group = appraisal.joined.group_of(option.group)
+    given = [each for each in included if appraisal.joined.group_of(each.work.asset) == group]
+    own = {id(job.work) for job in option.jobs}
+    together = done_together([*given, *option.jobs], appraisal)
+    return all(job.ratio >= least_ratio for job in together if id(job.work) in own)
 
 
-def _choose(
-    candidates: Sequence[Candidate],
-    objective: Objective | Literal["least_risk_in_target_year"],
-    request: PlanRequest,
-    to_remove: float | None,
-) -> TradingSolution | None:
-    columns = [
-        (c.year, c.cost, c.discounted_cost, c.discounted_risk_removed, c.removed_in_target_year)
-        for c in candidates
-    ]
-    year, cost, discounted_cost, removed, removed_in_target_year = np.array(columns, float).reshape(-1, 5).T
-    numbers: dict[str, int] = {}
-    asset = np.array([numbers.setdefault(c.work.asset, len(numbers)) for c in candidates], np.intp)
-    value = {
-        # The small cost term prefers the cheaper of two sets that remove the same risk.
-        "most_risk_removed": removed - 1e-7 * discounted_cost,
-        "least_cost": -discounted_cost,
-        "most_net_benefit": removed - discounted_cost,
-        "least_risk_in_target_year": removed_in_target_year,
-    }[objective]
-    limits = []
-    if request.budget is not None:
-        limits.append((cost, request.budget))
-    if request.annual_budget is not None:
-        limits += [(cost * (year == each), request.annual_budget) for each in np.unique(year)]
-    if to_remove is not None:
-        limits.append((-removed_in_target_year, -to_remove))
-    uses = np.array([row for row, _ in limits]).reshape(len(limits), len(candidates))
-    try:
-        return choose(
-            TradingProblem(asset, value, uses, np.array([most for _, most in limits])), request.solver_seconds
+def _marked_if_it_pays_by_assumption(job: Candidate) -> Candidate:
+    if job.not_funded or not job.ratio * job.confirmed_share <= 1 < job.ratio:
+        return job
+    return replace(job, not_funded=ASSUMED_TAP_CHANGER)
+
+
+def _once_each(candidates: Sequence[Candidate], picked: set[tuple[int, int]]) -> list[Candidate]:
+    """Each piece of work in its chosen year, or else in the first that may be funded, or else its first."""
+    once: dict[int, Candidate] = {}
+    for each in candidates:
+        earlier = once.setdefault(id(each.work), each)
+        if (id(each.work), each.year) in picked or (earlier.not_funded and not each.not_funded):
+            once[id(each.work)] = each
+    return list(once.values())
+
+
+def _notes(
+    chosen: Sequence[Candidate], every: Sequence[Candidate], taken_singly: Sequence[str], appraisal: Appraisal
+) -> list[str]:
+    notes = []
+    if uneconomic := sum(each.ratio < 1 for each in chosen):
+        notes.append(
+            f"{uneconomic:,} of the {len(chosen):,} chosen cost more than the risk they remove in that time."
         )
-    except SolverUndecided as error:
-        raise QuestionError(f"{error}. Raise solver_seconds, or plan for fewer assets") from error
-
-
-def _ranked(candidates: Sequence[Candidate], picked: set[int], limit: int) -> list[int]:
-    """Indexes, best ratio first. Each piece of work is listed once: in its chosen year, or else its first."""
-    once: dict[int, int] = {}
-    for index, candidate in enumerate(candidates):
-        if index in picked or id(candidate.work) not in once:
-            once[id(candidate.work)] = index
-    return heapq.nlargest(limit, once.values(), key=lambda index: candidates[index].ratio)
+    groups = Counter(appraisal.joined.group_of(each.work.asset) for each in chosen)
+    sharing = (each.work.asset for each in chosen if groups[appraisal.joined.group_of(each.work.asset)] > 1)
+    if names := list(dict.fromkeys(sharing)):
+        notes.append(
+            f"The jobs on {listed(names)} interact. The ranking shows each alone, and the plan shows what "
+            "each adds to those with a better ratio."
+        )
+    if taken_singly:
+        notes.append(
+            f"The jobs around {listed(taken_singly)} have too many combinations to try. The plan's figures "
+            "are exact, but a better plan may exist, and the curve counts those jobs as if each were alone."
+        )
+    idle: dict[str, None] = {}
+    assumed: dict[str, None] = {}
+    for each in sorted((each for each in every if each.not_funded), key=lambda each: -each.ratio):
+        if each.not_funded != EXCLUDED:
+            (assumed if each.not_funded == ASSUMED_TAP_CHANGER else idle)[each.work.asset] = None
+    if idle:
+        notes.append(
+            f"Not funded, as spares or long out of service: work on {listed(list(idle))}. "
+            "Give --fund-idle to consider it."
+        )
+    if assumed:
+        notes.append(
+            f"Not funded, as it rests on an assumed tap changer: work on {listed(list(assumed))}. "
+            "Register tap_changer as true or false, or give --fund-assumed."
+        )
+    return notes
 
 
 def _appraised(candidate: Candidate, horizon: Horizon) -> AppraisedWork:
@@ -201,7 +210,7 @@ def _appraised(candidate: Candidate, horizon: Horizon) -> AppraisedWork:
         discounted_risk_removed=candidate.discounted_risk_removed,
         risk_removed_in_target_year=candidate.removed_in_target_year,
         ratio=candidate.ratio if math.isfinite(candidate.ratio) else None,
-        not_funded=None,
+        not_funded=candidate.not_funded,
         robust=None,
         ratio_range=None,
     )

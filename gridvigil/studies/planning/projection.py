@@ -1,33 +1,45 @@
 """One asset's future, with and without work on it (NARA §10.1)."""
 
-from collections.abc import Iterable, Sequence
-from typing import Literal, NamedTuple
+import math
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Literal
 
 import numpy as np
 from msgspec import Struct
+from numpy.typing import NDArray
 
-from gridvigil.models.ages import DAY_S
-from gridvigil.models.nara.method.component import Component
-from gridvigil.models.network.outlook import RISKS, AssetOutlook, from_parts, parts_after_work, parts_by_year
+from gridvigil.models.network.outlook import RISKS, project, yearly
 from gridvigil.models.network.parameters import InterventionOption
 from gridvigil.models.samples import Floats
-from gridvigil.streams.assets.evaluation import EvaluationContext
-from gridvigil.streams.assets.nara.asset import ForecastInputs
-from gridvigil.streams.assets.registry import NARA_TYPES
+from gridvigil.streams.assets.evaluation import EvaluationContext, Figures
+from gridvigil.streams.assets.event_use import DeclaresUse
+from gridvigil.streams.assets.registry import NARA_TYPES, class_of
+from gridvigil.streams.events.event import WHOLE, Event
+from gridvigil.streams.history.snapshot import history_from, snapshot_of
 from gridvigil.streams.processing.asset import Asset
+from gridvigil.streams.processing.figures import evaluate
 from gridvigil.streams.processing.fleet import Fleet
-from gridvigil.studies.planning.horizon import Horizon, total_risk
+from gridvigil.studies.planning.condition import AssetCondition, KnownConditions, cleared_by, just_after_s
+from gridvigil.studies.planning.horizon import Horizon
+from gridvigil.studies.planning.pending_joins import has_join
 from gridvigil.studies.planning.requests import RETIREMENT, ScopedRequest, Work
 
 CostBasis = Literal["given", "replacement_cost", "reference"]
+NO_CURVE = "it has no ageing curve to work from, so give its risk_after"
+# The kinds of event whose component may be worked on.
+_NAMING = ("inspection", "defect", "restriction", "sf6", "pd", "dga", "oil", "top_up", "interruption")
 
 
 class PricedWork(Struct, frozen=True, gc=False):
-    """An intervention with its_work calendar year and its_work cost, which is null if none is known."""
+    """An intervention with its calendar year and its cost, which is null if none is known."""
 
     asset: str
     type: str | None
     site: str | None
+    # The asset's, today.
+    eol: float | None
     action: str
     component: str | None
     year: int
@@ -36,40 +48,51 @@ class PricedWork(Struct, frozen=True, gc=False):
     risk_after: float | None
 
 
-class _WorkEffect(NamedTuple):
-    """How the asset and its_work components would age if some work were done today."""
+@dataclass
+class AssetFuture:
+    """An asset's years, apart from what other assets do to its risk."""
 
-    outlook: AssetOutlook
-    parts: Floats
-    renewed: list[bool]
-    reference_replacement_cost: float
+    eol: Floats
+    # By figure and year, and the same if nothing were done.
+    figures: Floats
+    without_work: Floats
+    # The years whose risk no model sets, as it was given or the asset is retired.
+    is_stated: NDArray[np.bool_]
+    retired_in: int | None = None
+    # The years in which parts of it are replaced, oldest first. "" is the whole.
+    replaced: list[tuple[int, str]] = field(default_factory=list)
 
 
 class AssetProjection:
-    """An asset's EoL and figures by year. The methods raise `QuestionError` for work that it cannot take."""
+    """What work would do to one asset. The methods raise `QuestionError` for work that it cannot take."""
 
-    def __init__(self, asset: Asset, horizon: Horizon) -> None:
+    def __init__(self, asset: Asset, horizon: Horizon, known: KnownConditions | None = None) -> None:
         assert asset.state.summary
-        self.summary, self._history, self._horizon = asset.state.summary, asset.counted, horizon
+        self.summary, self.history = asset.state.summary, asset.counted
+        self._asset, self._horizon = asset, horizon
         # Use the stored figures' own time. A later one would give work that changes nothing a small effect.
-        self._context = EvaluationContext(horizon.profile, asset.state.as_of_s)
-        self._inputs = self._forecast_inputs(self._context)
-        self._without_work = self._effect_from(self._inputs, []) if self._inputs else None
-        self._effects: dict[tuple[str, str], _WorkEffect | None] = {}
-        self.eol, self.figures = (
-            from_parts(self._without_work.outlook, self._without_work.parts)
-            if self._without_work
-            else horizon.without_work(self.summary.figures)
-        )
+        context = EvaluationContext(horizon.profile, asset.state.as_of_s, asset.state.peers)
+        nara = NARA_TYPES.get(self.summary.type or "")
+        # None unless it is one of NARA's assets.
+        self.condition = nara and AssetCondition(asset, nara, context, {} if known is None else known)
+
+    @property
+    def ageing_condition(self) -> AssetCondition | None:
+        """Its `condition`, unless it has no ageing curve for want of its age."""
+        return self.condition if self.condition and self.condition.outlook else None
 
     def possible_work(self) -> list[Work]:
-        """The profile's options that this asset can take."""
-        names = ["", *(part.name for part in self._components())]
-        return [
-            Work(asset=self.summary.asset, action=option.action, component=option.component or None)
-            for option in self._options()
-            if option.component in names and self._effect(option.action, option.component)
-        ]
+        """The profile's options that could change this asset."""
+        works, condition = [], self.ageing_condition
+        for option in self._options():
+            work = Work(asset=self.summary.asset, action=option.action, component=option.component or None)
+            if condition:
+                after = condition.may_be_changed_by(work) and condition.after([work])
+                if after and option.component in (WHOLE, *after.components):
+                    works.append(work)
+            elif not option.component and self._figures_after([work]).outlook:
+                works.append(work)
+        return works
 
     def year_index(self, work: Work) -> int:
         """The year of the work, counted from 0 at the start of the horizon."""
@@ -78,48 +101,13 @@ class AssetProjection:
             raise work.error(f"{work.year} is outside the years {horizon.first_year}-{horizon.last_year}")
         return (work.year or horizon.first_year) - horizon.first_year
 
-    def _cost_of(self, work: Work) -> tuple[float | None, CostBasis | None]:
-        """The cost, and what it rests on."""
-        if work.cost is not None:
-            return work.cost, "given"
-        for option in self._options():
-            if (option.action, option.component) == (work.action, work.component or ""):
-                if replacement_cost := self._history.registration.get("replacement_cost"):
-                    return option.share_of_replacement_cost * replacement_cost, "replacement_cost"
-                if effect := self._effect(option.action, option.component):
-                    return option.share_of_replacement_cost * effect.reference_replacement_cost, "reference"
-        return None, None
-
-    def with_work(self, works: Iterable[Work]) -> tuple[Floats, Floats]:
-        """The EoL by year, and the figures by figure and year, with all of this work done."""
-        eol, figures = self.eol.copy(), self.figures.copy()
-        parts, retired = self._without_work.parts if self._without_work else None, False
-        for work in sorted(works, key=self.year_index):
-            year = self.year_index(work)
-            if retired:
-                raise work.error("the plan has retired it by then")
-            if work.action == RETIREMENT:
-                if work.component or work.risk_after:
-                    raise work.error("an asset is retired whole, and has no risk after")
-                eol[year:], figures[:, year:], retired = 0.0, 0.0, True
-            elif work.risk_after is not None:
-                # Share it among the kinds of risk as today's is shared. With none today, it is financial.
-                today = total_risk(self.figures)[0]
-                mix = self.figures[RISKS, :1] / today if today else np.eye(4)[:, 3:]
-                figures[RISKS, year:] = work.risk_after * mix
-            else:
-                effect = self._required_effect(work)
-                before = effect.parts if parts is None else parts
-                parts = parts_after_work(before, effect.parts, effect.renewed, year)
-                eol[year:], figures[:, year:] = (a[..., year:] for a in from_parts(effect.outlook, parts))
-        return eol, figures
-
     def priced(self, work: Work) -> PricedWork:
         cost, cost_basis = self._cost_of(work)
         return PricedWork(
             asset=work.asset,
             type=self.summary.type,
             site=self.summary.site,
+            eol=self.summary.figures.eol,
             action=work.action,
             component=work.component,
             year=self._horizon.first_year + self.year_index(work),
@@ -128,53 +116,123 @@ class AssetProjection:
             risk_after=work.risk_after,
         )
 
-    def _forecast_inputs(
-        self, context: EvaluationContext, action: str | None = None, component: str = ""
-    ) -> ForecastInputs | None:
-        """None if it is not a NARA asset, or lacks its age or a length that it needs."""
-        asset_class = NARA_TYPES.get(self._history.type or "")
-        return asset_class.forecast_inputs(self._history, context, action, component) if asset_class else None
+    def with_work(self, works: Iterable[Work]) -> AssetFuture:
+        """Its years with all of this work done."""
+        eol, figures = self._without_work
+        future = AssetFuture(eol.copy(), figures.copy(), figures, np.zeros(len(eol), bool))
+        done: list[Work] = []
+        seen = set()
+        for work in sorted(works, key=lambda each: (self.year_index(each), each.action == RETIREMENT)):
+            year = self.year_index(work)
+            if future.retired_in is not None:
+                raise work.error("the plan has retired it by then")
+            if (same := (work.action, work.component, year)) in seen:
+                raise work.error("it is listed twice for that year")
+            seen.add(same)
+            if work.action == RETIREMENT:
+                if work.component or work.risk_after:
+                    raise work.error("an asset is retired whole, and has no risk after")
+                future.eol[year:], future.figures[:, year:], future.retired_in = 0.0, 0.0, year
+            elif work.risk_after is not None:
+                future.figures[RISKS, year:] = work.risk_after * self._shares_of_risk()
+            else:
+                done.append(work)
+                future.eol[year:], future.figures[:, year:] = (a[..., year:] for a in self._years_after(done))
+                if "age" in cleared_by(work, self._horizon.profile):
+                    future.replaced.append((year, work.component or WHOLE))
+            future.is_stated[year:] = work.action == RETIREMENT or work.risk_after is not None
+        return future
+
+    @cached_property
+    def _without_work(self) -> tuple[Floats, Floats]:
+        if self.condition and self.condition.outlook:
+            return self._horizon.without_work(Figures(outlook=self.condition.outlook))
+        alone = self._figures_after([]) if has_join(self.summary) else None
+        return self._horizon.without_work(alone if alone and alone.risk else self.summary.figures)
+
+    def _figures_after(self, works: Iterable[Work]) -> Figures:
+        """As if the work had been recorded, and apart from any asset that it is joined to."""
+        history, time_s = (
+            history_from(self.history.asset, snapshot_of(self.history)),
+            just_after_s(self._asset),
+        )
+        for work in works:
+            fields = {"action": work.action}
+            history.fold(
+                Event(history.asset, "intervention", time_s, work.component or WHOLE, "manual", 0, fields)
+            )
+            time_s = math.nextafter(time_s, math.inf)
+        state = self._asset.state
+        peers = {} if has_join(self.summary) else state.peers
+        return evaluate(history, EvaluationContext(self._horizon.profile, state.as_of_s, peers)).figures
+
+    def _years_after(self, works: Sequence[Work]) -> tuple[Floats, Floats]:
+        """The EoL and figures by year, which hold from the year of the last of this work.
+
+        What is renewed starts its life in that work's year. All else has aged meanwhile.
+        """
+        horizon, last = self._horizon, works[-1]
+        self._check_component(last)
+        if condition := self.ageing_condition:
+            if (after := condition.after(works)) is None:
+                raise last.error(NO_CURVE)
+            later = [work for work in works if self.year_index(work)]
+            renewed_in = {
+                name: self.year_index(work) for work in later for name in condition.renewed_by(work)
+            }
+            starts = [renewed_in.get(name, 0) for name in after.components]
+            eol, figures = project([after.outlook], horizon.years, horizon.profile.nara.ageing, [starts])
+            return eol[0], figures[0]
+        if (alone := self._figures_after(works)).risk is None:
+            if has_join(self.summary):
+                return self._without_work
+            raise last.error(NO_CURVE)
+        # An overhaul puts a GIS bay back at one point of its curve, whenever it is done.
+        renewing = ("replacement",) if self.condition else ("replacement", "refurbishment")
+        renewals = (work for work in works if work.action in renewing and not work.component)
+        start = max(map(self.year_index, renewals), default=0)
+        eol, figures = horizon.without_work(alone)
+        return np.roll(eol, start), np.roll(figures, start, axis=1)
+
+    def _check_component(self, work: Work) -> None:
+        if not work.component:
+            return
+        of = class_of(self.history)
+        parts = (
+            of.event_use(self.history, self._horizon.profile).parts() if isinstance(of, DeclaresUse) else ()
+        )
+        known = sorted({*parts, *self.history.components(*_NAMING, "bushing")} - {WHOLE})
+        if work.component not in known:
+            raise work.error(f"it has no component {work.component!r}, only {', '.join(known)}")
+
+    def _shares_of_risk(self) -> Floats:
+        """Each kind's share of today's risk. With none today, all of it is financial."""
+        today = self.summary.figures.risk
+        if not (today and today.total):
+            return np.eye(4)[:, 3:]
+        shares: Floats = np.array(yearly(None, today))[RISKS, np.newaxis] / today.total
+        return shares
 
     def _options(self) -> Sequence[InterventionOption]:
         return self._horizon.profile.planning.options.by_type.get(self.summary.type or "", ())
 
-    def _components(self) -> Sequence[Component]:
-        return self._inputs.components if self._inputs else ()
-
-    def _required_effect(self, work: Work) -> _WorkEffect:
-        component = work.component or ""
-        named = self._history.components(
-            "inspection", "defect", "sf6", "pd", "dga", "oil", "top_up", "interruption"
-        )
-        known = sorted({*(part.name for part in self._components()), *named} - {""})
-        if self._inputs and component and component not in known:
-            raise work.error(f"it has no component {component!r}, only {', '.join(known)}")
-        if (effect := self._effect(work.action, component)) is None:
-            raise work.error("it has no ageing curve to work from, so give its risk_after")
-        return effect
-
-    def _effect(self, action: str, component: str) -> _WorkEffect | None:
-        if (action, component) not in self._effects:
-            after = self._forecast_inputs(self._context, action, component)
-            effect = self._effect_from(after, self._renewed(after, action, component)) if after else None
-            self._effects[action, component] = effect
-        return self._effects[action, component]
-
-    def _renewed(self, after: ForecastInputs, action: str, component: str) -> list[bool]:
-        if any(part.age_years == 0 for part in self._components()):
-            # A component installed today has age 0 with or without the work. Tomorrow only a renewed one has.
-            tomorrow = EvaluationContext(self._context.profile, self._context.as_of_s + DAY_S)
-            after = self._forecast_inputs(tomorrow, action, component) or after
-        return [part.age_years == 0 for part in after.components]
-
-    def _effect_from(self, inputs: ForecastInputs, renewed: list[bool]) -> _WorkEffect:
-        parts = parts_by_year(inputs.outlook, self._horizon.years, self._horizon.profile.nara.ageing)
-        return _WorkEffect(inputs.outlook, parts, renewed, inputs.reference_replacement_cost)
+    def _cost_of(self, work: Work) -> tuple[float | None, CostBasis | None]:
+        """The cost, and what it rests on."""
+        if work.cost is not None:
+            return work.cost, "given"
+        for option in self._options():
+            if (option.action, option.component) == (work.action, work.component or WHOLE):
+                share = option.share_of_replacement_cost
+                if replacement_cost := self.history.registration.get("replacement_cost"):
+                    return share * replacement_cost, "replacement_cost"
+                if self.condition and self.condition.reference_cost is not None:
+                    return share * self.condition.reference_cost, "reference"
+        return None, None
 
 
 def work_by_asset(
     works: Iterable[Work], fleet: Fleet, scope: ScopedRequest, horizon: Horizon
-) -> Iterable[tuple[AssetProjection, list[Work]]]:
+) -> Iterator[tuple[AssetProjection, list[Work]]]:
     """The work on each asset that is in scope."""
     grouped: dict[str, list[Work]] = {}
     for work in works:

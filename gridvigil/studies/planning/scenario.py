@@ -2,7 +2,8 @@
 
 import difflib
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from functools import cached_property
 from typing import Any
 
 from msgspec.structs import replace
@@ -16,6 +17,10 @@ from gridvigil.streams.history.history import History
 from gridvigil.streams.history.series import FoldResult
 from gridvigil.streams.parsing.event_models import field_names
 from gridvigil.streams.parsing.parse import Parser
+from gridvigil.streams.processing.fleet import Fleet
+from gridvigil.streams.processing.peers import offered, other_than, that_count, watched_by
+from gridvigil.streams.processing.state import Peers, Summary
+from gridvigil.streams.processing.totals import Group
 from gridvigil.studies.planning.requests import Change
 from gridvigil.studies.request import QuestionError
 
@@ -93,3 +98,50 @@ class Scenario:
             # Ignoring the field would make the change look immaterial.
             raise Refused(f"{unknown} is not a known field")
         return parsed
+
+
+class SupposedPeers:
+    """What substations and conductors would be told of their sites and circuits, in one scenario."""
+
+    def __init__(self, fleet: Fleet) -> None:
+        self._fleet = fleet
+        # By group and asset, the figures that it would offer instead. None if it would offer none.
+        self._changed: dict[Group, dict[str, dict[str, float] | None]] = {}
+        self._peers: dict[Group, Peers] = {}
+
+    def note(self, before: Summary | None, after: Summary) -> None:
+        """Every change must be noted before any is asked about."""
+        old, new = (dict(offered(s.site, s.circuit, s.figures)) if s else {} for s in (before, after))
+        for group in old | new:
+            if old.get(group) != new.get(group):
+                self._changed.setdefault(group, {})[after.asset] = new.get(group)
+
+    def watchers(self) -> Iterator[Summary]:
+        """The fleet's assets that would be told something new."""
+        return (each for group in self._changed for each in self._members(group) if watched_by(each) == group)
+
+    def of(self, before: Summary | None, after: Summary) -> Peers | None:
+        """None if they would be as they are."""
+        group = watched_by(after)
+        if group not in self._changed and group == (before and watched_by(before)):
+            return None
+        if group is None:
+            return {}
+        if group not in self._peers:
+            members = self._members(group)
+            offers = {s.asset: dict(offered(s.site, s.circuit, s.figures)).get(group) for s in members}
+            offers |= self._changed.get(group, {})
+            self._peers[group] = that_count(group, {name: each for name, each in offers.items() if each})
+        return other_than(after.asset, self._peers[group])
+
+    def _members(self, group: Group) -> Iterable[Summary]:
+        scope, name = group
+        return self._fleet.summaries(site=name) if scope == "site" else self._on_circuits.get(name, ())
+
+    @cached_property
+    def _on_circuits(self) -> dict[str | None, list[Summary]]:
+        found: dict[str | None, list[Summary]] = {}
+        for each in self._fleet.every_summary():
+            if each.watches_circuit or each.figures.for_circuit:
+                found.setdefault(each.circuit, []).append(each)
+        return found

@@ -4,22 +4,28 @@ import heapq
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
-from typing import Literal
+from typing import Literal, NamedTuple
 
 from msgspec import Struct
-from msgspec.structs import asdict
+from msgspec.structs import asdict, replace
 
-from gridvigil.calibration.profile import Profile
 from gridvigil.models.money import Risk
-from gridvigil.models.network.outlook import discount_factors, present_value, project
 from gridvigil.streams.alerts.finding import Severity
-from gridvigil.streams.assets.evaluation import Figures
+from gridvigil.streams.assets.evaluation import Evaluation
+from gridvigil.streams.history.history import History
 from gridvigil.streams.history.snapshot import history_from, snapshot_of
 from gridvigil.streams.processing.asset import Asset
+from gridvigil.streams.processing.figures import summary_of
 from gridvigil.streams.processing.fleet import Fleet
+from gridvigil.streams.processing.peers import watched_by
+from gridvigil.streams.processing.state import Peers, Summary
+from gridvigil.studies.planning.forecast import listed
 from gridvigil.studies.planning.horizon import Horizon, StudyHeading, total_risk
+from gridvigil.studies.planning.joined import JoinedAsset
+from gridvigil.studies.planning.pending_joins import has_join
 from gridvigil.studies.planning.requests import WhatIfRequest
-from gridvigil.studies.planning.scenario import Scenario
+from gridvigil.studies.planning.scenario import Scenario, SupposedPeers
+from gridvigil.studies.progress import with_progress
 from gridvigil.studies.request import QuestionError
 
 Materiality = Literal["material", "no_figure_changes", "no_input_changes"]
@@ -81,11 +87,23 @@ class WhatIfResult(StudyHeading, frozen=True):
     notes: list[str]
 
 
+class _Assessed(NamedTuple):
+    """An asset as it is, or as it would be, whose state has the figures of its evaluation."""
+
+    asset: Asset
+    summary: Summary
+    evaluation: Evaluation
+    horizon: Horizon
+
+
 @dataclass
 class _ImpactTotals:
     """One scenario's effect, added up asset by asset."""
 
     scenario: Scenario
+    # With the scenario's profile.
+    horizon: Horizon
+    peers: SupposedPeers
     inputs_changed: bool = False
     assets_changed: int = 0
     risk: float = 0.0
@@ -110,22 +128,25 @@ def what_if(fleet: Fleet, request: WhatIfRequest) -> WhatIfResult:
     """Tries each change alone, then all together, on private copies. Raises `QuestionError`."""
     horizon = Horizon(fleet, request.years or fleet.profile.planning.horizon.years)
     groups = [[change] for change in request.changes] + ([request.changes] if request.changes[1:] else [])
+    scenarios = (Scenario(each, request.asset, horizon.profile, horizon.as_of_s) for each in groups)
     impacts = [
-        _ImpactTotals(Scenario(each, request.asset, horizon.profile, horizon.as_of_s)) for each in groups
+        _ImpactTotals(each, Horizon(fleet, horizon.years, each.profile), SupposedPeers(fleet))
+        for each in scenarios
     ]
     together = impacts[-1]
     assets, risk, discounted_risk = 0, 0.0, 0.0
-    most_changed: list[tuple[float, int, AssetBeforeAndAfter]] = []
-    for asset in _in_scope(fleet, request, together.scenario):
-        name, before = asset.history.asset, _compared_figures(asset, horizon.profile, horizon)
+    most_changed: list[tuple[bool, float, int, AssetBeforeAndAfter]] = []
+    for asset, supposed in _in_each_scenario(fleet, request, impacts, horizon):
+        name = asset.history.asset
+        before = _compared_figures(_assessed(asset, asset.history, asset.state.peers, horizon))
         assets, risk = assets + 1, risk + _risk(before)
         discounted_risk += before.discounted_risk or 0.0
-        for impact in impacts:
-            after = _figures_in_scenario(asset, impact, horizon) or before
+        for impact, changed in zip(impacts, supposed, strict=True):
+            after = _compared_figures(changed) if changed else before
             impact.add(name, before, after)
-        if after != before or request.asset:
+        if (is_asked := name == request.asset) or after != before:
             row = AssetBeforeAndAfter(name, before, after)
-            heapq.heappush(most_changed, (abs(_discounted_change(before, after)), -assets, row))
+            heapq.heappush(most_changed, (is_asked, abs(_discounted_change(before, after)), -assets, row))
             if len(most_changed) > request.limit:
                 heapq.heappop(most_changed)
     if not assets:
@@ -140,9 +161,46 @@ def what_if(fleet: Fleet, request: WhatIfRequest) -> WhatIfResult:
         discounted_risk=discounted_risk,
         changes=[impact.result() for impact in alone],
         together=together.result(),
-        assets=[row for _, _, row in sorted(most_changed, reverse=True)],
+        assets=[row for *_, row in sorted(most_changed, reverse=True)],
         notes=_notes(together.risk_gained_or_lost),
     )
+
+
+def _in_each_scenario(
+    fleet: Fleet, request: WhatIfRequest, impacts: Sequence[_ImpactTotals], horizon: Horizon
+) -> Iterator[tuple[Asset, list[_Assessed | None]]]:
+    """Each asset asked about or affected, and what it would be in each scenario. None if it is unchanged.
+
+    Those that depend on others come last, once it is known how the others change.
+    """
+    # Whether the changes are made to each of them, or only reach it through the others.
+    watchers: dict[str, bool] = {}
+    for asset in with_progress("Trying the changes", _in_scope(fleet, request, impacts[-1].scenario), None):
+        supposed = [_supposed(asset, impact) for impact in impacts]
+        for impact, each in zip(impacts, supposed, strict=True):
+            if each:
+                impact.peers.note(asset.state.summary, each.summary)
+        if any(
+            s and watched_by(s) for s in (asset.state.summary, *(each.summary for each in supposed if each))
+        ):
+            watchers[asset.history.asset] = True
+        else:
+            yield asset, supposed
+    for summary in (each for impact in impacts for each in impact.peers.watchers()):
+        if request.type in (None, summary.type) and request.site in (None, summary.site):
+            watchers.setdefault(summary.asset, False)
+    for name, is_changed in watchers.items():
+        asset, supposed = fleet.asset(name) or Asset.new(name, fleet.profile), []
+        for impact in impacts:
+            each, before = _supposed(asset, impact) if is_changed else None, asset.state.summary
+            after = each.summary if each else before
+            if after and (peers := impact.peers.of(before, after)) is not None:
+                history, its_horizon = (
+                    (each.asset.history, each.horizon) if each else (asset.history, horizon)
+                )
+                each = _assessed(asset, history, peers, its_horizon)
+            supposed.append(each)
+        yield asset, supposed
 
 
 def _in_scope(fleet: Fleet, request: WhatIfRequest, scenario: Scenario) -> Iterator[Asset]:
@@ -169,19 +227,26 @@ def _in_scope(fleet: Fleet, request: WhatIfRequest, scenario: Scenario) -> Itera
             yield asset
 
 
-def _figures_in_scenario(asset: Asset, impact: _ImpactTotals, horizon: Horizon) -> ComparedFigures | None:
-    """None if the scenario changes none of the asset's inputs."""
-    scenario, history = impact.scenario, asset.history
-    copy = history_from(history.asset, snapshot_of(history))
-    if not (scenario.apply(copy) or scenario.recalibrates):
+def _supposed(asset: Asset, impact: _ImpactTotals) -> _Assessed | None:
+    """With the peers that it has now. None if the scenario changes none of the asset's inputs."""
+    copy = history_from(asset.history.asset, snapshot_of(asset.history))
+    if not (impact.scenario.apply(copy) or impact.scenario.recalibrates):
         return None
     impact.inputs_changed = True
-    return _compared_figures(Asset(copy, asset.state, scenario.profile), scenario.profile, horizon)
+    return _assessed(asset, copy, asset.state.peers, impact.horizon)
 
 
-def _compared_figures(asset: Asset, profile: Profile, horizon: Horizon) -> ComparedFigures:
-    evaluation = asset.evaluate(max(horizon.as_of_s, asset.counted.newest_s() or -math.inf), profile)
-    figures = evaluation.figures
+def _assessed(real: Asset, history: History, peers: Peers, horizon: Horizon) -> _Assessed:
+    state = replace(real.state, peers=peers)
+    asset = Asset(history, state, horizon.profile)
+    state.as_of_s = max(horizon.as_of_s, asset.counted.newest_s() or -math.inf)
+    evaluation = asset.evaluate(state.as_of_s)
+    state.summary = summary_of(asset.counted, evaluation, history.in_service, state.alerts, horizon.profile)
+    return _Assessed(asset, state.summary, evaluation, horizon)
+
+
+def _compared_figures(assessed: _Assessed) -> ComparedFigures:
+    evaluation, figures = assessed.evaluation, assessed.summary.figures
     return ComparedFigures(
         eol=figures.eol,
         health_category=figures.health_category,
@@ -189,7 +254,7 @@ def _compared_figures(asset: Asset, profile: Profile, horizon: Horizon) -> Compa
         years_to_end_of_life=figures.years_to_end_of_life,
         pof=figures.pof,
         risk=figures.risk,
-        discounted_risk=_discounted_risk(figures, profile, horizon),
+        discounted_risk=_discounted_risk(assessed),
         criticality=figures.criticality,
         high_impact_low_probability=figures.high_impact_low_probability,
         fsi=figures.fsi or None,
@@ -203,16 +268,14 @@ def _compared_figures(asset: Asset, profile: Profile, horizon: Horizon) -> Compa
     )
 
 
-def _discounted_risk(figures: Figures, profile: Profile, horizon: Horizon) -> float | None:
-    if figures.risk is None:
+def _discounted_risk(assessed: _Assessed) -> float | None:
+    asset, summary, _, horizon = assessed
+    if summary.figures.risk is None:
         return None
-    outlook = figures.outlook
-    by_year = (
-        project([outlook], horizon.years, profile.nara.ageing)[1][0]
-        if outlook
-        else horizon.held_constant(figures)
+    joined = JoinedAsset(asset, horizon) if has_join(summary) else None
+    return horizon.present_value(
+        total_risk(joined.without_work if joined else horizon.without_work(summary.figures)[1])
     )
-    return present_value(total_risk(by_year), discount_factors(profile.money.discounting.rate, horizon.years))
 
 
 def _risk(figures: ComparedFigures) -> float:
@@ -226,5 +289,4 @@ def _discounted_change(before: ComparedFigures, after: ComparedFigures) -> float
 def _notes(names: Sequence[str]) -> list[str]:
     if not names:
         return []
-    listed = ", ".join(names[:5]) + (f" and {len(names) - 5:,} more" if len(names) > 5 else "")
-    return [f"A risk is known on one side only, and counted as 0 on the other, for {listed}."]
+    return [f"A risk is known on one side only, and counted as 0 on the other, for {listed(names)}."]

@@ -4,7 +4,10 @@ from pathlib import Path
 
 import pytest
 from pytest import approx
+from scipy.optimize import brentq
+from scipy.stats import norm
 
+from gridvigil.calibration.loader import load_profile
 from gridvigil.studies.planning.forecast import forecast
 from gridvigil.studies.planning.requests import ForecastRequest
 from gridvigil.studies.request import QuestionError
@@ -24,6 +27,17 @@ def example(name):
     return [json.loads(line) for line in (Path("examples") / name).read_text().splitlines()]
 
 
+def bay_growth(failures_per_year, years):
+    life = load_profile().gis.failure.life
+    curve = norm(life.mean_years, life.deviation_years)
+
+    def hazard(age):
+        return curve.pdf(age) / curve.sf(age)
+
+    age = brentq(lambda age: hazard(age) - failures_per_year, -50, 100)
+    return hazard(age + years) / failures_per_year
+
+
 def test_network_risk_is_the_sum_of_its_assets_as_they_age():
     result = ask([reactor("A", 20, site="X"), reactor("B", 12, replacement_cost=3e6)], by="site")
     by_hand = [total_risk(eol_at(20 + n)) + total_risk(eol_at(12 + n), 3e6) for n in range(41)]
@@ -38,18 +52,28 @@ def test_network_risk_is_the_sum_of_its_assets_as_they_age():
     assert [result["years"][n]["assets_at_end_of_life"] for n in (24, 25, 32, 33)] == [0, 1, 1, 2]
 
 
-def test_every_class_agrees_with_its_own_assessment_and_gis_bays_join_at_todays_risk():
+def test_every_class_agrees_with_its_own_assessment_and_gis_bays_age_apart_from_the_lead_assets():
     events = example("nara-fleet.jsonl") + example("network.jsonl") + example("gis.jsonl")
     result, assessed = ask(events, "2026-01-01"), assess(events, "2026-01-01")
     at_risk = [asset for asset in assessed["assets"].values() if asset.get("risk")]
-    ageing = [asset for asset in at_risk if asset.get("forecast")]
-    held = sum(asset["risk"]["total"] for asset in at_risk if not asset.get("forecast"))
-    assert held > 0
-    assert totals(result) == approx(
-        [held + sum(asset["forecast"][n]["risk"]["total"] for asset in ageing) for n in range(41)]
-    )
+    lead = [sum(a["forecast"][n]["risk"]["total"] for a in at_risk if a.get("forecast")) for n in range(41)]
+    assert [year["lead_asset_risk"]["total"] for year in result["years"]] == approx(lead)
+    bays = [asset for asset in at_risk if asset["type"] == "gis_bay"]
+    of_bays = [
+        sum(bay["risk"]["total"] * bay_growth(bay["pof"]["total"], n) for bay in bays) for n in range(41)
+    ]
+    assert totals(result) == approx([a + b for a, b in zip(lead, of_bays, strict=True)])
     assert totals(result)[0] == approx(assessed["network"]["risk"]["total"])
-    assert result["assets"]["held_at_todays_risk"] == len(at_risk) - len(ageing)
+    assert (result["assets"]["ageing"], result["assets"]["held_at_todays_risk"]) == (len(at_risk), 0)
+    assert any("GIS bays age" in note and "assumed" in note for note in result["notes"])
+
+
+def test_a_bay_that_is_replaced_later_starts_its_curve_then():
+    events = [each for each in example("gis.jsonl") if each["asset"] == "Line1A"]
+    work = {"asset": "Line1A", "action": "replacement"}
+    later = ask(events, plan=[work | {"year": 2030}])
+    new = ask([*events, work | {"kind": "intervention", "time": TODAY}])
+    assert totals(later["with_plan"]) == approx(totals(later)[:6] + totals(new)[:35])
 
 
 def test_an_asset_with_no_risk_is_named_and_a_retired_one_is_gone():
@@ -89,12 +113,13 @@ def test_work_that_clears_nothing_removes_no_risk_however_late(age):
     assert "No cost is known" in result["notes"][0]
 
 
-def test_losing_good_test_results_does_not_raise_the_risk():
+def test_work_that_clears_good_results_leaves_the_age_alone_to_score_and_says_so():
     clean = {"asset": "A", "kind": "oil", "time": TODAY, "moisture_pct": 3, "acidity_mg_koh_g": 0.01}
     events = [reactor("A", 36), clean | {"breakdown_kv": 80}]
     result = ask(events, plan=[{"asset": "A", "action": "refurbishment"}])
     assert totals(result)[10] < totals(ask(events[:1]))[10]
-    assert all(a <= b * (1 + 1e-12) for a, b in zip(totals(result["with_plan"]), totals(result), strict=True))
+    assert totals(result["with_plan"]) == approx(totals(ask(events[:1])))
+    assert any("raises the risk of A" in note for note in result["notes"])
 
 
 def test_a_new_tap_changer_leaves_the_tank_to_age():
@@ -124,10 +149,12 @@ def test_retirement_and_a_stated_risk_take_effect_from_their_year():
         ([{}, {"year": 2024}], "listed twice"),
         ([{"action": "retirement"}, {"year": 2030}], "has retired it"),
         ([{"asset": "B"}], "no risk to reduce, for want of installed"),
-        ([{"asset": "Line1A"}], "give its risk_after"),
+        ([{"asset": "Line1A", "component": "G7"}], "no component 'G7', only G0"),
+        ([{"asset": "C", "action": "oil_treatment"}], "give its risk_after"),
     ],
 )
 def test_a_plan_that_cannot_be_carried_out_is_refused(plan, words):
     works = [{"asset": "A", "action": "replacement", **work} for work in plan]
+    of_unknown_age = [reactor("C", None), {"asset": "C", "kind": "dga", "time": TODAY, **ARCING}]
     with pytest.raises(QuestionError, match=words):
-        ask([reactor("A"), reactor("B", None), *example("gis.jsonl")], plan=works)
+        ask([reactor("A"), reactor("B", None), *of_unknown_age, *example("gis.jsonl")], plan=works)

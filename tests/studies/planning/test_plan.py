@@ -1,14 +1,21 @@
+import math
+import random
 from functools import partial
-from itertools import product
+from itertools import accumulate, product
 
 import pytest
 from pytest import approx
 
+from gridvigil.streams.assets.registry import NARA_TYPES
 from gridvigil.studies.planning.plan import plan
 from gridvigil.studies.planning.requests import PlanRequest
+from gridvigil.studies.progress import progress_to
 from gridvigil.studies.request import QuestionError
 from tests.support import planning
+from tests.support.assessing import fleet_from
+from tests.support.nara import ARCING
 from tests.support.planning import discounted, eol_at, reactor, total_risk
+from tests.support.random_assets import random_asset
 
 # Age, and the cost of replacement.
 FLEET = {"A": (20, 6e5), "B": (20, 5e5), "C": (16, 4e5), "D": (12, 3e4), "E": (8, 9e5)}
@@ -85,8 +92,11 @@ def test_a_risk_target_is_met_at_the_least_cost():
 
 def test_a_target_out_of_reach_says_how_near_one_can_get():
     least = sum(risks(name, 0)[40] for name in FLEET)
-    with pytest.raises(QuestionError, match=f"and {int(least) + 1:,} with the nearest plan"):
+    shown = math.ceil(least / 100) * 100
+    assert 1e4 < least < 1e5
+    with pytest.raises(QuestionError, match=f"and {shown:,} with the nearest plan"):
         ask(risk_target=1000)
+    assert ask(risk_target=shown)["risk_in_target_year"]["with_plan"] <= shown
 
 
 def test_given_candidates_take_the_place_of_the_profiles():
@@ -106,3 +116,117 @@ def test_with_no_replacement_cost_the_reference_is_used_and_named():
     result = planning.ask(plan, PlanRequest, [bare], budget=1e9)
     assert (result["cost"], result["interventions"][0]["cost_basis"]) == (1_195_522, "reference")
     assert "no replacement_cost" in result["notes"][0]
+
+
+def replacement(name, **fields):
+    return {"asset": name, "action": "replacement", **fields}
+
+
+def test_included_work_is_done_and_the_rest_of_the_budget_buys_the_most_it_can():
+    value = {name: removed(name, 0) for name in FLEET}
+    possible = [works for works in every_plan() if "E" in works and cost_of(works) <= 1.5e6]
+    best = max(possible, key=lambda works: sum(map(value.get, works)))
+    assert "E" not in chosen(ask(budget=1.5e6))
+    result = ask(budget=1.5e6, include=[replacement("E")])
+    assert chosen(result) == best
+    assert result["discounted_risk_removed"] == approx(sum(map(value.get, best)))
+    assert [work["chosen"] for work in result["ranking"] if work["asset"] == "E"] == [True]
+
+
+def test_included_work_keeps_its_year_and_counts_towards_a_target():
+    target = sum(risks(name, 5 if name == "E" else None)[40] for name in FLEET) + 1
+    assert chosen(ask(risk_target=target, include=[replacement("E", year=2029)])) == {"E": 5}
+
+
+def test_included_work_takes_its_cost_from_the_candidates():
+    candidates = [replacement("A", cost=7), replacement("B", cost=9)]
+    assert ask(budget=9, candidates=candidates, include=[replacement("A")])["cost"] == 7
+
+
+def test_excluded_work_stays_in_the_ranking_and_is_not_chosen():
+    result = ask(budget=1e9, exclude=[replacement("A"), replacement("B", year=2024)], over_years=2)
+    assert chosen(result).keys() == FLEET.keys() - {"A"}
+    assert chosen(result)["B"] == 1
+    assert {w["asset"]: w["not_funded"] for w in result["ranking"] if w["not_funded"]} == {
+        "A": "It was excluded"
+    }
+
+
+@pytest.mark.parametrize(
+    ("request_fields", "words"),
+    [
+        ({"budget": 1e5, "include": [replacement("A")]}, "costs 600,000, over the budget of 100,000"),
+        ({"annual_budget": 1e5, "include": [replacement("A", year=2030)]}, "over the budget for 2030 of"),
+        ({"include": [replacement("A")], "exclude": [replacement("A")]}, "both included and excluded"),
+        ({"include": [replacement("A")] * 2}, "listed twice"),
+        ({"include": [replacement("Z")]}, "no such asset"),
+        ({"exclude": [replacement("Z")]}, "no such asset"),
+    ],
+)
+def test_work_that_cannot_be_forced_is_refused(request_fields, words):
+    with pytest.raises(QuestionError, match=words):
+        ask(**request_fields)
+
+
+def test_the_curve_adds_up_the_ranking():
+    order = sorted(FLEET, key=lambda name: -removed(name, 0) / FLEET[name][1])
+    curve = ask()["curve"]
+    assert [point["cost"] for point in curve] == [0, *accumulate(FLEET[name][1] for name in order)]
+    assert [point["discounted_risk_removed"] for point in curve] == approx(
+        [0, *accumulate(removed(name, 0) for name in order)]
+    )
+
+
+def test_a_long_curve_is_thinned_and_keeps_its_ends():
+    events = [reactor(f"R{n}", 20, replacement_cost=1e5 + 1e3 * n) for n in range(230)]
+    curve = planning.ask(plan, PlanRequest, events, years=40, ranges=False)["curve"]
+    assert 150 < len(curve) <= 200
+    assert (curve[0]["cost"], curve[-1]["cost"]) == (0, sum(each["replacement_cost"] for each in events))
+
+
+def test_assets_that_are_registered_alike_are_appraised_as_each_would_be_alone():
+    draw, fleet = random.Random(4), {}
+    for kind in NARA_TYPES:
+        registration, *evidence = random_asset(draw, kind)
+        registration |= {"installed": "1975-01-01", "length_km": 2, "replacement_cost": 1e5}
+        others = {
+            "replacement_cost": 3e5,
+            "length_km": 9,
+            "demand_mw": 7,
+            "parallel_circuits": 1,
+            "site": "X",
+        }
+        for events in (
+            [registration],
+            [registration | others],
+            [registration | {"installed": "1960-01-01"}],
+            [registration | {"average_life_years": 12, "coast_km": 0.5}],
+            [registration, *evidence],
+        ):
+            name = f"A{len(fleet)}"
+            fleet[name] = [each | {"asset": name} for each in events]
+
+    def appraised(events):
+        result = plan(fleet_from(events, planning.TODAY), PlanRequest(limit=1000, years=40, ranges=False))
+        return {(w.asset, w.action, w.component): w.discounted_risk_removed for w in result.ranking}
+
+    alone = {job: value for events in fleet.values() for job, value in appraised(events).items()}
+    assert len(alone) > len(fleet)
+    assert appraised([each for events in fleet.values() for each in events]) == approx(alone)
+
+
+def test_a_plan_reports_its_progress():
+    heard = []
+    with progress_to(lambda *report: heard.append(report)):
+        ask()
+    assert ("Appraising work", len(FLEET), len(FLEET)) in heard
+
+
+def test_an_asset_that_its_gas_condemns_is_replaced_though_its_age_is_unknown():
+    events = [reactor("A", None), {"asset": "A", "kind": "dga", "time": planning.TODAY, **ARCING}]
+    (work,) = planning.ask(plan, PlanRequest, events, years=20, budget=1e6)["interventions"]
+    held = total_risk(2180 / 220 * 0.9)
+    assert work["action"] == "replacement"
+    assert work["discounted_risk_removed"] == approx(
+        discounted([held - total_risk(eol_at(n)) for n in range(20)])
+    )

@@ -7,6 +7,7 @@ from gridvigil.studies.planning.requests import WhatIfRequest
 from gridvigil.studies.planning.what_if import what_if
 from gridvigil.studies.request import QuestionError
 from tests.support import planning
+from tests.support.assessing import assess
 from tests.support.nara import ARCING
 from tests.support.planning import discounted, eol_at, financial_risk, reactor, total_risk
 
@@ -79,3 +80,17 @@ def test_a_change_that_could_not_be_made_is_refused(change, words):
 def test_an_unknown_asset_is_refused():
     with pytest.raises(QuestionError, match="there is no asset Z"):
         ask(asset="Z", changes=[DEARER])
+
+
+def test_a_supposed_conductor_sample_reaches_the_other_spans_of_its_circuit():
+    spans = [reactor(name, type="conductor", circuit="C", length_km=1) for name in "AB"]
+    sample = {"asset": "A", "kind": "inspection", "time": planning.TODAY, "conductor_sample": "end_of_life"}
+    result = planning.ask(
+        what_if, WhatIfRequest, spans, asset="A", changes=[{"name": "x", "events": [sample]}]
+    )
+    before, after = (assess(events, planning.TODAY) for events in (spans, [*spans, sample]))
+    assert [row["asset"] for row in result["assets"]] == ["A", "B"]
+    assert result["assets"][1]["after"]["eol"] == approx(after["assets"]["B"]["eol"])
+    assert result["together"]["risk_change"] == approx(
+        after["network"]["risk"]["total"] - before["network"]["risk"]["total"]
+    )

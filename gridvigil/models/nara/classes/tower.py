@@ -19,6 +19,7 @@ from gridvigil.models.nara.method.component import (
     Component,
     EolScore,
     MethodTables,
+    RisingMinimum,
     age_times_condition,
     aged_to_today,
     average_life,
@@ -41,6 +42,7 @@ from gridvigil.models.nara.method.factors import (
     look_up_each,
     size,
     stated,
+    steps,
     summed_score,
 )
 from gridvigil.models.nara.method.location import OpenAir, open_air_lse_factor
@@ -135,7 +137,13 @@ def steelwork(known: TowerRecord, tables: SteelworkTables, method: MethodTables)
     if from_age and all(point in facts for point in _STRUCTURE):
         from_age = EolScore(min(from_age.eol, tables.as_new.eol), AGE, as_new)
     floors = [EolScore.of(seen), *minimums([seen])] if seen.parts else []
-    return scored_component("steelwork", start, from_age, floors, [seen], ageing)
+    component = scored_component("steelwork", start, from_age, floors, [seen], ageing)
+    return _worsening(component, size(seen), steel_rate, ageing.eol_most_today) if seen.parts else component
+
+
+def _worsening(part: Component, eol: float, rate: float, most: float) -> Component:
+    """The part, with how its evidence will age. `tower` says from which EoL that counts."""
+    return replace(part, rising_minimum=RisingMinimum(eol, rate, most, math.inf))
 
 
 def soil_factor(facts: Facts, tables: FoundationTables) -> Factor:
@@ -173,16 +181,27 @@ def foundation(known: TowerRecord, tables: FoundationTables, method: MethodTable
     routine_s = max((each.reading.time_s for each in findings if each.reading), default=-math.inf)
     overrides = [(each.reading.time_s, each) for each in (dug, repaired) if each.reading]
     latest_s, latest = max(overrides, key=lambda pair: pair[0], default=(-math.inf, dug))
+    second = intermediate(start, condition)
+
+    def with_routine_findings(part: Component, at_most: float = math.inf) -> Component:
+        if second is None or second.driver == AGE:
+            return part
+        caps = (step.cap for step in steps(condition) if step.cap is not None)
+        most = min(ageing.eol_expected * size(condition), ageing.eol_most_today, *caps)
+        return _worsening(part, min(second.eol, at_most), start.rate, most)
+
     if latest_s < routine_s or not overrides or (latest is repaired and latest_s == routine_s):
-        return age_times_condition("foundation", start, condition, ageing)
+        return with_routine_findings(age_times_condition("foundation", start, condition, ageing))
     today = aged_to_today(latest, service.as_of_s, start.rate, start.life, ageing)
     because = "An excavation or a repair overrides the routine findings before it (§6.3.2.2)."
     score = overriding(EolScore.of(today), because)
-    second = intermediate(start, condition)
     if latest is repaired and second and second.eol < score.eol:
         score = overriding(second, "A repair does not make a young foundation older.")
     component = scored_component("foundation", start, score, minimums([today]), [condition, today], ageing)
-    return replace(component, eol_intermediate=second.eol if second else None)
+    component = replace(component, eol_intermediate=second.eol if second else None)
+    if latest is repaired:
+        return with_routine_findings(component, size(today))
+    return _worsening(component, size(today), start.rate, ageing.eol_most_today)
 
 
 def tower(known: TowerRecord, tables: TowerTables, method: MethodTables) -> tuple[Component, ...]:
@@ -192,10 +211,16 @@ def tower(known: TowerRecord, tables: TowerTables, method: MethodTables) -> tupl
         (steelwork(known, tables.steelwork, method), share),
         (foundation(known, tables.foundation, method), 1 - share),
     )
-    return tuple(
-        replace(part, weight=weight, governs=part.driver != AGE and (part.eol or 0.0) >= tables.override.eol)
-        for part, weight in parts
-    )
+
+    def weighted(part: Component, weight: float) -> Component:
+        from_evidence, override = part.driver != AGE, tables.override.eol
+        # Evidence that is now outscored by age takes over only above the most that age can score.
+        counts_from = override if from_evidence else max(override, method.ageing.eol_expected)
+        rising = part.rising_minimum and replace(part.rising_minimum, counts_from_eol=counts_from)
+        governs = from_evidence and (part.eol or 0.0) >= override
+        return replace(part, weight=weight, governs=governs, rising_minimum=rising)
+
+    return tuple(weighted(*each) for each in parts)
 
 
 NARA_CLASS = NaraClass(

@@ -45,6 +45,16 @@ class MethodTables(Parameters):
     unscored_defect: UnscoredDefect
 
 
+class RisingMinimum(Struct, frozen=True, array_like=True, gc=False):
+    """The EoL that a component's evidence gives, as a later assessment would age it."""
+
+    eol: float
+    rate: float
+    most: float
+    # Once it reaches this, it is the least that the whole asset may score.
+    counts_from_eol: float
+
+
 class Component(Struct, frozen=True):
     """The EoL of one component of an asset, such as a main tank, and how it was reached."""
 
@@ -69,6 +79,8 @@ class Component(Struct, frozen=True):
     # The asset's EoL is the weighted sum of its components', and at least that of each that governs.
     weight: float = 0.0
     governs: bool = True
+    # For a component that is averaged with others until its evidence is bad enough.
+    rising_minimum: RisingMinimum | None = None
     # The compartment that a tap changer is scored by, if its samples name any.
     compartment: str | None = None
 

@@ -1,0 +1,1 @@
+"""How a plan chooses its work: the candidates, which may be funded, and the best set of them."""
