@@ -21,7 +21,9 @@ WORKS = [Work(asset=name, action="repair", component=name, year=2030, cost=1234.
 @pytest.mark.parametrize(("write", "name"), [(work_csv, "plan.csv"), (work_xlsx, "plan.xlsx")])
 def test_every_name_is_read_back(tmp_path, write, name):
     (tmp_path / name).write_bytes(write(WORKS))
-    assert [work.model_copy(update={"place": None}) for work in read_work(tmp_path / name, Notation(), [])] == WORKS
+    assert [
+        work.model_copy(update={"place": None}) for work in read_work(tmp_path / name, Notation(), [])
+    ] == WORKS
 
 
 @pytest.mark.parametrize("separator", ",;")

@@ -49,7 +49,14 @@ def test_numbers_read_as_people_write_them(call):
 
 
 def test_amounts_are_read_as_people_type_them_and_doubtful_ones_are_refused(call):
-    typed = {"0": 0, " 2,500,000 ": 2.5e6, "£2.5M": 2.5e6, "1.1k": 1100, "3 bn": 3e9, "1 200 000.5": 1_200_000.5}
+    typed = {
+        "0": 0,
+        " 2,500,000 ": 2.5e6,
+        "£2.5M": 2.5e6,
+        "1.1k": 1100,
+        "3 bn": 3e9,
+        "1 200 000.5": 1_200_000.5,
+    }
     assert call("core/format", "amountOf", [[text] for text in typed]) == list(typed.values())
     doubtful = ["", "2,5", "0,500", "2.500.000", "-5", "1,23,456", "5 x", "k"]
     assert all(map(math.isnan, call("core/format", "amountOf", [[text] for text in doubtful])))

@@ -175,7 +175,9 @@ def test_the_report_is_saved_as_of_a_day_as_a_page_and_as_a_workbook(screen, ope
     page.reload()
     name, content = saved(page, "Download workbook")
     assert name == "gridvigil-report-2024-03-05.xlsx"
-    cells = [cell for sheet in openpyxl.load_workbook(io.BytesIO(content)) for row in sheet.rows for cell in row]
+    cells = [
+        cell for sheet in openpyxl.load_workbook(io.BytesIO(content)) for row in sheet.rows for cell in row
+    ]
     assert {cell.data_type for cell in cells if cell.value == FORMULA} == {"s"}
 
     page.get_by_label("Site", exact=True).fill("Nowhere")
@@ -184,7 +186,9 @@ def test_the_report_is_saved_as_of_a_day_as_a_page_and_as_a_workbook(screen, ope
 
 
 @pytest.mark.parametrize("how", ["cancel", "leave"])
-def test_a_plan_shows_its_progress_and_its_process_ends_when_it_is_not_wanted(screen, open_page, reactors, how):
+def test_a_plan_shows_its_progress_and_its_process_ends_when_it_is_not_wanted(
+    screen, open_page, reactors, how
+):
     def studies():
         found = []
         for child in psutil.Process(reactors.process.pid).children():

@@ -16,9 +16,8 @@ export function gauge(value, max, limits = [], severity = null) {
   );
 }
 
-/** Rows of `{name, value, text}`, on one scale. */
-export function bars(rows) {
-  const max = Math.max(...rows.map((row) => row.value ?? 0));
+/** Rows of `{name, value, text}`, on one scale from 0 to `max`. */
+export function bars(rows, max = Math.max(...rows.map((row) => row.value ?? 0))) {
   const row = ({ name, value, text }) =>
     h("div", h("dt", name), h("dd", gauge(value ?? 0, max)), h("dd.number", text));
   return h("dl.bars", rows.map(row));

@@ -10,7 +10,7 @@ import { alertDigest, groupByAsset } from "../parts/alerts.js";
 import { assetsPanel, loadAssets } from "../parts/assets.js";
 import { siteLink, withSeverity } from "../parts/marks.js";
 import { emptyState, figure, figures, heading, panel } from "../parts/panel.js";
-import { matrixPanel, riskBars, sum, totalFigures } from "../parts/totals.js";
+import { leadAssetBars, matrixPanel, riskBars, sum, totalFigures } from "../parts/totals.js";
 
 const SITES_OFFERED = 40;
 const SITES_SHOWN = 6;
@@ -115,6 +115,7 @@ function riskPanel(network, types, sites, currency) {
   return panel(
     "Network risk",
     { aside: `${money(network.risk.total, currency)} a year` },
+    leadAssetBars(network, currency),
     h("h3", "By consequence"),
     riskBars(network.risk, currency),
     h("h3", "By class"),

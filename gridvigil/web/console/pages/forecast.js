@@ -72,6 +72,12 @@ export function view(_, context) {
       x: YEARS,
       series: [{ style: "area", points: forecast.years.map((year) => [year.year, value(year)]) }],
     });
+  const leadAssets = {
+    name: "NARA's assets",
+    style: "dashed",
+    points: forecast.years.map(({ year, lead_asset_risk }) => [year, lead_asset_risk.total]),
+  };
+  const hasAddedRisk = Math.abs(last.risk.total - last.lead_asset_risk.total) >= 1;
   const range = ({ risk_range }) => rangeNote(risk_range, formatCost);
   return [
     top,
@@ -93,16 +99,20 @@ export function view(_, context) {
     panel(
       "Year by year",
       {
-        aside: first.risk_range
-          ? legend([["spread", "Range of the risk"]])
-          : !query.ranges && h("a", { href: addressWithFilters({ ranges: "on" }) }, "Work out the range"),
+        aside: [
+          legend([
+            ...(hasAddedRisk ? [["dashed", "NARA's assets alone"]] : []),
+            ...(first.risk_range ? [["spread", "Range of the risk"]] : []),
+          ]),
+          !first.risk_range && !query.ranges && h("a", { href: addressWithFilters({ ranges: "on" }) }, "Work out the range"),
+        ],
       },
       h(
         "div.charts.tall",
         lineChart({
           title: "Network risk a year",
           x: YEARS,
-          series: [riskSeries("risk", forecast.years, first.risk_range ? "line" : "area")],
+          series: [riskSeries("risk", forecast.years, first.risk_range ? "line" : "area"), ...(hasAddedRisk ? [leadAssets] : [])],
           text: formatCost,
           tick: formatCost,
         }),

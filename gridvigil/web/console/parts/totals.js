@@ -42,6 +42,18 @@ export function riskBars(risk, currency) {
   );
 }
 
+/** NARA's own network risk, apart from what is added to it. Nothing is shown if nothing is added. */
+export function leadAssetBars({ risk, lead_asset_risk: lead }, currency) {
+  const added = risk.total - (lead?.total ?? 0);
+  const row = (name, value) => ({ name, value, text: money(value, currency) });
+  return (
+    Math.abs(added) >= 1 && [
+      h("h3", "By method"),
+      bars([row("NARA's assets", lead?.total), row("GIS, substations", added)]),
+    ]
+  );
+}
+
 export function matrixPanel(totals, query) {
   const title = "Health by criticality";
   if (!totals.matrix.length) {

@@ -3,7 +3,7 @@
 import { bars } from "../../charts/bars.js";
 import { h } from "../../core/dom.js";
 import { fixed, fractionAsPercent, money } from "../../core/format.js";
-import { partName } from "../../core/words.js";
+import { capitalised } from "../../core/words.js";
 import { facts, note, panel } from "../../parts/panel.js";
 import { table } from "../../parts/table.js";
 import { rangeText } from "../../studies/uncertainty.js";
@@ -22,21 +22,27 @@ export function certaintyPanel({ eol_range, risk_range, narrowed_by, risk_basis,
   if (!eol_range && !risk_basis) return null;
   return panel(
     "How sure",
-    {},
-    facts([
-      eol_range && ["Range of the EoL", rangeText(eol_range, eolText)],
-      risk_range && ["Range of the risk a year", rangeText(risk_range, (end) => money(end, currency))],
-      risk_basis && ["Risk on borrowed or assumed numbers", fractionAsPercent(risk_basis.borrowed_or_assumed)],
-    ]),
-    narrowed_by && narrowing(narrowed_by),
-    risk_basis && basis(risk_basis),
+    { class: "certainty" },
+    h(
+      "div.pair",
+      h(
+        "div",
+        facts([
+          eol_range && ["Range of the EoL", rangeText(eol_range, eolText)],
+          risk_range && ["Risk a year over that range", rangeText(risk_range, (end) => money(end, currency))],
+          risk_basis && ["Risk on borrowed or assumed numbers", fractionAsPercent(risk_basis.borrowed_or_assumed)],
+        ]),
+        narrowed_by && narrowing(narrowed_by),
+      ),
+      risk_basis && h("div", basis(risk_basis)),
+    ),
   );
 }
 
-function narrowing({ what, why, component, fields, eol_range }) {
+function narrowing({ what, why, fields, eol_range }) {
   return [
     h("h3", "What would narrow it most"),
-    h("p", h("b", what), component && h("span.tag", partName(component)), h("span.tag", why)),
+    h("p", h("b", what), h("span.tag", why)),
     note(
       `A usual result would leave an EoL of ${rangeText(eol_range, eolText)}.`,
       fields.length > 0 && [" Fields: ", h("code", fields.join(", "))],
@@ -53,7 +59,7 @@ function basis({ overall, failure_rate, cost, inputs }) {
     ["Risk", share(overall), "number"],
   ];
   const row = ({ name, basis: kind, share: value }) => ({
-    name: h("span", { title: name }, h("span.tag", kind), name),
+    name: [capitalised(name.replaceAll("_", " ")), h("span.tag", kind)],
     value,
     text: fractionAsPercent(value),
   });
@@ -63,7 +69,7 @@ function basis({ overall, failure_rate, cost, inputs }) {
     note("Risk is a failure rate times a cost. Each piece counts under the weaker of the two."),
     inputs.length > 0 && [
       h("h3", "The borrowed and assumed numbers that carry most of it"),
-      h("div.inputs", bars(inputs.slice(0, INPUTS_SHOWN).map(row))),
+      h("div.inputs", bars(inputs.slice(0, INPUTS_SHOWN).map(row), 1)),
       note("These shares overlap."),
     ],
   ];
