@@ -27,6 +27,7 @@ from gridvigil.cli.output import NOTHING_USABLE, note
 from gridvigil.cli.planning.forecast import forecast
 from gridvigil.cli.planning.plan import plan
 from gridvigil.cli.planning.pof import pof
+from gridvigil.cli.planning.spending import spending
 from gridvigil.cli.planning.what_if import what_if
 from gridvigil.cli.report import report
 from gridvigil.cli.send import send
@@ -82,6 +83,7 @@ imports_group.command()(imports.undo)
 app.command()(forecast)
 app.command()(plan)
 app.command()(what_if)
+app.command()(spending)
 calibrate.command()(pof)
 
 # GIS

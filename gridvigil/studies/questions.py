@@ -28,6 +28,7 @@ from gridvigil.studies.overload.request import OverloadRequest
 from gridvigil.studies.overload.result import OverloadResult
 from gridvigil.studies.past.network import MOST_MONTHS, RiskHistory, risk_history
 from gridvigil.studies.past.scores import ScoreHistory, score_history
+from gridvigil.studies.past.spending import SpendingRequest, SpendingResult, past_spending
 from gridvigil.studies.planning.forecast import ForecastResult, forecast
 from gridvigil.studies.planning.plan import PlanResult, plan
 from gridvigil.studies.planning.pof import PofResult, calibrate_pof
@@ -148,6 +149,16 @@ RISK_HISTORY = Question(
     request_type=RiskHistoryRequest,
     result_type=RiskHistory,
     answer=lambda fleet, request: request.page_of(risk_history(fleet, request.site, request.months)),
+    own_process=True,
+)
+SPENDING = Question(
+    name="spending",
+    description="The risk that each recorded intervention removed, against its cost, newest first.",
+    tag="planning",
+    route="/api/v1/spending",
+    request_type=SpendingRequest,
+    result_type=SpendingResult,
+    answer=past_spending,
     own_process=True,
 )
 FORECAST = Question(
@@ -307,6 +318,7 @@ JSON_QUESTIONS: tuple[Question[Any, Any], ...] = (
     ASSESS,
     SCORE_HISTORY,
     RISK_HISTORY,
+    SPENDING,
     FORECAST,
     PLAN,
     WHAT_IF,

@@ -68,7 +68,7 @@ def read_the_fleet(call):
         call(f"GET {path}")
     for path in ("actions", "availability", "site-risk", "replacements", "gis/substations", "gis/norms"):
         call(f"GET {path}")
-    for path in ("fleet", "network/history"):
+    for path in ("fleet", "network/history", "spending"):
         call(f"GET {path}", as_of="2025-03-01")
     assert call("GET history/{asset}", asset="SGT3")["items"]
     assert call("GET network", misspelt=1)["warnings"]
