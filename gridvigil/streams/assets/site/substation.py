@@ -15,6 +15,7 @@ from gridvigil.streams.assets.site.assessment import SubstationAssessment
 from gridvigil.streams.assets.site.findings import findings
 from gridvigil.streams.assets.site.inputs import STATION, StationInputs
 from gridvigil.streams.assets.site.load import load_prefilter
+from gridvigil.streams.assets.site.risk_parts import risk_parts
 from gridvigil.streams.assets.work_done import with_work_done
 from gridvigil.streams.events.event import WHOLE
 from gridvigil.streams.history.history import History
@@ -48,6 +49,7 @@ class SubstationAsset:
             inputs.assumed,
             partial(report.assessment, inputs, risk, normal_total, added, options),
             lambda: report.explanation(inputs, risk) if known else [],
+            risk_parts=partial(risk_parts, inputs, risk, added),
         )
         return with_work_done(evaluation, self, history, context.profile)
 
