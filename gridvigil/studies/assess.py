@@ -15,7 +15,7 @@ from gridvigil.streams.processing.assessment import SiteAssessment, assessment_o
 from gridvigil.streams.processing.asset import Asset
 from gridvigil.streams.processing.fleet import Fleet
 from gridvigil.streams.processing.in_memory_fleet import InMemoryFleet
-from gridvigil.streams.processing.totals import NETWORK, GroupTotals, totals_of
+from gridvigil.streams.processing.totals import GroupTotals, NetworkTotals, network_totals, totals_of
 
 
 class FleetOverview(Struct, frozen=True):
@@ -26,7 +26,7 @@ class FleetOverview(Struct, frozen=True):
     sites: dict[str, SiteAssessment]
     circuits: dict[str, GroupTotals]
     types: dict[str, GroupTotals]
-    network: GroupTotals
+    network: NetworkTotals
     # Every change, in the words it was published with.
     alerts: list[Alert]
     # The alerts now firing, with their present words and values, most severe first.
@@ -70,7 +70,7 @@ def overview_of(fleet: Fleet) -> FleetOverview:
         sites={name: site for name in fleet.group_names("site") if (site := fleet.site(name))},
         circuits=totals_by("circuit"),
         types=totals_by("type"),
-        network=totals_of(fleet.totals([NETWORK])[0]),
+        network=network_totals(fleet.totals, fleet.profile.money.currency),
         alerts=alerts,
         firing=firing_alerts(fleet),
         rejected=rejected,

@@ -8,15 +8,13 @@ from gridvigil.streams.alerts.alert import Alert
 from gridvigil.streams.assets.assessment import BasicAssessment
 from gridvigil.streams.assets.evaluation import EvaluationContext
 from gridvigil.streams.assets.hvdc.assessment import HvdcLinkAssessment, LinkAvailability
-from gridvigil.streams.assets.registry import class_of
 from gridvigil.streams.assets.site.assessment import LifeCycleSummary, SubstationAssessment, SubstationRisk
 from gridvigil.streams.assets.site.inputs import StationInputs
 from gridvigil.streams.assets.site.life_cycle import LifeCycleCost, life_cycle_cost, others_rates
-from gridvigil.streams.assets.site.substation import SubstationAsset
 from gridvigil.streams.assets.site.units import UnitFacts
 from gridvigil.streams.assets.types import hvdc_link, transformer
 from gridvigil.streams.events.fields.quantities import iso
-from gridvigil.streams.processing.assessment import unexplained_assessment
+from gridvigil.streams.processing.assessment import substations_among, unexplained_assessment
 from gridvigil.streams.processing.asset import Asset
 from gridvigil.streams.processing.fleet import Fleet
 from gridvigil.streams.processing.state import Summary
@@ -144,9 +142,8 @@ def replacements(fleet: Fleet, site: str | None = None) -> ReplacementReport:
 
 
 def _substations(fleet: Fleet, site: str | None) -> list[Asset]:
-    """An asset that has load readings but no type counts as one."""
-    found = (fleet.asset(summary.asset) for summary in fleet.summaries(site=site) if summary.watches_site)
-    return [asset for asset in found if asset and isinstance(class_of(asset.history), SubstationAsset)]
+    watchers = [summary.asset for summary in fleet.summaries(site=site) if summary.watches_site]
+    return substations_among(fleet.assets_named(watchers))
 
 
 def _item_fields(

@@ -19,6 +19,8 @@ class SiteExposure:
     second_loss_mw: float
     first_loss_mw: float
     value_per_mwh: float
+    # How long the first loss lasts, if supply is restored before the unit is.
+    first_loss_hours: float = math.inf
 
 
 class FailureCost(Struct, frozen=True):
@@ -39,7 +41,7 @@ def failure_cost(
     repair = replacement_cost * tables.costs.repair_share
     restoration = replacement_cost * tables.costs.install_spare_share if spare else repair
     per_mw = days * 24 * exposure.value_per_mwh
-    first = exposure.first_loss_mw * per_mw
+    first = exposure.first_loss_mw * min(days * 24, exposure.first_loss_hours) * exposure.value_per_mwh
     probability = -math.expm1(-exposure.others_failure_rate * days / YEAR_DAYS)
     # A second failure comes on average half way through the outage, and finds the spare gone.
     second = repair + max(exposure.second_loss_mw - exposure.first_loss_mw, 0.0) * per_mw / 2

@@ -1,6 +1,7 @@
 """A transformer's life distribution: infant mortality, random failures and ageing, acting independently."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Self
 
 import numpy as np
 
@@ -27,6 +28,10 @@ class UnitLife:
         )
         survival: Floats = np.exp(hazard[0] - hazard)
         return survival
+
+    def after(self, years: float) -> Self:
+        worn = replace(self.wear, effective_age_years=self.wear.effective_age_years + years)
+        return replace(self, age_years=self.age_years + years, wear=worn)
 
     def failure_rates(self) -> dict[str, float]:
         """The coming year's hazard, by part."""

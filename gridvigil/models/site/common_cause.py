@@ -4,8 +4,10 @@ import math
 from collections.abc import Iterable, Sequence
 from itertools import combinations
 
+import numpy as np
 from msgspec import Struct
 
+from gridvigil.models.nara.method.ageing import N
 from gridvigil.models.site.parameters import CommonCause, CommonCauseControl
 
 # The states double with each unit.
@@ -39,20 +41,28 @@ def q_values(units: int, letters: Greeks) -> list[float]:
 
 
 def state_probabilities(
-    unavailabilities: Sequence[float], letters: Greeks, out_of_service: int = 0
-) -> dict[int, float]:
+    unavailabilities: Sequence[N | None], letters: Greeks, out_of_service: int = 0
+) -> dict[int, N | float]:
     """The chance of each set of units being out, as a bit mask in which unit i is bit i.
 
     For identical units, Table 5's expressions are the leading terms of this. A cause that different
-    units share occurs at the mean of their rates.
+    units share occurs at the mean of their rates. A unit with None has no part in any cause.
     """
-    states = {out_of_service: 1.0}
-    for size, share in enumerate(q_values(len(unavailabilities), letters), start=1):
-        for group in combinations(range(len(unavailabilities)), size):
-            chance = min(share * sum(unavailabilities[unit] for unit in group) / size, 1.0)
+    states: dict[int, N | float] = {out_of_service: 1.0}
+    working = {unit: each for unit, each in enumerate(unavailabilities) if each is not None}
+    for size, share in enumerate(q_values(len(working), letters), start=1):
+        for group in combinations(working, size):
+            chance = at_most_one(sum((working[unit] for unit in group[1:]), working[group[0]]) * share / size)
             mask = sum(1 << unit for unit in group)
             for state, probability in list(states.items()):
                 if (struck := state | mask) != state:
-                    states[state] -= probability * chance
-                    states[struck] = states.get(struck, 0.0) + probability * chance
+                    moved = probability * chance
+                    states[state] = states[state] - moved
+                    states[struck] = states.get(struck, 0.0) + moved
     return states
+
+
+def at_most_one(share: N) -> N:
+    """A number stays a plain number, which is quicker and can be stored."""
+    capped: N = np.minimum(share, 1.0) if isinstance(share, np.ndarray) else min(share, 1.0)
+    return capped

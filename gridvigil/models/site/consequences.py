@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 
+from gridvigil.models.nara.method.ageing import N
 from gridvigil.models.site.parameters import Sector
 from gridvigil.models.site.station import Feeder, StationTables, Surroundings
 
@@ -43,16 +44,14 @@ def safety_cost(tables: StationTables) -> float:
     return harm * safety.disproportion * tables.money.gbp.rate
 
 
-def fire_cost(major_share: float, place: Surroundings, tables: StationTables) -> float:
+def fire_cost(major_share: N, place: Surroundings, tables: StationTables) -> N:
     """The fire cost of one transformer failure. The guide wants a site's own figures where there are any."""
     release = tables.site.release
-    probability = place.fire_probability
-    if probability is None:
-        probability = by_mode(
-            release.significant_fire_probability, release.major_fire_probability, major_share
-        )
+    chances = release.significant_fire_probability, release.major_fire_probability
+    if place.fire_probability is not None:
+        chances = place.fire_probability, place.fire_probability
     cost = release.fire_cost_gbp * tables.money.gbp.rate if place.fire_cost is None else place.fire_cost
-    return probability * cost
+    return by_mode(*chances, major_share) * cost
 
 
 def oil_cost_per_litre(place: Surroundings, tables: StationTables) -> float:
@@ -75,6 +74,6 @@ def noise_cost_per_year(place: Surroundings, tables: StationTables) -> float:
     return people * weight * noise.disproportion * noise.life_year_aud * tables.money.aud.rate
 
 
-def by_mode(significant: float, major: float, major_share: float) -> float:
+def by_mode(significant: float, major: float, major_share: N) -> N:
     """The mean over a transformer's two modes of failure."""
     return significant * (1 - major_share) + major * major_share

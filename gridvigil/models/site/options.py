@@ -3,9 +3,11 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
+import numpy as np
 from msgspec import Struct
 
-from gridvigil.models.site.risk import site_risk
+from gridvigil.models.samples import Floats
+from gridvigil.models.site.future import StationFuture, failure_rates, growth_by_year
 from gridvigil.models.site.station import Station, StationTables, StationUnit
 
 
@@ -51,6 +53,7 @@ def usual_options(
     options = [
         StationOption(f"Replace {unit.name}", unit.replacement_cost, replace=(unit.name,))
         for unit in station.units
+        if not unit.idle
     ]
     largest = max(station.units, key=lambda unit: (unit.rating_mw or 0.0, unit.replacement_cost))
     price = largest.replacement_cost
@@ -67,24 +70,23 @@ def usual_options(
 def compare(
     station: Station, options: Sequence[StationOption], growth_pct: float, tables: StationTables
 ) -> list[CostedOption]:
-    """The status quo and each option, cheapest first. A unit that is out today is taken to come back."""
-    station = replace(station, units=tuple(replace(unit, in_service=True) for unit in station.units))
+    """The status quo and each option, cheapest first. An outage of today is taken to have ended."""
+    station = station.after_outages()
     appraisal, rate = tables.site.appraisal, tables.money.discounting.rate
     horizon = appraisal.horizon_years
 
-    def risk_in(year: int, option: StationOption) -> float:
-        then = replace(_in_year(station, option, year, tables), growth=(1 + growth_pct / 100) ** year)
-        return site_risk(then, tables).costs.total
+    def risks_from(year: int, option: StationOption) -> list[float]:
+        return _risks_with(option, station, np.arange(year, horizon, 1.0), growth_pct, tables)
 
     def present(amounts: Sequence[float]) -> float:
         return sum(amount / (1 + rate) ** year for year, amount in enumerate(amounts, start=1))
 
-    unchanged = [risk_in(year, STATUS_QUO) for year in range(horizon)]
+    unchanged = risks_from(0, STATUS_QUO)
     baseline = present(unchanged)
     results = [CostedOption(STATUS_QUO.name, 0.0, 0.0, baseline, baseline, 0.0, unchanged[0])]
     for option in options:
         start = min(option.year, horizon)
-        risks = unchanged[:start] + [risk_in(year, option) for year in range(start, horizon)]
+        risks = unchanged[:start] + (risks_from(start, option) if start < horizon else [])
         left = max(1 - (horizon - start) / appraisal.asset_life_years, 0.0)
         capex = option.capex * ((1 + rate) ** -start - left * (1 + rate) ** -horizon)
         opex = present([0.0] * start + [option.opex_per_year] * (horizon - start))
@@ -94,34 +96,39 @@ def compare(
     return sorted(results, key=lambda result: result.total)
 
 
-def _in_year(station: Station, option: StationOption, year: int, tables: StationTables) -> Station:
-    """The station `year` years on, the option having been carried out by then."""
-    life = tables.lifetimes["transformer"]
-
-    def aged(unit: StationUnit, years: int) -> StationUnit:
-        age = unit.effective_age_years
-        rise = 0.0 if age is None else max(life.failure_rate(age + years) - life.failure_rate(age), 0.0)
-        return replace(unit, failure_rate=(unit.failure_rate + rise) * option.failure_rate_factor)
+def _risks_with(
+    option: StationOption, station: Station, years: Floats, growth_pct: float, tables: StationTables
+) -> list[float]:
+    """The station's risk in each of these years, the option having been carried out by then."""
 
     def new(unit: StationUnit) -> StationUnit:
         age = None if unit.effective_age_years is None else 0.0
-        return aged(replace(unit, failure_rate=unit.new_rate, effective_age_years=age), year - option.year)
+        ageing = unit.ageing.renewed() if unit.ageing else None
+        return replace(unit, failure_rate=unit.new_rate, effective_age_years=age, ageing=ageing)
 
-    units = [new(unit) if unit.name in option.replace else aged(unit, year) for unit in station.units]
+    since = years - option.year
+    units = [(new(unit), since) if unit.name in option.replace else (unit, years) for unit in station.units]
     ratings = dict(station.ratings_mw)
     if option.add_unit_mw is not None:
-        units.append(replace(new(station.units[0]), name="added", rating_mw=option.add_unit_mw))
+        added = replace(new(station.units[0]), name="", rating_mw=option.add_unit_mw)
+        units.append((replace(added, in_service=True, idle=False), since))
         if ratings:
             ratings = _ratings_with(station, option.add_unit_mw)
-    return replace(
+    changed = replace(
         station,
-        units=tuple(units),
+        units=tuple(unit for unit, _ in units),
         ratings_mw=ratings,
         spare_days=station.spare_days if option.spare_days is None else option.spare_days,
         transfer_mw=station.transfer_mw + option.transfer_mw,
         demand_response_mw=station.demand_response_mw + option.demand_response_mw,
-        equipment=tuple(replace(item, age_years=item.age_years + year) for item in station.equipment),
     )
+    rates = {}
+    for unit, older in units:
+        rate, major_share = failure_rates(unit, older, tables)
+        rates[unit.name] = rate * option.failure_rate_factor, major_share
+    future = StationFuture(changed, years, growth_by_year(growth_pct, years), tables)
+    risks: list[float] = future.total(rates).tolist()
+    return risks
 
 
 def _ratings_with(station: Station, added_mw: float) -> dict[int, float]:

@@ -1,10 +1,12 @@
 """A substation as the guide sees it: parallel transformers, the load behind them, and its surroundings."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from typing import Self
 
 from gridvigil.models.lifetimes import LifeCurveName, Weibull
 from gridvigil.models.money import Money
+from gridvigil.models.site.ageing import NaraAgeing
 from gridvigil.models.site.load import Demand
 from gridvigil.models.site.parameters import CommonCauseControl, Containment, EquipmentType, SiteTables
 
@@ -30,6 +32,12 @@ class StationUnit:
     rating_mw: float | None = None
     effective_age_years: float | None = None
     in_service: bool = True
+    # Out of service, and not expected back.
+    idle: bool = False
+    # Whether another station at the site has it too, and is the one that counts it in the totals.
+    counted_elsewhere: bool = False
+    # None if it has no PoF from its condition.
+    ageing: NaraAgeing | None = None
 
 
 @dataclass(frozen=True, slots=True)
@@ -51,6 +59,7 @@ class EquipmentItem:
     count: int
     age_years: float
     replacement_cost: float
+    identical: bool = True
 
 
 @dataclass(frozen=True, slots=True)
@@ -107,12 +116,20 @@ class Station:
         rating = max([rating, *(mw for count, mw in stated.items() if count > lost)])
         return min([rating, *(mw for count, mw in stated.items() if count < lost)])
 
-    def unserved(self, out: int) -> tuple[float, float] | None:
+    def unserved(self, out: int, growth: float | None = None) -> tuple[float, float] | None:
         """The MWh and hours of load not supplied, were those units out for a whole year."""
         rating = self.rating_mw(out)
         if self.demand is None or rating is None:
             return None
-        return self.demand.above(rating + self.transfer_mw + self.demand_response_mw, self.growth)
+        carried_mw = rating + self.transfer_mw + self.demand_response_mw
+        return self.demand.above(carried_mw, self.growth if growth is None else growth)
+
+    def after_outages(self) -> Self:
+        return replace(self, units=tuple(replace(unit, in_service=not unit.idle) for unit in self.units))
+
+    @property
+    def counted_units(self) -> list[StationUnit]:
+        return [unit for unit in self.units if not unit.counted_elsewhere]
 
     @property
     def out_of_service(self) -> int:

@@ -9,7 +9,6 @@ from msgspec import Struct
 from gridvigil.calibration.profile import Profile
 from gridvigil.models.evidence import Factor
 from gridvigil.models.money import Risk
-from gridvigil.models.nara.method.component import Component
 from gridvigil.models.network.outlook import AssetOutlook
 from gridvigil.models.tables import Bands
 from gridvigil.streams.alerts.finding import Finding
@@ -49,7 +48,9 @@ class Figures(Struct, frozen=True, omit_defaults=True):
     gauges: dict[str, float] = {}
     # When some of them will be too old to show, unless another reading comes.
     gauges_until_s: float | None = None
-    # What the substation at the same site needs to know of this asset. Empty for most classes.
+    # For an asset that watches its site: whether nothing there changes its risk.
+    stands_alone: bool = False
+    # What the substations and bays at its site need to know of this asset. Empty for most classes.
     for_site: dict[str, float] = {}
     # The same for the other assets of its circuit. They are given only the highest of each name.
     for_circuit: dict[str, float] = {}
@@ -98,8 +99,6 @@ class Evaluation:
     # How sure the figures are, which only a request asks. The first adds the ranges, after `extend`.
     add_certainty: Callable[[BasicAssessment], BasicAssessment] = _unextended
     risk_parts: Callable[[], Iterable[RiskPart]] = tuple
-    # At the low and at the high end of the range of its EoL, if it has one.
-    components_at_ends: Callable[[], Sequence[Sequence[Component]]] = tuple
     # When time alone will next change a finding, other than by daily ageing.
     review_at_s: float | None = None
     # A date, for an oil-filled asset.
@@ -109,10 +108,6 @@ class Evaluation:
 
 
 class AssetClass(Protocol):
-    @property
-    def watches_site(self) -> bool:
-        """Whether it is evaluated again when the `for_site` figures at its site change."""
-
     @property
     def assessment_types(self) -> tuple[type[BasicAssessment], ...]:
         """The types that its evaluations' `extend` can return."""

@@ -9,6 +9,8 @@ from gridvigil.streams.events.fields.quantities import iso
 from gridvigil.streams.history.history import History
 from gridvigil.streams.history.registrations import is_dated, times_holding_from
 
+SPARE = "a spare"
+
 
 class _Statement(NamedTuple):
     """An event that says whether the asset is in service."""
@@ -24,7 +26,7 @@ class _Statement(NamedTuple):
 def idle_reason(history: History, as_of_s: float, profile: Profile) -> str | None:
     """Words that follow "it is", or None for an asset that is in use or in a recent outage."""
     if history.registration.get("spare") and not _is_spare_in_use(history):
-        return "a spare"
+        return SPARE
     if (since_s := out_of_service_since_s(history)) is None:
         return None
     if since_s == -math.inf:

@@ -10,6 +10,7 @@ from gridvigil.streams.assets.assessment import Assessment, BasicAssessment, Fai
 from gridvigil.streams.assets.descriptor import AssetDescriptor, CircuitFigures
 from gridvigil.streams.assets.evaluation import AssetClass, BandsByField
 from gridvigil.streams.assets.heat.inputs import measures
+from gridvigil.streams.assets.joins.joined_class import JoinedClass
 from gridvigil.streams.assets.nara.asset import NaraAsset
 from gridvigil.streams.assets.site.substation import SubstationAsset
 from gridvigil.streams.assets.transformer.oil_filled import OIL_FILLED
@@ -61,6 +62,12 @@ def class_of(history: History) -> AssetClass | None:
         return OIL_FILLED
     measured = {series.kind for series in history.series.values() if series.times_s}
     return next((guess for kind, guess in CLASSES_BY_KIND.items() if kind in measured), None)
+
+
+def joined_class_of(history: History) -> JoinedClass | None:
+    """None unless it watches its site."""
+    found = class_of(history)
+    return found if isinstance(found, JoinedClass) and found.watches_site(history) else None
 
 
 def circuit_figures_of(history: History) -> CircuitFigures | None:

@@ -92,14 +92,12 @@ class BasisTally:
             if basis == "borrowed" or basis == "assumed"
         ]
         weak.sort(key=lambda each: (-round(each.share, 9), each.name, each.basis))
-        return RiskBasis(
-            min((overall["borrowed"] + overall["assumed"]) / total, 1.0),
-            *(
-                BasisShares(**{k: risk / total for k, risk in each.items()})
-                for each in (overall, of_rate, of_cost)
-            ),
-            weak[:_INPUTS_LISTED],
-        )
+
+        def shares(risks: dict[OriginKind, float]) -> BasisShares:
+            return BasisShares(**{basis: risk / total for basis, risk in risks.items()})
+
+        weak_share = min((overall["borrowed"] + overall["assumed"]) / total, 1.0)
+        return RiskBasis(weak_share, shares(overall), shares(of_rate), shares(of_cost), weak[:_INPUTS_LISTED])
 
 
 def _basis_of(origins: Iterable[Origin]) -> OriginKind:

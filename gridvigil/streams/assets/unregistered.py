@@ -39,7 +39,6 @@ class UnregisteredAssessment(GisNormsAssessment, frozen=True):
 class UnregisteredAsset:
     """It may be a bay, a breaker, a cable or a transformer, whose risks are orders of magnitude apart."""
 
-    watches_site = False
     assessment_types = (UnregisteredAssessment,)
     _norms = GisBay()
 

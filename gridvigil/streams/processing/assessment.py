@@ -2,7 +2,7 @@
 
 import logging
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 
 from msgspec import UNSET, Struct, field
 from msgspec.structs import asdict, replace
@@ -22,7 +22,9 @@ from gridvigil.streams.assets.assessment import (
     explanation_step,
 )
 from gridvigil.streams.assets.evaluation import Evaluation
+from gridvigil.streams.assets.registry import class_of
 from gridvigil.streams.assets.risk_basis import BasisTally
+from gridvigil.streams.assets.site.substation import SubstationAsset
 from gridvigil.streams.events.fields.quantities import iso
 from gridvigil.streams.processing.asset import Asset
 from gridvigil.streams.processing.state import Summary
@@ -98,11 +100,17 @@ def unexplained_assessment(asset: Asset, as_of_s: float) -> BasicAssessment:
 
 
 def site_of(
-    name: str, counters: Counters, substations: Sequence[Asset], transformers: Iterable[Summary]
+    name: str, counters: Counters, watchers: Iterable[Asset], transformers: Iterable[Summary]
 ) -> SiteAssessment:
+    substations = substations_among(watchers)
     assessments = {asset.history.asset: assessment_of(asset) for asset in substations}
     trips = unit_trips_at(name, substations, transformers)
     return SiteAssessment(name, **asdict(totals_of(counters)), substations=assessments, unit_trips=trips)
+
+
+def substations_among(assets: Iterable[Asset]) -> list[Asset]:
+    """An asset that has load readings but no type counts as one."""
+    return [asset for asset in assets if isinstance(class_of(asset.history), SubstationAsset)]
 
 
 def row_of(summary: Summary) -> AssetRow:

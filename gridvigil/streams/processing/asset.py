@@ -22,6 +22,7 @@ from gridvigil.streams.processing.figures import summary_of
 from gridvigil.streams.processing.late_events import LateEvents
 from gridvigil.streams.processing.modes import AlertGate, Mode
 from gridvigil.streams.processing.passing_time import PassingTime
+from gridvigil.streams.processing.peers import kept_by
 from gridvigil.streams.processing.removals import removal_reason
 from gridvigil.streams.processing.rules import AssetRules
 from gridvigil.streams.processing.state import AssetState, Peers
@@ -178,7 +179,7 @@ class Asset:
 
     def show_as_of(self, time_s: float, peers: Peers | None) -> None:
         """Works out the figures, and leaves the alerts as they are."""
-        self.state.peers = peers or {}
+        self.state.peers = kept_by(self.history, peers or {})
         self._set_summary(self.evaluate(time_s), time_s)
 
     def adopt(
@@ -241,7 +242,7 @@ class Asset:
     def tick(self, now_s: float, peers: Peers | None = None) -> Changes:
         """Lets time pass with no event. An asset that watches its site is given its `peers` anew."""
         if peers is not None:
-            self.state.peers = peers
+            self.state.peers = kept_by(self.history, peers)
         self._rules.changes.state_changed = True
         if not self._gate.is_holding(now_s):
             self._advance_to(now_s)

@@ -8,7 +8,7 @@ from gridvigil.calibration.profile import Profile
 from gridvigil.streams.alerts.finding import worst
 from gridvigil.streams.alerts.lifecycle import AlertLifecycle
 from gridvigil.streams.assets.evaluation import Evaluation, EvaluationContext, Figures
-from gridvigil.streams.assets.registry import circuit_figures_of, class_of
+from gridvigil.streams.assets.registry import circuit_figures_of, class_of, joined_class_of
 from gridvigil.streams.history.history import History
 from gridvigil.streams.processing.state import Summary
 
@@ -35,7 +35,7 @@ def _by_class(history: History, context: EvaluationContext) -> Evaluation:
 def summary_of(
     history: History, evaluation: Evaluation, in_service: bool, alerts: AlertLifecycle, profile: Profile
 ) -> Summary:
-    registration, asset_class = history.registration, class_of(history)
+    registration = history.registration
     watches_circuit = circuit_figures_of(history) is not None
     return Summary(
         history.asset,
@@ -46,7 +46,7 @@ def summary_of(
         evaluation.figures,
         worst(*(active.level for active in alerts.active.values())),
         profile.label,
-        bool(asset_class and asset_class.watches_site),
+        joined_class_of(history) is not None,
         registration.get("serial"),
         registration.get("manufacturer"),
         tuple(registration.get("aliases", ())),

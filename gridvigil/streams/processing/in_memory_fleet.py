@@ -120,9 +120,9 @@ class InMemoryFleet:
     def site(self, name: str) -> SiteAssessment | None:
         if ("site", name) not in self._totals:
             return None
-        substations = list(self.assets_named(self._watchers.get(("site", name), ())))
+        watchers = self.assets_named(self._watchers.get(("site", name), ()))
         units = self.summaries_named(self._transformers_at.get(name, ()))
-        return site_of(name, self._totals["site", name], substations, units)
+        return site_of(name, self._totals["site", name], watchers, units)
 
     def firing(self) -> Iterator[Alert]:
         for summary in self.summaries():

@@ -14,6 +14,7 @@ from gridvigil.streams.alerts.urgency import OVERDUE_RULE
 from gridvigil.streams.assets.evaluation import EvaluationContext
 from gridvigil.streams.assets.feeds import feed_findings
 from gridvigil.streams.history.history import History
+from gridvigil.streams.processing.peers import alerts_rest_on
 from gridvigil.streams.processing.rules import AssetRules, if_after
 from gridvigil.streams.processing.state import AssetState
 from gridvigil.streams.processing.views import HistoryViews
@@ -100,7 +101,7 @@ class PassingTime:
         return not (
             state.judged_s == -math.inf
             # Peers are known only as they are now.
-            or state.peers
+            or (state.peers and alerts_rest_on(self._history, state.peers))
             or any(each.may_raise_alerts for each in state.ahead)
             or (state.late and state.late.unjudged)
             or (state.summary and state.summary.profile != self._profile.label)

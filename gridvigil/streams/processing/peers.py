@@ -1,4 +1,4 @@
-"""Which assets' figures depend on others': a substation's on its site, and a conductor's on its circuit.
+"""Which assets' figures depend on others': a substation's or bay's on its site, a conductor's on its circuit.
 
 What an asset offers never depends on what it is given, so they may be assessed in any order.
 """
@@ -6,7 +6,7 @@ What an asset offers never depends on what it is given, so they may be assessed 
 from collections.abc import Iterator
 
 from gridvigil.streams.assets.evaluation import Figures
-from gridvigil.streams.assets.registry import circuit_figures_of, class_of
+from gridvigil.streams.assets.registry import circuit_figures_of, joined_class_of
 from gridvigil.streams.history.history import History
 from gridvigil.streams.processing.state import Peers, Summary
 from gridvigil.streams.processing.totals import Group
@@ -23,8 +23,8 @@ def watched_by(summary: Summary) -> Group | None:
 
 def watched_in(history: History) -> Group | None:
     """As `watched_by`, for an asset that has no summary."""
-    registration, asset_class = history.registration, class_of(history)
-    if asset_class and asset_class.watches_site and "site" in registration:
+    registration = history.registration
+    if "site" in registration and joined_class_of(history):
         return "site", registration["site"]
     return ("circuit", registration["circuit"]) if circuit_figures_of(history) else None
 
@@ -51,6 +51,17 @@ def that_count(group: Group, offers: Peers) -> Peers:
     for name, (value, asset) in sorted(highest.items(), key=lambda each: (each[1][1], each[0])):
         peers.setdefault(asset, {})[name] = value
     return peers
+
+
+def kept_by(history: History, peers: Peers) -> Peers:
+    """Those that the asset has use for."""
+    joined = joined_class_of(history) if peers else None
+    return {name: peers[name] for name in joined.peers_that_count(history, peers)} if joined else peers
+
+
+def alerts_rest_on(history: History, peers: Peers) -> bool:
+    joined = joined_class_of(history)
+    return joined.alerts_rest_on_peers if joined else bool(peers)
 
 
 def other_than(asset: str, peers: Peers) -> Peers:

@@ -10,6 +10,7 @@ from gridvigil.streams.history.restating import Backlog, events_in_order
 from gridvigil.streams.processing.asset import Asset
 from gridvigil.streams.processing.changes import Changes
 from gridvigil.streams.processing.late_events import thinned_span_s
+from gridvigil.streams.processing.peers import alerts_rest_on
 from gridvigil.streams.processing.state import AssetState
 
 # Far less than any feed may be silent for.
@@ -86,11 +87,9 @@ class LateReplay:
             asset.take(event, now_s)
         asset.finish_loading(now_s, live.state.peers)
         # A replay knows neither its peers' past, nor what a feed with a wrong clock has raised.
-        watches_site = live.state.summary is not None and live.state.summary.watches_site
         is_whole = not (
             self._thinned_s
-            or watches_site
-            or live.state.peers
+            or alerts_rest_on(live.history, live.state.peers)
             or any(each.may_raise_alerts for each in live.state.ahead)
         )
         return live.adopt(asset, None if is_whole else self._is_trusted, now_s)

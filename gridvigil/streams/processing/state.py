@@ -48,6 +48,11 @@ class Summary(msgspec.Struct, frozen=True):
     def urgency(self) -> Urgency:
         return URGENCY_OF[self.alert]
 
+    @property
+    def is_joined(self) -> bool:
+        """Whether its risk is only what it adds to that of other assets at its site."""
+        return self.watches_site and not self.figures.stands_alone
+
 
 class LateHistory(msgspec.Struct):
     """Events that came late, and have yet to be replayed. Fields are stored by name."""

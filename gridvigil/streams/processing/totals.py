@@ -1,11 +1,13 @@
 """Totals by network, site, circuit and class, in whole numbers so that they never drift."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping, Sequence
 from typing import cast
 
 from msgspec import Struct
+from msgspec.structs import asdict
 
 from gridvigil.models.money import Risk
+from gridvigil.models.nara.catalogue import LEAD_ASSETS
 from gridvigil.streams.alerts.finding import Severity
 from gridvigil.streams.assets.evaluation import Figures
 from gridvigil.streams.processing.state import AssetState
@@ -56,6 +58,8 @@ class NetworkTotals(GroupTotals, frozen=True):
     """The totals of the whole fleet."""
 
     currency: str
+    # NARA's network risk: without what GIS bays and substations add.
+    lead_asset_risk: Risk | None
 
 
 class TypeTotals(GroupTotals, frozen=True):
@@ -111,6 +115,19 @@ def shares_of_figures(figures: Figures) -> dict[str, int]:
     return shares
 
 
+def network_totals(
+    counters_of: Callable[[Sequence[Group]], Sequence[Counters]], currency: str
+) -> NetworkTotals:
+    network, *lead_assets = counters_of([NETWORK, *(("type", name) for name in LEAD_ASSETS)])
+    return NetworkTotals(currency, summed_risk(lead_assets), **asdict(totals_of(network)))
+
+
+def summed_risk(groups: Sequence[Counters]) -> Risk | None:
+    if not any(each.get("assets_with_risk") for each in groups):
+        return None
+    return Risk.of(*(sum(each.get(f"risk:{name}", 0) for each in groups) / _SCALE for name in RISK_PARTS))
+
+
 def totals_of(counters: Counters) -> GroupTotals:
     parts: dict[str, list[tuple[list[str], int]]] = {"gis": [], "matrix": [], "alerts": []}
     for name, count in sorted(counters.items()):
@@ -119,11 +136,10 @@ def totals_of(counters: Counters) -> GroupTotals:
             parts[family].append((labels, count))
     index, bays = max(((int(labels[0]), count) for labels, count in parts["gis"]), default=(None, None))
     with_risk = counters.get("assets_with_risk", 0)
-    risk = Risk.of(*(counters.get(f"risk:{name}", 0) / _SCALE for name in RISK_PARTS))
     return GroupTotals(
         assets=counters.get("assets", 0),
         assets_with_risk=with_risk,
-        risk=risk if with_risk else None,
+        risk=summed_risk([counters]),
         failures_per_year=counters.get("pof", 0) / _SCALE if with_risk else None,
         gis_health_index=index,
         gis_bays_at_index=bays,

@@ -90,7 +90,10 @@ def _groups(
         ratings_mva = {name: UnitFacts.read(peers[name]).rating_mva for name in sorted(peers)}
         yield None, [_unit(name, mva, summaries[name]) for name, mva in ratings_mva.items()]
     for substation in sorted(standing if peers else (), key=lambda each: each.history.asset):
-        context = EvaluationContext(substation.profile, substation.state.as_of_s, peers)
+        others = {
+            each.history.asset: each.state.summary.figures.for_site for each in standing if each.state.summary
+        }
+        context = EvaluationContext(substation.profile, substation.state.as_of_s, others | peers)
         inputs = StationInputs(substation.counted, context)
         usual_mva, units = inputs.stated.transformer_rating_mva, inputs.transformers.items()
         yield (

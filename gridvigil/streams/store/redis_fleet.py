@@ -75,7 +75,7 @@ class RedisFleet:
         if not counters:
             return None
         units = self.summaries(transformer.DESCRIPTOR.name, name)
-        return site_of(name, counters, list(self.assets_named(watchers)), units)
+        return site_of(name, counters, self.assets_named(watchers), units)
 
     def firing(self) -> Iterator[Alert]:
         return iter(self.alerts(0, None)[0])

@@ -16,12 +16,12 @@ from gridvigil.streams.events.fields.quantities import iso
 from gridvigil.streams.processing.asset import Asset
 from gridvigil.streams.processing.figures import sites_of
 from gridvigil.streams.processing.fleet import Fleet, ProfileChanges
-from gridvigil.streams.processing.peers import other_than, that_count, watched_in
+from gridvigil.streams.processing.peers import kept_by, other_than, that_count, watched_in
 from gridvigil.streams.processing.state import Peers, Summary
 from gridvigil.streams.processing.totals import Group, shares_of_figures, totals_of
 from gridvigil.studies.past.causes import ChangeCause, cause_of
 from gridvigil.studies.past.figures import PastFigures, first_event_s, month_starts_s
-from gridvigil.studies.past.peers import sampled_spans
+from gridvigil.studies.past.peers import ever_joined, sampled_spans
 from gridvigil.studies.progress import with_progress
 from gridvigil.studies.request import NoSuchThing
 
@@ -87,15 +87,15 @@ def risk_history(fleet: Fleet, site: str | None = None, months: int | None = Non
     ]
     if site is not None and not summaries:
         raise NoSuchThing(f"no asset has been registered at a site called {site!r}")
-    # Substations come last, as they need their transformers' figures.
+    # Substations and bays come last, as they need the figures of the others at their sites.
     summaries.sort(key=lambda each: (each.watches_site, each.asset))
     names, now_s = [each.asset for each in summaries], fleet.as_of_s
-    watched = {name for each in summaries if each.watches_site for name in (each.site, *each.former_sites)}
+    watched = {name for each in ever_joined(summaries) for name in (each.site, *each.former_sites)}
     first_s = min((first_event_s(each.counted) for each in fleet.assets_named(names)), default=math.inf)
     starts_s = list(month_starts_s(first_s - 1, now_s))[-(months or MOST_MONTHS) :]
     rows = [_Month(time_s) for time_s in sorted({*starts_s, now_s})] if names else []
     profiles = fleet.profile_changes()
-    _add_circuits_samples(rows, fleet, summaries, profiles)
+    _add_offers(rows, fleet, _offering_ahead(fleet, summaries), profiles)
     for asset in with_progress("Working out past risk", fleet.assets_named(names), len(names)):
         name, before = asset.history.asset, 0.0
         # A substation reads more of its transformers than their risk, so no month of theirs is filled in.
@@ -116,19 +116,26 @@ def risk_history(fleet: Fleet, site: str | None = None, months: int | None = Non
     return RiskHistory(items, len(items), site, fleet.profile.money.currency)
 
 
-def _add_circuits_samples(
-    months: Sequence[_Month], fleet: Fleet, summaries: Sequence[Summary], profiles: ProfileChanges
-) -> None:
-    """From every span of these assets' circuits, whatever its site."""
+def _offering_ahead(fleet: Fleet, summaries: Sequence[Summary]) -> list[str]:
+    """The sampled spans of these assets' circuits, whatever their sites, and watchers that share a site."""
     watchers = (each for each in summaries if each.watches_circuit)
     circuits = {name for each in watchers for name in (each.circuit, *each.former_circuits) if name}
-    for span in fleet.assets_named(sampled_spans(fleet.every_summary(), circuits) if circuits else []):
-        past = PastFigures(span.counted)
+    sites = {each.asset: {each.site, *each.former_sites} - {None} for each in ever_joined(summaries)}
+    counts = Counter(site for each in sites.values() for site in each)
+    sharing = [name for name, each in sites.items() if any(counts[site] > 1 for site in each)]
+    return sharing + (sampled_spans(fleet.every_summary(), circuits) if circuits else [])
+
+
+def _add_offers(
+    months: Sequence[_Month], fleet: Fleet, names: Sequence[str], profiles: ProfileChanges
+) -> None:
+    for asset in fleet.assets_named(names):
+        past = PastFigures(asset.counted)
         for month in months:
             past.take_until(month.time_s)
             group = watched_in(past.history)
             if group and (offer := past.offer(group, month.time_s, profiles.at(month.time_s))):
-                month.peers[group] = that_count(group, month.peers[group] | {span.history.asset: offer})
+                month.peers[group] = that_count(group, month.peers[group] | {asset.history.asset: offer})
 
 
 def _by_month(
@@ -141,7 +148,7 @@ def _by_month(
         group = watched_in(past.history)
         if group is None or group not in month.peers:
             return {}
-        return other_than(asset.history.asset, that_count(group, month.peers[group]))
+        return kept_by(past.history, other_than(asset.history.asset, that_count(group, month.peers[group])))
 
     def figures_in(month: _Month) -> Figures:
         return past.at(month.time_s, profiles.at(month.time_s), peers_in(month))
@@ -159,7 +166,7 @@ def _by_month(
             yield figures[0], past.site, "profile"
         elif events and aged and (aged.risk != figures[0].risk or cause_of(events) == "registration"):
             yield figures[0], past.site, cause_of(events)
-        elif group and group[0] == "site":
+        elif group and group[0] == "site" and not figures[0].stands_alone:
             yield figures[0], past.site, "site"
         else:
             yield figures[0], past.site, "sample" if place and peers_in(months[place - 1]) != peers else "age"

@@ -33,7 +33,7 @@ from gridvigil.studies.request import NoSuchThing
 _UNKNOWN = Scores(None, None, None, None)
 _WORDS: dict[ChangeCause, str] = {
     "first": "The record begins",
-    "site": "A change in the site's transformers",
+    "site": "A change in the other assets at the site",
     "age": "Age",
     "present": "At present, after smaller changes",
 }

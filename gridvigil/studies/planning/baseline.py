@@ -15,7 +15,6 @@ from gridvigil.streams.processing.fleet import Fleet
 from gridvigil.streams.processing.state import Summary
 from gridvigil.studies.planning.horizon import Horizon, total_risk
 from gridvigil.studies.planning.joined import JoinedAssets
-from gridvigil.studies.planning.pending_joins import has_join
 from gridvigil.studies.planning.requests import Breakdown, ScopedRequest
 from gridvigil.studies.progress import with_progress
 from gridvigil.studies.request import QuestionError
@@ -105,7 +104,7 @@ def baseline_of(fleet: Fleet, scope: ScopedRequest, horizon: Horizon, by: Breakd
                 base.without_risk += 1
                 if base.without_risk <= _NAMES_SHOWN:
                     base.examples_without_risk.append(summary.asset)
-            elif has_join(summary):
+            elif summary.is_joined:
                 joined.append(summary.asset)
             elif figures.outlook:
                 nara.append(summary)

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Hashable, Sequence
+from enum import IntEnum
 from functools import cached_property
 from typing import NamedTuple
 
@@ -17,6 +18,9 @@ from gridvigil.streams.assets.evaluation import EvaluationContext
 from gridvigil.streams.assets.interventions import reset_by
 from gridvigil.streams.assets.nara.asset import ForecastInputs, NaraAsset
 from gridvigil.streams.assets.nara.consequences.fields import ConsequenceFields
+from gridvigil.streams.assets.nara.inputs import NaraInputs
+from gridvigil.streams.assets.nara.report import components_at_ends
+from gridvigil.streams.assets.nara.scores import nara_scores
 from gridvigil.streams.events.event import WHOLE
 from gridvigil.streams.processing.asset import Asset
 from gridvigil.studies.planning.requests import Work
@@ -41,6 +45,14 @@ class ConditionAfter(NamedTuple):
     new: frozenset[str]
 
 
+class End(IntEnum):
+    """Of the range of an asset's EoL."""
+
+    LOW = 0
+    HIGH = 1
+
+
+ENDS = tuple(End)
 # What work has been found to do to assets that are registered alike, such as the towers of one line.
 KnownConditions = dict[Hashable, ConditionAfter | None]
 
@@ -66,6 +78,7 @@ class AssetCondition:
             self._history.series or context.peers or self._history.store.by_kind.keys() - {"asset"}
         )
         self._after: dict[tuple[tuple[str, str], ...], ConditionAfter | None] = {}
+        self._at_ends: dict[tuple[tuple[str, str], ...], list[AssetOutlook]] = {}
 
     @cached_property
     def _inputs(self) -> ForecastInputs | None:
@@ -106,6 +119,18 @@ class AssetCondition:
             self._after[done] = found
         return self._after[done]
 
+    def at_end(self, end: End, works: Sequence[Work], scored: AssetOutlook) -> AssetOutlook:
+        """`scored` is its outlook after this work. What the work renews is new at either end."""
+        done = tuple((work.action, work.component or WHOLE) for work in works)
+        if done not in self._at_ends:
+            inputs = self._inputs_after(done)
+            scores = nara_scores(self._nara, inputs)
+            new = {part.name: part for part in scores.components if works and part.age_years == 0}
+            ends = components_at_ends(inputs, scores) if len(new) < len(scores.components) else ()
+            outlooks = (with_components(scored, [new.get(part.name, part) for part in each]) for each in ends)
+            self._at_ends[done] = [each or scored for each in outlooks] or [scored] * len(ENDS)
+        return self._at_ends[done][end]
+
     def renewed_by(self, work: Work) -> frozenset[str]:
         """The components whose age the work sets to 0."""
         new = after.new if (after := self.after([work])) else frozenset()
@@ -139,12 +164,15 @@ class AssetCondition:
         return ConditionAfter(outlook, names, _new(components)) if outlook else None
 
     def _components(self, done: Sequence[tuple[str, str]], later_s: float = 0.0) -> list[Component]:
+        return self._nara.components(self._inputs_after(done, later_s))
+
+    def _inputs_after(self, done: Sequence[tuple[str, str]], later_s: float = 0.0) -> NaraInputs:
         today = self._context
         context = EvaluationContext(today.profile, today.as_of_s + later_s, today.peers)
         inputs = self._nara.inputs(self._history, context)
         for action, component in done:
             inputs.resets.suppose(action, component, just_after_s(self._asset) + later_s)
-        return self._nara.components(inputs)
+        return inputs
 
 
 def _new(components: Sequence[Component]) -> frozenset[str]:

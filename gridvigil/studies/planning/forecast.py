@@ -2,18 +2,21 @@
 
 from collections.abc import Sequence
 from copy import deepcopy
+from typing import TypeVar
 
 import numpy as np
 from msgspec import Struct
-from msgspec.structs import asdict
+from msgspec.structs import asdict, replace
 
 from gridvigil.models.money import Risk
 from gridvigil.models.network.outlook import FAILURES
+from gridvigil.streams.assets.risk_basis import RiskBasis
 from gridvigil.streams.processing.fleet import Fleet
 from gridvigil.streams.processing.state import Summary
 from gridvigil.studies.planning.baseline import AssetCoverage, Baseline, RiskTotals, baseline_of
 from gridvigil.studies.planning.horizon import Horizon, StudyHeading, risk_in, total_risk
 from gridvigil.studies.planning.projection import AssetFuture, PricedWork, work_by_asset
+from gridvigil.studies.planning.ranges import RiskSpread, has_ranges, network_certainty
 from gridvigil.studies.planning.requests import Breakdown, ForecastRequest, Work
 from gridvigil.studies.progress import with_progress
 
@@ -35,6 +38,9 @@ class PlannedYear(ForecastYear, frozen=True):
     """The network in one calendar year of a plan, with what is spent in it."""
 
     cost: float
+
+
+YearT = TypeVar("YearT", bound=ForecastYear)
 
 
 class GroupForecast(Struct, frozen=True):
@@ -65,6 +71,8 @@ class ForecastResult(StudyHeading, frozen=True):
     years: list[ForecastYear]
     groups: list[GroupForecast]
     with_plan: ForecastWithPlan | None
+    # What today's risk rests on. Null if no range was worked out.
+    risk_basis: RiskBasis | None
     notes: list[str]
 
 
@@ -73,17 +81,24 @@ def forecast(fleet: Fleet, request: ForecastRequest) -> ForecastResult:
     horizon = Horizon(fleet, request.years or fleet.profile.nara.forecast.years)
     base = baseline_of(fleet, request, horizon, request.by)
     notes = base.notes()
-    with_plan = (
-        None if request.plan is None else _with_plan(request.plan, base, fleet, request, horizon, notes)
-    )
+    works: dict[str, list[Work]] = {}
+    with_plan = None
+    if request.plan is not None:
+        with_plan = _with_plan(request.plan, base, fleet, request, horizon, works, notes)
+    years, risk_basis = _years(base.totals, horizon), None
+    if has_ranges(request.ranges, base, horizon, notes):
+        risk_basis, spread, planned_spread = network_certainty(fleet, request, horizon, base, works)
+        years = _with_ranges(years, spread)
+        with_plan = with_plan and replace(with_plan, years=_with_ranges(with_plan.years, planned_spread))
     return ForecastResult(
         **asdict(horizon.heading()),
         assets=base.coverage(),
         by=request.by,
         discounted_risk=_discounted_risk(base.totals, horizon),
-        years=_years(base.totals, horizon),
+        years=years,
         groups=_groups(base.totals),
         with_plan=with_plan,
+        risk_basis=risk_basis,
         notes=notes,
     )
 
@@ -94,9 +109,10 @@ def _with_plan(
     fleet: Fleet,
     request: ForecastRequest,
     horizon: Horizon,
+    works_of: dict[str, list[Work]],
     notes: list[str],
 ) -> ForecastWithPlan:
-    """Adds to `notes`."""
+    """Adds the work that is in scope to `works_of`, and adds to `notes`."""
     planned, end_of_life = deepcopy(base.totals), horizon.profile.nara.ageing.eol_end_of_life
     spend, done = np.zeros(horizon.years + 1), []
     within = [work for work in plan if (work.year or 0) <= horizon.last_year]
@@ -105,9 +121,10 @@ def _with_plan(
     by_asset = work_by_asset(within, fleet, request, horizon)
     for projection, works in with_progress("Forecasting the plan", by_asset, len({w.asset for w in within})):
         name = projection.summary.asset
+        works_of[name] = works
         futures[name], summaries[name] = projection.with_work(works), projection.summary
         planned.at_end_of_life += futures[name].eol >= end_of_life
-        planned.at_end_of_life -= projection.with_work([]).eol >= end_of_life
+        planned.at_end_of_life -= futures[name].eol_without_work >= end_of_life
         for work in works:
             done.append(projection.priced(work))
             spend[projection.year_index(work)] += done[-1].cost or 0.0
@@ -168,6 +185,11 @@ def _years(totals: RiskTotals, horizon: Horizon) -> list[ForecastYear]:
         )
         for year in range(horizon.years + 1)
     ]
+
+
+def _with_ranges(years: Sequence[YearT], spread: RiskSpread) -> list[YearT]:
+    ranges = spread.around(np.array([year.risk.total for year in years]))
+    return [replace(year, risk_range=ends) for year, ends in zip(years, ranges, strict=True)]
 
 
 def _groups(totals: RiskTotals) -> list[GroupForecast]:

@@ -8,6 +8,8 @@ from collections.abc import Sequence
 from msgspec import Struct
 from msgspec.structs import asdict, replace
 
+from gridvigil.models.wording import number
+from gridvigil.streams.assets.risk_basis import RiskBasis
 from gridvigil.streams.processing.fleet import Fleet
 from gridvigil.studies.planning.baseline import AssetCoverage, baseline_of
 from gridvigil.studies.planning.choice.best_set import Objective, WorkChoice, objective_of
@@ -15,9 +17,11 @@ from gridvigil.studies.planning.choice.candidates import Appraisal, Candidate
 from gridvigil.studies.planning.choice.curve import CurvePoint, curve_of
 from gridvigil.studies.planning.choice.funding import ASSUMED_TAP_CHANGER, EXCLUDED, job_of
 from gridvigil.studies.planning.choice.options import WorkOption, done_together, options_of
+from gridvigil.studies.planning.choice.robustness import JobRange, bar_for, job_ranges
 from gridvigil.studies.planning.forecast import cost_notes, listed
 from gridvigil.studies.planning.horizon import Horizon, StudyHeading, total_risk
 from gridvigil.studies.planning.projection import PricedWork
+from gridvigil.studies.planning.ranges import has_ranges, network_basis
 from gridvigil.studies.planning.requests import PlanRequest
 from gridvigil.studies.request import QuestionError
 
@@ -31,7 +35,7 @@ class AppraisedWork(PricedWork, frozen=True):
     ratio: float | None
     # Why the plan would not choose it. Null for work that it may choose.
     not_funded: str | None
-    # Whether the verdict on it holds across the range, and its ratio at each end. Null with no range.
+    # For a chosen job, whether it keeps its place across the range. Both are null with no range.
     robust: bool | None
     ratio_range: tuple[float, float] | None
 
@@ -69,6 +73,8 @@ class PlanResult(StudyHeading, frozen=True):
     interventions: list[AppraisedWork]
     ranking: list[RankedWork]
     curve: list[CurvePoint]
+    # What today's risk rests on. Null if no range was worked out.
+    risk_basis: RiskBasis | None
     notes: list[str]
 
 
@@ -96,16 +102,28 @@ def plan(fleet: Fleet, request: PlanRequest) -> PlanResult:
     )
 
     chosen = sorted(best.jobs, key=lambda each: (each.year, -each.ratio))
-    interventions = [_appraised(each, horizon) for each in chosen]
     if objective == "most_net_benefit":
         candidates = list(map(_marked_if_it_pays_by_assumption, candidates))
-    picked = {(id(each.work), each.year) for each in chosen}
+    picked = {each.key for each in chosen}
     every = _once_each([*included, *candidates], picked)
-    ranking = [
-        RankedWork(**asdict(_appraised(each, horizon)), chosen=(id(each.work), each.year) in picked)
-        for each in heapq.nlargest(request.limit, every, key=lambda each: each.ratio)
-    ]
-    notes = base.notes() + cost_notes(interventions) + _notes(chosen, every, taken_singly, appraisal)
+    ranked = heapq.nlargest(request.limit, every, key=lambda each: each.ratio)
+    notes, ranges, robust, risk_basis = base.notes(), {}, {}, None
+    if has_ranges(request.ranges, base, horizon, notes):
+        ranges, bar = job_ranges([*chosen, *ranked], fleet, appraisal), bar_for(request, chosen, candidates)
+        robust = {job.key: ranges[job.key].survives(job, bar) for job in chosen if job.key in ranges}
+        risk_basis = network_basis(fleet, request, base)
+        if fragile := sum(not each for each in robust.values()):
+            notes.append(
+                f"Not robust: {fragile:,} of the {len(chosen):,} chosen. At one end of its asset's range, the "
+                f"ratio of each falls below {number(bar)}. The asset's narrowed_by names the test to do first."
+            )
+
+    def appraised(job: Candidate) -> AppraisedWork:
+        return _appraised(job, horizon, ranges.get(job.key), robust.get(job.key))
+
+    interventions = list(map(appraised, chosen))
+    ranking = [RankedWork(**asdict(appraised(each)), chosen=each.key in picked) for each in ranked]
+    notes += cost_notes(interventions) + _notes(chosen, every, taken_singly, appraisal)
     if unmatched := appraisal.funding.unmatched(each.work for each in possible):
         notes.append(f"The work excluded on {listed(unmatched)} was not among the candidates.")
     if skipped := len(request.include or ()) - len(included):
@@ -132,6 +150,7 @@ def plan(fleet: Fleet, request: PlanRequest) -> PlanResult:
         interventions=interventions,
         ranking=ranking,
         curve=curve_of(options, CurvePoint(sum(each.cost for each in included), given)),
+        risk_basis=risk_basis,
         notes=notes,
     )
 
@@ -160,7 +179,7 @@ def _once_each(candidates: Sequence[Candidate], picked: set[tuple[int, int]]) ->
     once: dict[int, Candidate] = {}
     for each in candidates:
         earlier = once.setdefault(id(each.work), each)
-        if (id(each.work), each.year) in picked or (earlier.not_funded and not each.not_funded):
+        if each.key in picked or (earlier.not_funded and not each.not_funded):
             once[id(each.work)] = each
     return list(once.values())
 
@@ -203,7 +222,9 @@ def _notes(
     return notes
 
 
-def _appraised(candidate: Candidate, horizon: Horizon) -> AppraisedWork:
+def _appraised(
+    candidate: Candidate, horizon: Horizon, spread: JobRange | None, robust: bool | None
+) -> AppraisedWork:
     return AppraisedWork(
         **asdict(replace(candidate.work, year=horizon.first_year + candidate.year)),
         discounted_cost=candidate.discounted_cost,
@@ -211,6 +232,6 @@ def _appraised(candidate: Candidate, horizon: Horizon) -> AppraisedWork:
         risk_removed_in_target_year=candidate.removed_in_target_year,
         ratio=candidate.ratio if math.isfinite(candidate.ratio) else None,
         not_funded=candidate.not_funded,
-        robust=None,
-        ratio_range=None,
+        robust=robust,
+        ratio_range=spread.ratios(candidate) if spread else None,
     )

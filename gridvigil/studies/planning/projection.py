@@ -10,6 +10,7 @@ import numpy as np
 from msgspec import Struct
 from numpy.typing import NDArray
 
+from gridvigil.models.ages import YEAR_S
 from gridvigil.models.network.outlook import RISKS, project, yearly
 from gridvigil.models.network.parameters import InterventionOption
 from gridvigil.models.samples import Floats
@@ -17,13 +18,19 @@ from gridvigil.streams.assets.evaluation import EvaluationContext, Figures
 from gridvigil.streams.assets.event_use import DeclaresUse
 from gridvigil.streams.assets.registry import NARA_TYPES, class_of
 from gridvigil.streams.events.event import WHOLE, Event
+from gridvigil.streams.history.history import History
 from gridvigil.streams.history.snapshot import history_from, snapshot_of
 from gridvigil.streams.processing.asset import Asset
 from gridvigil.streams.processing.figures import evaluate
 from gridvigil.streams.processing.fleet import Fleet
-from gridvigil.studies.planning.condition import AssetCondition, KnownConditions, cleared_by, just_after_s
+from gridvigil.studies.planning.condition import (
+    AssetCondition,
+    End,
+    KnownConditions,
+    cleared_by,
+    just_after_s,
+)
 from gridvigil.studies.planning.horizon import Horizon
-from gridvigil.studies.planning.pending_joins import has_join
 from gridvigil.studies.planning.requests import RETIREMENT, ScopedRequest, Work
 
 CostBasis = Literal["given", "replacement_cost", "reference"]
@@ -52,7 +59,9 @@ class PricedWork(Struct, frozen=True, gc=False):
 class AssetFuture:
     """An asset's years, apart from what other assets do to its risk."""
 
+    # By year, and the same if nothing were done.
     eol: Floats
+    eol_without_work: Floats
     # By figure and year, and the same if nothing were done.
     figures: Floats
     without_work: Floats
@@ -61,6 +70,10 @@ class AssetFuture:
     retired_in: int | None = None
     # The years in which parts of it are replaced, oldest first. "" is the whole.
     replaced: list[tuple[int, str]] = field(default_factory=list)
+
+    @property
+    def moves_eol(self) -> bool:
+        return not np.array_equal(self.eol, self.eol_without_work)
 
 
 class AssetProjection:
@@ -116,10 +129,12 @@ class AssetProjection:
             risk_after=work.risk_after,
         )
 
-    def with_work(self, works: Iterable[Work]) -> AssetFuture:
-        """Its years with all of this work done."""
-        eol, figures = self._without_work
-        future = AssetFuture(eol.copy(), figures.copy(), figures, np.zeros(len(eol), bool))
+    def with_work(self, works: Iterable[Work], end: End | None = None) -> AssetFuture:
+        """Its years with all of this work done. Those without work are as it is scored, whatever the `end`."""
+        eol, figures = start = self._without_work
+        if end is not None and (condition := self.condition) and condition.outlook:
+            start = self._horizon.without_work(Figures(outlook=condition.at_end(end, [], condition.outlook)))
+        future = AssetFuture(start[0].copy(), eol, start[1].copy(), figures, np.zeros(len(eol), bool))
         done: list[Work] = []
         seen = set()
         for work in sorted(works, key=lambda each: (self.year_index(each), each.action == RETIREMENT)):
@@ -137,7 +152,9 @@ class AssetProjection:
                 future.figures[RISKS, year:] = work.risk_after * self._shares_of_risk()
             else:
                 done.append(work)
-                future.eol[year:], future.figures[:, year:] = (a[..., year:] for a in self._years_after(done))
+                future.eol[year:], future.figures[:, year:] = (
+                    a[..., year:] for a in self._years_after(done, end)
+                )
                 if "age" in cleared_by(work, self._horizon.profile):
                     future.replaced.append((year, work.component or WHOLE))
             future.is_stated[year:] = work.action == RETIREMENT or work.risk_after is not None
@@ -147,26 +164,18 @@ class AssetProjection:
     def _without_work(self) -> tuple[Floats, Floats]:
         if self.condition and self.condition.outlook:
             return self._horizon.without_work(Figures(outlook=self.condition.outlook))
-        alone = self._figures_after([]) if has_join(self.summary) else None
+        alone = self._figures_after([]) if self.summary.is_joined else None
         return self._horizon.without_work(alone if alone and alone.risk else self.summary.figures)
 
     def _figures_after(self, works: Iterable[Work]) -> Figures:
         """As if the work had been recorded, and apart from any asset that it is joined to."""
-        history, time_s = (
-            history_from(self.history.asset, snapshot_of(self.history)),
-            just_after_s(self._asset),
-        )
-        for work in works:
-            fields = {"action": work.action}
-            history.fold(
-                Event(history.asset, "intervention", time_s, work.component or WHOLE, "manual", 0, fields)
-            )
-            time_s = math.nextafter(time_s, math.inf)
+        done = [(0, work.action, work.component or WHOLE) for work in works]
+        history = with_interventions(self._asset, done) if done else self.history
         state = self._asset.state
-        peers = {} if has_join(self.summary) else state.peers
+        peers = {} if self.summary.is_joined else state.peers
         return evaluate(history, EvaluationContext(self._horizon.profile, state.as_of_s, peers)).figures
 
-    def _years_after(self, works: Sequence[Work]) -> tuple[Floats, Floats]:
+    def _years_after(self, works: Sequence[Work], end: End | None) -> tuple[Floats, Floats]:
         """The EoL and figures by year, which hold from the year of the last of this work.
 
         What is renewed starts its life in that work's year. All else has aged meanwhile.
@@ -181,10 +190,11 @@ class AssetProjection:
                 name: self.year_index(work) for work in later for name in condition.renewed_by(work)
             }
             starts = [renewed_in.get(name, 0) for name in after.components]
-            eol, figures = project([after.outlook], horizon.years, horizon.profile.nara.ageing, [starts])
+            outlook = after.outlook if end is None else condition.at_end(end, works, after.outlook)
+            eol, figures = project([outlook], horizon.years, horizon.profile.nara.ageing, [starts])
             return eol[0], figures[0]
         if (alone := self._figures_after(works)).risk is None:
-            if has_join(self.summary):
+            if self.summary.is_joined:
                 return self._without_work
             raise last.error(NO_CURVE)
         # An overhaul puts a GIS bay back at one point of its curve, whenever it is done.
@@ -228,6 +238,16 @@ class AssetProjection:
                 if self.condition and self.condition.reference_cost is not None:
                     return share * self.condition.reference_cost, "reference"
         return None, None
+
+
+def with_interventions(asset: Asset, done: Iterable[tuple[int, str, str]]) -> History:
+    """A copy of its history with each action on each component, so many years from today."""
+    history, time_s = history_from(asset.counted.asset, snapshot_of(asset.counted)), just_after_s(asset)
+    for years, action, component in done:
+        time_s = max(time_s, asset.state.as_of_s + years * YEAR_S)
+        history.fold(Event(history.asset, "intervention", time_s, component, "manual", 0, {"action": action}))
+        time_s = math.nextafter(time_s, math.inf)
+    return history
 
 
 def work_by_asset(

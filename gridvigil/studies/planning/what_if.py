@@ -22,7 +22,6 @@ from gridvigil.streams.processing.state import Peers, Summary
 from gridvigil.studies.planning.forecast import listed
 from gridvigil.studies.planning.horizon import Horizon, StudyHeading, total_risk
 from gridvigil.studies.planning.joined import JoinedAsset
-from gridvigil.studies.planning.pending_joins import has_join
 from gridvigil.studies.planning.requests import WhatIfRequest
 from gridvigil.studies.planning.scenario import Scenario, SupposedPeers
 from gridvigil.studies.progress import with_progress
@@ -272,7 +271,7 @@ def _discounted_risk(assessed: _Assessed) -> float | None:
     asset, summary, _, horizon = assessed
     if summary.figures.risk is None:
         return None
-    joined = JoinedAsset(asset, horizon) if has_join(summary) else None
+    joined = JoinedAsset(asset, horizon) if summary.is_joined else None
     return horizon.present_value(
         total_risk(joined.without_work if joined else horizon.without_work(summary.figures)[1])
     )

@@ -7,11 +7,11 @@ from msgspec.structs import asdict
 
 from gridvigil.streams.processing.assessment import SiteAssessment
 from gridvigil.streams.processing.totals import (
-    NETWORK,
     CircuitTotals,
     NetworkTotals,
     SiteTotals,
     TypeTotals,
+    network_totals,
     totals_of,
 )
 from gridvigil.web.operations import ApiRoutes
@@ -35,9 +35,7 @@ def _page_of_totals(
 @routes.add("GET", "/network")
 def network(fleet: TotalsAsOf) -> JsonReply[NetworkTotals]:
     """The whole fleet's totals, with the health-by-criticality matrix."""
-    return JsonReply(
-        NetworkTotals(fleet.profile.money.currency, **asdict(totals_of(fleet.totals([NETWORK])[0])))
-    )
+    return JsonReply(network_totals(fleet.totals, fleet.profile.money.currency))
 
 
 @routes.add("GET", "/types")

@@ -12,7 +12,7 @@ from gridvigil.models.nara.consequences.environment import EnvironmentCostTables
 from gridvigil.models.nara.consequences.financial import FinancialCostTables, SiteAccess, financial_cost
 from gridvigil.models.nara.consequences.reference import ReferenceFailure
 from gridvigil.models.nara.consequences.safety import SafetyCostTables, safety_cost
-from gridvigil.models.nara.consequences.size import Size, SizeTables, size_of
+from gridvigil.models.nara.consequences.size import Size, SizeTables
 from gridvigil.models.nara.consequences.system import NetworkRole, SystemCostTables, system_cost
 from gridvigil.models.nara.pof import MODES
 from gridvigil.models.tables import Bands, Parameters, Sourced, one_for_each
@@ -51,16 +51,6 @@ class Circumstances(Struct, frozen=True):
     environment_exposure: float
     repair_costs: tuple[float, ...]
     access: SiteAccess | None
-
-
-def reference_price_gbp(
-    name: ReferenceClass, voltage_kv: float | None, rating_mva: float | None, tables: ConsequenceTables
-) -> float:
-    """The price of an asset with no `replacement_cost`: its reference cost of a major failure."""
-    return (
-        tables.reference[name].repair_cost[-1]
-        * size_of(voltage_kv, rating_mva, tables.size.get(name)).financial
-    )
 
 
 def failure_costs(asset: Circumstances, tables: ConsequenceTables, per_gbp: float) -> tuple[Risk, ...]:

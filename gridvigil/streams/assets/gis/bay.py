@@ -2,31 +2,46 @@
 
 from functools import partial
 
+from msgspec import structs
+
 from gridvigil.calibration.profile import Profile
 from gridvigil.models.gis import failure
 from gridvigil.models.gis.ageing import effective_age_years
 from gridvigil.models.gis.indicators import CODES, CONDITIONS, SUBSYSTEMS
 from gridvigil.models.gis.risk import risk_code, total_risk_code
+from gridvigil.models.samples import Floats
 from gridvigil.streams.assets.evaluation import BandsByField, Evaluation, EvaluationContext, Figures
 from gridvigil.streams.assets.event_use import EventUse
 from gridvigil.streams.assets.gis import report
 from gridvigil.streams.assets.gis.assessment import GisBayAssessment
+from gridvigil.streams.assets.gis.breakers import (
+    added_by_bay,
+    bay_figures,
+    beyond_breakers,
+    breakers_of,
+    linked_peers,
+)
 from gridvigil.streams.assets.gis.coding import GasCoding
 from gridvigil.streams.assets.gis.condition import BayCondition, condition_of
 from gridvigil.streams.assets.gis.findings import findings
 from gridvigil.streams.assets.gis.risk_parts import risk_parts
 from gridvigil.streams.assets.gis.treatments import treatments
 from gridvigil.streams.assets.gis.work import bay_event_use
+from gridvigil.streams.assets.joins.joined_class import AddedRisk, JoinedClass, SiteOffers
 from gridvigil.streams.assets.prefilter import AfterInterventionPrefilter, Prefilter, unscored_prefilter
 from gridvigil.streams.assets.sf6.prefilter import PdPrefilter, Sf6Prefilter
 from gridvigil.streams.assets.work_done import with_work_done
 from gridvigil.streams.history.history import History
 
 UNKNOWN_RATE = "indoor or voltage_kv is unknown, so pof uses the highest rate that could apply."
+_NOT_ITS_BREAKER = (
+    "No risk is taken off for {}. It must be a gas_insulated circuit_breaker at this site, with a risk, "
+    "that no other bay counts."
+)
 
 
-class GisBay:
-    watches_site = False
+class GisBay(JoinedClass):
+    alerts_rest_on_peers = False
     assessment_types = (GisBayAssessment,)
 
     def evaluate(self, history: History, context: EvaluationContext) -> Evaluation:
@@ -35,16 +50,34 @@ class GisBay:
         figures, assumed = _figures(condition, profile), condition.assumed
         if figures.pof is not None and None in (condition.exposure.indoor, condition.exposure.voltage_class):
             assumed = [*assumed, UNKNOWN_RATE]
+        whole, breakers = figures, breakers_of(history, context.peers)
+        if for_site := bay_figures(history):
+            risk = whole.risk and beyond_breakers(whole.risk, breakers)
+            stands_alone = not linked_peers(history, context.peers)
+            figures = structs.replace(whole, risk=risk, stands_alone=stands_alone, for_site=for_site)
+        if strays := [name for name in condition.bay.breakers or () if name not in breakers]:
+            assumed = [*assumed, _NOT_ITS_BREAKER.format(", ".join(strays))]
         evaluation = Evaluation(
             figures,
             findings(condition, profile, context.as_of_s),
             report.missing(condition, history.registration),
             assumed,
             partial(report.assessment, condition, figures, profile),
-            partial(report.explanation, condition, figures, profile),
+            partial(report.explanation, condition, whole, breakers, profile),
             risk_parts=partial(risk_parts, condition, figures.risk, profile),
         )
         return with_work_done(evaluation, self, history, profile)
+
+    def watches_site(self, history: History) -> bool:
+        return bool(bay_figures(history))
+
+    def peers_that_count(self, history: History, peers: SiteOffers) -> list[str]:
+        return linked_peers(history, peers)
+
+    def added_risk(
+        self, history: History, context: EvaluationContext, years: Floats, since: int
+    ) -> AddedRisk:
+        return added_by_bay(breakers_of(history, context.peers), years, context.profile)
 
     def event_use(self, history: History, profile: Profile) -> EventUse:
         return bay_event_use(history)

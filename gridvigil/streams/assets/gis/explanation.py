@@ -1,13 +1,17 @@
 """A bay's health index, flags and risk, step by step."""
 
+from collections.abc import Mapping
 from functools import partial
 from typing import Any
+
+from msgspec.structs import replace
 
 from gridvigil.calibration.profile import Profile
 from gridvigil.models.evidence import Factor
 from gridvigil.models.gis.bay import CodedIndicator
 from gridvigil.models.gis.indicators import CODES, INDICATORS, SUBSYSTEMS, SWITCHING_SUBSYSTEMS
 from gridvigil.models.gis.risk import SEVERITIES, BusinessValue, worst_level
+from gridvigil.models.money import Risk
 from gridvigil.models.signals.sf6_moisture import humidity_working
 from gridvigil.models.tables import Bands, Grades, Sourced
 from gridvigil.models.working.sheet import Sheet, largest_part, product_of_parts, sum_of_parts
@@ -22,9 +26,11 @@ from gridvigil.models.working.terms import (
     total,
 )
 from gridvigil.streams.assets.evaluation import Figures
+from gridvigil.streams.assets.gis.breakers import beyond_breakers
 from gridvigil.streams.assets.gis.coding import GasCoding
 from gridvigil.streams.assets.gis.condition import BayCondition
 from gridvigil.streams.assets.gis.wording import evidence, flag_evidence, spaced
+from gridvigil.streams.assets.joins.facts import LeadAssetFacts
 from gridvigil.streams.assets.sf6.findings import NAMES_AND_UNITS
 
 # A fall counts as much as a rise in these.
@@ -208,6 +214,19 @@ def risk_step(condition: BayCondition, figures: Figures, profile: Profile) -> Fa
     )
     assert figures.risk
     return Factor("risk", figures.risk.total, basis="assumed", parts=(pof, one), working=product_of_parts)
+
+
+def added_risk_step(whole: Factor, risk: Risk, breakers: Mapping[str, LeadAssetFacts]) -> Factor:
+    added = beyond_breakers(risk, breakers).total
+    note = f"each kind of risk, up to the bay's own, that {', '.join(breakers)} carries already"
+    parts = replace(whole, name="whole bay"), Factor("its breakers", risk.total - added, note=note)
+    return Factor(
+        "risk",
+        added,
+        basis="assumed",
+        parts=parts,
+        working=lambda sheet: sheet.of(parts[0]) - sheet.of(parts[1]),
+    )
 
 
 def _cost_working(kind: str, condition: BayCondition, profile: Profile, sheet: Sheet) -> Term:

@@ -93,6 +93,8 @@ class BayFields(FieldGroup):
     energy_not_served_mwh: Amount | None = None
     extra_fuel_cost: Cost | None = None
     treatments: Annotated[dict[Name, Treatment], Field(max_length=20)] | None = None
+    # Its breakers that are assets of their own.
+    breakers: Annotated[list[Name], Field(max_length=MAX_COMPONENTS)] | None = None
 
 
 class BayInspectionFields(FieldGroup):

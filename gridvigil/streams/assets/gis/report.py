@@ -1,6 +1,6 @@
 """A bay's fields of the assessment, its explanation, and what it lacks."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 
 from msgspec.structs import asdict
 
@@ -14,8 +14,15 @@ from gridvigil.streams.assets.assessment import BasicAssessment, TotalPof
 from gridvigil.streams.assets.evaluation import Figures
 from gridvigil.streams.assets.gis.assessment import EnclosureAssessment, GisBayAssessment
 from gridvigil.streams.assets.gis.condition import BayCondition, EnclosureCondition
-from gridvigil.streams.assets.gis.explanation import flags_step, index_step, levels_step, risk_step
+from gridvigil.streams.assets.gis.explanation import (
+    added_risk_step,
+    flags_step,
+    index_step,
+    levels_step,
+    risk_step,
+)
 from gridvigil.streams.assets.gis.treatments import treatment_sensitivity, treatments
+from gridvigil.streams.assets.joins.facts import LeadAssetFacts
 from gridvigil.streams.assets.sf6.report import sf6_and_pd_values
 
 _FLAG_NEEDS = {
@@ -94,9 +101,15 @@ def assessment(
     )
 
 
-def explanation(condition: BayCondition, figures: Figures, profile: Profile) -> list[Factor]:
+def explanation(
+    condition: BayCondition, figures: Figures, breakers: Mapping[str, LeadAssetFacts], profile: Profile
+) -> list[Factor]:
+    """`figures` has the whole bay's risk."""
     steps = [index_step(condition, profile), flags_step(condition, profile), levels_step(condition, profile)]
-    return [*steps, risk_step(condition, figures, profile)] if figures.risk else steps
+    if figures.risk is None:
+        return steps
+    whole = risk_step(condition, figures, profile)
+    return [*steps, added_risk_step(whole, figures.risk, breakers) if breakers else whole]
 
 
 def _enclosure(

@@ -24,7 +24,6 @@ _EVENT_USE = EventUse((all_but("interruption"),), inspected=(), evidence=())
 
 
 class HvdcAsset:
-    watches_site = False
     assessment_types = (HvdcLinkAssessment,)
 
     def evaluate(self, history: History, context: EvaluationContext) -> Evaluation:

@@ -48,7 +48,6 @@ class NaraAsset(NaraType):
     # Each adds, in turn, what stands beside NARA's score, such as when the next sample is due.
     further_checks: Sequence[Callable[[Evaluation, History, EvaluationContext], Evaluation]] = ()
 
-    watches_site = False
     assessment_types = (TransformerAssessment, OilFilledAssessment, BreakerAssessment, NaraAssessment)
 
     def evaluate(self, history: History, context: EvaluationContext) -> Evaluation:
@@ -64,7 +63,6 @@ class NaraAsset(NaraType):
             partial(report.explanation, scores),
             add_certainty=partial(report.with_certainty, inputs, scores),
             risk_parts=partial(risk_parts, scores),
-            components_at_ends=partial(report.components_at_ends, inputs, scores),
         )
         for with_check in self.further_checks:
             evaluation = with_check(evaluation, history, context)

@@ -18,6 +18,14 @@ class FailureCostBySpare(Struct, frozen=True):
     without_spare: FailureCost
 
 
+class FailureRateAhead(Struct, frozen=True):
+    """Failures a year on this method's life curve, and on NARA's curve, which forecasts and site risk use."""
+
+    years: int
+    life_curve: float
+    nara: float | None
+
+
 class LifeCycleSummary(Struct, frozen=True):
     """Whether to keep or replace a transformer, and the most that is worth spending on its repair."""
 
@@ -36,6 +44,7 @@ class LifeCycleSummary(Struct, frozen=True):
     from_site: bool
     failure_cost: FailureCostBySpare
     assumed: tuple[str, ...]
+    failure_rates_ahead: list[FailureRateAhead]
 
 
 class LifeCycleCurves(Struct, frozen=True):

@@ -7,7 +7,7 @@ from functools import partial
 from gridvigil.models.evidence import Factor
 from gridvigil.models.site import consequences
 from gridvigil.models.site.risk import Contingency, ItemRisk, SiteRisk
-from gridvigil.models.wording import number
+from gridvigil.models.wording import money, number
 from gridvigil.models.working.sheet import Sheet, Working, sum_of_parts
 from gridvigil.models.working.terms import Term, total
 from gridvigil.streams.assets.site.inputs import StationInputs
@@ -34,7 +34,9 @@ def site_risk_step(inputs: StationInputs, risk: SiteRisk) -> Factor:
         Factor("equipment", costs.equipment, working=equipment if costs.equipment else None),
     )
     own_risk = inputs.transformers_risk.total
-    note = f"its transformers' own risk, {own_risk:,.0f}, is not added to the site's total again"
+    note = (
+        f"its transformers carry {money(own_risk)} of such risk, which is not added to the site's total again"
+    )
     return Factor("site risk a year", costs.total, note=note, parts=parts, working=sum_of_parts)
 
 

@@ -46,6 +46,7 @@ class SiteEquipment(_NestedFields):
     count: Annotated[WholeNumber, Field(ge=1, le=10000)] | None = None
     installed: Time | None = None
     replacement_cost: Cost | None = None
+    identical: bool | None = None
 
 
 class SiteOption(_NestedFields):

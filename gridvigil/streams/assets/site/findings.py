@@ -6,6 +6,7 @@ from functools import partial
 from gridvigil.models.site.risk import SiteRisk
 from gridvigil.models.site.station import StationUnit
 from gridvigil.models.thresholds import Thresholds
+from gridvigil.models.wording import money
 from gridvigil.streams.alerts.causes import CauseList
 from gridvigil.streams.alerts.finding import Finding, NextStep, Severity
 from gridvigil.streams.alerts.levels import over_threshold
@@ -27,7 +28,7 @@ def findings(inputs: StationInputs, risk: SiteRisk, normal_total: float) -> list
     worse = [unit for unit in station.units if unit.failure_rate > rule.cause_ratio * unit.normal_rate]
 
     def message(comparison: str) -> str:
-        words = [f"{inputs.history.asset}: site risk is {total:,.0f} {currency} a year, {comparison}."]
+        words = [f"{inputs.history.asset}: site risk is {money(total)} {currency} a year, {comparison}."]
         words += [f"{name} is out of service." for name in out]
         words += [f"{_failing(unit)}." for unit in worse]
         for when, state in (("As it stands", 0), ("If one more unit is lost", 1)):
@@ -57,7 +58,7 @@ def findings(inputs: StationInputs, risk: SiteRisk, normal_total: float) -> list
                 "site_risk",
                 "rise",
                 severity,
-                lambda: message(f"up from a normal {normal_total:,.0f}"),
+                lambda: message(f"up from a normal {money(normal_total)}"),
                 total,
                 normal_total + (critical if severity == "critical" else warning),
                 holds,
@@ -71,18 +72,19 @@ def findings(inputs: StationInputs, risk: SiteRisk, normal_total: float) -> list
             "limit",
             total,
             levels(limit, limit * rule.critical_ratio),
-            lambda: message(f"over its limit of {limit:,.0f}"),
+            lambda: message(f"over its limit of {money(limit)}"),
             step,
             "site risk",
         )
     if not found:
         return []
     causes = _causes(inputs)
-    return [causes.given_to(finding if out else _as_planning(finding)) for finding in found]
+    is_outage = any(not (unit.in_service or unit.idle) for unit in station.units)
+    return [causes.given_to(finding if is_outage else _as_planning(finding)) for finding in found]
 
 
 def _as_planning(finding: Finding) -> Finding:
-    """With every unit in service, the risk follows from their EoLs. Their own alerts say what is urgent."""
+    """With no recent outage, the risk is a matter for a plan. The units' own alerts say what is urgent."""
     if finding.subject == "limit":
         return finding.capped("warning")
     return replace(finding, severity=_ONE_LOWER[finding.severity], holds=_ONE_LOWER[finding.holds])

@@ -1,10 +1,13 @@
 """A substation's registration, load and transformers, as the site risk model takes them."""
 
+from collections import defaultdict
+
 from msgspec.structs import replace
 
 from gridvigil.models.ages import DAY_S, age_years, day_start_s
 from gridvigil.models.lifecycle.failure import SiteExposure
 from gridvigil.models.money import Risk
+from gridvigil.models.nara.consequences.size import size_of
 from gridvigil.models.site import consequences
 from gridvigil.models.site.common_cause import MOST_UNITS
 from gridvigil.models.site.load import YEAR_HOURS, Demand, LoadSummary, demand
@@ -16,14 +19,16 @@ from gridvigil.models.site.station import (
     StationUnit,
     Surroundings,
 )
-from gridvigil.models.wording import as_given
+from gridvigil.models.wording import as_given, money
 from gridvigil.streams.assets.evaluation import EvaluationContext
 from gridvigil.streams.assets.installation import StatedDate, date_of_new_unit_s, installation
 from gridvigil.streams.assets.interventions import EvidenceResets
+from gridvigil.streams.assets.joins.facts import total_risk_of
 from gridvigil.streams.assets.site.fields import SubstationFields
 from gridvigil.streams.assets.site.life_cycle import LifeCycleCost, life_cycle_cost, others_rates
 from gridvigil.streams.assets.site.load import load_of
-from gridvigil.streams.assets.site.units import UnitFacts
+from gridvigil.streams.assets.site.membership import membership, substation_figures
+from gridvigil.streams.assets.site.units import TRANSFORMER, UnitFacts
 from gridvigil.streams.events.fields.quantities import iso, seconds
 from gridvigil.streams.history.history import History
 
@@ -47,10 +52,14 @@ class StationInputs:
 
         given = (stated.n_rating_mw, stated.n_1_rating_mw, stated.n_2_rating_mw, stated.n_3_rating_mw)
         self._ratings_mw = {out: mw for out, mw in enumerate(given) if mw is not None}
+        found, measured_mw = self._demand(), self.load.peak_mw if self.load else 0.0
+        peak_mw = stated.peak_demand_mw or stated.peak_demand_poe10_mw or measured_mw
+        self.for_site = substation_figures(stated.parallel_units or (), peak_mw)
+        self._members = membership(history.asset, self.for_site, context.peers)
         self.transformers = self._transformers()
         self.station = Station(
             units=tuple(self._unit(name, facts) for name, facts in self.transformers.items()),
-            demand=self._demand(),
+            demand=found,
             value_per_mwh=self._value_per_mwh(),
             ratings_mw=self._ratings_mw,
             transfer_mw=stated.transfer_mw or 0.0,
@@ -67,14 +76,8 @@ class StationInputs:
 
     @property
     def transformers_risk(self) -> Risk:
-        """The risk that its transformers carry as assets in their own right."""
-        units = self.transformers.values()
-        return Risk.of(
-            sum(unit.risk_system for unit in units),
-            sum(unit.risk_safety for unit in units),
-            sum(unit.risk_environment for unit in units),
-            sum(unit.risk_financial for unit in units),
-        )
+        """The part of its risk that its transformers carry already, as assets in their own right."""
+        return total_risk_of([self.transformers[unit.name].risk for unit in self.station.counted_units])
 
     def life_cycle_costs(self) -> dict[str, LifeCycleCost]:
         """Each registered unit's cost, allowing for a second unit failing here at this station's load."""
@@ -87,7 +90,7 @@ class StationInputs:
             exposure = None
             intact, first = station.unserved(0), station.unserved(1 << place)
             second = station.unserved(station.largest(1, 1 << place))
-            if intact and first and second:
+            if intact and first and second and not facts.idle:
                 second_mw, first_mw = (max(each[0] - intact[0], 0.0) / YEAR_HOURS for each in (second, first))
                 exposure = SiteExposure(others.get(name, 0.0), second_mw, first_mw, station.value_per_mwh)
             spare = float(bool(facts.spare) or station.spare_days is not None)
@@ -97,9 +100,12 @@ class StationInputs:
 
     def _transformers(self) -> dict[str, UnitFacts]:
         stated, peers = self.stated, self.context.peers
+        tables, voltage_kv = self.profile.consequences.size, self.history.registration.get("voltage_kv")
+        size = size_of(voltage_kv, stated.transformer_rating_mva, tables.get("transformer"))
+        unregistered = UnitFacts(size_factor=size.financial)
         units = {
-            name: UnitFacts.read(peers[name]) if name in peers else UnitFacts()
-            for name in sorted(stated.parallel_units or peers)
+            name: UnitFacts.read(peers[name]) if TRANSFORMER in peers.get(name, ()) else unregistered
+            for name in self._members.units
         }
         # A station that carries load with k units out has more than k.
         implied = max((out + 1 for out, mw in self._ratings_mw.items() if mw), default=0)
@@ -111,7 +117,7 @@ class StationInputs:
         number = len(units)
         while len(units) < count:
             number += 1
-            units.setdefault(f"unit {number}", UnitFacts(age_years=age))
+            units.setdefault(f"unit {number}", replace(unregistered, age_years=age))
         return units
 
     def _unit(self, name: str, facts: UnitFacts) -> StationUnit:
@@ -132,6 +138,9 @@ class StationInputs:
             rating_mw=None if rating_mva is None else rating_mva * self._power_factor,
             effective_age_years=life.wear.effective_age_years if life else None,
             in_service=bool(facts.in_service),
+            idle=bool(facts.idle),
+            counted_elsewhere=name in self._members.counted_by,
+            ageing=facts.nara_ageing(self.profile),
         )
 
     def _note_units(self) -> None:
@@ -143,9 +152,20 @@ class StationInputs:
             self.missing.append(f"parallel_units (at most {MOST_UNITS})")
         if station.rating_mw(0) is None:
             self.missing.append("rating_mva of each transformer, or n_1_rating_mw")
-        if unpriced := [name for name, facts in self.transformers.items() if not facts.replacement_cost]:
-            price = UnitFacts().price(self.profile)
-            self.assumed.append(f"a replacement_cost of {price:,.0f} for {', '.join(unpriced)}")
+        unpriced, shared = defaultdict[str, list[str]](list), defaultdict[str, list[str]](list)
+        for unit in station.units:
+            if not self.transformers[unit.name].replacement_cost:
+                unpriced[money(unit.replacement_cost)].append(unit.name)
+            if unit.counted_elsewhere:
+                shared[self._members.counted_by[unit.name]].append(unit.name)
+        self.assumed += [
+            f"a replacement_cost of {price} for {', '.join(names)}" for price, names in unpriced.items()
+        ]
+        self.assumed += [
+            f"{', '.join(names)}: counted in the totals at {other}" for other, names in shared.items()
+        ]
+        if shared and not stated.parallel_units:
+            self.missing.append("parallel_units, as the site has another substation")
         if len(station.units) > 1 and stated.identical_units is None and stated.common_cause_beta is None:
             self.assumed.append("the units are identical, for common-cause failure")
         if stated.oil_containment is None:
@@ -204,8 +224,10 @@ class StationInputs:
             if cost is None:
                 cost = unstated.equipment_cost_gbp * self.profile.money.gbp.rate
                 if any(mode.replacement_multiple for mode in self.profile.site.equipment[each.type].modes):
-                    self.assumed.append(f"a replacement_cost of {cost:,.0f} for {name}")
-            items.append(EquipmentItem(each.type, name, each.count or 1, age, cost))
+                    self.assumed.append(f"a replacement_cost of {money(cost)} for {name}")
+            items.append(
+                EquipmentItem(each.type, name, each.count or 1, age, cost, each.identical is not False)
+            )
         return tuple(items)
 
     def _renewed_s(self, name: str, registered_s: float | None) -> float | None:

@@ -3,19 +3,24 @@
 from functools import partial
 
 from gridvigil.calibration.profile import Profile
+from gridvigil.models.samples import Floats
 from gridvigil.models.site.common_cause import MOST_UNITS
 from gridvigil.models.site.options import StationOption
 from gridvigil.models.site.risk import SiteRisk, in_normal_condition, risk_added_by_station, site_risk
 from gridvigil.streams.assets.evaluation import BandsByField, Evaluation, EvaluationContext, Figures
 from gridvigil.streams.assets.event_use import HEAT_OF_A_PART, EventUse, all_but
 from gridvigil.streams.assets.heat.site import site_ambient_of, with_ambient_prefilter
+from gridvigil.streams.assets.joins.joined_class import AddedRisk, JoinedClass, SiteOffers
 from gridvigil.streams.assets.prefilter import Prefilter, unscored_prefilter
 from gridvigil.streams.assets.site import report
 from gridvigil.streams.assets.site.assessment import SubstationAssessment
 from gridvigil.streams.assets.site.findings import findings
+from gridvigil.streams.assets.site.future import AddedByStation
 from gridvigil.streams.assets.site.inputs import STATION, StationInputs
 from gridvigil.streams.assets.site.load import load_prefilter
+from gridvigil.streams.assets.site.membership import PEAK_MW
 from gridvigil.streams.assets.site.risk_parts import risk_parts
+from gridvigil.streams.assets.site.units import TRANSFORMER
 from gridvigil.streams.assets.work_done import with_work_done
 from gridvigil.streams.events.event import WHOLE
 from gridvigil.streams.history.history import History
@@ -23,8 +28,8 @@ from gridvigil.streams.history.history import History
 _UNSCORED = all_but("load", "temperature"), HEAT_OF_A_PART
 
 
-class SubstationAsset:
-    watches_site = True
+class SubstationAsset(JoinedClass):
+    alerts_rest_on_peers = True
     assessment_types = (SubstationAssessment,)
 
     def evaluate(self, history: History, context: EvaluationContext) -> Evaluation:
@@ -35,13 +40,16 @@ class SubstationAsset:
         normal_total = (risk if best.units == station.units else site_risk(best, inputs.tables)).costs.total
         options = _own_options(inputs)
         known = bool(station.units or risk.costs.total)
-        added = risk_added_by_station(risk, station, inputs.transformers_risk) if known else None
+        added = (
+            risk_added_by_station(risk, station, inputs.transformers_risk, inputs.tables) if known else None
+        )
         badness = 1 - normal_total / risk.costs.total if risk.costs.total else None
         evaluation = Evaluation(
             Figures(
                 badness=badness and max(badness, 0.0),
                 risk=added,
                 gauges=_gauges(inputs, risk, known),
+                for_site=inputs.for_site,
                 site_ambient=site_ambient_of(history, context.profile),
             ),
             findings(inputs, risk, normal_total),
@@ -52,6 +60,17 @@ class SubstationAsset:
             risk_parts=partial(risk_parts, inputs, risk, added),
         )
         return with_work_done(evaluation, self, history, context.profile)
+
+    def watches_site(self, history: History) -> bool:
+        return True
+
+    def peers_that_count(self, history: History, peers: SiteOffers) -> list[str]:
+        return [name for name, offer in peers.items() if TRANSFORMER in offer or PEAK_MW in offer]
+
+    def added_risk(
+        self, history: History, context: EvaluationContext, years: Floats, since: int
+    ) -> AddedRisk:
+        return AddedByStation(StationInputs(history, context), years, since)
 
     def event_use(self, history: History, profile: Profile) -> EventUse:
         equipment = history.registration.get("equipment", ())

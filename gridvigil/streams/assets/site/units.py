@@ -1,15 +1,16 @@
 """What a transformer tells its site: its condition, in the terms of the site and life-cycle models."""
 
-from collections.abc import Mapping
-
-import msgspec
-
 from gridvigil.calibration.profile import Profile
 from gridvigil.models.lifecycle.reliability import UnitLife
 from gridvigil.models.lifetimes import EffectiveAge, wear
+from gridvigil.models.site.ageing import NaraAgeing
+from gridvigil.streams.assets.joins.facts import LeadAssetFacts
+
+# Every transformer's figures have this key, and no other asset's.
+TRANSFORMER = "in_service"
 
 
-class UnitFacts(msgspec.Struct, frozen=True):
+class UnitFacts(LeadAssetFacts, frozen=True):
     """Rates are of significant and major failures a year. None means unknown."""
 
     failure_rate: float | None = None
@@ -20,28 +21,26 @@ class UnitFacts(msgspec.Struct, frozen=True):
     age_years: float | None = None
     rating_mva: float | None = None
     demand_mw: float | None = None
+    parallel_circuits: float | None = None
+    # NARA's mean outage after such a failure.
+    outage_hours: float | None = None
     replacement_cost: float | None = None
+    # On the default price, for its voltage and rating.
+    size_factor: float = 1.0
     in_service: float = 1.0
+    # Whether it supplies nobody, and whether that is because it is itself a spare.
+    idle: float = 0.0
+    in_reserve: float = 0.0
+    # Whether a spare is held for it.
     spare: float = 0.0
-    # Its own yearly risk, which the site must not count again.
-    risk_system: float = 0.0
-    risk_safety: float = 0.0
-    risk_environment: float = 0.0
-    risk_financial: float = 0.0
-
-    @classmethod
-    def read(cls, for_site: Mapping[str, float]) -> "UnitFacts":
-        return msgspec.convert(for_site, cls)
-
-    def for_site(self) -> dict[str, float]:
-        return {
-            name: float(value) for name, value in msgspec.structs.asdict(self).items() if value is not None
-        }
 
     def price(self, profile: Profile) -> float:
         # A price of zero would make every unit due for replacement.
         default = profile.life_cycle.reference_unit.replacement_cost_gbp * profile.money.gbp.rate
-        return self.replacement_cost or default
+        return self.replacement_cost or default * self.size_factor
+
+    def nara_ageing(self, profile: Profile) -> NaraAgeing | None:
+        return self.ageing("transformer", profile)
 
     def life(self, profile: Profile) -> UnitLife | None:
         if self.age_years is None:

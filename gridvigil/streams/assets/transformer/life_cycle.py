@@ -5,9 +5,11 @@ from dataclasses import replace
 from msgspec import structs
 
 from gridvigil.calibration.profile import Profile
-from gridvigil.models.money import Risk
 from gridvigil.models.nara.pof import pof
+from gridvigil.models.site.consequences import by_mode
 from gridvigil.streams.assets.evaluation import Evaluation
+from gridvigil.streams.assets.idle import SPARE
+from gridvigil.streams.assets.joins.facts import lead_asset_figures
 from gridvigil.streams.assets.nara.assessment import TransformerAssessment
 from gridvigil.streams.assets.nara.scores import NaraScores
 from gridvigil.streams.assets.site.life_cycle import life_cycle_cost
@@ -40,20 +42,26 @@ def _unit_facts(history: History, scores: NaraScores, profile: Profile) -> UnitF
 
     rate = rates.significant + rates.major if rates else None
     by_age = max((part.eol_initial for part in components if part.eol_initial is not None), default=None)
-    risk = scores.risk or Risk.of(0.0, 0.0, 0.0, 0.0)
+    major_share = rates.major / rate if rates and rate else None
+    role = scores.consequences.role if scores.consequences else None
+    customers, idle = role and role.customers, role and role.idle
     return UnitFacts(
+        **lead_asset_figures(scores, profile),
         failure_rate=rate,
-        major_share=rates.major / rate if rates and rate else None,
+        major_share=major_share,
         normal_rate=None if by_age is None else rate_at(by_age),
         new_rate=rate_at(profile.nara.ageing.eol_new),
         age_years=components[0].age_years,  # The main tank is first.
         rating_mva=stated.get("rating_mva"),
         demand_mw=stated.get("demand_mw"),
+        parallel_circuits=customers.parallel_circuits if customers else None,
+        outage_hours=by_mode(role.outage_hours[-2], role.outage_hours[-1], major_share)
+        if role and major_share is not None
+        else None,
         replacement_cost=stated.get("replacement_cost"),
+        size_factor=scores.consequences.size_factor if scores.consequences else 1.0,
+        idle=float(bool(idle)),
+        in_reserve=float(idle == SPARE),
         in_service=float(history.in_service),
         spare=float(stated.get("spare_available", False)),
-        risk_system=risk.system,
-        risk_safety=risk.safety,
-        risk_environment=risk.environment,
-        risk_financial=risk.financial,
     )

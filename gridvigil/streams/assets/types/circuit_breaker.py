@@ -17,6 +17,7 @@ from gridvigil.models.samples import Samples
 from gridvigil.models.wording import as_given
 from gridvigil.streams.assets.descriptor import AssetDescriptor
 from gridvigil.streams.assets.event_use import Unscored
+from gridvigil.streams.assets.gis.breakers import with_figures_for_bay
 from gridvigil.streams.assets.nara.asset import NaraAsset
 from gridvigil.streams.assets.nara.consequences.basis import FailureBasis
 from gridvigil.streams.assets.nara.fields import DutyFields, ElectricalTests, WearGrade
@@ -203,6 +204,7 @@ DESCRIPTOR = AssetDescriptor(
         unscored=_unscored,
         evidence=(*USUAL_EVIDENCE, "oil", "sf6", "leaks", "after_fault"),
         wording=_WORDING,
+        with_other_models=with_figures_for_bay,
         summed_causes={"after-fault wear": "contact_wear"},
         has_own_rule={"oil": "oil", "SF6 leaks": "leaks"},
         unused={"SHE-T": ("fault_clearances",), "SPT": ("feeder_protection", "auto_reclose", "high_duty")},

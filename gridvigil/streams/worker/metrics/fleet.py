@@ -5,10 +5,17 @@ from collections.abc import Iterator, Sequence
 from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily, Metric
 from prometheus_client.registry import Collector
 
+from gridvigil.models.money import Risk
 from gridvigil.streams.alerts.finding import RANK
 from gridvigil.streams.processing.selection import ACTION_URGENCIES, OVERDUE, Selection
 from gridvigil.streams.processing.state import Summary
-from gridvigil.streams.processing.totals import NETWORK, RISK_PARTS, Counters, GroupTotals, totals_of
+from gridvigil.streams.processing.totals import (
+    NETWORK,
+    RISK_PARTS,
+    GroupTotals,
+    network_totals,
+    totals_of,
+)
 from gridvigil.streams.store.outbox import Outbox
 from gridvigil.streams.store.redis_fleet import RedisFleet
 from gridvigil.streams.store.schedule import Schedule
@@ -107,8 +114,10 @@ class FleetCollector(Collector):
             _asset(gauges, summary)
 
     def _groups(self, gauges: _Gauges) -> None:
-        (network,) = self._fleet.totals([NETWORK])
-        totals = _group(gauges, "network", network, {})
+        totals = network_totals(self._fleet.totals, self._fleet.profile.money.currency)
+        _group(gauges, "network", totals, {})
+        words = "NARA's network risk a year, without what GIS bays and substations add"
+        _risk(gauges, "network_lead_asset_risk_per_year", words, totals.lead_asset_risk, {})
         for cell in totals.matrix:
             labels = {
                 "health_category": str(cell.health_category),
@@ -123,7 +132,7 @@ class FleetCollector(Collector):
             gauges.set("rule_alerts_firing", "Alerts now firing, by rule", each.count, labels)
         for scope in ("type", "site", "circuit"):
             for name, counters in self._fleet.groups(scope, 0, max(self._cap, 20))[0]:
-                _group(gauges, scope, counters, {scope: name})
+                _group(gauges, scope, totals_of(counters), {scope: name})
 
     def _actions(self, gauges: _Gauges) -> None:
         for urgency in ACTION_URGENCIES:
@@ -167,17 +176,14 @@ def _asset(gauges: _Gauges, summary: Summary) -> None:
         gauges.set("asset_fsi", _ASSET_HELP["fsi"], _FSI.get(level or ""), labels | {"flag": flag})
 
 
-def _group(gauges: _Gauges, scope: str, counters: Counters, labels: dict[str, str]) -> GroupTotals:
-    totals = totals_of(counters)
+def _risk(gauges: _Gauges, name: str, help: str, risk: Risk | None, labels: dict[str, str]) -> None:
+    for consequence in RISK_PARTS if risk else ():
+        gauges.set(name, help, getattr(risk, consequence), labels | {"consequence": consequence})
+
+
+def _group(gauges: _Gauges, scope: str, totals: GroupTotals, labels: dict[str, str]) -> None:
     gauges.set(f"{scope}_assets", "Assets that are not retired", totals.assets, labels)
-    for consequence in RISK_PARTS if totals.risk else ():
-        risk = getattr(totals.risk, consequence)
-        gauges.set(
-            f"{scope}_risk_per_year",
-            _ASSET_HELP["risk_per_year"],
-            risk,
-            labels | {"consequence": consequence},
-        )
+    _risk(gauges, f"{scope}_risk_per_year", _ASSET_HELP["risk_per_year"], totals.risk, labels)
     if scope == "site":
         gauges.set(
             "site_gis_health_index",
@@ -186,4 +192,3 @@ def _group(gauges: _Gauges, scope: str, counters: Counters, labels: dict[str, st
             labels,
         )
         gauges.set("site_gis_bays_at_index", "The bays with that index", totals.gis_bays_at_index, labels)
-    return totals

@@ -42,6 +42,11 @@ class Candidate(Struct, frozen=True, gc=False):
     not_funded: str | None = None
 
     @property
+    def key(self) -> tuple[int, int]:
+        """The same for a job whatever is done with it."""
+        return id(self.work), self.year
+
+    @property
     def ratio(self) -> float:
         """Risk removed for each unit of cost."""
         return self.discounted_risk_removed / self.discounted_cost if self.discounted_cost else float("inf")
@@ -103,11 +108,13 @@ class Appraisal:
         """By year, for included work and for work on assets that are joined to others."""
         works: dict[str, list[Work]] = {}
         for each in together:
-            asset, action, component = job_of(each.work)
-            year, risk_after = self.horizon.first_year + each.year, each.work.risk_after
-            work = Work(asset=asset, action=action, component=component, year=year, risk_after=risk_after)
-            works.setdefault(asset, []).append(work)
+            works.setdefault(each.work.asset, []).append(self.work_of(each))
         return self._removed((self._projections[name], its_work) for name, its_work in works.items())
+
+    def work_of(self, job: Candidate) -> Work:
+        asset, action, component = job_of(job.work)
+        year, risk_after = self.horizon.first_year + job.year, job.work.risk_after
+        return Work(asset=asset, action=action, component=component, year=year, risk_after=risk_after)
 
     def _removed(self, works: Iterable[tuple[AssetProjection, list[Work]]]) -> Floats:
         futures = {projection.summary.asset: projection.with_work(each) for projection, each in works}

@@ -36,8 +36,12 @@ class FailureConsequences:
     @property
     def reference_replacement_cost(self) -> float:
         """The reference cost of a major failure at its size. A cable's or conductor's is per km."""
-        asset = self._circumstances
-        return self._profile.money.gbp.rate * asset.reference.repair_cost[-1] * asset.size.financial
+        return self._profile.money.gbp.rate * self._circumstances.reference.repair_cost[-1] * self.size_factor
+
+    @property
+    def size_factor(self) -> float:
+        """On the class's reference prices."""
+        return self._circumstances.size.financial
 
     @property
     def role(self) -> NetworkRole:
@@ -46,6 +50,8 @@ class FailureConsequences:
     @property
     def lost_load_by_mode(self) -> tuple[float, ...]:
         """The part of each mode's system cost that is demand not supplied."""
+        if not (self.role.customers or self.role.boundary_annual_costs or self.role.reactive_mvar):
+            return tuple(cost.system for cost in self.by_mode)
         reference, tables = self._circumstances.reference, self._profile.consequences.system
         per_gbp = self._profile.money.gbp.rate
         return tuple(

@@ -144,7 +144,8 @@ def _listed(scored: Component | Sequence[Component]) -> Sequence[Component]:
 
 def _outermost(runs: Sequence[Sequence[Component]], end: int) -> Sequence[Component]:
     """Each component may come from another run, as a tower's two parts are inspected apart."""
-    return max(product(*zip(*runs, strict=True)), key=lambda parts: _outward(parts, end))
+    choices: Iterator[Sequence[Component]] = product(*zip(*runs, strict=True))
+    return max(choices, key=lambda parts: _outward(parts, end))
 
 
 def _outward(components: Sequence[Component], end: int) -> float:

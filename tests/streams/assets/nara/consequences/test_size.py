@@ -6,7 +6,6 @@ from hypothesis import strategies as st
 from pytest import approx
 
 from gridvigil.calibration.loader import ProfileError, differences_of, load_profile, profile_with
-from gridvigil.models.nara.consequences.costs import reference_price_gbp
 from tests.support.arithmetic import Calculator
 from tests.support.consequences import CLASSES, KINDS, MAJOR, costs, mix, said
 from tests.support.nara import assessed
@@ -64,7 +63,6 @@ def test_beyond_cnaim_the_stated_exponents_hold():
 def test_the_default_price_is_the_cost_of_a_major_failure_at_that_size():
     price = 1195522 * (275 / 132) ** 0.7 * (240 / 60) ** 0.45
     assert costs(voltage_kv=275, rating_mva=240).reference_replacement_cost == approx(price)
-    assert reference_price_gbp("transformer", 275, 240, load_profile().consequences) == approx(price)
 
 
 def test_a_pole_mounted_unit_and_a_supergrid_one_are_orders_of_magnitude_apart():
