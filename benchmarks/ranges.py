@@ -3,7 +3,7 @@
 python -m benchmarks.ranges coverage FILE_OR_FOLDER... --as-of DATE
 python -m benchmarks.ranges speed [--assets N]
 
-`coverage` hides results from each unit of a laboratory's fleet, and assesses it on the day of the last hidden one.
+`coverage` hides results from each unit of a laboratory's fleet, and assesses it on the day of the last one.
 The truth is its EoL on that day with nothing hidden. `speed` times a seeded fleet in this process.
 """
 
@@ -82,9 +82,7 @@ def coverage(paths: Sequence[Path], as_of_s: float) -> None:
     profile, units = load_profile(), read_units(files, ReadOptions(), as_of_s).values()
     today = [each for events in units if (each := scored(events, as_of_s, profile)).get("eol_range")]
     quartiles = statistics.quantiles((each["eol_range"][1] - each["eol_range"][0] for each in today), n=4)
-    print(
-        f"{len(today)} units have an EoL. Quartiles of their widths: {', '.join(f'{q:.1f}' for q in quartiles)}"
-    )
+    print(f"{len(today)} units have an EoL. Quartiles of width: {', '.join(f'{q:.1f}' for q in quartiles)}")
     named = [each["narrowed_by"]["what"] for each in today if each["narrowed_by"]]
     for what in sorted(set(named), key=named.count, reverse=True):
         print(f"  {named.count(what):>4}  {what}")

@@ -7,9 +7,10 @@ import msgspec
 import typer
 
 from gridvigil.cli.options import AsJson, grouped
-from gridvigil.cli.output import SOME_REJECTED, fail, figure, print_table, printable
+from gridvigil.cli.output import SOME_REJECTED, fail, figure, money_figure, print_table, printable
 from gridvigil.cli.questions import FilesOrService, ask, note_unused_options
 from gridvigil.models.money import Risk
+from gridvigil.models.wording import money
 from gridvigil.streams.alerts.alert import Alert
 from gridvigil.streams.alerts.words import day_and_time
 from gridvigil.streams.assets.assessment import TotalPof
@@ -20,6 +21,7 @@ from gridvigil.streams.codec import as_json_values, to_json
 from gridvigil.streams.events.fields.quantities import iso, seconds
 from gridvigil.streams.processing.assessment import row_of, unexplained_assessment
 from gridvigil.streams.processing.asset import Asset
+from gridvigil.streams.processing.totals import NetworkTotals, network_totals
 from gridvigil.studies.assess import assessments_of, firing_alerts, overview_of
 from gridvigil.studies.questions import ASSESS
 from gridvigil.studies.request import RequestModel
@@ -63,7 +65,8 @@ def assess(source: FilesOrService, as_json: AsJson = False) -> None:
         _print_json(assessments_of(fleet), overview_of(fleet))
     elif fleet.taken:
         lines = map(_line_of, fleet.assets())
-        _print_fleet(iso(fleet.as_of_s), fleet.profile.money.currency, lines, firing_alerts(fleet))
+        network = network_totals(fleet.totals, fleet.profile.money.currency)
+        _print_fleet(iso(fleet.as_of_s), network, lines, firing_alerts(fleet))
     if not fleet.taken:
         fail("no usable event")
     if fleet.rejected:
@@ -77,8 +80,9 @@ def _assess_service(source: FilesOrService, as_json: bool) -> None:
             _print_json(answer.json.pop("assets").items(), answer.json)
             return
         lines, result = msgspec.convert(answer.json, _Lines).assets.values(), answer.result
-        currency = next((each.currency for each in result.assets.values()), "")
-        _print_fleet(result.as_of, currency, (each for each in lines if not each.retired), result.firing)
+        _print_fleet(
+            result.as_of, result.network, (each for each in lines if not each.retired), result.firing
+        )
 
 
 def _print_json(assessments: Iterable[tuple[str, object]], overview: object) -> None:
@@ -90,11 +94,18 @@ def _print_json(assessments: Iterable[tuple[str, object]], overview: object) -> 
     write(b"\n},\n" + to_json(overview)[1:] + b"\n")
 
 
-def _print_fleet(as_of: str, currency: str, lines: Iterable[_Line], firing: Sequence[Alert]) -> None:
-    figures = ["EoL>", "Health>", "Years left>", "PoF/yr>", f"Risk {currency}/yr>"]
+def _print_fleet(as_of: str, network: NetworkTotals, lines: Iterable[_Line], firing: Sequence[Alert]) -> None:
+    figures = ["EoL>", "Health>", "Years left>", "PoF/yr>", f"Risk {network.currency}/yr>"]
     columns = ["Asset", "Type", "Site", "Urgency", *figures, "Missing"]
     lines = list(lines)
     print_table(f"As of {as_of[:10]}, worst first", columns, map(_row, lines))
+    if network.risk:
+        whole, lead = (
+            money(network.risk.total),
+            money(network.lead_asset_risk.total if network.lead_asset_risk else 0),
+        )
+        parts = f": {lead} from NARA's assets, and the rest from GIS bays and substations" * (lead != whole)
+        print(f"\nNetwork risk: {whole} {network.currency} a year{parts}.")
     if heat := [_heat_row(each.asset, each.thermal) for each in lines if each.thermal]:
         print()
         figures = ["Load %>", "Top oil °C>", "Hot spot °C>", "Life used h>", "4-hour rating MVA>"]
@@ -138,6 +149,6 @@ def _row(line: _Line) -> list[object]:
         health and f"{health} of 5",
         figure(line.years_to_end_of_life, 1),
         figure(line.pof.total if line.pof else None, 4),
-        figure(line.risk.total if line.risk else None),
+        money_figure(line.risk.total if line.risk else None),
         ", ".join(missing[:2]) + (f" and {len(missing) - 2} more" if len(missing) > 2 else "") or None,
     ]

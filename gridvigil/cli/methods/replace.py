@@ -2,8 +2,9 @@
 
 from gridvigil.cli.methods.site_reports import OnlySite, print_report
 from gridvigil.cli.options import AsJson, grouped
-from gridvigil.cli.output import figure, print_table
+from gridvigil.cli.output import figure, money_figure, print_table
 from gridvigil.cli.questions import FilesOrService, ask, request_of
+from gridvigil.streams.assets.site.assessment import FailureRateAhead
 from gridvigil.studies import questions, reports
 
 
@@ -37,6 +38,22 @@ def _print_text(report: reports.ReplacementReport) -> None:
         "\nEAC is the equivalent annual cost."
         "\nThe method's own costs are unpublished: set yours in the profile's [life_cycle.costs]."
     )
+    if ahead := {item.asset: item.life_cycle.failure_rates_ahead for item in report.items if item.life_cycle}:
+        print()
+        columns = [
+            f"In {each.years} years>" if each.years else "Today>" for each in next(iter(ahead.values()))
+        ]
+        rows = ([name, *map(_rates, rates)] for name, rates in ahead.items())
+        print_table("Failures a year: here, and in a forecast", ["Asset", *columns], rows)
+        print(
+            "\nThis method needs a whole life, so it takes today's condition as an age on a life curve, and adds"
+            "\ninfant and random failures."
+            " The others follow NARA's curve: flat while a unit is healthy, and then steeper."
+        )
+
+
+def _rates(ahead: FailureRateAhead) -> str:
+    return f"{ahead.life_curve:.2%}, " + ("-" if ahead.nara is None else f"{ahead.nara:.2%}")
 
 
 def _row(item: reports.ReplacementItem) -> list[object]:
@@ -48,8 +65,9 @@ def _row(item: reports.ReplacementItem) -> list[object]:
         figure(cost.age_years),
         figure(cost.effective_age_years),
         cost.advice,
-        *map(figure, (cost.optimum_age_years, cost.spend_limit, cost.eac, cost.new_eac)),
-        figure(cost.failure_cost.with_spare.total),
-        figure(cost.failure_cost.without_spare.total),
+        figure(cost.optimum_age_years),
+        *map(money_figure, (cost.spend_limit, cost.eac, cost.new_eac)),
+        money_figure(cost.failure_cost.with_spare.total),
+        money_figure(cost.failure_cost.without_spare.total),
         "own" if cost.from_site else "assumed",
     ]

@@ -6,9 +6,9 @@ from msgspec.structs import asdict
 
 from gridvigil.cli.methods.site_reports import OnlySite, print_caveats, print_report
 from gridvigil.cli.options import AsJson, grouped
-from gridvigil.cli.output import figure, print_table, printable
+from gridvigil.cli.output import figure, money_figure, print_table, printable
 from gridvigil.cli.questions import FilesOrService, ask, request_of
-from gridvigil.models.wording import number
+from gridvigil.models.wording import money, number
 from gridvigil.streams.assets.site.assessment import SubstationRisk
 from gridvigil.streams.processing.unit_trips import TripCover, UnitTrips
 from gridvigil.studies import questions, reports
@@ -35,7 +35,9 @@ def _print_text(report: reports.SiteRiskReport) -> None:
         total = "not known"
         if costs:
             least = "at least " if costs.supply is None else ""
-            total = f"{least}{costs.total:,.0f} {currency} a year (normally {risk.normal_total:,.0f})"
+            total = (
+                f"{least}{money(costs.total, currency)} a year (normally {money_figure(risk.normal_total)})"
+            )
         print(printable(f"{item.asset}, as of {report.as_of[:10]}: site risk {total}"))
         if load := risk.load:
             print(
@@ -108,13 +110,13 @@ def _print_tables(risk: SubstationRisk, currency: str) -> None:
                 line.name,
                 figure(line.failures_per_year, 4),
                 figure(line.expected_unserved_mwh, 2),
-                figure(line.repair),
+                money_figure(line.repair),
             ]
             for line in risk.feeders + risk.equipment
         ],
     )
     costs = asdict(risk.costs) if risk.costs else {}
-    table(["Risk", f"{currency}/yr>"], [[name, figure(cost)] for name, cost in costs.items()])
+    table(["Risk", f"{currency}/yr>"], [[name, money_figure(cost)] for name, cost in costs.items()])
     amounts = ("capex", "opex", "risk", "total", "net_benefit")
     table(
         [
@@ -126,7 +128,7 @@ def _print_tables(risk: SubstationRisk, currency: str) -> None:
             "Net benefit>",
         ],
         [
-            [option.name, *(figure(getattr(option, name)) for name in amounts)]
+            [option.name, *(money_figure(getattr(option, name)) for name in amounts)]
             for option in risk.options or ()
         ],
     )

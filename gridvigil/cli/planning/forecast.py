@@ -7,7 +7,7 @@ import typer
 
 from gridvigil.cli.options import AsJson, grouped
 from gridvigil.cli.output import figure, money_figure, note_each, print_table
-from gridvigil.cli.planning.options import NOTATION_OPTIONS, Ranges, ScopeOptions, read_table
+from gridvigil.cli.planning.options import NOTATION_OPTIONS, Ranges, ScopeOptions, print_basis, read_table
 from gridvigil.cli.questions import FilesOrService, ask, request_of
 from gridvigil.models.wording import money
 from gridvigil.studies import questions
@@ -57,9 +57,13 @@ def _print_forecast(result: ForecastResult) -> None:
         for year in result.years
     ]
     if any(money(year.lead_asset_risk.total) != money(year.risk.total) for year in result.years):
-        columns.insert(len(_RISK_KINDS) + 1, "Lead assets>")
+        columns.insert(len(_RISK_KINDS) + 1, "NARA's assets>")
         for row, year in zip(rows, result.years, strict=True):
             row.insert(len(_RISK_KINDS) + 1, money(year.lead_asset_risk.total))
+    if result.years[0].risk_range:
+        columns.insert(len(_RISK_KINDS) + 1, "Its range>")
+        for row, year in zip(rows, result.years, strict=True):
+            row.insert(len(_RISK_KINDS) + 1, " to ".join(map(money, year.risk_range or ())))
     if planned:
         columns += ["Total with plan>", "At end of life>", "Spend>"]
         for row, then in zip(rows, planned.years, strict=True):
@@ -76,6 +80,7 @@ def _print_forecast(result: ForecastResult) -> None:
     if planned:
         removed, cost = money(planned.discounted_risk_removed), money(planned.discounted_cost)
         print(f"The plan removes {removed} of it, for a discounted cost of {cost}.")
+    print_basis(result.risk_basis)
 
 
 def _print_groups(result: ForecastResult) -> None:

@@ -13,6 +13,7 @@ from gridvigil.cli.questions import FilesOrService, request_of
 from gridvigil.cli.reading import NotationOptions
 from gridvigil.ingest.files.cells.notation import Notation
 from gridvigil.models.nara.interventions import InterventionAction
+from gridvigil.streams.assets.risk_basis import RiskBasis
 from gridvigil.studies.planning.requests import RETIREMENT, Work
 from gridvigil.studies.planning.table_files import read_work
 from gridvigil.studies.request import QuestionError
@@ -21,6 +22,7 @@ RowsT = TypeVar("RowsT")
 # The reading options that `read_table` uses.
 NOTATION_OPTIONS = tuple(option.name for option in fields(NotationOptions))
 _ACTIONS = (*get_args(InterventionAction), RETIREMENT)
+_INPUTS_SHOWN = 3
 _JOB = re.compile(
     rf"(?P<asset>.+):(?P<action>{'|'.join(_ACTIONS)})(?::(?P<component>.+?))?(?:@(?P<year>[0-9]+))?"
 )
@@ -53,6 +55,14 @@ def named_work(texts: Sequence[str] | None, option: str, source: FilesOrService)
                 f"The actions are {', '.join(_ACTIONS)}"
             )
     return works or None
+
+
+def print_basis(basis: RiskBasis | None) -> None:
+    if basis:
+        print(f"Of today's risk, {basis.borrowed_or_assumed:.0%} rests on a borrowed or assumed number.")
+        for each in basis.inputs[:_INPUTS_SHOWN]:
+            if round(each.share, 2):
+                print(f"  {each.share:>4.0%} on {each.name} ({each.basis})")
 
 
 def read_table(

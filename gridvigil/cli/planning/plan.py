@@ -9,7 +9,14 @@ import typer
 
 from gridvigil.cli.options import AsJson, grouped
 from gridvigil.cli.output import fail, figure, money_figure, note_each, print_table
-from gridvigil.cli.planning.options import NOTATION_OPTIONS, Ranges, ScopeOptions, named_work, read_table
+from gridvigil.cli.planning.options import (
+    NOTATION_OPTIONS,
+    Ranges,
+    ScopeOptions,
+    named_work,
+    print_basis,
+    read_table,
+)
 from gridvigil.cli.questions import FilesOrService, ask, request_of
 from gridvigil.models.wording import money
 from gridvigil.studies import questions
@@ -112,11 +119,13 @@ def _print_plan(result: PlanResult) -> None:
     )
     if result.gap:
         print(f"The best possible plan is at most {max(result.gap, 1e-5):.3%} better.")
+    print_basis(result.risk_basis)
 
 
 def _print_work(title: str, works: Sequence[AppraisedWork]) -> None:
     columns = ["Asset", "Site", "EoL>", "Work", "Year", "Cost>", "Risk removed>", "Ratio>"]
-    unfunded = any(work.not_funded for work in works)
+    unfunded, ranged = any(work.not_funded for work in works), any(work.ratio_range for work in works)
+    marked = any(work.robust is not None for work in works)
     rows = (
         [
             work.asset,
@@ -127,9 +136,13 @@ def _print_work(title: str, works: Sequence[AppraisedWork]) -> None:
             money_figure(work.cost),
             money(work.discounted_risk_removed),
             figure(work.ratio, 2),
+            *[work.ratio_range and " to ".join(f"{end:,.2f}" for end in work.ratio_range)] * ranged,
+            *[{True: "yes", False: "NO", None: None}[work.robust]] * marked,
             *[work.not_funded] * unfunded,
         ]
         for work in works
     )
-    print_table(title, columns + ["Not funded"] * unfunded, rows)
+    print_table(
+        title, columns + ["Its range>"] * ranged + ["Robust"] * marked + ["Not funded"] * unfunded, rows
+    )
     print()

@@ -59,9 +59,10 @@ def _print_spending(result: SpendingResult) -> None:
     print_table(f"Work done {period}, in {result.currency}", columns, rows)
     if more := result.total - len(result.items):
         print(f"... and {more:,} more, which --limit gives.")
+    over = f"{result.horizon_years} years at {result.discount_rate:.1%}"
     print(
         f"\nThe work removed {money(result.risk_removed)} of risk a year. Its benefit, the risk removed over "
-        f"{result.horizon_years} years at {result.discount_rate:.1%}, is {money(result.discounted_risk_removed)}."
+        f"{over}, is {money(result.discounted_risk_removed)}."
     )
     if result.cost is not None:
         ratio = "" if result.ratio is None else f" Where both are known, their ratio is {result.ratio:,.2f}."

@@ -7,7 +7,7 @@ from typing import Literal
 
 # A name is short text, and a change is money with its sign.
 CellKind = Literal[
-    "name", "prose", "count", "year", "score", "rate", "ratio", "share", "money", "change", "date"
+    "name", "prose", "count", "year", "score", "rate", "ratio", "share", "money", "change", "date", "range"
 ]
 Cell = str | float | date | None
 TEXT_KINDS: tuple[CellKind, ...] = ("name", "prose", "date")
@@ -19,6 +19,8 @@ class Column:
     kind: CellKind = "name"
     # A sheet can be wider than a page.
     on_page: bool = True
+    # A range is words on the page, and two columns of numbers in the sheet.
+    on_sheet: bool = True
 
     def headed(self, currency: str) -> str:
         return f"{self.heading} ({currency})" if self.kind in ("money", "change") else self.heading

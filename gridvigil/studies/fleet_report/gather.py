@@ -3,7 +3,9 @@
 from collections import Counter, defaultdict
 from collections.abc import Callable, Sequence
 
+from gridvigil.models.nara.catalogue import LEAD_ASSETS
 from gridvigil.streams.events.fields.quantities import iso
+from gridvigil.streams.processing.assessment import assessment_of
 from gridvigil.streams.processing.fleet import Fleet
 from gridvigil.streams.processing.in_memory_fleet import InMemoryFleet
 from gridvigil.streams.processing.state import Summary
@@ -12,6 +14,7 @@ from gridvigil.streams.processing.totals import (
     UNREGISTERED,
     GroupTotals,
     shares_of_figures,
+    summed_risk,
     totals_of,
 )
 from gridvigil.studies.actions import action_list
@@ -19,7 +22,9 @@ from gridvigil.studies.fleet_report.input_tally import InputTally
 from gridvigil.studies.fleet_report.profile_basis import profile_basis
 from gridvigil.studies.fleet_report.request import ReportRequest
 from gridvigil.studies.fleet_report.result import FleetReport, ReportedAsset
+from gridvigil.studies.fleet_report.words import day_of
 from gridvigil.studies.past.network import risk_history
+from gridvigil.studies.past.spending import SpendingRequest, past_spending
 from gridvigil.studies.planning.forecast import ForecastResult, forecast
 from gridvigil.studies.planning.plan import PlanResult, plan
 from gridvigil.studies.planning.requests import ForecastRequest, Work
@@ -39,7 +44,9 @@ def fleet_report(fleet: Fleet, request: ReportRequest) -> FleetReport:
     # The plan comes early, as a target that cannot be met fails the whole report.
     chosen, outlook = _plan_and_forecast(fleet, request) if totals.risk or request.work else (None, None)
     summaries, tally = list(fleet.summaries(site=site)), InputTally()
-    assets = _assets(fleet, summaries, tally)
+    assets = _assets(fleet, summaries, tally, bool(outlook and outlook.years[0].risk_range))
+    history = risk_history(fleet, site, _MONTH_STARTS)
+    since = day_of(history.items[0].time) if history.items else None
     sites = [site] if site else fleet.group_names("site")
     return FleetReport(
         as_of=iso(fleet.as_of_s),
@@ -47,11 +54,17 @@ def fleet_report(fleet: Fleet, request: ReportRequest) -> FleetReport:
         currency=money.currency,
         price_year=money.price_year,
         totals=totals,
+        lead_asset_risk=summed_risk(
+            [shares_of_figures(s.figures) for s in summaries if s.type in LEAD_ASSETS]
+        ),
         types=_totals_by(summaries, lambda each: each.type or UNREGISTERED),
         sites=dict(zip(sites, map(totals_of, fleet.totals([("site", name) for name in sites])), strict=True)),
         assets=assets,
         actions=actions,
-        history=risk_history(fleet, site, _MONTH_STARTS),
+        history=history,
+        spending=past_spending(
+            fleet, SpendingRequest(site=site, since=since).model_copy(update={"limit": _EVERY_JOB})
+        ),
         forecast=outlook,
         plan=chosen,
         absent_inputs=tally.absent_inputs(),
@@ -74,7 +87,9 @@ def _plan_and_forecast(fleet: Fleet, request: ReportRequest) -> tuple[PlanResult
     )
 
 
-def _assets(fleet: Fleet, summaries: Sequence[Summary], tally: InputTally) -> list[ReportedAsset]:
+def _assets(
+    fleet: Fleet, summaries: Sequence[Summary], tally: InputTally, with_ranges: bool
+) -> list[ReportedAsset]:
     """Adds to `tally`."""
     found = []
     assets = fleet.assets_named([each.asset for each in summaries])
@@ -83,6 +98,10 @@ def _assets(fleet: Fleet, summaries: Sequence[Summary], tally: InputTally) -> li
             continue
         evaluation, figures = asset.evaluate(fleet.as_of_s), summary.figures
         tally.add(summary.asset, figures.risk is not None, evaluation.missing, evaluation.assumed)
+        certain = assessment_of(asset) if with_ranges and figures.eol else None
+        eol_range, narrowed_by = (
+            getattr(certain, name, None) or None for name in ("eol_range", "narrowed_by")
+        )
         found.append(
             ReportedAsset(
                 asset=summary.asset,
@@ -91,6 +110,8 @@ def _assets(fleet: Fleet, summaries: Sequence[Summary], tally: InputTally) -> li
                 in_service=summary.in_service,
                 urgency=summary.urgency,
                 eol=figures.eol,
+                eol_range=eol_range,
+                narrowed_by=narrowed_by.what if narrowed_by else None,
                 health_category=figures.health_category,
                 criticality=figures.criticality,
                 years_to_end_of_life=figures.years_to_end_of_life,

@@ -8,6 +8,7 @@ from gridvigil.streams.processing.totals import GroupTotals
 from gridvigil.studies.actions import ActionList
 from gridvigil.studies.fleet_report.profile_basis import ProfileBasis
 from gridvigil.studies.past.network import RiskHistory
+from gridvigil.studies.past.spending import SpendingResult
 from gridvigil.studies.planning.forecast import ForecastResult
 from gridvigil.studies.planning.plan import PlanResult
 
@@ -21,6 +22,9 @@ class ReportedAsset(Struct, frozen=True):
     in_service: bool
     urgency: Urgency
     eol: float | None
+    # Null too if no range was worked out. The second is the test or field that would narrow it most.
+    eol_range: tuple[float, float] | None
+    narrowed_by: str | None
     health_category: int | None
     criticality: int | None
     years_to_end_of_life: float | None
@@ -56,12 +60,16 @@ class FleetReport(Struct, frozen=True):
     currency: str
     price_year: str
     totals: GroupTotals
+    # NARA's network risk: without what GIS bays and substations add.
+    lead_asset_risk: Risk | None
     types: dict[str, GroupTotals]
     sites: dict[str, GroupTotals]
     # The highest risk first, and those with none last.
     assets: list[ReportedAsset]
     actions: ActionList
     history: RiskHistory
+    # The work that was recorded in the months of the history.
+    spending: SpendingResult
     # Null if no asset has a risk.
     forecast: ForecastResult | None
     # Null then too, or if the work was given. The forecast's `with_plan` has the work in either case.

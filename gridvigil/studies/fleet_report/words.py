@@ -39,6 +39,8 @@ _SPELLINGS = {
 }
 _UNIT = re.compile(r"_(mg_koh_g|kg_m3|ppmv|ppm|ppb|pct|bar|mva|mwh|mw|kv|ka|kg|km|pf|litres|tonnes|c|k|m)$")
 _FIELD_NAME = re.compile(r"(?<![\w./-])[a-z][a-z0-9]*(?:_[a-z0-9]+)+(?![\w/-])")
+# A last sentence that is only for someone at the command line.
+_ON_OPTIONS = re.compile(r"(?<=\.) [^.]*\bgive --[a-z-]+[^.]*\.$", re.IGNORECASE)
 _MONTHS = "January February March April May June July August September October November December".split()  # noqa: SIM905
 
 
@@ -53,8 +55,13 @@ def label(field: str) -> str:
     return capitalised(in_words(field))
 
 
+def work_in_words(action: str, component: str | None) -> str:
+    return label(action) + (f" of {in_words(component)}" if component else "")
+
+
 def reworded(note: str, names: Container[str]) -> str:
     """One of gridvigil's own notes, with words in place of its field names. `names` are left as they are."""
+    note = _ON_OPTIONS.sub("", note)
     words = _FIELD_NAME.sub(lambda match: match[0] if match[0] in names else in_words(match[0]), note)
     return words if note.partition(" ")[0].rstrip(":,") in names else capitalised(words)
 
@@ -85,6 +92,10 @@ def percent(share: float) -> str:
     if 0 < share < 0.005 or 0.995 <= share < 1:
         return "under 1\u00a0%" if share < 0.5 else "over 99\u00a0%"
     return f"{share * 100:,.0f}\u00a0%"
+
+
+def between(ends: tuple[float, float] | None, kind: CellKind) -> str | None:
+    return " to ".join(dict.fromkeys(shown(end, kind) for end in ends)) if ends else None
 
 
 def shown(value: Cell, kind: CellKind) -> str:

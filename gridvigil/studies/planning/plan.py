@@ -25,6 +25,9 @@ from gridvigil.studies.planning.ranges import has_ranges, network_basis
 from gridvigil.studies.planning.requests import PlanRequest
 from gridvigil.studies.request import QuestionError
 
+# A ranking may list every possible job, and only its top can be of interest.
+_RANKED_WITH_RANGES = 200
+
 
 class AppraisedWork(PricedWork, frozen=True):
     """An intervention with the risk that it removes. `ratio` is null for work that costs nothing."""
@@ -109,13 +112,16 @@ def plan(fleet: Fleet, request: PlanRequest) -> PlanResult:
     ranked = heapq.nlargest(request.limit, every, key=lambda each: each.ratio)
     notes, ranges, robust, risk_basis = base.notes(), {}, {}, None
     if has_ranges(request.ranges, base, horizon, notes):
-        ranges, bar = job_ranges([*chosen, *ranked], fleet, appraisal), bar_for(request, chosen, candidates)
+        ranges, bar = (
+            job_ranges([*chosen, *ranked[:_RANKED_WITH_RANGES]], fleet, appraisal),
+            bar_for(request, chosen, candidates),
+        )
         robust = {job.key: ranges[job.key].survives(job, bar) for job in chosen if job.key in ranges}
         risk_basis = network_basis(fleet, request, base)
         if fragile := sum(not each for each in robust.values()):
             notes.append(
-                f"Not robust: {fragile:,} of the {len(chosen):,} chosen. At one end of its asset's range, the "
-                f"ratio of each falls below {number(bar)}. The asset's narrowed_by names the test to do first."
+                f"Not robust: {fragile:,} of the {len(chosen):,} chosen, whose ratio may be below "
+                f"{number(bar)}. Each asset's assessment names the test that would narrow its range most."
             )
 
     def appraised(job: Candidate) -> AppraisedWork:

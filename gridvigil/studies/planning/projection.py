@@ -130,7 +130,7 @@ class AssetProjection:
         )
 
     def with_work(self, works: Iterable[Work], end: End | None = None) -> AssetFuture:
-        """Its years with all of this work done. Those without work are as it is scored, whatever the `end`."""
+        """Its years with all of this work done. The `end` does not move its years without work."""
         eol, figures = start = self._without_work
         if end is not None and (condition := self.condition) and condition.outlook:
             start = self._horizon.without_work(Figures(outlook=condition.at_end(end, [], condition.outlook)))

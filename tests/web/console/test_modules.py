@@ -72,9 +72,11 @@ def test_an_answer_after_progress_comes_whole_however_it_is_cut_up_and_never_in_
         """async (cases) => {
           const { answerAfterProgress } = await import("/console/any/core/progress_reply.js");
           return Promise.all(cases.map(([bytes, size]) => {
-            const pull = (to) => (bytes.length ? to.enqueue(new Uint8Array(bytes.splice(0, size))) : to.close());
+            const next = () => new Uint8Array(bytes.splice(0, size));
+            const pull = (to) => (bytes.length ? to.enqueue(next()) : to.close());
             const steps = [];
-            return answerAfterProgress(new Response(new ReadableStream({ pull })), ({ step }) => steps.push(step))
+            const reply = new Response(new ReadableStream({ pull }));
+            return answerAfterProgress(reply, ({ step }) => steps.push(step))
               .then(async (answer) => [steps, [...new Uint8Array(await answer.arrayBuffer())]], String);
           }));
         }""",

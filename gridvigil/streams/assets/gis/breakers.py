@@ -1,4 +1,4 @@
-"""A bay's breakers that are assets of their own. Its failure rate has theirs in it, so it adds only the rest."""
+"""A bay's breakers that are assets of their own. Its failure rate has theirs, so it adds only the rest."""
 
 from collections.abc import Mapping
 from dataclasses import replace

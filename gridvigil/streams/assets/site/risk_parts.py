@@ -27,6 +27,8 @@ def _of_transformers(inputs: StationInputs, risk: SiteRisk) -> Iterator[RiskPart
     if any(unit.failure_rate is None for unit in units):
         rate.append(Origin.of("substation: a typical transformer's failure rate", tables.transformer))
     beta = Origin.of("substation: common cause", tables.common_cause.dependence, stated.common_cause_beta)
+    if len(units) > 1 and stated.common_cause_beta is None and stated.identical_units is None:
+        beta = beta._replace(basis="assumed")
     outage = Origin.of("substation: time to repair a transformer", tables.transformer, stated.spare_days)
     yield RiskPart(costs.supply or 0.0, [*rate, beta], [*_of_lost_supply(inputs), outage])
     price = profile.life_cycle.reference_unit
@@ -68,5 +70,6 @@ def _of_lost_supply(inputs: StationInputs) -> list[Origin]:
     value = Origin.of("substation: the value of customer reliability", tables.customers, stated.vcr_per_mwh)
     if stated.vcr_per_mwh is None and not (stated.vcr_reference or stated.customer_mix):
         value = value._replace(basis="assumed")  # The dearest sector's stands in.
-    shape = [] if inputs.load else [Origin.of("substation: the shape of its load", tables.utilisation)]
-    return [value, *shape]
+    shape = [] if inputs.load else [Origin("substation: the shape of its load", "assumed")]
+    rate = Origin.of("the value of an Australian dollar", inputs.profile.money.aud, stated.vcr_per_mwh)
+    return [value, rate, *shape]

@@ -46,7 +46,9 @@ def _draw(axes: "Axes", chart: RiskChart) -> None:
         )
         if line.ranges:
             low, high = zip(*line.ranges, strict=True)
-            axes.fill_between(places, low, high, color=colour, alpha=0.12, linewidth=0, label="Its range")
+            axes.fill_between(
+                places, low, high, color=colour, alpha=0.12, linewidth=0, label=f"{line.name}: range"
+            )
     if isinstance(chart.times[0], date):
         starts = [time for time in chart.times if isinstance(time, date) and time.day == 1]
         ticks = starts[:: math.ceil(len(starts) / _MOST_TICKS) or 1]

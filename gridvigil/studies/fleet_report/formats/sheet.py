@@ -78,7 +78,8 @@ class SheetWriter:
         if isinstance(value, str):
             cell, shape = text_cell(self._sheet, value), "General"
         else:
-            cell, shape = WriteOnlyCell(self._sheet, value), _FORMATS.get(kind, "General")
+            cell, shape = WriteOnlyCell(self._sheet), _FORMATS.get(kind, "General")
+            cell.value = value
         if isinstance(value, int | float) and kind in ("money", "change"):
             shape = three_figure_format(value, signed=kind == "change")
         # To set a font or a border is slow, so a cell takes the whole style of the first one like it.

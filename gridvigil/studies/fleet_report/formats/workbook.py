@@ -49,6 +49,9 @@ def _tables(document: Document) -> Iterator[Table]:
         for block in section.blocks:
             table = block.table if isinstance(block, HealthMatrix) else block
             if isinstance(table, Table) and table.fills_sheet:
+                places = [place for place, column in enumerate(table.columns) if column.on_sheet]
+                rows = [[row[place] for place in places] for row in table.rows]
+                table = replace(table, columns=[table.columns[place] for place in places], rows=rows)
                 for number, start in enumerate(range(0, len(table.rows), _SHEET_ROWS), 1):
                     sheet = f"{table.sheet} {number}" if start else table.sheet
                     yield replace(table, sheet=sheet, rows=table.rows[start : start + _SHEET_ROWS])

@@ -1,15 +1,15 @@
 """What the records lack, and what stands in for it."""
 
-from collections import defaultdict
-from collections.abc import Sequence
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Sequence
 
 from gridvigil.studies.fleet_report.document import Column, Paragraph, Section, Table
 from gridvigil.studies.fleet_report.result import AbsentInput, FleetReport
-from gridvigil.studies.fleet_report.words import capitalised, in_words, label, reworded
+from gridvigil.studies.fleet_report.words import between, capitalised, in_words, label, percent, reworded
 
 _TITLE = "What is missing or assumed"
 _MISSING_SHOWN = 8
-_PARTS_SHOWN = 6
+_PARTS_SHOWN = _INPUTS_SHOWN = 6
 _ASSUMPTIONS_SHOWN = 12
 
 
@@ -24,11 +24,49 @@ def assumptions_section(report: FleetReport) -> Section:
                 "Where a record is missing, a figure is left out or a stated default takes its place. "
                 "Missing data never improves a score."
             ),
+            _weak_inputs(report),
+            _narrowing(report),
             _missing([each for each in report.absent_inputs if each.part is None]),
             _defaults(report),
             _unscored_by_part(unscored),
             _unscored(unscored),
         ],
+    )
+
+
+def certainty_findings(report: FleetReport) -> Iterator[str]:
+    if not (forecast := report.forecast) or not (basis := forecast.risk_basis):
+        return
+    ends, share = between(forecast.years[0].risk_range, "money"), percent(basis.borrowed_or_assumed)
+    yield (
+        f"Allowing for tests that are missing or old, the risk may be {ends}. "
+        f"The share of it that rests on a borrowed or assumed failure rate or cost is {share}."
+    )
+
+
+def _weak_inputs(report: FleetReport) -> Table:
+    basis = report.forecast and report.forecast.risk_basis
+    return Table(
+        title="Borrowed and assumed numbers that the risk rests on",
+        sheet="What the risk rests on",
+        page_rows=_INPUTS_SHOWN,
+        note="A piece of risk rests on several numbers, so the shares overlap.",
+        columns=[Column("Number", "prose"), Column("Basis"), Column("Share of the risk", "share")],
+        rows=[
+            (reworded(each.name, ()), label(each.basis), each.share)
+            for each in (basis.inputs if basis else ())
+        ],
+    )
+
+
+def _narrowing(report: FleetReport) -> Table:
+    counts = Counter(each.narrowed_by for each in report.assets if each.narrowed_by)
+    return Table(
+        title="What would narrow an asset's range most",
+        sheet="Tests to do",
+        page_rows=_INPUTS_SHOWN,
+        columns=[Column("Test or record", "prose"), Column("Assets", "count")],
+        rows=counts.most_common(),
     )
 
 

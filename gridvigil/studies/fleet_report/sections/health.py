@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from gridvigil.streams.processing.totals import RISK_PARTS, GroupTotals
 from gridvigil.studies.fleet_report.document import Block, Column, HealthMatrix, Paragraph, Section, Table
 from gridvigil.studies.fleet_report.result import FleetReport
+from gridvigil.studies.fleet_report.sections.ranges import range_cells, range_columns
 from gridvigil.studies.fleet_report.words import (
     CRITICALITY,
     HEALTH,
@@ -83,20 +84,24 @@ def _assets(report: FleetReport) -> Table:
             *(Column(name, on_page=False) for name in ("In service", "Urgency")),
             *map(Column, ("Health", "Criticality")),
             Column("End-of-life score", "score"),
+            *range_columns("score", "score"),
             Column("Years to end of life", "score", on_page=False),
             Column("Failures a year", "rate"),
             Column("Risk a year", "money"),
             *(Column(f"{label(name)} risk", "money", on_page=False) for name in RISK_PARTS),
             Column("Missing", "prose", on_page=False),
+            Column("What would narrow the range most", "prose", on_page=False),
         ],
         rows=[
             (
                 *(each.asset, each.site, each.type and label(each.type)),
                 *("Yes" if each.in_service else "No", URGENCY[each.urgency]),
                 *(HEALTH.get(each.health_category or 0), CRITICALITY.get(each.criticality or 0)),
-                *(each.eol, each.years_to_end_of_life, each.failures_per_year),
+                *(each.eol, *range_cells(each.eol_range, "score")),
+                *(each.years_to_end_of_life, each.failures_per_year),
                 *(getattr(each.risk, name, None) for name in ("total", *RISK_PARTS)),
                 ", ".join(map(in_words, each.missing)) or None,
+                each.narrowed_by,
             )
             for each in report.assets
         ],
@@ -120,7 +125,7 @@ def _groups(name: str, groups: Mapping[str, GroupTotals], whole: GroupTotals) ->
         rows=[
             (
                 *(group, each.assets, each.assets_with_risk, in_poor_health(each) if each.matrix else None),
-                each.risk and each.risk.total,
+                each.risk.total if each.risk else None,
                 each.risk.total / whole.risk.total if each.risk and whole.risk and whole.risk.total else None,
             )
             for group, each in ranked

@@ -6,7 +6,8 @@ from gridvigil.models.wording import money
 from gridvigil.streams.alerts.words import listed
 from gridvigil.studies.fleet_report.document import Block, Cell, Column, Paragraph, Points, Section, Table
 from gridvigil.studies.fleet_report.result import FleetReport
-from gridvigil.studies.fleet_report.words import counted, in_words, label, reworded
+from gridvigil.studies.fleet_report.sections.ranges import range_cells, range_columns
+from gridvigil.studies.fleet_report.words import counted, label, reworded, work_in_words
 from gridvigil.studies.planning.plan import AppraisedWork, PlanResult
 from gridvigil.studies.planning.projection import PricedWork
 
@@ -26,7 +27,12 @@ _JOB_COLUMNS = (
     Column("Cost", "money"),
     Column("Cost rests on", on_page=False),
 )
-_BENEFIT_COLUMNS = Column("Risk removed", "money"), Column("Benefit to cost", "ratio")
+_BENEFIT_COLUMNS = (
+    Column("Risk removed", "money"),
+    Column("Benefit to cost", "ratio"),
+    *range_columns("benefit to cost", "ratio"),
+)
+_ROBUST = {True: "Yes", False: "No", None: None}
 
 
 def plan_section(report: FleetReport) -> Section:
@@ -70,12 +76,11 @@ def _given_words(jobs: Sequence[PricedWork]) -> str:
 
 
 def _job_cells(job: PricedWork) -> tuple[Cell, ...]:
-    work = label(job.action) + (f" of {in_words(job.component)}" if job.component else "")
     return (
         job.asset,
         job.site,
         job.type and label(job.type),
-        work,
+        work_in_words(job.action, job.component),
         job.year,
         job.cost,
         _COST_BASES[job.cost_basis],
@@ -83,7 +88,7 @@ def _job_cells(job: PricedWork) -> tuple[Cell, ...]:
 
 
 def _appraised_cells(job: AppraisedWork) -> tuple[Cell, ...]:
-    return *_job_cells(job), job.discounted_risk_removed, job.ratio
+    return *_job_cells(job), job.discounted_risk_removed, job.ratio, *range_cells(job.ratio_range, "ratio")
 
 
 def _given(jobs: Sequence[PricedWork]) -> Table:
@@ -96,9 +101,11 @@ def _chosen(plan: PlanResult) -> Table:
         title="Jobs, by year and then best value first",
         sheet="Plan",
         page_rows=_JOBS_SHOWN,
-        note=f"Risk removed is over {counted(plan.horizon_years, 'year')}, at its value today.",
-        columns=[*_JOB_COLUMNS, *_BENEFIT_COLUMNS],
-        rows=[_appraised_cells(job) for job in plan.interventions],
+        note=f"Risk removed is over {counted(plan.horizon_years, 'year')}, at its value today."
+        + " A robust job keeps its place over the whole range of its asset's condition."
+        * bool(plan.risk_basis),
+        columns=[*_JOB_COLUMNS, *_BENEFIT_COLUMNS, Column("Robust")],
+        rows=[(*_appraised_cells(job), _ROBUST[job.robust]) for job in plan.interventions],
     )
 
 
@@ -107,6 +114,7 @@ def _left_out(plan: PlanResult) -> Table:
         title="Work that is not funded, best value first",
         sheet="Not funded",
         page_rows=_LEFT_OUT_SHOWN,
-        columns=[*_JOB_COLUMNS, *_BENEFIT_COLUMNS],
-        rows=[_appraised_cells(job) for job in plan.ranking if not job.chosen],
+        note="With no reason given, a job is not worth its cost, is over the limits, or gives way to another.",
+        columns=[*_JOB_COLUMNS, *_BENEFIT_COLUMNS, Column("Reason", "prose")],
+        rows=[(*_appraised_cells(job), job.not_funded) for job in plan.ranking if not job.chosen],
     )

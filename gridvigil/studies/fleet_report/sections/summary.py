@@ -14,6 +14,7 @@ from gridvigil.studies.fleet_report.document import (
     Table,
 )
 from gridvigil.studies.fleet_report.result import FleetReport
+from gridvigil.studies.fleet_report.sections.assumptions import certainty_findings
 from gridvigil.studies.fleet_report.sections.forecast import forecast_findings
 from gridvigil.studies.fleet_report.sections.health import in_poor_health
 from gridvigil.studies.fleet_report.sections.year import year_finding
@@ -77,6 +78,12 @@ def _findings(report: FleetReport) -> Iterator[str]:
             f"Failures are expected to cost {money(total, report.currency)} a year. This is the risk: "
             "how often each asset is likely to fail, times what a failure would cost."
         )
+        if (lead := report.lead_asset_risk) and money(lead.total) != money(total):
+            yield (
+                f"Of that, {money(lead.total, report.currency)} is the network risk of the Network Asset "
+                "Risk Annex (NARA). GIS bays and substations add the rest."
+            )
+        yield from certainty_findings(report)
         if total and totals.assets_with_risk > 2 * _LARGEST:
             first = report.assets[0]
             largest = sum(each.risk.total for each in report.assets[:_LARGEST] if each.risk)

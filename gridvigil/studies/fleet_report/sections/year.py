@@ -5,7 +5,7 @@ from collections import defaultdict
 from gridvigil.models.wording import money
 from gridvigil.studies.fleet_report.document import Block, Column, Line, Paragraph, RiskChart, Section, Table
 from gridvigil.studies.fleet_report.result import FleetReport
-from gridvigil.studies.fleet_report.words import counted, day_of, long_date, percent
+from gridvigil.studies.fleet_report.words import counted, day_of, long_date, percent, work_in_words
 from gridvigil.studies.past.causes import ChangeCause
 
 _TITLE = "How risk moved over the year"
@@ -26,11 +26,11 @@ def year_section(report: FleetReport) -> Section:
     months = report.history.items
     blocks: list[Block] = [Paragraph(year_finding(report))]
     if len(months) > 1 and any(month.risk for month in months):
-        line = Line("Risk", [month.risk and month.risk.total for month in months])
+        line = Line("Risk", [month.risk.total if month.risk else None for month in months])
         title = f"Risk a year in {report.currency}, on the first of each month"
         chart = RiskChart(title, [day_of(month.time) for month in months], [line])
         blocks += chart, _by_cause(report), _movers(report), _by_month(report)
-    return Section(_TITLE, blocks)
+    return Section(_TITLE, [*blocks, _work_done(report)])
 
 
 def year_finding(report: FleetReport) -> str:
@@ -111,6 +111,28 @@ def _movers(report: FleetReport) -> Table:
     )
 
 
+def _work_done(report: FleetReport) -> Table:
+    spending, years = report.spending, counted(report.spending.horizon_years, "year")
+    return Table(
+        title="Work done, newest first",
+        sheet="Work done",
+        page_rows=_MOVERS_SHOWN,
+        note=f"Risk removed is over {years}, at its value on the day of the work.",
+        columns=[
+            *(Column("Asset"), Column("Date", "date"), Column("Work")),
+            *(Column("Cost", "money"), Column("Risk removed", "money"), Column("Benefit to cost", "ratio")),
+            Column("Note", "prose", on_page=False),
+        ],
+        rows=[
+            (
+                *(each.asset, day_of(each.time), work_in_words(each.action or "work", each.component)),
+                *(each.cost, each.discounted_risk_removed, each.ratio, each.note),
+            )
+            for each in spending.items
+        ],
+    )
+
+
 def _by_month(report: FleetReport) -> Table:
     months = report.history.items
     causes = [cause for cause in _CAUSES if any(cause in month.by_cause for month in months)]
@@ -127,7 +149,12 @@ def _by_month(report: FleetReport) -> Table:
         ],
         rows=[
             (
-                *(day_of(month.time), month.risk and month.risk.total, month.assets_with_risk, month.change),
+                *(
+                    day_of(month.time),
+                    month.risk.total if month.risk else None,
+                    month.assets_with_risk,
+                    month.change,
+                ),
                 *(month.by_cause.get(cause) for cause in causes),
             )
             for month in months

@@ -42,13 +42,17 @@ def job_ranges(
             by_year = removed_at_ends(projection, appraisal.work_of(job), appraisal.joined)
             scored, *ends = map(horizon.present_value, by_year)
             if scored > 0:
-                ranges[key] = JobRange(min(scored, *ends) / scored, max(scored, *ends) / scored)
+                ranges[key] = JobRange(max(min(scored, *ends), 0.0) / scored, max(scored, *ends) / scored)
     return ranges
 
 
 def bar_for(request: PlanRequest, chosen: Sequence[Candidate], candidates: Sequence[Candidate]) -> float:
-    """The ratio that a job must keep: 1, or that of the best job that the plan's limits leave out."""
+    """The ratio that a job must keep: 1, or that of the best job within the budget that is left out."""
     worked_on = {job.work.asset for job in chosen}
-    left_out = (job.ratio for job in candidates if not job.not_funded and job.work.asset not in worked_on)
+    most = min(
+        (each for each in (request.budget, request.annual_budget) if each is not None), default=math.inf
+    )
+    possible = (job for job in candidates if not job.not_funded and job.cost <= most)
+    left_out = (job.ratio for job in possible if job.work.asset not in worked_on)
     is_limited = (request.budget, request.annual_budget, request.risk_target) != (None, None, None)
     return max(max(filter(math.isfinite, left_out), default=1.0) if is_limited else 1.0, request.least_ratio)
