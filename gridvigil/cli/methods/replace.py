@@ -46,9 +46,9 @@ def _print_text(report: reports.ReplacementReport) -> None:
         rows = ([name, *map(_rates, rates)] for name, rates in ahead.items())
         print_table("Failures a year: here, and in a forecast", ["Asset", *columns], rows)
         print(
-            "\nThis method needs a whole life, so it takes today's condition as an age on a life curve, and adds"
-            "\ninfant and random failures."
-            " The others follow NARA's curve: flat while a unit is healthy, and then steeper."
+            "\nThis method needs a whole life, so it takes today's condition as an age on a life curve."
+            "\nIt adds infant and random failures."
+            "\nA forecast and site risk follow NARA's curve: flat while a unit is healthy, and then steeper."
         )
 
 

@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 from msgspec import Struct
 
 from gridvigil.models.money import Risk
-from gridvigil.models.wording import number
+from gridvigil.models.wording import money
 from gridvigil.streams.alerts.words import listed
 from gridvigil.streams.assets.evaluation import Figures
 from gridvigil.streams.events.fields.quantities import iso
@@ -204,4 +204,4 @@ def _row(month: _Month, is_first: bool) -> MonthlyRisk:
 
 
 def _signed(change: float) -> str:
-    return ("+" if change > 0 else "") + number(change)
+    return ("+" if change > 0 else "") + money(change)

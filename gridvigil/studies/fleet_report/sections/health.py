@@ -81,7 +81,7 @@ def _assets(report: FleetReport) -> Table:
         note="The end-of-life score runs from 0.5 when new to 10. Failures include minor defects.",
         columns=[
             *map(Column, ("Asset", "Site", "Type")),
-            *(Column(name, on_page=False) for name in ("In service", "Urgency")),
+            *(Column("In service"), Column("Urgency", on_page=False)),
             *map(Column, ("Health", "Criticality")),
             Column("End-of-life score", "score"),
             *range_columns("score", "score"),

@@ -110,11 +110,12 @@ def _chosen(plan: PlanResult) -> Table:
 
 
 def _left_out(plan: PlanResult) -> Table:
+    worked_on = {job.asset for job in plan.interventions}
     return Table(
-        title="Work that is not funded, best value first",
+        title="Work on other assets that is not funded, best value first",
         sheet="Not funded",
         page_rows=_LEFT_OUT_SHOWN,
-        note="With no reason given, a job is not worth its cost, is over the limits, or gives way to another.",
+        note="With no reason given, a job is not worth its cost, or is over the limits.",
         columns=[*_JOB_COLUMNS, *_BENEFIT_COLUMNS, Column("Reason", "prose")],
-        rows=[(*_appraised_cells(job), job.not_funded) for job in plan.ranking if not job.chosen],
+        rows=[(*_appraised_cells(job), job.not_funded) for job in plan.ranking if job.asset not in worked_on],
     )

@@ -91,6 +91,8 @@ def _findings(report: FleetReport) -> Iterator[str]:
                 f"The {_LARGEST} assets with the most risk carry {percent(largest / total)} of it. "
                 f"Asset {first.asset}{f', at {first.site},' if first.site else ''} carries the most."
             )
+        if out := sum(each.risk.total for each in report.assets if each.risk and not each.in_service):
+            yield f"Assets that are out of service carry {percent(out / total)} of the risk."
         yield year_finding(report)
     if urgent := work.counts.now + work.counts.soon:
         late = sum(item.urgency != "watch" and item.due < report.as_of[:10] for item in work.items)

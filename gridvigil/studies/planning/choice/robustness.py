@@ -47,12 +47,8 @@ def job_ranges(
 
 
 def bar_for(request: PlanRequest, chosen: Sequence[Candidate], candidates: Sequence[Candidate]) -> float:
-    """The ratio that a job must keep: 1, or that of the best job within the budget that is left out."""
-    worked_on = {job.work.asset for job in chosen}
-    most = min(
-        (each for each in (request.budget, request.annual_budget) if each is not None), default=math.inf
-    )
-    possible = (job for job in candidates if not job.not_funded and job.cost <= most)
-    left_out = (job.ratio for job in possible if job.work.asset not in worked_on)
-    is_limited = (request.budget, request.annual_budget, request.risk_target) != (None, None, None)
-    return max(max(filter(math.isfinite, left_out), default=1.0) if is_limited else 1.0, request.least_ratio)
+    """The ratio that a job must keep: it must pay for itself, and beat any that the budget leaves out."""
+    worked_on, budgets = {job.work.asset for job in chosen}, (request.budget, request.annual_budget)
+    most = min((each for each in budgets if each is not None), default=-math.inf)
+    possible = (job for job in candidates if not job.not_funded and 0 < job.cost <= most)
+    return max(1.0, request.least_ratio, *(job.ratio for job in possible if job.work.asset not in worked_on))

@@ -4,7 +4,7 @@ from gridvigil.models.nara.consequences.disconnection import MOST_CIRCUITS_LEFT,
 from gridvigil.models.nara.consequences.reference import ReferenceFailure
 from gridvigil.models.nara.consequences.system import NetworkRole, SystemCostTables
 from gridvigil.models.nara.pof import MODES
-from gridvigil.models.wording import as_given, number
+from gridvigil.models.wording import as_given, money, number
 from gridvigil.streams.assets.nara.consequences.basis import FailureBasis
 from gridvigil.streams.assets.nara.consequences.fields import ConsequenceFields, SupplyFields
 
@@ -165,10 +165,10 @@ def _boundary(own: ConsequenceFields, tripped: int, notes: list[str]) -> tuple[f
             # Use the cost with more circuits out. It is higher, so a missing cost never lowers the risk.
             cost = max(next((c for c in depleted[depth:] if c is not None), 0.0), costs[-1])
             if depth <= tripped:
-                notes.append(f"{name}: not given, so {cost:,.0f}")
+                notes.append(f"{name}: not given, so {money(cost)}")
         elif cost < costs[-1]:
             notes.append(
-                f"{name} ({cost:,.0f}) is less than with a circuit more in service, so {costs[-1]:,.0f}"
+                f"{name} ({money(cost)}) is less than with a circuit more in service, so {money(costs[-1])}"
             )
         costs.append(max(cost, costs[-1]))
     return tuple(costs)
