@@ -41,6 +41,7 @@ _ASSET_COLUMNS = (
     *("oil_quality.grade", "oil_quality.paper.degree_of_polymerisation"),
     *(f"thermal.{name}" for name in ("time", "load", "top_oil_c", "hot_spot_c", "life_used_hours")),
     *(f"thermal.ratings.{name}.mva" for name in ("half_hour", "four_hour", "continuous")),
+    *("eol_range.low", "eol_range.high", "narrowed_by.what", "risk_basis.borrowed_or_assumed"),
 )
 _ALERT_COLUMNS = (
     *("time", "asset", "site", "subject", "rule", "severity", "state", "change", "since", "value"),
@@ -57,6 +58,7 @@ _RISK_HISTORY_COLUMNS = (
     *(f"by_cause.{cause}" for cause in CAUSE_WORDS),
     "why",
 )
+_ENDS = ("low", "high")
 _ACTION_COLUMNS = ("asset", "site", "type", "in_service", "urgency", "due", "what", "why", "raised", "rules")
 
 
@@ -130,6 +132,8 @@ def _rows(columns: tuple[str, ...], objects: Iterable[object]) -> Rows:
 
 def _cell_at(value: Any, path: str) -> Any:
     for step in path.split("."):
+        if isinstance(value, list) and step in _ENDS:
+            value = dict(zip(_ENDS, value, strict=True))
         value = value.get(step) if isinstance(value, dict) else None
     if isinstance(value, list) and any(isinstance(each, dict) for each in value):
         return to_json(value).decode()
