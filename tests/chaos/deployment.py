@@ -109,7 +109,6 @@ class Deployment(ExitStack):
     def outcome(self):
         worker = self.workers[0]
         figures = {"network": worker.get("network")}
-        del figures["network"]["currency"]
         for scope in SCOPES:
             field = scope.removesuffix("s")
             query = {"view": "summary"} if scope == "assets" else {}

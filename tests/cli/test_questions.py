@@ -13,7 +13,7 @@ from tests.support.running import Node
 from tests.support.services import wait_until
 
 EXAMPLES = ROOT / "examples"
-NAMES = ("network", "gis", "gis-survey", "substation", "hvdc-link", "heat")
+NAMES = ("network", "gis", "gis-survey", "substation", "hvdc-link", "heat", "work-done")
 FILES = [EXAMPLES / f"{name}.jsonl" for name in NAMES]
 READ_TOKEN, WRITE_TOKEN = "r" * 16, "w" * 16
 
@@ -156,8 +156,8 @@ def test_an_option_set_by_its_variable_is_named_too(gridvigil, service):
 
 def test_options_that_a_what_if_reads_its_events_with_are_not_called_unused(gridvigil, service, folder):
     (folder / "lab.csv").write_text("date,furan_ppb\n01/05/2025,9000\n")
-    done = gridvigil("what-if", *service, "--events", "lab.csv", "--asset", "SGT1", "--day-first")
-    assert (done.returncode, unused(done), "SGT1" in done.stdout) == (0, set(), True)
+    done = gridvigil("what-if", *service, "--events", "lab.csv", "--asset", "SGT2", "--day-first")
+    assert (done.returncode, unused(done), "SGT2" in done.stdout) == (0, set(), True)
 
 
 @pytest.mark.slow

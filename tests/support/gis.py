@@ -185,3 +185,11 @@ def discharges(days, level_pc, seed=0, noise=0.3):
         online("pd", n / 4, pattern=True, magnitude_pc=level_pc(n / 4) * factor)
         for n, factor in enumerate(factors)
     ]
+
+
+def breaker_of_bay(name="CB", **registered):
+    """A gas-insulated breaker at the published bays' site."""
+    usual = {"site": "Java", "installed": "1975-01-01", "gas_insulated": True, "indoor": True}
+    return (
+        {"asset": name, "kind": "asset", "time": "2018-12-20", "type": "circuit_breaker"} | usual | registered
+    )

@@ -101,7 +101,6 @@ def _live(node, expected, alerts):
         for scope in ("assets", "sites")
     }
     state["network"] = node.http.get("/api/v1/network").json()
-    state["network"].pop("currency", None)
     firing = node.http.get("/api/v1/alerts?limit=1000000").json().get("items", ())
     return _comparable(state | {"alerts": sorted(map(_about, firing))}, alerts)
 

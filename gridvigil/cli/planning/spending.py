@@ -31,7 +31,7 @@ def spending(
 ) -> None:
     """Show the risk that each recorded intervention removed, against its cost.
 
-    Example: gridvigil spending examples/network.jsonl examples/work-done.csv --as-of 2026-01-01
+    Example: gridvigil spending examples/network.jsonl examples/work-done.jsonl --as-of 2026-01-01
     """
     request = request_of(SpendingRequest, since=since, until=until, years=years, limit=limit, **vars(scope))
     with ask(source, questions.SPENDING, request) as answer:

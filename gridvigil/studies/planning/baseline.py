@@ -134,7 +134,7 @@ def baseline_of(fleet: Fleet, scope: ScopedRequest, horizon: Horizon, by: Breakd
         raise QuestionError(
             f"no asset has a risk. `gridvigil assess` shows what {base.examples_without_risk[0]} is missing"
             if base.without_risk
-            else "no asset is in scope"
+            else f"no asset is in scope{scope.in_words()}"
         )
     return base
 

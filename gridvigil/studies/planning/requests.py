@@ -22,6 +22,11 @@ class ScopedRequest(RequestModel):
     type: AssetType | None = None
     site: Name | None = None
 
+    def in_words(self) -> str:
+        """To follow the words "no asset is in scope"."""
+        limits = [f"{name} {value!r}" for name, value in (("type", self.type), ("site", self.site)) if value]
+        return f": none has the {' and the '.join(limits)}" if limits else ""
+
 
 class Work(RequestModel):
     """An intervention that is planned, or that a plan may choose."""

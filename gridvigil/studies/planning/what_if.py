@@ -149,7 +149,7 @@ def what_if(fleet: Fleet, request: WhatIfRequest) -> WhatIfResult:
             if len(most_changed) > request.limit:
                 heapq.heappop(most_changed)
     if not assets:
-        raise QuestionError("no asset is in scope")
+        raise QuestionError(f"no asset is in scope{request.in_words()}")
     alone = sorted(
         impacts[: len(request.changes)], key=lambda i: (-abs(i.discounted_risk), -i.assets_changed)
     )

@@ -8,7 +8,9 @@ from tests.support.live_assets import LiveAssets
 
 def raised(row, in_service):
     registered = row.registered | ({"type": row.type} if row.type else {})
-    events = [on(-400, "asset", in_service=in_service, **registered), *row.raising, *row.worse[0]]
+    # A recent outage. A long one has no risk of supply, and so may have no risk alert.
+    outage = on(-100, "service", in_service=in_service)
+    events = [on(-400, "asset", in_service=True, **registered), outage, *row.raising, *row.worse[0]]
     return [alert for alert in LiveAssets().send(events) if alert.rule in row.rules]
 
 

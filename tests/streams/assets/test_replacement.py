@@ -174,6 +174,7 @@ def test_a_replacement_is_assessed_as_the_same_unit_would_be_with_no_past(type, 
         # The work tells something of a bay's condition, and a date alone does not.
         for name in ("pof", "risk"):
             assert swapped[0].pop(name) and with_no_past[0].pop(name) is None
+        assert swapped[0].pop("risk_basis")
     assert swapped == with_no_past
 
 

@@ -115,7 +115,7 @@ def test_with_no_replacement_cost_the_reference_is_used_and_named():
     bare = {name: value for name, value in reactor("A").items() if name != "replacement_cost"}
     result = planning.ask(plan, PlanRequest, [bare], budget=1e9)
     assert (result["cost"], result["interventions"][0]["cost_basis"]) == (1_195_522, "reference")
-    assert "no replacement_cost" in result["notes"][0]
+    assert sum("no replacement_cost" in note for note in result["notes"]) == 1
 
 
 def replacement(name, **fields):

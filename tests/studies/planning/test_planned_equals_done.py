@@ -112,9 +112,13 @@ def random_site(draw):
         events.append({"asset": "T2", "kind": "service", "time": since, "in_service": False})
     for name in ("B1", "B2"):
         kinds[name] = "circuit_breaker"
-        events += drawn(draw, "circuit_breaker", name, site="S")
+        events += drawn(draw, "circuit_breaker", name, site="S", circuit=name, gas_insulated=True)
+    if draw.random() < 0.5:
+        kinds["S2"] = "substation"
+        listed = {"parallel_units": ["T2", "T3"]} if draw.random() < 0.5 else {}
+        events.append(station | {"asset": "S2", "peak_demand_mw": 40, "demand_growth_pct": 2, **listed})
     kinds["G"] = "gis_bay"
-    return events + drawn(draw, "gis_bay", "G", site="S"), kinds
+    return events + drawn(draw, "gis_bay", "G", site="S", circuit="B1"), kinds
 
 
 def random_work(draw, name, kind):

@@ -27,7 +27,7 @@ def test_an_asset_shows_its_range_and_what_would_narrow_it(screen, fleet):
     page = screen.open(fleet, "asset", name="Spare 00")
     expect(page.locator(".figures")).to_contain_text(f"range {low:.1f} to {high:.1f}")
     expect(fact(screen, SURE, "Risk a year over that range")).to_have_text(
-        " to ".join(map(pounds, asset["risk_range"]))
+        " to ".join(dict.fromkeys(map(pounds, asset["risk_range"])))
     )
     expect(screen.panel(SURE)).to_contain_text(asset["narrowed_by"]["what"])
     # It has no cost of its own, and NARA publishes none.

@@ -116,7 +116,7 @@ def test_a_site_s_plan_has_only_its_work_and_typing_outlives_an_update(screen, o
     with page.expect_response("**/api/v1/status"):
         pass
     page.get_by_role("button", name="Plan", exact=True).click()
-    expect(page.locator("main")).to_contain_text("No asset at Nowhere has a risk")
+    expect(page.locator("main")).to_contain_text("none has the site 'Nowhere'")
 
 
 def test_what_cannot_be_planned_says_why(screen, open_page):

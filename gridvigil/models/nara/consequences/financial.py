@@ -8,6 +8,8 @@ from gridvigil.models.nara.consequences.reference import AmountByMode, Reference
 from gridvigil.models.tables import Grades, Parameters, Sourced
 
 SiteAccess = Literal["standard", "major_crossing", "remote", "built_up", "scenic"]
+# A price per km from less than a metre would mean nothing, and could overflow.
+_SHORTEST_KM = 0.001
 
 
 class RepairShares(Sourced):
@@ -46,7 +48,7 @@ def repair_costs(
     if replacement_cost is None:
         return tuple(per_gbp * cost * size_factor for cost in reference.repair_cost)
     if length_km is not None:
-        replacement_cost = replacement_cost / length_km * financial.local_repair.length_km
+        replacement_cost = replacement_cost / max(length_km, _SHORTEST_KM) * financial.local_repair.length_km
     return tuple(share * replacement_cost for share in financial.repair.of_replacement_cost)
 
 

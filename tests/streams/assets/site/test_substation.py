@@ -32,7 +32,8 @@ def test_supply_risk_is_energy_at_risk_times_unavailability_times_vcr():
 
 def test_repair_safety_and_fire_follow_their_tables():
     costs = plain()["costs"]
-    assert costs["repair"] == approx(0.01 * (0.8 * 166900 * AUD + 0.2 * 1.2 * 1195522))
+    price = 1195522 * (10 / 60) ** 0.45
+    assert costs["repair"] == approx(0.01 * (0.8 * 166900 * AUD + 0.2 * 1.2 * price))
     # CNAIM's own total for one failure.
     assert costs["safety"] == approx(0.01 * 36171, rel=1e-4)
     assert costs["fire"] == approx(0.01 * (0.8 * 0.002 + 0.2 * 0.02) * 6007)

@@ -52,7 +52,7 @@ class _ScoredRecord:
     def eol_with_closed(self, name: str, end: int) -> float:
         """One end of the range, once a usual result has closed this gap."""
         if (gap := self.gaps.get(name)) is None:
-            return _eol_of(self.ends[end])
+            return _eol_of(max(self.ends[end], self._scored, key=lambda parts: _outward(parts, end)))
         (overridden, _), *lesser = self._runs[end]
         runs = [self._run(end, overridden, gap)]
         if lesser and any(each.table.overrides_age for each in self.gaps.values() if each is not gap):
@@ -60,6 +60,9 @@ class _ScoredRecord:
             # Closing any other gap can only move a run inward, so most lesser runs need not be made again.
             if gap.table.overrides_age or len(before) > 1 or _outward(before, end) > _outward(runs[0], end):
                 runs.append(self._run(end, overridden, gap))
+        if _outward(self._scored, end) > _outward(self.ends[end], end):
+            # An old bad result that no longer scores would do so if it were repeated. It may never be.
+            runs.append(_listed(self._model(supposing(self._record, gap.results[USUAL], self._known))))
         return _eol_of(_outermost(runs, end))
 
     def _run(self, end: int, overridden: bool, closed: Gap | None = None) -> Sequence[Component]:

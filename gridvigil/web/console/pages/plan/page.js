@@ -94,12 +94,6 @@ function withoutPlan(context) {
   if (planning.cancelled) return empty("The plan was cancelled.", "Press Plan to work it out.");
   if (planning.error) return withChoices(noPlan(planning.error));
   if (!planning.reply) return withChoices(h("p.loading", "Working out the plan…"));
-  const { plan, request } = planning.reply;
-  if (!plan.discounted_risk && !plan.ranking.length)
-    return empty(
-      `No asset${request.site ? ` at ${request.site}` : ""} has a risk to plan for.`,
-      request.site ? "Check the site's name." : "Register assets with their type and installation date.",
-    );
   return null;
 }
 
