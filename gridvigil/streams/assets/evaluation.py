@@ -39,8 +39,6 @@ class Figures(Struct, frozen=True, omit_defaults=True):
     # 1 (low) to 4 (very high): the other axis of the health-by-criticality matrix.
     criticality: int | None = None
     high_impact_low_probability: bool = False
-    # Why it supplies nobody, from `idle_reason`. None if it is in use, or in an outage that should end.
-    idle: str | None = None
     health_index: int | None = None
     confidence: float | None = None
     fsi: dict[str, str | None] = {}

@@ -130,7 +130,6 @@ def test_the_year_ends_with_no_event_alike_live_in_a_replay_and_in_assess(day, a
     from_file = assess([entry("2023-12-22"), service("2024-01-01T14:24:00Z", False)], as_of)["assets"]["A"]
     assert (from_file["risk"]["system"] == 0) == is_idle
     for figures in (live.state.summary.figures, replayed.state.summary.figures):
-        assert figures.idle == ("out of service since 2024-01-01" if is_idle else None)
         assert figures.risk.total == approx(from_file["risk"]["total"])
 
 

@@ -109,13 +109,7 @@ def _figures(condition: BayCondition, profile: Profile) -> Figures:
     criticality = failure.criticality(severities, tables.criticality)
     gauges, badness = _gauges(condition, profile), None
     if rate is None:
-        return Figures(
-            confidence=condition.confidence,
-            criticality=criticality,
-            idle=condition.idle,
-            fsi=fsi,
-            gauges=gauges,
-        )
+        return Figures(confidence=condition.confidence, criticality=criticality, fsi=fsi, gauges=gauges)
     if health.index is not None and health.condition_code is not None:
         # The index places a bay in its fifth of the scale, and the code orders the bays within it.
         within = health.condition_code / (len(SUBSYSTEMS) * CODES[-1])
@@ -130,7 +124,6 @@ def _figures(condition: BayCondition, profile: Profile) -> Figures:
         effective_age_years=effective_age_years(pof, tables.life),
         criticality=criticality,
         high_impact_low_probability="catastrophic" in severities.values() and rate.factor < 1,
-        idle=condition.idle,
         health_index=health.index,
         confidence=condition.confidence,
         fsi=fsi,

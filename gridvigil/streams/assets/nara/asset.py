@@ -112,7 +112,6 @@ def _figures(scores: NaraScores, nara: NaraTables) -> Figures:
         risk=scores.risk,
         outlook=_outlook(scores),
         criticality=consequences.criticality if consequences else None,
-        idle=consequences.idle if consequences else None,
         high_impact_low_probability=bool(
             consequences and rates and consequences.high_impact_low_probability(rates.by_mode)
         ),

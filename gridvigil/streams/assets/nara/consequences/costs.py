@@ -58,10 +58,6 @@ class FailureConsequences:
             system_cost(self.role, mode, reference, tables, per_gbp).lost_load for mode in range(len(MODES))
         )
 
-    @property
-    def idle(self) -> str | None:
-        return self._circumstances.role.idle
-
     def risk(self, rates: Sequence[float]) -> Risk:
         """A year's risk at these yearly rates of the four modes."""
         return monetised_risk(rates, self.by_mode)
