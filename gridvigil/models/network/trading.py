@@ -13,6 +13,7 @@ from gridvigil.models.wording import as_given
 Indexes = NDArray[np.intp]
 # At most this many assets are solved exactly. The clearest cases beyond them keep the relaxation's choice.
 CORE_ASSETS = 400
+_RELAXED_PER_CORE_ASSET = 10
 # A plan that may be further than this from the best is solved whole, unless it has too many options.
 _CLOSE_ENOUGH = 1e-3
 MOST_OPTIONS = 10_000
@@ -21,6 +22,8 @@ _TOLERANCE = 1e-6
 _ROUNDING = 1e-12
 # With more options than this, proving the last 0.001 % would use up the time limit, so it is not tried.
 _FEW_OPTIONS = 200
+_GAP = 1e-5
+_MOST_CORE_GAP = 0.01
 _INFEASIBLE = 2
 
 
@@ -77,7 +80,7 @@ def _choose(
         return TradingSolution(unlimited, 0.0)
     if len(np.unique(problem.asset)) <= core_assets:
         return _solve(problem, seconds)
-    relaxed = _relax(problem)
+    relaxed = _relax(problem, _RELAXED_PER_CORE_ASSET * core_assets)
     if relaxed is None:
         return None
     core = _solve_core(problem, *relaxed, seconds, core_assets)
@@ -120,7 +123,7 @@ def _typical(numbers: Floats) -> float:
     return float(np.sqrt(sizes.max() * np.median(sizes))) / 1000 if len(sizes) else 1.0
 
 
-def _solve(problem: TradingProblem, seconds: float) -> TradingSolution | None:
+def _solve(problem: TradingProblem, seconds: float, gap: float = _GAP) -> TradingSolution | None:
     from scipy.optimize import Bounds, LinearConstraint, milp
 
     margins, exact = np.zeros(len(problem.limits)), len(problem.value) <= _FEW_OPTIONS
@@ -132,7 +135,7 @@ def _solve(problem: TradingProblem, seconds: float) -> TradingSolution | None:
             constraints=LinearConstraint(rows, ub=limits),
             integrality=np.ones(len(costs), int),
             bounds=Bounds(0, 1),
-            options={"time_limit": seconds, "mip_rel_gap": 1e-9 if exact else 1e-5},
+            options={"time_limit": seconds, "mip_rel_gap": 1e-9 if exact else gap},
         )
         if found.status == _INFEASIBLE:
             return None
@@ -146,25 +149,56 @@ def _solve(problem: TradingProblem, seconds: float) -> TradingSolution | None:
     raise SolverUndecided("the solver could not keep to the limits")
 
 
-def _relax(problem: TradingProblem) -> tuple[Floats, Floats, float] | None:
-    """With fractions allowed: each option's share, its value net of what it uses, and the total."""
+def _relax(problem: TradingProblem, count: int) -> tuple[Floats, Floats, float] | None:
+    """With fractions allowed: each option's share, its value net of what it uses, and the total.
+
+    The solver's time grows faster than the fleet. So a sample of `count` assets gives a first price for each
+    limit, and only the assets whose choice is unclear at those prices are solved for. That is tried with
+    ever more of them, until the prices that come out leave every other choice as it was.
+    """
+    assets = problem.asset.max() + 1
+    step = assets // count
+    sample = np.flatnonzero(problem.asset % max(step, 1) == 0)
+    first = _linear(problem.among(sample, problem.limits / step)) if step > 1 else None
+    net = problem.value - first[1] @ problem.uses if first else problem.value
+    # A price moves each asset's choice in proportion to its size.
+    size = np.full(assets, _ROUNDING)
+    np.maximum.at(size, problem.asset, np.abs(problem.value))
+    while True:
+        shares = np.zeros(len(net))
+        shares[_best_of_each(problem.asset, net)] = 1.0
+        free, fixed = _unclear(problem, shares, net / size[problem.asset], count)
+        found = _linear(problem.among(free, problem.limits - problem.uses[:, fixed].sum(axis=1)))
+        if found:
+            shares[free], prices = found
+            net = problem.value - prices @ problem.uses
+            # No set can be worth more than this, whatever the prices.
+            bound = float(net[_best_of_each(problem.asset, net)].sum() + prices @ problem.limits)
+            if count >= assets or bound - problem.value @ shares <= _TOLERANCE * abs(bound):
+                return shares, net, bound
+        elif count >= assets:
+            return None
+        count *= 2
+
+
+def _linear(problem: TradingProblem) -> tuple[Floats, Floats] | None:
+    """Each option's share, and what one more unit of each limit would be worth."""
     from scipy.optimize import linprog
 
+    if not len(problem.value):
+        return None
     costs, rows, limits, size = _scaled(problem)
     found = linprog(costs, A_ub=rows, b_ub=limits, method="highs-ipm", options={"presolve": False})
     if found.status == _INFEASIBLE:
         return None
-    if not found.success or found.x is None or found.fun is None:
+    if not found.success or found.x is None:
         raise SolverUndecided(f"the solver failed: {found.message}")
-    shared = len(problem.limits)
-    net = -costs + rows[:shared].T @ found.ineqlin.marginals[:shared]
-    return found.x, net * size, -found.fun * size
+    sizes = np.array([_typical(row) for row in problem.uses])
+    return found.x, np.maximum(-found.ineqlin.marginals[: len(sizes)] * size / sizes, 0.0)
 
 
-def _solve_core(
-    problem: TradingProblem, shares: Floats, net: Floats, bound: float, seconds: float, core_assets: int
-) -> TradingSolution | None:
-    """Solves exactly for the assets whose second choice is nearly as good as their first."""
+def _unclear(problem: TradingProblem, shares: Floats, net: Floats, count: int) -> tuple[Indexes, Indexes]:
+    """The options of the assets whose second choice is nearest their first, and the others' first choices."""
     taken, assets = shares > 1 - _TOLERANCE, problem.asset.max() + 1
     first = np.zeros(assets)
     first[problem.asset[taken]] = net[taken]
@@ -173,10 +207,19 @@ def _solve_core(
     regret[problem.asset[taken]] = net[taken]
     np.minimum.at(regret, problem.asset[~taken], first[problem.asset[~taken]] - net[~taken])
     regret[problem.asset[~taken & (shares > _TOLERANCE)]] = -np.inf
-    is_free = np.isin(problem.asset, np.argsort(regret, kind="stable")[:core_assets])
-    free, fixed = np.flatnonzero(is_free), np.flatnonzero(taken & ~is_free)
+    is_free = np.isin(problem.asset, np.argsort(regret, kind="stable")[:count])
+    return np.flatnonzero(is_free), np.flatnonzero(taken & ~is_free)
+
+
+def _solve_core(
+    problem: TradingProblem, shares: Floats, net: Floats, bound: float, seconds: float, core_assets: int
+) -> TradingSolution | None:
+    """Solves exactly for the assets whose second choice is nearly as good as their first."""
+    free, fixed = _unclear(problem, shares, net, core_assets)
     left = problem.limits - problem.uses[:, fixed].sum(axis=1)
-    core = _solve(problem.among(free, left), seconds)
+    # It is the whole plan that must be near its best, and these assets may be a small part of that.
+    part = max(abs(problem.value[free] @ shares[free]), _TOLERANCE)
+    core = _solve(problem.among(free, left), seconds, min(_GAP * max(abs(bound) / part, 1.0), _MOST_CORE_GAP))
     if core is None:
         return None
     chosen = np.sort(np.concatenate([fixed, free[core.chosen]]))

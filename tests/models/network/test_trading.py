@@ -4,8 +4,9 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from scipy.optimize import linprog
 
-from gridvigil.models.network.trading import TradingProblem, choose
+from gridvigil.models.network.trading import TradingProblem, _relax, choose
 
 # An option's cost, the risk that it removes overall and in the target year for each pound, and its year.
 OPTIONS = st.tuples(
@@ -75,6 +76,19 @@ def test_a_large_fleets_plan_is_within_its_stated_gap_of_the_best(kind):
     core = choose(problem, 30, core_assets=15, most_options=0)
     assert -1e-9 <= (best - value_of(problem, core)) / abs(best) <= core.gap + 1e-9
     assert value_of(problem, choose(problem, 30, core_assets=15)) == pytest.approx(best, rel=1e-3)
+
+
+@pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.parametrize("count", [1, 7, 25])
+def test_a_relaxation_that_starts_from_a_few_assets_ends_where_one_of_them_all_does(kind, count):
+    problem = problem_of(large_fleet(), kind)
+    one_each = problem.asset == np.arange(60)[:, np.newaxis]
+    whole = linprog(-problem.value, np.vstack([problem.uses, one_each]), [*problem.limits, *[1] * 60])
+    shares, _, bound = _relax(problem, count)
+    assert (bound, problem.value @ shares) == pytest.approx((-whole.fun,) * 2, rel=1e-5)
+    assert (problem.uses @ shares <= problem.limits + 1e-6 * np.abs(problem.limits)).all()
+    impossible = TradingProblem(problem.asset, problem.value, -np.abs(problem.uses[:1]), np.array([-1e15]))
+    assert _relax(impossible, count) is None
 
 
 def test_work_that_no_years_budget_can_hold_does_not_spoil_the_plan():

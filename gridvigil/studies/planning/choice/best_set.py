@@ -14,6 +14,7 @@ from gridvigil.studies.planning.choice.options import WorkOption, done_together
 from gridvigil.studies.planning.requests import PlanRequest
 from gridvigil.studies.progress import report_progress
 from gridvigil.studies.request import QuestionError
+from gridvigil.system.quiet_stdout import quiet_stdout
 
 Objective = Literal["most_risk_removed", "least_cost", "most_net_benefit"]
 # Jobs that go to the solver singly may remove less together. It is then asked again, for that much more.
@@ -101,7 +102,9 @@ class WorkChoice:
         uses = np.array([row for row, _ in limits], float).reshape(len(limits), len(self._options))
         problem = TradingProblem(self._group, value, uses, np.array([most for _, most in limits]))
         try:
-            found = choose(problem, self._request.solver_seconds)
+            # HiGHS prints a line of its own for some problems, whatever its options say.
+            with quiet_stdout():
+                found = choose(problem, self._request.solver_seconds)
         except SolverUndecided as error:
             raise QuestionError(f"{error}. Raise solver_seconds, or plan for fewer assets") from error
         if found is None:
