@@ -4,6 +4,7 @@ import ctypes
 import os
 from collections.abc import Iterator
 from contextlib import contextmanager
+from pathlib import Path
 
 _STDOUT = 1
 
@@ -14,7 +15,7 @@ def quiet_stdout() -> Iterator[None]:
     flush_c_streams, kept = ctypes.CDLL(None).fflush, os.dup(_STDOUT)
     flush_c_streams(None)
     try:
-        with open(os.devnull, "wb") as nowhere:
+        with Path(os.devnull).open("wb") as nowhere:
             os.dup2(nowhere.fileno(), _STDOUT)
         yield
     finally:
