@@ -218,7 +218,7 @@ def _solve_core(
     free, fixed = _unclear(problem, shares, net, core_assets)
     left = problem.limits - problem.uses[:, fixed].sum(axis=1)
     # It is the whole plan that must be near its best, and these assets may be a small part of that.
-    part = max(abs(problem.value[free] @ shares[free]), _TOLERANCE)
+    part = max(abs(float(problem.value[free] @ shares[free])), _TOLERANCE)
     core = _solve(problem.among(free, left), seconds, min(_GAP * max(abs(bound) / part, 1.0), _MOST_CORE_GAP))
     if core is None:
         return None
