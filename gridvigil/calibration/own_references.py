@@ -12,17 +12,22 @@ _KEYS: dict[Quantity, tuple[str, ...]] = {
     "environment": ("oil_litres", "sf6_kg", "waste_tonnes"),
     "demand_mva": ("demand_mw",),
 }
+_PRICE = "replacement_cost_gbp"
 
 
 def implied_unscaled(overrides: Mapping[str, object], under: Mapping[str, object]) -> dict[str, object]:
-    """Overrides that set `unscaled` for each class with changed figures, unless the user has set it."""
+    """Overrides that stop the scaling of each figure that the user has changed. The user's own go over them."""
     sizes = {}
     for name, size in _table(under, "consequences", "size").items():
         own, usual = (_table(each, "consequences", "reference", name) for each in (overrides, under))
         changed = [each for each in QUANTITIES if any(own.get(k, usual[k]) != usual[k] for k in _KEYS[each])]
         if changed and "unscaled" not in _table(overrides, "consequences", "size", name):
             sizes[name] = {"unscaled": list(dict.fromkeys([*size.get("unscaled", ()), *changed]))}
-    return {"consequences": {"size": sizes}} if sizes else {}
+    implied: dict[str, object] = {"consequences": {"size": sizes}} if sizes else {}
+    own, usual = (_table(each, "life_cycle", "reference_unit") for each in (overrides, under))
+    if own.get(_PRICE, usual[_PRICE]) != usual[_PRICE]:
+        implied["life_cycle"] = {"reference_unit": {"price_follows_size": False}}
+    return implied
 
 
 def _table(document: Mapping[str, Any], *path: str) -> Mapping[str, Any]:

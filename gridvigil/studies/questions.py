@@ -28,8 +28,8 @@ from gridvigil.studies.overload.request import OverloadRequest
 from gridvigil.studies.overload.result import OverloadResult
 from gridvigil.studies.past.network import MOST_MONTHS, RiskHistory, risk_history
 from gridvigil.studies.past.scores import ScoreHistory, score_history
-from gridvigil.studies.past.spending import SpendingRequest, SpendingResult, past_spending
 from gridvigil.studies.planning.forecast import ForecastResult, forecast
+from gridvigil.studies.planning.past_work.spending import SpendingRequest, SpendingResult, past_spending
 from gridvigil.studies.planning.plan import PlanResult, plan
 from gridvigil.studies.planning.pof import PofResult, calibrate_pof
 from gridvigil.studies.planning.requests import ForecastRequest, PlanRequest, PofRequest, WhatIfRequest

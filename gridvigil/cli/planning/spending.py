@@ -10,7 +10,7 @@ from gridvigil.cli.planning.options import ScopeOptions
 from gridvigil.cli.questions import FilesOrService, ask, request_of
 from gridvigil.models.wording import money
 from gridvigil.studies import questions
-from gridvigil.studies.past.spending import SpendingRequest, SpendingResult
+from gridvigil.studies.planning.past_work.spending import SpendingRequest, SpendingResult
 
 
 @grouped

@@ -32,6 +32,7 @@ class ReferenceUnit(Sourced):
     """The defaults for what a registration leaves out."""
 
     replacement_cost_gbp: PositiveFloat
+    price_follows_size: bool
     rating_mva: PositiveFloat
     lost_load_gbp_per_mwh: NonNegativeFloat
 

@@ -24,8 +24,8 @@ from gridvigil.studies.fleet_report.request import ReportRequest
 from gridvigil.studies.fleet_report.result import FleetReport, ReportedAsset
 from gridvigil.studies.fleet_report.words import day_of
 from gridvigil.studies.past.network import risk_history
-from gridvigil.studies.past.spending import SpendingRequest, past_spending
 from gridvigil.studies.planning.forecast import ForecastResult, forecast
+from gridvigil.studies.planning.past_work.spending import SpendingRequest, past_spending
 from gridvigil.studies.planning.plan import PlanResult, plan
 from gridvigil.studies.planning.requests import ForecastRequest, Work
 from gridvigil.studies.progress import report_progress, with_progress

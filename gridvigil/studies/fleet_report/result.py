@@ -8,8 +8,8 @@ from gridvigil.streams.processing.totals import GroupTotals
 from gridvigil.studies.actions import ActionList
 from gridvigil.studies.fleet_report.profile_basis import ProfileBasis
 from gridvigil.studies.past.network import RiskHistory
-from gridvigil.studies.past.spending import SpendingResult
 from gridvigil.studies.planning.forecast import ForecastResult
+from gridvigil.studies.planning.past_work.spending import SpendingResult
 from gridvigil.studies.planning.plan import PlanResult
 
 

@@ -10,8 +10,9 @@ from gridvigil.calibration.profile import Profile
 from gridvigil.models.money import Risk
 from gridvigil.models.samples import Floats
 from gridvigil.streams.assets.evaluation import Evaluation
-from gridvigil.streams.assets.joins.facts import LeadAssetFacts, lead_asset_figures, total_risk_of
+from gridvigil.streams.assets.joins.facts import LeadAssetFacts, total_risk_of
 from gridvigil.streams.assets.joins.joined_class import AddedRisk, SiteOffers
+from gridvigil.streams.assets.nara.for_site import lead_asset_figures
 from gridvigil.streams.assets.nara.scores import NaraScores
 from gridvigil.streams.history.history import History
 

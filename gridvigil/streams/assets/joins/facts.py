@@ -9,13 +9,10 @@ import numpy as np
 from gridvigil.calibration.profile import Profile
 from gridvigil.models.money import Risk
 from gridvigil.models.nara.catalogue import AssetFamily
-from gridvigil.models.nara.consequences.costs import monetised_risk
-from gridvigil.models.nara.method.ageing import ageing_rate
 from gridvigil.models.samples import Floats
 from gridvigil.models.site.ageing import NaraAgeing
-from gridvigil.streams.assets.nara.scores import NaraScores
 
-_KINDS = ("system", "safety", "environment", "financial")
+KINDS = ("system", "safety", "environment", "financial")
 
 
 class LeadAssetFacts(msgspec.Struct, frozen=True):
@@ -60,38 +57,14 @@ class LeadAssetFacts(msgspec.Struct, frozen=True):
 
     def risk_at(self, eol: Floats, ageing: NaraAgeing | None) -> Floats:
         """By kind and year."""
-        today = np.array([[getattr(self, f"risk_{kind}")] for kind in _KINDS])
+        today = np.array([[getattr(self, f"risk_{kind}")] for kind in KINDS])
         if ageing is None:
             return np.tile(today, len(eol))
-        random = np.array([[getattr(self, f"random_{kind}") or 0.0] for kind in _KINDS])
+        random = np.array([[getattr(self, f"random_{kind}") or 0.0] for kind in KINDS])
         eol_today = np.array([max(each for each, _ in ageing.components)])
         risk: Floats = random + (today - random) * ageing.relative_pof(eol) / ageing.relative_pof(eol_today)
         return risk
 
 
-def total_risk_of(facts: list[Risk]) -> Risk:
-    return Risk.of(*(sum((getattr(each, kind) for each in facts), 0.0) for kind in _KINDS))
-
-
-def lead_asset_figures(scores: NaraScores, profile: Profile) -> dict[str, float]:
-    """The fields of `LeadAssetFacts`. Empty if it has no risk."""
-    if not (scores.consequences and scores.pof and scores.eol):
-        return {}
-    costs = [
-        Risk.of(lost_load, cost.safety, cost.environment, cost.financial)
-        for lost_load, cost in zip(
-            scores.consequences.lost_load_by_mode, scores.consequences.by_mode, strict=True
-        )
-    ]
-    risk = monetised_risk(scores.pof.by_mode, costs)
-    figures = {f"risk_{kind}": getattr(risk, kind) for kind in _KINDS}
-    if any(rates := scores.failures.non_condition.times(1.0)):
-        random = monetised_risk(rates, costs)
-        figures |= {f"random_{kind}": getattr(random, kind) for kind in _KINDS}
-    ageing, parts = profile.nara.ageing, scores.components
-    fastest = max(part.initial_rate for part in parts)
-    figures |= {"eol": scores.eol, "new_ageing_rate": ageing_rate(ageing.eol_new, 0.0, fastest, ageing)}
-    if all(part.ageing_rate is not None for part in parts):
-        for prefix, part in zip(("", "second_"), parts, strict=False):
-            figures |= {f"{prefix}eol": part.eol, f"{prefix}ageing_rate": part.ageing_rate}
-    return figures
+def total_risk_of(risks: list[Risk]) -> Risk:
+    return Risk.of(*(sum((getattr(each, kind) for each in risks), 0.0) for kind in KINDS))

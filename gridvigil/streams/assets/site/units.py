@@ -36,8 +36,9 @@ class UnitFacts(LeadAssetFacts, frozen=True):
 
     def price(self, profile: Profile) -> float:
         # A price of zero would make every unit due for replacement.
-        default = profile.life_cycle.reference_unit.replacement_cost_gbp * profile.money.gbp.rate
-        return self.replacement_cost or default * self.size_factor
+        unit = profile.life_cycle.reference_unit
+        default = unit.replacement_cost_gbp * (self.size_factor if unit.price_follows_size else 1.0)
+        return self.replacement_cost or default * profile.money.gbp.rate
 
     def nara_ageing(self, profile: Profile) -> NaraAgeing | None:
         return self.ageing("transformer", profile)

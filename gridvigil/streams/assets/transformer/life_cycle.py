@@ -9,8 +9,8 @@ from gridvigil.models.nara.pof import pof
 from gridvigil.models.site.consequences import by_mode
 from gridvigil.streams.assets.evaluation import Evaluation
 from gridvigil.streams.assets.idle import SPARE
-from gridvigil.streams.assets.joins.facts import lead_asset_figures
 from gridvigil.streams.assets.nara.assessment import TransformerAssessment
+from gridvigil.streams.assets.nara.for_site import lead_asset_figures
 from gridvigil.streams.assets.nara.scores import NaraScores
 from gridvigil.streams.assets.site.life_cycle import life_cycle_cost
 from gridvigil.streams.assets.site.units import UnitFacts

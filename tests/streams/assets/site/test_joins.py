@@ -167,3 +167,17 @@ def test_repair_or_replace_shows_its_future_beside_the_forecasts():
         age, acts_as = life_cycle["age_years"] + years, life_cycle["effective_age_years"] + years
         ageing = ((acts_as + 1) / 118) ** 2.7 - (acts_as / 118) ** 2.7
         assert ahead["life_curve"] == approx(((age + 1) / 1e5) ** 0.4 - (age / 1e5) ** 0.4 + 0.001 + ageing)
+
+
+@pytest.mark.parametrize(
+    ("own", "price"),
+    [
+        ({}, 1195522 * (10 / 60) ** 0.45),
+        ({"replacement_cost_gbp": 3e6}, 3e6),
+        ({"replacement_cost_gbp": 3e6, "price_follows_size": True}, 3e6 * (10 / 60) ** 0.45),
+    ],
+)
+def test_the_default_price_follows_size_unless_it_is_the_users_own(own, price):
+    profile = profile_with({"life_cycle": {"reference_unit": own}})
+    unit = assess([transformer("A", replacement_cost=None)], AS_OF, profile)["assets"]["A"]
+    assert unit["life_cycle"]["replacement_cost"] == approx(price)

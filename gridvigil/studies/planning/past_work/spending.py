@@ -13,9 +13,9 @@ from gridvigil.streams.assets.interventions import reset_by
 from gridvigil.streams.events.fields.quantities import iso, seconds
 from gridvigil.streams.processing.fleet import Fleet
 from gridvigil.streams.processing.state import Summary
-from gridvigil.studies.past.counterfactual import Counterfactuals, WithAndWithout
 from gridvigil.studies.planning.forecast import forecast
 from gridvigil.studies.planning.horizon import Horizon, StudyHeading
+from gridvigil.studies.planning.past_work.counterfactual import Counterfactuals, WithAndWithout
 from gridvigil.studies.planning.requests import ForecastRequest, ScopedRequest
 from gridvigil.studies.progress import with_progress
 from gridvigil.studies.request import NoSuchThing, PageRequest

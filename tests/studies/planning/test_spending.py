@@ -7,7 +7,7 @@ import pytest
 from pydantic import ValidationError
 from pytest import approx
 
-from gridvigil.studies.past.spending import SpendingRequest, past_spending
+from gridvigil.studies.planning.past_work.spending import SpendingRequest, past_spending
 from gridvigil.studies.request import NoSuchThing
 from tests.support.assessing import assess
 from tests.support.circuits import sample, span

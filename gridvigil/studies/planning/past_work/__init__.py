@@ -1,0 +1,1 @@
+"""What the work that was recorded has removed of the risk."""
