@@ -16,7 +16,7 @@ _PRICE = "replacement_cost_gbp"
 
 
 def implied_unscaled(overrides: Mapping[str, object], under: Mapping[str, object]) -> dict[str, object]:
-    """Overrides that stop the scaling of each figure that the user has changed. The user's own go over them."""
+    """Overrides that stop the scaling of each figure that the user has changed, unless they say not."""
     sizes = {}
     for name, size in _table(under, "consequences", "size").items():
         own, usual = (_table(each, "consequences", "reference", name) for each in (overrides, under))
