@@ -106,7 +106,8 @@ class MqttBridge:
         client.reconnect_delay_set(1, 15)
         broker.connect(client)
         self._session = MqttSession(session_file or default_file(client.host, client.port, name), settings)
-        self._arrivals: queue.SimpleQueue[_Arrival] = queue.SimpleQueue()
+        # Not a SimpleQueue, which in Python 3.11 waits for ever if a signal comes just as its timeout ends.
+        self._arrivals: queue.Queue[_Arrival] = queue.Queue()
         self._lock = threading.Lock()
         self._connection = self._dropped = 0
         self._has_connected = self._is_subscribed = False
