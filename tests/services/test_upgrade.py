@@ -9,7 +9,7 @@ import pytest
 
 from gridvigil.streams.events.fields.quantities import iso
 from gridvigil.system import clock
-from tests.support.assessing import gridvigil
+from tests.support.assessing import assess, gridvigil
 from tests.support.cluster import Cluster
 from tests.support.receiving import Hook
 from tests.support.releases import FORMAT_1, Release
@@ -37,13 +37,18 @@ class Left:
     owed: dict
     # Each asset's last reading.
     latest: list
+    events: list
 
 
 def figures_of(node):
-    names = "type", "site", "events", "eol", "pof", "risk", "health_index", "health_category", "criticality"
-    rows = node.get("assets", limit=100)["items"]
-    network = node.get("network")
-    return {row["asset"]: [row.get(name) for name in names] for row in rows} | {"": network["risk"]}
+    """Of the risks, only that from a registered price is the same. The default costs have been corrected."""
+    names = "type", "site", "events", "eol", "pof", "health_index", "health_category"
+    rows = [*node.get("assets", limit=100)["items"], node.get("network") | {"asset": ""}]
+    return {row["asset"]: [*map(row.get, names), (row.get("risk") or {}).get("financial")] for row in rows}
+
+
+def risks_of(assets, network):
+    return {each["asset"]: (each.get("risk"), each.get("criticality")) for each in assets}, network["risk"]
 
 
 def alerts_of(node):
@@ -88,12 +93,14 @@ def live_a_while(node, hook):
     act(ACKNOWLEDGED, "acknowledge")
     act(WORN, "acknowledge")
     act(SHELVED, "shelve", until=iso(clock.now_s() + DAY_S))
-    node.post([arc("Last")])
+    events.append(arc("Last"))
+    node.post(events[-1:])
     wait_until(lambda: node.get("alerts", asset=SHELVED)["items"][0]["shelved"], what="the commands")
     wait_until(lambda: "Last" in paged(hook.taken) and not waiting(node), what="every notification")
 
     hook.answer, tried = lambda _: 503, len(hook.requests)
-    node.post([arc(OWED)])
+    events.append(arc(OWED))
+    node.post(events[-1:])
     wait_until(lambda: len(hook.requests) > tried, what="a failed delivery")
     alerts = alerts_of(node)
     assert {
@@ -104,8 +111,9 @@ def live_a_while(node, hook):
         (SHELVED, False, True),
         (FIRING, False, False),
     }
-    latest = {event["asset"]: event for event in events if event["kind"] in ("dga", "sf6")}
-    return Left(figures_of(node), alerts, node.get("status"), hook.requests[tried], list(latest.values()))
+    latest = {event["asset"]: event for event in events[:-2] if event["kind"] in ("dga", "sf6")}
+    status, owed = node.get("status"), hook.requests[tried]
+    return Left(figures_of(node), alerts, status, owed, list(latest.values()), events)
 
 
 def assert_carries_on(node, hook, left):
@@ -118,6 +126,12 @@ def assert_carries_on(node, hook, left):
         what="every asset to be assessed again",
     )
     assert figures_of(node) == left.figures
+    expected = assess(left.events)
+    risks = risks_of(expected["assets"].values(), expected["network"])
+    wait_until(
+        lambda: risks_of(node.get("assets", view="summary")["items"], node.get("network")) == risks,
+        what="the stored risks to be those of today's defaults",
+    )
     wait_until(lambda: still_firing(node, left) == upgraded(left.alerts), what="the alerts to be upgraded")
     added = [alert for episode, alert in alerts_of(node).items() if episode not in left.alerts]
     assert [(each["asset"], each["rule"]) for each in added] == [(WORN, "oil_quality")]
