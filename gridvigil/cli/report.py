@@ -9,7 +9,7 @@ import typer
 
 from gridvigil.cli.options import grouped
 from gridvigil.cli.output import fail, note, print_json, printable
-from gridvigil.cli.planning.options import NOTATION_OPTIONS, read_table
+from gridvigil.cli.planning.options import NOTATION_OPTIONS, Ranges, read_table
 from gridvigil.cli.questions import FilesOrService, ask, request_of
 from gridvigil.models.wording import money
 from gridvigil.studies import questions
@@ -39,12 +39,7 @@ class ReportPlanOptions:
     target_year: Annotated[int | None, typer.Option(help="Default: the end of the horizon.")] = None
     over_years: Annotated[int, typer.Option(help="Spread the work over this many years.")] = 1
     years: Annotated[int | None, typer.Option(help="The horizon. Default: the profile's 20.")] = None
-    ranges: Annotated[
-        bool | None,
-        typer.Option(
-            "--ranges/--no-ranges", help="Say how sure the figures are. Default: unless the fleet is large."
-        ),
-    ] = None
+    ranges: Ranges = None
 
 
 @grouped

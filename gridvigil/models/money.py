@@ -5,6 +5,9 @@ from pydantic import Field, NonNegativeFloat, PositiveFloat
 
 from gridvigil.models.tables import Parameters, Sourced
 
+# The kinds of consequence, in the order of a `Risk`'s fields.
+RISK_PARTS = ("system", "safety", "environment", "financial")
+
 
 class Conversion(Sourced):
     """What one unit of a publication's money is worth in the profile's."""

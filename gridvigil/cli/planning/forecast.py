@@ -9,13 +9,14 @@ from gridvigil.cli.options import AsJson, grouped
 from gridvigil.cli.output import figure, money_figure, note_each, print_table
 from gridvigil.cli.planning.options import NOTATION_OPTIONS, Ranges, ScopeOptions, print_basis, read_table
 from gridvigil.cli.questions import FilesOrService, ask, request_of
+from gridvigil.models.money import RISK_PARTS
 from gridvigil.models.wording import money
 from gridvigil.studies import questions
 from gridvigil.studies.planning.forecast import ForecastResult
 from gridvigil.studies.planning.requests import ForecastRequest
 from gridvigil.studies.planning.table_files import read_work
 
-_RISK_KINDS = ("system", "safety", "environment", "financial", "total")
+_RISK_KINDS = (*RISK_PARTS, "total")
 _GROUPS_SHOWN = 20
 
 

@@ -6,7 +6,7 @@ from typing import cast
 from msgspec import Struct
 from msgspec.structs import asdict
 
-from gridvigil.models.money import Risk
+from gridvigil.models.money import RISK_PARTS, Risk
 from gridvigil.models.nara.catalogue import LEAD_ASSETS
 from gridvigil.streams.alerts.finding import Severity
 from gridvigil.streams.assets.evaluation import Figures
@@ -14,7 +14,6 @@ from gridvigil.streams.processing.state import AssetState
 
 # Sums are kept in millionths.
 _SCALE = 1_000_000
-RISK_PARTS = ("system", "safety", "environment", "financial")
 
 # A scope and a name within it, such as ("site", "Beauly").
 Group = tuple[str, str]

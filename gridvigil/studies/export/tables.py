@@ -7,13 +7,13 @@ from typing import Any, Literal, NamedTuple, get_args
 from msgspec import UNSET
 from msgspec.structs import asdict
 
+from gridvigil.models.money import RISK_PARTS
 from gridvigil.streams.alerts.finding import RANK
 from gridvigil.streams.assets.assessment import Assessment
 from gridvigil.streams.codec import as_json_values, to_json
 from gridvigil.streams.processing.assessment import assessment_of, row_of
 from gridvigil.streams.processing.fleet import Fleet
 from gridvigil.streams.processing.selection import ACTION_URGENCIES
-from gridvigil.streams.processing.totals import RISK_PARTS
 from gridvigil.studies.actions import action_list, check_site
 from gridvigil.studies.past.network import CAUSE_WORDS, risk_history
 from gridvigil.studies.past.scores import score_history
@@ -31,7 +31,7 @@ Rows = list[list[str | int | float | bool | None]]
 _ASSET_COLUMNS = (
     *("asset", "type", "site", "circuit", "alert", "eol", "health_category", "years_to_end_of_life"),
     *(f"pof.{mode}" for mode in ("defect", "minor", "significant", "major", "total")),
-    *(f"risk.{part}" for part in ("system", "safety", "environment", "financial", "total")),
+    *(f"risk.{part}" for part in (*RISK_PARTS, "total")),
     *("currency", "criticality", "diagnosis.fault", "health_index", "condition_code", "confidence"),
     *("availability.target_pct", "registration.installed", "latest.dga.time", "latest.oil.time"),
     *("missing", "assumed", "error", "events", "as_of", "profile"),

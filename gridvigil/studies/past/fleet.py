@@ -5,6 +5,7 @@ from collections.abc import Iterable, Sequence
 
 from msgspec.structs import replace
 
+from gridvigil.models.money import RISK_PARTS
 from gridvigil.streams.alerts.active import ActiveAlert
 from gridvigil.streams.alerts.alert import Alert
 from gridvigil.streams.alerts.attention import Attention
@@ -19,7 +20,7 @@ from gridvigil.streams.processing.late_events import thinned_span_s
 from gridvigil.streams.processing.replay import replayed
 from gridvigil.streams.processing.selection import lists_of
 from gridvigil.streams.processing.state import AssetState, Peers
-from gridvigil.streams.processing.totals import RISK_PARTS, Counters, Group
+from gridvigil.streams.processing.totals import Counters, Group
 from gridvigil.studies.past.peers import possible_peers
 from gridvigil.studies.progress import with_progress
 

@@ -11,7 +11,7 @@ from gridvigil.models.evidence import Factor
 from gridvigil.models.gis.bay import CodedIndicator
 from gridvigil.models.gis.indicators import CODES, INDICATORS, SUBSYSTEMS, SWITCHING_SUBSYSTEMS
 from gridvigil.models.gis.risk import SEVERITIES, BusinessValue, worst_level
-from gridvigil.models.money import Risk
+from gridvigil.models.money import RISK_PARTS, Risk
 from gridvigil.models.signals.sf6_moisture import humidity_working
 from gridvigil.models.tables import Bands, Grades, Sourced
 from gridvigil.models.working.sheet import Sheet, largest_part, product_of_parts, sum_of_parts
@@ -208,7 +208,7 @@ def risk_step(condition: BayCondition, figures: Figures, profile: Profile) -> Fa
         note=profile.money.currency,
         parts=tuple(
             Factor(name, getattr(cost, name), working=partial(_cost_working, name, condition, profile))
-            for name in ("system", "safety", "environment", "financial")
+            for name in RISK_PARTS
         ),
         working=sum_of_parts,
     )

@@ -7,12 +7,10 @@ import msgspec
 import numpy as np
 
 from gridvigil.calibration.profile import Profile
-from gridvigil.models.money import Risk
+from gridvigil.models.money import RISK_PARTS, Risk
 from gridvigil.models.nara.catalogue import AssetFamily
 from gridvigil.models.samples import Floats
 from gridvigil.models.site.ageing import NaraAgeing
-
-KINDS = ("system", "safety", "environment", "financial")
 
 
 class LeadAssetFacts(msgspec.Struct, frozen=True):
@@ -57,14 +55,14 @@ class LeadAssetFacts(msgspec.Struct, frozen=True):
 
     def risk_at(self, eol: Floats, ageing: NaraAgeing | None) -> Floats:
         """By kind and year."""
-        today = np.array([[getattr(self, f"risk_{kind}")] for kind in KINDS])
+        today = np.array([[getattr(self, f"risk_{kind}")] for kind in RISK_PARTS])
         if ageing is None:
             return np.tile(today, len(eol))
-        random = np.array([[getattr(self, f"random_{kind}") or 0.0] for kind in KINDS])
+        random = np.array([[getattr(self, f"random_{kind}") or 0.0] for kind in RISK_PARTS])
         eol_today = np.array([max(each for each, _ in ageing.components)])
         risk: Floats = random + (today - random) * ageing.relative_pof(eol) / ageing.relative_pof(eol_today)
         return risk
 
 
 def total_risk_of(risks: list[Risk]) -> Risk:
-    return Risk.of(*(sum((getattr(each, kind) for each in risks), 0.0) for kind in KINDS))
+    return Risk.of(*(sum((getattr(each, kind) for each in risks), 0.0) for kind in RISK_PARTS))

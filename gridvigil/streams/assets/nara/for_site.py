@@ -1,10 +1,9 @@
 """The figures of one of NARA's assets that a substation or a bay needs."""
 
 from gridvigil.calibration.profile import Profile
-from gridvigil.models.money import Risk
+from gridvigil.models.money import RISK_PARTS, Risk
 from gridvigil.models.nara.consequences.costs import monetised_risk
 from gridvigil.models.nara.method.ageing import ageing_rate
-from gridvigil.streams.assets.joins.facts import KINDS
 from gridvigil.streams.assets.nara.scores import NaraScores
 
 
@@ -19,10 +18,10 @@ def lead_asset_figures(scores: NaraScores, profile: Profile) -> dict[str, float]
         )
     ]
     risk = monetised_risk(scores.pof.by_mode, costs)
-    figures = {f"risk_{kind}": getattr(risk, kind) for kind in KINDS}
+    figures = {f"risk_{kind}": getattr(risk, kind) for kind in RISK_PARTS}
     if any(rates := scores.failures.non_condition.times(1.0)):
         random = monetised_risk(rates, costs)
-        figures |= {f"random_{kind}": getattr(random, kind) for kind in KINDS}
+        figures |= {f"random_{kind}": getattr(random, kind) for kind in RISK_PARTS}
     ageing, parts = profile.nara.ageing, scores.components
     fastest = max(part.initial_rate for part in parts)
     figures |= {"eol": scores.eol, "new_ageing_rate": ageing_rate(ageing.eol_new, 0.0, fastest, ageing)}

@@ -5,17 +5,11 @@ from collections.abc import Iterator, Sequence
 from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily, Metric
 from prometheus_client.registry import Collector
 
-from gridvigil.models.money import Risk
+from gridvigil.models.money import RISK_PARTS, Risk
 from gridvigil.streams.alerts.finding import RANK
 from gridvigil.streams.processing.selection import ACTION_URGENCIES, OVERDUE, Selection
 from gridvigil.streams.processing.state import Summary
-from gridvigil.streams.processing.totals import (
-    NETWORK,
-    RISK_PARTS,
-    GroupTotals,
-    network_totals,
-    totals_of,
-)
+from gridvigil.streams.processing.totals import NETWORK, GroupTotals, network_totals, totals_of
 from gridvigil.streams.store.outbox import Outbox
 from gridvigil.streams.store.redis_fleet import RedisFleet
 from gridvigil.streams.store.schedule import Schedule

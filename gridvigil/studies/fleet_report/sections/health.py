@@ -2,7 +2,8 @@
 
 from collections.abc import Mapping
 
-from gridvigil.streams.processing.totals import RISK_PARTS, GroupTotals
+from gridvigil.models.money import RISK_PARTS
+from gridvigil.streams.processing.totals import GroupTotals
 from gridvigil.studies.fleet_report.document import Block, Column, HealthMatrix, Paragraph, Section, Table
 from gridvigil.studies.fleet_report.result import FleetReport
 from gridvigil.studies.fleet_report.sections.ranges import range_cells, range_columns

@@ -2,8 +2,8 @@
 
 from collections.abc import Iterator
 
+from gridvigil.models.money import RISK_PARTS
 from gridvigil.models.wording import money
-from gridvigil.streams.processing.totals import RISK_PARTS
 from gridvigil.studies.fleet_report.document import (
     Block,
     Column,
