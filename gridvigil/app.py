@@ -42,6 +42,7 @@ from gridvigil.streams.worker.consuming.deployment import Deployment
 from gridvigil.streams.worker.consuming.sink import Stopping, StoreSink
 from gridvigil.streams.worker.engine import DEFAULT_CACHE_BYTES, Engine
 from gridvigil.streams.worker.health import Health
+from gridvigil.streams.worker.metrics.alarms import AlarmCollector
 from gridvigil.streams.worker.metrics.cache import CacheCollector
 from gridvigil.streams.worker.metrics.delivery import DeliveryCollector
 from gridvigil.streams.worker.metrics.fleet import DEFAULT_CAP, FleetCollector
@@ -50,7 +51,8 @@ from gridvigil.streams.worker.metrics.readings import ReadingsCollector
 from gridvigil.streams.worker.submitters import EventSubmitter, StoreSubmitter, TopicSubmitter
 from gridvigil.streams.worker.watermark import Watermark
 from gridvigil.system import clock
-from gridvigil.web.access import Access
+from gridvigil.web.access.rules import Access
+from gridvigil.web.access.service_audit import ServiceAudit
 from gridvigil.web.app import create_app
 from gridvigil.web.backend import Backend
 from gridvigil.web.server import serving
@@ -95,6 +97,7 @@ class App:
                 settings.series_cap,
             )
         )
+        self._metrics.registry.register(AlarmCollector(self._fleet, self._assignment))
         self._metrics.registry.register(CacheCollector(self._engine.cache))
         self._metrics.registry.register(DeliveryCollector(self._receivers, self._assignment))
         self._metrics.registry.register(ReadingsCollector(self._fleet, self._assignment, settings.series_cap))
@@ -127,7 +130,7 @@ class App:
         ]
         deployment = kafka and Deployment(self._client, kafka)
         for receiver in self._settings.receivers:
-            deliver: Callable[[], bool] = delivery_loop_for(receiver, self._client)
+            deliver: Callable[[], bool] = delivery_loop_for(receiver, self._client, self._settings.profile)
             if deployment:
                 deliver = deployment.delivering(deliver)
             tasks.append(BackgroundTask(f"delivery to {receiver.name}", deliver, self.health, idle_s=0.5))
@@ -156,6 +159,8 @@ class App:
                     ),
                 )
                 self.on_alerts(outbox.wake)
+            audit = ServiceAudit(submitter, self._fleet.trails, self._settings.access.tokens, self.health)
+            tasks.append(BackgroundTask("audit", audit.send, self.health, idle_s=0.2))
             for task in tasks:
                 task.start()
             stack.callback(self._stop, tasks)
@@ -168,6 +173,7 @@ class App:
                 self._settings.redis,
                 self._receivers,
                 Mappings(self._client),
+                audit,
             )
             stack.enter_context(serving(create_app(backend, self._settings.access), listener))
             interpreter.tune()
@@ -182,6 +188,7 @@ class App:
         check_writable(self._client)
         if not self._has_noted_profile:
             note_profile(self._client, self._settings.profile, self._started_s)
+            self._fleet.trails.start_journal(self._started_s)
             self._has_noted_profile = True
         return False
 

@@ -10,6 +10,9 @@ route:
     # Notices, such as one unconfirmed reading, are for the console. They wake nobody.
     - matchers: ['severity="info"']
       receiver: nobody
+    # Only with --flood-summary. The alarms of a flood come together, and the critical ones apart from the rest.
+    - matchers: ['flood!=""']
+      group_by: [flood, severity]
     # The pipeline's own alerts, from Prometheus.
     - matchers: ['asset=""']
       receiver: platform

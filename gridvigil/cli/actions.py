@@ -9,7 +9,7 @@ from typing import Annotated
 
 import typer
 
-from gridvigil.cli.options import AsJson, grouped
+from gridvigil.cli.options import AsJson, Owner, Site, grouped
 from gridvigil.cli.output import print_table, printable
 from gridvigil.cli.questions import FilesOrService, ask, request_of
 from gridvigil.streams.processing.selection import ActionUrgency
@@ -28,7 +28,8 @@ _HEADINGS = {"now": "NOW: act today", "soon": "SOON: act within a month", "watch
 @grouped
 def actions(
     source: FilesOrService,
-    site: Annotated[str | None, typer.Option(metavar="NAME", help="Only this site.")] = None,
+    site: Site = None,
+    owner: Owner = None,
     urgency: Annotated[ActionUrgency | None, typer.Option(help="Only the assets with this urgency.")] = None,
     everything: Annotated[bool, typer.Option("--all", help="Give every asset and action in full.")] = False,
     as_json: AsJson = False,
@@ -38,7 +39,9 @@ def actions(
     Example: gridvigil actions examples/fleet.jsonl --as-of 2026-01-01
     """
     limit = MAX_PAGE_ITEMS if everything or as_json else _MOST_FETCHED
-    with ask(source, ACTIONS, request_of(ActionsRequest, site=site, urgency=urgency, limit=limit)) as answer:
+    with ask(
+        source, ACTIONS, request_of(ActionsRequest, site=site, owner=owner, urgency=urgency, limit=limit)
+    ) as answer:
         answer.print(partial(print_actions, site=site, only=urgency, everything=everything), as_json)
 
 
@@ -85,6 +88,7 @@ def _print_section(
 
 def _print_item(item: ActionItem, today: str, everything: bool) -> None:
     names = [item.asset, item.site, None if item.in_service else item.urgency]
+    names += [item.owner and f"with {item.owner}", item.work_order and f"work order {item.work_order}"]
     print("\n" + printable(", ".join(filter(None, names))))
     shown = [each for each in item.actions if everything or each.urgency == item.urgency]
     for action in shown:

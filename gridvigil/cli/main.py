@@ -9,7 +9,7 @@ from typing import Annotated, Any
 import typer
 
 from gridvigil import __version__
-from gridvigil.cli import alerts, assets
+from gridvigil.cli import assets
 from gridvigil.cli.actions import actions
 from gridvigil.cli.assess import assess
 from gridvigil.cli.files import imports
@@ -31,9 +31,14 @@ from gridvigil.cli.planning.spending import spending
 from gridvigil.cli.planning.what_if import what_if
 from gridvigil.cli.report import report
 from gridvigil.cli.send import send
+from gridvigil.cli.service import tokens
 from gridvigil.cli.service.demo import demo, simulate
 from gridvigil.cli.service.recovery import backup, rebuild, restore
 from gridvigil.cli.service.run import run
+from gridvigil.cli.shift import alerts, outages, work
+from gridvigil.cli.shift.audit import audit
+from gridvigil.cli.shift.handover import handover
+from gridvigil.cli.shift.performance import performance
 from gridvigil.system.full_disk import explain_full, is_full
 
 
@@ -66,8 +71,22 @@ app.command()(simulate)
 alerts_group = _group("See and act on a running service's alerts.\n\nExample: gridvigil alerts list")
 app.add_typer(alerts_group, name="alerts")
 alerts_group.command("list")(alerts.list_alerts)
-for _command in (alerts.history, alerts.acknowledge, alerts.shelve, alerts.unshelve):
+for _command in (alerts.history, alerts.acknowledge, alerts.shelve, alerts.unshelve, performance):
     alerts_group.command()(_command)
+
+work_group = _group("Assign, note and close an asset's work.\n\nExample: gridvigil work assign SGT1 Ada")
+app.add_typer(work_group, name="work")
+for _command in (work.assign, work.note, work.close, work.end_feed, work.outcomes):
+    work_group.command()(_command)
+
+outages_group = _group("Plan outages, so that work wakes nobody.\n\nExample: gridvigil outages list")
+app.add_typer(outages_group, name="outages")
+outages_group.command("list")(outages.list_outages)
+for _command in (outages.add, outages.end):
+    outages_group.command()(_command)
+
+app.command()(handover)
+app.command()(audit)
 
 assets_group = _group("Keep one id for each asset.\n\nExample: gridvigil assets twins")
 app.add_typer(assets_group, name="assets")
@@ -113,6 +132,13 @@ bridge.command()(folder)
 app.command()(backup)
 app.command()(restore)
 app.command()(rebuild)
+tokens_group = _group(
+    "Add and revoke named tokens.\n\nExample: gridvigil tokens list --tokens-file tokens.json"
+)
+app.add_typer(tokens_group, name="tokens")
+tokens_group.command("list")(tokens.list_tokens)
+for _command in (tokens.add, tokens.revoke):
+    tokens_group.command()(_command)
 
 
 def _print_version(asked: bool) -> None:

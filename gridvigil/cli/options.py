@@ -16,7 +16,12 @@ from gridvigil.cli.output import fail
 from gridvigil.streams.events.fields.quantities import MAX_NAME_CHARACTERS, seconds
 
 AsJson = Annotated[bool, typer.Option("--json", help="Print JSON instead of a table.")]
-By = Annotated[str | None, typer.Option(metavar="NAME", help="Who does this. Default: your login.")]
+By = Annotated[
+    str | None,
+    typer.Option(metavar="NAME", help="Who does this. Default: your login. A named token's name wins."),
+]
+Site = Annotated[str | None, typer.Option(metavar="NAME", help="Only this site.")]
+Owner = Annotated[str | None, typer.Option(metavar="NAME", help="Only the assets with this owner.")]
 Calibration = Annotated[
     Path | None,
     typer.Option(metavar="FILE", help="A TOML profile that overrides any part of the bundled one."),
@@ -75,13 +80,13 @@ def profile_from(path: Path | None) -> Profile:
         fail(str(error))
 
 
-def person(by: str | None) -> str:
+def person(by: str | None, flag: str = "--by") -> str:
     try:
         name = (by or getpass.getuser()).strip()
     except (KeyError, OSError):  # A container's user may have no name.
         return "unknown"
     if not (0 < len(name) <= MAX_NAME_CHARACTERS and name.isprintable()):
-        fail(f"--by: must be a name of 1 to {MAX_NAME_CHARACTERS} printable characters")
+        fail(f"{flag}: must be a name of 1 to {MAX_NAME_CHARACTERS} printable characters")
     return name
 
 

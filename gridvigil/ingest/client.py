@@ -80,10 +80,13 @@ class ServiceClient:
         is_json = reply.headers.get("content-type", "").startswith("application/json")
         content = reply.json() if is_json else reply.content
         # A reply that lists rejected events is an answer, whatever its status.
-        if reply.is_success or (reply.status_code in (400, 422) and is_json and "rejected" in content):
+        if reply.is_success or (reply.status_code in (400, 403, 422) and is_json and "rejected" in content):
             return content
         why = content.get("detail", content) if isinstance(content, dict) else reply.text[:200]
-        raise ServiceError(f"{shown} replied {reply.status_code}: {why}", retry=reply.is_server_error)
+        raise ServiceError(
+            f"{shown} replied {reply.status_code}: {why}",
+            retry=reply.is_server_error or reply.status_code == 429,
+        )
 
     def close(self) -> None:
         self._http.close()

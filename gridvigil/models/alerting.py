@@ -1,6 +1,6 @@
 """When alerts notify and resolve: the profile's `alerting` table."""
 
-from pydantic import Field, NonNegativeFloat, PositiveFloat
+from pydantic import Field, NonNegativeFloat, PositiveFloat, PositiveInt
 
 from gridvigil.models.ages import DAY_S
 from gridvigil.models.tables import Parameters, Sourced
@@ -74,6 +74,36 @@ class MaterialChange(Sourced):
     risk_share: NonNegativeFloat
 
 
+class AlarmTargets(Sourced):
+    """What one operator can manage. An alarm is a notification of a warning or worse."""
+
+    period_minutes: PositiveFloat
+    # The mean number of alarms in a period.
+    acceptable_rate: PositiveFloat
+    # A flood starts with more alarms than this in a period, and ends with fewer than `flood_ends_below`.
+    flood_starts_above: PositiveInt
+    flood_ends_below: PositiveInt
+    most_time_in_flood_pct: NonNegativeFloat
+    most_from_worst_ten_pct: NonNegativeFloat
+    # The shares of all notifications, by severity.
+    shares_pct: dict[str, NonNegativeFloat]
+    standing_after_hours: PositiveFloat
+    fewer_standing_than: PositiveInt
+    # The least time over which the figures mean much.
+    least_days: PositiveFloat
+
+    @property
+    def period_s(self) -> float:
+        return 60 * self.period_minutes
+
+
+class Chattering(Sourced):
+    """An alert chatters if it is raised, or comes back, this often within this time."""
+
+    times: int = Field(ge=2)
+    within_hours: PositiveFloat
+
+
 class Alerting(Parameters):
     off_delay: OffDelay
     notifying: NotificationRules
@@ -81,5 +111,9 @@ class Alerting(Parameters):
     staleness: Staleness
     # The time allowed for an action.
     due: DaysByUrgency
+    # How long a closed action stays off the list while its alert goes on firing.
+    reopening: DaysByUrgency
     sampling: Sampling
     material: MaterialChange
+    performance: AlarmTargets
+    chattering: Chattering

@@ -27,6 +27,8 @@ class ActionItem(Struct, frozen=True):
     raised: str
     next_sample_due: str | None
     actions: list[AssetAction]
+    owner: str | None = None
+    work_order: str | None = None
 
 
 class OutOfServiceList(Struct, frozen=True):
@@ -64,7 +66,7 @@ class ActionList(Struct, frozen=True):
     """`items` are the assets in service that need someone, most urgent first, then worst first."""
 
     as_of: str
-    # These follow the filter by site, but not the one by urgency.
+    # These follow the filters by site and owner, but not the one by urgency.
     counts: UrgencyCounts
     items: list[ActionItem]
     total: int
@@ -78,10 +80,11 @@ def action_list(
     urgency: ActionUrgency | None = None,
     limit: int = MAX_PAGE_ITEMS,
     offset: int = 0,
+    owner: str | None = None,
 ) -> ActionList:
     """Only the assets on the page are read, and none of their histories. Each list is paged alike."""
     check_site(fleet, site)
-    wanted = [Selection(each, site=site) for each in ACTION_URGENCIES if urgency in (None, each)]
+    wanted = [Selection(each, site=site, owner=owner) for each in ACTION_URGENCIES if urgency in (None, each)]
     names, total = _page(fleet, wanted, offset, limit)
     out, out_total = _page(fleet, [replace(each, in_service=False) for each in wanted], offset, limit)
     overdue, overdue_total = _page(fleet, [replace(each, overdue=True) for each in wanted], offset, limit)
@@ -92,7 +95,10 @@ def action_list(
     return ActionList(
         iso(fleet.as_of_s),
         UrgencyCounts(
-            **{each: fleet.select(Selection(each, site=site), 0, 0)[1] for each in ACTION_URGENCIES}
+            **{
+                each: fleet.select(Selection(each, site=site, owner=owner), 0, 0)[1]
+                for each in ACTION_URGENCIES
+            }
         ),
         list(_items(fleet, names)),
         total,
@@ -136,4 +142,6 @@ def _items(fleet: Fleet, names: list[str]) -> Iterator[ActionItem]:
                 raised=first.raised,
                 next_sample_due=summary.next_sample_due,
                 actions=actions,
+                owner=summary.owner,
+                work_order=summary.work_order,
             )

@@ -35,6 +35,7 @@ from gridvigil.studies.planning.pof import PofResult, calibrate_pof
 from gridvigil.studies.planning.requests import ForecastRequest, PlanRequest, PofRequest, WhatIfRequest
 from gridvigil.studies.planning.what_if import WhatIfResult, what_if
 from gridvigil.studies.request import MAX_PAGE_ITEMS, PagedRequest, PageRequest, RequestModel
+from gridvigil.studies.shift.outcomes import OutcomeReport, outcomes
 
 RequestT = TypeVar("RequestT", bound=RequestModel)
 ResultT = TypeVar("ResultT")
@@ -83,6 +84,7 @@ class GisSubstationsRequest(PagedRequest):
 class ActionsRequest(PageRequest):
     site: str | None = None
     urgency: ActionUrgency | None = None
+    owner: str | None = None
 
 
 class _HistoryRequest(PageRequest):
@@ -122,8 +124,16 @@ ACTIONS = Question(
     request_type=ActionsRequest,
     result_type=ActionList,
     answer=lambda fleet, request: action_list(
-        fleet, request.site, request.urgency, request.limit, request.offset
+        fleet, request.site, request.urgency, request.limit, request.offset, request.owner
     ),
+)
+OUTCOMES = Question(
+    name="outcomes",
+    description="How often each rule was right, by what was found when its actions were closed.",
+    route="/api/v1/outcomes",
+    request_type=SiteRequest,
+    result_type=OutcomeReport,
+    answer=lambda fleet, request: outcomes(fleet, request.site),
 )
 ASSESS = Question(
     name="fleet",
@@ -315,6 +325,7 @@ EXPORT = Question(
 # Routes are tried in this order, so /gis/{view} comes after the other routes under /gis.
 JSON_QUESTIONS: tuple[Question[Any, Any], ...] = (
     ACTIONS,
+    OUTCOMES,
     ASSESS,
     SCORE_HISTORY,
     RISK_HISTORY,

@@ -10,7 +10,9 @@ from gridvigil.streams.kafka.connection import KafkaUnavailable
 from gridvigil.streams.store.server.connection import StoreUnavailable, StoreUnfit
 from gridvigil.studies.request import QuestionError
 from gridvigil.system.full_disk import explain_full, is_full
-from gridvigil.web.access import Access, AccessMiddleware
+from gridvigil.web.access.middleware import AccessMiddleware
+from gridvigil.web.access.rules import Access
+from gridvigil.web.access.tokens import TokensFileError
 from gridvigil.web.backend import Backend
 from gridvigil.web.openapi import openapi_document
 from gridvigil.web.past import PastFleets
@@ -19,17 +21,23 @@ from gridvigil.web.results import ErrorDetail
 from gridvigil.web.routes import (
     alerts,
     assets,
+    audit,
     console,
     events,
     files,
     groups,
     imports,
     mappings,
+    outages,
     questions,
     receivers,
     register,
+    registrations,
+    shift,
     status,
     timeline,
+    tokens,
+    work,
 )
 from gridvigil.web.study_queue import StudyQueue
 
@@ -45,7 +53,14 @@ _API_ROUTES = [
     files.routes,
     imports.routes,
     mappings.routes,
+    # Before /register/{action}.
+    registrations.routes,
     register.routes,
+    work.routes,
+    outages.routes,
+    shift.routes,
+    audit.routes,
+    tokens.routes,
 ]
 
 
@@ -63,7 +78,7 @@ def create_app(backend: Backend, access: Access) -> FastAPI:
     # FastAPI's own route for this would build the document on the event loop, and hold up other requests.
     app.add_route("/api/v1/openapi.json", _openapi, include_in_schema=False)
     error: type[Exception]
-    for error in (StoreUnavailable, StoreUnfit, KafkaUnavailable):
+    for error in (StoreUnavailable, StoreUnfit, KafkaUnavailable, TokensFileError):
         app.add_exception_handler(error, _unavailable)
     app.add_exception_handler(QuestionError, _unanswerable)
     for error in (OSError, sqlite3.OperationalError):

@@ -12,6 +12,8 @@ from gridvigil.streams.store.server.connection import RedisSettings
 from gridvigil.streams.worker.health import Health
 from gridvigil.streams.worker.metrics.pipeline import PipelineMetrics
 from gridvigil.streams.worker.submitters import EventSubmitter
+from gridvigil.web.access.roles import Caller
+from gridvigil.web.access.service_audit import ServiceAudit
 
 
 @dataclass(frozen=True)
@@ -25,6 +27,7 @@ class Backend:
     redis: RedisSettings
     receivers: ReceiverStates
     mappings: Mappings
+    audit: ServiceAudit
 
     @property
     def submitted_status(self) -> int:
@@ -41,5 +44,11 @@ async def _fleet(request: Request) -> RedisFleet:
     return (await _backend(request)).fleet
 
 
+async def _caller(request: Request) -> Caller:
+    caller: Caller = request.state.caller
+    return caller
+
+
+CallerDependency = Annotated[Caller, Depends(_caller)]
 BackendDependency = Annotated[Backend, Depends(_backend)]
 FleetDependency = Annotated[RedisFleet, Depends(_fleet)]

@@ -11,7 +11,7 @@ from pydantic.json_schema import JsonSchemaValue, models_json_schema
 from gridvigil import __version__
 from gridvigil.streams.assets.schemas import result_schemas
 from gridvigil.streams.parsing.schema import PortableSchemaGenerator, event_schema, portable_pattern
-from gridvigil.web.access import needs_token, needs_write_token
+from gridvigil.web.access.roles import needs_token, rights_for_request, roles_with
 from gridvigil.web.operations import Operation, RawBody
 from gridvigil.web.replies import JSON
 from gridvigil.web.results import ErrorDetail
@@ -20,7 +20,7 @@ _REF = "#/components/schemas/"
 _TOKEN_SCHEME = {
     "type": "http",
     "scheme": "bearer",
-    "description": "The read token or the write token. A service on loopback may be run with neither.",
+    "description": "A named token, the read token or the write token. A service on loopback may need none.",
 }
 _WARNINGS = {
     "type": "array",
@@ -126,8 +126,8 @@ def _errors(operation: Operation) -> Iterator[tuple[int, str]]:
     yield 403, "The Host is not the service's, or the request comes from another site's page."
     if needs_token(operation.path):
         yield 401, "The token is missing or wrong."
-        if needs_write_token(operation.method, operation.path):
-            yield 403, "It needs the write token."
+        yield 403, f"It needs the role {roles_with(rights_for_request(operation.method, operation.path))}."
+        yield 429, "The caller has sent too many requests. Send it again after `Retry-After`."
     if operation.body:
         yield 413, "The body is too large."
     if operation.body and not isinstance(operation.body, RawBody):

@@ -1,32 +1,24 @@
 """The `as_of` parameter: the fleet as it stood at some time, in place of the live one."""
 
-import re
 import threading
 import time
 from typing import Annotated
 
 from fastapi import Depends, Query, Request
-from fastapi.exceptions import RequestValidationError
 
-from gridvigil.streams.events.fields.quantities import seconds
 from gridvigil.streams.store.redis_fleet import RedisFleet
 from gridvigil.studies.past.fleet import PastFleet
 from gridvigil.web.backend import FleetDependency
+from gridvigil.web.requests import time_in_query
 
 ListedFleet = RedisFleet | PastFleet
-# A plus that was not escaped in the URL arrives as a space.
-_BEFORE_ZONE = re.compile(r"(?<=:\d\d) (?=\d\d:?\d\d$)")
 _KEPT_S = 10
 
 
 async def _as_of_s(
     as_of: Annotated[str | None, Query(description="A date, or an ISO 8601 time. By default, now.")] = None,
 ) -> float | None:
-    try:
-        return seconds(_BEFORE_ZONE.sub("+", as_of.strip())) if as_of else None
-    except ValueError as error:
-        fault = {"type": "value_error", "loc": ("query", "as_of"), "msg": str(error), "input": as_of}
-        raise RequestValidationError([fault]) from None
+    return time_in_query("as_of", as_of)
 
 
 AsOf = Annotated[float | None, Depends(_as_of_s)]

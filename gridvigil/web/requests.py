@@ -1,25 +1,43 @@
 """Reads what many requests have in common: a body, and the page of a list."""
 
+import re
 from dataclasses import dataclass
 from typing import Annotated, TypeVar
 
 from fastapi import Depends, HTTPException, Query, Request
-from pydantic import BaseModel, ConfigDict, ValidationError
+from fastapi.exceptions import RequestValidationError
+from pydantic import AfterValidator, BaseModel, ConfigDict, ValidationError
 
-from gridvigil.streams.events.fields.quantities import Name, Text
+from gridvigil.streams.events.fields.quantities import Name, Text, seconds
 from gridvigil.streams.events.limits import MAX_BODY_BYTES
 from gridvigil.web.results import ItemT, Listing
 
 ModelT = TypeVar("ModelT", bound=BaseModel)
+# A plus that was not escaped in the URL arrives as a space.
+_BEFORE_ZONE = re.compile(r"(?<=:\d\d) (?=\d\d:?\d\d$)")
 
 
-class SignedRequest(BaseModel):
-    """Who does something, and why."""
+def _not_only_spaces(text: str) -> str:
+    if text.isspace():
+        raise ValueError("must not be only spaces")
+    return text.strip()
+
+
+Reason = Annotated[Text, AfterValidator(_not_only_spaces)]
+
+
+class NamedRequest(BaseModel):
+    """`by` is needed only if the caller has not signed in under a name, and is ignored if they have."""
 
     model_config = ConfigDict(extra="forbid")
 
-    by: Name
-    reason: Text | None = None
+    by: Name | None = None
+
+
+class SignedRequest(NamedRequest):
+    """Who does something, and why."""
+
+    reason: Reason | None = None
 
 
 @dataclass(frozen=True)
@@ -57,4 +75,14 @@ def parse_body(body: bytes, model: type[ModelT]) -> ModelT:
         return model.model_validate_json(body)
     except ValidationError as error:
         fault = error.errors(include_input=False)[0]
-        raise HTTPException(422, f"{'.'.join(map(str, fault['loc'])) or 'body'}: {fault['msg']}") from None
+        raise HTTPException(
+            422, f"{'.'.join(map(str, fault['loc'])) or 'body'}: {fault['msg'].removeprefix('Value error, ')}"
+        ) from None
+
+
+def time_in_query(name: str, text: str | None) -> float | None:
+    try:
+        return seconds(_BEFORE_ZONE.sub("+", text.strip())) if text else None
+    except ValueError as error:
+        fault = {"type": "value_error", "loc": ("query", name), "msg": str(error), "input": text}
+        raise RequestValidationError([fault]) from None

@@ -1,6 +1,6 @@
 """The API's results that several routes, or the command line, share. Importing them does not load FastAPI."""
 
-from typing import Generic, Literal, TypeVar
+from typing import Any, Generic, Literal, TypeVar
 
 from msgspec import UNSET, Struct, UnsetType
 
@@ -33,3 +33,9 @@ class AlertCommandEvent(Struct, frozen=True, kw_only=True):
     rule: str
     subject: str
     alert: str
+
+
+class SentEvents(Struct, frozen=True):
+    """The events that record a change. The event schema describes them."""
+
+    events: list[dict[str, Any]]

@@ -10,7 +10,7 @@ from starlette.datastructures import Headers
 
 from gridvigil.cli.service.run import DEFAULT_LISTEN
 from gridvigil.streams.store.server.connection import RedisSettings, StoreUnfit, connect
-from gridvigil.web.access import Access
+from gridvigil.web.access.rules import Access
 from tests.support.assessing import gridvigil
 from tests.support.running import Node
 from tests.support.workload import arc
@@ -42,8 +42,9 @@ def test_any_address_but_loopback_needs_a_token(host):
     with pytest.raises(ValueError, match="needs a token"):
         Access(host)
     access = Access(host, READ, WRITE)
-    assert access.refusal("GET", "/api/v1/assets", Headers({"host": "127.0.0.1"}))[0] == 401
-    assert access.refusal("GET", "/api/v1/assets", Headers({"host": "any.example"} | bearer(READ))) is None
+    without, reader = Headers({"host": "127.0.0.1"}), Headers({"host": "any.example"} | bearer(READ))
+    assert access.refusal("GET", "/api/v1/assets", without, access.caller(without))[0] == 401
+    assert access.refusal("GET", "/api/v1/assets", reader, access.caller(reader)) is None
 
 
 def test_the_command_refuses_before_it_listens_or_keeps_anything(tmp_path):
@@ -80,8 +81,8 @@ def test_every_route_needs_a_token_and_only_the_write_token_changes_anything(gua
 
 def test_with_only_a_read_token_nobody_writes():
     access = Access("127.0.0.1", read_token=READ)
-    for headers in ({}, {"authorization": "Bearer "}, bearer(READ)):
-        assert not access.rights(Headers(headers))[1]
+    assert [access.caller(Headers(headers)) for headers in ({}, {"authorization": "Bearer "})] == [None, None]
+    assert access.caller(Headers(bearer(READ))).rights == {"read"}
 
 
 @pytest.mark.parametrize(

@@ -46,7 +46,7 @@ def demo(
     from gridvigil.streams.kafka.memory_cluster import memory_cluster
     from gridvigil.streams.store.server.connection import RedisSettings
     from gridvigil.streams.store.server.embedded import EmbeddedStoreError, embedded_valkey
-    from gridvigil.web.access import Access
+    from gridvigil.web.access.rules import Access
 
     start_logging(logging.ERROR)
     # Until the service installs its own handlers, treat these signals as Ctrl-C, so that start-up cleans up.

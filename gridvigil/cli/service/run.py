@@ -3,16 +3,16 @@
 import logging
 import socket
 import time
-from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from gridvigil.cli.options import Calibration, grouped, profile_from, secret_from
+from gridvigil.cli.options import Calibration, grouped, profile_from
 from gridvigil.cli.output import fail
 from gridvigil.cli.servers.kafka import KafkaOptions
 from gridvigil.cli.servers.service import LOCAL_URL
 from gridvigil.cli.servers.store import StoreOptions
+from gridvigil.cli.service.access import AccessOptions
 from gridvigil.cli.service.receivers import ReceiverOptions
 
 _log = logging.getLogger("gridvigil")
@@ -24,18 +24,11 @@ def run(
     kafka: KafkaOptions,
     store: StoreOptions,
     delivery: ReceiverOptions,
+    callers: AccessOptions,
     listen: Annotated[
         str, typer.Option(metavar="HOST:PORT", help="Off loopback it needs a token.")
     ] = DEFAULT_LISTEN,
     calibration: Calibration = None,
-    read_token: Annotated[str | None, typer.Option(help="Lets a caller read.")] = None,
-    read_token_file: Annotated[Path | None, typer.Option(metavar="FILE", help="A file holding it.")] = None,
-    write_token: Annotated[str | None, typer.Option(help="Lets a caller read and write.")] = None,
-    write_token_file: Annotated[Path | None, typer.Option(metavar="FILE", help="A file holding it.")] = None,
-    allow_host: Annotated[
-        list[str] | None,
-        typer.Option(metavar="NAME", help="A further name for the service, such as a proxy's."),
-    ] = None,
     series_cap: Annotated[
         int, typer.Option(min=0, help="The most assets that get metrics, worst first.")
     ] = 1000,
@@ -48,15 +41,10 @@ def run(
     """
     from gridvigil.app import App, AppSettings
     from gridvigil.streams.store.server.failover.sentinel import SCHEMES as SENTINEL_SCHEMES
-    from gridvigil.web.access import Access
 
     start_logging(logging.INFO, verbose)
     profile, kafka_settings, (host, port) = profile_from(calibration), kafka.settings(), _address(listen)
-    try:
-        tokens = secret_from(read_token, read_token_file), secret_from(write_token, write_token_file)
-        access = Access(host, *tokens, tuple(name.lower() for name in allow_host or ()))
-    except ValueError as error:
-        fail(str(error))
+    access = callers.access(host)
     receivers = delivery.receivers()
     with store.opened() as redis, listening(host, port) as listener:
         if redis.url.startswith(SENTINEL_SCHEMES) and not kafka_settings:

@@ -43,6 +43,7 @@ class RegisterEditor:
     submitter: EventSubmitter
     by: str
     reason: str | None
+    signed_in: bool = False
 
     def delete(self, asset: str) -> None:
         self.submitter.catch_up()
@@ -73,7 +74,7 @@ class RegisterEditor:
             aliases = [asset, *source.registration.get("aliases", ()), *copier.aliases]
             self._submit([alias_registration(into, sorted({*aliases} - {into}))])
         # Events that came too late to be copied stay under the old id.
-        through = iso(max(identity[1] for identity in copier.copied))
+        through = iso(max((each[1] for each in copier.copied if each[0] != "outage"), default=EARLIEST_S))
         self._submit([self._deletion(asset, through=through, moved_to=into)])
         self.submitter.catch_up()
         return MoveResult(asset, into, len(copier.copied), copier.differences[:_DIFFERENCES_LISTED])
@@ -85,7 +86,9 @@ class RegisterEditor:
 
     def _deletion(self, asset: str, **fields: str) -> bytes:
         envelope = {"asset": asset, "kind": "delete", "time": iso(clock.now_s())}
-        return to_json({**envelope, "by": self.by, "reason": self.reason, **fields})
+        return to_json(
+            {**envelope, "by": self.by, "signed_in": self.signed_in, "reason": self.reason, **fields}
+        )
 
     def _catch_up(self) -> None:
         if not self.submitter.catch_up():
@@ -113,7 +116,7 @@ class _HistoryCopier:
             if held and self.copied.get(identity) != held.fields:
                 self.copied[identity] = held.fields
                 statements = (source.provenance or Provenance()).statements(identity, held)
-                events += self._events(identity, held, statements)
+                events += self._events(source.asset, identity, held, statements)
         return events + (self._peaks(source) if is_first_round else [])
 
     def _peaks(self, source: History) -> list[bytes]:
@@ -129,7 +132,7 @@ class _HistoryCopier:
         return events
 
     def _events(
-        self, identity: Identity, held: EventVersions, statements: list[Statement]
+        self, old_id: str, identity: Identity, held: EventVersions, statements: list[Statement]
     ) -> Iterator[bytes]:
         kind, time_s, component, source = identity
         in_target = self._target.versions_of(identity)
@@ -165,6 +168,8 @@ class _HistoryCopier:
                     "revision": each.revision,
                     "import_id": each.import_id,
                     "overwrite": each.overwrite,
+                    # The audit trail has it already.
+                    "copied_from": "by" in fields and old_id,
                 }
                 yield to_json(envelope | {name: value for name, value in stated.items() if value} | fields)
 

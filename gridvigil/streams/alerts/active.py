@@ -8,7 +8,7 @@ from msgspec.structs import replace
 
 from gridvigil.models.ages import DAY_S
 from gridvigil.models.alerting import Alerting
-from gridvigil.streams.alerts.alert import Alert
+from gridvigil.streams.alerts.alert import Alert, Change
 from gridvigil.streams.alerts.attention import Attention
 from gridvigil.streams.alerts.finding import RANK, Finding, Severity, worst
 from gridvigil.streams.alerts.present import PresentFinding
@@ -67,8 +67,10 @@ class ActiveAlert(msgspec.Struct):
     reported: str = ""
     # When it reached its present severity. The time allowed for its action counts from then.
     level_since_s: float | None = None
-    # The asset is out of service or the evidence is stale, so nobody is notified until that ends.
+    # The asset is out of service, the evidence is stale or planned work explains it, so nobody is notified.
     withheld: bool = False
+    # What would end that, as `back_because` would say it.
+    withheld_until: str | None = None
     # Its newest change joined a notification that is over, so a receiver must not open another.
     joined_closed: bool = False
     # Its newest change was no news to those who were notified of its standing case.
@@ -99,6 +101,17 @@ class ActiveAlert(msgspec.Struct):
             threshold=present.threshold,
             measured=None if present.evidence_s is None else iso(present.evidence_s),
         )
+
+    def why_back(self, change: Change) -> str | None:
+        """For its next change."""
+        alert = self.alert
+        if self.withheld_until:
+            return self.withheld_until
+        if answer := alert.closed or alert.shelved or alert.acknowledged:
+            what = "closed" if alert.closed else "shelved" if alert.shelved else "acknowledged"
+            how = "came back" if change == "recurred" else "got worse"
+            return f"It {how} after {answer.by} {what} it."
+        return "It has tripped again." if change == "recurred" else None
 
     def ensure_attention(self) -> Attention:
         if self.attention is None:
@@ -145,7 +158,8 @@ class ActiveAlert(msgspec.Struct):
         """The severity to fall to, once the finding has been milder for the off-delay."""
         held = worst(finding.holds, finding.severity)
         assert held
-        delay_s = self.off_delay_s(alerting) if check.monitored and not finding.stale else 0.0
+        may_be_noise = check.monitored and not finding.stale and finding.work_since_s is None
+        delay_s = self.off_delay_s(alerting) if may_be_noise else 0.0
         is_lower, since_s = RANK[held] < RANK[self.level], self.lower_since_s
         if since_s is not None and check.at_s >= since_s + self.off_delay_s(alerting):
             # The off-delay ran out before this finding, even if it is as severe as the alert was.
@@ -170,7 +184,7 @@ class ActiveAlert(msgspec.Struct):
         """A fault's first days of growth belong to its notification, so they raise the reported size."""
         notifying, alert = alerting.notifying, self.alert
         is_recent = check.at_s <= self.fired_s + notifying.grouping_days * DAY_S and not (
-            check.manual or alert.acknowledged or alert.shelved or self.in_case
+            check.manual or alert.is_answered or self.in_case
         )
         times = notifying.suddenly_grown_times if is_recent else notifying.grown_times
         grown = any(size >= times * self.sizes[cause] for cause, size in finding.sizes)

@@ -6,6 +6,7 @@ from typing import Literal
 from msgspec import UNSET, Struct, UnsetType, json
 
 from gridvigil.streams.alerts.finding import Severity
+from gridvigil.streams.events.fields.commands import Outcome
 
 Change = Literal[
     "raised",
@@ -17,7 +18,11 @@ Change = Literal[
     "acknowledged",
     "shelved",
     "lowered",
+    "closed",
 ]
+AttentionState = Literal["unacknowledged", "acknowledged", "shelved"]
+# A change that calls for attention, even if the alert had been acknowledged or shelved.
+NEWS: tuple[Change, ...] = ("raised", "escalated", "new_cause", "recurred")
 
 
 class Action(Struct, frozen=True):
@@ -27,6 +32,16 @@ class Action(Struct, frozen=True):
     time: str
     reason: str | None = None
     until: str | None = None
+
+
+class Closing(Struct, frozen=True):
+    """Who closed an alert's action, and what was found. If the alert outlasts `until`, the action reopens."""
+
+    by: str
+    time: str
+    outcome: Outcome
+    text: str | None
+    until: str
 
 
 class Alert(Struct, frozen=True):
@@ -57,6 +72,15 @@ class Alert(Struct, frozen=True):
     measured: str | None = None
     # Only in an asset's history: records that came late have since told this part of its past otherwise.
     superseded: bool | UnsetType = UNSET
+    closed: Closing | None = None
+    # Why it needs attention again, if it had been answered or had woken nobody.
+    back_because: str | None = None
+    # Only in a reminder to a receiver: which one this is, from 1.
+    reminder: int | UnsetType = UNSET
+
+    @property
+    def is_answered(self) -> bool:
+        return bool(self.acknowledged or self.shelved)
 
 
 alerts_from = json.Decoder(list[Alert]).decode

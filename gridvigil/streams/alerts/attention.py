@@ -1,14 +1,16 @@
-"""Whether an alert is acknowledged or shelved. That depends on the commands' times, not their order."""
+"""Whether an alert is acknowledged, shelved or closed: by the commands' times, not their order."""
 
 import math
 from collections.abc import Container, Iterable
+from typing import NamedTuple
 
 import msgspec
 
 from gridvigil.models.ages import DAY_S
 from gridvigil.models.alerting import Alerting
-from gridvigil.streams.alerts.alert import Action, Alert, digest
+from gridvigil.streams.alerts.alert import Action, Alert, Closing, digest
 from gridvigil.streams.events.event import Event
+from gridvigil.streams.events.fields.commands import Outcome
 from gridvigil.streams.events.fields.quantities import iso, seconds
 
 # The newest are enough to work out which are in force, and to withdraw a mistake.
@@ -20,18 +22,40 @@ class OperatorCommand(msgspec.Struct, frozen=True):
     action: Action
     # Dated ahead, so it waits until its time.
     planned: bool = False
+    outcome: Outcome | None = None
 
     @classmethod
-    def of(cls, event: Event, alerting: Alerting, planned: bool) -> "OperatorCommand":
+    def of(cls, event: Event, severity: str, alerting: Alerting, planned: bool) -> "OperatorCommand":
         fields, until = event.fields, None
         if event.kind == "shelve":
             latest_s = event.time_s + alerting.notifying.longest_shelve_days * DAY_S
             until = iso(min(seconds(fields["until"]), latest_s))
-        return cls(event.kind, Action(fields["by"], iso(event.time_s), fields.get("reason"), until), planned)
+        elif event.kind == "close":
+            until = iso(event.time_s + alerting.reopening.days(severity) * DAY_S)
+        action = Action(fields["by"], iso(event.time_s), fields.get("text") or fields.get("reason"), until)
+        return cls(event.kind, action, planned, fields.get("outcome"))
+
+    @property
+    def closing(self) -> Closing | None:
+        action = self.action
+        return self.outcome and Closing(
+            action.by, action.time, self.outcome, action.reason, action.until or ""
+        )
 
     @property
     def time_s(self) -> float:
         return seconds(self.action.time)
+
+
+class Marks(NamedTuple):
+    """These are fields of an `Alert`."""
+
+    acknowledged: Action | None = None
+    shelved: Action | None = None
+    closed: Closing | None = None
+
+    def put_on(self, alert: Alert) -> Alert:
+        return msgspec.structs.replace(alert, **self._asdict())
 
 
 class Attention(msgspec.Struct):
@@ -81,29 +105,46 @@ class Attention(msgspec.Struct):
 
     def add(self, command: OperatorCommand) -> None:
         self.remove(command.kind, command.action.time)
-        self.commands = _in_order([*self.commands, command])[-_COMMANDS_KEPT:]
+        self.commands = _in_order([*self.commands, command])
+        if len(self.commands) > _COMMANDS_KEPT:
+            first = self.in_force().acknowledged
+            self.commands.remove(next(each for each in self.commands if each.action != first))
 
     def remove(self, kind: str, time: str) -> None:
         self.commands = [each for each in self.commands if (each.kind, each.action.time) != (kind, time)]
 
-    def in_force(self) -> tuple[Action | None, Action | None]:
-        """The acknowledgement and the shelve. The end of a shelve ends both."""
+    def in_force(self) -> Marks:
+        """The first acknowledgement stands until a shelve ends. Closing acknowledges, and ends a shelve."""
         at_s = self.as_of_s
-        acknowledged = shelved = None
+        acknowledged: Action | None = None
+        shelved = closed = None
         for command in _in_order(self.commands):
             if command.planned and command.time_s > at_s:
                 continue
             if shelved and (command.kind == "unshelve" or _until_s(shelved) <= command.time_s):
                 acknowledged = shelved = None
             if command.kind == "acknowledge":
-                acknowledged = command.action
+                acknowledged = acknowledged or command.action
             elif command.kind == "shelve":
-                shelved = command.action
-        return (None, None) if shelved and _until_s(shelved) <= at_s else (acknowledged, shelved)
+                shelved, closed = command.action, None
+            elif closing := command.closing:
+                shelved, closed = None, closing
+                acknowledged = acknowledged or Action(closing.by, closing.time)
+        if shelved and _until_s(shelved) <= at_s:
+            return Marks()
+        return Marks(acknowledged, shelved, closed if closed and at_s < _until_s(closed) else None)
 
-    def deadlines_s(self, shelved: Action | None) -> list[float]:
+    def end_of_shelve(self, shelved: Action) -> str:
+        """Says how it ended."""
+        later = (each for each in self.commands if each.time_s >= seconds(shelved.time))
+        if ending := next((each.action for each in later if each.kind == "unshelve"), None):
+            return f"{ending.by} unshelved it."
+        ended = "ran out" if _until_s(shelved) <= self.as_of_s else "was withdrawn"
+        return f"The shelve by {shelved.by} {ended}."
+
+    def deadlines_s(self, alert: Alert) -> list[float]:
         starts_s = [each.time_s for each in self.commands if each.planned and each.time_s > self.as_of_s]
-        return [*starts_s, _until_s(shelved)] if shelved else starts_s
+        return starts_s + [_until_s(each) for each in (alert.shelved, alert.closed) if each]
 
     def _unshelving_id(self, number: int) -> str:
         return digest(self.news_id, "unshelved", str(number))
@@ -113,5 +154,5 @@ def _in_order(commands: Iterable[OperatorCommand]) -> list[OperatorCommand]:
     return sorted(commands, key=lambda command: (command.time_s, command.kind))
 
 
-def _until_s(shelved: Action) -> float:
-    return seconds(shelved.until or "")
+def _until_s(mark: Action | Closing) -> float:
+    return seconds(mark.until or "")

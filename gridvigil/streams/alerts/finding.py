@@ -82,6 +82,8 @@ class Finding:
     sudden: bool = False
     # Set by `with_ages`: the evidence is too old to wake anyone.
     stale: bool = False
+    # When planned work began that explains it. As a notice, it then notifies nobody.
+    work_since_s: float | None = None
 
     def alert_inputs(self) -> tuple[object, ...]:
         """The parts of the finding that can change an alert."""

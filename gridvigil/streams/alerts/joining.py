@@ -8,7 +8,7 @@ from gridvigil.models.alerting import Alerting
 from gridvigil.streams.alerts.active import ActiveAlert, RuleCheck
 from gridvigil.streams.alerts.alert import Change
 from gridvigil.streams.alerts.cases import StandingCase, open_alert
-from gridvigil.streams.alerts.finding import Finding, Severity
+from gridvigil.streams.alerts.finding import Finding, Severity, worst
 
 
 @dataclass(frozen=True, slots=True)
@@ -68,4 +68,12 @@ class Joining:
 
 
 def is_withheld(finding: Finding, check: RuleCheck) -> bool:
-    return finding.stale or not check.in_service
+    is_of_work = finding.work_since_s is not None and worst(finding.severity, finding.holds) == "info"
+    return finding.stale or is_of_work or not check.in_service
+
+
+def withheld_until(finding: Finding, check: RuleCheck) -> str:
+    """For a finding that `is_withheld`: why it is back, once it no longer is."""
+    if not check.in_service:
+        return "The asset is back in service."
+    return "New evidence bears it out." if finding.stale else "It still holds after the planned outage."

@@ -13,7 +13,8 @@ from gridvigil.streams.alerts.alert import Alert, Change, digest
 from gridvigil.streams.alerts.attention import Attention, OperatorCommand
 from gridvigil.streams.alerts.cases import StandingCase
 from gridvigil.streams.alerts.finding import DERIVED_RULES, RANK, Finding, NextStep
-from gridvigil.streams.alerts.joining import Joining, is_withheld
+from gridvigil.streams.alerts.joining import Joining, is_withheld, withheld_until
+from gridvigil.streams.alerts.marks import take_command, update_marks
 from gridvigil.streams.alerts.notifications import PendingChange, alert_to_join, with_notifications
 from gridvigil.streams.alerts.present import PresentFinding
 from gridvigil.streams.alerts.transitions import TRANSITIONS, Status, Trigger
@@ -55,8 +56,9 @@ class AlertLifecycle(msgspec.Struct):
                     active.level, active.lower_since_s = level, None
             if trigger := self._trigger_of(active, finding, check, alerting):
                 self._transition(key, trigger, finding, check, alerting)
-            if key in self.active:
-                self.active[key].withheld = is_withheld(finding, check)
+            if active := self.active.get(key):
+                active.withheld = is_withheld(finding, check)
+                active.withheld_until = withheld_until(finding, check) if active.withheld else None
         for key, active in list(self.active.items()):
             active.withheld |= not check.in_service
             # What was true before an alert fired cannot clear it.
@@ -64,8 +66,8 @@ class AlertLifecycle(msgspec.Struct):
                 # A silent feed shows no recovery, so the off-delay starts again when the feed is back.
                 over = active.run_off_delay(check, feed_down and active.alert.rule != FEED_RULE, alerting)
                 self._transition(key, Trigger.STAYED_CLEAR if over else Trigger.CLEAR, None, check, alerting)
-            if key in self.active and _update_marks(active, check):
-                self._transition(key, Trigger.SHELVE_ENDED, holding.get(key), check, alerting)
+            if key in self.active and (ended := update_marks(active, check.at_s)):
+                self._transition(key, Trigger.SHELVE_ENDED, holding.get(key), check, alerting, ended)
         for origin, case in self.cases.items():
             warnings = (
                 each for each in findings if each.origin == origin and RANK[each.severity] > RANK["info"]
@@ -95,7 +97,7 @@ class AlertLifecycle(msgspec.Struct):
             for since_s in (active.clear_since_s, active.lower_since_s):
                 if since_s is not None:
                     times_s.append(since_s + active.off_delay_s(alerting))
-            times_s += active.ensure_attention().deadlines_s(active.alert.shelved)
+            times_s += active.ensure_attention().deadlines_s(active.alert)
         return min(time_s for time_s in times_s if time_s > after_s)
 
     def apply_command(
@@ -105,25 +107,12 @@ class AlertLifecycle(msgspec.Struct):
 
         `past_ids` are the asset's known changes. The next `observe` ends a shelve that no longer stands.
         """
-        command, entries = OperatorCommand.of(event, alerting, planned), []
-        for key, active in self.active.items():
-            if not active.ensure_attention().is_meant_by(event, active.alert, past_ids):
-                continue
-            shown, action = active.shown(), command.action
-            active.ensure_attention().add(command)
-            acknowledged, shelved = active.ensure_attention().in_force()
-            if shelved or not shown.shelved:
-                active.alert = replace(active.alert, acknowledged=acknowledged, shelved=shelved)
-            if event.kind == "acknowledge":
-                shown = replace(shown, change="acknowledged", acknowledged=action)
-            elif event.kind == "shelve" or shown.shelved:
-                until = action.until or action.time
-                shown = replace(shown, change="shelved", shelved=replace(action, until=until))
-            else:
-                continue
-            entry_id = digest(event.asset, key, shown.change, action.time)
-            entries.append(replace(shown, id=entry_id, time=action.time, notify=False))
-        return entries
+        entries = (
+            take_command(active, OperatorCommand.of(event, active.level, alerting, planned))
+            for active in self.active.values()
+            if active.ensure_attention().is_meant_by(event, active.alert, past_ids)
+        )
+        return list(filter(None, entries))
 
     def withdraw_command(self, command: Event) -> None:
         """It takes effect at the next `observe`."""
@@ -173,7 +162,13 @@ class AlertLifecycle(msgspec.Struct):
         )
 
     def _transition(
-        self, key: str, trigger: Trigger, finding: Finding | None, check: RuleCheck, alerting: Alerting
+        self,
+        key: str,
+        trigger: Trigger,
+        finding: Finding | None,
+        check: RuleCheck,
+        alerting: Alerting,
+        why_back: str | None = None,
     ) -> None:
         active = self.active.get(key)
         status, change = TRANSITIONS[active.status if active else Status.NORMAL, trigger]
@@ -188,7 +183,8 @@ class AlertLifecycle(msgspec.Struct):
             self._lower(key, finding, check)
         elif change:
             # With no finding, the rules were evaluated as of a time before the alert fired.
-            self._fire(key, finding or _as_last_reported(self.active[key]), change, check, alerting)
+            finding = finding or _as_last_reported(self.active[key])
+            self._fire(key, finding, change, check, alerting, why_back=why_back)
         else:
             self.active[key].holds, self.active[key].clear_since_s = True, None
 
@@ -200,6 +196,7 @@ class AlertLifecycle(msgspec.Struct):
         check: RuleCheck,
         alerting: Alerting,
         joined: ActiveAlert | None = None,
+        why_back: str | None = None,
     ) -> None:
         before = self.active.get(key)
         present = PresentFinding.of(finding, check.asset, check.in_service, check.monitored)
@@ -246,6 +243,7 @@ class AlertLifecycle(msgspec.Struct):
             joins=joining.joins,
             acknowledged=acknowledged,
             measured=None if finding.evidence_s is None else iso(finding.evidence_s),
+            back_because=why_back or (before.why_back(change) if before and not withheld else None),
         )
         # A late event dates its alert back, but must not make the work late already.
         level_since_s = max(seconds(time), check.at_s)
@@ -288,6 +286,7 @@ class AlertLifecycle(msgspec.Struct):
             time=_time_of_change(before, check),
             notify=False,
             joins=lead_id or before.id,
+            back_because=None,
         )
         active.reported = active.present.message_id if active.present else ""
         self.pending.append(PendingChange(active.alert, owed))
@@ -321,6 +320,7 @@ class AlertLifecycle(msgspec.Struct):
             message=f"{check.asset}: the {alert.rule} alert on {alert.subject} is resolved, as {why}.",
             notify=active.notified,
             joins=None,
+            back_because=None,
         )
         self.pending.append(PendingChange(resolved, check.historic))
 
@@ -332,17 +332,6 @@ class AlertLifecycle(msgspec.Struct):
 
 def finding_key(finding: Finding) -> str:
     return f"{finding.rule}/{finding.subject}"
-
-
-def _update_marks(active: ActiveAlert, check: RuleCheck) -> bool:
-    """Shows the acknowledgement and the shelve that are in force now. Says whether a shelve has ended."""
-    attention, before = active.ensure_attention(), active.alert
-    attention.as_of_s = max(attention.as_of_s, check.at_s)
-    if not (attention.commands or before.acknowledged or before.shelved):
-        return False
-    acknowledged, shelved = attention.in_force()
-    active.alert = replace(before, acknowledged=acknowledged, shelved=shelved)
-    return bool(before.shelved and not shelved)
 
 
 def _as_last_reported(active: ActiveAlert) -> Finding:

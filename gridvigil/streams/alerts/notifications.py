@@ -34,7 +34,7 @@ def alert_to_join(
             return other
         is_lead = other.alert.joins is None and (other.notified or check.historic)
         is_recent = 0 < check.at_s - other.fired_s <= alerting.notifying.grouping_days * DAY_S
-        if is_lead and is_recent and not (other.alert.acknowledged or other.alert.shelved):
+        if is_lead and is_recent and not other.alert.is_answered:
             return other
     return None
 

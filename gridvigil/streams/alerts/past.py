@@ -13,7 +13,7 @@ from gridvigil.streams.events.fields.quantities import seconds
 ALERT_HISTORY_LENGTH = 200
 # Before those, this many changes keep their time, rule and severity. The history of urgency needs no more.
 _OUTLINES_KEPT = 800
-OPERATORS_CHANGES = ("acknowledged", "shelved")
+OPERATORS_CHANGES = ("acknowledged", "shelved", "closed")
 
 
 def as_stored(changes: Iterable[Alert]) -> list[Alert]:
@@ -31,7 +31,8 @@ def as_stored(changes: Iterable[Alert]) -> list[Alert]:
 
 def packed_alerts(changes: Sequence[Alert]) -> bytes:
     """Field by field, which compresses to far less."""
-    columns = {name: [getattr(each, name) for each in changes] for name in Alert.__struct_fields__}
+    names = (name for name in Alert.__struct_fields__ if name != "reminder")
+    columns = {name: [getattr(each, name) for each in changes] for name in names}
     columns["superseded"] = [None if each is msgspec.UNSET else each for each in columns["superseded"]]
     return compress(to_msgpack(columns), tightly=True)
 

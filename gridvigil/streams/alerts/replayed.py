@@ -14,7 +14,7 @@ from msgspec.structs import replace
 
 from gridvigil.streams.alerts.active import ActiveAlert, RuleCheck
 from gridvigil.streams.alerts.alert import Alert, digest
-from gridvigil.streams.alerts.attention import Attention
+from gridvigil.streams.alerts.attention import Attention, Marks
 from gridvigil.streams.alerts.finding import RANK
 from gridvigil.streams.alerts.lifecycle import CLOCK_RULE, AlertLifecycle
 from gridvigil.streams.alerts.past import OPERATORS_CHANGES, is_rule_change, key_of, time_of
@@ -133,7 +133,7 @@ class ReplayedAlerts:
         ids = {each.id for each in past}
         for key, active in self._active.items():
             if key not in self._live.active and active.alert.id in ids:
-                active.alert = replace(active.alert, notify=False, acknowledged=None, shelved=None)
+                active.alert = Marks().put_on(replace(active.alert, notify=False))
                 active.attention = Attention(active.alert.id, self._check.at_s)
                 active.notified, active.told_level = False, "info"
                 self._live.active[key] = active

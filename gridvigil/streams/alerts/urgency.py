@@ -1,7 +1,7 @@
 """An asset's urgency and its actions. Both come from its alerts, so they never disagree with them."""
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from typing import Literal
 
 from msgspec import Struct
@@ -19,6 +19,7 @@ URGENCY_OF: dict[Severity | None, Urgency] = {
     "warning": "soon",
     "critical": "now",
 }
+URGENCY_RANK = {urgency: RANK[severity] for severity, urgency in URGENCY_OF.items()}
 OVERDUE_RULE = "sample_overdue"
 _UNWORDED = "Look into the alert."
 
@@ -39,15 +40,27 @@ class AssetAction(Struct, frozen=True):
     rules: list[str]
 
 
-def actions_of(alerts: Iterable[ActiveAlert], alerting: Alerting) -> list[AssetAction]:
-    """Most urgent first, then the earliest due."""
+def open_alerts(alerts: Collection[ActiveAlert]) -> list[ActiveAlert]:
+    """Those whose work nobody has closed. An alert that joins a closed one is part of the same work."""
+    closed = {each.alert.id for each in alerts if each.alert.closed}
+    return [each for each in alerts if not (each.alert.closed or each.alert.joins in closed)]
+
+
+def by_action(alerts: Iterable[ActiveAlert]) -> list[list[ActiveAlert]]:
+    """The alerts of each piece of work. The first of each is the one that words it."""
     by_evidence: defaultdict[str, list[ActiveAlert]] = defaultdict(list)
     for active in sorted(alerts, key=_lead_first):
         origin = active.present.origin if active.present else active.origin
         by_evidence[origin or active.alert.episode].append(active)
+    return list(by_evidence.values())
+
+
+def actions_of(alerts: Collection[ActiveAlert], alerting: Alerting) -> list[AssetAction]:
+    """The open ones: most urgent first, then the earliest due."""
+    every = by_action(open_alerts(alerts))
     # A notice that has cleared is no work. Alone, it still explains the asset's urgency.
-    groups = [each for each in by_evidence.values() if each[0].holds or each[0].level != "info"]
-    actions = [(-RANK[each[0].level], _action(each, alerting)) for each in groups or by_evidence.values()]
+    groups = [each for each in every if each[0].holds or each[0].level != "info"]
+    actions = [(-RANK[each[0].level], _action(each, alerting)) for each in groups or every]
     return [action for _, action in sorted(actions, key=lambda each: (each[0], each[1].due))]
 
 

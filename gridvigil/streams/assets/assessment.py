@@ -14,6 +14,7 @@ from gridvigil.streams.alerts.urgency import AssetAction, Urgency
 from gridvigil.streams.assets.risk_basis import RiskBasis
 from gridvigil.streams.events.event import MAIN_TANK, FieldValues
 from gridvigil.streams.events.fields.quantities import iso
+from gridvigil.streams.history.work import PlannedOutage
 
 
 class TotalPof(Struct, frozen=True):
@@ -94,6 +95,10 @@ class Assessment(_LeadingFields, frozen=True, kw_only=True):
     replaced: str | UnsetType = UNSET
     # What its risk rests on. Only a request works it out, and only for an asset with a risk.
     risk_basis: RiskBasis | UnsetType = UNSET
+    # Who has its work, under which reference, and the planned outages that are under way or ahead.
+    owner: str | None = None
+    work_order: str | None = None
+    outages: list[PlannedOutage] = []
     # These two hold events' fields as they were sent. The event schema describes them.
     registration: FieldValues
     latest: dict[str, FieldValues]

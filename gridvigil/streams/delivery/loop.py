@@ -7,7 +7,8 @@ from typing import Protocol
 
 from gridvigil.streams.delivery.receiver_client import DeliveryError
 from gridvigil.streams.delivery.receiver_state import DeliveryAttempts, ReceiverState
-from gridvigil.streams.store.outbox import Entry
+from gridvigil.streams.delivery.reminders import Reminders
+from gridvigil.streams.store.outbox import Entry, Outbox
 
 _log = logging.getLogger(__name__)
 _FIRST_WAIT_S, _LONGEST_WAIT_S = 0.5, 30.0
@@ -16,7 +17,8 @@ _FIRST_WAIT_S, _LONGEST_WAIT_S = 0.5, 30.0
 class Notifier(Protocol):
     """Sends to one kind of receiver. Its methods raise `DeliveryError`."""
 
-    batch_size: int
+    def entries_to_take(self, outbox: Outbox) -> int:
+        """How many of the oldest to deliver together. With none, they wait."""
 
     def deliver(self, entries: Sequence[Entry]) -> int:
         """Returns the number of notifications that the receiver accepted."""
@@ -33,24 +35,28 @@ class Notifier(Protocol):
 class DeliveryLoop:
     """A background task's step. A receiver's failures show in its status, and leave the service ready."""
 
-    def __init__(self, state: ReceiverState, notifier: Notifier) -> None:
-        self._state, self._notifier = state, notifier
+    def __init__(self, state: ReceiverState, notifier: Notifier, reminders: Reminders | None = None) -> None:
+        self._state, self._notifier, self._reminders = state, notifier, reminders
 
     def __call__(self) -> bool:
         outbox = self._state.outbox
-        if self._backing_off() or not (self._notifier.sync_due() or outbox.depth()[0]):
+        reminders = self._reminders if self._reminders and self._reminders.is_due else None
+        if self._backing_off() or not (reminders or self._notifier.sync_due() or outbox.depth()[0]):
             return False
         with self._state.lease.turn() as ours:
             # Another worker may have just failed.
             if not ours or self._backing_off():
                 return False
             try:
-                drained = outbox.drain(self._deliver, self._notifier.batch_size)
+                drained = outbox.drain(self._deliver, self._notifier.entries_to_take(outbox))
                 if self._notifier.sync_due():
                     self._succeeded(self._notifier.sync())
             except DeliveryError as failure:
                 self._failed(failure)
                 return False
+            # Only while the receiver takes what it is sent, so that reminders do not pile up in its outage.
+            if reminders:
+                reminders.queue()
         return drained > 0
 
     def _backing_off(self) -> bool:

@@ -121,7 +121,8 @@ class ReceiverState:
         """Deletes all that is stored for the receiver. Returns the number of entries dropped."""
         dropped = self.drop_refused() + int(self._run(_DROP, [keys.OUTBOX + self.name]))
         with redis_errors():
-            self._client.delete(keys.ATTEMPTS + self.name, keys.INCIDENTS + self.name)
+            prefixes = keys.ATTEMPTS, keys.INCIDENTS, keys.REMINDERS, keys.FLOOD
+            self._client.delete(*(prefix + self.name for prefix in prefixes))
             self._client.hdel(keys.DELIVERED, self.name)
             self._client.srem(keys.RECEIVERS, self.name)
         return dropped

@@ -16,6 +16,9 @@ class Receiver:
     kind: ReceiverKind
     name: str
     url: str = field(repr=False)
+    # How long a critical alert may go unanswered before each reminder, and whether floods are summarised.
+    remind_after_s: float | None = None
+    summarises_floods: bool = False
 
 
 def receiver_from(kind: ReceiverKind, text: str) -> Receiver:

@@ -7,7 +7,12 @@ from gridvigil.streams.events.event import Identity
 from gridvigil.streams.events.fields.commands import (
     NEEDED_UNLESS_WITHDRAWN,
     AlertCommandFields,
+    AssignFields,
+    AuditFields,
+    CloseFields,
     DeleteFields,
+    NoteFields,
+    OutageFields,
     ShelveFields,
     UndoFields,
 )
@@ -53,6 +58,11 @@ COMMON_FIELDS: dict[str, tuple[type[FieldGroup], ...]] = {
     "top_up": (),
     "service": (ServiceChangeFields,),
     "bushing": (BushingFields,),
+    "close": (CloseFields,),
+    "assign": (AssignFields,),
+    "note": (NoteFields,),
+    "outage": (OutageFields,),
+    "audit": (AuditFields,),
 }
 
 KINDS = tuple(COMMON_FIELDS)
@@ -60,15 +70,28 @@ SERIES_KINDS = frozenset({"dga", "oil", "sf6", "pd", "load", "temperature", "bus
 # These come from meters and loggers, whatever their source, and drive the thermal model.
 HEAT_KINDS = frozenset({"load", "temperature"})
 REMOVAL_KINDS = frozenset({"delete", "undo"})
-ALERT_COMMAND_KINDS = frozenset(NEEDED_UNLESS_WITHDRAWN)
-COMMAND_KINDS = ALERT_COMMAND_KINDS | REMOVAL_KINDS
+# These matter only while their alert is firing, so an asset keeps only the newest.
+ATTENTION_KINDS = frozenset({"acknowledge", "shelve", "unshelve"})
+ALERT_COMMAND_KINDS = ATTENTION_KINDS | {"close"}
+# What a control room says of an asset. None of it is evidence.
+OPERATOR_KINDS = frozenset(NEEDED_UNLESS_WITHDRAWN)
+COMMAND_KINDS = OPERATOR_KINDS | REMOVAL_KINDS | {"audit"}
 # An event of these kinds that is dated ahead is a plan. For any other kind, the sender's clock is wrong.
 PLAN_KINDS = frozenset({"intervention", "restriction", "service"})
-# The order of an asset's events of one time: what it is, what was done to it, what was found, and commands.
+# The order of an asset's events of one time: what it is, a planned outage, what was done to it, what was
+# found, and commands.
 TURNS = {
     kind: turn
     for turn, kind in enumerate(
-        sorted(KINDS, key=lambda kind: (kind != "asset", kind not in PLAN_KINDS, kind in COMMAND_KINDS))
+        sorted(
+            KINDS,
+            key=lambda kind: (
+                kind != "asset",
+                kind != "outage",
+                kind not in PLAN_KINDS,
+                kind in COMMAND_KINDS,
+            ),
+        )
     )
 }
 # An event of these kinds means something even with no fields.

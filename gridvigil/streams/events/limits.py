@@ -12,6 +12,9 @@ MAX_EVENTS_IN_A_BODY = 200_000
 MAX_NESTING = 8
 # A clock set to the wrong zone is up to 14 hours ahead.
 MAX_AHEAD_S = DAY_S
+# Outages are planned years ahead. A longer one than this is a mistyped date, which would hide a dead monitor.
+MAX_OUTAGE_AHEAD_S = 5 * 366 * DAY_S
+MAX_OUTAGE_S = 366 * DAY_S
 
 # For one asset.
 MAX_RECORDS = 20_000

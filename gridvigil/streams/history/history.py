@@ -15,7 +15,7 @@ from gridvigil.streams.events.components import BUSHING, bushing_key, is_marked_
 from gridvigil.streams.events.event import MAIN_TANK, WHOLE, Event, FieldValues, Identity, Refused
 from gridvigil.streams.events.fields.quantities import iso, seconds
 from gridvigil.streams.events.kinds import (
-    ALERT_COMMAND_KINDS,
+    ATTENTION_KINDS,
     COMMAND_KINDS,
     HEAT_KINDS,
     REMOVAL_KINDS,
@@ -307,7 +307,9 @@ class History:
             self._put(undone)
             return FoldResult.CHANGED
         through_s = seconds(command.fields["through"]) if "through" in command.fields else math.inf
-        deleted = [identity for identity in self.identities() if identity[1] <= through_s]
+        # An outage's time may be far ahead of when it was entered.
+        moved = ("outage",) if "moved_to" in command.fields else ()
+        deleted = [each for each in self.identities() if each[1] <= through_s or each[0] in moved]
         for series in self.series.values():
             if series.archive:
                 series.archive.forget(-math.inf, through_s)
@@ -359,9 +361,11 @@ class History:
         return fold
 
     def _fold_record(self, event: Event) -> FoldResult:
+        if event.kind == "audit":
+            return FoldResult.NOTHING
         size = _size_of(event.fields)
         if event.identity not in self.store.by_identity:
-            if event.kind not in ALERT_COMMAND_KINDS:
+            if event.kind not in ATTENTION_KINDS:
                 self._check_records(event, size)
             self._check_components(event.component)
         if not self.store.fold(event):
@@ -369,7 +373,7 @@ class History:
         self.record_bytes += size
         if event.kind == "asset":
             self._registration = self._registrations = None
-        elif event.kind in ALERT_COMMAND_KINDS:
+        elif event.kind in ATTENTION_KINDS:
             self._forget_old_commands(event.identity)
         return FoldResult.CHANGED
 

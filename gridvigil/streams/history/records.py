@@ -10,7 +10,7 @@ import msgspec
 from gridvigil.models.evidence import Reading
 from gridvigil.streams.events.event import Event, FieldValues, Identity
 from gridvigil.streams.events.fields.quantities import FieldGroup
-from gridvigil.streams.events.kinds import ALERT_COMMAND_KINDS
+from gridvigil.streams.events.kinds import ATTENTION_KINDS
 from gridvigil.streams.history.corrections import EventVersions
 
 F = TypeVar("F", bound=FieldGroup)
@@ -26,6 +26,10 @@ class EventRecord(msgspec.Struct, array_like=True, frozen=True):
     # A time is still ISO text here, and becomes seconds in `read`.
     fields: FieldValues
     versions: EventVersions | None = None
+
+    @property
+    def identity(self) -> Identity:
+        return self.kind, self.time_s, self.component, self.source
 
     @property
     def withdrawn(self) -> bool:
@@ -109,7 +113,7 @@ class RecordStore:
     @property
     def commands(self) -> list[Identity]:
         """The identities of the acknowledgements and shelves, including the withdrawn ones."""
-        return [identity for identity in self.by_identity if identity[0] in ALERT_COMMAND_KINDS]
+        return [identity for identity in self.by_identity if identity[0] in ATTENTION_KINDS]
 
     def fold(self, event: Event) -> bool:
         """Adds an event. Returns False for a repeat."""
@@ -137,7 +141,7 @@ class RecordStore:
             self._add(EventRecord(*identity, versions.effective or {}, versions))
 
     def _add(self, record: EventRecord) -> None:
-        self.by_identity[record.kind, record.time_s, record.component, record.source] = record
+        self.by_identity[record.identity] = record
         if not record.withdrawn:
             records = self.by_kind.setdefault(record.kind, [])
             insort(records, record, key=_order)

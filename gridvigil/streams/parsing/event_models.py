@@ -24,9 +24,12 @@ class Envelope(FieldGroup):
     source: Literal["manual", "online"] | None = None
     revision: Count | None = None
     withdrawn: bool | None = None
-    # Who withdrew it, and why. Without `withdrawn`, they count only in the kinds that have these fields.
+    # Who sent or withdrew it, and why. They go in the audit trail.
     by: Name | None = None
     reason: Text | None = None
+    # The service sets these two: `by` is its sender's signed-in name, or a merge copied the event.
+    signed_in: bool | None = None
+    copied_from: Name | None = None
     # The import that it came in. One event of each import carries that import's summary.
     import_id: Name | None = None
     import_summary: dict[str, object] | None = None

@@ -27,6 +27,8 @@ _ENVELOPE = {
     "import_id",
     "import_summary",
     "overwrite",
+    "signed_in",
+    "copied_from",
 }
 _WITHDRAWAL = {"by", "reason"}
 _MOST_UNKNOWN_NAMES = 200
@@ -62,7 +64,7 @@ class Parser:
             raise Refused(_reason(raw, error)) from None
         values = model.__dict__
         kind, time_s = values["kind"], values["time"]
-        if time_s > now_s + limits.MAX_AHEAD_S:
+        if time_s > now_s + limits.MAX_AHEAD_S and kind != "outage":
             raise Refused(f"time: {iso(time_s)} is in the future. Check the sender's clock.")
         unknown = model.__pydantic_extra__
         if unknown:
@@ -81,6 +83,8 @@ class Parser:
             absent = [name for name in NEEDED_UNLESS_WITHDRAWN.get(kind, ()) if name not in fields]
             if absent and values["withdrawn"] is None:
                 raise Refused("; ".join(f"{name}: is required" for name in absent))
+            if kind == "outage":
+                _check_outage(time_s, values["until"], now_s)
         if values["withdrawn"]:
             fields |= {f"withdrawn_{name}": values[name] for name in ("by", "reason") if values[name]}
         if not fields and kind not in KINDS_NEEDING_NO_FIELD:
@@ -124,6 +128,17 @@ def _refuse_future_dates(values: dict[str, object], now_s: float) -> None:
         past = name.endswith(("installed", "_since"))
         if past and isinstance(value, float) and value > now_s + limits.MAX_AHEAD_S:
             raise Refused(f"{name}: {iso(value)} is in the future")
+
+
+def _check_outage(start_s: float, until_s: float | None, now_s: float) -> None:
+    if start_s > now_s + limits.MAX_OUTAGE_AHEAD_S:
+        raise Refused(f"time: {iso(start_s)} is over five years ahead")
+    if until_s is not None and until_s <= start_s:
+        raise Refused(f"until: {iso(until_s)} is not after the outage's start, {iso(start_s)}")
+    if until_s is not None and until_s > start_s + limits.MAX_OUTAGE_S:
+        raise Refused(
+            f"until: {iso(until_s)} is over a year after the start. Take it out of service instead."
+        )
 
 
 def _unknown_hint(kind: str, unknown: dict[str, object]) -> str:

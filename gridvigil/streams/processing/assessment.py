@@ -9,11 +9,10 @@ from msgspec.structs import asdict, replace
 
 from gridvigil.calibration.profile import Profile
 from gridvigil.models.money import Risk
-from gridvigil.streams.alerts.finding import RANK, Severity
+from gridvigil.streams.alerts.finding import Severity
 from gridvigil.streams.alerts.lifecycle import finding_key
 from gridvigil.streams.alerts.present import PresentFinding
-from gridvigil.streams.alerts.staleness import with_ages
-from gridvigil.streams.alerts.urgency import AssetAction, Urgency, actions_of
+from gridvigil.streams.alerts.urgency import URGENCY_RANK, AssetAction, Urgency, actions_of
 from gridvigil.streams.assets.assessment import (
     Assessment,
     BasicAssessment,
@@ -26,6 +25,7 @@ from gridvigil.streams.assets.registry import class_of
 from gridvigil.streams.assets.risk_basis import BasisTally
 from gridvigil.streams.assets.site.substation import SubstationAsset
 from gridvigil.streams.events.fields.quantities import iso
+from gridvigil.streams.history.work import outages_after, owner_and_work_order
 from gridvigil.streams.processing.asset import Asset
 from gridvigil.streams.processing.state import Summary
 from gridvigil.streams.processing.totals import Counters, SiteTotals, totals_of
@@ -65,6 +65,7 @@ class AssetRow(Struct, frozen=True):
     criticality: int | None
     high_impact_low_probability: bool
     gauges: dict[str, float]
+    owner: str | None = None
 
 
 def assessment_of(asset: Asset, profile: Profile | None = None, *, certainty: bool = True) -> Assessment:
@@ -136,6 +137,7 @@ def row_of(summary: Summary) -> AssetRow:
         criticality=figures.criticality,
         high_impact_low_probability=figures.high_impact_low_probability,
         gauges=figures.gauges,
+        owner=summary.owner,
     )
 
 
@@ -145,7 +147,8 @@ def rank_of(summary: Summary) -> float:
         return 2.0
     # From -1 to 1, so that assets with no figure come after those with one.
     condition = 1.0 if summary.figures.badness is None else -float(summary.figures.badness)
-    return condition - 6 * RANK[summary.alert] - (3 if summary.alert and summary.in_service else 0)
+    urgency = URGENCY_RANK[summary.urgency]
+    return condition - 6 * urgency - (3 if urgency and summary.in_service else 0)
 
 
 def _with_certainty(assessment: BasicAssessment, evaluation: Evaluation) -> BasicAssessment:
@@ -157,7 +160,7 @@ def _present_actions(asset: Asset, evaluation: Evaluation, as_of_s: float) -> li
     """A prefilter passes over a monitor's small changes, so the stored words can lag the readings."""
     history, alerting, alerts = asset.counted, asset.profile.alerting, dict(asset.state.alerts.active)
     if alerts and history.feeds() and not asset.state.ahead:
-        for finding in with_ages(evaluation.findings, as_of_s, alerting.staleness)[0]:
+        for finding in asset.findings_of(evaluation, as_of_s):
             if (active := alerts.get(finding_key(finding))) and (finding.severity or finding.holds):
                 present = PresentFinding.of(finding, history.asset, history.in_service, monitored=True)
                 alerts[finding_key(finding)] = replace(active, present=present)
@@ -166,7 +169,7 @@ def _present_actions(asset: Asset, evaluation: Evaluation, as_of_s: float) -> li
 
 def _common_fields(asset: Asset, profile: Profile, as_of_s: float) -> Assessment:
     history, actions = asset.counted, actions_of(asset.state.alerts.active.values(), asset.profile.alerting)
-    registration = history.registration
+    registration, (owner, work_order) = history.registration, owner_and_work_order(history)
     return Assessment(
         asset=history.asset,
         type=history.type,
@@ -183,6 +186,9 @@ def _common_fields(asset: Asset, profile: Profile, as_of_s: float) -> Assessment
         missing=[],
         registration=registration,
         latest=history.newest_events(),
+        owner=owner,
+        work_order=work_order,
+        outages=outages_after(history, as_of_s),
     )
 
 

@@ -7,11 +7,12 @@ from dataclasses import replace
 
 from gridvigil.calibration.profile import Profile
 from gridvigil.models.ages import DAY_S, HOUR_S, day_start_s
+from gridvigil.streams.alerts.finding import Finding
 from gridvigil.streams.alerts.lifecycle import AlertLifecycle
 from gridvigil.streams.alerts.replayed import ReplayedAlerts
 from gridvigil.streams.assets.evaluation import Evaluation
 from gridvigil.streams.events.event import Event
-from gridvigil.streams.events.kinds import ALERT_COMMAND_KINDS, PLAN_KINDS
+from gridvigil.streams.events.kinds import OPERATOR_KINDS, PLAN_KINDS
 from gridvigil.streams.history.history import History
 from gridvigil.streams.history.records import EventRecord
 from gridvigil.streams.history.series import FoldResult
@@ -97,6 +98,10 @@ class Asset:
         """Changes nothing."""
         return self._rules.evaluate(self.counted, as_of_s, profile)
 
+    def findings_of(self, evaluation: Evaluation, as_of_s: float) -> list[Finding]:
+        """As its alerts take them."""
+        return self._rules.as_they_stand(evaluation.findings, as_of_s)[0]
+
     def begin(self, mode: Mode) -> None:
         """Starts a batch, which is live or a replay."""
         if self.state.replaying != (replaying := mode is Mode.REPLAY):
@@ -121,7 +126,8 @@ class Asset:
         if self._unfinished and (self._unfinished.identity != event.identity or "withdrawn" in event.fields):
             self._finish_reading(now_s)
         is_ahead = time_s > now_s and time_s > self._views.latest_timely_s(now_s)
-        if not is_ahead:
+        # An outage's time is when it starts. In a rebuild, the readings of the weeks before it follow it.
+        if not is_ahead and event.kind != "outage":
             self._pass_time(time_s, now_s)
         if event.kind == "asset" and self.in_order and self._is_known(event):
             self.take_unjudged(event)
@@ -256,6 +262,8 @@ class Asset:
 
     def _hand_over(self) -> Changes:
         changes, self._rules.changes = self._rules.changes, Changes()
+        if self._gate.told_before:
+            changes.told_before, self._gate.told_before = self._gate.told_before, frozenset()
         if self._late:
             self._late.gather_backlog(changes)
         return changes
@@ -340,14 +348,17 @@ class Asset:
         self._rules.changes.assessment_changed |= self._views.update_ahead(
             now_s, find_new=True, timely=timely
         )
-        is_command = event.kind in ALERT_COMMAND_KINDS
-        times_s = [] if is_ahead else [min(time_s, now_s)]
+        is_command = event.kind in OPERATOR_KINDS
+        times_s = [] if is_ahead or event.kind == "outage" else [min(time_s, now_s)]
         if (newest_s := self.counted.newest_s()) is not None:
             times_s.append(newest_s)
+        if is_command and state.judged_s > -math.inf:
+            # A command is no evidence, so it must not take the rules back to when old evidence was fresh.
+            times_s.append(state.judged_s)
         if is_ahead or (removal and not is_command):
             # Alerts may have fired since the newest event: at a tick, or because of an event now removed.
             times_s += [active.fired_s for active in state.alerts.active.values()]
-        at_s = max(times_s, default=now_s)
+        at_s = max(times_s, default=min(time_s, now_s))
         check = self._rules.check_at(at_s, now_s)
         if is_ahead:
             check = replace(check, caused_s=now_s, stated_s=time_s, historic=False)
@@ -371,7 +382,7 @@ class Asset:
         if self.deleted:
             self._gate.end_hold()
             state.packed_alerts, state.late, self._late = b"", None, None
-        else:
+        elif event.kind != "outage":
             self._gate.note_event(now_s if is_ahead else at_s, now_s)
 
     def _update_summary(self, now_s: float) -> None:
@@ -385,6 +396,8 @@ class Asset:
 
     def _set_summary(self, evaluation: Evaluation, as_of_s: float) -> None:
         state = self.state
-        summary = summary_of(self.history, evaluation, self.counted.in_service, state.alerts, self.profile)
+        summary = summary_of(
+            self.history, evaluation, self.counted.in_service, state.alerts, self.profile, as_of_s
+        )
         self._rules.changes.assessment_changed |= summary != state.summary
         state.summary, state.as_of_s = summary, as_of_s

@@ -15,6 +15,8 @@ class Changes(msgspec.Struct):
     repeats: int = 0
     # The changes of its alerts that may now be published.
     alerts: list[Alert] = []
+    # The ids of those that a replay has only repeated.
+    told_before: frozenset[str] = frozenset()
     # Readings that thinning dropped, to add to those that wait for a replay.
     backlog: bytes = b""
     # The history has changed in a way that its log of events would not bring back.

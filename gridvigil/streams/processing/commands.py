@@ -16,6 +16,8 @@ def apply_command(
     event: Event, history: History, state: AssetState, alerting: Alerting, timely_s: float
 ) -> None:
     """The history has just taken `event`. A command dated after `timely_s` waits until its time."""
+    if event.kind not in ALERT_COMMAND_KINDS:
+        return
     record = history.store.by_identity[event.identity]
     # Two commands of one time for different rules are both meant, so only a revision replaces one.
     if "withdrawn" in event.fields or (record.versions and (record.versions.revisions or record.withdrawn)):

@@ -7,9 +7,11 @@ from msgspec import structs
 from gridvigil.calibration.profile import Profile
 from gridvigil.streams.alerts.finding import worst
 from gridvigil.streams.alerts.lifecycle import AlertLifecycle
+from gridvigil.streams.alerts.urgency import URGENCY_OF, open_alerts
 from gridvigil.streams.assets.evaluation import Evaluation, EvaluationContext, Figures
 from gridvigil.streams.assets.registry import circuit_figures_of, class_of, joined_class_of
 from gridvigil.streams.history.history import History
+from gridvigil.streams.history.work import outages_after, owner_and_work_order
 from gridvigil.streams.processing.state import Summary
 
 
@@ -33,10 +35,17 @@ def _by_class(history: History, context: EvaluationContext) -> Evaluation:
 
 
 def summary_of(
-    history: History, evaluation: Evaluation, in_service: bool, alerts: AlertLifecycle, profile: Profile
+    history: History,
+    evaluation: Evaluation,
+    in_service: bool,
+    alerts: AlertLifecycle,
+    profile: Profile,
+    as_of_s: float,
 ) -> Summary:
     registration = history.registration
     watches_circuit = circuit_figures_of(history) is not None
+    alert = worst(*(active.level for active in alerts.active.values()))
+    still_open = alert and worst(*(active.level for active in open_alerts(alerts.active.values())))
     return Summary(
         history.asset,
         history.type,
@@ -44,7 +53,7 @@ def summary_of(
         registration.get("circuit"),
         bool(registration.get("retired")),
         evaluation.figures,
-        worst(*(active.level for active in alerts.active.values())),
+        alert,
         profile.label,
         joined_class_of(history) is not None,
         registration.get("serial"),
@@ -55,6 +64,10 @@ def summary_of(
         tuple(sorted(sites_of(history) - {registration.get("site")})),
         watches_circuit,
         tuple(sorted(circuits_of(history) - {registration["circuit"]})) if watches_circuit else (),
+        *owner_and_work_order(history),
+        tuple(outages_after(history, as_of_s)),
+        len(history.records("close")),
+        None if still_open == alert else URGENCY_OF[still_open],
     )
 
 

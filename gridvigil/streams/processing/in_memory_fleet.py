@@ -107,6 +107,7 @@ class InMemoryFleet:
             summary.asset
             for summary in self.summaries(site=wanted.site)
             if (summary.urgency, summary.in_service) == (wanted.urgency, wanted.in_service)
+            and wanted.owner in (None, summary.owner)
             and (not wanted.overdue or is_overdue(self._state(summary.asset)))
         ]
         return names[offset:][:limit], len(names)

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from gridvigil.calibration.profile import Profile
 from gridvigil.models.ages import DAY_S
 from gridvigil.streams.events.event import Event
-from gridvigil.streams.events.kinds import ALERT_COMMAND_KINDS, COMMAND_KINDS, REMOVAL_KINDS, place_in_order
+from gridvigil.streams.events.kinds import COMMAND_KINDS, OPERATOR_KINDS, REMOVAL_KINDS, place_in_order
 from gridvigil.streams.history.history import History
 from gridvigil.streams.history.registrations import changes_in
 from gridvigil.streams.history.restating import combined, packed_backlog
@@ -75,8 +75,8 @@ class LateEvents:
             return False
         if event.kind == "asset" or event.kind in REMOVAL_KINDS or "withdrawn" in event.fields:
             self._note(event, event.kind != "asset" or self._changes_the_past(event, now_s))
-        elif event.kind in ALERT_COMMAND_KINDS:
-            self._note(event, False)
+        elif event.kind in OPERATOR_KINDS:
+            self._note(event, event.kind == "outage" and time_s <= state.alerts.changed_s)
         elif self.is_old_history(event, now_s):
             late = self._start()
             late.first_s, late.last_s = min(late.first_s, time_s), max(late.last_s, time_s)
@@ -157,7 +157,7 @@ class LateEvents:
             if each.times_s[-1:].count(time_s)
         ]
         for kind, records in history.store.by_kind.items():
-            if records and records[-1].time_s == time_s and kind not in ALERT_COMMAND_KINDS:
+            if records and records[-1].time_s == time_s and kind not in OPERATOR_KINDS:
                 others.append((kind, time_s, records[-1].component, records[-1].source))
         return any(place_in_order(each) > place_in_order(event.identity) for each in others)
 

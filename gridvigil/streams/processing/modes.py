@@ -37,12 +37,14 @@ def is_old(time_s: float, now_s: float, alerting: Alerting) -> bool:
 class AlertGate:
     """Moves one asset between the modes, and releases its alerts accordingly."""
 
-    __slots__ = ("_alerting", "_extended_at_s", "_state")
+    __slots__ = ("_alerting", "_extended_at_s", "_state", "told_before")
 
     def __init__(self, state: AssetState, alerting: Alerting) -> None:
         self._state, self._alerting = state, alerting
         # The event time at which the hold was last extended.
         self._extended_at_s = -math.inf
+        # The ids of the changes that were released in a replay.
+        self.told_before: frozenset[str] = frozenset()
 
     def switch(self, replaying: bool) -> list[Alert]:
         """Starts or ends a replay. Held alerts go out first, in the mode in which they fired."""
@@ -80,4 +82,6 @@ class AlertGate:
     def _release(self) -> list[Alert]:
         released = self._state.alerts.release(muted=self._state.replaying)
         self._state.add_to_alert_history(released)
+        if self._state.replaying:
+            self.told_before |= {each.id for each in released}
         return released

@@ -9,7 +9,6 @@ from gridvigil.models.ages import DAY_S, day_start_s
 from gridvigil.streams.alerts.active import RuleCheck
 from gridvigil.streams.alerts.finding import Finding
 from gridvigil.streams.alerts.lifecycle import CLOCK_RULE, FEED_RULE, finding_key
-from gridvigil.streams.alerts.staleness import with_ages
 from gridvigil.streams.alerts.urgency import OVERDUE_RULE
 from gridvigil.streams.assets.evaluation import EvaluationContext
 from gridvigil.streams.assets.feeds import feed_findings
@@ -109,8 +108,8 @@ class PassingTime:
 
     def _is_changed_by(self, findings: Sequence[Finding], time_s: float) -> bool:
         """Whether a rule has tripped, risen, fallen or cleared."""
-        # A second earlier, as evidence goes stale at a deadline of its own.
-        findings = with_ages(findings, time_s - 1, self._profile.alerting.staleness)[0]
+        # A second earlier, as evidence goes stale, and an outage ends, at a deadline of its own.
+        findings = self._rules.as_they_stand(findings, time_s - 1)[0]
         found = {finding_key(each): each for each in findings}
         active = self._state.alerts.active
         return any(each.severity and key not in active for key, each in found.items()) or any(

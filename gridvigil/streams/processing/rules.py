@@ -1,10 +1,12 @@
 """Evaluates one asset's rules, and keeps track of when time alone may next change them."""
 
 import math
+from collections.abc import Sequence
 
 from gridvigil.calibration.profile import Profile
 from gridvigil.models.ages import DAY_S, day_start_s
 from gridvigil.streams.alerts.active import RuleCheck
+from gridvigil.streams.alerts.alert import NEWS
 from gridvigil.streams.alerts.finding import Finding
 from gridvigil.streams.alerts.lifecycle import finding_key
 from gridvigil.streams.alerts.notifications import PendingChange
@@ -15,16 +17,16 @@ from gridvigil.streams.assets.feeds import feed_findings
 from gridvigil.streams.events.event import Event
 from gridvigil.streams.history.history import History
 from gridvigil.streams.history.recall import keep_newest
+from gridvigil.streams.history.work import outages_at
 from gridvigil.streams.processing.changes import Changes
 from gridvigil.streams.processing.commands import apply_early_commands
 from gridvigil.streams.processing.figures import evaluate
 from gridvigil.streams.processing.modes import is_old
+from gridvigil.streams.processing.planned_work import held_back, marked_as_work
 from gridvigil.streams.processing.scores import Scores
 from gridvigil.streams.processing.state import AssetState
 from gridvigil.streams.processing.upgrade import is_format_1, upgrade_alerts
 from gridvigil.streams.processing.views import HistoryViews
-
-_NEWS = frozenset({"raised", "escalated", "new_cause", "recurred"})
 
 
 class AssetRules:
@@ -80,7 +82,7 @@ class AssetRules:
             if self.thinned_s and self.thinned_s[0] <= at_s <= self.thinned_s[1]:
                 feeds = []
             findings = (self._with_events_ahead(findings, at_s) if state.ahead else findings) + feeds
-        findings, stale_at_s = with_ages(findings, at_s, alerting.staleness)
+        findings, next_s = self.as_they_stand(findings, at_s)
         if self.last and state.alerts.active:
             # A rule that clears keeps its last words, wherever the batch ends.
             before, _, earlier = self.last
@@ -91,10 +93,24 @@ class AssetRules:
                 ids, self._history, state, alerting, self._views.latest_timely_s(check.now_s)
             )
         alerts_review_at_s = state.alerts.review_at_s(at_s, alerting)
-        state.review_at_s = min(if_after(at_s, evaluation.review_at_s), alerts_review_at_s, stale_at_s)
+        state.review_at_s = min(if_after(at_s, evaluation.review_at_s), alerts_review_at_s, next_s)
         state.feed_review_at_s, state.judged_s = if_after(at_s, feed_review_at_s), at_s
         self.last, self.changes.state_changed = (check, evaluation, findings), True
         return evaluation.figures
+
+    def as_they_stand(self, findings: Sequence[Finding], at_s: float) -> tuple[list[Finding], float]:
+        """Allows for planned work and for the age of the evidence. Also says when either next changes."""
+        counted, edge_s = self._views.counted, math.inf
+        if counted.records("outage"):
+            outages, edge_s = outages_at(counted, at_s)
+            if outages:
+                findings = marked_as_work(
+                    findings, outages, counted, lambda history: self.evaluate(history, at_s).findings
+                )
+        aged, stale_at_s = with_ages(
+            held_back(findings, self._state.alerts.active), at_s, self._profile.alerting.staleness
+        )
+        return aged, min(edge_s, stale_at_s)
 
     def _with_events_ahead(self, findings: list[Finding], at_s: float) -> list[Finding]:
         """A feed with a wrong clock may be showing a real fault, so its events may raise alerts."""
@@ -113,7 +129,7 @@ class AssetRules:
             state.scores, self._profile.alerting.material
         ):
             state.scores = scores
-        alerted = any(each.alert.change in _NEWS for each in changes)
+        alerted = any(each.alert.change in NEWS for each in changes)
         series = self._history.series.get((event.kind, event.component, event.source))
         if (has_moved or alerted) and series and event.source == "online":
             keep_newest(series, for_alert=alerted)

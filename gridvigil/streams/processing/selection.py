@@ -3,17 +3,18 @@
 from dataclasses import dataclass
 from typing import Literal, get_args
 
-from gridvigil.streams.alerts.finding import RANK
-from gridvigil.streams.alerts.urgency import OVERDUE_RULE, URGENCY_OF
+from gridvigil.streams.alerts.urgency import OVERDUE_RULE, URGENCY_RANK, open_alerts
 from gridvigil.streams.processing.state import AssetState
 from gridvigil.streams.processing.totals import Group, groups_of
 
 EVERY_ASSET: Group = ("all", "")
 # The assets in service that are overdue for a sample.
 OVERDUE: Group = ("overdue", "")
+RETIRED: Group = ("retired", "")
+# The assets with a planned outage that is under way or ahead.
+WITH_OUTAGE: Group = ("outage", "")
 ActionUrgency = Literal["now", "soon", "watch"]
 ACTION_URGENCIES: tuple[ActionUrgency, ...] = get_args(ActionUrgency)
-_SEVERITY_OF = {urgency: severity for severity, urgency in URGENCY_OF.items()}
 
 
 @dataclass(frozen=True)
@@ -25,29 +26,36 @@ class Selection:
     site: str | None = None
     # Only those for which `is_overdue` holds.
     overdue: bool = False
+    owner: str | None = None
 
     @property
     def ranks(self) -> tuple[float, float]:
         """The lowest and highest `rank_of` such an asset."""
-        middle = -6 * RANK[_SEVERITY_OF[self.urgency]] - 3 * self.in_service
+        middle = -6 * URGENCY_RANK[self.urgency] - 3 * self.in_service
         return middle - 1.25, middle + 1.25
 
 
 def is_overdue(state: AssetState) -> bool:
     """Whether it is in service and overdue for a sample."""
     in_service = state.summary is not None and state.summary.in_service
-    return in_service and any(each.alert.rule == OVERDUE_RULE for each in state.alerts.active.values())
+    return in_service and any(
+        each.alert.rule == OVERDUE_RULE for each in open_alerts(state.alerts.active.values())
+    )
 
 
 def lists_of(state: AssetState) -> set[Group]:
     if (summary := state.summary) is None:
         return set()
     lists, figures = {EVERY_ASSET, *groups_of(state)}, summary.figures
-    # These two match the matrix, which leaves out retired assets.
-    if figures.health_category and not summary.retired:
-        lists.add(("health_category", str(figures.health_category)))
-    if figures.criticality and not summary.retired:
-        lists.add(("criticality", str(figures.criticality)))
+    if summary.retired:
+        return lists | {RETIRED}
+    # These two match the matrix, in which 0 is unknown.
+    lists.add(("health_category", str(figures.health_category or 0)))
+    lists.add(("criticality", str(figures.criticality or 0)))
+    if summary.owner:
+        lists.add(("owner", summary.owner))
+    if summary.outages:
+        lists.add(WITH_OUTAGE)
     if summary.alert:
         lists.add(("alerting", ""))
     if is_overdue(state):

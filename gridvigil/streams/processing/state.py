@@ -15,6 +15,7 @@ from gridvigil.streams.alerts.past import as_listed, as_stored, packed_alerts, u
 from gridvigil.streams.alerts.urgency import URGENCY_OF, Urgency
 from gridvigil.streams.assets.evaluation import Figures
 from gridvigil.streams.history.dated_ahead import DatedAhead
+from gridvigil.streams.history.work import PlannedOutage
 from gridvigil.streams.processing.scores import Scores
 
 # By asset, the figures that the others of a site or a circuit offer. See `peers.py`.
@@ -43,10 +44,17 @@ class Summary(msgspec.Struct, frozen=True):
     former_sites: tuple[str, ...] = ()
     watches_circuit: bool = False
     former_circuits: tuple[str, ...] = ()
+    owner: str | None = None
+    work_order: str | None = None
+    # Those under way or ahead, earliest first.
+    outages: tuple[PlannedOutage, ...] = ()
+    # How many `close` events it has, and the urgency of what is still open if that is not its worst alert's.
+    closings: int = 0
+    open_urgency: Urgency | None = None
 
     @property
     def urgency(self) -> Urgency:
-        return URGENCY_OF[self.alert]
+        return self.open_urgency or URGENCY_OF[self.alert]
 
     @property
     def is_joined(self) -> bool:

@@ -12,8 +12,10 @@ from msgspec.structs import replace
 
 from gridvigil.models.ages import DAY_S
 from gridvigil.streams.alerts.alert import Alert
+from gridvigil.streams.alerts.journal import entries_for_answers, entries_for_changes
 from gridvigil.streams.alerts.notifications import by_notification
 from gridvigil.streams.codec import to_json, to_msgpack
+from gridvigil.streams.events.audit import AuditEntry
 from gridvigil.streams.events.event import Rejection
 from gridvigil.streams.events.fields.quantities import seconds
 from gridvigil.streams.events.imports import ImportEntry
@@ -31,6 +33,7 @@ from gridvigil.streams.store.links import links_of
 from gridvigil.streams.store.loading import StoredAsset
 from gridvigil.streams.store.server import keys
 from gridvigil.streams.store.server.connection import Redis, StoreUnavailable, check_format, redis_errors
+from gridvigil.streams.store.trails import JOURNAL_LENGTH
 
 KAFKA = "kafka"
 RECENT_REJECTIONS = 200
@@ -99,6 +102,10 @@ class Commit:
             self._commands.append(("ZADD", keys.IMPORTS, time_s, entry))
             self._commands.append(("ZREMRANGEBYRANK", keys.IMPORTS, 0, -IMPORTS_LISTED - 1))
 
+    def audit(self, entries: Iterable[AuditEntry]) -> None:
+        rows = {to_json(entry): seconds(entry.time) for entry in entries}
+        self._commands += [("ZADD", keys.AUDIT, time_s, row) for row, time_s in rows.items()]
+
     def add(self, stored: StoredAsset, changes: Changes, ticked: bool = False) -> None:
         """Updates `stored` as though the commit had succeeded: drop it if the commit fails."""
         asset, before = stored.asset, stored.listed
@@ -111,7 +118,7 @@ class Commit:
         if asset.deleted:
             self._delete(stored)
             self._update_lists(name, before, AssetState())
-            self._update_alerts(name, before, asset.state, changes.alerts)
+            self._update_alerts(asset, before, changes)
             return
         self._write_history(stored, changes)
         if before.late or asset.state.late:
@@ -122,7 +129,7 @@ class Commit:
             if changes.assessment_changed:
                 self._mark_unpublished(name, asset.state.shard)
             self._update_lists(name, before, asset.state)
-            self._update_alerts(name, before, asset.state, changes.alerts)
+            self._update_alerts(asset, before, changes)
 
     def run(self, client: Redis, holder: str = "", turn_s: float = 0) -> None:
         """Writes it all, by commit.lua. `holder` is the caller's id, for the maintenance lock and the turn.
@@ -240,7 +247,8 @@ class Commit:
         if any(link.watchers_key is None for link in new - old):
             self._commands.append(("ZADD", f"{keys.DUE}{after.shard}", 0, name))
 
-    def _update_alerts(self, name: str, before: AssetState, after: AssetState, released: list[Alert]) -> None:
+    def _update_alerts(self, asset: Asset, before: AssetState, changes: Changes) -> None:
+        name, after, released = asset.history.asset, asset.state, changes.alerts
         old = {f"{name}\n{key}": active.shown() for key, active in before.alerts.active.items()}
         new = {f"{name}\n{key}": active.shown() for key, active in after.alerts.active.items()}
         for field in old.keys() - new.keys():
@@ -249,14 +257,30 @@ class Commit:
             if old.get(field) != alert:
                 self._commands.append(("HSET", keys.ALERTS, field, to_json(alert)))
                 self._commands.append(("ZADD", keys.ALERTS_RANKED, -alert_rank(alert), field))
+        if released or old != new:
+            self._add_to_journal(asset, changes, old, new)
         self.alerts += released
         for alert in released if self._kafka else ():
             self._add_to_outbox(KAFKA, "alerts", name, to_json(alert))
         # With nothing released, an empty entry has the receiver look again, as after an acknowledgement.
         if released or (old != new and Mode.HOLD not in mode_of(after)):
             for_people = _with_present_values(released, new.values(), after.as_of_s - DAY_S)
-            for changes, receiver in product(by_notification(for_people), self._receivers):
-                self._add_to_outbox(receiver, "alerts", name, to_json(changes))
+            for together, receiver in product(by_notification(for_people), self._receivers):
+                self._add_to_outbox(receiver, "alerts", name, to_json(together))
+
+    def _add_to_journal(
+        self, asset: Asset, changes: Changes, old: Mapping[str, Alert], new: Mapping[str, Alert]
+    ) -> None:
+        now_s, history_days = asset.state.as_of_s, asset.profile.alerting.notifying.history_after_days
+        news = [each for each in changes.alerts if each.id not in changes.told_before]
+        firing_ids = {each.id for each in new.values()}
+        entries = [
+            *entries_for_changes(news, firing_ids, now_s - history_days * DAY_S, now_s),
+            *entries_for_answers(old, new),
+        ]
+        self._commands += [("ZADD", keys.JOURNAL, each.time_s, to_json(each)) for each in entries]
+        if entries:
+            self._commands.append(("ZREMRANGEBYRANK", keys.JOURNAL, 0, -JOURNAL_LENGTH - 1))
 
     def _add_to_outbox(self, destination: str, topic: str, key: str, value: bytes) -> None:
         self._commands.append(

@@ -46,7 +46,7 @@ class MaintenanceLock:
     def wipe(self) -> None:
         """Keeps the outboxes, which have yet to be delivered, and what no event holds."""
         prefixes = keys.CLOSED, keys.OUTBOX, keys.LEASE, keys.RECEIVERS, keys.MAPPINGS, keys.PROFILE_CHANGES
-        kept = tuple(key.encode() for key in prefixes)
+        kept = tuple(key.encode() for key in (*prefixes, keys.AUDIT, keys.JOURNAL, keys.FLOOD))
         with redis_errors():
             found = self._client.scan_iter(keys.PREFIX + "*", count=1000)
             to_delete = (key for key in found if not key.startswith(kept))

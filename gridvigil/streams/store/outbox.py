@@ -27,13 +27,17 @@ class Outbox:
 
         The caller holds the destination's `Lease`.
         """
-        with redis_errors():
-            rows = self._client.xrange(self._key, count=most)
-        if rows:
-            deliver([Entry(row[b"topic"].decode(), row[b"key"], row[b"value"]) for _, row in rows])
+        if entries := self.oldest(most):
+            deliver(list(entries.values()))
             with redis_errors():
-                self._client.eval(_REMOVE, 1, self._key, *(entry_id for entry_id, _ in rows))
-        return len(rows)
+                self._client.eval(_REMOVE, 1, self._key, *entries)
+        return len(entries)
+
+    def oldest(self, most: int) -> dict[bytes, Entry]:
+        """By their ids. They stay in the outbox."""
+        with redis_errors():
+            rows = self._client.xrange(self._key, count=most) if most else []
+        return {entry_id: Entry(row[b"topic"].decode(), row[b"key"], row[b"value"]) for entry_id, row in rows}
 
     def depth(self) -> tuple[int, float]:
         """How many entries wait, and the age of the oldest in seconds."""

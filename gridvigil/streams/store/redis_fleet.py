@@ -7,8 +7,10 @@ from typing import TypedDict
 import msgspec
 
 from gridvigil.calibration.profile import Profile
-from gridvigil.streams.alerts.alert import Alert
+from gridvigil.models.ages import DAY_S
+from gridvigil.streams.alerts.alert import Alert, AttentionState
 from gridvigil.streams.alerts.finding import Severity
+from gridvigil.streams.alerts.performance import AlarmPerformance, alarm_performance
 from gridvigil.streams.assets.types import transformer
 from gridvigil.streams.codec import decompress, to_json
 from gridvigil.streams.events.event import Rejection
@@ -19,16 +21,18 @@ from gridvigil.streams.processing.fleet import ProfileChanges
 from gridvigil.streams.processing.selection import EVERY_ASSET, OVERDUE, Selection
 from gridvigil.streams.processing.state import AssetState, Summary, state_from, summary_from
 from gridvigil.streams.processing.totals import NETWORK, Counters, Group
-from gridvigil.streams.store.firing import AlertFilter, Attention, alert_counts, alert_fields
+from gridvigil.streams.store.alert_groups import AlertGroups, alert_groups
+from gridvigil.streams.store.firing import AlertFilter, alert_counts, alert_fields, alerts_at
 from gridvigil.streams.store.loading import load, read
 from gridvigil.streams.store.profile_changes import profile_changes
 from gridvigil.streams.store.server import keys
 from gridvigil.streams.store.server.connection import Redis, redis_errors
+from gridvigil.streams.store.trails import Trails
 from gridvigil.system import clock
 
 _ASSETS_PER_READ = 200
 _EVERY_ALERT = AlertFilter()
-_alert_from = msgspec.json.Decoder(Alert).decode
+_ALARMS = AlertFilter(severity="critical"), AlertFilter(severity="warning")
 _rejection_from = msgspec.json.Decoder(Rejection).decode
 
 
@@ -47,7 +51,7 @@ class RedisFleet:
     """A `Fleet`."""
 
     def __init__(self, client: Redis, profile: Profile) -> None:
-        self._client, self.profile = client, profile
+        self._client, self.profile, self.trails = client, profile, Trails(client)
 
     @property
     def as_of_s(self) -> float:
@@ -106,7 +110,8 @@ class RedisFleet:
     def select(self, wanted: Selection, offset: int, limit: int) -> tuple[list[str], int]:
         low, high = wanted.ranks
         groups = [OVERDUE] if wanted.overdue else []
-        groups += [] if wanted.site is None else [("site", wanted.site)]
+        named = ("site", wanted.site), ("owner", wanted.owner)
+        groups += [(scope, name) for scope, name in named if name is not None]
         lists = [keys.ranked(group) for group in groups or [NETWORK]]
         with redis_errors():
             if lists[1:]:
@@ -162,11 +167,18 @@ class RedisFleet:
     ) -> tuple[list[Alert], int]:
         """A page of the alerts now firing, most urgent first, and their number."""
         fields, total = alert_fields(self._client, wanted, offset, limit)
-        with redis_errors():
-            rows = self._client.hmget(keys.ALERTS, fields) if fields else []
-        return [_alert_from(row) for row in rows if row], total
+        return alerts_at(self._client, fields), total
 
-    def alert_counts(self) -> dict[Attention, dict[Severity, int]]:
+    def alert_groups(self, offset: int, limit: int, wanted: AlertFilter) -> AlertGroups:
+        return alert_groups(self._client, wanted, offset, limit)
+
+    def alarm_performance(self, days: float) -> AlarmPerformance:
+        now_s = self.as_of_s
+        since_s = min(max(now_s - days * DAY_S, self.trails.journal_start_s() or now_s), now_s)
+        firing = [each for level in _ALARMS for each in self.alerts(0, None, level)[0]]
+        return alarm_performance(self.trails.journal(since_s), firing, since_s, now_s, self.profile.alerting)
+
+    def alert_counts(self) -> dict[AttentionState, dict[Severity, int]]:
         return alert_counts(self._client)
 
     def rejections(self) -> list[Rejection]:

@@ -4,6 +4,7 @@ from collections import Counter
 from dataclasses import dataclass, field
 
 from gridvigil.streams.assets.no_effect import is_feed_reading
+from gridvigil.streams.events.audit import AuditEntry, entry_for, entry_for_import
 from gridvigil.streams.events.event import Event, EventPlace, Refused, Rejection
 from gridvigil.streams.events.fields.quantities import iso
 from gridvigil.streams.events.imports import ImportEntry, import_entry_in
@@ -34,15 +35,24 @@ class Batch:
     # Filled in as it is taken: the withdrawals that match nothing, and the events that have no effect.
     warnings: list[str] = field(default_factory=list)
     imports: list[ImportEntry] = field(default_factory=list)
+    # The audit trail's entries. One with an event is made only if that event is no repeat.
+    audited: list[tuple[AuditEntry, Event | None]] = field(default_factory=list)
 
-    def read(self, parser: Parser, raw: bytes | None, origin: Origin) -> None:
+    def read(self, parser: Parser, raw: bytes | None, origin: Origin, sent_ms: int = 0) -> None:
+        """`sent_ms` is the message's time in Kafka, which a rebuild sees too."""
         try:
             event = parser.parse(raw, self.now_s)
             assert raw
             if (event.import_id or event.kind == "undo") and (entry := import_entry_in(event, raw)):
                 self.imports.append(entry)
+                self._audit(entry_for_import(entry, raw), None)
         except Refused as refusal:
             self.rejections.append(self._rejection(raw, origin, str(refusal), None))
+            return
+        if b'"by"' in raw:
+            audited = entry_for(event, raw, sent_ms / 1000 if sent_ms > 0 else self.now_s)
+            self._audit(audited, None if event.kind == "audit" else event)
+        if event.kind == "audit":
             return
         if event.fields.get("withdrawn"):
             self.withdrawals.append(event)
@@ -62,6 +72,10 @@ class Batch:
 
     def kinds(self) -> Counter[str]:
         return Counter([event.kind for events in self.events.values() for event in events])
+
+    def _audit(self, entry: AuditEntry | None, event: Event | None) -> None:
+        if entry:
+            self.audited.append((entry, event))
 
     def _rejection(self, raw: bytes | None, origin: Origin, reason: str, asset: str | None) -> Rejection:
         rejection = Rejection.at(EventPlace(*origin), reason, raw and raw[:_ORIGINAL_BYTES], asset)

@@ -137,7 +137,7 @@ class Engine:
         return assets
 
     def _process_batch(self, batch: Batch, assets: _Assets, commit: Commit) -> list[Rejection]:
-        rejections, processed, new_events = list(batch.rejections), 0, 0
+        rejections, processed, new_events, taken = list(batch.rejections), 0, 0, set[int]()
         deleted = change_counts_of_deleted(
             self._client, [name for name in batch.events if name not in assets]
         )
@@ -160,6 +160,8 @@ class Engine:
                 rejections += [batch.rejection(name, index, reason) for index, reason in refused.items()]
             processed += len(events) - len(refused)
             new_events += len(changes.events) - changes.repeats
+            if batch.audited:
+                taken.update(map(id, changes.events))
         warnings = (
             warning_for_withdrawal(each, assets[each.asset].asset.history) for each in batch.withdrawals
         )
@@ -174,6 +176,7 @@ class Engine:
             commit.keep_fingerprints(partition, positions)
         commit.reject(rejections)
         commit.list_imports(batch.imports)
+        commit.audit(entry for entry, event in batch.audited if event is None or id(event) in taken)
         commit.count(
             {
                 "events_processed": processed,

@@ -17,7 +17,7 @@ from gridvigil.streams.worker.committer import BatchCommitter
 from gridvigil.system import clock
 
 _BATCH = 2000
-_CATCH_UP_S = 20
+CATCH_UP_S = 20
 Messages = Iterable[tuple[bytes, EventPlace]]
 
 
@@ -32,7 +32,7 @@ class EventSubmitter(Protocol):
     def submit(self, messages: Messages) -> Receipt:
         """Returns once the good events are durable. Raises `StoreUnavailable` or `KafkaUnavailable`."""
 
-    def catch_up(self) -> bool:
+    def catch_up(self, within_s: float = CATCH_UP_S) -> bool:
         """Waits a little for the state to hold all that was submitted. False if it does not yet."""
 
 
@@ -63,7 +63,7 @@ class StoreSubmitter:
         self._committer.metrics.note_unknown(receipt.parser.unknown_fields.copy())
         return receipt
 
-    def catch_up(self) -> bool:
+    def catch_up(self, within_s: float = CATCH_UP_S) -> bool:
         return True
 
     def _pause_watermark(self, change: int) -> None:
@@ -103,8 +103,8 @@ class TopicSubmitter:
                         receipt.rejected.append(Rejection.at(chunk[index][1], reason))
         return receipt
 
-    def catch_up(self) -> bool:
-        ends, deadline_s = dict(self._producer.ends), time.monotonic() + _CATCH_UP_S
+    def catch_up(self, within_s: float = CATCH_UP_S) -> bool:
+        ends, deadline_s = dict(self._producer.ends), time.monotonic() + within_s
         while True:
             taken = stored_offsets(self._client)
             if all(taken.get(partition, 0) >= end for (_, partition), end in ends.items()):

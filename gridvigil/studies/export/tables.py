@@ -11,6 +11,7 @@ from gridvigil.models.money import RISK_PARTS
 from gridvigil.streams.alerts.finding import RANK
 from gridvigil.streams.assets.assessment import Assessment
 from gridvigil.streams.codec import as_json_values, to_json
+from gridvigil.streams.events.audit import AuditEntry
 from gridvigil.streams.processing.assessment import assessment_of, row_of
 from gridvigil.streams.processing.fleet import Fleet
 from gridvigil.streams.processing.selection import ACTION_URGENCIES
@@ -42,11 +43,12 @@ _ASSET_COLUMNS = (
     *(f"thermal.{name}" for name in ("time", "load", "top_oil_c", "hot_spot_c", "life_used_hours")),
     *(f"thermal.ratings.{name}.mva" for name in ("half_hour", "four_hour", "continuous")),
     *("eol_range.low", "eol_range.high", "narrowed_by.what", "risk_basis.borrowed_or_assumed"),
+    *("owner", "work_order"),
 )
 _ALERT_COLUMNS = (
     *("time", "asset", "site", "subject", "rule", "severity", "state", "change", "since", "value"),
     *("threshold", "message", "acknowledged.by", "acknowledged.reason", "shelved.by", "shelved.until", "id"),
-    "measured",
+    *("measured", "closed.by", "closed.outcome", "closed.text"),
 )
 _RISK_COLUMNS = tuple(f"risk.{part}" for part in (*RISK_PARTS, "total"))
 _HISTORY_COLUMNS = (
@@ -59,7 +61,20 @@ _RISK_HISTORY_COLUMNS = (
     "why",
 )
 _ENDS = ("low", "high")
-_ACTION_COLUMNS = ("asset", "site", "type", "in_service", "urgency", "due", "what", "why", "raised", "rules")
+_ACTION_COLUMNS = (
+    "asset",
+    "site",
+    "type",
+    "in_service",
+    "urgency",
+    "due",
+    "what",
+    "why",
+    "raised",
+    "rules",
+    "owner",
+    "work_order",
+)
 
 
 class TableOptions(NamedTuple):
@@ -96,6 +111,11 @@ def _table(fleet: Fleet, name: TableName, options: TableOptions) -> Rows:
     else:
         alerts = [alert for asset in fleet.assets(site=site) for alert in asset.state.alert_history()]
     return _rows(_ALERT_COLUMNS, alerts)
+
+
+def audit_rows(entries: Iterable[AuditEntry]) -> Rows:
+    objects = (asdict(each) | {"details": to_json(each.details).decode()} for each in entries)
+    return _rows(AuditEntry.__struct_fields__, objects)
 
 
 def _score_changes(fleet: Fleet, options: TableOptions) -> Iterator[object]:

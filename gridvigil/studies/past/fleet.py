@@ -8,7 +8,7 @@ from msgspec.structs import replace
 from gridvigil.models.money import RISK_PARTS
 from gridvigil.streams.alerts.active import ActiveAlert
 from gridvigil.streams.alerts.alert import Alert
-from gridvigil.streams.alerts.attention import Attention
+from gridvigil.streams.alerts.attention import Attention, Marks
 from gridvigil.streams.alerts.lifecycle import AlertLifecycle
 from gridvigil.streams.alerts.past import firing_at, is_rule_change, time_of
 from gridvigil.streams.events.fields.quantities import seconds
@@ -103,9 +103,12 @@ def _active(changes: list[Alert], as_of_s: float) -> ActiveAlert:
         if is_rule_change(each):
             alert = each
         else:
-            alert = replace(alert, acknowledged=each.acknowledged, shelved=each.shelved)
+            first = each.acknowledged and (alert.acknowledged or each.acknowledged)
+            alert = Marks(first, each.shelved, each.closed).put_on(alert)
     if alert.shelved and seconds(alert.shelved.until or "") <= as_of_s:
         alert = replace(alert, shelved=None)
+    if alert.closed and seconds(alert.closed.until) <= as_of_s:
+        alert = replace(alert, closed=None)
     alert = replace(alert, since=of_rule[0].time, message=alert.message or _WORDS_GONE)
     other_s = max((time_of(each) for each in of_rule if each.severity != alert.severity), default=-math.inf)
     level_since_s = min(

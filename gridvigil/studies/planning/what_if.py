@@ -240,7 +240,9 @@ def _assessed(real: Asset, history: History, peers: Peers, horizon: Horizon) -> 
     asset = Asset(history, state, horizon.profile)
     state.as_of_s = max(horizon.as_of_s, asset.counted.newest_s() or -math.inf)
     evaluation = asset.evaluate(state.as_of_s)
-    state.summary = summary_of(asset.counted, evaluation, history.in_service, state.alerts, horizon.profile)
+    state.summary = summary_of(
+        asset.counted, evaluation, history.in_service, state.alerts, horizon.profile, state.as_of_s
+    )
     return _Assessed(asset, state.summary, evaluation, horizon)
 
 

@@ -21,6 +21,7 @@ from gridvigil.web.routes.questions import request_from_url
 routes = ApiRoutes()
 _CSV = "text/csv"
 _XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
+TABLE_TYPES = [_CSV, _XLSX]
 
 
 @routes.add(
@@ -28,7 +29,7 @@ _XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
     EXPORT.route,
     name=EXPORT.name,
     description=EXPORT.description,
-    file_types=[_CSV, _XLSX],
+    file_types=TABLE_TYPES,
     errors={404: "There is no such asset or site.", 422: "`fleet` was asked for as CSV."},
 )
 def export(
@@ -40,8 +41,12 @@ def export(
     tables = EXPORT.answer(fleet, request)
     if format == "json":
         return JsonReply(tables)
-    content, media_type = (as_csv(tables[table]), _CSV) if format == "csv" else (as_xlsx(tables), _XLSX)
-    return FileReply(content, media_type, f"{table}.{format}")
+    return table_file(tables, table, format)
+
+
+def table_file(tables: dict[str, Rows], name: str, format: Literal["csv", "xlsx"]) -> FileReply:
+    content, media_type = (as_csv(tables[name]), _CSV) if format == "csv" else (as_xlsx(tables), _XLSX)
+    return FileReply(content, media_type, f"{name}.{format}")
 
 
 class PlanFileRequest(RequestModel):
@@ -53,7 +58,7 @@ class PlanFileRequest(RequestModel):
     "/api/v1/studies/plan.{format}",
     tag="planning",
     body=[PlanFileRequest],
-    file_types=[_CSV, _XLSX],
+    file_types=TABLE_TYPES,
     needs_servers=False,
 )
 def plan_file(format: Literal["csv", "xlsx"], body: BodyBytes) -> Response:

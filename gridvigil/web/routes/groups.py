@@ -14,6 +14,7 @@ from gridvigil.streams.processing.totals import (
     network_totals,
     totals_of,
 )
+from gridvigil.web.backend import FleetDependency
 from gridvigil.web.operations import ApiRoutes
 from gridvigil.web.past import FleetAsOf, ListedFleet, TotalsAsOf
 from gridvigil.web.replies import JsonReply
@@ -48,6 +49,13 @@ def types(fleet: TotalsAsOf, paging: Paging) -> JsonReply[Listing[TypeTotals]]:
 def sites(fleet: TotalsAsOf, paging: Paging, search: str = "") -> JsonReply[Listing[SiteTotals]]:
     """Each site's totals, highest risk first. `search` looks in names."""
     return _page_of_totals(fleet, "site", SiteTotals, paging, search)
+
+
+@routes.add("GET", "/site-names")
+def site_names(fleet: FleetDependency) -> JsonReply[Listing[str]]:
+    """The name of every site, in order."""
+    names = fleet.group_names("site")
+    return JsonReply(Listing(names, len(names)))
 
 
 @routes.add("GET", "/circuits")

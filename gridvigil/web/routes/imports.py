@@ -23,7 +23,8 @@ from gridvigil.streams.events.event import EventPlace
 from gridvigil.streams.events.fields.quantities import Name
 from gridvigil.streams.events.limits import MAX_BODY_BYTES
 from gridvigil.streams.parsing.split import split_events
-from gridvigil.web.backend import Backend, BackendDependency, FleetDependency
+from gridvigil.web.acting import Actor
+from gridvigil.web.backend import BackendDependency, FleetDependency
 from gridvigil.web.operations import SUBMITTED_TO_KAFKA, ApiRoutes, RawBody
 from gridvigil.web.replies import JsonReply
 from gridvigil.web.requests import BodyBytes, Paging, SignedRequest, parse_body, read_body
@@ -93,23 +94,21 @@ class ImportRequest(SendingRequest):
 
 
 @routes.add("POST", "/files", body=RawBody.FILE, statuses=_IMPORT_STATUSES, errors=_IMPORT_ERRORS)
-def upload(
-    body: BodyBytes, backend: BackendDependency, query: Annotated[UploadQuery, Query()]
-) -> JsonReply[ImportResult]:
+def upload(body: BodyBytes, actor: Actor, query: Annotated[UploadQuery, Query()]) -> JsonReply[ImportResult]:
     """Imports one file, which is the body. The reply says how it was read, and what it changes."""
-    return _import(backend, [(query, body)], query)
+    return _import(actor, [(query, body)], query)
 
 
 @routes.add("POST", "/imports", body=[ImportRequest], statuses=_IMPORT_STATUSES, errors=_IMPORT_ERRORS)
-async def import_files(request: Request, backend: BackendDependency) -> JsonReply[ImportResult]:
+async def import_files(request: Request, actor: Actor) -> JsonReply[ImportResult]:
     """Imports several files together. Each has a `name`, its `content` in base64, and its own options."""
     body = await read_body(request, _MAX_IMPORT_BYTES)
     wanted = await run_in_threadpool(parse_body, body, ImportRequest)
-    return await run_in_threadpool(_import, backend, [(file, file.content) for file in wanted.files], wanted)
+    return await run_in_threadpool(_import, actor, [(file, file.content) for file in wanted.files], wanted)
 
 
 def _import(
-    backend: Backend, uploads: Sequence[tuple[FileReadingRequest, bytes]], sending: SendingRequest
+    actor: Actor, uploads: Sequence[tuple[FileReadingRequest, bytes]], sending: SendingRequest
 ) -> JsonReply[ImportResult]:
     options = [reading.options() for reading, _ in uploads]
     if not _upload_slots.acquire(blocking=False):
@@ -122,8 +121,9 @@ def _import(
             copy.write(content)
             copy.flush()
             files.append(InputFile(Path(copy.name), reading.name or "-", file_options))
-        destination = LocalDestination(backend.fleet, backend.submitter)
-        file_import = stack.enter_context(FileImport(files, destination, sending.by, sending.overwrite))
+        destination = LocalDestination(actor.backend.fleet, stack.enter_context(actor.submitting()))
+        by = actor.caller.name or sending.by
+        file_import = stack.enter_context(FileImport(files, destination, by, sending.overwrite))
         if not sending.dry_run and list(file_import.send()):
             destination.catch_up()
         if destination.behind:
@@ -131,7 +131,7 @@ def _import(
                 "The workers are behind, so this may not yet agree with what is held."
             )
         result = file_import.result(sending.dry_run)
-    status = 200 if sending.dry_run else backend.submitted_status
+    status = 200 if sending.dry_run else actor.backend.submitted_status
     return JsonReply(result, status if result.accepted else 422)
 
 
@@ -156,11 +156,14 @@ def imports(fleet: FleetDependency, paging: Paging) -> JsonReply[ImportList]:
     statuses=SUBMITTED_TO_KAFKA,
     errors={404: "No import has this id.", 409: "The import cannot be undone."},
 )
-def undo_import(import_id: str, body: BodyBytes, backend: BackendDependency) -> JsonReply[UndoResult]:
+def undo_import(
+    import_id: str, body: BodyBytes, backend: BackendDependency, actor: Actor
+) -> JsonReply[UndoResult]:
     """Leaves every asset as though the import had never been sent."""
     signed = parse_body(body, SignedRequest)
     try:
-        undone = undo(backend.fleet, backend.submitter, import_id, signed.by, signed.reason)
+        with actor.submitting() as submitter:
+            undone = undo(backend.fleet, submitter, import_id, actor.name(signed.by), signed.reason)
     except NoSuchImport as error:
         raise HTTPException(404, str(error)) from None
     except CannotUndo as error:

@@ -20,6 +20,7 @@ from gridvigil.streams.events.event import MAIN_TANK
 from gridvigil.streams.events.fields.quantities import Name
 from gridvigil.streams.events.kinds import COMMAND_KINDS, KINDS
 from gridvigil.streams.store.mappings import MappingRefused, SavedMapping
+from gridvigil.web.acting import Actor
 from gridvigil.web.backend import BackendDependency
 from gridvigil.web.operations import ApiRoutes
 from gridvigil.web.replies import JsonReply
@@ -91,7 +92,7 @@ def mappings(backend: BackendDependency) -> JsonReply[Listing[SavedMapping]]:
 
 
 @routes.add("POST", "/mappings", body=[MappingRequest])
-def save(body: BodyBytes, backend: BackendDependency) -> JsonReply[SavedMapping]:
+def save(body: BodyBytes, backend: BackendDependency, actor: Actor) -> JsonReply[SavedMapping]:
     """Saves a mapping, in place of any that has the same name."""
     request = parse_body(body, MappingRequest)
     if request.name in (".", ".."):
@@ -104,6 +105,7 @@ def save(body: BodyBytes, backend: BackendDependency) -> JsonReply[SavedMapping]
         backend.mappings.save(mapping)
     except (Unreadable, MappingRefused) as error:
         raise HTTPException(422, str(error)) from None
+    actor.audit("save_mapping", mapping.name)
     return JsonReply(mapping)
 
 
@@ -118,10 +120,11 @@ def download(name: str, backend: BackendDependency) -> Response:
 
 
 @routes.add("DELETE", "/mappings/{name:path}", errors=_NAME_ERRORS)
-def delete(name: str, backend: BackendDependency) -> JsonReply[DeletedMapping]:
+def delete(name: str, backend: BackendDependency, actor: Actor) -> JsonReply[DeletedMapping]:
     """Deletes a saved mapping."""
     if not backend.mappings.delete(name):
         raise HTTPException(404, _NO_SUCH_MAPPING)
+    actor.audit("delete_mapping", name)
     return JsonReply(DeletedMapping(name))
 
 

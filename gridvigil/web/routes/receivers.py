@@ -4,6 +4,7 @@ from fastapi import HTTPException
 from msgspec import Struct
 
 from gridvigil.streams.delivery.receiver_state import ReceiverState, RefusedNotification
+from gridvigil.web.acting import Actor
 from gridvigil.web.backend import Backend, BackendDependency
 from gridvigil.web.operations import ApiRoutes
 from gridvigil.web.replies import JsonReply
@@ -35,24 +36,30 @@ def refused(name: str, backend: BackendDependency, paging: Paging) -> JsonReply[
 
 
 @routes.add("POST", "/{name}/refused/retry", errors=_NO_SUCH_RECEIVER)
-def retry(name: str, backend: BackendDependency) -> JsonReply[RetriedNotifications]:
+def retry(name: str, actor: Actor) -> JsonReply[RetriedNotifications]:
     """Puts the refused notifications back in the outbox."""
-    return JsonReply(RetriedNotifications(_receiver_state(backend, name).retry_refused()))
+    retried = _receiver_state(actor.backend, name).retry_refused()
+    actor.audit("retry_notifications", f"{retried:,} refused by {name}")
+    return JsonReply(RetriedNotifications(retried))
 
 
 @routes.add("DELETE", "/{name}/refused", errors=_NO_SUCH_RECEIVER)
-def drop(name: str, backend: BackendDependency) -> JsonReply[DroppedNotifications]:
+def drop(name: str, actor: Actor) -> JsonReply[DroppedNotifications]:
     """Deletes the refused notifications."""
-    return JsonReply(DroppedNotifications(_receiver_state(backend, name).drop_refused()))
+    dropped = _receiver_state(actor.backend, name).drop_refused()
+    actor.audit("drop_notifications", f"{dropped:,} refused by {name}")
+    return JsonReply(DroppedNotifications(dropped))
 
 
 @routes.add("DELETE", "/{name}", errors=_NO_SUCH_RECEIVER | {409: "The receiver is in use."})
-def forget(name: str, backend: BackendDependency) -> JsonReply[DroppedNotifications]:
+def forget(name: str, backend: BackendDependency, actor: Actor) -> JsonReply[DroppedNotifications]:
     """Deletes the undelivered notifications of a receiver that the workers no longer use."""
     state = _receiver_state(backend, name)
     if name in backend.receivers.names:
         raise HTTPException(409, "this receiver is in use: start the workers without it first")
-    return JsonReply(DroppedNotifications(state.delete_all()))
+    dropped = state.delete_all()
+    actor.audit("drop_notifications", f"{dropped:,} waiting for {name}")
+    return JsonReply(DroppedNotifications(dropped))
 
 
 def _receiver_state(backend: Backend, name: str) -> ReceiverState:

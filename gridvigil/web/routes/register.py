@@ -10,7 +10,8 @@ from gridvigil.ingest.identity.editing import CannotMove, NoSuchAsset, RegisterE
 from gridvigil.ingest.identity.register import Register, RegisterEntry
 from gridvigil.ingest.identity.results import DeletedAsset, MoveResult, RegisterList, TwinsList
 from gridvigil.streams.events.fields.quantities import Name
-from gridvigil.web.backend import Backend, BackendDependency, FleetDependency
+from gridvigil.web.acting import Actor
+from gridvigil.web.backend import BackendDependency, FleetDependency
 from gridvigil.web.operations import ApiRoutes
 from gridvigil.web.replies import JsonReply
 from gridvigil.web.requests import BodyBytes, Paging, SignedRequest, parse_body
@@ -53,21 +54,19 @@ def twins(fleet: FleetDependency, paging: Paging) -> JsonReply[TwinsList]:
 
 
 @routes.add("POST", "/register/delete", body=[DeleteAssetRequest], errors=_EDITING_ERRORS)
-def delete(body: BodyBytes, backend: BackendDependency) -> JsonReply[DeletedAsset]:
+def delete(body: BodyBytes, actor: Actor) -> JsonReply[DeletedAsset]:
     """Deletes an asset with its history."""
     request = parse_body(body, DeleteAssetRequest)
-    with _register_editor(backend, request) as editor:
+    with _register_editor(actor, request) as editor:
         editor.delete(request.asset)
     return JsonReply(DeletedAsset(request.asset))
 
 
 @routes.add("POST", "/register/{action}", body=[MoveAssetRequest], errors=_EDITING_ERRORS)
-def move(
-    action: Literal["merge", "rename"], body: BodyBytes, backend: BackendDependency
-) -> JsonReply[MoveResult]:
+def move(action: Literal["merge", "rename"], body: BodyBytes, actor: Actor) -> JsonReply[MoveResult]:
     """Merges an asset into another, or gives it a new id."""
     request = parse_body(body, MoveAssetRequest)
-    with _register_editor(backend, request) as editor:
+    with _register_editor(actor, request) as editor:
         moved = editor.move(
             request.asset, request.into, merges=action == "merge", keeps_alias=request.keep_alias
         )
@@ -75,9 +74,12 @@ def move(
 
 
 @contextmanager
-def _register_editor(backend: Backend, signed: SignedRequest) -> Iterator[RegisterEditor]:
+def _register_editor(actor: Actor, signed: SignedRequest) -> Iterator[RegisterEditor]:
+    backend, by = actor.backend, actor.name(signed.by)
     try:
-        yield RegisterEditor(backend.fleet, backend.submitter, signed.by, signed.reason)
+        yield RegisterEditor(
+            backend.fleet, backend.submitter, by, signed.reason, actor.caller.name is not None
+        )
     except NoSuchAsset as error:
         raise HTTPException(404, str(error)) from None
     except CannotMove as error:

@@ -1,17 +1,19 @@
 """Whether the service is alive and ready, and how much it has done."""
 
+from typing import get_args
+
 from fastapi import Request, Response
 from msgspec import Struct
 from prometheus_client.exposition import choose_encoder
 
 from gridvigil.calibration.profile import Profile
+from gridvigil.streams.alerts.alert import AttentionState
 from gridvigil.streams.alerts.finding import Severity
 from gridvigil.streams.delivery.receiver_state import ReceiverStatus
 from gridvigil.streams.events.fields.quantities import iso
-from gridvigil.streams.store.firing import Attention
 from gridvigil.streams.store.server.keys import FORMAT
-from gridvigil.web.access import Access, Rights
-from gridvigil.web.backend import BackendDependency
+from gridvigil.web.access.roles import Right, Role
+from gridvigil.web.backend import BackendDependency, CallerDependency
 from gridvigil.web.operations import ApiRoutes
 from gridvigil.web.replies import JsonReply
 
@@ -45,6 +47,8 @@ class ConsoleScales(Struct, frozen=True):
 
     eol: EolScale
     longest_shelve_days: float
+    # By severity, how long a closed action stays off the list while its alert goes on firing.
+    reopening_days: dict[Severity, float]
 
 
 class StatusWarning(Struct, frozen=True):
@@ -53,6 +57,16 @@ class StatusWarning(Struct, frozen=True):
     topic: str
     check: str
     message: str
+
+
+class CallerStatus(Struct, frozen=True):
+    """Who is asking. The name and role are null for the read and write tokens, and with no token."""
+
+    name: str | None
+    role: Role | None
+    rights: list[Right]
+    # Only with single sign-on.
+    sign_out_url: str | None
 
 
 class ServiceStatus(Struct, frozen=True):
@@ -69,13 +83,14 @@ class ServiceStatus(Struct, frozen=True):
     profile: str
     currency: str
     format: int
-    alerts: dict[Attention, dict[Severity, int]]
+    alerts: dict[AttentionState, dict[Severity, int]]
     scales: ConsoleScales
     problems: list[str]
     warnings: list[StatusWarning]
     receivers: list[ReceiverStatus]
     unknown_fields: dict[str, int]
     may_write: bool
+    caller: CallerStatus
 
 
 @routes.add("GET", "/healthz", needs_servers=False)
@@ -85,10 +100,10 @@ async def healthz() -> JsonReply[Liveness]:
 
 
 @routes.add("GET", "/readyz", statuses={503: "The service is waiting for something."}, needs_servers=False)
-async def readyz(request: Request, backend: BackendDependency) -> JsonReply[Readiness]:
+async def readyz(caller: CallerDependency, backend: BackendDependency) -> JsonReply[Readiness]:
     """503 while the service waits for something. The reasons need the read token."""
     problems = backend.health.problems
-    readiness = Readiness(not problems, problems if _rights_of(request).may_read else None)
+    readiness = Readiness(not problems, problems if "read" in caller.rights else None)
     return JsonReply(readiness, 503 if problems else 200)
 
 
@@ -101,7 +116,7 @@ def metrics(request: Request, backend: BackendDependency) -> Response:
 
 
 @routes.add("GET", "/api/v1/status")
-def status(request: Request, backend: BackendDependency) -> JsonReply[ServiceStatus]:
+def status(caller: CallerDependency, backend: BackendDependency) -> JsonReply[ServiceStatus]:
     """The service's counts, settings and problems."""
     fleet = backend.fleet
     return JsonReply(
@@ -118,17 +133,14 @@ def status(request: Request, backend: BackendDependency) -> JsonReply[ServiceSta
             warnings=[StatusWarning(*warning) for warning in backend.health.warnings],
             receivers=backend.receivers.statuses(),
             unknown_fields=dict(backend.metrics.unknown_fields),
-            may_write=_rights_of(request).may_write,
+            may_write=bool(caller.rights - {"read"}),
+            caller=CallerStatus(caller.name, caller.role, sorted(caller.rights), caller.sign_out_url),
         )
     )
-
-
-def _rights_of(request: Request) -> Rights:
-    access: Access = request.app.state.access
-    return access.rights(request.headers)
 
 
 def _scales(profile: Profile) -> ConsoleScales:
     ageing, alerts = profile.nara.ageing, profile.nara.alerts.eol
     eol = EolScale(alerts.warning, alerts.critical, ageing.eol_end_of_life, ageing.eol_most_today)
-    return ConsoleScales(eol, profile.alerting.notifying.longest_shelve_days)
+    reopening = {each: profile.alerting.reopening.days(each) for each in get_args(Severity)}
+    return ConsoleScales(eol, profile.alerting.notifying.longest_shelve_days, reopening)

@@ -1,4 +1,6 @@
 import time
+from dataclasses import replace
+from functools import partial
 
 import pytest
 import redis
@@ -24,11 +26,11 @@ from tests.support.services import wait_until
 class DeliveryRig:
     """Trips rules by hand, through the real life cycle and commit, for one receiver."""
 
-    def __init__(self, client, kind, url):
+    def __init__(self, client, kind, url, **options):
         self.client, self.profile = client, load_profile(None)
-        self.receiver = receiver_from(kind, url)
+        self.receiver = replace(receiver_from(kind, url), **options)
         self.receiver_state = ReceiverState(client, self.receiver.name)
-        self.delivery_loop = delivery_loop_for(self.receiver, client)
+        self.delivery_loop = delivery_loop_for(self.receiver, client, self.profile)
 
     def trip(
         self,
@@ -126,7 +128,7 @@ def store(_store):
 
 @pytest.fixture
 def rig_for(store):
-    return lambda kind, url: DeliveryRig(store, kind, url)
+    return partial(DeliveryRig, store)
 
 
 @pytest.fixture

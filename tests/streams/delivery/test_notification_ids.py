@@ -4,6 +4,7 @@ from collections import defaultdict
 
 import pytest
 
+from gridvigil.calibration.loader import load_profile
 from gridvigil.streams.delivery.receiver_state import ReceiverState
 from gridvigil.streams.delivery.receivers import receiver_from
 from gridvigil.streams.worker.background.delivery import delivery_loop_for
@@ -21,7 +22,7 @@ def test_a_replay_in_one_batch_gives_each_alert_the_key_that_it_had(store, hook,
 
     def run(batches):
         store.flushall()
-        bench, delivery_loop = Bench(store), delivery_loop_for(receiver, store)
+        bench, delivery_loop = Bench(store), delivery_loop_for(receiver, store, load_profile())
         bench.engine = Engine(store, bench.profile, [receiver.name])
         bench.take([transformer(ended_feeds=["dga"], day=10.4), *monitor(QUIET, range(11))], now - 0.1)
         for number, batch in enumerate(batches):

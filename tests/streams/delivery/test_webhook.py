@@ -96,7 +96,7 @@ def test_a_second_worker_does_not_repeat_what_a_slow_receiver_is_still_taking(ri
     first.start()
     wait_until(lambda: hook.requests)
     threading.Timer(0.3, done.set).start()
-    delivery_loop_for(rig.receiver, store)()
+    delivery_loop_for(rig.receiver, store, rig.profile)()
     first.join()
     assert len(hook.requests) == 1
 

@@ -9,7 +9,7 @@ from msgspec import structs
 from gridvigil.calibration.profile import Profile
 from gridvigil.models.money import Risk
 from gridvigil.models.samples import Floats
-from gridvigil.streams.assets.evaluation import Evaluation
+from gridvigil.streams.assets.evaluation import Evaluation, EvaluationContext
 from gridvigil.streams.assets.joins.facts import LeadAssetFacts, total_risk_of
 from gridvigil.streams.assets.joins.joined_class import AddedRisk, SiteOffers
 from gridvigil.streams.assets.nara.for_site import lead_asset_figures
@@ -22,12 +22,14 @@ _ON_CIRCUIT, _LISTS = "circuit:", "breaker:"
 
 
 def with_figures_for_bay(
-    evaluation: Evaluation, history: History, scores: NaraScores, profile: Profile
+    evaluation: Evaluation, history: History, scores: NaraScores, context: EvaluationContext
 ) -> Evaluation:
     """For a breaker."""
     stated = history.registration
     if not (
-        stated.get("gas_insulated") and "site" in stated and (own := lead_asset_figures(scores, profile))
+        stated.get("gas_insulated")
+        and "site" in stated
+        and (own := lead_asset_figures(scores, context.profile))
     ):
         return evaluation
     for_site = LeadAssetFacts(**own).for_site() | {_BREAKER: 1.0} | _circuit_of(history)

@@ -44,7 +44,9 @@ class ForecastInputs(Struct, frozen=True):
 @dataclass(frozen=True, kw_only=True)
 class NaraAsset(NaraType):
     # Adds to the evaluation what other models make of the scores.
-    with_other_models: Callable[[Evaluation, History, NaraScores, Profile], Evaluation] | None = None
+    with_other_models: Callable[[Evaluation, History, NaraScores, EvaluationContext], Evaluation] | None = (
+        None
+    )
     # Each adds, in turn, what stands beside NARA's score, such as when the next sample is due.
     further_checks: Sequence[Callable[[Evaluation, History, EvaluationContext], Evaluation]] = ()
 
@@ -67,7 +69,7 @@ class NaraAsset(NaraType):
         for with_check in self.further_checks:
             evaluation = with_check(evaluation, history, context)
         if self.with_other_models:
-            evaluation = self.with_other_models(evaluation, history, scores, context.profile)
+            evaluation = self.with_other_models(evaluation, history, scores, context)
         return with_work_done(evaluation, self, history, context.profile)
 
     def prefilter(self, history: History, kind: str, component: str, profile: Profile) -> Prefilter | None:

@@ -79,8 +79,15 @@ def findings(inputs: StationInputs, risk: SiteRisk, normal_total: float) -> list
     if not found:
         return []
     causes = _causes(inputs)
-    is_outage = any(not (unit.in_service or unit.idle) for unit in station.units)
-    return [causes.given_to(finding if is_outage else _as_planning(finding)) for finding in found]
+    planned_s = [
+        inputs.transformers[unit.name].planned_outage_s
+        for unit in station.units
+        if not (unit.in_service or unit.idle)
+    ]
+    # One unit that is out unplanned makes the whole rise news.
+    work_since_s = min(filter(None, planned_s)) if planned_s and all(planned_s) else None
+    found = [replace(each, work_since_s=work_since_s) if planned_s else _as_planning(each) for each in found]
+    return list(map(causes.given_to, found))
 
 
 def _as_planning(finding: Finding) -> Finding:

@@ -28,6 +28,8 @@ class UnitFacts(LeadAssetFacts, frozen=True):
     # On the default price, for its voltage and rating.
     size_factor: float = 1.0
     in_service: float = 1.0
+    # If it is out of service for a planned outage, when that began.
+    planned_outage_s: float | None = None
     # Whether it supplies nobody, and whether that is because it is itself a spare.
     idle: float = 0.0
     in_reserve: float = 0.0

@@ -7,7 +7,7 @@ from msgspec import structs
 from gridvigil.calibration.profile import Profile
 from gridvigil.models.nara.pof import pof
 from gridvigil.models.site.consequences import by_mode
-from gridvigil.streams.assets.evaluation import Evaluation
+from gridvigil.streams.assets.evaluation import Evaluation, EvaluationContext
 from gridvigil.streams.assets.idle import SPARE
 from gridvigil.streams.assets.nara.assessment import TransformerAssessment
 from gridvigil.streams.assets.nara.for_site import lead_asset_figures
@@ -15,13 +15,16 @@ from gridvigil.streams.assets.nara.scores import NaraScores
 from gridvigil.streams.assets.site.life_cycle import life_cycle_cost
 from gridvigil.streams.assets.site.units import UnitFacts
 from gridvigil.streams.history.history import History
+from gridvigil.streams.history.work import outages_at
 
 
 def with_life_cycle(
-    evaluation: Evaluation, history: History, scores: NaraScores, profile: Profile
+    evaluation: Evaluation, history: History, scores: NaraScores, context: EvaluationContext
 ) -> Evaluation:
-    facts = _unit_facts(history, scores, profile)
-    cost = life_cycle_cost(facts, profile)
+    facts = _unit_facts(history, scores, context.profile)
+    if not facts.in_service and (outages := outages_at(history, context.as_of_s)[0]):
+        facts = structs.replace(facts, planned_outage_s=outages[0].start_s)
+    cost = life_cycle_cost(facts, context.profile)
     gauges = evaluation.figures.gauges | {"in_service": facts.in_service} | (cost.gauges() if cost else {})
     return replace(
         evaluation,

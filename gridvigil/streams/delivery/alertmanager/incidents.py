@@ -78,6 +78,10 @@ class AssetIncidents:
 
     def apply(self, released: Sequence[Alert]) -> None:
         """Applies the changes in one entry of the outbox."""
+        if released and released[0].reminder:
+            if all(incident.id != released[0].notification for incident in self.all):
+                self.open(released)
+            return
         firing = {alert.episode: alert for alert in notified(released) if alert.state == "firing"}.values()
         if not any(incident.id == alert.id for incident in self.all for alert in firing):
             known_ids = {alert.id for each in self.all if not each.adopted for alert in each.alerts.values()}
@@ -97,12 +101,13 @@ class AssetIncidents:
             "rule": lead.rule,
             "subject": lead.subject,
             "severity": lead.severity,
-            "alert_id": lead.id,
+            "alert_id": lead.notification if lead.reminder else lead.id,
+            "reminder": str(lead.reminder or ""),
         }
         self.all.append(
             Incident(
                 {name: value for name, value in labels.items() if value},
-                min(seconds(lead.time), self._now_s),
+                self._now_s if lead.reminder else min(seconds(lead.time), self._now_s),
                 {alert.episode: alert for alert in alerts},
             )
         )
@@ -173,6 +178,8 @@ def _silence_reason(active: ActiveAlert, superseded: bool) -> str | None:
     current = active.alert
     if superseded:
         return "A later notification has taken over."
+    if current.closed:
+        return f"Closed by {current.closed.by}."
     if action := current.shelved or current.acknowledged:
         what = f"Shelved until {action.until}" if current.shelved else "Acknowledged"
         return f"{what} by {action.by}" + (f": {action.reason}" if action.reason else ".")

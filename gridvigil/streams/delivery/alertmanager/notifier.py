@@ -9,9 +9,11 @@ from gridvigil.streams.alerts.alert import alerts_from
 from gridvigil.streams.delivery.alertmanager.api import AlertmanagerApi
 from gridvigil.streams.delivery.alertmanager.incidents import AssetIncidents, Incident
 from gridvigil.streams.delivery.alertmanager.ledger import Ledger
+from gridvigil.streams.delivery.floods import FloodGauge
 from gridvigil.streams.delivery.receiver_client import DeliveryError, ReceiverClient
 from gridvigil.streams.delivery.receiver_state import ReceiverState
-from gridvigil.streams.store.outbox import Entry
+from gridvigil.streams.events.fields.quantities import iso
+from gridvigil.streams.store.outbox import Entry, Outbox
 
 RESEND_S = 60.0
 PROBE_S = 3.0
@@ -22,8 +24,13 @@ _BAD_ALERT_STATUSES = (400, 413, 422)
 class AlertmanagerNotifier:
     batch_size = 100
 
-    def __init__(self, client: ReceiverClient, ledger: Ledger, state: ReceiverState) -> None:
-        self._client, self._ledger, self._state = client, ledger, state
+    def __init__(
+        self, client: ReceiverClient, ledger: Ledger, state: ReceiverState, floods: FloodGauge | None = None
+    ) -> None:
+        self._client, self._ledger, self._state, self._floods = client, ledger, state, floods
+
+    def entries_to_take(self, outbox: Outbox) -> int:
+        return self.batch_size
 
     def deliver(self, entries: Sequence[Entry]) -> int:
         by_asset = defaultdict(list)
@@ -69,6 +76,8 @@ class AlertmanagerNotifier:
             for asset, active in zip(assets, self._ledger.active(assets), strict=True)
         }
         all_incidents = [incident for each in incidents.values() for incident in each]
+        if self._floods:
+            _label_flood(all_incidents, self._floods, api.now_s)
         # Add a silence before posting its alert and remove it afterwards, or the alert could page in between.
         for incident in all_incidents:
             if incident.silence:
@@ -85,6 +94,17 @@ class AlertmanagerNotifier:
             incident.sent = True
         self._ledger.save({asset: [i for i in each if i.firing] for asset, each in incidents.items()})
         return len(newly_sent), refused
+
+
+def _label_flood(incidents: Sequence[Incident], floods: FloodGauge, now_s: float) -> None:
+    """Alertmanager makes the summary, by grouping the new alarms that share the label `flood`."""
+    if alarms := [each for each in incidents if not each.sent and each.labels["severity"] != "info"]:
+        ids = [each.id for each in alarms]
+        state = floods.state_with(ids, now_s)
+        floods.save(state, ids, now_s)
+        if state.since_s is not None:
+            for incident in alarms:
+                incident.labels["flood"] = iso(state.since_s // 1)
 
 
 def _updated_incidents(

@@ -1,9 +1,20 @@
 """The commands of an operator. They travel as events, so that a rebuild keeps them."""
 
-from gridvigil.streams.events.fields.quantities import FieldGroup, Name, Text, Time
+from typing import Literal
 
+from gridvigil.streams.events.fields.quantities import FieldGroup, Name, NameOrNobody, Text, Time, Words
+
+Outcome = Literal["confirmed", "no_fault", "bad_data", "inconclusive"]
 # A withdrawal needs only the kind and time of the command that it takes back.
-NEEDED_UNLESS_WITHDRAWN = {"acknowledge": ("by",), "shelve": ("by", "until"), "unshelve": ("by",)}
+NEEDED_UNLESS_WITHDRAWN = {
+    "acknowledge": ("by",),
+    "shelve": ("by", "until"),
+    "unshelve": ("by",),
+    "close": ("by", "outcome"),
+    "assign": ("by",),
+    "note": ("by", "text"),
+    "outage": ("by", "until"),
+}
 
 
 class AlertCommandFields(FieldGroup):
@@ -19,6 +30,43 @@ class AlertCommandFields(FieldGroup):
 
 class ShelveFields(AlertCommandFields):
     until: Time | None = None
+
+
+class CloseFields(AlertCommandFields):
+    """The work that an alert called for is done, and this is what was found."""
+
+    outcome: Outcome | None = None
+    text: Words | None = None
+
+
+class AssignFields(FieldGroup):
+    """An empty `owner` or `work_order` clears it. With neither field, both are cleared."""
+
+    by: Name | None = None
+    owner: NameOrNobody | None = None
+    work_order: NameOrNobody | None = None
+
+
+class NoteFields(FieldGroup):
+    by: Name | None = None
+    text: Words | None = None
+    work_order: Name | None = None
+
+
+class OutageFields(FieldGroup):
+    """Planned work, from the event's time. With a `component`, it is on that part alone."""
+
+    by: Name | None = None
+    reason: Text | None = None
+    until: Time | None = None
+
+
+class AuditFields(FieldGroup):
+    """A change to the service that is about no asset. The service sends it, for the audit trail alone."""
+
+    by: Name
+    audited: Name
+    text: Words
 
 
 class DeleteFields(FieldGroup):

@@ -69,7 +69,12 @@ Name = Annotated[
         strip_whitespace=True, min_length=1, max_length=MAX_NAME_CHARACTERS, pattern=r"^[^\p{Cc}]*$"
     ),
 ]
+NameOrNobody = Annotated[
+    str, StringConstraints(strip_whitespace=True, max_length=MAX_NAME_CHARACTERS, pattern=r"^[^\p{Cc}]*$")
+]
 Text = Annotated[str, StringConstraints(max_length=2000)]
+# Text that is not blank.
+Words = Annotated[str, StringConstraints(strip_whitespace=True, min_length=1, max_length=2000)]
 Amount = Annotated[float, Field(ge=0, le=1e9)]
 Positive = Annotated[float, Field(gt=0, le=1e9)]
 SignedAmount = Annotated[float, Field(ge=-1e9, le=1e9)]

@@ -36,6 +36,9 @@ ALERTS_RANKED = PREFIX + "alerts_ranked"
 RECENT_REJECTIONS = PREFIX + "recent_rejections"
 # The latest imports and undoings as JSON, sorted by time.
 IMPORTS = PREFIX + "imports"
+# Sorted by time: every change that a person has made, and the latest changes of alerts.
+AUDIT = PREFIX + "audit"
+JOURNAL = PREFIX + "journal"
 # Hash by deleted asset: how often each of its alerts had changed, so that if it returns no id repeats.
 DELETED = PREFIX + "deleted"
 # Hash by name: the saved mappings of columns and words.
@@ -71,6 +74,9 @@ DELIVERED = PREFIX + "delivered"
 ATTEMPTS = PREFIX + "attempts:"
 SET_ASIDE = OUTBOX + "refused:"
 INCIDENTS = PREFIX + "incidents:"
+# Followed by a receiver: its reminders so far, by asset, and whether it is in a flood.
+REMINDERS = PREFIX + "reminders:"
+FLOOD = PREFIX + "flood:"
 # Followed by a scope: its groups, highest risk first.
 GROUPS = PREFIX + "groups:"
 

@@ -9,7 +9,7 @@ from gridvigil.streams.alerts.alert import Alert
 from gridvigil.streams.assets.assessment import Assessment
 from gridvigil.streams.assets.registry import ASSESSMENT_TYPES
 from gridvigil.streams.assets.schemas import result_schemas
-from gridvigil.streams.delivery.webhook import WebhookBody
+from gridvigil.streams.delivery.webhook import WebhookBody, WebhookSummary
 from gridvigil.streams.events.event import Rejection
 from gridvigil.streams.parsing.schema import SchemaDocument, SchemaName, event_schema
 from gridvigil.streams.worker.background.shortening import (
@@ -32,8 +32,9 @@ def message_schema(name: SchemaName) -> SchemaDocument:
         case "rejected":
             return _rejections()
         case "webhook":
-            _, definitions = schema_components([WebhookBody])
-            return _document("webhook", "The body that is posted to a webhook.", definitions, "WebhookBody")
+            _, definitions = schema_components([WebhookBody, WebhookSummary])
+            description = "The body that is posted to a webhook. Only one that asks for summaries gets them."
+            return _document("webhook", description, definitions, "WebhookBody", "WebhookSummary")
 
 
 def _assessments() -> SchemaDocument:

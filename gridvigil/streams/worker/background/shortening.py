@@ -15,7 +15,7 @@ ASSESSMENT_ESSENTIALS = ("asset",)
 # Enough to find the event on the events topic.
 REJECTION_ESSENTIALS = ("topic", "partition", "offset")
 _ALL_OTHERS = ["*"]
-_ALERT_TEXTS = ("message", "reason", "value", "threshold")
+_ALERT_TEXTS = ("message", "reason", "value", "threshold", "text", "back_because")
 
 
 def shorter_alert(message: Message) -> Message | None:

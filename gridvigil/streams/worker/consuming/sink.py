@@ -200,7 +200,12 @@ class StoreSink:
         batch, parser, oldest_ms = Batch(clock.now_s(), mode), self._committer.parser, math.inf
         for partition, records in fetches.items():
             for record in records:
-                batch.read(parser, record.value, (None, None, self._topic, partition, record.offset))
+                batch.read(
+                    parser,
+                    record.value,
+                    (None, None, self._topic, partition, record.offset),
+                    record.timestamp,
+                )
                 full = len(batch.events) >= _MOST_ASSETS
                 if full or record is records[-1]:
                     batch.offsets[partition] = self._offset(partition), record.offset + 1

@@ -7,6 +7,7 @@ from prometheus_client.registry import Collector
 
 from gridvigil.models.money import RISK_PARTS, Risk
 from gridvigil.streams.alerts.finding import RANK
+from gridvigil.streams.alerts.urgency import URGENCY_RANK
 from gridvigil.streams.processing.selection import ACTION_URGENCIES, OVERDUE, Selection
 from gridvigil.streams.processing.state import Summary
 from gridvigil.streams.processing.totals import NETWORK, GroupTotals, network_totals, totals_of
@@ -159,7 +160,7 @@ def _asset(gauges: _Gauges, summary: Summary) -> None:
         "health_index": figures.health_index,
         "confidence": figures.confidence,
         "alert_severity": RANK[summary.alert],
-        "urgency": RANK[summary.alert],
+        "urgency": URGENCY_RANK[summary.urgency],
         "in_service": summary.in_service,
     }
     for name, value in (values | figures.gauges).items():

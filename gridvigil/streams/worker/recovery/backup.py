@@ -1,14 +1,15 @@
 """Backup and restore.
 
-Workers keep running during a backup. It reads the offsets first, then each asset, and the outboxes last.
+Workers keep running during a backup. It reads the offsets, then each asset, the outboxes and the trails.
 So it holds every event below its offsets, and any later one that it holds is a repeat when Kafka replays
 it. Totals and lists are not saved: a restore works them out from the assets.
 """
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from itertools import islice
+from itertools import count, islice
 from pathlib import Path
+from typing import Literal
 
 from gridvigil.calibration.profile import Profile
 from gridvigil.streams.events.fields.quantities import iso
@@ -33,12 +34,14 @@ from gridvigil.streams.worker.recovery.backup_file import (
     Line,
     SavedAsset,
     SavedOutboxEntry,
+    SavedTrailRows,
     read_lines,
     write_lines,
 )
 from gridvigil.system import clock
 
-_CHUNK = 50
+_CHUNK, _TRAIL_ROWS = 50, 1000
+_TRAILS: dict[Literal["audit", "journal"], str] = {"audit": keys.AUDIT, "journal": keys.JOURNAL}
 _START = """#!lua flags=no-writes
 return {
   redis.call('HGETALL', KEYS[1]), redis.call('HGETALL', KEYS[2]), redis.call('HGETALL', KEYS[3]),
@@ -84,6 +87,9 @@ def restore(client: Redis, path: Path, profile: Profile, replace: bool) -> Backu
                 commit.add(StoredAsset(_unpacked(path, line, profile)), everything)
             elif isinstance(line, SavedOutboxEntry):
                 _restore_outbox_entry(client, line)
+            elif isinstance(line, SavedTrailRows):
+                with redis_errors():
+                    client.zadd(_TRAILS[line.trail], line.rows, lt=True)
             else:
                 _restore_header(client, line)
                 commit.list_imports(map(import_entry_from, line.imports))
@@ -106,9 +112,17 @@ def _lines(client: Redis) -> Iterator[Line]:
         raise StoreUnfit("the store holds no asset, so no backup was written. Check --redis or --data-dir.")
     for outbox in sorted(set(client.scan_iter(keys.OUTBOX + "*", count=10_000, _type="stream"))):
         yield from _outbox_entries(client, outbox.decode())
+    for trail, key in _TRAILS.items():
+        for start in count(0, _TRAIL_ROWS):
+            # The pages overlap, as the journal loses its oldest rows while it is read.
+            if not (
+                rows := client.zrange(key, max(start - _CHUNK, 0), start + _TRAIL_ROWS - 1, withscores=True)
+            ):
+                break
+            yield SavedTrailRows(trail, {row.decode(): time_s for row, time_s in rows})
     check_store(client)
     counts = _header(client).counts
-    if any(counts.get(name, 0) < count for name, count in header.counts.items()):
+    if any(counts.get(name, 0) < before for name, before in header.counts.items()):
         raise StoreUnfit("the state was replaced while it was being read. Run the backup again.")
 
 
@@ -122,7 +136,7 @@ def _header(client: Redis) -> Header:
     return Header(
         keys.FORMAT,
         iso(clock.now_s() // 1),
-        {name: int(count) for name, count in meta.items() if name.startswith("events_")},
+        {name: int(value) for name, value in meta.items() if name.startswith("events_")},
         meta.get("topic_id"),
         {int(partition): int(offset) for partition, offset in offsets.items()},
         [row.decode() for row in rejections],

@@ -4,6 +4,7 @@ import gzip
 import zlib
 from collections.abc import Iterable, Iterator
 from pathlib import Path
+from typing import Literal
 
 import msgspec
 
@@ -47,6 +48,13 @@ class SavedOutboxEntry(msgspec.Struct, tag="owed"):
     fields: dict[str, bytes]
 
 
+class SavedTrailRows(msgspec.Struct, tag="trail"):
+    """Some members of the audit trail or of the journal, with their times."""
+
+    trail: Literal["audit", "journal"]
+    rows: dict[str, float]
+
+
 class _End(msgspec.Struct, tag="end"):
     lines: int
 
@@ -55,7 +63,7 @@ class _Version(msgspec.Struct, tag="gridvigil backup"):
     format: int
 
 
-Line = Header | SavedAsset | SavedOutboxEntry
+Line = Header | SavedAsset | SavedOutboxEntry | SavedTrailRows
 _decode = msgspec.json.Decoder(Line | _End).decode
 
 

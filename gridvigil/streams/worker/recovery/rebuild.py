@@ -102,7 +102,7 @@ def _batches(
     while chunk := list(islice(records, _BATCH)):
         batch = Batch(clock.now_s(), Mode.REPLAY)
         for number, record in chunk:
-            batch.read(parser, record.value, (None, None, topic, number, record.offset))
+            batch.read(parser, record.value, (None, None, topic, number, record.offset), record.timestamp)
             batch.offsets[number] = offsets[number], record.offset + 1
         for number, last in dict(chunk).items():
             positions[number] = advance_positions(positions.get(number, ()), LogPosition.after(last))

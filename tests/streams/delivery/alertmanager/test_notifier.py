@@ -215,7 +215,7 @@ def test_only_one_worker_resends(rig_for, hook, store):
         for mark in marks:
             store.delete(f"{keys.INCIDENTS}{rig.receiver.name}:{mark}")
         for _ in range(3):
-            delivery_loop_for(rig.receiver, store)()
+            delivery_loop_for(rig.receiver, store, rig.profile)()
         assert len(hook.requests) == before + more
     assert len({(str(body[0]["labels"]), body[0]["startsAt"]) for body in hook.taken}) == 1
 

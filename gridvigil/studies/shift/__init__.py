@@ -1,0 +1,1 @@
+"""What a control room asks: the handover, the planned outages, and how often the rules were right."""
