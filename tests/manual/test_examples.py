@@ -12,6 +12,7 @@ import httpx
 import pytest
 
 from tests.support.assessing import gridvigil
+from tests.support.browsing import QUIET, arcing, event
 from tests.support.manual import (
     PAGES,
     ROOT,
@@ -31,7 +32,9 @@ IN_THE_MANUAL = {
 }
 # An example in `--help` that is also a whole block of the manual runs only once, as that block.
 HELP = sorted({example_of(command) for command in commands().values()} - IN_THE_MANUAL)
-NEEDS_SERVERS = re.compile(r"://|--kafka|gridvigil (demo|alerts|assets|imports|restore)")
+NEEDS_SERVERS = re.compile(
+    r"://|--kafka|gridvigil (demo|alerts|assets|imports|restore|audit|handover|outages|work (?!outcomes))"
+)
 PLAIN_COMMAND = re.compile(r"gridvigil [\w ./=-]+")
 RUNS_UNTIL_STOPPED = re.compile(r"gridvigil (run|bridge|demo(?!.*--seconds))")
 SERVICE_EXAMPLES = [
@@ -78,6 +81,8 @@ def test_a_pages_python_runs(page, tmp_path):
 
 @pytest.mark.parametrize("example", [each for each in HELP if not NEEDS_SERVERS.search(each)])
 def test_an_example_in_help_runs(example, run_script):
+    if re.search("gridvigil tokens (list|revoke)", example):
+        run_script(example_of(commands()["tokens add"]))
     run_script(example)
 
 
@@ -130,6 +135,8 @@ def test_an_example_that_needs_servers_runs_against_local_ones(
         local["3f9a1c07be52"] = node.http.post("/api/v1/files", content=f"asset,date,h2\n{units}").json()[
             "id"
         ]
+    if re.search("gridvigil (work|outages) ", example):
+        local["SGT1"] = _asset_with_work(node, prefix)
     placeholders = re.compile("|".join(map(re.escape, local)))
     assert not re.search(r"://|\w:\d{4}\b| /\w|docker|systemctl", placeholders.sub("local", example)), (
         "reaches outside the test"
@@ -154,6 +161,14 @@ def test_an_example_that_needs_servers_runs_against_local_ones(
         _starts_and_stops(shell(example, folder, env), listen if "gridvigil run" in example else None)
     else:
         succeeds(shell(example.replace("--seconds 60", "--seconds 1"), folder, env))
+
+
+def _asset_with_work(node, name):
+    """Each example has its own, as they change it."""
+    outage = event(name, "outage", 1, until=event(name, "", -1)["time"], by="Ada", reason="painting")
+    node.post([*arcing(name), event(name, "dga", 500, source="online", **QUIET), outage])
+    wait_until(lambda: node.get("alerts", asset=name)["total"] and node.get(f"assets/{name}")["outages"])
+    return name
 
 
 def _starts_and_stops(process, address):

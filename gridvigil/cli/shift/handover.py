@@ -10,7 +10,8 @@ from gridvigil.cli.output import print_table
 from gridvigil.cli.servers.service import ServiceOptions
 from gridvigil.cli.shift.audit import details_of
 from gridvigil.cli.shift.outages import print_outages
-from gridvigil.studies.shift.handover import AssetAlerts, Handover, HandoverList
+from gridvigil.streams.store.alert_groups import AlertGroup
+from gridvigil.studies.shift.handover import Handover, HandoverList
 
 
 @grouped
@@ -59,7 +60,7 @@ def _print(shift: Handover) -> None:
         print_outages(shift.outages.items)
 
 
-def _alert_row(group: AssetAlerts) -> Sequence[object]:
+def _alert_row(group: AlertGroup) -> Sequence[object]:
     first = group.alerts[0]
     shelve = first.shelved and f"Shelved by {first.shelved.by} until {(first.shelved.until or '')[:16]}."
     return (

@@ -28,7 +28,7 @@ def add(
 ) -> None:
     """Plan an outage. Its silent feeds and the effects of its work then wake nobody.
 
-    Example: gridvigil outages add SGT1 --from 2027-03-01T07:00 --until 2027-03-05 --reason "oil processing"
+    Example: gridvigil outages add SGT1 --from 2027-03-01T07:00 --until 2027-03-01T19:00 --reason "oil work"
     """
     sent = person.post(
         "/api/v1/outages",

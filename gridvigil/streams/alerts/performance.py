@@ -5,7 +5,7 @@ An alarm is a notification of a warning or worse, however many rules it covers.
 
 import math
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Container, Iterable, Sequence
 from typing import Literal, get_args
 
 import numpy as np
@@ -102,16 +102,22 @@ class AlarmPerformance(Struct, frozen=True):
 
 
 def alarm_performance(
-    journal: Sequence[JournalEntry], firing: Iterable[Alert], since_s: float, now_s: float, alerting: Alerting
+    journal: Sequence[JournalEntry],
+    firing: Iterable[Alert],
+    assets: Container[str],
+    since_s: float,
+    now_s: float,
+    alerting: Alerting,
 ) -> AlarmPerformance:
-    """`journal` is that since `since_s`, oldest first."""
+    """`journal` is that since `since_s`, oldest first. A deleted asset counts, but is not named."""
     targets, notifications = alerting.performance, _notifications(journal)
     alarms = [each[0] for each in notifications if each[0].severity != "info"]
     by_period = alarms_by_period((each.time_s for each in alarms), targets)
     found = floods(by_period, targets)
     periods = now_s // targets.period_s - since_s // targets.period_s + 1
-    worst = _repeated(Counter(map(_source, alarms)))[:_WORST]
-    standing, chattering = _standing(firing, now_s, targets), _chattering(journal, alerting)
+    worst = _repeated(Counter(_source(each) for each in alarms if each.asset in assets))[:_WORST]
+    standing = _standing(firing, now_s, targets)
+    chattering = [each for each in _chattering(journal, alerting) if each.asset in assets]
     flood_periods = sum(each.end_s - each.start_s for each in found) / targets.period_s
     worst_pct = 100 * sum(each.times for each in worst) / len(alarms) if alarms else None
     # With few alarms, ten of them are a large share even if none came twice.

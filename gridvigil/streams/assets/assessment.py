@@ -89,16 +89,16 @@ class _LeadingFields(Struct, frozen=True):
 class Assessment(_LeadingFields, frozen=True, kw_only=True):
     """The assessment of an asset of any class. It has either an `explanation` or an `error`."""
 
+    # Who has its work, under which reference, and the planned outages that are under way or ahead.
+    owner: str | None = None
+    work_order: str | None = None
+    outages: list[PlannedOutage] = []
     explanation: list[ExplanationStep] | UnsetType = UNSET
     error: str | UnsetType = UNSET
     # The time of the latest replacement of the whole asset.
     replaced: str | UnsetType = UNSET
     # What its risk rests on. Only a request works it out, and only for an asset with a risk.
     risk_basis: RiskBasis | UnsetType = UNSET
-    # Who has its work, under which reference, and the planned outages that are under way or ahead.
-    owner: str | None = None
-    work_order: str | None = None
-    outages: list[PlannedOutage] = []
     # These two hold events' fields as they were sent. The event schema describes them.
     registration: FieldValues
     latest: dict[str, FieldValues]

@@ -20,11 +20,12 @@ from gridvigil.streams.store.server.connection import Redis, redis_errors
 _MOST_AT_THE_INTERVAL = 12
 _LOOKS_IN_AN_INTERVAL, _LONGEST_BETWEEN_LOOKS_S = 10, 15.0
 _UNANSWERED = AlertFilter(severity="critical", attention="unacknowledged")
-# One script, so a reminder is queued once or not at all. ARGV has an asset, its count and its reminder.
+# One script, so a reminder is queued once or not at all. ARGV: an asset, its count, its reminder.
 _SAVE = """#!lua flags=allow-oom
 if ARGV[2] == '' then return redis.call('HDEL', KEYS[1], ARGV[1]) end
 redis.call('HSET', KEYS[1], ARGV[1], ARGV[2])
-if ARGV[3] ~= '' then redis.call('XADD', KEYS[2], '*', 'topic', 'alerts', 'key', ARGV[1], 'value', ARGV[3]) end
+if ARGV[3] == '' then return end
+redis.call('XADD', KEYS[2], '*', 'topic', 'alerts', 'key', ARGV[1], 'value', ARGV[3])
 """
 
 

@@ -10,6 +10,7 @@ from gridvigil.streams.processing.totals import Group, groups_of
 EVERY_ASSET: Group = ("all", "")
 # The assets in service that are overdue for a sample.
 OVERDUE: Group = ("overdue", "")
+OWNED: Group = ("owned", "")
 RETIRED: Group = ("retired", "")
 # The assets with a planned outage that is under way or ahead.
 WITH_OUTAGE: Group = ("outage", "")
@@ -53,7 +54,7 @@ def lists_of(state: AssetState) -> set[Group]:
     lists.add(("health_category", str(figures.health_category or 0)))
     lists.add(("criticality", str(figures.criticality or 0)))
     if summary.owner:
-        lists.add(("owner", summary.owner))
+        lists |= {OWNED, ("owner", summary.owner)}
     if summary.outages:
         lists.add(WITH_OUTAGE)
     if summary.alert:

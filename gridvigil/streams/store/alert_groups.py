@@ -8,7 +8,7 @@ from msgspec import Struct
 
 from gridvigil.streams.alerts.alert import Alert, AttentionState
 from gridvigil.streams.history.work import PlannedOutage
-from gridvigil.streams.processing.state import summary_from
+from gridvigil.streams.processing.state import Summary, summary_from
 from gridvigil.streams.store.firing import AlertFilter, alert_fields, alerts_at
 from gridvigil.streams.store.server import keys
 from gridvigil.streams.store.server.connection import Redis, redis_errors
@@ -25,6 +25,12 @@ class AlertGroup(Struct, frozen=True):
     # Those that match the filters, and the rest.
     alerts: list[Alert]
     others: list[Alert]
+
+    @classmethod
+    def of(cls, summary: Summary, alerts: list[Alert], others: list[Alert]) -> "AlertGroup":
+        return cls(
+            summary.asset, summary.site, summary.owner, summary.work_order, summary.outages, alerts, others
+        )
 
 
 class AlertGroups(Struct, frozen=True):
@@ -55,8 +61,7 @@ def alert_groups(client: Redis, wanted: AlertFilter, offset: int, limit: int) ->
         own = matching[each.asset.encode()]
         others = [field for field in every[each.asset.encode()] if field not in own]
         if alerts := alerts_at(client, own):
-            work = each.owner, each.work_order, each.outages
-            groups.append(AlertGroup(each.asset, each.site, *work, alerts, alerts_at(client, others)))
+            groups.append(AlertGroup.of(each, alerts, alerts_at(client, others)))
     return AlertGroups(groups, len(matching), {each: len(fields) for each, fields in by_attention.items()})
 
 

@@ -173,10 +173,11 @@ class RedisFleet:
         return alert_groups(self._client, wanted, offset, limit)
 
     def alarm_performance(self, days: float) -> AlarmPerformance:
-        now_s = self.as_of_s
+        now_s, alerting = self.as_of_s, self.profile.alerting
         since_s = min(max(now_s - days * DAY_S, self.trails.journal_start_s() or now_s), now_s)
         firing = [each for level in _ALARMS for each in self.alerts(0, None, level)[0]]
-        return alarm_performance(self.trails.journal(since_s), firing, since_s, now_s, self.profile.alerting)
+        journal = self.trails.journal(since_s)
+        return alarm_performance(journal, firing, set(self.names([], 0, None)[0]), since_s, now_s, alerting)
 
     def alert_counts(self) -> dict[AttentionState, dict[Severity, int]]:
         return alert_counts(self._client)

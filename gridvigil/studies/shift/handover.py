@@ -15,6 +15,7 @@ from gridvigil.streams.alerts.urgency import AssetAction
 from gridvigil.streams.alerts.words import day
 from gridvigil.streams.events.audit import AuditEntry
 from gridvigil.streams.events.fields.quantities import iso, seconds
+from gridvigil.streams.store.alert_groups import AlertGroup
 from gridvigil.streams.store.firing import AlertFilter
 from gridvigil.streams.store.redis_fleet import RedisFleet
 from gridvigil.streams.store.trails import AuditFilter
@@ -30,15 +31,6 @@ class HandoverList(Struct, Generic[ItemT], frozen=True):
 
     items: list[ItemT]
     total: int
-
-
-class AssetAlerts(Struct, frozen=True):
-    """Some of an asset's firing alerts as they now stand, most severe first."""
-
-    asset: str
-    site: str | None
-    owner: str | None
-    alerts: list[Alert]
 
 
 class ResolvedAlerts(Struct, frozen=True):
@@ -60,14 +52,14 @@ class Handover(Struct, frozen=True):
     as_of: str
     # Only if it is later than `since`: from when changes are on record.
     recorded_from: str | None
-    new: HandoverList[AssetAlerts]
+    new: HandoverList[AlertGroup]
     # Escalated, given a new cause, or back from a shelve.
-    worse: HandoverList[AssetAlerts]
+    worse: HandoverList[AlertGroup]
     resolved: HandoverList[ResolvedAlerts]
     # Shelved since then, or coming back within a day.
-    shelved: HandoverList[AssetAlerts]
+    shelved: HandoverList[AlertGroup]
     # Warnings or worse from before, which nobody has answered.
-    unanswered: HandoverList[AssetAlerts]
+    unanswered: HandoverList[AlertGroup]
     # The actions that fall due from the day of `since` to tomorrow. `late` counts assets with earlier ones.
     due: HandoverList[ActionItem]
     late: int
@@ -84,15 +76,17 @@ def handover(fleet: RedisFleet, since_s: float, site: str | None, limit: int) ->
     raised = {each.episode for each in journal if each.change == "raised"}
     worse = {each.episode for each in journal if each.change in (*NEWS, "unshelved")} - raised
     firing, _ = fleet.alerts(0, None, AlertFilter(site=site))
+    every = _by_asset(firing)
 
     def first(items: Sequence[ItemT]) -> HandoverList[ItemT]:
         return HandoverList(list(items[:limit]), len(items))
 
-    def alerts(is_wanted: Callable[[Alert], object]) -> HandoverList[AssetAlerts]:
+    def alerts(is_wanted: Callable[[Alert], object]) -> HandoverList[AlertGroup]:
         groups = _by_asset(filter(is_wanted, firing))
         items = [
-            AssetAlerts(each.asset, each.site, each.owner, groups[each.asset])
+            AlertGroup.of(each, own, [alert for alert in every[each.asset] if alert not in own])
             for each in fleet.summaries_named(list(groups)[:limit])
+            for own in [groups[each.asset]]
         ]
         return HandoverList(items, len(groups))
 

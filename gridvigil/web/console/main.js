@@ -3,9 +3,13 @@
 // A page exports `title(query)`, `load(query, state)` and `view(data, context)`, and optionally `REFRESH_MS`.
 
 import { ApiError, get } from "./core/api.js";
+import { noteServiceTime } from "./core/clock.js";
 import { h, render } from "./core/dom.js";
+import { returnTo } from "./core/place.js";
 import { address, currentRoute } from "./core/route.js";
+import { noteCaller, onSignOut } from "./core/session.js";
 import * as fleet from "./pages/fleet.js";
+import { closeDialog } from "./parts/dialog.js";
 import { emptyState, heading } from "./parts/panel.js";
 import { isStale, warningBanner } from "./shell/freshness.js";
 import { header, unacknowledgedCount } from "./shell/header.js";
@@ -15,8 +19,11 @@ const REFRESH_MS = 2000;
 const TYPING_MS = 200;
 const PAGES = new Map([
   ["fleet", () => fleet],
-  ["actions", () => import("./pages/actions.js")],
-  ["alerts", () => import("./pages/alerts.js")],
+  ["actions", () => import("./pages/shift/actions.js")],
+  ["outages", () => import("./pages/shift/outages.js")],
+  ["alerts", () => import("./pages/shift/alerts.js")],
+  ["handover", () => import("./pages/shift/handover.js")],
+  ["performance", () => import("./pages/shift/performance.js")],
   ["asset", () => import("./pages/asset/page.js")],
   ["sites", () => import("./pages/sites.js")],
   ["site", () => import("./pages/site.js")],
@@ -24,10 +31,14 @@ const PAGES = new Map([
   ["plan", () => import("./pages/plan/page.js")],
   ["report", () => import("./pages/report.js")],
   ["data", () => import("./pages/data/page.js")],
+  ["audit", () => import("./pages/data/audit.js")],
+  ["tokens", () => import("./pages/data/tokens.js")],
 ]);
 
 const main = document.querySelector("main");
-const connection = { status: null, lastReplyMs: null, failure: null, needsToken: false };
+// `signIn` is set while the caller must sign in: `{byProxy, refusal}`. `lastReplyMs` is by `performance.now`.
+const NO_CONNECTION = { status: null, lastReplyMs: null, failure: null, signIn: null };
+const connection = { ...NO_CONNECTION };
 let currentPage, timer;
 // Goes up with each navigation and refresh, so that the reply to an earlier one is ignored.
 let latestRequest = 0;
@@ -40,7 +51,7 @@ function onNavigate(event) {
     currentPage = { key, page, state: {}, open: new AbortController(), needsFocus: Boolean(currentPage) };
     scrollTo(0, 0);
   }
-  currentPage.query = query;
+  Object.assign(currentPage, { query, place: history.state });
   latestRequest += 1;
   paint();
   clearTimeout(timer);
@@ -48,24 +59,49 @@ function onNavigate(event) {
   else refresh();
 }
 
+/** Forgets all that was shown, and asks for nothing more until someone signs in. */
+function requireSignIn(signIn) {
+  latestRequest += 1;
+  clearTimeout(timer);
+  closeDialog();
+  Object.assign(connection, NO_CONNECTION, { signIn });
+  currentPage.open.abort();
+  const { key, page, query } = currentPage;
+  currentPage = { key, page, query, state: {}, open: new AbortController() };
+  paint();
+}
+
+function onSignedIn() {
+  connection.signIn = null;
+  refresh();
+}
+
 async function refresh() {
+  if (connection.signIn) return;
   const thisRequest = ++latestRequest;
-  const started = Date.now();
+  const [started, { query }] = [performance.now(), currentPage];
   clearTimeout(timer);
   const [status, loaded] = await Promise.allSettled([get("status"), load(currentPage)]);
   if (thisRequest !== latestRequest) return;
   const failure = status.reason ?? loaded.reason;
-  const notFound = !status.reason && [400, 404, 422].includes(failure?.status);
-  connection.needsToken = failure?.status === 401;
+  if ([401, 403].includes(status.reason?.status)) {
+    const { status: code, body: reply, message } = status.reason;
+    return requireSignIn({ byProxy: !reply?.detail, refusal: code === 403 && reply?.detail && message });
+  }
+  if (status.value) {
+    noteServiceTime(status.value.time);
+    noteCaller(status.value.caller);
+  }
+  const notFound = !status.reason && [400, 403, 404, 409, 422].includes(failure?.status);
   connection.failure = failure && !notFound ? failure.message : null;
   connection.status = status.value ?? connection.status;
   if (!connection.failure) {
-    connection.lastReplyMs = Date.now();
-    Object.assign(currentPage, { data: loaded.value, refusal: notFound ? failure.message : null });
+    connection.lastReplyMs = performance.now();
+    Object.assign(currentPage, { data: loaded.value, dataQuery: query, refusal: notFound ? failure : null });
   }
   // Wait at least as long as the service took to answer, so that a slow one is not overloaded.
-  const delayMs = Math.max(currentPage.module?.REFRESH_MS ?? REFRESH_MS, Date.now() - started);
-  if (!connection.needsToken) timer = setTimeout(refresh, delayMs * (document.hidden ? 5 : 1));
+  const delayMs = Math.max(currentPage.module?.REFRESH_MS ?? REFRESH_MS, performance.now() - started);
+  timer = setTimeout(refresh, delayMs * (document.hidden ? 5 : 1));
   paint();
   if (failure && !(failure instanceof ApiError)) throw failure;
 }
@@ -83,14 +119,29 @@ async function load(opened) {
   return opened.module.load(opened.query, opened.state);
 }
 
+/** Whether the data is that of other filters than the address now has. */
+const isOutdated = ({ data, dataQuery, query }) => data && address("", dataQuery) !== address("", query);
+
 function body() {
-  if (connection.needsToken) return signInPage(refresh);
+  if (connection.signIn) return signInPage(connection.signIn, onSignedIn);
   if (currentPage.refusal) {
     const back = h("a.button", { href: address("fleet") }, "Go to the fleet");
-    return [
-      heading("Not found"),
-      h("section.panel", emptyState(currentPage.refusal, "Check the address, or search the fleet.", back)),
-    ];
+    const { status, message } = currentPage.refusal;
+    const [name, next] = [403, 409].includes(status)
+      ? ["Not available", "Ask the operator of the service."]
+      : ["Not found", "Check the address, or search the fleet."];
+    return [heading(name), h("section.panel", emptyState(message, next, back))];
+  }
+  if (isOutdated(currentPage) && isStale(connection)) {
+    const back = h(
+      "a.button",
+      { href: address(currentPage.page, currentPage.dataQuery) },
+      "Show the last list",
+    );
+    return h(
+      "section.panel",
+      emptyState("This list cannot be shown until the service answers.", "It will appear by itself.", back),
+    );
   }
   if (!currentPage.data)
     return h(
@@ -120,19 +171,30 @@ function body() {
 function paint() {
   paintHeader();
   render(main, h("div.page", { key: currentPage.key }, body()));
-  if (currentPage.needsFocus && main.querySelector("h1")) {
+  main.ariaBusy = isOutdated(currentPage) && !isStale(connection) ? "true" : null;
+  if (currentPage.place && currentPage.data && !isOutdated(currentPage)) {
+    if (currentPage.needsFocus) main.querySelector("h1")?.focus({ preventScroll: true });
+    returnTo(currentPage.place);
+    Object.assign(currentPage, { place: null, needsFocus: false });
+  } else if (currentPage.needsFocus && main.querySelector("h1")) {
     currentPage.needsFocus = false;
     main.querySelector("h1").focus({ preventScroll: true });
   }
 }
 
 function paintHeader() {
-  render(document.querySelector("header"), header(currentPage.page, connection, refresh));
+  render(document.querySelector("header"), header(currentPage.page, connection, paint));
   render(document.querySelector("#banner"), warningBanner(connection));
   main.classList.toggle("stale", isStale(connection));
-  const waiting = connection.needsToken ? 0 : unacknowledgedCount(connection.status);
+  const waiting = unacknowledgedCount(connection.status);
   const prefix = isStale(connection) ? "STALE · " : waiting ? `(${waiting}) ` : "";
   document.title = `${prefix}${currentPage.module?.title(currentPage.query) ?? "Console"} · gridvigil`;
+}
+
+function everySecond() {
+  // A request that hangs ends nothing, so time alone can make an outdated list stale.
+  if (main.ariaBusy) paint();
+  else paintHeader();
 }
 
 addEventListener("hashchange", onNavigate);
@@ -144,5 +206,6 @@ document.addEventListener("keydown", (event) => {
   search.focus();
 });
 document.querySelector("#skip").onclick = () => (main.querySelector("h1") ?? main).focus();
-setInterval(paintHeader, 1000);
+onSignOut((byProxy) => requireSignIn({ byProxy }));
+setInterval(everySecond, 1000);
 onNavigate();

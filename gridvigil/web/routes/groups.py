@@ -6,6 +6,7 @@ from fastapi import HTTPException
 from msgspec.structs import asdict
 
 from gridvigil.streams.processing.assessment import SiteAssessment
+from gridvigil.streams.processing.selection import OWNED
 from gridvigil.streams.processing.totals import (
     CircuitTotals,
     NetworkTotals,
@@ -55,6 +56,14 @@ def sites(fleet: TotalsAsOf, paging: Paging, search: str = "") -> JsonReply[List
 def site_names(fleet: FleetDependency) -> JsonReply[Listing[str]]:
     """The name of every site, in order."""
     names = fleet.group_names("site")
+    return JsonReply(Listing(names, len(names)))
+
+
+@routes.add("GET", "/owners")
+def owners(fleet: FleetDependency) -> JsonReply[Listing[str]]:
+    """Everyone who has been assigned an asset's work, in order."""
+    owned = fleet.summaries_named(fleet.names([OWNED], 0, None)[0])
+    names = sorted({each.owner for each in owned if each.owner})
     return JsonReply(Listing(names, len(names)))
 
 

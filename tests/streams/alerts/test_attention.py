@@ -65,7 +65,13 @@ def test_the_end_of_a_shelve_notifies_and_ends_the_acknowledgement(rules, raised
     (back,) = rules.step(20, finding(value=6, threshold=4))
     name = digest(raised.id, "unshelved", "1")
     assert back == replace(
-        raised, id=name, change="unshelved", time=day(20), value=6, notification=back.notification
+        raised,
+        id=name,
+        change="unshelved",
+        time=day(20),
+        value=6,
+        notification=back.notification,
+        back_because="The shelve by Isla ran out.",
     )
     assert (rules.only.fired_s, rules.next_review_day(20)) == (20 * DAY_S, math.inf)
     assert len(rules.command("shelve", 21, until=day(22), alert=name)) == 1
@@ -82,7 +88,13 @@ def test_a_shelve_that_ends_as_of_an_earlier_time_repeats_what_was_reported(rule
     rules.command("shelve", 11, until=day(20))
     rules.command("unshelve", 12)
     (back,) = rules.step(5)
-    assert back == replace(raised, id=back.id, change="unshelved", notification=back.notification)
+    assert back == replace(
+        raised,
+        id=back.id,
+        change="unshelved",
+        notification=back.notification,
+        back_because="Isla unshelved it.",
+    )
     assert rules.only.fired_s == 10 * DAY_S
 
 
@@ -149,7 +161,7 @@ def test_a_command_that_names_a_change_applies_to_that_change_alone(rules, raise
     assert not applies(9, alert="unknown", rule="leak")
 
 
-def test_withdrawing_a_command_brings_back_the_one_before(rules, raised):
+def test_withdrawing_the_first_acknowledgement_brings_in_the_next(rules, raised):
     def withdraw(kind, when):
         rules.lifecycle.withdraw_command(Event("T1", kind, when * DAY_S, "", "manual", 0, {}))
         rules.step(20, WARNING)
@@ -157,18 +169,20 @@ def test_withdrawing_a_command_brings_back_the_one_before(rules, raised):
     for when in (11, 12, 12):
         rules.command("acknowledge", when)
     assert len(rules.only.attention.commands) == 2
-    withdraw("shelve", 12)
-    assert marks(rules) == (day(12), None)
-    withdraw("acknowledge", 12)
+    withdraw("shelve", 11)
     assert marks(rules) == (day(11), None)
     withdraw("acknowledge", 11)
+    assert marks(rules) == (day(12), None)
+    withdraw("acknowledge", 12)
     assert marks(rules) == (None, None)
 
 
-def test_only_the_newest_fifty_commands_are_kept(rules, raised):
+def test_fifty_commands_are_kept_the_first_acknowledgement_and_the_newest(rules, raised):
     for when in range(70, 10, -1):
         rules.command("acknowledge", when)
-    assert [each.action.time for each in rules.only.attention.commands] == [day(n) for n in range(21, 71)]
+    assert [each.action.time for each in rules.only.attention.commands] == [
+        day(n) for n in (11, *range(22, 71))
+    ]
 
 
 @pytest.mark.parametrize(("fired", "seen"), [(9, 9), (11, 10)])

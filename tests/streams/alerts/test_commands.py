@@ -140,7 +140,7 @@ def test_an_asset_at_its_limit_can_be_acknowledged_and_retired(warned, monkeypat
     monkeypatch.setattr(limits, "MAX_ALERT_COMMANDS", 3)
     assert len(warned.take([event("defect", 2), event("asset", 2, indoor=True)], 2)) == 2
     assert warned.take([event("acknowledge", 2 + n / 10, by=f"Shift {n}") for n in range(6)], 3) == []
-    assert warned.firing()["gas_rate"]["acknowledged"]["by"] == "Shift 5"
+    assert warned.firing()["gas_rate"]["acknowledged"]["by"] == "Shift 0"
     assert len(warned.live.asset("T1").history.records("acknowledge")) == 3
     assert warned.take([event("asset", 3, retired=True)], 3) == []
     assert warned.firing() == {}

@@ -47,6 +47,9 @@ def test_an_episode_is_raised_escalated_and_resolved(rules):
         "shelved": None,
         "measured": None,
         "superseded": UNSET,
+        "closed": None,
+        "back_because": None,
+        "reminder": UNSET,
     }
     (escalated,) = rules.step(2, finding("critical", value=9, threshold=8))
     worse = {"severity": "critical", "value": 9, "threshold": 8, "notification": escalated.notification}

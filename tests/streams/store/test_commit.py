@@ -218,7 +218,7 @@ def test_lists_and_totals_follow_an_asset_from_site_to_site_and_into_retirement(
     assert valkey.hget(keys.totals(("network", "")), "assets") == b"1"
 
     registered.send("asset", stored, retired=True)
-    assert (registered.lists(), registered.due_s()) == ({"all:"}, None)
+    assert (registered.lists(), registered.due_s()) == ({"all:", "retired:"}, None)
     assert not valkey.keys(keys.PREFIX + "totals:*")
 
 
@@ -262,9 +262,10 @@ def test_a_commit_gives_the_alerts_of_all_its_assets(registered):
     assert {alert.asset for alert in commit.alerts} == {"T1", "T2"}
 
 
-def test_an_asset_with_no_figures_is_in_no_list_of_the_matrix(writer):
+def test_an_asset_with_no_figures_is_in_the_matrixs_unknown_lists(writer):
     writer.send("asset", site="Beauly")
-    assert writer.lists() == {"all:", "network:", "site:Beauly", "type:unregistered"}
+    unknown = {"health_category:0", "criticality:0"}
+    assert writer.lists() == {"all:", "network:", "site:Beauly", "type:unregistered", *unknown}
 
 
 def test_without_kafka_rejections_fill_no_outbox():
@@ -328,7 +329,7 @@ def test_a_substation_falls_due_when_a_transformer_joins_changes_or_leaves_its_s
     assert not valkey.exists(keys.PEERS + "Beauly", keys.WATCHERS + "Beauly")
 
 
-def test_a_deleted_asset_leaves_only_the_counts_behind_its_alert_ids(registered, valkey):
+def test_a_deleted_asset_leaves_only_the_journal_and_the_counts_behind_its_alert_ids(registered, valkey):
     registered.send("oil", **WORN)
     valkey.delete(keys.SHARDS, keys.UNPUBLISHED + "2", keys.OUTBOX + KAFKA, keys.OUTBOX + "hook")
     stored = registered.load()
@@ -336,7 +337,7 @@ def test_a_deleted_asset_leaves_only_the_counts_behind_its_alert_ids(registered,
     assert {alert["state"] for *_, alert in registered.outbox(KAFKA)} == {"resolved"}
     assert [key for _, key, _ in registered.outbox("hook")] == ["T1"]
     left = {key.decode() for key in registered.everything()}
-    assert left == {keys.META, keys.DELETED, keys.SHARDS, keys.UNPUBLISHED + "2"}
+    assert left == {keys.META, keys.DELETED, keys.SHARDS, keys.UNPUBLISHED + "2", keys.JOURNAL}
     assert set(json.loads(valkey.hget(keys.DELETED, "T1")).values()) == {2}
     assert (valkey.smembers(keys.SHARDS), valkey.hkeys(keys.UNPUBLISHED + "2")) == ({b"2"}, [b"T1"])
     assert stored.version == b""

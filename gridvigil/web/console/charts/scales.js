@@ -1,6 +1,6 @@
 // Round numbers and dates for axes.
 
-import { DAY_S, monthName, timeOfDay } from "../core/format.js";
+import { DAY_S, monthName, timeOfDay, zoneOffset_s } from "../core/format.js";
 
 /** Ticks that enclose the range. */
 export function roundTicks(min, max, wantedCount = 4) {
@@ -44,11 +44,14 @@ export function timeTicks(from_s, to_s) {
   ].find((each) => each >= least_s);
   const ticks = [];
   if (step_s) {
-    for (let at_s = Math.ceil(from_s / step_s) * step_s; at_s <= to_s; at_s += step_s) {
-      ticks.push([
-        at_s,
-        at_s % DAY_S ? timeOfDay(at_s) : `${new Date(at_s * 1000).getUTCDate()} ${monthName(at_s)}`,
-      ]);
+    const offset_s = step_s < DAY_S ? zoneOffset_s(to_s) : 0;
+    for (
+      let at_s = Math.ceil((from_s + offset_s) / step_s) * step_s;
+      at_s <= to_s + offset_s;
+      at_s += step_s
+    ) {
+      const date = `${new Date(at_s * 1000).getUTCDate()} ${monthName(at_s)}`;
+      ticks.push([at_s - offset_s, at_s % DAY_S ? timeOfDay(at_s - offset_s) : date]);
     }
     return ticks;
   }

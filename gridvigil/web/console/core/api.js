@@ -1,8 +1,8 @@
 // Calls to the service, with the token.
 
 import { PROGRESS_REPLY_TYPE, answerAfterProgress } from "./progress_reply.js";
+import { token } from "./session.js";
 
-const TOKEN_KEY = "gridvigil.token";
 const TIMEOUT_MS = 15_000;
 
 /** `status` is 0 when the service did not answer. */
@@ -11,16 +11,6 @@ export class ApiError extends Error {
     super(message);
     Object.assign(this, { status, body });
   }
-}
-
-export function token() {
-  return sessionStorage.getItem(TOKEN_KEY) ?? localStorage.getItem(TOKEN_KEY);
-}
-
-export function storeToken(value, persistent = false) {
-  sessionStorage.removeItem(TOKEN_KEY);
-  localStorage.removeItem(TOKEN_KEY);
-  if (value) (persistent ? localStorage : sessionStorage).setItem(TOKEN_KEY, value);
 }
 
 export function queryString(values) {
@@ -45,6 +35,8 @@ export async function call(
     response = await fetch(`api/v1/${path}${queryString(query)}`, {
       method,
       headers,
+      // A single sign-on proxy answers with its login page once the session has run out.
+      redirect: "manual",
       body: json && JSON.stringify(json),
       signal: signal ?? AbortSignal.timeout(timeoutMs),
     });
@@ -55,11 +47,8 @@ export async function call(
   } catch {
     throw new ApiError("The service does not answer.", 0);
   }
-  throw new ApiError(
-    detailOf(errorBody) ?? `The service answered ${response.status}.`,
-    response.status,
-    errorBody,
-  );
+  const status = response.type === "opaqueredirect" ? 401 : response.status;
+  throw new ApiError(detailOf(errorBody) ?? `The service answered ${status}.`, status, errorBody);
 }
 
 export const get = (path, query) => call(path, { query });

@@ -16,10 +16,22 @@ export function h(selector, attributes, ...children) {
 }
 
 export function render(parent, ...children) {
-  const focused = document.activeElement;
+  const restoreFocus = parent.contains(document.activeElement) && focusKeeper();
   patchChildren(parent, flatten(children));
-  // Moving a node blurs it.
-  if (focused?.isConnected && focused !== document.activeElement) focused.focus({ preventScroll: true });
+  // Moving or removing a node blurs it.
+  if (restoreFocus && document.activeElement === document.body) restoreFocus();
+}
+
+/** Gives a function that puts the focus back where it is now or, if that has gone, on what took its place. */
+export function focusKeeper() {
+  const nearest = [];
+  for (let node = document.activeElement; node && node !== document.body; node = node.parentElement)
+    nearest.push(node, node.nextElementSibling, node.previousElementSibling);
+  return () => {
+    const node = nearest.find((each) => each?.isConnected && each.checkVisibility());
+    if (node && node.tabIndex < 0) node.tabIndex = -1;
+    node?.focus({ preventScroll: true });
+  };
 }
 
 function flatten(children) {
@@ -72,6 +84,8 @@ function patch(node, child) {
     setAttribute(node, name, attributes[name], name in child.attributes);
   }
   if (!unmanaged) patchChildren(node, child.children);
+  // A date that is half typed has no value, which is no reason to undo the typing.
+  if (node.validity?.badInput) return node;
   if (value !== undefined && (node.value !== String(value) || node.tagName === "OPTION")) node.value = value;
   return node;
 }

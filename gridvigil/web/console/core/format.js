@@ -1,9 +1,13 @@
-// Numbers and times as people read them. Times are UTC. What is unknown is a dash, never a zero.
+// Numbers and times as people read them. Times are UTC, unless local time is chosen.
+// What is unknown is a dash, never a zero.
 
 export const UNKNOWN = "–";
 export const DAY_S = 86_400;
 const MONTHS = "Jan Feb Mar Apr May Jun Jul Aug Sep Oct Nov Dec".split(" ");
 const formats = new Map();
+const ZONE_KEY = "gridvigil.local_time";
+const ZONE_NAMES = new Intl.DateTimeFormat(undefined, { timeZoneName: "short" });
+let isLocal = Boolean(localStorage.getItem(ZONE_KEY));
 
 function formatted(value, options) {
   if (!Number.isFinite(value)) return UNKNOWN;
@@ -46,16 +50,44 @@ export const countOf = (count, noun) => `${fixed(count)} ${noun}${count === 1 ? 
 export const listOf = (words) => new Intl.ListFormat("en-GB").format(words);
 export const seconds = (iso) => Date.parse(iso) / 1000;
 
-const dateOf = (time) => new Date(typeof time === "number" ? time * 1000 : time);
+export const usesLocalTime = () => isLocal;
+
+export function switchZone() {
+  isLocal = !isLocal;
+  if (isLocal) localStorage.setItem(ZONE_KEY, "yes");
+  else localStorage.removeItem(ZONE_KEY);
+}
+
+const instantOf = (time) => new Date(typeof time === "number" ? time * 1000 : time);
+// A date with no time of day is stored as midnight UTC. It is the same date in any zone.
+export const isDate = (time) => instantOf(time) % (DAY_S * 1000) === 0;
+export const zoneOffset_s = (time, local = isLocal) => (local ? -60 * instantOf(time).getTimezoneOffset() : 0);
+export const zoneName = (time, local = isLocal) =>
+  local ? ZONE_NAMES.formatToParts(instantOf(time)).find(({ type }) => type === "timeZoneName").value : "UTC";
+
+/** Its UTC fields are those of the wall clock. */
+const onWall = (time, local = isLocal) => new Date(+instantOf(time) + 1000 * zoneOffset_s(time, local));
+const dateOf = (time) => onWall(time, isLocal && !isDate(time));
+
 export const monthName = (time) => MONTHS[dateOf(time).getUTCMonth()];
-export const timeOfDay = (time, length = 5) =>
-  dateOf(time)
+export const timeOfDay = (time, length = 5, local = isLocal) =>
+  onWall(time, local)
     .toISOString()
     .slice(11, 11 + length);
+export const clockTime = (time, length = 5, local = isLocal) =>
+  `${timeOfDay(time, length, local)} ${zoneName(time, local)}`;
 export const day = (time) =>
   `${dateOf(time).getUTCDate()} ${monthName(time)} ${dateOf(time).getUTCFullYear()}`;
+
+/** A local time always names its zone. `zonedTime` names UTC too. */
 export const dateTime = (time) =>
-  timeOfDay(time, 8) === "00:00:00" ? day(time) : `${day(time)} ${timeOfDay(time)}`;
+  isDate(time) ? day(time) : `${day(time)} ${(isLocal ? clockTime : timeOfDay)(time)}`;
+export const zonedTime = (time) => (isLocal ? dateTime(time) : `${dateTime(time)} UTC`);
+export const timeHeading = (words) => (isLocal ? words : `${words}, UTC`);
+
+/** To and from the value of a `datetime-local` input, which is in the chosen zone. */
+export const asInputTime = (time) => onWall(time).toISOString().slice(0, 16);
+export const fromInputTime = (text) => new Date(isLocal ? text : `${text}Z`).toISOString();
 
 export function duration(span_s) {
   if (span_s < 90) return `${Math.max(Math.round(span_s), 0)} s`;

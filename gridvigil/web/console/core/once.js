@@ -1,6 +1,7 @@
 // Requests that are too slow to repeat at every update, or to keep a page waiting.
 
 import { call } from "./api.js";
+import { now_s } from "./clock.js";
 
 /**
  * Starts `work(options)`, which passes its options on to `call`, and paints as it goes. The result has
@@ -17,7 +18,7 @@ export function inBackground(work, { paint, leaving }, meanwhile) {
   };
   work({ signal, onProgress })
     .then(
-      (reply) => ({ reply, at_s: Date.now() / 1000 }),
+      (reply) => ({ reply, at_s: now_s() }),
       (error) => (signal.aborted ? { cancelled: true } : { error }),
     )
     .then((outcome) => {

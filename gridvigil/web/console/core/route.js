@@ -1,6 +1,7 @@
 // The address holds the page and its filters, so any view can be bookmarked or sent to a colleague.
 
 import { queryString } from "./api.js";
+import { notePlace } from "./place.js";
 
 export function currentRoute() {
   const [, page, query] = location.hash.match(/^#?\/?([^?]*)\??(.*)$/s);
@@ -17,6 +18,7 @@ export function addressWithFilters(changes) {
 
 /** Applies the filters. Typing replaces the current history entry, and any other change adds one. */
 export function applyFilters(changes, { typing = false } = {}) {
+  if (!typing) notePlace();
   history[typing ? "replaceState" : "pushState"](null, "", addressWithFilters(changes));
   dispatchEvent(new CustomEvent("hashchange", { detail: { typing } }));
 }

@@ -40,15 +40,46 @@ const NAMES = new Map(
     triangle_5: "Duval triangle 5",
     pentagon_1: "Duval pentagon 1",
     rogers: "Rogers ratios",
+    n_rating: "Rating, all units in",
+    n_1_rating: "N-1 rating",
+    n_2_rating: "N-2 rating",
+    n_3_rating: "N-3 rating",
+    peak_demand_poe10: "Peak demand, 1 year in 10",
+    boundary_n1_cost: "Boundary N-1 cost",
+    boundary_n2_cost: "Boundary N-2 cost",
+    boundary_n3_cost: "Boundary N-3 cost",
+    c2_capacitance: "C2 capacitance",
+    max_temp: "Highest temperature",
+    max_demand_ratio: "Highest demand, over rating",
+    average_demand_ratio: "Average demand, over rating",
+    coast: "Distance to the coast",
+    water_course: "Distance to a watercourse",
+    lightning_per_km2_year: "Lightning strokes per km² a year",
+    vcr: "Value of reliability",
+    vcr_reference: "Value of reliability, as for",
+    cbd: "Central business district",
+    capex: "Capital cost",
+    opex_per_year: "Running cost a year",
+    soil_ph: "Soil pH",
+    ended_feeds: "Feeds ended",
   }),
 );
 const SPELLINGS = new Map(
-  "EoL PoF GIS HVDC DGA PD IEC HV LV IR VSC LCC XLPE MI DC AC SF₆ SO₂ CF₄"
+  "EoL PoF GIS HVDC DGA PD IEC HV LV IR VSC LCC XLPE MI DC AC COMAH PCB ACSR AAAC PVC SF₆ SO₂ CF₄"
     .split(" ")
     .map((word) => [word.normalize("NFKD").toLowerCase(), word]),
 );
 const UNITS = Object.entries({
   _pct_per_year: "% a year",
+  _per_mwh: "per MWh",
+  _ohm_m: "Ω m",
+  _years: "years",
+  _litres: "litres",
+  _tonnes: "tonnes",
+  _mvar: "Mvar",
+  _mv: "mV",
+  _db: "dB",
+  _k: "K",
   _mg_koh_g: "mg KOH/g",
   _mn_m: "mN/m",
   _kg_m3: "kg/m³",
@@ -82,6 +113,20 @@ const CHOICES = new Map(
     "fluid synthetic_ester": "synthetic ester",
   }),
 );
+// Fields that hold a user's own text, and those whose keys are names that a user chose.
+const USERS_TEXT = new Set(
+  "name site circuit serial manufacturer aliases breakers parallel_units replace restores ended_feeds by reason component description text cause reference mends files".split(
+    " ",
+  ),
+);
+const BY_USERS_NAME = ["bushings", "enclosures", "treatments"];
+export const OUTCOMES = new Map([
+  ["confirmed", "Yes, the fault was there"],
+  ["no_fault", "No, nothing was wrong"],
+  ["bad_data", "No, the reading was wrong"],
+  ["inconclusive", "It is not known"],
+]);
+export const outcomeName = (outcome) => (outcome === "no_fault" ? "No fault found" : label(outcome));
 const CAUSES = new Map([
   ["first", "First score"],
   ["readings", "Monitor"],
@@ -134,12 +179,31 @@ export function formatValue(value, field = "") {
   if (value === null || value === undefined) return UNKNOWN;
   if (typeof value === "boolean") return value ? "yes" : "no";
   if (typeof value === "number") return `${number(value, 4)} ${unitOf(field)}`.trim();
-  if (Array.isArray(value)) return value.map((each) => formatValue(each)).join("; ");
-  if (typeof value === "object") {
-    return Object.entries(value)
-      .map(([name, each]) => `${name} ${formatValue(each)}`)
-      .join(", ");
-  }
+  if (Array.isArray(value)) return value.map((each) => formatValue(each, field)).join("; ") || "none";
+  if (typeof value === "object") return formatGroup(value, field);
   if (CHOICES.has(`${field} ${value}`)) return CHOICES.get(`${field} ${value}`);
+  if (field && !USERS_TEXT.has(field) && /^[a-z][a-z0-9_]*$/.test(value)) return inSentence(label(value));
   return /^\d{4}-\d\d-\d\dT[\d:.]+Z$/.test(value) && Date.parse(value) ? dateTime(value) : value;
+}
+
+export const choiceName = (choice, field) => capitalised(formatValue(choice, field));
+
+/** Without its opening capital, unless that belongs to an abbreviation. */
+const inSentence = (words) => words.replace(/^[A-Z](?=[a-z ])(?!oF|oL)/, (letter) => letter.toLowerCase());
+
+function formatGroup(group, field) {
+  const stated = Object.entries(group).filter(([, each]) => each !== null);
+  if (BY_USERS_NAME.includes(field))
+    return stated.map(([name, each]) => `${name}: ${formatValue(each, "role")}`).join("; ");
+  const pair = ([key, each]) =>
+    [key !== "type" && inSentence(label(key)), formatValue(each, key)].filter(Boolean).join(" ");
+  return [
+    group.name,
+    stated
+      .filter(([key]) => key !== "name")
+      .map(pair)
+      .join(", "),
+  ]
+    .filter(Boolean)
+    .join(": ");
 }

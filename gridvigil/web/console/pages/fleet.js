@@ -6,27 +6,30 @@ import { h } from "../core/dom.js";
 import { countOf, fixed, money } from "../core/format.js";
 import { address, addressWithFilters } from "../core/route.js";
 import { label } from "../core/words.js";
-import { alertDigest, groupByAsset } from "../parts/alerts.js";
 import { assetsPanel, loadAssets } from "../parts/assets.js";
+import { buttonFor } from "../parts/dialog.js";
+import { loadSiteNames } from "../parts/filters.js";
 import { siteLink, withSeverity } from "../parts/marks.js";
 import { emptyState, figure, figures, heading, panel } from "../parts/panel.js";
-import { leadAssetBars, matrixPanel, riskBars, sum, totalFigures } from "../parts/totals.js";
+import { askToRegister } from "../parts/registration.js";
+import { leadAssetBars, matrixPanel, riskBars, showAssets, sum, totalFigures } from "../parts/totals.js";
+import { alertDigest } from "../shift/alerts.js";
 
-const SITES_OFFERED = 40;
 const SITES_SHOWN = 6;
 // The style sheet shows as many of these as the screen has room for.
 const ALERTING_SHOWN = 9;
 
 export const title = () => "Fleet";
 
-export async function load(query) {
+export async function load(query, state) {
   const [assets, network, alerts, types, sites, work] = await Promise.all([
     loadAssets(query),
     get("network"),
-    get("alerts", { limit: 80, attention: "unacknowledged" }),
+    get("alert-groups", { limit: ALERTING_SHOWN, attention: "unacknowledged" }),
     get("types"),
-    get("sites", { limit: SITES_OFFERED }),
+    get("sites", { limit: SITES_SHOWN }),
     get("actions", { limit: 0 }),
+    loadSiteNames(state),
   ]);
   return { assets, network, alerts, types: types.items, sites: sites.items, work };
 }
@@ -51,7 +54,7 @@ export function view({ assets, network, alerts, types, sites, work }, context) {
       "div.overview",
       alertsPanel(alerts, context),
       assetsPanel(assets, { types, sites }, context),
-      h("div.side", matrixPanel(network, query), riskPanel(network, types, sites, status.currency)),
+      h("div.side", matrixPanel(assets.matrix, query), riskPanel(network, types, sites, status.currency)),
     ),
   ];
 }
@@ -84,7 +87,7 @@ function alertsPanel(alerts, context) {
     "Active alerts",
     { aside: firing > 0 && h("a", { href: address("alerts") }, `See all ${fixed(firing)}`), class: "active" },
     alerts.items.length > 0
-      ? alertDigest(groupByAsset(alerts.items).slice(0, ALERTING_SHOWN), context)
+      ? alertDigest(alerts.items, context)
       : emptyState(
           "Nothing needs attention.",
           firing
@@ -119,18 +122,17 @@ function riskPanel(network, types, sites, currency) {
     h("h3", "By consequence"),
     riskBars(network.risk, currency),
     h("h3", "By class"),
-    split(types, ({ type }) => h("a", { href: addressWithFilters({ type }) }, label(type))),
-    sites.some(({ risk }) => risk) && [
-      h("h3", "Highest sites"),
-      split(sites.slice(0, SITES_SHOWN), ({ site }) => siteLink(site)),
-    ],
+    split(types, ({ type }) =>
+      h("a", { href: addressWithFilters({ type }), onclick: showAssets }, label(type)),
+    ),
+    sites.some(({ risk }) => risk) && [h("h3", "Highest sites"), split(sites, ({ site }) => siteLink(site))],
   );
 }
 
 function welcome() {
   const service = new URL(".", location).href.replace(/\/$/, "");
   return [
-    heading("Fleet"),
+    heading("Fleet", null, buttonFor("edit", "Register an asset", askToRegister)),
     h(
       "section.panel",
       emptyState(

@@ -3,7 +3,7 @@
 import { YEARS, legend, lineChart } from "../charts/lines.js";
 import { call } from "../core/api.js";
 import { h } from "../core/dom.js";
-import { day, fixed, fractionAsPercent, money, timeOfDay } from "../core/format.js";
+import { clockTime, day, fixed, fractionAsPercent, money } from "../core/format.js";
 import { inBackground } from "../core/once.js";
 import { addressWithFilters } from "../core/route.js";
 import { label, sentence } from "../core/words.js";
@@ -22,7 +22,12 @@ export const load = () => ({});
 export function view(_, context) {
   const { query, state, status, paint } = context;
   // A forecast reads the whole fleet, so it is requested once and not at every refresh.
-  const json = { years: Number(query.years ?? 20), by: query.by ?? "type", type: query.type, ranges: query.ranges && true };
+  const json = {
+    years: Number(query.years ?? 20),
+    by: query.by ?? "type",
+    type: query.type,
+    ranges: query.ranges && true,
+  };
   if (state.asked !== JSON.stringify(json)) {
     state.asked = JSON.stringify(json);
     state.request?.cancel();
@@ -38,7 +43,7 @@ export function view(_, context) {
   const top = heading(
     "Forecast",
     forecast &&
-      `${query.type ? label(query.type) : "Every class"}${query.as_of ? ` as of ${day(forecast.as_of)}` : ""}, if nothing is done. Worked out at ${timeOfDay(request.at_s)} UTC`,
+      `${query.type ? label(query.type) : "Every class"}${query.as_of ? ` as of ${day(forecast.as_of)}` : ""}, if nothing is done. Worked out at ${clockTime(request.at_s)}`,
     clearFiltersButton(query, ["type"]),
     filterTabs(query, "years", [
       [10, "10 years"],
@@ -86,7 +91,10 @@ export function view(_, context) {
       figure(
         `Risk in ${last.year}`,
         formatCost(last.risk.total),
-        first.risk.total > 0 && [`${fractionAsPercent(last.risk.total / first.risk.total)} of today's`, range(last)],
+        first.risk.total > 0 && [
+          `${fractionAsPercent(last.risk.total / first.risk.total)} of today's`,
+          range(last),
+        ],
       ),
       figure("Present value of the risk", formatCost(forecast.discounted_risk), `to ${last.year}`),
       figure(
@@ -104,7 +112,9 @@ export function view(_, context) {
             ...(hasAddedRisk ? [["dashed", "NARA's assets alone"]] : []),
             ...(first.risk_range ? [["spread", "Range of the risk"]] : []),
           ]),
-          !first.risk_range && !query.ranges && h("a", { href: addressWithFilters({ ranges: "on" }) }, "Work out the range"),
+          !first.risk_range &&
+            !query.ranges &&
+            h("a", { href: addressWithFilters({ ranges: "on" }) }, "Work out the range"),
         ],
       },
       h(
@@ -112,7 +122,10 @@ export function view(_, context) {
         lineChart({
           title: "Network risk a year",
           x: YEARS,
-          series: [riskSeries("risk", forecast.years, first.risk_range ? "line" : "area"), ...(hasAddedRisk ? [leadAssets] : [])],
+          series: [
+            riskSeries("risk", forecast.years, first.risk_range ? "line" : "area"),
+            ...(hasAddedRisk ? [leadAssets] : []),
+          ],
           text: formatCost,
           tick: formatCost,
         }),

@@ -2,10 +2,11 @@
 
 import { h } from "../core/dom.js";
 import { address, applyFilters } from "../core/route.js";
+import { loadSiteNames } from "../parts/filters.js";
 import { downloadFault, startDownload } from "../studies/download.js";
 import { heading, note, panel } from "../parts/panel.js";
 import { studyProgress } from "../studies/progress.js";
-import { loadSiteNames, studyForm } from "../studies/form.js";
+import { studyForm } from "../studies/form.js";
 
 const FIELDS = ["as_of", "site", "budget", "risk_target", "target_year", "years"];
 const CONTENTS = [

@@ -4,10 +4,10 @@ import { get, pathTo } from "../core/api.js";
 import { h } from "../core/dom.js";
 import { countOf, fixed, money } from "../core/format.js";
 import { address } from "../core/route.js";
-import { alertDigest, groupByAsset } from "../parts/alerts.js";
 import { assetsPanel, loadAssets } from "../parts/assets.js";
 import { healthSeverity, withSeverity } from "../parts/marks.js";
 import { emptyState, figure, figures, heading, panel } from "../parts/panel.js";
+import { alertDigest, alertsIn } from "../shift/alerts.js";
 import { riskHistoryPanel } from "../studies/risk_history.js";
 import { alertCount, leadAssetBars, matrixPanel, riskBars, totalFigures } from "../parts/totals.js";
 import { siteRiskPanels } from "./asset/site_risk.js";
@@ -21,7 +21,7 @@ export async function load(query) {
   const [site, assets, alerts, types] = await Promise.all([
     get(pathTo("sites", name)),
     loadAssets(query, { site: name }),
-    get("alerts", { site: name }),
+    get("alert-groups", { site: name, limit: 9 }),
     get("types"),
   ]);
   return { site, assets, alerts, types: types.items };
@@ -30,7 +30,7 @@ export async function load(query) {
 export function view({ site, assets, alerts, types }, context) {
   const { currency } = context.status;
   const [critical, warning] = [alertCount(site, "critical"), alertCount(site, "warning")];
-  const all = h("a", { href: address("alerts", { site: site.site }) }, `See all ${fixed(alerts.total)}`);
+  const all = h("a", { href: address("alerts", { site: site.site }) }, `See all ${fixed(alertsIn(alerts))}`);
   const index = site.gis_health_index;
   return [
     heading(
@@ -58,13 +58,13 @@ export function view({ site, assets, alerts, types }, context) {
         "Active alerts",
         { aside: alerts.total > 0 && all, class: "active" },
         alerts.total > 0
-          ? alertDigest(groupByAsset(alerts.items).slice(0, 9), context)
+          ? alertDigest(alerts.items, context)
           : emptyState("No alert is firing here.", "A new one will appear by itself."),
       ),
       assetsPanel(assets, { types }, context),
       h(
         "div.side",
-        matrixPanel(site, context.query),
+        matrixPanel(assets.matrix, context.query),
         site.risk &&
           panel(
             "Risk by consequence",

@@ -4,58 +4,76 @@ import { gauge } from "../charts/bars.js";
 import { get } from "../core/api.js";
 import { h } from "../core/dom.js";
 import { UNKNOWN, countOf, fixed, money, number, percent } from "../core/format.js";
+import { addressWithFilters } from "../core/route.js";
 import { CRITICALITY, HEALTH, label } from "../core/words.js";
-import { clearFiltersButton, filterSelect, searchBox } from "./filters.js";
+import { buttonFor } from "./dialog.js";
+import { chosenFilters, clearFiltersButton, filterSelect, searchBox, siteFilter } from "./filters.js";
 import { assetLink, healthBadge, healthSeverity, siteLink, urgencyBadge } from "./marks.js";
 import { emptyState, panel } from "./panel.js";
+import { askToRegister } from "./registration.js";
 import { offsetOf, pager, table } from "./table.js";
 
 const PAGE = 25;
-const FILTERS = ["search", "type", "site", "circuit", "health_category", "criticality", "alerting"];
+const FILTERS = [
+  "search",
+  "type",
+  "site",
+  "circuit",
+  "health_category",
+  "criticality",
+  "alerting",
+  "retired",
+];
 
-export function loadAssets(query, fixedFilters = {}) {
-  const filters = Object.fromEntries(FILTERS.map((name) => [name, query[name]]));
-  filters.search = filters.search?.trim();
-  return get("assets", {
-    view: "summary",
-    limit: PAGE,
-    offset: offsetOf(query),
-    ...filters,
-    ...fixedFilters,
-  });
+/** A page of the list, and the matrix of all that the other filters let through. */
+export async function loadAssets(query, fixedFilters = {}) {
+  const filters = { ...chosenFilters(query, FILTERS), ...fixedFilters, retired: query.retired ?? false };
+  const isSearchInUse = filters.search && !query.retired;
+  const [assets, matrix, retired] = await Promise.all([
+    get("assets", { view: "summary", limit: PAGE, offset: offsetOf(query), ...filters }),
+    get("matrix", filters),
+    isSearchInUse && get("assets", { view: "summary", limit: 0, ...filters, retired: true }),
+  ]);
+  return { ...assets, matrix, retiredMatches: retired?.total ?? 0 };
 }
 
 /** With no `sites`, the list is one site's own. */
-export function assetsPanel(assets, { types, sites }, { query, status }) {
+export function assetsPanel(assets, { types, sites }, { query, state, status }) {
   const pairs = (words, name) =>
     words
       .map((each, step) => [step, name(each, step)])
       .slice(1)
       .reverse();
+  const retired = h(
+    "a",
+    { href: addressWithFilters({ retired: true }) },
+    `${countOf(assets.retiredMatches, "retired asset")}`,
+  );
+  const register = sites && buttonFor("edit", "Register an asset", askToRegister, "after");
   const filters = h(
     "div.filters",
     searchBox(query, "assets"),
     filterSelect(query, "type", "Any class", types.map(({ type }) => [type, label(type)]).sort()),
-    sites && filterSelect(query, "site", "Any site", sites.map(({ site }) => [site, site]).sort()),
+    sites && siteFilter(query, state),
     query.circuit && filterSelect(query, "circuit", "Any circuit", []),
-    filterSelect(
-      query,
-      "health_category",
-      "Any health",
-      pairs(HEALTH, (words, step) => `Health ${step}, ${words}`),
-    ),
-    filterSelect(
-      query,
-      "criticality",
-      "Any criticality",
-      pairs(CRITICALITY, (words) => `${words} criticality`),
-    ),
+    filterSelect(query, "health_category", "Any health", [
+      ...pairs(HEALTH, (words, step) => `Health ${step}, ${words}`),
+      [0, "Unknown health"],
+    ]),
+    filterSelect(query, "criticality", "Any criticality", [
+      ...pairs(CRITICALITY, (words) => `${words} criticality`),
+      [0, "Unknown criticality"],
+    ]),
     filterSelect(query, "alerting", "Alerting or not", [["true", "Alerting"]]),
+    sites && filterSelect(query, "retired", "Not retired", [["true", "Retired"]]),
     clearFiltersButton(query, FILTERS),
   );
   return panel(
     "Assets, worst first",
-    { aside: countOf(assets.total, "asset"), class: "assets" },
+    {
+      aside: [countOf(assets.total, "asset"), assets.retiredMatches > 0 && [", and ", retired], register],
+      class: "assets",
+    },
     filters,
     assets.items.length > 0
       ? table(columns(status, Boolean(sites)), assets.items, (row) => row.asset)

@@ -1,7 +1,29 @@
 // Controls that narrow a list. Their state is the page's address.
 
+import { get } from "../core/api.js";
 import { h } from "../core/dom.js";
 import { addressWithFilters, applyFilters } from "../core/route.js";
+
+const SITES_KEPT_MS = 30_000;
+
+/** Every site's name. They seldom change, so they are not requested at every update. */
+export async function loadSiteNames(state) {
+  if (!state.siteNames || performance.now() - state.siteNamesMs > SITES_KEPT_MS)
+    Object.assign(state, { siteNames: (await get("site-names")).items, siteNamesMs: performance.now() });
+  return state.siteNames;
+}
+
+export const siteFilter = (query, { siteNames }) =>
+  filterSelect(
+    query,
+    "site",
+    "Any site",
+    siteNames.map((site) => [site, site]),
+  );
+
+/** The query's values of these filters, for a request. */
+export const chosenFilters = (query, names) =>
+  Object.fromEntries(names.map((name) => [name, query[name]?.trim()]));
 
 export function searchBox(query, what) {
   return h("input", {
@@ -52,7 +74,5 @@ export function filterTabs(query, name, options) {
 
 export function clearFiltersButton(query, names, words = "Clear filters") {
   const cleared = Object.fromEntries(names.map((name) => [name, null]));
-  return (
-    names.some((name) => query[name]) && h("a.button", { href: addressWithFilters(cleared) }, words)
-  );
+  return names.some((name) => query[name]) && h("a.button", { href: addressWithFilters(cleared) }, words);
 }

@@ -1,15 +1,15 @@
 // The dialogs that merge, rename and delete an asset.
 
-import { get, post } from "../core/api.js";
-import { h, render } from "../core/dom.js";
+import { post } from "../core/api.js";
+import { h } from "../core/dom.js";
 import { countOf } from "../core/format.js";
+import { assetField } from "./asset_field.js";
 import { nameAndReasonFields, openForm, requiredText } from "./dialog.js";
 import { field, note } from "./panel.js";
 import { dateOf, pairsOf, subjectOf } from "./samples.js";
 import { table } from "./table.js";
 
 const TIMEOUT_MS = 600_000;
-const SUGGESTIONS = 20;
 const DIFFERENCES_SHOWN = 200;
 
 /** `onDone(into)` is called once the asset has moved. `into` fills the form in. */
@@ -21,11 +21,7 @@ export function askToMerge(asset, onDone, into = "") {
       `The history of ${asset} moves to the asset below, whose values are kept where the two differ. `,
       "A merge cannot be undone.",
     ),
-    field(
-      "Into the asset",
-      requiredText("into", { value: into, list: "assets", oninput: suggestAssets(asset) }),
-    ),
-    h("datalist", { id: "assets" }),
+    assetField("Into the asset", "into", { value: into, except: asset }),
     keepAliasCheckbox(asset),
     nameAndReasonFields(),
   );
@@ -67,20 +63,6 @@ const keepAliasCheckbox = (asset) =>
     h("input", { type: "checkbox", name: "keep_alias", checked: true }),
     `Keep ${asset} as an alias, so that later results under it join this asset`,
   );
-
-function suggestAssets(asset) {
-  return async ({ target }) => {
-    const search = target.value;
-    // Suggestions are a convenience: the id can be typed without them.
-    const found = await get("assets", { view: "summary", search, limit: SUGGESTIONS }).catch(() => null);
-    if (!found || target.value !== search || !target.list) return;
-    const others = found.items.filter((each) => each.asset !== asset);
-    render(
-      target.list,
-      others.map((each) => h("option", { value: each.asset }, each.site)),
-    );
-  };
-}
 
 async function move(action, asset, { into, by, reason, keep_alias }, onDone) {
   const request = { asset, into, by, reason, keep_alias: Boolean(keep_alias) };

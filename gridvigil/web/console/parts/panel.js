@@ -1,6 +1,8 @@
 // The headings, panels and figures that every page is built from.
 
 import { h } from "../core/dom.js";
+import { address } from "../core/route.js";
+import { may } from "../core/session.js";
 
 export function heading(title, subtitle, ...actions) {
   return h(
@@ -40,7 +42,12 @@ export function facts(pairs) {
     pairs
       .filter(Boolean)
       .map(([name, value]) =>
-        h("div", { class: value.length > 32 && "long" }, h("dt", name), h("dd", value)),
+        h(
+          "div",
+          { class: (value.length > 32 || value.selector === "ul") && "long" },
+          h("dt", name),
+          h("dd", value),
+        ),
       ),
   );
 }
@@ -54,3 +61,21 @@ export const notice = (what, ...more) => h("p.notice", { role: "note" }, h("stro
 
 export const field = (name, control) => h("label.field", h("span", name), control);
 export const note = (...text) => h("p.footnote", text);
+
+const RELATED_PAGES = [
+  { actions: "Work", outages: "Outages" },
+  { alerts: "Firing", handover: "Handover", performance: "Performance" },
+  { data: "Sources", audit: "Audit trail", tokens: "Tokens" },
+];
+
+/** The pages that share one of the header's tabs with this one. */
+export const pagesWith = (page) => RELATED_PAGES.find((pages) => page in pages) ?? {};
+
+/** A heading with links to those pages. */
+export function headingWithTabs(page, title, subtitle, ...actions) {
+  const tab = ([name, words]) =>
+    (name !== "tokens" || may("tokens")) &&
+    h("a", { href: address(name), "aria-current": name === page && "page" }, words);
+  const tabs = h("nav.segments", { "aria-label": "Related pages" }, Object.entries(pagesWith(page)).map(tab));
+  return heading(title, subtitle, actions, tabs);
+}

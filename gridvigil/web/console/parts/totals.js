@@ -3,6 +3,7 @@
 import { bars } from "../charts/bars.js";
 import { h } from "../core/dom.js";
 import { countOf, fixed, money, number } from "../core/format.js";
+import { bringIntoView } from "../core/place.js";
 import { addressWithFilters } from "../core/route.js";
 import { CRITICALITY, HEALTH, label } from "../core/words.js";
 import { healthSeverity } from "./marks.js";
@@ -54,13 +55,22 @@ export function leadAssetBars({ risk, lead_asset_risk: lead }, currency) {
   );
 }
 
+/** On a narrow screen the list is far above what filters it. */
+export const showAssets = () => bringIntoView(".panel.assets");
+
+/** `totals` are those of the assets that the list's other filters let through. */
 export function matrixPanel(totals, query) {
   const title = "Health by criticality";
   if (!totals.matrix.length) {
     return panel(
       title,
       {},
-      emptyState("No asset has a health category yet.", "Register each one's type and installation date."),
+      totals.assets > 0
+        ? emptyState(
+            "None of these assets has a health category.",
+            "That needs a type and an installation date.",
+          )
+        : emptyState("No asset matches."),
     );
   }
   const rows = [4, 3, 2, 1, ...(totals.matrix.some((cell) => cell.criticality === null) ? [null] : [])];
@@ -73,22 +83,27 @@ export function matrixPanel(totals, query) {
       (each) => each.criticality === criticality && each.health_category === category,
     );
     if (!count) return h("td", h("span.cell.none", "·"));
+    const filters = { health_category: category, criticality: criticality ?? 0, retired: null };
     const chosen =
-      query.health_category === String(category) &&
-      query.criticality === (criticality?.toString() ?? undefined);
+      query.health_category === String(category) && query.criticality === String(filters.criticality);
     const severity = healthSeverity(category);
     const tone = severity
       ? `${severity}${criticality >= 3 ? " strong" : ""}`
       : `shade-${Math.ceil((3 * count) / most)}`;
     const words = `${countOf(count, "asset")} in health category ${category}, criticality ${CRITICALITY[criticality] ?? "unknown"}`;
-    const href = addressWithFilters(
-      chosen ? { health_category: null, criticality: null } : { health_category: category, criticality },
-    );
+    const href = addressWithFilters(chosen ? { health_category: null, criticality: null } : filters);
     return h(
       "td",
       h(
         "a.cell",
-        { class: tone, href, "aria-label": words, title: words, "aria-current": chosen && "true" },
+        {
+          class: tone,
+          href,
+          onclick: showAssets,
+          "aria-label": words,
+          title: words,
+          "aria-current": chosen && "true",
+        },
         fixed(count),
       ),
     );

@@ -1,22 +1,25 @@
 // Warns when the screen may be out of date, or alerts are not reaching people.
 
+import { now_s } from "../core/clock.js";
 import { h } from "../core/dom.js";
-import { countOf, duration, timeOfDay } from "../core/format.js";
+import { countOf, clockTime, duration } from "../core/format.js";
 import { capitalised } from "../core/words.js";
 
 // Longer than any page's refresh interval, and shorter than a request's timeout.
 const STALE_MS = 12_000;
 
-export function isStale({ lastReplyMs, failure, needsToken }) {
-  const overdue = lastReplyMs !== null && !document.hidden && Date.now() - lastReplyMs > STALE_MS;
-  return !needsToken && (failure !== null || overdue);
+export function isStale({ lastReplyMs, failure }) {
+  const overdue = lastReplyMs !== null && !document.hidden && performance.now() - lastReplyMs > STALE_MS;
+  return failure !== null || overdue;
 }
 
 export function freshnessIndicator(connection) {
-  if (connection.needsToken || (connection.lastReplyMs === null && !connection.failure)) return null;
+  if (connection.lastReplyMs === null && !connection.failure) return null;
   if (isStale(connection)) {
     const age =
-      connection.lastReplyMs === null ? "" : ` ${duration((Date.now() - connection.lastReplyMs) / 1000)}`;
+      connection.lastReplyMs === null
+        ? ""
+        : ` ${duration((performance.now() - connection.lastReplyMs) / 1000)}`;
     return h("span.freshness.doubtful", `Stale${age}`);
   }
   const heldUp = connection.status.problems.length > 0;
@@ -24,17 +27,15 @@ export function freshnessIndicator(connection) {
     "span.freshness",
     { class: heldUp && "doubtful" },
     heldUp ? "Held up" : "Live",
-    h("time", `${timeOfDay(connection.status.time, 8)} UTC`),
+    h("time", clockTime(connection.status.time, 8, false)),
   );
 }
 
 export function warningBanner(connection) {
-  if (connection.needsToken) return null;
   if (isStale(connection)) {
+    const then_s = now_s() - (performance.now() - connection.lastReplyMs) / 1000;
     const since =
-      connection.lastReplyMs === null
-        ? ""
-        : ` This is how things stood at ${timeOfDay(connection.lastReplyMs / 1000, 8)} UTC.`;
+      connection.lastReplyMs === null ? "" : ` This is how things stood at ${clockTime(then_s, 8)}.`;
     const cause = withFullStop(capitalised(connection.failure ?? "The service is slow to answer"));
     return h("p", h("strong", "Stale data. "), `${cause}${since} Trying again.`);
   }

@@ -1,10 +1,12 @@
 // The header of every page: navigation, counts of unacknowledged alerts, and whether the data is live.
 
-import { storeToken, token } from "../core/api.js";
+import { now_s } from "../core/clock.js";
 import { h } from "../core/dom.js";
-import { fixed } from "../core/format.js";
+import { fixed, switchZone, timeOfDay, usesLocalTime, zoneName } from "../core/format.js";
 import { address } from "../core/route.js";
+import { maySignOut, signOut } from "../core/session.js";
 import { severityIcon } from "../parts/marks.js";
+import { pagesWith } from "../parts/panel.js";
 import { freshnessIndicator } from "./freshness.js";
 
 const THEME = "gridvigil.theme";
@@ -26,14 +28,11 @@ export function unacknowledgedCount(status) {
   return critical + warning;
 }
 
-export function header(page, connection, refresh) {
-  const status = connection.needsToken ? null : connection.status;
+export function header(page, connection, paint) {
+  const { status } = connection;
+  const isCurrent = (pages) => pages.includes(page) || pages[0] in pagesWith(page);
   const tab = ([name, ...pages]) =>
-    h("a", { href: address(pages[0]), "aria-current": pages.includes(page) && "page" }, name);
-  const signOut = () => {
-    storeToken(null);
-    refresh();
-  };
+    h("a", { href: address(pages[0]), "aria-current": isCurrent(pages) && "page" }, name);
   return [
     h(
       "a.brand",
@@ -41,13 +40,15 @@ export function header(page, connection, refresh) {
       h("img", { src: new URL("../icon.svg", import.meta.url), alt: "" }),
       h("span", "gridvigil"),
     ),
-    h("nav", { "aria-label": "Pages" }, !connection.needsToken && TABS.map(tab)),
+    h("nav", { "aria-label": "Pages" }, !connection.signIn && TABS.map(tab)),
     h("div.waiting", status && ["critical", "warning"].map((severity) => alertCounter(severity, status))),
     h(
       "div.session",
       freshnessIndicator(connection),
+      status && zoneButton(paint),
+      status?.caller.name && h("span.caller", { title: status.caller.role }, status.caller.name),
       status && !status.may_write && h("span.tag", "Read only"),
-      status && token() && h("button.plain", { onclick: signOut }, "Sign out"),
+      !connection.signIn && maySignOut() && h("button.plain.sign-out", { onclick: signOut }, "Sign out"),
       h(
         "button.plain.theme",
         { onclick: switchTheme, "aria-label": "Switch between light and dark" },
@@ -71,6 +72,24 @@ function alertCounter(severity, status) {
     h("b", fixed(count)),
     " ",
     h("span", severity),
+  );
+}
+
+/** A screen that is itself on UTC needs none. */
+function zoneButton(paint) {
+  const [now, local] = [now_s(), usesLocalTime()];
+  const onclick = () => {
+    switchZone();
+    paint();
+  };
+  return (
+    (local || zoneName(now, true) !== "UTC") &&
+    h(
+      "button.zone",
+      { onclick, "aria-pressed": String(local), "aria-label": "Show local times", title: "Show local times" },
+      h("time", `${timeOfDay(now, 5, true)} `),
+      zoneName(now, true),
+    )
   );
 }
 

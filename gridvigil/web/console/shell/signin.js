@@ -1,12 +1,24 @@
 // Asks for a token, and keeps it only if the service takes it.
 
-import { call, storeToken } from "../core/api.js";
+import { call } from "../core/api.js";
 import { h } from "../core/dom.js";
+import { storeToken } from "../core/session.js";
+import { sentence } from "../core/words.js";
 import { field } from "../parts/panel.js";
 
 const REFUSED = "The service does not know this token.";
 
-export function signInPage(refresh) {
+/** `byProxy` is for single sign-on. `refusal` says why the service turned a known caller away. */
+export function signInPage({ byProxy, refusal }, onSignedIn) {
+  if (!byProxy) return tokenForm(refusal, onSignedIn);
+  return h(
+    "section.panel.signin",
+    h("h1", { tabindex: -1 }, "Signed out"),
+    h("button.primary", { onclick: () => location.reload() }, "Sign in"),
+  );
+}
+
+function tokenForm(refusal, onSignedIn) {
   async function submit(event) {
     event.preventDefault();
     const form = event.target;
@@ -16,19 +28,17 @@ export function signInPage(refresh) {
       if (!/^[ -~]+$/.test(bearer)) throw new Error(REFUSED);
       await call("status", { bearer });
       storeToken(bearer, form.elements.lasting.checked);
-      refresh();
+      onSignedIn();
     } catch (error) {
-      form.querySelector(".fault").textContent = error.status === 401 ? REFUSED : error.message;
+      form.querySelector(".fault").textContent = error.status === 401 ? REFUSED : sentence(error.message);
     }
   }
   return h(
     "form.panel.signin",
     { onsubmit: submit },
     h("h1", { tabindex: -1 }, "Sign in"),
-    h(
-      "p.muted",
-      "The read token shows everything. The write token also lets you acknowledge, shelve, import and correct.",
-    ),
+    refusal && h("p", sentence(refusal)),
+    h("p.muted", "Your token decides what you may do. The operator of the service can give you one."),
     field(
       "Token",
       h("input", {

@@ -14,10 +14,14 @@ export const downloadFault = (request) =>
   request?.error && h("span.fault", { role: "alert" }, capitalised(request.error.message));
 
 /** `file` is one of the export's tables and its format, such as "fleet.xlsx". */
-export function exportButton(words, file, query, { state, paint }) {
+export const exportButton = (words, file, query, context) =>
+  fileButton(words, `export/${file}`, query, context);
+
+export function fileButton(words, path, query, { state, paint }) {
+  const file = path.split("/").at(-1);
   const request = (state.exports ??= {})[file];
   function onclick() {
-    state.exports[file] = startDownload(`export/${file}`, `gridvigil-${file}`, { query }, paint);
+    state.exports[file] = startDownload(path, `gridvigil-${file}`, { query }, paint);
     paint();
   }
   return [

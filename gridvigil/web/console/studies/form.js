@@ -1,18 +1,11 @@
 // The form in which a plan or a report is asked for. What was submitted is kept in the page's address.
 
-import { get } from "../core/api.js";
 import { h } from "../core/dom.js";
 import { amountOf } from "../core/format.js";
 import { field } from "../parts/panel.js";
 
-const SITES_SUGGESTED = 200;
 const AMOUNT_HELP = "Give an amount such as 2,500,000, 2.5M or 800k.";
 const grouped = new Intl.NumberFormat("en", { maximumFractionDigits: 10 });
-
-/** The names of the sites of highest risk. They are only suggestions, so they are requested once. */
-export async function loadSiteNames(state) {
-  return (state.siteNames ??= (await get("sites", { limit: SITES_SUGGESTED })).items.map(({ site }) => site));
-}
 
 /**
  * `names` are the fields to show. `submit(values, button)` gets their values as the address holds them.

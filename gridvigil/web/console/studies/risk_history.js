@@ -2,7 +2,7 @@
 
 import { TIME, lineChart } from "../charts/lines.js";
 import { h } from "../core/dom.js";
-import { UNKNOWN, countOf, day, fixed, money, seconds, timeOfDay } from "../core/format.js";
+import { UNKNOWN, clockTime, countOf, day, fixed, money, seconds } from "../core/format.js";
 import { askOnce } from "../core/once.js";
 import { causeName } from "../core/words.js";
 import { exportButton } from "./download.js";
@@ -93,6 +93,6 @@ function outcome(request, { state, paint }) {
     ),
     table(columns, shown, ({ time }) => time),
     shown.length < items.length && h("button.plain.more", { onclick: showAll }, `Show all ${items.length}`),
-    note(`Each change is since the row below. Worked out at ${timeOfDay(at_s)} UTC, and not updated by itself.`),
+    note(`Each change is since the row below. Worked out at ${clockTime(at_s)}, and not updated by itself.`),
   ];
 }

@@ -84,6 +84,10 @@ def _lines(change):
     return lambda raw: gzip.compress(b"".join(change(gzip.decompress(raw).splitlines(keepends=True))))
 
 
+def _spoiled(line):
+    return _changed(line, snapshot="AAAA") if "snapshot" in json.loads(line) else line
+
+
 def _changed(line, **fields):
     return json.dumps(json.loads(line) | fields).encode() + b"\n"
 
@@ -99,7 +103,7 @@ def _changed(line, **fields):
         (_lines(lambda lines: lines[:-1]), "lines are missing"),
         (_lines(lambda lines: lines[:2] + lines[3:]), "lines are missing"),
         (_lines(lambda lines: [_changed(lines[0], format=99, counts="new"), *lines[1:]]), "has format 99"),
-        (_lines(lambda lines: [*lines[:-2], _changed(lines[-2], snapshot="AAAA"), lines[-1]]), "the asset"),
+        (_lines(lambda lines: [_spoiled(line) for line in lines]), "the asset"),
     ],
 )
 def test_a_damaged_or_newer_backup_is_refused_before_anything_is_wiped(saved, store, tmp_path, damage, words):

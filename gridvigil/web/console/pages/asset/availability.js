@@ -2,12 +2,23 @@
 
 import { bars, gauge } from "../../charts/bars.js";
 import { h } from "../../core/dom.js";
-import { UNKNOWN, day, fixed, percent } from "../../core/format.js";
+import {
+  UNKNOWN,
+  dateTime,
+  day,
+  fixed,
+  fractionAsPercent,
+  number,
+  percent,
+  seconds,
+  timeHeading,
+} from "../../core/format.js";
 import { label } from "../../core/words.js";
 import { withSeverity } from "../../parts/marks.js";
 import { emptyState, facts, note, panel } from "../../parts/panel.js";
 import { table } from "../../parts/table.js";
 
+const OUTAGES_SHOWN = 20;
 const CASES = new Map([
   ["converters_worst", "Converters fail most"],
   ["converters_best", "Converters fail least"],
@@ -16,7 +27,7 @@ const CASES = new Map([
   ["maintenance_least", "Least maintenance"],
 ]);
 
-export function availabilityPanels({ availability }) {
+export function availabilityPanels({ availability }, timeline) {
   if (!availability) return null;
   const { target_pct, elements, maintenance_pct, sensitivities } = availability;
   const part = (name, value) => ({ name: label(name), value, text: percent(value, 2) });
@@ -26,6 +37,7 @@ export function availabilityPanels({ availability }) {
       { aside: `Target ${percent(target_pct, 2)}`, class: "whole" },
       years(availability),
     ),
+    outagesPanel(timeline),
     elements &&
       panel(
         "What the target allows for",
@@ -47,6 +59,32 @@ export function availabilityPanels({ availability }) {
         ),
       ),
   ];
+}
+
+function outagesPanel({ marked }) {
+  const outages = marked.filter(({ kind }) => kind === "interruption");
+  const hours = ({ time, until }) => (seconds(until) - seconds(time)) / 3600;
+  const columns = [
+    [timeHeading("From"), ({ time }) => dateTime(time)],
+    ["Kind", ({ planned }) => (planned ? "Planned" : h("b", "Forced"))],
+    ["Lasted, h", (each) => (each.until ? number(hours(each)) : "No end given"), "number from-xs"],
+    ["Capacity lost", ({ capacity_lost = 1 }) => fractionAsPercent(capacity_lost), "number from-s"],
+    ["Hours lost", (each) => number(hours(each) * (each.capacity_lost ?? 1)), "number"],
+    [
+      "Cause",
+      ({ component, cause }) => [component, cause].filter(Boolean).join(": ") || UNKNOWN,
+      "prose muted from-s",
+    ],
+  ];
+  return (
+    outages.length > 0 &&
+    panel(
+      "Outages",
+      { aside: "Newest first", class: "whole" },
+      table(columns, outages.slice(0, OUTAGES_SHOWN)),
+      outages.length > OUTAGES_SHOWN && note("The Timeline has the earlier ones."),
+    )
+  );
 }
 
 function years({ years: all, target_pct }) {

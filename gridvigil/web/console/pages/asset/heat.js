@@ -1,7 +1,7 @@
 // A transformer's temperatures, ratings and life used, at its latest reading.
 
 import { h } from "../../core/dom.js";
-import { UNKNOWN, dateTime, day, fixed, fractionAsPercent, number } from "../../core/format.js";
+import { UNKNOWN, day, fixed, fractionAsPercent, number, zonedTime } from "../../core/format.js";
 import { withSeverity } from "../../parts/marks.js";
 import { facts, note, panel } from "../../parts/panel.js";
 import { RATINGS } from "./unit_trips.js";
@@ -18,7 +18,7 @@ export function heatPanel(asset) {
   const column = (title, pairs) => h("div", h("h3", title), facts(pairs));
   return panel(
     "Heat",
-    { aside: `At ${dateTime(thermal.time)} UTC`, class: "whole" },
+    { aside: `At ${zonedTime(thermal.time)}`, class: "whole" },
     h(
       "div.pair",
       column("Latest reading", readings(thermal)),

@@ -3,12 +3,15 @@
 import { get } from "../../core/api.js";
 import { h } from "../../core/dom.js";
 import { currentRoute, redirect } from "../../core/route.js";
+import { may } from "../../core/session.js";
 import { askToDelete, askToMerge, askToRename } from "../../parts/identity.js";
+import { askToEdit } from "../../parts/registration.js";
 
-export function identityActions(asset, { status }) {
-  if (!status.may_write) return null;
+export function identityActions(asset, context) {
+  if (!may("edit")) return null;
   const open = (name) => redirect("asset", { name });
   return [
+    h("button", { onclick: () => askToEdit(asset, context) }, "Edit"),
     h("button", { onclick: () => askToRename(asset.asset, open) }, "Rename"),
     h("button", { onclick: () => askToMerge(asset.asset, open) }, "Merge"),
     h("button", { onclick: () => askToDelete(asset, () => redirect("fleet")) }, "Delete"),

@@ -4,7 +4,7 @@ import { lineChart } from "../../charts/lines.js";
 import { roundTicks } from "../../charts/scales.js";
 import { call } from "../../core/api.js";
 import { h } from "../../core/dom.js";
-import { number, timeOfDay } from "../../core/format.js";
+import { clockTime, number } from "../../core/format.js";
 import { withSeverity } from "../../parts/marks.js";
 import { field, note, panel } from "../../parts/panel.js";
 import { degrees } from "./heat.js";
@@ -38,7 +38,7 @@ export function overloadPanel({ asset, type, retired, registration }, context) {
   };
   return panel(
     "Overload",
-    { aside: form.answer && `Answered for ${timeOfDay(form.answer.as_of)} UTC`, class: "whole" },
+    { aside: form.answer && `Answered for ${clockTime(form.answer.as_of)}`, class: "whole" },
     h(
       "form.question",
       { onsubmit },

@@ -2,12 +2,13 @@
 
 import { get, pathTo } from "../../core/api.js";
 import { h } from "../../core/dom.js";
-import { dateTime, day, number, seconds, timeOfDay } from "../../core/format.js";
+import { day, isDate, number, seconds, zonedTime } from "../../core/format.js";
 import { address } from "../../core/route.js";
 import { capitalised, label } from "../../core/words.js";
-import { acknowledgeAll, alertList, causeFirst } from "../../parts/alerts.js";
 import { siteLink } from "../../parts/marks.js";
 import { heading, panel } from "../../parts/panel.js";
+import { acknowledgeAll, alertList, causeFirst } from "../../shift/alerts.js";
+import { workTags } from "../../shift/groups.js";
 import { availabilityPanels } from "./availability.js";
 import { bayOptionPanels, bayPanels } from "./bay.js";
 import { bushingsPanel } from "./bushings.js";
@@ -30,6 +31,7 @@ import { trendPanels } from "./trends.js";
 import { substationTripsPanel } from "./unit_trips.js";
 import { actionsPanel, ownLimitsPanel } from "./urgency.js";
 import { withdrawalsPanel } from "./withdrawals.js";
+import { workPanel } from "./work.js";
 
 const ALERTS_AT_FIRST = 2;
 
@@ -49,13 +51,14 @@ export async function load(query, state) {
 }
 
 async function loadToday(name, query) {
-  const [asset, readings, alerts, history, withdrawals, timeline] = await Promise.all([
+  const [asset, readings, alerts, history, withdrawals, timeline, work] = await Promise.all([
     get(pathTo("assets", name)),
     get(pathTo("readings", name), { days: query.days }),
-    get("alerts", { asset: name }),
+    get("alerts", { asset: name, limit: 1000 }),
     loadAlertHistory(name, query),
     get(pathTo("withdrawals", name), { limit: 200 }),
     loadTimeline(name, query),
+    get(pathTo("work", name), { limit: 1000 }),
   ]);
   return {
     asset,
@@ -64,6 +67,7 @@ async function loadToday(name, query) {
     history,
     withdrawals,
     timeline,
+    work: work.items,
   };
 }
 
@@ -91,19 +95,24 @@ async function loadPast(name, query, state) {
 const loadAlertHistory = async (name, { superseded }) =>
   (await get(pathTo("alert-history", name), { limit: 1000, superseded })).items;
 
-export function view({ refusal, asset, readings, alerts, history, withdrawals, timeline }, context) {
+export function view({ refusal, asset, readings, alerts, history, withdrawals, timeline, work }, context) {
   const { name, as_of: past } = context.query;
   if (refusal) {
     return [
       heading(name, null, pastDayForm(name, context)),
-      pastNotice(name, `There is no assessment as of ${past}.`, `${capitalised(refusal).replace(/\.$/, "")}.`),
+      pastNotice(
+        name,
+        `There is no assessment as of ${past}.`,
+        `${capitalised(refusal).replace(/\.$/, "")}.`,
+      ),
     ];
   }
   const sections = [
-    actionsPanel(asset, past ? asset.as_of : context.status.time),
+    actionsPanel(asset, past ? asset.as_of : context.status.time, !past && context),
     alerts.length > 0 && alertsPanel(alerts, context),
+    !past && workPanel(asset, work, history, context),
     bayPanels(asset),
-    availabilityPanels(asset),
+    availabilityPanels(asset, timeline),
     substationTripsPanel(asset, context),
     siteRiskPanels(asset),
     diagnosisPanels(asset, readings, alerts),
@@ -130,14 +139,14 @@ export function view({ refusal, asset, readings, alerts, history, withdrawals, t
   return [
     heading(
       asset.asset,
-      subtitle(asset),
-      h("span.muted.assessed", `Assessed ${dateTime(asset.as_of)} UTC`),
+      [subtitle(asset), workTags(asset, asset.as_of)],
+      h("span.muted.assessed", `Assessed ${zonedTime(asset.as_of)}`),
       !past && identityActions(asset, context),
     ),
     past &&
       pastNotice(
         name,
-        `This is the past: as of ${day(asset.as_of)} ${timeOfDay(asset.as_of)} UTC.`,
+        `This is the past: as of ${isDate(asset.as_of) ? `${day(asset.as_of)} 00:00 UTC` : zonedTime(asset.as_of)}.`,
         "It is worked out from what is on record up to then, and does not update.",
       ),
     serviceNotices(asset, timeline),

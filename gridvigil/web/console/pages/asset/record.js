@@ -30,6 +30,19 @@ export function gapsPanel({ missing, assumed = [] }) {
   );
 }
 
+/** A list of things that each have fields gets a line for each. */
+function lines(value, name) {
+  const parts = Array.isArray(value) ? value : Object.entries(value).map(([key, each]) => ({ [key]: each }));
+  const isLong =
+    typeof value === "object" && Object.values(value).some((each) => each && typeof each === "object");
+  return isLong
+    ? h(
+        "ul",
+        parts.map((each) => h("li", formatValue(each, name))),
+      )
+    : formatValue(value, name);
+}
+
 export function registrationPanel({ registration, latest, events, profile, in_service }) {
   const newest = Object.entries(latest).filter(([kind]) => kind !== "asset");
   // A later service event overrules the registration.
@@ -40,8 +53,11 @@ export function registrationPanel({ registration, latest, events, profile, in_se
     "On record",
     { aside: `${countOf(events, "event")}; profile ${profile}` },
     stated.length > 0
-      ? h("div.columns", facts(stated.map(([name, value]) => [label(name), formatValue(value, name)])))
-      : emptyState("Not registered.", "Send an asset event with its type, site and installation date."),
+      ? h("div.columns", facts(stated.map(([name, value]) => [label(name), lines(value, name)])))
+      : emptyState(
+          "Not registered.",
+          "Press Edit, or send an asset event with its type, site and installation date.",
+        ),
     newest.length > 0 && [
       h("h3", "Latest events"),
       h("div.columns", facts(newest.map(([kind, event]) => [label(kind), dateTime(event.time)]))),

@@ -76,6 +76,7 @@ function options(siteRisk, formatCost) {
   const columns = [
     ["Option", ({ name }) => name, "text"],
     ["Capital", (option) => formatCost(option.capex), "number from-xs"],
+    ["Running", (option) => formatCost(option.opex), "number from-xs"],
     ["Risk left", (option) => formatCost(option.risk), "number from-xs"],
     ["Total", (option) => formatCost(option.total), "number"],
     ["Net benefit", (option) => formatCost(option.net_benefit), "number"],

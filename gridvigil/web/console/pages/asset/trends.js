@@ -3,7 +3,7 @@
 import { TIME, legend, lineChart } from "../../charts/lines.js";
 import { markEntries, marksWithin } from "../../charts/marks.js";
 import { h } from "../../core/dom.js";
-import { day, number, seconds } from "../../core/format.js";
+import { day, number, seconds, usesLocalTime } from "../../core/format.js";
 import { formatValue, label, partName, unitOf } from "../../core/words.js";
 import { filterTabs } from "../../parts/filters.js";
 import { URGENCY_SEVERITY, severityIcon, withSeverity } from "../../parts/marks.js";
@@ -107,7 +107,10 @@ export function trendPanels(asset, readings, timeline, { query, state, paint }) 
       ? h("div.charts", { key: chosen.key }, shown)
       : emptyState("Nothing to plot in this period.", "Choose a longer one."),
     shown.length > 0 && chosen.series.map(thinningNotes),
-    note("Times are UTC. A monitor's readings are drawn unconfirmed, and move a score only once confirmed."),
+    note(
+      `Times are ${usesLocalTime() ? "local" : "UTC"}. `,
+      "A monitor's readings are drawn unconfirmed, and move a score only once confirmed.",
+    ),
   );
 }
 

@@ -1,13 +1,13 @@
 // The work that an asset needs, and the limits that an engineer has set for it.
 
 import { formatValue, label, partName } from "../../core/words.js";
-import { actionList } from "../../parts/actions.js";
 import { note, panel } from "../../parts/panel.js";
 import { table } from "../../parts/table.js";
+import { actionList } from "../../shift/actions.js";
 
-export function actionsPanel(asset, now) {
+export function actionsPanel(asset, now, context) {
   const { actions } = asset;
-  return actions.length > 0 && panel("Actions", { class: "whole" }, actionList(asset, actions, now));
+  return actions.length > 0 && panel("Actions", { class: "whole" }, actionList(asset, actions, now, context));
 }
 
 export function ownLimitsPanel({ registration }) {

@@ -2,7 +2,8 @@
 
 import { post } from "../../core/api.js";
 import { h, render } from "../../core/dom.js";
-import { UNKNOWN, fixed } from "../../core/format.js";
+import { UNKNOWN, fixed, timeHeading } from "../../core/format.js";
+import { may } from "../../core/session.js";
 import { capitalised } from "../../core/words.js";
 import { nameAndReasonFields, openForm } from "../../parts/dialog.js";
 import { emptyState, field, note, panel } from "../../parts/panel.js";
@@ -11,13 +12,16 @@ import { table } from "../../parts/table.js";
 
 const SAMPLES_OFFERED = 500;
 
-export function withdrawalsPanel({ asset }, { items, total }, readings, { status, refresh }) {
+export function withdrawalsPanel({ asset }, withdrawals, readings, { refresh }) {
+  // A cancelled outage or a reopened action is withdrawn too, but is no sample.
+  const items = withdrawals.items.filter(({ kind }) => !["outage", "close"].includes(kind));
+  const total = withdrawals.total - withdrawals.items.length + items.length;
   const tested = readings.filter(({ source, times_s }) => source !== "online" && times_s.length > 0);
   const onclick = () => askToWithdraw(asset, samplesOf(tested), refresh);
-  const aside = status.may_write && tested.length > 0 && h("button", { onclick }, "Withdraw a sample");
+  const aside = may("send") && tested.length > 0 && h("button", { onclick }, "Withdraw a sample");
   if (!total && !aside) return null;
   const columns = [
-    ["Sampled, UTC", dateOf],
+    [timeHeading("Sampled"), dateOf],
     ["Sample", (each) => [subjectOf(each), each.source === "online" && h("span.tag", "Monitor")], "text"],
     ["Values", (each) => (each.matched ? valuesOf(each) : h("span.tag", "Matches no sample")), "prose"],
     ["By", ({ by }) => by ?? UNKNOWN, "text"],

@@ -2,7 +2,8 @@
 
 import { get, pathTo, post } from "../../core/api.js";
 import { h } from "../../core/dom.js";
-import { UNKNOWN, countOf, dateTime, fixed } from "../../core/format.js";
+import { UNKNOWN, countOf, fixed, zonedTime } from "../../core/format.js";
+import { may } from "../../core/session.js";
 import { nameAndReasonFields, openForm } from "../../parts/dialog.js";
 import { emptyState, panel } from "../../parts/panel.js";
 import { causeList, refusedText } from "./upload/refusals.js";
@@ -47,7 +48,7 @@ function entry(imported, context) {
   return h(
     "li",
     { key: id, class: undone && "undone" },
-    h("div", h("time", `${dateTime(time)} UTC`), h("p.muted", by ?? UNKNOWN)),
+    h("div", h("time", zonedTime(time)), h("p.muted", by ?? UNKNOWN)),
     h(
       "div",
       h("p", h("b", files.join(", ")), undone && h("span.tag", "Undone")),
@@ -55,7 +56,7 @@ function entry(imported, context) {
       undone && h("p", undoneText(undone)),
       rejected_total > 0 && h("details", h("summary", `${refusedText(imported)} refused`), causeList(causes)),
     ),
-    context.status.may_write && !undone && h("button", { onclick }, "Undo"),
+    may("edit") && !undone && h("button", { onclick }, "Undo"),
   );
 }
 
@@ -68,7 +69,7 @@ function summary({ events, assets, counts }) {
 }
 
 const undoneText = ({ by, time, reason }) =>
-  `Undone${by ? ` by ${by}` : ""}, ${dateTime(time)} UTC${reason ? `: ${reason}` : ""}`;
+  `Undone${by ? ` by ${by}` : ""}, ${zonedTime(time)}${reason ? `: ${reason}` : ""}`;
 
 function askToUndo(imported, context) {
   async function submit({ by, reason }) {
@@ -79,7 +80,7 @@ function askToUndo(imported, context) {
   }
   openForm(
     { title: `Undo the import of ${imported.files.join(", ")}`, verb: "Undo the import", submit },
-    h("p", `${dateTime(imported.time)} UTC. ${summary(imported)}.`),
+    h("p", `${zonedTime(imported.time)}. ${summary(imported)}.`),
     h("p.muted", "What it added is removed, and the values that it changed go back to what they were."),
     nameAndReasonFields(),
   );

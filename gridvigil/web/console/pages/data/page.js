@@ -2,14 +2,14 @@
 
 import { get } from "../../core/api.js";
 import { h } from "../../core/dom.js";
-import { UNKNOWN, dateTime, fixed } from "../../core/format.js";
+import { UNKNOWN, dateTime, fixed, timeHeading } from "../../core/format.js";
 import { address } from "../../core/route.js";
-import { alertGroups } from "../../parts/alerts.js";
-import { exportButton } from "../../studies/download.js";
 import { withSeverity } from "../../parts/marks.js";
-import { emptyState, figure, figures, heading, note, panel } from "../../parts/panel.js";
+import { emptyState, figure, figures, headingWithTabs, note, panel } from "../../parts/panel.js";
 import { originOf } from "../../parts/samples.js";
 import { offsetOf, pager, table } from "../../parts/table.js";
+import { alertGroups, alertsIn } from "../../shift/alerts.js";
+import { exportButton } from "../../studies/download.js";
 import { importsPanel, loadImports } from "./imports.js";
 import { loadTwins, refreshWithTwins, twinsPanel } from "./twins.js";
 import { uploadPanel } from "./upload/panel.js";
@@ -19,20 +19,22 @@ const PAGE = 20;
 export const title = () => "Data";
 
 export async function load(query, state) {
-  const [imports, twins, rejected, feeds, clocks] = await Promise.all([
+  const [imports, twins, rejected, feeds, clocks, network] = await Promise.all([
     loadImports(state),
     loadTwins(state),
     get("rejected", { limit: PAGE, offset: offsetOf(query) }),
-    get("alerts", { rule: "feed_silent", limit: PAGE }),
-    get("alerts", { rule: "feed_clock", limit: PAGE }),
+    get("alert-groups", { rule: "feed_silent", limit: PAGE }),
+    get("alert-groups", { rule: "feed_clock", limit: PAGE }),
+    get("network"),
   ]);
-  return { imports, twins, rejected, feeds, clocks };
+  return { imports, twins, rejected, feeds, clocks, network };
 }
 
-export function view({ imports, twins, rejected, feeds, clocks }, context) {
+export function view({ imports, twins, rejected, feeds, clocks, network }, context) {
   const { status, query } = context;
   return [
-    heading(
+    headingWithTabs(
+      "data",
       "Data",
       `Events come ${status.kafka ? "through Kafka" : "over HTTP"}; profile ${status.profile}`,
       status.assets > 0 && exportButton("Export the fleet as XLSX", "fleet.xlsx", {}, context),
@@ -58,10 +60,10 @@ export function view({ imports, twins, rejected, feeds, clocks }, context) {
         ),
       figure(
         "Feeds down",
-        withSeverity(feeds.total > 0 && "warning", fixed(feeds.total)),
+        withSeverity(feeds.total > 0 && "warning", fixed(alertsIn(feeds))),
         "silent, stuck or zeroed",
       ),
-      figure("Assets", fixed(status.assets), "that events have named"),
+      figure("Assets", fixed(network.assets), `and ${fixed(status.assets - network.assets)} retired`),
     ),
     h(
       "div.sections",
@@ -76,9 +78,11 @@ export function view({ imports, twins, rejected, feeds, clocks }, context) {
   ];
 }
 
-function feedsPanel(title, rule, { items, total }, context) {
+function feedsPanel(title, rule, groups, context) {
+  const { items, total } = groups;
   const aside =
-    total > items.length && h("a", { href: address("alerts", { rule }) }, `See all ${fixed(total)}`);
+    total > items.length &&
+    h("a", { href: address("alerts", { rule }) }, `See all ${fixed(alertsIn(groups))}`);
   return panel(
     title,
     { aside, class: "whole" },
@@ -93,7 +97,7 @@ function feedsPanel(title, rule, { items, total }, context) {
 
 function rejectedPanel({ items, total }, query, status) {
   const columns = [
-    ["Arrived, UTC", ({ arrived }) => (arrived ? dateTime(arrived) : UNKNOWN), "text"],
+    [timeHeading("Arrived"), ({ arrived }) => (arrived ? dateTime(arrived) : UNKNOWN), "text"],
     ["Asset", ({ asset }) => asset ?? UNKNOWN, "text"],
     ["Where", originOf, "text from-s"],
     ["Reason", ({ reason }) => reason, "prose"],

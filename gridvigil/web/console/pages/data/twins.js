@@ -3,6 +3,7 @@
 import { get } from "../../core/api.js";
 import { h } from "../../core/dom.js";
 import { fixed } from "../../core/format.js";
+import { may } from "../../core/session.js";
 import { capitalised } from "../../core/words.js";
 import { askToMerge } from "../../parts/identity.js";
 import { assetLink } from "../../parts/marks.js";
@@ -14,8 +15,8 @@ const REFRESH_MS = 30_000;
 
 /** The service looks through the whole fleet for them, so they are not asked for at every update. */
 export function loadTwins(state) {
-  if (!state.twins || Date.now() - state.twins.askedAt > REFRESH_MS) {
-    state.twins = { askedAt: Date.now(), found: get("twins", { limit: SHOWN }) };
+  if (!state.twins || performance.now() - state.twins.askedAt > REFRESH_MS) {
+    state.twins = { askedAt: performance.now(), found: get("twins", { limit: SHOWN }) };
     state.twins.found.catch(() => (state.twins = null));
   }
   return state.twins.found;
@@ -40,7 +41,7 @@ export function twinsPanel({ items, total }, context) {
     ["Asset", ({ asset }) => assetLink(asset), "text"],
     ["Likely the same as", ({ other }) => assetLink(other), "text"],
     ["Why", ({ why }) => capitalised(why), "prose from-s"],
-    context.status.may_write && [
+    may("edit") && [
       "Merge them",
       ({ asset, other }) => h("div.actions", keepButton(asset, other), keepButton(other, asset)),
       "text",

@@ -2,14 +2,14 @@
 
 import { call } from "../../core/api.js";
 import { h } from "../../core/dom.js";
-import { countOf, day, timeOfDay } from "../../core/format.js";
+import { clockTime, countOf, day } from "../../core/format.js";
 import { inBackground } from "../../core/once.js";
 import { applyFilters } from "../../core/route.js";
 import { sentence } from "../../core/words.js";
-import { clearFiltersButton } from "../../parts/filters.js";
+import { clearFiltersButton, loadSiteNames } from "../../parts/filters.js";
 import { emptyState, heading, note, panel } from "../../parts/panel.js";
 import { studyProgress } from "../../studies/progress.js";
-import { loadSiteNames, studyForm } from "../../studies/form.js";
+import { studyForm } from "../../studies/form.js";
 import { choicesPanel } from "./choices.js";
 import { exportPanel } from "./export.js";
 import { jobsPanel } from "./jobs.js";
@@ -80,7 +80,7 @@ function keepPlanned(request, context) {
 function subtitle({ reply: { plan, request }, at_s }, query) {
   const scope = request.site ? `, at ${request.site}` : "";
   const past = query.as_of ? `, as of ${day(plan.as_of)}` : "";
-  return `${OBJECTIVES[plan.objective]}${scope}${past}. Worked out at ${timeOfDay(at_s)} UTC`;
+  return `${OBJECTIVES[plan.objective]}${scope}${past}. Worked out at ${clockTime(at_s)}`;
 }
 
 /** What stands in a plan's place. Null if there is a plan to show. */

@@ -1,9 +1,9 @@
 // Each change of an asset's alerts.
 
 import { h } from "../../../core/dom.js";
-import { dateTime } from "../../../core/format.js";
+import { dateTime, timeHeading } from "../../../core/format.js";
 import { capitalised, changeName, ruleName } from "../../../core/words.js";
-import { isCalming, messageOf } from "../../../parts/alerts.js";
+import { closingText, isCalming, messageOf } from "../../../parts/messages.js";
 import { filterTabs } from "../../../parts/filters.js";
 import { severityIcon } from "../../../parts/marks.js";
 import { emptyState, note, panel } from "../../../parts/panel.js";
@@ -23,7 +23,10 @@ export function alertHistoryPanel(history, { query, state, paint }) {
       (alert) => severityIcon(alert.severity, isCalming(alert) || alert.superseded),
       "sign",
     ],
-    ["Time, UTC", (alert) => [dateTime(alert.time), alert.superseded && h("p", h("span.tag", "Superseded"))]],
+    [
+      timeHeading("Time"),
+      (alert) => [dateTime(alert.time), alert.superseded && h("p", h("span.tag", "Superseded"))],
+    ],
     ["Change", changeName, "from-xs"],
     ["Rule", ruleName, "from-m"],
     ["Detail", detail, "prose muted"],
@@ -54,7 +57,8 @@ export function alertHistoryPanel(history, { query, state, paint }) {
 function detail(alert) {
   const action =
     alert.change === "acknowledged" ? alert.acknowledged : alert.change === "shelved" && alert.shelved;
-  if (!action) return messageOf(alert);
+  if (alert.change === "closed") return closingText(alert.closed);
+  if (!action) return [alert.back_because && `${alert.back_because} `, messageOf(alert)];
   const until = action.until ? ` until ${dateTime(action.until)}` : "";
   return `${capitalised(alert.change)} by ${action.by}${until}${action.reason ? `: ${action.reason}` : ""}`;
 }

@@ -4,7 +4,7 @@ import { TIME, legend, lineChart } from "../../../charts/lines.js";
 import { markEntries, marksWithin } from "../../../charts/marks.js";
 import { pathTo } from "../../../core/api.js";
 import { h } from "../../../core/dom.js";
-import { dateTime, fixed, money, number, seconds, timeOfDay } from "../../../core/format.js";
+import { clockTime, dateTime, fixed, money, number, seconds, timeHeading } from "../../../core/format.js";
 import { askOnce } from "../../../core/once.js";
 import { address } from "../../../core/route.js";
 import { capitalised, causeName } from "../../../core/words.js";
@@ -47,7 +47,7 @@ export function scoresPanel(asset, timeline, context) {
       changes(asset, reply, timeline, context),
       note(
         "Only material changes are listed. Choose a time to see this page as of then.",
-        at_s && ` Worked out at ${timeOfDay(at_s)} UTC.`,
+        at_s && ` Worked out at ${clockTime(at_s)}.`,
       ),
     ];
   };
@@ -77,7 +77,7 @@ function changes(asset, { items, currency }, timeline, { query, state, paint }) 
   const link = ({ time }) =>
     h("a.past", { href: address("asset", { name: query.name, as_of: time }) }, dateTime(time));
   const columns = [
-    ["Time, UTC", link],
+    [timeHeading("Time"), link],
     ...scores.map(({ title, of, text, room = "" }) => [title, (row) => text(of(row)), `number ${room}`]),
     ["Urgency", ({ urgency }) => urgencyBadge(urgency), "from-xs"],
     ["Cause", ({ cause }) => causeName(cause), "from-m"],

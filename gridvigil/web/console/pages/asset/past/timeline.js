@@ -2,9 +2,17 @@
 
 import { get, pathTo } from "../../../core/api.js";
 import { h } from "../../../core/dom.js";
-import { dateTime, duration, fractionAsPercent, money, number, seconds } from "../../../core/format.js";
+import {
+  dateTime,
+  duration,
+  fractionAsPercent,
+  money,
+  number,
+  seconds,
+  timeHeading,
+} from "../../../core/format.js";
 import { changeName, label, partName, ruleName } from "../../../core/words.js";
-import { isCalming } from "../../../parts/alerts.js";
+import { isCalming } from "../../../parts/messages.js";
 import { filterTabs } from "../../../parts/filters.js";
 import { severityIcon } from "../../../parts/marks.js";
 import { emptyState, notice, panel } from "../../../parts/panel.js";
@@ -41,7 +49,7 @@ export function timelinePanel({ currency }, { listed: { items, total } }, { quer
       (entry) => entry.severity && severityIcon(entry.severity, isCalming(entry)),
       "sign",
     ],
-    ["Time, UTC", ({ time }) => dateTime(time)],
+    [timeHeading("Time"), ({ time }) => dateTime(time)],
     ["What", (entry) => [entry.kind === "alert" ? nameOf(entry) : h("b", nameOf(entry)), tag(entry)], "text"],
     ["Detail", (entry) => detailOf(entry, currency), "prose muted"],
   ];

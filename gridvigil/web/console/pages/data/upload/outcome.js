@@ -3,7 +3,8 @@
 import { h } from "../../../core/dom.js";
 import { countOf, listOf } from "../../../core/format.js";
 import { capitalised } from "../../../core/words.js";
-import { operator, requiredText, storeOperator } from "../../../parts/dialog.js";
+import { operator, signedInName, storeOperator } from "../../../core/session.js";
+import { requiredText } from "../../../parts/dialog.js";
 import { refusedText } from "./refusals.js";
 
 const total = (counts) => Object.values(counts).reduce((sum, count) => sum + count, 0);
@@ -70,17 +71,18 @@ function importForm(upload) {
   if (!mayImport && !notTaken) return null;
   const onsubmit = (event) => {
     event.preventDefault();
-    upload.import(operator().trim(), event.submitter.name === "overwrite");
+    upload.import(signedInName() ?? operator().trim(), event.submitter.name === "overwrite");
   };
   const overwriting = `${mayImport ? "Import and overwrite" : "Overwrite"} ${countOf(notTaken, "event")}`;
   return h(
     "form.actions",
     { onsubmit },
-    h(
-      "label.check",
-      h("span.muted", "Your name"),
-      requiredText("by", { value: operator(), oninput: ({ target }) => storeOperator(target.value) }),
-    ),
+    !signedInName() &&
+      h(
+        "label.check",
+        h("span.muted", "Your name"),
+        requiredText("by", { value: operator(), oninput: ({ target }) => storeOperator(target.value) }),
+      ),
     mayImport && h("button.primary", "Import"),
     notTaken > 0 && h("button", { name: "overwrite" }, overwriting),
   );

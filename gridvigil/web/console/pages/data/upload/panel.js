@@ -1,6 +1,7 @@
 // Importing files in two steps: a preview of what they would change, and then the import.
 
 import { h } from "../../../core/dom.js";
+import { may } from "../../../core/session.js";
 import { emptyState, panel } from "../../../parts/panel.js";
 import { fileEntry } from "./file.js";
 import { outcome } from "./outcome.js";
@@ -11,12 +12,12 @@ import { Upload } from "./upload.js";
 const TITLE = "Import files";
 
 /** `onStored` is called when an import may have changed the service's data. */
-export function uploadPanel({ state, status, paint }, onStored) {
-  if (!status.may_write)
+export function uploadPanel({ state, paint }, onStored) {
+  if (!may("send"))
     return panel(
       TITLE,
       { class: "whole" },
-      emptyState("This token can only read.", "Sign out, and sign in with the write token to import."),
+      emptyState("You may not import files.", "That needs the role engineer, or the write token."),
     );
   const upload = (state.upload ??= new Upload((stored) => {
     paint();

@@ -1,7 +1,7 @@
 // The preview of an import: its warnings, how it differs from the stored data, and sample rows.
 
 import { h } from "../../../core/dom.js";
-import { countOf, fixed } from "../../../core/format.js";
+import { countOf, fixed, isDate, zonedTime } from "../../../core/format.js";
 import { capitalised } from "../../../core/words.js";
 import { withSeverity } from "../../../parts/marks.js";
 import { figure, figures, note } from "../../../parts/panel.js";
@@ -26,7 +26,7 @@ const CHANGES = [
 ];
 const RECORD = [
   ["Asset", ({ asset }) => h("b", asset), "text"],
-  ["Date, UTC", dateOf],
+  ["Date", ({ time }) => (isDate(time ?? 0) ? dateOf({ time }) : zonedTime(time))],
   ["Record", subjectOf, "text from-s"],
 ];
 const PLACE = ["From", originOf, "text muted from-m"];
