@@ -55,7 +55,11 @@ def audit(
 
 
 def details_of(entry: AuditEntry) -> str:
-    stated = (f"{name}: {value}" for name, value in entry.details.items() if name != "alert")
+    stated = (
+        f"{name}: {', '.join(map(str, value)) if isinstance(value, list) else value}"
+        for name, value in entry.details.items()
+        if name != "alert"
+    )
     return "; ".join(filter(None, [entry.reason, *stated]))
 
 

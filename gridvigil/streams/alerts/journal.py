@@ -45,7 +45,9 @@ def entries_for_changes(
     """Of loaded history, only how it stands now is news, and each alert of it counts as raised."""
     unseen = set()
     for place, alert in enumerate(released):
-        if alert.notify or alert.id in firing_ids or seconds(alert.time) >= old_before_s:
+        is_unseen_end = alert.state == "resolved" and alert.episode in unseen
+        is_recent = seconds(alert.time) >= old_before_s and not is_unseen_end
+        if alert.notify or alert.id in firing_ids or is_recent:
             is_first = alert.episode in unseen and alert.state == "firing"
             unseen.discard(alert.episode)
             # A microsecond apart, so that they keep their order.

@@ -23,6 +23,8 @@ class FloodState(msgspec.Struct):
     # When the last summary went, and the outbox's entries that are in the one now being tried.
     summary_s: float = 0.0
     trying: list[str] = []
+    # The entries of a summary that was refused, perhaps for its size. They go one by one.
+    alone: list[str] = []
 
 
 class FloodGauge:

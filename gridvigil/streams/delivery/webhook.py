@@ -5,6 +5,7 @@ from collections.abc import Iterable, Sequence
 from typing import Literal
 
 from msgspec import UNSET, Struct, UnsetType
+from msgspec.structs import replace
 
 from gridvigil.streams.alerts.alert import Alert, alerts_from, digest
 from gridvigil.streams.alerts.finding import RANK, Severity
@@ -94,19 +95,16 @@ class WebhookNotifier:
         if self._floods is None:
             return 1
         now_s, waiting = clock.now_s(), outbox.oldest(_MOST_IN_A_SUMMARY)
-        ids, state = (
-            [each.decode() for each in waiting],
-            self._floods.state_with(_alarms_in(waiting.values()), now_s),
-        )
+        ids = [each.decode() for each in waiting]
+        state = self._floods.state_with(_alarms_in(waiting.values()), now_s)
+        if ids and ids[0] in state.alone:
+            return 1
         # A retry has the same notifications, and so the same key.
         if not (state.trying and state.trying == ids[: len(state.trying)]):
-            if (
-                state.since_s is not None
-                and len(ids) < _MOST_IN_A_SUMMARY
-                and 0 <= now_s - state.summary_s < SUMMARY_EVERY_S
-            ):
+            is_early = 0 <= now_s - state.summary_s < SUMMARY_EVERY_S
+            if state.since_s is not None and is_early and len(ids) < _MOST_IN_A_SUMMARY:
                 return 0
-            state.trying = ids[:1] if state.since_s is None else ids
+            state.trying, state.alone = ids[:1] if state.since_s is None else ids, []
             self._floods.save(state)
         return len(state.trying)
 
@@ -114,7 +112,13 @@ class WebhookNotifier:
         bodies = [body for entry in entries if (body := webhook_body(alerts_from(entry.value)))]
         if bodies:
             posted = webhook_summary(bodies) if bodies[1:] else bodies[0]
-            self._client.send("POST", body=posted, headers={"Idempotency-Key": posted.id})
+            try:
+                self._client.send("POST", body=posted, headers={"Idempotency-Key": posted.id})
+            except DeliveryError as failure:
+                if failure.refused and self._floods and bodies[1:]:
+                    state = self._floods.state()
+                    self._floods.save(replace(state, trying=[], alone=state.trying))
+                raise
         if bodies and self._floods:
             state, now_s = self._floods.state(), clock.now_s()
             if state.since_s is not None:

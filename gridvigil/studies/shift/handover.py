@@ -163,11 +163,10 @@ def _resolved(journal: Sequence[JournalEntry], raised: set[str]) -> list[Resolve
 
 
 def _once_each(entries: Sequence[AuditEntry]) -> list[AuditEntry]:
-    """Closing an action makes an entry for each of its alerts."""
-    told = ("text", "outcome", "owner", "work_order")
-    return list(
-        {
-            (each.asset, each.by, each.change, each.time[:16], *map(each.details.get, told)): each
-            for each in entries
-        }.values()
-    )
+    """Closing an action makes an entry for each of its alerts. One that names the fault stands for them."""
+    told, kept = ("text", "outcome", "owner", "work_order"), dict[tuple[object, ...], AuditEntry]()
+    for each in entries:
+        key = each.asset, each.by, each.change, each.time[:16], *map(each.details.get, told)
+        if key not in kept or each.details.get("rule") not in DERIVED_RULES:
+            kept[key] = each
+    return list(kept.values())

@@ -19,6 +19,7 @@ from gridvigil.streams.store.commit import Commit
 from gridvigil.streams.store.loading import StoredAsset, load
 from gridvigil.streams.store.server.embedded import embedded_valkey
 from gridvigil.streams.worker.background.delivery import delivery_loop_for
+from gridvigil.system import clock
 from tests.support.receiving import Hook
 from tests.support.services import wait_until
 
@@ -99,6 +100,14 @@ class DeliveryRig:
 
     def deliver(self):
         wait_until(lambda: self.delivery_loop() is not None and not self.receiver_state.outbox.depth()[0])
+
+    def deliver_after(self, minutes):
+        """All that is due by then, with the service's clock that far ahead."""
+        with clock.using(lambda: time.time() + 60 * minutes):
+            # A step may queue a reminder, and deliver nothing.
+            self.delivery_loop()
+            while self.delivery_loop():
+                pass
 
     def _change(self, name, change, muted):
         stored = load(self.client, [name], self.profile).get(name) or StoredAsset(

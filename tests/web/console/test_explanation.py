@@ -66,7 +66,9 @@ def test_a_monitors_levels_show_their_readings_and_its_points_their_spans(screen
     expect(behind.get_by_role("listitem")).to_have_text(
         [f"{89 + day} ppm, {day} Jan 2020" for day in (5, 6, 7)]
     )
-    expect(screen.row(WHY, "Coast").first).to_contain_text("7.4565 is in the band above 5, up to 10 miles")
+    expect(screen.row(WHY, "Distance to the coast").first).to_contain_text(
+        "7.4565 is in the band above 5, up to 10 miles"
+    )
     diagnosis = screen.panel("Gas diagnosis")
     expect(diagnosis.locator("circle.sample title")).to_have_text(
         [

@@ -132,7 +132,7 @@ def test_the_read_token_is_offered_no_change(screen):
         page = screen.open(node, "data")
         page.get_by_label("Token").fill(READ)
         page.get_by_role("button", name="Sign in").click()
-        expect(screen.panel("Import files")).to_contain_text("This token can only read")
+        expect(screen.panel("Import files")).to_contain_text("You may not import files")
         for title, text in (("Imports", "lab.csv"), ("Likely twins", "0042")):
             expect(screen.panel(title)).to_contain_text(text)
             expect(screen.panel(title).get_by_role("button")).to_have_count(0)

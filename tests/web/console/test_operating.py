@@ -77,14 +77,17 @@ def test_an_operator_acknowledges_shelves_and_unshelves(screen, node):
     dialog.get_by_role("button", name="Unshelve").click()
     expect(page.get_by_role("link", name="Shelved 0")).to_be_visible()
 
-    # An alert that resolves while the dialog is open cannot be acted on, and the dialog says so.
-    screen.expecting("404")
+    # An alert that resolves while the dialog is open cannot be acted on, but what was typed can be kept.
     page.get_by_role("button", name="Shelve").click()
     dialog.get_by_label("Reason").fill("Too late")
     node.post([event("T1", "asset", retired=True)])
     expect(page.locator("main")).to_contain_text("No alert is firing")
     dialog.get_by_role("button", name="Shelve").click()
-    expect(dialog).to_contain_text("may have resolved")
+    expect(dialog).to_contain_text("It resolved while this was open")
+    dialog.get_by_role("button", name="Keep what you wrote as a note").click()
+    dialog.get_by_role("button", name="Add the note").click()
+    expect(dialog).to_be_hidden()
+    assert "Too late" in str(node.get("work/T1"))
 
 
 def test_the_fleet_is_exported(screen, node):

@@ -13,6 +13,7 @@ from schemathesis.specs.openapi.checks import (
 from gridvigil.streams.codec import to_json
 from gridvigil.streams.delivery.receiver_state import DeliveryAttempts, ReceiverState
 from gridvigil.streams.store.outbox import Entry
+from gridvigil.web.access.tokens import TokensFile
 from tests.support.examples import every_class
 from tests.support.running import Node
 from tests.support.services import wait_until
@@ -22,8 +23,8 @@ CHECKS = [status_code_conformance, content_type_conformance, response_schema_con
 
 
 class CheckedApi:
-    def __init__(self, node, store):
-        self.node, self._store = node, store
+    def __init__(self, node, store, administrator):
+        self.node, self._store, self.administrator = node, store, administrator
         self.document = node.get("openapi.json")
         self.schema = schemathesis.openapi.from_dict(_for_checking(node.get("openapi.json")))
         self.operations = [each.ok() for each in self.schema.get_all_operations()]
@@ -56,9 +57,10 @@ def _for_checking(document):
 
 
 @pytest.fixture
-def api(store_url, store):
-    with Node("--redis", store_url, "--write-token", TOKEN, token=TOKEN) as node:
+def api(store_url, store, tmp_path):
+    administrator = TokensFile(file := tmp_path / "tokens.json").add("Isla", "administrator", "Root").token
+    with Node("--redis", store_url, "--write-token", TOKEN, "--tokens-file", file, token=TOKEN) as node:
         assert node.wait_ready().post(every_class())["rejected"] == []
         wait_until(lambda: node.get("alerts")["total"], what="an alert")
-        yield CheckedApi(node, store)
+        yield CheckedApi(node, store, administrator)
         assert "Traceback" not in node.log(), node.log()

@@ -11,6 +11,7 @@ from gridvigil.models.ages import DAY_S
 from gridvigil.streams.events.fields.quantities import iso
 from gridvigil.streams.store.maintenance_lock import MaintenanceLock
 from gridvigil.system import clock
+from tests.support.browsing import QUIET, arcing, event
 
 TABLE = b"asset,date,H2,CH4\nT7,2024-01-01,5,x\nT07,2024-01-01,6,1\nT8,2024-01-01,7,2\n"
 SIGNED = {"by": "Ada", "reason": "a test"}
@@ -110,6 +111,42 @@ def act_on_alerts(call, api):
     assert call("DELETE receivers/{name}", name="old") == {"dropped": 1}
 
 
+def run_a_shift(call, api):
+    api.node.post([*arcing("T1"), event("T1", "dga", 500, source="online", **QUIET)])
+    api.node.wait_settled()
+    unit, until = {"asset": "T1", "by": "Ada"}, iso(clock.now_s() + DAY_S)
+    call("POST asset-alerts/{action}", unit, action="acknowledge")
+    call("POST asset-alerts/{action}", unit | {"alerts": ["gone"]}, action="acknowledge", status=409)
+    call("POST work/assign", unit | {"owner": "Raj", "work_order": "WO-1"})
+    call("POST work/note", unit | {"text": "Seen"})
+    call("POST outages", SIGNED | {"assets": ["T1"], "until": until})
+    for path in (
+        "outages",
+        "owners",
+        "alert-groups",
+        "handover",
+        "alarm-performance",
+        "matrix",
+        "site-names",
+    ):
+        call(f"GET {path}")
+    call("POST outages/end", unit)
+    closed = call("POST work/close", unit | {"outcome": "confirmed"})["events"][0]
+    for path in ("outcomes", "audit", "register/fields"):
+        call(f"GET {path}")
+    assert "csv" in call("GET audit.{format}", format="csv")
+    call("GET work/{asset}", asset="T1")
+    call("POST work/reopen", unit | SIGNED | {"time": closed["time"]})
+    call("POST work/end-feed", unit | SIGNED | {"feed": "dga"})
+    call("POST register/add", {"asset": "R1", "by": "Ada", "fields": {"type": "reactor"}})
+    call("POST register/edit", SIGNED | {"asset": "R1", "fields": {"voltage_kv": 275}})
+    as_administrator = {"headers": {"token": api.administrator}}
+    call("POST tokens", {"name": "Mo", "role": "viewer"}, **as_administrator)
+    call("GET tokens", **as_administrator)
+    call("DELETE tokens/{name}", name="Mo", **as_administrator)
+    call("GET tokens", status=403)
+
+
 def import_and_edit(call):
     assert call("POST files", TABLE, name="oil.csv", dry_run=True)["rows"]
     sent = call("POST imports", {"files": [{"name": "oil.csv", "content": base64.b64encode(TABLE).decode()}]})
@@ -169,6 +206,7 @@ def test_every_operation_succeeds_as_the_document_says(api):
         make_mistakes(call)
         for study in studies:
             study.result()
+    run_a_shift(call, api)
     import_and_edit(call)
     post_events(call)
     assert call.succeeded == {operation.label for operation in api.operations}

@@ -57,7 +57,7 @@ class OutageFields(FieldGroup):
     """Planned work, from the event's time. With a `component`, it is on that part alone."""
 
     by: Name | None = None
-    reason: Text | None = None
+    reason: Words | None = None
     until: Time | None = None
 
 

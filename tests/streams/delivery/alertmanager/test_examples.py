@@ -209,3 +209,33 @@ def test_each_of_the_pipelines_alerts_is_an_incident_of_its_own(receivers):
     assert {recipient for recipients, _ in receivers.mail.taken for recipient in recipients} == {
         "platform@example.com"
     }
+
+
+@pytest.mark.services
+def test_each_reminder_is_an_incident_of_its_own_and_all_close_with_the_alert(receivers, rig_for):
+    rig = rig_for("alertmanager", receivers.server.url, remind_after_s=600)
+    rig.trip(gas_rate="critical")
+    for count, minutes in enumerate((0, 11, 22), 1):
+        rig.deliver_after(minutes)
+        events, posts, _ = receivers.received(count)
+    assert len(set(keys(events, "trigger"))) == 3
+    assert posts[2]["title"] == "CRITICAL (REMINDER 2): gas_rate on T1 at Beauly"
+    rig.command("acknowledge")
+    rig.deliver_after(33)
+    rig.trip()
+    rig.deliver_after(34)
+    events = receivers.received(6).events
+    assert sorted(keys(events, "resolve")) == sorted(keys(events, "trigger"))
+
+
+@pytest.mark.services
+def test_a_flood_is_one_message_for_each_severity_and_names_every_asset(receivers, rig_for):
+    rig = rig_for("alertmanager", receivers.server.url, summarises_floods=True)
+    for number in range(30):
+        rig.trip(f"T{number}", gas_rate="critical" if number < 12 else "warning")
+    rig.deliver()
+    posts = {post["title"]: post["text"] for post in receivers.received(2).posts}
+    for severity, numbers in ("CRITICAL", range(12)), ("WARNING", range(12, 30)):
+        text = posts[f"{severity}: a flood of {len(numbers)} alarms, of which {len(numbers)} are firing"]
+        assert sorted(text.splitlines()) == sorted(f"• T{number}: gas_rate is high" for number in numbers)
+    assert len(receivers.server.alerts()) == 30

@@ -1,7 +1,7 @@
 // What is on record about an asset, and what is not.
 
 import { h } from "../../core/dom.js";
-import { countOf, dateTime } from "../../core/format.js";
+import { countOf, dateTime, money } from "../../core/format.js";
 import { formatValue, label } from "../../core/words.js";
 import { emptyState, facts, note, panel } from "../../parts/panel.js";
 
@@ -43,17 +43,18 @@ function lines(value, name) {
     : formatValue(value, name);
 }
 
-export function registrationPanel({ registration, latest, events, profile, in_service }) {
+export function registrationPanel({ registration, latest, events, profile, in_service, currency }) {
   const newest = Object.entries(latest).filter(([kind]) => kind !== "asset");
   // A later service event overrules the registration.
   const known = "in_service" in registration || !in_service ? { ...registration, in_service } : registration;
   const stated = Object.entries(known).filter(([name]) => !["type", "site", "limits"].includes(name));
   stated.sort(([, a], [, b]) => (typeof a === "object") - (typeof b === "object"));
+  const shown = (value, name) => (name === "replacement_cost" ? money(value, currency) : lines(value, name));
   return panel(
     "On record",
     { aside: `${countOf(events, "event")}; profile ${profile}` },
     stated.length > 0
-      ? h("div.columns", facts(stated.map(([name, value]) => [label(name), lines(value, name)])))
+      ? h("div.columns", facts(stated.map(([name, value]) => [label(name), shown(value, name)])))
       : emptyState(
           "Not registered.",
           "Press Edit, or send an asset event with its type, site and installation date.",

@@ -45,10 +45,11 @@ export function view({ items, total }, context) {
     " ",
     [detailsText(change, details), reason].filter(Boolean).join(" · "),
   ];
+  const byWhom = ({ by, signed_in }) => [by, !signed_in && h("span.tag.after", "Not checked")];
   const columns = [
-    [timeHeading("Time"), ({ time }) => dateTime(time), "text"],
-    ["By", ({ by, signed_in }) => [by, !signed_in && h("span.tag.after", "Not checked")], "text"],
-    ["Asset", ({ asset }) => (asset ? assetLink(asset) : UNKNOWN), "text from-s"],
+    [timeHeading("Time"), (each) => [dateTime(each.time), h("p.until-s", byWhom(each))]],
+    ["By", byWhom, "text narrow from-s"],
+    ["Asset", ({ asset }) => (asset ? assetLink(asset) : UNKNOWN), "text narrow from-s"],
     ["Change", (each) => [each.asset && h("p.until-s", assetLink(each.asset)), what(each)], "prose"],
   ];
   return [
