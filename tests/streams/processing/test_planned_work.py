@@ -5,7 +5,7 @@ import random
 import pytest
 
 from gridvigil.streams.processing.modes import Mode
-from tests.support import gis
+from tests.support import gis, substations
 from tests.support.assessing import assess
 from tests.support.fleets import ARCING, QUIET, at, event, monitor, transformer
 
@@ -131,3 +131,22 @@ def test_live_a_rebuild_and_files_give_the_same_alerts(bench, seed):
     bench.take([events[0], work, *events[1:]], 38, Mode.REPLAY)
     bench.tick(38.01)
     assert changes(bench.alerts) == live
+
+
+@pytest.mark.parametrize(("planned_units", "during"), [("A", set()), ("B", {"critical"}), ("", {"critical"})])
+def test_a_unit_that_is_out_as_planned_does_not_make_its_substation_page(bench, planned_units, during):
+    """The other unit cannot carry the 15 MW."""
+    units = [substations.transformer(name) for name in "AB"]
+    bench.take([substations.substation(vcr_per_mwh=20000), *units, *substations.load([15] * 4)], 1)
+    bench.take([outage(10, 20, name) for name in planned_units], 1)
+    for day in (2, 3, 10):
+        bench.tick(day)
+    bench.notified()
+    bench.take([event("service", 10.5, "A", in_service=False)], 10.5)
+    for day in (10.6, 11, 12):
+        bench.tick(day)
+    assert "site_risk" in bench.firing() and {severity for _, severity in woken(bench)} == during
+    # The work overruns.
+    for day in (20.1, 20.2, 20.3):
+        bench.tick(day)
+    assert bench.firing()["site_risk"]["severity"] == "critical" and bool(woken(bench)) != bool(during)
