@@ -85,9 +85,14 @@ def test_an_outage_is_planned_moved_and_cancelled(team, run):
 
 
 def test_the_alarm_figures_are_those_of_the_metrics(team, run):
+    run("alerts", "acknowledge", "--asset", "T4")
     figures = json.loads(run("alerts", "performance", "--json"))
     critical = figures["by_severity"][0]["notifications"]
     assert critical == 5
-    wanted = f'gridvigil_alarm_notifications{{severity="critical"}} {critical}.0'
-    wait_until(lambda: wanted in team.node.http.get("/metrics").text)
+    median_s = figures["by_severity"][0]["median_seconds"]
+    wanted = {
+        'gridvigil_alarm_notifications{severity="critical"} 5.0',
+        f'gridvigil_alarm_time_to_acknowledge_seconds{{severity="critical",statistic="median"}} {median_s}',
+    }
+    wait_until(lambda: wanted <= set(team.node.http.get("/metrics").text.splitlines()))
     assert "The worst ten" in run("alerts", "performance")

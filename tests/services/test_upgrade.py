@@ -79,6 +79,9 @@ def paged(bodies):
 def live_a_while(node, hook):
     events = workload(assets=8, readings=20)
     events.append({"asset": WORN, "kind": "oil", "time": iso(clock.now_s() - 600), "furan_ppb": 6000})
+    registration = {"kind": "asset", "time": "2024-01-01", "site": "Stores"}
+    events.append(registration | {"asset": "Scrapped", "type": "transformer", "retired": True})
+    events.append(registration | {"asset": "Untyped"})
     assert node.wait_ready().get("status")["format"] == 1
     assert node.post([*events, {"asset": "no kind"}])["accepted"] == len(events)
     wait_until(
@@ -135,6 +138,8 @@ def assert_carries_on(node, hook, left):
     wait_until(lambda: still_firing(node, left) == upgraded(left.alerts), what="the alerts to be upgraded")
     added = [alert for episode, alert in alerts_of(node).items() if episode not in left.alerts]
     assert [(each["asset"], each["rule"]) for each in added] == [(WORN, "oil_quality")]
+    for filters, name in ({"retired": True}, "Scrapped"), ({"criticality": 0, "site": "Stores"}, "Untyped"):
+        assert [each["asset"] for each in node.get("assets", **filters)["items"]] == [name]
     for count in ("events_processed", "events_rejected", "events_lost", "assets"):
         assert node.get("status")[count] == left.status[count]
 

@@ -3,14 +3,17 @@
 from dataclasses import dataclass
 from typing import Literal, get_args
 
+from msgspec.structs import replace
+
 from gridvigil.streams.alerts.urgency import OVERDUE_RULE, URGENCY_RANK, open_alerts
-from gridvigil.streams.processing.state import AssetState
+from gridvigil.streams.processing.state import AssetState, Summary
 from gridvigil.streams.processing.totals import Group, groups_of
 
 EVERY_ASSET: Group = ("all", "")
 # The assets in service that are overdue for a sample.
 OVERDUE: Group = ("overdue", "")
 OWNED: Group = ("owned", "")
+# This one is not stored: it is every asset that is not in the network.
 RETIRED: Group = ("retired", "")
 # The assets with a planned outage that is under way or ahead.
 WITH_OUTAGE: Group = ("outage", "")
@@ -44,12 +47,16 @@ def is_overdue(state: AssetState) -> bool:
     )
 
 
+def lists_if_not_retired(summary: Summary) -> set[Group]:
+    return lists_of(AssetState(summary=replace(summary, retired=False)))
+
+
 def lists_of(state: AssetState) -> set[Group]:
     if (summary := state.summary) is None:
         return set()
     lists, figures = {EVERY_ASSET, *groups_of(state)}, summary.figures
     if summary.retired:
-        return lists | {RETIRED}
+        return lists
     # These two match the matrix, in which 0 is unknown.
     lists.add(("health_category", str(figures.health_category or 0)))
     lists.add(("criticality", str(figures.criticality or 0)))

@@ -18,7 +18,13 @@ from gridvigil.streams.events.imports import ImportEntry, import_entry_from
 from gridvigil.streams.processing.assessment import SiteAssessment, site_of
 from gridvigil.streams.processing.asset import Asset
 from gridvigil.streams.processing.fleet import ProfileChanges
-from gridvigil.streams.processing.selection import EVERY_ASSET, OVERDUE, Selection
+from gridvigil.streams.processing.selection import (
+    EVERY_ASSET,
+    OVERDUE,
+    RETIRED,
+    Selection,
+    lists_if_not_retired,
+)
 from gridvigil.streams.processing.state import AssetState, Summary, state_from, summary_from
 from gridvigil.streams.processing.totals import NETWORK, Counters, Group
 from gridvigil.streams.store.alert_groups import AlertGroups, alert_groups
@@ -127,6 +133,9 @@ class RedisFleet:
         self, groups: Sequence[Group], offset: int, limit: int | None, search: str = ""
     ) -> tuple[list[str], int]:
         """A page of the assets in all these groups with `search` in their name, and their number."""
+        if RETIRED in groups:
+            retired = self._retired_names(set(groups) - {RETIRED}, search)
+            return retired[offset:][:limit], len(retired)
         lists = [keys.ranked(group) for group in groups or [EVERY_ASSET]]
         if len(lists) == 1 and not search:
             return self._page(lists[0], offset, limit)
@@ -220,6 +229,11 @@ class RedisFleet:
             events_topic_truncations=int(meta.get(b"events_topic_truncations", 0)),
             assets=assets,
         )
+
+    def _retired_names(self, groups: set[Group], search: str) -> list[str]:
+        every, in_network = (self.names([each], 0, None, search)[0] for each in (EVERY_ASSET, NETWORK))
+        retired = self.summaries_named(sorted(set(every) - set(in_network)))
+        return [each.asset for each in retired if groups <= lists_if_not_retired(each)]
 
     def _names_of(self, type: str | None, site: str | None) -> list[str]:
         groups = [(scope, name) for scope, name in (("type", type), ("site", site)) if name is not None]

@@ -10,11 +10,12 @@ import secrets
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from typing import Annotated
 
 import msgspec
 from msgspec.structs import replace
 
-from gridvigil.streams.events.fields.quantities import iso
+from gridvigil.streams.events.fields.quantities import iso, seconds
 from gridvigil.system import clock
 from gridvigil.system.atomic_write import atomic_write
 from gridvigil.web.access.roles import Role
@@ -35,11 +36,15 @@ class TokenChange(msgspec.Struct, frozen=True):
     time: str
     signed_in: bool = False
 
+    def __post_init__(self) -> None:
+        # The audit trail needs it, so a file with a spoiled one is refused.
+        seconds(self.time)
+
 
 class NamedToken(msgspec.Struct, frozen=True):
     """What is known of a token, other than its digest."""
 
-    name: str
+    name: Annotated[str, msgspec.Meta(min_length=1)]
     role: Role
     added: TokenChange
     revoked: TokenChange | None = None

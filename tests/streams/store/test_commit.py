@@ -218,7 +218,7 @@ def test_lists_and_totals_follow_an_asset_from_site_to_site_and_into_retirement(
     assert valkey.hget(keys.totals(("network", "")), "assets") == b"1"
 
     registered.send("asset", stored, retired=True)
-    assert (registered.lists(), registered.due_s()) == ({"all:", "retired:"}, None)
+    assert (registered.lists(), registered.due_s()) == ({"all:"}, None)
     assert not valkey.keys(keys.PREFIX + "totals:*")
 
 

@@ -97,10 +97,11 @@ def test_a_token_is_added_and_revoked_with_no_restart_and_both_are_audited(team,
     assert changes == ["revoke_token", "add_token"]
 
 
-def test_a_spoiled_file_lets_no_named_token_in_until_it_is_mended():
+@pytest.mark.parametrize(("part", "spoiled"), [("}", ""), ('"Vic"', '""'), ('"time": "', '"time": "soon')])
+def test_a_spoiled_file_lets_no_named_token_in_until_it_is_mended(part, spoiled):
     with Team() as team:
         whole = team.file.read_text()
-        team.file.write_text(whole[:50])
+        team.file.write_text(whole.replace(part, spoiled))
         assert team.ask(team.tokens["feed"], "POST", "events", arcing("T1")).status_code == 503
         assert team.ask(WRITE, "GET", "assets").status_code == 200
         team.file.write_text(whole)
@@ -121,7 +122,7 @@ def test_a_caller_over_the_limit_is_told_to_wait_and_holds_up_nobody_else():
         assert httpx.get(f"{team.node.url}/healthz", trust_env=False).status_code == 200
 
 
-def test_a_service_with_no_tokens_file_says_so():
+def test_a_service_that_asks_for_no_token_lets_nobody_list_or_make_one():
     with Node() as node:
         done = gridvigil("tokens", "list", "--url", node.url)
     assert done.returncode == 2 and "administrator" in done.stderr

@@ -68,6 +68,8 @@ def counts_agree(screen, node):
         listed(screen, count)
     screen.open(node, retired="true")
     listed(screen, RETIRED)
+    page.get_by_label("Any site").select_option("Site 07")
+    listed(screen, 1)
 
 
 def an_asset_is_acknowledged_whole(screen, node):
