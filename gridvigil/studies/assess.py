@@ -7,7 +7,7 @@ from msgspec.structs import asdict
 
 from gridvigil.streams.alerts.alert import Alert
 from gridvigil.streams.alerts.finding import RANK
-from gridvigil.streams.alerts.past import time_of
+from gridvigil.streams.alerts.past import is_rule_change, time_of
 from gridvigil.streams.assets.assessment import Assessment
 from gridvigil.streams.events.event import Rejection
 from gridvigil.streams.events.fields.quantities import iso
@@ -62,7 +62,8 @@ def overview_of(fleet: Fleet) -> FleetOverview:
     if isinstance(fleet, InMemoryFleet):
         alerts, rejected, warnings = fleet.alerts, fleet.rejected, fleet.warnings
     else:
-        past = (alert for asset in _worst_first(fleet) for alert in asset.state.alert_history())
+        histories = (asset.state.alert_history() for asset in _worst_first(fleet))
+        past = (alert for history in histories for alert in history if is_rule_change(alert))
         alerts, rejected, warnings = sorted(past, key=lambda alert: (time_of(alert), alert.asset)), [], []
     return FleetOverview(
         as_of=iso(fleet.as_of_s),

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from gridvigil.streams.codec import as_json_values
 from gridvigil.studies.assess import assessments_of, overview_of
-from tests.chaos.scenarios import clock_always_ahead, shelve_runs_out
+from tests.chaos.scenarios import clock_always_ahead, command_overtaken_by_escalation, shelve_runs_out
 from tests.chaos.webhook import Post, kept
 from tests.support.assessing import fleet_from
 
@@ -77,6 +77,9 @@ def _differences(place, live, expected):
         if "episode" in expected:  # An alert.
             ignored.update(_OF_THE_ORDER, _OF_THE_TICK if _by_the_clock(expected) else ())
             ignored.update(_OF_THE_ARRIVAL if _by_a_reading_dated_ahead(expected) else ())
+            # `assess` sorts a command that came too late before the escalation, which then undoes it.
+            if expected["asset"].startswith(command_overtaken_by_escalation.__name__):
+                ignored.add("back_because")
         # An asset with readings dated ahead keeps its actions' words from its last evaluation.
         if "rules" in expected and "_ahead" in place:
             ignored.add("why")

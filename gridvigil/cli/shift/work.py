@@ -87,7 +87,7 @@ def end_feed(
 def outcomes(source: FilesOrService, site: Site = None, as_json: AsJson = False) -> None:
     """Say how often each rule was right, by what was found when its actions were closed.
 
-    Example: gridvigil work outcomes examples/work-done.jsonl
+    Example: gridvigil work outcomes examples/network.jsonl examples/work-done.jsonl
     """
     with ask(source, OUTCOMES, request_of(SiteRequest, site=site)) as answer:
         answer.print(_print_outcomes, as_json)

@@ -91,7 +91,7 @@ class PastFleet(InMemoryFleet):
 
     def _bring_up_to_date(self, asset: Asset, peers: Peers | None) -> None:
         if asset.history.asset in self._from_alert_history:
-            self.alerts += asset.state.alert_history() if peers is None else []
+            self.alerts += filter(is_rule_change, asset.state.alert_history() if peers is None else [])
             asset.show_as_of(self.as_of_s, peers)
         else:
             super()._bring_up_to_date(asset, peers)

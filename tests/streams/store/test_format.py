@@ -15,6 +15,7 @@ from gridvigil.streams.store.offsets import stored_offsets
 from gridvigil.streams.store.outbox import Outbox
 from gridvigil.streams.store.redis_fleet import RedisFleet
 from gridvigil.streams.store.server import keys
+from gridvigil.streams.store.trails import AuditFilter
 from gridvigil.streams.worker.recovery.backup import restore
 from gridvigil.studies.past.scores import score_history
 from tests.support.assessing import fleet_from
@@ -54,7 +55,7 @@ def test_state_of_each_format_is_read_and_carried_on_from(store, store_url, fill
     assert len(live.rejections()) == 1
     Outbox(store, "kafka").drain(owed.extend)
     assert {entry.topic for entry in owed} == {"alerts", "rejected"}
-    for command in (event for event in events if "by" in event):
+    for command in (event for event in events if event["kind"] in ("acknowledge", "shelve")):
         done = "acknowledged" if command["kind"] == "acknowledge" else "shelved"
         assert {getattr(alert, done).by for alert in live.firing() if alert.asset == command["asset"]} == {
             "Ada"
@@ -94,6 +95,18 @@ def test_a_stored_import_can_be_undone(store, store_url, fill):
         oil = node.get("assets/Imported")["latest"]["oil"]
         assert (oil["breakdown_kv"], oil["breakdown_method"]) == (44, "d877")
         assert [(each["id"], each["undone"]) for each in node.get("imports")["items"]] == [("lab", None)]
+
+
+@pytest.mark.parametrize("fill", [as_redis_held_it, from_its_backup])
+def test_stored_work_and_its_audit_trail_are_read(store, fill):
+    fill(store, 2)
+    live = RedisFleet(store, load_profile())
+    (summary,) = live.summaries_named(["Monitored"])
+    assert (summary.owner, summary.work_order, summary.outages[0].reason) == ("Raj", "WO-1", "painting")
+    assert {each.closed.outcome for each in live.firing() if each.asset == "Closed"} == {"bad_data"}
+    audited, _ = live.trails.audit(AuditFilter(asset="Monitored"))
+    assert {each.change for each in audited} == {"assign", "note", "outage"}
+    assert "closed" in {each.change for each in live.trails.journal(0)}
 
 
 def _paths(value, path=()):

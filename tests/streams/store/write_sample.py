@@ -54,6 +54,12 @@ def _events():
     yield oil | {"kind": "temperature", "top_oil_c": 61}
     yield oil | {"breakdown_kv": 4, "import_id": "typo"}
     command = {"time": iso(_START_S + 30), "by": "Ada"}
+    work = command | {"asset": "Monitored", "signed_in": True}
+    yield work | {"kind": "assign", "owner": "Raj", "work_order": "WO-1"}
+    yield work | {"kind": "note", "text": "Seen"}
+    yield work | {"kind": "outage", "until": "2025-04-01T00:00:00Z", "reason": "painting"}
+    yield sample | {"asset": "Closed", "time": iso(_START_S), "c2h2_ppm": 100}
+    yield command | {"asset": "Closed", "kind": "close", "outcome": "bad_data"}
     yield command | {"asset": FAULTY_TRANSFORMER, "kind": "acknowledge"}
     yield command | {"asset": WET_BAY, "kind": "shelve", "until": "2025-04-01T00:00:00Z"}
 

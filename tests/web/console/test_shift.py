@@ -191,6 +191,12 @@ def _pounds(text):
     return float(number) * {"": 1, "k": 1e3, "M": 1e6}[scale]
 
 
+def test_a_site_of_transformers_puts_none_of_its_risk_down_to_gis(screen, fleet):
+    screen.open(fleet, "site", name="Stores")
+    expect(screen.panel("Risk by consequence")).to_contain_text("Financial")
+    expect(screen.panel("Risk by consequence")).not_to_contain_text("GIS")
+
+
 def test_an_hvdc_link_lists_its_outages(screen, fleet):
     screen.open(fleet, "asset", name="Firth Link")
     expect(screen.row("Outages", "3 Mar 2025")).to_contain_text(re.compile("Forced.*120"))

@@ -166,7 +166,8 @@ export const partName = (name) =>
 
 /** An alert's rule, and the part that it is about. */
 export function ruleName(alert) {
-  return label(alert.rule) + (WHOLE_ASSET.includes(alert.subject) ? "" : ` · ${partName(alert.subject)}`);
+  const subject = alert.rule === "fsi" ? label(alert.subject) : partName(alert.subject);
+  return label(alert.rule) + (WHOLE_ASSET.includes(alert.subject) ? "" : ` · ${subject}`);
 }
 
 /** Why a score changed. */

@@ -9,7 +9,7 @@ import { healthSeverity, withSeverity } from "../parts/marks.js";
 import { emptyState, figure, figures, heading, panel } from "../parts/panel.js";
 import { alertDigest, alertsIn } from "../shift/alerts.js";
 import { riskHistoryPanel } from "../studies/risk_history.js";
-import { alertCount, leadAssetBars, matrixPanel, riskBars, totalFigures } from "../parts/totals.js";
+import { alertCount, matrixPanel, riskBars, totalFigures } from "../parts/totals.js";
 import { siteRiskPanels } from "./asset/site_risk.js";
 import { unitTripsPanel } from "./asset/unit_trips.js";
 
@@ -70,7 +70,6 @@ export function view({ site, assets, alerts, types }, context) {
             "Risk by consequence",
             { aside: `${money(site.risk.total, currency)} a year` },
             riskBars(site.risk, currency),
-            leadAssetBars(site, currency),
           ),
       ),
     ),
