@@ -6,7 +6,7 @@ from fastapi import HTTPException
 from pydantic import Field
 
 from gridvigil.streams.alerts.alert import Alert
-from gridvigil.streams.alerts.past import is_rule_change
+from gridvigil.streams.alerts.past import OPERATORS_CHANGES
 from gridvigil.streams.alerts.urgency import by_action, open_alerts
 from gridvigil.streams.assets.feeds import ended_s, feed_subject
 from gridvigil.streams.events.fields.commands import Outcome
@@ -125,7 +125,8 @@ def _is_chosen(alert: Alert, request: CloseRequest) -> bool:
 
 def _last_raised(state: AssetState, request: CloseRequest) -> list[Alert]:
     """The last firing change of the newest such alert, and of those that were raised with it."""
-    changes = (each for each in state.alert_history() if is_rule_change(each) and each.state == "firing")
+    # A superseded one counts, as the wrong sample is often withdrawn before the outcome is recorded.
+    changes = (each for each in state.alert_history() if each.change not in (*OPERATORS_CHANGES, "resolved"))
     last = {each.episode: each for each in changes}.values()
     since = next((each.since for each in reversed(last) if _is_chosen(each, request)), None)
     still_open = {each.alert.episode for each in open_alerts(state.alerts.active.values())}

@@ -9,6 +9,9 @@ from jsonschema import validate
 from gridvigil.streams.delivery.receiver_state import DeliveryAttempts
 from tests.support.manual import ROOT
 from tests.support.receiving import Hook
+from tests.support.running import Node
+from tests.support.services import wait_until
+from tests.support.workload import arc
 
 
 def alone(bodies):
@@ -74,3 +77,15 @@ def test_a_receiver_that_refuses_a_summary_gets_its_notifications_alone(rig_for)
             rig.receiver_state.save_attempts(DeliveryAttempts())
             rig.deliver_after(minute)
     assert [body["asset"] for body in hook.taken] == [f"T{number}" for number in range(15)]
+
+
+def test_a_service_summarises_for_the_receiver_that_asks_and_no_other():
+    names = {f"T{number}" for number in range(15)}
+    with Hook() as pager, Hook() as chat:
+        receivers = "--webhook", f"pager={pager.url}", "--webhook", f"chat={chat.url}"
+        with Node(*receivers, "--flood-summary", "chat") as node:
+            node.wait_ready().post(arc(name) for name in names)
+            wait_until(
+                lambda: all({body["asset"] for body in alone(each.taken)} == names for each in (pager, chat))
+            )
+    assert len(pager.taken) == len(alone(chat.taken)) == 15 and len(chat.taken) == 1

@@ -5,7 +5,8 @@ import re
 import pytest
 from playwright.sync_api import expect
 
-from tests.support.browsing import arcing, event, transformer
+from tests.support.browsing import ARC, QUIET, arcing, event, transformer
+from tests.support.dialogs import do, submit
 from tests.support.running import Node
 from tests.support.services import wait_until
 
@@ -122,6 +123,48 @@ def the_shifts_pages_count_it_all(screen, node):
     expect(page.locator(".group").first).to_contain_text("With Raj")
 
 
+def dialogs_keep_up_with_other_people_and_with_the_fault(screen, node):
+    hot_spot = QUIET | {"ch4_ppm": 35, "c2h4_ppm": 80}
+    node.post([event("S0001", "dga", 100, **QUIET), event("S0001", "dga", 0.01, **hot_spot)])
+    node.wait_settled()
+    page = screen.open(node, "alerts", asset="S0001", rule="gas_rate")
+    page.get_by_role("button", name="Acknowledge", exact=True).click()
+    node.post([event("S0001", "dga", **ARC)])
+    wait_until(lambda: node.get("alerts", asset="S0001", severity="critical")["total"])
+    expect(submit(page, "Acknowledge")).to_contain_text("has changed since you opened it")
+    first = {"asset": "S0001", "by": "Raj", "reason": "On my way"}
+    node.http.post("/api/v1/asset-alerts/acknowledge", json=first).raise_for_status()
+    expect(submit(page, "Acknowledge")).to_be_hidden()
+    expect(page.locator("li.alert")).to_contain_text(re.compile("Acknowledged by Raj, .*: On my way"))
+    do(page, "Shelve", Reason="Booked")
+    do(page, "Unshelve")
+    expect(page.locator("li.alert")).to_contain_text("Ana unshelved it")
+
+
+def a_dead_monitor_is_ended_and_its_asset_edited(screen, node):
+    node.post(
+        event("S0002", "dga", 40 - day, source="online", **QUIET | {"h2_ppm": 10 + day % 3})
+        for day in range(20)
+    )
+    page = screen.open(node, "alerts", rule="feed_silent")
+    do(page, "End feed", "End the feed", Reason="Monitor removed")
+    expect(page.locator("li.alert")).to_have_count(0)
+    do(screen.open(node, "asset", name="S0002"), "Edit", "Save", Voltage="400", Reason="Nameplate")
+    expect(screen.panel("On record")).to_contain_text("400 kV")
+
+
+def a_service_that_is_down_is_not_hidden(screen, node):
+    page = screen.open(node, "alerts", site="Site 50")
+    expect(page.locator("li.alert")).to_have_count(6)
+    screen.expecting("net::ERR_", "503")
+    node.stop()
+    page.get_by_label("Any site").select_option("Site 51")
+    expect(page.locator("main")).to_contain_text("This list cannot be shown")
+    page.get_by_role("link", name="Show the last list").click()
+    page.get_by_role("button", name="Acknowledge all").click()
+    expect(submit(page, "Acknowledge")).to_contain_text("The service does not answer")
+
+
 def a_phone_scrolls_to_the_list_that_a_cell_filters(screen, node):
     screen.page.set_viewport_size({"width": 390, "height": 800})
     screen.open(node).get_by_role("link", name=re.compile("criticality unknown")).click()
@@ -136,3 +179,6 @@ def test_an_operator_is_not_misled(screen, crowded):
     back_returns_to_the_row(screen, crowded)
     the_shifts_pages_count_it_all(screen, crowded)
     a_phone_scrolls_to_the_list_that_a_cell_filters(screen, crowded)
+    dialogs_keep_up_with_other_people_and_with_the_fault(screen, crowded)
+    a_dead_monitor_is_ended_and_its_asset_edited(screen, crowded)
+    a_service_that_is_down_is_not_hidden(screen, crowded)

@@ -7,23 +7,11 @@ import pytest
 from playwright.sync_api import expect
 
 from tests.support.browsing import ARC, AWKWARD, FLEET, QUIET, arcing, event, transformer
+from tests.support.dialogs import do, submit
 from tests.support.services import wait_until
 
 pytestmark = pytest.mark.services
 HOT_SPOT = QUIET | {"ch4_ppm": 35, "c2h4_ppm": 80}
-
-
-def submit(page, verb, **fields):
-    dialog = page.get_by_role("dialog")
-    for label, value in fields.items():
-        dialog.get_by_label(label.replace("_", " ")).first.fill(value)
-    dialog.get_by_role("button", name=verb).click()
-    return dialog
-
-
-def do(page, button, verb=None, **fields):
-    page.locator("main").get_by_role("button", name=button, exact=True).first.click()
-    expect(submit(page, verb or button, **fields)).to_be_hidden()
 
 
 def test_work_is_assigned_noted_closed_and_reopened_and_all_of_it_stays_text(screen, node):
@@ -61,8 +49,48 @@ def test_an_outage_is_planned_in_local_time_and_cancelled(browser, node):
         expect(page.get_by_role("table")).to_contain_text("12:00")
         page.get_by_role("button", name="Show local times").click()
         expect(page.get_by_role("table")).to_contain_text("06:30")
+        do(page, "Move end", "Move the end", Until=f"{day}T20:00")
+        assert node.get("outages")["items"][0]["until"] == f"{day}T20:00:00Z"
         do(page, "Cancel", "Cancel the outage")
     assert node.get("outages")["items"] == []
+
+
+def test_what_was_found_is_recorded_after_the_wrong_sample_was_withdrawn(screen, node):
+    node.post(arcing("T1"))
+    node.wait_settled()
+    node.post([event("T1", "dga", withdrawn=True, by="Raj", reason="Wrong bottle")])
+    node.wait_settled()
+    page = screen.open(node, "asset", name="T1")
+    page.get_by_role("button", name="Record what was found").click()
+    page.get_by_role("dialog").get_by_role("combobox").select_option(label="Gas rate · Main tank")
+    page.get_by_label("No, the reading was wrong").check()
+    expect(submit(page, "Record it", Your_name="Ana")).to_be_hidden()
+    assert {each["rule"]: each["bad_data"] for each in node.get("outcomes")["items"]}["gas_rate"] == 1
+
+
+def test_the_handover_starts_from_a_time_that_is_typed(screen, node):
+    node.post(arcing("T1"))
+    page = screen.open(node, "handover")
+    expect(screen.figure("New")).to_have_text("1")
+    page.get_by_role("link", name="Since a time").click()
+    page.get_by_label("Since, UTC").fill(f"{datetime.now(UTC) + timedelta(minutes=2):%Y-%m-%dT%H:%M}")
+    expect(screen.figure("New")).to_have_text("0")
+    expect(screen.figure("Still unanswered")).to_have_text("1")
+
+
+def test_the_audit_trail_is_searched_and_what_is_shown_is_exported(screen, node):
+    notes = [
+        event("T1", "note", day, by="Ana", text=text) for day, text in enumerate(("Oil seen", "Fan noisy"))
+    ]
+    node.post([transformer("T1"), *notes])
+    page = screen.open(node, "audit")
+    expect(page.locator("tbody tr")).to_have_count(2)
+    page.get_by_role("searchbox").fill("fan")
+    expect(page.locator("tbody tr")).to_have_count(1)
+    with page.expect_download() as download:
+        page.get_by_role("button", name="Export as CSV").click()
+    _, row = download.value.path().read_text().splitlines()
+    assert "Fan noisy" in row
 
 
 def test_a_second_acknowledgement_leaves_the_first_ones_name_and_note(screen, node):

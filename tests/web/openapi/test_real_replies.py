@@ -12,6 +12,7 @@ from gridvigil.streams.events.fields.quantities import iso
 from gridvigil.streams.store.maintenance_lock import MaintenanceLock
 from gridvigil.system import clock
 from tests.support.browsing import QUIET, arcing, event
+from tests.support.services import wait_until
 
 TABLE = b"asset,date,H2,CH4\nT7,2024-01-01,5,x\nT07,2024-01-01,6,1\nT8,2024-01-01,7,2\n"
 SIGNED = {"by": "Ada", "reason": "a test"}
@@ -109,6 +110,9 @@ def act_on_alerts(call, api):
         assert list(call(label, name="old").values()) == [1]
     assert call("GET status")["receivers"]
     assert call("DELETE receivers/{name}", name="old") == {"dropped": 1}
+    wait_until(
+        lambda: api.node.get("audit", search="notifications")["total"] == 3, what="their audit entries"
+    )
 
 
 def run_a_shift(call, api):
