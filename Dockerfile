@@ -3,7 +3,7 @@ WORKDIR /source
 COPY pyproject.toml constraints.txt README.md ./
 COPY gridvigil gridvigil
 RUN python -m venv /opt/gridvigil \
-    && /opt/gridvigil/bin/pip install --no-cache-dir --constraint constraints.txt . \
+    && /opt/gridvigil/bin/pip install --no-cache-dir --constraint constraints.txt '.[bridges]' \
     && /opt/gridvigil/bin/pip uninstall --yes pip setuptools
 
 FROM python:3.11.17-slim-bookworm

@@ -16,6 +16,7 @@ from gridvigil.streams.delivery.receiver_state import ReceiverStates
 from gridvigil.streams.delivery.receivers import Receiver
 from gridvigil.streams.kafka.connection import KafkaSettings
 from gridvigil.streams.kafka.producer import Producer
+from gridvigil.streams.store.bridges import Bridges, KnownBridge
 from gridvigil.streams.store.commit import KAFKA
 from gridvigil.streams.store.mappings import Mappings
 from gridvigil.streams.store.outbox import Outbox
@@ -43,6 +44,7 @@ from gridvigil.streams.worker.consuming.sink import Stopping, StoreSink
 from gridvigil.streams.worker.engine import DEFAULT_CACHE_BYTES, Engine
 from gridvigil.streams.worker.health import Health
 from gridvigil.streams.worker.metrics.alarms import AlarmCollector
+from gridvigil.streams.worker.metrics.bridges import BridgeCollector
 from gridvigil.streams.worker.metrics.cache import CacheCollector
 from gridvigil.streams.worker.metrics.delivery import DeliveryCollector
 from gridvigil.streams.worker.metrics.fleet import DEFAULT_CAP, FleetCollector
@@ -101,6 +103,10 @@ class App:
         self._metrics.registry.register(CacheCollector(self._engine.cache))
         self._metrics.registry.register(DeliveryCollector(self._receivers, self._assignment))
         self._metrics.registry.register(ReadingsCollector(self._fleet, self._assignment, settings.series_cap))
+        self._metrics.registry.register(BridgeCollector(self._exported_bridges))
+
+    def _exported_bridges(self) -> list[KnownBridge]:
+        return Bridges(self._client).every(clock.now_s()) if self._assignment.exports_fleet_metrics else []
 
     def on_alerts(self, listener: Callable[[Sequence[Alert]], None]) -> None:
         self._engine.listeners.append(listener)
@@ -174,6 +180,7 @@ class App:
                 self._receivers,
                 Mappings(self._client),
                 audit,
+                Bridges(self._client),
             )
             stack.enter_context(serving(create_app(backend, self._settings.access), listener))
             interpreter.tune()

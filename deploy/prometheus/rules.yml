@@ -100,6 +100,20 @@ groups:
         annotations:
           summary: Kafka's retention dropped events before they were taken.
 
+      - alert: GridvigilBridgeDown
+        # A daily monitor's feed is not called silent for days, and a device keeps nothing meanwhile.
+        expr: max by (job, bridge) (gridvigil_bridge_state{state=~"down|silent"}) == 1
+        for: 15m
+        labels: { severity: warning }
+        annotations:
+          summary: "The bridge {{ $labels.bridge }} has stopped reporting, or none of its sources answers."
+
+      - alert: GridvigilBridgeLostEvents
+        expr: increase((max by (job, bridge) (gridvigil_bridge_events_lost_total))[1h:1m]) > 0
+        labels: { severity: warning }
+        annotations:
+          summary: "The bridge {{ $labels.bridge }} has lost readings."
+
       - alert: GridvigilTopicTruncated
         expr: >-
           max by (job) (gridvigil_topic_truncations_total)

@@ -258,3 +258,25 @@ tests:
             exp_annotations:
               summary: 12 more assets need someone today than an hour ago. Check the latest import and profile.
       - { eval_time: 135m, alertname: GridvigilUrgencySurge, exp_alerts: [] }
+
+  - name: a bridge that is down or silent, or loses events, but not one that was stopped or restarted
+    interval: 1m
+    input_series:
+      - { series: 'gridvigil_bridge_state{job="gridvigil", bridge="a", state="silent"}', values: 0x9 1x30 }
+      - { series: 'gridvigil_bridge_state{job="gridvigil", bridge="b", state="stopped"}', values: 1x40 }
+      - { series: 'gridvigil_bridge_state{job="gridvigil", bridge="c", state="down"}', values: 0x9 1x5 0x25 }
+      - { series: 'gridvigil_bridge_events_lost_total{job="gridvigil", bridge="a"}', values: 0x9 40x90 }
+      - { series: 'gridvigil_bridge_events_lost_total{job="gridvigil", bridge="b"}', values: 7x9 0x90 }
+    alert_rule_test:
+      - { eval_time: 24m, alertname: GridvigilBridgeDown, exp_alerts: [] }
+      - eval_time: 26m
+        alertname: GridvigilBridgeDown
+        exp_alerts:
+          - exp_labels: { job: gridvigil, bridge: a, severity: warning }
+            exp_annotations: { summary: "The bridge a has stopped reporting, or none of its sources answers." }
+      - eval_time: 12m
+        alertname: GridvigilBridgeLostEvents
+        exp_alerts:
+          - exp_labels: { job: gridvigil, bridge: a, severity: warning }
+            exp_annotations: { summary: The bridge a has lost readings. }
+      - { eval_time: 75m, alertname: GridvigilBridgeLostEvents, exp_alerts: [] }

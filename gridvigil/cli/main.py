@@ -12,8 +12,9 @@ from gridvigil import __version__
 from gridvigil.cli import assets
 from gridvigil.cli.actions import actions
 from gridvigil.cli.assess import assess
+from gridvigil.cli.bridges.commands import folder, kafka, mqtt
+from gridvigil.cli.bridges.devices import modbus, opcua
 from gridvigil.cli.files import imports
-from gridvigil.cli.files.bridges import folder, mqtt
 from gridvigil.cli.files.export import export, schema
 from gridvigil.cli.history import history
 from gridvigil.cli.methods.availability import availability
@@ -125,8 +126,8 @@ bridge = _group(
     "Pass a feed on to a service.\n\nExample: gridvigil bridge folder drop --url http://127.0.0.1:8470"
 )
 app.add_typer(bridge, name="bridge")
-bridge.command()(mqtt)
-bridge.command()(folder)
+for _command in (modbus, opcua, mqtt, kafka, folder):
+    bridge.command()(_command)
 
 # Operations
 app.command()(backup)

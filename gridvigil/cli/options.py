@@ -1,12 +1,13 @@
 """Options that several commands share."""
 
+import copy
 import dataclasses
 import functools
 import getpass
 import inspect
 from collections.abc import Callable
 from pathlib import Path
-from typing import Annotated, Any, get_type_hints
+from typing import Annotated, Any, NamedTuple, get_args, get_type_hints
 
 import typer
 
@@ -32,6 +33,13 @@ AsOf = Annotated[
 ]
 
 
+class Renamed(NamedTuple):
+    """Marks a group that a command takes a second time, with another word at the start of its options."""
+
+    old: str
+    new: str
+
+
 def grouped(command: Callable[..., None]) -> Callable[..., None]:
     """Lets a command take a group of options as one dataclass, whose fields are annotated as Typer's are."""
     hints = get_type_hints(command, include_extras=True)
@@ -55,6 +63,8 @@ def grouped(command: Callable[..., None]) -> Callable[..., None]:
 
 
 def _parameters_of(name: str, hint: Any, default: Any) -> list[inspect.Parameter]:
+    if renamed := _renaming(hint):
+        return [_renamed(each, renamed) for each in _parameters_of(name, get_args(hint)[0], default)]
     if not _is_group(hint):
         default = inspect.Parameter.empty if default is dataclasses.MISSING else default
         return [inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=default, annotation=hint)]
@@ -63,10 +73,27 @@ def _parameters_of(name: str, hint: Any, default: Any) -> list[inspect.Parameter
 
 
 def _argument_from(name: str, hint: Any, values: dict[str, object]) -> Any:
+    if renamed := _renaming(hint):
+        old, new = renamed
+        own = {old + key.removeprefix(new): value for key, value in values.items() if key.startswith(new)}
+        return _argument_from(name, get_args(hint)[0], own)
     if not _is_group(hint):
         return values[name]
     hints = get_type_hints(hint, include_extras=True)
     return hint(**{f.name: _argument_from(f.name, hints[f.name], values) for f in dataclasses.fields(hint)})
+
+
+def _renaming(hint: Any) -> Renamed | None:
+    return next((each for each in get_args(hint) if isinstance(each, Renamed)), None)
+
+
+def _renamed(parameter: inspect.Parameter, renamed: Renamed) -> inspect.Parameter:
+    kind, option = get_args(parameter.annotation)
+    # A flag spells out its own name, which Typer takes in place of a default.
+    if isinstance(option.default, str):
+        option = copy.copy(option)
+        option.default = option.default.replace(*renamed, 1)
+    return parameter.replace(name=parameter.name.replace(*renamed, 1), annotation=Annotated[kind, option])
 
 
 def _is_group(hint: Any) -> bool:

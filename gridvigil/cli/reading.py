@@ -12,6 +12,7 @@ from gridvigil.cli.file_reports import show_progress
 from gridvigil.cli.output import fail
 from gridvigil.ingest.files.cells.notation import Notation
 from gridvigil.ingest.files.meaning.mapping import load_mapping
+from gridvigil.ingest.files.points.reading import load_points
 from gridvigil.ingest.files.reader import FileReport, ReadOptions, Unreadable, entries_or_rejection
 from gridvigil.ingest.files.spool import Spool
 
@@ -74,12 +75,18 @@ class ReadingOptions(NotationOptions):
     mapping: Annotated[
         Path | None, typer.Option(metavar="FILE", help="A TOML file that says what columns and words mean.")
     ] = None
+    points: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="A points list: what tags, nodes or metrics mean.")
+    ] = None
 
     def options(self) -> ReadOptions:
         source = self.source.value if self.source else None
         try:
             mapping = load_mapping(self.mapping, self.column or (), self.value or ())
-            return ReadOptions(self.asset, source, self.component, self.date, self.notation(), mapping)
+            points = load_points(self.points, self.asset, self.component) if self.points else None
+            return ReadOptions(
+                self.asset, source, self.component, self.date, self.notation(), mapping, points=points
+            )
         except Unreadable as error:
             fail(str(error))
 

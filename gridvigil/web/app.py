@@ -22,6 +22,7 @@ from gridvigil.web.routes import (
     alerts,
     assets,
     audit,
+    bridges,
     console,
     events,
     files,
@@ -53,6 +54,7 @@ _API_ROUTES = [
     files.routes,
     imports.routes,
     mappings.routes,
+    bridges.routes,
     # Before /register/{action}.
     registrations.routes,
     register.routes,

@@ -6,6 +6,7 @@ from typing import Annotated
 from fastapi import Depends, Request
 
 from gridvigil.streams.delivery.receiver_state import ReceiverStates
+from gridvigil.streams.store.bridges import Bridges
 from gridvigil.streams.store.mappings import Mappings
 from gridvigil.streams.store.redis_fleet import RedisFleet
 from gridvigil.streams.store.server.connection import RedisSettings
@@ -28,6 +29,7 @@ class Backend:
     receivers: ReceiverStates
     mappings: Mappings
     audit: ServiceAudit
+    bridges: Bridges
 
     @property
     def submitted_status(self) -> int:

@@ -18,6 +18,8 @@ _ACTIONS = ["repair", "painting", "oil_treatment"]
 # Their values must agree with something else.
 _LEFT_OUT = {"type", "retired", "limits", "aliases", "ended_feeds", "options", "treatments", "parallel_units"}
 _LEFT_OUT |= {"vcr_reference", "site", "circuit"}
+# No score reads these.
+_LEFT_OUT |= {"tdcg_ppm", "composite_gas_ppm"}
 
 
 def random_asset(draw, kind, name="A"):

@@ -11,8 +11,8 @@ from cryptography.hazmat.primitives import serialization
 from paho.mqtt import client as mqtt
 
 from gridvigil.cli.service.receivers import ReceiverOptions
-from gridvigil.ingest.bridges.delivery import BridgeError
-from gridvigil.ingest.bridges.mqtt import MqttBroker
+from gridvigil.ingest.bridges.core.errors import BridgeError
+from gridvigil.ingest.bridges.mqtt.subscriber import MqttBroker
 from gridvigil.ingest.client import ServiceClient, ServiceError
 from gridvigil.system.http_client import ClientSetupError, http_client, tls_context
 from tests.support.assessing import gridvigil

@@ -1,6 +1,6 @@
 """The options that say how to reach Kafka."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Annotated
 
@@ -13,12 +13,9 @@ from gridvigil.streams.kafka.options.properties import ClientProperties, entries
 
 
 @dataclass(frozen=True)
-class KafkaOptions:
+class KafkaLogin:
     kafka: Annotated[str | None, typer.Option(metavar="HOSTS", help="Brokers, as HOST:PORT,HOST:PORT.")] = (
         None
-    )
-    topic_prefix: Annotated[str, typer.Option(help="The start of each topic's name, and the group.")] = (
-        "gridvigil"
     )
     kafka_tls: Annotated[bool, typer.Option("--kafka-tls", help="Use TLS. A CA file implies it.")] = False
     kafka_ca_file: Annotated[Path | None, file_option("The CA that signed the brokers' certificates.")] = None
@@ -43,10 +40,6 @@ class KafkaOptions:
         typer.Option(metavar="NAME=VALUE", help="A client property, such as request.timeout.ms. Repeatable."),
     ] = None
     kafka_properties_file: Annotated[Path | None, file_option("Client properties, one to a line.")] = None
-    partitions: Annotated[int, typer.Option(min=1, help="For topics that are created.")] = 12
-    replication: Annotated[
-        int | None, typer.Option(min=1, help="For topics that are created. Default: up to 3.")
-    ] = None
 
     def settings(self) -> KafkaSettings | None:
         if not self.kafka:
@@ -54,9 +47,6 @@ class KafkaOptions:
         try:
             return KafkaSettings(
                 self.kafka,
-                prefix=self.topic_prefix,
-                partitions=self.partitions,
-                replication=self.replication,
                 tls=self.kafka_tls,
                 ca_file=self.kafka_ca_file,
                 cert_file=self.kafka_cert_file,
@@ -81,3 +71,23 @@ class KafkaOptions:
             except OSError as error:
                 fail(f"{path}: {error.strerror}")
         return parse_properties(entries + [("--kafka-property", each) for each in self.kafka_property or ()])
+
+
+@dataclass(frozen=True)
+class KafkaOptions(KafkaLogin):
+    topic_prefix: Annotated[str, typer.Option(help="The start of each topic's name, and the group.")] = (
+        "gridvigil"
+    )
+    partitions: Annotated[int, typer.Option(min=1, help="For topics that are created.")] = 12
+    replication: Annotated[
+        int | None, typer.Option(min=1, help="For topics that are created. Default: up to 3.")
+    ] = None
+
+    def settings(self) -> KafkaSettings | None:
+        try:
+            login = super().settings()
+            return login and replace(
+                login, prefix=self.topic_prefix, partitions=self.partitions, replication=self.replication
+            )
+        except ValueError as error:
+            fail(str(error))

@@ -43,7 +43,7 @@ def run(
     from gridvigil.streams.store.server.failover.sentinel import SCHEMES as SENTINEL_SCHEMES
 
     start_logging(logging.INFO, verbose)
-    profile, kafka_settings, (host, port) = profile_from(calibration), kafka.settings(), _address(listen)
+    profile, kafka_settings, (host, port) = profile_from(calibration), kafka.settings(), host_and_port(listen)
     access = callers.access(host)
     receivers = delivery.receivers()
     with store.opened() as redis, listening(host, port) as listener:
@@ -62,8 +62,9 @@ def start_logging(level: int, verbose: bool = False) -> None:
     logging.Formatter.converter = time.gmtime
     logging.basicConfig(format="%(asctime)sZ %(levelname)s %(message)s", datefmt="%Y-%m-%dT%H:%M:%S")
     _log.setLevel(level)
-    # The Kafka clients log every retry. Silence them, as the service logs once why it is waiting.
-    for name in ("faust", "mode", "aiokafka", "kafka", "gridvigil.streams.kafka.consumer.faust_app"):
+    # These clients log every retry. Silence them, as gridvigil logs once why it is waiting.
+    clients = "faust", "mode", "aiokafka", "kafka", "pymodbus", "asyncua"
+    for name in (*clients, "gridvigil.streams.kafka.consumer.faust_app"):
         logging.getLogger(name).setLevel(logging.INFO if verbose else logging.CRITICAL + 1)
 
 
@@ -81,8 +82,8 @@ def url_of(listener: socket.socket) -> str:
     return f"http://[{host}]:{port}" if ":" in host else f"http://{host}:{port}"
 
 
-def _address(listen: str) -> tuple[str, int]:
+def host_and_port(listen: str, flag: str = "--listen") -> tuple[str, int]:
     host, _, port = listen.rpartition(":")
     if not (port.isascii() and port.isdigit() and int(port) < 65536):
-        fail(f"--listen: {listen!r} must be HOST:PORT, such as {DEFAULT_LISTEN}")
+        fail(f"{flag}: {listen!r} must be HOST:PORT, such as {DEFAULT_LISTEN}")
     return host.strip("[]") or "127.0.0.1", int(port)

@@ -17,8 +17,10 @@ from tempfile import NamedTemporaryFile
 
 import msgspec
 
-from gridvigil.ingest.bridges.delivery import BridgeError, one_line
-from gridvigil.ingest.bridges.patterns import PathPattern, captured_by
+from gridvigil.ingest.bridges.core.errors import BridgeError, one_line
+from gridvigil.ingest.bridges.core.status import BridgeStatus
+from gridvigil.ingest.bridges.messages.patterns import PathPattern, captured_by
+from gridvigil.ingest.files.cells.grid import TablePlace
 from gridvigil.ingest.files.formats.limits import MEGABYTE
 from gridvigil.ingest.files.reader import FileReport, ReadOptions, Unreadable, read_entries
 from gridvigil.ingest.files.spool import FileEntry, Spool
@@ -67,13 +69,18 @@ class FolderBridge:
         state_file: Path | None,
         settle_s: float,
         register: Callable[[], Register] = Register,
+        status: BridgeStatus | None = None,
+        is_dry_run: bool = False,
     ) -> None:
         if not folder.is_dir():
             raise BridgeError(f"{folder} is not a folder")
         self._folder, self._patterns, self._options, self._sender = folder, patterns, options, sender
         self._state_file, self._settle_s = state_file or folder / _STATE_NAME, settle_s
-        self._register = register
-        self._state = self._load(_digest(repr((options, [p.text for p in patterns], destination)).encode()))
+        self._register, self._is_dry_run = register, is_dry_run
+        self._status = status or BridgeStatus(str(folder), "folder")
+        # With no points list the digest is that of earlier releases, so that an upgrade sends nothing again.
+        settings = (options, [p.text for p in patterns], destination, *filter(None, [options.points]))
+        self._state = _StateFile("") if is_dry_run else self._load(_digest(repr(settings).encode()))
         self._save()
         # By file: its version, and the time since which it has not changed.
         self._seen: dict[str, tuple[_Version, float]] = {}
@@ -84,6 +91,7 @@ class FolderBridge:
 
     def poll(self, stop: threading.Event) -> None:
         present, saved_s, changed = set(), time.monotonic(), False
+        self._status.set_source(str(self._folder), None if self._folder.is_dir() else "it is not there")
         for path, name, parts in self._files():
             if stop.is_set():
                 break
@@ -93,8 +101,8 @@ class FolderBridge:
             try:
                 changed |= self._poll_file(path, name, replace(given, asset=asset, component=component))
             except OSError as error:
-                self.rejected += 1
-                _log.warning("%s", one_line(f"{name}: {error.strerror}"))
+                self._reject(1)
+                self._status.set_problem(name, error.strerror)
             if changed and time.monotonic() - saved_s > 1:
                 self._save()
                 saved_s, changed = time.monotonic(), False
@@ -102,6 +110,7 @@ class FolderBridge:
             for record in (self._state.files, self._seen, self._tried):
                 for name in record.keys() - present:
                     del record[name]
+                    self._status.set_problem(name, None)
         if changed:
             self._save()
 
@@ -148,8 +157,12 @@ class FolderBridge:
             self._state.files[name] = self._send(name, path.read_bytes(), version, settled, sent, options)
         except Unreadable as error:
             if settled:  # Until then it may only be unfinished.
-                self.rejected += 1
-                _log.warning("%s", one_line(f"{error} (It is read again when it changes.)"))
+                self._reject(1)
+                self._status.set_problem(
+                    name, f"{error.message_within(TablePlace(name))} (It is read again when it changes.)"
+                )
+        else:
+            self._status.set_problem(name, None)
         self._tried[name] = version, settled
         return True
 
@@ -190,7 +203,11 @@ class FolderBridge:
         for cause in causes_of(rejected)[:_CAUSES_LOGGED]:
             _log.warning("%s", one_line(describe_cause(cause)))
         _log.info("%s", one_line(f"{name}: sent {sent} events; {len(rejected)} rejected"))
-        self.rejected += len(rejected)
+        self._reject(len(rejected))
+
+    def _reject(self, count: int) -> None:
+        self.rejected += count
+        self._status.count("bad_values", count)
 
     def _load(self, settings: str) -> _StateFile:
         try:
@@ -204,6 +221,8 @@ class FolderBridge:
         return state if state.settings == settings else _StateFile(settings)
 
     def _save(self) -> None:
+        if self._is_dry_run:
+            return
         try:
             with atomic_write(self._state_file) as file:
                 file.write(msgspec.json.encode(self._state))

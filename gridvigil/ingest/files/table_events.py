@@ -17,6 +17,7 @@ from gridvigil.ingest.files.meaning.fields import content_of
 from gridvigil.ingest.files.meaning.headings import role_of
 from gridvigil.ingest.files.meaning.options import ReadOptions
 from gridvigil.ingest.files.meaning.shapes import header_test, widened
+from gridvigil.ingest.files.points.historian import HistorianExport, is_export_heading
 from gridvigil.ingest.files.report import FileReport
 from gridvigil.ingest.files.rows.cross_checks import CrossRowChecks
 from gridvigil.ingest.files.rows.default_names import is_anonymous, with_default_names
@@ -39,10 +40,15 @@ class _FoundTable(NamedTuple):
 
 
 def table_entries(file: OpenFile, options: ReadOptions, file_report: FileReport) -> Iterator[FileEntry]:
-    recognised = header_test(options.mapping)
+    is_known, points = header_test(options.mapping), options.points
+
+    def recognised(heading: str) -> bool:
+        return is_known(heading) or bool(points and is_export_heading(heading, points))
+
     grids = file.grids(recognised)
     readable: list[_FoundTable] = []
     skipped: list[tuple[TablePlace, TableReport]] = []
+    exports: list[tuple[HistorianExport, TableReport]] = []
     rejections: list[Rejection] = []
     headings: list[str] = []
     words: list[str] = []
@@ -53,6 +59,11 @@ def table_entries(file: OpenFile, options: ReadOptions, file_report: FileReport)
             notes = [*grid.notes, "it has no rows"]
             skipped.append((place, TableReport(place.name, _format(file, grid), [], notes, read=False)))
         for table in tables:
+            if export := HistorianExport.of(table, options):
+                format = f"{_format(file, grid)}, read by the points list"
+                exports.append((export, TableReport(place.name, format, export.columns, table.grid.notes)))
+                headings += table.headings
+                continue
             layout = classify_columns(widened(table, options.mapping), options)
             headings += [*table.headings, *layout.table.headings]
             words += _mappable_words(layout) if options.mapping.values else ()
@@ -70,15 +81,21 @@ def table_entries(file: OpenFile, options: ReadOptions, file_report: FileReport)
                     rejections.append(Rejection(report.notes[-1], place.name))
             else:
                 readable.append(_FoundTable(place, layout, report))
-    file_report.tables += [found.report for found in readable] + [report for _, report in skipped]
+    file_report.tables += [found.report for found in readable]
+    file_report.tables += [report for _, report in (*exports, *skipped)]
     file_report.unmatched += options.mapping.unmatched(headings, words)
-    if not readable:
+    if not readable and not exports:
         raise _nothing_readable(skipped)
     readers = _row_readers(readable, options)
     yield from rejections
     for (_, layout, report), reader in zip(readable, readers, strict=True):
         yield from _row_entries(layout, reader, report, file_report, is_anonymous(layout, options))
-    file_report.unmatched += options.unused({name for reader in readers for name in reader.options_used})
+    for export, report in exports:
+        yield from export.entries(report, file_report)
+    used = {name for reader in readers for name in reader.options_used}
+    file_report.unmatched += options.unused(
+        used | ({"asset", "component", "source", "points"} if exports else set())
+    )
 
 
 def _nothing_readable(skipped: list[tuple[TablePlace, TableReport]]) -> Unreadable:

@@ -8,7 +8,7 @@ from pydantic import Field, NonNegativeFloat, PositiveFloat, model_validator
 
 from gridvigil.models.ages import DAY_S, YEAR_S, day_start_s
 from gridvigil.models.dga.baseline import RiseMargins
-from gridvigil.models.dga.gases import FAULT_GASES, Gas, PpmByGas
+from gridvigil.models.dga.gases import COMPOSITES, FAULT_GASES, Gas, PpmByGas
 from gridvigil.models.dga.guide import LabRise
 from gridvigil.models.samples import Floats, Samples
 from gridvigil.models.tables import Parameters, Sourced, one_for_each
@@ -84,7 +84,19 @@ class DegassingRules(Sourced):
     regassing_days: NonNegativeFloat
 
 
+ByComposite = Annotated[dict[str, PositiveFloat], one_for_each(tuple(COMPOSITES))]
+
+
+class CompositeRules(Sourced):
+    # The least rise that counts.
+    floor_ppm: ByComposite
+    # A slow rise counts only over `high_ppm`. A quick one is critical over `critical_ppm`.
+    high_ppm: ByComposite
+    critical_ppm: ByComposite
+
+
 class GasActivityTables(Parameters):
+    composite: CompositeRules
     high: HighGas
     critical: CriticalGas
     typical: TypicalRises
@@ -153,7 +165,9 @@ def results_of(samples: Samples, gas: str) -> list[tuple[float, float]]:
     return list(zip(samples.times_s[measured].tolist(), column[measured].tolist(), strict=True))
 
 
-def usual_past_ppm(readings: Samples, periods: TrendPeriods) -> dict[str, float]:
+def usual_past_ppm(
+    readings: Samples, periods: TrendPeriods, gases: Collection[str] = FAULT_GASES
+) -> dict[str, float]:
     """Each gas's median in the year before `steady_days` ago, by the last reading of each month."""
     if not len(readings):
         return {}
@@ -166,7 +180,7 @@ def usual_past_ppm(readings: Samples, periods: TrendPeriods) -> dict[str, float]
     # After a long outage, the last readings before it serve.
     past = readings.rows(slice(max(min(start, end - 3), 0), end))
     usual = {}
-    for gas in FAULT_GASES if end else ():
+    for gas in gases if end else ():
         if monthly := {time_s // _MONTH_S: ppm for time_s, ppm in results_of(past, gas)}:
             usual[gas] = sorted(monthly.values())[len(monthly) // 2]
     return usual

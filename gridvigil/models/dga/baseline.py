@@ -83,9 +83,9 @@ def baselines(readings: Samples, window: BaselineWindow) -> dict[str, MonitorBas
     return found
 
 
-def rise_limits(gas: str, baseline: MonitorBaseline, margins: RiseMargins) -> RiseLimits:
-    median, ceiling, deviation = baseline
-    floor, share = margins.floor_ppm[gas], margins.share
+def rise_limits(floor: float, baseline: MonitorBaseline, margins: RiseMargins) -> RiseLimits:
+    """`floor` is the least rise that counts, in ppm."""
+    (median, ceiling, deviation), share = baseline, margins.share
     noise = margins.deviations * deviation
     holds = median + max(noise, floor, share * median)
     rise = max(median + noise, ceiling + max(floor, share * ceiling))

@@ -11,6 +11,8 @@ GASES: tuple[str, ...] = get_args(Gas)
 FAULT_GASES = GASES[:5]
 HYDROGEN, METHANE, ACETYLENE, ETHYLENE, ETHANE = FAULT_GASES
 OXYGEN, NITROGEN = "o2_ppm", "n2_ppm"
+# Readings of several gases at once, which can show a rise but no kind of fault.
+COMPOSITES = {"tdcg_ppm": "total combustible gas", "composite_gas_ppm": "the composite gas reading"}
 
 NAMES = dict(
     zip(

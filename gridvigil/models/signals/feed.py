@@ -11,6 +11,7 @@ from pydantic import Field, PositiveFloat, model_validator
 
 from gridvigil.models.ages import DAY_S, HOUR_S
 from gridvigil.models.samples import Floats, Mask, Samples
+from gridvigil.models.signals.repeats import RepeatRules, held_analysis, repeated_rows
 from gridvigil.models.tables import Parameters, Sourced
 
 # How far back a rule may look at every reading.
@@ -68,6 +69,7 @@ class FeedRules(Parameters):
     stuck: StuckRules
     zeros: ZeroRules
     dropouts: DropoutRules
+    repeats: RepeatRules
 
     @model_validator(mode="after")
     def _zeros_first(self) -> Self:
@@ -105,9 +107,9 @@ def allowed_silence_s(times_s: Sequence[float], silence: SilenceRules) -> float:
     return max(silence.missed_readings * cadence, patience_s, silence.least_hours * HOUR_S)
 
 
-def trailing_run(readings: Samples, stuck: StuckRules) -> RepeatedRun:
+def trailing_run(readings: Samples, rules: FeedRules) -> RepeatedRun:
     """A run is stuck once it is too long to be chance, for a feed that seldom repeated itself before."""
-    readings = readings.results()
+    readings, stuck = readings.results(), rules.stuck
     repeats = _repeats(readings.values)
     changes = np.flatnonzero(~repeats)
     first = int(changes[-1]) + 1 if len(changes) else 0
@@ -115,14 +117,24 @@ def trailing_run(readings: Samples, stuck: StuckRules) -> RepeatedRun:
     restless = readings.values[:, [name in stuck.restless_fields for name in readings.fields]]
     frozen = int(np.count_nonzero(np.nan_to_num(restless[-1])))
     frozen += sum(readings.column(name)[-1] == 0 for name in stuck.restless_at_zero)
-    before = _repeats(restless[max(first - stuck.compared_readings, 0) : first])
+    earlier, least_s = restless[:first], stuck.least_hours * HOUR_S
+    if (
+        readings.kind == "dga"
+        and (repeated := repeated_rows(readings, rules.repeats))[first + 1 : first + 2].any()
+    ):
+        # A gateway is repeating an analysis. The monitor is stuck only once it has missed several more.
+        missed_s = rules.silence.missed_readings * held_analysis(readings, rules.repeats).hold_s
+        least_s = max(least_s, missed_s, rules.repeats.longest_hold_hours * HOUR_S)
+        if frozen >= stuck.conclusive_fields:
+            earlier = earlier[~repeated[:first]]
+    before = _repeats(earlier[-stuck.compared_readings :])
     # Laplace's rule of succession: a feed with no past is as likely to repeat as not.
     share = (int(before.sum()) + 1) / (len(before) + 2)
     seldom = share <= stuck.most_repeat_share or (frozen >= stuck.conclusive_fields and not before.any())
     if not (frozen and seldom):
         return RepeatedRun(since_s, math.inf, math.inf)
     needed = max(stuck.fewest_readings, 1 + math.log(stuck.chance) / math.log(share))
-    return RepeatedRun(since_s, first + needed, since_s + stuck.least_hours * HOUR_S)
+    return RepeatedRun(since_s, first + needed, since_s + least_s)
 
 
 def dead_rows(readings: Samples, zeros: ZeroRules) -> Mask:

@@ -59,7 +59,7 @@ def feed_findings(
         if (since_s := _zeroed_since_s(series, rules)) is not None:
             findings.append(_finding(history.asset, series, "zeroed", since_s, rules))
         elif _repeats(series, rules.stuck.fewest_readings):
-            run = trailing_run(series.samples(), rules.stuck)
+            run = trailing_run(series.samples(), rules)
             if run.is_stuck(len(series.times_s), series.times_s[-1]):
                 findings.append(_finding(history.asset, series, "stuck", run.since_s, rules))
     return findings, min(deadlines_s, default=None)
@@ -133,7 +133,7 @@ class FeedHealthPrefilter:
             self._repeating = _repeats(series, rules.stuck.fewest_readings)
         may_be_stuck = times_s[-1] >= self._changed_s + rules.stuck.least_hours * HOUR_S
         if self._repeating and may_be_stuck and self._run is None:
-            self._run = trailing_run(series.samples(), rules.stuck)
+            self._run = trailing_run(series.samples(), rules)
         if self._zeroed_s is not None:
             return self._deadline_changes, ("zeroed", _severity(series, self._zeroed_s, rules))
         if self._run and self._run.is_stuck(rows, times_s[-1]):

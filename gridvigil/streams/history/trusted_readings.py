@@ -7,11 +7,20 @@ import numpy as np
 from gridvigil.calibration.profile import Profile
 from gridvigil.models.samples import Samples
 from gridvigil.models.signals.feed import dead_rows
+from gridvigil.models.signals.repeats import repeated_rows
 from gridvigil.streams.history.series import TOP_UP
 
 
 def live_readings(online: Samples, profile: Profile) -> Samples:
-    """Without the zeros that a dead monitor sends."""
+    """Without the zeros that a dead monitor sends, or the analyses that a gateway has sent again."""
+    online = without_dead_zeros(online, profile)
+    if online.kind != "dga" or len(online) < 2:
+        return online
+    repeated = repeated_rows(online, profile.feeds.repeats)
+    return online.rows(~repeated) if repeated.any() else online
+
+
+def without_dead_zeros(online: Samples, profile: Profile) -> Samples:
     if not len(online):
         return online
     dead = dead_rows(online, profile.feeds.zeros)

@@ -3,18 +3,11 @@
 import msgspec
 
 from gridvigil.streams.store.server import keys
+from gridvigil.streams.store.server.capped_hash import set_if_room
 from gridvigil.streams.store.server.connection import Redis, redis_errors
 
 MAX_MAPPINGS = 200
 MAX_MAPPING_BYTES = 64 * 1024
-# One script, so that two workers cannot both take the last place.
-_SAVE = """#!lua
-if redis.call('HEXISTS', KEYS[1], ARGV[1]) == 0 and redis.call('HLEN', KEYS[1]) >= tonumber(ARGV[3]) then
-  return 0
-end
-redis.call('HSET', KEYS[1], ARGV[1], ARGV[2])
-return 1
-"""
 
 
 class SavedMapping(msgspec.Struct, frozen=True):
@@ -49,9 +42,7 @@ class Mappings:
         stored = msgspec.json.encode(mapping)
         if len(stored) > MAX_MAPPING_BYTES:
             raise MappingRefused(f"the mapping has {len(stored)} bytes, and may have {MAX_MAPPING_BYTES}")
-        with redis_errors():
-            saved = self._client.eval(_SAVE, 1, keys.MAPPINGS, mapping.name, stored, MAX_MAPPINGS)
-        if not saved:
+        if not set_if_room(self._client, keys.MAPPINGS, mapping.name, stored, MAX_MAPPINGS):
             raise MappingRefused(f"{MAX_MAPPINGS} mappings are saved, which is the most: delete one first")
 
     def delete(self, name: str) -> bool:

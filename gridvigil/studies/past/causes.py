@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 from typing import Literal
 
-from gridvigil.models.dga.gases import NAMES
+from gridvigil.models.dga.gases import COMPOSITES, NAMES
 from gridvigil.models.samples import Samples
 from gridvigil.models.wording import as_given
 from gridvigil.streams.alerts.words import listed
@@ -78,8 +78,8 @@ def _phrase(event: Event, history: History) -> str:
 def _largest_moves(samples: Samples) -> str:
     """The two results of the newest sample that differ most, as a ratio, from the ones before."""
     moves = []
-    # Air in a gas sample moves no score.
-    for field in [each for each in samples.fields if each not in ("o2_ppm", "n2_ppm")]:
+    # Neither air nor a composite reading moves a score.
+    for field in [each for each in samples.fields if each not in ("o2_ppm", "n2_ppm", *COMPOSITES)]:
         *earlier, value = samples.column(field).tolist()
         before = next((each for each in reversed(earlier) if not math.isnan(each)), None)
         if before is not None and not math.isnan(value) and value != before:

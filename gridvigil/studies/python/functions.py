@@ -13,6 +13,7 @@ from gridvigil.calibration.profile import Profile
 from gridvigil.ingest.files.cells.notation import Notation
 from gridvigil.ingest.files.formats.frames import frame_grid, is_frame
 from gridvigil.ingest.files.meaning.mapping import load_mapping
+from gridvigil.ingest.files.points.reading import load_points
 from gridvigil.ingest.files.reader import ReadOptions
 from gridvigil.ingest.files.report import unmatched
 from gridvigil.streams.codec import as_json_values
@@ -46,6 +47,7 @@ def read(
     timezone: str | None = None,
     encoding: str | None = None,
     sheet: str | None = None,
+    points: FilePath | None = None,
 ) -> ReadEvents:
     """The events in files and data frames, as a list of dictionaries that also has `rejected` and `notes`.
 
@@ -59,6 +61,7 @@ def read(
         date if date is None or isinstance(date, str) else date.isoformat(),
         Notation(day_first=day_first, decimal=decimal, timezone=timezone, encoding=encoding, sheet=sheet),
         load_mapping(None if mapping is None else Path(mapping), *pairs),
+        points=None if points is None else load_points(Path(points), asset, component),
     )
     reader = InputReader([Path(each) if isinstance(each, str) else each for each in sources], options)
     call = object()

@@ -75,7 +75,7 @@ def rights_for_request(method: str, path: str) -> Rights:
         return frozenset({"read", "send"} if route in ("register", "schema") else {"read"})
     if route == "events":
         return frozenset({"operate", "send"})
-    if route in ("files", "imports", "imports/compare"):
+    if route in ("files", "imports", "imports/compare", "bridges"):
         return frozenset({"send"})
     if route.startswith("receivers/"):
         return frozenset({"receivers"})

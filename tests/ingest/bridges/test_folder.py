@@ -5,7 +5,7 @@ import threading
 import pytest
 
 from gridvigil.ingest.bridges.folder import FolderBridge
-from gridvigil.ingest.bridges.patterns import PathPattern
+from gridvigil.ingest.bridges.messages.patterns import PathPattern
 from gridvigil.ingest.client import ServiceError
 from gridvigil.ingest.files.meaning.mapping import load_mapping
 from gridvigil.ingest.files.meaning.options import ReadOptions

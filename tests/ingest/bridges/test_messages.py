@@ -2,8 +2,8 @@ import json
 
 import pytest
 
-from gridvigil.ingest.bridges.delivery import BridgeError
-from gridvigil.ingest.bridges.messages import MessageTranslator
+from gridvigil.ingest.bridges.core.errors import BridgeError
+from gridvigil.ingest.bridges.messages.translator import MessageTranslator
 from gridvigil.ingest.files.meaning.mapping import checked_mapping
 from gridvigil.ingest.files.meaning.options import ReadOptions
 

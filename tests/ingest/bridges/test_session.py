@@ -10,11 +10,11 @@ from itertools import product
 import pytest
 from paho.mqtt.client import topic_matches_sub
 
-from gridvigil.ingest.bridges.delivery import BridgeError
-from gridvigil.ingest.bridges.messages import MessageTranslator
-from gridvigil.ingest.bridges.mqtt import MqttBridge, MqttBroker
-from gridvigil.ingest.bridges.session import MqttSession, SubscriptionSettings, filters_of
+from gridvigil.ingest.bridges.core.errors import BridgeError
+from gridvigil.ingest.bridges.mqtt.session import MqttSession, SubscriptionSettings, filters_of
+from gridvigil.ingest.bridges.mqtt.subscriber import MqttBridge, MqttBroker
 from gridvigil.ingest.files.meaning.options import ReadOptions
+from tests.support.bridging import bridge_to
 from tests.support.services import Mosquitto, program, wait_until
 
 
@@ -30,19 +30,19 @@ class Feed:
 
     @contextmanager
     def bridge(self, *topics, **options):
-        translator, stop = MessageTranslator(topics, ReadOptions(**options)), threading.Event()
-        bridge = MqttBridge(
-            MqttBroker(self.broker.address, "feed"), translator, self, session_file=self.session_file
-        )
-        before = self.broker.log().count("Sending SUBACK to feed")
-        thread = threading.Thread(target=bridge.run, args=[stop])
-        thread.start()
-        try:
-            wait_until(lambda: self.broker.log().count("Sending SUBACK to feed") > before)
-            yield
-        finally:
-            stop.set()
-            thread.join()
+        with bridge_to(self, ReadOptions(**options)) as bridge:
+            subscriber = MqttBridge(
+                MqttBroker(self.broker.address, "feed"), topics, bridge, self.session_file
+            )
+            before = self.broker.log().count("Sending SUBACK to feed")
+            thread = threading.Thread(target=subscriber.run)
+            thread.start()
+            try:
+                wait_until(lambda: self.broker.log().count("Sending SUBACK to feed") > before)
+                yield
+            finally:
+                bridge.stop.set()
+                thread.join()
 
     def leave_session(self, *topics, **options):
         with self.bridge(*topics, **options):

@@ -17,17 +17,17 @@ from tests.support.services.server import Server, program
 POM = Path(__file__).with_name("pom.xml")
 
 
-def jars():
-    """The folder of the broker's jars, which Maven fills the first time."""
+def jars(pom=POM, name="kafka"):
+    """The folder of a program's jars, which Maven fills the first time."""
     cache = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / "gridvigil"
-    folder = cache / f"kafka-{hashlib.sha256(POM.read_bytes()).hexdigest()[:12]}"
+    folder = cache / f"{name}-{hashlib.sha256(pom.read_bytes()).hexdigest()[:12]}"
     cache.mkdir(parents=True, exist_ok=True)
     with (cache / "lock").open("w") as lock:
         fcntl.flock(lock, fcntl.LOCK_EX)
         if not folder.exists():
             partial = folder.with_suffix(".partial")
             goal = "org.apache.maven.plugins:maven-dependency-plugin:3.8.1:copy-dependencies"
-            _run([program("mvn"), "-q", "-B", "-f", POM, goal, f"-DoutputDirectory={partial}"])
+            _run([program("mvn"), "-q", "-B", "-f", pom, goal, f"-DoutputDirectory={partial}"])
             partial.rename(folder)
     return folder
 

@@ -4,6 +4,7 @@ import os
 import shutil
 import socket
 import subprocess
+import sys
 import tempfile
 import time
 from abc import ABC, abstractmethod
@@ -21,6 +22,13 @@ def program(name):
     if found is None:
         raise MissingProgram(f"{name} is not installed")
     return found
+
+
+def as_program(module, function, arguments):
+    """The command that runs a function of the tests in a process of its own."""
+    root = str(Path(__file__).parents[3])
+    call = f"from {module} import {function}; {function}(**{arguments!r})"
+    return [sys.executable, "-c", f"import sys; sys.path.insert(0, {root!r}); {call}"]
 
 
 def wait_until(condition, timeout_s=60, what=None, interval_s=0.05):

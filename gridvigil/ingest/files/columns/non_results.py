@@ -12,6 +12,7 @@ from gridvigil.ingest.files.meaning.fields import first_content, kinds_by_field
 from gridvigil.ingest.files.meaning.headings import Meaning
 from gridvigil.ingest.files.meaning.options import ReadOptions
 from gridvigil.ingest.files.meaning.vocabulary import GASES
+from gridvigil.models.dga.gases import COMPOSITES, METHANE
 
 GRADES = "it holds grades, not results"
 _HIGHEST_GRADE = 6
@@ -84,7 +85,8 @@ def drop_non_results(layout: TableLayout, candidates: Candidates) -> None:
         and kinds_by_field()[meanings[0].field][0] in OIL_KINDS
         and first_content(meanings[0].field).holds == "number"
     }
-    for judge in (_terminals, _words, _grades_beside_results, _grades_alone, _tan_delta_of_something_else):
+    judges = _terminals, _totals, _words, _grades_beside_results, _grades_alone, _tan_delta_of_something_else
+    for judge in judges:
         for index, (why, warn) in judge(layout, tests).items():
             layout.ignore_column(index, why, warn=warn)
             del candidates[index], tests[index]
@@ -92,6 +94,14 @@ def drop_non_results(layout: TableLayout, candidates: Candidates) -> None:
 
 # By column: why it is not read, and whether a person should check that.
 _Verdicts = dict[int, tuple[str, bool]]
+
+
+def _totals(layout: TableLayout, tests: dict[int, Meaning]) -> _Verdicts:
+    """A laboratory adds up the gases that it lists. Only a simpler monitor measures their total alone."""
+    if not any(meaning.field == METHANE for meaning in tests.values()):
+        return {}
+    totals = (index for index, meaning in tests.items() if meaning.field in COMPOSITES)
+    return dict.fromkeys(totals, ("it is the total of gases that are read one by one", False))
 
 
 def _terminals(layout: TableLayout, tests: dict[int, Meaning]) -> _Verdicts:

@@ -17,6 +17,7 @@ from gridvigil.ingest.files.meaning import breakdown_methods, vocabulary
 from gridvigil.ingest.files.meaning.components import split_component
 from gridvigil.ingest.files.meaning.fields import kinds_by_field
 from gridvigil.ingest.files.meaning.vocabulary import FAULT_GASES, GASES, Synonyms, listed
+from gridvigil.models.dga.gases import COMPOSITES
 
 # A fault gas under a bare "%" may be by volume, or a share of the gases. Its values decide which.
 BARE_PERCENT = UnitConversion("%, taken to be by volume", 1e4)
@@ -39,6 +40,7 @@ _VAGUE = frozenset({"result"})
 # The lowest stage first.
 _STAGES = {"onan": "ONAN", "knan": "ONAN", "oa": "ONAN", "onaf": "ONAF", "knaf": "ONAF", "fa": "ONAF"}
 _STAGES |= {"ofaf": "OF", "ofwf": "OF", "kfaf": "OF", "foa": "OF", "odaf": "OD", "odwf": "OD", "kdaf": "OD"}
+_NAMED_WHOLE = frozenset({"fluid", "top_oil_c", *COMPOSITES})
 _SHORTEST_ABBREVIATION = 3
 _MOST_WORDS_OF_A_NAME = 3
 
@@ -108,7 +110,7 @@ def _names() -> dict[str, list[Synonyms]]:
     for entry in (*vocabulary.FIELDS, *stems):
         for name in listed(entry.names) if entry.field in kinds_by_field() else ():
             # "Gas temp", "top oil" and "oil type" need words that are otherwise dropped as fillers.
-            whole = entry.field in ("fluid", "top_oil_c") or entry.field.endswith(("temp_c", "rise_k"))
+            whole = entry.field in _NAMED_WHOLE or entry.field.endswith(("temp_c", "rise_k"))
             for spelling in {key(name), "" if whole else _without_fillers(words(name))} - {""}:
                 entries = found.setdefault(spelling, [])
                 if all(other.field != entry.field for other in entries):

@@ -11,6 +11,7 @@ WATER = "SIML H2O"
 # One name may mean different things in different nodes: SIML's Pres is the oil's, which no model uses.
 _OBJECTS = {
     "SIML": {f"{gas}ppm": gas for gas in ("H2", "CH4", "C2H6", "C2H4", "C2H2", "CO", "CO2", "O2", "N2")}
+    | {"CmbuGas": "CmbuGas", "FltGas": "FltGas"}
     | {"H2O": WATER, "H2OTmp": "H2OTmp", "Tmp": "top oil temperature"},
     "SIMG": {"Pres": "Pres", "Den": "Den", "Tmp": "gas temperature"},
     "SPDC": {"AppPaDsch": "AppPaDsch"},

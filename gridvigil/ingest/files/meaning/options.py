@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from gridvigil.ingest.files.cells.grid import Unreadable, shown
 from gridvigil.ingest.files.cells.notation import Notation
 from gridvigil.ingest.files.meaning.mapping import Mapping
+from gridvigil.ingest.files.meaning.points import PointsList
 from gridvigil.streams.events.fields.quantities import seconds
 
 
@@ -24,6 +25,7 @@ class ReadOptions:
     mapping: Mapping = field(default_factory=Mapping)
     # A date of installation after both this and its row's time is rejected. None means the current time.
     now_s: float | None = field(default=None, repr=False)
+    points: PointsList | None = field(default=None, repr=False)
 
     def __post_init__(self) -> None:
         try:
@@ -34,4 +36,5 @@ class ReadOptions:
     def unused(self, used: set[str]) -> list[str]:
         """The defaults that were given but that no row needed, as options."""
         given = {"asset": self.asset, "date": self.date, "component": self.component, "source": self.source}
+        given["points"] = self.points.points[0].file if self.points else None
         return [f"--{name} '{value}'" for name, value in given.items() if value and name not in used]

@@ -61,6 +61,13 @@ FIELDS = (
     ),
     Synonyms("o2_ppm", "o2, oxygen, oxigen, oxigeno, oxigenio, oxygene, sauerstoff", "ppm"),
     Synonyms("n2_ppm", "n2, nitrogen, nitrogeno, nitrogenio, azoto, azote, stickstoff", "ppm"),
+    Synonyms(
+        "tdcg_ppm",
+        "tdcg, tcg, total combustible gas, total combustible gases, total combustibles, combustible gas, "
+        "total dissolved combustible gas, total dissolved combustible gases, cmbugas",
+        "ppm",
+    ),
+    Synonyms("composite_gas_ppm", "composite gas, hydran, hydran level, fltgas", "ppm"),
     *(
         Synonyms(
             field,

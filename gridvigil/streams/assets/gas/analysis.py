@@ -54,6 +54,8 @@ def _tank(evidence: GasEvidence) -> CompartmentDiagnosis:
     limits, levels, patterns = evidence.limits, evidence.levels(), evidence.patterns()
     rising, methods, ppm = evidence.rising(), evidence.dga.methods, patterns[0]
     diagnosis = diagnose(ppm, rising.intersection(FAULT_GASES), methods)
+    if evidence.has_composite and not ppm:
+        diagnosis = Diagnosis(reason="gases_missing")
     # `levels` is tried last, for a gas that is usually over its limit but which noise has just taken under.
     for pattern in (*patterns, levels):
         if high := {gas for gas, value in pattern.items() if value >= limits.percentile_90_ppm[gas]}:

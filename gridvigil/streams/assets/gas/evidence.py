@@ -13,10 +13,11 @@ from gridvigil.calibration.profile import Profile
 from gridvigil.models.ages import DAY_S, age_years
 from gridvigil.models.dga import tap_changer
 from gridvigil.models.dga.baseline import MonitorBaseline, RiseLimits, baselines, rise_limits
-from gridvigil.models.dga.gases import GASES, NITROGEN, OXYGEN, PpmByGas
+from gridvigil.models.dga.gases import COMPOSITES, GASES, NITROGEN, OXYGEN, PpmByGas
 from gridvigil.models.dga.guide import GasLevelLimits, LabRise, lab_rises, level_limits
 from gridvigil.models.dga.parameters import DgaSourceRules, DgaTables
 from gridvigil.models.samples import Samples, confirmed_level
+from gridvigil.streams.assets.gas.composite_trends import CompositeTrend, composite_trends
 from gridvigil.streams.assets.gas.degassing import Degassing, last_degassing
 from gridvigil.streams.assets.gas.past import NO_PAST, TankPast, tank_past
 from gridvigil.streams.assets.installation import installation
@@ -37,7 +38,7 @@ class GasSamples:
 
     since_s: float
     lab: Samples
-    # Without the zeros of a monitor that has failed.
+    # Without the zeros of a monitor that has failed, or a gateway's repeats.
     online: Samples
     confirmed: Samples
     # The readings since the monitor was last replaced or calibrated.
@@ -78,7 +79,7 @@ class LabMismatch(Struct, frozen=True):
 
 @dataclass(slots=True)
 class GasEvidence:
-    """All that the gas rules need. An ordinary monitor reading changes only `raw` and `confirmed`."""
+    """All that the gas rules need. An ordinary monitor reading changes only raw and confirmed values."""
 
     asset: str
     component: str
@@ -104,6 +105,8 @@ class GasEvidence:
     high_ppm: dict[str, float]
     past: TankPast
     mended_s: float
+    has_composite: bool
+    composites: list[CompositeTrend]
 
     @property
     def origin(self) -> str:
@@ -152,7 +155,8 @@ def gather_evidence(
         if len(values) == 3
     }
     lab = {gas: (values[-1], time_s) for gas, (values, time_s) in _last_three(samples.lab).items()}
-    if not (lab or raw or samples.degassing):
+    has_composite = not COMPOSITES.keys().isdisjoint(samples.monitor.fields + samples.lab.fields)
+    if not (lab or raw or samples.degassing or has_composite):
         return None
     for gas in lab.keys() & monitor.keys():
         lab_age_days = monitor[gas][1] // DAY_S - lab[gas][1] // DAY_S
@@ -179,12 +183,14 @@ def gather_evidence(
         gas: max(ppm, limits.percentile_90_ppm[gas]) for gas, ppm in dga.activity.high.floor_ppm.items()
     }
     high_ppm |= {gas: limit.value for gas, limit in own.items() if gas in GASES}
-    past = NO_PAST
+    past, composites = NO_PAST, []
+    if has_composite and not taps:
+        composites = composite_trends(samples.monitor, usual, samples.lab, dga)
     if not taps:
         change_ppm = dga.guide.tables(o2_n2).rises.change_ppm
         degassing = _while_it_counts(samples.degassing, high_ppm, newest_s, dga)
         past = tank_past(samples.lab, samples.monitor, samples.online, rises, change_ppm, degassing, dga)
-    if not (lab or raw or past.degassing):
+    if not (lab or raw or past.degassing or has_composite):
         return None
     return GasEvidence(
         history.asset,
@@ -193,7 +199,7 @@ def gather_evidence(
         age,
         o2_n2,
         limits,
-        {gas: rise_limits(gas, usual[gas], margins) for gas in monitor if gas in usual},
+        {gas: rise_limits(margins.floor_ppm[gas], usual[gas], margins) for gas in monitor if gas in usual},
         raw,
         {gas: value for gas, (value, _) in monitor.items()},
         float(samples.online.times_s[-1]) if len(samples.online) else -math.inf,
@@ -207,6 +213,8 @@ def gather_evidence(
         high_ppm,
         past,
         samples.mended_s,
+        has_composite,
+        composites,
     )
 
 

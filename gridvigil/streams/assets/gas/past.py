@@ -21,6 +21,11 @@ class SlowLimit(NamedTuple):
     holds_ppm: float
     rise_ppm: float
 
+    @classmethod
+    def over(cls, from_ppm: float, floor_ppm: float, dga: DgaTables) -> "SlowLimit":
+        margin_ppm = max(floor_ppm, dga.activity.periods.slow_share * from_ppm)
+        return cls(from_ppm, from_ppm + margin_ppm / 2, from_ppm + margin_ppm)
+
 
 @dataclass(frozen=True, slots=True)
 class TankPast:
@@ -78,5 +83,4 @@ def tank_past(
 
 
 def _slow_limit(gas: str, from_ppm: float, dga: DgaTables) -> SlowLimit:
-    margin_ppm = max(dga.margins.floor_ppm[gas], dga.activity.periods.slow_share * from_ppm)
-    return SlowLimit(from_ppm, from_ppm + margin_ppm / 2, from_ppm + margin_ppm)
+    return SlowLimit.over(from_ppm, dga.margins.floor_ppm[gas], dga)

@@ -14,11 +14,13 @@ from gridvigil.calibration.profile import Profile
 from gridvigil.models.ages import DAY_S, day_start_s
 from gridvigil.models.dga.gases import GASES, NITROGEN
 from gridvigil.models.samples import Samples, confirmed_level
+from gridvigil.models.signals.repeats import HeldAnalysis, held_analysis
 from gridvigil.streams.assets.gas.evidence import GasEvidence, GasSamples, gather_evidence
 from gridvigil.streams.assets.gas.monitor_checks import jump_ppm
 from gridvigil.streams.assets.gas.rules import gas_findings
 from gridvigil.streams.assets.gas.tank_level import calm_ppm
 from gridvigil.streams.history.history import History
+from gridvigil.streams.history.trusted_readings import without_dead_zeros
 
 
 class RunningScore(Protocol):
@@ -51,6 +53,7 @@ class DgaPrefilter:
         "_floors",
         "_gases",
         "_has_gaps",
+        "_held",
         "_history",
         "_jumps",
         "_measured",
@@ -63,6 +66,7 @@ class DgaPrefilter:
         "_rows",
         "_score",
         "_series",
+        "_since_s",
         "_start_score",
         "_tops",
         "_zero_is_true",
@@ -83,6 +87,8 @@ class DgaPrefilter:
         self._has_gaps = False
         self._older: list[float] = []
         self._newer: list[float] = []
+        # Worked out when a reading first equals the one before.
+        self._held: HeldAnalysis | None = None
         self._edges: list[array[float]] | None = None
         self._cell: bytes | None = None
         self._rebuild()
@@ -97,13 +103,19 @@ class DgaPrefilter:
         """Takes in the newest reading. False if it is unusual, so that the history must be read again."""
         series, score = self._series, self._score
         rows, time_s = len(series.times_s), series.times_s[-1]
-        if rows != self._rows + 1 or rows >= self._rebuild_at_rows or time_s >= self._rebuild_at_s:
+        if rows != self._rows + 1:
             return False
         row = series.values[-len(self._measured) :].tolist()
         if self._has_gaps:
             if any(map(eq, map(math.isnan, row), self._measured)):
                 return False
             row = list(compress(row, self._measured))
+        if row == self._newer and self._is_repeat():
+            self._rows, self._rebuild_at_rows = rows, self._rebuild_at_rows + 1
+            return True
+        self._held = None
+        if rows >= self._rebuild_at_rows or time_s >= self._rebuild_at_s:
+            return False
         if math.isnan(sum(row)) or (score and time_s >= score.valid_to_s):
             return False
         if any(row):
@@ -120,6 +132,16 @@ class DgaPrefilter:
             self._apply_rules(row, confirmed)
         return True
 
+    def _is_repeat(self) -> bool:
+        """For a newest reading that equals the one before."""
+        series = self._series
+        if self._held is None:
+            earlier = series.samples().rows(slice(-1)).since(self._since_s)
+            self._held = held_analysis(
+                without_dead_zeros(earlier, self._profile), self._profile.feeds.repeats
+            )
+        return self._held.is_repeated(*series.times_s[-2:])
+
     def _cell_of(self, row: list[float], confirmed: list[float]) -> bytes | None:
         """Between which edges each gas lies. None when the findings depend on more than that."""
         if self._edges is None or any(map(gt, confirmed, self._tops)) or any(map(gt, row, self._jumps)):
@@ -134,6 +156,11 @@ class DgaPrefilter:
         for gas, raw_ppm, confirmed_ppm in zip(self._gases, row, confirmed, strict=False):
             if gas in evidence.confirmed:
                 evidence.raw[gas], evidence.confirmed[gas] = raw_ppm, confirmed_ppm
+        for trend in evidence.composites:
+            if trend.by_monitor and trend.field in (
+                fields := list(compress(self._series.fields, self._measured))
+            ):
+                trend.ppm = confirmed[fields.index(trend.field)]
         self._findings = _alert_inputs(evidence)
 
     def _gather(self) -> tuple[GasEvidence | None, GasSamples]:
@@ -152,7 +179,9 @@ class DgaPrefilter:
         trusted = samples.confirmed.merged(samples.lab)
         self._score = self._start_score(self._component, trusted, self._gases, profile)
         self._rebuild_at_rows, self._rebuild_at_s = 0.0, -math.inf
-        if evidence and evidence.monitor_s == series.times_s[-1]:
+        self._since_s, self._newer = samples.since_s, []
+        self._held = None
+        if evidence and len(samples.online) and samples.online.values[-1].tobytes() == row.tobytes():
             self._prepare(evidence, samples)
         # The evidence is a sixth of a cached asset's memory, and is unused until a reading leaves its cell.
         self._evidence = evidence if self._cell is None else None
@@ -162,9 +191,10 @@ class DgaPrefilter:
         dga, online, time_s = self._profile.dga, samples.online, evidence.monitor_s
         values = online.values[:, self._measured] if self._has_gaps else online.values
         last = values[-3:]
+        self._newer = last[-1].tolist()
         if len(last) < 3 or math.isnan(last.sum()):
             return
-        self._older, self._newer = last[-2:].tolist()
+        self._older = last[-2].tolist()
         self._zero_is_true = not any(self._newer)
         self._rebuild_at_s = day_start_s(time_s) + DAY_S
         # A lab sample is compared with the monitor's last reading before it, which a new reading may be.
@@ -199,7 +229,7 @@ class DgaPrefilter:
             )
         )
         self._edges = None
-        if not (evidence.taps or rising) and limits.keys() >= set(gases):
+        if not (evidence.taps or rising or evidence.composites) and limits.keys() >= set(gases):
             self._edges = [array("d", _edges_ppm(gas, evidence)) for gas in gases]
             self._floors, self._tops = _steady_ranges(gases, evidence)
         self._cell = self._cell_of(self._newer, list(map(confirmed_level, *last.tolist(), self._agreement)))

@@ -9,6 +9,7 @@ from msgspec import structs
 
 from gridvigil.models.ages import DAY_S, day_start_s
 from gridvigil.models.alerting import SamplingIntervals
+from gridvigil.models.dga.gases import COMPOSITES
 from gridvigil.models.signals.feed import silent_at_s
 from gridvigil.streams.alerts.finding import RANK, Finding, NextStep, worst
 from gridvigil.streams.alerts.urgency import OVERDUE_RULE
@@ -70,10 +71,10 @@ def _due_samples(
 def _last_sampled_s(
     resets: EvidenceResets, context: EvaluationContext, kind: str, component: str
 ) -> float | None:
-    """A working gas monitor samples every day. An oil probe makes too few of the tests to count."""
+    """A working gas monitor samples every day. An oil probe, or a composite sensor, tells too little."""
     lab, monitor = (resets.present_series(kind, component, source) for source in ("manual", "online"))
     times_s = [lab.times_s[-1]] if lab else []
-    if kind == "dga" and monitor:
+    if kind == "dga" and monitor and not COMPOSITES.keys() >= set(monitor.fields):
         is_working = context.as_of_s < silent_at_s(monitor.times_s, context.profile.feeds.silence)
         times_s.append(context.as_of_s if is_working else monitor.times_s[-1])
     return max(times_s, default=None)

@@ -31,6 +31,9 @@ class DgaFields(FieldGroup):
     co2_ppm: Ppm | None = None
     o2_ppm: Ppm | None = None
     n2_ppm: Ppm | None = None
+    # From simpler monitors: the total of the combustible gases, and one sensor's weighted response to them.
+    tdcg_ppm: Ppm | None = None
+    composite_gas_ppm: Ppm | None = None
 
 
 class OilFields(FieldGroup):

@@ -43,6 +43,8 @@ JOURNAL = PREFIX + "journal"
 DELETED = PREFIX + "deleted"
 # Hash by name: the saved mappings of columns and words.
 MAPPINGS = PREFIX + "mappings"
+# Hash by name: the latest report of each bridge.
+BRIDGES = PREFIX + "bridges"
 
 # Followed by an asset's name.
 STATE = PREFIX + "standing:"

@@ -13,6 +13,8 @@ const NAMES = new Map(
     co2: "Carbon dioxide CO₂",
     o2: "Oxygen O₂",
     n2: "Nitrogen N₂",
+    tdcg: "Total combustible gas",
+    composite_gas: "Composite gas reading",
     fsi: "Susceptibility",
     feed_silent: "Feed down",
     feed_clock: "Clock ahead",

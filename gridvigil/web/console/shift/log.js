@@ -26,6 +26,7 @@ const CHANGES = new Map(
     delete_mapping: "Deleted a mapping",
     retry_notifications: "Retried notifications",
     drop_notifications: "Dropped notifications",
+    forget_bridge: "Forgot a bridge",
   }),
 );
 export const CHANGE_OPTIONS = [...CHANGES];

@@ -1,4 +1,4 @@
-// The Data page: imports, rejected events and silent feeds.
+// The Data page: imports, bridges, rejected events and silent feeds.
 
 import { get } from "../../core/api.js";
 import { h } from "../../core/dom.js";
@@ -10,6 +10,7 @@ import { originOf } from "../../parts/samples.js";
 import { offsetOf, pager, table } from "../../parts/table.js";
 import { alertGroups, alertsIn } from "../../shift/alerts.js";
 import { exportButton } from "../../studies/download.js";
+import { bridgesPanel } from "./bridges.js";
 import { importsPanel, loadImports } from "./imports.js";
 import { loadTwins, refreshWithTwins, twinsPanel } from "./twins.js";
 import { uploadPanel } from "./upload/panel.js";
@@ -19,18 +20,19 @@ const PAGE = 20;
 export const title = () => "Data";
 
 export async function load(query, state) {
-  const [imports, twins, rejected, feeds, clocks, network] = await Promise.all([
+  const [imports, twins, bridges, rejected, feeds, clocks, network] = await Promise.all([
     loadImports(state),
     loadTwins(state),
+    get("bridges", { limit: 100 }),
     get("rejected", { limit: PAGE, offset: offsetOf(query) }),
     get("alert-groups", { rule: "feed_silent", limit: PAGE }),
     get("alert-groups", { rule: "feed_clock", limit: PAGE }),
     get("network"),
   ]);
-  return { imports, twins, rejected, feeds, clocks, network };
+  return { imports, twins, bridges, rejected, feeds, clocks, network };
 }
 
-export function view({ imports, twins, rejected, feeds, clocks, network }, context) {
+export function view({ imports, twins, bridges, rejected, feeds, clocks, network }, context) {
   const { status, query } = context;
   return [
     headingWithTabs(
@@ -70,6 +72,7 @@ export function view({ imports, twins, rejected, feeds, clocks, network }, conte
       uploadPanel(context, () => refreshWithTwins(context)),
       twinsPanel(twins, context),
       importsPanel(imports, context),
+      bridgesPanel(bridges, context),
       feedsPanel("Silent feeds", "feed_silent", feeds, context),
       clocks.total > 0 && feedsPanel("Clocks ahead", "feed_clock", clocks, context),
       rejectedPanel(rejected, query, status),

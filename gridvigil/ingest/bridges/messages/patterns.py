@@ -3,7 +3,7 @@
 import re
 from dataclasses import dataclass
 
-from gridvigil.ingest.bridges.delivery import BridgeError
+from gridvigil.ingest.bridges.core.errors import BridgeError
 
 _PLACEHOLDER = re.compile(r"\{[^{}/]*\}")
 

@@ -1,4 +1,4 @@
-"""From an MQTT message to events, by the same rules as a row of a table."""
+"""From a message with no points list to events, by the same rules as a row of a table."""
 
 import json
 import logging
@@ -7,9 +7,9 @@ from dataclasses import replace
 
 from pydantic import JsonValue
 
-from gridvigil.ingest.bridges.delivery import one_line
-from gridvigil.ingest.bridges.patterns import PathPattern, captured_by
-from gridvigil.ingest.bridges.payloads import flattened, holds_value
+from gridvigil.ingest.bridges.core.errors import one_line
+from gridvigil.ingest.bridges.messages.patterns import PathPattern, captured_by
+from gridvigil.ingest.bridges.messages.payloads import Record, flattened, records_in
 from gridvigil.ingest.files.cells.dates import LocalClock
 from gridvigil.ingest.files.cells.grid import BadCell, Cell, Grid, Unreadable
 from gridvigil.ingest.files.columns.classify import classify_columns
@@ -22,26 +22,29 @@ from gridvigil.ingest.files.rows.events import RowEvent
 from gridvigil.ingest.files.rows.row_reader import RowReader
 from gridvigil.ingest.files.tables.header import DataTable
 from gridvigil.streams.events.fields.quantities import iso
-from gridvigil.streams.events.limits import MAX_BODY_BYTES
-from gridvigil.streams.parsing.split import split_events
 
 _log = logging.getLogger(__name__)
 _MOST_SHAPES_LOGGED = 1000
-# Gases published one by one, with no time, make one sample if they arrive in the same minute.
+# Values published one by one, with no time, make one event if they arrive in the same minute.
 _STAMP_S = 60
 
 
 class MessageTranslator:
+    """`topics` are MQTT filters. With none, a topic says nothing of its messages."""
+
     def __init__(self, topics: Sequence[str], options: ReadOptions) -> None:
         self.patterns = [PathPattern.of_topics(topic) for topic in topics]
         self.options = options
         self._logged: set[int] = set()
 
     def events(
-        self, topic: str, payload: bytes, arrived_s: float | None
+        self, topic: str, payload: bytes, arrived_s: float | None, key: str | None = None
     ) -> Iterator[dict[str, JsonValue] | BadCell]:
-        """`arrived_s` dates a reading that has no time. It is None for a retained one, of unknown age."""
-        parts = captured_by(self.patterns, topic)
+        """`arrived_s` dates a reading that has no time. It is None for a retained one, of unknown age.
+
+        `key` is the asset of a payload that names none.
+        """
+        parts = captured_by(self.patterns, topic) if self.patterns else {}
         if parts is None:
             yield BadCell(
                 "no --topic matches it, so its asset is unknown. An earlier subscription brought it."
@@ -53,20 +56,19 @@ class MessageTranslator:
             component=parts.get("component", self.options.component),
             date=None if arrived_s is None else iso(arrived_s // _STAMP_S * _STAMP_S),
         )
-        if len(payload) > MAX_BODY_BYTES:
-            yield BadCell(f"the payload is longer than {MAX_BODY_BYTES} bytes")
-            return
-        for raw, _ in split_events(payload):
+        for record in records_in(payload, parts.get("field")):
             try:
-                yield from self._events(topic, _object(raw, parts.get("field")), parts.get("kind"), options)
+                if isinstance(record, BadCell):
+                    raise record
+                yield from self._events(topic, record, parts.get("kind"), options, key)
             except (BadCell, Unreadable) as error:
                 yield BadCell(str(error))
 
     def _events(
-        self, topic: str, payload: dict[str, object], kind: str | None, options: ReadOptions
+        self, topic: str, payload: Record, kind: str | None, options: ReadOptions, key: str | None
     ) -> Iterator[dict[str, JsonValue] | BadCell]:
         if "kind" in payload:
-            given = {"asset": options.asset, "component": options.component, "time": options.date}
+            given = {"asset": options.asset or key, "component": options.component, "time": options.date}
             defaults = {name: value for name, value in (given | {"source": options.source}).items() if value}
             zone = options.notation.zone()
             yield json.loads(with_defaults(json.dumps(payload), defaults, LocalClock(zone) if zone else None))
@@ -74,12 +76,17 @@ class MessageTranslator:
         row = self._row(payload, kind, options)
         grid = Grid(topic, lambda: iter([(1, list(row.values()))]), headings=list(row))
         layout = classify_columns(DataTable(grid, list(row), is_tidy=True), options, message=True)
-        report = TableReport(topic, "MQTT", layout.reports, rows=1)
+        report = TableReport(topic, "a message", layout.reports, rows=1)
         self._log_once(report)
         if layout.question:
             raise BadCell(layout.question)
         if "asset" not in layout.roles and not options.asset:
-            raise BadCell("neither the topic nor the payload names the asset. Put {asset} in --topic.")
+            if not key:
+                cure = (
+                    "Put {asset} in --topic." if self.patterns else "Key it by its asset, or pass --points."
+                )
+                raise BadCell(f"neither the topic nor the payload names the asset. {cure}")
+            options = replace(options, asset=key)
         if layout.is_register:
             raise BadCell("no key is a known measurement with a unit. Name them with --column or --mapping.")
         if "time" in layout.roles or options.date:
@@ -102,17 +109,3 @@ class MessageTranslator:
         if shape not in self._logged and len(self._logged) < _MOST_SHAPES_LOGGED:
             self._logged.add(shape)
             _log.info("%s", one_line("; ".join(" ".join(line.split()) for line in report.lines())))
-
-
-def _object(raw: bytes, field: str | None) -> dict[str, object]:
-    try:
-        value = json.loads(raw)
-    except (ValueError, RecursionError):
-        if not field or raw.lstrip()[:1] in b"{[":
-            raise BadCell("the payload is not JSON") from None
-        value = raw.decode("utf-8", "replace")
-    if field and (not isinstance(value, dict) or holds_value(value)):
-        return {field: value}
-    if not isinstance(value, dict):
-        raise BadCell("the payload is a bare value. Put {field} in --topic, to say what it is.")
-    return value

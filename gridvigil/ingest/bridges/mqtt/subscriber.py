@@ -1,18 +1,19 @@
 """Subscribes to an MQTT broker, and acknowledges a message only when its events are durable.
 
 The session is persistent and the subscription QoS 1, so the broker keeps whatever was not acknowledged,
-and sends it again after either side restarts.
+and sends it again after either side restarts. It cannot send QoS 0 again, so that goes to the buffer on disk.
 """
 
 import hashlib
-import json
 import logging
 import queue
 import sys
 import threading
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Sequence
 from dataclasses import dataclass, field
+from functools import partial
+from itertools import groupby
 from pathlib import Path
 from typing import Any, NamedTuple
 from urllib.parse import urlsplit
@@ -20,17 +21,13 @@ from urllib.parse import urlsplit
 from paho.mqtt.client import Client, MQTTMessage
 from paho.mqtt.enums import CallbackAPIVersion
 from paho.mqtt.reasoncodes import ReasonCode
-from pydantic import JsonValue
 
-from gridvigil.ingest.bridges.delivery import BridgeError, one_line
-from gridvigil.ingest.bridges.messages import MessageTranslator
-from gridvigil.ingest.bridges.session import MqttSession, SubscriptionSettings, default_file
-from gridvigil.ingest.files.cells.grid import BadCell
-from gridvigil.ingest.identity.joining import IdJoiner, with_asset_id
-from gridvigil.ingest.identity.register import Register
-from gridvigil.ingest.senders import Sender
-from gridvigil.streams.events.event import Refused
-from gridvigil.streams.parsing.parse import Parser
+from gridvigil.ingest.bridges.core.bridge import Bridge
+from gridvigil.ingest.bridges.core.errors import BridgeError, has_extra, one_line
+from gridvigil.ingest.bridges.messages.patterns import PathPattern
+from gridvigil.ingest.bridges.messages.reader import Message, MessageReader
+from gridvigil.ingest.bridges.mqtt.session import MqttSession, SubscriptionSettings, default_file
+from gridvigil.ingest.bridges.mqtt.sparkplug import NAMESPACE, SparkplugHost, SparkplugSettings
 from gridvigil.system import clock
 from gridvigil.system.http_client import ClientSetupError, tls_context
 
@@ -41,7 +38,7 @@ _MESSAGES_AT_A_TIME = 500
 _MOST_WAITING = 100_000
 # Some hosted brokers take no more in one request.
 _FILTERS_AT_A_TIME = 8
-_PAYLOAD_KEPT_BYTES = 32 * 1024
+_OVERLOAD = "QoS 0 messages"
 # MQTT 5.0, section 3.2.2.2 (Connect Reason Code). paho gives it for version 3.1.1's code too.
 _SERVER_UNAVAILABLE = 0x88
 
@@ -84,50 +81,61 @@ class MqttBridge:
     def __init__(
         self,
         broker: MqttBroker,
-        translator: MessageTranslator,
-        sender: Sender,
-        register: Callable[[], Register] = Register,
+        topics: Sequence[str],
+        bridge: Bridge,
         session_file: Path | None = None,
+        sparkplug: SparkplugSettings | None = None,
     ) -> None:
-        self._register = register
-        self._translator, self._sender, self._url = translator, sender, broker.url
-        self._filters = sorted({pattern.topic_filter for pattern in translator.patterns})
-        name = broker.client_id or "gridvigil" + hashlib.sha256(repr(self._filters).encode()).hexdigest()[:14]
-        self._name, options = name, translator.options
-        settings = SubscriptionSettings(
-            tuple(each.text for each in translator.patterns), options.asset, options.component
-        )
+        self._bridge, self._url = bridge, broker.url
+        self._reader = MessageReader(bridge, "MQTT", topics)
+        self._filters = topic_filters(topics)
+        # A dry run must not take the messages of the real bridge's session.
+        self._name = name = "" if bridge.dry_run else session_name(broker, topics)
         self._client = client = Client(
-            CallbackAPIVersion.VERSION2, name, clean_session=False, manual_ack=True
+            CallbackAPIVersion.VERSION2, name, clean_session=not name, manual_ack=True
         )
         client.on_connect, client.on_connect_fail = self._on_connect, self._on_connect_fail
         client.on_disconnect, client.on_subscribe = self._on_disconnect, self._on_subscribe
         client.on_message = self._on_message
         client.reconnect_delay_set(1, 15)
         broker.connect(client)
-        self._session = MqttSession(session_file or default_file(client.host, client.port, name), settings)
+        settings = SubscriptionSettings(tuple(topics), bridge.options.asset, bridge.options.component)
+        path = (session_file or default_file(client.host, client.port, name)) if name else None
+        self._session = MqttSession(path, settings)
+        self._sparkplug, sparkplug = None, sparkplug or SparkplugSettings()
+        roots = {each.partition("/")[0] for each in self._filters}
+        if bridge.points.points and (NAMESPACE in roots or (roots & {"+", "#"} and has_extra("sparkplug"))):
+            self._sparkplug = SparkplugHost(bridge, self._reader, client, sparkplug)
+        elif sparkplug.host_id or NAMESPACE in roots:
+            _log.warning("Sparkplug B is read only with --points, and a --topic under %s", NAMESPACE)
         # Not a SimpleQueue, which in Python 3.11 waits for ever if a signal comes just as its timeout ends.
         self._arrivals: queue.Queue[_Arrival] = queue.Queue()
         self._lock = threading.Lock()
-        self._connection = self._dropped = 0
+        self._connection = 0
         self._has_connected = self._is_subscribed = False
         self._fault: str | None = None
-        self._parser = Parser()
 
-    def run(self, stop: threading.Event) -> None:
+    def run(self) -> None:
         self._client.loop_start()
         try:
-            while not stop.is_set():
+            while not self._bridge.stop.is_set():
                 if self._fault:
                     raise BridgeError(self._fault)
                 started_s, connection = time.monotonic(), self._connection
-                was_subscribed, batch = self._is_subscribed, self._next_batch()
+                is_waiting = self._is_subscribed and not self._bridge.outgoing.is_awaited
+                batch = self._next_batch()
                 waited_s = time.monotonic() - started_s
-                self._send_and_acknowledge(batch)
-                if was_subscribed and connection == self._connection:
+                self._take(batch, connection if self._is_subscribed else None)
+                if is_waiting and connection == self._connection:
                     self._session.note_wait(waited_s, idle=not batch)
                     self._unsubscribe(self._session.take_stale_filters())
+            while batch := [each for each in self._next_batch() if not each.message.qos]:
+                self._take(batch, None)
+                if len(batch) < _MESSAGES_AT_A_TIME:
+                    break
         finally:
+            if self._sparkplug:
+                self._sparkplug.leave()
             self._client.disconnect()
             self._client.loop_stop()
 
@@ -146,72 +154,61 @@ class MqttBridge:
             pass
         return batch
 
-    def _send_and_acknowledge(self, batch: list[_Arrival]) -> None:
-        joiner = IdJoiner()
-        events = [event for arrival in batch for event in self._events(arrival, joiner)]
-        events = self._joined(events, joiner) if joiner.ids() else events
-        for at, reason in (self._sender.send(events) if events else {}).items():
-            if asset := events[at][0]:
-                _log.warning("%s", one_line(f"The service refused an event of {asset}: {reason}"))
+    def _take(self, batch: list[_Arrival], connection: int | None) -> None:
+        if self._sparkplug:
+            self._sparkplug.tick(connection)
+        for is_resent, run in groupby(batch, key=self._is_resent):
+            arrivals = list(run)
+            for arrival in arrivals:
+                self._read(arrival)
+            acknowledge = partial(self._acknowledge, [each for each in arrivals if each.message.qos])
+            self._bridge.flush(acknowledge if is_resent else None)
+            if not is_resent and any(each.message.qos for each in arrivals):
+                # Acknowledgements must go in the order of their messages.
+                if self._bridge.outgoing.is_awaited:
+                    self._bridge.outgoing.send([], acknowledge)
+                else:
+                    acknowledge()
+        if not batch:
+            self._bridge.status.set_problem(_OVERLOAD, None)
+            self._bridge.flush()
+
+    def _is_resent(self, arrival: _Arrival) -> bool:
+        """Whether the broker's keeping it is enough. Sparkplug's cannot be read again out of their order."""
+        return bool(arrival.message.qos) and not self._is_sparkplug(arrival.message)
+
+    def _is_sparkplug(self, message: MQTTMessage) -> bool:
+        return bool(self._sparkplug) and message.topic.startswith(f"{NAMESPACE}/")
+
+    def _acknowledge(self, arrivals: list[_Arrival]) -> None:
         with self._lock:
-            for message, connection, _ in batch:
+            for message, connection, _ in arrivals:
                 # After a reconnection this id may be another message's. The broker sends this one again.
                 if connection == self._connection:
                     self._client.ack(message.mid, message.qos)
 
-    def _joined(self, events: list[tuple[str, bytes]], joiner: IdJoiner) -> list[tuple[str, bytes]]:
-        joining = joiner.join(self._register())
-        for twins in joining.twins:
-            if twins.asset in joining.new_assets:
-                _log.warning("%s", one_line(twins.described()))
-        joined_ids = {each.alias: each.asset for each in joining.joined}
-        return [*zip(joining.aliases, joining.registrations(), strict=True)] + [
-            (joined_ids[asset], with_asset_id(raw, joined_ids[asset]))
-            if asset in joined_ids
-            else (asset, raw)
-            for asset, raw in events
-        ]
-
-    def _events(self, arrival: _Arrival, joiner: IdJoiner) -> Iterator[tuple[str, bytes]]:
-        message, faults = arrival.message, []
-        arrived_s = None if message.retain else arrival.time_s
-        try:
-            for event in self._read(message, arrived_s):
-                try:
-                    if isinstance(event, BadCell):
-                        raise Refused(event)
-                    raw = json.dumps(event).encode()
-                    joiner.add(parsed := self._parser.parse(raw, clock.now_s()))
-                    yield parsed.asset, raw
-                except Refused as refusal:
-                    faults.append(str(refusal))
-        except Exception as error:  # Otherwise this message would stop the bridge again at every start.
-            _log.exception("Could not read a message")
-            faults.append(repr(error))
-        if faults:
-            _log.warning("%s", one_line(f"Set aside a message on {message.topic}: {faults[0]}"))
-            # No event has this kind, so the service keeps it among its rejections.
-            kept = {"kind": "unreadable MQTT message", "topic": message.topic[:1000], "reason": faults[0]}
-            payload = message.payload[:_PAYLOAD_KEPT_BYTES].decode("utf-8", "backslashreplace")
-            yield "", json.dumps(kept | {"payload": payload}).encode()
-
-    def _read(
-        self, message: MQTTMessage, arrived_s: float | None
-    ) -> Iterator[dict[str, JsonValue] | BadCell]:
+    def _read(self, arrival: _Arrival) -> None:
+        given = arrival.message
+        message = Message(given.topic, bytes(given.payload), None if given.retain else arrival.time_s)
+        if self._sparkplug and self._is_sparkplug(given):
+            self._reader.take(message, self._sparkplug.read)
+            return
         self._session.note_topic(message.topic)
-        change = self._session.reassigned(message.topic, message.retain)
-        if change is None:
-            yield from self._translator.events(message.topic, bytes(message.payload), arrived_s)
-        elif not message.retain:  # A retained message is a copy of one that has come, or is in the queue.
-            yield BadCell(f"it may have been published before {change}. Send it again for the right one.")
+        if (change := self._session.reassigned(message.topic, given.retain)) is None:
+            self._reader.take(message)
+        elif not given.retain:  # A retained message is a copy of one that has come, or is in the queue.
+            reason = f"it may have been published before {change}. Send it again for the right one."
+            self._reader.set_aside(message, reason)
 
     def _on_connect(self, client: Client, _: Any, flags: Any, reason: ReasonCode, __: Any) -> None:
         if reason.is_failure:
-            _log.warning("%s refused the connection: %s", self._url, reason)
+            self._bridge.status.set_source(self._url, f"it refused the connection: {reason}")
             if not self._has_connected and reason.value != _SERVER_UNAVAILABLE:
                 self._fault = f"{self._url} refused the connection: {reason}"
             return
-        if self._has_connected and not flags.session_present:
+        if not self._name:
+            self._session.is_new = True
+        elif self._has_connected and not flags.session_present:
             _log.warning("The broker forgot this session: messages published meanwhile are lost")
         elif not flags.session_present:
             _log.info("%s", one_line(f"The broker had no session {self._name}, so nothing was queued"))
@@ -225,23 +222,37 @@ class MqttBridge:
                 self._fault = f"{self._url} refused the subscription to {topic}: {reason}"
             else:
                 _log.info("Subscribed to %s at QoS %d", topic, reason.value)
+        self._bridge.status.set_source(self._url, None)
         self._is_subscribed = True
 
     def _on_connect_fail(self, *_: Any) -> None:
         # Called from within paho's handler for the error, which it does not pass on.
         _log.warning("Cannot connect to %s, and will try again: %s", self._url, sys.exception())
+        self._bridge.status.set_source(self._url, f"cannot connect: {sys.exception()}")
 
     def _on_disconnect(self, _: Client, __: Any, ___: Any, reason: ReasonCode, ____: Any) -> None:
         with self._lock:
             self._connection += 1
             self._is_subscribed = False
         if reason.is_failure:
-            _log.warning("Lost %s, and will connect again", self._url)
+            self._bridge.status.set_source(self._url, "Lost it, and will connect again")
 
     def _on_message(self, _: Client, __: Any, message: MQTTMessage) -> None:
         if message.qos or self._arrivals.qsize() < _MOST_WAITING:
             self._arrivals.put(_Arrival(message, self._connection, clock.now_s()))
             return
-        if not self._dropped % 1000:
-            _log.error("Dropping QoS 0 messages, as %d are waiting. Publish at QoS 1.", _MOST_WAITING)
-        self._dropped += 1
+        self._bridge.status.count("events_lost")
+        self._bridge.status.set_problem(
+            _OVERLOAD, "they come faster than they can be read. Publish at QoS 1."
+        )
+
+
+def topic_filters(topics: Sequence[str]) -> list[str]:
+    return sorted({PathPattern.of_topics(each).topic_filter for each in topics})
+
+
+def session_name(broker: MqttBroker, topics: Sequence[str]) -> str:
+    return (
+        broker.client_id
+        or "gridvigil" + hashlib.sha256(repr(topic_filters(topics)).encode()).hexdigest()[:14]
+    )

@@ -6,15 +6,15 @@ would lose the queue. So the settings are recorded in a file.
 
 import hashlib
 import logging
-import os
 from collections.abc import Iterator
 from itertools import combinations, islice
 from pathlib import Path
 
 import msgspec
 
-from gridvigil.ingest.bridges.delivery import BridgeError
-from gridvigil.ingest.bridges.patterns import PathPattern, captured_by
+from gridvigil.ingest.bridges.core.buffer import state_folder
+from gridvigil.ingest.bridges.core.errors import BridgeError
+from gridvigil.ingest.bridges.messages.patterns import PathPattern, captured_by
 from gridvigil.system.atomic_write import atomic_write
 
 _log = logging.getLogger(__name__)
@@ -43,9 +43,11 @@ class _SessionFile(msgspec.Struct, forbid_unknown_fields=True):
 
 
 class MqttSession:
-    def __init__(self, path: Path, settings: SubscriptionSettings) -> None:
+    """With no path, nothing is recorded."""
+
+    def __init__(self, path: Path | None, settings: SubscriptionSettings) -> None:
         self._path, self._settings = path, settings
-        self._record = record = _load(path)
+        self._record = record = _load(path) if path else _SessionFile()
         self._patterns = {
             each: [PathPattern.of_topics(topic) for topic in each.topics]
             for each in (*record.queued, *record.earlier, settings)
@@ -110,6 +112,8 @@ class MqttSession:
         return sorted(stale)
 
     def _save(self) -> None:
+        if self._path is None:
+            return
         try:
             self._path.parent.mkdir(parents=True, exist_ok=True)
             with atomic_write(self._path) as file:
@@ -124,9 +128,8 @@ class MqttSession:
 
 
 def default_file(host: str, port: int, client_id: str) -> Path:
-    folder = os.environ.get("XDG_STATE_HOME") or os.path.expanduser("~/.local/state")  # noqa: PTH111
     digest = hashlib.sha256(repr((host, port, client_id)).encode()).hexdigest()[:16]
-    return Path(folder, "gridvigil", f"mqtt-{digest}.json")
+    return state_folder() / f"mqtt-{digest}.json"
 
 
 def filters_of(topic: str) -> Iterator[str]:

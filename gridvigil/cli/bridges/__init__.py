@@ -1,0 +1,1 @@
+"""The `gridvigil bridge` commands."""

@@ -1,0 +1,1 @@
+"""What every bridge shares: sampling, the buffer on disk, delivery, health and the dry run."""

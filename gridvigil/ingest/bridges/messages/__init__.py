@@ -1,0 +1,1 @@
+"""From the messages of MQTT and Kafka to values and events."""

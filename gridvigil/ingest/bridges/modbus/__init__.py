@@ -1,0 +1,1 @@
+"""The Modbus bridge. It only ever reads."""
