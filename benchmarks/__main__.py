@@ -1,6 +1,7 @@
 """Runs the benchmarks on real Kafka and Redis, one after another. Use a machine that is otherwise idle.
 
-python -m benchmarks [stream] [state] [forecast] [files] [heat] [--assets N] [--rounds N] [--soak-minutes N]
+python -m benchmarks [stream] [state] [forecast] [files] [heat] [modbus]
+    [--assets N] [--rounds N] [--soak-minutes N]
 """
 
 import argparse
@@ -12,7 +13,7 @@ import sys
 from benchmarks.stream import measures
 from tests.support.services import Kafka
 
-PARTS = ("stream", "state", "forecast", "files", "heat")
+PARTS = ("stream", "state", "forecast", "files", "heat", "modbus")
 
 
 def show(rows):
@@ -44,8 +45,9 @@ def main():
         subprocess.run(
             [sys.executable, "-m", "benchmarks.files", "--rows", str(10 * arguments.assets)], check=True
         )
-    if "heat" in parts:
-        subprocess.run([sys.executable, "-m", "benchmarks.heat"], check=True)
+    for part in ("heat", "modbus"):
+        if part in parts:
+            subprocess.run([sys.executable, "-m", f"benchmarks.{part}"], check=True)
 
 
 if __name__ == "__main__":

@@ -18,7 +18,7 @@ from tests.support.services import Alertmanager, Kafka, MissingProgram, Mosquitt
 
 REQUIRED = os.environ.get("GRIDVIGIL_REQUIRE_SERVICES") == "1"
 
-pytest.register_assert_rewrite("tests.support.cluster", "tests.support.workload")
+pytest.register_assert_rewrite("tests.support.bridging", "tests.support.cluster", "tests.support.workload")
 settings.register_profile(
     "seeded", derandomize=True, database=None, deadline=None, suppress_health_check=[HealthCheck.too_slow]
 )

@@ -40,7 +40,7 @@ class BridgeProcess(Server):
         (line,) = (
             each
             for each in self.ask("/metrics").text.splitlines()
-            if each.startswith(f"gridvigil_bridge_{name}{{")
+            if each.startswith((f"gridvigil_bridge_{name}{{", f"gridvigil_bridge_{name}_total{{"))
         )
         return float(line.rpartition(" ")[2])
 

@@ -26,7 +26,7 @@ from tests.support.services.schema_registry import SchemaRegistry
 
 pytestmark = pytest.mark.services
 POINTS = "point,device,asset,field\nT1.H2,,T1,h2_ppm\nT1.CH4,,T1,ch4_ppm\ndga.h2,bay 2,T2,h2_ppm\n"
-START_S = int(time.time()) - 10 * 86_400
+START_S = int(time.time()) - 5 * 86_400
 
 
 class Topic:
@@ -103,7 +103,7 @@ def test_offsets_wait_for_durable_events_as_each_side_is_killed(topic, kafka):
 def test_telegraf_and_line_protocol_are_read_and_a_bad_message_costs_no_other(topic):
     def line(hour, bay="bay 2"):
         point = Point("dga").tag("unit", bay).field("h2", hour).field("note", 'a "b", c=d')
-        return point.time((START_S + 3600 * hour) * 10**9).to_line_protocol()
+        return point.time(int(START_S + 3600 * hour) * 10**9).to_line_protocol()
 
     def metric(hour):
         return {
@@ -156,9 +156,18 @@ def test_with_no_list_keys_are_headings_and_the_messages_key_is_the_asset(topic,
         wait_for_values(node, "h2_ppm", [18])
         assert readings(node, "h2_ppm") == [(iso(START_S // 60 * 60), 18)]
         refused = gridvigil(
-            "bridge", "kafka", *topic.options(), *secure, "--broker-password", "wrong", "--url", node.url
+            "bridge",
+            "kafka",
+            *topic.options(),
+            *secure,
+            "--broker-password",
+            "wrong",
+            "--name",
+            "b",
+            "--url",
+            node.url,
         )
-        assert (refused.returncode, "SaslAuthenticationFailed" in refused.stderr) == (2, True)
+        assert (refused.returncode, "SaslAuthenticationFailed" in refused.stderr) == (2, True), refused.stderr
 
 
 def test_avro_is_read_by_its_registered_schema_and_waits_for_the_registry(topic):

@@ -5,6 +5,7 @@ import time
 import pytest
 
 from tests.support.assessing import COMMAND, gridvigil
+from tests.support.bridging import BridgeProcess, state_of, wait_for_values
 from tests.support.running import Node
 from tests.support.services import Certificates, Mosquitto, Server, free_port, program, wait_until
 
@@ -23,7 +24,7 @@ class Bridge(Server):
         return "Subscribed" in self.log()
 
 
-def publish(broker, *payloads):
+def publish(broker, *payloads, qos=1):
     command = [
         program("mosquitto_pub"),
         "-h",
@@ -31,7 +32,7 @@ def publish(broker, *payloads):
         "-p",
         str(broker.port),
         "-q",
-        "1",
+        str(qos),
         "-t",
         "dga/T1",
         "-l",
@@ -119,3 +120,20 @@ def test_readings_follow_an_asset_that_is_renamed(mosquitto):
             return node.get("assets/Oak 1")["latest"]["dga"]["h2_ppm"] > 2
 
         wait_until(arrives, interval_s=0.5)
+
+
+def test_qos_0_waits_on_disk_and_a_dry_run_takes_nothing_from_the_session(mosquitto):
+    options = "--broker", mosquitto.address, "--topic", "dga/{asset}"
+    with Node() as node, BridgeProcess("mqtt", *options, "--url", node.url) as bridge:
+        wait_until(lambda: state_of(node)["state"] == "running")
+        node.kill()
+        publish(mosquitto, *readings(range(50)), qos=0)
+        bridge.wait_for("events_waiting", 50)
+        bridge.kill()
+        with BridgeProcess("mqtt", *options, "--dry-run") as dry_run:
+            dry_run.wait_ready()
+            publish(mosquitto, *readings([50]))
+            dry_run.wait_logged('"h2_ppm":50')
+        node.start()
+        bridge.start()
+        wait_for_values(node, "h2_ppm", list(range(51)))

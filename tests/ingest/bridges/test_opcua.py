@@ -15,7 +15,7 @@ pytestmark = pytest.mark.services
 POINTS = (
     f"point,asset,field\nns=2;s=H2,T1,h2_ppm\nnsu={NAMESPACE};s=CH4,T1,ch4_ppm\nns=2;s=C2H2,T1,c2h2_ppm\n"
 )
-START_S = int(time.time()) - 20 * 86_400
+START_S = int(time.time()) - 6 * 86_400
 READING_SERVICES = {
     *("GetEndpoints", "CreateSession", "ActivateSession", "CloseSession", "CloseSecureChannel", "Read"),
     *("CreateSubscription", "ModifySubscription", "DeleteSubscriptions", "CreateMonitoredItems", "Publish"),
@@ -61,6 +61,7 @@ def test_gaps_are_filled_from_history_as_each_side_is_killed():
             server.start()
             wait_for_values(node, "h2_ppm", hydrogen(18))
 
+            bridge.wait_for("events_waiting", 0)
             node.kill()
             analyse(server, 18, 19)
             bridge.wait_for("events_waiting", 2)
@@ -97,7 +98,7 @@ def test_bad_quality_and_a_missing_node_cost_no_other_and_no_history_is_no_fault
 def test_a_new_bridge_reads_as_much_history_as_it_is_asked_to():
     with OpcUa() as server, Node() as node:
         analyse(server, *range(9))
-        with bridge_of(server, "--url", node.url, "--history-days", 19.4):
+        with bridge_of(server, "--url", node.url, "--history-days", 5.4):
             wait_for_values(node, "h2_ppm", hydrogen(9)[4:])
 
 

@@ -106,6 +106,7 @@ def test_nothing_that_was_read_is_lost_as_each_side_is_killed(mosquitto, edge):
         edge.born(*gases(2, named=True))
         wait_for_values(node, "h2_ppm", [11, 12])
 
+        bridge.wait_for("events_waiting", 0)
         node.kill()
         edge.publish("DDATA", *gases(3))
         bridge.wait_for("events_waiting", 1)

@@ -124,6 +124,9 @@ async def _serve(port, history, secure):
                         ua.NodeId(name, index), name, 0.0, ua.VariantType.Float
                     )
                     if history:
+                        await nodes[name].write_attribute(ua.AttributeIds.Historizing, ua.DataValue(True))
+                        for level in (ua.AttributeIds.AccessLevel, ua.AttributeIds.UserAccessLevel):
+                            await nodes[name].set_attr_bit(level, ua.AccessLevel.HistoryRead)
                         await storage.new_historized_node(nodes[name].nodeid, None)
                 data = ua.DataValue(
                     ua.Variant(float(value), ua.VariantType.Float),

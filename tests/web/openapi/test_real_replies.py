@@ -169,6 +169,9 @@ def import_and_edit(call):
     call("GET mappings")
     assert "toml" in call("GET mappings/{name}", name="Lab")
     call("DELETE mappings/{name}", name="Lab")
+    call("POST bridges", {"name": "North", "protocol": "modbus", "problems": ["it gave no answer"]})
+    call("GET bridges")
+    call("DELETE bridges/{name}", name="North")
 
 
 def post_events(call):

@@ -12,6 +12,8 @@ from gridvigil.ingest.bridges.core.status import BridgeStatus
 
 DEFAULT_LIMIT_MB = 256
 _FORMAT = 1
+_APPLICATION_ID = int.from_bytes(b"gvBr")
+_NOT_A_BUFFER = "is not a bridge's buffer. Move it, or give another --buffer-file."
 _DESTINATION = "destination"
 _TABLES = """
 CREATE TABLE IF NOT EXISTS events (id INTEGER PRIMARY KEY AUTOINCREMENT, is_gas INTEGER, raw BLOB);
@@ -51,9 +53,7 @@ class Buffer:
             if error.sqlite_errorcode == sqlite3.SQLITE_BUSY:
                 raise BridgeError(f"another bridge is using {path}. Give each its own --name.") from None
             if error.sqlite_errorcode in (sqlite3.SQLITE_NOTADB, sqlite3.SQLITE_CORRUPT):
-                raise BridgeError(
-                    f"{path} is not a bridge's buffer. Move it, or give another --buffer-file."
-                ) from None
+                raise BridgeError(f"{path} {_NOT_A_BUFFER}") from None
             raise BufferUnusable(f"cannot write {path}: {error}") from None
         status.count("buffer_limit_bytes", limit_bytes)
 
@@ -61,11 +61,17 @@ class Buffer:
         db = self._db
         # The lock is held until the process ends, so that two bridges never share a file.
         db.execute("PRAGMA locking_mode = EXCLUSIVE")
+        application, pages = (
+            db.execute(f"PRAGMA {each}").fetchone()[0] for each in ("application_id", "page_count")
+        )
+        if pages > 1 and application != _APPLICATION_ID:
+            raise BridgeError(f"{self.path} {_NOT_A_BUFFER}")
         if db.execute("PRAGMA user_version").fetchone()[0] > _FORMAT:
             raise BridgeError(f"{self.path} was written by a later release. Run that one.")
         db.executescript(
             "PRAGMA auto_vacuum = FULL; PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL;"
-            f"PRAGMA journal_size_limit = {4 << 20}; PRAGMA user_version = {_FORMAT}; {_TABLES}"
+            f"PRAGMA journal_size_limit = {4 << 20}; PRAGMA user_version = {_FORMAT};"
+            f"PRAGMA application_id = {_APPLICATION_ID}; {_TABLES}"
         )
         if self.states(_DESTINATION) != {"": destination.encode()}:
             # Another service has had none of the values that were sent. The events that wait go to it.

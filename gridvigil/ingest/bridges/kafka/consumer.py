@@ -50,8 +50,8 @@ class KafkaBridge:
         )
         self._reader, self._source = MessageReader(bridge, "Kafka"), f"Kafka at {settings.hosts}"
         self._timeout_ms = int(settings.timeout_s(_TIMEOUT_S) * 1000)
-        # Whether the group has ever got past a message, so that the options are known to fit the topic.
-        self._has_begun = self._has_connected = False
+        # Whether the topic is known not to be Avro alone. If so, a stray message must not stop the bridge.
+        self._fits = self._has_connected = False
 
     def run(self) -> None:
         bridge = self._bridge
@@ -93,19 +93,16 @@ class KafkaBridge:
             if not assigned:
                 bridge.stop.wait(0.2)
             elif fetched := consumer.poll(timeout_ms=200, max_records=_MESSAGES_AT_A_TIME):
-                for record in sorted(
-                    (each for records in fetched.values() for each in records),
-                    key=lambda each: each.timestamp,
-                ):
+                records = [each for of_partition in fetched.values() for each in of_partition]
+                self._fits |= any(each.value and not is_framed(each.value, each.headers) for each in records)
+                for record in sorted(records, key=lambda each: each.timestamp):
                     self._take(record)
                 self._wait_until_durable()
                 if not bridge.dry_run:
                     offsets = {
-                        key: OffsetAndMetadata(records[-1].offset + 1, "", -1)
-                        for key, records in fetched.items()
+                        key: OffsetAndMetadata(its[-1].offset + 1, "", -1) for key, its in fetched.items()
                     }
                     consumer.commit(offsets, timeout_ms=self._timeout_ms)
-                self._has_begun = True
             bridge.flush()
 
     def _partitions(self) -> list[TopicPartition]:
@@ -134,7 +131,7 @@ class KafkaBridge:
                 consumer.seek(key, max(first, end - _SHOWN_MESSAGES))
                 continue
             committed = consumer.committed(key, timeout_ms=self._timeout_ms)
-            self._has_begun |= committed is not None
+            self._fits |= committed is not None
             if committed is not None and committed < first:
                 self._bridge.status.count("events_lost", first - committed)
                 _log.error(
@@ -169,7 +166,7 @@ class KafkaBridge:
     def _from_avro(self, record: Any) -> bytes:
         if self._avro is None:
             fault = "its messages look like Avro. Give --schema-registry."
-            raise BadCell(fault) if self._has_begun else BridgeError(f"{record.topic}: {fault}")
+            raise BadCell(fault) if self._fits else BridgeError(f"{record.topic}: {fault}")
         while True:
             try:
                 payload = self._avro.as_json(record.value, record.headers)

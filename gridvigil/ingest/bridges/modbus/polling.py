@@ -7,7 +7,6 @@ from dataclasses import dataclass
 
 from pymodbus import FramerType, ModbusException
 from pymodbus.client import AsyncModbusTcpClient
-from pymodbus.pdu import ExceptionResponse
 
 from gridvigil.ingest.bridges.core.bridge import Bridge, PointValue
 from gridvigil.ingest.bridges.core.event_loop import run_until_stopped
@@ -130,8 +129,8 @@ class _LinkPoller:
         except (ModbusException, OSError):
             client.close()
             raise _NoAnswer(f"it gave no answer in {self._timeout_s:g} s") from None
-        if isinstance(reply, ExceptionResponse):
-            if (code := reply.exception_code) in _REFUSALS:
+        if reply.isError():
+            if (code := getattr(reply, "exception_code", 0)) in _REFUSALS:
                 return f"the device refuses it: {_REFUSALS[code]}"
             raise _NoAnswer(_ABSENCES.get(code, f"it replies with exception {code}"))
         words = list(map(int, reply.registers if table in ("holding", "input") else reply.bits[:count]))

@@ -96,12 +96,18 @@ class _Session:
         raise ConnectionError(self._end)
 
     def _take_changes(self) -> None:
+        values: list[PointValue] = []
         while self._changes:
             node, value = self._changes.popleft()
             if time_of(value) >= self._read_s.get(node, 0.0):
                 self._read_s.pop(node, None)
-                for point in self._points[node]:
-                    self._bridge.take(value_of(point, value))
+                values += (value_of(point, value) for point in self._points[node])
+        self._take_in_order(values)
+
+    def _take_in_order(self, values: list[PointValue]) -> None:
+        """A server gives them node by node."""
+        for value in sorted(values, key=lambda each: each.time_s):
+            self._bridge.take(value)
 
     async def _add(self, subscription: Subscription, points: Sequence[Point]) -> list[Point]:
         """Subscribes before it reads, so that no change falls between. Gives the points that it could not."""
@@ -172,8 +178,7 @@ class _Session:
                     gaps.remove(gap)
                 found = (value_of(point, each) for each in history or ())
                 values += (each for each in found if from_s < each.time_s <= to_s)
-            for value in sorted(values, key=lambda each: each.time_s):
-                self._bridge.take(value)
+            self._take_in_order(values)
             day_s += DAY_S
 
     async def _history(self, node: Node, from_s: float, to_s: float) -> list[ua.DataValue] | None:
