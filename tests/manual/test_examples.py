@@ -33,7 +33,8 @@ IN_THE_MANUAL = {
 # An example in `--help` that is also a whole block of the manual runs only once, as that block.
 HELP = sorted({example_of(command) for command in commands().values()} - IN_THE_MANUAL)
 NEEDS_SERVERS = re.compile(
-    r"://|--kafka|gridvigil (demo|alerts|assets|imports|restore|audit|handover|outages|work (?!outcomes))"
+    r"://|--kafka|gridvigil (bridge|demo|alerts|assets|imports|restore|audit|handover|outages)"
+    r"|gridvigil work (?!outcomes)"
 )
 PLAIN_COMMAND = re.compile(r"gridvigil [\w ./=-]+")
 RUNS_UNTIL_STOPPED = re.compile(r"gridvigil (run|bridge|demo(?!.*--seconds))")
@@ -123,6 +124,10 @@ def test_an_example_that_needs_servers_runs_against_local_ones(
         "rediss://redis1:6380/0": f"rediss://{secure_redis.address}/0",
         "ca.pem": str(secure_redis.certificates.ca),
         "mqtt://127.0.0.1": f"mqtt://{mqtt.address}",
+        # A bridge waits for a source that is not there.
+        "monitor1:502": f"127.0.0.1:{free_port()}",
+        "opc.tcp://scada1:4840": f"opc.tcp://127.0.0.1:{free_port()}",
+        "scada1:4840": f"127.0.0.1:{free_port()}",
         "http://am1:9093": alertmanager.url,
         "http://am2:9093": f"http://localhost:{alertmanager.port}",
         "/etc/gridvigil/webhooks": "webhooks",

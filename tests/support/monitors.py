@@ -1,5 +1,7 @@
 """Hypothesis strategies for a monitor's readings, and for the other events that come between them."""
 
+from itertools import pairwise
+
 from hypothesis import strategies as st
 
 from tests.support.cause_table import on
@@ -86,7 +88,18 @@ def monitored_events(draw, kind, components):
         elif between == "top-up" and kind == "sf6":
             source = draw(st.sampled_from(["manual", "online"]))
             events.append(on(day, kind, source=source, topped_up_kg=1, **place))
+    if kind == "dga" and draw(st.booleans()):
+        return list(_through_a_gateway(events, draw(st.sampled_from([1, 2]))))
     return events
+
+
+def _through_a_gateway(events, copies):
+    """It sends each reading again, before the next."""
+    for event, following in pairwise(events):
+        yield event
+        step_days = min(following["day"] - event["day"], 2) / (copies + 1)
+        if event["kind"] == "dga" and "source" in event and step_days > 1e-3:
+            yield from (event | {"day": event["day"] + step_days * n} for n in range(1, copies + 1))
 
 
 def _varied(levels, share):

@@ -78,7 +78,9 @@ def kafka(
     login: Annotated[KafkaLogin, Renamed("kafka", "broker")],
     bridging: LiveBridgeOptions,
     reading: ReadingOptions,
-    group: Annotated[str | None, typer.Option(help="The consumer group. Default: PREFIX-bridge.")] = None,
+    group: Annotated[
+        str | None, typer.Option(help="The consumer group. Default: PREFIX-bridge[-NAME].")
+    ] = None,
     schema_registry: Annotated[str | None, typer.Option(metavar="URL", help="For Avro.")] = None,
     schema_registry_username: Annotated[str | None, typer.Option(help="The registry's user.")] = None,
     schema_registry_password: Annotated[str | None, typer.Option(help="Its password.")] = None,
@@ -104,7 +106,8 @@ def kafka(
         bridging = replace(bridging, destination=replace(bridging.destination, kafka=KafkaOptions()))
     elif source.hosts == ours.kafka and f"{ours.topic_prefix}.events" in topic:
         fail(f"{ours.topic_prefix}.events is the topic that this bridge sends to")
-    if (group := group or f"{ours.topic_prefix}-bridge") == ours.topic_prefix:
+    group = group or "-".join(filter(None, (ours.topic_prefix, "bridge", bridging.name)))
+    if group == ours.topic_prefix:
         fail(f"--group: {group} is the workers' own group")
     identity = BridgeIdentity("kafka", topic[0], (source.hosts, sorted(topic), group))
     with bridging.running(identity, online_by_default(reading)) as bridge:

@@ -25,6 +25,9 @@ def skip_reason(layout: TableLayout, options: ReadOptions) -> SkipReason | None:
     if not layout.kinds and not {"kind", "apparatus"} & layout.roles.keys():
         if {"time", "event"} <= set(map(key, headings)):
             return SkipReason("it holds lifetimes, which are for `gridvigil calibrate lifetime`", False)
+        if "value" in map(key, headings) and {"tag", "tagname", "point"} & set(map(key, headings)):
+            cure = "but the points list has none of its tags" if options.points else "so it needs --points"
+            return SkipReason(f"it looks like a historian's export, {cure}")
         hints = [f"{shown(c.heading)}: {c.note}" for c in layout.reports if c.note and not c.field]
         hint = hints[0] if hints else "Name them with --column HEADING=FIELD or --mapping"
         return SkipReason(

@@ -155,3 +155,13 @@ def test_a_dry_run_names_a_templates_members_and_what_the_list_lacks(mosquitto, 
         edge.publish("DDATA", {"alias": 3, "type": "Template", "value": [{"name": "H2", "value": 19}]})
         bridge.wait_logged("Gas/H2: 19 -> T1 h2_ppm = 19")
         assert "not in the points list: grid/Beauly/DGA1/Gas/Temp: -4" in bridge.log()
+
+
+def test_a_device_whose_birth_was_missed_is_asked_for_it(mosquitto, edge):
+    with bridge_of(mosquitto, "--dry-run") as bridge:
+        bridge.wait_ready()
+        edge.born({"name": "Level", "value": 1}, device="Other")
+        edge.publish("DDATA", *gases(1))
+        wait_until(lambda: edge.commands() == [REBIRTH])
+        edge.born(*gases(2, named=True))
+        bridge.wait_logged('"h2_ppm":11')

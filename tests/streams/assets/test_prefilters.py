@@ -136,6 +136,14 @@ PEAK = gas_monitor([*range(6), *(88 + n / 8 for n in range(40))])
 QUIET_DAYS = readings([n / 3 for n in range(36)], "pd", magnitude_pc=20.0, pattern=True)
 # Sequences that Hypothesis is unlikely to draw in so few examples.
 RARE = {
+    "a total's first reading after a replacement shows a tap changer": (
+        "reactor",
+        [
+            *hourly("dga", "tdcg_ppm", [200.0, 210.0], component="tap_changer"),
+            on(0.06, "intervention", action="replacement"),
+            *hourly("dga", "tdcg_ppm", [220.0, 230.0], first_hour=2, component="tap_changer"),
+        ],
+    ),
     "a gas peak leaves the 90 days at midday": (
         "transformer",
         [*PEAK[:4], on(3.4, "dga", **gas.GASSY), *PEAK[4:]],

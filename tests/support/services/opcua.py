@@ -12,7 +12,7 @@ NAMESPACE = "urn:gridvigil:test"
 
 
 def certificate(folder, name):
-    """Self-signed, as the manual makes one. Gives the certificate's file and the key's."""
+    """Self-signed. Gives the certificate's file and the key's."""
     files = folder / f"{name}.pem", folder / f"{name}.key"
     options = [
         "-subj",

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 
 import msgspec
 
-from gridvigil.ingest.files.meaning.points import MARKERS, Feed, PointsList
+from gridvigil.ingest.files.meaning.points import MARKERS, Feed, Point, PointsList
 from gridvigil.ingest.files.points.held_values import BURST_S, HeldState, HeldValues
 from gridvigil.ingest.files.points.samples import Sample
 from gridvigil.system import clock
@@ -73,9 +73,16 @@ class HeldFeeds:
             self._changed.add(feed)
 
     def lose(self, feeds: Iterable[Feed]) -> None:
-        """Their source is gone, so their values no longer hold."""
+        """Changes can no longer be heard of, so their values are not repeated."""
         for feed in feeds:
             self._feeds[feed].is_live = False
+
+    def forget(self, points: Iterable[Point]) -> None:
+        """Their device is gone, so their values must not go on beside those of another."""
+        for point in points:
+            timed = self._feeds[point.feed]
+            self._add(timed, timed.held.end_burst())
+            timed.held.state.values.pop(point.field, None)
 
     def drain(self, is_last: bool = False) -> tuple[list[Sample], dict[str, bytes]]:
         """The samples that are ready, and the states that must be stored with them."""

@@ -54,11 +54,13 @@ class OutgoingEvents:
 
     def keep(self, events: Sequence[tuple[bool, bytes]], states: Mapping[str, bytes]) -> None:
         """For events that their source cannot give again. They are on disk when this returns."""
+        self._unwritten |= states
+        if events or self._unwritten:
+            self._write(events)
         if self._fault:
             raise self._fault
-        self._unwritten |= states
-        if not events and not self._unwritten:
-            return
+
+    def _write(self, events: Sequence[tuple[bool, bytes]]) -> None:
         try:
             # A state must not be stored ahead of events that only memory holds.
             if self._batches and self._batches[-1].then is None:

@@ -26,6 +26,8 @@ _MESSAGES_AT_A_TIME = 2000
 # A poll does not fail when the brokers are gone, and does not find new partitions.
 _CHECK_EVERY_S = 10
 _TIMEOUT_S = 10
+# A later timestamp is in another unit.
+_LATEST_MS = 10**13
 # A dry run begins this far from the end of each partition.
 _SHOWN_MESSAGES = 20
 _REGISTRY = "The schema registry"
@@ -146,7 +148,7 @@ class KafkaBridge:
         if record.value is None:
             return
         key = (record.key or b"").decode(errors="replace")
-        time_s = record.timestamp / 1000 if record.timestamp > 0 else clock.now_s()
+        time_s = record.timestamp / 1000 if 0 < record.timestamp < _LATEST_MS else clock.now_s()
         is_text = key.isprintable() and "\ufffd" not in key
         message = Message(
             record.topic,

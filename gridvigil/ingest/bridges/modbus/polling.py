@@ -99,7 +99,7 @@ class _LinkPoller:
 
     def _lose(self, polled: _PolledDevice, why: str) -> None:
         self._bridge.status.set_source(str(polled.device), why)
-        self._bridge.held.lose(each.point.feed for block in polled.blocks for each in block)
+        self._bridge.held.forget(each.point for block in polled.blocks for each in block)
 
     async def _poll(self, polled: _PolledDevice) -> list[PointValue]:
         values, now_s, place = list[PointValue](), clock.now_s(), 0

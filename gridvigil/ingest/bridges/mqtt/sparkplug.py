@@ -17,9 +17,8 @@ from gridvigil.ingest.bridges.core.bridge import Bridge, PointValue
 from gridvigil.ingest.bridges.core.errors import BridgeError, require_extra
 from gridvigil.ingest.bridges.messages.reader import Message, MessageReader
 from gridvigil.ingest.bridges.mqtt.sparkplug_payload import Metric, Payload, decoded, rebirth_request
-from gridvigil.ingest.files.cells.grid import BadCell
 from gridvigil.ingest.files.meaning.points import Point
-from gridvigil.streams.events.limits import MAX_AHEAD_S
+from gridvigil.models.ages import YEAR_S
 from gridvigil.system import clock
 
 NAMESPACE = "spBv1.0"
@@ -121,7 +120,7 @@ class SparkplugHost:
                 self._take_birth(name, device, payload, message.time_s)
             elif self._is_understood(name, device, payload):
                 self._take_data(name, device, payload, message.time_s)
-            elif self._is_wanted(name):
+            elif device not in node.born or self._is_wanted(name):
                 node.waiting.append((device, message.payload, message.time_s))
                 self._ask_for_rebirth(name)
         self._store(name)
@@ -198,8 +197,8 @@ class SparkplugHost:
         raw, points = metric.value(birth.datatypes.get(whole, 0)), self._listed(name, device, whole)
         if not points and self._bridge.dry_run:
             self._bridge.dry_run.show_unlisted(f"{path}/{whole}", raw)
-        if points and (metric.time_s or 0) > arrived_s + 366 * MAX_AHEAD_S:
-            raise BadCell(f"the time of {whole} is not in milliseconds since 1970")
+        if (metric.time_s or 0) > arrived_s + YEAR_S:
+            metric = metric._replace(time_s=None, fault="its time is not in milliseconds since 1970")
         for point in points:
             if (owner := self._owners.setdefault(point, path)) == path:
                 yield PointValue(point, raw, metric.time_s or arrived_s, metric.fault)
@@ -218,7 +217,7 @@ class SparkplugHost:
         self._nodes[name].born -= devices
         paths = {_path(name, device) for device in devices}
         for point, path in [each for each in self._owners.items() if each[1] in paths]:
-            self._bridge.held.lose([point.feed])
+            self._bridge.held.forget([point])
             if problem:
                 self._bridge.status.set_source(path, problem)
 

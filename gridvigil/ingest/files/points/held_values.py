@@ -92,7 +92,7 @@ class HeldValues:
 
     def repeat(self, time_s: float) -> Iterator[Sample]:
         """The values as they stand, unless a marker says when they are new."""
-        if not self._marker() and not self.state.burst and time_s > self.state.added_s:
+        if self.state.values and not (self._marker() or self.state.burst) and time_s > self.state.added_s:
             yield from self._begin(time_s, set(self.state.values), set(), time_s)
             self.state.moved = set()
 

@@ -89,7 +89,11 @@ class HistorianExport:
             if part and index not in tags:
                 at.setdefault(part, index)
         if {"tag", "value", "time"} <= at.keys():
-            return cls(table, at, [], points, options)
+            named = (cells[at["tag"]] for _, cells in table.rows() if isinstance(cells, list))
+            is_listed = any(
+                points.has(as_text(each)) or points.has(_tag_name(as_text(each))) for each in named
+            )
+            return cls(table, at, [], points, options) if is_listed else None
         names_assets = any(role and role.name == "asset" for role in map(role_of, table.headings))
         is_wide = tags and "time" in at and ("device" in at or not names_assets)
         return cls(table, at, tags, points, options) if is_wide else None

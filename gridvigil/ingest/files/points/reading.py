@@ -36,6 +36,7 @@ _COLUMNS = (
 )
 _MARKER_NAMES = dict.fromkeys(("time", "timestamp", "sampletime", "analysistime"), TIME)
 _MARKER_NAMES |= dict.fromkeys(("counter", "count", "samplecounter", "analysiscounter", "sequence"), COUNTER)
+_GROUPED_DIGITS = re.compile(r"\d,\d{1,3}(?!\w)|(?<![\w.])[1-9]\d{0,2}\s\d{3}(?!\w)")
 _FAULTS_SHOWN = 20
 
 
@@ -160,7 +161,10 @@ def _field_and_unit(name: str, unit: str) -> tuple[str, UnitConversion]:
 def _sentinels(text: str) -> frozenset[float] | None:
     if not text:
         return None
+    if _GROUPED_DIGITS.search(text):
+        raise BadCell(f"the sentinel {shown(text)} may be one number or two. Write -9999.5, or 0|999.")
     try:
+        text = text.replace("−", "-")
         words = [] if text.lower() == "none" else [word for word in re.split(r"[\s;|,]+", text) if word]
         return frozenset(int(word, 16) if word.lower().startswith("0x") else float(word) for word in words)
     except ValueError:

@@ -155,7 +155,7 @@ def gather_evidence(
         if len(values) == 3
     }
     lab = {gas: (values[-1], time_s) for gas, (values, time_s) in _last_three(samples.lab).items()}
-    has_composite = not COMPOSITES.keys().isdisjoint(samples.monitor.fields + samples.lab.fields)
+    has_composite = any(each.latest(field) for each in (samples.monitor, samples.lab) for field in COMPOSITES)
     if not (lab or raw or samples.degassing or has_composite):
         return None
     for gas in lab.keys() & monitor.keys():

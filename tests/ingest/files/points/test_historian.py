@@ -6,6 +6,7 @@ import pytest
 
 import gridvigil as library
 from gridvigil.ingest.bridges.folder import FolderBridge
+from gridvigil.ingest.files.cells.grid import Unreadable
 from gridvigil.ingest.files.meaning.options import ReadOptions
 from gridvigil.ingest.files.points.reading import load_points
 from tests.support.assessing import gridvigil
@@ -31,7 +32,7 @@ def read(tmp_path):
     "export",
     [
         "Tag,Timestamp,Value\nT1.H2,31-Jan-24 06:00:00,18.5\nT1.CH4,31-Jan-24 06:00:40,4\n",
-        "Export of 1 Feb\n\nTagName;DateTime;vValue\nt1.h2;31.01.2024 06:00;18,5\nt1.ch4;31.01.2024 06:01;4\n",
+        "Export\n\nTagName;DateTime;vValue\nt1.h2;31.01.2024 06:00;18,5\nt1.ch4;31.01.2024 06:01;4\n",
         "Date,Time,Point,Value\n1/31/2024,6:00 AM,\\\\PI1\\T1.H2,18.5\n1/31/2024,6:00 AM,\\\\PI1\\T1.CH4,4\n",
         "Timestamp,T1.H2,T1.CH4,Other\n2024-01-31 06:00,18.5,,1\n2024-01-31 06:02,,4,1\n",
         '[{"tag":"T1.H2","timestamp":1706680800000,"value":18.5},'
@@ -41,6 +42,14 @@ def read(tmp_path):
 def test_exports_of_many_shapes_give_one_sample(read, export):
     result = read(export)
     assert (result.events, result.rejected) == ([SAMPLE | {"h2_ppm": 18.5, "ch4_ppm": 4}], {})
+
+
+def test_an_export_needs_a_list_of_its_tags_and_a_laboratorys_long_table_does_not(read, tmp_path):
+    with pytest.raises(Unreadable, match="the points list has none of its tags"):
+        read("Tag,Timestamp,Value\nT9.H2,2024-01-31,5\n")
+    with pytest.raises(Unreadable, match="so it needs --points"):
+        read_file(tmp_path / "export.csv")
+    assert read("Name,Date,Parameter,Value\nT9,2024-01-31,Hydrogen,5\n").column("h2_ppm") == [5]
 
 
 def test_a_digital_state_is_no_value_and_other_text_is_refused_by_its_line(read):

@@ -56,6 +56,7 @@ def test_a_value_that_cannot_be_the_fields_is_refused(listed, raw):
         ("b,T1,,ch4_ppm,,ten", '"ten" is not a number'),
         ("b,T1,,ch4_ppm,,0", "a scale of 0"),
         ("b,T1,,ch4_ppm,,,,bad", "must be numbers"),
+        ("b,T1,,ch4_ppm,,,,-9 999", "may be one number or two"),
         ("b,T1,,ch4_ppm,,,,,sf6", "is not one of dga"),
         ("b,T1,main_tank,h2_ppm", "T1 h2_ppm is on line 2 too"),
         ("b,,,ch4_ppm", "it names no asset"),

@@ -2,6 +2,7 @@
 
 import pytest
 
+from tests.support.files import read_file
 from tests.support.gas import ARC, HEALTHY, REGISTRATION, add, at, fired, lab, monitor, run, wakes
 
 TOTAL = {"tdcg_ppm": 300.0}
@@ -32,12 +33,12 @@ def test_a_high_steady_reading_and_a_lone_wild_one_raise_nothing():
     assert fired(run(readings)) == []
 
 
-def test_the_alert_resolves_when_the_reading_falls_back():
-    readings = monitor(60, TOTAL)
+def test_the_alert_resolves_a_month_after_the_reading_falls_back():
+    readings = monitor(90, TOTAL)
     add(readings[40:45], {"tdcg_ppm": 500})
     assert [(a["state"], a["time"]) for a in run(readings)["alerts"]] == [
         ("firing", at(41)),
-        ("resolved", at(46)),
+        ("resolved", at(46 + 30)),
     ]
 
 
@@ -80,3 +81,14 @@ def test_a_portable_instruments_result_is_compared_with_its_last():
     samples = [lab(day, {"tdcg_ppm": ppm}) for day, ppm in ((0, 300), (30, 420), (60, 800))]
     (alert,) = fired(run(samples))
     assert (alert["time"], alert["value"], alert["threshold"]) == (at(60), 800, 420 + 175)
+
+
+def test_a_file_gives_a_total_only_where_it_has_not_the_gases(tmp_path):
+    (path := tmp_path / "gas.csv").write_text(
+        "asset,date,H2,Total Combustible Gas (ppm),Composite\nT1,2024-01-31,5,300,1\n"
+    )
+    assert [set(each) - {"asset", "kind", "time"} for each in read_file(path).events] == [
+        {"h2_ppm", "tdcg_ppm"}
+    ]
+    path.write_text(path.read_text().replace("H2", "CH4"))
+    assert read_file(path).column("tdcg_ppm") == [None]

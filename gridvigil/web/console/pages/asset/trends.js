@@ -32,7 +32,9 @@ const SPANS = [
   [365, "1 year"],
   ["", "All"],
 ];
-const GAS_ORDER = "h2 ch4 c2h6 c2h4 c2h2 co co2 tdcg composite_gas o2 n2".split(" ").map((gas) => `${gas}_ppm`);
+const GAS_ORDER = "h2 ch4 c2h6 c2h4 c2h2 co co2 tdcg composite_gas o2 n2"
+  .split(" ")
+  .map((gas) => `${gas}_ppm`);
 const YES_OR_NO = ["pattern", "growth"];
 // Starting these at zero would flatten them.
 const FAR_FROM_ZERO = /^(pressure_.*|density_kg_m3|purity_pct|.*_c|.*_pf)$/;

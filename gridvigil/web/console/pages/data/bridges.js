@@ -21,14 +21,14 @@ export function bridgesPanel({ items, total }, { status, refresh }) {
   const forget = ({ name }) => buttonFor("edit", "Forget", () => askToForget(name, refresh));
   const columns = [
     ["Bridge", (bridge) => [h("b", bridge.name), problemsOf(bridge)], "prose"],
-    ["State", ({ state }) => withSeverity(SEVERITIES[state], label(state)), "text"],
-    ["Protocol", ({ protocol }) => PROTOCOLS[protocol], "text from-m"],
+    ["State", ({ state }) => withSeverity(SEVERITIES[state], label(state))],
+    ["Protocol", ({ protocol }) => PROTOCOLS[protocol], "from-m"],
     ["Sources up", (bridge) => share(bridge, "sources_up", "sources"), "number from-s"],
     ["Points read", (bridge) => share(bridge, "points_read", "points"), "number from-m"],
     ["Sent", ({ events_sent }) => fixed(events_sent), "number from-s"],
     ["Waiting", ({ events_waiting }) => fixed(events_waiting), "number from-m"],
     ["Lost", ({ events_lost }) => withSeverity(events_lost > 0 && "critical", fixed(events_lost)), "number"],
-    ["Last report", ({ heard }) => ago(heard, status.time), "text muted from-m"],
+    ["Last report", ({ heard }) => ago(heard, status.time), "muted from-m"],
     ["", (bridge) => GONE.includes(bridge.state) && forget(bridge)],
   ];
   const aside = total > items.length ? `The worst ${fixed(items.length)} of ${fixed(total)}` : null;
