@@ -59,6 +59,7 @@ def _served(profile):
         wait_until(
             lambda: all(asset.get("site_risk") for asset in node.get("assets", type="substation")["items"])
         )
+        node.http.post("/api/v1/bridges", json={"name": "North", "protocol": "modbus"}).raise_for_status()
         routes = node.get("openapi.json")["paths"]
         families = text_string_to_metric_families(node.http.get("/metrics").text)
         assets = node.get("assets", limit=1000)["items"]

@@ -10,26 +10,16 @@ from gridvigil.ingest.client import ServiceError
 from gridvigil.ingest.files.meaning.mapping import load_mapping
 from gridvigil.ingest.files.meaning.options import ReadOptions
 from tests.support.assessing import gridvigil
+from tests.support.bridging import Receiver
 from tests.support.running import Node
 
 HEADER = "date,H2\n"
 
 
-class Receiver:
-    def __init__(self):
-        self.events, self.down = [], False
-
-    def send(self, events):
-        if self.down:
-            raise ServiceError("down", retry=True)
-        self.events += [json.loads(raw) for _, raw in events]
-        return {}
-
-
 def poll(folder, *, settle_s=3600, patterns=(), down=False):
     """A new bridge each time, so that only what it saved carries over."""
     receiver = Receiver()
-    receiver.down = down
+    receiver.is_down = down
     patterns = [PathPattern.of_files(text) for text in patterns]
     FolderBridge(folder, patterns, ReadOptions(), receiver, "", None, settle_s).poll(threading.Event())
     return [(event["asset"], event["h2_ppm"]) for event in receiver.events]

@@ -137,3 +137,17 @@ def test_qos_0_waits_on_disk_and_a_dry_run_takes_nothing_from_the_session(mosqui
         node.start()
         bridge.start()
         wait_for_values(node, "h2_ppm", list(range(51)))
+
+
+def test_a_dry_run_takes_no_share_of_a_shared_subscription(mosquitto):
+    options = "--broker", mosquitto.address, "--topic", "$share/bridges/dga/{asset}"
+    with (
+        Node() as node,
+        BridgeProcess("mqtt", *options, "--url", node.url) as bridge,
+        BridgeProcess("mqtt", *options, "--dry-run") as dry_run,
+    ):
+        bridge.wait_ready()
+        dry_run.wait_ready()
+        publish(mosquitto, *readings(range(6)))
+        wait_for_values(node, "h2_ppm", list(range(6)))
+        dry_run.wait_logged('"h2_ppm":5')

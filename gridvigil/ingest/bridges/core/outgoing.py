@@ -63,7 +63,7 @@ class OutgoingEvents:
     def _write(self, events: Sequence[tuple[bool, bytes]]) -> None:
         try:
             # A state must not be stored ahead of events that only memory holds.
-            if self._batches and self._batches[-1].then is None:
+            if any(each.then is None for each in tuple(self._batches)):
                 self._buffer.add(events, {})
             else:
                 self._buffer.add(events, self._unwritten)

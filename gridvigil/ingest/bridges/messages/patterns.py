@@ -16,13 +16,9 @@ class PathPattern:
     @classmethod
     def of_topics(cls, text: str) -> "PathPattern":
         _check_placeholders(text, ("asset", "component", "kind", "field"))
-        levels = text.split("/")
-        if levels[0] == "$share":  # The group's name is no part of a message's topic.
-            levels = levels[2:]
-        elif levels[0] in ("$queue", "$exclusive"):  # Nor are these prefixes of EMQX's.
-            levels = levels[1:]
+        levels = unshared(text).split("/")
         whole = all(re.fullmatch(r"[^+#{}]*|\+|\{\w+\}", level) for level in levels[:-1])
-        if not text or not levels or not whole or not re.fullmatch(r"[^+#{}]*|[+#]|\{\w+\}", levels[-1]):
+        if not unshared(text) or not whole or not re.fullmatch(r"[^+#{}]*|[+#]|\{\w+\}", levels[-1]):
             raise BridgeError(f"--topic {text!r}: +, # and {{names}} must be whole levels, and # the last")
         parts = [
             _captured(level) or {"+": "[^/]*", "#": ".*"}.get(level, re.escape(level)) for level in levels
@@ -40,6 +36,11 @@ class PathPattern:
     @property
     def topic_filter(self) -> str:
         return _PLACEHOLDER.sub("+", self.text)
+
+
+def unshared(topic_filter: str) -> str:
+    """Without a shared subscription's prefix, or one of EMQX's. They are no part of a message's topic."""
+    return re.sub(r"^(\$share(/[^/]*)?|\$queue|\$exclusive)(/|$)", "", topic_filter)
 
 
 def captured_by(patterns: list[PathPattern], path: str) -> dict[str, str] | None:

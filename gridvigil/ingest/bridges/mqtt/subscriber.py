@@ -24,7 +24,7 @@ from paho.mqtt.reasoncodes import ReasonCode
 
 from gridvigil.ingest.bridges.core.bridge import Bridge
 from gridvigil.ingest.bridges.core.errors import BridgeError, has_extra, one_line
-from gridvigil.ingest.bridges.messages.patterns import PathPattern
+from gridvigil.ingest.bridges.messages.patterns import PathPattern, unshared
 from gridvigil.ingest.bridges.messages.reader import Message, MessageReader
 from gridvigil.ingest.bridges.mqtt.session import MqttSession, SubscriptionSettings, default_file
 from gridvigil.ingest.bridges.mqtt.sparkplug import NAMESPACE, SparkplugHost, SparkplugSettings
@@ -88,8 +88,8 @@ class MqttBridge:
     ) -> None:
         self._bridge, self._url = bridge, broker.url
         self._reader = MessageReader(bridge, "MQTT", topics)
-        self._filters = topic_filters(topics)
-        # A dry run must not take the messages of the real bridge's session.
+        # A dry run must take no message from the real bridge: not from its session, nor from its share.
+        self._filters = topic_filters(list(map(unshared, topics)) if bridge.dry_run else topics)
         self._name = name = "" if bridge.dry_run else session_name(broker, topics)
         self._client = client = Client(
             CallbackAPIVersion.VERSION2, name, clean_session=not name, manual_ack=True
@@ -103,7 +103,7 @@ class MqttBridge:
         path = (session_file or default_file(client.host, client.port, name)) if name else None
         self._session = MqttSession(path, settings)
         self._sparkplug, sparkplug = None, sparkplug or SparkplugSettings()
-        roots = {each.partition("/")[0] for each in self._filters}
+        roots = {unshared(each).partition("/")[0] for each in self._filters}
         if bridge.points.points and (NAMESPACE in roots or (roots & {"+", "#"} and has_extra("sparkplug"))):
             self._sparkplug = SparkplugHost(bridge, self._reader, client, sparkplug)
         elif sparkplug.host_id or NAMESPACE in roots:
@@ -129,10 +129,8 @@ class MqttBridge:
                 if is_waiting and connection == self._connection:
                     self._session.note_wait(waited_s, idle=not batch)
                     self._unsubscribe(self._session.take_stale_filters())
-            while batch := [each for each in self._next_batch() if not each.message.qos]:
-                self._take(batch, None)
-                if len(batch) < _MESSAGES_AT_A_TIME:
-                    break
+            unread = [self._arrivals.get() for _ in range(self._arrivals.qsize())]
+            self._take([each for each in unread if not self._is_resent(each)], None)
         finally:
             if self._sparkplug:
                 self._sparkplug.leave()
