@@ -42,6 +42,7 @@ FILE_OPTIONS = NOTATION_OPTIONS | {
     "--column": ["H2=h2_ppm"],
     "--value": ["nil=0"],
     "--mapping": ["mapping.toml"],
+    "--points": ["points.csv"],
 }
 CALIBRATION_NOTE = "--calibration is not used: a running service answers with its own profile."
 # An alert's id is a hash of its time, among other things.

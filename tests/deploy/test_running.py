@@ -59,6 +59,7 @@ def test_every_panel_and_variable_has_data_from_the_demo():
             for variable in dashboard["templating"]["list"][1:]:
                 series, label = re.fullmatch(r"label_values\((.*), (\w+)\)", variable["query"]).groups()
                 assert label in prometheus.query(in_query(series, {"job": "gridvigil"}))[0]["metric"]
+        demo.http.post("/api/v1/bridges", json={"name": "North", "protocol": "modbus"}).raise_for_status()
         exported = set(re.findall(r"^# TYPE (gridvigil_\w+)", demo.http.get("/metrics").text, re.M))
         rows = demo.get("assets", view="summary")["items"]
     gauges = {f"gridvigil_asset_{name}" for row in rows for name in row["gauges"]}

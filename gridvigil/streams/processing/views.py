@@ -63,14 +63,17 @@ class HistoryViews:
         key = event.kind, event.component, event.source
         if is_ahead or self._state.ahead:
             return self._fold_into_both(event, key, is_ahead)
-        prefilters = self._prefilters
-        prefilter = prefilters.get(key) or add_prefilter(prefilters, self._history, key, self._profile)
+        prefilters, is_unjudged = self._prefilters, False
+        if not (prefilter := prefilters.get(key)):
+            prefilter = add_prefilter(prefilters, self._history, key, self._profile)
+            # A new prefilter starts from all the history, of which the rules may not have seen the late part.
+            is_unjudged = bool(self._state.late and self._state.late.unjudged)
         fold = self._history.fold(event)
         if fold is FoldResult.APPENDED:
             if continues:
                 self._unfinished = key
             elif prefilter:
-                return fold, prefilter.moved(prefilters)
+                return fold, prefilter.moved(prefilters) or is_unjudged
             else:
                 prefilters.clear()
         elif fold is FoldResult.NOTHING or fold is FoldResult.NOTED:

@@ -135,7 +135,15 @@ def climbing(kind, name, first, **others):
 PEAK = gas_monitor([*range(6), *(88 + n / 8 for n in range(40))])
 QUIET_DAYS = readings([n / 3 for n in range(36)], "pd", magnitude_pc=20.0, pattern=True)
 # Sequences that Hypothesis is unlikely to draw in so few examples.
+RISING = [{name: ppm * times for name, ppm in gas.HEALTHY.items()} for times in (1, 1.3, 1.6, 1.9, 1.9)]
 RARE = {
+    "readings older than a lab sample come after it, and then a newer one": (
+        "reactor",
+        [
+            on(0.169, "dga", **RISING[-1]),
+            *(on(hour / 24, "dga", source="online", **ppm) for hour, ppm in enumerate(RISING, 1)),
+        ],
+    ),
     "a total's first reading after a replacement shows a tap changer": (
         "reactor",
         [
