@@ -9,7 +9,7 @@ from fastapi import Depends, HTTPException
 
 from gridvigil.streams.codec import to_json
 from gridvigil.streams.events.event import EventPlace, Identity
-from gridvigil.streams.events.fields.quantities import iso
+from gridvigil.streams.events.fields.quantities import iso, microseconds_after
 from gridvigil.streams.history.history import History
 from gridvigil.streams.store.server.connection import StoreUnavailable
 from gridvigil.system import clock
@@ -39,7 +39,7 @@ class _Actor:
         now_s, name = clock.now_s(), self.name(by)
         signature = {"by": name, "signed_in": True if self.caller.name else None}
         dated = (
-            {"time": iso(round(now_s + place * 1e-6, 6)), **each, **signature}
+            {"time": iso(microseconds_after(now_s, place)), **each, **signature}
             for place, each in enumerate(events)
         )
         sent = [{field: value for field, value in each.items() if value is not None} for each in dated]

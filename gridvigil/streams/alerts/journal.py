@@ -9,7 +9,7 @@ import msgspec
 
 from gridvigil.streams.alerts.alert import Alert, Change
 from gridvigil.streams.alerts.finding import Severity
-from gridvigil.streams.events.fields.quantities import seconds
+from gridvigil.streams.events.fields.quantities import microseconds_after, seconds
 
 
 class JournalEntry(msgspec.Struct, frozen=True, array_like=True):
@@ -51,7 +51,7 @@ def entries_for_changes(
             is_first = alert.episode in unseen and alert.state == "firing"
             unseen.discard(alert.episode)
             # A microsecond apart, so that they keep their order.
-            time_s = now_s + place * 1e-6
+            time_s = microseconds_after(now_s, place)
             yield JournalEntry.of(alert, "raised" if is_first else alert.change, time_s, alert.notification)
         elif alert.change == "raised":
             unseen.add(alert.episode)

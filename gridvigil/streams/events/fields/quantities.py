@@ -38,6 +38,11 @@ def iso(time_s: float) -> str:
     return datetime.fromtimestamp(time_s, UTC).isoformat().replace("+00:00", "Z")
 
 
+def microseconds_after(time_s: float, count: int) -> float:
+    """Counted in whole numbers. A float is so coarse at today's times that two sums can round to one time."""
+    return (round(time_s * 1e6) + count) / 1e6
+
+
 class FieldGroup(BaseModel):
     """A group of an event's fields. Most are optional: an absent one is unknown, not zero."""
 
