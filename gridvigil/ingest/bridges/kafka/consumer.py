@@ -50,7 +50,7 @@ class KafkaBridge:
             bridge,
             avro,
         )
-        self._reader, self._source = MessageReader(bridge, "Kafka"), f"Kafka at {settings.hosts}"
+        self._reader, self._source = MessageReader(bridge, "Kafka"), ", ".join(topics)
         self._timeout_ms = int(settings.timeout_s(_TIMEOUT_S) * 1000)
         # Whether the topic is known not to be Avro alone. If so, a stray message must not stop the bridge.
         self._fits = self._has_connected = False
