@@ -9,6 +9,7 @@ from pathlib import Path
 
 import typer
 
+from gridvigil.cli.commands import load_command
 from gridvigil.cli.main import app
 
 ROOT = Path(__file__).resolve().parents[2]
@@ -35,7 +36,7 @@ def commands(group=None, words=()):
     group = group or typer.main.get_command(app)
     found = {" ".join(words): group}
     for name, command in getattr(group, "commands", {}).items():
-        found |= commands(command, (*words, name))
+        found |= commands(command if words else load_command(name), (*words, name))
     return found
 
 

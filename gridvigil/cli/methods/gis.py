@@ -80,9 +80,6 @@ def compare(
         answer.print(_print_substations, as_json)
 
 
-COMMANDS = (bays, fmeca, compare, treat)
-
-
 def _in_view(value: T | UnsetType) -> T:
     """A field of a `BayRow` that the view being printed always has."""
     assert not isinstance(value, UnsetType)
