@@ -1,13 +1,15 @@
 """A run of measurements of one kind on one component, oldest first."""
 
 import math
-from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
+from msgspec import Struct
+from msgspec.structs import replace
 from numpy.typing import NDArray
 
 from gridvigil.models.evidence import Reading
+from gridvigil.models.memo import remembered
 
 Floats = NDArray[np.float64]
 Mask = NDArray[np.bool_]
@@ -15,8 +17,7 @@ Mask = NDArray[np.bool_]
 TEST_CONDITIONS = {"breakdown_method": "breakdown_kv", "tan_delta_temp_c": "tan_delta"}
 
 
-@dataclass(frozen=True, slots=True)
-class Samples:
+class Samples(Struct, frozen=True, eq=False):
     """One row per sample and one column per field. NaN is 'not measured'; yes and no are 1 and 0."""
 
     kind: str
@@ -70,8 +71,24 @@ class Samples:
         return None if math.isnan(value) else value
 
     def since(self, start_s: float) -> Self:
-        first = int(self.times_s.searchsorted(start_s))
-        return self.rows(slice(first, None)) if first else self
+        if not len(self.times_s) or self.times_s.item(0) >= start_s:
+            return self
+        return self._from_row(int(self.times_s.searchsorted(start_s)))
+
+    @remembered
+    def _from_row(self, first: int) -> Self:
+        return self.rows(slice(first, None))
+
+    @remembered
+    def by_field(self) -> dict[str, list[tuple[float, float]]]:
+        """Each field's results, as (time, value). For a few rows, lists are far quicker than arrays."""
+        times_s = self.times_s.tolist()
+        return {
+            field: [each for each in zip(times_s, column, strict=True) if not math.isnan(each[1])]
+            if math.isnan(sum(column))
+            else list(zip(times_s, column, strict=True))
+            for field, column in zip(self.fields, self.values.T.tolist(), strict=True)
+        }
 
     def reading(self, field: str, row: int) -> Reading[float]:
         source = "online" if self.online[row] else "manual"
@@ -84,7 +101,7 @@ class Samples:
             return None
         if not math.isnan((last := self.reading(field, -1)).value):
             return last
-        measured = np.flatnonzero(~np.isnan(self.column(field)))
+        measured = (~np.isnan(self.column(field))).nonzero()[0]
         return self.reading(field, int(measured[-1])) if len(measured) else None
 
     def confirming(self, field: str, level: Reading[float]) -> list[Reading[float]]:
@@ -94,6 +111,7 @@ class Samples:
         measured = ~np.isnan(raw.column(field)) & (raw.times_s <= level.time_s)
         return [raw.reading(field, row) for row in np.flatnonzero(measured)[-3:].tolist()]
 
+    @remembered
     def confirmed(self, agreement_ratio: float | None = None) -> Self:
         """Each value as the median of itself and the two before it, which removes a lone outlier.
 
@@ -103,7 +121,7 @@ class Samples:
             return self
         if (results := self.results()) is not self:
             return self._with_own_conditions(results.confirmed(agreement_ratio))
-        if not np.isnan(self.values).any():
+        if not math.isnan(self.values.sum()):
             kept = self.rows(slice(2, None))
             medians = _confirmed_levels(self.values, agreement_ratio)
             return type(self)(
@@ -123,6 +141,7 @@ class Samples:
                 values[:, place] = self.values[rows, place]
         return replace(results, fields=self.fields, values=values)
 
+    @remembered
     def merged(self, later: Self) -> Self:
         """Both runs in time order. At equal times the rows of `later` come last."""
         if not len(later) or not len(self):
@@ -153,7 +172,11 @@ def confirmed_level(first: float, second: float, third: float, agreement_ratio: 
 
 
 def _confirmed_levels(values: Floats, agreement_ratio: float | None) -> Floats:
-    first, second, third = values[:-2], values[1:-1], values[2:]
+    return confirmed_levels(values[:-2], values[1:-1], values[2:], agreement_ratio)
+
+
+def confirmed_levels(first: Floats, second: Floats, third: Floats, agreement_ratio: float | None) -> Floats:
+    """`confirmed_level` for arrays. With no ratio, it is the median."""
     low, high = np.minimum(first, second), np.maximum(first, second)
     median = np.maximum(low, np.minimum(high, third))
     if agreement_ratio is None:

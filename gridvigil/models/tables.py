@@ -23,6 +23,10 @@ class Parameters(BaseModel):
 
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False, defer_build=True)
 
+    def __hash__(self) -> int:
+        """By identity, so that a table is a cheap key for a remembered result."""
+        return id(self)
+
 
 class Sourced(Parameters):
     """Numbers that share one origin."""

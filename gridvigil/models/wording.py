@@ -1,12 +1,15 @@
 """Numbers as a message or a note gives them: never as 1.75e+03."""
 
 import math
+from functools import lru_cache
 
 # Only bad input is larger, and it is clearer with an exponent.
 _LARGEST = 1e15
 _MOST_DECIMALS = 12
 
 
+# Most are a table's numbers, which come again and again.
+@lru_cache(maxsize=4096)
 def number(value: float, figures: int = 3) -> str:
     """So many significant figures, or all of a larger whole number, with thousands marked: 1,750."""
     if not abs(value) < _LARGEST:

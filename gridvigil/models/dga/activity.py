@@ -1,16 +1,17 @@
 """Whether a tank's gas is high, and whether it is still rising."""
 
+import math
+from bisect import bisect_left
 from collections.abc import Collection, Iterator
 from typing import Annotated, NamedTuple, Self
 
-import numpy as np
 from pydantic import Field, NonNegativeFloat, PositiveFloat, model_validator
 
 from gridvigil.models.ages import DAY_S, YEAR_S, day_start_s
 from gridvigil.models.dga.baseline import RiseMargins
 from gridvigil.models.dga.gases import COMPOSITES, FAULT_GASES, Gas, PpmByGas
 from gridvigil.models.dga.guide import LabRise
-from gridvigil.models.samples import Floats, Samples
+from gridvigil.models.samples import Samples
 from gridvigil.models.tables import Parameters, Sourced, one_for_each
 
 ByFaultGas = Annotated[dict[str, PositiveFloat], one_for_each(FAULT_GASES)]
@@ -160,9 +161,7 @@ def slope_starts_s(gas: str, rises: Collection[LabRise]) -> list[float]:
 
 
 def results_of(samples: Samples, gas: str) -> list[tuple[float, float]]:
-    column = samples.column(gas)
-    measured = ~np.isnan(column)
-    return list(zip(samples.times_s[measured].tolist(), column[measured].tolist(), strict=True))
+    return samples.by_field().get(gas, [])
 
 
 def usual_past_ppm(
@@ -171,19 +170,35 @@ def usual_past_ppm(
     """Each gas's median in the year before `steady_days` ago, by the last reading of each month."""
     if not len(readings):
         return {}
+    start, end = readings.times_s.searchsorted(_past_edges_s(readings, periods)).tolist()
+    # After a long outage, the last readings before it serve.
+    past = readings.rows(slice(max(min(start, end - 3), 0), end))
+    months, usual = (past.times_s // _MONTH_S).tolist(), {}
+    for gas in gases if end else ():
+        results = zip(months, past.column(gas).tolist(), strict=True)
+        if monthly := {month: ppm for month, ppm in results if not math.isnan(ppm)}:
+            usual[gas] = sorted(monthly.values())[len(monthly) // 2]
+    return usual
+
+
+def usual_past_changes_s(readings: Samples, periods: TrendPeriods) -> float:
+    """Newer readings leave `usual_past_ppm` as it is before this time, however they are thinned."""
+    edges_s = _past_edges_s(readings, periods)
+    start, end = readings.times_s.searchsorted(edges_s).tolist()
+    if start and len(set((readings.times_s[start:end] // _MONTH_S).tolist())) < 3:
+        return -math.inf
+    days = periods.slow_from_days, periods.steady_days
+    return day_start_s(
+        min(edge_s + _MONTH_S + ago * DAY_S for edge_s, ago in zip(edges_s, days, strict=True))
+    )
+
+
+def _past_edges_s(readings: Samples, periods: TrendPeriods) -> list[float]:
     today_s = day_start_s(float(readings.times_s[-1]))
-    edges_s = [
+    return [
         (today_s - days * DAY_S) // _MONTH_S * _MONTH_S
         for days in (periods.slow_from_days, periods.steady_days)
     ]
-    start, end = readings.times_s.searchsorted(edges_s).tolist()
-    # After a long outage, the last readings before it serve.
-    past = readings.rows(slice(max(min(start, end - 3), 0), end))
-    usual = {}
-    for gas in gases if end else ():
-        if monthly := {time_s // _MONTH_S: ppm for time_s, ppm in results_of(past, gas)}:
-            usual[gas] = sorted(monthly.values())[len(monthly) // 2]
-    return usual
 
 
 class RecentTrend(NamedTuple):
@@ -212,14 +227,15 @@ def _medians_ppm(readings: Samples, from_days: int, to_days: int) -> dict[str, f
     start, end = readings.times_s.searchsorted(
         [today_s - from_days * DAY_S, today_s - to_days * DAY_S]
     ).tolist()
-    medians = {}
-    for gas in FAULT_GASES:
-        column = readings.column(gas)
-        if (ppm := median_ppm(column[max(min(start, end - 3), 0) : max(end, 3)])) is not None:
-            medians[gas] = ppm
+    return medians_ppm(readings, slice(max(min(start, end - 3), 0), max(end, 3)))
+
+
+def medians_ppm(readings: Samples, rows: slice) -> dict[str, float]:
+    """Of each fault gas that these rows measured."""
+    ordered, medians = readings.values[rows].T.copy(), {}
+    # What was not measured sorts last.
+    ordered.sort()
+    for gas, column in zip(readings.fields, ordered.tolist(), strict=True):
+        if gas in FAULT_GASES and column and (count := bisect_left(column, True, key=math.isnan)):
+            medians[gas] = column[count // 2]
     return medians
-
-
-def median_ppm(column: Floats) -> float | None:
-    measured = np.sort(column[~np.isnan(column)])
-    return float(measured[len(measured) // 2]) if len(measured) else None

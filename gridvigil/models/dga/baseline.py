@@ -1,9 +1,11 @@
 """What is usual for one monitor on one unit, and how far above it a gas must go to be rising."""
 
+from collections.abc import Callable
 from statistics import NormalDist
-from typing import NamedTuple, Self
+from typing import Any, NamedTuple, Self
 
 import numpy as np
+from numpy.typing import NDArray
 from pydantic import Field, NonNegativeFloat, PositiveFloat, model_validator
 
 from gridvigil.models.ages import DAY_S, day_start_s
@@ -83,12 +85,42 @@ def baselines(readings: Samples, window: BaselineWindow) -> dict[str, MonitorBas
     return found
 
 
-def rise_limits(floor: float, baseline: MonitorBaseline, margins: RiseMargins) -> RiseLimits:
-    """`floor` is the least rise that counts, in ppm."""
+def baselines_on(
+    readings: Samples, times_s: Floats, window: BaselineWindow
+) -> tuple[NDArray[np.intp], tuple[Floats, Floats, Floats]]:
+    """`baselines` as of each of these times, for readings that lack no field.
+
+    Gives each one's first row, and the parts of a `MonitorBaseline` by time and field.
+    """
+    today_s, fewest = times_s // DAY_S * DAY_S, window.fewest_readings
+    ends = np.maximum(readings.times_s.searchsorted(today_s - window.to_days * DAY_S), fewest)
+    starts = np.minimum(readings.times_s.searchsorted(today_s - window.from_days * DAY_S), ends - fewest)
+    last, each = ends - starts - 1, np.arange(len(times_s))
+
+    def ordered(values: Floats, ends: NDArray[np.intp]) -> Floats:
+        """By field, time and rank. A window that is shorter than the longest ends in infinities."""
+        rows = starts[:, None] + np.arange(last.max() + 1)
+        rows[rows >= ends[:, None]] = -1
+        table = np.vstack([values, np.full(values.shape[1], np.inf)]).T.take(rows, axis=1)
+        table.sort()
+        return table
+
+    values, steps = (
+        ordered(readings.values, ends),
+        ordered(np.abs(np.diff(readings.values, axis=0)), ends - 1),
+    )
+    ceilings = values[:, each, (window.ceiling_quantile * last).astype(int)]
+    return starts, (values[:, each, last // 2].T, ceilings.T, steps[:, each, last // 2].T / _MEDIAN_STEP)
+
+
+def rise_limits(
+    floor: Any, baseline: MonitorBaseline, margins: RiseMargins, larger: Callable[[Any, Any], Any] = max
+) -> RiseLimits:
+    """`floor` is the least rise that counts, in ppm. With `numpy.maximum`, the numbers may be arrays."""
     (median, ceiling, deviation), share = baseline, margins.share
     noise = margins.deviations * deviation
-    holds = median + max(noise, floor, share * median)
-    rise = max(median + noise, ceiling + max(floor, share * ceiling))
+    holds = median + larger(noise, larger(floor, share * median))
+    rise = larger(median + noise, ceiling + larger(floor, share * ceiling))
     return RiseLimits(median, noise, holds, rise, median + margins.jump_times * (rise - median))
 
 

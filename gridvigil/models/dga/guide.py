@@ -1,16 +1,19 @@
 """The limits of IEEE C57.104-2019: gas levels, and rises between laboratory samples."""
 
-from bisect import bisect_right
+from bisect import bisect_left, bisect_right
 from dataclasses import dataclass
+from functools import lru_cache
+from statistics import linear_regression
 from typing import Literal, Self
 
-import numpy as np
+from msgspec import Struct
 from pydantic import Field, PositiveFloat, model_validator
 
 from gridvigil.models.ages import YEAR_S
 from gridvigil.models.dga.gases import GASES, ByGas, PpmByGas
 from gridvigil.models.dga.zones import exact
-from gridvigil.models.samples import Floats, Samples
+from gridvigil.models.memo import remembered
+from gridvigil.models.samples import Samples
 from gridvigil.models.tables import Parameters, Sourced
 
 # For an unknown age, then for each band of `Columns.ages_from_years`.
@@ -74,8 +77,7 @@ class GasLevelLimits:
     percentile_95_ppm: PpmByGas
 
 
-@dataclass(frozen=True, slots=True)
-class LabRise:
+class LabRise(Struct, frozen=True):
     """A change between two samples over Table 3, or a slope through several over Table 4."""
 
     gas: str
@@ -90,29 +92,32 @@ class LabRise:
 
 
 def level_limits(age_years: float | None, o2_n2: float | None, guide: DgaGuide) -> GasLevelLimits:
-    levels = guide.tables(o2_n2).levels
     column = 0 if age_years is None else 1 + bisect_right(guide.columns.ages_from_years, age_years)
+    return _column_of(guide.tables(o2_n2).levels, column)
+
+
+@lru_cache(maxsize=64)
+def _column_of(levels: GasLevelTable, column: int) -> GasLevelLimits:
     return GasLevelLimits(
         {gas: by_age[column] for gas, by_age in levels.percentile_90_ppm.items()},
         {gas: by_age[column] for gas, by_age in levels.percentile_95_ppm.items()},
     )
 
 
+@remembered
 def lab_rises(lab: Samples, o2_n2: float | None, guide: DgaGuide) -> list[LabRise]:
     """The rises over the limits. Each gas is judged up to the latest sample that measured it."""
     if len(lab) < 2:
         return []
-    rises, found = guide.tables(o2_n2).rises, []
+    rises, by_gas, found = guide.tables(o2_n2).rises, lab.by_field(), []
     for gas in GASES:
-        column = lab.column(gas)
-        rows = np.flatnonzero(~np.isnan(column))[-guide.columns.most_samples :]
-        if len(rows) < 2:
+        if len(results := by_gas.get(gas, [])[-guide.columns.most_samples :]) < 2:
             continue
-        times_s, ppm = lab.times_s[rows].tolist(), column[rows].tolist()
-        change, limit = exact(ppm[-1] - ppm[-2]), rises.change_ppm[gas]
+        (from_s, from_ppm), (to_s, to_ppm) = results[-2:]
+        change, limit = exact(to_ppm - from_ppm), rises.change_ppm[gas]
         if change > limit and change >= guide.resolution.least_rise_ppm:
-            found.append(LabRise(gas, 3, ppm[-2], ppm[-1], times_s[-2], times_s[-1], change, limit))
-        if slope := _slope(gas, lab.times_s[rows], column[rows], rises, guide):
+            found.append(LabRise(gas, 3, from_ppm, to_ppm, from_s, to_s, change, limit))
+        if slope := _slope(gas, results, rises, guide):
             found.append(slope)
     return found
 
@@ -124,20 +129,19 @@ def status(ppm: PpmByGas, limits: GasLevelLimits, rises: list[LabRise]) -> int:
     return 2 if rises or any(ppm[gas] > limits.percentile_90_ppm[gas] for gas in ppm) else 1
 
 
-def _slope(gas: str, times_s: Floats, ppm: Floats, rises: GasRiseTable, guide: DgaGuide) -> LabRise | None:
-    columns = guide.columns
-    years = (times_s - times_s[-1]) / YEAR_S
+def _slope(
+    gas: str, results: list[tuple[float, float]], rises: GasRiseTable, guide: DgaGuide
+) -> LabRise | None:
+    columns, (to_s, to_ppm) = guide.columns, results[-1]
+    years = [(time_s - to_s) / YEAR_S for time_s, _ in results]
     # To the nearest month, as the table's periods are whole months.
-    first = int(years.searchsorted(-(columns.longest_months + 0.5) / 12))
-    years, ppm, span_years = years[first:], ppm[first:], -float(years[first])
+    first = bisect_left(years, -(columns.longest_months + 0.5) / 12)
+    years, results, span_years = years[first:], results[first:], -years[first]
     months = round(12 * span_years)
-    if len(ppm) < columns.fewest_samples or months < columns.shortest_months:
+    if len(results) < columns.fewest_samples or months < columns.shortest_months:
         return None
-    centred = years - years.sum() / len(years)
-    slope = exact(float(centred @ ppm / (centred @ centred)))
+    slope = exact(linear_regression(years, [ppm for _, ppm in results]).slope)
     limit = (rises.long_ppm_per_year if months >= columns.long_from_months else rises.short_ppm_per_year)[gas]
     if slope <= limit or slope * span_years < guide.resolution.least_rise_ppm:
         return None
-    return LabRise(
-        gas, 4, float(ppm[0]), float(ppm[-1]), float(times_s[first]), float(times_s[-1]), slope, limit
-    )
+    return LabRise(gas, 4, results[0][1], to_ppm, results[0][0], to_s, slope, limit)

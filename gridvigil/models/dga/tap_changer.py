@@ -4,8 +4,6 @@ from dataclasses import dataclass, field, replace
 from statistics import median
 from typing import Literal, Self
 
-import numpy as np
-
 from gridvigil.models.ages import DAY_S, day_start_s
 from gridvigil.models.dga.baseline import RiseMargins
 from gridvigil.models.dga.diagnosis import Diagnosis, zone_fault
@@ -66,18 +64,16 @@ class TapGasInterpretation:
         start_s, end_s = (
             day_start_s(newest_s) - days * DAY_S for days in (self.past.from_days, self.past.to_days)
         )
-        samples, recent = confirmed.merged(lab), lab.since(end_s)
+        samples = confirmed.merged(lab)
+        earlier = samples.rows(slice(samples.times_s.searchsorted(end_s))).by_field()
         usual: dict[str, float] = {}
         peak: dict[str, float] = {}
         for gas in dict.fromkeys((*self.triangle.gases, *self.watched_gases)):
-            column = samples.column(gas)
-            rows = np.flatnonzero(~np.isnan(column) & (samples.times_s < end_s))
-            if len(rows):
+            if results := earlier.get(gas):
                 # After a long gap, the last sample before it is all the past that there is.
-                within = rows[samples.times_s[rows] >= start_s]
-                usual[gas] = float(np.median(column[within if len(within) else rows[-1:]]))
-            if results := _measured(recent, gas)[0]:
-                peak[gas] = max(results)
+                usual[gas] = median([ppm for time_s, ppm in results if time_s >= start_s] or [results[-1][1]])
+            if recent := [ppm for time_s, ppm in lab.by_field().get(gas, ()) if time_s >= end_s]:
+                peak[gas] = max(recent)
         return replace(self, usual_ppm=usual, peak_ppm=peak)
 
     def diagnose(self, ppm: PpmByGas) -> Diagnosis:
@@ -133,24 +129,14 @@ def interpretation(dga: DgaTables, switches_load: bool, tap_changer_type: str | 
 def lab_rises(lab: Samples, taps: TapGasInterpretation) -> list[LabRise]:
     """Watched gases that rose in the latest sample by more than switching explains."""
     found, gained = [], {}
-    for gas in lab.fields:
-        results, times_s = _measured(lab, gas)
+    for gas, results in lab.by_field().items():
         if len(results) < 2:
             continue
-        before, after = results[-2:]
+        (from_s, before), (to_s, after) = results[-2:]
         gained[gas] = max(after - before, 0.0)
         if gas in taps.watched_gases:
             # One sample that lost its gas must not make the next a rise.
-            usual = max(before, median(results[-1 - taps.past.lab_samples : -1]))
+            usual = max(before, median(ppm for _, ppm in results[-1 - taps.past.lab_samples : -1]))
             if after > (limit := taps.grown_above_ppm(gas, usual)):
-                found.append(
-                    LabRise(gas, 3, before, after, times_s[-2], times_s[-1], after - before, limit - before)
-                )
+                found.append(LabRise(gas, 3, before, after, from_s, to_s, after - before, limit - before))
     return [] if taps.is_switching(gained) else found
-
-
-def _measured(samples: Samples, gas: str) -> tuple[list[float], list[float]]:
-    """One gas's values, and their times."""
-    column = samples.column(gas)
-    rows = ~np.isnan(column)
-    return column[rows].tolist(), samples.times_s[rows].tolist()

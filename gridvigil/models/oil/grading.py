@@ -82,12 +82,14 @@ class OilGrader:
 
     def latest(self, samples: Samples) -> Results:
         """Each test's newest result. A probe cannot overrule a worse result from a recent lab sample."""
-        results = {}
+        results, is_measured = {}, ~np.isnan(samples.values.T)
         for test, fields in FIELDS.items():
             if not (known := [field for field in fields if field in samples.fields]):
                 continue
-            measured = ~np.isnan(samples.columns(tuple(known))).all(axis=1)
-            if not len(rows := np.flatnonzero(measured)):
+            measured = is_measured[samples.fields.index(known[0])]
+            for field in known[1:]:
+                measured = measured | is_measured[samples.fields.index(field)]
+            if not len(rows := measured.nonzero()[0]):
                 continue
             result = self._of_row(test, samples, int(rows[-1]))
             if result.online and len(rows := np.flatnonzero(measured & ~samples.online)):

@@ -7,6 +7,7 @@ from operator import sub
 from typing import Self
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 from pydantic import Field, PositiveFloat, model_validator
 
 from gridvigil.models.ages import DAY_S, HOUR_S
@@ -105,6 +106,16 @@ def allowed_silence_s(times_s: Sequence[float], silence: SilenceRules) -> float:
         return silence.unknown_cadence_days * DAY_S
     patience_s = min(silence.patience_readings * cadence, silence.patience_hours * HOUR_S)
     return max(silence.missed_readings * cadence, patience_s, silence.least_hours * HOUR_S)
+
+
+def timely_readings(recent_s: Sequence[float], new_s: Sequence[float], silence: SilenceRules) -> int:
+    """How many of the new readings surely come before the feed would be silent."""
+    if len(recent_s) <= silence.recent_gaps or not new_s:
+        return 0
+    gaps_s = np.diff([*recent_s[-silence.recent_gaps - 1 :], *new_s])
+    cadences_s = np.sort(sliding_window_view(gaps_s[:-1], silence.recent_gaps))[:, -2]
+    is_timely = gaps_s[silence.recent_gaps :] < silence.missed_readings * cadences_s
+    return len(new_s) if is_timely.all() else int(is_timely.argmin())
 
 
 def trailing_run(readings: Samples, rules: FeedRules) -> RepeatedRun:

@@ -1,7 +1,6 @@
 """An alert that has not been resolved: what it has reported, and whether a finding adds to that."""
 
 import math
-from dataclasses import dataclass
 
 import msgspec
 from msgspec.structs import replace
@@ -16,8 +15,7 @@ from gridvigil.streams.alerts.transitions import Status
 from gridvigil.streams.events.fields.quantities import iso
 
 
-@dataclass(frozen=True, slots=True)
-class RuleCheck:
+class RuleCheck(msgspec.Struct, frozen=True):
     """The circumstances of one evaluation of an asset's rules."""
 
     asset: str

@@ -1,7 +1,8 @@
 """Gathers a finding's causes and sizes, each with its description."""
 
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import replace
+
+from msgspec.structs import replace
 
 from gridvigil.streams.alerts.finding import Finding
 

@@ -1,8 +1,10 @@
 """What a rule has to say about an asset at one moment."""
 
 from collections.abc import Callable, Collection, Mapping, Sequence
-from dataclasses import dataclass, replace
 from typing import Literal
+
+from msgspec import Struct
+from msgspec.structs import replace
 
 from gridvigil.streams.alerts.words import without_name
 
@@ -21,8 +23,7 @@ def at_most(severity: Severity | None, highest: Severity) -> Severity | None:
     return min(severity, highest, key=RANK.__getitem__)
 
 
-@dataclass(frozen=True, slots=True)
-class NextStep:
+class NextStep(Struct, frozen=True):
     """What someone should do about a finding, in whole sentences."""
 
     what: str
@@ -40,8 +41,7 @@ class NextStep:
         return step if step.startswith(_FOR_RETURN) else f"{_FOR_RETURN} {step[0].lower()}{step[1:]}"
 
 
-@dataclass(frozen=True, slots=True)
-class Finding:
+class Finding(Struct, frozen=True):
     """A rule that is tripped, or still inside its deadband. A rule with no finding is clear.
 
     Rules keep no memory: the alert's life cycle turns a run of findings into alerts.

@@ -1,6 +1,5 @@
 """Runs one asset's findings through the table of transitions, and records the changes of its alerts."""
 
-import dataclasses
 import math
 from collections.abc import Container, Sequence
 
@@ -81,7 +80,7 @@ class AlertLifecycle(msgspec.Struct):
         self, finding: Finding, lead: ActiveAlert, check: RuleCheck, alerting: Alerting
     ) -> None:
         """For a finding whose evidence `lead` has already reported under another rule."""
-        check = dataclasses.replace(check, historic=False)
+        check = replace(check, historic=False)
         self._fire(finding_key(finding), finding, "raised", check, alerting, lead)
 
     def note_present(self, findings: Sequence[Finding], check: RuleCheck) -> None:
@@ -200,7 +199,7 @@ class AlertLifecycle(msgspec.Struct):
     ) -> None:
         before = self.active.get(key)
         present = PresentFinding.of(finding, check.asset, check.in_service, check.monitored)
-        finding = dataclasses.replace(finding, message=lambda: present.why)
+        finding = replace(finding, message=lambda: present.why)
         if before and change in ("new_cause", "escalated"):
             times, lead = alerting.notifying.grown_times, change == "new_cause"
             finding = finding.with_news(check.asset, before.causes, before.sizes, times, lead)

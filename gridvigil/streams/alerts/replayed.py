@@ -4,7 +4,6 @@ Nothing here notifies that a rule has tripped: a rule that is tripped now alread
 were sent keeps its id, and an alert that is firing keeps its episode, acknowledgement and shelve.
 """
 
-import dataclasses
 import math
 from collections import defaultdict
 from collections.abc import Callable, Iterable
@@ -54,7 +53,7 @@ class ReplayedAlerts:
         past, left = self._with_stored_ids(self._past, episodes)
         history = past + [each if stands(each) else replace(each, superseded=True) for each in left]
         for key in [key for key, each in live.items() if key not in self._active and not stands(each.alert)]:
-            self._live.resolve(key, dataclasses.replace(self._check, removal=NOT_HOLDING))
+            self._live.resolve(key, replace(self._check, removal=NOT_HOLDING))
         for key in self._active.keys() & live.keys():
             self._follow(live[key], self._active[key])
         self.published = self._live.release(muted=False)

@@ -2,7 +2,8 @@
 
 import math
 from collections.abc import Iterable
-from dataclasses import replace
+
+from msgspec.structs import replace
 
 from gridvigil.models.ages import DAY_S
 from gridvigil.models.alerting import Staleness

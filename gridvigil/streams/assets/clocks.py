@@ -1,8 +1,9 @@
 """Events dated in the future have their feed reported. They may raise an alert, but clear none."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 from functools import partial
+
+from msgspec.structs import replace
 
 from gridvigil.streams.alerts.finding import RANK, Finding, NextStep, Severity
 from gridvigil.streams.alerts.lifecycle import finding_key

@@ -1,7 +1,6 @@
 """What an asset class is given, and what it gives back."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
 from typing import Any, NamedTuple, Protocol
 
 from msgspec import Struct
@@ -57,12 +56,13 @@ class Figures(Struct, frozen=True, omit_defaults=True):
     needs_site_ambient: bool = False
 
 
-@dataclass(frozen=True, slots=True)
-class EvaluationContext:
+class EvaluationContext(Struct, frozen=True):
     profile: Profile
     as_of_s: float
     # By asset: the `for_site` or `for_circuit` figures of the others at its site or on its circuit.
-    peers: Mapping[str, Mapping[str, float]] = field(default_factory=dict)
+    peers: Mapping[str, Mapping[str, float]] = {}
+    # Whether only the findings and the scores are wanted for now. See `Evaluation.all_figures`.
+    for_rules: bool = False
 
 
 class DueSample(NamedTuple):
@@ -81,8 +81,7 @@ def _unextended(basic: BasicAssessment) -> BasicAssessment:
     return basic
 
 
-@dataclass(frozen=True, slots=True)
-class Evaluation:
+class Evaluation(Struct, frozen=True):
     """The slow parts are callables, which run only when someone asks for the whole assessment."""
 
     figures: Figures
@@ -103,6 +102,8 @@ class Evaluation:
     next_sample_due: str | None = None
     # The next of each kind of sample that it has had, earliest first.
     due_samples: Sequence[DueSample] = ()
+    # Only `for_rules`, and where `figures` lacks some that are slow and that no rule reads.
+    all_figures: Callable[[], Figures] | None = None
 
 
 class AssetClass(Protocol):

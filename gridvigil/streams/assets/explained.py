@@ -1,7 +1,8 @@
 """A score follows from evidence that may have a rule of its own. That rule then decides how urgent it is."""
 
 from collections.abc import Sequence
-from dataclasses import replace
+
+from msgspec.structs import replace
 
 from gridvigil.streams.alerts.finding import RANK, Finding, at_most, worst
 

@@ -151,11 +151,12 @@ class FeedHealthPrefilter:
         return min(until_s, self._series.times_s[-1] + stuck_s), gap_s
 
     def skip(self, readings: int) -> None:
-        """For the newest readings, if there was `room` for them."""
+        """For the newest readings, if they left the digest as it is."""
         series = self._series
         if not _repeats(series, readings + 1):
             self._row, self._changed_s = recent_results(series, 1).tobytes(), series.times_s[-readings]
             self._run, self._repeating = None, False
+        self._allowed_s = allowed_silence_s(series.times_s, self._rules.silence)
         self._rows, self._deadline_s = len(series.times_s), series.times_s[-1] + self._allowed_s
 
 

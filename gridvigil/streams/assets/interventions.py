@@ -143,6 +143,8 @@ class EvidenceResets:
 
     def records(self, kind: str, evidence: EvidenceKind, part: str | None = None) -> list[EventRecord]:
         """The events of a kind that still count, oldest first."""
+        if not self.history.records(kind):
+            return []
         return self.tally(kind, CountingRecords, evidence, part).records
 
     def tally(self, kind: str, make: type[C], evidence: EvidenceKind, part: str | None) -> C:

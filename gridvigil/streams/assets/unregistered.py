@@ -1,8 +1,6 @@
 """An asset with no type, whose readings do not show what it is: SF6, partial discharge or the ambient."""
 
-from dataclasses import replace
-
-from msgspec.structs import asdict
+from msgspec.structs import asdict, replace
 
 from gridvigil.calibration.profile import Profile
 from gridvigil.streams.assets.assessment import BasicAssessment

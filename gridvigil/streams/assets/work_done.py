@@ -1,10 +1,10 @@
 """What any class's assessment says of its record: a replacement, and the events that had no effect."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 from functools import partial
 
-from msgspec import UNSET, structs
+from msgspec import UNSET
+from msgspec.structs import replace
 
 from gridvigil.calibration.profile import Profile
 from gridvigil.streams.alerts.words import day
@@ -28,7 +28,7 @@ def _extend(
     use, resets = of.event_use(history, profile), EvidenceResets(history, profile)
     notes = [reason + _when(times_s) for reason, times_s in use.reasons_in(history, profile).items()]
     replaced_s = resets.replaced_s()
-    basic = structs.replace(
+    basic = replace(
         basic,
         assumed=[*basic.assumed, *notes],
         replaced=UNSET if replaced_s is None else iso(replaced_s),

@@ -4,11 +4,13 @@ import math
 from collections.abc import Iterator, Mapping, Sequence
 from functools import lru_cache, reduce
 from itertools import chain
+from operator import attrgetter
 from typing import Any
 
 import msgspec
 
 from gridvigil.models.evidence import Reading
+from gridvigil.models.memo import remembered_by
 from gridvigil.models.samples import Samples
 from gridvigil.streams.events import limits
 from gridvigil.streams.events.components import BUSHING, bushing_key, is_marked_as_bushing, is_tap_changer
@@ -29,7 +31,10 @@ from gridvigil.streams.history.records import EventRecord, F, RecordStore
 from gridvigil.streams.history.registrations import backdated
 from gridvigil.streams.history.series import FoldResult, Series
 
-__all__ = ["History", "SeriesKey"]
+__all__ = ["History", "SeriesKey", "of_records"]
+
+# Remembers a function of a history that reads none of its series.
+of_records = remembered_by(attrgetter("store.version"))
 
 
 @lru_cache(maxsize=256)
@@ -82,6 +87,7 @@ class History:
     def expect(self, registrations: Sequence[EventRecord]) -> None:
         """For a load in time order. What these backdate counts before they have been added."""
         self._expected, self._registration, self._registrations = registrations, None, None
+        self.store.version += 1
 
     @property
     def registration(self) -> FieldValues:
@@ -107,6 +113,7 @@ class History:
         return self.registration.get("type")
 
     @property
+    @of_records
     def in_service(self) -> bool:
         """From the newest registration or `service` event that states it. True if none does."""
         stated = [self.latest(kind).get("in_service") for kind in ("service", "asset")]
@@ -123,14 +130,11 @@ class History:
             records = self._registrations
         return records if component is None else [r for r in records if r.component == component]
 
-    def latest(
-        self, kind: str, component: str | None = None, since_s: float = -1e18
-    ) -> dict[str, Reading[Any]]:
+    @of_records
+    def latest(self, kind: str) -> Mapping[str, Reading[Any]]:
         """Field by field, the newest value among `records`, with the event that supplied it."""
         newest: dict[str, Reading[Any]] = {}
-        for record in reversed(self.records(kind, component)):
-            if record.time_s < since_s:
-                break
+        for record in reversed(self.records(kind)):
             for field in record.fields:
                 if field not in newest:
                     newest[field] = record.reading(field)
@@ -245,7 +249,7 @@ class History:
         return fold
 
     def append(self, events: Sequence[Event]) -> None:
-        """As `fold`, for a feed's next readings. They have all its fields, one import, and `Series.room`."""
+        """As `fold`, for a feed's next readings. They have all its fields, and one import. It thins none."""
         first, times_s = events[0], [event.time_s for event in events]
         key = first.kind, first.component, first.source
         self.series[key].extend(times_s, chain.from_iterable([event.fields.values() for event in events]))

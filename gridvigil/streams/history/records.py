@@ -76,6 +76,8 @@ class RecordStore:
         for record in sorted(stored, key=_order):
             if not record.withdrawn:
                 self.by_kind.setdefault(record.kind, []).append(record)
+        # Counts every change of the records.
+        self.version = 0
         # By kind and use: a tally, what it was made with, and the place of the next record for it to take.
         self._tallies: dict[tuple[str, Hashable, Hashable], tuple[Tally, object, int]] = {}
 
@@ -134,6 +136,7 @@ class RecordStore:
 
     def put(self, identity: Identity, versions: EventVersions | None) -> None:
         """Replaces all that is held of one event. None forgets it."""
+        self.version += 1
         if (before := self.by_identity.pop(identity, None)) and not before.withdrawn:
             self.by_kind[before.kind].remove(before)
             self._drop_tallies(before.kind)
@@ -142,6 +145,7 @@ class RecordStore:
 
     def _add(self, record: EventRecord) -> None:
         self.by_identity[record.identity] = record
+        self.version += 1
         if not record.withdrawn:
             records = self.by_kind.setdefault(record.kind, [])
             insort(records, record, key=_order)

@@ -12,6 +12,7 @@ from sys import intern
 import numpy as np
 
 from gridvigil.models.ages import DAY_S, day_start_s
+from gridvigil.models.memo import remembered_by
 from gridvigil.models.samples import Floats, Samples
 from gridvigil.models.signals.feed import MOST_RECENT_READINGS
 from gridvigil.streams.events.event import FieldValues
@@ -76,6 +77,7 @@ class Series:
 
     __slots__ = (
         "_choices",
+        "_completions",
         "_day_end_s",
         "_full_from_s",
         "_late_rows",
@@ -103,7 +105,7 @@ class Series:
         self.packed = b""
         self.archive: Archive | None = None
         self.dropped: list[Samples] | None = None
-        self._late_rows = 0
+        self._late_rows = self._completions = 0
         self._thinning = thinning_of(kind, source)
         self._choices = choice_fields(kind)
         self._day_end_s = self._full_from_s = -math.inf
@@ -144,6 +146,8 @@ class Series:
         self.thin_late_rows()
         if self.archive:
             self.pack()
+            if self.times_s:
+                self.archive.pack(self.slots())
             if self.kind == "dga" and self.times_s:
                 row_bytes = len(self.packed) + 8 * len(self.values)
                 self.archive.fit_beside(int(row_bytes * min(1, _HOURLY_ROWS / len(self.times_s))))
@@ -160,6 +164,10 @@ class Series:
 
     def samples(self) -> Samples:
         self.thin_late_rows()
+        return self._samples()
+
+    @remembered_by(lambda series: (len(series.times_s), series.reshapes, series._completions))
+    def _samples(self) -> Samples:
         return self._as_samples(np.array(self.times_s), self._table())
 
     def before(self, time_s: float) -> "Series":
@@ -185,19 +193,21 @@ class Series:
         times_s.append(time_s)
         self.values.extend((self._as_numbers(fields) if self._choices else fields).values())
         if self._thinning and (time_s >= self._day_end_s or len(times_s) > self._thinning.full_readings):
-            self._thin_if_window_moved()
+            self.thin_if_window_moved()
         return FoldResult.APPENDED
 
     def room(self) -> tuple[int, float]:
         """How many rows, and before what time, can be appended with nothing being thinned."""
         assert self._thinning
-        times_s = self.times_s
-        if self.versions and max(self.versions) > times_s[-1]:
-            return 0, self._day_end_s
-        return self._thinning.spare_rows(times_s), self._day_end_s
+        return 0 if self.has_versions_ahead else self._thinning.spare_rows(self.times_s), self._day_end_s
+
+    @property
+    def has_versions_ahead(self) -> bool:
+        """Whether a reading was withdrawn that is newer than any row."""
+        return bool(self.versions) and max(self.versions) > self.times_s[-1]
 
     def extend(self, times_s: Iterable[float], values: Iterable[float]) -> None:
-        """Appends rows that there is `room` for."""
+        """Appends rows. Unless there is `room` for them, call `thin_if_window_moved` next."""
         self.times_s.extend(times_s)
         self.values.extend(values)
 
@@ -223,7 +233,7 @@ class Series:
                     self._insert(self._find(time_s)[0], time_s, effective)
         self.reshapes += 1
         self._day_end_s = self._full_from_s = -math.inf
-        self._thin_if_window_moved()
+        self.thin_if_window_moved()
 
     def _find(self, time_s: float) -> tuple[int, bool]:
         index = bisect_left(self.times_s, time_s)
@@ -250,9 +260,10 @@ class Series:
         if effective:
             self._insert(index, time_s, effective)
         if effective and not present and index == len(self.times_s) - 1 and width == len(self.fields):
-            self._thin_if_window_moved()
+            self.thin_if_window_moved()
             return FoldResult.APPENDED
         if effective and completes and width == len(self.fields):
+            self._completions += 1
             return FoldResult.COMPLETED
         self.reshapes += 1
         if time_s < self._full_from_s and self.times_s:
@@ -263,7 +274,7 @@ class Series:
                 self.thin()
             if will_go or (may_repeat and not self._find(time_s)[1]):
                 return FoldResult.NOTED
-        self._thin_if_window_moved()
+        self.thin_if_window_moved()
         return FoldResult.CHANGED
 
     def _is_followed_in_its_slot(self, index: int) -> bool:
@@ -315,7 +326,7 @@ class Series:
             self._full_from_s = thinning.full_from_s(self.times_s)
             self._day_end_s = day_start_s(self.times_s[-1]) + DAY_S
 
-    def _thin_if_window_moved(self) -> None:
+    def thin_if_window_moved(self) -> None:
         if self._thinning and self.times_s:
             before = self._full_from_s, self._day_end_s
             self._mark_window()

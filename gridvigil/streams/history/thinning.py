@@ -14,7 +14,7 @@ from gridvigil.models.ages import DAY_S, HOUR_S, day_start_s
 from gridvigil.models.samples import Floats, Mask
 from gridvigil.streams.events.kinds import HEAT_KINDS
 
-_MONTH_S = 30 * DAY_S
+MONTH_S = 30 * DAY_S
 _LONG_WINDOW_S = 10 * DAY_S
 # A bushing's monitor is judged against its first readings, so this many of them are always kept.
 FIRST_READINGS = 3
@@ -48,10 +48,10 @@ class Thinning:
         """The start and end of the hour, day or 30 days that each of these older times falls in."""
         today_s = day_start_s(newest_s)
         daily_s, hourly_s = today_s - self.daily_days * DAY_S, today_s - self.full_days * DAY_S
-        lengths_s = np.where(times_s < daily_s, _MONTH_S, np.where(times_s < hourly_s, DAY_S, HOUR_S))
+        lengths_s = np.where(times_s < daily_s, MONTH_S, np.where(times_s < hourly_s, DAY_S, HOUR_S))
         starts_s = times_s // lengths_s * lengths_s
         return starts_s, np.where(
-            times_s < daily_s, np.minimum(starts_s + _MONTH_S, daily_s), starts_s + lengths_s
+            times_s < daily_s, np.minimum(starts_s + MONTH_S, daily_s), starts_s + lengths_s
         )
 
     def kept(self, times_s: Floats, values: Floats, full_from_s: float) -> Mask:
@@ -61,7 +61,7 @@ class Thinning:
         daily, hourly = old_s.searchsorted(edges_s)
         # The added fractions stop a month, a day and an hour from sharing a slot number.
         slots = np.concatenate(
-            [old_s[:daily] // _MONTH_S, old_s[daily:hourly] // DAY_S + 0.25, old_s[hourly:] // HOUR_S + 0.5]
+            [old_s[:daily] // MONTH_S, old_s[daily:hourly] // DAY_S + 0.25, old_s[hourly:] // HOUR_S + 0.5]
         )
         kept = np.ones(len(times_s), dtype=bool)
         absent = np.isnan(values[: len(old_s)])

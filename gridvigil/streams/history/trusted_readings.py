@@ -1,16 +1,17 @@
 """Which of a monitor's readings may move a score."""
 
-from dataclasses import replace
-
 import numpy as np
+from msgspec.structs import replace
 
 from gridvigil.calibration.profile import Profile
+from gridvigil.models.memo import remembered
 from gridvigil.models.samples import Samples
 from gridvigil.models.signals.feed import dead_rows
 from gridvigil.models.signals.repeats import repeated_rows
 from gridvigil.streams.history.series import TOP_UP
 
 
+@remembered
 def live_readings(online: Samples, profile: Profile) -> Samples:
     """Without the zeros that a dead monitor sends, or the analyses that a gateway has sent again."""
     online = without_dead_zeros(online, profile)
@@ -27,6 +28,7 @@ def without_dead_zeros(online: Samples, profile: Profile) -> Samples:
     return online.rows(~dead) if dead.any() else online
 
 
+@remembered
 def trusted_readings(online: Samples, profile: Profile) -> Samples:
     """The live readings, each confirmed by those before it. Top-ups need no confirming."""
     online = live_readings(online, profile)

@@ -3,14 +3,17 @@
 import math
 import zlib
 from collections.abc import Callable, Sequence
-from dataclasses import replace
+
+from msgspec.structs import replace
 
 from gridvigil.calibration.profile import Profile
 from gridvigil.models.ages import DAY_S, HOUR_S, day_start_s
+from gridvigil.models.memo import remembering
+from gridvigil.models.signals.feed import silent_at_s
 from gridvigil.streams.alerts.finding import Finding
 from gridvigil.streams.alerts.lifecycle import AlertLifecycle
 from gridvigil.streams.alerts.replayed import ReplayedAlerts
-from gridvigil.streams.assets.evaluation import Evaluation
+from gridvigil.streams.assets.evaluation import Evaluation, EvaluationContext
 from gridvigil.streams.events.event import Event
 from gridvigil.streams.events.kinds import OPERATOR_KINDS, PLAN_KINDS
 from gridvigil.streams.history.history import History
@@ -19,7 +22,7 @@ from gridvigil.streams.history.series import FoldResult
 from gridvigil.streams.history.site_ambient import SiteAmbient
 from gridvigil.streams.processing.changes import Changes
 from gridvigil.streams.processing.commands import apply_command
-from gridvigil.streams.processing.figures import summary_of
+from gridvigil.streams.processing.figures import completed, evaluate, summary_of
 from gridvigil.streams.processing.late_events import LateEvents
 from gridvigil.streams.processing.modes import AlertGate, Mode
 from gridvigil.streams.processing.passing_time import PassingTime
@@ -96,7 +99,7 @@ class Asset:
 
     def evaluate(self, as_of_s: float, profile: Profile | None = None) -> Evaluation:
         """Changes nothing."""
-        return self._rules.evaluate(self.counted, as_of_s, profile)
+        return evaluate(self.counted, EvaluationContext(profile or self.profile, as_of_s, self.state.peers))
 
     def findings_of(self, evaluation: Evaluation, as_of_s: float) -> list[Finding]:
         """As its alerts take them."""
@@ -158,14 +161,15 @@ class Asset:
         if late and not late.follows_all(first):
             return 0
         self._pass_time(first.time_s, now_s)
-        until_s = min(
-            state.review_at_s,
-            math.nextafter(state.feed_review_at_s, math.inf),
-            self._rules.ageing_due_s,
-            now_s,
-        )
+        until_s = min(state.review_at_s, self._rules.ageing_due_s, now_s)
+        if first.kind != "dga":
+            until_s = min(until_s, math.nextafter(state.feed_review_at_s, math.inf))
         if state.alerts.feed_down or not (taken := self._views.fold_run(events, start, until_s)):
             return 0
+        if first.kind == "dga":
+            (feed,) = self.history.feeds()
+            state.feed_review_at_s = silent_at_s(feed.times_s, self.profile.feeds.silence)
+            self._rules.changes.state_changed = True
         self._rules.changes.events += events[start : start + taken]
         self._gauges_lag, last = True, events[start + taken - 1]
         if late:
@@ -251,7 +255,8 @@ class Asset:
             self.state.peers = kept_by(self.history, peers)
         self._rules.changes.state_changed = True
         if not self._gate.is_holding(now_s):
-            self._advance_to(now_s)
+            with remembering():
+                self._advance_to(now_s)
         self._gate.end_replay_unless_held()
         return self._hand_over()
 
@@ -391,6 +396,8 @@ class Asset:
         state.alerts.note_present(findings, check)
         if day_start_s(at_s := check.at_s) < day_start_s(now_s):
             evaluation = self.evaluate(now_s)
+        else:
+            evaluation = completed(evaluation, self.counted, self.profile)
         self._rules.changes.alerts += self._gate.release_unless_held()
         self._set_summary(evaluation, max(at_s, now_s))
 

@@ -1,8 +1,6 @@
 """From a history to its figures and findings, by the asset's class."""
 
-from dataclasses import replace
-
-from msgspec import structs
+from msgspec.structs import replace
 
 from gridvigil.calibration.profile import Profile
 from gridvigil.streams.alerts.finding import worst
@@ -17,10 +15,16 @@ from gridvigil.streams.processing.state import Summary
 
 def evaluate(history: History, context: EvaluationContext) -> Evaluation:
     history.thin_late_rows()
-    evaluation, figures_of = _by_class(history, context), circuit_figures_of(history)
-    if figures_of and (for_circuit := figures_of(history, context.profile)):
-        return replace(evaluation, figures=structs.replace(evaluation.figures, for_circuit=for_circuit))
-    return evaluation
+    evaluation = _by_class(history, context)
+    return evaluation if context.for_rules else completed(evaluation, history, context.profile)
+
+
+def completed(evaluation: Evaluation, history: History, profile: Profile) -> Evaluation:
+    """With the figures that an evaluation `for_rules` leaves out."""
+    figures = evaluation.all_figures() if evaluation.all_figures else evaluation.figures
+    if (figures_of := circuit_figures_of(history)) and (for_circuit := figures_of(history, profile)):
+        figures = replace(figures, for_circuit=for_circuit)
+    return replace(evaluation, figures=figures, all_figures=None)
 
 
 def _by_class(history: History, context: EvaluationContext) -> Evaluation:

@@ -6,7 +6,8 @@ readings is put down to the work. It is recorded as a notice, and escalates if i
 
 import math
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import replace
+
+from msgspec.structs import replace
 
 from gridvigil.streams.alerts.active import ActiveAlert
 from gridvigil.streams.alerts.finding import RANK, Finding, NextStep

@@ -3,17 +3,19 @@
 import logging
 from collections.abc import Callable, Sequence
 
+from gridvigil.models.memo import remembering
 from gridvigil.streams.events.event import Event, Refused
-from gridvigil.streams.events.kinds import COMMAND_KINDS, HEAT_KINDS
+from gridvigil.streams.events.kinds import COMMAND_KINDS
 from gridvigil.streams.processing.asset import Asset
 from gridvigil.streams.processing.changes import Changes
 from gridvigil.streams.processing.modes import Mode
-from gridvigil.streams.processing.runs import SHORTEST_RUN
+from gridvigil.streams.processing.runs import may_start_run
 from gridvigil.streams.processing.totals import shares_of
 
 _log = logging.getLogger(__name__)
 
 
+@remembering()
 def process(
     asset: Asset, events: Sequence[Event], reload: Callable[[], Asset], now_s: float, mode: Mode = Mode.LIVE
 ) -> tuple[Asset, Changes, dict[int, str]]:
@@ -32,11 +34,9 @@ def process(
             for index, event in enumerate(events):
                 if index < next_index:
                     continue
-                if event.kind in HEAT_KINDS and index >= next_run and not (one_by_one or refused):
+                if index >= next_run and not (one_by_one or refused) and may_start_run(events, index):
                     blamed = None
-                    if len(events) - index >= SHORTEST_RUN and (
-                        taken := asset.take_run(events, index, now_s)
-                    ):
+                    if taken := asset.take_run(events, index, now_s):
                         next_index = index + taken
                         continue
                     # An odd number, so that it does not keep falling between a load and its temperature.

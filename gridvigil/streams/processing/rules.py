@@ -150,8 +150,8 @@ class AssetRules:
             in_service=self._views.counted.in_service,
         )
 
-    def evaluate(self, history: History, as_of_s: float, profile: Profile | None = None) -> Evaluation:
-        return evaluate(history, EvaluationContext(profile or self._profile, as_of_s, self._state.peers))
+    def evaluate(self, history: History, as_of_s: float) -> Evaluation:
+        return evaluate(history, EvaluationContext(self._profile, as_of_s, self._state.peers, for_rules=True))
 
     def upgrade(self, now_s: float) -> None:
         self.needs_upgrade, self.changes.state_changed = False, True

@@ -1,7 +1,8 @@
 """Brings alerts that were stored in format 1 up to date, without notifying anyone a second time."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import replace
+
+from msgspec.structs import replace
 
 from gridvigil.models.alerting import Alerting
 from gridvigil.streams.alerts.active import RuleCheck

@@ -10,7 +10,7 @@ from gridvigil.streams.history.history import History, SeriesKey
 from gridvigil.streams.history.series import FoldResult
 from gridvigil.streams.history.site_ambient import SiteAmbient
 from gridvigil.streams.processing.prefilter import Prefilters, add_prefilter
-from gridvigil.streams.processing.runs import fold_run
+from gridvigil.streams.processing.runs import fold_gas_run, fold_heat_run
 from gridvigil.streams.processing.state import AssetState
 
 
@@ -83,7 +83,9 @@ class HistoryViews:
         return fold, True
 
     def fold_run(self, events: Sequence[Event], start: int, until_s: float) -> int:
-        return fold_run(self._history, self._prefilters, events, start, until_s)
+        if events[start].kind == "dga":
+            return fold_gas_run(self._history, self._prefilters, events, start, until_s, self._profile)
+        return fold_heat_run(self._history, self._prefilters, events, start, until_s)
 
     def finish_reading(self) -> bool:
         """After the last part of a reading that came in several. Says whether to evaluate the rules."""

@@ -7,6 +7,7 @@ import numpy as np
 from pydantic import Field, PositiveFloat
 
 from gridvigil.models.evidence import Factor
+from gridvigil.models.memo import remembered
 from gridvigil.models.samples import Samples
 from gridvigil.models.tables import Sourced
 from gridvigil.models.working.sheet import Sheet
@@ -28,6 +29,7 @@ class FuranEol:
     explanation: Factor
 
 
+@remembered
 def furan_eol(oil: Samples, table: FuranCurve) -> FuranEol | None:
     """Eq 30, on the highest result: paper does not recover, though its furan may leave the oil."""
     if "furan_ppb" not in oil.fields or not len(oil):

@@ -11,6 +11,7 @@ from pydantic import NonNegativeFloat, PositiveFloat
 
 from gridvigil.models.ages import DAY_S
 from gridvigil.models.evidence import Factor
+from gridvigil.models.memo import remembered
 from gridvigil.models.nara.method.ageing import Ageing
 from gridvigil.models.nara.method.factors import (
     NO_DATA,
@@ -87,6 +88,7 @@ class GasEol:
         return sheet.of(self.explanation)
 
 
+@remembered
 def gas_scores(samples: Samples, states: GasStates) -> tuple[Floats, NDArray[np.int_]]:
     """Each sample's score (Eq 26), and which gases it measured. An unmeasured gas adds nothing."""
     if len(samples) <= _FEW:
@@ -155,6 +157,7 @@ def with_history(principal: float, mean: float | None, tables: TankGas, ageing: 
     return max(min(principal, tables.scale.eol_most), ageing.eol_new)
 
 
+@remembered
 def gas_eol(samples: Samples, tables: TankGas, ageing: Ageing) -> GasEol | None:
     if not len(samples):
         return None
@@ -242,6 +245,7 @@ def _history_working(tables: TankGas, ageing: Ageing, sheet: Sheet) -> Term:
     return max_of(result, sheet.given("EoL when new", ageing.eol_new, ageing))
 
 
+@remembered
 def tap_changer_gas_factor(samples: Samples, tables: TapChangerGas) -> Factor:
     """From the latest sample's score."""
     if len(samples):

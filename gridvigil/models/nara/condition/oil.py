@@ -10,6 +10,7 @@ from pydantic import Field, PositiveFloat
 
 from gridvigil.models.ages import YEAR_S, day_start_s
 from gridvigil.models.evidence import Factor, Reading
+from gridvigil.models.memo import remembered
 from gridvigil.models.nara.method.factors import (
     ASSUMED,
     NO_DATA,
@@ -83,8 +84,11 @@ class OilScoreTables(Parameters):
 
 def oil_factor(samples: Samples, as_of_s: float, tables: OilScoreTables, tests: OilTests) -> Factor:
     """From the latest result of each test, until it is too old."""
-    if len(samples):
-        samples = samples.since(day_start_s(as_of_s) - tests.sampling.valid_years * YEAR_S)
+    return _of_valid(samples.since(day_start_s(as_of_s) - tests.sampling.valid_years * YEAR_S), tables, tests)
+
+
+@remembered
+def _of_valid(samples: Samples, tables: OilScoreTables, tests: OilTests) -> Factor:
     parts = _moisture(samples, tables.moisture_pct, tests)
     parts += _breakdown(samples, tables.breakdown_kv, tests)
     for field in ("acidity_mg_koh_g", "tan_delta"):

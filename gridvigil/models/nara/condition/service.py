@@ -1,9 +1,9 @@
 """What is on record about a component, and the factors that any class draws from it (NARA §2.1.1.2)."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from typing import TypeVar, cast
 
+from msgspec import Struct
 from pydantic import PositiveFloat
 
 from gridvigil.models.ages import YEAR_S, day_start_s
@@ -30,8 +30,7 @@ from gridvigil.models.working.terms import Term, min_of
 V = TypeVar("V")
 
 
-@dataclass(frozen=True, slots=True)
-class ServiceRecord:
+class ServiceRecord(Struct, frozen=True):
     """A component's record since the interventions that reset each part of it."""
 
     as_of_s: float

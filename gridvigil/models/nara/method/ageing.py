@@ -1,7 +1,7 @@
 """The ageing curve of every class (NARA §2.1.3, §7–7.2). Each function takes numbers or numpy arrays."""
 
 import math
-from typing import Self, TypeVar
+from typing import Any, Self, TypeVar
 
 import numpy as np
 from pydantic import NonNegativeFloat, PositiveFloat, model_validator
@@ -14,6 +14,15 @@ from gridvigil.models.working.terms import Term, exp, ln, min_of
 N = TypeVar("N", float, Floats)
 # Any exponent this large is over every cap, and a much larger one overflows.
 _MOST_EXPONENT = 50.0
+
+
+def _lesser(one: Any, other: Any) -> Any:
+    """For single numbers, numpy's is ten times slower."""
+    return min(one, other) if isinstance(one, float) and isinstance(other, float) else np.minimum(one, other)
+
+
+def _greater(one: Any, other: Any) -> Any:
+    return max(one, other) if isinstance(one, float) and isinstance(other, float) else np.maximum(one, other)
 
 
 class Ageing(Sourced):
@@ -49,7 +58,7 @@ def initial_rate(expected_life_years: N, ageing: Ageing) -> N:
 
 def aged(eol: N, rate: N | float, years: N | float, most: float) -> N:
     """An EoL some years on (Eq 7), capped."""
-    later: N = np.minimum(eol * np.exp(np.minimum(rate * years, _MOST_EXPONENT)), most)
+    later: N = _lesser(eol * np.exp(_lesser(rate * years, _MOST_EXPONENT)), most)
     return later
 
 
@@ -70,8 +79,8 @@ def initial_eol(age_years: N, rate: N | float, ageing: Ageing) -> N:
 
 def final_rate(eol: N, age_years: N, initial: N, ageing: Ageing) -> N:
     """The rate that the asset has shown so far, held near the initial rate (Eq 49–50)."""
-    shown = np.log(eol / ageing.eol_new) / np.maximum(age_years, ageing.recalculate_from_years)
-    held = np.minimum(np.maximum(shown, initial * ageing.rate_ratio_least), initial * ageing.rate_ratio_most)
+    shown = np.log(eol / ageing.eol_new) / _greater(age_years, ageing.recalculate_from_years)
+    held = _lesser(_greater(shown, initial * ageing.rate_ratio_least), initial * ageing.rate_ratio_most)
     young = age_years < ageing.recalculate_from_years
     rate: N = initial * young + held * (1 - young)
     return rate
@@ -80,7 +89,7 @@ def final_rate(eol: N, age_years: N, initial: N, ageing: Ageing) -> N:
 def reduction_factor(eol: N, ageing: Ageing) -> N:
     """Old assets get more care, which slows their ageing (Eq 51)."""
     (low, high), (least, most) = ageing.reduction_eol, ageing.reduction_factor
-    factor: N = least + np.minimum(np.maximum((eol - low) / (high - low), 0.0), 1.0) * (most - least)
+    factor: N = least + _lesser(_greater((eol - low) / (high - low), 0.0), 1.0) * (most - least)
     return factor
 
 
@@ -96,5 +105,5 @@ def future_eol(eol: N, rate: N | float, years: N | float, ageing: Ageing) -> N:
 
 def years_to_end_of_life(eol: N, rate: N, ageing: Ageing) -> N:
     """§12.6.4.8."""
-    years: N = np.maximum(np.log(ageing.eol_end_of_life / eol) / rate, 0.0)
+    years: N = _greater(np.log(ageing.eol_end_of_life / eol) / rate, 0.0)
     return years

@@ -1,7 +1,6 @@
 """The steps that every component shares: from its life and age to its EoL today (NARA §2.1)."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from functools import partial
 from typing import Annotated, Literal
 
@@ -85,8 +84,7 @@ class Component(Struct, frozen=True):
     compartment: str | None = None
 
 
-@dataclass(frozen=True, slots=True)
-class InitialEol:
+class InitialEol(Struct, frozen=True):
     """A component's initial EoL: from its age, location and duty, before any evidence of wear."""
 
     age_years: float | None
@@ -99,8 +97,7 @@ class InitialEol:
         return sheet.of(self.explanation.parts[1])
 
 
-@dataclass(frozen=True, slots=True)
-class EolScore:
+class EolScore(Struct, frozen=True):
     """An EoL, with the evidence behind it."""
 
     eol: float

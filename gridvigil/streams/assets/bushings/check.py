@@ -1,9 +1,8 @@
 """Adds an oil-filled asset's bushings to its evaluation."""
 
 from collections.abc import Iterable
-from dataclasses import replace
 
-from msgspec import structs
+from msgspec.structs import replace
 
 from gridvigil.streams.assets.assessment import BasicAssessment
 from gridvigil.streams.assets.bushings.alerts.electrical import electrical_concerns
@@ -43,13 +42,13 @@ def with_bushings(evaluation: Evaluation, history: History, context: EvaluationC
 
     def extend(basic: BasicAssessment) -> BasicAssessment:
         assumed = [note for each in judged.values() for note in each.assumed(profile)]
-        basic = structs.replace(basic, assumed=[*basic.assumed, *assumed])
+        basic = replace(basic, assumed=[*basic.assumed, *assumed])
         bushings = {name: each.assessment(context) for name, each in judged.items()}
-        return structs.replace(evaluation.extend(basic), bushings=bushings)
+        return replace(evaluation.extend(basic), bushings=bushings)
 
     return replace(
         evaluation,
-        figures=structs.replace(figures, gauges=figures.gauges | _gauges(judged.values())),
+        figures=replace(figures, gauges=figures.gauges | _gauges(judged.values())),
         findings=[*evaluation.findings, *(each.finding for each in judged.values() if each.finding)],
         missing=[*evaluation.missing, *(name for each in judged.values() for name in each.missing())],
         extend=extend,

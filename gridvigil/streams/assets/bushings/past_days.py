@@ -1,10 +1,10 @@
 """A monitor's readings up to the last midnight. They stay the same all day, however the feed is thinned."""
 
 from collections.abc import Iterable
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
+from msgspec.structs import replace
 
 from gridvigil.models.ages import DAY_S, HOUR_S, day_start_s
 from gridvigil.models.bushings.comparison import Run

@@ -19,9 +19,9 @@ from gridvigil.streams.assets.gas.assessment import (
     LabGasRise,
     TriangleDrawing,
 )
-from gridvigil.streams.assets.gas.evidence import GasEvidence, GasSamples, gather_evidence
+from gridvigil.streams.assets.gas.evidence import GasEvidence
 from gridvigil.streams.assets.gas.faults import FAULTS, REASONS
-from gridvigil.streams.assets.gas.rules import gas_findings
+from gridvigil.streams.assets.gas.rules import judged_gas
 from gridvigil.streams.events.event import MAIN_TANK
 from gridvigil.streams.events.fields.quantities import iso
 from gridvigil.streams.history.history import History
@@ -31,15 +31,16 @@ class GasAnalysis:
     """The gas findings and the diagnosis of each of an asset's oil compartments."""
 
     def __init__(self, history: History, profile: Profile) -> None:
-        gathered = (
-            gather_evidence(history, component, GasSamples.of(history, component, profile), profile.dga)
+        judged = [
+            judged_gas(history, component, profile)
             for component in history.components("dga")
             if not history.is_bushing(component)
-        )
-        self._compartments = {evidence.component: evidence for evidence in gathered if evidence}
+        ]
+        self._compartments = {each.evidence.component: each.evidence for each in judged if each.evidence}
+        self._findings = [finding for each in judged for finding in each.findings]
 
     def findings(self) -> list[Finding]:
-        return [finding for evidence in self._compartments.values() for finding in gas_findings(evidence)]
+        return self._findings
 
     def diagnosis(self) -> GasDiagnosis:
         by_name = {

@@ -1,7 +1,8 @@
 """The rule `gas_rate` for a composite reading. It reports the rise, and names no fault."""
 
-from dataclasses import replace
 from functools import partial
+
+from msgspec.structs import replace
 
 from gridvigil.models.dga.gases import COMPOSITES
 from gridvigil.models.wording import number

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
 from itertools import pairwise
 from typing import Self
 
@@ -32,8 +31,7 @@ from gridvigil.streams.history.trusted_readings import live_readings
 LatestByGas = dict[str, tuple[float, float]]
 
 
-@dataclass(frozen=True, slots=True)
-class GasSamples:
+class GasSamples(Struct, frozen=True):
     """A compartment's samples since the last work on its oil."""
 
     since_s: float
@@ -50,8 +48,7 @@ class GasSamples:
     installed_s: float | None
 
     @classmethod
-    def of(cls, history: History, component: str, profile: Profile) -> Self:
-        lab, online = history.manual("dga", component), history.online("dga", component)
+    def of(cls, history: History, component: str, lab: Samples, online: Samples, profile: Profile) -> Self:
         resets = EvidenceResets(history, profile)
         since_s = resets.since_s("gas", component)
         if since_s != NEVER_S:
@@ -77,8 +74,7 @@ class LabMismatch(Struct, frozen=True):
     time_s: float
 
 
-@dataclass(slots=True)
-class GasEvidence:
+class GasEvidence(Struct):
     """All that the gas rules need. An ordinary monitor reading changes only raw and confirmed values."""
 
     asset: str
@@ -111,6 +107,10 @@ class GasEvidence:
     @property
     def origin(self) -> str:
         return f"{self.component} gas"
+
+    @property
+    def is_rising_in_lab(self) -> bool:
+        return bool(self.lab_rises) or not self.lab.keys().isdisjoint(self.past.lab_gains)
 
     def lasting_ppm(self, gas: str) -> float:
         """The value whose growth notifies again. A steady monitor's is its baseline, which has no noise."""
@@ -154,7 +154,7 @@ def gather_evidence(
         for gas, (values, time_s) in recent.items()
         if len(values) == 3
     }
-    lab = {gas: (values[-1], time_s) for gas, (values, time_s) in _last_three(samples.lab).items()}
+    lab = {gas: each[-1][::-1] for gas, each in samples.lab.by_field().items() if each and gas in GASES}
     has_composite = any(each.latest(field) for each in (samples.monitor, samples.lab) for field in COMPOSITES)
     if not (lab or raw or samples.degassing or has_composite):
         return None
@@ -270,8 +270,8 @@ def _o2_n2(samples: GasSamples, usual: dict[str, MonitorBaseline], sources: DgaS
 
 
 def _oxygen_ratios(samples: Samples) -> list[float]:
-    pairs = samples.columns((OXYGEN, NITROGEN))
-    return [_ratio(*pair) for pair in pairs[(pairs[:, 1] > 0) & ~np.isnan(pairs[:, 0])].tolist()]
+    pairs = zip(samples.column(OXYGEN).tolist(), samples.column(NITROGEN).tolist(), strict=True)
+    return [_ratio(o2_ppm, n2_ppm) for o2_ppm, n2_ppm in pairs if n2_ppm > 0 and not math.isnan(o2_ppm)]
 
 
 def _ratio(o2_ppm: float, n2_ppm: float) -> float:

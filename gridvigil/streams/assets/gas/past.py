@@ -1,7 +1,6 @@
 """What a tank's earlier samples say of its present gas. It changes at most once a day."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from typing import NamedTuple
 
 from gridvigil.models.ages import DAY_S
@@ -27,8 +26,7 @@ class SlowLimit(NamedTuple):
         return cls(from_ppm, from_ppm + margin_ppm / 2, from_ppm + margin_ppm)
 
 
-@dataclass(frozen=True, slots=True)
-class TankPast:
+class TankPast(NamedTuple):
     lab_gains: dict[str, list[LabGain]]
     slow_limits: dict[str, SlowLimit]
     recent: dict[str, RecentTrend]
@@ -62,6 +60,7 @@ def tank_past(
         for gas, ppm in activity.usual_past_ppm(all_monitors, periods).items():
             known[gas] = _slow_limit(gas, ppm, dga).rise_ppm
     known |= {gas: limit.rise_ppm for gas, limit in slow.items()}
+    first_ppm = activity.medians_ppm(monitor, slice(dga.baseline.fewest_readings)) if degassing else {}
     for gas in FAULT_GASES if len(lab) or degassing else ():
         results, since_s = activity.results_of(lab, gas), activity.slope_starts_s(gas, guide_rises)
         if results and results[0][0] <= results[-1][0] - periods.steady_days * DAY_S:
@@ -71,11 +70,10 @@ def tank_past(
             residue_ppm = rules.residue_share * degassing.before_ppm.get(gas, 0.0)
             known[gas] = max(known.get(gas, 0.0), residue_ppm)
             if results and results[0][0] > degassing.time_s + rules.residue_days * DAY_S:
-                results.insert(0, (degassing.time_s, 0.0))
+                results = [(degassing.time_s, 0.0), *results]
             since_s += [time_s for time_s, _ in results[:1]]
-            first = monitor.rows(slice(dga.baseline.fewest_readings)).column(gas)
-            if gas not in slow and (first_ppm := activity.median_ppm(first)) is not None:
-                slow[gas] = _slow_limit(gas, first_ppm, dga)
+            if gas not in slow and gas in first_ppm:
+                slow[gas] = _slow_limit(gas, first_ppm[gas], dga)
         if found := list(activity.lab_gains(gas, results, since_s, change_ppm[gas], dga.margins, periods)):
             gains[gas] = found
     recent = activity.recent_trends(monitor, periods)

@@ -4,23 +4,30 @@ import math
 from array import array
 from bisect import bisect_left
 from collections.abc import Callable, Hashable, Sequence
+from copy import copy
 from itertools import compress, repeat
 from operator import eq, gt
 from typing import Protocol
 
 import numpy as np
+from msgspec.structs import replace
 
 from gridvigil.calibration.profile import Profile
-from gridvigil.models.ages import DAY_S, day_start_s
+from gridvigil.models.ages import DAY_S, HOUR_S, day_start_s
 from gridvigil.models.dga.gases import GASES, NITROGEN
-from gridvigil.models.samples import Samples, confirmed_level
+from gridvigil.models.samples import Mask, Samples, confirmed_level
 from gridvigil.models.signals.repeats import HeldAnalysis, held_analysis
-from gridvigil.streams.assets.gas.evidence import GasEvidence, GasSamples, gather_evidence
+from gridvigil.streams.alerts.finding import Finding
+from gridvigil.streams.assets.gas.daily_run import DailyRun, daily_run, outlook, unchanged_findings
+from gridvigil.streams.assets.gas.evidence import GasEvidence, GasSamples
 from gridvigil.streams.assets.gas.monitor_checks import jump_ppm
-from gridvigil.streams.assets.gas.rules import gas_findings
+from gridvigil.streams.assets.gas.rules import gas_findings, judged_gas
 from gridvigil.streams.assets.gas.tank_level import calm_ppm
+from gridvigil.streams.events.event import Event
 from gridvigil.streams.history.history import History
 from gridvigil.streams.history.trusted_readings import without_dead_zeros
+
+_DAILY_S = 20 * HOUR_S
 
 
 class RunningScore(Protocol):
@@ -32,9 +39,14 @@ class RunningScore(Protocol):
 
     def take(self, time_s: float, confirmed: Sequence[float]) -> None: ...
 
+    def unchanged_by(self, run: DailyRun, lab: Samples, agreement_ratio: float) -> Mask:
+        """For each new reading of the run, whether it leaves the score as it was."""
+
 
 # Given a component's trusted samples and the gases that its monitor measures. None if it has no score.
 StartScore = Callable[[str, Samples, Sequence[str], Profile], RunningScore | None]
+# Gives the feed's next readings that come before a time, and have all its fields.
+Backlog = Callable[[float], Sequence[Event]]
 
 
 class DgaPrefilter:
@@ -45,8 +57,10 @@ class DgaPrefilter:
 
     __slots__ = (
         "_agreement",
+        "_ahead",
         "_cell",
         "_component",
+        "_degassing",
         "_edges",
         "_evidence",
         "_findings",
@@ -80,6 +94,7 @@ class DgaPrefilter:
         self._evidence: GasEvidence | None = None
         self._score: RunningScore | None = None
         self._findings: Hashable = None
+        self._degassing: Hashable = None
         self._rows = self._reshapes = 0
         self._rebuild_at_rows = self._rebuild_at_s = 0.0
         # Which fields the newest reading has, and its values and those of the one before.
@@ -91,13 +106,46 @@ class DgaPrefilter:
         self._held: HeldAnalysis | None = None
         self._edges: list[array[float]] | None = None
         self._cell: bytes | None = None
+        # The times of a backlog's readings, and whether each leaves the digest as it is.
+        self._ahead: tuple[list[float], list[bool]] | None = None
         self._rebuild()
 
     def digest(self) -> Hashable:
         series = self._series
         if series.reshapes != self._reshapes or (len(series.times_s) != self._rows and not self._take()):
             self._rebuild()
-        return self._findings, self._score.digest if self._score else None
+        return self._findings, self._score.digest if self._score else None, self._degassing
+
+    def unchanged_ahead(self, time_s: float, backlog: Backlog) -> int:
+        """How many of the backlog's readings, from this time on, leave the digest as it is."""
+        if not (self._ahead and time_s <= self._ahead[0][-1]):
+            self._ahead = self._look_ahead(backlog)
+        if not self._ahead:
+            return 0
+        times_s, is_unchanged = self._ahead
+        first = bisect_left(times_s, time_s)
+        return [*is_unchanged, False].index(False, first) - first
+
+    def _look_ahead(self, backlog: Backlog) -> tuple[list[float], list[bool]] | None:
+        samples, evidence, _ = judged_gas(self._history, self._component, self._profile)
+        if not (evidence and (ahead := outlook(samples, evidence))):
+            return None
+        run = daily_run(self._series.samples(), samples.online, backlog(ahead.until_s))
+        if run is None or not len(flags := unchanged_findings(run, samples, evidence, ahead)):
+            return None
+        if self._score:
+            ratio = evidence.dga.alerts.agreement_ratio
+            flags &= self._score.unchanged_by(run.first(len(flags)), samples.lab, ratio)
+        return run.times_s[1 : len(flags) + 1].tolist(), flags.tolist()
+
+    def skip(self) -> None:
+        """For readings that `unchanged_ahead` has counted, and that are now in the series."""
+        self._reshapes = -1
+        self._forget_backlog()
+
+    def _forget_backlog(self) -> None:
+        if self._ahead and self._series.times_s[-1] >= self._ahead[0][-1]:
+            self._ahead = None
 
     def _take(self) -> bool:
         """Takes in the newest reading. False if it is unusual, so that the history must be read again."""
@@ -151,8 +199,9 @@ class DgaPrefilter:
         return bytes(map(bisect_left, self._edges, confirmed))
 
     def _apply_rules(self, row: list[float], confirmed: list[float]) -> None:
-        evidence = self._evidence = self._evidence or self._gather()[0]
-        assert evidence
+        if self._evidence is None:
+            self._evidence = _own_copy(judged_gas(self._history, self._component, self._profile).evidence)
+        evidence = self._evidence
         for gas, raw_ppm, confirmed_ppm in zip(self._gases, row, confirmed, strict=False):
             if gas in evidence.confirmed:
                 evidence.raw[gas], evidence.confirmed[gas] = raw_ppm, confirmed_ppm
@@ -161,16 +210,12 @@ class DgaPrefilter:
                 fields := list(compress(self._series.fields, self._measured))
             ):
                 trend.ppm = confirmed[fields.index(trend.field)]
-        self._findings = _alert_inputs(evidence)
-
-    def _gather(self) -> tuple[GasEvidence | None, GasSamples]:
-        samples = GasSamples.of(self._history, self._component, self._profile)
-        return gather_evidence(self._history, self._component, samples, self._profile.dga), samples
+        self._findings = _alert_inputs(gas_findings(evidence))
 
     def _rebuild(self) -> None:
         series, profile = self._series, self._profile
-        evidence, samples = self._gather()
-        self._findings = evidence and _alert_inputs(evidence)
+        samples, evidence, findings = judged_gas(self._history, self._component, profile)
+        self._findings = evidence and _alert_inputs(findings)
         self._reshapes, self._rows = series.reshapes, len(series.times_s)
         row = series.values[-len(series.fields) :]
         self._measured = [not math.isnan(value) for value in row]
@@ -180,11 +225,21 @@ class DgaPrefilter:
         self._score = self._start_score(self._component, trusted, self._gases, profile)
         self._rebuild_at_rows, self._rebuild_at_s = 0.0, -math.inf
         self._since_s, self._newer = samples.since_s, []
-        self._held = None
-        if evidence and len(samples.online) and samples.online.values[-1].tobytes() == row.tobytes():
+        self._held = self._degassing = None
+        self._forget_backlog()
+        self._cell = self._evidence = None
+        # A daily monitor's next reading begins a day, and so has the history read again in any case.
+        is_daily = len(series.times_s) > 1 and series.times_s[-1] - series.times_s[-2] > _DAILY_S
+        if evidence and not is_daily and samples.online.values[-1:].tobytes() == row.tobytes():
             self._prepare(evidence, samples)
-        # The evidence is a sixth of a cached asset's memory, and is unused until a reading leaves its cell.
-        self._evidence = evidence if self._cell is None else None
+            # It is a sixth of a cached asset's memory, and is unused until a reading leaves its cell.
+            self._evidence = _own_copy(evidence) if self._cell is None else None
+        if treated := samples.degassing:
+            # The score rests on what was taken out, which thinning can change, until the watch ends.
+            ends_s = treated.time_s + profile.dga.activity.degassing.regassing_days * DAY_S
+            if series.times_s[-1] <= ends_s:
+                self._degassing = tuple(treated.before_ppm.items())
+                self._rebuild_at_s = min(self._rebuild_at_s, ends_s)
 
     def _prepare(self, evidence: GasEvidence, samples: GasSamples) -> None:
         """Sets up `_take`, and the time and the row count at which the history must be read again."""
@@ -221,12 +276,8 @@ class DgaPrefilter:
         limits, gases = evidence.rise_limits, self._gases
         self._jumps = array("d", [jump_ppm(gas, evidence) for gas in gases])
         # A rise in the lab, or of a gas not in this reading, makes the other gases' values matter.
-        rising = (
-            evidence.lab_rises
-            or evidence.past.lab_gains
-            or any(
-                gas not in gases and evidence.confirmed[gas] > limit.rise_ppm for gas, limit in limits.items()
-            )
+        rising = evidence.is_rising_in_lab or any(
+            gas not in gases and evidence.confirmed[gas] > limit.rise_ppm for gas, limit in limits.items()
         )
         self._edges = None
         if not (evidence.taps or rising or evidence.composites) and limits.keys() >= set(gases):
@@ -270,5 +321,14 @@ def _steady_ranges(
     )
 
 
-def _alert_inputs(evidence: GasEvidence) -> Hashable:
-    return tuple(finding.alert_inputs() for finding in gas_findings(evidence))
+def _alert_inputs(findings: Sequence[Finding]) -> Hashable:
+    return tuple(finding.alert_inputs() for finding in findings)
+
+
+def _own_copy(evidence: GasEvidence | None) -> GasEvidence:
+    """One that a reading may change."""
+    assert evidence
+    composites = list(map(copy, evidence.composites))
+    return replace(
+        evidence, raw=dict(evidence.raw), confirmed=dict(evidence.confirmed), composites=composites
+    )

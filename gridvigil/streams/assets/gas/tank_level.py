@@ -2,8 +2,9 @@
 
 import math
 from collections.abc import Collection, Mapping, Sequence
-from dataclasses import replace
 from functools import partial
+
+from msgspec.structs import replace
 
 from gridvigil.models.ages import DAY_S
 from gridvigil.models.dga.diagnosis import diagnose

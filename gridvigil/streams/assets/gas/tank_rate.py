@@ -1,9 +1,11 @@
 """The rule `gas_rate` for a tank: which gases are rising, and how much that matters."""
 
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass, replace
 from functools import partial
 from typing import Literal
+
+from msgspec import Struct
+from msgspec.structs import replace
 
 from gridvigil.models.ages import DAY_S, YEAR_S
 from gridvigil.models.dga.activity import LabGain
@@ -25,8 +27,7 @@ from gridvigil.streams.assets.gas.wording import lab_rise, monitor_rises, with_p
 _SUDDEN_GASES = ACETYLENE, ETHYLENE
 
 
-@dataclass(frozen=True, slots=True)
-class GasRise:
+class GasRise(Struct, frozen=True):
     gas: str
     # "quick" and "slow" are a monitor's. "guide" is a lab's that is only just over IEEE C57.104's limits.
     kind: Literal["quick", "slow", "lab", "guide"]

@@ -1,8 +1,9 @@
 """The rules `gas_level` and `gas_rate` for a tap changer's compartment."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 from functools import partial
+
+from msgspec.structs import replace
 
 from gridvigil.models.dga.gases import ACETYLENE, GASES, NAMES, PpmByGas, most_significant
 from gridvigil.models.dga.tap_changer import TapGasInterpretation

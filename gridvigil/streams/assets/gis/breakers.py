@@ -1,10 +1,10 @@
 """A bay's breakers that are assets of their own. Its failure rate has theirs, so it adds only the rest."""
 
 from collections.abc import Mapping
-from dataclasses import replace
 
 import numpy as np
 from msgspec import structs
+from msgspec.structs import replace
 
 from gridvigil.calibration.profile import Profile
 from gridvigil.models.money import Risk
@@ -33,7 +33,7 @@ def with_figures_for_bay(
     ):
         return evaluation
     for_site = LeadAssetFacts(**own).for_site() | {_BREAKER: 1.0} | _circuit_of(history)
-    return replace(evaluation, figures=structs.replace(evaluation.figures, for_site=for_site))
+    return replace(evaluation, figures=replace(evaluation.figures, for_site=for_site))
 
 
 def bay_figures(history: History) -> dict[str, float]:

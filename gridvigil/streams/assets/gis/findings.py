@@ -1,8 +1,9 @@
 """The `gis_health` and `gis_risk` rules, and all the findings of a bay."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import replace
 from functools import partial
+
+from msgspec.structs import replace
 
 from gridvigil.calibration.profile import Profile
 from gridvigil.models.ages import DAY_S

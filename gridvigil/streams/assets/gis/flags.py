@@ -1,8 +1,9 @@
 """The `fsi` rule. A susceptibility is no defect, so it calls for planning rather than a visit."""
 
 from collections.abc import Iterator
-from dataclasses import replace
 from functools import partial
+
+from msgspec.structs import replace
 
 from gridvigil.calibration.profile import Profile
 from gridvigil.models.gis.susceptibility import LEVELS

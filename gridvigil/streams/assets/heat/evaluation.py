@@ -1,9 +1,8 @@
 """What heat adds to an oil-filled asset's evaluation, and to NARA's duty."""
 
-from dataclasses import replace
 from functools import partial
 
-from msgspec import structs
+from msgspec.structs import replace
 
 from gridvigil.calibration.profile import Profile
 from gridvigil.models.ages import DAY_S, YEAR_DAYS
@@ -29,7 +28,7 @@ def with_heat(evaluation: Evaluation, history: History, context: EvaluationConte
     )
     if findings and findings[0].rule == RULE and (stale_s := stale_at_s(heat)) > context.as_of_s:
         review_at_s = min(stale_s, review_at_s or stale_s)
-    figures = structs.replace(
+    figures = replace(
         evaluation.figures,
         gauges=evaluation.figures.gauges | heat_gauges(heat, context.as_of_s),
         gauges_until_s=until_s if (until_s := gauges_until_s(heat)) > context.as_of_s else None,
@@ -48,8 +47,8 @@ def with_heat(evaluation: Evaluation, history: History, context: EvaluationConte
 def _extend(evaluation: Evaluation, heat: HeatAnalysis, basic: BasicAssessment) -> BasicAssessment:
     thermal = thermal_of(heat)
     if thermal and thermal.life_used_hours is not None:
-        basic = structs.replace(basic, assumed=[*basic.assumed, *heat.assumptions()])
-    return structs.replace(evaluation.extend(basic), thermal=thermal)
+        basic = replace(basic, assumed=[*basic.assumed, *heat.assumptions()])
+    return replace(evaluation.extend(basic), thermal=thermal)
 
 
 def recorded_max_temp(history: History, profile: Profile) -> dict[str, Reading[float]]:

@@ -1,8 +1,9 @@
 """The `temperature` rule: one finding for the guide's limits, and one for failed cooling."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 from functools import partial
+
+from msgspec.structs import replace
 
 from gridvigil.models.ages import DAY_S, HOUR_S
 from gridvigil.models.heat.overload import Limits

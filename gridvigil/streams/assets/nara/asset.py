@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from functools import partial
 
 from msgspec import Struct
+from msgspec.structs import replace
 
 from gridvigil.calibration.profile import Profile
 from gridvigil.models.nara.forecast import asset_years_to_end_of_life
@@ -69,7 +70,10 @@ class NaraAsset(NaraType):
         for with_check in self.further_checks:
             evaluation = with_check(evaluation, history, context)
         if self.with_other_models:
-            evaluation = self.with_other_models(evaluation, history, scores, context)
+            joined = partial(self.with_other_models, evaluation, history, scores, context)
+            evaluation = (
+                replace(evaluation, all_figures=lambda: joined().figures) if context.for_rules else joined()
+            )
         return with_work_done(evaluation, self, history, context.profile)
 
     def prefilter(self, history: History, kind: str, component: str, profile: Profile) -> Prefilter | None:

@@ -50,7 +50,7 @@ class NaraInputs:
         self.nara = context.profile.nara
         self.oil_tests = self.nara.oil.of_fluid(history.registration.get("fluid", "mineral"))
         self.resets = EvidenceResets(history, context.profile)
-        self.registration = history.latest("asset")
+        self.registration = dict(history.latest("asset"))
         self.missing: list[str] = []
         # Defaults, contradictions and events that could not be scored, in words.
         self.notes: list[str] = []
@@ -125,6 +125,8 @@ class NaraInputs:
 
     def each_inspected(self, part: str, owns: ComponentFilter) -> list[tuple[str, Reading[Any]]]:
         """Each component's latest result of each field that this type is inspected for."""
+        if not self.history.records("inspection"):
+            return []
         own = self._inspection.model_fields
         return [
             (field, found)

@@ -1,6 +1,6 @@
 """One asset's EoL, PoF and risk today: what its figures, alerts and forecasts are all drawn from."""
 
-from dataclasses import dataclass
+from msgspec import Struct
 
 from gridvigil.models.evidence import Factor
 from gridvigil.models.money import Risk
@@ -14,8 +14,7 @@ from gridvigil.streams.assets.nara.inputs import NaraInputs
 from gridvigil.streams.assets.nara.nara_type import NaraType
 
 
-@dataclass(frozen=True, slots=True)
-class NaraScores:
+class NaraScores(Struct, frozen=True):
     nara_type: NaraType
     components: list[Component]
     eol: float | None

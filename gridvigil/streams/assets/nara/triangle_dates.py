@@ -18,7 +18,9 @@ def with_triangle_dates(diagnosis: GasDiagnosis, history: History, profile: Prof
     def dated(each: CompartmentDiagnosis, component: str) -> CompartmentDiagnosis:
         if not isinstance(drawing := each.triangle, TriangleDrawing):
             return each
-        samples = GasSamples.of(history, component, profile)
+        samples = GasSamples.of(
+            history, component, history.manual("dga", component), history.online("dga", component), profile
+        )
         drawn = [gas for gas in drawing.gases if gas in each.gases]
         times_s = [time_s for gas in drawn for time_s in _times_s(gas, each.gases[gas], samples, profile)]
         return replace(each, triangle=replace(drawing, since=iso(min(times_s)), time=iso(max(times_s))))

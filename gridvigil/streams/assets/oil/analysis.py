@@ -7,6 +7,7 @@ import numpy as np
 
 from gridvigil.calibration.profile import Profile
 from gridvigil.models.evidence import Reading
+from gridvigil.models.memo import remembered
 from gridvigil.models.oil.grading import FIELDS, Hazard, OilGrader, Result, Results, worst_grade
 from gridvigil.models.oil.limits import Grade, Limit
 from gridvigil.models.oil.paper import PaperTables, degree_of_polymerisation
@@ -16,7 +17,7 @@ from gridvigil.streams.assets.oil.assessment import CompartmentOil, OilQuality, 
 from gridvigil.streams.assets.own_limits import own_limits
 from gridvigil.streams.events.components import is_tap_changer
 from gridvigil.streams.events.event import MAIN_TANK, WHOLE
-from gridvigil.streams.history.history import History
+from gridvigil.streams.history.history import History, of_records
 
 BREAKER = "circuit_breaker"
 
@@ -109,6 +110,7 @@ class OilAnalysis:
                 yield f"{name}: tan_delta is at 90 °C, as it came with no tan_delta_temp_c"
 
 
+@of_records
 def _graded(history: History, component: str, profile: Profile, samples: Samples) -> GradedOil:
     if not len(samples):
         return GradedOil({}, [])
@@ -117,11 +119,12 @@ def _graded(history: History, component: str, profile: Profile, samples: Samples
     return GradedOil(results, grader.hazards(samples, results))
 
 
+@remembered
 def _paper(furan: Samples, tables: PaperTables) -> GradedPaper | None:
     """From the highest result: paper does not recover, though its furan may leave the oil."""
     if (latest := furan.latest("furan_ppb")) is None:
         return None
-    highest = furan.reading("furan_ppb", int(np.nanargmax(furan.column("furan_ppb"))))
+    highest = furan.reading("furan_ppb", int(np.fmax(furan.column("furan_ppb"), -1.0).argmax()))
     dp, limits = degree_of_polymerisation(highest.value, tables), tables.limits
     limit = Limit(limits.good_dp, limits.poor_dp, True, limits.source, limits.basis)
     return GradedPaper(limit.grade(dp), dp, limit, highest, latest)

@@ -1,9 +1,10 @@
 """What an enclosure's `sf6` and `pd` events say."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 
 import numpy as np
+from msgspec.structs import replace
 
 from gridvigil.models.ages import DAY_S
 from gridvigil.models.evidence import Reading

@@ -1,7 +1,8 @@
 """The `site_risk` rule."""
 
-from dataclasses import replace
 from functools import partial
+
+from msgspec.structs import replace
 
 from gridvigil.models.site.risk import SiteRisk
 from gridvigil.models.site.station import StationUnit

@@ -1,8 +1,10 @@
 """Transformers and reactors, from their history to their components."""
 
+import dataclasses
 from collections.abc import Iterator
-from dataclasses import replace
 from functools import partial
+
+from msgspec.structs import replace
 
 from gridvigil.models.ages import DAY_S, YEAR_S, day_start_s
 from gridvigil.models.nara.classes import transformer as model
@@ -36,7 +38,7 @@ def components(inputs: NaraInputs, usually_has_tap_changer: bool = False) -> lis
     service = inputs.service(MAIN_TANK, inputs.age_years(MAIN_TANK), _of_tank)
     tank = _compartment(inputs, WHOLE, service, _outcomes(inputs, MAIN_TANK, service, _of_tank, tank_tables))
     if (treated_s := _degassed_s(inputs, tank.gas)) is not None:
-        tank = replace(tank, degassed=True)
+        tank = dataclasses.replace(tank, degassed=True)
         inputs.notes.append(
             f"main_tank: high gas was taken out on {date(treated_s)}, so the gas since cannot lower its EoL"
         )

@@ -1,8 +1,6 @@
 """What the site and life-cycle models add to a transformer's evaluation."""
 
-from dataclasses import replace
-
-from msgspec import structs
+from msgspec.structs import asdict, replace
 
 from gridvigil.calibration.profile import Profile
 from gridvigil.models.nara.pof import pof
@@ -23,14 +21,14 @@ def with_life_cycle(
 ) -> Evaluation:
     facts = _unit_facts(history, scores, context.profile)
     if not facts.in_service and (outages := outages_at(history, context.as_of_s)[0]):
-        facts = structs.replace(facts, planned_outage_s=outages[0].start_s)
+        facts = replace(facts, planned_outage_s=outages[0].start_s)
     cost = life_cycle_cost(facts, context.profile)
     gauges = evaluation.figures.gauges | {"in_service": facts.in_service} | (cost.gauges() if cost else {})
     return replace(
         evaluation,
-        figures=structs.replace(evaluation.figures, gauges=gauges, for_site=facts.for_site()),
+        figures=replace(evaluation.figures, gauges=gauges, for_site=facts.for_site()),
         extend=lambda basic: TransformerAssessment(
-            **structs.asdict(evaluation.extend(basic)), life_cycle=cost.with_curves() if cost else None
+            **asdict(evaluation.extend(basic)), life_cycle=cost.with_curves() if cost else None
         ),
     )
 

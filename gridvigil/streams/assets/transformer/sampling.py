@@ -1,11 +1,10 @@
 """When an oil-filled asset's next sample is due, and the `sample_overdue` rule."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
 from functools import partial
 from itertools import filterfalse
 
-from msgspec import structs
+from msgspec.structs import replace
 
 from gridvigil.models.ages import DAY_S, day_start_s
 from gridvigil.models.alerting import SamplingIntervals
@@ -47,7 +46,7 @@ def _with_date(evaluation: Evaluation, due: str) -> Evaluation:
     return replace(
         evaluation,
         next_sample_due=due,
-        extend=lambda basic: structs.replace(evaluation.extend(basic), next_sample_due=due),
+        extend=lambda basic: replace(evaluation.extend(basic), next_sample_due=due),
     )
 
 

@@ -1,8 +1,8 @@
 """Sections of cable, which have one component. Events may name joints or terminations."""
 
-from dataclasses import replace
 from typing import Annotated, Literal
 
+from msgspec.structs import replace
 from pydantic import Field
 
 from gridvigil.models.evidence import Reading

@@ -1,11 +1,11 @@
 """Circuit breakers, which have one component. Events may name poles or compartments."""
 
 from bisect import bisect_right
-from dataclasses import replace
 from functools import partial
 from typing import Annotated, Literal
 
 import numpy as np
+from msgspec.structs import replace
 from pydantic import Field
 
 from gridvigil.models.evidence import Reading

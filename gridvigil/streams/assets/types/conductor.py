@@ -1,6 +1,6 @@
 """The conductors of an overhead line."""
 
-from dataclasses import replace
+from msgspec.structs import replace
 
 from gridvigil.models.nara.classes.conductor import SAMPLE_TESTS, ConductorTables, SampleGrade, conductor
 from gridvigil.models.nara.method.component import Component

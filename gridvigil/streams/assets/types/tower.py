@@ -1,6 +1,6 @@
 """The towers of an overhead line: their steelwork and their foundation."""
 
-from dataclasses import replace
+from msgspec.structs import replace
 
 from gridvigil.models.ages import age_years
 from gridvigil.models.nara.classes.tower import TowerRecord, TowerTables, tower

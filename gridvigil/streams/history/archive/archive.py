@@ -24,6 +24,8 @@ from gridvigil.streams.history.thinning import Thinning
 
 # Merging rewrites all the peaks, so new ones wait until they fill this many bytes, and a sixth of theirs.
 _UNMERGED_BYTES = 200 * VALUE.itemsize
+# In a long batch they wait far longer, as nothing is stored until it ends.
+_MOST_UNMERGED_BYTES = 100_000
 # Past these numbers of readings, the oldest are forgotten.
 _MOST_BEHIND_ALERTS, _MOST_BEHIND_SCORES = 450, 120
 # What a gas monitor's archive may fill, alone and with its scored rows. Redis then gives the snapshot 40 KB.
@@ -56,8 +58,6 @@ class Archive(msgspec.Struct, omit_defaults=True):
     def add(self, dropped: Samples, slots: "Slots") -> None:
         values = values_of(dropped.results())
         self.new_peaks += (_extremes(values, slots) if len(dropped) > 2 else values).tobytes()
-        if len(self.new_peaks) > max(_UNMERGED_BYTES, len(self.peaks) // 6):
-            self.peaks, self.new_peaks = packed(self.every_peak(slots), self.digits), b""
         if dropped.kind == "dga":
             self.daily_gas.add(values[values["time_s"] < slots.daily_from_s])
         days = {int(day) for day in (dropped.times_s // DAY_S).tolist()}
@@ -65,6 +65,14 @@ class Archive(msgspec.Struct, omit_defaults=True):
         bits = int.from_bytes(self.days, "little") << (self.first_day - first_day) if self.days else 0
         bits |= sum(1 << (day - first_day) for day in days)
         self.first_day, self.days = first_day, bits.to_bytes((bits.bit_length() + 7) // 8, "little")
+        if len(self.new_peaks) + len(self.daily_gas.new) > _MOST_UNMERGED_BYTES:
+            self.pack(slots)
+
+    def pack(self, slots: "Slots") -> None:
+        """Call it before the archive is stored."""
+        if len(self.new_peaks) > max(_UNMERGED_BYTES, len(self.peaks) // 6):
+            self.peaks, self.new_peaks = packed(self.every_peak(slots), self.digits), b""
+        self.daily_gas.pack()
 
     def fit_beside(self, row_bytes: int) -> None:
         """Gives up what matters least until it fits. Every peak stays, and every reading behind an alert."""

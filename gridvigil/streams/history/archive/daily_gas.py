@@ -33,6 +33,8 @@ class DailyGas(msgspec.Struct, omit_defaults=True):
 
     def add(self, values: Values) -> None:
         self.new += values.tobytes()
+
+    def pack(self) -> None:
         if len(self.new) > _UNMERGED_BYTES:
             self._merge()
 

@@ -4,7 +4,7 @@ NARA says when to replace an asset, not who needs a visit today. So they are cri
 from a finding that is.
 """
 
-from dataclasses import replace
+from msgspec.structs import replace
 
 from gridvigil.models.nara.interventions import EvidenceKind
 from gridvigil.models.nara.method.factors import steps

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from functools import lru_cache
 from typing import NamedTuple
 
 from msgspec.structs import replace
@@ -53,6 +54,7 @@ def _worn(scores: NaraScores, eol: float, profile: Profile) -> bool:
     )
 
 
+@lru_cache(maxsize=64)
 def _scaled(thresholds: Thresholds, times: float, urgent: bool) -> Thresholds:
     critical = thresholds.critical * times if urgent else math.inf
     return thresholds.model_copy(update={"warning": thresholds.warning * times, "critical": critical})

@@ -20,7 +20,7 @@ from gridvigil.streams.assets.idle import idle_reason
 from gridvigil.streams.assets.nara.consequences.basis import FailureBasis
 from gridvigil.streams.assets.nara.consequences.circumstances import circumstances_of
 from gridvigil.streams.assets.nara.consequences.explanation import explain
-from gridvigil.streams.history.history import History
+from gridvigil.streams.history.history import History, of_records
 
 
 @dataclass(frozen=True, slots=True)
@@ -74,10 +74,18 @@ class FailureConsequences:
 
 
 def consequences_of(history: History, basis: FailureBasis, context: EvaluationContext) -> FailureConsequences:
+    return _consequences(
+        history, basis, idle_reason(history, context.as_of_s, context.profile), context.profile
+    )
+
+
+@of_records
+def _consequences(
+    history: History, basis: FailureBasis, idle: str | None, profile: Profile
+) -> FailureConsequences:
     notes: list[str] = []
-    profile = context.profile
     tables, per_gbp = profile.consequences, profile.money.gbp.rate
-    asset = circumstances_of(history, basis, idle_reason(history, context.as_of_s, profile), profile, notes)
+    asset = circumstances_of(history, basis, idle, profile, notes)
     costs = failure_costs(asset, tables, per_gbp)
     criticality = tables.criticality.lookup(relative_cost(costs, asset.reference, per_gbp))
     return FailureConsequences(costs, criticality, notes, asset, history, profile)

@@ -124,7 +124,7 @@ def _sf6_results(levels: Mapping[str, Reading[Any]]) -> Results:
 def _with_facts(service: ServiceRecord, supposed: Results) -> ServiceRecord:
     age = supposed.get(AGE_YEARS) if service.age_years is None else None
     age_years = age.value if age else service.age_years
-    return replace(service, age_years=age_years, facts={**service.facts, **supposed})
+    return structs.replace(service, age_years=age_years, facts={**service.facts, **supposed})
 
 
 def _sample(kind: str, fields: tuple[str, ...], supposed: Results, known: Results) -> Samples | None:
