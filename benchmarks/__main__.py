@@ -1,6 +1,6 @@
 """Runs the benchmarks on real Kafka and Redis, one after another. Use a machine that is otherwise idle.
 
-python -m benchmarks [stream] [state] [forecast] [files] [heat] [modbus]
+python -m benchmarks [stream] [release_1] [state] [forecast] [files] [heat] [modbus]
     [--assets N] [--rounds N] [--soak-minutes N]
 """
 
@@ -13,7 +13,7 @@ import sys
 from benchmarks.stream import measures
 from tests.support.services import Kafka
 
-PARTS = ("stream", "state", "forecast", "files", "heat", "modbus")
+PARTS = ("stream", "release_1", "state", "forecast", "files", "heat", "modbus")
 
 
 def show(rows):
@@ -45,7 +45,7 @@ def main():
         subprocess.run(
             [sys.executable, "-m", "benchmarks.files", "--rows", str(10 * arguments.assets)], check=True
         )
-    for part in ("heat", "modbus"):
+    for part in ("release_1", "heat", "modbus"):
         if part in parts:
             subprocess.run([sys.executable, "-m", f"benchmarks.{part}"], check=True)
 

@@ -19,7 +19,6 @@ from gridvigil.streams.kafka.producer import Producer
 from gridvigil.streams.store.bridges import Bridges, KnownBridge
 from gridvigil.streams.store.commit import KAFKA
 from gridvigil.streams.store.mappings import Mappings
-from gridvigil.streams.store.outbox import Outbox
 from gridvigil.streams.store.profile_changes import note_profile
 from gridvigil.streams.store.redis_fleet import RedisFleet
 from gridvigil.streams.store.schedule import Schedule
@@ -30,7 +29,6 @@ from gridvigil.streams.store.server.connection import (
     connect,
     syncs_every_write,
 )
-from gridvigil.streams.worker import interpreter
 from gridvigil.streams.worker.assignment import Assignment
 from gridvigil.streams.worker.background.delivery import delivery_loop_for
 from gridvigil.streams.worker.background.publishers import AssessmentPublisher, OutboxPublisher
@@ -43,16 +41,16 @@ from gridvigil.streams.worker.consuming.deployment import Deployment
 from gridvigil.streams.worker.consuming.sink import Stopping, StoreSink
 from gridvigil.streams.worker.engine import DEFAULT_CACHE_BYTES, Engine
 from gridvigil.streams.worker.health import Health
-from gridvigil.streams.worker.metrics.alarms import AlarmCollector
+from gridvigil.streams.worker.helper.process import Helper
 from gridvigil.streams.worker.metrics.bridges import BridgeCollector
 from gridvigil.streams.worker.metrics.cache import CacheCollector
 from gridvigil.streams.worker.metrics.delivery import DeliveryCollector
-from gridvigil.streams.worker.metrics.fleet import DEFAULT_CAP, FleetCollector
+from gridvigil.streams.worker.metrics.fleet import DEFAULT_CAP
 from gridvigil.streams.worker.metrics.pipeline import PipelineMetrics
-from gridvigil.streams.worker.metrics.readings import ReadingsCollector
+from gridvigil.streams.worker.metrics.scrape import Scraper
 from gridvigil.streams.worker.submitters import EventSubmitter, StoreSubmitter, TopicSubmitter
 from gridvigil.streams.worker.watermark import Watermark
-from gridvigil.system import clock
+from gridvigil.system import clock, interpreter
 from gridvigil.web.access.rules import Access
 from gridvigil.web.access.service_audit import ServiceAudit
 from gridvigil.web.app import create_app
@@ -82,27 +80,17 @@ class App:
         self._fleet, self._schedule = RedisFleet(self._client, settings.profile), Schedule(self._client)
         self._receivers = ReceiverStates(self._client, [receiver.name for receiver in settings.receivers])
         destinations = ([KAFKA] if settings.kafka else []) + self._receivers.names
-        self._outboxes = [Outbox(self._client, destination) for destination in destinations]
         self._engine = Engine(self._client, settings.profile, destinations, settings.cache_bytes)
         self._committer = BatchCommitter(
             self._engine, self._metrics, self.health, self._assignment, self._watermark
         )
         self.on_alerts(self._metrics.released)
-        self._metrics.registry.register(
-            FleetCollector(
-                self._fleet,
-                self._schedule,
-                self._outboxes,
-                self._assignment,
-                self._watermark,
-                self.health,
-                settings.series_cap,
-            )
+        self._helper = Helper(settings.redis, settings.profile, destinations)
+        self._scraper = Scraper(
+            self._metrics, self._helper, self._assignment, self.health, settings.profile, settings.series_cap
         )
-        self._metrics.registry.register(AlarmCollector(self._fleet, self._assignment))
         self._metrics.registry.register(CacheCollector(self._engine.cache))
         self._metrics.registry.register(DeliveryCollector(self._receivers, self._assignment))
-        self._metrics.registry.register(ReadingsCollector(self._fleet, self._assignment, settings.series_cap))
         self._metrics.registry.register(BridgeCollector(self._exported_bridges))
 
     def _exported_bridges(self) -> list[KnownBridge]:
@@ -131,7 +119,7 @@ class App:
         tasks = [
             BackgroundTask("store check", self._check_store, self.health, idle_s=1),
             BackgroundTask("tick", ticker, self.health, idle_s=0.25, watermark=watermark),
-            BackgroundTask("replay", replayer, self.health, idle_s=0.25),
+            BackgroundTask("replay", replayer, self.health, idle_s=0.25, watermark=watermark),
             BackgroundTask("memory trim", interpreter.return_free_memory, self.health, idle_s=10),
         ]
         deployment = kafka and Deployment(self._client, kafka)
@@ -142,6 +130,7 @@ class App:
             tasks.append(BackgroundTask(f"delivery to {receiver.name}", deliver, self.health, idle_s=0.5))
             self.on_alerts(tasks[-1].wake)
         with ExitStack() as stack:
+            stack.callback(self._helper.close)
             submitter: EventSubmitter = StoreSubmitter(self._committer)
             if kafka and deployment:
                 sink = StoreSink(self._client, self._committer, kafka, deployment)
@@ -151,7 +140,7 @@ class App:
                 publish = deployment.publishing(OutboxPublisher(alerts, kafka, self._client))
                 outbox = BackgroundTask("outbox", publish, self.health, idle_s=0.2)
                 publisher = AssessmentPublisher(
-                    assessments, kafka.assessments_topic, self._fleet, self._schedule, assignment
+                    assessments, kafka.assessments_topic, self._helper, self._schedule, assignment
                 )
                 tasks += (
                     outbox,
@@ -175,6 +164,7 @@ class App:
                 submitter,
                 self.health,
                 self._metrics,
+                self._scraper,
                 kafka.hosts if kafka else None,
                 self._settings.redis,
                 self._receivers,
@@ -183,7 +173,8 @@ class App:
                 Bridges(self._client),
             )
             stack.enter_context(serving(create_app(backend, self._settings.access), listener))
-            interpreter.tune()
+            interpreter.switch_threads_often()
+            interpreter.collect_garbage_seldom()
             if kafka and deployment:
                 asyncio.run(self._consume(kafka, sink, deployment))
             else:

@@ -1,27 +1,32 @@
 """Each function yields (what was measured, the figure in words)."""
 
-import math
 import random
 import re
 import statistics
 import sys
 import threading
 import time
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
-from pathlib import Path
 
 import numpy as np
 import psutil
 
 from benchmarks import console
 from benchmarks.stream import rivals
-from benchmarks.stream.fleet import name_of, reading
-from benchmarks.stream.rig import Backlog, Fleet, durable_redis
+from benchmarks.stream.fleet import (
+    daily_history,
+    mixed_traffic,
+    name_of,
+    new_feeds,
+    reading,
+    unmonitored_transformers,
+)
+from benchmarks.stream.rig import Backlog, Fleet, durable_redis, seconds_to_tick, spread
 from benchmarks.stream.traffic import Traffic
 from gridvigil.calibration.loader import load_profile
 from gridvigil.models.ages import HOUR_S, YEAR_S
 from gridvigil.streams.parsing.parse import Parser
-from gridvigil.streams.store.schedule import Schedule
 from gridvigil.streams.store.server import keys
 from gridvigil.streams.store.server.connection import RedisSettings, connect
 from gridvigil.streams.worker.batch import Batch
@@ -46,13 +51,19 @@ def _taken(client):
 
 
 def _resident_mb(worker):
-    return psutil.Process(worker.process.pid).memory_info().rss / 1e6
+    """Of the worker's own process, and of its helper."""
+    process = psutil.Process(worker.process.pid)
+    helpers = [each for each in process.children() if "helper" in " ".join(each.cmdline())]
+    return process.memory_info().rss / 1e6, sum(each.memory_info().rss for each in helpers) / 1e6
 
 
-def _peak_mb(worker):
-    status = Path(f"/proc/{worker.process.pid}/status")
+def _memory(worker):
+    own, helper = _resident_mb(worker)
+    metrics = worker.http.get("/metrics").raise_for_status().text
+    cached = float(re.search(r"^gridvigil_cache_used_bytes (\S+)", metrics, re.MULTILINE)[1]) / 1e6
     return (
-        int(re.search(r"VmHWM:\s*(\d+)", status.read_text())[1]) * 1024 / 1e6 if status.exists() else math.nan
+        f"{own + helper:.0f} MB, {helper:.0f} of it the helper's; "
+        f"{cached:.0f} MB cached, {_evictions(worker):,.0f} evictions"
     )
 
 
@@ -61,15 +72,16 @@ def _evictions(worker):
     return float(re.search(r"^gridvigil_cache_evictions_total (\S+)", metrics, re.MULTILINE)[1])
 
 
-def _latency(worker, traffic, seconds):
+def _latency(traffic, seconds):
     """Of three spells. On a shared host, time that the hypervisor gave to others explains a bad one."""
-    evictions, before = _evictions(worker), psutil.cpu_times()
-    p50, p99 = np.transpose([np.percentile(traffic.alert_latencies_ms(seconds), [50, 99]) for _ in range(3)])
-    after = psutil.cpu_times()
+    before = psutil.cpu_times()
+    spells = [traffic.alert_latencies_ms(seconds) for _ in range(3)]
+    after, every = psutil.cpu_times(), np.concatenate(spells)
     stolen = (getattr(after, "steal", 0) - getattr(before, "steal", 0)) / (sum(after) - sum(before))
+    p99 = [np.percentile(each, 99) for each in spells]
     return (
-        f"p50 {np.median(p50):.0f} ms, p99 {_spread(p99)} ms, {stolen:.0%} of the processor stolen, "
-        f"{_evictions(worker) - evictions:,.0f} evictions"
+        f"p50 {np.median(every):.0f} ms, p99 {np.percentile(every, 99):.0f} ms "
+        f"({min(p99):.0f} to {max(p99):.0f}), {stolen:.0%} of the processor stolen"
     )
 
 
@@ -88,101 +100,83 @@ def _median_ms(action, times=7):
     return f"{statistics.median(timed() for _ in range(times)):.0f} ms"
 
 
-def _settle(client):
-    """Waits for the ticks that the backlog held up, and for their assessments to be published."""
-    schedule = Schedule(client)
-    shards = schedule.shards()
-    wait_until(
-        lambda: (
-            not schedule.due(shards, time.time() - 10, 1) and not any(schedule.unpublished(shards).values())
-        ),
-        timeout_s=3600,
-        interval_s=1,
-    )
-
-
-def _spread(figures, form="{:,.0f}"):
-    low, median, high = (form.format(pick(figures)) for pick in (min, statistics.median, max))
-    return f"{median} ({low} to {high})"
-
-
-def _one_round(kafka, small, old, large):
-    """Rates by name. The machine's speed drifts, so what is compared runs back to back."""
-
-    def ours(fleet, backlog=None):
-        with _working(fleet, backlog or Backlog(kafka, fleet)) as (worker, rate, _):
-            return rate, _resident_mb(worker)
-
-    backlog, runs = Backlog(kafka, large), {}
-    with durable_redis() as redis:
-        theirs = {"the usual Faust agent": rivals.usual_faust_rate(backlog, redis)}
-    before = ours(small)
-    runs[f"{large.size:,} assets"] = ours(large, backlog)
-    runs[f"{small.size:,} assets"] = tuple(np.mean([before, ours(small)], axis=0))
-    runs[f"{old.size:,} assets with ten years of history"] = ours(old)
-    theirs["Quix Streams"] = rivals.quix_rate(backlog, "plain")
-    theirs["Quix Streams with our cache and log"] = rivals.quix_rate(backlog, "cached")
-    rates = {name: rate for name, (rate, _) in runs.items()} | theirs
-    print("A round:", "; ".join(f"{name} {rate:,.0f}" for name, rate in rates.items()), file=sys.stderr)
-    return runs, theirs
+def _one_round(kafka, fleet, backlogs):
+    """Our rate and the rival's, by traffic. The machine's speed drifts, so they run back to back."""
+    rates = {}
+    for name, traffic in backlogs.items():
+        backlog = Backlog(kafka, fleet, traffic)
+        with durable_redis() as redis:
+            theirs = rivals.usual_faust_rate(backlog, redis)
+        with _working(fleet, backlog) as (_, ours, _):
+            rates[name] = ours, theirs
+        print(f"A round of {name}: {ours:,.0f} against {theirs:,.0f}", file=sys.stderr)
+    return rates
 
 
 def stream(kafka, size, rounds, soak_minutes):
-    with Fleet(size, HOURS) as large:
-        if rounds:
-            with Fleet(size // 10, HOURS) as small, Fleet(size // 10, HOURS, years=10) as old:
-                yield from _rates([_one_round(kafka, small, old, large) for _ in range(rounds)])
-        backlog = Backlog(kafka, large)
-        with _working(large, backlog) as (worker, _, client):
+    backlogs = {"mixed traffic": mixed_traffic, "new feeds": new_feeds}
+    with Fleet(size, HOURS) as fleet:
+        rates = [_one_round(kafka, fleet, backlogs) for _ in range(rounds)]
+        for name in backlogs if rates else ():
+            ours, theirs = np.transpose([each[name] for each in rates])
+            yield f"Events a second, {name}", spread(ours)
+            yield "  the usual Faust agent", spread(theirs)
+            yield "  ratio", spread(ours / theirs, "{:.1f}x")
+        backlog = Backlog(kafka, fleet, mixed_traffic)
+        with _working(fleet, backlog) as (worker, _, client):
             yield from _live(worker, client, Traffic(backlog), min(20, size // 5000), soak_minutes)
 
 
-def _rates(rounds):
-    """Each ratio is taken within a round, and then the median of the rounds."""
-    large, small, old = rounds[0][0]
-    rates = {name: np.array([runs[name][0] for runs, _ in rounds]) for name in (small, old, large)}
-    for name, each in rates.items():
-        yield f"Readings a second, {name}", _spread(each)
-        yield "  worker memory, MB", _spread([runs[name][1] for runs, _ in rounds])
-        if name != small:
-            yield f"  against {small}", _spread(each / rates[small], "{:.2f}x")
-    for name in rounds[0][1]:
-        each = np.array([theirs[name] for _, theirs in rounds])
-        yield f"Readings a second, {name}", _spread(each)
-        yield f"  ours with {large}, against it", _spread(rates[large] / each, "{:.1f}x")
-
-
 def _live(worker, client, traffic, seconds, soak_minutes):
-    start_s = time.monotonic()
-    # Until every monitor's new cadence has been learnt, each of its readings is evaluated.
-    _warm_up(client, traffic, 6.5 * seconds)
-    yield "Event to alert at 1,000 events/s, while the whole fleet ticks", _latency(worker, traffic, seconds)
-    _settle(client)
-    yield "Ticking and publishing the whole fleet", f"{time.monotonic() - start_s:.0f} s"
-    yield "Event to alert at 1,000 events/s", _latency(worker, traffic, seconds)
+    with ThreadPoolExecutor() as pool:
+        tick = pool.submit(seconds_to_tick, client, time.time())
+        # Until every monitor's new cadence has been learnt, each of its readings is evaluated.
+        _warm_up(client, traffic, 6.5 * seconds)
+        yield "Event to alert at 1,000 events/s, while assessments are published", _latency(traffic, seconds)
+        yield (
+            "Ticking the fleet, and publishing it, partly under that load",
+            "{:.0f} s, {:.0f} s".format(*tick.result()),
+        )
+    yield "Event to alert at 1,000 events/s", _latency(traffic, seconds)
     yield "A /metrics scrape", _median_ms(lambda: worker.http.get("/metrics").raise_for_status())
+    yield "Worker memory", _memory(worker)
+    yield "Redis memory", f"{client.info('memory')['used_memory'] / 1e6:.0f} MB"
     yield "The console's fleet page", console.measure(worker.url)
     with _asking(worker):
-        yield (
-            "Event to alert, during a fleet forecast and a scrape every 5 s",
-            _latency(worker, traffic, seconds),
-        )
-    yield "Worker memory", f"{_resident_mb(worker):.0f} MB, at most {_peak_mb(worker):.0f}"
-    yield "Redis memory", f"{client.info('memory')['used_memory'] / 1e6:.0f} MB"
+        yield "Event to alert, during forecasts and a scrape every 5 s", _latency(traffic, seconds)
+    with _backfilling(worker, traffic.size) as sent:
+        yield "Event to alert, during a backfill", _latency(traffic, seconds)
+        yield "  old readings taken meanwhile", f"{sent():,}"
     if soak_minutes:
         readings = []
         for _ in range(4):
             traffic.run(soak_minutes * 15)
-            readings.append(f"{_resident_mb(worker):.0f}")
+            readings.append(f"{sum(_resident_mb(worker)):.0f}")
         yield f"Worker memory at each quarter of a {soak_minutes:g}-minute soak", ", ".join(readings) + " MB"
-        yield "Event to alert, after the soak", _latency(worker, traffic, seconds)
-        # The same state with room for every monitor tells the cache's share of a slowdown.
-        worker.stop()
-        worker.arguments += ["--cache-mb", "1000"]
-        worker.start().wait_ready()
-        _warm_up(client, traffic, 3 * seconds)
-        yield "  restarted with --cache-mb 1000", _latency(worker, traffic, seconds)
-        yield "  worker memory", f"{_resident_mb(worker):.0f} MB"
+        yield "Event to alert, after the soak", _latency(traffic, seconds)
+        yield "  worker memory", _memory(worker)
+
+
+@contextmanager
+def _backfilling(worker, size):
+    """Posts three years of each of some daily monitors, as `send` does, for as long as the block lasts."""
+    done, now_s, counts = threading.Event(), time.time(), [0]
+
+    def post():
+        for number in unmonitored_transformers(size, now_s // HOUR_S * HOUR_S, size):
+            if done.is_set():
+                break
+            events = daily_history(number, now_s, 1095)
+            worker.http.post("/api/v1/events", content=b"\n".join(events)).raise_for_status()
+            counts.append(len(events))
+
+    with ThreadPoolExecutor() as pool:
+        posting = pool.submit(post)
+        try:
+            yield lambda: sum(counts)
+        finally:
+            done.set()
+            posting.result()
 
 
 @contextmanager

@@ -8,7 +8,7 @@ import time
 
 from confluent_kafka import OFFSET_END, Consumer, TopicPartition
 
-from benchmarks.stream.fleet import PARTITIONS, monitored, name_of, reading
+from benchmarks.stream.fleet import PARTITIONS, feed_of, monitored, name_of, reading
 from benchmarks.stream.rig import partition_of
 from gridvigil.streams.events.fields.quantities import iso
 
@@ -19,23 +19,23 @@ _ARCING = {"h2_ppm": 300, "ch4_ppm": 90, "c2h2_ppm": 120, "c2h4_ppm": 130, "c2h6
 class Traffic:
     def __init__(self, backlog):
         self._backlog, self._producer, self._noise = backlog, backlog.producer(), random.Random(2)
+        self.size = backlog.size
         self._monitors = itertools.cycle(monitored(backlog.size))
-        self._sound = iter(self._noise.sample(monitored(backlog.size), len(monitored(backlog.size))))
+        with_gas = [number for number in monitored(backlog.size) if feed_of(number).kind == "dga"]
+        self._sound = iter(self._noise.sample(with_gas, len(with_gas)))
 
     def run(self, seconds, faults_a_second=0, sent_s=None):
         start_s, every = time.monotonic(), faults_a_second and EVENTS_A_SECOND // faults_a_second
         for count in range(int(seconds * EVENTS_A_SECOND)):
             time.sleep(max(start_s + count / EVENTS_A_SECOND - time.monotonic(), 0))
             if every and count % every == 0:
-                name = name_of(next(self._sound))
+                name = name_of(number := next(self._sound))
                 value = json.dumps({"asset": name, "kind": "dga", "time": iso(time.time()), **_ARCING})
                 sent_s[name] = time.monotonic()
             else:
-                name, value = (
-                    name_of(number := next(self._monitors)),
-                    reading(number, time.time(), self._noise),
-                )
-            self._producer.produce(self._backlog.topic, value, name, partition=partition_of(name))
+                name = name_of(number := next(self._monitors))
+                value = reading(number, time.time(), self._noise, feed_of(number).kind)
+            self._producer.produce(self._backlog.topic, value, name, partition=partition_of(number))
             self._producer.poll(0)
         self._producer.flush()
         return count + 1

@@ -29,6 +29,7 @@ from gridvigil.studies.loading import load_fleet
 from gridvigil.studies.progress import report_progress
 from gridvigil.studies.questions import Question, RequestT, ResultT
 from gridvigil.studies.request import MAX_PAGE_ITEMS, PagedRequest, QuestionError, describe_faults
+from gridvigil.system.interpreter import collect_garbage_seldom
 
 _PAGE_ITEMS = 200
 
@@ -49,6 +50,7 @@ class FileOptions:
             spool, reports[:] = self.reading.spool(files, now_s, until_s)
             return spool
 
+        collect_garbage_seldom()
         with showing_progress():
             fleet, spool = load_fleet(open_spool, profile, as_of_s)
         report_rejections(fleet.rejected)

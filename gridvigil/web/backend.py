@@ -12,6 +12,7 @@ from gridvigil.streams.store.redis_fleet import RedisFleet
 from gridvigil.streams.store.server.connection import RedisSettings
 from gridvigil.streams.worker.health import Health
 from gridvigil.streams.worker.metrics.pipeline import PipelineMetrics
+from gridvigil.streams.worker.metrics.scrape import Scraper
 from gridvigil.streams.worker.submitters import EventSubmitter
 from gridvigil.web.access.roles import Caller
 from gridvigil.web.access.service_audit import ServiceAudit
@@ -23,6 +24,7 @@ class Backend:
     submitter: EventSubmitter
     health: Health
     metrics: PipelineMetrics
+    scrape: Scraper
     kafka_hosts: str | None
     # For studies that run in a process of their own.
     redis: RedisSettings

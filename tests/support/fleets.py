@@ -76,7 +76,7 @@ class Bench:
         while names := Schedule(self.client).due([0], _seconds(day), 100):
             self.engine.tick(names, _seconds(day))
         while waiting := Schedule(self.client).next_replay([0]):
-            assert self.engine.replay(waiting[0], lambda: _seconds(day), lambda: None)
+            assert self.engine.replay(waiting[0], lambda: _seconds(day))
 
     def assessment(self, asset="T1"):
         return as_json_values(assessment_of(self.live.asset(asset)))

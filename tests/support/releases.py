@@ -16,16 +16,11 @@ FORMAT_1 = "5ec20f469dc0ce94fa365e4184c646d9f65e0a20"
 
 
 class Release:
-    """It runs on today's libraries."""
+    """It runs on today's libraries. With no commit, it is the code that is in the folder."""
 
     def __init__(self, commit, folder):
-        archive = subprocess.run(
-            [program("git"), "-C", ROOT, "archive", commit, "gridvigil"], capture_output=True
-        )
-        if archive.returncode:
-            raise MissingProgram(f"commit {commit[:7]} is not in this clone: run `git fetch --unshallow`")
-        with tarfile.open(fileobj=io.BytesIO(archive.stdout)) as files:
-            files.extractall(folder, filter="data")
+        if commit:
+            _extract(commit, folder)
         self.command = [
             "env",
             f"PYTHONPATH={folder}{os.pathsep}{SHIFT_FOLDER}",
@@ -40,6 +35,14 @@ class Release:
 
     def node(self, *arguments):
         return _EarlierNode(self, *arguments)
+
+
+def _extract(commit, folder):
+    command = [program("git"), "-C", ROOT, "archive", commit, "gridvigil", "examples"]
+    if (archive := subprocess.run(command, capture_output=True)).returncode:
+        raise MissingProgram(f"commit {commit[:7]} is not in this clone: run `git fetch --unshallow`")
+    with tarfile.open(fileobj=io.BytesIO(archive.stdout)) as files:
+        files.extractall(folder, filter="data")
 
 
 class _EarlierNode(Node):

@@ -2,7 +2,6 @@
 
 import logging
 import socket
-import time
 from typing import Annotated
 
 import typer
@@ -14,6 +13,7 @@ from gridvigil.cli.servers.service import LOCAL_URL
 from gridvigil.cli.servers.store import StoreOptions
 from gridvigil.cli.service.access import AccessOptions
 from gridvigil.cli.service.receivers import ReceiverOptions
+from gridvigil.system.log import log_to_stderr
 
 _log = logging.getLogger("gridvigil")
 DEFAULT_LISTEN = LOCAL_URL.removeprefix("http://")
@@ -59,8 +59,7 @@ def run(
 
 
 def start_logging(level: int, verbose: bool = False) -> None:
-    logging.Formatter.converter = time.gmtime
-    logging.basicConfig(format="%(asctime)sZ %(levelname)s %(message)s", datefmt="%Y-%m-%dT%H:%M:%S")
+    log_to_stderr()
     _log.setLevel(level)
     # These clients log every retry. Silence them, as gridvigil logs once why it is waiting.
     clients = "faust", "mode", "aiokafka", "kafka", "pymodbus", "asyncua"

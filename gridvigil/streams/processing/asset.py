@@ -161,7 +161,7 @@ class Asset:
         if late and not late.follows_all(first):
             return 0
         self._pass_time(first.time_s, now_s)
-        until_s = min(state.review_at_s, self._rules.ageing_due_s, now_s)
+        until_s = min(state.review_at_s, state.ageing_due_s, now_s)
         if first.kind != "dga":
             until_s = min(until_s, math.nextafter(state.feed_review_at_s, math.inf))
         if state.alerts.feed_down or not (taken := self._views.fold_run(events, start, until_s)):
@@ -257,6 +257,7 @@ class Asset:
         if not self._gate.is_holding(now_s):
             with remembering():
                 self._advance_to(now_s)
+                self._time.look_ahead()
         self._gate.end_replay_unless_held()
         return self._hand_over()
 
@@ -276,11 +277,7 @@ class Asset:
     def _pass_time(self, time_s: float, now_s: float) -> None:
         """Meets the deadlines before an event."""
         state = self.state
-        if (
-            time_s > state.review_at_s
-            or time_s > state.feed_review_at_s
-            or time_s >= self._rules.ageing_due_s
-        ):
+        if time_s > state.review_at_s or time_s > state.feed_review_at_s or time_s >= state.ageing_due_s:
             self._time.pass_until(min(time_s, now_s), now_s)
 
     def _late_events(self, now_s: float) -> LateEvents:

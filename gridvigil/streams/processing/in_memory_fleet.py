@@ -213,7 +213,7 @@ class InMemoryFleet:
         self.alerts += asset.finish_loading(self.as_of_s).alerts
         asset.state.late = LateHistory(None)
         replay = LateReplay(asset, {})
-        replay.run(self.as_of_s, lambda: None)
+        replay.run(self.as_of_s)
         self.alerts += replay.apply_to(asset, self.as_of_s).alerts
 
     def _bring_up_to_date(self, asset: Asset, peers: Peers | None) -> None:

@@ -21,6 +21,7 @@ from gridvigil.streams.processing.views import HistoryViews
 _FEED_RULES = FEED_RULE, CLOCK_RULE
 # Most of a monitor's readings need no evaluation, so one that clears this many days saves one for each.
 _LOOK_AHEAD_S = 60 * DAY_S
+_SOON_S = 7 * DAY_S
 
 
 class PassingTime:
@@ -46,6 +47,19 @@ class PassingTime:
         while not self._run_unless_aged(check):
             self._pass_deadlines(check.at_s, check.now_s)
 
+    def look_ahead(self) -> None:
+        """For a tick, so that a monitor's backlog after an outage needs no evaluation at each midnight."""
+        state = self._state
+        tomorrow_s = day_start_s(state.judged_s) + DAY_S
+        if (
+            self._views.counted.feeds()
+            and self._is_ageing_alone()
+            and state.ageing_due_s <= tomorrow_s + _SOON_S
+        ):
+            day_s = day_start_s(min(tomorrow_s + _LOOK_AHEAD_S, state.review_at_s - 1))
+            if day_s >= max(tomorrow_s, state.ageing_due_s) and not self._is_changed_on(day_s):
+                state.ageing_due_s = day_s + DAY_S
+
     def _pass_deadlines(self, until_s: float, now_s: float) -> None:
         state = self._state
         while (due_s := min(state.review_at_s, state.feed_review_at_s)) < until_s:
@@ -65,7 +79,7 @@ class PassingTime:
         # The usual deadline is a sample falling overdue, which needs no search for an earlier day.
         findings = [each for each in evaluation.findings if not _falls_overdue(each, check.at_s)]
         if self._is_changed_by(findings, check.at_s):
-            self._rules.ageing_due_s = -math.inf
+            self._state.ageing_due_s = -math.inf
             if self._pass_ageing(check.at_s, check.now_s):
                 return False
         self._rules.run(check, evaluation)
@@ -77,20 +91,16 @@ class PassingTime:
         if not self._is_ageing_alone():
             return False
         known_s = max(state.judged_s, counted.newest_s() or -math.inf)
-        first_s = self._rules.ageing_due_s = max(self._rules.ageing_due_s, day_start_s(known_s) + DAY_S)
+        first_s = self._state.ageing_due_s = max(self._state.ageing_due_s, day_start_s(known_s) + DAY_S)
         last_s = day_start_s(min(until_s, state.review_at_s - 1, state.feed_review_at_s - 1))
         if first_s > last_s:
             return False
-
-        def has_changed(day_s: float) -> bool:
-            return self._is_changed_by(self._rules.evaluate(counted, day_s).findings, day_s)
-
         ahead_s = day_start_s(min(last_s + _LOOK_AHEAD_S, state.review_at_s - 1))
         for day_s in (ahead_s, last_s) if counted.feeds() and ahead_s > last_s else (last_s,):
-            if not has_changed(day_s):
-                self._rules.ageing_due_s = day_s + DAY_S
+            if not self._is_changed_on(day_s):
+                self._state.ageing_due_s = day_s + DAY_S
                 return False
-        days = bisect_left(range(int(first_s), int(last_s), int(DAY_S)), True, key=has_changed)
+        days = bisect_left(range(int(first_s), int(last_s), int(DAY_S)), True, key=self._is_changed_on)
         self._rules.run(self._rules.check_at(first_s + days * DAY_S, now_s))
         return True
 
@@ -105,6 +115,9 @@ class PassingTime:
             or (state.late and state.late.unjudged)
             or (state.summary and state.summary.profile != self._profile.label)
         )
+
+    def _is_changed_on(self, day_s: float) -> bool:
+        return self._is_changed_by(self._rules.evaluate(self._views.counted, day_s).findings, day_s)
 
     def _is_changed_by(self, findings: Sequence[Finding], time_s: float) -> bool:
         """Whether a rule has tripped, risen, fallen or cleared."""

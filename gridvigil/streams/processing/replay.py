@@ -1,10 +1,10 @@
 """Works an asset's past out again, from its events in time order."""
 
 import math
-from collections.abc import Callable
 
 from gridvigil.calibration.profile import Profile
 from gridvigil.models.ages import DAY_S
+from gridvigil.models.memo import remembering
 from gridvigil.streams.history.history import History
 from gridvigil.streams.history.restating import Backlog, events_in_order
 from gridvigil.streams.processing.asset import Asset
@@ -17,6 +17,7 @@ from gridvigil.streams.processing.state import AssetState
 _BEHIND_S = 60
 
 
+@remembering()
 def replayed(history: History, profile: Profile, as_of_s: float) -> Asset:
     """A new asset that has taken the history's events, as `assess` would. Its loading is not finished."""
     asset = Asset.new(history.asset, profile)
@@ -52,7 +53,8 @@ class LateReplay:
         self._whole_days: set[float] = set()
         self._given_up = False
 
-    def run(self, now_s: float, give_way: Callable[[], None]) -> None:
+    @remembering()
+    def run(self, now_s: float) -> None:
         asset, first_s = self._asset, self._late.first_s
         # Stored alerts stand wherever readings are missing, so the rules can start at the first late event.
         start_s = first_s if self._thinned_s and first_s > self._thinned_s[0] else -math.inf
@@ -69,7 +71,6 @@ class LateReplay:
                 self._whole_days.add(event.time_s // DAY_S)
             if event.kind != "asset":
                 self._taken_s = event.time_s
-            give_way()
 
     def give_up(self) -> None:
         """`apply_to` will then only note that no replay is waiting."""

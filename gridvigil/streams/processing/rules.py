@@ -37,7 +37,6 @@ class AssetRules:
         "_profile",
         "_state",
         "_views",
-        "ageing_due_s",
         "changes",
         "emptied",
         "last",
@@ -53,8 +52,8 @@ class AssetRules:
         # The last event that was evaluated took every other away.
         self.emptied = False
         self.needs_upgrade = is_format_1(state.alerts)
-        # The first midnight at which ageing may change a rule. Events from then on wait for `PassingTime`.
-        self.ageing_due_s = -math.inf
+        if state.summary and state.summary.profile != profile.label:
+            state.ageing_due_s = -math.inf
         # In a replay, the span in which readings are lost to thinning, and so no feed can be judged.
         self.thinned_s: tuple[float, float] | None = None
 
@@ -73,7 +72,7 @@ class AssetRules:
             figures = evaluation.figures
             # With no figure and no finding, there is nothing to age.
             may_age = evaluation.findings or figures.badness is not None or figures.risk is not None
-            self.ageing_due_s = day_start_s(at_s) + DAY_S if may_age else math.inf
+            state.ageing_due_s = day_start_s(at_s) + DAY_S if may_age else math.inf
         findings, feed_review_at_s = list(evaluation.findings), None
         if not check.retired:
             feeds, feed_review_at_s = feed_findings(

@@ -102,6 +102,8 @@ class AssetState(msgspec.Struct):
     late: LateHistory | None = None
     # As of the last event that moved them.
     scores: Scores | None = None
+    # The first midnight at which ageing may change a rule. Events from then on wait for `PassingTime`.
+    ageing_due_s: float = -math.inf
 
     def listed_copy(self) -> "AssetState":
         """A copy of just what lists and totals show. Later changes do not reach it."""

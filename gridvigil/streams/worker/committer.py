@@ -1,7 +1,5 @@
 """Commits batches, and keeps the pipeline's metrics and log."""
 
-import time
-
 from gridvigil.streams.events.event import Rejection
 from gridvigil.streams.parsing.parse import Parser
 from gridvigil.streams.processing.modes import Mode
@@ -28,11 +26,9 @@ class BatchCommitter:
         self.parser, self.refusals = Parser(), RefusalLog()
 
     def commit(self, batch: Batch, sent_s: float) -> list[Rejection]:
-        started_s = time.monotonic()
         rejections = self.engine.take(batch)
         if (rejections or batch.warnings) and batch.mode is Mode.LIVE:
             self.refusals.note(rejections, batch.warnings)
-        self.watermark.busy_s += time.monotonic() - started_s
         self.metrics.committed(batch.kinds(), len(rejections), batch.now_s, sent_s)
         self.metrics.note_unknown(self.parser.unknown_fields)
         return rejections

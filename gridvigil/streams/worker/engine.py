@@ -64,7 +64,7 @@ class Engine:
     def tick(self, names: Sequence[str], now_s: float) -> None:
         self._commit(names, partial(self._process_ticks, now_s))
 
-    def replay(self, name: str, now_s: Callable[[], float], give_way: Callable[[], None]) -> bool:
+    def replay(self, name: str, now_s: Callable[[], float]) -> bool:
         """Replays an asset's late history while other work goes on, and says whether that took effect."""
         loaded = load_with_backlog(self._client, name, self._profile)
         if loaded is None or not is_ready_for_replay(loaded[0].state, now_s()):
@@ -79,7 +79,7 @@ class Engine:
             return not stored or stored.asset.state.late is None
 
         try:
-            replay.run(max(now_s(), loaded[0].state.as_of_s), give_way)
+            replay.run(max(now_s(), loaded[0].state.as_of_s))
             return self._commit([name], apply)
         except (StoreUnavailable, StoreUnfit):
             raise

@@ -2,22 +2,27 @@
 
 import threading
 import time
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from itertools import islice
 from typing import Protocol
 
+from gridvigil.models.ages import DAY_S
+from gridvigil.streams.assets.no_effect import is_feed_reading
 from gridvigil.streams.events.event import EventPlace, Refused, Rejection
 from gridvigil.streams.events.limits import MAX_EVENT_BYTES
-from gridvigil.streams.kafka.producer import MessagesRefused, Producer
+from gridvigil.streams.kafka.producer import Message, MessagesRefused, Producer
 from gridvigil.streams.parsing.parse import Parser
 from gridvigil.streams.store.offsets import stored_offsets
-from gridvigil.streams.store.server.connection import Redis
+from gridvigil.streams.store.server.connection import Redis, StoreUnavailable
 from gridvigil.streams.worker.batch import Batch
 from gridvigil.streams.worker.committer import BatchCommitter
 from gridvigil.system import clock
 
 _BATCH = 2000
 CATCH_UP_S = 20
+# About 40 ms of a worker's time. A sample, or any other event, takes as long as several readings.
+_OLD_READINGS_AT_A_TIME, _READINGS_TO_A_SAMPLE = 400, 8
+_LONGEST_PACING_S = 1
 Messages = Iterable[tuple[bytes, EventPlace]]
 
 
@@ -82,26 +87,45 @@ class TopicSubmitter:
         self._producer, self._topic, self._client = producer, topic, client
 
     def submit(self, messages: Messages) -> Receipt:
-        receipt, pending = Receipt(), iter(messages)
-        while chunk := list(islice(pending, _BATCH)):
-            now_s, outgoing = clock.now_s(), []
-            for raw, place in chunk:
-                key = None
-                try:
-                    key = receipt.parser.parse(raw, now_s).asset.encode()
-                    receipt.accepted += 1
-                except Refused as refusal:
-                    receipt.rejected.append(Rejection.at(place, str(refusal)))
-                # Bad ones go too: the worker counts them and puts them on the rejected topic.
-                outgoing.append((self._topic, key, raw[: MAX_EVENT_BYTES + 1]))
+        """Old history goes a little at a time, as the workers take it, so that no live event queues long."""
+        receipt, now_s, is_paced = Receipt(), clock.now_s(), True
+        chunk: list[tuple[Message, EventPlace]] = []
+        work = 0
+        for raw, place in messages:
+            key = None
             try:
-                self._producer.send(outgoing)
-            except MessagesRefused as refusal:
-                for index, reason in refusal.reasons.items():
-                    if outgoing[index][1] is not None:  # One with no key has been rejected already.
-                        receipt.accepted -= 1
-                        receipt.rejected.append(Rejection.at(chunk[index][1], reason))
+                event = receipt.parser.parse(raw, now_s)
+                key, receipt.accepted = event.asset.encode(), receipt.accepted + 1
+                if is_paced and event.time_s < now_s - DAY_S:
+                    work += 1 if is_feed_reading(event.kind, event.source) else _READINGS_TO_A_SAMPLE
+            except Refused as refusal:
+                receipt.rejected.append(Rejection.at(place, str(refusal)))
+            # Bad ones go too: the worker counts them and puts them on the rejected topic.
+            chunk.append(((self._topic, key, raw[: MAX_EVENT_BYTES + 1]), place))
+            if len(chunk) >= _BATCH or work >= _OLD_READINGS_AT_A_TIME:
+                self._send(chunk, receipt)
+                if work >= _OLD_READINGS_AT_A_TIME:
+                    is_paced = self._has_caught_up()
+                chunk, work, now_s = [], 0, clock.now_s()
+        self._send(chunk, receipt)
         return receipt
+
+    def _has_caught_up(self) -> bool:
+        """Kafka takes events while the workers or Redis are away, and the reply must not wait for them."""
+        try:
+            return self.catch_up(_LONGEST_PACING_S)
+        except StoreUnavailable:
+            return False
+
+    def _send(self, chunk: Sequence[tuple[Message, EventPlace]], receipt: Receipt) -> None:
+        try:
+            self._producer.send(message for message, _ in chunk)
+        except MessagesRefused as refusal:
+            for index, reason in refusal.reasons.items():
+                (_, key, _), place = chunk[index]
+                if key is not None:  # One with no key has been rejected already.
+                    receipt.accepted -= 1
+                    receipt.rejected.append(Rejection.at(place, reason))
 
     def catch_up(self, within_s: float = CATCH_UP_S) -> bool:
         ends, deadline_s = dict(self._producer.ends), time.monotonic() + within_s
@@ -111,4 +135,4 @@ class TopicSubmitter:
                 return True
             if time.monotonic() > deadline_s:
                 return False
-            time.sleep(0.02)
+            time.sleep(0.005)

@@ -1,4 +1,4 @@
-"""How far a worker has caught up with its events, and how busy they keep it."""
+"""How far a worker has caught up with its events."""
 
 from dataclasses import dataclass
 
@@ -11,8 +11,6 @@ class Watermark:
     caught_up_s: float | None = None
     # Whether events are waiting, so that background work should give way.
     behind: bool = False
-    # The time spent on events so far. Its growth says how busy the worker is.
-    busy_s: float = 0.0
 
     @property
     def time_s(self) -> float:

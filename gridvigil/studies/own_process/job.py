@@ -2,7 +2,6 @@
 
 import asyncio
 import os
-import sys
 from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
@@ -11,6 +10,7 @@ import msgspec
 
 from gridvigil.ingest.progress_reply import ProgressLine, StudyAnswer, StudyProgress
 from gridvigil.streams.store.server.connection import RedisSettings
+from gridvigil.system.child import child_command, child_options
 
 
 class StudyJob(msgspec.Struct, frozen=True):
@@ -32,13 +32,7 @@ class StudyJob(msgspec.Struct, frozen=True):
 async def run_in_child(job: StudyJob, on_progress: Callable[[StudyProgress], None]) -> StudyAnswer:
     """Cancelling this ends the child."""
     child = await asyncio.create_subprocess_exec(
-        *(sys.executable, "-P", "-m", "gridvigil.studies.own_process.child"),
-        stdin=asyncio.subprocess.PIPE,
-        stdout=asyncio.subprocess.PIPE,
-        env=os.environ | {"PYTHONPATH": os.pathsep.join(sys.path), "OPENBLAS_NUM_THREADS": "1"},
-        # A separate group keeps Ctrl-C from the child. A separate session would too, but Linux schedules
-        # sessions equally, which would undo the child's low priority.
-        process_group=0,
+        *child_command("gridvigil.studies.own_process.child"), **child_options()
     )
     assert child.stdin and child.stdout
     try:

@@ -4,7 +4,6 @@ from typing import get_args
 
 from fastapi import Request, Response
 from msgspec import Struct
-from prometheus_client.exposition import choose_encoder
 
 from gridvigil.calibration.profile import Profile
 from gridvigil.streams.alerts.alert import AttentionState
@@ -110,9 +109,8 @@ async def readyz(caller: CallerDependency, backend: BackendDependency) -> JsonRe
 @routes.add("GET", "/metrics", file_types=["text/plain", "application/openmetrics-text"])
 def metrics(request: Request, backend: BackendDependency) -> Response:
     """Metrics for Prometheus, in the format that the Accept header asks for."""
-    encode, media_type = choose_encoder(request.headers.get("accept", ""))
-    backend.metrics.topic_warnings.now = backend.health.warnings
-    return Response(encode(backend.metrics.registry), headers={"Content-Type": media_type})
+    text, media_type = backend.scrape(request.headers.get("accept", ""))
+    return Response(text, headers={"Content-Type": media_type})
 
 
 @routes.add("GET", "/api/v1/status")

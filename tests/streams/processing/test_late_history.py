@@ -225,7 +225,7 @@ def test_a_replay_that_fails_is_given_up_and_loses_nothing(bench, monkeypatch, c
     now_s = waiting_replay(bench)
     before = bench.assessment()
     monkeypatch.setattr(LateReplay, "run", lambda *_: 1 / 0)
-    assert bench.engine.replay("T1", lambda: now_s, lambda: None)
+    assert bench.engine.replay("T1", lambda: now_s)
     assert "Could not replay" in caplog.text and Schedule(bench.client).next_replay([0]) is None
     assert bench.assessment() == before
 
@@ -261,8 +261,8 @@ def test_a_live_fault_pages_at_once_when_the_tick_that_ends_a_load_is_late(bench
 
 def test_a_replay_waits_while_the_worker_is_behind(bench):
     now_s = waiting_replay(bench)
-    assert not bench.engine.replay("T1", lambda: now_s - 3600, lambda: None)
-    assert bench.engine.replay("T1", lambda: now_s, lambda: None)
+    assert not bench.engine.replay("T1", lambda: now_s - 3600)
+    assert bench.engine.replay("T1", lambda: now_s)
 
 
 def test_an_alert_that_ageing_raised_has_the_same_day_whenever_the_history_is_loaded(bench):

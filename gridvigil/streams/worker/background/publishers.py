@@ -5,14 +5,11 @@ import time
 from collections.abc import Sequence
 from functools import lru_cache
 
-from gridvigil.streams.codec import to_json
 from gridvigil.streams.kafka.connection import KafkaSettings
 from gridvigil.streams.kafka.producer import Message, MessagesRefused, Producer, Shorten
-from gridvigil.streams.processing.assessment import assessment_of
 from gridvigil.streams.store.commit import KAFKA
 from gridvigil.streams.store.lease import Lease
 from gridvigil.streams.store.outbox import Entry, Outbox
-from gridvigil.streams.store.redis_fleet import RedisFleet
 from gridvigil.streams.store.schedule import Schedule
 from gridvigil.streams.store.server.connection import Redis
 from gridvigil.streams.worker.assignment import Assignment
@@ -21,9 +18,11 @@ from gridvigil.streams.worker.background.shortening import (
     shorter_assessment,
     shorter_rejection,
 )
-from gridvigil.streams.worker.background.task import ASSETS_AT_A_TIME
+from gridvigil.streams.worker.helper.process import Helper
 
 _log = logging.getLogger(__name__)
+# Few enough that a scrape never waits long for the helper.
+_ASSESSMENTS_AT_A_TIME = 40
 
 
 class OutboxPublisher:
@@ -86,9 +85,9 @@ class AssessmentPublisher:
     """Publishes each changed asset's newest assessment. Changes that come faster than this are merged."""
 
     def __init__(
-        self, producer: Producer, topic: str, fleet: RedisFleet, schedule: Schedule, assignment: Assignment
+        self, producer: Producer, topic: str, helper: Helper, schedule: Schedule, assignment: Assignment
     ) -> None:
-        self._producer, self._topic, self._fleet = producer, topic, fleet
+        self._producer, self._topic, self._helper = producer, topic, helper
         self._schedule, self._assignment = schedule, assignment
 
     def __call__(self) -> bool:
@@ -96,11 +95,8 @@ class AssessmentPublisher:
         shard = max(waiting, key=waiting.__getitem__, default=None)
         if shard is None or not waiting[shard]:
             return False
-        versions = self._schedule.some_unpublished(shard, ASSETS_AT_A_TIME)
-        assets = self._fleet.assets_named(list(versions))
-        assessments = {
-            asset.history.asset: to_json(assessment_of(asset, certainty=False)) for asset in assets
-        }
+        versions = self._schedule.some_unpublished(shard, _ASSESSMENTS_AT_A_TIME)
+        assessments = self._helper.assessments(list(versions))
         # A deleted asset has none, which removes it from the compacted topic.
         messages = [(self._topic, name.encode(), assessments.get(name)) for name in versions]
         try:

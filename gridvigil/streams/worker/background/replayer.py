@@ -3,7 +3,6 @@
 from gridvigil.streams.store.schedule import Schedule
 from gridvigil.streams.worker.assignment import Assignment
 from gridvigil.streams.worker.engine import Engine
-from gridvigil.streams.worker.pace import Pace
 from gridvigil.streams.worker.watermark import Watermark
 from gridvigil.system import clock
 
@@ -20,4 +19,4 @@ class Replayer:
         if now_s <= 0 or not (waiting := self._schedule.next_replay(shards)):
             return False
         self._schedule.put_replay_last(*waiting, clock.now_s())
-        return self._engine.replay(waiting[0], lambda: self._watermark.time_s, Pace(self._watermark).give_way)
+        return self._engine.replay(waiting[0], lambda: self._watermark.time_s)

@@ -6,12 +6,11 @@ from collections.abc import Callable
 
 from gridvigil.streams.kafka.connection import KafkaUnavailable
 from gridvigil.streams.worker.health import Health
-from gridvigil.streams.worker.pace import Pace
 from gridvigil.streams.worker.watermark import Watermark
 
 _log = logging.getLogger(__name__)
-# Few enough that events never wait long behind them.
-ASSETS_AT_A_TIME = 8
+# While events queue, work that gives way to them takes a step only this often.
+_WHEN_BEHIND_S = 0.5
 
 
 class BackgroundTask(threading.Thread):
@@ -33,17 +32,14 @@ class BackgroundTask(threading.Thread):
         self._wake.set()
 
     def run(self) -> None:
-        pace = self._watermark and Pace(self._watermark, least=0.5)
         while not self._health.stopping.is_set():
             self._wake.clear()
-            if pace:
-                pace.begin()
             if (worked := self._try()) is None:
                 self._health.stopping.wait(1)
             elif not worked:
                 self._wake.wait(self._idle_s)
-            elif pace:
-                self._health.stopping.wait(pace.rest_s())
+            elif self._watermark and self._watermark.behind:
+                self._health.stopping.wait(_WHEN_BEHIND_S)
 
     def _try(self) -> bool | None:
         try:

@@ -8,10 +8,8 @@ from prometheus_client.registry import Collector
 
 from gridvigil.streams.alerts.performance import AlarmPerformance, MeasureName
 from gridvigil.streams.store.redis_fleet import RedisFleet
-from gridvigil.streams.store.server.connection import StoreUnavailable
-from gridvigil.streams.worker.assignment import Assignment
 
-# The figures are kept for this many times as long as they took, so a long journal costs the stream little.
+# The figures are kept for this many times as long as they took, so a long journal costs a scrape little.
 _KEPT_TIMES = 200
 _MEASURES: dict[MeasureName, tuple[str, str]] = {
     "rate": ("rate_per_period", "The mean number of alarms in a period of ten minutes"),
@@ -24,20 +22,15 @@ _MEASURES: dict[MeasureName, tuple[str, str]] = {
 
 
 class AlarmCollector(Collector):
-    def __init__(self, fleet: RedisFleet, assignment: Assignment) -> None:
-        self._fleet, self._assignment = fleet, assignment
+    def __init__(self, fleet: RedisFleet) -> None:
+        self._fleet = fleet
         self._kept: tuple[AlarmPerformance, float] | None = None
 
     def describe(self) -> Iterator[Metric]:
         return iter(())
 
     def collect(self) -> Iterator[Metric]:
-        if not self._assignment.exports_fleet_metrics:
-            return
-        try:
-            found = self._performance()
-        except StoreUnavailable:
-            return
+        found = self._performance()
         for measure, (name, help) in _MEASURES.items():
             if (value := found.measures[measure].value) is not None:
                 yield GaugeMetricFamily(f"gridvigil_alarm_{name}", help, value)

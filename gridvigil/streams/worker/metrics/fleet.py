@@ -14,11 +14,6 @@ from gridvigil.streams.processing.totals import NETWORK, GroupTotals, network_to
 from gridvigil.streams.store.outbox import Outbox
 from gridvigil.streams.store.redis_fleet import RedisFleet
 from gridvigil.streams.store.schedule import Schedule
-from gridvigil.streams.store.server.connection import StoreUnavailable
-from gridvigil.streams.worker.assignment import Assignment
-from gridvigil.streams.worker.health import Health
-from gridvigil.streams.worker.pace import Pace
-from gridvigil.streams.worker.watermark import Watermark
 
 DEFAULT_CAP = 1000
 _FSI = {"low": 1, "moderate": 2, "high": 3}
@@ -39,65 +34,35 @@ _ASSET_HELP = {
 
 
 class _Gauges:
-    def __init__(self, pace: Pace) -> None:
-        self._pace = pace
+    def __init__(self) -> None:
         self.families: dict[str, GaugeMetricFamily] = {}
 
     def set(self, name: str, help: str, value: float | None, labels: dict[str, str] | None = None) -> None:
         if value is not None:
-            self._pace.give_way()
             if name not in self.families:
                 self.families[name] = GaugeMetricFamily(f"gridvigil_{name}", help, labels=list(labels or ()))
             self.families[name].add_metric(list((labels or {}).values()), value)
 
 
 class FleetCollector(Collector):
-    def __init__(
-        self,
-        fleet: RedisFleet,
-        schedule: Schedule,
-        outboxes: Sequence[Outbox],
-        assignment: Assignment,
-        watermark: Watermark,
-        health: Health,
-        cap: int,
-    ) -> None:
+    def __init__(self, fleet: RedisFleet, schedule: Schedule, outboxes: Sequence[Outbox], cap: int) -> None:
         self._fleet, self._schedule, self._outboxes = fleet, schedule, outboxes
-        self._assignment, self._watermark = assignment, watermark
-        self._health, self._cap = health, cap
+        self._cap = cap
 
     def describe(self) -> Iterator[Metric]:
         return iter(())
 
     def collect(self) -> Iterator[Metric]:
-        # However busy the worker, the scrape must end well within Prometheus's 10 seconds.
-        pace = Pace(self._watermark, most=3)
-        gauges, exports_fleet = _Gauges(pace), self._assignment.exports_fleet_metrics
-        try:
-            if exports_fleet:
-                counts = self._fleet.counts()
-                self._assets(gauges)
-                self._groups(gauges)
-                self._actions(gauges)
-                self._backlog(gauges)
-                lost = "Events that retention dropped before they were taken"
-                yield CounterMetricFamily("gridvigil_events_lost", lost, counts["events_lost"])
-                cut = "Times the events topic was found cut short or made anew"
-                yield CounterMetricFamily(
-                    "gridvigil_topic_truncations", cut, counts["events_topic_truncations"]
-                )
-        except StoreUnavailable:
-            gauges, exports_fleet = _Gauges(pace), False
-        gauges.set("ready", "Whether this worker can take events", not self._health.problems)
-        gauges.set(
-            "exports_fleet", "Whether this worker is the one that exports the fleet's figures", exports_fleet
-        )
-        profile = self._fleet.profile
-        labels = {"profile": profile.label, "currency": profile.money.currency}
-        gauges.set("profile_info", "The calibration profile in use", 1, labels)
-        for family in gauges.families.values():
-            yield family
-            pace.give_way()
+        gauges, counts = _Gauges(), self._fleet.counts()
+        self._assets(gauges)
+        self._groups(gauges)
+        self._actions(gauges)
+        self._backlog(gauges)
+        lost = "Events that retention dropped before they were taken"
+        yield CounterMetricFamily("gridvigil_events_lost", lost, counts["events_lost"])
+        cut = "Times the events topic was found cut short or made anew"
+        yield CounterMetricFamily("gridvigil_topic_truncations", cut, counts["events_topic_truncations"])
+        yield from gauges.families.values()
 
     def _assets(self, gauges: _Gauges) -> None:
         names, total = self._fleet.names([NETWORK], 0, self._cap)

@@ -10,33 +10,25 @@ from gridvigil.streams.assets.interventions import EvidenceResets
 from gridvigil.streams.events.event import MAIN_TANK
 from gridvigil.streams.processing.totals import NETWORK
 from gridvigil.streams.store.redis_fleet import RedisFleet
-from gridvigil.streams.store.server.connection import StoreUnavailable
-from gridvigil.streams.worker.assignment import Assignment
 
 # Far below the series cap, as each asset's history is loaded at every scrape.
 READINGS_CAP = 50
 
 
 class ReadingsCollector(Collector):
-    def __init__(self, fleet: RedisFleet, assignment: Assignment, series_cap: int) -> None:
-        self._fleet, self._assignment, self._cap = fleet, assignment, min(series_cap, READINGS_CAP)
+    def __init__(self, fleet: RedisFleet, series_cap: int) -> None:
+        self._fleet, self._cap = fleet, min(series_cap, READINGS_CAP)
 
     def describe(self) -> Iterator[Metric]:
         return iter(())
 
     def collect(self) -> Iterator[Metric]:
-        if not self._assignment.exports_fleet_metrics:
-            return
         feed = ["asset", "kind", "component", "source"]
         values = GaugeMetricFamily(
             "gridvigil_asset_reading", "The newest reading, as sent and unconfirmed", labels=[*feed, "field"]
         )
         times = GaugeMetricFamily("gridvigil_asset_reading_time_seconds", "When it was taken", labels=feed)
-        try:
-            assets = list(self._fleet.assets_named(self._fleet.names([NETWORK], 0, self._cap)[0]))
-        except StoreUnavailable:
-            return
-        for asset in assets:
+        for asset in self._fleet.assets_named(self._fleet.names([NETWORK], 0, self._cap)[0]):
             resets = EvidenceResets(asset.counted, asset.profile)
             for key in asset.counted.series:
                 if series := resets.present_series(*key):

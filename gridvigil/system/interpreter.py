@@ -1,4 +1,4 @@
-"""Fits Python's threads, collector and allocator to a worker that runs for months."""
+"""Fits Python's threads, collector and allocator to long work on many assets."""
 
 import ctypes
 import gc
@@ -8,9 +8,12 @@ import sys
 _malloc_trim = getattr(ctypes.CDLL(None), "malloc_trim", None)
 
 
-def tune() -> None:
+def switch_threads_often() -> None:
     # An event passes through several threads, and each hand-over can wait this long for a busy one.
     sys.setswitchinterval(0.0002)
+
+
+def collect_garbage_seldom() -> None:
     # A full collection walks every cached asset. Next to nothing here makes cycles, so it can be rare.
     gc.freeze()
     gc.set_threshold(50_000, 20, 100)
