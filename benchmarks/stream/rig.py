@@ -87,7 +87,7 @@ class Backlog:
 
 
 def seconds_to_tick(client, until_s):
-    """From now until no asset is due for a tick by `until_s`, and until every assessment has been published."""
+    """Until no asset is due for a tick by `until_s`, and until the assessments have been published too."""
     schedule, start_s = Schedule(client), time.monotonic()
     shards = schedule.shards()
     wait_until(lambda: not schedule.due(shards, until_s, 1), 3600, "the ticks", 0.2)

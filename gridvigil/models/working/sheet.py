@@ -4,14 +4,16 @@ A formula names its numbers by their place, seen from the step: `parts[0]`, `wor
 """
 
 from collections.abc import Callable, Sequence
-from typing import Any, NamedTuple
+from typing import Any
+
+from msgspec import Struct
 
 from gridvigil.models.evidence import Factor, Reading
 from gridvigil.models.tables import Sourced
 from gridvigil.models.working.terms import Term, max_of, median_of, min_of, product_of, total
 
 
-class Line(NamedTuple):
+class Line(Struct, frozen=True):
     """A number that was calculated, if it has a formula, and otherwise one that was given."""
 
     name: str

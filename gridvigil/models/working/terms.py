@@ -2,8 +2,10 @@
 
 import math
 from collections.abc import Iterable
-from dataclasses import dataclass
+from functools import lru_cache
 from typing import Any
+
+from msgspec import Struct
 
 from gridvigil.models.tables import Bands, Grades, Sourced
 
@@ -11,8 +13,7 @@ from gridvigil.models.tables import Bands, Grades, Sourced
 _SUM, _PRODUCT, _POWER, _ATOM = range(4)
 
 
-@dataclass(slots=True)
-class Term:
+class Term(Struct, frozen=True, gc=False):
     value: float
     formula: str
     binding: int = _ATOM
@@ -34,7 +35,8 @@ class Term:
         return _term(other) - self
 
     def __mul__(self, other: "Term | float") -> "Term":
-        return product_of((self, other))
+        other = _term(other)
+        return Term(self.value * other.value, f"{self.within(_PRODUCT)} * {other.within(_PRODUCT)}", _PRODUCT)
 
     def __rmul__(self, other: float) -> "Term":
         return product_of((other, self))
@@ -54,6 +56,7 @@ class Term:
         return self.formula if self.binding >= binding else f"({self.formula})"
 
 
+@lru_cache(maxsize=256, typed=True)
 def literal(value: float) -> Term:
     """A number that belongs to an equation itself, and needs no name."""
     return Term(value, repr(float(value)).removesuffix(".0"))

@@ -16,7 +16,9 @@ _FOR_RETURN = "It is out of service, so before it is energised,"
 
 
 def worst(*severities: Severity | None) -> Severity | None:
-    return max(severities, key=RANK.__getitem__, default=None)
+    if "critical" in severities:
+        return "critical"
+    return "warning" if "warning" in severities else "info" if "info" in severities else None
 
 
 def at_most(severity: Severity | None, highest: Severity) -> Severity | None:

@@ -120,6 +120,7 @@ class BasicAssessment(Assessment, frozen=True, forbid_unknown_fields=True):
 def explanation_step(factor: Factor, parent: Sheet | None = None) -> ExplanationStep:
     reading, sheet = factor.reading, Sheet(factor, parent)
     result: Term | None = factor.working(sheet) if factor.working else None
+    parts = *factor.parts, *sheet.added
     return ExplanationStep(
         factor.name,
         factor.value,
@@ -133,9 +134,9 @@ def explanation_step(factor: Factor, parent: Sheet | None = None) -> Explanation
         UNSET if factor.cap is None else factor.cap,
         factor.note or UNSET,
         result.formula if result else UNSET,
-        [_working_line(line, factor) for line in sheet.lines] or UNSET,
+        [_working_line(line, factor) for line in sheet.lines] if sheet.lines else UNSET,
         sheet.because or UNSET,
-        [explanation_step(part, sheet) for part in (*factor.parts, *sheet.added)] or UNSET,
+        [explanation_step(part, sheet) for part in parts] if parts else UNSET,
     )
 
 

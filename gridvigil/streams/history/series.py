@@ -20,7 +20,7 @@ from gridvigil.streams.events.kinds import boolean_fields, choice_fields, series
 from gridvigil.streams.history.archive.archive import Archive, Slots
 from gridvigil.streams.history.columns import packed_rows, unpacked_rows
 from gridvigil.streams.history.corrections import EventVersions
-from gridvigil.streams.history.thinning import FIRST_READINGS, READINGS, thinning_of
+from gridvigil.streams.history.thinning import FIRST_READINGS, thinning_of
 
 # A top-up is work done, not a measurement, so it is never thinned away and needs no confirming.
 TOP_UP = "topped_up_kg"
@@ -360,8 +360,5 @@ class Series:
         self.times_s = array("d", times_s[kept].tobytes())
         self.values = array("d", table.compress(kept, axis=0).tobytes())
         self.reshapes += 1
-        if self.packed:
-            self.packed = b""
-            # A long series is packed when it is next stored, or a backlog would pack it once for each day.
-            if len(self.times_s) <= READINGS.full_readings:
-                self.pack()
+        # It is packed again after the batch, or a backlog would pack it once for each day.
+        self.packed = b""

@@ -20,7 +20,7 @@ from gridvigil.streams.history.history import History
 from gridvigil.streams.history.records import EventRecord
 from gridvigil.streams.history.series import FoldResult
 from gridvigil.streams.history.site_ambient import SiteAmbient
-from gridvigil.streams.processing.changes import Changes
+from gridvigil.streams.processing.changes import NO_IDS, Changes
 from gridvigil.streams.processing.commands import apply_command
 from gridvigil.streams.processing.figures import completed, evaluate, summary_of
 from gridvigil.streams.processing.late_events import LateEvents
@@ -155,28 +155,53 @@ class Asset:
     def take_run(self, events: Sequence[Event], start: int, now_s: float) -> int:
         """Takes at once as many events from `start` on as need no evaluation, and says how many that was."""
         state, first = self.state, events[start]
-        if state.ahead or state.late or self._unfinished or self._rules.needs_upgrade or first.time_s > now_s:
+        if state.ahead or self._unfinished or self._rules.needs_upgrade or first.time_s > now_s:
             return 0
         late = None if self.in_order else self._late_events(now_s)
-        if late and not late.follows_all(first):
-            return 0
-        self._pass_time(first.time_s, now_s)
-        until_s = min(state.review_at_s, state.ageing_due_s, now_s)
-        if first.kind != "dga":
-            until_s = min(until_s, math.nextafter(state.feed_review_at_s, math.inf))
-        if state.alerts.feed_down or not (taken := self._views.fold_run(events, start, until_s)):
-            return 0
         if first.kind == "dga":
-            (feed,) = self.history.feeds()
-            state.feed_review_at_s = silent_at_s(feed.times_s, self.profile.feeds.silence)
-            self._rules.changes.state_changed = True
+            taken = self._take_gas_run(events, start, late, now_s)
+        elif state.late or (late and not late.follows_all(first)):
+            return 0
+        else:
+            until_s = min(self._quiet_until_s(first, now_s), math.nextafter(state.feed_review_at_s, math.inf))
+            taken = 0 if state.alerts.feed_down else self._views.fold_run(events, start, until_s)
+        if not taken:
+            return 0
         self._rules.changes.events += events[start : start + taken]
         self._gauges_lag, last = True, events[start + taken - 1]
         if late:
-            late.is_in_order(last)
+            late.note_newest(last)
         if state.held_until_s is not None:
             self._gate.note_event(last.time_s, now_s)
         return taken
+
+    def _take_gas_run(
+        self, events: Sequence[Event], start: int, late: LateEvents | None, now_s: float
+    ) -> int:
+        state, first = self.state, events[start]
+        until_s = self._quiet_until_s(first, now_s)
+        if late and not late.follows_all(first):
+            late.before_fold()
+        if late and late.is_old_history(first, now_s):
+            taken = self._views.fold_late_run(events, start, min(until_s, late.old_until_s(now_s)))
+            for event in events[start : start + taken]:
+                late.after_fold(event, FoldResult.APPENDED, now_s)
+            if taken:
+                self._gate.note_event(first.time_s, now_s)
+                self._rules.changes.assessment_changed = True
+        elif state.alerts.feed_down or (late and not late.is_newest(first)):
+            return 0
+        elif taken := self._views.fold_run(events, start, until_s):
+            (feed,) = self.history.feeds()
+            state.feed_review_at_s = silent_at_s(feed.times_s, self.profile.feeds.silence)
+        self._rules.changes.state_changed |= bool(taken)
+        return taken
+
+    def _quiet_until_s(self, first: Event, now_s: float) -> float:
+        """Meets the deadlines before a run, and says when the next may be, other than a feed's."""
+        self._pass_time(first.time_s, now_s)
+        ageing_due_s = self.state.ageing_due_s if self._time.is_ageing_alone() else math.inf
+        return min(self.state.review_at_s, ageing_due_s, now_s)
 
     def take_unjudged(self, event: Event) -> None:
         """Takes an event without evaluating the rules."""
@@ -269,7 +294,7 @@ class Asset:
     def _hand_over(self) -> Changes:
         changes, self._rules.changes = self._rules.changes, Changes()
         if self._gate.told_before:
-            changes.told_before, self._gate.told_before = self._gate.told_before, frozenset()
+            changes.told_before, self._gate.told_before = self._gate.told_before, NO_IDS
         if self._late:
             self._late.gather_backlog(changes)
         return changes

@@ -5,14 +5,14 @@ from collections.abc import Iterable
 
 from gridvigil.calibration.profile import Profile
 from gridvigil.models.ages import DAY_S
-from gridvigil.streams.events.event import Event
+from gridvigil.streams.events.event import Event, FieldValues
 from gridvigil.streams.events.kinds import COMMAND_KINDS, OPERATOR_KINDS, REMOVAL_KINDS, place_in_order
 from gridvigil.streams.history.history import History
 from gridvigil.streams.history.registrations import changes_in
 from gridvigil.streams.history.restating import combined, packed_backlog
 from gridvigil.streams.history.series import FoldResult, Series
 from gridvigil.streams.processing.changes import Changes
-from gridvigil.streams.processing.modes import is_old
+from gridvigil.streams.processing.modes import is_old, old_before_s
 from gridvigil.streams.processing.state import AssetState, LateHistory
 
 # A century of hourly readings. Further ones are replayed as thinned.
@@ -32,17 +32,22 @@ class LateEvents:
         self, history: History, counted: History, state: AssetState, profile: Profile, now_s: float
     ) -> None:
         self._history, self._state, self._profile = history, state, profile
-        self._registered = dict(changes_in(history.records("asset")))
-        changed_s = [time_s for time_s in self._registered if time_s <= now_s]
+        # The changes of its registration, while a batch has events that are out of order.
+        self._registered: dict[float, FieldValues] | None = None
+        changed_s = [time_s for time_s, _ in changes_in(history.records("asset")) if time_s <= now_s]
         self._newest_s = max([counted.newest_s() or -math.inf, *changed_s])
         # What was lost to thinning before this batch began to gather it.
         self._thinned_s: tuple[float, float] | None = None
 
     def follows_all(self, event: Event) -> bool:
         """Whether it simply follows all that came before, with no replay waiting."""
-        state, time_s = self._state, event.time_s
-        is_newest = time_s > self._newest_s and time_s > state.alerts.changed_s
-        return is_newest and not state.late and event.kind not in _UNORDERED_KINDS
+        return not self._state.late and event.kind not in _UNORDERED_KINDS and self.is_newest(event)
+
+    def is_newest(self, event: Event) -> bool:
+        return event.time_s > self._newest_s and event.time_s > self._state.alerts.changed_s
+
+    def note_newest(self, event: Event) -> None:
+        self._newest_s = max(self._newest_s, event.time_s)
 
     def is_in_order(self, event: Event) -> bool:
         """As `follows_all`, and notes an event that does."""
@@ -53,14 +58,18 @@ class LateEvents:
     def is_old_history(self, event: Event, now_s: float) -> bool:
         """Whether it is one whose rules wait until the load has paused."""
         return (
-            event.time_s < self._newest_s
-            and is_old(event.time_s, now_s, self._profile.alerting)
+            event.time_s < self.old_until_s(now_s)
             and event.kind not in _UNORDERED_KINDS
             and "withdrawn" not in event.fields
         )
 
+    def old_until_s(self, now_s: float) -> float:
+        return min(self._newest_s, old_before_s(now_s, self._profile.alerting))
+
     def before_fold(self) -> None:
         """From here to the end of the batch, what thinning drops is gathered."""
+        if self._registered is None:
+            self._registered = dict(changes_in(self._history.records("asset")))
         if unwatched := [each for each in self._history.series.values() if each.dropped is None]:
             lost = thinned_span_s(unwatched)
             self._thinned_s = _span_of([*(lost or ()), *(self._thinned_s or ())])
@@ -97,7 +106,7 @@ class LateEvents:
 
     def gather_backlog(self, changes: Changes) -> None:
         """Ends a batch."""
-        late, self._thinned_s = self._state.late, None
+        late, self._thinned_s, self._registered = self._state.late, None, None
         for key, series in self._history.series.items():
             if series.dropped is None:
                 continue
@@ -138,9 +147,9 @@ class LateEvents:
                 state.late.backlog_rows += bool(state.late.backlog_rows)
 
     def _changes_the_past(self, registration: Event, now_s: float) -> bool:
-        before, self._registered = self._registered, dict(changes_in(self._history.records("asset")))
+        before = self._registered or {}
+        after = self._registered = dict(changes_in(self._history.records("asset")))
         judged_s = max(self._newest_s, self._state.alerts.changed_s)
-        after = self._registered
         differing_s = [
             time_s for time_s in before.keys() | after.keys() if before.get(time_s) != after.get(time_s)
         ]

@@ -6,6 +6,7 @@ from enum import Flag, auto
 from gridvigil.models.ages import DAY_S
 from gridvigil.models.alerting import Alerting
 from gridvigil.streams.alerts.alert import Alert
+from gridvigil.streams.processing.changes import NO_IDS
 from gridvigil.streams.processing.state import AssetState
 
 # A hold is extended only once event time has moved on this far. A feed whose clock is merely slow
@@ -31,7 +32,11 @@ def mode_of(state: AssetState) -> Mode:
 
 def is_old(time_s: float, now_s: float, alerting: Alerting) -> bool:
     """Whether an event of this time is loaded history, rather than news."""
-    return time_s < now_s - alerting.notifying.history_after_days * DAY_S
+    return time_s < old_before_s(now_s, alerting)
+
+
+def old_before_s(now_s: float, alerting: Alerting) -> float:
+    return now_s - alerting.notifying.history_after_days * DAY_S
 
 
 class AlertGate:
@@ -44,7 +49,7 @@ class AlertGate:
         # The event time at which the hold was last extended.
         self._extended_at_s = -math.inf
         # The ids of the changes that were released in a replay.
-        self.told_before: frozenset[str] = frozenset()
+        self.told_before = NO_IDS
 
     def switch(self, replaying: bool) -> list[Alert]:
         """Starts or ends a replay. Held alerts go out first, in the mode in which they fired."""

@@ -53,7 +53,7 @@ class PassingTime:
         tomorrow_s = day_start_s(state.judged_s) + DAY_S
         if (
             self._views.counted.feeds()
-            and self._is_ageing_alone()
+            and self.is_ageing_alone()
             and state.ageing_due_s <= tomorrow_s + _SOON_S
         ):
             day_s = day_start_s(min(tomorrow_s + _LOOK_AHEAD_S, state.review_at_s - 1))
@@ -88,7 +88,7 @@ class PassingTime:
     def _pass_ageing(self, until_s: float, now_s: float) -> bool:
         """Evaluates the rules on the first day when ageing changed one, unless a deadline comes first."""
         state, counted = self._state, self._views.counted
-        if not self._is_ageing_alone():
+        if not self.is_ageing_alone():
             return False
         known_s = max(state.judged_s, counted.newest_s() or -math.inf)
         first_s = self._state.ageing_due_s = max(self._state.ageing_due_s, day_start_s(known_s) + DAY_S)
@@ -104,7 +104,7 @@ class PassingTime:
         self._rules.run(self._rules.check_at(first_s + days * DAY_S, now_s))
         return True
 
-    def _is_ageing_alone(self) -> bool:
+    def is_ageing_alone(self) -> bool:
         """Whether nothing but time has moved the figures since the rules were last evaluated."""
         state = self._state
         return not (

@@ -1,7 +1,7 @@
 """Gives an asset its events, setting aside any that it cannot take. Every transport comes through here."""
 
 import logging
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 
 from gridvigil.models.memo import remembering
 from gridvigil.streams.events.event import Event, Refused
@@ -30,27 +30,17 @@ def process(
         blamed: int | None = None
         try:
             asset.begin(mode)
-            next_index = next_run = 0
-            for index, event in enumerate(events):
-                if index < next_index:
-                    continue
-                if index >= next_run and not (one_by_one or refused) and may_start_run(events, index):
-                    blamed = None
-                    if taken := asset.take_run(events, index, now_s):
-                        next_index = index + taken
-                        continue
-                    # An odd number, so that it does not keep falling between a load and its temperature.
-                    next_run = index + 1 + 2 * min((index - next_index) // 8, 25)
+            for index in range(len(events)) if one_by_one or refused else outside_runs(asset, events, now_s):
                 if index not in refused:
                     blamed = index
                     try:
-                        asset.take(event, now_s, _is_continued(events, index, asset.in_order))
+                        asset.take(events[index], now_s, _is_continued(events, index, asset.in_order))
                     except Refused as refusal:
                         refused[index] = str(refusal)
                     if one_by_one:
                         asset.update_figures(now_s)
                         check_figures(asset)
-            blamed = None
+                    blamed = None
             changes = asset.settle(now_s)
             if changes.state_changed:
                 check_figures(asset)
@@ -62,9 +52,25 @@ def process(
                 refused.setdefault(blamed, reason[:500])
             elif one_by_one:
                 raise
+            else:
+                _log.warning("Taking the events of %r one by one", asset.history.asset, exc_info=True)
             # A failure at the end of the batch does not say which event it came from.
             one_by_one = one_by_one or blamed is None
             asset = reload()
+
+
+def outside_runs(asset: Asset, events: Sequence[Event], now_s: float) -> Iterator[int]:
+    """Gives the asset the runs among its events, and the caller the place of each other event, in turn."""
+    index = run_end = next_try = 0
+    while index < len(events):
+        if index >= next_try and may_start_run(events, index):
+            if taken := asset.take_run(events, index, now_s):
+                index = run_end = index + taken
+                continue
+            # An odd number, so that it does not keep falling between a load and its temperature.
+            next_try = index + 1 + 2 * min((index - run_end) // 8, 25)
+        yield index
+        index += 1
 
 
 def _is_continued(events: Sequence[Event], index: int, in_order: bool) -> bool:

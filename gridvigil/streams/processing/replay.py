@@ -1,20 +1,26 @@
 """Works an asset's past out again, from its events in time order."""
 
 import math
+from bisect import bisect_left
+from collections.abc import Callable, Sequence
+from itertools import islice
 
 from gridvigil.calibration.profile import Profile
 from gridvigil.models.ages import DAY_S
 from gridvigil.models.memo import remembering
+from gridvigil.streams.events.event import Event
 from gridvigil.streams.history.history import History
 from gridvigil.streams.history.restating import Backlog, events_in_order
 from gridvigil.streams.processing.asset import Asset
 from gridvigil.streams.processing.changes import Changes
 from gridvigil.streams.processing.late_events import thinned_span_s
 from gridvigil.streams.processing.peers import alerts_rest_on
+from gridvigil.streams.processing.processor import outside_runs
 from gridvigil.streams.processing.state import AssetState
 
 # Far less than any feed may be silent for.
 _BEHIND_S = 60
+_EVENTS_AT_A_TIME = 1000
 
 
 @remembering()
@@ -54,19 +60,28 @@ class LateReplay:
         self._given_up = False
 
     @remembering()
-    def run(self, now_s: float) -> None:
+    def run(self, now_s: float, give_way: Callable[[], None] = lambda: None) -> None:
         asset, first_s = self._asset, self._late.first_s
         # Stored alerts stand wherever readings are missing, so the rules can start at the first late event.
         start_s = first_s if self._thinned_s and first_s > self._thinned_s[0] else -math.inf
         for runs in self._backlog.values():
             self._whole_days.update(day for rows in runs for day in (rows.times_s // DAY_S).tolist())
-        for event in events_in_order(self._history, self._backlog):
-            if event.time_s < start_s:
+        ordered = events_in_order(self._history, self._backlog)
+        while events := list(islice(ordered, _EVENTS_AT_A_TIME)):
+            unjudged = bisect_left(events, True, key=lambda event: event.time_s >= start_s)
+            for event in events[:unjudged]:
                 asset.take_unjudged(event)
-            else:
-                if -math.inf < self._taken_s < start_s:
-                    asset.judge_at(self._taken_s, now_s)
-                asset.take(event, now_s)
+                give_way()
+            self._note_taken(events[:unjudged])
+            if (judged := events[unjudged:]) and -math.inf < self._taken_s < start_s:
+                asset.judge_at(self._taken_s, now_s)
+            for index in outside_runs(asset, judged, now_s):
+                asset.take(judged[index], now_s)
+                give_way()
+            self._note_taken(judged)
+
+    def _note_taken(self, events: Sequence[Event]) -> None:
+        for event in events:
             if event.source == "manual":
                 self._whole_days.add(event.time_s // DAY_S)
             if event.kind != "asset":

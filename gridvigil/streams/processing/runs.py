@@ -11,13 +11,14 @@ from itertools import takewhile
 from gridvigil.calibration.profile import Profile
 from gridvigil.models.ages import DAY_S
 from gridvigil.models.signals.feed import timely_readings
+from gridvigil.streams.assets.feeds import FeedHealthPrefilter
 from gridvigil.streams.assets.gas.prefilter import DgaPrefilter
 from gridvigil.streams.assets.heat.prefilter import HeatPrefilter
-from gridvigil.streams.events.event import WHOLE, Event
+from gridvigil.streams.events.event import Event
 from gridvigil.streams.events.kinds import HEAT_KINDS
 from gridvigil.streams.history.history import History
 from gridvigil.streams.history.series import Series
-from gridvigil.streams.processing.prefilter import FeedPrefilter, Prefilters
+from gridvigil.streams.processing.prefilter import Prefilters
 
 # Fewer events are quicker one by one.
 _SHORTEST_RUN = 6
@@ -27,8 +28,6 @@ _LONGEST_RUN = 500
 @dataclass(slots=True)
 class _Feed:
     series: Series
-    prefilter: FeedPrefilter
-    source: str
     newest_s: float
     # What more it can take with no change to its thinning or its health.
     rows: int
@@ -60,8 +59,7 @@ def fold_gas_run(
     series = history.series[key]
 
     def backlog(until_s: float) -> Sequence[Event]:
-        feed = _Feed(series, prefilter, key[2], series.times_s[-1], _LONGEST_RUN, until_s, math.inf)
-        run = _plain_appends(events[start : start + _LONGEST_RUN], {first.kind: feed}, first.component)
+        run = _next_readings(series, events, start, until_s)
         recent_s = series.times_s[-profile.feeds.silence.recent_gaps - 1 :]
         return run[: timely_readings(recent_s, [each.time_s for each in run], profile.feeds.silence)]
 
@@ -75,32 +73,47 @@ def fold_gas_run(
     return len(run)
 
 
+def fold_unjudged_run(history: History, events: Sequence[Event], start: int, until_s: float) -> int:
+    """For old readings of gas, whose rules wait for a replay."""
+    first = events[start]
+    series = history.series.get((first.kind, first.component, first.source))
+    if not (series and series.times_s) or series.has_versions_ahead:
+        return 0
+    if run := _next_readings(series, events, start, until_s):
+        history.append(run)
+        series.thin_if_window_moved()
+    return len(run)
+
+
 def fold_heat_run(
     history: History, prefilters: Prefilters, events: Sequence[Event], start: int, until_s: float
 ) -> int:
     """Adds the events from `start` on that come before `until_s` and need no evaluation. Says how many."""
     feeds: dict[str, _Feed] = {}
+    health: dict[str, FeedHealthPrefilter] = {}
     heat = None
     for key, prefilter in prefilters.items():
         if prefilter and isinstance(prefilter.condition, HeatPrefilter) and key[0] != "oil":
             heat, series = prefilter.condition, history.series[key]
             (rows, day_end_s), (healthy_s, gap_s) = series.room(), prefilter.feed.room()
-            feeds[key[0]] = _Feed(
-                series, prefilter, key[2], series.times_s[-1], rows, min(until_s, day_end_s, healthy_s), gap_s
-            )
+            feeds[key[0]] = _Feed(series, series.times_s[-1], rows, min(until_s, day_end_s, healthy_s), gap_s)
+            health[key[0]] = prefilter.feed
     run = _plain_appends(events[start : start + _LONGEST_RUN], feeds)
     if heat is None or len(run) < _SHORTEST_RUN or not (run := run[: heat.take_ahead(run)]):
         return 0
-    for kind, feed in feeds.items():
+    for kind in feeds:
         if own := [event for event in run if event.kind == kind]:
             history.append(own)
-            feed.prefilter.feed.skip(len(own))
+            health[kind].skip(len(own))
     return len(run)
 
 
-def _plain_appends(
-    events: Sequence[Event], feeds: dict[str, _Feed], component: str = WHOLE
-) -> Sequence[Event]:
+def _next_readings(series: Series, events: Sequence[Event], start: int, until_s: float) -> Sequence[Event]:
+    feed = _Feed(series, series.times_s[-1], _LONGEST_RUN, until_s, math.inf)
+    return _plain_appends(events[start : start + _LONGEST_RUN], {series.kind: feed})
+
+
+def _plain_appends(events: Sequence[Event], feeds: dict[str, _Feed]) -> Sequence[Event]:
     """The first events, as long as each is just its feed's next reading."""
     before_s, import_id = events[0].time_s, events[0].import_id
     for count, event in enumerate(events):
@@ -109,8 +122,8 @@ def _plain_appends(
             feed is None
             or not (before_s <= time_s < feed.until_s and 0 < time_s - feed.newest_s <= feed.longest_gap_s)
             or not feed.rows
-            or event.source != feed.source
-            or event.component != component
+            or event.source != feed.series.source
+            or event.component != feed.series.component
             or event.revision
             or event.import_id != import_id
             or tuple(event.fields) != feed.series.fields

@@ -10,7 +10,7 @@ from gridvigil.streams.history.history import History, SeriesKey
 from gridvigil.streams.history.series import FoldResult
 from gridvigil.streams.history.site_ambient import SiteAmbient
 from gridvigil.streams.processing.prefilter import Prefilters, add_prefilter
-from gridvigil.streams.processing.runs import fold_gas_run, fold_heat_run
+from gridvigil.streams.processing.runs import fold_gas_run, fold_heat_run, fold_unjudged_run
 from gridvigil.streams.processing.state import AssetState
 
 
@@ -113,6 +113,11 @@ class HistoryViews:
         if (fold := self._history.fold(event)) is not FoldResult.NOTHING and fold is not FoldResult.NOTED:
             self._reset()
         return fold
+
+    def fold_late_run(self, events: Sequence[Event], start: int, until_s: float) -> int:
+        if taken := fold_unjudged_run(self._history, events, start, until_s):
+            self._reset()
+        return taken
 
     def update_ahead(self, now_s: float, find_new: bool, timely: Event | None = None) -> bool:
         """Works out which events are still ahead, and says if that changes which of them count.

@@ -79,7 +79,7 @@ class Engine:
             return not stored or stored.asset.state.late is None
 
         try:
-            replay.run(max(now_s(), loaded[0].state.as_of_s))
+            replay.run(max(now_s(), loaded[0].state.as_of_s), self._wait_for_commit)
             return self._commit([name], apply)
         except (StoreUnavailable, StoreUnfit):
             raise
@@ -91,6 +91,11 @@ class Engine:
     def clear_cache(self) -> None:
         with self._lock:
             self.cache.clear()
+
+    def _wait_for_commit(self) -> None:
+        """Threads share the interpreter, so a busy one would halve a commit's speed."""
+        with self._lock:
+            pass
 
     def _commit(self, names: Collection[str], process_assets: Callable[[_Assets, Commit], T]) -> T:
         """Nothing leaves the worker before step 3, so a crash until then has no effect.
@@ -221,3 +226,7 @@ class Engine:
             # An empty log means a new snapshot. That is often enough to measure an asset's size again.
             elif not stored.log_bytes or self.cache.assets.get(name) is not stored:
                 self.cache.keep(name, stored)
+            else:
+                for series in stored.asset.history.series.values():
+                    if not series.packed:
+                        series.pack()

@@ -20,8 +20,8 @@ from gridvigil.system import clock
 
 _BATCH = 2000
 CATCH_UP_S = 20
-# About 40 ms of a worker's time. A sample, or any other event, takes as long as several readings.
-_OLD_READINGS_AT_A_TIME, _READINGS_TO_A_SAMPLE = 400, 8
+# About 25 ms of a worker's time. A sample, or any other event, takes as long as several readings.
+_OLD_READINGS_AT_A_TIME, _READINGS_TO_A_SAMPLE = 250, 8
 _LONGEST_PACING_S = 1
 Messages = Iterable[tuple[bytes, EventPlace]]
 

@@ -106,7 +106,7 @@ class DgaPrefilter:
         self._held: HeldAnalysis | None = None
         self._edges: list[array[float]] | None = None
         self._cell: bytes | None = None
-        # The times of a backlog's readings, and whether each leaves the digest as it is.
+        # The times of a reading and those after it, and whether each of those leaves the digest as it is.
         self._ahead: tuple[list[float], list[bool]] | None = None
         self._rebuild()
 
@@ -123,7 +123,9 @@ class DgaPrefilter:
         if not self._ahead:
             return 0
         times_s, is_unchanged = self._ahead
-        first = bisect_left(times_s, time_s)
+        first = bisect_left(times_s, time_s) - 1
+        if times_s[first] != self._series.times_s[-1]:
+            return 0  # A reading was refused.
         return [*is_unchanged, False].index(False, first) - first
 
     def _look_ahead(self, backlog: Backlog) -> tuple[list[float], list[bool]] | None:
@@ -136,7 +138,7 @@ class DgaPrefilter:
         if self._score:
             ratio = evidence.dga.alerts.agreement_ratio
             flags &= self._score.unchanged_by(run.first(len(flags)), samples.lab, ratio)
-        return run.times_s[1 : len(flags) + 1].tolist(), flags.tolist()
+        return run.times_s[: len(flags) + 1].tolist(), flags.tolist()
 
     def skip(self) -> None:
         """For readings that `unchanged_ahead` has counted, and that are now in the series."""

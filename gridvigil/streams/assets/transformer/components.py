@@ -6,6 +6,7 @@ from functools import partial
 
 from msgspec.structs import replace
 
+from gridvigil.calibration.profile import Profile
 from gridvigil.models.ages import DAY_S, YEAR_S, day_start_s
 from gridvigil.models.nara.classes import transformer as model
 from gridvigil.models.nara.condition.discharge import worst_pd_result
@@ -16,6 +17,7 @@ from gridvigil.models.nara.method.component import Component
 from gridvigil.models.nara.parameters import NaraTables
 from gridvigil.models.samples import Samples
 from gridvigil.models.wording import as_given
+from gridvigil.streams.alerts.finding import Finding
 from gridvigil.streams.assets.gas.analysis import GasAnalysis
 from gridvigil.streams.assets.gas.degassing import last_degassing
 from gridvigil.streams.assets.heat.evaluation import recorded_max_temp
@@ -25,6 +27,7 @@ from gridvigil.streams.assets.oil.analysis import OilAnalysis
 from gridvigil.streams.assets.oil.findings import oil_findings
 from gridvigil.streams.events.components import TAP_CHANGER, is_tap_changer
 from gridvigil.streams.events.event import MAIN_TANK, WHOLE
+from gridvigil.streams.history.history import History, of_records
 
 Outcomes = dict[StandardTest, list[StandardTestOutcome]]
 _EVIDENCE_KINDS = ("dga", "oil", "pd", "inspection", "defect", "restriction")
@@ -58,11 +61,21 @@ def components(inputs: NaraInputs, usually_has_tap_changer: bool = False) -> lis
         }
         parts.append(inputs.score(model.tap_changer, taps, tap_tables, inputs.oil_tests, nara))
         oil |= {name: each.oil for name, each in taps.items()}
-    inputs.oil_quality = OilAnalysis(inputs.history, inputs.context.profile, oil, tank.furan)
-    inputs.findings += oil_findings(inputs.oil_quality)
+    inputs.oil_quality, findings = _judged_oil(
+        inputs.history, inputs.context.profile, tank.furan, *oil.items()
+    )
+    inputs.findings += findings
     inputs.dissolved_gas = GasAnalysis(inputs.history, inputs.context.profile)
     inputs.findings += inputs.dissolved_gas.findings()
     return parts
+
+
+@of_records
+def _judged_oil(
+    history: History, profile: Profile, furan: Samples, *oil: tuple[str, Samples]
+) -> tuple[OilAnalysis, list[Finding]]:
+    analysis = OilAnalysis(history, profile, dict(oil), furan)
+    return analysis, oil_findings(analysis)
 
 
 def tap_changer_compartments(resets: EvidenceResets) -> list[str]:
