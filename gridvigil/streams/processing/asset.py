@@ -180,20 +180,22 @@ class Asset:
     ) -> int:
         state, first = self.state, events[start]
         until_s = self._quiet_until_s(first, now_s)
-        if late and not late.follows_all(first):
+        if late and late.follows_all(first):
+            late = None
+        if late:
             late.before_fold()
         if late and late.is_old_history(first, now_s):
-            taken = self._views.fold_late_run(events, start, min(until_s, late.old_until_s(now_s)))
-            for event in events[start : start + taken]:
-                late.after_fold(event, FoldResult.APPENDED, now_s)
-            if taken:
+            if taken := self._views.fold_late_run(events, start, min(until_s, late.old_until_s(now_s))):
                 self._gate.note_event(first.time_s, now_s)
                 self._rules.changes.assessment_changed = True
-        elif state.alerts.feed_down or (late and not late.is_newest(first)):
+        elif state.alerts.feed_down or first.time_s < (self.counted.newest_s() or -math.inf):
             return 0
         elif taken := self._views.fold_run(events, start, until_s):
             (feed,) = self.history.feeds()
             state.feed_review_at_s = silent_at_s(feed.times_s, self.profile.feeds.silence)
+        if late:
+            for event in events[start : start + taken]:
+                late.after_fold(event, FoldResult.APPENDED, now_s)
         self._rules.changes.state_changed |= bool(taken)
         return taken
 

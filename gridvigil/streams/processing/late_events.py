@@ -41,10 +41,9 @@ class LateEvents:
 
     def follows_all(self, event: Event) -> bool:
         """Whether it simply follows all that came before, with no replay waiting."""
-        return not self._state.late and event.kind not in _UNORDERED_KINDS and self.is_newest(event)
-
-    def is_newest(self, event: Event) -> bool:
-        return event.time_s > self._newest_s and event.time_s > self._state.alerts.changed_s
+        state, time_s = self._state, event.time_s
+        is_newest = time_s > self._newest_s and time_s > state.alerts.changed_s
+        return is_newest and not state.late and event.kind not in _UNORDERED_KINDS
 
     def note_newest(self, event: Event) -> None:
         self._newest_s = max(self._newest_s, event.time_s)

@@ -5,6 +5,7 @@ import math
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from msgspec.structs import replace
 
 from gridvigil.calibration.loader import profile_with
 from gridvigil.models.ages import DAY_S, HOUR_S, day_start_s
@@ -12,6 +13,7 @@ from gridvigil.streams.assets import registry
 from gridvigil.streams.assets.gas.prefilter import DgaPrefilter
 from gridvigil.streams.events.kinds import SERIES_KINDS
 from gridvigil.streams.processing.asset import Asset
+from gridvigil.streams.processing.passing_time import PassingTime
 from tests.support import gas, gis, substations
 from tests.support.cause_table import DIVERTER, WARM, gas_monitor, on, readings
 from tests.support.live_assets import parsed
@@ -61,8 +63,9 @@ def record_evaluations(patch):
     for asset_class in CLASSES:
 
         def recording(*arguments, evaluate=asset_class.evaluate):
-            evaluations.append(evaluate(*arguments))
-            return evaluations[-1]
+            found = evaluate(*arguments)
+            evaluations.append(replace(found, figures=found.all_figures()) if found.all_figures else found)
+            return found
 
         patch.setattr(asset_class, "evaluate", recording)
     return evaluations
@@ -73,6 +76,8 @@ def trace(events, live, prefiltered):
     asset, steps, end_s = Asset.new("A", PROFILE), [], max(event.time_s for event in events) + 2 * DAY_S
     with pytest.MonkeyPatch.context() as patch:
         evaluations = record_evaluations(patch)
+        # Its evaluations are of a later day, and would be taken for the newest.
+        patch.setattr(PassingTime, "look_ahead", lambda _: None)
         if not prefiltered:
             patch.setattr("gridvigil.streams.processing.prefilter.class_of", lambda _: None)
         if not live:
@@ -150,6 +155,20 @@ RARE = {
             *hourly("dga", "tdcg_ppm", [200.0, 210.0], component="tap_changer"),
             on(0.06, "intervention", action="replacement"),
             *hourly("dga", "tdcg_ppm", [220.0, 230.0], first_hour=2, component="tap_changer"),
+        ],
+    ),
+    "thinning takes away the few readings from before a degassing": (
+        "reactor",
+        [
+            *(
+                on(hour / 24, "dga", source="online", **gas.GASSY | {"h2_ppm": 400 + hour})
+                for hour in range(5)
+            ),
+            on(0.2, "intervention", action="oil_treatment"),
+            *(
+                on(day / 2, "dga", source="online", **gas.HEALTHY | {"h2_ppm": 9 + day % 3})
+                for day in range(1, 24)
+            ),
         ],
     ),
     "a gas peak leaves the 90 days at midday": (

@@ -209,14 +209,15 @@ def waiting_replay(bench):
     return START.timestamp() + LATER * 86400
 
 
-def test_events_are_taken_during_a_replay_and_one_that_is_late_has_it_run_again(bench):
+def test_events_are_taken_during_a_replay_and_one_that_is_late_has_it_run_again(bench, monkeypatch):
     now_s, sent = waiting_replay(bench), []
 
     def meanwhile():
         if not sent:
             sent.append(bench.take([transformer("T2"), event("oil", 50, moisture_pct=120)], LATER))
 
-    assert not bench.engine.replay("T1", lambda: now_s, meanwhile) and sent == [[]]
+    monkeypatch.setattr(bench.engine, "_wait_for_commit", meanwhile)
+    assert not bench.engine.replay("T1", lambda: now_s) and sent == [[]]
     bench.tick(LATER + 0.001)
     assert {at(50), at(100)} <= {each[0] for each in changes(bench.live.asset("T1"))}
 

@@ -6,7 +6,7 @@ from gridvigil.streams.worker.engine import Engine
 from gridvigil.streams.worker.watermark import Watermark
 
 # Few enough that events never wait long for the engine.
-_ASSETS_AT_A_TIME = 24
+_ASSETS_AT_A_TIME = 16
 
 
 class Ticker:
