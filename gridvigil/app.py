@@ -47,7 +47,7 @@ from gridvigil.streams.worker.metrics.cache import CacheCollector
 from gridvigil.streams.worker.metrics.delivery import DeliveryCollector
 from gridvigil.streams.worker.metrics.fleet import DEFAULT_CAP
 from gridvigil.streams.worker.metrics.pipeline import PipelineMetrics
-from gridvigil.streams.worker.metrics.scrape import Scraper
+from gridvigil.streams.worker.scraper import Scraper
 from gridvigil.streams.worker.submitters import EventSubmitter, StoreSubmitter, TopicSubmitter
 from gridvigil.streams.worker.watermark import Watermark
 from gridvigil.system import clock, interpreter

@@ -12,7 +12,7 @@ from gridvigil.streams.store.redis_fleet import RedisFleet
 from gridvigil.streams.store.server.connection import RedisSettings
 from gridvigil.streams.worker.health import Health
 from gridvigil.streams.worker.metrics.pipeline import PipelineMetrics
-from gridvigil.streams.worker.metrics.scrape import Scraper
+from gridvigil.streams.worker.scraper import Scraper
 from gridvigil.streams.worker.submitters import EventSubmitter
 from gridvigil.web.access.roles import Caller
 from gridvigil.web.access.service_audit import ServiceAudit

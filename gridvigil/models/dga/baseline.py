@@ -101,7 +101,7 @@ def baselines_on(
         """By field, time and rank. A window that is shorter than the longest ends in infinities."""
         rows = starts[:, None] + np.arange(last.max() + 1)
         rows[rows >= ends[:, None]] = -1
-        table = np.vstack([values, np.full(values.shape[1], np.inf)]).T.take(rows, axis=1)
+        table: Floats = np.vstack([values, np.full(values.shape[1], np.inf)]).T.take(rows, axis=1)
         table.sort()
         return table
 

@@ -157,11 +157,19 @@ RARE = {
             *hourly("dga", "tdcg_ppm", [220.0, 230.0], first_hour=2, component="tap_changer"),
         ],
     ),
+    "a dead monitor's first reading after a replacement shows a tap changer": (
+        "reactor",
+        [
+            *hourly("dga", "n2_ppm", [50_000.0, 51_000.0], component="tap_changer"),
+            on(0.06, "intervention", action="replacement"),
+            *hourly("dga", "n2_ppm", [0.0, 0.0], first_hour=2, component="tap_changer"),
+        ],
+    ),
     "thinning takes away the few readings from before a degassing": (
         "reactor",
         [
             *(
-                on(hour / 24, "dga", source="online", **gas.GASSY | {"h2_ppm": 400 + hour})
+                on(hour / 24, "dga", source="online", **gas.HEALTHY | {"c2h4_ppm": 52 + hour})
                 for hour in range(5)
             ),
             on(0.2, "intervention", action="oil_treatment"),

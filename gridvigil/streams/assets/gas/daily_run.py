@@ -8,7 +8,7 @@ import math
 from bisect import bisect_left
 from collections.abc import Sequence
 from itertools import chain
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from msgspec.structs import replace
@@ -17,7 +17,7 @@ from numpy.typing import NDArray
 from gridvigil.models.ages import DAY_S, age_years
 from gridvigil.models.dga.activity import usual_past_changes_s
 from gridvigil.models.dga.baseline import MonitorBaseline, baselines_on, rise_limits
-from gridvigil.models.dga.gases import GASES, NITROGEN, OXYGEN
+from gridvigil.models.dga.gases import GASES, NITROGEN, OXYGEN, PpmByGas
 from gridvigil.models.dga.guide import level_limits
 from gridvigil.models.samples import Floats, Mask, Samples
 from gridvigil.streams.assets.gas.evidence import GasEvidence, GasSamples
@@ -69,7 +69,7 @@ def daily_run(stored: Samples, live: Samples, events: Sequence[Event]) -> DailyR
     if not np.array_equal(live.times_s[first:], stored.times_s[first - len(live) :]):
         return None
     # A reading that equals the last, or the one before that once thinning has been, may be a repeat.
-    is_ordinary = values.any(axis=1)
+    is_ordinary = np.asarray(values.any(axis=1))
     is_ordinary[1:] &= (days[1:] > days[:-1]) & (values[1:] != values[:-1]).any(axis=1)
     is_ordinary[2:] &= (values[2:] != values[:-2]).any(axis=1)
     if (count := first + leading(is_ordinary[first:]) - len(live)) <= 0:
@@ -125,10 +125,11 @@ def unchanged_findings(run: DailyRun, samples: GasSamples, evidence: GasEvidence
     starts, usual = baselines_on(readings.rows(slice(of_monitor, None)), run.times_s, dga.baseline)
     columns = [readings.fields.index(gas) for gas in gases]
 
-    def each_gas(ppm: dict[str, float]) -> Floats:
+    def each_gas(ppm: PpmByGas) -> Floats:
         return np.array([ppm[gas] for gas in gases])
 
-    baseline = MonitorBaseline(*(each[:, columns] for each in usual))
+    parts: list[Any] = [each[:, columns] for each in usual]
+    baseline = MonitorBaseline(*parts)
     limits = rise_limits(each_gas(dga.margins.floor_ppm), baseline, dga.margins, np.maximum)
     raw, median = readings.values[run.rows][:, columns], limits.median_ppm
     recent = readings.rows(slice(run.rows[0] - 2, None))

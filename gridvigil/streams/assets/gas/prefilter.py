@@ -60,7 +60,6 @@ class DgaPrefilter:
         "_ahead",
         "_cell",
         "_component",
-        "_degassing",
         "_edges",
         "_evidence",
         "_findings",
@@ -81,6 +80,7 @@ class DgaPrefilter:
         "_score",
         "_series",
         "_since_s",
+        "_since_work",
         "_start_score",
         "_tops",
         "_zero_is_true",
@@ -94,7 +94,7 @@ class DgaPrefilter:
         self._evidence: GasEvidence | None = None
         self._score: RunningScore | None = None
         self._findings: Hashable = None
-        self._degassing: Hashable = None
+        self._since_work: Hashable = None
         self._rows = self._reshapes = 0
         self._rebuild_at_rows = self._rebuild_at_s = 0.0
         # Which fields the newest reading has, and its values and those of the one before.
@@ -114,7 +114,7 @@ class DgaPrefilter:
         series = self._series
         if series.reshapes != self._reshapes or (len(series.times_s) != self._rows and not self._take()):
             self._rebuild()
-        return self._findings, self._score.digest if self._score else None, self._degassing
+        return self._findings, self._score.digest if self._score else None, self._since_work
 
     def unchanged_ahead(self, time_s: float, backlog: Backlog) -> int:
         """How many of the backlog's readings, from this time on, leave the digest as it is."""
@@ -227,7 +227,8 @@ class DgaPrefilter:
         self._score = self._start_score(self._component, trusted, self._gases, profile)
         self._rebuild_at_rows, self._rebuild_at_s = 0.0, -math.inf
         self._since_s, self._newer = samples.since_s, []
-        self._held = self._degassing = None
+        # The first reading after a replacement shows that the compartment is there, even if it is of no use.
+        self._held, self._since_work = None, series.times_s[-1] >= samples.since_s
         self._forget_backlog()
         self._cell = self._evidence = None
         # A daily monitor's next reading begins a day, and so has the history read again in any case.
@@ -240,7 +241,7 @@ class DgaPrefilter:
             # The score rests on what was taken out, which thinning can change, until the watch ends.
             ends_s = treated.time_s + profile.dga.activity.degassing.regassing_days * DAY_S
             if series.times_s[-1] <= ends_s:
-                self._degassing = tuple(treated.before_ppm.items())
+                self._since_work = tuple(treated.before_ppm.items())
                 self._rebuild_at_s = min(self._rebuild_at_s, ends_s)
 
     def _prepare(self, evidence: GasEvidence, samples: GasSamples) -> None:

@@ -1,9 +1,12 @@
 """What a scraper sees."""
 
+import psutil
 import pytest
+from prometheus_client.openmetrics import parser as openmetrics
 from prometheus_client.parser import text_string_to_metric_families
 
 from tests.support.running import Node
+from tests.support.services import wait_until
 
 AWKWARD = 'T"1\\ {é}'
 
@@ -67,3 +70,36 @@ def test_how_a_test_was_made_is_no_reading():
         families = text_string_to_metric_families(node.http.get("/metrics").text)
         (readings,) = (family.samples for family in families if family.name == "gridvigil_asset_reading")
     assert {each.labels["field"]: each.value for each in readings} == {"breakdown_kv": 48, "tan_delta": 0.01}
+
+
+def helper_of(node):
+    (helper,) = (
+        each for each in psutil.Process(node.process.pid).children() if "helper" in each.cmdline()[-1]
+    )
+    return helper
+
+
+def has_ended(process):
+    try:
+        return process.status() == psutil.STATUS_ZOMBIE
+    except psutil.NoSuchProcess:
+        return True
+
+
+def test_the_helper_process_is_replaced_if_it_dies_and_ends_with_its_worker():
+    def assets():
+        reply = node.http.get("/metrics", headers={"Accept": "application/openmetrics-text; version=1.0.0"})
+        # This parser refuses a second end line, or a family that comes twice.
+        families = {each.name: each for each in openmetrics.text_string_to_metric_families(reply.text)}
+        assert families["gridvigil_exports_fleet"].samples[0].value == 1
+        return families["gridvigil_network_assets"].samples[0].value
+
+    with Node() as node:
+        node.post([{"asset": "T", "kind": "asset", "time": "2024-01-02", "type": "transformer"}])
+        assert assets() == 1
+        (first := helper_of(node)).kill()
+        wait_until(lambda: has_ended(first))
+        assert assets() == 1
+        second = helper_of(node)
+        node.process.kill()
+        wait_until(lambda: has_ended(second), 10, "the helper to end")
