@@ -51,10 +51,10 @@ def _taken(client):
 
 
 def _resident_mb(worker):
-    """Of the worker's own process, and of its helper."""
+    """Of the worker's own process, and what its helper has besides the libraries that they share."""
     process = psutil.Process(worker.process.pid)
     helpers = [each for each in process.children() if "helper" in " ".join(each.cmdline())]
-    return process.memory_info().rss / 1e6, sum(each.memory_info().rss for each in helpers) / 1e6
+    return process.memory_info().rss / 1e6, sum(each.memory_full_info().uss for each in helpers) / 1e6
 
 
 def _memory(worker):
@@ -130,7 +130,7 @@ def stream(kafka, size, rounds, soak_minutes):
 def _live(worker, client, traffic, seconds, soak_minutes):
     with ThreadPoolExecutor() as pool:
         tick = pool.submit(seconds_to_tick, client, time.time())
-        # Until every monitor's new cadence has been learnt, each of its readings is evaluated.
+        # Until every monitor's new cadence has been learnt, each of its readings rewrites its state.
         _warm_up(client, traffic, 6.5 * seconds)
         yield "Event to alert at 1,000 events/s, while assessments are published", _latency(traffic, seconds)
         yield (

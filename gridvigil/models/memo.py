@@ -12,8 +12,7 @@ from typing import Any, TypeVar, cast
 F = TypeVar("F", bound=Callable[..., Any])
 # A long batch leaves many results that are out of date. It is cheapest to forget all at once.
 _MOST_RESULTS = 1000
-_UNKNOWN = object()
-_results: ContextVar[dict[Hashable, object] | None] = ContextVar("results", default=None)
+_results: ContextVar[dict[Hashable, tuple[object, object]] | None] = ContextVar("results", default=None)
 
 
 @contextmanager
@@ -30,15 +29,16 @@ def remembered_by(version: Callable[[Any], Hashable] | None) -> Callable[[F], F]
 
     def decorate(function: F) -> F:
         @wraps(function)
-        def call(*arguments: Hashable) -> object:
+        def call(first: object, *others: Hashable) -> object:
             if (results := _results.get()) is None:
-                return function(*arguments)
-            key = function, version and version(arguments[0]), arguments
-            if (result := results.get(key, _UNKNOWN)) is _UNKNOWN:
+                return function(first, *others)
+            key = function, id(first), version and version(first), others
+            if (known := results.get(key)) is None:
                 if len(results) >= _MOST_RESULTS:
                     results.clear()
-                result = results[key] = function(*arguments)
-            return result
+                # `first` is kept, so that no other object can take its id.
+                known = results[key] = function(first, *others), first
+            return known[0]
 
         return cast(F, call)
 

@@ -38,7 +38,7 @@ class Release:
 
 
 def _extract(commit, folder):
-    command = [program("git"), "-C", ROOT, "archive", commit, "gridvigil", "examples"]
+    command = [program("git"), "-C", ROOT, "archive", commit, "gridvigil", "examples", "docs", "README.md"]
     if (archive := subprocess.run(command, capture_output=True)).returncode:
         raise MissingProgram(f"commit {commit[:7]} is not in this clone: run `git fetch --unshallow`")
     with tarfile.open(fileobj=io.BytesIO(archive.stdout)) as files:

@@ -32,7 +32,7 @@ def run(
     series_cap: Annotated[
         int, typer.Option(min=0, help="The most assets that get metrics, worst first.")
     ] = 1000,
-    cache_mb: Annotated[int, typer.Option(min=0, help="Memory for monitored assets' histories.")] = 245,
+    cache_mb: Annotated[int, typer.Option(min=0, help="Memory for monitored assets' histories.")] = 400,
     verbose: Annotated[bool, typer.Option("--verbose", help="Log what the Kafka clients do, too.")] = False,
 ) -> None:
     """Run the service: one node fed over HTTP, or one of any number of Kafka workers.

@@ -11,6 +11,7 @@ from gridvigil.models.ages import DAY_S, YEAR_S, day_start_s
 from gridvigil.models.dga.baseline import RiseMargins
 from gridvigil.models.dga.gases import COMPOSITES, FAULT_GASES, Gas, PpmByGas
 from gridvigil.models.dga.guide import LabRise
+from gridvigil.models.memo import remembered
 from gridvigil.models.samples import Samples
 from gridvigil.models.tables import Parameters, Sourced, one_for_each
 
@@ -207,6 +208,7 @@ class RecentTrend(NamedTuple):
     expected_ppm: float
 
 
+@remembered
 def recent_trends(readings: Samples, periods: TrendPeriods) -> dict[str, RecentTrend]:
     if not len(readings):
         return {}

@@ -80,23 +80,28 @@ class FeedHealthPrefilter:
     __slots__ = (
         "_allowed_s",
         "_changed_s",
-        "_deadline_changes",
         "_deadline_s",
         "_repeating",
         "_reshapes",
+        "_returns",
         "_row",
         "_rows",
         "_rules",
         "_run",
         "_series",
         "_zeroed_s",
+        "earlier_deadline_s",
     )
 
     def __init__(self, series: Series, profile: Profile) -> None:
         self._series, self._rules = series, profile.feeds
         self._deadline_s = silent_at_s(series.times_s, self._rules.silence)
         self._allowed_s = 0.0
-        self._deadline_changes = self._reshapes = self._rows = 0
+        # Set when the feed has sped up, so that the stored deadline is too late. The caller clears it.
+        self.earlier_deadline_s: float | None = None
+        # How often it has come back from silence.
+        self._returns = 0
+        self._reshapes = self._rows = 0
         self._row, self._repeating = b"", False
         # The present run of equal readings began no earlier.
         self._changed_s = -math.inf
@@ -114,9 +119,9 @@ class FeedHealthPrefilter:
         ):
             self._allowed_s = allowed_silence_s(times_s, rules.silence)
         self._rows, self._deadline_s = rows, times_s[-1] + self._allowed_s
-        # The feed is back from silence, or has sped up so that the stored deadline is too late.
-        if times_s[-1] >= before_s or self._deadline_s < before_s:
-            self._deadline_changes += 1
+        self._returns += times_s[-1] >= before_s
+        if self._deadline_s < before_s:
+            self.earlier_deadline_s = self._deadline_s
         results = recent_results(series, 1)
         row = results.tobytes()
         if row != self._row and self._row:
@@ -124,7 +129,7 @@ class FeedHealthPrefilter:
             if results and results[-1] > 0:
                 # The usual reading, which is neither a repeat nor all zeros.
                 self._row, self._run, self._zeroed_s, self._repeating = row, None, None, False
-                return self._deadline_changes, None
+                return self._returns, None
         if row != self._row or series.reshapes != self._reshapes:
             self._row, self._reshapes, self._run, self._repeating = row, series.reshapes, None, False
         # Finding a run or dead zeros reads the whole series. Once found, they hold until the reading changes.
@@ -135,10 +140,10 @@ class FeedHealthPrefilter:
         if self._repeating and may_be_stuck and self._run is None:
             self._run = trailing_run(series.samples(), rules)
         if self._zeroed_s is not None:
-            return self._deadline_changes, ("zeroed", _severity(series, self._zeroed_s, rules))
+            return self._returns, ("zeroed", _severity(series, self._zeroed_s, rules))
         if self._run and self._run.is_stuck(rows, times_s[-1]):
-            return self._deadline_changes, ("stuck", _severity(series, self._run.since_s, rules))
-        return self._deadline_changes, None
+            return self._returns, ("stuck", _severity(series, self._run.since_s, rules))
+        return self._returns, None
 
     def room(self) -> tuple[float, float]:
         """Until when, and at most how far apart, readings that are not zero leave the digest as it is."""

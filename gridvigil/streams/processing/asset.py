@@ -9,7 +9,6 @@ from msgspec.structs import replace
 from gridvigil.calibration.profile import Profile
 from gridvigil.models.ages import DAY_S, HOUR_S, day_start_s
 from gridvigil.models.memo import remembering
-from gridvigil.models.signals.feed import silent_at_s
 from gridvigil.streams.alerts.finding import Finding
 from gridvigil.streams.alerts.lifecycle import AlertLifecycle
 from gridvigil.streams.alerts.replayed import ReplayedAlerts
@@ -29,6 +28,7 @@ from gridvigil.streams.processing.passing_time import PassingTime
 from gridvigil.streams.processing.peers import kept_by
 from gridvigil.streams.processing.removals import removal_reason
 from gridvigil.streams.processing.rules import AssetRules
+from gridvigil.streams.processing.run_taker import RunTaker
 from gridvigil.streams.processing.state import AssetState, Peers
 from gridvigil.streams.processing.views import HistoryViews
 
@@ -131,7 +131,7 @@ class Asset:
         is_ahead = time_s > now_s and time_s > self._views.latest_timely_s(now_s)
         # An outage's time is when it starts. In a rebuild, the readings of the weeks before it follow it.
         if not is_ahead and event.kind != "outage":
-            self._pass_time(time_s, now_s)
+            self._time.pass_before(time_s, now_s)
         if event.kind == "asset" and self.in_order and self._is_known(event):
             self.take_unjudged(event)
             return
@@ -154,56 +154,15 @@ class Asset:
 
     def take_run(self, events: Sequence[Event], start: int, now_s: float) -> int:
         """Takes at once as many events from `start` on as need no evaluation, and says how many that was."""
-        state, first = self.state, events[start]
-        if state.ahead or self._unfinished or self._rules.needs_upgrade or first.time_s > now_s:
+        if self.state.ahead or self._unfinished or self._rules.needs_upgrade or events[start].time_s > now_s:
             return 0
         late = None if self.in_order else self._late_events(now_s)
-        if first.kind == "dga":
-            taken = self._take_gas_run(events, start, late, now_s)
-        elif state.late or (late and not late.follows_all(first)):
-            return 0
-        else:
-            until_s = min(self._quiet_until_s(first, now_s), math.nextafter(state.feed_review_at_s, math.inf))
-            taken = 0 if state.alerts.feed_down else self._views.fold_run(events, start, until_s)
-        if not taken:
-            return 0
-        self._rules.changes.events += events[start : start + taken]
-        self._gauges_lag, last = True, events[start + taken - 1]
-        if late:
-            late.note_newest(last)
-        if state.held_until_s is not None:
-            self._gate.note_event(last.time_s, now_s)
+        taker = RunTaker(
+            self._views, self._time, self._gate, self._rules.changes, self.state, late, self.profile
+        )
+        taken = taker.take(events, start, now_s)
+        self._gauges_lag |= bool(taken)
         return taken
-
-    def _take_gas_run(
-        self, events: Sequence[Event], start: int, late: LateEvents | None, now_s: float
-    ) -> int:
-        state, first = self.state, events[start]
-        until_s = self._quiet_until_s(first, now_s)
-        if late and late.follows_all(first):
-            late = None
-        if late:
-            late.before_fold()
-        if late and late.is_old_history(first, now_s):
-            if taken := self._views.fold_late_run(events, start, min(until_s, late.old_until_s(now_s))):
-                self._gate.note_event(first.time_s, now_s)
-                self._rules.changes.assessment_changed = True
-        elif state.alerts.feed_down or first.time_s < (self.counted.newest_s() or -math.inf):
-            return 0
-        elif taken := self._views.fold_run(events, start, until_s):
-            (feed,) = self.history.feeds()
-            state.feed_review_at_s = silent_at_s(feed.times_s, self.profile.feeds.silence)
-        if late:
-            for event in events[start : start + taken]:
-                late.after_fold(event, FoldResult.APPENDED, now_s)
-        self._rules.changes.state_changed |= bool(taken)
-        return taken
-
-    def _quiet_until_s(self, first: Event, now_s: float) -> float:
-        """Meets the deadlines before a run, and says when the next may be, other than a feed's."""
-        self._pass_time(first.time_s, now_s)
-        ageing_due_s = self.state.ageing_due_s if self._time.is_ageing_alone() else math.inf
-        return min(self.state.review_at_s, ageing_due_s, now_s)
 
     def take_unjudged(self, event: Event) -> None:
         """Takes an event without evaluating the rules."""
@@ -295,17 +254,13 @@ class Asset:
 
     def _hand_over(self) -> Changes:
         changes, self._rules.changes = self._rules.changes, Changes()
+        if self._views.deadline_moved:
+            changes.state_changed, self._views.deadline_moved = True, False
         if self._gate.told_before:
             changes.told_before, self._gate.told_before = self._gate.told_before, NO_IDS
         if self._late:
             self._late.gather_backlog(changes)
         return changes
-
-    def _pass_time(self, time_s: float, now_s: float) -> None:
-        """Meets the deadlines before an event."""
-        state = self.state
-        if time_s > state.review_at_s or time_s > state.feed_review_at_s or time_s >= state.ageing_due_s:
-            self._time.pass_until(min(time_s, now_s), now_s)
 
     def _late_events(self, now_s: float) -> LateEvents:
         self._late = self._late or LateEvents(self.history, self.counted, self.state, self.profile, now_s)

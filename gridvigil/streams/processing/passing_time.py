@@ -35,6 +35,16 @@ class PassingTime:
         self._history, self._views, self._rules = history, views, rules
         self._state, self._profile = state, profile
 
+    def pass_before(self, time_s: float, now_s: float) -> None:
+        """Meets the deadlines before an event."""
+        state = self._state
+        if time_s > state.review_at_s or time_s > state.feed_review_at_s or time_s >= state.ageing_due_s:
+            self.pass_until(min(time_s, now_s), now_s)
+
+    def quiet_until_s(self) -> float:
+        """Before this time, only a feed's silence can change a rule."""
+        return min(self._state.review_at_s, self._state.ageing_due_s if self._is_ageing_alone() else math.inf)
+
     def pass_until(self, until_s: float, now_s: float) -> None:
         """Evaluates the rules, in order, at each deadline and on each day when ageing changed one."""
         self._pass_deadlines(until_s, now_s)
@@ -53,7 +63,7 @@ class PassingTime:
         tomorrow_s = day_start_s(state.judged_s) + DAY_S
         if (
             self._views.counted.feeds()
-            and self.is_ageing_alone()
+            and self._is_ageing_alone()
             and state.ageing_due_s <= tomorrow_s + _SOON_S
         ):
             day_s = day_start_s(min(tomorrow_s + _LOOK_AHEAD_S, state.review_at_s - 1))
@@ -88,7 +98,7 @@ class PassingTime:
     def _pass_ageing(self, until_s: float, now_s: float) -> bool:
         """Evaluates the rules on the first day when ageing changed one, unless a deadline comes first."""
         state, counted = self._state, self._views.counted
-        if not self.is_ageing_alone():
+        if not self._is_ageing_alone():
             return False
         known_s = max(state.judged_s, counted.newest_s() or -math.inf)
         first_s = self._state.ageing_due_s = max(self._state.ageing_due_s, day_start_s(known_s) + DAY_S)
@@ -104,7 +114,7 @@ class PassingTime:
         self._rules.run(self._rules.check_at(first_s + days * DAY_S, now_s))
         return True
 
-    def is_ageing_alone(self) -> bool:
+    def _is_ageing_alone(self) -> bool:
         """Whether nothing but time has moved the figures since the rules were last evaluated."""
         state = self._state
         return not (

@@ -9,7 +9,7 @@ from gridvigil.streams.history.heat_log import HeatLog
 from gridvigil.streams.history.history import History, SeriesKey
 from gridvigil.streams.history.series import FoldResult
 from gridvigil.streams.history.site_ambient import SiteAmbient
-from gridvigil.streams.processing.prefilter import Prefilters, add_prefilter
+from gridvigil.streams.processing.prefilter import FeedPrefilter, Prefilters, add_prefilter
 from gridvigil.streams.processing.runs import fold_gas_run, fold_heat_run, fold_unjudged_run
 from gridvigil.streams.processing.state import AssetState
 
@@ -23,6 +23,7 @@ class HistoryViews:
         "_profile",
         "_state",
         "_unfinished",
+        "deadline_moved",
     )
 
     def __init__(self, history: History, state: AssetState, profile: Profile) -> None:
@@ -34,6 +35,8 @@ class HistoryViews:
         self._ahead_prefilters: Prefilters = {}
         # The feed whose newest reading its prefilter has yet to see.
         self._unfinished: SeriesKey | None = None
+        # A feed has sped up, so the state must be stored though no rule was evaluated. The caller clears it.
+        self.deadline_moved = False
 
     @property
     def counted(self) -> History:
@@ -73,7 +76,7 @@ class HistoryViews:
             if continues:
                 self._unfinished = key
             elif prefilter:
-                return fold, prefilter.moved(prefilters) or is_unjudged
+                return fold, self._moved(prefilter, prefilters) or is_unjudged
             else:
                 prefilters.clear()
         elif fold is FoldResult.NOTHING or fold is FoldResult.NOTED:
@@ -92,7 +95,7 @@ class HistoryViews:
         key, self._unfinished = self._unfinished, None
         prefilter = key and self._prefilters.get(key)
         if prefilter:
-            return prefilter.moved(self._prefilters)
+            return self._moved(prefilter, self._prefilters)
         self._prefilters.clear()
         return True
 
@@ -160,9 +163,16 @@ class HistoryViews:
             elif ahead:
                 fold_in_view = view.series[key].fold(event.time_s, event.fields, 0)
         if prefilter and fold_in_view is FoldResult.APPENDED:
-            return fold, prefilter.moved(prefilters)
+            return fold, self._moved(prefilter, prefilters)
         self._reset()
         return fold, True
+
+    def _moved(self, prefilter: FeedPrefilter, prefilters: Prefilters) -> bool:
+        has_moved, feed = prefilter.moved(prefilters), prefilter.feed
+        if (deadline_s := feed.earlier_deadline_s) is not None:
+            feed.earlier_deadline_s, self.deadline_moved = None, True
+            self._state.feed_review_at_s = min(self._state.feed_review_at_s, deadline_s)
+        return has_moved
 
     def _reset(self) -> None:
         self._counted = None

@@ -6,7 +6,7 @@ from gridvigil.streams.assets.no_effect import is_feed_reading
 from gridvigil.streams.store.loading import StoredAsset
 
 # The measured memory of an asset apart from its series: its objects and prefilters.
-_OVERHEAD_BYTES = 8_000
+_OVERHEAD_BYTES = 10_000
 
 
 class Cache:

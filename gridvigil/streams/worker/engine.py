@@ -34,7 +34,7 @@ from gridvigil.streams.worker.cache import Cache
 from gridvigil.system import clock
 
 _log = logging.getLogger(__name__)
-DEFAULT_CACHE_BYTES = 245 * 1024 * 1024
+DEFAULT_CACHE_BYTES = 400 * 1024 * 1024
 # The longest that other workers wait for one that has asked for a turn, and then died.
 _LONGEST_TURN_S = 30
 T = TypeVar("T")

@@ -7,6 +7,7 @@ from typing import Literal
 from msgspec.structs import replace
 
 from gridvigil.models.evidence import Factor
+from gridvigil.models.memo import remembered
 from gridvigil.models.nara.condition.discharge import MagnitudeBands
 from gridvigil.models.nara.condition.furan import FuranCurve, FuranEol, furan_eol
 from gridvigil.models.nara.condition.gas import (
@@ -114,6 +115,7 @@ class TapChangerTables(CompartmentTables):
     gas: TapChangerGas
 
 
+@remembered
 def tank_duty(facts: Facts, tables: TankDuty, method: MethodTables) -> Factor:
     """Eq 20 (SHE-T) or 21 (SPT)."""
     peak = look_up("max_demand_ratio", facts, tables.max_demand_ratio)
@@ -123,6 +125,7 @@ def tank_duty(facts: Facts, tables: TankDuty, method: MethodTables) -> Factor:
     return product("duty", (loading, look_up("through_faults", facts, tables.through_faults)))
 
 
+@remembered
 def tap_duty(facts: Facts, tables: TapDuty) -> Factor:
     """Eq 31, with the count scaled by the type of tap changer."""
     count = look_up("taps_per_year", facts, tables.taps_per_year)
@@ -247,9 +250,14 @@ def _condition(
     return [
         oil_factor(known.oil, service.as_of_s, tables.oil, oil),
         combined("tests", tests, method.combining),
-        combined("inspection", look_up_each(tables.visual, service.facts), method.combining),
+        _inspection(service.facts, tables, method),
         *service_factors(service, tables.service, method.unscored_defect),
     ]
+
+
+@remembered
+def _inspection(facts: Facts, tables: CompartmentTables, method: MethodTables) -> Factor:
+    return combined("inspection", look_up_each(tables.visual, facts), method.combining)
 
 
 NARA_CLASS = NaraClass(

@@ -5,6 +5,7 @@ from msgspec.structs import replace
 
 from gridvigil.models.ages import DAY_S, day_start_s
 from gridvigil.models.evidence import Reading
+from gridvigil.models.memo import remembered
 from gridvigil.models.samples import Samples
 from gridvigil.models.working.sheet import Sheet
 from gridvigil.models.working.terms import Term, min_of
@@ -14,6 +15,7 @@ _YEAR_S = 365 * DAY_S
 _CONFIRMING = 3
 
 
+@remembered
 def demand_ratios(load: Samples, rating_mva: float) -> dict[str, Reading[float]]:
     """Demand over rating in the last year of whole days.
 

@@ -4,6 +4,7 @@ from msgspec.structs import replace
 from pydantic import PositiveFloat
 
 from gridvigil.models.evidence import Factor
+from gridvigil.models.memo import remembered
 from gridvigil.models.nara.method.factors import (
     FactorBands,
     FactorGrades,
@@ -72,6 +73,7 @@ def _coast_factor(facts: Facts, table: CoastBands) -> Factor:
     return replace(factor, band=f"{factor.band} {table.unit}")
 
 
+@remembered
 def lse_factor(facts: Facts, tables: Location) -> Factor:
     """Eq 5, which Eq 15, 22, 32 and 39 repeat."""
     location = location_factor(facts, tables)

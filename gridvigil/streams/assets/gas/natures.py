@@ -40,7 +40,7 @@ def natures(
 
 def of_the_last_days(evidence: GasEvidence) -> set[str]:
     """What a monitor's new ethylene points to, as the methane of an older fault would hide a hot spot."""
-    confirmed, trends = evidence.confirmed, evidence.past.recent
+    confirmed, trends = evidence.confirmed, evidence.past.recent()
     gained = {gas: max(confirmed[gas] - trends[gas].days_ago_ppm, 0.0) for gas in trends if gas in confirmed}
     return {_natures_of(ETHYLENE, gained, evidence)[-1]} if gained else set()
 
@@ -67,7 +67,7 @@ def _natures_of(gas: str, ppm: PpmByGas, evidence: GasEvidence) -> Sequence[str]
 
 def sizes(ppm: PpmByGas, evidence: GasEvidence) -> tuple[tuple[str, float], ...]:
     """Every fault gas has one, so that gases which grow together notify together."""
-    stepped, trends = evidence.dga.alerts.stepped, evidence.past.recent
+    stepped, trends = evidence.dga.alerts.stepped, evidence.past.recent()
     recent = {gas: stepped(trend.days_ago_ppm) for gas, trend in trends.items() if gas in evidence.confirmed}
     return tuple(
         (gas, max(evidence.lasting_ppm(gas), recent.get(gas, 0.0), high_ppm))

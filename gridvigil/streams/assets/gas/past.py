@@ -1,6 +1,7 @@
 """What a tank's earlier samples say of its present gas. It changes at most once a day."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import partial
 from typing import NamedTuple
 
 from gridvigil.models.ages import DAY_S
@@ -29,7 +30,8 @@ class SlowLimit(NamedTuple):
 class TankPast(NamedTuple):
     lab_gains: dict[str, list[LabGain]]
     slow_limits: dict[str, SlowLimit]
-    recent: dict[str, RecentTrend]
+    # Only a rise or a warning asks for it.
+    recent: Callable[[], dict[str, RecentTrend]]
     # Up to this level a gas has a history, so that only a rise makes it a warning.
     known_to_ppm: dict[str, float]
     # The gases that the monitor has followed for long enough to judge any level of its own by their rise.
@@ -38,7 +40,7 @@ class TankPast(NamedTuple):
     degassing: Degassing | None
 
 
-NO_PAST = TankPast({}, {}, {}, {}, frozenset(), None)
+NO_PAST = TankPast({}, {}, dict, {}, frozenset(), None)
 
 
 def tank_past(
@@ -76,7 +78,7 @@ def tank_past(
                 slow[gas] = _slow_limit(gas, first_ppm[gas], dga)
         if found := list(activity.lab_gains(gas, results, since_s, change_ppm[gas], dga.margins, periods)):
             gains[gas] = found
-    recent = activity.recent_trends(monitor, periods)
+    recent = partial(activity.recent_trends, monitor, periods)
     return TankPast(gains, slow, recent, known, frozenset(usual), degassing)
 
 

@@ -332,6 +332,7 @@ def _own_copy(evidence: GasEvidence | None) -> GasEvidence:
     """One that a reading may change."""
     assert evidence
     composites = list(map(copy, evidence.composites))
-    return replace(
-        evidence, raw=dict(evidence.raw), confirmed=dict(evidence.confirmed), composites=composites
-    )
+    # Worked out now, so that it does not keep the monitor's readings in memory.
+    past = evidence.past._replace(recent=evidence.past.recent().copy)
+    raw, confirmed = dict(evidence.raw), dict(evidence.confirmed)
+    return replace(evidence, raw=raw, confirmed=confirmed, composites=composites, past=past)

@@ -136,7 +136,7 @@ def _quick_rise(gas: str, limits: RiseLimits, evidence: GasEvidence, past: TankP
     dga, ppm, high_ppm = evidence.dga, evidence.confirmed[gas], evidence.high_ppm.get(gas)
     tripped, sudden = ppm > limits.rise_ppm, False
     severity: Severity = "critical" if gas in dga.alerts.critical_rises else "warning" if high_ppm else "info"
-    if tripped and gas in _SUDDEN_GASES and (recent := past.recent.get(gas)):
+    if tripped and gas in _SUDDEN_GASES and (recent := past.recent().get(gas)):
         floor_ppm = dga.margins.floor_ppm[gas]
         # A monitor's noise grows with the level.
         noise_ppm = limits.noise_ppm * max(recent.expected_ppm / max(limits.median_ppm, floor_ppm), 1)

@@ -8,7 +8,8 @@ from gridvigil.models.evidence import Factor
 from gridvigil.models.nara.method.component import Component
 from gridvigil.models.nara.method.factors import ASSUMED, NO_DATA, steps
 from gridvigil.models.wording import as_given
-from gridvigil.streams.assets.nara.inputs import NaraInputs, date
+from gridvigil.streams.alerts.words import day
+from gridvigil.streams.assets.nara.inputs import NaraInputs
 from gridvigil.streams.assets.nara.nara_type import NaraType
 from gridvigil.streams.assets.nara.scores import NaraScores
 from gridvigil.streams.events.fields.quantities import seconds
@@ -73,7 +74,7 @@ def _contradictions(inputs: NaraInputs, nara_type: NaraType) -> Iterator[str]:
     ]
     if firsts_s and min(firsts_s) < installed_s and inputs.resets.since_s("age") < min(firsts_s):
         yield (
-            f"contradiction: events from {date(min(firsts_s))} come before installed, {date(installed_s)}. "
+            f"contradiction: events from {day(min(firsts_s))} come before installed, {day(installed_s)}. "
             "They count: if they are of an earlier unit, send its replacement as an intervention"
         )
 

@@ -10,11 +10,12 @@ from gridvigil.models.nara.condition.demand import demand_ratios
 from gridvigil.models.nara.condition.discharge import MagnitudeBands, latest_pd_result
 from gridvigil.models.nara.condition.service import ServiceRecord
 from gridvigil.models.nara.interventions import EvidenceKind
+from gridvigil.models.nara.method.factors import Facts
 from gridvigil.models.samples import Samples
 from gridvigil.streams.alerts.finding import Finding
+from gridvigil.streams.alerts.words import day
 from gridvigil.streams.assets.defects import open_defects
 from gridvigil.streams.assets.evaluation import EvaluationContext
-from gridvigil.streams.assets.event_use import Unscored
 from gridvigil.streams.assets.event_use import any_component as any_component
 from gridvigil.streams.assets.gas.analysis import GasAnalysis
 from gridvigil.streams.assets.installation import installation
@@ -22,17 +23,13 @@ from gridvigil.streams.assets.interventions import NEVER_S, EvidenceResets
 from gridvigil.streams.assets.oil.analysis import OilAnalysis
 from gridvigil.streams.assets.sf6.signals import Sf6Evidence, read_pd, trusted_samples
 from gridvigil.streams.assets.tallies import Faults, latest_inspected
-from gridvigil.streams.events.fields.quantities import FieldGroup, iso, seconds
+from gridvigil.streams.events.fields.quantities import FieldGroup, seconds
 from gridvigil.streams.history.history import History
 from gridvigil.streams.history.records import EventRecord
 
 ComponentFilter = Callable[[str], bool]
 Scored = TypeVar("Scored")
 _TEST_ENDINGS = ("_result", "_classification", "_failed", "_change_pct")
-
-
-def date(time_s: float) -> str:
-    return iso(time_s)[:10]
 
 
 class NaraInputs:
@@ -50,7 +47,7 @@ class NaraInputs:
         self.nara = context.profile.nara
         self.oil_tests = self.nara.oil.of_fluid(history.registration.get("fluid", "mineral"))
         self.resets = EvidenceResets(history, context.profile)
-        self.registration = dict(history.latest("asset"))
+        self.registration = history.latest("asset")
         self.missing: list[str] = []
         # Defaults, contradictions and events that could not be scored, in words.
         self.notes: list[str] = []
@@ -102,12 +99,12 @@ class NaraInputs:
             self.missing.append("installed")
             return None
         if day_start_s(installed_s) > self.as_of_s:
-            self.notes.append(f"age 0: installed on {date(installed_s)}, after the day assessed")
+            self.notes.append(f"age 0: installed on {day(installed_s)}, after the day assessed")
         return age_years(installed_s, self.as_of_s)
 
     def service(self, part: str, age: float | None, owns: ComponentFilter = any_component) -> ServiceRecord:
         """The record of one scored part, from the events of the components that it `owns`."""
-        facts = self.registration | self.inspected(part, owns)
+        facts = _with(self.registration, self.inspected(part, owns))
         defects = [each.reading("severity") for each in open_defects(self.resets, part, owns, self.notes)]
         restrictions = [
             r for r in self.resets.records("restriction", "restrictions", part) if owns(r.component)
@@ -157,20 +154,16 @@ class NaraInputs:
             self.notes.append("load events do not count towards duty, for want of rating_mva")
             return
         load = self.history.online("load").merged(self.history.manual("load"))
-        self.registration = demand_ratios(load, rating_mva) | self.registration
+        self.add_unless_registered(demand_ratios(load, rating_mva))
+
+    def add_unless_registered(self, measured: Facts) -> None:
+        self.registration = _with(measured, self.registration)
 
     def faults(self, evidence: EvidenceKind, part: str) -> Faults:
         faults = self.resets.tally("interruption", Faults, evidence, part)
         if faults.any_assumed:
             self.notes.append("an unplanned interruption with no short_circuit field was a fault")
         return faults
-
-    def not_scored(self, kinds: Sequence[str], owns: ComponentFilter, why: str) -> None:
-        """Only a note in the assessment. A type's `unscored` also warns whoever sends such events."""
-        unscored = Unscored(kinds, why)
-        self.notes += [
-            unscored.reason(kind) for kind in kinds if any(map(owns, self.resets.components(kind)))
-        ]
 
     def _counts_from_s(self, field: str, component: str, part: str) -> float:
         if field in self._of_metal:
@@ -185,19 +178,24 @@ class NaraInputs:
     def _in_force(self, records: Sequence[EventRecord]) -> list[Reading[int]]:
         in_force: dict[str | None, list[Reading[int]]] = {}
         for record in records:
-            reference, day = record.fields.get("reference"), date(record.time_s)
+            reference, when = record.fields.get("reference"), day(record.time_s)
             if record.fields.get("lifted"):
                 if in_force.pop(reference, None) is None:
                     self.notes.append(
-                        f"the restriction lifted on {day} matches none in force by its reference"
+                        f"the restriction lifted on {when} matches none in force by its reference"
                     )
             elif "severity" in record.fields:
                 # With no reference, nothing says that it replaces an earlier one.
                 earlier = in_force.get(None, []) if reference is None else []
                 in_force[reference] = [*earlier, record.reading("severity")]
             elif reference not in in_force:
-                self.notes.append(f"the restriction of {day} is not scored: it has no severity")
+                self.notes.append(f"the restriction of {when} is not scored: it has no severity")
         return [reading for readings in in_force.values() for reading in readings]
+
+
+def _with(facts: Facts, overriding: Facts) -> Facts:
+    """Makes no copy that it need not, as results are remembered by the identity of their facts."""
+    return {**facts, **overriding} if facts and overriding else facts or overriding
 
 
 def _worse(grades: Sequence[str], one: Reading[Any] | None, other: Reading[Any]) -> Reading[Any]:

@@ -8,6 +8,7 @@ from msgspec.structs import replace
 
 from gridvigil.models.ages import DAY_S
 from gridvigil.models.evidence import Reading
+from gridvigil.models.memo import remembered
 from gridvigil.models.samples import Samples
 from gridvigil.models.signals.monitored import Discrepancy, contradiction, level
 from gridvigil.models.signals.pd import PdTrend, trend
@@ -101,7 +102,7 @@ def read_sf6(history: History, component: str, signals: Sf6Signals) -> Sf6Eviden
         for row in np.flatnonzero(samples.column(TOP_UP) > 0)
     )
     top_ups_s = [time_s for time_s, _ in top_ups]
-    gas.gauges = [tightness(g, top_ups_s, signals.leakage) for s in (manual, online) for g in _gauges(s)]
+    gas.gauges = [each for s in (manual, online) for each in _tightnesses(s, tuple(top_ups_s), signals)]
     days = [float(each.gauge.times_s[-1]) // DAY_S for each in gas.gauges]
     oldest_day = max(days, default=0) - signals.leakage.fitting.window_days
     gas.current = [each for each, day in zip(gas.gauges, days, strict=True) if day >= oldest_day]
@@ -219,11 +220,17 @@ def trusted_samples(history: History, kind: str, component: str) -> Samples:
     return online.confirmed().merged(history.manual(kind, component))
 
 
+@remembered
 def without_dropouts(online: Samples) -> Samples:
     if not len(online) or online.kind != "sf6" or not (zeros := online.values == 0).any():
         return online
     dropped = zeros[:, [name in NEVER_ZERO for name in online.fields]].any(axis=1, keepdims=True)
     return replace(online, values=np.where(zeros & dropped, np.nan, online.values))
+
+
+@remembered
+def _tightnesses(samples: Samples, top_ups_s: tuple[float, ...], signals: Sf6Signals) -> list[Tightness]:
+    return [tightness(gauge, top_ups_s, signals.leakage) for gauge in _gauges(samples)]
 
 
 def _gauges(samples: Samples) -> Iterator[Gauge]:

@@ -18,11 +18,12 @@ from gridvigil.models.nara.parameters import NaraTables
 from gridvigil.models.samples import Samples
 from gridvigil.models.wording import as_given
 from gridvigil.streams.alerts.finding import Finding
+from gridvigil.streams.alerts.words import day
 from gridvigil.streams.assets.gas.analysis import GasAnalysis
 from gridvigil.streams.assets.gas.degassing import last_degassing
 from gridvigil.streams.assets.heat.evaluation import recorded_max_temp
 from gridvigil.streams.assets.interventions import EvidenceResets
-from gridvigil.streams.assets.nara.inputs import ComponentFilter, NaraInputs, date
+from gridvigil.streams.assets.nara.inputs import ComponentFilter, NaraInputs
 from gridvigil.streams.assets.oil.analysis import OilAnalysis
 from gridvigil.streams.assets.oil.findings import oil_findings
 from gridvigil.streams.events.components import TAP_CHANGER, is_tap_changer
@@ -37,13 +38,13 @@ def components(inputs: NaraInputs, usually_has_tap_changer: bool = False) -> lis
     nara = inputs.nara
     tank_tables, tap_tables = nara.of(model.MainTankTables), nara.of(model.TapChangerTables)
     inputs.add_measured_demand()
-    inputs.registration |= recorded_max_temp(inputs.history, inputs.context.profile)
+    inputs.add_unless_registered(recorded_max_temp(inputs.history, inputs.context.profile))
     service = inputs.service(MAIN_TANK, inputs.age_years(MAIN_TANK), _of_tank)
     tank = _compartment(inputs, WHOLE, service, _outcomes(inputs, MAIN_TANK, service, _of_tank, tank_tables))
     if (treated_s := _degassed_s(inputs, tank.gas)) is not None:
         tank = dataclasses.replace(tank, degassed=True)
         inputs.notes.append(
-            f"main_tank: high gas was taken out on {date(treated_s)}, so the gas since cannot lower its EoL"
+            f"main_tank: high gas was taken out on {day(treated_s)}, so the gas since cannot lower its EoL"
         )
     parts = [inputs.score(model.main_tank, tank, tank_tables, inputs.oil_tests, nara)]
     oil = {WHOLE: tank.oil}
@@ -95,7 +96,7 @@ def old_samples(inputs: NaraInputs) -> Iterator[str]:
         part = component or MAIN_TANK
         gas, oil = (inputs.resets.samples(*each, component) for each in (("dga", "gas"), ("oil", "oil")))
         if len(gas) and gas.times_s[-1] < cut_off_s:
-            yield f"{part}: the gas is still as it was on {date(float(gas.times_s[-1]))}, the latest sample"
+            yield f"{part}: the gas is still as it was on {day(float(gas.times_s[-1]))}, the latest sample"
         latest = {field: oil.latest(field) for field in OIL_TESTS}
         if stale := [field for field, test in latest.items() if test and test.time_s < cut_off_s]:
             yield f"{part}: the latest {', '.join(stale)} is over {as_given(years)} years old, so not scored"
