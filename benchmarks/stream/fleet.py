@@ -22,8 +22,8 @@ ASSETS_A_SITE = 100
 UNITS = 200
 _TYPICAL_PPM = {"h2": 14, "ch4": 9, "c2h2": 0.15, "c2h4": 6, "c2h6": 8, "co": 220, "co2": 1900}
 _ARC_PPM_A_DAY = {"h2_ppm": 60, "ch4_ppm": 20, "c2h2_ppm": 15, "c2h4_ppm": 20}
-# Of the monitors, those that show a fault in a backlog. Of all assets, those with a lab sample on a day.
-_FAULTY_SHARE, _SAMPLED_SHARE = 0.005, 0.002
+# Of all assets, those with a lab sample on a day.
+_SAMPLED_SHARE = 0.002
 
 
 class Feed(NamedTuple):
@@ -54,6 +54,11 @@ def monitored(size):
 
 def feed_of(number):
     return FEEDS[number // 10 % len(FEEDS)] if number % 10 == 0 else None
+
+
+def is_faulty(number):
+    """Whether its monitor shows a fault in a backlog. One in two hundred does."""
+    return number // 10 % 199 == 7
 
 
 def _levels_ppm(seed):
@@ -116,10 +121,13 @@ def mixed_traffic(size, start_s, end_s):
     chance, transformers = random.Random(1), [each for each in range(size) if _has_oil(each, start_s)]
     feeds = [
         _readings(
-            number, feed_of(number), start_s, end_s, chance.uniform(start_s, end_s) if faulty else math.inf
+            each,
+            feed_of(each),
+            start_s,
+            end_s,
+            chance.uniform(start_s, end_s) if is_faulty(each) else math.inf,
         )
-        for number in monitored(size)
-        for faulty in [chance.random() < _FAULTY_SHARE]
+        for each in monitored(size)
     ]
     sampled = chance.sample(transformers, round(size * _SAMPLED_SHARE * (end_s - start_s) / DAY_S))
     times_s = sorted(round(chance.uniform(start_s, end_s)) for _ in sampled)

@@ -8,7 +8,7 @@ import time
 
 from confluent_kafka import OFFSET_END, Consumer, TopicPartition
 
-from benchmarks.stream.fleet import PARTITIONS, feed_of, monitored, name_of, reading
+from benchmarks.stream.fleet import PARTITIONS, feed_of, is_faulty, monitored, name_of, reading
 from benchmarks.stream.rig import partition_of
 from gridvigil.streams.events.fields.quantities import iso
 
@@ -21,7 +21,11 @@ class Traffic:
         self._backlog, self._producer, self._noise = backlog, backlog.producer(), random.Random(2)
         self.size = backlog.size
         self._monitors = itertools.cycle(monitored(backlog.size))
-        with_gas = [number for number in monitored(backlog.size) if feed_of(number).kind == "dga"]
+        with_gas = [
+            number
+            for number in monitored(backlog.size)
+            if feed_of(number).kind == "dga" and not is_faulty(number)
+        ]
         self._sound = iter(self._noise.sample(with_gas, len(with_gas)))
 
     def run(self, seconds, faults_a_second=0, sent_s=None):

@@ -9,7 +9,7 @@ import pytest
 import tomli_w
 
 from tests.support.assessing import gridvigil
-from tests.support.manual import blocks, shell, succeeds
+from tests.support.manual import blocks, shell
 from tests.support.releases import FORMAT_1, Release
 
 pytestmark = pytest.mark.services
@@ -37,8 +37,12 @@ def test_the_commands_of_its_manual(old, folder):
     pages = [old / "README.md", *sorted((old / "docs").rglob("*.md"))]
     scripts = [script for page in pages for script in blocks(page, "sh") if "benchmarks" not in script]
     assert len(scripts) > 10
-    for script in scripts:
-        succeeds(shell(script, folder))
+    ran = [(process := shell(script, folder), process.communicate()[0]) for script in scripts]
+    failures = [output.splitlines()[-1] for process, output in ran if process.returncode]
+    # Costs of failure were corrected upwards, so this example's target is now out of reach.
+    assert [each.partition(". ")[0] for each in failures] == [
+        "gridvigil: no plan within these limits brings the risk in 2036 down to 300,000"
+    ]
     for program in (program for page in pages for program in blocks(page, "python")):
         assert subprocess.run([sys.executable, "-c", program], cwd=folder).returncode == 0, program
 
