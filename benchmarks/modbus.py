@@ -39,6 +39,11 @@ class Monitors(Server):
             by_port.setdefault(port, []).append(time_s)
         return by_port
 
+    def stop_between_polls(self):
+        """A poll that is cut short between its two reads would be counted, though it gave no values."""
+        wait_until(lambda: 3 < time.time() - max(map(max, self.polls_s().values())) < POLL_S - 4)
+        self.stop()
+
 
 def serve(ports):
     """Load and temperatures change at every poll."""
@@ -87,7 +92,7 @@ def main():
             node.start()
             time.sleep(third_s)
             share = (sum(process.cpu_times()[:2]) - cpu_s) / (time.monotonic() - started_s)
-            monitors.stop()
+            monitors.stop_between_polls()
             wait_until(lambda: bridge.figure("sources_up") == bridge.figure("events_waiting") == 0)
             status = Path(f"/proc/{process.pid}/status").read_text()
             peak_mb = int(status.partition("VmHWM:")[2].split()[0]) / 1024
